@@ -1,0 +1,81 @@
+//! The functions of one argument, each with its value and its slope.
+
+use crate::{Real, special};
+
+/// Below this magnitude, [`Function::LnAbs`] treats its argument as zero.
+pub(crate) const TINY: f64 = 1e-140;
+/// What [`Function::LnAbs`] returns at zero: finite, yet any positive power of it underflows.
+pub(crate) const LN_ZERO: f64 = -1e5;
+
+/// A function that [`Real::apply`] can apply. The methods of [`Real`] are the usual way in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Function {
+    /// 1/x.
+    Recip,
+    /// 1/x, and 0 at zero.
+    RecipOrZero,
+    /// √x.
+    Sqrt,
+    /// eˣ.
+    Exp,
+    /// ln x.
+    Ln,
+    /// ln |x|, and a large negative constant at zero.
+    LnAbs,
+    /// |x|.
+    Abs,
+    /// −1, 0 or 1.
+    Sign,
+    /// The indicator of x < 0.
+    Negative,
+    /// ln Γ(x).
+    LnGamma,
+    /// ln Γ(x + ½) − ln Γ(x).
+    LnGammaHalfRatio,
+    /// The n-th derivative of the digamma function.
+    Polygamma(u8),
+    /// x, with slope zero.
+    Frozen,
+}
+
+impl Function {
+    #[inline(always)]
+    pub(crate) fn value(self, x: f64) -> f64 {
+        match self {
+            Self::Recip => 1.0 / x,
+            Self::RecipOrZero if x.abs() < TINY => 0.0,
+            Self::RecipOrZero => 1.0 / x,
+            Self::Sqrt => x.sqrt(),
+            Self::Exp => x.exp(),
+            Self::Ln => x.ln(),
+            Self::LnAbs if x.abs() < TINY => LN_ZERO,
+            Self::LnAbs => x.abs().ln(),
+            Self::Abs => x.abs(),
+            Self::Sign if x == 0.0 => 0.0,
+            Self::Sign => 1f64.copysign(x),
+            Self::Negative => f64::from(x < 0.0),
+            Self::LnGamma => special::ln_gamma(x),
+            Self::LnGammaHalfRatio => special::ln_gamma_half_ratio(x),
+            Self::Polygamma(order) => special::polygamma(order, x),
+            Self::Frozen => x,
+        }
+    }
+
+    /// The derivative at `x`, where the function has the value `y`.
+    pub(crate) fn slope<R: Real>(self, x: R, y: R) -> R {
+        let digamma = |x: R| x.apply(Self::Polygamma(0));
+        match self {
+            Self::Recip | Self::RecipOrZero => -y.square(),
+            Self::Sqrt => y.recip() * 0.5,
+            Self::Exp => y,
+            Self::Ln => x.recip(),
+            Self::LnAbs => x.apply(Self::RecipOrZero),
+            Self::Abs => x.sign(),
+            Self::Sign | Self::Negative | Self::Frozen => R::zero(),
+            Self::LnGamma => digamma(x),
+            Self::LnGammaHalfRatio => digamma(x + 0.5) - digamma(x),
+            Self::Polygamma(order) => x.apply(Self::Polygamma(order + 1)),
+        }
+    }
+}

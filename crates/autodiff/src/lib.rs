@@ -1,0 +1,18 @@
+#![doc = include_str!("../README.md")]
+
+mod dual;
+mod function;
+mod likelihood;
+mod machine;
+mod real;
+mod recursion;
+mod rows;
+pub mod special;
+mod trace;
+
+pub use dual::Dual;
+pub use function::Function;
+pub use likelihood::Likelihood;
+pub use real::{Real, dot, sum};
+pub use recursion::{Information, Recursion, Row, Step};
+pub use rows::Rows;

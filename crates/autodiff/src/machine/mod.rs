@@ -1,0 +1,15 @@
+//! Runs a graph over the data, a block of rows at a time.
+//!
+//! Each instruction is one SIMD loop over a block that fits in cache, so the cost of interpreting
+//! it is spread over a hundred rows.
+
+mod columns;
+mod compile;
+mod elementary;
+mod kernels;
+mod linear;
+mod sweep;
+
+pub(crate) use columns::Columns;
+pub(crate) use compile::Plan;
+pub(crate) use sweep::{Direction, Memory, Pass, Sweep};

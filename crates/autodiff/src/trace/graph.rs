@@ -1,0 +1,199 @@
+//! The expression graph. Equal expressions are one node, and operands precede their users.
+//!
+//! A node is a *scalar*, the same for every row, or a *vector*, with a value for each row. Scalar
+//! factors are moved outside products and sums, where they cost nothing for each row.
+
+use std::cell::RefCell;
+
+use rustc_hash::FxHashMap;
+
+use crate::Function;
+
+pub(crate) type Id = u32;
+pub(crate) const ZERO: Id = 0;
+pub(crate) const ONE: Id = 1;
+
+/// A column that is given to a pass, or that its linear recursion produces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Source {
+    Data(u32),
+    State(u32),
+    /// The derivative of all later rows' terms with respect to one entry of the next state.
+    Adjoint(u32),
+    /// One entry of dx/dθ.
+    Sensitivity(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Op {
+    Constant(u64),
+    Input(u32),
+    Column(Source),
+    Add(Id, Id),
+    /// If just one operand is a scalar, it is the first, and the second has no scalar factor.
+    Mul(Id, Id),
+    Unary(Function, Id),
+    /// A vector's total over the rows of one table.
+    Sum(u32, Id),
+}
+
+impl Op {
+    pub(crate) fn operands(self) -> [Option<Id>; 2] {
+        match self {
+            Op::Add(a, b) | Op::Mul(a, b) => [Some(a), Some(b)],
+            Op::Unary(_, a) | Op::Sum(_, a) => [Some(a), None],
+            Op::Constant(_) | Op::Input(_) | Op::Column(_) => [None, None],
+        }
+    }
+}
+
+/// What a node varies with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Degree {
+    Scalar,
+    /// A vector that does not depend on the state.
+    Data,
+    /// Affine in the state.
+    Linear,
+    Nonlinear,
+}
+
+#[derive(Debug)]
+pub(crate) struct Graph(RefCell<Store>);
+
+#[derive(Debug)]
+struct Store {
+    nodes: Vec<(Op, Degree)>,
+    ids: FxHashMap<Op, Id>,
+}
+
+impl Graph {
+    pub(crate) fn new() -> Self {
+        let ids = FxHashMap::with_capacity_and_hasher(64, Default::default());
+        let graph = Self(RefCell::new(Store { nodes: Vec::with_capacity(64), ids }));
+        graph.constant(0.0);
+        graph.constant(1.0);
+        graph
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.0.borrow().nodes.len()
+    }
+
+    pub(crate) fn op(&self, id: Id) -> Op {
+        self.0.borrow().nodes[id as usize].0
+    }
+
+    pub(crate) fn degree(&self, id: Id) -> Degree {
+        self.0.borrow().nodes[id as usize].1
+    }
+
+    pub(crate) fn is_scalar(&self, id: Id) -> bool {
+        self.degree(id) == Degree::Scalar
+    }
+
+    fn intern(&self, op: Op, degree: Degree) -> Id {
+        let Store { nodes, ids } = &mut *self.0.borrow_mut();
+        *ids.entry(op).or_insert_with(|| {
+            nodes.push((op, degree));
+            (nodes.len() - 1) as Id
+        })
+    }
+
+    pub(crate) fn constant(&self, value: f64) -> Id {
+        // Adding zero turns −0 into 0.
+        self.intern(Op::Constant((value + 0.0).to_bits()), Degree::Scalar)
+    }
+
+    pub(crate) fn input(&self, index: usize) -> Id {
+        self.intern(Op::Input(index as u32), Degree::Scalar)
+    }
+
+    pub(crate) fn column(&self, source: Source) -> Id {
+        let degree = if matches!(source, Source::State(_)) { Degree::Linear } else { Degree::Data };
+        self.intern(Op::Column(source), degree)
+    }
+
+    fn known(&self, id: Id) -> Option<f64> {
+        if let Op::Constant(bits) = self.op(id) { Some(f64::from_bits(bits)) } else { None }
+    }
+
+    /// A node as a scalar times a vector. The vector of a scalar is `ONE`.
+    pub(crate) fn factors(&self, id: Id) -> (Id, Id) {
+        match self.op(id) {
+            _ if self.is_scalar(id) => (id, ONE),
+            Op::Mul(a, b) if self.is_scalar(a) => (a, b),
+            _ => (ONE, id),
+        }
+    }
+
+    pub(crate) fn add(&self, a: Id, b: Id) -> Id {
+        let (a, b) = (a.min(b), a.max(b));
+        if a == ZERO {
+            return b;
+        }
+        if let (Some(a), Some(b)) = (self.known(a), self.known(b)) {
+            return self.constant(a + b);
+        }
+        let ((scale_a, vector_a), (scale_b, vector_b)) = (self.factors(a), self.factors(b));
+        if vector_a != ONE && vector_a == vector_b {
+            return self.mul(self.add(scale_a, scale_b), vector_a);
+        }
+        if vector_a != ONE && vector_b != ONE && scale_a != ONE && scale_a == scale_b {
+            return self.mul(scale_a, self.add(vector_a, vector_b));
+        }
+        self.intern(Op::Add(a, b), self.degree(a).max(self.degree(b)))
+    }
+
+    pub(crate) fn mul(&self, a: Id, b: Id) -> Id {
+        if a.min(b) <= ONE {
+            return self.product(a, b);
+        }
+        let ((scale_a, vector_a), (scale_b, vector_b)) = (self.factors(a), self.factors(b));
+        self.product(self.product(scale_a, scale_b), self.product(vector_a, vector_b))
+    }
+
+    /// The product of two nodes, of which no vector has a scalar factor.
+    fn product(&self, a: Id, b: Id) -> Id {
+        match (a.min(b), a.max(b)) {
+            (ZERO, _) => return ZERO,
+            (ONE, other) => return other,
+            _ => {}
+        }
+        if let (Some(a), Some(b)) = (self.known(a), self.known(b)) {
+            return self.constant(a * b);
+        }
+        let (a, b) = ((self.degree(a), a), (self.degree(b), b));
+        let ((low, a), (high, b)) = (a.min(b), a.max(b));
+        self.intern(Op::Mul(a, b), if low >= Degree::Linear { Degree::Nonlinear } else { high })
+    }
+
+    pub(crate) fn apply(&self, function: Function, a: Id) -> Id {
+        match (function, self.op(a), self.degree(a)) {
+            (_, Op::Constant(bits), _) => self.constant(function.value(f64::from_bits(bits))),
+            (Function::Ln, Op::Unary(Function::Exp, x), _) => x,
+            (_, _, Degree::Linear) => self.intern(Op::Unary(function, a), Degree::Nonlinear),
+            (_, _, degree) => self.intern(Op::Unary(function, a), degree),
+        }
+    }
+
+    /// Σ aᵢbᵢ.
+    pub(crate) fn dot(&self, pairs: impl IntoIterator<Item = (Id, Id)>) -> Id {
+        pairs.into_iter().fold(ZERO, |total, (a, b)| self.add(total, self.mul(a, b)))
+    }
+
+    /// The total of a node over a table of `length` rows. Sums are split `depth` levels down, since
+    /// the total of a product is cheaper than the product itself.
+    pub(crate) fn total(&self, table: usize, length: usize, id: Id, depth: usize) -> Id {
+        let (scale, vector) = self.factors(id);
+        let total = match self.op(vector) {
+            _ if vector == ONE => self.constant(length as f64),
+            Op::Add(a, b) if depth > 0 => self.add(
+                self.total(table, length, a, depth - 1),
+                self.total(table, length, b, depth - 1),
+            ),
+            _ => self.intern(Op::Sum(table as u32, vector), Degree::Scalar),
+        };
+        self.mul(scale, total)
+    }
+}

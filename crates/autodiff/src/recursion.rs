@@ -10,6 +10,11 @@ pub trait Recursion {
     /// The length of the state. Zero gives independent observations.
     fn states(&self) -> usize;
 
+    /// The values that [`Self::step`] takes, from those that derivatives are taken with respect to.
+    fn reparametrise<R: Real>(&self, parameters: &[R]) -> Vec<R> {
+        parameters.to_vec()
+    }
+
     /// The step at these parameters. `statistics` holds the totals of the sums that were passed to
     /// [`Likelihood::with_statistics`](crate::Likelihood::with_statistics).
     fn step<R: Real>(&self, parameters: &[R], statistics: &[R]) -> impl Step<R>;

@@ -46,6 +46,7 @@ impl<M: Recursion> Model for M {
         let (parameters, statistics) =
             (Var::all(graph, &leaves.parameters), Var::all(graph, &leaves.statistics));
         let (state, values) = (Var::all(graph, &leaves.states), Var::all(graph, &leaves.data));
+        let parameters = self.reparametrise(&parameters);
         let step = self.step(&parameters, &statistics);
         let mut start = vec![Var::zero(); state.len()];
         step.start(&mut start);
@@ -67,6 +68,7 @@ impl<M: Recursion> Model for M {
         let (parameters, statistics) =
             (Var::all(graph, &leaves.parameters), Var::all(graph, &leaves.statistics));
         let (state, values) = (Var::all(graph, &leaves.states), Var::all(graph, &leaves.data));
+        let parameters = self.reparametrise(&parameters);
         let step = self.step(&parameters, &statistics);
         let informations = rows.tables.iter().map(|table| {
             let Information { quantities, weights } =
@@ -83,7 +85,8 @@ impl<M: Recursion> Model for M {
     }
 
     fn store_states(&self, parameters: &[f64], statistics: &[f64], rows: &Rows, paths: &[Columns]) {
-        let step = self.step(parameters, statistics);
+        let parameters = self.reparametrise(parameters);
+        let step = self.step(&parameters, statistics);
         let (mut state, mut next) = (vec![0.0; self.states()], vec![0.0; self.states()]);
         let (mut values, mut done) = (vec![0.0; rows.width], vec![0; rows.tables.len()]);
         step.start(&mut state);

@@ -1,0 +1,53 @@
+//! The moment generating function of the beta distribution: Kummer's function.
+
+use autodiff::special::ln_gamma;
+
+use crate::Error;
+
+/// E exp(xB) for B ~ Beta(a, b). It overflows above x ≈ 700, where [`ln_beta_mgf`] does not.
+pub fn beta_mgf(a: f64, b: f64, x: f64) -> Result<f64, Error> {
+    ln_beta_mgf(a, b, x).map(f64::exp)
+}
+
+/// ln E exp(xB) for B ~ Beta(a, b), with a and b up to 10000 and any finite x.
+pub fn ln_beta_mgf(a: f64, b: f64, x: f64) -> Result<f64, Error> {
+    for (name, shape) in [("a", a), ("b", b)] {
+        Error::unless(shape > 0.0 && shape <= 1e4, name, shape, "above 0 and at most 10000")?;
+    }
+    Error::unless(x.is_finite(), "x", x, "finite")?;
+    // The series alternates and cancels for negative x. 1 − B ~ Beta(b, a) makes every term positive.
+    let (a, b) = if x < 0.0 { (b, a) } else { (a, b) };
+    let size = x.abs();
+    Ok(asymptotic(a, b, size).map_or_else(|| series(a, b, size) + x.min(0.0), |ln| ln + x.max(0.0)))
+}
+
+/// The logarithm of the power series at x ≥ 0, rescaled as it grows.
+fn series(a: f64, b: f64, x: f64) -> f64 {
+    let (mut term, mut later_terms, mut ln_unit, mut k) = (1.0, 0.0, 0.0, 0.0);
+    loop {
+        let ratio = (a + k) / (a + b + k) * x / (k + 1.0);
+        term *= ratio;
+        later_terms += term;
+        k += 1.0;
+        if later_terms > 1e200 {
+            ln_unit += later_terms.ln();
+            (term, later_terms) = (term / later_terms, 1.0);
+        }
+        if k > x && term <= 1e-17 * later_terms {
+            return if ln_unit > 0.0 { ln_unit + later_terms.ln() } else { later_terms.ln_1p() };
+        }
+    }
+}
+
+/// The logarithm less x, from the expansion in 1/x, if that converges at once.
+fn asymptotic(a: f64, b: f64, x: f64) -> Option<f64> {
+    if x < 1000.0 + 2.0 * (a + 1.0) * (b + 1.0) + 40.0 * (a + b) {
+        return None;
+    }
+    let (mut term, mut total) = (1.0, 1.0);
+    for k in (0..60).map(f64::from) {
+        term *= (b + k) * (1.0 - a + k) / ((k + 1.0) * x);
+        total += term;
+    }
+    Some(ln_gamma(a + b) - ln_gamma(a) - b * x.ln() + total.ln())
+}

@@ -1,0 +1,96 @@
+//! The covariance of the estimates, on the face of the feasible set that they lie on.
+
+use autodiff::dot;
+use linalg_kit::Matrix;
+
+use crate::optimise::{Face, Region};
+use crate::{Error, Maximum, Objective};
+
+/// Scaled curvatures below this mean that a direction is not identified.
+const SINGULAR: f64 = 1e-10;
+
+/// A covariance estimator. Î is the outer product of the scores, Ĵ is minus the Hessian, and J̃ is the
+/// sum of its conditional expectations.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Covariance {
+    /// Ĵ⁻¹ÎĴ⁻¹, which holds when the law of the errors is wrong.
+    #[default]
+    Sandwich,
+    /// J̃⁻¹ÎJ̃⁻¹.
+    ExpectedSandwich,
+    /// Ĵ⁻¹.
+    Hessian,
+    /// Î⁻¹.
+    OuterProduct,
+    /// J̃⁻¹.
+    Information,
+}
+
+/// The covariance of the coordinates.
+pub(crate) struct Spread {
+    pub(crate) matrix: Matrix,
+    pub(crate) is_identified: Vec<bool>,
+    pub(crate) degrees_of_freedom: usize,
+}
+
+impl Covariance {
+    /// The objective must have been evaluated at the maximum last.
+    pub(crate) fn spread(
+        self,
+        objective: &mut dyn Objective,
+        region: &Region,
+        at: &Maximum,
+    ) -> Result<Spread, Error> {
+        let size = at.point.len();
+        let curvature = match self {
+            _ if size == 0 => Matrix::default(),
+            Self::Sandwich | Self::Hessian => &at.hessian * -1.0,
+            Self::ExpectedSandwich | Self::Information => {
+                objective.information().ok_or(Error::NoInformation)?
+            }
+            Self::OuterProduct => objective.outer_product(),
+        };
+        let scales: Vec<f64> = (0..size)
+            .map(|i| curvature[(i, i)].abs().sqrt().max(region.sizes[i].recip()))
+            .collect();
+        let divided = |matrix: &Matrix| {
+            Matrix::from_fn(size, size, |i, j| matrix[(i, j)] / (scales[i] * scales[j]))
+        };
+        let (mut face, mut equalities) = (Face::default(), Face::default());
+        for limit in region.active(&at.point) {
+            face.hold(&limit.normal(&scales));
+            if limit.is_equality {
+                equalities.hold(&limit.normal(&scales));
+            }
+        }
+        let (inverse, is_identified) = pseudo_inverse(&face.restrict(&divided(&curvature), 1.0));
+        let bread = divided(&face.restrict(&inverse, 0.0));
+        let matrix = match self {
+            Self::Sandwich | Self::ExpectedSandwich if size > 0 => {
+                bread.sandwich(&objective.outer_product())
+            }
+            _ => bread,
+        };
+        Ok(Spread { matrix, is_identified, degrees_of_freedom: size - equalities.rank() })
+    }
+}
+
+/// The inverse in the directions with positive curvature, and which axes lie within those.
+fn pseudo_inverse(matrix: &Matrix) -> (Matrix, Vec<bool>) {
+    let size = matrix.rows();
+    let inverse = matrix.cholesky().map(|cholesky| cholesky.inverse());
+    if let Some(inverse) =
+        inverse.filter(|inverse| (0..size).all(|i| inverse[(i, i)] * SINGULAR < 1.0))
+    {
+        return (inverse, vec![true; size]);
+    }
+    let Some(eigen) = matrix.symmetric_eigen() else {
+        return (Matrix::zeros(size, size), vec![false; size]);
+    };
+    let flat = eigen.values.partition_point(|&value| value <= SINGULAR);
+    let is_identified = (0..size)
+        .map(|i| dot(&eigen.vectors.row(i)[..flat], eigen.vectors.row(i)) < 1e-6)
+        .collect();
+    (eigen.map(|value| if value > SINGULAR { value.recip() } else { 0.0 }), is_identified)
+}

@@ -1,0 +1,177 @@
+//! Estimates with their standard errors.
+
+use std::fmt;
+
+use linalg_kit::Matrix;
+
+use crate::hypothesis::{self, Test};
+use crate::{Covariance, Error, space};
+
+/// One estimated parameter.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Estimate {
+    pub(crate) name: String,
+    pub(crate) value: f64,
+    pub(crate) std_error: Option<f64>,
+    pub(crate) is_fixed: bool,
+    pub(crate) is_at_bound: bool,
+}
+
+impl Estimate {
+    /// The parameter's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The estimate.
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// The standard error. A parameter that is fixed, on a bound or not identified has none.
+    pub fn std_error(&self) -> Option<f64> {
+        self.std_error
+    }
+
+    /// The two-sided p-value of the hypothesis that the parameter is zero.
+    pub fn p_value(&self) -> Option<f64> {
+        Some(Test::chi_squared((self.value / self.std_error?).powi(2), 1).ok()?.p_value())
+    }
+
+    /// Whether the value was given, not estimated.
+    pub fn is_fixed(&self) -> bool {
+        self.is_fixed
+    }
+
+    /// Whether the estimate lies on a bound, or in an inequality that holds with equality.
+    pub fn is_at_bound(&self) -> bool {
+        self.is_at_bound
+    }
+}
+
+/// The result of maximum likelihood. It prints as a table.
+#[derive(Clone, Debug)]
+pub struct Estimates {
+    pub(crate) parameters: Vec<Estimate>,
+    pub(crate) covariance: Matrix,
+    pub(crate) estimator: Covariance,
+    pub(crate) log_likelihood: f64,
+    pub(crate) degrees_of_freedom: usize,
+    pub(crate) converged: bool,
+    pub(crate) iterations: usize,
+}
+
+impl Estimates {
+    /// The parameters, in the model's order.
+    pub fn parameters(&self) -> &[Estimate] {
+        &self.parameters
+    }
+
+    /// One parameter.
+    pub fn get(&self, name: &str) -> Result<&Estimate, Error> {
+        Ok(&self.parameters[self.position(name)?])
+    }
+
+    fn position(&self, name: &str) -> Result<usize, Error> {
+        space::position(self.parameters.iter().map(Estimate::name), name)
+    }
+
+    /// The estimates, in the model's order.
+    pub fn values(&self) -> Vec<f64> {
+        self.parameters.iter().map(Estimate::value).collect()
+    }
+
+    /// The covariance of the estimates, given the bounds that they lie on. Only the entries of
+    /// parameters with a standard error have a meaning.
+    pub fn covariance(&self) -> &Matrix {
+        &self.covariance
+    }
+
+    /// The estimator of the covariance.
+    pub fn estimator(&self) -> Covariance {
+        self.estimator
+    }
+
+    /// The maximised log-likelihood.
+    pub fn log_likelihood(&self) -> f64 {
+        self.log_likelihood
+    }
+
+    /// The number of parameters that were estimated, less the equalities among them.
+    pub fn degrees_of_freedom(&self) -> usize {
+        self.degrees_of_freedom
+    }
+
+    /// Whether the optimality conditions were checked, and hold.
+    pub fn converged(&self) -> bool {
+        self.converged
+    }
+
+    /// The Newton steps of the search that found the maximum.
+    pub fn iterations(&self) -> usize {
+        self.iterations
+    }
+
+    /// The Wald test of linear restrictions, each Σ weight × parameter = value.
+    pub fn wald(&self, restrictions: &[(&[(&str, f64)], f64)]) -> Result<Test, Error> {
+        let mut weights = Matrix::zeros(restrictions.len(), self.parameters.len());
+        for (row, &(name, weight)) in
+            restrictions.iter().enumerate().flat_map(|(i, r)| r.0.iter().map(move |t| (i, t)))
+        {
+            let column = self.position(name)?;
+            let Estimate { std_error, is_fixed, .. } = self.parameters[column];
+            if std_error.is_none() && !is_fixed {
+                return Err(Error::Test(format!("{name} has no standard error")));
+            }
+            weights[(row, column)] += weight;
+        }
+        let gaps: Vec<f64> = weights
+            .times(&self.values())
+            .iter()
+            .zip(restrictions)
+            .map(|(sum, r)| sum - r.1)
+            .collect();
+        hypothesis::wald(&gaps, &weights.sandwich(&self.covariance))
+    }
+}
+
+/// A number to `digits` significant digits, in plain notation where that is short.
+pub fn significant(value: f64, digits: u8) -> String {
+    let digits = i32::from(digits.max(1));
+    match value.abs() {
+        0.0 => "0".to_owned(),
+        size if (1e-4..1e7).contains(&size) => {
+            format!("{value:.*}", (digits - 1 - size.log10().floor() as i32).max(0) as usize)
+        }
+        _ => format!("{value:.*e}", digits as usize - 1),
+    }
+}
+
+impl fmt::Display for Estimates {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let width = self.parameters.iter().map(|p| p.name.chars().count()).fold(9, usize::max);
+        write!(
+            f,
+            "{:width$}  {:>13}  {:>11}  {:>8}  {:>8}",
+            "parameter", "estimate", "std. error", "z", "p-value"
+        )?;
+        for parameter in &self.parameters {
+            write!(f, "\n{:width$}  {:>13}  ", parameter.name, significant(parameter.value, 6))?;
+            match parameter.std_error.zip(parameter.p_value()) {
+                Some((error, p)) => {
+                    let p = if p < 1e-4 { "<0.0001".to_owned() } else { format!("{p:.4}") };
+                    write!(
+                        f,
+                        "{:>11}  {:>8.2}  {p:>8}",
+                        significant(error, 4),
+                        parameter.value / error
+                    )?;
+                }
+                None if parameter.is_fixed => write!(f, "{:>11}", "fixed")?,
+                None if parameter.is_at_bound => write!(f, "{:>11}", "on a bound")?,
+                None => write!(f, "{:>11}", "none")?,
+            }
+        }
+        Ok(())
+    }
+}

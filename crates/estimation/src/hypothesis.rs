@@ -1,0 +1,172 @@
+//! Tests of hypotheses and of residuals. Each statistic is asymptotically χ².
+
+use autodiff::dot;
+use linalg_kit::Matrix;
+use statrs::function::gamma::checked_gamma_ur;
+
+use crate::{Error, Estimates};
+
+/// A statistic and its p-value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Test {
+    statistic: f64,
+    degrees_of_freedom: usize,
+    p_value: f64,
+}
+
+impl Test {
+    /// A statistic that is χ² under the null hypothesis.
+    pub fn chi_squared(statistic: f64, degrees_of_freedom: usize) -> Result<Self, Error> {
+        if !statistic.is_finite() || degrees_of_freedom == 0 {
+            return Err(Error::Test(format!(
+                "the statistic is {statistic}, with {degrees_of_freedom} degrees of freedom"
+            )));
+        }
+        let p_value =
+            checked_gamma_ur(degrees_of_freedom as f64 / 2.0, statistic / 2.0).unwrap_or(1.0);
+        Ok(Self { statistic, degrees_of_freedom, p_value })
+    }
+
+    /// The statistic.
+    pub fn statistic(&self) -> f64 {
+        self.statistic
+    }
+
+    /// The degrees of freedom.
+    pub fn degrees_of_freedom(&self) -> usize {
+        self.degrees_of_freedom
+    }
+
+    /// The probability of a larger statistic under the null hypothesis.
+    pub fn p_value(&self) -> f64 {
+        self.p_value
+    }
+}
+
+fn centred(x: &[f64]) -> Vec<f64> {
+    let mean = x.iter().sum::<f64>() / x.len() as f64;
+    x.iter().map(|x| x - mean).collect()
+}
+
+fn require_length(length: usize, needed: usize) -> Result<(), Error> {
+    if length >= needed {
+        Ok(())
+    } else {
+        Err(Error::Test(format!("it needs {needed} observations, not {length}")))
+    }
+}
+
+/// Wald: are these estimates, with this covariance, all zero?
+pub fn wald(estimates: &[f64], covariance: &Matrix) -> Result<Test, Error> {
+    if covariance.rows() != estimates.len() {
+        return Err(Error::Length { expected: estimates.len(), found: covariance.rows() });
+    }
+    let is_regular = |cholesky: &linalg_kit::Cholesky| {
+        (0..estimates.len()).all(|i| cholesky.factor()[(i, i)].powi(2) > 1e-13 * covariance[(i, i)])
+    };
+    let cholesky = covariance
+        .cholesky()
+        .filter(is_regular)
+        .ok_or(Error::Test("the covariance is singular".into()))?;
+    let white = cholesky.whiten(estimates);
+    Test::chi_squared(dot(&white, &white), estimates.len())
+}
+
+/// The likelihood ratio of a model against one that is nested in it, both fitted to the same data.
+/// It is conservative when the restriction lies on a bound.
+pub fn likelihood_ratio(general: &Estimates, nested: &Estimates) -> Result<Test, Error> {
+    let gain = general.log_likelihood() - nested.log_likelihood();
+    if general.degrees_of_freedom() <= nested.degrees_of_freedom() || gain < -1e-4 {
+        return Err(Error::Test("the second model is not nested in the first".into()));
+    }
+    Test::chi_squared(
+        2.0 * gain.max(0.0),
+        general.degrees_of_freedom() - nested.degrees_of_freedom(),
+    )
+}
+
+/// The sample autocorrelations, from lag 1.
+pub fn autocorrelations(x: &[f64], lags: usize) -> Result<Vec<f64>, Error> {
+    require_length(x.len(), lags.saturating_add(2))?;
+    let x = centred(x);
+    let total = Some(dot(&x, &x))
+        .filter(|total| total.is_normal())
+        .ok_or(Error::Test("the series is constant".into()))?;
+    Ok((1..=lags).map(|lag| dot(&x[lag..], &x) / total).collect())
+}
+
+/// Ljung and Box (1978): is there no autocorrelation? `fitted` parameters reduce the degrees of freedom.
+pub fn ljung_box(x: &[f64], lags: usize, fitted: usize) -> Result<Test, Error> {
+    let n = x.len() as f64;
+    let total: f64 = autocorrelations(x, lags)?
+        .iter()
+        .zip(1..)
+        .map(|(r, lag)| r * r / (n - f64::from(lag)))
+        .sum();
+    Test::chi_squared(n * (n + 2.0) * total, lags.saturating_sub(fitted))
+}
+
+/// Hosking (1980): have these series no auto- or cross-correlation?
+pub fn portmanteau<C: AsRef<[f64]>>(
+    series: &[C],
+    lags: usize,
+    fitted: usize,
+) -> Result<Test, Error> {
+    let (size, length) = (series.len(), series.iter().map(|x| x.as_ref().len()).min().unwrap_or(0));
+    require_length(length, lags.saturating_add(size + 1))?;
+    let series: Vec<_> = series.iter().map(|x| centred(&x.as_ref()[..length])).collect();
+    let products =
+        |lag: usize| Matrix::from_fn(size, size, |i, j| dot(&series[i][lag..], &series[j]));
+    let inverse =
+        products(0).cholesky().ok_or(Error::Test("the series are collinear".into()))?.inverse();
+    let term = |lag: usize| {
+        let product = products(lag);
+        dot(product.as_slice(), inverse.sandwich(&product).as_slice()) / (length - lag) as f64
+    };
+    let total: f64 = (1..=lags).map(term).sum();
+    Test::chi_squared((length as f64).powi(2) * total, (size * size * lags).saturating_sub(fitted))
+}
+
+/// n R² from the regression of `y` on a constant and the columns.
+fn lagrange_multiplier(y: &[f64], columns: &[&[f64]]) -> Result<Test, Error> {
+    let (y, columns): (_, Vec<_>) = (centred(y), columns.iter().map(|x| centred(x)).collect());
+    let variance = dot(&y, &y) / y.len() as f64;
+    let moments: Vec<f64> = columns.iter().map(|x| dot(x, &y)).collect();
+    wald(
+        &moments,
+        &Matrix::from_fn(columns.len(), columns.len(), |i, j| {
+            variance * dot(&columns[i], &columns[j])
+        }),
+    )
+}
+
+/// Engle (1982): do past squared residuals predict the next?
+pub fn arch_lm(residuals: &[f64], lags: usize) -> Result<Test, Error> {
+    require_length(residuals.len(), lags.saturating_mul(2).saturating_add(2))?;
+    let squares: Vec<f64> = residuals.iter().map(|z| z * z).collect();
+    let lagged: Vec<&[f64]> =
+        (1..=lags).map(|lag| &squares[lags - lag..squares.len() - lag]).collect();
+    lagrange_multiplier(&squares[lags..], &lagged)
+}
+
+/// Engle and Ng (1993), the joint test: do the last residual's sign and signed size predict the next square?
+pub fn sign_bias(residuals: &[f64]) -> Result<Test, Error> {
+    require_length(residuals.len(), 6)?;
+    let last = |term: fn(f64) -> f64| {
+        residuals[..residuals.len() - 1].iter().map(|&z| term(z)).collect::<Vec<_>>()
+    };
+    let squares: Vec<f64> = residuals[1..].iter().map(|z| z * z).collect();
+    lagrange_multiplier(
+        &squares,
+        &[&last(|z| f64::from(z < 0.0)), &last(|z| z.min(0.0)), &last(|z| z.max(0.0))],
+    )
+}
+
+/// Jarque and Bera (1980): are the skewness and the kurtosis those of the normal law?
+pub fn jarque_bera(x: &[f64]) -> Result<Test, Error> {
+    require_length(x.len(), 4)?;
+    let (n, x) = (x.len() as f64, centred(x));
+    let moment = |order| x.iter().map(|x| x.powi(order)).sum::<f64>() / n;
+    let (skewness, kurtosis) = (moment(3) / moment(2).powf(1.5), moment(4) / moment(2).powi(2));
+    Test::chi_squared(n / 6.0 * (skewness.powi(2) + (kurtosis - 3.0).powi(2) / 4.0), 2)
+}

@@ -1,0 +1,67 @@
+//! What the optimiser and the covariance estimators need from a log-likelihood.
+
+use autodiff::Likelihood;
+use linalg_kit::Matrix;
+
+/// A log-likelihood with exact derivatives. They refer to the point of the last [`value`](Self::value).
+pub trait Objective {
+    /// The value. One that is not finite rejects the point, and the search goes on.
+    fn value(&mut self, point: &[f64]) -> f64;
+
+    /// The first derivatives.
+    fn gradient(&mut self) -> Vec<f64>;
+
+    /// The second derivatives.
+    fn hessian(&mut self) -> Matrix;
+
+    /// The sum of the outer products of the observations' scores.
+    fn outer_product(&mut self) -> Matrix;
+
+    /// Each observation's score, in a row.
+    fn scores(&mut self) -> Matrix;
+
+    /// The sum of the observations' conditional information, if it is known.
+    fn information(&mut self) -> Option<Matrix> {
+        None
+    }
+
+    /// The sample statistics that the model depends on.
+    fn statistics(&self) -> Vec<f64> {
+        Vec::new()
+    }
+}
+
+fn with_columns(columns: usize, values: Vec<f64>) -> Matrix {
+    Matrix::from_row_major(values.len().checked_div(columns).unwrap_or(0), columns, values)
+        .unwrap_or_default()
+}
+
+impl Objective for Likelihood<'_> {
+    fn value(&mut self, point: &[f64]) -> f64 {
+        Likelihood::value(self, point)
+    }
+
+    fn gradient(&mut self) -> Vec<f64> {
+        Likelihood::gradient(self)
+    }
+
+    fn hessian(&mut self) -> Matrix {
+        with_columns(self.parameters(), Likelihood::hessian(self))
+    }
+
+    fn outer_product(&mut self) -> Matrix {
+        with_columns(self.parameters(), Likelihood::outer_product(self))
+    }
+
+    fn scores(&mut self) -> Matrix {
+        with_columns(self.parameters(), Likelihood::scores(self))
+    }
+
+    fn information(&mut self) -> Option<Matrix> {
+        Likelihood::information(self).map(|values| with_columns(self.parameters(), values))
+    }
+
+    fn statistics(&self) -> Vec<f64> {
+        Likelihood::statistics(self)
+    }
+}

@@ -1,0 +1,252 @@
+//! A trust-region Newton method on a polyhedron.
+//!
+//! Axes are scaled by the Hessian's diagonal, so the search does not depend on units. Convergence
+//! means that the best feasible Newton step promises a negligible gain, and that no direction of
+//! upward curvature gives one. Where kinks stall the method, the rough parameters are instead
+//! probed on both sides while the others meet that test.
+
+mod face;
+mod quadratic;
+mod region;
+
+use linalg_kit::Matrix;
+
+use crate::Objective;
+pub(crate) use face::Face;
+use quadratic::Quadratic;
+pub(crate) use region::{Limit, Region};
+
+/// The promised gain in log-likelihood at which the search stops: 5e-6 standard errors from the top.
+const TOLERANCE: f64 = 1e-11;
+/// The promised gain that is accepted when rounding stops all progress.
+const STALLED_TOLERANCE: f64 = 1e-6;
+const MOST_ITERATIONS: usize = 300;
+
+/// Where a search ended.
+#[derive(Clone, Debug)]
+pub struct Maximum {
+    pub(crate) point: Vec<f64>,
+    pub(crate) value: f64,
+    pub(crate) hessian: Matrix,
+    pub(crate) converged: bool,
+    pub(crate) iterations: usize,
+    pub(crate) on_kink: bool,
+    pub(crate) on_bound: bool,
+}
+
+impl Maximum {
+    /// The log-likelihood.
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// Whether the optimality conditions were checked, and hold.
+    pub fn converged(&self) -> bool {
+        self.converged
+    }
+
+    /// Whether a bound or an inequality holds with equality.
+    pub fn on_bound(&self) -> bool {
+        self.on_bound
+    }
+
+    /// Whether the point lies on a kink of the log-likelihood.
+    pub fn on_kink(&self) -> bool {
+        self.on_kink
+    }
+
+    /// The better of two searches. Among equals, one that converged wins.
+    pub fn or(self, other: Self) -> Self {
+        let margin = match (self.converged, other.converged) {
+            (false, true) => -1e-5,
+            (true, false) => 1e-5,
+            _ => 1e-7,
+        };
+        if other.value > self.value + margin { other } else { self }
+    }
+}
+
+/// An objective that remembers where it was last evaluated, so that it is not evaluated there twice.
+pub(crate) struct Tracked<'a> {
+    pub(crate) objective: Box<dyn Objective + 'a>,
+    last: Option<(Vec<f64>, f64)>,
+}
+
+impl<'a> Tracked<'a> {
+    pub(crate) fn new(objective: Box<dyn Objective + 'a>) -> Self {
+        Self { objective, last: None }
+    }
+
+    /// The objective at a point, for a caller who may evaluate it elsewhere.
+    pub(crate) fn release(&mut self, point: &[f64]) -> &mut dyn Objective {
+        self.value(point);
+        self.last = None;
+        self.objective.as_mut()
+    }
+
+    /// The value, or −∞ where it is not finite.
+    pub(crate) fn value(&mut self, point: &[f64]) -> f64 {
+        if let Some((_, value)) = self.last.as_ref().filter(|last| last.0 == point) {
+            return *value;
+        }
+        let value = Some(self.objective.value(point))
+            .filter(|value| value.is_finite())
+            .unwrap_or(f64::NEG_INFINITY);
+        self.last = Some((point.to_vec(), value));
+        value
+    }
+}
+
+enum Outcome {
+    Moved,
+    Optimal,
+    Stalled,
+}
+
+struct Search<'s, 'a> {
+    function: &'s mut Tracked<'a>,
+    region: &'s Region,
+    best: Maximum,
+    scales: Vec<f64>,
+    radius: f64,
+    /// Consecutive steps that gained next to nothing.
+    idle_steps: usize,
+    holds_rough: bool,
+}
+
+/// Climbs from a feasible point with a finite value.
+pub(crate) fn maximise(function: &mut Tracked, region: &Region, point: Vec<f64>) -> Maximum {
+    let (value, scales) = (function.value(&point), vec![0.0; point.len()]);
+    let (hessian, converged) = (Matrix::default(), point.is_empty());
+    let best = Maximum {
+        point,
+        value,
+        hessian,
+        converged,
+        iterations: 0,
+        on_kink: false,
+        on_bound: false,
+    };
+    let mut search = Search {
+        function,
+        region,
+        best,
+        scales,
+        radius: f64::INFINITY,
+        idle_steps: 0,
+        holds_rough: false,
+    };
+    while !search.best.converged && search.best.iterations <= MOST_ITERATIONS + 50 {
+        match search.iterate() {
+            Outcome::Moved => search.best.iterations += 1,
+            Outcome::Optimal if search.holds_rough && search.probe_rough() => {
+                search.best.iterations += 1;
+                search.restart(false);
+            }
+            Outcome::Optimal => {
+                (search.best.converged, search.best.on_kink) = (true, search.holds_rough)
+            }
+            Outcome::Stalled if !search.holds_rough && region.rough.contains(&true) => {
+                search.restart(true)
+            }
+            Outcome::Stalled => break,
+        }
+    }
+    search.best.on_bound = region.active(&search.best.point).any(|limit| !limit.is_equality);
+    search.best
+}
+
+impl Search<'_, '_> {
+    fn restart(&mut self, holds_rough: bool) {
+        (self.holds_rough, self.radius, self.idle_steps) = (holds_rough, f64::INFINITY, 0);
+    }
+
+    fn iterate(&mut self) -> Outcome {
+        self.function.value(&self.best.point);
+        let gradient = self.function.objective.gradient();
+        self.best.hessian = self.function.objective.hessian();
+        if !self.best.hessian.is_finite() || gradient.iter().any(|slope| !slope.is_finite()) {
+            return Outcome::Stalled;
+        }
+        for (i, scale) in self.scales.iter_mut().enumerate() {
+            *scale = self.best.hessian[(i, i)]
+                .abs()
+                .sqrt()
+                .max(0.3 * *scale)
+                .max(self.region.sizes[i].recip());
+        }
+        let (point, scales) = (self.best.point.clone(), self.scales.clone());
+        let model = Quadratic::new(
+            self.region,
+            &point,
+            &scales,
+            &gradient,
+            &self.best.hessian,
+            self.holds_rough,
+        );
+        let newton = model.step(f64::INFINITY);
+        if newton.gain < TOLERANCE {
+            return self.escape(&model);
+        }
+        let stalled =
+            if newton.gain < STALLED_TOLERANCE { Outcome::Optimal } else { Outcome::Stalled };
+        if self.idle_steps >= 4 || self.best.iterations >= MOST_ITERATIONS {
+            return stalled;
+        }
+        // Differences of the value below this are rounding, and the derivatives are the better guide.
+        let noise = 1e-9 + 1e-12 * self.best.value.abs();
+        let mut step = if newton.length <= self.radius { newton } else { model.step(self.radius) };
+        while step.gain >= TOLERANCE {
+            let value = self.function.value(&step.point);
+            let gained = value - self.best.value;
+            let agreement = (gained + noise) / step.gain;
+            if agreement < 0.25 {
+                self.radius = step.length * if agreement > -10.0 { 0.35 } else { 0.1 };
+            } else if agreement > 0.7 {
+                self.radius = self.radius.max(3.0 * step.length);
+            }
+            if agreement > 0.01 {
+                let is_rough = !self.holds_rough && self.region.rough.contains(&true);
+                self.idle_steps = if gained < if is_rough { 1e-5 } else { noise } {
+                    self.idle_steps + 1
+                } else {
+                    0
+                };
+                (self.best.point, self.best.value) = (step.point, value);
+                return Outcome::Moved;
+            }
+            step = model.step(self.radius);
+        }
+        stalled
+    }
+
+    /// Moves to the first of the points that is clearly better.
+    fn improve(&mut self, points: impl IntoIterator<Item = Vec<f64>>) -> bool {
+        for point in points {
+            let value = self.function.value(&point);
+            if value > self.best.value + STALLED_TOLERANCE {
+                (self.best.point, self.best.value) = (point, value);
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Leaves a saddle point, if this is one.
+    fn escape(&mut self, model: &Quadratic) -> Outcome {
+        if self.improve(model.upward_points()) { Outcome::Moved } else { Outcome::Optimal }
+    }
+
+    /// Tries each rough parameter on both sides, at several distances.
+    fn probe_rough(&mut self) -> bool {
+        let mut points = Vec::new();
+        for axis in (0..self.scales.len()).filter(|&axis| self.region.rough[axis]) {
+            for distance in [1e-2, 1e-3, 1e-4, 1e-5, 1e-6].into_iter().flat_map(|d| [d, -d]) {
+                let mut direction = vec![0.0; self.scales.len()];
+                direction[axis] = distance * self.region.sizes[axis];
+                points.push(self.region.advance(&self.best.point, &direction).0);
+            }
+        }
+        self.improve(points)
+    }
+}

@@ -1,0 +1,183 @@
+//! A log-likelihood over a parameter space: search it, then report the estimates.
+
+use autodiff::{Dual, Likelihood, Real, Recursion, Rows, Step};
+use linalg_kit::Matrix;
+
+use crate::optimise::{self, Region, Tracked};
+use crate::{Covariance, Error, Estimate, Estimates, Maximum, Objective, Space};
+
+/// A model, seen from the coordinates of a space.
+struct Mapped<'a, M> {
+    model: std::rc::Rc<M>,
+    space: &'a Space,
+}
+
+impl<M: Recursion> Recursion for Mapped<'_, M> {
+    fn parameters(&self) -> usize {
+        self.space.free().count()
+    }
+
+    fn states(&self) -> usize {
+        self.model.states()
+    }
+
+    fn reparametrise<R: Real>(&self, coordinates: &[R]) -> Vec<R> {
+        self.model.reparametrise(&self.space.natural(coordinates))
+    }
+
+    fn step<R: Real>(&self, parameters: &[R], statistics: &[R]) -> impl Step<R> {
+        self.model.step(parameters, statistics)
+    }
+}
+
+type Natural<'a> = Box<dyn Fn(&[Dual]) -> Vec<Dual> + 'a>;
+
+/// A maximum likelihood problem. Points are given and returned as values of all the parameters.
+pub struct Problem<'a> {
+    space: &'a Space,
+    region: Region,
+    function: Tracked<'a>,
+    natural: Natural<'a>,
+}
+
+impl<'a> Problem<'a> {
+    /// For a model with the parameters of `space`.
+    pub fn new<M: Recursion + 'a>(
+        model: M,
+        rows: &'a Rows,
+        space: &'a Space,
+    ) -> Result<Self, Error> {
+        Self::with_statistics(model, Vec::<M>::new(), rows, space)
+    }
+
+    /// For a model that depends on sums over the sample, each with the model's parameters.
+    pub fn with_statistics(
+        model: impl Recursion + 'a,
+        sums: Vec<impl Recursion + 'a>,
+        rows: &'a Rows,
+        space: &'a Space,
+    ) -> Result<Self, Error> {
+        if model.parameters() != space.parameters().len() {
+            return Err(Error::Length {
+                expected: model.parameters(),
+                found: space.parameters().len(),
+            });
+        }
+        let model = std::rc::Rc::new(model);
+        let sums = sums
+            .into_iter()
+            .map(|sum| Likelihood::new(Mapped { model: sum.into(), space }, rows))
+            .collect();
+        let likelihood =
+            Likelihood::with_statistics(Mapped { model: model.clone(), space }, rows, sums);
+        let natural =
+            Box::new(move |coordinates: &[Dual]| model.reparametrise(&space.natural(coordinates)));
+        Ok(Self { natural, ..Self::from_objective(likelihood, space)? })
+    }
+
+    /// For derivatives of your own, with respect to the [coordinates](Space::natural) of `space`.
+    pub fn from_objective(objective: impl Objective + 'a, space: &'a Space) -> Result<Self, Error> {
+        let (function, natural) =
+            (Tracked::new(Box::new(objective)), Box::new(|x: &[Dual]| space.natural(x)));
+        Ok(Self { space, region: space.region()?, function, natural })
+    }
+
+    fn enter(&self, values: &[f64]) -> Result<Vec<f64>, Error> {
+        self.space.enter(&self.region, self.space.coordinates(values)?)
+    }
+
+    /// The log-likelihood at the feasible point next to `values`, or −∞ where it is undefined.
+    pub fn value(&mut self, values: &[f64]) -> Result<f64, Error> {
+        let point = self.enter(values)?;
+        Ok(self.function.value(&point))
+    }
+
+    /// The objective, evaluated at `values`, for its derivatives with respect to the coordinates.
+    pub fn at(&mut self, values: &[f64]) -> Result<&mut dyn Objective, Error> {
+        let point = self.space.coordinates(values)?;
+        Ok(self.function.release(&point))
+    }
+
+    /// Climbs from the feasible point next to `start`.
+    pub fn maximise(&mut self, start: &[f64]) -> Result<Maximum, Error> {
+        let point = self.enter(start)?;
+        if !self.function.value(&point).is_finite() {
+            let named = self.space.parameters().iter().zip(self.values_at(&point)).take(12);
+            let point: Vec<_> =
+                named.map(|(parameter, value)| format!("{} = {value}", parameter.name)).collect();
+            return Err(Error::NotFinite { point: point.join(", ") });
+        }
+        Ok(optimise::maximise(&mut self.function, &self.region, point))
+    }
+
+    fn values_at(&self, point: &[f64]) -> Vec<f64> {
+        (self.natural)(&Dual::along(point, point.len())).iter().map(|x| x.value()).collect()
+    }
+
+    /// The parameters at which a search ended.
+    pub fn values(&self, maximum: &Maximum) -> Vec<f64> {
+        self.values_at(&maximum.point)
+    }
+
+    /// The sample statistics where a search ended.
+    pub fn statistics(&mut self, maximum: &Maximum) -> Vec<f64> {
+        self.function.value(&maximum.point);
+        self.function.objective.statistics()
+    }
+
+    /// The estimates where a search ended, with standard errors by the delta method.
+    pub fn estimates(
+        &mut self,
+        maximum: &Maximum,
+        estimator: Covariance,
+    ) -> Result<Estimates, Error> {
+        let point = &maximum.point;
+        self.function.value(point);
+        let spread = estimator.spread(self.function.objective.as_mut(), &self.region, maximum)?;
+        let (values, jacobian) = (self.values(maximum), self.jacobian(point));
+        let covariance = jacobian.sandwich(&spread.matrix);
+
+        let positions: Vec<usize> = self.space.free().map(|free| free.0).collect();
+        let mut is_at_bound = vec![false; values.len()];
+        for limit in self.region.active(point).filter(|limit| !limit.is_equality) {
+            limit.terms.iter().for_each(|term| is_at_bound[positions[term.0]] = true);
+        }
+        let parameters = self.space.parameters().iter().enumerate().map(|(i, parameter)| {
+            let is_identified = jacobian
+                .row(i)
+                .iter()
+                .zip(&spread.is_identified)
+                .all(|(&slope, &is)| is || slope == 0.0);
+            // An equality can pin a parameter to another that is on a bound.
+            let is_pinned = covariance[(i, i)] <= 1e-24 * values[i].powi(2);
+            let has_error = is_identified && !is_at_bound[i] && !is_pinned;
+            Estimate {
+                name: parameter.name.clone(),
+                value: values[i],
+                std_error: Some(covariance[(i, i)].sqrt())
+                    .filter(|error| has_error && error.is_finite()),
+                is_fixed: parameter.fixed.is_some(),
+                is_at_bound: is_at_bound[i]
+                    || (is_pinned && is_identified && parameter.is_free() && maximum.on_bound),
+            }
+        });
+        Ok(Estimates {
+            parameters: parameters.collect(),
+            covariance,
+            estimator,
+            log_likelihood: maximum.value,
+            degrees_of_freedom: spread.degrees_of_freedom,
+            converged: maximum.converged,
+            iterations: maximum.iterations,
+        })
+    }
+
+    /// The derivatives of the parameters, in rows, with respect to the coordinates.
+    fn jacobian(&self, point: &[f64]) -> Matrix {
+        let columns: Vec<_> =
+            (0..point.len()).map(|axis| (self.natural)(&Dual::along(point, axis))).collect();
+        Matrix::from_fn(self.space.parameters().len(), point.len(), |i, axis| {
+            columns[axis][i].slope()
+        })
+    }
+}

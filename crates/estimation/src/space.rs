@@ -1,0 +1,299 @@
+//! Named parameters, their bounds and constraints, and the coordinates that the search moves in.
+
+use autodiff::{Real, sum};
+
+use crate::Error;
+use crate::optimise::{Limit, Region};
+
+/// How far values that were typed in may miss a constraint through rounding.
+const SLACK: f64 = 1e-9;
+
+/// How a parameter θ follows from the coordinate φ that the search moves in. A good coordinate makes
+/// the log-likelihood nearly quadratic, and the search the same at any scale of the data.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Coordinate {
+    /// θ = φ.
+    Plain,
+    /// θ = 1/φ, for positive θ.
+    Reciprocal,
+    /// θ = φ × base^p, where p is the plain parameter at this position. Bounds apply to φ.
+    Power(f64, usize),
+    /// θ = φ + level × (1 − Σp), over the plain parameters at these positions. Bounds apply to φ.
+    Intercept(f64, Vec<usize>),
+    /// There is no φ: the model's [`reparametrise`](autodiff::Recursion::reparametrise) fills θ in.
+    Implied,
+}
+
+/// One parameter of a model.
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    pub(crate) name: String,
+    lower: f64,
+    upper: f64,
+    size: f64,
+    is_rough: bool,
+    coordinate: Coordinate,
+    pub(crate) fixed: Option<f64>,
+}
+
+impl Parameter {
+    /// A free parameter without bounds.
+    pub fn new(name: impl Into<String>) -> Self {
+        let (lower, upper) = (f64::NEG_INFINITY, f64::INFINITY);
+        Self {
+            name: name.into(),
+            lower,
+            upper,
+            size: 1.0,
+            is_rough: false,
+            coordinate: Coordinate::Plain,
+            fixed: None,
+        }
+    }
+
+    /// Sets the bounds. An estimate may sit on one.
+    pub fn within(self, lower: f64, upper: f64) -> Self {
+        Self { lower, upper, ..self }
+    }
+
+    /// Sets what counts as a large change of the coordinate. The default is 1.
+    pub fn sized(self, size: f64) -> Self {
+        Self { size, ..self }
+    }
+
+    /// Says whether the log-likelihood has kinks in this parameter, so that a maximum may lie on one.
+    pub fn rough(self, is_rough: bool) -> Self {
+        Self { is_rough, ..self }
+    }
+
+    /// Sets the coordinate.
+    pub fn through(self, coordinate: Coordinate) -> Self {
+        Self { coordinate, ..self }
+    }
+
+    /// The name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The value, if it is fixed.
+    pub fn fixed(&self) -> Option<f64> {
+        self.fixed
+    }
+
+    /// Whether the search moves it.
+    pub fn is_free(&self) -> bool {
+        self.fixed.is_none() && self.coordinate != Coordinate::Implied
+    }
+
+    /// Checks a value that is set by hand. A tiny positive lower bound stands for "above zero".
+    fn check(&self, value: f64) -> Result<(), Error> {
+        let is_positive = self.lower > 0.0 && self.lower < 1e-6 * self.size;
+        let is_above = if is_positive { value > 0.0 } else { value >= self.lower };
+        if value.is_finite() && is_above && value <= self.upper {
+            return Ok(());
+        }
+        let range = match (self.lower.is_finite(), self.upper.is_finite()) {
+            (true, false) if is_positive => "positive".to_owned(),
+            (true, true) => format!("from {} to {}", self.lower, self.upper),
+            (true, false) => format!("at least {}", self.lower),
+            (false, true) => format!("at most {}", self.upper),
+            (false, false) => "finite".to_owned(),
+        };
+        Err(Error::OutOfBounds { name: self.name.clone(), value, range })
+    }
+}
+
+/// A linear constraint on plain parameters, given as (position, weight) pairs.
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    terms: Vec<(usize, f64)>,
+    relation: &'static str,
+    bound: f64,
+}
+
+impl Constraint {
+    /// Σ weight × θ ≤ bound.
+    pub fn at_most(terms: impl IntoIterator<Item = (usize, f64)>, bound: f64) -> Self {
+        Self { terms: terms.into_iter().collect(), relation: "<=", bound }
+    }
+
+    /// Σ weight × θ ≥ bound.
+    pub fn at_least(terms: impl IntoIterator<Item = (usize, f64)>, bound: f64) -> Self {
+        Self { relation: ">=", ..Self::at_most(terms, bound) }
+    }
+
+    /// Σ weight × θ = value.
+    pub fn equal(terms: impl IntoIterator<Item = (usize, f64)>, value: f64) -> Self {
+        Self { relation: "=", ..Self::at_most(terms, value) }
+    }
+}
+
+/// The parameters of a model, and the set that they may lie in.
+#[derive(Clone, Debug, Default)]
+pub struct Space {
+    parameters: Vec<Parameter>,
+    constraints: Vec<Constraint>,
+}
+
+impl Space {
+    /// These parameters, with no constraints but their bounds.
+    pub fn new(parameters: impl IntoIterator<Item = Parameter>) -> Self {
+        Self { parameters: parameters.into_iter().collect(), constraints: Vec::new() }
+    }
+
+    /// Adds a parameter, and returns its position.
+    pub fn add(&mut self, parameter: Parameter) -> usize {
+        self.parameters.push(parameter);
+        self.parameters.len() - 1
+    }
+
+    /// Adds a constraint.
+    pub fn constrain(&mut self, constraint: Constraint) {
+        self.constraints.push(constraint);
+    }
+
+    /// The parameters, in order.
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.parameters
+    }
+
+    /// The position of a parameter.
+    pub fn position(&self, name: &str) -> Result<usize, Error> {
+        position(self.parameters.iter().map(Parameter::name), name)
+    }
+
+    /// Holds a parameter at a value within its bounds.
+    pub fn fix(&mut self, name: &str, value: f64) -> Result<(), Error> {
+        let position = self.position(name)?;
+        let parameter = &mut self.parameters[position];
+        if parameter.coordinate == Coordinate::Implied {
+            return Err(Error::Implied { name: name.to_owned() });
+        }
+        parameter.check(value)?;
+        parameter.fixed = Some(value);
+        Ok(())
+    }
+
+    /// Checks that some point satisfies every bound and constraint.
+    pub fn check(&self) -> Result<(), Error> {
+        let region = self.region()?;
+        self.enter(&region, vec![0.0; region.sizes.len()]).map(drop)
+    }
+
+    pub(crate) fn free(&self) -> impl Iterator<Item = (usize, &Parameter)> {
+        self.parameters.iter().enumerate().filter(|(_, parameter)| parameter.is_free())
+    }
+
+    /// All parameters, from the coordinates of the free ones. Implied ones are left at zero.
+    pub fn natural<R: Real>(&self, coordinates: &[R]) -> Vec<R> {
+        let mut values: Vec<R> =
+            self.parameters.iter().map(|parameter| parameter.fixed.unwrap_or(0.0).into()).collect();
+        self.free().zip(coordinates).for_each(|((i, _), &coordinate)| values[i] = coordinate);
+        for (i, parameter) in self.free() {
+            values[i] = match &parameter.coordinate {
+                Coordinate::Plain | Coordinate::Implied => continue,
+                Coordinate::Reciprocal => values[i].recip(),
+                Coordinate::Power(base, p) => values[i] * (values[*p] * base.ln()).exp(),
+                Coordinate::Intercept(level, ps) => {
+                    values[i] + sum(ps.iter().map(|&p| values[p])).complement() * *level
+                }
+            };
+        }
+        values
+    }
+
+    /// The inverse of [`Self::natural`]. `values` has an entry for every parameter.
+    pub fn coordinates(&self, values: &[f64]) -> Result<Vec<f64>, Error> {
+        if values.len() != self.parameters.len() {
+            return Err(Error::Length { expected: self.parameters.len(), found: values.len() });
+        }
+        let coordinate = |(i, parameter): (usize, &Parameter)| match &parameter.coordinate {
+            Coordinate::Plain | Coordinate::Implied => values[i],
+            Coordinate::Reciprocal => values[i].recip(),
+            Coordinate::Power(base, p) => values[i] / base.powf(values[*p]),
+            Coordinate::Intercept(level, ps) => {
+                values[i] - level * (1.0 - sum(ps.iter().map(|&p| values[p])))
+            }
+        };
+        Ok(self.free().map(coordinate).collect())
+    }
+
+    /// The feasible set, in coordinates.
+    pub(crate) fn region(&self) -> Result<Region, Error> {
+        let mut region = Region::default();
+        let mut axes = vec![None; self.parameters.len()];
+        for (axis, (i, parameter)) in self.free().enumerate() {
+            axes[i] = Some(axis);
+            let Parameter { mut lower, mut upper, .. } = *parameter;
+            if parameter.coordinate == Coordinate::Reciprocal {
+                (lower, upper) = (upper.recip(), lower.recip());
+            }
+            region.sizes.push(parameter.size.min(upper - lower));
+            region.rough.push(parameter.is_rough);
+            for (weight, bound) in
+                [(-1.0, -lower), (1.0, upper)].into_iter().filter(|limit| limit.1.is_finite())
+            {
+                region.limits.push(Limit {
+                    terms: vec![(axis, weight)],
+                    bound,
+                    is_equality: false,
+                    origin: None,
+                });
+            }
+        }
+        for (index, constraint) in self.constraints.iter().enumerate() {
+            let sign = if constraint.relation == ">=" { -1.0 } else { 1.0 };
+            let is_equality = constraint.relation == "=";
+            let mut limit = Limit {
+                terms: Vec::new(),
+                bound: sign * constraint.bound,
+                is_equality,
+                origin: Some(index),
+            };
+            for &(i, weight) in &constraint.terms {
+                match axes.get(i).ok_or(Error::Length { expected: axes.len(), found: i + 1 })? {
+                    Some(axis) => limit.terms.push((*axis, sign * weight)),
+                    None => limit.bound -= sign * weight * self.parameters[i].fixed.unwrap_or(0.0),
+                }
+            }
+            if !limit.terms.is_empty() {
+                region.limits.push(limit);
+            } else if limit.bound < -SLACK || (is_equality && limit.bound > SLACK) {
+                return Err(self.infeasible(index));
+            }
+        }
+        Ok(region)
+    }
+
+    /// A feasible point near the given one.
+    pub(crate) fn enter(&self, region: &Region, point: Vec<f64>) -> Result<Vec<f64>, Error> {
+        region.enter(point).map_err(|index| self.infeasible(index))
+    }
+
+    fn infeasible(&self, index: usize) -> Error {
+        let Constraint { terms, relation, bound } = &self.constraints[index];
+        let term = |&(i, weight): &(usize, f64)| {
+            let factor =
+                if weight.abs() == 1.0 { String::new() } else { format!("{} ", weight.abs()) };
+            format!(" {} {factor}{}", if weight < 0.0 { '-' } else { '+' }, self.parameters[i].name)
+        };
+        let left: String = terms.iter().map(term).collect();
+        Error::Infeasible {
+            constraint: format!("{} {relation} {bound}", left.trim_start_matches([' ', '+'])),
+        }
+    }
+}
+
+/// The position of a name, or an error that lists the names.
+pub(crate) fn position<'a>(
+    names: impl Iterator<Item = &'a str> + Clone,
+    name: &str,
+) -> Result<usize, Error> {
+    names.clone().position(|known| known == name).ok_or_else(|| {
+        let mut known: Vec<&str> = names.take(41).collect();
+        known.iter_mut().skip(40).for_each(|name| *name = "...");
+        Error::UnknownParameter { name: name.to_owned(), known: known.join(", ") }
+    })
+}

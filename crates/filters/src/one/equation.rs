@@ -1,0 +1,219 @@
+//! The form that all volatility equations share: a link, news terms and linear dynamics.
+
+use smallvec::SmallVec;
+
+use super::News;
+use crate::{Real, Scale};
+
+/// An equation has at most this many news terms.
+pub(super) const TERMS: usize = 3;
+
+/// How the first state x gives the scale.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Link<R> {
+    /// x = σ².
+    Variance,
+    /// x = σᵖ, with this p.
+    Power(R),
+    /// x = ln σ² − ω, with this ω.
+    Log(R),
+}
+
+impl<R: Real> Link<R> {
+    /// The scale at state x.
+    #[inline(always)]
+    pub fn scale(self, x: R) -> Scale<R> {
+        match self {
+            Self::Variance => Scale::Squared(x),
+            Self::Power(power) => Scale::LnSquared(x.ln() * (power.recip() * 2.0)),
+            Self::Log(level) => Scale::LnSquared(x + level),
+        }
+    }
+
+    /// The state at which the squared scale has this value.
+    pub fn state(self, squared: R) -> R {
+        match self {
+            Self::Variance => squared,
+            Self::Power(power) => (squared.ln() * power * 0.5).exp(),
+            Self::Log(level) => squared.ln() - level,
+        }
+    }
+
+    /// The power of σ that the equation is written in, or 2.
+    pub fn power(self) -> R {
+        if let Self::Power(power) = self { power } else { R::from(2.0) }
+    }
+
+    /// The factor between a news term at state x and the same term at σ = 1.
+    pub(super) fn news_unit(self, x: R) -> R {
+        if let Self::Log(_) = self { R::one() } else { x }
+    }
+}
+
+/// How one entry of the state moves.
+#[derive(Clone, Debug)]
+pub(super) struct Update<R> {
+    pub(super) intercept: R,
+    /// The weight of each news term.
+    pub(super) news: [R; TERMS],
+    /// Weights on entries of the current state.
+    pub(super) lags: SmallVec<[(usize, R); 2]>,
+    /// The weight of the regressors' sum.
+    pub(super) exogenous: R,
+}
+
+impl<R: Real> Update<R> {
+    pub(super) fn new(news: [R; TERMS], lags: impl IntoIterator<Item = (usize, R)>) -> Self {
+        Self { intercept: R::zero(), news, lags: lags.into_iter().collect(), exogenous: R::zero() }
+    }
+
+    /// The part that does not wait for the news.
+    #[inline(always)]
+    pub(super) fn carried(&self, state: &[R]) -> R {
+        self.lags.iter().fold(self.intercept, |total, &(from, weight)| total + weight * state[from])
+    }
+}
+
+/// The values from before the sample that start a recursion.
+#[derive(Clone, Copy, Debug)]
+pub struct Presample<R> {
+    variance: R,
+    news: [R; TERMS],
+    is_first: bool,
+}
+
+impl<R: Real> Presample<R> {
+    /// σ² and the equation's news terms, in order, have these values before the sample.
+    pub fn new(variance: R, news: &[R]) -> Self {
+        Self {
+            variance,
+            news: std::array::from_fn(|i| news.get(i).copied().unwrap_or(R::zero())),
+            is_first: false,
+        }
+    }
+
+    /// σ² has this value at the first observation.
+    pub fn first(variance: R) -> Self {
+        Self::new(variance, &[]).at_first()
+    }
+
+    /// The first observation has this σ² as well.
+    pub fn at_first(self) -> Self {
+        Self { is_first: true, ..self }
+    }
+}
+
+/// A volatility equation. The functions in [`volatility`](super::volatility) build one.
+#[derive(Clone, Debug)]
+pub struct Equation<R> {
+    pub(super) link: Link<R>,
+    pub(super) terms: SmallVec<[News; TERMS]>,
+    pub(super) updates: Vec<Update<R>>,
+    /// The leading entries of the state that hold x and its lags' pending effects.
+    pub(super) order: usize,
+    /// The entry that holds the short-run component.
+    pub(super) short_run: Option<usize>,
+    pub(super) presample: Option<Presample<R>>,
+    pub(super) regressors: Vec<R>,
+    /// The regressors' sum before the sample.
+    pub(super) first_exogenous: R,
+}
+
+impl<R: Real> Equation<R> {
+    /// x′ = intercept + Σ weights × news, lagged + Σ own × x, lagged.
+    ///
+    /// Each term comes with its weight at each lag. Entry i of the state holds what is already known
+    /// about x, i steps ahead.
+    pub(super) fn with_lags(
+        link: Link<R>,
+        intercept: R,
+        terms: &[(News, &[R])],
+        own: &[R],
+    ) -> Self {
+        let order = terms.iter().map(|term| term.1.len()).fold(own.len().max(1), usize::max);
+        let update = |lag: usize| {
+            let weight = |k: usize| {
+                terms.get(k).and_then(|term| term.1.get(lag)).copied().unwrap_or(R::zero())
+            };
+            let pending = (lag + 1 < order).then_some((lag + 1, R::one()));
+            Update::new(
+                std::array::from_fn(weight),
+                own.get(lag).map(|&own| (0, own)).into_iter().chain(pending),
+            )
+        };
+        let mut updates: Vec<_> = (0..order).map(update).collect();
+        (updates[0].intercept, updates[0].exogenous) = (intercept, R::one());
+        Self {
+            link,
+            terms: terms.iter().map(|term| term.0).collect(),
+            updates,
+            order,
+            short_run: None,
+            presample: None,
+            regressors: Vec::new(),
+            first_exogenous: R::zero(),
+        }
+    }
+
+    /// Sets the start-up rule. Without one, the state starts at zero.
+    pub fn start(self, presample: Presample<R>) -> Self {
+        Self { presample: Some(presample), ..self }
+    }
+
+    /// Adds regressors, with their coefficients and their values before the sample.
+    pub fn regressors(self, coefficients: &[R], presample: &[R]) -> Self {
+        Self {
+            regressors: coefficients.to_vec(),
+            first_exogenous: autodiff::dot(coefficients, presample),
+            ..self
+        }
+    }
+
+    /// The link.
+    pub fn link(&self) -> Link<R> {
+        self.link
+    }
+
+    /// The news terms.
+    pub fn terms(&self) -> &[News] {
+        &self.terms
+    }
+
+    /// The entry of the state that holds the short-run component, if there are two.
+    pub fn short_run(&self) -> Option<usize> {
+        self.short_run
+    }
+
+    /// The length of the state, without the entry that remembers regressors.
+    pub fn states(&self) -> usize {
+        self.updates.len()
+    }
+
+    /// The linear part: writes the state that follows given news terms and regressors' sum.
+    #[inline(always)]
+    pub fn apply(&self, state: &[R], news: &[R], exogenous: Option<R>, next: &mut [R]) {
+        for (update, next) in self.updates.iter().zip(next) {
+            let known = exogenous.map_or(update.carried(state), |sum| {
+                update.carried(state) + update.exogenous * sum
+            });
+            *next = update
+                .news
+                .iter()
+                .zip(news)
+                .fold(known, |total, (&weight, &news)| total + weight * news);
+        }
+    }
+
+    pub(super) fn write_start(&self, state: &mut [R]) {
+        state.fill(R::zero());
+        let Some(Presample { variance, news, is_first }) = self.presample else { return };
+        state[0] = self.link.state(variance);
+        for lag in (usize::from(is_first)..self.order).rev() {
+            let update = &self.updates[lag];
+            state[lag] = update.carried(state)
+                + autodiff::dot(&update.news, &news)
+                + update.exogenous * self.first_exogenous;
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! A mean, a volatility equation and a law, joined into one step.
+
+use autodiff::{Information, dot};
+
+use super::equation::TERMS;
+use super::news::Context;
+use super::{Equation, Mean, Span};
+use crate::{Law, Real, Residual, Row, Scale, Step};
+
+/// The recursion of a one-series model.
+///
+/// Its state is the equation's, then the sum of the equation's regressors if it has any, then the mean's.
+#[derive(Clone, Debug)]
+pub struct Filter<R = f64> {
+    pub(super) mean: Mean<R>,
+    pub(super) equation: Equation<R>,
+    pub(super) context: Context<R>,
+    /// Where the mean's state begins.
+    pub(super) split: usize,
+    needs_score: bool,
+    /// The news terms' expectations, which only gaps need and which can be costly.
+    expected: std::sync::OnceLock<[R; TERMS]>,
+}
+
+impl<R: Real> Filter<R> {
+    /// Joins the three parts.
+    pub fn new(mean: Mean<R>, equation: Equation<R>, law: Law<R>) -> Self {
+        Self {
+            context: Context::new(law, equation.link.power(), &equation.terms),
+            split: equation.states() + usize::from(!equation.regressors.is_empty()),
+            needs_score: equation.terms.iter().any(|term| term.needs_score()),
+            expected: Default::default(),
+            mean,
+            equation,
+        }
+    }
+
+    /// The mean equation.
+    pub fn mean(&self) -> &Mean<R> {
+        &self.mean
+    }
+
+    /// The volatility equation.
+    pub fn equation(&self) -> &Equation<R> {
+        &self.equation
+    }
+
+    /// The law of the standardised error.
+    pub fn law(&self) -> &Law<R> {
+        &self.context.law
+    }
+
+    /// The length of the state.
+    pub fn states(&self) -> usize {
+        self.split + self.mean.states()
+    }
+
+    /// The mean and the scale of the next observation.
+    #[inline(always)]
+    pub fn predict(&self, state: &[R]) -> (R, Scale<R>) {
+        let scale = self.equation.link.scale(state[0]);
+        (self.mean.value(&state[self.split..], scale), scale)
+    }
+
+    /// The equation's news terms, in order and padded with zeros.
+    #[inline(always)]
+    pub fn news(&self, residual: Residual<R>) -> [R; TERMS] {
+        let score = if self.needs_score { self.law().score_plus_one(residual) } else { R::zero() };
+        let mut news = [R::zero(); TERMS];
+        for (news, term) in news.iter_mut().zip(&self.equation.terms) {
+            *news = term.value(residual, score, &self.context);
+        }
+        news
+    }
+
+    /// The expectation of [`Self::news`] when the first entry of the state is `x`.
+    pub fn expected_news(&self, x: R) -> [R; TERMS] {
+        let mean = |i: usize| {
+            self.equation
+                .terms
+                .get(i)
+                .map_or(R::zero(), |term| term.mean(self.law(), self.context.power))
+        };
+        self.expected
+            .get_or_init(|| std::array::from_fn(mean))
+            .map(|mean| mean * self.equation.link.news_unit(x))
+    }
+
+    /// Writes the state that follows when the news is as expected. Regressors are held.
+    pub fn advance_expected(&self, state: &[R], next: &mut [R]) {
+        self.apply(state, self.expected_news(state[0]), R::zero(), None, next);
+    }
+
+    /// Writes the state that follows an error. Without `regressors`, their last values are held.
+    #[inline(always)]
+    pub fn advance_by(
+        &self,
+        state: &[R],
+        residual: Residual<R>,
+        regressors: Option<&[R]>,
+        next: &mut [R],
+    ) {
+        self.apply(
+            state,
+            self.news(residual),
+            self.mean.innovation(residual, self.law()),
+            regressors,
+            next,
+        );
+    }
+
+    #[inline(always)]
+    pub(super) fn apply(
+        &self,
+        state: &[R],
+        news: [R; TERMS],
+        innovation: R,
+        regressors: Option<&[R]>,
+        next: &mut [R],
+    ) {
+        let exogenous = (!self.equation.regressors.is_empty()).then(|| {
+            let sum = |values: &[R]| {
+                dot(&self.equation.regressors, &values[self.mean.regressors.len()..])
+            };
+            next[self.split - 1] = regressors.map_or(state[self.split - 1], sum);
+            next[self.split - 1]
+        });
+        self.equation.apply(state, &news[..self.equation.terms.len()], exogenous, next);
+        if state.len() > self.split {
+            self.mean.advance(
+                &state[self.split..],
+                innovation,
+                regressors,
+                &mut next[self.split..],
+            );
+        }
+    }
+
+    /// The error of a row, over however many periods it spans.
+    #[inline(always)]
+    pub fn residual(&self, state: &[R], row: Row<R>) -> Residual<R> {
+        let (mean, scale) = match Span::from_kind(row.kind) {
+            Span::Periods(periods @ 2..) => self.predict_total(state, periods),
+            _ => self.predict(state),
+        };
+        Residual { error: row.values[0] - mean, scale }
+    }
+}
+
+impl<R: Real> Step<R> for Filter<R> {
+    fn start(&self, state: &mut [R]) {
+        self.equation.write_start(&mut state[..self.split]);
+        if !self.equation.regressors.is_empty() {
+            state[self.split - 1] = self.equation.first_exogenous;
+        }
+        self.mean.write_start(&mut state[self.split..]);
+    }
+
+    #[inline(always)]
+    fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
+        if row.kind != 0 {
+            return self.advance_through_gap(state, row, next);
+        }
+        let (mean, scale) = self.predict(state);
+        self.advance_by(
+            state,
+            Residual { error: row.values[0] - mean, scale },
+            Some(&row.values[1..]),
+            next,
+        );
+    }
+
+    fn log_density(&self, state: &[R], row: Row<R>) -> R {
+        if Span::from_kind(row.kind) == Span::Missing {
+            R::zero()
+        } else {
+            self.law().log_density(self.residual(state, row))
+        }
+    }
+
+    fn information(&self, state: &[R], row: Row<R>) -> Option<Information<R>> {
+        let Residual { error, scale } = self.residual(state, row);
+        let mut quantities = vec![-error / scale.value().frozen(), scale.ln_squared()];
+        quantities.extend(self.law().shapes());
+        let is_missing = Span::from_kind(row.kind) == Span::Missing;
+        Some(Information {
+            quantities,
+            weights: if is_missing { Vec::new() } else { self.law().information() },
+        })
+    }
+}

@@ -1,0 +1,21 @@
+//! One series: any [`Mean`], with any volatility [`Equation`], under any law.
+//!
+//! A row holds the observation, then the mean's regressors, then the volatility's. Its kind is a
+//! [`Span`].
+
+mod equation;
+mod filter;
+mod gap;
+mod mean;
+mod news;
+mod sample_mean;
+mod stochastic;
+pub mod volatility;
+
+pub use equation::{Equation, Link, Presample};
+pub use filter::Filter;
+pub use gap::Span;
+pub use mean::Mean;
+pub use news::News;
+pub use sample_mean::{Proxy, SampleMean};
+pub use stochastic::StochasticVolatility;

@@ -1,0 +1,121 @@
+//! What an observation tells a volatility equation.
+
+use crate::{Law, Real, Residual};
+
+/// A function of the latest error ε = σz and of its score u.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum News {
+    /// ε²
+    Square,
+    /// I(ε < 0) ε²
+    NegativeSquare,
+    /// ε² − σ²
+    Surprise,
+    /// I(ε < 0)(ε² − σ²)
+    NegativeSurprise,
+    /// |ε|ᵖ
+    Power,
+    /// I(ε < 0)|ε|ᵖ
+    NegativePower,
+    /// σ²u
+    ScaledScore,
+    /// I(ε < 0) σ²(u + 1)
+    NegativeScaledScore,
+    /// z
+    Standardised,
+    /// |z| − E|z|
+    Magnitude,
+    /// z² − E z²
+    StandardisedSquare,
+    /// I(ε < 0) z²
+    NegativeStandardisedSquare,
+    /// u
+    Score,
+    /// sgn(−ε)(u + 1)
+    SignedScore,
+    /// I(ε < 0) u
+    NegativeScore,
+}
+
+/// The constants that some news terms need.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Context<R> {
+    pub(super) law: Law<R>,
+    pub(super) power: R,
+    mean_abs: R,
+}
+
+impl<R: Real> Context<R> {
+    pub(super) fn new(law: Law<R>, power: R, terms: &[News]) -> Self {
+        let mean_abs = if terms.contains(&News::Magnitude) { law.mean_abs() } else { R::zero() };
+        Self { law, power, mean_abs }
+    }
+}
+
+impl News {
+    /// `score` is u + 1, if [`Self::needs_score`].
+    #[inline(always)]
+    pub(super) fn value<R: Real>(self, residual: Residual<R>, score: R, context: &Context<R>) -> R {
+        let Residual { error, scale } = residual;
+        match self {
+            Self::Square => error.square(),
+            Self::NegativeSquare => error.negative() * error.square(),
+            Self::Surprise => error.square() - scale.squared(),
+            Self::NegativeSurprise => error.negative() * (error.square() - scale.squared()),
+            Self::Power => error.abs_pow(context.power),
+            Self::NegativePower => error.negative() * error.abs_pow(context.power),
+            Self::ScaledScore => scale.squared() * (score - 1.0),
+            Self::NegativeScaledScore => error.negative() * scale.squared() * score,
+            Self::Standardised => residual.z(),
+            Self::Magnitude => residual.z().abs() - context.mean_abs,
+            Self::StandardisedSquare => residual.z_squared() - context.law.variance(),
+            Self::NegativeStandardisedSquare => error.negative() * residual.z_squared(),
+            Self::Score => score - 1.0,
+            Self::SignedScore => -error.sign() * score,
+            Self::NegativeScore => error.negative() * (score - 1.0),
+        }
+    }
+
+    /// Whether the term depends on the score, which is bounded under the t.
+    pub fn needs_score(self) -> bool {
+        matches!(
+            self,
+            Self::ScaledScore
+                | Self::NegativeScaledScore
+                | Self::Score
+                | Self::SignedScore
+                | Self::NegativeScore
+        )
+    }
+
+    /// Whether the term is a function of ε alone, so that its sample mean can start the recursion.
+    pub fn is_observable(self) -> bool {
+        matches!(self, Self::Square | Self::NegativeSquare | Self::Power | Self::NegativePower)
+    }
+
+    /// Whether the term changes sign with ε.
+    pub(super) fn is_odd(self) -> bool {
+        matches!(self, Self::Standardised | Self::SignedScore)
+    }
+
+    /// The expectation at σ = 1. Those of the scores follow from E (u + 1) I(z < 0) = P(z < 0).
+    pub fn mean<R: Real>(self, law: &Law<R>, power: R) -> R {
+        match self {
+            Self::Square => R::one(),
+            Self::NegativeSquare | Self::NegativeStandardisedSquare => law.lower_variance(),
+            Self::NegativeSurprise => law.lower_variance() - law.probability_negative(),
+            Self::Power => autodiff::sum(law.power_moments(power)),
+            Self::NegativePower => law.power_moments(power)[0],
+            Self::NegativeScaledScore => law.probability_negative(),
+            Self::SignedScore => law.probability_negative() * 2.0 - 1.0,
+            Self::Surprise
+            | Self::ScaledScore
+            | Self::Standardised
+            | Self::Magnitude
+            | Self::StandardisedSquare
+            | Self::Score
+            | Self::NegativeScore => R::zero(),
+        }
+    }
+}

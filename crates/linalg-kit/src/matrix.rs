@@ -1,0 +1,166 @@
+//! A dense matrix and its arithmetic.
+
+use std::ops::{Add, Index, IndexMut, Mul, Sub};
+
+use crate::ShapeError;
+
+/// A dense matrix, stored row by row.
+///
+/// As with slices, an index out of range is a bug in the caller and panics. So does arithmetic on
+/// shapes that do not conform.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Matrix {
+    rows: usize,
+    columns: usize,
+    values: Vec<f64>,
+}
+
+impl Matrix {
+    /// All zeros.
+    pub fn zeros(rows: usize, columns: usize) -> Self {
+        Self { rows, columns, values: vec![0.0; rows * columns] }
+    }
+
+    /// The identity.
+    pub fn identity(size: usize) -> Self {
+        Self::from_fn(size, size, |i, j| f64::from(i == j))
+    }
+
+    /// The matrix whose entry (i, j) is `entry(i, j)`.
+    pub fn from_fn(
+        rows: usize,
+        columns: usize,
+        mut entry: impl FnMut(usize, usize) -> f64,
+    ) -> Self {
+        let mut values = Vec::with_capacity(rows * columns);
+        (0..rows).for_each(|i| values.extend((0..columns).map(|j| entry(i, j))));
+        Self { rows, columns, values }
+    }
+
+    /// From literal rows.
+    pub fn from_rows<const N: usize>(rows: &[[f64; N]]) -> Self {
+        Self { rows: rows.len(), columns: N, values: rows.concat() }
+    }
+
+    /// From values listed row by row.
+    pub fn from_row_major(
+        rows: usize,
+        columns: usize,
+        values: Vec<f64>,
+    ) -> Result<Self, ShapeError> {
+        ShapeError::check("values", rows * columns, values.len())?;
+        Ok(Self { rows, columns, values })
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The number of columns.
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// One row.
+    pub fn row(&self, i: usize) -> &[f64] {
+        &self.values[i * self.columns..][..self.columns]
+    }
+
+    /// All values, row by row.
+    pub fn as_slice(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// Whether no entry is infinite or NaN.
+    pub fn is_finite(&self) -> bool {
+        self.values.iter().all(|x| x.is_finite())
+    }
+
+    /// The transpose.
+    pub fn transpose(&self) -> Self {
+        Self::from_fn(self.columns, self.rows, |i, j| self[(j, i)])
+    }
+
+    /// The product with a vector.
+    pub fn times(&self, x: &[f64]) -> Vec<f64> {
+        assert_eq!(self.columns, x.len(), "shapes do not conform");
+        (0..self.rows).map(|i| self.row(i).iter().zip(x).map(|(a, x)| a * x).sum()).collect()
+    }
+
+    /// x′Ax.
+    pub fn quadratic(&self, x: &[f64]) -> f64 {
+        self.times(x).iter().zip(x).map(|(y, x)| y * x).sum()
+    }
+
+    /// A·filling·A′.
+    pub fn sandwich(&self, filling: &Self) -> Self {
+        &(self * filling) * &self.transpose()
+    }
+
+    pub(crate) fn view(&self) -> faer::MatRef<'_, f64> {
+        faer::MatRef::from_row_major_slice(&self.values, self.rows, self.columns)
+    }
+
+    pub(crate) fn from_view(view: faer::MatRef<'_, f64>) -> Self {
+        Self::from_fn(view.nrows(), view.ncols(), |i, j| view[(i, j)])
+    }
+
+    fn zip_with(&self, other: &Self, combine: fn(f64, f64) -> f64) -> Self {
+        assert_eq!((self.rows, self.columns), (other.rows, other.columns), "shapes do not conform");
+        Self {
+            values: self.values.iter().zip(&other.values).map(|(&a, &b)| combine(a, b)).collect(),
+            ..*self
+        }
+    }
+}
+
+impl Index<(usize, usize)> for Matrix {
+    type Output = f64;
+    #[inline]
+    fn index(&self, (i, j): (usize, usize)) -> &f64 {
+        &self.values[i * self.columns..][..self.columns][j]
+    }
+}
+
+impl IndexMut<(usize, usize)> for Matrix {
+    #[inline]
+    fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut f64 {
+        &mut self.values[i * self.columns..][..self.columns][j]
+    }
+}
+
+impl Add for &Matrix {
+    type Output = Matrix;
+    fn add(self, other: Self) -> Matrix {
+        self.zip_with(other, f64::add)
+    }
+}
+
+impl Sub for &Matrix {
+    type Output = Matrix;
+    fn sub(self, other: Self) -> Matrix {
+        self.zip_with(other, f64::sub)
+    }
+}
+
+impl Mul<f64> for &Matrix {
+    type Output = Matrix;
+    fn mul(self, factor: f64) -> Matrix {
+        Matrix { values: self.values.iter().map(|x| x * factor).collect(), ..*self }
+    }
+}
+
+impl Mul for &Matrix {
+    type Output = Matrix;
+    fn mul(self, other: Self) -> Matrix {
+        assert_eq!(self.columns, other.rows, "shapes do not conform");
+        // Below this size, setting faer's kernels up costs more than they save.
+        if self.rows * self.columns * other.columns > 4096 {
+            return Matrix::from_view((self.view() * other.view()).as_ref());
+        }
+        Matrix::from_fn(self.rows, other.columns, |i, j| {
+            (0..self.columns).map(|k| self[(i, k)] * other[(k, j)]).sum()
+        })
+    }
+}

@@ -1,0 +1,123 @@
+//! Structured matrices that act on a vector without being formed.
+
+use crate::{Matrix, ShapeError, lower_triangle, unvec, unvech, vec, vech};
+
+/// A linear map.
+pub trait Operator {
+    /// The rows and columns of its matrix.
+    fn shape(&self) -> (usize, usize);
+
+    /// Its product with `x`.
+    fn apply(&self, x: &[f64]) -> Result<Vec<f64>, ShapeError>;
+
+    /// Its matrix.
+    fn dense(&self) -> Matrix;
+}
+
+/// The matrix whose columns are the images of the unit vectors.
+fn by_columns(operator: &impl Operator) -> Matrix {
+    let (rows, columns) = operator.shape();
+    let identity = Matrix::identity(columns);
+    let images: Vec<_> = (0..columns).flat_map(|j| operator.apply(identity.row(j))).collect();
+    Matrix::from_fn(rows, columns, |i, j| images[j][i])
+}
+
+macro_rules! square_operator {
+    ($(#[$doc:meta])* $name:ident, |$n:ident, $x:ident| $shape:expr, $apply:expr) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug)]
+        pub struct $name(usize);
+
+        impl $name {
+            /// For square matrices of this size.
+            pub fn new(size: usize) -> Self {
+                Self(size)
+            }
+        }
+
+        impl Operator for $name {
+            fn shape(&self) -> (usize, usize) {
+                let $n = self.0;
+                $shape
+            }
+            fn apply(&self, $x: &[f64]) -> Result<Vec<f64>, ShapeError> {
+                let $n = self.0;
+                $apply
+            }
+            fn dense(&self) -> Matrix {
+                by_columns(self)
+            }
+        }
+    };
+}
+
+square_operator!(
+    /// D, with D vech S = vec S for symmetric S.
+    Duplication,
+    |n, x| (n * n, n * (n + 1) / 2),
+    Ok(vec(&unvech(x, n)?))
+);
+
+square_operator!(
+    /// D⁺ = (D′D)⁻¹D′, with D⁺ vec A = vech (A + A′)/2.
+    DuplicationInverse,
+    |n, x| (n * (n + 1) / 2, n * n),
+    unvec(x, n, n).map(|a| lower_triangle(n).map(|(i, j)| 0.5 * (a[(i, j)] + a[(j, i)])).collect())
+);
+
+square_operator!(
+    /// L, with L vec A = vech A.
+    Elimination,
+    |n, x| (n * (n + 1) / 2, n * n),
+    vech(&unvec(x, n, n)?)
+);
+
+/// K, with K vec A = vec A′.
+#[derive(Clone, Copy, Debug)]
+pub struct Commutation(usize, usize);
+
+impl Commutation {
+    /// For matrices A of this shape.
+    pub fn new(rows: usize, columns: usize) -> Self {
+        Self(rows, columns)
+    }
+}
+
+impl Operator for Commutation {
+    fn shape(&self) -> (usize, usize) {
+        (self.0 * self.1, self.0 * self.1)
+    }
+    fn apply(&self, x: &[f64]) -> Result<Vec<f64>, ShapeError> {
+        Ok(unvec(x, self.0, self.1)?.as_slice().to_vec())
+    }
+    fn dense(&self) -> Matrix {
+        by_columns(self)
+    }
+}
+
+/// A ⊗ B, with (A ⊗ B) vec X = vec(B X A′).
+#[derive(Clone, Copy, Debug)]
+pub struct Kronecker<'a>(&'a Matrix, &'a Matrix);
+
+impl<'a> Kronecker<'a> {
+    /// `a` ⊗ `b`.
+    pub fn new(a: &'a Matrix, b: &'a Matrix) -> Self {
+        Self(a, b)
+    }
+}
+
+impl Operator for Kronecker<'_> {
+    fn shape(&self) -> (usize, usize) {
+        (self.0.rows() * self.1.rows(), self.0.columns() * self.1.columns())
+    }
+    fn apply(&self, x: &[f64]) -> Result<Vec<f64>, ShapeError> {
+        let Self(a, b) = *self;
+        Ok(vec(&(&(b * &unvec(x, b.columns(), a.columns())?) * &a.transpose())))
+    }
+    fn dense(&self) -> Matrix {
+        let (Self(a, b), (rows, columns)) = (*self, self.shape());
+        Matrix::from_fn(rows, columns, |i, j| {
+            a[(i / b.rows(), j / b.columns())] * b[(i % b.rows(), j % b.columns())]
+        })
+    }
+}

@@ -11,7 +11,8 @@ const SINGULAR: f64 = 1e-10;
 
 /// A covariance estimator. Î is the outer product of the scores, Ĵ is minus the Hessian, and J̃ is the
 /// sum of its conditional expectations.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Covariance {
     /// Ĵ⁻¹ÎĴ⁻¹, which holds when the law of the errors is wrong.
@@ -22,9 +23,32 @@ pub enum Covariance {
     /// Ĵ⁻¹.
     Hessian,
     /// Î⁻¹.
+    #[serde(rename = "opg")]
     OuterProduct,
     /// J̃⁻¹.
     Information,
+}
+
+impl Covariance {
+    /// Every estimator.
+    pub const ALL: &[Self] = &[
+        Self::Sandwich,
+        Self::ExpectedSandwich,
+        Self::Hessian,
+        Self::OuterProduct,
+        Self::Information,
+    ];
+
+    /// Its short name.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sandwich => "sandwich",
+            Self::ExpectedSandwich => "expected-sandwich",
+            Self::Hessian => "hessian",
+            Self::OuterProduct => "opg",
+            Self::Information => "information",
+        }
+    }
 }
 
 /// The covariance of the coordinates.

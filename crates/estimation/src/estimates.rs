@@ -3,17 +3,21 @@
 use std::fmt;
 
 use linalg_kit::Matrix;
+use serde::{Deserialize, Serialize};
 
 use crate::hypothesis::{self, Test};
-use crate::{Covariance, Error, space};
+use crate::{Covariance, Error, Space, space};
 
 /// One estimated parameter.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Estimate {
     pub(crate) name: String,
+    #[serde(rename = "estimate")]
     pub(crate) value: f64,
     pub(crate) std_error: Option<f64>,
+    #[serde(rename = "fixed")]
     pub(crate) is_fixed: bool,
+    #[serde(rename = "at_bound")]
     pub(crate) is_at_bound: bool,
 }
 
@@ -62,6 +66,37 @@ pub struct Estimates {
 }
 
 impl Estimates {
+    /// The fixed values of a space, for a model without data.
+    pub fn given(space: &Space) -> Self {
+        let given = |parameter: &crate::Parameter| Estimate {
+            name: parameter.name.clone(),
+            value: parameter.fixed.unwrap_or(0.0),
+            std_error: None,
+            is_fixed: true,
+            is_at_bound: false,
+        };
+        Self {
+            parameters: space.parameters().iter().map(given).collect(),
+            covariance: Matrix::default(),
+            estimator: Covariance::default(),
+            log_likelihood: 0.0,
+            degrees_of_freedom: 0,
+            converged: true,
+            iterations: 0,
+        }
+    }
+
+    /// Lets a model fill in the values that the given ones imply.
+    pub fn completed(mut self, complete: impl FnOnce(&mut [f64])) -> Self {
+        let mut values = self.values();
+        complete(&mut values);
+        self.parameters
+            .iter_mut()
+            .zip(values)
+            .for_each(|(parameter, value)| parameter.value = value);
+        self
+    }
+
     /// The parameters, in the model's order.
     pub fn parameters(&self) -> &[Estimate] {
         &self.parameters
@@ -114,6 +149,9 @@ impl Estimates {
 
     /// The Wald test of linear restrictions, each Σ weight × parameter = value.
     pub fn wald(&self, restrictions: &[(&[(&str, f64)], f64)]) -> Result<Test, Error> {
+        if self.degrees_of_freedom == 0 {
+            return Err(Error::Test("nothing was estimated".into()));
+        }
         let mut weights = Matrix::zeros(restrictions.len(), self.parameters.len());
         for (row, &(name, weight)) in
             restrictions.iter().enumerate().flat_map(|(i, r)| r.0.iter().map(move |t| (i, t)))

@@ -110,6 +110,35 @@ impl<'a> Problem<'a> {
         Ok(optimise::maximise(&mut self.function, &self.region, point))
     }
 
+    /// The best of the searches from each start. It fails only if all of them do.
+    pub fn maximise_from<S: AsRef<[f64]>>(
+        &mut self,
+        starts: impl IntoIterator<Item = S>,
+    ) -> Result<Maximum, Error> {
+        let found = starts.into_iter().map(|start| self.maximise(start.as_ref()));
+        let best = found.reduce(|best, found| match (best, found) {
+            (Ok(best), Ok(found)) => Ok(best.or(found)),
+            (best, found) => best.or(found),
+        });
+        best.unwrap_or(Err(Error::Length { expected: 1, found: 0 }))
+    }
+
+    /// The start with the highest log-likelihood.
+    pub fn best_of<'s>(&mut self, starts: &'s [Vec<f64>]) -> Result<&'s [f64], Error> {
+        let values = starts
+            .iter()
+            .rev()
+            .map(|start| Ok((self.value(start)?, start)))
+            .collect::<Result<Vec<_>, _>>()?;
+        let best = values.into_iter().max_by(|a, b| a.0.total_cmp(&b.0));
+        best.map(|best| best.1.as_slice()).ok_or(Error::Length { expected: 1, found: 0 })
+    }
+
+    /// The number of coordinates that the search moves.
+    pub fn dimension(&self) -> usize {
+        self.region.sizes.len()
+    }
+
     fn values_at(&self, point: &[f64]) -> Vec<f64> {
         (self.natural)(&Dual::along(point, point.len())).iter().map(|x| x.value()).collect()
     }

@@ -96,6 +96,7 @@ impl Parameter {
         }
         let range = match (self.lower.is_finite(), self.upper.is_finite()) {
             (true, false) if is_positive => "positive".to_owned(),
+            (true, true) if self.lower == self.upper => self.lower.to_string(),
             (true, true) => format!("from {} to {}", self.lower, self.upper),
             (true, false) => format!("at least {}", self.lower),
             (false, true) => format!("at most {}", self.upper),
@@ -151,7 +152,20 @@ impl Space {
 
     /// Adds a constraint.
     pub fn constrain(&mut self, constraint: Constraint) {
-        self.constraints.push(constraint);
+        match (&constraint.terms[..], constraint.relation) {
+            // A constraint on one parameter is a bound, which an estimate can meet exactly.
+            (&[(i, weight)], relation) if i < self.parameters.len() => {
+                let (parameter, value) = (&mut self.parameters[i], constraint.bound / weight);
+                if relation == "=" || (relation == "<=") == (weight > 0.0) {
+                    parameter.upper = parameter.upper.min(value);
+                }
+                if relation == "=" || (relation == ">=") == (weight > 0.0) {
+                    parameter.lower = parameter.lower.max(value);
+                }
+                parameter.fixed = parameter.fixed.or((relation == "=").then_some(value));
+            }
+            _ => self.constraints.push(constraint),
+        }
     }
 
     /// The parameters, in order.

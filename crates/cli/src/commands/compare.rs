@@ -1,0 +1,108 @@
+//! `scorevol compare`
+
+use models::{Model, Ranking};
+
+use super::fit::fit_json;
+use crate::args::{DataArgs, ModelArgs};
+use crate::failure::{Failure, Result};
+use crate::fitting::Batch;
+use crate::input::{Job, Source};
+use crate::output::{print, tell};
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Repeat --model to choose the models. The other options apply to each of them."
+)]
+pub(crate) struct Arguments {
+    /// One JSON object on one line for each fit, the best first
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    data: DataArgs,
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+fn table(job: &Job, ranking: &Ranking) -> String {
+    let (best, width) =
+        (&ranking.fits[0], ranking.fits.iter().map(|fit| fit.title().len()).max().unwrap_or(0));
+    let mut text = format!(
+        "{}\n{}: {} observations\n\n",
+        job.heading,
+        best.series().join(", "),
+        best.observations()
+    );
+    text += &format!(
+        "rank  {:width$}  {:>10}  {:>14}  {:>12}  {:>12}  {:>9}",
+        "model", "parameters", "log-likelihood", "AIC", "BIC", "above best"
+    );
+    for (fit, rank) in ranking.fits.iter().zip(1..) {
+        let (title, count, value) = (fit.title(), fit.degrees_of_freedom(), fit.log_likelihood());
+        text += &format!(
+            "\n{rank:>4}  {title:width$}  {count:>10}  {value:>14.3}  {:>12.2}  {:>12.2}  {:>10.2}",
+            fit.aic(),
+            fit.bic(),
+            fit.bic() - best.bic()
+        );
+        text += if fit.estimates().converged() { "" } else { "  did not converge" };
+    }
+    text
+}
+
+impl Arguments {
+    fn models(&self) -> Result<Vec<Model>> {
+        let bases = if self.model.model.is_empty() {
+            Model::candidates()
+        } else {
+            self.model.model.iter().copied().map(Model::new).collect()
+        };
+        let mut models: Vec<Model> = Vec::new();
+        for model in bases.into_iter().map(|base| self.model.applied_to(base)) {
+            if !models.contains(&model) {
+                models.push(model);
+            }
+        }
+        if models.iter().any(|model| {
+            (model.kind().is_joint(), model.is_level())
+                != (models[0].kind().is_joint(), models[0].is_level())
+        }) {
+            return Err(Failure::Usage(
+                "these models describe different data, so they cannot be compared".into(),
+            ));
+        }
+        Ok(models)
+    }
+
+    pub(crate) fn run(self) -> Result {
+        let models = self.models()?;
+        let jobs = Source::open(&self.data)?.jobs(&self.model.request(&models[0]))?;
+        Batch::run(jobs, |job| models::compare(&models, &job.data))?.finish(!self.json, |done| {
+            let mut outcome = Ok(());
+            for (i, (job, ranking)) in done.iter().enumerate() {
+                if self.json {
+                    ranking.fits.iter().try_for_each(|fit| print(fit_json(fit)))?;
+                } else {
+                    print(format_args!(
+                        "{}{}",
+                        if i > 0 { "\n" } else { "" },
+                        table(job, ranking)
+                    ))?;
+                }
+                for fit in &ranking.fits {
+                    fit.warnings().iter().for_each(|warning| {
+                        tell("warning", format_args!("{}: {warning}", fit.title()))
+                    });
+                }
+                ranking.failures.iter().for_each(|(model, error)| {
+                    tell("error", format_args!("{}: {error}", model.kind()))
+                });
+                if !ranking.failures.is_empty()
+                    || ranking.fits.iter().any(|fit| !fit.estimates().converged())
+                {
+                    outcome = Err(Failure::Reported);
+                }
+            }
+            outcome
+        })
+    }
+}

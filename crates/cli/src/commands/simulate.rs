@@ -1,0 +1,35 @@
+//! `scorevol simulate`
+
+use crate::args::{DataArgs, ModelArgs};
+use crate::failure::Result;
+use crate::fitting::{FitArgs, review};
+use crate::output::Csv;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// The number of observations
+    #[arg(long, value_name = "T", default_value_t = 1000)]
+    length: usize,
+    /// The seed of the random numbers
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// The number of series [default: 1, or 2 for a model of several]
+    #[arg(long, value_name = "N")]
+    series: Option<usize>,
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+impl Arguments {
+    pub(crate) fn run(self) -> Result {
+        let series =
+            self.series.unwrap_or(if self.model.single()?.kind().is_joint() { 2 } else { 1 });
+        let fit = FitArgs { data: DataArgs::default(), model: self.model }.specify(series)?;
+        let columns = fit.simulate(self.length, self.seed)?;
+        let mut csv = Csv::new(std::io::stdout().lock(), fit.series())?;
+        (0..self.length)
+            .try_for_each(|t| csv.row([""; 0], columns.iter().map(|column| Some(column[t]))))?;
+        csv.flush()?;
+        review([&fit])
+    }
+}

@@ -1,0 +1,295 @@
+//! The observations that a model is fitted to.
+
+mod input;
+pub mod samples;
+mod series;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use filters::Row;
+use filters::one::Span;
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Gaps, Result, limits};
+pub use input::Input;
+pub use series::Series;
+
+/// The names of the series and of the regressors, in the order in which a row holds them.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Names {
+    pub(crate) series: Vec<String>,
+    pub(crate) regressors: Vec<String>,
+    pub(crate) variance_regressors: Vec<String>,
+}
+
+impl Names {
+    /// `y`, or `y1`, `y2` and so on.
+    pub(crate) fn numbered(count: usize) -> Self {
+        let name = |i| if count == 1 { "y".to_owned() } else { format!("y{i}") };
+        Self { series: (1..=count).map(name).collect(), ..Self::default() }
+    }
+
+    pub(crate) fn width(&self) -> usize {
+        self.series.len() + self.regressors.len() + self.variance_regressors.len()
+    }
+}
+
+/// Checked observations of one series or several, with any gaps and regressors. Clones are cheap.
+///
+/// ```
+/// use models::{Data, Series};
+/// let prices = Series::with_missing("price", [Some(100.0), Some(101.0), None, Some(99.0)]);
+/// let data = Data::from_prices([prices])?;
+/// assert_eq!((data.len(), data.gaps()), (2, 1));
+/// # Ok::<(), models::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Data {
+    pub(crate) names: Names,
+    /// The series, then the regressors. A missing observation is stored as zero.
+    pub(crate) columns: Vec<Arc<[f64]>>,
+    /// The [`Span`] of each observation as a row kind, or nothing if there are no gaps.
+    pub(crate) kinds: Arc<[usize]>,
+    source_rows: Arc<[usize]>,
+    source_length: usize,
+    dropped: usize,
+}
+
+impl Data {
+    /// Series that are modelled as they are, in any unit.
+    ///
+    /// Missing values at either end are trimmed. Within one series, the others are gaps. Of several
+    /// series, only the rows that all have are kept.
+    pub fn new(series: impl IntoIterator<Item = Series>) -> Result<Self> {
+        let series: Vec<Series> = series.into_iter().collect();
+        let (mut rows, dropped) = common_rows(&series)?;
+        let mut kinds = Vec::new();
+        if series.len() == 1 && dropped > 0 {
+            rows = (rows[0]..=rows[rows.len() - 1]).collect();
+            kinds.extend(
+                rows.iter().map(|&row| {
+                    if series[0].values[row].is_nan() { Span::Missing.kind() } else { 0 }
+                }),
+            );
+        }
+        Ok(Self::assemble(&series, rows, kinds, dropped, |x, _, row| {
+            if x[row].is_nan() { 0.0 } else { x[row] }
+        }))
+    }
+
+    /// Prices, which become 100 × log differences.
+    ///
+    /// In one series, a price that is missing on k rows leaves one return over k + 1 periods. Of
+    /// several series, only the rows that all have are kept.
+    pub fn from_prices(series: impl IntoIterator<Item = Series>) -> Result<Self> {
+        let series: Vec<Series> = series.into_iter().collect();
+        let (rows, dropped) = common_rows(&series)?;
+        for one in &series {
+            if let Some(row) = one.values.iter().position(|&price| price <= 0.0) {
+                return Err(
+                    one.error(row, format!("a price of {} has no logarithm", one.values[row]))
+                );
+            }
+        }
+        let spans = rows.windows(2).map(|pair| Span::Periods(pair[1] - pair[0]).kind());
+        let kinds = if series.len() == 1 && dropped > 0 { spans.collect() } else { Vec::new() };
+        Ok(Self::assemble(&series, rows[1..].to_vec(), kinds, dropped, |x, t, row| {
+            100.0 * (x[row].ln() - x[rows[t]].ln())
+        }))
+    }
+
+    fn assemble(
+        series: &[Series],
+        rows: Vec<usize>,
+        kinds: Vec<usize>,
+        dropped: usize,
+        value: impl Fn(&[f64], usize, usize) -> f64,
+    ) -> Self {
+        let column = |one: &Series| {
+            rows.iter().enumerate().map(|(t, &row)| value(&one.values, t, row)).collect()
+        };
+        Self {
+            names: Names {
+                series: series.iter().map(|one| one.name.clone()).collect(),
+                ..Names::default()
+            },
+            columns: series.iter().map(column).collect(),
+            kinds: kinds.into(),
+            source_rows: rows.into(),
+            source_length: series[0].values.len(),
+            dropped: if series.len() > 1 { dropped } else { 0 },
+        }
+    }
+
+    /// Adds a regressor to the mean. It has a value for each row of the series as they were given, and
+    /// the value beside one observation enters the equation of the next.
+    pub fn regressor(mut self, series: Series) -> Result<Self> {
+        let position = self.names.series.len() + self.names.regressors.len();
+        self.columns.insert(position, self.aligned(&series, &self.names.regressors)?);
+        self.names.regressors.push(series.name);
+        Ok(self)
+    }
+
+    /// Adds a regressor to the volatility equation, timed as in [`Self::regressor`].
+    pub fn variance_regressor(mut self, series: Series) -> Result<Self> {
+        self.columns.push(self.aligned(&series, &self.names.variance_regressors)?);
+        self.names.variance_regressors.push(series.name);
+        Ok(self)
+    }
+
+    fn aligned(&self, series: &Series, taken: &[String]) -> Result<Arc<[f64]>> {
+        series.check(self.source_length)?;
+        if taken.contains(&series.name) {
+            return Err(Error::Usage(format!("the regressor \"{}\" is given twice", series.name)));
+        }
+        let mut last = 0.0;
+        let value = |(t, &row): (usize, &usize)| {
+            match series.values[row] {
+                x if !x.is_nan() => last = x,
+                _ if self.span(t) == Span::Missing => {}
+                _ => {
+                    return Err(
+                        series.error(row, "the regressor is missing beside an observation".into())
+                    );
+                }
+            }
+            Ok(last)
+        };
+        self.source_rows.iter().enumerate().map(value).collect()
+    }
+
+    /// The number of observations, missing returns included.
+    pub fn len(&self) -> usize {
+        self.source_rows.len()
+    }
+
+    /// Whether there are no observations.
+    pub fn is_empty(&self) -> bool {
+        self.source_rows.is_empty()
+    }
+
+    /// The names of the series.
+    pub fn series(&self) -> &[String] {
+        &self.names.series
+    }
+
+    /// The observations of each series. A missing one is zero here: see [`Self::periods`].
+    pub fn columns(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        self.columns[..self.names.series.len()].iter().map(|column| &column[..])
+    }
+
+    /// How many periods an observation covers: usually 1, more after missing prices, and 0 if it is missing.
+    pub fn periods(&self, observation: usize) -> usize {
+        self.span(observation).observed()
+    }
+
+    /// For each observation, its row in the series as they were given.
+    pub fn source_rows(&self) -> &[usize] {
+        &self.source_rows
+    }
+
+    /// The number of gaps. Consecutive missing returns count as one.
+    pub fn gaps(&self) -> usize {
+        let continues =
+            |t: usize| t > 0 && self.span(t) == Span::Missing && self.span(t - 1) == Span::Missing;
+        (0..self.kinds.len()).filter(|&t| self.kinds[t] != 0 && !continues(t)).count()
+    }
+
+    /// The rows that were left out because only some of the series have them.
+    pub fn dropped(&self) -> usize {
+        self.dropped
+    }
+
+    /// The observations in a range, or as many of them as exist.
+    pub fn window(&self, range: Range<usize>) -> Self {
+        let end = range.end.min(self.len());
+        self.select(range.start.min(end)..end)
+    }
+
+    fn select(&self, observations: impl Iterator<Item = usize> + Clone) -> Self {
+        let kinds: Vec<usize> =
+            observations.clone().filter_map(|t| self.kinds.get(t).copied()).collect();
+        Self {
+            names: self.names.clone(),
+            columns: self
+                .columns
+                .iter()
+                .map(|column| observations.clone().map(|t| column[t]).collect())
+                .collect(),
+            kinds: if kinds.iter().any(|&kind| kind != 0) { kinds.into() } else { Arc::default() },
+            source_rows: observations.map(|t| self.source_rows[t]).collect(),
+            ..*self
+        }
+    }
+
+    pub(crate) fn span(&self, t: usize) -> Span {
+        Span::from_kind(self.kinds.get(t).copied().unwrap_or(0))
+    }
+
+    /// The number of observations that are not missing.
+    pub(crate) fn observed(&self) -> usize {
+        self.len() - self.kinds.iter().filter(|&&kind| kind == Span::Missing.kind()).count()
+    }
+
+    pub(crate) fn row<'a>(&self, t: usize, values: &'a mut [f64]) -> Row<'a, f64> {
+        values.iter_mut().zip(&self.columns).for_each(|(value, column)| *value = column[t]);
+        Row { kind: self.kinds.get(t).copied().unwrap_or(0), values }
+    }
+
+    pub(crate) fn rows(&self) -> autodiff::Rows {
+        if self.kinds.is_empty() {
+            autodiff::Rows::new(&self.columns)
+        } else {
+            autodiff::Rows::with_kinds(&self.columns, &self.kinds)
+        }
+    }
+
+    pub(crate) fn error(&self, t: usize, problem: impl Into<String>) -> Error {
+        Error::Value {
+            series: self.names.series[0].clone(),
+            row: self.source_rows[t],
+            problem: problem.into(),
+        }
+    }
+
+    /// The data as a rule for gaps sees them.
+    pub(crate) fn under(&self, rule: Gaps) -> Result<Self> {
+        let first_above = |kind: usize| self.kinds.iter().position(|&found| found > kind);
+        match (rule, first_above(0), first_above(limits::GAP)) {
+            (Gaps::Bind, Some(_), _) => {
+                Ok(Self { kinds: Arc::default(), ..self.select((0..self.len()).filter(|&t| self.periods(t) > 0)) })
+            }
+            (Gaps::Refuse, Some(t), _) => Err(Error::Value {
+                series: self.names.series[0].clone(),
+                row: self.source_rows[t] + 1 - self.periods(t).max(1),
+                problem: "the value is missing, and gaps are refused. Pass --gaps quasi to model them".into(),
+            }),
+            (_, _, Some(t)) => {
+                Err(self.error(t, format!("the gap before this price is over {} periods. Fit each side, or pass --gaps bind", limits::GAP)))
+            }
+            _ => Ok(self.clone()),
+        }
+    }
+}
+
+/// The rows that every series has, and how many rows between them were left out.
+fn common_rows(series: &[Series]) -> Result<(Vec<usize>, usize)> {
+    let length = series.first().ok_or(Error::Data("there is no series".into()))?.values.len();
+    for (i, one) in series.iter().enumerate() {
+        one.check(length)?;
+        if series[..i].iter().any(|other| other.name == one.name) {
+            return Err(Error::Usage(format!("the series \"{}\" is given twice", one.name)));
+        }
+    }
+    let count = |row: usize| series.iter().filter(|one| !one.values[row].is_nan()).count();
+    let rows: Vec<usize> = (0..length).filter(|&row| count(row) == series.len()).collect();
+    let dropped = match (&rows[..], series) {
+        ([], [one]) => return Err(Error::Data(format!("\"{}\" has no observations", one.name))),
+        ([], _) => return Err(Error::Data("the series have no row in common".into())),
+        (_, [_]) => rows[rows.len() - 1] + 1 - rows[0] - rows.len(),
+        _ => (0..length).filter(|&row| count(row) > 0).count() - rows.len(),
+    };
+    Ok((rows, dropped))
+}

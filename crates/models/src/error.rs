@@ -1,0 +1,46 @@
+//! What can go wrong.
+
+/// A result with this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a request cannot be met.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The options or the parameter values are wrong, whatever the data.
+    #[error("{0}")]
+    Usage(String),
+    /// The data cannot be used with this model.
+    #[error("{0}")]
+    Data(String),
+    /// One value cannot be used.
+    #[error("\"{series}\", value {}: {problem}", row + 1)]
+    #[non_exhaustive]
+    Value {
+        /// The name of the series.
+        series: String,
+        /// The position in the series as it was given, from 0.
+        row: usize,
+        /// What is wrong.
+        problem: String,
+    },
+}
+
+impl From<estimation::Error> for Error {
+    fn from(error: estimation::Error) -> Self {
+        use estimation::Error::{Infeasible, NotFinite, OutOfBounds, Test};
+        match error {
+            NotFinite { .. } | Test(_) => Self::Data(error.to_string()),
+            OutOfBounds { .. } | Infeasible { .. } => {
+                Self::Usage(format!("infeasible parameters: {error}"))
+            }
+            _ => Self::Usage(error.to_string()),
+        }
+    }
+}
+
+impl From<dists::Error> for Error {
+    fn from(error: dists::Error) -> Self {
+        Self::Usage(error.to_string())
+    }
+}

@@ -1,0 +1,191 @@
+//! The options that take one of several named values. Each parses from its name, and prints as it.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+
+macro_rules! choice {
+    ($(#[$doc:meta])* $name:ident, $what:literal { $($(#[$variant_doc:meta])* $variant:ident = $text:literal,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$variant_doc])* #[serde(rename = $text)] $variant,)*
+        }
+
+        impl $name {
+            /// Every value.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The name on the command line.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $text,)* }
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+                f.pad(self.name())
+            }
+        }
+
+        impl std::str::FromStr for $name {
+            type Err = $crate::Error;
+            fn from_str(text: &str) -> Result<Self, Self::Err> {
+                Self::ALL.iter().copied().find(|value| value.name().eq_ignore_ascii_case(text)).ok_or_else(|| {
+                    let names = [$($text),*].join(", ");
+                    $crate::Error::Usage(format!("there is no {} \"{text}\". Choose from: {names}", $what))
+                })
+            }
+        }
+    };
+}
+pub(super) use choice;
+
+choice! {
+    /// The law of the standardised errors.
+    Dist, "distribution" {
+        /// The normal law.
+        Normal = "normal",
+        /// Student's t, with `nu`.
+        T = "t",
+        /// The skew-t of Fernández and Steel, with `nu` and `xi`.
+        SkewT = "skew-t",
+        /// The generalised error distribution, with `nu`.
+        Ged = "ged",
+    }
+}
+
+impl Dist {
+    pub(crate) fn family(self) -> dists::Family {
+        match self {
+            Self::Normal => dists::Family::Normal,
+            Self::T => dists::Family::T,
+            Self::SkewT => dists::Family::SkewT,
+            Self::Ged => dists::Family::Ged,
+        }
+    }
+}
+
+choice! {
+    /// How the recursion starts.
+    Start, "start-up" {
+        /// Before the sample, the variance and each news term equal their sample means.
+        Presample = "presample",
+        /// The first variance is the sample's.
+        First = "first",
+        /// Before the sample, the variance is a weighted mean of the first 75 squares.
+        Backcast = "backcast",
+    }
+}
+
+choice! {
+    /// The form of the leverage term.
+    Leverage, "form of leverage" {
+        /// The model's usual form. In Beta-t-EGARCH, θ* sgn(−ε)(u + 1).
+        Usual = "usual",
+        /// In Beta-t-EGARCH, the θ* I(ε < 0) u of Harvey and Chakravarty (2008).
+        Indicator = "indicator",
+    }
+}
+
+choice! {
+    /// What drives the short-run component of Beta-t-EGARCH.
+    ShortRun, "short-run form" {
+        /// The score.
+        Score = "score",
+        /// The squared standardised error.
+        Square = "square",
+        /// The absolute standardised error.
+        Abs = "abs",
+    }
+}
+
+choice! {
+    /// How missing values are treated.
+    Gaps, "rule for gaps" {
+        /// A return across a gap has the variance of all its periods.
+        Quasi = "quasi",
+        /// The gap is closed up.
+        Bind = "bind",
+        /// A gap is an error.
+        Refuse = "refuse",
+    }
+}
+
+/// The equation of the mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+#[non_exhaustive]
+pub enum Mean {
+    /// `mu`.
+    Constant,
+    /// No mean.
+    Zero,
+    /// Autoregressive and moving-average lags.
+    Arma(usize, usize),
+    /// `mu` plus `premium` times the volatility.
+    InMean,
+    /// A level that the score moves as a random walk, from `mu`, with gain `kappa`.
+    Level,
+    /// A stationary score-driven level, with own lags and lags of the score.
+    StationaryLevel(usize, usize),
+    /// A robust running mean.
+    Recursive,
+}
+
+impl Mean {
+    /// Whether it models a moving level, so that the data are taken as they are.
+    pub fn is_level(self) -> bool {
+        matches!(self, Self::Level | Self::StationaryLevel(..))
+    }
+}
+
+impl fmt::Display for Mean {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Constant => write!(f, "constant"),
+            Self::Zero => write!(f, "zero"),
+            Self::Arma(p, q) => write!(f, "arma:{p},{q}"),
+            Self::InMean => write!(f, "in-mean"),
+            Self::Level => write!(f, "level"),
+            Self::StationaryLevel(p, q) => write!(f, "level:{p},{q}"),
+            Self::Recursive => write!(f, "recursive"),
+        }
+    }
+}
+
+impl FromStr for Mean {
+    type Err = Error;
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let lower = text.to_ascii_lowercase();
+        let orders = |prefix: &str| {
+            let (p, q) = lower.strip_prefix(prefix)?.split_once(',')?;
+            p.trim().parse().ok().zip(q.trim().parse().ok())
+        };
+        let plain = [Self::Constant, Self::Zero, Self::InMean, Self::Level, Self::Recursive];
+        (plain.into_iter().find(|mean| mean.to_string() == lower))
+            .or(orders("arma:").map(|(p, q)| Self::Arma(p, q)))
+            .or(orders("level:").map(|(p, q)| Self::StationaryLevel(p, q)))
+            .ok_or_else(|| {
+                let names = "constant, zero, arma:P,Q, in-mean, level, level:P,Q, recursive";
+                Error::Usage(format!("there is no mean \"{text}\". Choose from: {names}"))
+            })
+    }
+}
+
+impl From<Mean> for String {
+    fn from(mean: Mean) -> Self {
+        mean.to_string()
+    }
+}
+
+impl TryFrom<String> for Mean {
+    type Error = Error;
+    fn try_from(text: String) -> Result<Self, Error> {
+        text.parse()
+    }
+}

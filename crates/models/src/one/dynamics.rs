@@ -1,0 +1,83 @@
+//! The volatility equation as matrices: x′ = c + Ax + B × news.
+
+use estimation::Matrix;
+use filters::one::{Filter, Link};
+
+pub(super) struct Dynamics {
+    pub(super) intercept: Vec<f64>,
+    pub(super) own: Matrix,
+    pub(super) news: Matrix,
+    /// The news terms' expectations at σ = 1.
+    pub(super) news_means: Vec<f64>,
+    /// Whether news is proportional to x, as it is unless x is a logarithm.
+    pub(super) is_multiplicative: bool,
+}
+
+impl Dynamics {
+    pub(super) fn new(filter: &Filter) -> Self {
+        let equation = filter.equation();
+        let (states, terms) = (equation.states(), equation.terms().len());
+        // A large probe keeps the intercept's rounding out of the slopes, whatever its unit.
+        let respond = |size: f64, index: usize| {
+            let input: Vec<f64> =
+                (0..states + terms).map(|i| if i == index { size } else { 0.0 }).collect();
+            let mut next = vec![0.0; states];
+            equation.apply(&input[..states], &input[states..], None, &mut next);
+            next
+        };
+        let (intercept, probe) = (respond(0.0, 0), 2_f64.powi(500));
+        let slopes: Vec<_> = (0..states + terms).map(|index| respond(probe, index)).collect();
+        let slope = |i: usize, j: usize| (slopes[j][i] - intercept[i]) / probe;
+        Self {
+            own: Matrix::from_fn(states, states, slope),
+            news: Matrix::from_fn(states, terms, |i, k| slope(i, states + k)),
+            news_means: filter.expected_news(1.0)[..terms].to_vec(),
+            is_multiplicative: !matches!(equation.link(), Link::Log(_)),
+            intercept,
+        }
+    }
+
+    /// A + B × news × e₁′: the random coefficient of a multiplicative equation at this news.
+    pub(super) fn coefficient(&self, weight: f64, news: &[f64]) -> Matrix {
+        let (mut coefficient, added) = (&self.own * weight, self.news.times(news));
+        added.iter().enumerate().for_each(|(i, added)| coefficient[(i, 0)] += added);
+        coefficient
+    }
+
+    /// The matrix that moves the expected state.
+    pub(super) fn expected(&self) -> Matrix {
+        if self.is_multiplicative {
+            self.coefficient(1.0, &self.news_means)
+        } else {
+            self.own.clone()
+        }
+    }
+
+    pub(super) fn persistence(&self) -> Option<f64> {
+        self.expected().spectral_radius()
+    }
+
+    /// The mean of the state, if the equation is stationary.
+    pub(super) fn long_run(&self) -> Option<Vec<f64>> {
+        self.persistence().filter(|&root| root < 1.0 - 1e-10)?;
+        let mut drift = self.intercept.clone();
+        if !self.is_multiplicative {
+            drift
+                .iter_mut()
+                .zip(self.news.times(&self.news_means))
+                .for_each(|(drift, news)| *drift += news);
+        }
+        Some((&Matrix::identity(drift.len()) - &self.expected()).inverse()?.times(&drift))
+    }
+
+    /// For an equation in logarithms, the effect of each news term on x, one period later and onwards.
+    pub(super) fn impulse_responses(&self) -> impl Iterator<Item = Vec<f64>> {
+        let mut reader: Vec<f64> = (0..self.own.rows()).map(|i| f64::from(i == 0)).collect();
+        let (own, news) = (self.own.transpose(), self.news.transpose());
+        std::iter::repeat_with(move || {
+            let response = news.times(&reader);
+            reader = own.times(&reader);
+            response
+        })
+    }
+}

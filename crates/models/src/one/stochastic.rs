@@ -1,0 +1,143 @@
+//! The stochastic-volatility comparator.
+
+use std::sync::Arc;
+
+use autodiff::{Real, Recursion, Row, Step};
+use estimation::monte_carlo::Stream;
+use estimation::{Parameter, Problem, Space};
+use filters::one::StochasticVolatility;
+use rand::RngExt;
+
+use super::Spec;
+use super::process::{common_paths, residual_tests};
+use super::sample::Sample;
+use crate::family::{Estimated, all_set, check_counts, check_sample};
+use crate::process::{Prediction, Process};
+use crate::{Data, Diagnostic, Mean, Result, Table};
+
+/// The model for errors around a known mean.
+struct Centred(f64);
+
+fn kalman<R: Real>(mu: f64, values: &[R]) -> StochasticVolatility<R> {
+    StochasticVolatility { mu: mu.into(), omega: values[0], phi: values[1], sigma: values[2] }
+}
+
+impl Recursion for Centred {
+    fn parameters(&self) -> usize {
+        3
+    }
+
+    fn states(&self) -> usize {
+        StochasticVolatility::<f64>::STATES
+    }
+
+    fn step<R: Real>(&self, values: &[R], _: &[R]) -> impl Step<R> {
+        kalman(self.0, values)
+    }
+}
+
+fn space(spec: &Spec) -> Result<Space> {
+    let (phi, sigma) =
+        (Parameter::new("phi").within(-0.9999, 0.9999), Parameter::new("sigma").within(0.0, 10.0));
+    let mut space = Space::new([Parameter::new("omega"), phi, sigma]);
+    spec.model.fix(&mut space).map(|()| space)
+}
+
+/// The sample mean is the model's one constant, unless the mean is zero.
+fn constants(spec: &Spec, mean: f64) -> Vec<f64> {
+    if spec.mean == Mean::Zero { Vec::new() } else { vec![mean] }
+}
+
+pub(super) fn estimate(spec: &Spec, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
+    let space = space(spec)?;
+    let warnings = check_sample(
+        data,
+        space.parameters().iter().filter(|parameter| parameter.is_free()).count(),
+    )?;
+    let (rows, sample) = (data.rows(), Sample::new(data, spec.mean));
+    let constants = constants(spec, sample.mean);
+    let mut problem = Problem::new(Centred(constants.iter().sum()), &rows, &space)?;
+    let starts = [(0.98, 0.12), (0.8, 0.4), (0.1, 0.7)]
+        .map(|(phi, sigma)| vec![sample.variance.ln() - 0.4, phi, sigma]);
+    let maximum =
+        problem.maximise_from(warm.into_iter().chain(starts.iter().map(Vec::as_slice)))?;
+    Ok(Estimated {
+        estimates: problem.estimates(&maximum, spec.model.covariance)?,
+        constants,
+        warnings,
+    })
+}
+
+pub(super) fn specify(spec: &Spec) -> Result<Estimated> {
+    Ok(Estimated {
+        estimates: all_set(space(spec)?, |_| false)?,
+        constants: constants(spec, 0.0),
+        warnings: Vec::new(),
+    })
+}
+
+pub(super) fn process(spec: &Spec, values: &[f64], means: &[f64]) -> Result<Arc<dyn Process>> {
+    check_counts((values.len(), means.len()), (3, constants(spec, 0.0).len()))?;
+    Ok(Arc::new(Stochastic { title: spec.title(), filter: kalman(means.iter().sum(), values) }))
+}
+
+struct Stochastic {
+    title: String,
+    filter: StochasticVolatility,
+}
+
+impl Process for Stochastic {
+    fn title(&self) -> String {
+        self.title.clone()
+    }
+
+    fn start(&self) -> Vec<f64> {
+        let mut state = vec![0.0; StochasticVolatility::<f64>::STATES];
+        self.filter.start(&mut state);
+        state
+    }
+
+    fn advance(&self, state: &[f64], row: Row<f64>, next: &mut [f64]) {
+        self.filter.advance(state, row, next);
+    }
+
+    fn log_density(&self, state: &[f64], row: Row<f64>) -> f64 {
+        self.filter.log_density(state, row)
+    }
+
+    fn predict(&self, state: &[f64]) -> Prediction {
+        Prediction::of_one(
+            self.filter.mu,
+            self.filter.residual(state, Row { kind: 0, values: &[0.0] }).scale.squared(),
+        )
+    }
+
+    /// Draws the hidden log variance too, so that the next state knows it up to one shock.
+    fn draw(&self, state: &[f64], stream: &mut Stream, values: &mut [f64], next: &mut [f64]) {
+        let StochasticVolatility { mu, omega, phi, sigma } = self.filter;
+        let normal = dists::Law::normal().sampler();
+        let hidden = state[0] + state[1].sqrt() * stream.sample(normal);
+        values[0] = mu + ((omega + hidden) / 2.0).exp() * stream.sample(normal);
+        next.copy_from_slice(&[phi * hidden, sigma * sigma]);
+    }
+
+    fn persistence(&self) -> Option<f64> {
+        Some(self.filter.phi.abs())
+    }
+
+    fn paths(&self, data: &Data) -> Result<Table> {
+        let mut table = Table::new(["mean", "volatility", "residual"]);
+        <dyn Process>::run(self, data, |state, row, _| {
+            table.extend(common_paths(row, self.filter.residual(state, row), 1.0))
+        })?;
+        Ok(table)
+    }
+
+    fn diagnostics(&self, data: &Data) -> Result<Vec<Diagnostic>> {
+        residual_tests(&self.paths(data)?, 0)
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        vec!["this is a quasi-likelihood of the log squared errors. It, AIC and BIC are not comparable with other models'".into()]
+    }
+}

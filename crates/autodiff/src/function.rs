@@ -39,6 +39,17 @@ pub enum Function {
     Frozen,
 }
 
+// Inlined, these count as cheap, and the compiler computes them on both sides of a branch.
+#[inline(never)]
+fn exp(x: f64) -> f64 {
+    x.exp()
+}
+
+#[inline(never)]
+fn ln(x: f64) -> f64 {
+    x.ln()
+}
+
 impl Function {
     #[inline(always)]
     pub(crate) fn value(self, x: f64) -> f64 {
@@ -47,10 +58,10 @@ impl Function {
             Self::RecipOrZero if x.abs() < TINY => 0.0,
             Self::RecipOrZero => 1.0 / x,
             Self::Sqrt => x.sqrt(),
-            Self::Exp => x.exp(),
-            Self::Ln => x.ln(),
+            Self::Exp => exp(x),
+            Self::Ln => ln(x),
             Self::LnAbs if x.abs() < TINY => LN_ZERO,
-            Self::LnAbs => x.abs().ln(),
+            Self::LnAbs => ln(x.abs()),
             Self::Abs => x.abs(),
             Self::Sign if x == 0.0 => 0.0,
             Self::Sign => 1f64.copysign(x),

@@ -123,17 +123,6 @@ impl<'a> Problem<'a> {
         best.unwrap_or(Err(Error::Length { expected: 1, found: 0 }))
     }
 
-    /// The start with the highest log-likelihood.
-    pub fn best_of<'s>(&mut self, starts: &'s [Vec<f64>]) -> Result<&'s [f64], Error> {
-        let values = starts
-            .iter()
-            .rev()
-            .map(|start| Ok((self.value(start)?, start)))
-            .collect::<Result<Vec<_>, _>>()?;
-        let best = values.into_iter().max_by(|a, b| a.0.total_cmp(&b.0));
-        best.map(|best| best.1.as_slice()).ok_or(Error::Length { expected: 1, found: 0 })
-    }
-
     /// The number of coordinates that the search moves.
     pub fn dimension(&self) -> usize {
         self.region.sizes.len()

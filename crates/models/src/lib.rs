@@ -8,6 +8,8 @@ pub mod limits;
 mod model;
 mod one;
 mod process;
+#[cfg(test)]
+mod testing;
 
 pub use data::{Data, Input, Series, samples};
 pub use error::{Error, Result};

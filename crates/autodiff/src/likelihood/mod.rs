@@ -20,13 +20,16 @@ pub struct Likelihood<'a> {
     /// Its inputs are the parameters, the first adjoint, and then each statistic's Taylor terms.
     memory: Memory,
     /// Each is compiled when it is first needed.
-    sweeps: [OnceCell<Sweep>; 6],
+    sweeps: [OnceCell<Sweep>; 7],
     is_linear: bool,
+    /// Whether the stored states are those of an earlier, valid point.
+    has_path: bool,
     gradient: Option<Vec<f64>>,
 }
 
 #[derive(Clone, Copy)]
 enum Job {
+    Refinement,
     Value,
     Gradient,
     Hessian,
@@ -118,6 +121,7 @@ impl<'a> Likelihood<'a> {
             memory,
             sweeps: Default::default(),
             is_linear,
+            has_path: false,
             gradient: None,
         }
     }
@@ -139,7 +143,7 @@ impl<'a> Likelihood<'a> {
         for statistic in &mut self.statistics {
             self.memory.inputs[statistic.first_input] = statistic.sum.value(parameters);
         }
-        if !self.is_linear {
+        if !self.is_linear && !self.refine_path() {
             self.model.store_states(
                 parameters,
                 &self.statistics(),
@@ -147,7 +151,33 @@ impl<'a> Likelihood<'a> {
                 &self.memory.paths,
             );
         }
-        self.run(Job::Value, Calculus::value)[0]
+        let value = self.run(Job::Value, Calculus::value)[0];
+        self.has_path = value.is_finite();
+        value
+    }
+
+    /// Tries to move the stored path to the current parameters by Newton's method. A few vectorised
+    /// passes are cheaper than one loop in which every step waits for an exponential.
+    fn refine_path(&mut self) -> bool {
+        if !self.has_path || self.calculus.start.len() != 1 {
+            return false;
+        }
+        let mut limit = 0.3;
+        loop {
+            let outputs = self.run(Job::Refinement, Calculus::refinement);
+            let change = outputs[0] / outputs[1];
+            if change.is_nan() || change > limit || !outputs[1].is_normal() {
+                return false;
+            }
+            self.memory.paths.iter().for_each(|path| {
+                path.column(0).iter().zip(path.column(1)).for_each(|(x, new)| x.set(new.get()))
+            });
+            // The error that is left is about the square of this step.
+            if change < 1e-17 {
+                return true;
+            }
+            limit = 0.1 * change;
+        }
     }
 
     /// The totals of the sums that the model depends on.

@@ -117,6 +117,38 @@ impl Calculus<'_> {
         pass
     }
 
+    /// One Newton step on the whole path of a single state: F is linearised around the stored path,
+    /// and the solution goes to the adjoint's column. The outputs are its squared distance from the
+    /// stored path, and its squared size.
+    pub(super) fn refinement(&self) -> Pass {
+        let graph = &self.graph;
+        let (old, new) = (self.leaves.states[0], graph.column(Source::Adjoint(0)));
+        let minus = |a: Id, b: Id| graph.add(a, graph.mul(graph.constant(-1.0), b));
+        let mut pass = Pass {
+            states: 1,
+            start: self.start.clone(),
+            outputs: vec![ZERO; 2],
+            ..Pass::default()
+        };
+        for (table, (formulas, matrix)) in self.formulas.iter().zip(self.transitions()).enumerate()
+        {
+            let forcing =
+                minus(formulas.next[0], graph.dot(matrix.iter().map(|entry| (entry.2, old))));
+            pass.plans.push(Plan {
+                matrix: matrix.clone(),
+                chains: vec![(0, 0, forcing, new)],
+                reported: Vec::new(),
+            });
+            self.accumulate(
+                &mut pass.outputs[0],
+                table,
+                graph.mul(minus(new, old), minus(new, old)),
+            );
+            self.accumulate(&mut pass.outputs[1], table, graph.mul(new, new));
+        }
+        pass
+    }
+
     /// The adjoints, and the gradient.
     pub(super) fn gradient(&self) -> Pass {
         let states = self.start.len();

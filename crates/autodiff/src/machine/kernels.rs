@@ -2,6 +2,8 @@
 
 use std::cell::Cell;
 
+use pulp::Simd;
+
 use super::columns::{Block, Cells, LANES, Place};
 use super::elementary::{exp, fma, ln};
 use crate::Function;
@@ -60,7 +62,12 @@ macro_rules! elementwise {
 }
 
 #[inline(always)]
-pub(super) fn execute<const FUSED: bool>(code: &[Instruction], block: &Block, scalars: &mut [f64]) {
+pub(super) fn execute<S: Simd, const FUSED: bool>(
+    simd: S,
+    code: &[Instruction],
+    block: &Block,
+    scalars: &mut [f64],
+) {
     for &instruction in code {
         let scalar = |id: Id| scalars[id as usize];
         match instruction {
@@ -82,12 +89,14 @@ pub(super) fn execute<const FUSED: bool>(code: &[Instruction], block: &Block, sc
                 elementwise!(block, out, |x, y, z| fma::<FUSED>(a * x, y, b * z));
             }
             Instruction::Unary(out, function, x) => unary::<FUSED>(block, out, function, x),
-            Instruction::Sum(total, x) => scalars[total as usize] += sum(block.exact(x)),
+            Instruction::Sum(total, x) => scalars[total as usize] += sum(simd, block.exact(x)),
             Instruction::Dot(total, x, y) => {
-                scalars[total as usize] += dot::<FUSED>(block.exact(x), block.exact(y))
+                scalars[total as usize] += dot(simd, block.exact(x), block.exact(y))
             }
             Instruction::SumLn(total, x) => {
-                scalars[total as usize] += sum_ln::<FUSED>(block.exact(x))
+                for part in block.exact(x).chunks(16 * PARTIALS) {
+                    scalars[total as usize] += sum_ln::<S, FUSED>(simd, part);
+                }
             }
         }
     }
@@ -122,55 +131,91 @@ fn unary<const FUSED: bool>(block: &Block, out: Place, function: Function, x: Pl
 
 /// Reductions keep this many partial results, to hide the latency of the arithmetic.
 const PARTIALS: usize = 16;
+type Partials = [f64; PARTIALS];
 
-/// Kept out of line: seeing the final additions makes the compiler vectorise the caller badly.
-#[inline(never)]
-fn fold(p: &[f64; PARTIALS]) -> f64 {
-    let four: [f64; 4] = std::array::from_fn(|i| (p[i] + p[i + 4]) + (p[i + 8] + p[i + 12]));
-    (four[0] + four[2]) + (four[1] + four[3])
+/// Folds whole chunks of `x` and `y` into partial results. The compiler does not vectorise this unaided.
+#[inline(always)]
+fn reduce<S: Simd>(
+    first: f64,
+    x: &Cells,
+    y: &Cells,
+    step: impl Fn(S::f64s, S::f64s, S::f64s) -> S::f64s,
+) -> Partials {
+    let mut partials = [first; PARTIALS];
+    for (x, y) in x.as_chunks::<PARTIALS>().0.iter().zip(y.as_chunks::<PARTIALS>().0) {
+        let (x, y) = (load(x), load(y));
+        let (x, y, totals) =
+            (S::as_simd_f64s(&x).0, S::as_simd_f64s(&y).0, S::as_mut_simd_f64s(&mut partials).0);
+        for i in 0..totals.len() {
+            totals[i] = step(totals[i], x[i], y[i]);
+        }
+    }
+    partials
 }
 
 #[inline(always)]
-fn sum(x: &Cells) -> f64 {
-    let (chunks, rest) = x.as_chunks::<PARTIALS>();
-    let mut partials = [0.0; PARTIALS];
-    for chunk in chunks {
-        for lane in 0..PARTIALS {
-            partials[lane] += chunk[lane].get();
-        }
+fn total<S: Simd>(simd: S, partials: &Partials) -> f64 {
+    let vectors = S::as_simd_f64s(partials).0;
+    let mut total = vectors[0];
+    for &vector in &vectors[1..] {
+        total = simd.add_f64s(total, vector);
     }
-    rest.iter().fold(fold(&partials), |total, x| total + x.get())
+    simd.reduce_sum_f64s(total)
+}
+
+/// What is left after the whole chunks.
+#[inline(always)]
+fn rest(x: &Cells) -> &Cells {
+    x.as_chunks::<PARTIALS>().1
 }
 
 #[inline(always)]
-fn dot<const FUSED: bool>(x: &Cells, y: &Cells) -> f64 {
-    let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<PARTIALS>(), y.as_chunks::<PARTIALS>());
-    let mut partials = [0.0; PARTIALS];
-    for (x, y) in x.iter().zip(y) {
-        for lane in 0..PARTIALS {
-            partials[lane] = fma::<FUSED>(x[lane].get(), y[lane].get(), partials[lane]);
-        }
-    }
-    x_rest.iter().zip(y_rest).fold(fold(&partials), |total, (x, y)| total + x.get() * y.get())
+fn sum<S: Simd>(simd: S, x: &Cells) -> f64 {
+    let partials = reduce::<S>(
+        0.0,
+        x,
+        x,
+        #[inline(always)]
+        |total, x, _| simd.add_f64s(total, x),
+    );
+    rest(x).iter().fold(total(simd, &partials), |total, x| total + x.get())
+}
+
+#[inline(always)]
+fn dot<S: Simd>(simd: S, x: &Cells, y: &Cells) -> f64 {
+    let partials = reduce::<S>(
+        0.0,
+        x,
+        y,
+        #[inline(always)]
+        |total, x, y| simd.mul_add_e_f64s(x, y, total),
+    );
+    rest(x)
+        .iter()
+        .zip(rest(y))
+        .fold(total(simd, &partials), |total, (x, y)| total + x.get() * y.get())
 }
 
 /// Takes one logarithm for each product of up to 16 values, unless a product could leave the range.
 #[inline(always)]
-fn sum_ln<const FUSED: bool>(x: &Cells) -> f64 {
-    const SMALLEST_FACTOR: f64 = 1e-18;
-    let (chunks, rest) = x.as_chunks::<PARTIALS>();
-    let mut products = [1.0; PARTIALS];
-    for chunk in chunks {
-        for lane in 0..PARTIALS {
-            let x = chunk[lane].get();
-            products[lane] *= if x > SMALLEST_FACTOR { x } else { 0.0 };
-        }
+fn sum_ln<S: Simd, const FUSED: bool>(simd: S, x: &Cells) -> f64 {
+    let (smallest, zero) = (simd.splat_f64s(1e-18), simd.splat_f64s(0.0));
+    let mut partials = reduce::<S>(
+        1.0,
+        x,
+        x,
+        #[inline(always)]
+        |product, x, _| {
+            simd.mul_f64s(product, simd.select_f64s(simd.greater_than_f64s(x, smallest), x, zero))
+        },
+    );
+    partials
+        .iter_mut()
+        .zip(rest(x))
+        .for_each(|(product, x)| *product *= if x.get() > 1e-18 { x.get() } else { 0.0 });
+    for partial in &mut partials {
+        *partial = ln::<FUSED>(*partial);
     }
-    let mut logarithms = [0.0; PARTIALS];
-    for lane in 0..PARTIALS {
-        logarithms[lane] = ln::<FUSED>(products[lane]);
-    }
-    let total = fold(&logarithms);
-    let (total, rest) = if total.is_finite() { (total, rest) } else { (0.0, x) };
-    rest.iter().fold(total, |total, x| total + x.get().ln())
+    let total = total(simd, &partials);
+    if total.is_finite() { total } else { x.iter().map(|x| x.get().ln()).sum() }
 }

@@ -100,6 +100,8 @@ impl Sweep {
         // Long blocks spread the cost of an instruction; short ones keep the columns in cache.
         let scratch_columns = compiler.scratch_columns as usize;
         let block = match scratch_columns {
+            // Rare kinds of row need a long window to fill their loops.
+            0..=2000 if rows.tables.len() > 1 => 1024,
             0..=24 => 256,
             25..=400 => 128,
             401..=2000 => 64,
@@ -143,7 +145,12 @@ impl Sweep {
     }
 
     #[inline(always)]
-    fn run_windows<const FUSED: bool>(&self, rows: &Rows, memory: &mut Memory) {
+    fn run_windows<S: pulp::Simd, const FUSED: bool>(
+        &self,
+        simd: S,
+        rows: &Rows,
+        memory: &mut Memory,
+    ) {
         let Memory { paths, carry, reported, scalars, scratch, work, .. } = memory;
         let block = |piece: &Piece| {
             let stores = [&rows.tables[piece.table].columns, &paths[piece.table], &*scratch];
@@ -154,7 +161,8 @@ impl Sweep {
             for is_before in [true, false] {
                 for piece in &self.pieces[window.by_table.clone()] {
                     let program = &self.programs[piece.table];
-                    execute::<FUSED>(
+                    execute::<S, FUSED>(
+                        simd,
                         if is_before { &program.before } else { &program.after },
                         &block(piece),
                         scalars,
@@ -207,11 +215,11 @@ impl pulp::WithSimd for Run<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _: S) {
+    fn with_simd<S: pulp::Simd>(self, simd: S) {
         if S::IS_SCALAR {
-            self.sweep.run_windows::<false>(self.rows, self.memory);
+            self.sweep.run_windows::<S, false>(simd, self.rows, self.memory);
         } else {
-            self.sweep.run_windows::<true>(self.rows, self.memory);
+            self.sweep.run_windows::<S, true>(simd, self.rows, self.memory);
         }
     }
 }

@@ -10,6 +10,8 @@ mod sample;
 mod search;
 mod spec;
 mod stochastic;
+#[cfg(test)]
+mod tests;
 mod volatility;
 
 pub use moments::{Moment, Moments};

@@ -79,7 +79,7 @@ pub(super) fn estimate(spec: &Spec, data: &Data, warm: Option<&[f64]>) -> Result
 }
 
 /// The space, with those of the model's set values that it has a parameter for.
-fn parameter_space(spec: &Spec, sample: &Sample) -> Result<Space> {
+pub(super) fn parameter_space(spec: &Spec, sample: &Sample) -> Result<Space> {
     let mut space = spec.declare(sample, &first_guess(sample)).space;
     for (name, value) in &spec.model.fixed {
         if space.position(name).is_ok() {
@@ -104,8 +104,17 @@ impl Search<'_> {
     }
 
     fn maximise(&mut self, spec: &Spec, problem: &mut Problem) -> Result<Maximum> {
-        let usual = USUAL.map(|point| self.start(spec, point, |guess| guess));
-        let mut best = problem.best_of(&usual).and_then(|start| problem.maximise(start));
+        let mut rate = |point| {
+            let start = self.start(spec, point, |guess| guess);
+            problem.value(&start).map(|value| (value, start))
+        };
+        let (middle, slow) = (rate(USUAL[1])?, rate(USUAL[0])?);
+        let start = if slow.0 >= middle.0 {
+            slow
+        } else {
+            Some(rate(USUAL[2])?).filter(|fast| fast.0 > middle.0).unwrap_or(middle)
+        };
+        let mut best = problem.maximise(&start.1);
         if let Some(maximum) =
             best.as_ref().ok().filter(|found| self.is_sharp(spec, problem, found))
         {

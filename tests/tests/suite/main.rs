@@ -1,0 +1,62 @@
+//! The library, used as an outsider would.
+
+mod bad_input;
+mod gaps;
+mod moments;
+mod one_series;
+mod plain_loops;
+
+use models::{Data, Fit, Model, Series, samples};
+
+fn ecb(currency: &str) -> Vec<f64> {
+    samples::ecb(&[currency]).unwrap().columns().next().unwrap().to_vec()
+}
+
+/// Sets parameters from text such as `omega=0.1 alpha1=0.2`.
+fn at(model: Model, values: &str) -> Model {
+    pairs(values).fold(model, |model, (name, value)| model.set(name, value))
+}
+
+fn pairs(values: &str) -> impl Iterator<Item = (&str, f64)> {
+    values
+        .split_whitespace()
+        .map(|pair| pair.split_once('=').unwrap())
+        .map(|(name, value)| (name, value.parse().unwrap()))
+}
+
+fn column(fit: &Fit, name: &str) -> Vec<f64> {
+    fit.paths().unwrap().column(name).unwrap().into_iter().flatten().collect()
+}
+
+/// Percent log returns as prices, without the rows that `is_missing` picks.
+fn prices(returns: &[f64], is_missing: impl Fn(usize) -> bool) -> Data {
+    let levels = [0.0].iter().chain(returns).scan(0.0, |level, y| {
+        *level += y / 100.0;
+        Some(f64::exp(*level))
+    });
+    Data::from_prices([Series::with_missing(
+        "y",
+        levels.enumerate().map(|(t, x)| (!is_missing(t)).then_some(x)),
+    )])
+    .unwrap()
+}
+
+#[track_caller]
+fn close(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "{found} against {expected}");
+}
+
+/// Simulates a model, fits it from scratch, and finds each true value within four standard errors.
+fn recovers(model: &Model, truth: &str, series: usize, length: usize) {
+    let sample = at(model.clone(), truth).specify(series).unwrap().simulate(length, 1).unwrap();
+    let fit = model.fit(&sample).unwrap();
+    assert!(fit.estimates().converged(), "{fit}");
+    for (name, value) in pairs(truth) {
+        let estimate = fit.estimates().get(name).unwrap();
+        let error = estimate.std_error().unwrap_or_else(|| panic!("{name} has no error in {fit}"));
+        assert!(
+            (estimate.value() - value).abs() < 4.0 * error,
+            "{name} should be {value} in {fit}"
+        );
+    }
+}

@@ -1,0 +1,110 @@
+//! The filters against the equations, written out as plain loops over whole histories.
+
+use models::*;
+
+use crate::{at, close, column, ecb};
+
+fn returns() -> Vec<f64> {
+    ecb("JPY")[..500].to_vec()
+}
+
+fn mean(values: impl Iterator<Item = f64>) -> f64 {
+    values.sum::<f64>() / 500.0
+}
+
+/// The value `lag` steps before `t`, or `before` ahead of the sample.
+fn past(history: &[f64], t: usize, lag: usize, before: f64) -> f64 {
+    t.checked_sub(lag).map_or(before, |t| history[t])
+}
+
+#[track_caller]
+fn has_variances(model: Model, values: &str, expected: &[f64]) {
+    let found = column(&at(model, values).fit(returns()).unwrap(), "volatility");
+    (0..500).for_each(|t| close(found[t].powi(2) / expected[t], 1.0, 1e-6));
+}
+
+/// The score of a t with 6 degrees of freedom and this squared scale.
+fn score(error: f64, squared_scale: f64) -> f64 {
+    7.0 * error * error / (6.0 * squared_scale + error * error) - 1.0
+}
+
+#[test]
+fn arma_with_gjr_of_order_two() {
+    let (y, mut e, mut h) = (returns(), Vec::new(), Vec::new());
+    for t in 0..500 {
+        let ar = 0.2 * (past(&y, t, 1, 0.1) - 0.1) - 0.1 * (past(&y, t, 2, 0.1) - 0.1);
+        e.push(y[t] - 0.1 - ar - 0.3 * past(&e, t, 1, 0.0));
+    }
+    let [squares, falls] =
+        [f64::MAX, 0.0].map(|top| e.iter().map(|e| e.min(top).powi(2)).collect::<Vec<_>>());
+    let (s2, fall) = (mean(squares.iter().copied()), mean(falls.iter().copied()));
+    for t in 0..500 {
+        let lag = |i, a, g, b| {
+            a * past(&squares, t, i, s2) + g * past(&falls, t, i, fall) + b * past(&h, t, i, s2)
+        };
+        h.push(0.02 + lag(1, 0.03, 0.04, 0.5) + lag(2, 0.05, -0.02, 0.35));
+    }
+    let values = "mu=0.1 ar1=0.2 ar2=-0.1 ma1=0.3 omega=0.02 alpha1=0.03 alpha2=0.05 gamma1=0.04 gamma2=-0.02 beta1=0.5 beta2=0.35";
+    has_variances(Gjr::new().order(2, 2).mean(Mean::Arma(2, 1)), values, &h);
+}
+
+#[test]
+fn long_memory_by_binomial_weights() {
+    let (y, mut weights, mut lambda, mut short) = (returns(), vec![1.0], Vec::new(), vec![0.0]);
+    for t in 0..500 {
+        lambda.push(-0.5 + (0..=t).map(|j| weights[j] * short[t - j]).sum::<f64>());
+        short.push(0.6 * short[t] + 0.1 * score(y[t], f64::exp(lambda[t])));
+        weights.push(weights[t] * (t as f64 + 0.45) / (t as f64 + 1.0));
+    }
+    let expected: Vec<f64> = lambda.iter().map(|lambda| 1.5 * lambda.exp()).collect();
+    has_variances(
+        BetaTEgarch::new().long_memory(),
+        "mu=0 omega=-0.5 phi1=0.6 theta1=0.1 d=0.45 nu=6",
+        &expected,
+    );
+}
+
+#[test]
+fn two_components_of_beta_t_garch() {
+    let y = returns();
+    let (mut long, mut short, mut h) = (mean(y.iter().map(|y| y * y)), 0.0, Vec::new());
+    for y in y {
+        let total = long + short;
+        h.push(total);
+        long = 0.01 + 0.99 * long + 0.03 * total * score(y, total * 4.0 / 6.0);
+        short = 0.8 * short + (0.02 + if y < 0.0 { 0.05 } else { 0.0 }) * (y * y - total);
+    }
+    let values = "mu=0 delta=0.01 phi1=0.99 theta1=0.03 short.alpha1=0.02 short.beta1=0.78 short.leverage=0.05 nu=6";
+    has_variances(BetaTGarch::new().components(2).leverage(), values, &h);
+}
+
+#[test]
+fn a_level_with_a_moving_scale() {
+    let y = returns();
+    let (mut level, mut h) =
+        (0.2, vec![y.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum::<f64>() / 998.0]);
+    for t in 0..500 {
+        let error = y[t] - level;
+        level += 0.4 * error / (1.0 + error * error / (4.0 * h[t]));
+        h.push(0.05 + 0.95 * h[t] + 0.1 * h[t] * score(error, h[t] * 4.0 / 6.0));
+    }
+    has_variances(
+        BetaTGarch::new().mean(Mean::Level),
+        "mu=0.2 kappa=0.4 delta=0.05 phi1=0.95 theta1=0.1 nu=6",
+        &h,
+    );
+}
+
+#[test]
+fn the_power_ewma_of_laplace_errors() {
+    let y = returns();
+    let news = |y: f64| 0.06 * y.abs() * 2_f64.sqrt();
+    let mut sigma =
+        vec![0.94 * mean(y.iter().map(|y| y * y)).sqrt() + mean(y.iter().map(|&y| news(y)))];
+    (0..500).for_each(|t| sigma.push(0.94 * sigma[t] + news(y[t])));
+    has_variances(
+        Ewma::new().dist(Dist::Ged),
+        "mu=0 lambda=0.94 nu=1",
+        &sigma.iter().map(|s| s * s).collect::<Vec<_>>(),
+    );
+}

@@ -1,0 +1,46 @@
+//! The project's chores: `cargo xtask --help`.
+
+mod benchmark;
+mod peers;
+mod shared;
+mod study;
+mod windows;
+
+use std::path::{Path, PathBuf};
+
+use clap::Parser;
+
+/// Studies and benchmarks
+#[derive(Parser)]
+#[command(name = "cargo xtask")]
+enum Task {
+    /// Regenerates a paper's tables
+    Study(study::Arguments),
+    /// Joins the files of a sharded study into the result of a single run
+    Merge {
+        #[arg(required = true)]
+        files: Vec<PathBuf>,
+        #[command(flatten)]
+        output: study::Output,
+    },
+    /// Times fits against arch and scivol, which it installs under target/
+    BenchPeers {
+        /// Only the benchmarks whose names contain this
+        filter: Option<String>,
+    },
+    /// Counts the short windows of real prices on which the best known maximum is reached
+    Windows,
+}
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap_or(Path::new("."))
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::Study(arguments) => arguments.run(),
+        Task::Merge { files, output } => study::merge(&files, &output),
+        Task::BenchPeers { filter } => benchmark::run(&filter.unwrap_or_default()),
+        Task::Windows => windows::run(),
+    }
+}

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use models::{Covariance, Dist, Gaps, Kind, Leverage, Mean, Model, ShortRun, Start};
+use models::{Covariance, Dist, Form, Gaps, Kind, Leverage, Mean, Model, Scaling, ShortRun, Start};
 
-use crate::input::Request;
+use crate::failure::Failure;
+use crate::input::{Request, read_groups};
 
 #[derive(Args, Clone, Debug, Default, PartialEq)]
 #[command(next_help_heading = "Data")]
@@ -80,6 +81,48 @@ pub(crate) struct ModelArgs {
     /// Keep only the bounds that a positive variance needs
     #[arg(long)]
     unrestricted: bool,
+    /// BEKK and VEC: full, diagonal or scalar [default: full for bekk, diagonal for vec]
+    #[arg(long)]
+    form: Option<Form>,
+    /// BEKK: the number of terms [default: 1]
+    #[arg(long, value_name = "K")]
+    terms: Option<usize>,
+    /// BEKK: variance targeting
+    #[arg(long)]
+    target: bool,
+    /// The number of factors [default: up to 3 for ogarch, 1 for score-factor]
+    #[arg(long, value_name = "M")]
+    factors: Option<usize>,
+    /// Correlation models: the model of each series [default: garch]
+    #[arg(long, value_name = "NAME")]
+    margin: Option<Kind>,
+    /// The margins' distribution [default: normal]
+    #[arg(long, value_name = "DIST")]
+    margin_dist: Option<Dist>,
+    /// Leverage in Beta-t margins
+    #[arg(long)]
+    margin_leverage: bool,
+    /// vcc: the lags of the sample correlation [default: the number of series]. moments: the number of autocorrelations [default: 10]
+    #[arg(long, value_name = "M")]
+    pub(crate) lags: Option<usize>,
+    /// rsdc: the number of regimes [default: 2]
+    #[arg(long, value_name = "R")]
+    regimes: Option<usize>,
+    /// rsdc and ccc: a CSV file with the columns series and group
+    #[arg(long, value_name = "FILE")]
+    groups: Option<PathBuf>,
+    /// dcc and cdcc: the composite likelihood of adjacent pairs, for many series
+    #[arg(long)]
+    composite: bool,
+    /// egas: a score-driven correlation, for two series
+    #[arg(long)]
+    dynamic_correlation: bool,
+    /// egas: identity or inverse-fisher [default: identity]
+    #[arg(long)]
+    scaling: Option<Scaling>,
+    /// egas: keep the contraction negative
+    #[arg(long)]
+    invertible: bool,
     /// Fix a parameter; repeatable
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     pub(crate) set: Vec<(String, f64)>,
@@ -128,17 +171,15 @@ fn flag(model: Model, is_given: bool, method: fn(Model) -> Model) -> Model {
 
 impl ModelArgs {
     /// The one model that is named, or the default.
-    pub(crate) fn single(&self) -> crate::failure::Result<Model> {
+    pub(crate) fn single(&self) -> Result<Model, Failure> {
         match self.model[..] {
-            [] => Ok(self.applied_to(Model::new(Kind::BetaTEgarch))),
-            [kind] => Ok(self.applied_to(Model::new(kind))),
-            _ => Err(crate::failure::Failure::Usage(
-                "only `scorevol compare` takes --model more than once".into(),
-            )),
+            [] => self.applied_to(Model::new(Kind::BetaTEgarch)),
+            [kind] => self.applied_to(Model::new(kind)),
+            _ => Err(Failure::Usage("only `scorevol compare` takes --model more than once".into())),
         }
     }
 
-    pub(crate) fn applied_to(&self, mut model: Model) -> Model {
+    pub(crate) fn applied_to(&self, mut model: Model) -> Result<Model, Failure> {
         model = with(model, self.dist, Model::dist);
         model = with(model, self.mean, Model::mean);
         model = with(model, self.order, |model, (news, own)| model.order(news, own));
@@ -151,7 +192,23 @@ impl ModelArgs {
         model = with(model, self.gaps, Model::gaps);
         model = flag(model, self.unrestricted, Model::unrestricted);
         model = with(model, self.covariance, Model::covariance);
-        self.set.iter().fold(model, |model, (name, value)| model.set(name, *value))
+        model = with(model, self.form, Model::form);
+        model = with(model, self.terms, Model::terms);
+        model = flag(model, self.target, Model::target);
+        model = with(model, self.factors, Model::factors);
+        if self.margin.is_some() || self.margin_dist.is_some() || self.margin_leverage {
+            let margin = Model::new(self.margin.unwrap_or(Kind::Garch))
+                .dist(self.margin_dist.unwrap_or(Dist::Normal));
+            model = model.margin(flag(margin, self.margin_leverage, Model::leverage));
+        }
+        model = with(model, self.lags, Model::lags);
+        model = with(model, self.regimes, Model::regimes);
+        model = with(model, self.groups.as_deref().map(read_groups).transpose()?, Model::groups);
+        model = flag(model, self.composite, Model::composite);
+        model = flag(model, self.dynamic_correlation, Model::dynamic_correlation);
+        model = with(model, self.scaling, Model::scaling);
+        model = flag(model, self.invertible, Model::invertible);
+        Ok(self.set.iter().fold(model, |model, (name, value)| model.set(name, *value)))
     }
 
     /// The first option that means something only with data.
@@ -171,6 +228,7 @@ impl ModelArgs {
             is_joint: model.kind().is_joint(),
             is_level: model.is_level(),
             series: Vec::new(),
+            built_in: if self.dynamic_correlation { 2 } else { 3 },
             regressors: self.regressor.clone(),
             variance_regressors: self.variance_regressor.clone(),
         }

@@ -1,13 +1,15 @@
 //! From the shared options to fitted models.
 
+use std::path::{Path, PathBuf};
+
 use clap::Args;
 use models::Fit;
 use rayon::prelude::*;
 
 use crate::args::{DataArgs, ModelArgs};
 use crate::failure::{Failure, Result};
-use crate::input::{Job, Source};
-use crate::output::{note, tell};
+use crate::input::{Job, Request, Source};
+use crate::output::{note, print, tell};
 
 #[derive(Args, Debug)]
 pub(crate) struct FitArgs {
@@ -15,6 +17,9 @@ pub(crate) struct FitArgs {
     pub(crate) data: DataArgs,
     #[command(flatten)]
     pub(crate) model: ModelArgs,
+    /// Apply a saved fit, without refitting
+    #[arg(long, value_name = "FIT.json", help_heading = "Model")]
+    pub(crate) load: Option<PathBuf>,
 }
 
 /// The outcome of some work on each column, or on all columns together.
@@ -86,16 +91,95 @@ pub(crate) fn review<'a>(fits: impl IntoIterator<Item = &'a Fit>) -> Result {
     outcome
 }
 
+/// Refuses to write over a file that the command reads.
+pub(crate) fn check_output(output: &Path, data: &DataArgs) -> Result {
+    match data.file.as_ref().and_then(|file| file.canonicalize().ok()) {
+        Some(input) if output.canonicalize().is_ok_and(|output| output == input) => {
+            Err(Failure::Usage(format!(
+                "{} holds the data, so it cannot be the output too",
+                output.display()
+            )))
+        }
+        _ => Ok(()),
+    }
+}
+
 impl FitArgs {
-    /// Fits the model to each job, and derives something from each fit.
+    /// Sets the model that a command uses when none is named.
+    pub(crate) fn default_to(&mut self, kind: models::Kind) {
+        if self.model.model.is_empty() && self.load.is_none() {
+            self.model.model.push(kind);
+        }
+    }
+
+    pub(crate) fn loaded(&self) -> Result<Option<Fit>> {
+        if self.load.is_some() && self.model != ModelArgs::default() {
+            return Err(Failure::Usage(
+                "--load brings its own model, so it takes no model options".into(),
+            ));
+        }
+        Ok(self.load.as_ref().map(Fit::load).transpose()?)
+    }
+
+    /// Fits the model to each job, or applies the saved one, and derives something from each fit.
+    /// `single` names an option that takes only one fit.
     pub(crate) fn fit_and<T: Send>(
         &self,
+        single: Option<&str>,
         derive: impl Fn(&Fit) -> models::Result<T> + Sync,
     ) -> Result<Batch<(Fit, T)>> {
-        let model = self.model.single()?;
-        let jobs = Source::open(&self.data)?.jobs(&self.model.request(&model))?;
+        let saved = self.loaded()?;
+        let model =
+            saved.as_ref().map_or_else(|| self.model.single(), |fit| Ok(fit.model().clone()))?;
+        let mut request = self.model.request(&model);
+        if let Some(fit) = &saved {
+            let (regressors, variance_regressors) =
+                (fit.regressors().0.to_vec(), fit.regressors().1.to_vec());
+            request = Request {
+                series: fit.series().to_vec(),
+                regressors,
+                variance_regressors,
+                ..request
+            };
+        }
+        let jobs = Source::open(&self.data)?.jobs(&request)?;
+        if let Some(option) = single.filter(|_| jobs.len() > 1) {
+            return Err(Failure::Usage(format!(
+                "{option} takes one fit, and there are {} columns. Choose one with --column",
+                jobs.len()
+            )));
+        }
         Batch::run(jobs, |job| {
-            model.fit(&job.data).and_then(|fit| derive(&fit).map(|derived| (fit, derived)))
+            let fit = saved
+                .as_ref()
+                .map_or_else(|| model.fit(&job.data), |saved| saved.apply(&job.data))?;
+            let fit = fit.with_origin(job.date(&job.data, job.data.len().saturating_sub(1)));
+            derive(&fit).map(|derived| (fit, derived))
+        })
+    }
+
+    /// The saved fit, if it is to be used as it is, with no data.
+    pub(crate) fn saved_alone(&self) -> Result<Option<Fit>> {
+        if self.data == DataArgs::default() { self.loaded() } else { Ok(None) }
+    }
+
+    /// Prints a text for each fit, under its heading unless the text is for programs.
+    pub(crate) fn print(
+        &self,
+        is_for_programs: bool,
+        single: Option<&str>,
+        text: impl Fn(&Fit) -> models::Result<String> + Sync,
+    ) -> Result {
+        if let Some(fit) = self.saved_alone()? {
+            return print(text(&fit)?).and_then(|()| review([&fit]));
+        }
+        self.fit_and(single, text)?.show(!is_for_programs, |done| {
+            done.iter().enumerate().try_for_each(|(i, (job, (_, text)))| match is_for_programs {
+                true => print(text),
+                false => {
+                    print(format_args!("{}{}\n{text}", if i > 0 { "\n" } else { "" }, job.heading))
+                }
+            })
         })
     }
 
@@ -117,26 +201,6 @@ impl<T: Send> Batch<(Fit, T)> {
     ) -> Result {
         self.finish(shows_headings, |done| {
             show(done).and_then(|()| review(done.iter().map(|(_, (fit, _))| fit)))
-        })
-    }
-
-    /// Prints a JSON line for each fit, or its heading and a text.
-    pub(crate) fn print(
-        self,
-        as_json: bool,
-        json: impl Fn(&Job, &Fit, &T) -> serde_json::Value,
-        text: impl Fn(&Job, &Fit, &T) -> String,
-    ) -> Result {
-        self.show(!as_json, |done| {
-            done.iter().enumerate().try_for_each(|(i, (job, (fit, derived)))| match as_json {
-                true => crate::output::print(json(job, fit, derived)),
-                false => crate::output::print(format_args!(
-                    "{}{}\n{}",
-                    if i > 0 { "\n" } else { "" },
-                    job.heading,
-                    text(job, fit, derived)
-                )),
-            })
         })
     }
 }

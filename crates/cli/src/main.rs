@@ -6,6 +6,7 @@ mod failure;
 mod fitting;
 mod input;
 mod output;
+mod report;
 
 use std::process::ExitCode;
 
@@ -17,7 +18,10 @@ const EXAMPLES: &str = "\
 Examples:
   scorevol fit
   scorevol fit --model gjr --dist t --column JPY
+  scorevol fit --model dcc --column USD --column GBP
   scorevol compare --column GBP
+  scorevol forecast --horizon 10
+  scorevol backtest --window 5000 --refit-every 50
   scorevol simulate --model garch --set omega=0.05 --set alpha1=0.1 --set beta1=0.85 --length 5
 
 Without a file, the commands use the built-in euro exchange rates.";

@@ -74,3 +74,28 @@ impl<W: Write> Csv<W> {
         Ok(self.writer.flush()?)
     }
 }
+
+/// A whole table as CSV.
+pub(crate) fn table_csv(table: &models::Table) -> String {
+    let mut bytes = Vec::new();
+    let write = |mut csv: Csv<_>| table.rows().try_for_each(|row| csv.row([""; 0], row));
+    // Writing to memory cannot fail.
+    _ = Csv::new(&mut bytes, table.names()).and_then(write);
+    String::from_utf8_lossy(&bytes).trim_end().to_owned()
+}
+
+/// Writes a file whole or not at all.
+pub(crate) fn write_file(path: &std::path::Path, contents: &[u8]) -> Result {
+    let mut draft = path.as_os_str().to_owned();
+    draft.push(format!(".{}.tmp", std::process::id()));
+    let is_special = path.metadata().is_ok_and(|metadata| !metadata.is_file());
+    let written = if is_special {
+        std::fs::write(path, contents)
+    } else {
+        std::fs::write(&draft, contents).and_then(|()| std::fs::rename(&draft, path))
+    };
+    written.map_err(|error| {
+        _ = std::fs::remove_file(&draft);
+        crate::failure::Failure::Data(format!("cannot write {}: {error}", path.display()))
+    })
+}

@@ -54,6 +54,8 @@ impl Covariance {
 /// The covariance of the coordinates.
 pub(crate) struct Spread {
     pub(crate) matrix: Matrix,
+    /// The inverse of whichever of Ĵ, J̃ and Î the estimator inverts.
+    pub(crate) bread: Matrix,
     pub(crate) is_identified: Vec<bool>,
     pub(crate) degrees_of_freedom: usize,
 }
@@ -94,9 +96,9 @@ impl Covariance {
             Self::Sandwich | Self::ExpectedSandwich if size > 0 => {
                 bread.sandwich(&objective.outer_product())
             }
-            _ => bread,
+            _ => bread.clone(),
         };
-        Ok(Spread { matrix, is_identified, degrees_of_freedom: size - equalities.rank() })
+        Ok(Spread { matrix, bread, is_identified, degrees_of_freedom: size - equalities.rank() })
     }
 }
 

@@ -54,9 +54,10 @@ impl Estimate {
 }
 
 /// The result of maximum likelihood. It prints as a table.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Estimates {
     pub(crate) parameters: Vec<Estimate>,
+    #[serde(serialize_with = "write_rows", deserialize_with = "read_rows")]
     pub(crate) covariance: Matrix,
     pub(crate) estimator: Covariance,
     pub(crate) log_likelihood: f64,
@@ -65,7 +66,35 @@ pub struct Estimates {
     pub(crate) iterations: usize,
 }
 
+fn write_rows<S: serde::Serializer>(matrix: &Matrix, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq((0..matrix.rows()).map(|i| matrix.row(i)))
+}
+
+fn read_rows<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Matrix, D::Error> {
+    let rows: Vec<Vec<Option<f64>>> = Deserialize::deserialize(deserializer)?;
+    let values = rows.iter().flatten().map(|x| x.unwrap_or(f64::NAN)).collect();
+    Matrix::from_row_major(rows.len(), rows.len(), values).map_err(serde::de::Error::custom)
+}
+
 impl Estimates {
+    /// The same estimates, for a search that maximised something other than this log-likelihood.
+    pub fn with_log_likelihood(self, log_likelihood: f64) -> Self {
+        Self { log_likelihood, ..self }
+    }
+
+    /// The parameters that pass a test, with their covariance.
+    pub fn only(&self, keeps: impl Fn(&Estimate) -> bool) -> Self {
+        let kept: Vec<usize> =
+            (0..self.parameters.len()).filter(|&i| keeps(&self.parameters[i])).collect();
+        let size = if self.covariance.rows() == self.parameters.len() { kept.len() } else { 0 };
+        let covariance = Matrix::from_fn(size, size, |i, j| self.covariance[(kept[i], kept[j])]);
+        Self {
+            parameters: kept.iter().map(|&i| self.parameters[i].clone()).collect(),
+            covariance,
+            ..*self
+        }
+    }
+
     /// The fixed values of a space, for a model without data.
     pub fn given(space: &Space) -> Self {
         let given = |parameter: &crate::Parameter| Estimate {
@@ -149,7 +178,7 @@ impl Estimates {
 
     /// The Wald test of linear restrictions, each Σ weight × parameter = value.
     pub fn wald(&self, restrictions: &[(&[(&str, f64)], f64)]) -> Result<Test, Error> {
-        if self.degrees_of_freedom == 0 {
+        if self.degrees_of_freedom == 0 || self.covariance.rows() != self.parameters.len() {
             return Err(Error::Test("nothing was estimated".into()));
         }
         let mut weights = Matrix::zeros(restrictions.len(), self.parameters.len());

@@ -1,34 +1,12 @@
 //! A log-likelihood over a parameter space: search it, then report the estimates.
 
-use autodiff::{Dual, Likelihood, Real, Recursion, Rows, Step};
+use autodiff::{Dual, Recursion, Rows};
 use linalg_kit::Matrix;
 
 use crate::optimise::{self, Region, Tracked};
+use crate::parts::{self, Part, Separable};
+use crate::two_step::Stage;
 use crate::{Covariance, Error, Estimate, Estimates, Maximum, Objective, Space};
-
-/// A model, seen from the coordinates of a space.
-struct Mapped<'a, M> {
-    model: std::rc::Rc<M>,
-    space: &'a Space,
-}
-
-impl<M: Recursion> Recursion for Mapped<'_, M> {
-    fn parameters(&self) -> usize {
-        self.space.free().count()
-    }
-
-    fn states(&self) -> usize {
-        self.model.states()
-    }
-
-    fn reparametrise<R: Real>(&self, coordinates: &[R]) -> Vec<R> {
-        self.model.reparametrise(&self.space.natural(coordinates))
-    }
-
-    fn step<R: Real>(&self, parameters: &[R], statistics: &[R]) -> impl Step<R> {
-        self.model.step(parameters, statistics)
-    }
-}
 
 type Natural<'a> = Box<dyn Fn(&[Dual]) -> Vec<Dual> + 'a>;
 
@@ -64,15 +42,31 @@ impl<'a> Problem<'a> {
             });
         }
         let model = std::rc::Rc::new(model);
-        let sums = sums
-            .into_iter()
-            .map(|sum| Likelihood::new(Mapped { model: sum.into(), space }, rows))
-            .collect();
         let likelihood =
-            Likelihood::with_statistics(Mapped { model: model.clone(), space }, rows, sums);
+            parts::likelihood(model.clone(), sums, rows, std::borrow::Cow::Borrowed(space));
         let natural =
             Box::new(move |coordinates: &[Dual]| model.reparametrise(&space.natural(coordinates)));
         Ok(Self { natural, ..Self::from_objective(likelihood, space)? })
+    }
+
+    /// For a log-likelihood that is a sum of parts, each with its own data and some of the parameters.
+    /// The parts have the same dates, and the cost is linear in their number.
+    pub fn from_parts<M: Recursion + 'a, S: Recursion + 'a>(
+        parts: Vec<Part<'a, M, S>>,
+        space: &'a Space,
+    ) -> Result<Self, Error> {
+        Self::from_objective(Separable::new(parts, space)?, space)
+    }
+
+    /// Rejects the points whose values fail a test, for a restriction that is not linear.
+    pub fn guard(&mut self, is_allowed: impl Fn(&[f64]) -> bool + 'a) {
+        let space = self.space;
+        self.function.guard = Box::new(move |point| is_allowed(&space.natural(point)));
+    }
+
+    /// Begins each search with this many steps of Fisher scoring, if the model has an information.
+    pub fn score_first(&mut self, steps: usize) {
+        self.function.scoring_steps = steps;
     }
 
     /// For derivatives of your own, with respect to the [coordinates](Space::natural) of `space`.
@@ -149,6 +143,16 @@ impl<'a> Problem<'a> {
         maximum: &Maximum,
         estimator: Covariance,
     ) -> Result<Estimates, Error> {
+        Ok(self.summarise(maximum, estimator)?.estimates)
+    }
+
+    /// The estimates, with what a later step of estimation needs to account for their error.
+    pub fn stage(&mut self, maximum: &Maximum, estimator: Covariance) -> Result<Stage, Error> {
+        let stage = self.summarise(maximum, estimator)?;
+        Ok(Stage { scores: self.function.objective.scores(), ..stage })
+    }
+
+    fn summarise(&mut self, maximum: &Maximum, estimator: Covariance) -> Result<Stage, Error> {
         let point = &maximum.point;
         self.function.value(point);
         let spread = estimator.spread(self.function.objective.as_mut(), &self.region, maximum)?;
@@ -179,7 +183,7 @@ impl<'a> Problem<'a> {
                     || (is_pinned && is_identified && parameter.is_free() && maximum.on_bound),
             }
         });
-        Ok(Estimates {
+        let estimates = Estimates {
             parameters: parameters.collect(),
             covariance,
             estimator,
@@ -187,6 +191,13 @@ impl<'a> Problem<'a> {
             degrees_of_freedom: spread.degrees_of_freedom,
             converged: maximum.converged,
             iterations: maximum.iterations,
+        };
+        Ok(Stage {
+            estimates,
+            jacobian,
+            bread: spread.bread,
+            spread: spread.matrix,
+            scores: Matrix::default(),
         })
     }
 

@@ -21,6 +21,8 @@ pub enum Coordinate {
     Power(f64, usize),
     /// θ = φ + level × (1 − Σp), over the plain parameters at these positions. Bounds apply to φ.
     Intercept(f64, Vec<usize>),
+    /// θ = φ × (1 − p), where p is the plain parameter at this position: φ is a long-run level.
+    Level(usize),
     /// There is no φ: the model's [`reparametrise`](autodiff::Recursion::reparametrise) fills θ in.
     Implied,
 }
@@ -65,6 +67,11 @@ impl Parameter {
     /// Says whether the log-likelihood has kinks in this parameter, so that a maximum may lie on one.
     pub fn rough(self, is_rough: bool) -> Self {
         Self { is_rough, ..self }
+    }
+
+    /// Holds it at a value, unchecked. [`Space::fix`] checks.
+    pub fn at(self, value: f64) -> Self {
+        Self { fixed: Some(value), ..self }
     }
 
     /// Sets the coordinate.
@@ -150,6 +157,11 @@ impl Space {
         self.parameters.len() - 1
     }
 
+    /// Replaces each parameter with a changed copy.
+    pub fn change(&mut self, change: impl Fn(Parameter) -> Parameter) {
+        self.parameters = std::mem::take(&mut self.parameters).into_iter().map(change).collect();
+    }
+
     /// Adds a constraint.
     pub fn constrain(&mut self, constraint: Constraint) {
         match (&constraint.terms[..], constraint.relation) {
@@ -187,6 +199,22 @@ impl Space {
         }
         parameter.check(value)?;
         parameter.fixed = Some(value);
+        // An equality with one free term left settles that term.
+        for Constraint { terms, bound, .. } in
+            self.constraints.iter().filter(|constraint| constraint.relation == "=")
+        {
+            let known: f64 = terms
+                .iter()
+                .filter_map(|&(i, weight)| Some(weight * self.parameters.get(i)?.fixed?))
+                .sum();
+            let mut free = terms
+                .iter()
+                .filter(|term| self.parameters.get(term.0).is_some_and(Parameter::is_free));
+            if let (Some(&(i, weight)), None) = (free.next(), free.next()) {
+                let value = (bound - known) / weight;
+                self.parameters[i].fixed = self.parameters[i].check(value).ok().map(|()| value);
+            }
+        }
         Ok(())
     }
 
@@ -194,6 +222,11 @@ impl Space {
     pub fn check(&self) -> Result<(), Error> {
         let region = self.region()?;
         self.enter(&region, vec![0.0; region.sizes.len()]).map(drop)
+    }
+
+    /// The number of parameters that the search moves.
+    pub fn dimension(&self) -> usize {
+        self.free().count()
     }
 
     pub(crate) fn free(&self) -> impl Iterator<Item = (usize, &Parameter)> {
@@ -209,6 +242,7 @@ impl Space {
             values[i] = match &parameter.coordinate {
                 Coordinate::Plain | Coordinate::Implied => continue,
                 Coordinate::Reciprocal => values[i].recip(),
+                Coordinate::Level(p) => values[i] * values[*p].complement(),
                 Coordinate::Power(base, p) => values[i] * (values[*p] * base.ln()).exp(),
                 Coordinate::Intercept(level, ps) => {
                     values[i] + sum(ps.iter().map(|&p| values[p])).complement() * *level
@@ -226,6 +260,7 @@ impl Space {
         let coordinate = |(i, parameter): (usize, &Parameter)| match &parameter.coordinate {
             Coordinate::Plain | Coordinate::Implied => values[i],
             Coordinate::Reciprocal => values[i].recip(),
+            Coordinate::Level(p) => values[i] / (1.0 - values[*p]),
             Coordinate::Power(base, p) => values[i] / base.powf(values[*p]),
             Coordinate::Intercept(level, ps) => {
                 values[i] - level * (1.0 - sum(ps.iter().map(|&p| values[p])))

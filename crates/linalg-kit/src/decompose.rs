@@ -26,6 +26,10 @@ impl Matrix {
     /// The factor of a positive definite matrix, of which only the lower triangle is read.
     pub fn cholesky(&self) -> Option<Cholesky> {
         let size = self.usable()?.rows();
+        // Below this size, setting faer's kernels up costs more than they save.
+        if size > 40 {
+            return Some(Cholesky(Self::from_view(self.view().llt(faer::Side::Lower).ok()?.L())));
+        }
         let mut factor = Matrix::zeros(size, size);
         for i in 0..size {
             for j in 0..=i {
@@ -61,8 +65,9 @@ impl Matrix {
 
     /// The largest modulus of an eigenvalue.
     pub fn spectral_radius(&self) -> Option<f64> {
-        if self.usable()?.rows() <= 1 {
-            return Some(self.as_slice().first().map_or(0.0, |x| x.abs()));
+        let size = self.usable()?.rows();
+        if (0..size).all(|i| self.row(i)[..i].iter().all(|&x| x == 0.0)) {
+            return Some((0..size).map(|i| self[(i, i)].abs()).fold(0.0, f64::max));
         }
         Some(self.view().eigenvalues().ok()?.iter().map(|z| z.re.hypot(z.im)).fold(0.0, f64::max))
     }
@@ -98,6 +103,9 @@ impl Cholesky {
     /// A⁻¹.
     pub fn inverse(&self) -> Matrix {
         let size = self.0.rows();
+        if let Some(inverse) = Some(&self.0).filter(|_| size > 40).and_then(Matrix::inverse) {
+            return &inverse.transpose() * &inverse;
+        }
         let identity = Matrix::identity(size);
         let columns: Vec<_> = (0..size).map(|j| self.solve(identity.row(j))).collect();
         Matrix::from_fn(size, size, |i, j| columns[i.min(j)][i.max(j)])

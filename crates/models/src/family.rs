@@ -35,7 +35,18 @@ pub(crate) trait Family {
 
 pub(crate) fn of(model: &Model, names: &Names) -> Result<Box<dyn Family>> {
     model.check(names)?;
-    Ok(Box::new(one::Spec::new(model, names)?))
+    if model.kind.is_joint() {
+        crate::several::family(model, names)
+    } else {
+        Ok(Box::new(one::Spec::new(model, names)?))
+    }
+}
+
+/// Whether a name such as `A[2,1]` is that of an entry off the diagonal.
+pub(crate) fn is_off_diagonal(name: &str) -> bool {
+    name.strip_suffix(']')
+        .and_then(|name| name.split_once('[')?.1.split_once(','))
+        .is_some_and(|(row, column)| row != column)
 }
 
 /// Fixes the parameters that default to zero, and insists that the others are set.

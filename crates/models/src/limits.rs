@@ -4,8 +4,16 @@ use crate::{Error, Result};
 
 /// Lags in a mean or a volatility equation.
 pub const ORDER: usize = 24;
-/// Values in a simulated sample: its length times the number of series.
-pub const SIMULATED_VALUES: usize = 200_000_000;
+/// Steps of a forecast or an impulse response.
+pub const HORIZON: usize = 10_000;
+/// Simulated paths of a forecast.
+pub const PATHS: usize = 10_000_000;
+/// Regimes of a switching correlation.
+pub const REGIMES: usize = 8;
+/// Bootstrap samples.
+pub const BOOTSTRAP: usize = 100_000;
+/// Numbers in one result: a simulated sample, a table of paths, or the states of a forecast's paths.
+pub const VALUES: usize = 200_000_000;
 /// Lags of autocorrelations.
 pub const LAGS: usize = 10_000;
 /// Periods in one gap between prices.

@@ -20,7 +20,7 @@ pub struct Likelihood<'a> {
     /// Its inputs are the parameters, the first adjoint, and then each statistic's Taylor terms.
     memory: Memory,
     /// Each is compiled when it is first needed.
-    sweeps: [OnceCell<Sweep>; 7],
+    sweeps: [OnceCell<Sweep>; 8],
     is_linear: bool,
     /// Whether the stored states are those of an earlier, valid point.
     has_path: bool,
@@ -36,6 +36,7 @@ enum Job {
     OuterProduct,
     Information,
     Scores,
+    DataGradient,
 }
 
 /// A sum over the data that the step depends on. The step sees its second-order Taylor polynomial
@@ -231,6 +232,14 @@ impl<'a> Likelihood<'a> {
     pub fn scores(&mut self) -> Vec<f64> {
         self.gradient();
         self.run(Job::Scores, Calculus::scores);
+        std::mem::take(&mut self.memory.reported)
+    }
+
+    /// The derivatives of the sum with respect to each row's values, one row after another. The
+    /// statistics are held constant.
+    pub fn data_gradient(&mut self) -> Vec<f64> {
+        self.gradient();
+        self.run(Job::DataGradient, Calculus::data_gradient);
         std::mem::take(&mut self.memory.reported)
     }
 

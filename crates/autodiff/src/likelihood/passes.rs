@@ -72,13 +72,16 @@ impl Calculus<'_> {
         self.transitions.get_or_init(|| self.formulas.iter().map(entries).collect())
     }
 
-    fn slopes(&self) -> &[Vec<Id>] {
+    /// The two terms of L.
+    fn lagrangian(&self, formulas: &Formulas) -> Cone<'_> {
         let adjoints = Leaves::columns(&self.graph, self.start.len(), Source::Adjoint);
-        let slopes = |formulas: &Formulas| {
-            let future =
-                self.graph.dot(adjoints.iter().copied().zip(formulas.next.iter().copied()));
-            Cone::new(&self.graph, &[formulas.log_density, future])
-                .gradient(&self.leaves.states, &self.leaves.parameters)
+        let future = self.graph.dot(adjoints.into_iter().zip(formulas.next.iter().copied()));
+        Cone::new(&self.graph, &[formulas.log_density, future])
+    }
+
+    fn slopes(&self) -> &[Vec<Id>] {
+        let slopes = |formulas| {
+            self.lagrangian(formulas).gradient(&self.leaves.states, &self.leaves.parameters)
         };
         self.slopes.get_or_init(|| self.formulas.iter().map(slopes).collect())
     }
@@ -293,6 +296,15 @@ impl Calculus<'_> {
             weights: vec![(0, 0, ONE)],
         };
         self.information(&self.formulas.iter().map(of_score).collect::<Vec<_>>())
+    }
+
+    /// Reports the derivatives of the sum with respect to each row's data. It needs the adjoints.
+    pub(super) fn data_gradient(&self) -> Pass {
+        let plan = |formulas| Plan {
+            reported: self.lagrangian(formulas).gradient(&self.leaves.data, &[]),
+            ..Plan::default()
+        };
+        Pass { plans: self.formulas.iter().map(plan).collect(), ..Pass::default() }
     }
 
     /// Reports each row's score.

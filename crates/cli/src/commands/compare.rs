@@ -2,6 +2,7 @@
 
 use models::{Model, Ranking};
 
+use super::backtest::Rolling;
 use super::fit::fit_json;
 use crate::args::{DataArgs, ModelArgs};
 use crate::failure::{Failure, Result};
@@ -17,6 +18,11 @@ pub(crate) struct Arguments {
     /// One JSON object on one line for each fit, the best first
     #[arg(long)]
     json: bool,
+    /// Rank out of sample, by backtests with windows of this many observations
+    #[arg(long, value_name = "W")]
+    window: Option<usize>,
+    #[command(flatten)]
+    rolling: Rolling,
     #[command(flatten)]
     data: DataArgs,
     #[command(flatten)]
@@ -57,7 +63,8 @@ impl Arguments {
             self.model.model.iter().copied().map(Model::new).collect()
         };
         let mut models: Vec<Model> = Vec::new();
-        for model in bases.into_iter().map(|base| self.model.applied_to(base)) {
+        for base in bases {
+            let model = self.model.applied_to(base)?;
             if !models.contains(&model) {
                 models.push(model);
             }
@@ -76,6 +83,12 @@ impl Arguments {
     pub(crate) fn run(self) -> Result {
         let models = self.models()?;
         let jobs = Source::open(&self.data)?.jobs(&self.model.request(&models[0]))?;
+        if let Some(window) = self.window {
+            return self.rolling.rank(&models, window, jobs, self.json);
+        }
+        if self.rolling != Rolling::default() {
+            return Err(Failure::Usage("the options of a backtest need --window".into()));
+        }
         Batch::run(jobs, |job| models::compare(&models, &job.data))?.finish(!self.json, |done| {
             let mut outcome = Ok(());
             for (i, (job, ranking)) in done.iter().enumerate() {

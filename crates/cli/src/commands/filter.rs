@@ -14,7 +14,7 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub(crate) fn run(self) -> Result {
-        self.fit.fit_and(Fit::paths)?.show(false, |done| {
+        self.fit.fit_and(None, Fit::paths)?.show(false, |done| {
             let mut header = vec!["date".to_owned()];
             let mut sources = Vec::new();
             for (job, (fit, table)) in done {

@@ -1,15 +1,25 @@
 //! One module for each command.
 
+mod anomalies;
+mod backtest;
 mod catalogue;
 mod compare;
 mod filter;
 mod fit;
+mod forecast;
+mod impulse;
+mod invertibility;
 mod moments;
+mod report;
 mod simulate;
+mod update;
 
 use clap::{CommandFactory, Subcommand};
 
 use crate::failure::Result;
+pub(crate) use anomalies::THRESHOLD;
+pub(crate) use forecast::unit;
+pub(crate) use invertibility::region;
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -17,6 +27,20 @@ pub(crate) enum Command {
     Fit(fit::Arguments),
     /// The predicted mean and volatility and the residual of each observation, as CSV
     Filter(filter::Arguments),
+    /// The mean, volatility, value at risk and expected shortfall of each coming period
+    Forecast(forecast::Arguments),
+    /// Rolling out-of-sample value at risk and expected shortfall, and their tests
+    Backtest(backtest::Arguments),
+    /// Continues a saved fit with new observations, and prints each next forecast at once
+    Update(update::Arguments),
+    /// One self-contained HTML page
+    Report(report::Arguments),
+    /// Responses of covariances or levels to a shock, as CSV
+    Impulse(impulse::Arguments),
+    /// Dates and assets that stand apart in the predicted covariance
+    Anomalies(anomalies::Arguments),
+    /// The contraction of an EGAS filter over a grid of alpha and beta, as CSV
+    Invertibility(invertibility::Arguments),
     /// Returns drawn from a model, as CSV
     Simulate(simulate::Arguments),
     /// Several models, ranked by BIC
@@ -34,6 +58,13 @@ impl Command {
         match self {
             Self::Fit(arguments) => arguments.run(),
             Self::Filter(arguments) => arguments.run(),
+            Self::Forecast(arguments) => arguments.run(),
+            Self::Backtest(arguments) => arguments.run(),
+            Self::Update(arguments) => arguments.run(),
+            Self::Report(arguments) => arguments.run(),
+            Self::Impulse(arguments) => arguments.run(),
+            Self::Anomalies(arguments) => arguments.run(),
+            Self::Invertibility(arguments) => arguments.run(),
             Self::Simulate(arguments) => arguments.run(),
             Self::Compare(arguments) => arguments.run(),
             Self::Moments(arguments) => arguments.run(),

@@ -16,9 +16,6 @@ pub(crate) struct Arguments {
     /// The power c of the absolute errors whose autocorrelations are wanted
     #[arg(long, value_name = "C", default_value_t = 2.0)]
     power: f64,
-    /// The number of autocorrelations
-    #[arg(long, value_name = "L", default_value_t = 10)]
-    lags: usize,
     /// The seed, for moments without a closed form
     #[arg(long, default_value_t = 1)]
     seed: u64,
@@ -43,19 +40,23 @@ fn moments_json(fit: &Fit, moments: &Moments) -> Value {
 }
 
 impl Arguments {
-    pub(crate) fn run(self) -> Result {
-        let moments = |fit: &Fit| fit.moments(self.power, self.lags, self.seed);
-        let text = |fit: &Fit, moments: &Moments| format!("{}\n\n{moments}", fit.title());
-        if self.fit.data != DataArgs::default() || self.fit.model.set.is_empty() {
-            return self.fit.fit_and(moments)?.print(
-                self.json,
-                |_, fit, found| moments_json(fit, found),
-                |_, fit, found| text(fit, found),
-            );
+    pub(crate) fn run(mut self) -> Result {
+        let lags = self.fit.model.lags.take().unwrap_or(10);
+        let text = |fit: &Fit| {
+            let moments = fit.moments(self.power, lags, self.seed)?;
+            Ok(if self.json {
+                moments_json(fit, &moments).to_string()
+            } else {
+                format!("{}\n\n{moments}", fit.title())
+            })
+        };
+        if self.fit.data != DataArgs::default()
+            || self.fit.model.set.is_empty()
+            || self.fit.load.is_some()
+        {
+            return self.fit.print(self.json, None, text);
         }
         let fit = self.fit.specify(1)?;
-        let found = moments(&fit)?;
-        if self.json { print(moments_json(&fit, &found)) } else { print(text(&fit, &found)) }?;
-        review([&fit])
+        print(text(&fit)?).and_then(|()| review([&fit]))
     }
 }

@@ -16,15 +16,20 @@ pub(crate) struct Arguments {
     /// The number of series [default: 1, or 2 for a model of several]
     #[arg(long, value_name = "N")]
     series: Option<usize>,
+    /// Draw from a saved fit
+    #[arg(long, value_name = "FIT.json", conflicts_with = "series")]
+    load: Option<std::path::PathBuf>,
     #[command(flatten)]
     model: ModelArgs,
 }
 
 impl Arguments {
     pub(crate) fn run(self) -> Result {
-        let series =
-            self.series.unwrap_or(if self.model.single()?.kind().is_joint() { 2 } else { 1 });
-        let fit = FitArgs { data: DataArgs::default(), model: self.model }.specify(series)?;
+        let arguments = FitArgs { data: DataArgs::default(), model: self.model, load: self.load };
+        let usual = if arguments.model.single()?.kind().is_joint() { 2 } else { 1 };
+        let fit = arguments
+            .loaded()?
+            .map_or_else(|| arguments.specify(self.series.unwrap_or(usual)), Ok)?;
         let columns = fit.simulate(self.length, self.seed)?;
         let mut csv = Csv::new(std::io::stdout().lock(), fit.series())?;
         (0..self.length)

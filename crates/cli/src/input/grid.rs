@@ -116,7 +116,7 @@ fn opens_quote(line: &str, separator: u8) -> bool {
 }
 
 /// Splits at the separators outside quotation marks. Unlike RFC 4180, a space may precede the quote.
-fn split(line: &str, separator: u8) -> Vec<&str> {
+pub(super) fn split(line: &str, separator: u8) -> Vec<&str> {
     let mut is_quoted = false;
     let ends_cell = |c: char| {
         is_quoted ^= c == '"';

@@ -5,11 +5,15 @@
 
 mod date;
 mod grid;
+mod groups;
 mod layout;
 mod number;
 mod quotes;
 mod select;
 mod sheet;
+mod stream;
 mod workbook;
 
+pub(crate) use groups::read_groups;
 pub(crate) use select::{Job, Request, Source};
+pub(crate) use stream::{Line, Stream};

@@ -21,6 +21,8 @@ pub(crate) struct Request {
     pub(crate) is_level: bool,
     /// The columns to prefer if none is named.
     pub(crate) series: Vec<String>,
+    /// How many of the built-in rates a joint model takes.
+    pub(crate) built_in: usize,
     pub(crate) regressors: Vec<String>,
     pub(crate) variance_regressors: Vec<String>,
 }
@@ -38,7 +40,6 @@ pub(crate) struct Job {
     pub(crate) data: Data,
     /// Which data these are, and how they were read.
     pub(crate) heading: String,
-    pub(crate) are_prices: bool,
     places: Places,
 }
 
@@ -85,15 +86,17 @@ impl Job {
 
     /// For each observation of this job's data, or of a part of them, its row in the sheet and its
     /// date. Without dates, rows are numbered from 1.
-    pub(crate) fn dates<'a>(
-        &'a self,
-        data: &'a Data,
-    ) -> impl DoubleEndedIterator<Item = (u32, String)> + 'a {
+    pub(crate) fn dates<'a>(&'a self, data: &'a Data) -> impl Iterator<Item = (u32, String)> + 'a {
         data.source_rows().iter().map(|&row| (self.places.rows[row], self.places.label(row)))
+    }
+
+    /// The date of one observation.
+    pub(crate) fn date(&self, data: &Data, observation: usize) -> String {
+        data.source_rows().get(observation).map_or(String::new(), |&row| self.places.label(row))
     }
 }
 
-fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
+pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
     let too_large = || format!("the file is over the limit of {} MB", MOST_BYTES >> 20);
     let reader: Box<dyn Read> = match path.to_str() {
         Some("-") => Box::new(std::io::stdin()),
@@ -110,7 +113,7 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
     if bytes.len() > MOST_BYTES { Err(too_large()) } else { Ok(bytes) }
 }
 
-fn in_file(name: &str, problem: &str) -> Failure {
+pub(super) fn in_file(name: &str, problem: &str) -> Failure {
     Failure::Data(format!(
         "{name}{} {problem}",
         if problem.starts_with("line ") { "" } else { ":" }
@@ -183,7 +186,7 @@ impl<'a> Source<'a> {
             _ if !self.args.column.is_empty() => all(&self.args.column)?,
             Ok(preferred) if !preferred.is_empty() => preferred,
             _ if self.args.file.is_none() => {
-                all(&built_in[..if request.is_joint { 3 } else { 1 }])?
+                all(&built_in[..if request.is_joint { request.built_in } else { 1 }])?
             }
             _ => self
                 .sheet
@@ -304,7 +307,7 @@ impl<'a> Source<'a> {
             heading +=
                 &format!("; {} dates that only some series have were dropped", data.dropped());
         }
-        Ok(Job { data, heading, are_prices, places })
+        Ok(Job { data, heading, places })
     }
 
     fn values<'c>(&self, column: &'c Column) -> Result<&'c [f64]> {

@@ -18,11 +18,6 @@ fn parameter<'a>(fit: &'a Value, name: &str) -> &'a Value {
 fn check(folder: &Path, entries: &str) {
     for entry in serde_json::from_str::<Vec<Value>>(entries).unwrap() {
         let arguments = entry["args"].as_str().unwrap();
-        if arguments.contains("--model")
-            && !models::Kind::ALL.iter().any(|k| arguments.split(' ').any(|a| a == k.name()))
-        {
-            continue;
-        } //TMP
         let fit = |more: &str| run_in(folder, &format!("fit --json {arguments} {more}"), b"");
         let listed = entry["log_likelihood"].as_f64().unwrap();
         let values = entry["parameters"]

@@ -21,6 +21,7 @@ const TOLERANCE: f64 = 1e-11;
 /// The promised gain that is accepted when rounding stops all progress.
 const STALLED_TOLERANCE: f64 = 1e-6;
 const MOST_ITERATIONS: usize = 300;
+const MANY_PARAMETERS: usize = 20;
 
 /// Where a search ended.
 #[derive(Clone, Debug)]
@@ -66,15 +67,21 @@ impl Maximum {
     }
 }
 
+pub(crate) type Guard<'a> = Box<dyn Fn(&[f64]) -> bool + 'a>;
+
 /// An objective that remembers where it was last evaluated, so that it is not evaluated there twice.
 pub(crate) struct Tracked<'a> {
     pub(crate) objective: Box<dyn Objective + 'a>,
+    /// Whether a point lies where the model is defined.
+    pub(crate) guard: Guard<'a>,
+    /// How many first steps use the information in place of the Hessian.
+    pub(crate) scoring_steps: usize,
     last: Option<(Vec<f64>, f64)>,
 }
 
 impl<'a> Tracked<'a> {
     pub(crate) fn new(objective: Box<dyn Objective + 'a>) -> Self {
-        Self { objective, last: None }
+        Self { objective, guard: Box::new(|_| true), scoring_steps: 0, last: None }
     }
 
     /// The objective at a point, for a caller who may evaluate it elsewhere.
@@ -89,6 +96,9 @@ impl<'a> Tracked<'a> {
         if let Some((_, value)) = self.last.as_ref().filter(|last| last.0 == point) {
             return *value;
         }
+        if !(self.guard)(point) {
+            return f64::NEG_INFINITY;
+        }
         let value = Some(self.objective.value(point))
             .filter(|value| value.is_finite())
             .unwrap_or(f64::NEG_INFINITY);
@@ -99,6 +109,8 @@ impl<'a> Tracked<'a> {
 
 enum Outcome {
     Moved,
+    /// An approximate Hessian has done what it can.
+    NeedsHessian,
     Optimal,
     Stalled,
 }
@@ -112,6 +124,10 @@ struct Search<'s, 'a> {
     /// Consecutive steps that gained next to nothing.
     idle_steps: usize,
     holds_rough: bool,
+    /// The last point and its gradient.
+    previous: (Vec<f64>, Vec<f64>),
+    /// How many more steps may go without an exact Hessian.
+    cheap_steps: usize,
 }
 
 /// Climbs from a feasible point with a finite value.
@@ -127,6 +143,8 @@ pub(crate) fn maximise(function: &mut Tracked, region: &Region, point: Vec<f64>)
         on_kink: false,
         on_bound: false,
     };
+    let (cheap_steps, most_iterations) =
+        (function.scoring_steps, MOST_ITERATIONS + 10 * best.point.len());
     let mut search = Search {
         function,
         region,
@@ -135,9 +153,12 @@ pub(crate) fn maximise(function: &mut Tracked, region: &Region, point: Vec<f64>)
         radius: f64::INFINITY,
         idle_steps: 0,
         holds_rough: false,
+        previous: Default::default(),
+        cheap_steps,
     };
-    while !search.best.converged && search.best.iterations <= MOST_ITERATIONS + 50 {
-        match search.iterate() {
+    while !search.best.converged && search.best.iterations <= most_iterations + 50 {
+        match search.iterate(search.best.iterations >= most_iterations) {
+            Outcome::NeedsHessian => search.cheap_steps = 0,
             Outcome::Moved => search.best.iterations += 1,
             Outcome::Optimal if search.holds_rough && search.probe_rough() => {
                 search.best.iterations += 1;
@@ -161,12 +182,60 @@ impl Search<'_, '_> {
         (self.holds_rough, self.radius, self.idle_steps) = (holds_rough, f64::INFINITY, 0);
     }
 
-    fn iterate(&mut self) -> Outcome {
+    /// Updates the Hessian, and says whether it is exact. With many parameters a Hessian costs as much
+    /// as many gradients, so symmetric rank-one updates come between the exact ones.
+    fn update_hessian(&mut self, gradient: &[f64]) -> bool {
+        let size = gradient.len();
+        let (point, slope) =
+            std::mem::replace(&mut self.previous, (self.best.point.clone(), gradient.to_vec()));
+        let is_scoring = self.best.iterations < self.function.scoring_steps;
+        let information = (self.cheap_steps > 0 && is_scoring)
+            .then(|| self.function.objective.information())
+            .flatten();
+        if self.cheap_steps == 0 || (point.is_empty() && information.is_none()) {
+            self.best.hessian = self.function.objective.hessian();
+            self.cheap_steps = if size >= MANY_PARAMETERS { size / 4 } else { 0 };
+            return true;
+        }
+        self.cheap_steps -= 1;
+        self.best.hessian =
+            information.map(|information| &information * -1.0).unwrap_or_else(|| {
+                let step: Vec<f64> =
+                    self.best.point.iter().zip(&point).map(|(new, old)| new - old).collect();
+                let miss: Vec<f64> = self
+                    .best
+                    .hessian
+                    .times(&step)
+                    .iter()
+                    .enumerate()
+                    .map(|(i, x)| gradient[i] - slope[i] - x)
+                    .collect();
+                let length = |x: &[f64], power: i32| {
+                    x.iter()
+                        .zip(&self.scales)
+                        .map(|(x, s)| (x * s.powi(power)).powi(2))
+                        .sum::<f64>()
+                        .sqrt()
+                };
+                let along = autodiff::dot(&miss, &step);
+                let weight = if along.abs() > 1e-4 * length(&miss, -1) * length(&step, 1) {
+                    along.recip()
+                } else {
+                    0.0
+                };
+                Matrix::from_fn(size, size, |i, j| {
+                    self.best.hessian[(i, j)] + weight * miss[i] * miss[j]
+                })
+            });
+        false
+    }
+
+    fn iterate(&mut self, is_last: bool) -> Outcome {
         self.function.value(&self.best.point);
         let gradient = self.function.objective.gradient();
-        self.best.hessian = self.function.objective.hessian();
+        let is_exact = self.update_hessian(&gradient);
         if !self.best.hessian.is_finite() || gradient.iter().any(|slope| !slope.is_finite()) {
-            return Outcome::Stalled;
+            return if is_exact { Outcome::Stalled } else { Outcome::NeedsHessian };
         }
         for (i, scale) in self.scales.iter_mut().enumerate() {
             *scale = self.best.hessian[(i, i)]
@@ -185,21 +254,28 @@ impl Search<'_, '_> {
             self.holds_rough,
         );
         let newton = model.step(f64::INFINITY);
-        if newton.gain < TOLERANCE {
+        if !is_exact && (newton.gain < 0.1 * TOLERANCE || self.idle_steps >= 4 || is_last) {
+            return Outcome::NeedsHessian;
+        }
+        if is_exact && newton.gain < TOLERANCE {
             return self.escape(&model);
         }
         let stalled =
             if newton.gain < STALLED_TOLERANCE { Outcome::Optimal } else { Outcome::Stalled };
-        if self.idle_steps >= 4 || self.best.iterations >= MOST_ITERATIONS {
+        if self.idle_steps >= 4 || is_last {
             return stalled;
         }
         // Differences of the value below this are rounding, and the derivatives are the better guide.
         let noise = 1e-9 + 1e-12 * self.best.value.abs();
         let mut step = if newton.length <= self.radius { newton } else { model.step(self.radius) };
-        while step.gain >= TOLERANCE {
+        let mut has_failed = false;
+        while step.gain >= 0.1 * TOLERANCE {
             let value = self.function.value(&step.point);
             let gained = value - self.best.value;
             let agreement = (gained + noise) / step.gain;
+            if !is_exact && agreement <= 0.01 && std::mem::replace(&mut has_failed, true) {
+                break;
+            }
             if agreement < 0.25 {
                 self.radius = step.length * if agreement > -10.0 { 0.35 } else { 0.1 };
             } else if agreement > 0.7 {
@@ -217,7 +293,7 @@ impl Search<'_, '_> {
             }
             step = model.step(self.radius);
         }
-        stalled
+        if is_exact { stalled } else { Outcome::NeedsHessian }
     }
 
     /// Moves to the first of the points that is clearly better.

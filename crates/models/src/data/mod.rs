@@ -55,6 +55,8 @@ pub struct Data {
     source_rows: Arc<[usize]>,
     source_length: usize,
     dropped: usize,
+    /// The prices from which the next return starts, if the data came from prices and were not cut short.
+    pub(crate) last_prices: Option<Vec<f64>>,
 }
 
 impl Data {
@@ -95,9 +97,13 @@ impl Data {
         }
         let spans = rows.windows(2).map(|pair| Span::Periods(pair[1] - pair[0]).kind());
         let kinds = if series.len() == 1 && dropped > 0 { spans.collect() } else { Vec::new() };
-        Ok(Self::assemble(&series, rows[1..].to_vec(), kinds, dropped, |x, t, row| {
-            100.0 * (x[row].ln() - x[rows[t]].ln())
-        }))
+        let data = Self::assemble(&series, rows[1..].to_vec(), kinds, dropped, |x, t, row| {
+            percent_log_return(x[rows[t]], x[row])
+        });
+        Ok(Self {
+            last_prices: Some(series.iter().map(|one| one.values[rows[rows.len() - 1]]).collect()),
+            ..data
+        })
     }
 
     fn assemble(
@@ -119,6 +125,7 @@ impl Data {
             kinds: kinds.into(),
             source_rows: rows.into(),
             source_length: series[0].values.len(),
+            last_prices: None,
             dropped: if series.len() > 1 { dropped } else { 0 },
         }
     }
@@ -219,7 +226,25 @@ impl Data {
                 .map(|column| observations.clone().map(|t| column[t]).collect())
                 .collect(),
             kinds: if kinds.iter().any(|&kind| kind != 0) { kinds.into() } else { Arc::default() },
+            last_prices: self
+                .last_prices
+                .clone()
+                .filter(|_| observations.clone().last() == self.len().checked_sub(1)),
             source_rows: observations.map(|t| self.source_rows[t]).collect(),
+            ..*self
+        }
+    }
+
+    /// One of several series.
+    pub(crate) fn only(&self, index: usize) -> Self {
+        let names = Names { series: vec![self.names.series[index].clone()], ..Names::default() };
+        let (kinds, source_rows) = (self.kinds.clone(), self.source_rows.clone());
+        Self {
+            names,
+            columns: vec![self.columns[index].clone()],
+            kinds,
+            source_rows,
+            last_prices: None,
             ..*self
         }
     }
@@ -272,6 +297,10 @@ impl Data {
             _ => Ok(self.clone()),
         }
     }
+}
+
+pub(crate) fn percent_log_return(from: f64, to: f64) -> f64 {
+    100.0 * (to.ln() - from.ln())
 }
 
 /// The rows that every series has, and how many rows between them were left out.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use estimation::significant;
 
-use super::Fit;
+use super::{Diagnostic, Fit};
 
 impl fmt::Debug for Fit {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -21,7 +21,7 @@ impl fmt::Display for Fit {
         if self.observations > 0 {
             self.write_sample(f)?;
         }
-        writeln!(f, "\n{}\n", self.estimates)?;
+        self.write_estimates(f)?;
         if self.observations > 0 {
             writeln!(
                 f,
@@ -47,6 +47,24 @@ impl fmt::Display for Fit {
             (Some(root), None) => writeln!(f, "persistence      {root:.5}    shocks do not fade")?,
             (None, _) => {}
         }
+        for (name, value) in self.facts() {
+            writeln!(
+                f,
+                "{:16} {}",
+                name.replace("expected_duration", "duration of R"),
+                significant(value, 5)
+            )?;
+        }
+        for (i, covariance) in self
+            .unconditional_covariance()
+            .iter()
+            .flat_map(|c| (0..c.rows()).map(move |i| (i, c)))
+            .filter(|row| row.1.rows() <= 8)
+        {
+            let row: String =
+                covariance.row(i).iter().map(|&x| format!("{:>12}", significant(x, 5))).collect();
+            writeln!(f, "{:16}{row}", if i == 0 { "long-run cov." } else { "" })?;
+        }
         let volatility = self.next_volatility();
         let shown = self
             .series()
@@ -60,11 +78,49 @@ impl fmt::Display for Fit {
             shown.collect::<Vec<_>>().join(", "),
             if volatility.len() > 8 { ", ..." } else { "" }
         )?;
-        self.write_diagnostics(f)
+        Diagnostic::write_all(&self.diagnostics().unwrap_or_default(), f)
     }
 }
 
 impl Fit {
+    /// With many series, their own parameters are summarised.
+    fn write_estimates(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if self.series().len() <= 8 {
+            return writeln!(f, "\n{}\n", self.estimates);
+        }
+        let own = |name: &str, series: &str| {
+            Some(name.strip_prefix(series)?.strip_prefix('.')?.to_owned())
+        };
+        let shared = self.estimates.only(|parameter| {
+            self.series().iter().all(|series| own(parameter.name(), series).is_none())
+        });
+        let names: Vec<String> = self
+            .estimates
+            .parameters()
+            .iter()
+            .filter_map(|parameter| own(parameter.name(), &self.series()[0]))
+            .collect();
+        if !names.is_empty() {
+            writeln!(
+                f,
+                "\n{:16}{:>13}{:>13}{:>13}",
+                "each series'", "lowest", "median", "highest"
+            )?;
+        }
+        for name in names {
+            let mut values: Vec<f64> = self
+                .series()
+                .iter()
+                .filter_map(|series| self.parameter(&format!("{series}.{name}")).ok())
+                .collect();
+            values.sort_by(f64::total_cmp);
+            let [low, middle, high] =
+                [0, values.len() / 2, values.len() - 1].map(|i| significant(values[i], 5));
+            writeln!(f, "{name:16}{low:>13}{middle:>13}{high:>13}")?;
+        }
+        writeln!(f, "\n{shared}\n")
+    }
+
     fn write_sample(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.series() {
             series if series.len() <= 8 => {
@@ -79,14 +135,15 @@ impl Fit {
             gaps => writeln!(f, ", with {gaps} gaps ({rule})"),
         }
     }
+}
 
-    fn write_diagnostics(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let diagnostics = self.diagnostics().unwrap_or_default();
+impl Diagnostic {
+    pub(crate) fn write_all(diagnostics: &[Self], f: &mut fmt::Formatter) -> fmt::Result {
         let Some(width) = diagnostics.iter().map(|diagnostic| diagnostic.label.len()).max() else {
             return Ok(());
         };
         write!(f, "\n\n{:width$}  {:>10}  {:>8}", "test", "statistic", "p-value")?;
-        for super::Diagnostic { label, test, .. } in diagnostics {
+        for Self { label, test, .. } in diagnostics {
             let p = if test.p_value() < 1e-4 {
                 "<0.0001".to_owned()
             } else {

@@ -3,7 +3,10 @@
 use filters::Row;
 use filters::one::Span;
 
-use crate::{Error, Fit, Matrix, Result, limits};
+use serde::{Deserialize, Serialize};
+
+use crate::data::percent_log_return;
+use crate::{Data, Error, Fit, Gaps, Matrix, Result, limits};
 
 /// A filter that takes new observations as they arrive, and gives the numbers of the batch filter.
 ///
@@ -24,9 +27,76 @@ pub struct Live {
     next: Vec<f64>,
 }
 
+/// Where in the data a fit's state stands.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Position {
+    /// The user's name for the last observation.
+    origin: Option<String>,
+    /// The prices from which the next return starts, if the data were prices.
+    pub(super) prices: Option<Vec<f64>>,
+    /// The prices that have been missing since.
+    missing: usize,
+}
+
+impl Position {
+    pub(super) fn after(data: &Data) -> Self {
+        Self { prices: data.last_prices.clone(), ..Self::default() }
+    }
+}
+
+impl Fit {
+    /// The name that was given to the last observation, such as its date.
+    pub fn origin(&self) -> Option<&str> {
+        self.position.origin.as_deref()
+    }
+
+    /// Names the last observation. The name is saved with the fit.
+    #[must_use]
+    pub fn with_origin(mut self, origin: impl Into<String>) -> Self {
+        self.position.origin = Some(origin.into());
+        self
+    }
+
+    /// Whether the data were prices, so that [`Live::update_prices`] can go on from them.
+    pub fn has_prices(&self) -> bool {
+        self.position.prices.is_some()
+    }
+
+    pub(crate) fn without_data(&self) -> Self {
+        Self { data: None, ..self.clone() }
+    }
+}
+
 impl Live {
+    /// Takes the next price of each series, followed by the value of each regressor. `None` stands
+    /// for a date on which a price is missing, and the next return then spans the gap.
+    pub fn update_prices(&mut self, values: Option<&[f64]>) -> Result<()> {
+        let Position { prices: Some(last), missing, .. } = &mut self.fit.position else {
+            return Err(Error::Usage("this fit has no last price to go on from".into()));
+        };
+        let Some(values) = values else {
+            *missing = missing.saturating_add(1);
+            return Ok(());
+        };
+        if let Some(price) = values.iter().take(last.len()).find(|&&price| price <= 0.0) {
+            return Err(Error::Data(format!("a price of {price} has no logarithm")));
+        }
+        let (mut row, periods) = (values.to_vec(), missing.saturating_add(1));
+        row.iter_mut()
+            .zip(last.iter())
+            .for_each(|(value, &last)| *value = percent_log_return(last, *value));
+        self.update_row(&row, if self.fit.model.kind.is_joint() { 1 } else { periods })?;
+        self.fit.position = Position {
+            prices: Some(values[..self.fit.series().len()].to_vec()),
+            missing: 0,
+            origin: None,
+        };
+        Ok(())
+    }
+
     pub(super) fn new(fit: &Fit) -> Self {
-        Self { fit: Fit { data: None, ..fit.clone() }, next: fit.state.clone() }
+        Self { fit: fit.without_data(), next: fit.state.clone() }
     }
 
     /// Takes the next observation of a single series.
@@ -37,7 +107,7 @@ impl Live {
     /// Takes the next observation of each series, followed by that of each regressor: the mean's,
     /// then the volatility's. A single series may cover several `periods`, or none if it is missing.
     pub fn update_row(&mut self, values: &[f64], periods: usize) -> Result<()> {
-        let Fit { model, names, process, state, .. } = &mut self.fit;
+        let Fit { model, names, process, state, position, .. } = &mut self.fit;
         if values.len() != names.width() {
             return Err(Error::Usage(format!(
                 "an update needs {} values, not {}",
@@ -57,7 +127,15 @@ impl Live {
                 if takes_gaps { limits::GAP } else { 1 },
             )?;
         }
-        let span = if periods == 0 { Span::Missing } else { Span::Periods(periods) };
+        let span = match (periods, model.options.gaps) {
+            (1, _) | (2.., Some(Gaps::Bind)) => Span::Periods(1),
+            (_, Some(Gaps::Refuse)) => {
+                return Err(Error::Data("a value is missing, and this model refuses gaps".into()));
+            }
+            (0, Some(Gaps::Bind)) => return Ok(()),
+            (0, _) => Span::Missing,
+            _ => Span::Periods(periods),
+        };
         process.advance(state, Row { kind: span.kind(), values }, &mut self.next);
         if !process.is_valid(&self.next) {
             return Err(Error::Data(
@@ -65,6 +143,8 @@ impl Live {
             ));
         }
         std::mem::swap(state, &mut self.next);
+        // A return alone does not tell the new price.
+        position.prices = None;
         Ok(())
     }
 

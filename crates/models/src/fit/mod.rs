@@ -3,6 +3,7 @@
 mod compare;
 mod display;
 mod live;
+mod saved;
 mod table;
 
 use std::sync::Arc;
@@ -18,6 +19,7 @@ use crate::process::Process;
 use crate::{Data, Error, Gaps, Input, Model, Result, limits};
 pub use compare::{Ranking, compare};
 pub use live::Live;
+use live::Position;
 pub use table::{Diagnostic, Table};
 
 /// Simulated periods that are thrown away, so that a stationary model forgets how it started.
@@ -34,6 +36,7 @@ pub struct Fit {
     pub(crate) state: Vec<f64>,
     means: Vec<f64>,
     data: Option<Data>,
+    position: Position,
     observations: usize,
     gaps: usize,
     log_likelihood: f64,
@@ -50,11 +53,19 @@ impl Fit {
         let seconds = clock.elapsed().as_secs_f64();
         let fit = Self::assemble(model, &data.names, family.as_ref(), estimated)?;
         let state = fit.process.run(&data, |_, _, _| {})?;
-        Ok(Self { state, gaps, observations: data.observed(), data: Some(data), seconds, ..fit })
+        Ok(Self {
+            position: Position::after(&data),
+            state,
+            gaps,
+            observations: data.observed(),
+            data: Some(data),
+            seconds,
+            ..fit
+        })
     }
 
     pub(crate) fn specify(model: &Model, series: usize) -> Result<Self> {
-        limits::check("the number of series", series, 1, 5000)?;
+        limits::check("the number of series", series, 1, 1000)?;
         let names = Names::numbered(series);
         let family = family::of(model, &names)?;
         Self::assemble(model, &names, family.as_ref(), family.specify()?)
@@ -76,6 +87,7 @@ impl Fit {
             means: family.means(&constants).to_vec(),
             log_likelihood: estimates.log_likelihood(),
             data: None,
+            position: Position::default(),
             observations: 0,
             gaps: 0,
             seconds: 0.0,
@@ -102,11 +114,9 @@ impl Fit {
                 mean + variance
             )));
         }
-        let mut log_likelihood = 0.0;
-        let state = self
-            .process
-            .run(&data, |state, row, _| log_likelihood += self.process.log_density(state, row))?;
+        let (log_likelihood, state) = self.process.log_likelihood(&data)?;
         Ok(Self {
+            position: Position::after(&data),
             state,
             gaps,
             log_likelihood,
@@ -227,7 +237,27 @@ impl Fit {
 
     /// Tests of the standardised residuals.
     pub fn diagnostics(&self) -> Result<Vec<Diagnostic>> {
-        self.process.diagnostics(self.data()?)
+        let spillover = Diagnostic::all([(
+            "no_spillover",
+            "Wald, no spillover".to_owned(),
+            self.spillover_test(),
+        )]);
+        Ok([self.process.diagnostics(self.data()?)?, spillover].concat())
+    }
+
+    /// Figures that only some models have: `contraction` for `egas` and `t-location`, and
+    /// `expected_duration1` and so on for regimes.
+    pub fn facts(&self) -> Vec<(String, f64)> {
+        self.process.facts(self.data.as_ref())
+    }
+
+    /// The long-run covariance of a stationary BEKK without leverage, VEC or GARCH factor model.
+    pub fn unconditional_covariance(&self) -> Option<Matrix> {
+        self.process.unconditional()
+    }
+
+    pub(crate) fn concrete<P: Process>(&self) -> Option<&P> {
+        (self.process.as_ref() as &dyn std::any::Any).downcast_ref()
     }
 
     /// A filter that continues from the end of the sample.
@@ -245,7 +275,7 @@ impl Fit {
     /// 1000 periods. Regressors stay at their start-up values.
     pub fn simulate(&self, length: usize, seed: u64) -> Result<Vec<Vec<f64>>> {
         let series = self.names.series.len();
-        limits::check("the length", length, 1, limits::SIMULATED_VALUES / series)?;
+        limits::check("the length", length, 1, limits::VALUES / series)?;
         let burn_in =
             if self.half_life().is_some() && !self.model.is_level() { BURN_IN } else { 0 };
         let (mut stream, mut state, mut values) =

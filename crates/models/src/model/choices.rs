@@ -116,6 +116,28 @@ choice! {
     }
 }
 
+choice! {
+    /// Which entries of a BEKK's or a VEC's matrices are free.
+    Form, "form" {
+        /// All.
+        Full = "full",
+        /// The diagonal.
+        Diagonal = "diagonal",
+        /// One, which the whole diagonal shares.
+        Scalar = "scalar",
+    }
+}
+
+choice! {
+    /// How the score of an EGAS model is scaled.
+    Scaling, "scaling" {
+        /// Not at all.
+        Identity = "identity",
+        /// By the inverse of its information.
+        InverseFisher = "inverse-fisher",
+    }
+}
+
 /// The equation of the mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]

@@ -68,4 +68,30 @@ catalogue! {
         "dist mean order leverage integrated long-memory components short-run gaps unrestricted regressor variance-regressor";
     Sv = "sv", "Stochastic volatility", "AR(1) stochastic volatility by Kalman quasi-likelihood.",
         "dist mean gaps";
+    Bekk = "bekk", "BEKK", "Covariances with spillovers between series (Engle and Kroner, 1995).",
+        "dist mean form order terms leverage target start";
+    Vech = "vec", "VEC", "Each variance and covariance follows past products (Bollerslev, Engle and Wooldridge, 1988).",
+        "dist mean form start";
+    Ogarch = "ogarch", "O-GARCH", "A GARCH for each leading principal component (Alexander, 2001).",
+        "dist mean factors";
+    FullFactor = "full-factor", "Full-factor GARCH", "GARCH factors with triangular loadings (Vrontos, Dellaportas and Politis, 2003).",
+        "dist mean";
+    Ccc = "ccc", "CCC", "Constant correlations between any margins (Bollerslev, 1990).",
+        "groups margin dist mean order start integrated long-memory components short-run unrestricted";
+    Dcc = "dcc", "DCC", "Dynamic correlations between any margins (Engle, 2002).",
+        "leverage composite margin dist mean order start integrated long-memory components short-run unrestricted";
+    Cdcc = "cdcc", "Corrected DCC", "DCC with a consistent target (Aielli, 2013).",
+        "composite margin dist mean order start integrated long-memory components short-run unrestricted";
+    Vcc = "vcc", "Tse-Tsui correlations", "Correlations that follow a moving sample correlation (Tse and Tsui, 2002).",
+        "lags margin dist mean order start integrated long-memory components short-run unrestricted";
+    Rsdc = "rsdc", "Switching correlations", "Correlations that switch between regimes, also by groups (Pelletier, 2006; Ensor and Koev).",
+        "regimes groups margin dist mean order start integrated long-memory components short-run unrestricted";
+    TLocation = "t-location", "Score-driven location", "A level of several series that outliers barely move (D'Innocenzo).",
+        "dist";
+    ScoreFactor = "score-factor", "Score-driven factor", "A common volatility times robust idiosyncratic ones (D'Innocenzo).",
+        "dist mean factors";
+    GasFactor = "gas-factor", "GAS factor", "One score-driven factor in all variances (Creal, Koopman and Lucas, 2011).",
+        "dist mean";
+    Egas = "egas", "EGAS", "Log volatilities that follow the score of the joint density (D'Innocenzo).",
+        "dist mean dynamic-correlation scaling invertible";
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::data::Names;
 use crate::{Error, Fit, Input, Result};
-pub use choices::{Dist, Gaps, Leverage, Mean, ShortRun, Start};
+pub use choices::{Dist, Form, Gaps, Leverage, Mean, Scaling, ShortRun, Start};
 pub use kind::*;
 
 /// A model and its options. They are checked when it is used, and one that it would ignore is an error.
@@ -57,6 +57,18 @@ options! {
     short_run: ShortRun,
     gaps: Gaps,
     unrestricted: bool,
+    form: Form,
+    terms: usize,
+    target: bool,
+    factors: usize,
+    margin: Box<Model>,
+    lags: usize,
+    regimes: usize,
+    groups: Vec<(String, String)>,
+    composite: bool,
+    dynamic_correlation: bool,
+    scaling: Scaling,
+    invertible: bool,
 }
 
 macro_rules! setters {
@@ -107,6 +119,31 @@ impl Model {
         gaps(rule: Gaps) gaps = rule;
         /// Keeps only the bounds that a positive variance needs.
         unrestricted() unrestricted = true;
+        /// The form of a BEKK, which is full by default, or of a VEC, which is diagonal.
+        form(form: Form) form = form;
+        /// The number of terms K in a BEKK.
+        terms(count: usize) terms = count;
+        /// Sets a BEKK's intercept from the sample covariance.
+        target() target = true;
+        /// The number of factors: by default up to 3 in O-GARCH, and 1 in the score-driven factor model.
+        factors(count: usize) factors = count;
+        /// The model of each series in a correlation model. The default is GARCH.
+        margin(model: Model) margin = Box::new(model);
+        /// The lags of Tse and Tsui's sample correlation. The default is the number of series.
+        lags(count: usize) lags = count;
+        /// The number of regimes. The default is 2.
+        regimes(count: usize) regimes = count;
+        /// Pairs of a series and its group. Correlations are then equal within and between groups.
+        groups(pairs: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>) groups =
+            pairs.into_iter().map(|(series, group)| (series.into(), group.into())).collect();
+        /// Fits a DCC by the likelihood of adjacent pairs, with a shrunk target.
+        composite() composite = true;
+        /// Lets the score move the correlation of a bivariate EGAS.
+        dynamic_correlation() dynamic_correlation = true;
+        /// How EGAS scales its score.
+        scaling(scaling: Scaling) scaling = scaling;
+        /// Keeps the contraction of EGAS negative.
+        invertible() invertible = true;
     }
 
     /// The estimator of the standard errors. The default is the sandwich.
@@ -127,7 +164,7 @@ impl Model {
 
     /// Whether it models a moving level, so that prices should not become returns.
     pub fn is_level(&self) -> bool {
-        self.options.mean.is_some_and(Mean::is_level)
+        self.kind == Kind::TLocation || self.options.mean.is_some_and(Mean::is_level)
     }
 
     /// Estimates the parameters that are not fixed, by maximum likelihood.

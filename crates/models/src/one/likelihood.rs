@@ -1,6 +1,6 @@
 //! The model as a recursion that can be differentiated, start-up values included.
 
-use autodiff::{Real, Recursion, Rows, Step};
+use autodiff::{Information, Real, Recursion, Row, Rows, Step};
 use estimation::{Problem, Space};
 use filters::one::{Equation, Filter, Mean, News, Presample, Proxy, SampleMean};
 
@@ -81,7 +81,38 @@ struct Sum<'a, T> {
     term: T,
 }
 
-impl Recursion for Sum<'_, ()> {
+/// Whether each row's term is its standardised residual, in place of its log density.
+#[derive(Clone, Copy)]
+struct Main {
+    gives_residuals: bool,
+}
+
+struct MainStep<R>(Filter<R>, Main);
+
+impl<R: Real> Step<R> for MainStep<R> {
+    fn start(&self, state: &mut [R]) {
+        self.0.start(state);
+    }
+
+    #[inline(always)]
+    fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
+        self.0.advance(state, row, next);
+    }
+
+    fn log_density(&self, state: &[R], row: Row<R>) -> R {
+        if self.1.gives_residuals {
+            self.0.residual(state, row).z() / self.0.law().variance().sqrt()
+        } else {
+            self.0.log_density(state, row)
+        }
+    }
+
+    fn information(&self, state: &[R], row: Row<R>) -> Option<Information<R>> {
+        self.0.information(state, row)
+    }
+}
+
+impl Recursion for Sum<'_, Main> {
     fn parameters(&self) -> usize {
         self.parameters
     }
@@ -98,12 +129,8 @@ impl Recursion for Sum<'_, ()> {
 
     fn step<R: Real>(&self, values: &[R], means: &[R]) -> impl Step<R> {
         let backcast = [self.sample.backcast.into()];
-        filter(
-            self.spec,
-            values,
-            if self.spec.start == Start::Backcast { &backcast } else { means },
-            &self.sample.regressor_means,
-        )
+        let means = if self.spec.start == Start::Backcast { &backcast } else { means };
+        MainStep(filter(self.spec, values, means, &self.sample.regressor_means), self.term)
     }
 }
 
@@ -141,6 +168,26 @@ pub(super) fn problem<'a>(
     rows: &'a Rows,
     space: &'a Space,
 ) -> Result<Problem<'a>> {
+    build(spec, sample, rows, space, Main { gives_residuals: false })
+}
+
+/// A sum whose scores are the derivatives of the standardised residuals.
+pub(super) fn residuals<'a>(
+    spec: &'a Spec,
+    sample: &'a Sample,
+    rows: &'a Rows,
+    space: &'a Space,
+) -> Result<Problem<'a>> {
+    build(spec, sample, rows, space, Main { gives_residuals: true })
+}
+
+fn build<'a>(
+    spec: &'a Spec,
+    sample: &'a Sample,
+    rows: &'a Rows,
+    space: &'a Space,
+    term: Main,
+) -> Result<Problem<'a>> {
     let parameters = space.parameters().len();
     let (mean, equation, law) = spec.parts(&vec![0.5; parameters], &sample.regressor_means);
     let terms =
@@ -150,7 +197,7 @@ pub(super) fn problem<'a>(
         terms.into_iter().map(|term| Sum { spec, sample, parameters, states, term }).collect();
     let states = Filter::new(mean, equation, law).states();
     Ok(Problem::with_statistics(
-        Sum { spec, sample, parameters, states, term: () },
+        Sum { spec, sample, parameters, states, term },
         means,
         rows,
         space,

@@ -4,8 +4,9 @@ use dists::Law;
 use estimation::{Parameter, Real};
 
 use super::Spec;
-use super::declare::{Declaration, Guess, Reader};
 use super::sample::Sample;
+use super::search::Guess;
+use crate::declare::{Declaration, Reader};
 use crate::{Dist, Kind, Mean, ShortRun};
 
 /// How close to a unit root the mean may come.

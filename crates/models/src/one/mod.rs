@@ -1,8 +1,9 @@
 //! Models of one series: mean × volatility × distribution.
 
-mod declare;
 mod dynamics;
+mod forecast;
 mod likelihood;
+mod margin;
 mod mean;
 mod moments;
 mod process;
@@ -14,5 +15,7 @@ mod stochastic;
 mod tests;
 mod volatility;
 
+pub(crate) use margin::Margin;
 pub use moments::{Moment, Moments};
+pub(crate) use process::OneSeries;
 pub(crate) use spec::Spec;

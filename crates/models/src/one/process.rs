@@ -9,8 +9,7 @@ use rand::RngExt;
 
 use super::dynamics::Dynamics;
 use super::{Spec, likelihood};
-use crate::family::check_counts;
-use crate::process::{Prediction, Process};
+use crate::process::{Outlook, Prediction, Process};
 use crate::{Data, Diagnostic, Dist, Error, Fit, Kind, Mean, Result, Table};
 
 /// The lags of the tests of the residuals.
@@ -28,14 +27,7 @@ pub(crate) struct OneSeries {
 
 impl OneSeries {
     pub(super) fn new(spec: &Spec, values: &[f64], constants: &[f64]) -> Result<Self> {
-        let (blank, sample) = spec.blank();
-        let terms =
-            likelihood::start_up_terms(spec, &spec.parts(&blank.start, &sample.regressor_means).1)
-                .len();
-        check_counts(
-            (values.len(), constants.len()),
-            (blank.start.len(), terms + sample.regressor_means.len()),
-        )?;
+        let terms = constants.len() + 1 - spec.names.width();
         let filter = likelihood::filter(spec, values, &constants[..terms], &constants[terms..]);
         let law = *filter.law();
         Law::new(law.family(), spec.scaling(), &law.shapes().collect::<Vec<_>>())?;
@@ -48,6 +40,11 @@ impl OneSeries {
             is_logarithmic: matches!(filter.equation().link(), Link::Log(_)),
             filter,
         })
+    }
+
+    pub(crate) fn mean_and_volatility(&self, state: &[f64]) -> (f64, f64) {
+        let (mean, scale) = self.filter.predict(state);
+        (mean, scale.value() * self.spread)
     }
 
     pub(crate) fn volatility(&self, state: &[f64]) -> f64 {
@@ -133,6 +130,21 @@ impl Process for OneSeries {
         self.filter.advance_by(state, Residual { error, scale }, None, next);
     }
 
+    fn shock(&self, state: &[f64], residuals: &[f64], values: &mut [f64], next: &mut [f64]) {
+        let (mean, scale) = self.filter.predict(state);
+        let error = scale.value() * self.spread * residuals[0];
+        values[0] = mean + error;
+        self.filter.advance_by(state, Residual { error, scale }, None, next);
+    }
+
+    fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<Outlook>> {
+        self.outlooks(state, horizon)
+    }
+
+    fn standard_law(&self) -> Option<(Law, f64)> {
+        Some((*self.filter.law(), self.spread))
+    }
+
     fn persistence(&self) -> Option<f64> {
         Dynamics::new(&self.filter).persistence().filter(|_| !self.spec.long_memory)
     }
@@ -195,7 +207,32 @@ impl Process for OneSeries {
 
 impl Fit {
     pub(crate) fn one_series(&self) -> Result<&OneSeries, Kind> {
-        (self.process.as_ref() as &dyn std::any::Any).downcast_ref().ok_or(self.model.kind)
+        self.concrete().ok_or(self.model.kind)
+    }
+
+    /// For a QQ plot: the law's quantile and the standardised residual, at up to `count` ranks that are
+    /// dense in the tails.
+    pub fn quantile_pairs(&self, count: usize) -> Result<Vec<(f64, f64)>> {
+        let (law, spread) = self
+            .process
+            .standard_law()
+            .filter(|_| self.series().len() == 1)
+            .unwrap_or((Law::normal(), 1.0));
+        let mut residuals: Vec<f64> =
+            self.process.white_residuals(self.data()?)?.iter().map(|row| row[0]).collect();
+        residuals.sort_by(f64::total_cmp);
+        let (length, half) = (residuals.len(), (count / 2).max(1));
+        let from_end = (0..half).map(|i| {
+            ((length as f64 / 2.0).powf(i as f64 / half as f64) as usize).clamp(1, length) - 1
+        });
+        let ranks: std::collections::BTreeSet<usize> =
+            from_end.flat_map(|rank| [rank, length - 1 - rank]).collect();
+        ranks
+            .into_iter()
+            .map(|rank| {
+                Ok((law.quantile((rank as f64 + 0.5) / length as f64)? / spread, residuals[rank]))
+            })
+            .collect()
     }
 
     /// The news impact curve: the next volatility after each standardised residual, when the

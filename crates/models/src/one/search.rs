@@ -3,7 +3,6 @@
 use autodiff::Rows;
 use estimation::{Covariance, Estimates, Maximum, Problem, Space};
 
-use super::declare::Guess;
 use super::sample::Sample;
 use super::{Spec, likelihood};
 use crate::family::{Estimated, check_sample};
@@ -28,6 +27,23 @@ const FLAT_ERROR: f64 = 0.012;
 /// The most nested models that one fit estimates for their starting values.
 const MOST_NESTED: usize = 24;
 
+/// A point to start from, in terms that every volatility equation can translate.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Guess {
+    /// GARCH's α.
+    pub(super) reaction: f64,
+    /// GARCH's α + β.
+    pub(super) persistence: f64,
+    /// The level that the variance reverts to.
+    pub(super) variance: f64,
+    /// The degrees of freedom of a t.
+    pub(super) nu: f64,
+    /// The extra reaction to falls, as a share of the reaction.
+    pub(super) asymmetry: f64,
+    /// The size of extensions, such as a second component. At zero they vanish.
+    pub(super) extension: f64,
+}
+
 pub(super) fn first_guess(sample: &Sample) -> Guess {
     Guess {
         reaction: 0.05,
@@ -48,13 +64,24 @@ struct Search<'a> {
     nested: Vec<(Spec, Named)>,
 }
 
-pub(super) fn estimate(spec: &Spec, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
+/// The end of a search, for a caller who needs more than the estimates.
+pub(super) struct Found<'f, 'a> {
+    pub(super) problem: &'f mut Problem<'a>,
+    pub(super) maximum: &'f Maximum,
+    pub(super) sample: &'f Sample,
+    pub(super) rows: &'f Rows,
+    pub(super) space: &'f Space,
+}
+
+pub(super) fn estimate_and<T>(
+    spec: &Spec,
+    data: &Data,
+    warm: Option<&[f64]>,
+    more: impl FnOnce(Found) -> Result<T>,
+) -> Result<(T, Estimated)> {
     let mut space = spec.blank().0.space;
     spec.model.fix(&mut space)?;
-    let mut warnings = check_sample(
-        data,
-        space.parameters().iter().filter(|parameter| parameter.is_free()).count(),
-    )?;
+    let mut warnings = check_sample(data, space.dimension())?;
 
     let (rows, sample) = (data.rows(), Sample::new(data, spec.mean));
     let space = parameter_space(spec, &sample)?;
@@ -75,7 +102,14 @@ pub(super) fn estimate(spec: &Spec, data: &Data, warm: Option<&[f64]>) -> Result
     };
     constants.extend(&sample.regressor_means);
     warnings.extend(explain(spec, &estimates, &maximum));
-    Ok(Estimated { estimates, constants, warnings })
+    let more = more(Found {
+        problem: &mut problem,
+        maximum: &maximum,
+        sample: &sample,
+        rows: &rows,
+        space: &space,
+    })?;
+    Ok((more, Estimated { estimates, constants, warnings }))
 }
 
 /// The space, with those of the model's set values that it has a parameter for.

@@ -6,17 +6,17 @@ use dists::{Law, Scaling};
 use estimation::{Coordinate, Parameter, Real};
 use filters::one::Equation;
 
-use super::declare::{Declaration, Guess, Reader};
 use super::process::OneSeries;
 use super::sample::Sample;
+use super::search::Guess;
 use super::{mean, search, stochastic, volatility};
 use crate::data::Names;
+use crate::declare::{Declaration, NU_BOUNDS, Reader};
 use crate::family::{self, Estimated, Family};
 use crate::process::Process;
 use crate::{Data, Dist, Error, Kind, Leverage, Mean, Model, Result, ShortRun, Start, limits};
 
-/// The ranges of ν: for a t with unit variance, and for the GED.
-pub(crate) const NU_BOUNDS: (f64, f64) = (2.01, 500.0);
+/// The range of the GED's shape.
 const GED_BOUNDS: (f64, f64) = (0.55, 50.0);
 
 #[derive(Clone, Debug, PartialEq)]
@@ -181,6 +181,22 @@ impl Spec {
         (self.declare(&sample, &search::first_guess(&sample)), sample)
     }
 
+    /// The number of parameters, and of start-up values.
+    pub(crate) fn counts(&self) -> (usize, usize) {
+        let (blank, sample) = self.blank();
+        let terms = super::likelihood::start_up_terms(
+            self,
+            &self.parts(&blank.start, &sample.regressor_means).1,
+        )
+        .len();
+        (blank.start.len(), terms + sample.regressor_means.len())
+    }
+
+    pub(crate) fn at(&self, values: &[f64], constants: &[f64]) -> Result<OneSeries> {
+        family::check_counts((values.len(), constants.len()), self.counts())?;
+        OneSeries::new(self, values, constants)
+    }
+
     pub(super) fn title(&self) -> String {
         let mut title =
             if self.integrated { "Integrated " } else { "" }.to_owned() + self.kind.title();
@@ -212,7 +228,7 @@ impl Family for Spec {
         if self.kind == Kind::Sv {
             stochastic::estimate(self, data, warm)
         } else {
-            search::estimate(self, data, warm)
+            Ok(search::estimate_and(self, data, warm, |_| Ok(()))?.1)
         }
     }
 
@@ -236,6 +252,6 @@ impl Family for Spec {
         if self.kind == Kind::Sv {
             return stochastic::process(self, values, constants);
         }
-        Ok(Arc::new(OneSeries::new(self, values, constants)?))
+        Ok(Arc::new(self.at(values, constants)?))
     }
 }

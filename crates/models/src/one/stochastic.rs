@@ -12,7 +12,7 @@ use super::Spec;
 use super::process::{common_paths, residual_tests};
 use super::sample::Sample;
 use crate::family::{Estimated, all_set, check_counts, check_sample};
-use crate::process::{Prediction, Process};
+use crate::process::{Outlook, Prediction, Process};
 use crate::{Data, Diagnostic, Mean, Result, Table};
 
 /// The model for errors around a known mean.
@@ -50,10 +50,7 @@ fn constants(spec: &Spec, mean: f64) -> Vec<f64> {
 
 pub(super) fn estimate(spec: &Spec, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
     let space = space(spec)?;
-    let warnings = check_sample(
-        data,
-        space.parameters().iter().filter(|parameter| parameter.is_free()).count(),
-    )?;
+    let warnings = check_sample(data, space.dimension())?;
     let (rows, sample) = (data.rows(), Sample::new(data, spec.mean));
     let constants = constants(spec, sample.mean);
     let mut problem = Problem::new(Centred(constants.iter().sum()), &rows, &space)?;
@@ -119,6 +116,14 @@ impl Process for Stochastic {
         let hidden = state[0] + state[1].sqrt() * stream.sample(normal);
         values[0] = mu + ((omega + hidden) / 2.0).exp() * stream.sample(normal);
         next.copy_from_slice(&[phi * hidden, sigma * sigma]);
+    }
+
+    fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<Outlook>> {
+        let StochasticVolatility { phi, sigma, .. } = self.filter;
+        let states = std::iter::successors(Some([state[0], state[1]]), |[mean, variance]| {
+            Some([phi * mean, phi * phi * variance + sigma * sigma])
+        });
+        Some(Outlook::uncorrelated(states.take(horizon).map(|state| self.predict(&state))))
     }
 
     fn persistence(&self) -> Option<f64> {

@@ -12,8 +12,9 @@ use estimation::{Constraint, Parameter, Real};
 use filters::one::Equation;
 
 use super::Spec;
-use super::declare::{Declaration, Guess, Reader, weighted};
 use super::sample::Sample;
+use super::search::Guess;
+use crate::declare::{Declaration, Reader, weighted};
 use crate::{Kind, ShortRun};
 
 const FREE: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);

@@ -2,43 +2,29 @@
 
 use estimation::{Constraint, Parameter, Space};
 
-/// A point to start from, in terms that every volatility equation can translate.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Guess {
-    /// GARCH's α.
-    pub(super) reaction: f64,
-    /// GARCH's α + β.
-    pub(super) persistence: f64,
-    /// The level that the variance reverts to.
-    pub(super) variance: f64,
-    /// The degrees of freedom of a t.
-    pub(super) nu: f64,
-    /// The extra reaction to falls, as a share of the reaction.
-    pub(super) asymmetry: f64,
-    /// The size of extensions, such as a second component. At zero they vanish.
-    pub(super) extension: f64,
-}
+/// The range of ν in a t with unit variance.
+pub(crate) const NU_BOUNDS: (f64, f64) = (2.01, 500.0);
 
 /// A parameter space and a starting point, built together.
 #[derive(Default)]
-pub(super) struct Declaration {
-    pub(super) space: Space,
-    pub(super) start: Vec<f64>,
+pub(crate) struct Declaration {
+    pub(crate) space: Space,
+    pub(crate) start: Vec<f64>,
 }
 
 /// The positions of parameters, each with a weight in a constraint.
-pub(super) fn weighted(positions: &[usize], weight: f64) -> impl Iterator<Item = (usize, f64)> {
+pub(crate) fn weighted(positions: &[usize], weight: f64) -> impl Iterator<Item = (usize, f64)> {
     positions.iter().map(move |&position| (position, weight))
 }
 
 impl Declaration {
-    pub(super) fn add(&mut self, parameter: Parameter, start: f64) -> usize {
+    pub(crate) fn add(&mut self, parameter: Parameter, start: f64) -> usize {
         self.start.push(start);
         self.space.add(parameter)
     }
 
     /// `name1`, `name2` and so on. Later lags start at zero.
-    pub(super) fn lags(
+    pub(crate) fn lags(
         &mut self,
         name: &str,
         count: usize,
@@ -52,13 +38,13 @@ impl Declaration {
     }
 
     /// An intercept that keeps a variance, or a power of it, positive.
-    pub(super) fn positive(name: &str, size: f64) -> Parameter {
+    pub(crate) fn positive(name: &str, size: f64) -> Parameter {
         Parameter::new(name).within(1e-12 * size, f64::INFINITY).sized(size)
     }
 
     /// Keeps the lag polynomial 1 − sign × Σ θᵢLⁱ from having a root inside the unit circle: exactly
     /// for one or two lags, and by necessary conditions for more.
-    pub(super) fn stable(&mut self, lags: &[usize], sign: f64, limit: f64) {
+    pub(crate) fn stable(&mut self, lags: &[usize], sign: f64, limit: f64) {
         let Some(&last) = lags.last() else { return };
         let alternating =
             lags.iter().zip([-sign, sign].into_iter().cycle()).map(|(&lag, weight)| (lag, weight));
@@ -71,20 +57,20 @@ impl Declaration {
 }
 
 /// Hands out parameters in the order of their declaration.
-pub(super) struct Reader<'a, R>(pub(super) &'a [R]);
+pub(crate) struct Reader<'a, R>(pub(super) &'a [R]);
 
 impl<'a, R: Copy> Reader<'a, R> {
-    pub(super) fn many(&mut self, count: usize) -> &'a [R] {
+    pub(crate) fn many(&mut self, count: usize) -> &'a [R] {
         let (taken, rest) = self.0.split_at(count);
         self.0 = rest;
         taken
     }
 
-    pub(super) fn one(&mut self) -> R {
+    pub(crate) fn one(&mut self) -> R {
         self.many(1)[0]
     }
 
-    pub(super) fn optional(&mut self, is_present: bool) -> Option<R> {
+    pub(crate) fn optional(&mut self, is_present: bool) -> Option<R> {
         is_present.then(|| self.one())
     }
 }

@@ -1,0 +1,163 @@
+//! `scorevol forecast`
+
+use models::{Fit, Forecast, ForecastStep, Prospects, significant};
+use serde_json::{Value, json};
+
+use super::fit::rows_json;
+use crate::failure::Result;
+use crate::fitting::FitArgs;
+use crate::output::tell;
+
+/// What risk is measured for.
+#[derive(clap::Args, Clone, Debug, Default, PartialEq)]
+pub(crate) struct Portfolio {
+    /// The probability of a loss beyond the value at risk [default: 0.01]
+    #[arg(long)]
+    level: Option<f64>,
+    /// The portfolio's weight on each series, such as 0.6,0.4 [default: equal, summing to 1]
+    #[arg(long, value_delimiter = ',', allow_hyphen_values = true, value_name = "W,W")]
+    pub(super) weights: Vec<f64>,
+    /// The seed, for whatever is simulated [default: 1]
+    #[arg(long)]
+    seed: Option<u64>,
+}
+
+impl Portfolio {
+    pub(crate) fn level(&self) -> f64 {
+        self.level.unwrap_or(0.01)
+    }
+
+    pub(crate) fn seed(&self) -> u64 {
+        self.seed.unwrap_or(1)
+    }
+
+    pub(crate) fn applied_to(&self, forecast: Forecast) -> Forecast {
+        if self.weights.is_empty() { forecast } else { forecast.weights(&self.weights) }
+            .seed(self.seed())
+    }
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// The number of periods
+    #[arg(long, value_name = "H", default_value_t = 1)]
+    horizon: usize,
+    #[command(flatten)]
+    portfolio: Portfolio,
+    /// The number of simulated paths [default: 100000 for one series, fewer for several]
+    #[arg(long, value_name = "N")]
+    paths: Option<usize>,
+    /// Simulate from the fit's resampled residuals, not from its distribution
+    #[arg(long)]
+    resample: bool,
+    /// One JSON object on one line for each fit
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    fit: FitArgs,
+}
+
+pub(crate) fn unit(fit: &Fit) -> &'static str {
+    if fit.has_prices() { "percent log returns" } else { "the unit of the data" }
+}
+
+fn forecast_json(fit: &Fit, found: &Prospects, level: f64) -> Value {
+    let step = |step: &ForecastStep| {
+        let mut object = json!({
+            "step": step.step,
+            "mean": step.mean,
+            "variance": step.variance,
+            "volatility": step.variance.map(f64::sqrt),
+            "value_at_risk": step.value_at_risk,
+            "expected_shortfall": step.expected_shortfall,
+            "cumulative_mean": step.cumulative_mean,
+            "cumulative_variance": step.cumulative_variance,
+            "cumulative_value_at_risk": step.cumulative_value_at_risk,
+            "cumulative_expected_shortfall": step.cumulative_expected_shortfall,
+        });
+        if fit.model().kind().is_joint() {
+            (object["means"], object["covariance"]) =
+                (step.means.clone().into(), step.covariance.as_ref().map(rows_json).into());
+        }
+        object
+    };
+    json!({
+        "model": fit.model().kind().name(),
+        "series": fit.series(),
+        "origin": fit.origin(),
+        "unit": unit(fit),
+        "level": level,
+        "weights": found.weights,
+        "method": {"moments": found.moments_method, "risk": found.risk_method},
+        "steps": found.steps.iter().map(step).collect::<Value>(),
+        "warnings": ([fit.warnings(), &found.warnings].concat()),
+    })
+}
+
+fn table(fit: &Fit, found: &Prospects, level: f64) -> String {
+    let held: Vec<String> = fit
+        .series()
+        .iter()
+        .zip(&found.weights)
+        .take(8)
+        .map(|(name, w)| format!("{} {name}", significant(*w, 3)))
+        .collect();
+    let subject = if found.weights == [1.0] {
+        fit.series()[0].clone()
+    } else {
+        held.join(", ") + if found.weights.len() > 8 { ", ..." } else { "" }
+    };
+    let mut text = format!(
+        "{}\n{subject}, in {}. VaR and ES are losses at the {}% level\n",
+        fit.title(),
+        unit(fit),
+        100.0 * level
+    );
+    text += &format!(
+        "mean and volatility: {}\nVaR and ES: {}\n\n",
+        found.moments_method, found.risk_method
+    );
+    let origin = fit.origin().unwrap_or("end");
+    let (width, names) = (
+        origin.len().max(6),
+        ["mean", "volatility", "VaR", "ES"].map(|name| format!("{name:>12}")).concat(),
+    );
+    text += &format!(
+        "{:width$}      {:^48}  {:^48}\n{:width$}  step{names}  {names}",
+        "", "that period alone", "all periods up to it", "origin"
+    );
+    for step in &found.steps {
+        let cells = |mean, variance: Option<f64>, loss, shortfall| {
+            [Some(mean), variance.map(f64::sqrt), Some(loss), shortfall]
+                .map(|x| format!("{:>12}", x.map_or("infinite".into(), |x| significant(x, 5))))
+                .concat()
+        };
+        let own = cells(step.mean, step.variance, step.value_at_risk, step.expected_shortfall);
+        let total = cells(
+            step.cumulative_mean,
+            step.cumulative_variance,
+            step.cumulative_value_at_risk,
+            step.cumulative_expected_shortfall,
+        );
+        text += &format!("\n{origin:width$}  {:>4}{own}  {total}", step.step);
+    }
+    text
+}
+
+impl Arguments {
+    pub(crate) fn run(self) -> Result {
+        self.fit.print(self.json, None, |fit| {
+            let (forecast, level) =
+                (self.portfolio.applied_to(fit.forecast(self.horizon)?), self.portfolio.level());
+            let forecast = self.paths.into_iter().fold(forecast, Forecast::paths);
+            let found =
+                if self.resample { forecast.resampled() } else { forecast }.prospects(level)?;
+            found.warnings.iter().for_each(|warning| tell("warning", warning));
+            Ok(if self.json {
+                forecast_json(fit, &found, level).to_string()
+            } else {
+                table(fit, &found, level)
+            })
+        })
+    }
+}

@@ -1,0 +1,132 @@
+//! The charts of one series.
+
+use models::{Result, autocorrelations};
+
+use super::Subject;
+use super::chart::{COLOURS, Chart, GREY, RED};
+use super::html::section;
+
+const LAGS: usize = 100;
+
+fn returns(subject: &Subject) -> Result<String> {
+    // Simulating each day's loss would take too long, so the stochastic-volatility comparator has no band.
+    let tested = (subject.fit.model().kind() != models::Kind::Sv)
+        .then(|| subject.fit.in_sample(subject.level))
+        .transpose()?;
+    let (days, data) =
+        (tested.as_ref().map_or(&[][..], |tested| tested.days()), subject.fit.data()?);
+    let observed = data
+        .columns()
+        .flatten()
+        .enumerate()
+        .filter(|(t, _)| data.periods(*t) > 0)
+        .map(|(t, &y)| (t as f64, y));
+    let mut chart = Chart::wide(subject.dates).line("observed", GREY, observed);
+    let mut about = format!("In {}.", subject.unit);
+    if let Some(tested) = &tested {
+        chart = chart.line(
+            &format!("{}% value at risk", 100.0 * subject.level),
+            COLOURS[0],
+            days.iter().map(|day| (day.observation as f64, -day.value_at_risk)),
+        );
+        chart = chart.dots(
+            "violation",
+            RED,
+            days.iter()
+                .filter(|day| day.is_violation())
+                .map(|day| (day.observation as f64, day.realised)),
+        );
+        let (count, expected) = (tested.violations(), subject.level * days.len() as f64);
+        about += &format!(
+            " {count} violations, where {expected:.1} were expected. The model has seen these data: a backtest is the fair test."
+        );
+    }
+    Ok(section("Observations and value at risk", &about, true, &chart.svg()))
+}
+
+fn news_impact(subject: &Subject) -> Option<String> {
+    let shocks: Vec<f64> = (-60..=60).map(|i| f64::from(i) / 10.0).collect();
+    let chart = Chart::half("shock, in standard deviations").line(
+        "",
+        COLOURS[0],
+        shocks.iter().copied().zip(subject.fit.news_impact(&shocks).ok()?),
+    );
+    Some(section(
+        "News impact",
+        "The next volatility after a shock, from the long-run level.",
+        false,
+        &chart.svg(),
+    ))
+}
+
+fn quantiles(subject: &Subject) -> Result<String> {
+    let pairs = subject.fit.quantile_pairs(300)?;
+    let chart = Chart::half("the model's quantile")
+        .line("", GREY, pairs.iter().map(|pair| (pair.0, pair.0)))
+        .dots("", COLOURS[0], pairs.iter().copied());
+    Ok(section(
+        "Residuals against the distribution",
+        "Points on the line mean that the tails are right.",
+        false,
+        &chart.svg(),
+    ))
+}
+
+fn memory(subject: &Subject) -> Option<String> {
+    let data = subject.fit.data().ok()?;
+    let errors = data
+        .columns()
+        .flatten()
+        .zip(subject.paths.column("mean").ok()?)
+        .enumerate()
+        .filter(|(t, _)| data.periods(*t) == 1);
+    let sizes: Vec<f64> = errors.filter_map(|(_, (y, mean))| Some((y - mean?).abs())).collect();
+    let (lags, from_one) =
+        (LAGS.min(sizes.len() / 4), |values: Vec<f64>| (1..).map(f64::from).zip(values));
+    let mut chart = Chart::half("lag").line("", GREY, [(1.0, 0.0), (lags as f64, 0.0)]).dots(
+        "sample",
+        COLOURS[5],
+        from_one(autocorrelations(&sizes, lags).ok()?),
+    );
+    let implied = subject
+        .fit
+        .moments(1.0, lags, 1)
+        .ok()
+        .and_then(|moments| moments.autocorrelations.value().cloned());
+    let about = if implied.is_some() {
+        "Of the absolute errors."
+    } else {
+        "Of the absolute errors. The model implies none that is finite."
+    };
+    chart = implied
+        .into_iter()
+        .fold(chart, |chart, values| chart.line("model", COLOURS[1], from_one(values)));
+    Some(section("Autocorrelations", about, false, &chart.svg()))
+}
+
+/// The wide charts over time, and the small ones.
+pub(super) fn sections(subject: &Subject) -> Result<(String, String)> {
+    let named = |column: &str, name: &str| (column.to_owned(), name.to_owned());
+    let paths = [
+        returns(subject)?,
+        subject.lines(
+            "Volatility",
+            "Each period's standard deviation, predicted the period before.",
+            [named("volatility", "")],
+        ),
+        subject.lines(
+            "Components",
+            "Of the variance, or in exponential models of its logarithm.",
+            [named("long_run", "long run"), named("short_run", "short run")],
+        ),
+    ];
+    Ok((
+        paths.concat(),
+        [
+            news_impact(subject).unwrap_or_default(),
+            quantiles(subject)?,
+            memory(subject).unwrap_or_default(),
+        ]
+        .concat(),
+    ))
+}

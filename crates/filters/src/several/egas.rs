@@ -1,0 +1,294 @@
+//! Volatilities that the score of the joint density drives: D'Innocenzo, ch. 4 and §3.2.1.
+
+use std::borrow::Cow;
+
+use autodiff::{Information, dot, sum};
+use linalg_kit::{lower_triangle, vech_index};
+
+use super::symmetric::{Ldl, scaled};
+use super::{Elliptical, Joint, Small};
+use crate::{Real, Row, Step};
+
+/// A correlation matrix with what the scores need from it.
+#[derive(Clone, Debug)]
+struct Correlated<R> {
+    matrix: Small<R>,
+    inverse: Small<R>,
+    ln_determinant: R,
+    law: Elliptical<R>,
+}
+
+impl<R: Real> Correlated<R> {
+    fn new(matrix: &[R], law: Elliptical<R>) -> Self {
+        let ldl = Ldl::new(matrix, law.series());
+        Self {
+            matrix: matrix.into(),
+            inverse: ldl.inverse().into(),
+            ln_determinant: ldl.ln_determinant(),
+            law,
+        }
+    }
+
+    /// The terms zᵢ(R⁻¹z)ᵢ, whose sum is z′R⁻¹z.
+    #[inline(always)]
+    fn terms(&self, z: &[R]) -> Small<R> {
+        self.inverse.chunks(z.len()).zip(z).map(|(row, &own)| own * dot(row, z)).collect()
+    }
+
+    /// The derivatives of the log density with respect to the log standard deviations.
+    #[inline(always)]
+    fn scores(&self, z: &[R]) -> Small<R> {
+        let mut terms = self.terms(z);
+        let weight = self.law.weight(sum(terms.iter().copied()));
+        terms.iter_mut().for_each(|term| *term = weight * *term - 1.0);
+        terms
+    }
+
+    /// The covariance of those scores.
+    fn fisher(&self) -> Vec<R> {
+        let (size, share) = (self.law.series(), self.law.efficiency());
+        let entry = |((i, j), &rho): ((usize, usize), &R)| {
+            share * (rho * self.inverse[i * size + j] + f64::from(i == j)) + share - 1.0
+        };
+        lower_triangle(size).zip(&self.matrix).map(entry).collect()
+    }
+
+    fn log_density(&self, z: &[R], ln_variances: R) -> R {
+        self.law.log_density(self.ln_determinant + ln_variances, sum(self.terms(z)))
+    }
+}
+
+/// f′ = ω + αs + βf, where f is the log standard deviations and s their score. The state is f, and
+/// under a moving correlation then γ = artanh ρ.
+#[derive(Clone, Debug)]
+pub struct Egas<R = f64> {
+    omega: Vec<R>,
+    alpha: R,
+    beta: R,
+    constant: Correlated<R>,
+    /// δ, φ and κ of γ′ = δ + φγ + κu.
+    moving: Option<[R; 3]>,
+    /// The inverse of the scores' covariance, if they are scaled.
+    scaling: Option<Vec<R>>,
+}
+
+impl<R: Real> Egas<R> {
+    /// With a constant correlation matrix.
+    pub fn new(omega: &[R], alpha: R, beta: R, correlation: &[R], law: Elliptical<R>) -> Self {
+        Self {
+            omega: omega.to_vec(),
+            alpha,
+            beta,
+            constant: Correlated::new(correlation, law),
+            moving: None,
+            scaling: None,
+        }
+    }
+
+    /// §4.6: the correlation of two series follows its own score.
+    pub fn with_moving_correlation(self, delta: R, phi: R, kappa: R) -> Self {
+        Self { moving: Some([delta, phi, kappa]), ..self }
+    }
+
+    /// Eq. 4.19: the volatilities' scores are multiplied by the inverse of their information.
+    pub fn with_inverse_fisher(self) -> Self {
+        Self { scaling: Some(Self::inverse_fisher(&self.constant)), ..self }
+    }
+
+    fn inverse_fisher(correlated: &Correlated<R>) -> Vec<R> {
+        Ldl::new(&correlated.fisher(), correlated.law.series()).inverse()
+    }
+
+    #[inline(always)]
+    fn correlated(&self, state: &[R]) -> Cow<'_, Correlated<R>> {
+        if self.moving.is_none() {
+            return Cow::Borrowed(&self.constant);
+        }
+        let rho = (((state[2] * 2.0).exp() + 1.0).recip() * 2.0).complement();
+        let (one, determinant) = (R::one(), rho.square().complement());
+        let inverse = [one, -rho, -rho, one].map(|x| x / determinant)[..].into();
+        Cow::Owned(Correlated {
+            matrix: [one, rho, one][..].into(),
+            inverse,
+            ln_determinant: determinant.ln(),
+            law: self.constant.law,
+        })
+    }
+
+    #[inline(always)]
+    fn standardised(state: &[R], errors: &[R]) -> Small<R> {
+        errors.iter().zip(state).map(|(&error, &f)| error * (-f).exp()).collect()
+    }
+
+    /// The unscaled scores of the log standard deviations.
+    pub fn scores(&self, state: &[R], errors: &[R]) -> Vec<R> {
+        self.correlated(state).scores(&Self::standardised(state, errors)).to_vec()
+    }
+}
+
+impl<R: Real> Step<R> for Egas<R> {
+    fn start(&self, state: &mut [R]) {
+        let moving = self.moving.map(|[delta, phi, _]| delta / phi.complement());
+        state
+            .iter_mut()
+            .zip(self.omega.iter().map(|&omega| omega / self.beta.complement()).chain(moving))
+            .for_each(|(x, first)| *x = first);
+    }
+
+    #[inline(always)]
+    fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
+        let (z, correlated) = (Self::standardised(state, row.values), self.correlated(state));
+        let mut scores = correlated.scores(&z);
+        if let Some(constant) = &self.scaling {
+            let moving = self.moving.map(|_| Self::inverse_fisher(&correlated));
+            scores = moving
+                .as_ref()
+                .unwrap_or(constant)
+                .chunks(z.len())
+                .map(|row| dot(row, &scores))
+                .collect();
+        }
+        for (i, &score) in scores.iter().enumerate() {
+            next[i] = self.omega[i] + self.beta * state[i] + self.alpha * score;
+        }
+        if let Some([delta, phi, kappa]) = self.moving {
+            let (rho, weight) =
+                (correlated.matrix[1], correlated.law.weight(sum(correlated.terms(&z))));
+            let surprise = z[0] * z[1] * (rho.square() + 1.0) - rho * dot(&z, &z);
+            next[2] =
+                delta + phi * state[2] + kappa * (rho + weight * surprise * correlated.inverse[0]);
+        }
+    }
+
+    fn log_density(&self, state: &[R], row: Row<R>) -> R {
+        let ln_variances = sum(state[..self.omega.len()].iter().copied()) * 2.0;
+        self.correlated(state).log_density(&Self::standardised(state, row.values), ln_variances)
+    }
+
+    fn information(&self, state: &[R], row: Row<R>) -> Option<Information<R>> {
+        Some(self.law().information(row.values, &self.covariance(state)))
+    }
+}
+
+impl<R: Real> Joint<R> for Egas<R> {
+    fn states(&self) -> usize {
+        self.omega.len() + usize::from(self.moving.is_some())
+    }
+
+    fn law(&self) -> &Elliptical<R> {
+        &self.constant.law
+    }
+
+    fn covariance(&self, state: &[R]) -> Vec<R> {
+        scaled(
+            &self.correlated(state).matrix,
+            &state[..self.omega.len()].iter().map(|f| f.exp()).collect::<Small<R>>(),
+        )
+    }
+
+    fn expected(&self, state: &[R]) -> Option<Vec<R>> {
+        let moving = self.moving.map(|[delta, phi, _]| delta + phi * state[2]);
+        Some(
+            self.omega
+                .iter()
+                .zip(state)
+                .map(|(&omega, &f)| omega + self.beta * f)
+                .chain(moving)
+                .collect(),
+        )
+    }
+}
+
+/// Creal, Koopman and Lucas (2011): the variances are a + bf, and f′ = 1 − φ + φf + κs, where s is the
+/// score of f over its information. The state is f, which has mean 1.
+#[derive(Clone, Debug)]
+pub struct GasFactor<R = f64> {
+    intercepts: Vec<R>,
+    loadings: Vec<R>,
+    phi: R,
+    kappa: R,
+    correlated: Correlated<R>,
+    fisher: Vec<R>,
+}
+
+impl<R: Real> GasFactor<R> {
+    /// With a constant correlation matrix.
+    pub fn new(
+        intercepts: &[R],
+        loadings: &[R],
+        phi: R,
+        kappa: R,
+        correlation: &[R],
+        law: Elliptical<R>,
+    ) -> Self {
+        let correlated = Correlated::new(correlation, law);
+        Self {
+            intercepts: intercepts.to_vec(),
+            loadings: loadings.to_vec(),
+            phi,
+            kappa,
+            fisher: correlated.fisher(),
+            correlated,
+        }
+    }
+
+    fn deviations(&self, state: &[R]) -> Small<R> {
+        self.intercepts
+            .iter()
+            .zip(&self.loadings)
+            .map(|(&a, &b)| (a + b * state[0]).sqrt())
+            .collect()
+    }
+}
+
+fn divided<R: Real>(x: &[R], by: &[R]) -> Small<R> {
+    x.iter().zip(by).map(|(&x, &by)| x / by).collect()
+}
+
+impl<R: Real> Step<R> for GasFactor<R> {
+    fn start(&self, state: &mut [R]) {
+        state[0] = R::one();
+    }
+
+    fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
+        let (deviations, size) = (self.deviations(state), row.values.len());
+        // Twice the derivative of each log standard deviation with respect to f.
+        let slopes = divided(&divided(&self.loadings, &deviations), &deviations);
+        let information = sum((0..size).map(|i| {
+            slopes[i] * sum((0..size).map(|j| self.fisher[vech_index(size, i, j)] * slopes[j]))
+        }));
+        let score = dot(&slopes, &self.correlated.scores(&divided(row.values, &deviations))) * 2.0
+            / information;
+        next[0] = self.phi.complement() + self.phi * state[0] + self.kappa * score;
+    }
+
+    fn log_density(&self, state: &[R], row: Row<R>) -> R {
+        let deviations = self.deviations(state);
+        self.correlated.log_density(
+            &divided(row.values, &deviations),
+            sum(deviations.iter().map(|x| x.ln())) * 2.0,
+        )
+    }
+
+    fn information(&self, state: &[R], row: Row<R>) -> Option<Information<R>> {
+        Some(self.law().information(row.values, &self.covariance(state)))
+    }
+}
+
+impl<R: Real> Joint<R> for GasFactor<R> {
+    fn states(&self) -> usize {
+        1
+    }
+
+    fn law(&self) -> &Elliptical<R> {
+        &self.correlated.law
+    }
+
+    fn covariance(&self, state: &[R]) -> Vec<R> {
+        scaled(&self.correlated.matrix, &self.deviations(state))
+    }
+
+    fn expected(&self, state: &[R]) -> Option<Vec<R>> {
+        Some(vec![self.phi.complement() + self.phi * state[0]])
+    }
+}

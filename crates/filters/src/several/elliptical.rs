@@ -1,0 +1,108 @@
+//! The multivariate normal and t.
+
+use std::f64::consts::{PI, TAU};
+
+use autodiff::{Function, Information, dot};
+use linalg_kit::{lower_triangle, vech_index};
+
+use super::symmetric::{Ldl, congruence};
+use crate::Real;
+
+/// A law whose density depends on the errors ε only through q = ε′H⁻¹ε.
+#[derive(Clone, Copy, Debug)]
+pub struct Elliptical<R = f64> {
+    series: usize,
+    nu: Option<R>,
+    /// The t's density falls with 1 + q/divisor.
+    divisor: R,
+    peak: R,
+}
+
+impl<R: Real> Elliptical<R> {
+    /// The normal law, or with `nu` the t, for which H is the covariance.
+    pub fn new(series: usize, nu: Option<R>) -> Self {
+        Self::with_divisor(series, nu, nu.map_or(R::one(), |nu| nu - 2.0))
+    }
+
+    /// The same, with H as the scale matrix.
+    pub fn unit_scale(series: usize, nu: Option<R>) -> Self {
+        Self::with_divisor(series, nu, nu.unwrap_or(R::one()))
+    }
+
+    fn with_divisor(series: usize, nu: Option<R>, divisor: R) -> Self {
+        let half = series as f64 / 2.0;
+        let of_t = |nu: R| {
+            (nu * 0.5 + half).ln_gamma() - (nu * 0.5).ln_gamma() - (divisor * PI).ln() * half
+        };
+        Self { series, nu, divisor, peak: nu.map_or((-half * TAU.ln()).into(), of_t) }
+    }
+
+    /// The number of series.
+    pub fn series(&self) -> usize {
+        self.series
+    }
+
+    /// The degrees of freedom, if it is a t.
+    pub fn nu(&self) -> Option<R> {
+        self.nu
+    }
+
+    /// The log density, from ln det H and q.
+    #[inline(always)]
+    pub fn log_density(&self, ln_determinant: R, quadratic: R) -> R {
+        let kernel = self.nu.map_or(quadratic, |nu| {
+            (quadratic * self.divisor.recip() + 1.0).ln() * (nu + self.series as f64)
+        });
+        self.peak - (ln_determinant + kernel) * 0.5
+    }
+
+    pub(super) fn log_density_of(&self, errors: &[R], matrix: &[R]) -> R {
+        let ldl = Ldl::new(matrix, self.series);
+        self.log_density(ldl.ln_determinant(), ldl.quadratic(errors))
+    }
+
+    /// −2 ∂ℓ/∂q: the weight that scores give to an observation.
+    #[inline(always)]
+    pub(super) fn weight(&self, quadratic: R) -> R {
+        self.nu.map_or(R::one(), |nu| (nu + self.series as f64) / (self.divisor + quadratic))
+    }
+
+    /// (ν + N)/(ν + N + 2): the share of the normal law's information about the location.
+    pub(super) fn efficiency(&self) -> R {
+        self.nu.map_or(R::one(), |nu| (nu + self.series as f64) / (nu + (self.series + 2) as f64))
+    }
+
+    /// Lange, Little and Taylor (1989), in the axes that make the scale matrix the identity.
+    pub(super) fn information(&self, errors: &[R], matrix: &[R]) -> Information<R> {
+        let (size, share) = (self.series, self.efficiency());
+        let scale: Vec<R> =
+            matrix.iter().map(|&x| self.nu.map_or(x, |nu| x * (self.divisor / nu))).collect();
+        let frozen = |row: Vec<R>| row.into_iter().map(R::frozen).collect::<Vec<R>>();
+        let whitener: Vec<_> = Ldl::new(&scale, size).whitener().into_iter().map(frozen).collect();
+        let mut quantities = congruence(&scale, size, |i| &whitener[i]);
+        let mut weights: Vec<_> = lower_triangle(size)
+            .zip(0..)
+            .map(|((i, j), k)| (k, k, share * if i == j { 0.5 } else { 1.0 }))
+            .collect();
+        for row in &whitener {
+            weights.push((quantities.len(), quantities.len(), share));
+            quantities.push(dot(row, errors));
+        }
+        if let Some(nu) = self.nu {
+            let (trace, last, total) = (quantities.len(), quantities.len() + 1, nu + size as f64);
+            quantities
+                .extend([autodiff::sum((0..size).map(|i| quantities[vech_index(size, i, i)])), nu]);
+            let cross = -(total * (total + 2.0)).recip();
+            let trigamma = |x: R| (x * 0.5).apply(Function::Polygamma(1)) * 0.25;
+            let own =
+                trigamma(nu) - trigamma(total) + cross * (total + 4.0) / nu * (size as f64 / 2.0);
+            weights.extend([
+                (trace, trace, (share - 1.0) * 0.25),
+                (trace, last, cross),
+                (last, trace, cross),
+                (last, last, own),
+            ]);
+        }
+        Information { quantities, weights }
+    }
+}

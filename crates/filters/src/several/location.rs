@@ -1,0 +1,101 @@
+//! The robust level of several series: D'Innocenzo, ch. 2.
+
+use autodiff::{Information, sum};
+
+use super::symmetric::Ldl;
+use super::{Elliptical, Joint, Small};
+use crate::{Real, Row, Step};
+
+/// μ′ = ω + Φ(μ − ω) + Kv/(1 + v′Ω⁻¹v/ν), with v = y − μ. The state is μ − ω.
+#[derive(Clone, Debug)]
+pub struct Location<R = f64> {
+    omega: Vec<R>,
+    phi: Vec<R>,
+    gain: Vec<R>,
+    scale: Vec<R>,
+    factor: Ldl<R>,
+    law: Elliptical<R>,
+}
+
+impl<R: Real> Location<R> {
+    /// `scale` is Ω. Without `nu` it is the Gaussian limit.
+    pub fn new(scale: &[R], omega: &[R], phi: &[R], gain: &[R], nu: Option<R>) -> Self {
+        let (factor, law) = (Ldl::new(scale, omega.len()), Elliptical::unit_scale(omega.len(), nu));
+        Self {
+            omega: omega.to_vec(),
+            phi: phi.to_vec(),
+            gain: gain.to_vec(),
+            scale: scale.to_vec(),
+            factor,
+            law,
+        }
+    }
+
+    #[inline(always)]
+    fn errors(&self, state: &[R], row: Row<R>) -> Small<R> {
+        row.values
+            .iter()
+            .zip(&self.omega)
+            .zip(state)
+            .map(|((&y, &omega), &x)| y - omega - x)
+            .collect()
+    }
+}
+
+#[inline(always)]
+fn row_times<R: Real>(matrix: &[R], i: usize, x: &[R]) -> R {
+    sum(x.iter().enumerate().map(|(j, &entry)| matrix[j * x.len() + i] * entry))
+}
+
+impl<R: Real> Step<R> for Location<R> {
+    fn start(&self, state: &mut [R]) {
+        state.fill(R::zero());
+    }
+
+    fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
+        let errors = self.errors(state, row);
+        let weight =
+            self.law.nu().map_or(R::one(), |nu| nu / (nu + self.factor.quadratic(&errors)));
+        next.iter_mut().enumerate().for_each(|(i, next)| {
+            *next = row_times(&self.phi, i, state) + row_times(&self.gain, i, &errors) * weight
+        });
+    }
+
+    fn log_density(&self, state: &[R], row: Row<R>) -> R {
+        self.law.log_density(
+            self.factor.ln_determinant(),
+            self.factor.quadratic(&self.errors(state, row)),
+        )
+    }
+
+    fn information(&self, state: &[R], row: Row<R>) -> Option<Information<R>> {
+        Some(self.law.information(&self.errors(state, row), &self.scale))
+    }
+}
+
+impl<R: Real> Joint<R> for Location<R> {
+    fn states(&self) -> usize {
+        self.omega.len()
+    }
+
+    fn law(&self) -> &Elliptical<R> {
+        &self.law
+    }
+
+    /// For ν ≤ 2 there is none, and this is the scale matrix.
+    fn covariance(&self, _: &[R]) -> Vec<R> {
+        let exists = |nu: R| (-nu + 2.0).negative();
+        let factor = self.law.nu().map_or(R::one(), |nu| {
+            exists(nu) * 2.0 / (nu - 2.0 + exists(nu).complement() * 2.0) + 1.0
+        });
+        self.scale.iter().map(|&x| x * factor).collect()
+    }
+
+    fn mean(&self, state: &[R]) -> Vec<R> {
+        self.omega.iter().zip(state).map(|(&omega, &x)| omega + x).collect()
+    }
+
+    fn expected(&self, state: &[R]) -> Option<Vec<R>> {
+        Some((0..state.len()).map(|i| row_times(&self.phi, i, state)).collect())
+    }
+}

@@ -1,0 +1,129 @@
+//! A common factor times robust idiosyncratic volatilities: D'Innocenzo, ch. 3.
+
+use autodiff::{Information, sum};
+use linalg_kit::lower_triangle;
+
+use super::{Elliptical, Joint};
+use crate::{Law, Real, Residual, Row, Scale, Step};
+
+/// f²′ = ω + α·mean(x²) + (β − α)f².
+#[derive(Clone, Copy, Debug)]
+pub struct CommonFactor<R = f64> {
+    /// ω.
+    pub omega: R,
+    /// α.
+    pub alpha: R,
+    /// β, the persistence.
+    pub beta: R,
+    /// The first f².
+    pub first: R,
+}
+
+/// One series: x = fσe, with σ²′ = 1 − φ + φσ² + κσ²u.
+///
+/// The factor depends on the data alone, so the likelihood is a sum over the series. A row holds x and
+/// the mean square of all series, and the state is f² and σ².
+#[derive(Clone, Copy, Debug)]
+pub struct FactorSeries<R = f64> {
+    /// The factor.
+    pub common: CommonFactor<R>,
+    /// φ.
+    pub phi: R,
+    /// κ.
+    pub kappa: R,
+    /// The law of e.
+    pub law: Law<R>,
+}
+
+fn residual<R: Real>(state: &[R], row: Row<R>) -> Residual<R> {
+    Residual { error: row.values[0], scale: Scale::Squared(state[0] * state[1]) }
+}
+
+impl<R: Real> Step<R> for FactorSeries<R> {
+    fn start(&self, state: &mut [R]) {
+        (state[0], state[1]) = (self.common.first, R::one());
+    }
+
+    #[inline(always)]
+    fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
+        let CommonFactor { omega, alpha, beta, .. } = self.common;
+        next[0] = omega + alpha * row.values[1] + (beta - alpha) * state[0];
+        next[1] = self.phi.complement()
+            + (self.phi - self.kappa + self.kappa * self.law.score_plus_one(residual(state, row)))
+                * state[1];
+    }
+
+    fn log_density(&self, state: &[R], row: Row<R>) -> R {
+        self.law.log_density(residual(state, row))
+    }
+
+    fn information(&self, state: &[R], row: Row<R>) -> Option<Information<R>> {
+        let quantities = [R::zero(), residual(state, row).scale.ln_squared()]
+            .into_iter()
+            .chain(self.law.shapes())
+            .collect();
+        Some(Information { quantities, weights: self.law.information() })
+    }
+}
+
+/// All the series together. The state is f² and then each σ².
+#[derive(Clone, Debug)]
+pub struct ScoreFactor<R = f64> {
+    series: Vec<FactorSeries<R>>,
+    shape: Elliptical<R>,
+}
+
+impl<R: Real> ScoreFactor<R> {
+    /// From at least one series. They share their factor.
+    pub fn new(series: Vec<FactorSeries<R>>) -> Self {
+        Self { shape: Elliptical::new(series.len(), None), series }
+    }
+
+    /// The series.
+    pub fn series(&self) -> &[FactorSeries<R>] {
+        &self.series
+    }
+}
+
+impl<R: Real> Step<R> for ScoreFactor<R> {
+    fn start(&self, state: &mut [R]) {
+        state.fill(R::one());
+        state[0] = self.series[0].common.first;
+    }
+
+    fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
+        let (mean_square, mut pair) =
+            (sum(row.values.iter().map(|x| x.square())) / row.values.len() as f64, [R::zero(); 2]);
+        for (i, series) in self.series.iter().enumerate() {
+            series.advance(
+                &[state[0], state[i + 1]],
+                Row { kind: 0, values: &[row.values[i], mean_square] },
+                &mut pair,
+            );
+            (next[0], next[i + 1]) = (pair[0], pair[1]);
+        }
+    }
+
+    fn log_density(&self, state: &[R], row: Row<R>) -> R {
+        sum(self.series.iter().enumerate().map(|(i, series)| {
+            series.log_density(&[state[0], state[i + 1]], Row { kind: 0, values: &row.values[i..] })
+        }))
+    }
+}
+
+impl<R: Real> Joint<R> for ScoreFactor<R> {
+    fn states(&self) -> usize {
+        self.series.len() + 1
+    }
+
+    /// The errors are independent, each with its own law, so this one only counts the series.
+    fn law(&self) -> &Elliptical<R> {
+        &self.shape
+    }
+
+    fn covariance(&self, state: &[R]) -> Vec<R> {
+        lower_triangle(self.series.len())
+            .map(|(i, j)| if i == j { state[0] * state[i + 1] } else { R::zero() })
+            .collect()
+    }
+}

@@ -1,0 +1,96 @@
+//! Models of the correlations between series whose margins are fitted first.
+
+mod anomalies;
+mod dcc;
+mod em;
+mod margins;
+mod regimes;
+mod sensitivity;
+mod two_step;
+mod vcc;
+
+pub use anomalies::{Anomaly, Biplot};
+pub(super) use dcc::Dcc;
+pub(super) use regimes::Regimes;
+pub(super) use two_step::TwoStep;
+pub(super) use vcc::Vcc;
+
+use autodiff::{Real, Recursion, Step};
+use estimation::{Constraint, Parameter};
+use filters::several::CorrectedProduct;
+
+use super::Setup;
+use super::process::Behaviour;
+use crate::declare::Declaration;
+
+/// A design for standardised residuals.
+pub(super) trait Correlation: Behaviour {
+    /// The terms of the likelihood, each with the series that it covers.
+    fn pieces(setup: &Setup) -> Vec<(Setup, Vec<usize>)> {
+        vec![(setup.clone(), (0..setup.size).collect())]
+    }
+
+    /// The sums over the sample that a piece depends on.
+    fn sums(_piece: &Setup) -> Vec<PairSum> {
+        Vec::new()
+    }
+
+    /// Replaces the constants that depend on the estimates.
+    fn settle(_setup: &mut Setup, _values: &[f64], _columns: &[Vec<f64>]) {}
+}
+
+/// One entry of the corrected DCC's target. The first two parameters are a and b.
+pub(super) struct PairSum {
+    pair: [usize; 2],
+    parameters: usize,
+}
+
+impl Recursion for PairSum {
+    fn parameters(&self) -> usize {
+        self.parameters
+    }
+
+    fn states(&self) -> usize {
+        2
+    }
+
+    fn step<R: Real>(&self, values: &[R], _: &[R]) -> impl Step<R> {
+        CorrectedProduct { a: values[0], b: values[1], pair: self.pair }
+    }
+}
+
+/// The weights of news and of the past, with any of falls, whose sum is at most 1.
+fn declare_weights(falls: Option<f64>, out: &mut Declaration) {
+    let weights = [("a", 0.02, 1.0), ("b", 0.96, 1.0)]
+        .into_iter()
+        .chain(falls.map(|share| ("g", 0.002, share)));
+    let terms: Vec<_> = weights
+        .map(|(name, start, share)| {
+            (out.add(Parameter::new(name).within(0.0, f64::INFINITY), start), share)
+        })
+        .collect();
+    out.space.constrain(Constraint::at_most(terms, 1.0));
+}
+
+/// Searches from the best of several (a, b), and from the others too if that ends on a bound or the sample is short.
+fn search_weights(
+    problem: &mut estimation::Problem,
+    start: &[f64],
+    at: usize,
+    length: usize,
+) -> crate::Result<estimation::Maximum> {
+    let mut rated = Vec::new();
+    for weights in [[0.05, 0.7], [0.025, 0.965], [0.005, 0.99]] {
+        let mut start = start.to_vec();
+        start[at..at + 2].copy_from_slice(&weights);
+        rated.push((problem.value(&start)?, start));
+    }
+    rated.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let best = problem.maximise(&rated[0].1)?;
+    if best.converged() && !best.on_bound() && length >= 1500 {
+        return Ok(best);
+    }
+    Ok(problem
+        .maximise_from(rated[1..].iter().map(|rated| &rated.1))
+        .map_or(best.clone(), |other| best.or(other)))
+}

@@ -1,0 +1,225 @@
+//! What a model of several series provides, and its estimation in one step.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use autodiff::{Real, Recursion, Rows, Step};
+use estimation::{Estimates, Maximum, Problem, Space};
+use filters::several::Joint;
+
+use super::Setup;
+use super::process::{Behaviour, JointProcess};
+use super::setup::second_moments;
+use crate::declare::Declaration;
+use crate::family::{self, Estimated, Family};
+use crate::process::Process;
+use crate::{Data, Kind, Mean, Result};
+
+pub(super) trait Design: Sized + Send + Sync + 'static {
+    type Filter<R: Real>: Joint<R>;
+
+    /// Checks the options and the number of series.
+    fn check(setup: &Setup) -> Result<()>;
+
+    fn constants(_setup: &Setup, columns: &[Vec<f64>]) -> Vec<f64> {
+        second_moments(columns)
+    }
+
+    fn declare(setup: &Setup) -> Declaration;
+
+    /// `statistics` are the totals of the design's sums, if it is being differentiated and has any.
+    fn filter<R: Real>(setup: &Setup, values: &[R], statistics: &[R]) -> Self::Filter<R>;
+
+    /// Finds the maximum. `columns` are the data, less their means.
+    fn search(setup: &Setup, problem: &mut Problem, _columns: &[Vec<f64>]) -> Result<Maximum> {
+        Ok(problem.maximise(&Self::declare(setup).start)?)
+    }
+
+    /// The estimates, and warnings about them.
+    fn estimate(
+        setup: &Setup,
+        columns: &[Vec<f64>],
+        warm: Option<&[f64]>,
+    ) -> Result<(Estimates, Vec<String>)> {
+        Ok((maximise::<Self>(setup, columns, warm)?, Vec::new()))
+    }
+
+    /// The design's parameters and the values that are set.
+    fn space(setup: &Setup) -> Result<Space> {
+        let mut space = Self::declare(setup).space;
+        setup.model.fix(&mut space).map(|()| space)
+    }
+}
+
+/// A design as a recursion.
+pub(super) struct Traced<D> {
+    setup: Setup,
+    parameters: usize,
+    states: usize,
+    design: PhantomData<D>,
+}
+
+impl<D: Design> Traced<D> {
+    pub(super) fn new(setup: &Setup) -> Self {
+        let start = D::declare(setup).start;
+        Self {
+            setup: setup.clone(),
+            parameters: start.len(),
+            states: D::filter(setup, &start, &[]).states(),
+            design: PhantomData,
+        }
+    }
+}
+
+impl<D: Design> Recursion for Traced<D> {
+    fn parameters(&self) -> usize {
+        self.parameters
+    }
+
+    fn states(&self) -> usize {
+        self.states
+    }
+
+    fn step<R: Real>(&self, values: &[R], statistics: &[R]) -> impl Step<R> {
+        D::filter(&self.setup, values, statistics)
+    }
+}
+
+/// One search from a warm start if that converges, and otherwise the design's own.
+pub(super) fn climb<D: Design>(
+    setup: &Setup,
+    problem: &mut Problem,
+    columns: &[Vec<f64>],
+    warm: Option<&[f64]>,
+) -> Result<Maximum> {
+    let warm = if problem.dimension() == 0 {
+        Some(D::declare(setup).start)
+    } else {
+        warm.map(<[f64]>::to_vec)
+    };
+    match warm.and_then(|start| problem.maximise(&start).ok()).filter(Maximum::converged) {
+        Some(maximum) => Ok(maximum),
+        None => D::search(setup, problem, columns),
+    }
+}
+
+pub(super) fn maximise<D: Design>(
+    setup: &Setup,
+    columns: &[Vec<f64>],
+    warm: Option<&[f64]>,
+) -> Result<Estimates> {
+    let (space, rows) = (D::space(setup)?, Rows::new(columns));
+    let mut problem = Problem::new(Traced::<D>::new(setup), &rows, &space)?;
+    let maximum = climb::<D>(setup, &mut problem, columns, warm)?;
+    Ok(problem.estimates(&maximum, setup.model.covariance)?)
+}
+
+/// The estimates of a simpler model, by name, as a start. It keeps the set values that it has a place for.
+pub(super) fn nested<D: Design>(setup: &Setup, columns: &[Vec<f64>]) -> Result<Vec<(String, f64)>> {
+    let (mut space, rows) = (D::declare(setup).space, Rows::new(columns));
+    setup.model.fixed.iter().for_each(|(name, value)| _ = space.fix(name, *value));
+    let mut problem = Problem::new(Traced::<D>::new(setup), &rows, &space)?;
+    let maximum = climb::<D>(setup, &mut problem, columns, None)?;
+    Ok(space
+        .parameters()
+        .iter()
+        .map(|parameter| parameter.name().to_owned())
+        .zip(problem.values(&maximum))
+        .collect())
+}
+
+/// The setup with the constants of unit data.
+pub(super) fn blank<D: Design>(setup: &Setup) -> Setup {
+    Setup { constants: D::constants(setup, &setup.unit_data()), ..setup.clone() }
+}
+
+pub(super) fn process<D: Behaviour>(
+    blank: &Setup,
+    means: &[f64],
+    values: &[f64],
+    constants: &[f64],
+) -> Result<JointProcess<D>> {
+    family::check_counts(
+        (values.len(), constants.len()),
+        (D::declare(blank).start.len(), blank.constants.len()),
+    )?;
+    Ok(JointProcess::new(Setup { constants: constants.to_vec(), ..blank.clone() }, values, means))
+}
+
+/// A design whose parameters are all estimated together, after any sample means are subtracted.
+pub(super) struct OneStep<D> {
+    blank: Setup,
+    /// How many of the constants are sample means.
+    means: usize,
+    design: PhantomData<D>,
+}
+
+impl<D: Behaviour> OneStep<D> {
+    pub(super) fn boxed(setup: Setup) -> Result<Box<dyn Family>> {
+        let mean = setup.options().mean;
+        setup.require(
+            matches!(mean, None | Some(Mean::Constant | Mean::Zero)),
+            "takes --mean constant or zero",
+        )?;
+        D::check(&setup)?;
+        let means = if mean == Some(Mean::Zero) || setup.model.kind == Kind::TLocation {
+            0
+        } else {
+            setup.size
+        };
+        Ok(Box::new(Self { blank: blank::<D>(&setup), means, design: PhantomData }))
+    }
+}
+
+impl<D: Behaviour> Family for OneStep<D> {
+    fn estimate(&self, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
+        let mut warnings = family::check_sample(data, D::space(&self.blank)?.dimension())?;
+        let means: Vec<f64> = data
+            .columns()
+            .take(self.means)
+            .map(|column| column.iter().sum::<f64>() / data.len() as f64)
+            .collect();
+        let centre = |(i, column): (usize, &[f64])| {
+            column.iter().map(|x| x - means.get(i).unwrap_or(&0.0)).collect()
+        };
+        let columns: Vec<Vec<f64>> = data.columns().enumerate().map(centre).collect();
+        let setup = Setup { constants: D::constants(&self.blank, &columns), ..self.blank.clone() };
+        if setup.model.kind != Kind::ScoreFactor {
+            setup.check_rank(setup.vech(0))?;
+        }
+        let (estimates, notes) = D::estimate(&setup, &columns, warm)?;
+        warnings.extend(notes);
+        Ok(Estimated { estimates, constants: [means, setup.constants].concat(), warnings })
+    }
+
+    fn specify(&self) -> Result<Estimated> {
+        self.blank
+            .require(self.blank.options().target.is_none(), "takes --target only with data")?;
+        let estimates = family::all_set(D::space(&self.blank)?, family::is_off_diagonal)?;
+        let process = process::<D>(&self.blank, &[], &estimates.values(), &self.blank.constants)?;
+        let mut constants = self.blank.constants.clone();
+        // A stationary model starts at its long-run covariance.
+        let level = process
+            .long_run()
+            .map(|state| process.filter.covariance(&state))
+            .filter(|_| self.blank.model.kind != Kind::ScoreFactor);
+        constants
+            .iter_mut()
+            .zip(level.unwrap_or_default())
+            .for_each(|(constant, level)| *constant = level);
+        Ok(Estimated {
+            estimates,
+            constants: [vec![0.0; self.means], constants].concat(),
+            warnings: Vec::new(),
+        })
+    }
+
+    fn process(&self, values: &[f64], constants: &[f64]) -> Result<Arc<dyn Process>> {
+        let (means, constants) = constants.split_at(self.means.min(constants.len()));
+        Ok(Arc::new(process::<D>(&self.blank, means, values, constants)?))
+    }
+
+    fn means<'a>(&self, constants: &'a [f64]) -> &'a [f64] {
+        &constants[..self.means]
+    }
+}

@@ -1,0 +1,193 @@
+//! What every model of several series knows before it has parameters.
+
+use estimation::{Coordinate, Matrix, Parameter, Real};
+use filters::several::Elliptical;
+use linalg_kit::{lower_triangle, unvech, vech_index};
+
+use crate::data::Names;
+use crate::declare::{Declaration, NU_BOUNDS};
+use crate::model::Options;
+use crate::{Dist, Error, Kind, Model, Result};
+
+#[derive(Clone, Debug)]
+pub(super) struct Setup {
+    pub(super) model: Model,
+    pub(super) names: Vec<String>,
+    pub(super) size: usize,
+    pub(super) has_t: bool,
+    /// The design's sample statistics. They begin with the vech of the second moments.
+    pub(super) constants: Vec<f64>,
+}
+
+/// The vech of the mean outer product.
+pub(super) fn second_moments(columns: &[Vec<f64>]) -> Vec<f64> {
+    let length = columns[0].len();
+    let data = Matrix::from_fn(columns.len(), length, |i, t| columns[i][t]);
+    let products = &data * &data.transpose();
+    lower_triangle(columns.len()).map(|at| products[at] / length as f64).collect()
+}
+
+/// The second moments of min(x, 0).
+pub(super) fn moments_of_falls(columns: &[Vec<f64>]) -> Vec<f64> {
+    second_moments(
+        &columns
+            .iter()
+            .map(|column| column.iter().map(|x| x.min(0.0)).collect())
+            .collect::<Vec<_>>(),
+    )
+}
+
+pub(super) fn symmetric(vech: &[f64], size: usize) -> Matrix {
+    unvech(&vech[..size * (size + 1) / 2], size).unwrap_or_default()
+}
+
+pub(super) fn lift<R: Real>(values: &[f64]) -> Vec<R> {
+    values.iter().map(|&x| x.into()).collect()
+}
+
+/// `A[2,1]` for the entry (1, 0).
+pub(super) fn entry(name: &str, (i, j): (usize, usize)) -> String {
+    format!("{name}[{},{}]", i + 1, j + 1)
+}
+
+/// The entries of a square matrix, column by column.
+pub(super) fn square(size: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..size).flat_map(move |j| (0..size).map(move |i| (i, j)))
+}
+
+pub(super) fn below_diagonal(size: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+    lower_triangle(size).filter(|(i, j)| i != j)
+}
+
+pub(super) const CORRELATION_LIMIT: f64 = 0.999_999;
+
+impl Setup {
+    pub(super) fn new(model: &Model, names: &Names) -> Result<Self> {
+        let is_score_driven = matches!(
+            model.kind,
+            Kind::TLocation | Kind::ScoreFactor | Kind::GasFactor | Kind::Egas
+        );
+        let dist =
+            model.options.dist.unwrap_or(if is_score_driven { Dist::T } else { Dist::Normal });
+        let setup = Self {
+            model: model.clone(),
+            names: names.series.clone(),
+            size: names.series.len(),
+            has_t: dist == Dist::T,
+            constants: Vec::new(),
+        };
+        setup.require(matches!(dist, Dist::Normal | Dist::T), "takes --dist normal or t")?;
+        setup.require(
+            model.options.leverage != Some(crate::Leverage::Indicator),
+            "has one form of leverage: pass --leverage alone",
+        )?;
+        Ok(setup)
+    }
+
+    pub(super) fn options(&self) -> &Options {
+        &self.model.options
+    }
+
+    pub(super) fn require(&self, holds: bool, text: &str) -> Result<()> {
+        if holds { Ok(()) } else { Err(Error::Usage(format!("{} {text}", self.model.kind))) }
+    }
+
+    /// Refuses a number of series that the model cannot take, and says what can.
+    pub(super) fn require_size(&self, fewest: usize, most: usize, instead: &str) -> Result<()> {
+        self.require(
+            self.size >= fewest,
+            &format!("needs at least {fewest} series, and has {}", self.size),
+        )?;
+        self.require(
+            self.size <= most,
+            &format!(
+                "in this form takes at most {most} series, not {}. For more, use {instead}",
+                self.size
+            ),
+        )
+    }
+
+    /// Data with mean zero and the identity as covariance, for a model that has none.
+    pub(super) fn unit_data(&self) -> Vec<Vec<f64>> {
+        let value = |i: usize, t: usize| {
+            if t / 2 == i {
+                (self.size as f64).sqrt() * if t.is_multiple_of(2) { 1.0 } else { -1.0 }
+            } else {
+                0.0
+            }
+        };
+        (0..self.size).map(|i| (0..2 * self.size).map(|t| value(i, t)).collect()).collect()
+    }
+
+    /// The `index`-th symmetric matrix among the constants.
+    pub(super) fn vech(&self, index: usize) -> &[f64] {
+        let length = self.size * (self.size + 1) / 2;
+        &self.constants[index * length..][..length]
+    }
+
+    pub(super) fn moment(&self, i: usize, j: usize) -> f64 {
+        self.constants[vech_index(self.size, i, j)]
+    }
+
+    pub(super) fn deviation(&self, i: usize) -> f64 {
+        self.moment(i, i).sqrt()
+    }
+
+    /// `R[2,1]` and so on, started at the sample's.
+    pub(super) fn declare_correlations(&self, out: &mut Declaration) {
+        for (i, j) in below_diagonal(self.size) {
+            let start = self.moment(i, j) / (self.deviation(i) * self.deviation(j));
+            out.add(
+                Parameter::new(entry("R", (i, j))).within(-CORRELATION_LIMIT, CORRELATION_LIMIT),
+                start,
+            );
+        }
+    }
+
+    pub(super) fn declare_nu(&self, name: &str, out: &mut Declaration) {
+        if self.has_t {
+            out.add(
+                Parameter::new(name)
+                    .within(NU_BOUNDS.0, NU_BOUNDS.1)
+                    .through(Coordinate::Reciprocal),
+                7.0,
+            );
+        }
+    }
+
+    /// The law of a model whose last parameter is ν.
+    pub(super) fn law<R: Real>(&self, values: &[R]) -> Elliptical<R> {
+        Elliptical::new(self.size, values.last().copied().filter(|_| self.has_t))
+    }
+
+    /// Refuses a series that is a linear combination of earlier ones, by name.
+    pub(super) fn check_rank(&self, moments: &[f64]) -> Result<()> {
+        let correlation = symmetric(&filters::several::rescaled(moments, self.size), self.size);
+        let leading = |count: usize| {
+            let is_firm = |cholesky: &linalg_kit::Cholesky| {
+                (0..count).all(|i| cholesky.factor()[(i, i)] > 1e-4)
+            };
+            Matrix::from_fn(count, count, |i, j| correlation[(i, j)]).cholesky().filter(is_firm)
+        };
+        if leading(self.size).is_some() {
+            return Ok(());
+        }
+        let culprit =
+            (1..=self.size).collect::<Vec<_>>().partition_point(|&count| leading(count).is_some());
+        let weights = leading(culprit)
+            .map(|earlier| earlier.solve(&correlation.row(culprit)[..culprit]))
+            .unwrap_or_default();
+        let others: Vec<&str> = weights
+            .iter()
+            .zip(&self.names)
+            .filter(|term| term.0.abs() > 1e-3)
+            .map(|term| term.1.as_str())
+            .take(8)
+            .collect();
+        Err(Error::Data(format!(
+            "\"{}\" is collinear with \"{}\". Leave one out",
+            self.names[culprit],
+            others.join("\", \"")
+        )))
+    }
+}

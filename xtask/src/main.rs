@@ -25,7 +25,7 @@ enum Task {
     },
     /// Times fits against arch and scivol, which it installs under target/
     BenchPeers {
-        /// Only the benchmarks whose names contain this
+        /// Only the benchmarks whose names contain this. Those named `large` run only when asked for
         filter: Option<String>,
     },
     /// Counts the short windows of real prices on which the best known maximum is reached
@@ -40,7 +40,7 @@ fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Study(arguments) => arguments.run(),
         Task::Merge { files, output } => study::merge(&files, &output),
-        Task::BenchPeers { filter } => benchmark::run(&filter.unwrap_or_default()),
+        Task::BenchPeers { filter } => benchmark::run(filter.as_deref()),
         Task::Windows => windows::run(),
     }
 }

@@ -55,7 +55,10 @@ impl<'a> Problem<'a> {
         parts: Vec<Part<'a, M, S>>,
         space: &'a Space,
     ) -> Result<Self, Error> {
-        Self::from_objective(Separable::new(parts, space)?, space)
+        let has_cheap_hessian = parts.len() > 1;
+        let mut problem = Self::from_objective(Separable::new(parts, space)?, space)?;
+        problem.function.has_cheap_hessian = has_cheap_hessian;
+        Ok(problem)
     }
 
     /// Rejects the points whose values fail a test, for a restriction that is not linear.

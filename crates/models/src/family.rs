@@ -95,8 +95,9 @@ pub(crate) fn check_sample(data: &Data, free: usize) -> Result<Vec<String>> {
     }
     for (name, column) in data.series().iter().zip(data.columns()) {
         let observed = || (0..column.len()).filter(|&t| data.periods(t) > 0).map(|t| column[t]);
-        let (low, high) =
-            observed().fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)));
+        let (low, high) = observed().fold((f64::MAX, f64::MIN), |(low, high), x| {
+            (if x < low { x } else { low }, if x > high { x } else { high })
+        });
         if high - low <= 1e-11 * high.abs() {
             return Err(Error::Data(format!(
                 "\"{name}\" is constant, so it has no volatility to model"

@@ -5,6 +5,9 @@ mod gaps;
 mod moments;
 mod one_series;
 mod plain_loops;
+mod risk;
+mod saved;
+mod several;
 
 use models::{Data, Fit, Model, Series, samples};
 

@@ -1,10 +1,16 @@
 //! The papers' studies. Each is one file that says what a replication is and which cells it fills.
 
+mod bekk_wald;
+mod egas;
 mod gap_rules;
 mod missing_prices;
 mod moments;
 mod outliers;
 mod page;
+mod plain_bekk;
+mod regimes;
+mod score_factor;
+mod t_location;
 mod tools;
 
 use std::path::PathBuf;
@@ -15,8 +21,17 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use page::{Cell, Section};
 
-const STUDIES: [Study; 4] =
-    [missing_prices::STUDY, gap_rules::STUDY, moments::STUDY, outliers::STUDY];
+const STUDIES: [Study; 9] = [
+    missing_prices::STUDY,
+    gap_rules::STUDY,
+    moments::STUDY,
+    outliers::STUDY,
+    bekk_wald::STUDY,
+    regimes::STUDY,
+    t_location::STUDY,
+    score_factor::STUDY,
+    egas::STUDY,
+];
 
 struct Study {
     name: &'static str,

@@ -38,7 +38,7 @@ impl Columns {
     }
 
     #[inline(always)]
-    fn from_row(&self, row: usize) -> (&Cells, usize) {
+    fn starting_at(&self, row: usize) -> (&Cells, usize) {
         (self.cells.get(self.first + row..).unwrap_or_default(), self.stride)
     }
 }
@@ -75,7 +75,10 @@ impl<'a> Block<'a> {
         offset: usize,
         length: usize,
     ) -> Self {
-        Self { stores: [data.from_row(row), path.from_row(row), scratch.from_row(offset)], length }
+        Self {
+            stores: [data.starting_at(row), path.starting_at(row), scratch.starting_at(offset)],
+            length,
+        }
     }
 
     #[inline(always)]

@@ -62,7 +62,7 @@ pub(super) fn ln<const FUSED: bool>(x: f64) -> f64 {
     let s = (m - 1.0) / (m + 1.0);
     let y =
         fma::<FUSED>(k, std::f64::consts::LN_2, s * polynomial::<FUSED>(s * s, ODD_RECIPROCALS));
-    if (x >= f64::MIN_POSITIVE) & (x <= f64::MAX) { y } else { f64::NAN }
+    if (f64::MIN_POSITIVE..=f64::MAX).contains(&x) { y } else { f64::NAN }
 }
 
 #[cfg(test)]

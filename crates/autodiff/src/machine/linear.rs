@@ -129,8 +129,9 @@ fn single<const FUSED: bool, const BACK: bool, const VARYING: bool>(
     } else {
         (0..length & !3, length & !3..length)
     };
-    let fours = |cells| -> &[[_; 4]] { <[_]>::as_chunks(&<&Cells>::from(cells)[whole.clone()]).0 };
-    let (columns, forcings, outputs) = (fours(column), fours(forcing), fours(output));
+    let (columns, forcings) =
+        (column[whole.clone()].as_chunks::<4>().0, forcing[whole.clone()].as_chunks::<4>().0);
+    let outputs = output[whole].as_chunks::<4>().0;
     let order = if BACK { [3, 2, 1, 0] } else { [0, 1, 2, 3] };
     for step in 0..outputs.len() {
         let chunk = if BACK { outputs.len() - 1 - step } else { step };

@@ -103,9 +103,8 @@ impl Sweep {
             // Rare kinds of row need a long window to fill their loops.
             0..=2000 if rows.tables.len() > 1 => 1024,
             0..=24 => 256,
-            25..=400 => 128,
-            401..=2000 => 64,
-            _ => 32,
+            25..=12_000 => 128,
+            _ => 64,
         };
         let (pieces, mut windows) = windows(rows, block);
         if pass.direction == Direction::Backward {

@@ -328,3 +328,63 @@ fn counts_rows(values: &[f64]) -> bool {
     let step = |step: f64| values.windows(2).all(|pair| pair[1] - pair[0] == step);
     values.len() > 2 && values[0].fract() == 0.0 && (step(1.0) || step(-1.0))
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::{Grid, Sheet};
+
+    const PIECES: [&str; 28] = [
+        ",",
+        ",",
+        ";",
+        "\t",
+        " ",
+        "\n",
+        "\n",
+        "\r\n",
+        "\"",
+        "2024-01-05",
+        "2024-01-06",
+        "13/01/24",
+        "1.5",
+        "1,234",
+        "-7",
+        "NA",
+        "date",
+        "Close",
+        "ticker",
+        "é",
+        "€",
+        "10:30",
+        "+05:00",
+        "Q1",
+        "45000",
+        "# ",
+        "\u{feff}",
+        "Jan",
+    ];
+
+    proptest! {
+        // PROPTEST_CASES sets a longer run.
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn any_text_gives_an_error_or_a_consistent_sheet(
+            head in prop::collection::vec(prop::sample::select(&PIECES[..]), 0..14),
+            row in prop::collection::vec(prop::sample::select(&PIECES[..]), 0..7),
+            tail in prop::collection::vec(prop::sample::select(&PIECES[..]), 0..14),
+            rows in 0..6_usize,
+        ) {
+            let text = head.concat() + &(row.concat() + "\n").repeat(rows) + &tail.concat();
+            if let Ok(sheet) = Grid::parse(text.as_bytes()).and_then(|grid| Sheet::new(&grid, None)) {
+                for column in &sheet.columns {
+                    prop_assert!(sheet.stamps.is_empty() || sheet.stamps.len() == column.lines.len());
+                    prop_assert!(column.values.iter().all(|values| values.len() == column.lines.len() && !values.iter().any(|x| x.is_infinite())));
+                }
+            }
+        }
+    }
+}

@@ -2,6 +2,7 @@
 
 mod files;
 mod reference;
+mod risk;
 mod usage;
 
 use std::io::Write;

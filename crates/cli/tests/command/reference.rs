@@ -94,6 +94,8 @@ fn the_maxima_that_peers_miss_are_reached() {
     let cases = [
         ("data/nasdaq.csv --dist skew-t --leverage --mean zero --components 2", -5573.48),
         ("data/dow30.csv --column MRK --model garch", -10995.70),
+        ("data/gold_stocks_bonds.csv --model bekk --mean zero --start first", 75273.42),
+        ("data/dow30.csv --model dcc", -293488.70),
     ];
     for (arguments, best) in cases {
         let fit = run_in(&shared(), &format!("fit --json {arguments}"), b"");
@@ -112,4 +114,21 @@ fn an_overflow_in_a_trial_step_does_not_abort_the_fit() {
     let rows = text.lines().skip(773).take(500).collect::<Vec<_>>().join("\n");
     let fit = crate::pipe("fit - --model egarch --dist t --mean arma:1,0", rows);
     assert_eq!(fit.status, 0, "{}{}", fit.out, fit.err);
+}
+
+/// D'Innocenzo's Table 4.3, as corrected. Its returns are not in percent.
+#[test]
+#[ignore = "needs ../shared"]
+fn egas_fits_the_two_banks() {
+    for (dist, best, rho) in [("normal", 25937.21, 0.764), ("t", 26662.03, 0.780)] {
+        let arguments = format!(
+            "fit data/stocks.csv --column JPM --column BAC --from 2000-10-02 --to 2018-12-31 --model egas --dist {dist} --json"
+        );
+        let fit = run_in(&shared(), &arguments, b"");
+        let found = fit.number("log_likelihood") + 2.0 * fit.number("observations") * 100_f64.ln();
+        assert!((found - best).abs() < 0.01, "{found}");
+        assert!(
+            (parameter(&fit.json(), "R[2,1]")["estimate"].as_f64().unwrap() - rho).abs() < 1e-3
+        );
+    }
 }

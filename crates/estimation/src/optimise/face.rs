@@ -6,8 +6,8 @@ use linalg_kit::Matrix;
 /// The orthogonal complement of some normals.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Face {
-    /// Orthonormal.
-    normals: Vec<Vec<f64>>,
+    /// Orthonormal, each as its non-zero (axis, entry).
+    normals: Vec<Vec<(usize, f64)>>,
     /// The axes that are normals themselves, along which movement must be exactly zero.
     held: Vec<usize>,
 }
@@ -22,7 +22,13 @@ impl Face {
         self.held.extend(only_axis);
         let length = dot(&rest, &rest).sqrt();
         if length > 1e-11 {
-            self.normals.push(rest.iter().map(|x| x / length).collect());
+            self.normals.push(
+                rest.iter()
+                    .map(|x| x / length)
+                    .enumerate()
+                    .filter(|entry| entry.1 != 0.0)
+                    .collect(),
+            );
         }
         length > 1e-11 || only_axis.is_some()
     }
@@ -35,8 +41,8 @@ impl Face {
     pub(crate) fn project(&self, x: &[f64]) -> Vec<f64> {
         let mut x = x.to_vec();
         for normal in &self.normals {
-            let along = dot(normal, &x);
-            x.iter_mut().zip(normal).for_each(|(x, normal)| *x -= along * normal);
+            let along: f64 = normal.iter().map(|&(axis, entry)| entry * x[axis]).sum();
+            normal.iter().for_each(|&(axis, entry)| x[axis] -= along * entry);
         }
         self.held.iter().for_each(|&axis| x[axis] = 0.0);
         x
@@ -52,10 +58,12 @@ impl Face {
             let rows: Vec<_> = (0..size).map(|i| self.project(matrix.row(i))).collect();
             Matrix::from_fn(size, size, |i, j| rows[j][i])
         };
-        let inside = project_rows(&project_rows(matrix));
-        let across = |i: usize, j: usize| {
-            self.normals.iter().map(|normal| normal[i] * normal[j]).sum::<f64>()
-        };
-        Matrix::from_fn(size, size, |i, j| inside[(i, j)] + outside * across(i, j))
+        let mut restricted = project_rows(&project_rows(matrix));
+        for normal in &self.normals {
+            normal.iter().for_each(|&(i, a)| {
+                normal.iter().for_each(|&(j, b)| restricted[(i, j)] += outside * a * b)
+            });
+        }
+        restricted
     }
 }

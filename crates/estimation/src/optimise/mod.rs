@@ -76,12 +76,20 @@ pub(crate) struct Tracked<'a> {
     pub(crate) guard: Guard<'a>,
     /// How many first steps use the information in place of the Hessian.
     pub(crate) scoring_steps: usize,
+    /// Whether a Hessian costs only a few gradients, however many parameters there are.
+    pub(crate) has_cheap_hessian: bool,
     last: Option<(Vec<f64>, f64)>,
 }
 
 impl<'a> Tracked<'a> {
     pub(crate) fn new(objective: Box<dyn Objective + 'a>) -> Self {
-        Self { objective, guard: Box::new(|_| true), scoring_steps: 0, last: None }
+        Self {
+            objective,
+            guard: Box::new(|_| true),
+            scoring_steps: 0,
+            has_cheap_hessian: false,
+            last: None,
+        }
     }
 
     /// The objective at a point, for a caller who may evaluate it elsewhere.
@@ -194,7 +202,11 @@ impl Search<'_, '_> {
             .flatten();
         if self.cheap_steps == 0 || (point.is_empty() && information.is_none()) {
             self.best.hessian = self.function.objective.hessian();
-            self.cheap_steps = if size >= MANY_PARAMETERS { size / 4 } else { 0 };
+            self.cheap_steps = if size >= MANY_PARAMETERS && !self.function.has_cheap_hessian {
+                size / 4
+            } else {
+                0
+            };
             return true;
         }
         self.cheap_steps -= 1;

@@ -12,6 +12,8 @@ const FLAT: f64 = 1e-12;
 /// The longest step that is tried where the model has no maximum.
 const INDEFINITE_RADIUS: f64 = 100.0;
 
+const MANY_PARAMETERS: usize = 100;
+
 pub(super) struct Step {
     pub(super) point: Vec<f64>,
     /// On the scaled axes.
@@ -53,6 +55,28 @@ impl Restricted {
         self.eigen.get_or_init(|| self.matrix.symmetric_eigen()).as_ref()
     }
 
+    /// Levenberg's step, from a few factorisations, each far cheaper than the eigenvectors of a large matrix.
+    fn damped(&self, gradient: &[f64], radius: f64) -> Vec<f64> {
+        let (size, mut damping) =
+            (gradient.len(), (1e-3 * dot(gradient, gradient).sqrt() / radius).max(1e-8));
+        while damping.is_finite() {
+            let shifted = Matrix::from_fn(size, size, |i, j| {
+                self.matrix[(i, j)] + f64::from(i == j) * damping
+            });
+            let Some(cholesky) = shifted.cholesky() else {
+                damping = (8.0 * damping).max(1e-3);
+                continue;
+            };
+            let step = cholesky.solve(gradient);
+            let (length, white) = (dot(&step, &step).sqrt(), cholesky.whiten(&step));
+            if length <= 1.2 * radius {
+                return step;
+            }
+            damping += (length / radius - 1.0) * length * length / dot(&white, &white);
+        }
+        vec![0.0; size]
+    }
+
     /// The Newton step, damped to about the radius. Upward curvature is treated as downward.
     fn solve(&self, gradient: &[f64], mut radius: f64) -> Vec<f64> {
         let gradient = self.face.project(gradient);
@@ -60,6 +84,9 @@ impl Restricted {
             Some(step) if dot(&step, &step).sqrt() <= radius => return self.face.project(&step),
             Some(_) => {}
             None => radius = radius.min(INDEFINITE_RADIUS),
+        }
+        if gradient.len() > MANY_PARAMETERS {
+            return self.face.project(&self.damped(&gradient, radius));
         }
         let Some(Eigen { values, vectors, .. }) = self.eigen() else { return gradient };
         let slopes = vectors.transpose().times(&gradient);
@@ -130,28 +157,42 @@ impl<'a> Quadratic<'a> {
 
     /// The best step within the radius. On meeting a limit, it goes on along it.
     pub(super) fn step(&self, radius: f64) -> Step {
-        let (mut point, mut total, mut later) =
-            (self.point.to_vec(), vec![0.0; self.point.len()], None);
+        // With many parameters, a factorisation for each limit in the way would cost more than the data.
+        let sliding = (self.point.len() > MANY_PARAMETERS).then(|| self.walk(radius, true));
+        sliding.filter(|step| step.gain > 1e-3).unwrap_or_else(|| self.walk(radius, false))
+    }
+
+    /// At each limit, it either solves again or slides: projects the rest of the step, while that gains.
+    fn walk(&self, radius: f64, slides: bool) -> Step {
+        let (mut point, mut total, mut face) =
+            (self.point.to_vec(), vec![0.0; self.point.len()], self.first.face.clone());
+        let (mut step, mut slope, mut solves) =
+            (self.first.solve(&self.gradient, radius), self.gradient.clone(), 1);
         loop {
-            let restricted = later.as_ref().unwrap_or(&self.first);
-            let slope: Vec<f64> = self
-                .gradient
-                .iter()
-                .zip(self.curvature.times(&total))
-                .map(|(g, c)| g - c)
-                .collect();
-            let left = radius - dot(&total, &total).sqrt();
-            let step = restricted.solve(&slope, left.max(0.1 * radius));
             let (reached, share, blocker) = self.region.advance(&point, &self.unscaled(&step, 1.0));
             point = reached;
             total.iter_mut().zip(&step).for_each(|(total, step)| *total += share * step);
-            let mut face = restricted.face.clone();
+            slope
+                .iter_mut()
+                .zip(self.curvature.times(&step))
+                .for_each(|(slope, bend)| *slope -= share * bend);
             if !blocker.is_some_and(|limit| face.hold(&limit.normal(self.scales))) {
-                let gain = dot(&self.gradient, &total) - 0.5 * self.curvature.quadratic(&total);
-                return Step { point, length: dot(&total, &total).sqrt().min(radius), gain };
+                break;
             }
-            later = Some(Restricted::new(face, &self.curvature));
+            step = face.project(&step).iter().map(|x| x * (1.0 - share)).collect();
+            if slides && dot(&slope, &step) > 0.5 * self.curvature.quadratic(&step).abs() {
+                continue;
+            }
+            if slides && solves == 4 {
+                break;
+            }
+            let left = radius - dot(&total, &total).sqrt();
+            step = Restricted::new(face.clone(), &self.curvature)
+                .solve(&slope, left.max(0.1 * radius));
+            solves += 1;
         }
+        let gain = dot(&self.gradient, &total) - 0.5 * self.curvature.quadratic(&total);
+        Step { point, length: dot(&total, &total).sqrt().min(radius), gain }
     }
 
     /// Points along the direction in which the function curves upwards most, if there is one.

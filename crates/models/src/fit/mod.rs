@@ -127,6 +127,15 @@ impl Fit {
         })
     }
 
+    /// The same fit, with standard errors from another estimator.
+    pub fn with_covariance(&self, estimator: estimation::Covariance) -> Result<Self> {
+        Self::estimate(
+            &self.model.clone().covariance(estimator),
+            self.data()?,
+            Some(&self.estimates.values()),
+        )
+    }
+
     /// The specification.
     pub fn model(&self) -> &Model {
         &self.model

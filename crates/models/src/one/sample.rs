@@ -42,7 +42,11 @@ impl Sample {
         let y = &data.columns[0];
         let observed =
             || (0..y.len()).map(|t| (y[t], data.periods(t) as f64)).filter(|row| row.1 > 0.0);
-        let periods: usize = (0..y.len()).map(|t| data.periods(t)).sum();
+        let periods = if data.kinds.is_empty() {
+            y.len()
+        } else {
+            (0..y.len()).map(|t| data.periods(t)).sum()
+        };
         let mean = y.iter().sum::<f64>() / periods as f64;
         let first = observed().next().map_or(0.0, |(y, n)| y / n);
         let centre = if form == Mean::Zero { 0.0 } else { mean };
@@ -53,9 +57,13 @@ impl Sample {
             })
         };
         let count = data.observed() as f64;
-        let (total, largest) = squares().fold((0.0, 0.0), |(total, largest), x| {
+        let tally = |(total, largest): (f64, f64), x: f64| {
             (total + x, if x > largest { x } else { largest })
-        });
+        };
+        let (total, largest) = match data.kinds.is_empty() && !form.is_level() {
+            true => y.iter().map(|y| (y - centre).powi(2)).fold((0.0, 0.0), tally),
+            false => squares().fold((0.0, 0.0), tally),
+        };
         let variance = if total > 0.0 { total / count } else { 1.0 };
         let trimmed = |limit: f64| squares().map(|x| x.min(25.0 * limit)).sum::<f64>() / count;
         let trimmed_variance =

@@ -101,7 +101,7 @@ pub(super) fn estimate_and<T>(
         problem.statistics(&maximum)
     };
     constants.extend(&sample.regressor_means);
-    warnings.extend(explain(spec, &estimates, &maximum));
+    warnings.extend(explain(spec, data, &estimates, &maximum));
     let more = more(Found {
         problem: &mut problem,
         maximum: &maximum,
@@ -290,8 +290,19 @@ fn nested_models(spec: &Spec) -> Vec<Spec> {
     models
 }
 
+/// One crash can make every robust standard error large, so the data are asked as well.
+fn has_clustering(y: &[f64]) -> bool {
+    let sizes: Vec<f64> = y.iter().map(|y| y.abs()).collect();
+    estimation::hypothesis::ljung_box(&sizes, 10, 0).is_ok_and(|test| test.p_value() < 1e-3)
+}
+
 /// Says in plain words what an estimate on a bound or a kink means.
-fn explain(spec: &Spec, estimates: &Estimates, maximum: &Maximum) -> impl Iterator<Item = String> {
+fn explain(
+    spec: &Spec,
+    data: &Data,
+    estimates: &Estimates,
+    maximum: &Maximum,
+) -> impl Iterator<Item = String> {
     let on_bound =
         |name: &str| estimates.get(name).ok().filter(|p| p.is_at_bound()).map(|p| p.value());
     let is_weak =
@@ -301,7 +312,8 @@ fn explain(spec: &Spec, estimates: &Estimates, maximum: &Maximum) -> impl Iterat
     };
     let reactions: Vec<_> = estimates.parameters().iter().filter(reacts).collect();
     let is_calm = !reactions.is_empty()
-        && reactions.iter().all(|p| !p.is_fixed() && is_weak(p) && p.value().abs() < 0.1);
+        && reactions.iter().all(|p| !p.is_fixed() && is_weak(p) && p.value().abs() < 0.1)
+        && !has_clustering(&data.columns[0]);
     let notes = [
         (
             is_calm,

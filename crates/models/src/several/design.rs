@@ -25,6 +25,9 @@ pub(super) trait Design: Sized + Send + Sync + 'static {
         second_moments(columns)
     }
 
+    /// Changes the constants, so that a model without data starts at this covariance.
+    fn start_at(_level: &[f64], _constants: &mut [f64]) {}
+
     fn declare(setup: &Setup) -> Declaration;
 
     /// `statistics` are the totals of the design's sums, if it is being differentiated and has any.
@@ -199,14 +202,8 @@ impl<D: Behaviour> Family for OneStep<D> {
         let process = process::<D>(&self.blank, &[], &estimates.values(), &self.blank.constants)?;
         let mut constants = self.blank.constants.clone();
         // A stationary model starts at its long-run covariance.
-        let level = process
-            .long_run()
-            .map(|state| process.filter.covariance(&state))
-            .filter(|_| self.blank.model.kind != Kind::ScoreFactor);
-        constants
-            .iter_mut()
-            .zip(level.unwrap_or_default())
-            .for_each(|(constant, level)| *constant = level);
+        let level = process.long_run().map(|state| process.filter.covariance(&state));
+        level.iter().for_each(|level| D::start_at(level, &mut constants));
         Ok(Estimated {
             estimates,
             constants: [vec![0.0; self.means], constants].concat(),

@@ -179,6 +179,10 @@ impl Design for Bekk {
         start_up(setup, columns)
     }
 
+    fn start_at(level: &[f64], constants: &mut [f64]) {
+        super::start_at(level, constants);
+    }
+
     fn declare(setup: &Setup) -> Declaration {
         declare_at(setup, 0.04, 0.99)
     }

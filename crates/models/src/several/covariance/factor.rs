@@ -92,6 +92,10 @@ impl Design for Factor {
         constants
     }
 
+    fn start_at(level: &[f64], constants: &mut [f64]) {
+        constants[..level.len()].copy_from_slice(level);
+    }
+
     fn declare(setup: &Setup) -> Declaration {
         let (mut out, below) = (Declaration::default(), sample_loadings(setup));
         for ((i, j), &start) in below_diagonal(setup.size).zip(&below) {

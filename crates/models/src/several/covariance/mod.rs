@@ -29,6 +29,11 @@ fn start_up(setup: &Setup, columns: &[Vec<f64>]) -> Vec<f64> {
     [second_moments(columns), second_moments(&head), moments_of_falls(&head)].concat()
 }
 
+fn start_at(level: &[f64], constants: &mut [f64]) {
+    let shares = [1.0, 1.0, 0.5].into_iter().flat_map(|share| level.iter().map(move |x| share * x));
+    constants.iter_mut().zip(shares).for_each(|(constant, x)| *constant = x);
+}
+
 /// `A`, `A2` for the second lag, and `A.2` for the second term.
 fn block_name(letter: char, lag: usize, term: usize) -> String {
     let number = |prefix: &str, index: usize| {

@@ -61,6 +61,10 @@ impl Design for Vech {
         start_up(setup, columns)
     }
 
+    fn start_at(level: &[f64], constants: &mut [f64]) {
+        super::start_at(level, constants);
+    }
+
     fn declare(setup: &Setup) -> Declaration {
         let mut out = Declaration::default();
         let sizes: Vec<f64> = lower_triangle(setup.size)

@@ -1,0 +1,101 @@
+//! From a price file to forecasts, updates, backtests and the report.
+
+use crate::{built_in, run, run_in};
+
+#[test]
+fn a_saved_fit_and_its_updates_give_the_batch_forecast() {
+    let (folder, data) = (tempfile::tempdir().unwrap(), built_in().join("data/ecb.csv"));
+    std::fs::copy(&data, folder.path().join("rates.csv")).unwrap();
+    let here = |arguments: &str, input: &str| run_in(folder.path(), arguments, input.as_bytes());
+    for model in ["gjr --dist t --column GBP", "dcc --column USD --column JPY"] {
+        assert_eq!(
+            here(&format!("fit rates.csv --model {model} --to 2025-11-30 --save fit.json"), "")
+                .status,
+            0
+        );
+        let batch = here("forecast rates.csv --load fit.json --json", "").json();
+        let updates = here("update fit.json --json --save new.json", models::samples::ECB);
+        let last: serde_json::Value =
+            serde_json::from_str(updates.out.lines().last().unwrap()).unwrap();
+        assert_eq!(
+            (&last["origin"], &last["value_at_risk"]),
+            (&batch["origin"], &batch["steps"][0]["value_at_risk"])
+        );
+        assert_eq!(here("forecast --load new.json --json", "").json()["steps"], batch["steps"]);
+        here("update new.json", "2026-01-02,-1,-1,-1\n").fails(1, "line 1");
+    }
+    here("fit rates.csv --column USD --save rates.csv", "").fails(2, "holds the data");
+    here("forecast --load rates.csv", "").fails(1, "damaged");
+    here("forecast --load fit.json --dist t", "").fails(2, "no model options");
+}
+
+#[test]
+fn forecasts_and_backtests_do_not_depend_on_the_threads() {
+    for command in [
+        "forecast --model aparch --horizon 5 --json",
+        "backtest --model garch --window 6700 --refit-every 2 --json",
+    ] {
+        let [one, three] = [1, 3].map(|threads| run(&format!("{command} --threads {threads}")));
+        assert!(one.status == 0 && one.out == three.out, "{}", one.err);
+    }
+}
+
+#[test]
+fn a_backtest_without_violations_has_statistics() {
+    let tested = run("backtest --model garch --window 6880 --level 0.0001 --json").json();
+    assert_eq!((tested["forecasts"].as_u64(), tested["violations"].as_u64()), (Some(32), Some(0)));
+    assert!(
+        ["kupiec", "christoffersen", "dynamic_quantile"]
+            .iter()
+            .all(|key| tested["tests"][key]["p_value"].as_f64().unwrap() > 0.5)
+    );
+}
+
+#[test]
+fn the_report_is_self_contained_and_escapes_names() {
+    let (folder, lines) = (tempfile::tempdir().unwrap(), models::samples::ECB.lines().take(1200));
+    let text: String = lines
+        .map(|line| {
+            line.split(',').take(4).collect::<Vec<_>>().join(",").replace("USD", "<script>") + "\n"
+        })
+        .collect();
+    for (options, part) in [
+        ("--column <script>", "News impact"),
+        ("--model rsdc", "Regimes"),
+        ("--model egas", "Invertibility"),
+    ] {
+        let status = run_in(
+            folder.path(),
+            &format!("report - {options} --output page.html"),
+            text.as_bytes(),
+        )
+        .status;
+        let page = std::fs::read_to_string(folder.path().join("page.html")).unwrap();
+        assert!(status == 0 && page.contains(part) && page.contains("&lt;script&gt;"), "{options}");
+        assert!(["<script", "http", "NaN"].iter().all(|banned| !page.contains(banned)));
+    }
+}
+
+#[test]
+fn the_examples_in_the_help_run() {
+    let help = run("--help").out;
+    let examples: Vec<&str> =
+        help.lines().filter_map(|line| line.strip_prefix("  scorevol ")).collect();
+    assert!(examples.len() > 5);
+    examples.iter().for_each(|example| assert_eq!(run(example).status, 0, "{example}"));
+}
+
+#[test]
+fn the_commands_in_the_readme_and_the_guide_run() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("prices.csv"), models::samples::ECB).unwrap();
+    for page in ["README.md", "docs/guide.md"] {
+        let text = std::fs::read_to_string(built_in().join("../..").join(page)).unwrap();
+        let commands: Vec<&str> =
+            text.lines().filter_map(|line| line.strip_prefix("scorevol ")).collect();
+        assert!(commands.len() > 3);
+        commands.iter().for_each(|command| {
+            assert_eq!(run_in(folder.path(), command, b"").status, 0, "{command}")
+        });
+    }
+}

@@ -129,15 +129,13 @@ pub fn portmanteau<C: AsRef<[f64]>>(
 
 /// n R² from the regression of `y` on a constant and the columns.
 fn lagrange_multiplier(y: &[f64], columns: &[&[f64]]) -> Result<Test, Error> {
-    let (y, columns): (_, Vec<_>) = (centred(y), columns.iter().map(|x| centred(x)).collect());
-    let variance = dot(&y, &y) / y.len() as f64;
+    let (y, n) = (centred(y), y.len() as f64);
+    let (variance, totals): (_, Vec<f64>) =
+        (dot(&y, &y) / n, columns.iter().map(|x| x.iter().sum()).collect());
     let moments: Vec<f64> = columns.iter().map(|x| dot(x, &y)).collect();
-    wald(
-        &moments,
-        &Matrix::from_fn(columns.len(), columns.len(), |i, j| {
-            variance * dot(&columns[i], &columns[j])
-        }),
-    )
+    let product =
+        |i: usize, j: usize| variance * (dot(columns[i], columns[j]) - totals[i] * totals[j] / n);
+    wald(&moments, &Matrix::from_fn(columns.len(), columns.len(), product))
 }
 
 /// Engle (1982): do past squared residuals predict the next?

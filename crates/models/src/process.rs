@@ -112,6 +112,11 @@ pub(crate) trait Process: std::any::Any + Send + Sync {
     /// Tests of the standardised residuals. Those that the sample is too short for are left out.
     fn diagnostics(&self, data: &Data) -> Result<Vec<Diagnostic>>;
 
+    /// What a user should know about the filter on these data.
+    fn warnings_on(&self, _data: &Data) -> Vec<String> {
+        Vec::new()
+    }
+
     /// What a user should know about these parameters.
     fn warnings(&self) -> Vec<String> {
         Vec::new()

@@ -74,3 +74,13 @@ fn mostly_zero_returns_get_a_warning_or_a_refusal() {
         }
     }
 }
+
+#[test]
+fn an_egarch_that_is_not_invertible_gets_a_warning() {
+    let warns = |values| {
+        let fit = at(Egarch::new().unrestricted(), values).fit(&ecb("USD")[..30]).unwrap();
+        fit.warnings().iter().any(|text| text.contains("not invertible"))
+    };
+    assert!(warns("mu=0 omega=0 alpha1=-0.1 gamma1=0 beta1=0.99"));
+    assert!(!warns("mu=0 omega=0 alpha1=0.1 gamma1=0 beta1=0.99"));
+}

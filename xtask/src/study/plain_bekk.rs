@@ -76,5 +76,8 @@ pub(super) fn numerical(p: &Parameters, y: &[Vec<f64>]) -> (Matrix, Matrix) {
         }
     };
     let lower = Matrix::from_fn(11, 11, bend);
-    (&scores * &scores.transpose(), &(&lower + &lower.transpose()) * -STEP.powi(-2))
+    // A diagonal entry of C at zero has no score. A unit in its place keeps it out of the inverse.
+    let mut outer = &scores * &scores.transpose();
+    (0..11).filter(|&i| p[i] == 0.0 && i < 3).for_each(|i| outer[(i, i)] += 1.0);
+    (outer, &(&lower + &lower.transpose()) * -STEP.powi(-2))
 }

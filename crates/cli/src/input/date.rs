@@ -143,6 +143,21 @@ fn parse_in(order: Order, text: &str) -> Option<Stamp> {
                 .ok()?;
         return Some(Stamp { local: date.into(), offset: 0 });
     }
+    if let [_, _, _, _, b'-', _, _, b'-', _, _, b' ' | b'T', _, _, b':', _, _, b':', _, _] =
+        text.as_bytes()
+    {
+        let time = Time::new(
+            text[11..13].parse().ok()?,
+            text[14..16].parse().ok()?,
+            text[17..].parse().ok()?,
+            0,
+        )
+        .ok()?;
+        return Some(Stamp {
+            local: parse_in(order, &text[..10])?.local.date().to_datetime(time),
+            offset: 0,
+        });
+    }
     let start = text
         .find(':')
         .map(|colon| text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());

@@ -192,7 +192,7 @@ pub(crate) fn page(job: &Job, fit: &Fit, forecast: &Forecast, level: f64) -> Res
         weights => format!(" of the portfolio with weights {weights:?}"),
     };
     let about = format!(
-        "{}. {} observations. The figures are those{held} after {}, in {}.",
+        "Data: {}. {} observations. The figures are those{held} after {}, in {}.",
         job.heading,
         fit.observations(),
         fit.origin().unwrap_or("the sample"),

@@ -106,7 +106,7 @@ fn invertibility(subject: &Subject) -> Option<String> {
     );
     Some(section(
         "Invertibility",
-        "The filter forgets its start in the blue region, and explodes in the grey.",
+        "The filter forgets its start where blue, may not where red, and explodes where grey.",
         false,
         &chart.svg(),
     ))

@@ -51,7 +51,8 @@ impl Fit {
         let (gaps, data) = (data.gaps(), data.under(model.options.gaps.unwrap_or(Gaps::Quasi))?);
         let estimated = family.estimate(&data, warm)?;
         let seconds = clock.elapsed().as_secs_f64();
-        let fit = Self::assemble(model, &data.names, family.as_ref(), estimated)?;
+        let mut fit = Self::assemble(model, &data.names, family.as_ref(), estimated)?;
+        fit.warnings.extend(fit.process.warnings_on(&data));
         let state = fit.process.run(&data, |_, _, _| {})?;
         Ok(Self {
             position: Position::after(&data),

@@ -51,6 +51,23 @@ impl OneSeries {
         self.filter.predict(state).1.value() * self.spread
     }
 
+    /// The mean log growth of a small error in the log variance, along the filtered path.
+    fn error_growth(&self, data: &Data) -> f64 {
+        const ERROR: f64 = 1e-7;
+        let (mut shifted, mut after, mut total) = (self.start(), self.start(), 0.0);
+        shifted[0] += ERROR;
+        let path = <dyn Process>::run(self, data, |_, row, next| {
+            self.filter.advance(&shifted, row, &mut after);
+            let size = after.iter().zip(next).map(|(a, b)| (a - b).abs()).fold(1e-300, f64::max);
+            total += (size / ERROR).ln();
+            shifted
+                .iter_mut()
+                .zip(after.iter().zip(next))
+                .for_each(|(x, (a, b))| *x = b + (a - b) * ERROR / size);
+        });
+        path.map_or(f64::NAN, |_| total / data.len() as f64)
+    }
+
     /// The long-run and the short-run component: of the variance, or of the log of the squared scale.
     fn components(&self, state: &[f64]) -> Option<[f64; 2]> {
         let (short, scale) =
@@ -69,15 +86,12 @@ pub(super) fn common_paths(row: Row<f64>, residual: Residual<f64>, spread: f64) 
     [row.values[0] - residual.error, residual.scale.value() * spread, z]
 }
 
-/// The tests of the `residual` column, and of the `score` column if there is one.
-pub(super) fn residual_tests(paths: &Table, fitted_lags: usize) -> Result<Vec<Diagnostic>> {
-    let present =
-        |name| paths.column(name).map(|column| column.into_iter().flatten().collect::<Vec<f64>>());
-    let z = present("residual")?;
+/// The tests of the standardised residuals, and of the scores if there are any.
+pub(super) fn residual_tests(z: &[f64], scores: &[f64], fitted_lags: usize) -> Vec<Diagnostic> {
     let squares: Vec<f64> = z.iter().map(|z| z * z).collect();
     let lags = TEST_LAGS + fitted_lags;
-    Ok(Diagnostic::all([
-        ("ljung_box", format!("Ljung-Box({lags}), residuals"), ljung_box(&z, lags, fitted_lags)),
+    Diagnostic::all([
+        ("ljung_box", format!("Ljung-Box({lags}), residuals"), ljung_box(z, lags, fitted_lags)),
         (
             "ljung_box_squares",
             format!("Ljung-Box({TEST_LAGS}), squares"),
@@ -86,12 +100,12 @@ pub(super) fn residual_tests(paths: &Table, fitted_lags: usize) -> Result<Vec<Di
         (
             "ljung_box_scores",
             format!("Ljung-Box({TEST_LAGS}), scores"),
-            ljung_box(&present("score").unwrap_or_default(), TEST_LAGS, 0),
+            ljung_box(scores, TEST_LAGS, 0),
         ),
-        ("arch_lm", "ARCH-LM(5)".to_owned(), arch_lm(&z, 5)),
-        ("sign_bias", "sign bias".to_owned(), sign_bias(&z)),
-        ("jarque_bera", "Jarque-Bera".to_owned(), jarque_bera(&z)),
-    ]))
+        ("arch_lm", "ARCH-LM(5)".to_owned(), arch_lm(z, 5)),
+        ("sign_bias", "sign bias".to_owned(), sign_bias(z)),
+        ("jarque_bera", "Jarque-Bera".to_owned(), jarque_bera(z)),
+    ])
 }
 
 impl Process for OneSeries {
@@ -181,10 +195,33 @@ impl Process for OneSeries {
     }
 
     fn diagnostics(&self, data: &Data) -> Result<Vec<Diagnostic>> {
-        residual_tests(
-            &self.paths(data)?,
+        let (mut z, mut scores) = (Vec::with_capacity(data.len()), Vec::with_capacity(data.len()));
+        <dyn Process>::run(self, data, |state, row, _| {
+            if Span::from_kind(row.kind) != Span::Missing {
+                let residual = self.filter.residual(state, row);
+                z.push(residual.z() / self.spread);
+                scores.push(self.filter.law().score_plus_one(residual) - 1.0);
+            }
+        })?;
+        Ok(residual_tests(
+            &z,
+            &scores,
             if let Mean::Arma(p, q) = self.spec.mean { p + q } else { 0 },
-        )
+        ))
+    }
+
+    /// The bounded score of the Beta-t models keeps them invertible within their default bounds.
+    fn warnings_on(&self, data: &Data) -> Vec<String> {
+        let is_exposed =
+            self.is_logarithmic && (self.spec.kind == Kind::Egarch || !self.spec.restricted);
+        let growth = is_exposed.then(|| self.error_growth(data)).filter(|&growth| growth > -1e-4);
+        let warn = |growth: f64| {
+            format!(
+                "the filter is not invertible: an error in its state grows by a factor of {:.4} each period, so the estimates are fragile and forecasts may explode",
+                growth.exp()
+            )
+        };
+        growth.map(warn).into_iter().collect()
     }
 
     fn warnings(&self) -> Vec<String> {

@@ -139,7 +139,11 @@ impl Process for Stochastic {
     }
 
     fn diagnostics(&self, data: &Data) -> Result<Vec<Diagnostic>> {
-        residual_tests(&self.paths(data)?, 0)
+        Ok(residual_tests(
+            &self.paths(data)?.column("residual")?.into_iter().flatten().collect::<Vec<_>>(),
+            &[],
+            0,
+        ))
     }
 
     fn warnings(&self) -> Vec<String> {

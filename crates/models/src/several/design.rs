@@ -106,6 +106,27 @@ pub(super) fn climb<D: Design>(
     }
 }
 
+/// Searches from the start with the highest likelihood. If that does not end at a regular maximum, or the
+/// sample is short, the next two are tried as well.
+pub(super) fn from_best(
+    problem: &mut Problem,
+    starts: impl IntoIterator<Item = Vec<f64>>,
+    is_short: bool,
+) -> Result<Maximum> {
+    let mut rated = starts
+        .into_iter()
+        .map(|start| Ok((problem.value(&start)?, start)))
+        .collect::<Result<Vec<_>>>()?;
+    rated.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let best = problem.maximise(&rated[0].1)?;
+    if best.converged() && !best.on_bound() && !is_short {
+        return Ok(best);
+    }
+    Ok(problem
+        .maximise_from(rated.iter().skip(1).take(2).map(|rated| &rated.1))
+        .map_or(best.clone(), |other| best.or(other)))
+}
+
 pub(super) fn maximise<D: Design>(
     setup: &Setup,
     columns: &[Vec<f64>],

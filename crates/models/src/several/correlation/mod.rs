@@ -72,25 +72,17 @@ fn declare_weights(falls: Option<f64>, out: &mut Declaration) {
     out.space.constrain(Constraint::at_most(terms, 1.0));
 }
 
-/// Searches from the best of several (a, b), and from the others too if that ends on a bound or the sample is short.
+/// Searches from several (a, b), which stand at this position of the start.
 fn search_weights(
     problem: &mut estimation::Problem,
     start: &[f64],
     at: usize,
     length: usize,
 ) -> crate::Result<estimation::Maximum> {
-    let mut rated = Vec::new();
-    for weights in [[0.05, 0.7], [0.025, 0.965], [0.005, 0.99]] {
-        let mut start = start.to_vec();
-        start[at..at + 2].copy_from_slice(&weights);
-        rated.push((problem.value(&start)?, start));
-    }
-    rated.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let best = problem.maximise(&rated[0].1)?;
-    if best.converged() && !best.on_bound() && length >= 1500 {
-        return Ok(best);
-    }
-    Ok(problem
-        .maximise_from(rated[1..].iter().map(|rated| &rated.1))
-        .map_or(best.clone(), |other| best.or(other)))
+    let with = |weights: [f64; 2]| [&start[..at], &weights, &start[at + 2..]].concat();
+    super::design::from_best(
+        problem,
+        [[0.05, 0.7], [0.025, 0.965], [0.005, 0.99]].map(with),
+        length < 1500,
+    )
 }

@@ -74,7 +74,7 @@ impl Design for Regimes {
         setup.require_size(
             2,
             if listed.is_empty() { 12 } else { 1000 },
-            "--groups, which takes 1000, or dcc",
+            "--groups, which takes 1000, or dcc, whose correlations are constant under --set a=0 --set b=0",
         )?;
         if let Some(pair) = listed
             .iter()

@@ -44,6 +44,22 @@ fn declare_at(setup: &Setup, alpha: f64, beta: f64) -> Declaration {
     out
 }
 
+/// The second moments of a normal law with the sample's median sizes and agreement of signs.
+fn robust_moments(columns: &[Vec<f64>]) -> Vec<f64> {
+    let deviation = |x: &Vec<f64>| {
+        let mut sizes: Vec<f64> = x.iter().map(|x| x.abs()).collect();
+        *sizes.select_nth_unstable_by(x.len() / 2, f64::total_cmp).1 / 0.6745
+    };
+    let deviations: Vec<f64> = columns.iter().map(deviation).collect();
+    let moment = |(i, j): (usize, usize)| {
+        let agreement =
+            columns[i].iter().zip(&columns[j]).map(|(a, b)| (a * b).signum()).sum::<f64>()
+                / columns[i].len() as f64;
+        deviations[i] * deviations[j] * (std::f64::consts::FRAC_PI_2 * agreement).sin()
+    };
+    linalg_kit::lower_triangle(columns.len()).map(moment).collect()
+}
+
 impl Design for Egas {
     type Filter<R: Real> = several::Egas<R>;
 
@@ -87,19 +103,23 @@ impl Design for Egas {
     }
 
     fn search(setup: &Setup, problem: &mut Problem, columns: &[Vec<f64>]) -> Result<Maximum> {
-        let mut rated = Vec::new();
-        for (alpha, beta) in [(0.001, 0.9), (0.1, 0.4), (0.04, 0.94), (0.02, 0.99)] {
-            let start = declare_at(setup, alpha, beta).start;
-            rated.push((problem.value(&start)?, start));
+        let mut starts = [(0.001, 0.9), (0.1, 0.4), (0.04, 0.94), (0.02, 0.99)]
+            .map(|(alpha, beta)| declare_at(setup, alpha, beta).start)
+            .to_vec();
+        // A few huge returns can dominate the sample's moments, and then medians start better.
+        let length = columns[0].len();
+        if columns
+            .iter()
+            .enumerate()
+            .any(|(i, x)| x.iter().any(|x| x * x > 0.05 * length as f64 * setup.moment(i, i)))
+        {
+            let robust = Setup { constants: robust_moments(columns), ..setup.clone() };
+            starts.extend(
+                [(0.45, 0.4), (0.3, 0.5), (0.02, 0.99)]
+                    .map(|(alpha, beta)| declare_at(&robust, alpha, beta).start),
+            );
         }
-        rated.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let best = problem.maximise(&rated[0].1)?;
-        if best.converged() && !best.on_bound() && columns[0].len() >= 1500 {
-            return Ok(best);
-        }
-        Ok(problem
-            .maximise_from(rated[1..3].iter().map(|rated| &rated.1))
-            .map_or(best.clone(), |other| best.or(other)))
+        design::from_best(problem, starts, length < 1500)
     }
 
     fn estimate(

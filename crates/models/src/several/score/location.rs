@@ -90,23 +90,9 @@ impl Design for Location {
         let mut wandering = declare_at(setup, 0.999, 1.2).start;
         let first = wandering.len() - 2 * setup.size.pow(2) - setup.size;
         wandering[first..].iter_mut().zip(columns).for_each(|(omega, column)| *omega = column[0]);
-        let mut rated = Vec::new();
-        for start in [
-            wandering,
-            declare_at(setup, 0.3, 0.2).start,
-            declare_at(setup, 0.96, 1.0).start,
-            Self::declare(setup).start,
-        ] {
-            rated.push((problem.value(&start)?, start));
-        }
-        rated.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let best = problem.maximise(&rated[0].1)?;
-        if best.converged() && columns[0].len() >= 240 {
-            return Ok(best);
-        }
-        Ok(problem
-            .maximise_from(rated[1..].iter().map(|rated| &rated.1))
-            .map_or(best.clone(), |other| best.or(other)))
+        let starts = [(0.3, 0.2), (0.96, 1.0), (0.85, 0.8)]
+            .map(|(phi, gain)| declare_at(setup, phi, gain).start);
+        design::from_best(problem, starts.into_iter().chain([wandering]), columns[0].len() < 240)
     }
 
     fn estimate(

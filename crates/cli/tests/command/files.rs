@@ -135,3 +135,11 @@ fn the_vendors_files_give_the_fit_of_the_clean_one() {
         .iter()
         .for_each(|name| assert_eq!(fit(name.to_str().unwrap()), fit("clean.csv"), "{name:?}"));
 }
+
+#[test]
+fn a_workbook_gives_the_fit_of_its_text() {
+    let text: Vec<&str> = models::samples::ECB.lines().take(121).collect();
+    let expected = pipe(&format!("{FIT} --column USD"), text.join("\n")).number("log_likelihood");
+    assert_eq!(pipe(FIT, include_bytes!("rates.xlsx")).number("log_likelihood"), expected);
+    pipe(FIT, &include_bytes!("rates.xlsx")[..900]).fails(1, "not a readable .xlsx");
+}

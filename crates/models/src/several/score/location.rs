@@ -46,6 +46,18 @@ fn declare_at(setup: &Setup, phi: f64, gain: f64) -> Declaration {
     out
 }
 
+/// The best of the searches from a grid of starts that converge.
+fn regular_maximum(setup: &Setup, problem: &mut Problem) -> Option<Maximum> {
+    let grid = [0.6, 0.9, 0.98].into_iter().flat_map(|phi| [0.3, 0.7, 1.2].map(|gain| (phi, gain)));
+    let starts = grid.flat_map(|(phi, gain)| {
+        [4.0, 30.0].map(|nu| [&[nu], &declare_at(setup, phi, gain).start[1..]].concat())
+    });
+    starts
+        .filter_map(|start| problem.maximise(&start).ok())
+        .filter(Maximum::converged)
+        .reduce(Maximum::or)
+}
+
 impl Design for Location {
     type Filter<R: Real> = several::Location<R>;
 
@@ -109,7 +121,15 @@ impl Design for Location {
             == setup.size.pow(2);
         problem.guard(move |values| is_given || root(values) < 1.0);
         problem.score_first(3);
-        let maximum = design::climb::<Self>(setup, &mut problem, columns, warm)?;
+        let mut maximum = design::climb::<Self>(setup, &mut problem, columns, warm)?;
+        let is_ragged = !maximum.converged()
+            && contraction::<Self>(setup, &problem.values(&maximum), columns) > 0.0;
+        let regular =
+            (is_ragged && setup.has_t).then(|| regular_maximum(setup, &mut problem)).flatten();
+        let passed_over = regular.as_ref().filter(|regular| regular.value() < maximum.value()).map(|_| {
+            format!("this is a local maximum. The log-likelihood reaches {:.2} where the filter is not invertible, but has no maximum there", maximum.value())
+        });
+        maximum = regular.unwrap_or(maximum);
         let estimates = problem.estimates(&maximum, setup.model.covariance)?;
         let is_stuck = !estimates.converged() && root(&estimates.values()) > 0.9999;
         let edge = is_stuck.then(|| {
@@ -117,6 +137,7 @@ impl Design for Location {
         });
         let warnings = edge
             .into_iter()
+            .chain(passed_over)
             .chain(contraction::warning(
                 contraction::<Self>(setup, &estimates.values(), columns),
                 "",

@@ -157,11 +157,6 @@ impl Space {
         self.parameters.len() - 1
     }
 
-    /// Replaces each parameter with a changed copy.
-    pub fn change(&mut self, change: impl Fn(Parameter) -> Parameter) {
-        self.parameters = std::mem::take(&mut self.parameters).into_iter().map(change).collect();
-    }
-
     /// Adds a constraint.
     pub fn constrain(&mut self, constraint: Constraint) {
         match (&constraint.terms[..], constraint.relation) {

@@ -2,11 +2,11 @@
 
 use std::marker::PhantomData;
 
-use autodiff::{Dual, Real, Recursion, Row, Rows, Step, sum};
-use estimation::{Estimates, Parameter, Problem};
+use autodiff::{Dual, Likelihood, Real, Recursion, Row, Rows, Step, sum};
+use estimation::{Estimates, Problem};
 use filters::several::Joint;
 
-use crate::several::design::Design;
+use crate::several::design::{Design, Traced};
 use crate::several::process::{Behaviour, JointProcess};
 use crate::several::setup::Setup;
 use crate::{Data, Error, Fit, Kind, Result, Table};
@@ -14,17 +14,40 @@ use crate::{Data, Error, Fit, Kind, Result, Table};
 /// The Λ̂ that a restricted fit aims at, and how far below that it may end.
 const MARGIN: f64 = 1e-5;
 
-/// likelihood × ℓ − penalty × ln‖∂x′/∂x‖₁.
+/// While it is a constraint, the norm has its kinks rounded off over this width. Λ̂ itself is exact.
+const ROUNDING: f64 = 1e-3;
+
+/// What each row adds to a sum.
+#[derive(Clone, Copy)]
+enum Term {
+    /// ln‖∂x′/∂x‖₁.
+    Norm,
+    RoundedNorm,
+    /// ℓ − μg − ρg²/2, where g is the mean of the rounded term over `length` rows.
+    Lagrangian {
+        multiplier: f64,
+        stiffness: f64,
+        length: f64,
+    },
+}
+
 struct Penalised<'a, D> {
     setup: &'a Setup,
-    weights: (f64, f64),
+    term: Term,
     design: PhantomData<D>,
 }
 
-struct PenalisedStep<F, G> {
+impl<'a, D> Penalised<'a, D> {
+    fn new(setup: &'a Setup, term: Term) -> Self {
+        Self { setup, term, design: PhantomData }
+    }
+}
+
+struct PenalisedStep<R, F, G> {
     plain: F,
     dual: G,
-    weights: (f64, f64),
+    term: Term,
+    total: R,
 }
 
 impl<D: Design> Recursion for Penalised<'_, D> {
@@ -36,13 +59,18 @@ impl<D: Design> Recursion for Penalised<'_, D> {
         D::filter::<f64>(self.setup, &D::declare(self.setup).start, &[]).states()
     }
 
-    fn step<R: Real>(&self, values: &[R], _: &[R]) -> impl Step<R> {
+    fn step<R: Real>(&self, values: &[R], totals: &[R]) -> impl Step<R> {
         let dual = D::filter(self.setup, &Dual::along(values, values.len()), &[]);
-        PenalisedStep { plain: D::filter(self.setup, values, &[]), dual, weights: self.weights }
+        PenalisedStep {
+            plain: D::filter(self.setup, values, &[]),
+            dual,
+            term: self.term,
+            total: sum(totals.iter().copied()),
+        }
     }
 }
 
-impl<R: Real, F: Step<R>, G: Step<Dual<R>>> Step<R> for PenalisedStep<F, G> {
+impl<R: Real, F: Step<R>, G: Step<Dual<R>>> Step<R> for PenalisedStep<R, F, G> {
     fn start(&self, state: &mut [R]) {
         self.plain.start(state);
     }
@@ -52,33 +80,35 @@ impl<R: Real, F: Step<R>, G: Step<Dual<R>>> Step<R> for PenalisedStep<F, G> {
     }
 
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
+        if let Term::Lagrangian { multiplier, stiffness, length } = self.term {
+            let mean = self.total / length;
+            return self.plain.log_density(state, row)
+                - mean * multiplier
+                - mean.square() * (0.5 * stiffness);
+        }
         let values = Dual::along(row.values, row.values.len());
+        let abs = |x: R| {
+            if let Term::Norm = self.term {
+                x.abs()
+            } else {
+                (x.square() + ROUNDING * ROUNDING).sqrt()
+            }
+        };
         let column = |j: usize| {
             let mut next = Dual::along(state, j);
             self.dual.advance(&Dual::along(state, j), Row { kind: 0, values: &values }, &mut next);
-            sum(next.iter().map(|x| x.slope().abs()))
+            sum(next.iter().map(|x| abs(x.slope())))
         };
-        let norm = (1..state.len())
-            .map(column)
-            .fold(column(0), |top, x| top + (x - top) * (top - x).negative());
-        self.plain.log_density(state, row) * self.weights.0 - (norm + 1e-300).ln() * self.weights.1
+        ((1..state.len()).map(column).fold(column(0), |top, x| (top + x + abs(top - x)) * 0.5)
+            + 1e-300)
+            .ln()
     }
 }
 
-/// The sum of the weighted terms, by the plain loop. It is not finite if the filter explodes.
-fn total<D: Design>(
-    setup: &Setup,
-    values: &[f64],
-    columns: &[Vec<f64>],
-    weights: (f64, f64),
-) -> f64 {
-    let (model, rows) =
-        (Penalised::<D> { setup, weights, design: PhantomData }, Rows::new(columns));
-    autodiff::Likelihood::new(model, &rows).value(values)
-}
-
+/// Λ̂. It is not finite if the filter explodes.
 pub(super) fn contraction<D: Design>(setup: &Setup, values: &[f64], columns: &[Vec<f64>]) -> f64 {
-    total::<D>(setup, values, columns, (0.0, -1.0)) / columns[0].len() as f64
+    let rows = Rows::new(columns);
+    Likelihood::new(Penalised::<D>::new(setup, Term::Norm), &rows).value(values) / rows.len() as f64
 }
 
 pub(super) fn facts<D: Behaviour>(
@@ -98,43 +128,38 @@ pub(super) fn warning(contraction: f64, remedy: &str) -> Option<String> {
     (contraction >= 0.0).then(|| format!("the contraction is {contraction:.4}, not negative, so the filter may not be invertible{remedy}"))
 }
 
-/// The maximum with Λ̂ just below zero: that of the Lagrangian, whose multiplier is found by regula falsi.
+/// The maximum with Λ̂ just below zero, by the method of multipliers.
 pub(super) fn invertible<D: Design>(
     setup: &Setup,
     columns: &[Vec<f64>],
     free: &Estimates,
 ) -> Result<Estimates> {
-    let (rows, mut space) = (Rows::new(columns), D::space(setup)?);
-    space.change(|parameter: Parameter| parameter.rough(true));
-    let excess = |estimates: &Estimates| {
-        contraction::<D>(setup, &estimates.values(), columns) + 2.0 * MARGIN
-    };
-    let solve = |penalty: f64, near: &Estimates| -> Result<Estimates> {
-        let mut problem = Problem::new(
-            Penalised::<D> { setup, weights: (1.0, penalty), design: PhantomData },
+    let (rows, space) = (Rows::new(columns), D::space(setup)?);
+    let (mut values, mut multiplier, mut stiffness) = (free.values(), 0.0, 10.0_f64);
+    for _ in 0..25 {
+        let model = Penalised::<D>::new(
+            setup,
+            Term::Lagrangian { multiplier, stiffness, length: rows.len() as f64 },
+        );
+        let mut problem = Problem::with_statistics(
+            model,
+            vec![Penalised::<D>::new(setup, Term::RoundedNorm)],
             &rows,
             &space,
         )?;
-        let maximum = problem.maximise(&near.values())?;
-        Ok(problem.estimates(&maximum, estimation::Covariance::Sandwich)?)
-    };
-    let (mut below, mut above, mut latest) =
-        ((0.0_f64, excess(free)), None::<(f64, f64)>, free.clone());
-    for round in 0..60 {
-        let share =
-            |above: (f64, f64)| if round % 3 == 2 { 0.5 } else { below.1 / (below.1 - above.1) };
-        let penalty = above.map_or((4.0 * below.0).max(0.005), |above| {
-            below.0 + share(above) * (above.0 - below.0)
-        });
-        latest = solve(penalty, &latest)?;
-        match excess(&latest) {
-            found if found.abs() <= MARGIN => {
-                let log_likelihood = total::<D>(setup, &latest.values(), columns, (1.0, 0.0));
-                return Ok(latest.with_log_likelihood(log_likelihood));
-            }
-            found if found > 0.0 => below = (penalty, found),
-            found => above = Some((penalty, found)),
+        let maximum = problem.maximise(&values)?;
+        values = problem.values(&maximum);
+        let excess = contraction::<D>(setup, &values, columns) + 2.0 * MARGIN;
+        if excess.abs() <= MARGIN {
+            let log_likelihood = Likelihood::new(Traced::<D>::new(setup), &rows).value(&values);
+            return Ok(problem
+                .estimates(&maximum, estimation::Covariance::Sandwich)?
+                .with_log_likelihood(log_likelihood));
         }
+        if problem.dimension() == 0 {
+            break;
+        }
+        (multiplier, stiffness) = (multiplier + stiffness * excess, (4.0 * stiffness).min(3000.0));
     }
     Err(Error::Data("no maximum with a negative contraction was found".into()))
 }
@@ -151,14 +176,8 @@ impl Fit {
         let (columns, size) =
             (process.trace(self.data()?, |_, centred| centred.to_vec())?, process.setup.size);
         let rows = Rows::new(&columns);
-        let mut mean_ln_norm = autodiff::Likelihood::new(
-            Penalised::<super::Egas> {
-                setup: &process.setup,
-                weights: (0.0, -1.0),
-                design: PhantomData,
-            },
-            &rows,
-        );
+        let mut mean_ln_norm =
+            Likelihood::new(Penalised::<super::Egas>::new(&process.setup, Term::Norm), &rows);
         let mut table = Table::new(["alpha", "beta", "contraction"]);
         for (&alpha, &beta) in
             alphas.iter().flat_map(|alpha| betas.iter().map(move |beta| (alpha, beta)))

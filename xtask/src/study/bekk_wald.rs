@@ -127,7 +127,9 @@ fn sections(results: &Results) -> Result<Vec<Section>> {
     let text = "How often a test at 5% rejects a true hypothesis, under normal QML. H01 holds the off-diagonal entries of A and B at \
                 their true values, and H02 the diagonal of A. The t errors are independent, with 8 degrees of freedom, and there the \
                 outer product fails at every length. The numerical estimators use central differences of a separate, plain \
-                likelihood. With a sound step they agree with the exact ones, so the printed sizes near 0.6 do not recur. Short \
-                samples often have their maximum at a singular CC′, and the sizes at T = 1000 depend on whether a search finds it.";
+                likelihood. With a sound step they agree with the exact ones, so the printed sizes near 0.6 do not recur. \
+                At T = 1000 the outer-product and expected sizes are above the printed ones, and \
+                the sandwich's are below. Such short samples often have their maximum at a \
+                singular CC′, so the sizes depend on whether a search finds it.";
     Ok(vec![Section { title: "Table 1", text: text.into(), cells }])
 }

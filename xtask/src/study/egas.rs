@@ -57,8 +57,10 @@ fn sections(results: &Results) -> Result<Vec<Section>> {
         }
     }
     let text = "Two series of 3,000 observations. The thesis gives no ω, ρ or ν: these use ω = 0, ρ = 0.4 and ν = 5. Bias is \
-                estimate less truth, so its sign is reversed. The rows with α = 0.05 reproduce. At α = 0.6 the filter is at or \
-                beyond the edge of invertibility, where the likelihood is ragged: the fits that fail there are counted, and \
-                the averages are over the others, so they need not match the printed ones.";
+                estimate less truth, so its sign is reversed. The rows with α = 0.05 reproduce. \
+                At α = 0.6 the t filter is still invertible on average, and the estimates are \
+                good. The normal one is not: one large error overflows it, so nearly every \
+                search ends at a local maximum close to α = 0, far further from the truth than \
+                the printed figures.";
     Ok(vec![Section { title: "Tables 4.1 and 4.2", text: text.into(), cells }])
 }

@@ -174,7 +174,7 @@ impl<'a> Likelihood<'a> {
                 path.column(0).iter().zip(path.column(1)).for_each(|(x, new)| x.set(new.get()))
             });
             // The error that is left is about the square of this step.
-            if change < 1e-17 {
+            if change < 1e-12 {
                 return true;
             }
             limit = 0.1 * change;
@@ -232,7 +232,7 @@ impl<'a> Likelihood<'a> {
     pub fn scores(&mut self) -> Vec<f64> {
         self.gradient();
         self.run(Job::Scores, Calculus::scores);
-        std::mem::take(&mut self.memory.reported)
+        self.memory.take_reported(self.calculus.rows)
     }
 
     /// The derivatives of the sum with respect to each row's values, one row after another. The
@@ -240,7 +240,7 @@ impl<'a> Likelihood<'a> {
     pub fn data_gradient(&mut self) -> Vec<f64> {
         self.gradient();
         self.run(Job::DataGradient, Calculus::data_gradient);
-        std::mem::take(&mut self.memory.reported)
+        self.memory.take_reported(self.calculus.rows)
     }
 
     fn symmetric(&mut self, job: Job, pass: impl FnOnce(&Calculus<'a>) -> Pass) -> Vec<f64> {

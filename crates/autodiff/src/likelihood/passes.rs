@@ -7,12 +7,14 @@
 use std::cell::OnceCell;
 
 use super::traced::{Formulas, Leaves};
-use crate::machine::{Direction, Pass, Plan};
+use crate::machine::{Direction, Gram, Pass, Plan};
 use crate::trace::{Cone, Degree, Graph, Id, ONE, Op, Source, ZERO};
 use crate::{Information, Rows};
 
 /// How far sums are split into their terms.
 const SPLIT_DEPTH: usize = 3;
+/// From this many parameters, dense products are summed as one matrix product.
+const GRAM_FROM: usize = 8;
 
 pub(super) struct Calculus<'a> {
     pub(super) graph: Graph,
@@ -48,10 +50,8 @@ impl Calculus<'_> {
         self.formulas
             .iter()
             .for_each(|formulas| roots.extend(formulas.next.iter().chain([&formulas.log_density])));
-        let cone = Cone::new(&self.graph, &roots);
-        let inputs = cone
-            .nodes()
-            .iter()
+        let nodes = self.graph.ancestry(&roots).into_iter();
+        let inputs = nodes
             .filter_map(|node| if let Op::Input(i) = node.1 { Some(i as usize) } else { None });
         inputs.filter(|&i| i < self.leaves.parameters.len()).collect()
     }
@@ -100,6 +100,20 @@ impl Calculus<'_> {
             .add(*output, self.graph.total(table, self.rows.tables[table].length, id, SPLIT_DEPTH));
     }
 
+    /// Adds the totals of left[i]·right[j] over a table to the outputs, which are an upper triangle.
+    fn accumulate_products(&self, pass: &mut Pass, table: usize, gram: Gram<Id>) {
+        let Gram { left, right } = &gram;
+        let zeros = left.iter().flatten().filter(|&&id| id == ZERO).count();
+        if left.len() >= GRAM_FROM && 2 * zeros < left.len() * left[0].len() {
+            pass.plans[table].gram = gram;
+            return;
+        }
+        for (output, (i, j)) in pass.outputs.iter_mut().zip(upper_triangle(left.len())) {
+            let pairs = left[i].iter().copied().zip(right[j].iter().copied());
+            self.accumulate(output, table, self.graph.dot(pairs));
+        }
+    }
+
     /// The sum, preceded by the states if they are linear.
     pub(super) fn value(&self) -> Pass {
         let mut pass = Pass { states: self.start.len(), outputs: vec![ZERO], ..Pass::default() };
@@ -140,7 +154,7 @@ impl Calculus<'_> {
             pass.plans.push(Plan {
                 matrix: matrix.clone(),
                 chains: vec![(0, 0, forcing, new)],
-                reported: Vec::new(),
+                ..Plan::default()
             });
             self.accumulate(
                 &mut pass.outputs[0],
@@ -169,7 +183,7 @@ impl Calculus<'_> {
                     .map(|&(to, from, value)| (from, to, value))
                     .collect(),
                 chains: (0..states).map(|s| (0, s, forcing[s], adjoints[s])).collect(),
-                reported: Vec::new(),
+                ..Plan::default()
             });
         }
         Pass { direction: Direction::Backward, states, start: vec![ZERO; states], plans, outputs }
@@ -254,11 +268,10 @@ impl Calculus<'_> {
         for (table, slopes) in self.slopes().iter().enumerate() {
             let rates = self.total_derivatives(slopes, &jacobian);
             for (output, (i, j)) in pass.outputs.iter_mut().zip(upper_triangle(count)) {
-                let through_state = jacobian[i].iter().copied().zip(rates[j].iter().copied());
-                let term =
-                    self.graph.dot([(rates[j][states + i], ONE)].into_iter().chain(through_state));
-                self.accumulate(output, table, term);
+                self.accumulate(output, table, rates[j][states + i]);
             }
+            let right = rates.iter().map(|rates| rates[..states].to_vec()).collect();
+            self.accumulate_products(&mut pass, table, Gram { left: jacobian.clone(), right });
         }
         pass
     }
@@ -277,14 +290,8 @@ impl Calculus<'_> {
                 });
                 weighted
             };
-            let weighted: Vec<_> = rates.iter().map(weigh).collect();
-            for (output, (i, j)) in pass.outputs.iter_mut().zip(upper_triangle(jacobian.len())) {
-                self.accumulate(
-                    output,
-                    table,
-                    graph.dot(rates[i].iter().copied().zip(weighted[j].iter().copied())),
-                );
-            }
+            let right = rates.iter().map(weigh).collect();
+            self.accumulate_products(&mut pass, table, Gram { left: rates, right });
         }
         pass
     }

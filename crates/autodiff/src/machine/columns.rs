@@ -2,10 +2,36 @@
 
 use std::cell::Cell;
 
+use pulp::{Simd, bytemuck};
+
 /// Elementwise kernels work on this many values at once, and may read past a column's end.
-pub(super) const LANES: usize = 8;
+pub(super) const LANES: usize = 32;
+/// The values in a cache line.
+const LINE: usize = 8;
 
 pub(super) type Cells = [Cell<f64>];
+
+/// The vector at the front of the cells.
+#[inline(always)]
+pub(super) fn read<S: Simd>(simd: S, cells: &Cells) -> S::f64s {
+    let mut vector = [simd.splat_f64s(0.0)];
+    let (lanes, cells): (&mut [f64], _) =
+        (bytemuck::cast_slice_mut(&mut vector), &cells[..S::F64_LANES]);
+    for i in 0..S::F64_LANES {
+        lanes[i] = cells[i].get();
+    }
+    vector[0]
+}
+
+/// Puts a vector at the front of the cells.
+#[inline(always)]
+pub(super) fn write<S: Simd>(vector: S::f64s, cells: &Cells) {
+    let vector = [vector];
+    let (lanes, cells): (&[f64], _) = (bytemuck::cast_slice(&vector), &cells[..S::F64_LANES]);
+    for i in 0..S::F64_LANES {
+        cells[i].set(lanes[i]);
+    }
+}
 
 /// Equal columns, each aligned to a cache line. Cells let an instruction overwrite its operand.
 #[derive(Debug, Default)]
@@ -24,11 +50,11 @@ impl Columns {
 
     /// Changes the shape, keeping the allocation if it is large enough. Values become arbitrary.
     pub(super) fn reshape(&mut self, count: usize, length: usize) {
-        self.stride = length.next_multiple_of(LANES) + LANES;
-        let size = count * self.stride + LANES;
+        self.stride = length.next_multiple_of(LANES) + LINE;
+        let size = count * self.stride + LINE;
         if self.cells.len() < size {
             self.cells = vec![0.0; size].into_iter().map(Cell::new).collect();
-            self.first = self.cells.as_ptr().align_offset(LANES * size_of::<f64>()).min(LANES);
+            self.first = self.cells.as_ptr().align_offset(LINE * size_of::<f64>()).min(LINE);
         }
     }
 
@@ -67,18 +93,23 @@ pub(super) struct Block<'a> {
 }
 
 impl<'a> Block<'a> {
-    /// Rows from `row` of the data and the path, and from `offset` of the scratch columns.
+    /// Rows from `first` of the data and the path, with the start of the scratch columns.
     #[inline(always)]
     pub(super) fn new(
         [data, path, scratch]: [&'a Columns; 3],
-        row: usize,
-        offset: usize,
+        first: usize,
         length: usize,
     ) -> Self {
-        Self {
-            stores: [data.starting_at(row), path.starting_at(row), scratch.starting_at(offset)],
-            length,
-        }
+        let stores = [data.starting_at(first), path.starting_at(first), scratch.starting_at(0)];
+        Self { stores, length }
+    }
+
+    /// Some of its rows.
+    #[inline(always)]
+    pub(super) fn part(&self, first: usize, length: usize) -> Self {
+        let later = |(cells, stride): (&'a Cells, _)| (cells.get(first..).unwrap_or(&[]), stride);
+        let [data, path, scratch] = self.stores;
+        Self { stores: [later(data), later(path), later(scratch)], length }
     }
 
     #[inline(always)]

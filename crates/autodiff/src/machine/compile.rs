@@ -1,10 +1,12 @@
 //! Turns part of a graph into instructions for one table.
 
 use super::columns::{Place, Store};
+use super::gram::Gram;
+use super::instruction::Form;
 use super::kernels::Instruction;
-use super::linear::{Chain, Entry, Linear};
-use crate::Function;
-use crate::trace::{Graph, Id, ONE, Op, Source, ZERO};
+use super::linear::{Chain, Entry, Group, Linear, groups};
+use super::select::Selector;
+use crate::trace::{Graph, Id, Op, Source};
 
 /// What one pass computes on the rows of one table, besides sums.
 #[derive(Debug, Default)]
@@ -15,9 +17,11 @@ pub(crate) struct Plan {
     pub(crate) chains: Vec<(usize, usize, Id, Id)>,
     /// Values to report for every row.
     pub(crate) reported: Vec<Id>,
+    /// Products whose totals are added to the outputs.
+    pub(crate) gram: Gram<Id>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Program {
     /// Computes what the recursion needs.
     pub(super) before: Vec<Instruction>,
@@ -25,48 +29,22 @@ pub(super) struct Program {
     /// Uses the recursion's results.
     pub(super) after: Vec<Instruction>,
     pub(super) reported: Vec<Place>,
-}
-
-/// An instruction whose columns are still nodes.
-#[derive(Clone, Copy)]
-enum Form {
-    Stored,
-    Fill,
-    Affine(Id, Id, Id),
-    Combine(Id, Id, Id, Id),
-    Product(Id, Id),
-    ProductAdd(Id, Id, Id, Id, Id),
-    Unary(Function, Id),
-    Sum(Id),
-    Dot(Id, Id),
-    SumLn(Id),
-}
-
-impl Form {
-    fn columns(self) -> impl Iterator<Item = Id> {
-        let (ids, count) = match self {
-            Form::Stored | Form::Fill => ([ZERO; 3], 0),
-            Form::Affine(_, x, _) | Form::Unary(_, x) | Form::Sum(x) | Form::SumLn(x) => {
-                ([x; 3], 1)
-            }
-            Form::Combine(_, x, _, y) | Form::Product(x, y) | Form::Dot(x, y) => ([x, y, y], 2),
-            Form::ProductAdd(_, x, y, _, z) => ([z, x, y], 3),
-        };
-        ids.into_iter().take(count)
-    }
+    pub(super) gram: Gram<Place>,
+    pub(super) scratch_columns: usize,
 }
 
 pub(super) struct Compiler<'g> {
     graph: &'g Graph,
     /// Nodes in the order of execution.
-    order: Vec<(Id, Form)>,
+    order: Vec<(Id, Form<Id>)>,
+    /// Nodes to schedule. One that has its form waits for its operands.
+    stack: Vec<(Id, Option<Form<Id>>)>,
     /// How many instructions still have to read each node.
     readers: Vec<u32>,
     scheduled: Vec<bool>,
     places: Vec<Option<Place>>,
     free: Vec<Place>,
-    /// Scratch columns in use by this and earlier programs.
-    pub(super) scratch_columns: u32,
+    scratch_columns: u32,
     /// The scalars that the instructions read.
     pub(super) scalars: Vec<Id>,
 }
@@ -75,113 +53,122 @@ impl<'g> Compiler<'g> {
     pub(super) fn new(graph: &'g Graph) -> Self {
         Self {
             graph,
-            order: Vec::new(),
+            order: Vec::with_capacity(64),
+            stack: Vec::with_capacity(64),
             readers: vec![0; graph.len()],
             scheduled: vec![false; graph.len()],
             places: vec![None; graph.len()],
             free: Vec::new(),
             scratch_columns: 0,
-            scalars: Vec::new(),
+            scalars: Vec::with_capacity(64),
         }
     }
 
     pub(super) fn compile(&mut self, plan: &Plan, states: usize, sums: &[Id]) -> Program {
         let graph = self.graph;
-        let varying = plan
-            .matrix
-            .iter()
-            .map(|entry| graph.factors(entry.2).1)
-            .filter(|&vector| vector != ONE);
+        let varying = plan.matrix.iter().map(|entry| entry.2).filter(|&id| !graph.is_scalar(id));
         let inputs: Vec<Id> = varying.chain(plan.chains.iter().map(|chain| chain.2)).collect();
-        inputs.iter().for_each(|&id| self.require(id, false));
+        inputs.iter().for_each(|&id| self.require(id));
         let split = self.order.len();
-        sums.iter().for_each(|&id| self.require(id, true));
-        plan.reported.iter().for_each(|&id| self.require(id, false));
+        sums.iter().for_each(|&id| self.require(id));
+        let Gram { left, right } = &plan.gram;
+        let kept = plan.reported.iter().chain(left.iter().chain(right).flatten());
+        kept.for_each(|&id| self.require(id));
 
         let order = std::mem::take(&mut self.order);
-        let before = order[..split].iter().filter_map(|&(id, form)| self.emit(id, form)).collect();
+        let before = order[..split].iter().map(|(id, form)| self.emit(*id, form)).collect();
         let linear = self.linear(plan, states);
         inputs.iter().for_each(|&id| self.release(id));
-        let after = order[split..].iter().filter_map(|&(id, form)| self.emit(id, form)).collect();
-        let reported = plan.reported.iter().map(|&id| self.place(id)).collect();
+        let after = order[split..].iter().map(|(id, form)| self.emit(*id, form)).collect();
+        let mut places = |ids: &Vec<Id>| ids.iter().map(|&id| self.place(id)).collect();
+        let reported = places(&plan.reported);
+        let [left, right] = [left, right].map(|side| side.iter().map(&mut places).collect());
 
+        let scratch_columns = std::mem::take(&mut self.scratch_columns) as usize;
         self.free.clear();
         for id in order.iter().map(|step| step.0).chain(plan.chains.iter().map(|chain| chain.3)) {
             let i = id as usize;
             (self.readers[i], self.scheduled[i], self.places[i]) = (0, false, None);
         }
-        Program { before, linear, after, reported }
+        Program { before, linear, after, reported, gram: Gram { left, right }, scratch_columns }
+    }
+
+    fn entry(&mut self, value: Id) -> Entry {
+        if self.graph.is_scalar(value) {
+            self.scalars.push(value);
+            Entry::Constant(value)
+        } else {
+            Entry::Varying(self.place(value))
+        }
     }
 
     fn linear(&mut self, plan: &Plan, states: usize) -> Linear {
-        let mut matrix = vec![Vec::new(); states];
+        let Some(last) = plan.chains.last() else { return Linear::default() };
+        let (mut sources, mut entries) = (vec![Vec::new(); states], vec![Vec::new(); states]);
         for &(to, from, value) in &plan.matrix {
-            let (scale, vector) = self.graph.factors(value);
-            self.scalars.push(scale);
-            matrix[to].push(Entry {
-                from,
-                scale,
-                column: (vector != ONE).then(|| self.place(vector)),
-            });
+            sources[to].push(from);
+            entries[to].push(self.entry(value));
         }
-        let chain = |&(solution, state, forcing, output)| Chain {
-            solution,
-            state,
-            forcing: self.place(forcing),
-            output: self.place(output),
+        let mut columns = vec![None; (last.0 + 1) * states];
+        for &(solution, state, forcing, output) in &plan.chains {
+            columns[solution * states + state] = Some((self.place(forcing), self.place(output)));
+        }
+        let row = |to: usize| sources[to].iter().copied().zip(entries[to].iter().copied());
+        let group = |members: Vec<usize>| {
+            let position = |state: usize| members.iter().position(|&member| member == state);
+            let chain = |first: usize, to: usize| {
+                let (forcing, output) = columns[first + to]?;
+                let inflows = row(to)
+                    .filter(|&(from, _)| position(from).is_none())
+                    .filter_map(|(from, entry)| Some((entry, columns[first + from]?.1)));
+                Some(Chain { carry: first + to, forcing, inflows: inflows.collect(), output })
+            };
+            let within = |(i, &to): (usize, &usize)| {
+                row(to).filter_map(move |(from, entry)| Some((i, position(from)?, entry)))
+            };
+            Group {
+                size: members.len(),
+                entries: members.iter().enumerate().flat_map(within).collect(),
+                chains: members
+                    .iter()
+                    .flat_map(|&to| (0..=last.0).filter_map(move |i| chain(i * states, to)))
+                    .collect(),
+            }
         };
-        let chains = plan.chains.iter().map(chain).collect();
-        Linear { matrix, chains, diagonal: plan.matrix.iter().all(|entry| entry.0 == entry.1) }
+        let groups: Vec<Group> = groups(&sources).into_iter().map(group).collect();
+        let mut chains = groups.iter().flat_map(|group| &group.chains);
+        let spare = chains.any(|chain| !chain.inflows.is_empty()).then(|| self.fresh());
+        self.free.extend(spare);
+        Linear { groups, spare }
+    }
+
+    /// A scratch column that holds nothing.
+    fn fresh(&mut self) -> Place {
+        self.free.pop().unwrap_or_else(|| {
+            self.scratch_columns += 1;
+            Place { store: Store::Scratch, column: self.scratch_columns - 1 }
+        })
     }
 
     /// Schedules a node after what it needs, depth first, so that few columns are live at once.
-    fn require(&mut self, root: Id, is_sum: bool) {
+    fn require(&mut self, root: Id) {
         self.readers[root as usize] += 1;
-        let mut stack = vec![(root, None)];
-        while let Some((id, expanded)) = stack.pop() {
+        self.stack.push((root, None));
+        while let Some((id, expanded)) = self.stack.pop() {
             if let Some(form) = expanded {
                 self.order.push((id, form));
-            } else if !std::mem::replace(&mut self.scheduled[id as usize], true) {
-                let form = if is_sum && id == root { self.sum_form(id) } else { self.form(id) };
-                stack.push((id, Some(form)));
-                for column in form.columns() {
+            } else if !std::mem::replace(&mut self.scheduled[id as usize], true)
+                && let Some(form) =
+                    (Selector { graph: self.graph, scheduled: &self.scheduled }).form(id)
+            {
+                let waiting = self.stack.len();
+                self.stack.push((id, None));
+                form.map(|column| {
                     self.readers[column as usize] += 1;
-                    stack.push((column, None));
-                }
+                    self.stack.push((column, None));
+                });
+                self.stack[waiting].1 = Some(form);
             }
-        }
-    }
-
-    fn sum_form(&self, id: Id) -> Form {
-        let vector = self.graph.op(id).operands()[0].unwrap_or(ZERO);
-        match self.graph.op(vector) {
-            _ if self.scheduled[vector as usize] => Form::Sum(vector),
-            Op::Mul(x, y) => Form::Dot(x, y),
-            Op::Unary(Function::Ln, x) => Form::SumLn(x),
-            _ => Form::Sum(vector),
-        }
-    }
-
-    fn form(&self, id: Id) -> Form {
-        let graph = self.graph;
-        let unscheduled_product = |id: Id| match graph.op(id) {
-            Op::Mul(x, y) if !self.scheduled[id as usize] => Some((x, y)),
-            _ => None,
-        };
-        match graph.op(id) {
-            _ if graph.is_scalar(id) => Form::Fill,
-            Op::Mul(a, x) if graph.is_scalar(a) => Form::Affine(a, x, ZERO),
-            Op::Mul(x, y) => Form::Product(x, y),
-            Op::Unary(function, x) => Form::Unary(function, x),
-            Op::Add(left, right) => match (graph.factors(left), graph.factors(right)) {
-                ((b, ONE), (a, x)) | ((a, x), (b, ONE)) => Form::Affine(a, x, b),
-                ((a, x), (b, y)) => match (unscheduled_product(x), unscheduled_product(y)) {
-                    (_, Some((u, v))) => Form::ProductAdd(b, u, v, a, x),
-                    (Some((u, v)), None) => Form::ProductAdd(a, u, v, b, y),
-                    (None, None) => Form::Combine(a, x, b, y),
-                },
-            },
-            _ => Form::Stored,
         }
     }
 
@@ -191,12 +178,8 @@ impl<'g> Compiler<'g> {
             Op::Column(Source::State(i)) => (Store::Path, 2 * i),
             Op::Column(Source::Adjoint(i)) => (Store::Path, 2 * i + 1),
             _ => {
-                return *self.places[id as usize].get_or_insert_with(|| {
-                    self.free.pop().unwrap_or_else(|| {
-                        self.scratch_columns += 1;
-                        Place { store: Store::Scratch, column: self.scratch_columns - 1 }
-                    })
-                });
+                let place = self.places[id as usize].unwrap_or_else(|| self.fresh());
+                return *self.places[id as usize].insert(place);
             }
         };
         Place { store, column }
@@ -209,30 +192,14 @@ impl<'g> Compiler<'g> {
         }
     }
 
-    fn emit(&mut self, id: Id, form: Form) -> Option<Instruction> {
+    fn emit(&mut self, id: Id, form: &Form<Id>) -> Instruction {
         // Releasing first lets the result take the place of an operand that nothing reads again.
-        form.columns().for_each(|column| self.release(column));
-        match form {
-            Form::Fill => self.scalars.push(id),
-            Form::Affine(a, _, b) | Form::Combine(a, _, b, _) | Form::ProductAdd(a, _, _, b, _) => {
-                self.scalars.extend([a, b]);
-            }
-            _ => {}
-        }
-        let mut at = |id| self.place(id);
-        Some(match form {
-            Form::Stored => return None,
-            Form::Fill => Instruction::Fill(at(id), id),
-            Form::Affine(a, x, b) => Instruction::Affine(at(id), a, at(x), b),
-            Form::Combine(a, x, b, y) => Instruction::Combine(at(id), a, at(x), b, at(y)),
-            Form::Product(x, y) => Instruction::Product(at(id), at(x), at(y)),
-            Form::ProductAdd(a, x, y, b, z) => {
-                Instruction::ProductAdd(at(id), a, at(x), at(y), b, at(z))
-            }
-            Form::Unary(function, x) => Instruction::Unary(at(id), function, at(x)),
-            Form::Sum(x) => Instruction::Sum(id, at(x)),
-            Form::Dot(x, y) => Instruction::Dot(id, at(x), at(y)),
-            Form::SumLn(x) => Instruction::SumLn(id, at(x)),
-        })
+        let placed = form.map(|column| {
+            self.release(column);
+            self.place(column)
+        });
+        form.add_scalars(&mut self.scalars);
+        let unused = Place { store: Store::Scratch, column: 0 };
+        (if form.is_total() { unused } else { self.place(id) }, placed)
     }
 }

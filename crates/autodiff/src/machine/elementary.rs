@@ -1,80 +1,134 @@
-//! exp and ln without branches or tables, so that loops over them vectorise.
+//! exp and ln of whole vectors, without branches or tables.
+
+use pulp::Simd;
 
 const LN_2_HIGH: f64 = 0.693_147_180_369_123_8;
 const LN_2_LOW: f64 = 1.908_214_929_270_587_7e-10;
 /// 1.5 × 2⁵². Adding it rounds to an integer and leaves that integer in the low bits.
 const ROUNDER: f64 = 6_755_399_441_055_744.0;
 
-/// a × b + c, fused where the processor can do so.
+/// Four vectors. They are worked on in step, since each alone is one long chain of waits.
+pub(super) type Four<S> = [<S as Simd>::f64s; 4];
+
+/// An array of `$body` at each of the four positions `$i`.
+macro_rules! each {
+    (|$i:ident| $body:expr) => {
+        each!($i, $body, 0 1 2 3)
+    };
+    ($i:ident, $body:expr, $($position:literal)*) => {
+        [$({
+            let $i: usize = $position;
+            $body
+        }),*]
+    };
+}
+pub(super) use each;
+
+/// Changes the bits of each lane.
 #[inline(always)]
-pub(super) fn fma<const FUSED: bool>(a: f64, b: f64, c: f64) -> f64 {
-    if FUSED { a.mul_add(b, c) } else { a * b + c }
+fn map_bits<S: Simd>(x: S::f64s, change: impl Fn(u64) -> u64) -> S::f64s {
+    let mut x = [x];
+    for lane in pulp::bytemuck::cast_slice_mut(&mut x) {
+        *lane = change(*lane);
+    }
+    x[0]
 }
 
-/// The polynomial with these coefficients, lowest first, as two interleaved Horner chains.
+/// The polynomial with these coefficients, lowest first.
 #[inline(always)]
-fn polynomial<const FUSED: bool>(x: f64, c: [f64; 12]) -> f64 {
-    let square = x * x;
-    let (mut even, mut odd) = (c[10], c[11]);
-    for i in [8, 6, 4, 2, 0] {
-        even = fma::<FUSED>(even, square, c[i]);
-        odd = fma::<FUSED>(odd, square, c[i + 1]);
+fn polynomial<S: Simd, const N: usize>(simd: S, x: Four<S>, c: [f64; N]) -> Four<S> {
+    let mut y = [simd.splat_f64s(c[N - 1]); 4];
+    for k in (0..N - 1).rev() {
+        y = each!(|i| simd.mul_add_e_f64s(y[i], x[i], simd.splat_f64s(c[k])));
     }
-    fma::<FUSED>(odd, x, even)
+    y
 }
 
 /// eˣ. Results below 1e-304 are flushed to zero.
 #[inline(always)]
-pub(super) fn exp<const FUSED: bool>(x: f64) -> f64 {
-    const INVERSE_FACTORIALS: [f64; 12] = {
-        let (mut c, mut i) = ([1.0; 12], 1);
-        while i < 12 {
-            c[i] = c[i - 1] / (i + 1) as f64;
+pub(super) fn exp<S: Simd>(simd: S, x: Four<S>) -> Four<S> {
+    const INVERSE_FACTORIALS: [f64; 13] = {
+        let (mut c, mut i) = ([1.0; 13], 1);
+        while i < 13 {
+            c[i] = c[i - 1] / i as f64;
             i += 1;
         }
         c
     };
-    let shifted = fma::<FUSED>(x, std::f64::consts::LOG2_E, ROUNDER);
-    let k = shifted - ROUNDER;
-    let r = fma::<FUSED>(k, -LN_2_LOW, fma::<FUSED>(k, -LN_2_HIGH, x));
-    let power_of_two = f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52);
-    let y = fma::<FUSED>(r, polynomial::<FUSED>(r, INVERSE_FACTORIALS), 1.0) * power_of_two;
-    let y = if x < -700.0 { 0.0 } else { y };
-    if x > 709.0 { f64::INFINITY } else { y }
+    // x = k ln 2 + r, with k an integer and r within ±ln √2.
+    let (log2_e, rounder) = (simd.splat_f64s(std::f64::consts::LOG2_E), simd.splat_f64s(ROUNDER));
+    let shifted = each!(|i| simd.mul_add_e_f64s(x[i], log2_e, rounder));
+    let k = each!(|i| simd.sub_f64s(shifted[i], rounder));
+    let r = each!(|i| simd.mul_add_e_f64s(k[i], simd.splat_f64s(-LN_2_HIGH), x[i]));
+    let r = each!(|i| simd.mul_add_e_f64s(k[i], simd.splat_f64s(-LN_2_LOW), r[i]));
+    let y = polynomial(simd, r, INVERSE_FACTORIALS);
+    each!(|i| {
+        let y = simd.mul_f64s(y[i], map_bits::<S>(shifted[i], |k| k.wrapping_add(1023) << 52));
+        let is_tiny = simd.less_than_f64s(x[i], simd.splat_f64s(-700.0));
+        let is_huge = simd.greater_than_f64s(x[i], simd.splat_f64s(709.0));
+        let y = simd.select_f64s(is_tiny, simd.splat_f64s(0.0), y);
+        simd.select_f64s(is_huge, simd.splat_f64s(f64::INFINITY), y)
+    })
 }
 
 /// ln x. NaN unless x is positive, normal and finite.
 #[inline(always)]
-pub(super) fn ln<const FUSED: bool>(x: f64) -> f64 {
-    const ODD_RECIPROCALS: [f64; 12] = {
-        let (mut c, mut i) = ([0.0; 12], 0);
-        while i < 12 {
+pub(super) fn ln<S: Simd>(simd: S, x: Four<S>) -> Four<S> {
+    const ODD_RECIPROCALS: [f64; 11] = {
+        let (mut c, mut i) = ([0.0; 11], 0);
+        while i < 11 {
             c[i] = 2.0 / (2 * i + 1) as f64;
             i += 1;
         }
         c
     };
     // x = m × 2ᵏ with m between √½ and √2, and ln m = 2 artanh((m − 1)/(m + 1)).
-    let lowest = std::f64::consts::FRAC_1_SQRT_2.to_bits();
-    let bits = x.to_bits().wrapping_add(1f64.to_bits() - lowest);
-    let k = f64::from_bits((bits >> 52) | ROUNDER.to_bits()) - (ROUNDER + 1023.0);
-    let m = f64::from_bits((bits & ((1 << 52) - 1)) + lowest);
-    let s = (m - 1.0) / (m + 1.0);
-    let y =
-        fma::<FUSED>(k, std::f64::consts::LN_2, s * polynomial::<FUSED>(s * s, ODD_RECIPROCALS));
-    if (f64::MIN_POSITIVE..=f64::MAX).contains(&x) { y } else { f64::NAN }
+    let (lowest, one) = (std::f64::consts::FRAC_1_SQRT_2.to_bits(), simd.splat_f64s(1.0));
+    let moved = each!(|i| map_bits::<S>(x[i], |x| x.wrapping_add(1f64.to_bits() - lowest)));
+    let s = each!(|i| {
+        let m = map_bits::<S>(moved[i], |x| (x & ((1 << 52) - 1)) + lowest);
+        simd.div_f64s(simd.sub_f64s(m, one), simd.add_f64s(m, one))
+    });
+    let series = polynomial(simd, each!(|i| simd.mul_f64s(s[i], s[i])), ODD_RECIPROCALS);
+    each!(|i| {
+        let k = map_bits::<S>(moved[i], |x| (x >> 52) | ROUNDER.to_bits());
+        let k = simd.sub_f64s(k, simd.splat_f64s(ROUNDER + 1023.0));
+        let ln_2 = simd.splat_f64s(std::f64::consts::LN_2);
+        let y = simd.mul_add_e_f64s(k, ln_2, simd.mul_f64s(s[i], series[i]));
+        let is_regular = simd.and_m64s(
+            simd.greater_than_or_equal_f64s(x[i], simd.splat_f64s(f64::MIN_POSITIVE)),
+            simd.less_than_or_equal_f64s(x[i], simd.splat_f64s(f64::MAX)),
+        );
+        simd.select_f64s(is_regular, y, simd.splat_f64s(f64::NAN))
+    })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    /// eˣ and ln y.
+    struct Both(f64, f64);
+
+    impl pulp::WithSimd for Both {
+        type Output = [f64; 2];
+        fn with_simd<S: Simd>(self, simd: S) -> [f64; 2] {
+            let (x, y) = ([simd.splat_f64s(self.0); 4], [simd.splat_f64s(self.1); 4]);
+            [exp(simd, x), ln(simd, y)].map(|four| pulp::cast_lossy(four[3]))
+        }
+    }
+
+    /// With and without SIMD.
+    fn both(x: f64, y: f64) -> [[f64; 2]; 2] {
+        [pulp::Arch::new(), pulp::Arch::Scalar].map(|arch| arch.dispatch(Both(x, y)))
+    }
+
     #[test]
     fn agree_with_the_standard_library() {
         for i in -69_000..69_000 {
             let x = f64::from(i) * 0.010_07;
             let y = x.exp();
-            for (exp, ln) in [(exp::<true>(x), ln::<true>(y)), (exp::<false>(x), ln::<false>(y))] {
+            for [exp, ln] in both(x, y) {
                 assert!((exp / y - 1.0).abs() < 7e-16, "exp {x}");
                 assert!((ln - y.ln()).abs() <= 7e-16 * y.ln().abs(), "ln {y}");
             }
@@ -83,8 +137,10 @@ mod tests {
 
     #[test]
     fn values_out_of_range_do_not_become_ordinary_numbers() {
-        assert_eq!([exp::<true>(-1e9), exp::<true>(1e9)], [0.0, f64::INFINITY]);
-        assert!(exp::<true>(f64::NAN).is_nan());
-        assert!([0.0, -1.0, f64::NAN, f64::INFINITY].into_iter().all(|x| ln::<true>(x).is_nan()));
+        assert_eq!(both(-1e9, 1.0), [[0.0, 0.0]; 2]);
+        assert_eq!(both(1e9, 1.0), [[f64::INFINITY, 0.0]; 2]);
+        for y in [0.0, -1.0, f64::NAN, f64::INFINITY] {
+            assert!(both(f64::NAN, y).as_flattened().iter().all(|x| x.is_nan()));
+        }
     }
 }

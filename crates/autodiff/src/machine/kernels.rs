@@ -1,101 +1,110 @@
-//! The instructions, and the loop that each one runs.
-
-use std::cell::Cell;
+//! The loop that each instruction runs.
 
 use pulp::Simd;
 
-use super::columns::{Block, Cells, LANES, Place};
-use super::elementary::{exp, fma, ln};
+use super::columns::{Block, Cells, LANES, Place, read, write};
+use super::elementary::{Four, each, exp, ln};
+use super::instruction::{Form, Term};
 use crate::Function;
 use crate::function::{LN_ZERO, TINY};
-use crate::trace::Id;
+use crate::trace::{Id, ONE};
 
-/// `Id`s name scalars, and the first `Place` is the result.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Instruction {
-    /// a
-    Fill(Place, Id),
-    /// a·x + b
-    Affine(Place, Id, Place, Id),
-    /// a·x + b·y
-    Combine(Place, Id, Place, Id, Place),
-    /// x·y
-    Product(Place, Place, Place),
-    /// a·x·y + b·z
-    ProductAdd(Place, Id, Place, Place, Id, Place),
-    /// f(x)
-    Unary(Place, Function, Place),
-    /// total += Σ x
-    Sum(Id, Place),
-    /// total += Σ x·y
-    Dot(Id, Place, Place),
-    /// total += Σ ln x
-    SumLn(Id, Place),
-}
+/// Where the result goes, and how it is computed.
+pub(super) type Instruction = (Place, Form<Place>);
 
-#[inline(always)]
-fn load<const N: usize>(cells: &[Cell<f64>; N]) -> [f64; N] {
-    let mut values = [0.0; N];
-    for i in 0..N {
-        values[i] = cells[i].get();
-    }
-    values
-}
-
-/// Writes `$body` of the named columns to `$out`, lane by lane.
-macro_rules! elementwise {
-    ($block:ident, $out:ident, |$($x:ident),*| $body:expr) => {{
+/// Writes `$body` to `$out`. Each column's name stands for [`Four`] of its vectors.
+macro_rules! by_fours {
+    ($simd:ident, $block:ident, $out:ident, |$($x:ident),*| $body:expr) => {{
         let out = $block.padded($out);
         $(let $x = &$block.padded($x)[..out.len()];)*
         for chunk in 0..out.len() {
-            $(let $x = load(&$x[chunk]);)*
-            let mut result = [0.0; LANES];
-            for lane in 0..LANES {
-                $(let $x = $x[lane];)*
-                result[lane] = $body;
-            }
-            for lane in 0..LANES {
-                out[chunk][lane].set(result[lane]);
+            for four in 0..LANES / (4 * S::F64_LANES) {
+                let at = each!(|i| (4 * four + i) * S::F64_LANES);
+                $(let $x = each!(|i| read($simd, &$x[chunk][at[i]..]));)*
+                let result: Four<S> = $body;
+                for i in 0..4 {
+                    write::<S>(result[i], &out[chunk][at[i]..]);
+                }
             }
         }
     }};
 }
 
+/// The same, where each column's name stands for one vector.
+macro_rules! elementwise {
+    ($simd:ident, $block:ident, $out:ident, |$($x:ident),*| $body:expr) => {
+        by_fours!($simd, $block, $out, |$($x),*| each!(|i| {
+            $(let $x = $x[i];)*
+            $body
+        }))
+    };
+}
+
+/// Folds `$body` of the named columns into four vectors, and evaluates to them. Rows that fill no
+/// whole chunk are left out: see [`rest`].
+macro_rules! reduce {
+    ($simd:ident, $first:expr, |$total:ident, $x:ident $(, $y:ident)?| $body:expr) => {{
+        let mut totals = [$simd.splat_f64s($first); 4];
+        let $x = $x.as_chunks::<LANES>().0;
+        $(let $y = &$y.as_chunks::<LANES>().0[..$x.len()];)?
+        for chunk in 0..$x.len() {
+            for vector in 0..LANES / S::F64_LANES {
+                let $total = totals[vector % 4];
+                let $x = read($simd, &$x[chunk][vector * S::F64_LANES..]);
+                $(let $y = read($simd, &$y[chunk][vector * S::F64_LANES..]);)?
+                totals[vector % 4] = $body;
+            }
+        }
+        totals
+    }};
+}
+
 #[inline(always)]
-pub(super) fn execute<S: Simd, const FUSED: bool>(
-    simd: S,
-    code: &[Instruction],
-    block: &Block,
-    scalars: &mut [f64],
-) {
-    for &instruction in code {
-        let scalar = |id: Id| scalars[id as usize];
-        match instruction {
-            Instruction::Fill(out, a) => {
-                let a = scalar(a);
+pub(super) fn execute<S: Simd>(simd: S, code: &[Instruction], block: &Block, scalars: &mut [f64]) {
+    for &(out, ref form) in code {
+        match *form {
+            Form::Fill(a) => {
+                let a = scalars[a as usize];
                 block.padded(out).as_flattened().iter().for_each(|cell| cell.set(a));
             }
-            Instruction::Affine(out, a, x, b) => {
-                let (a, b) = (scalar(a), scalar(b));
-                elementwise!(block, out, |x| fma::<FUSED>(a, x, b));
+            Form::Affine(a, x, b) => {
+                let (a, b) = pair(simd, scalars, a, b);
+                elementwise!(simd, block, out, |x| simd.mul_add_e_f64s(a, x, b));
             }
-            Instruction::Combine(out, a, x, b, y) => {
-                let (a, b) = (scalar(a), scalar(b));
-                elementwise!(block, out, |x, y| fma::<FUSED>(a, x, b * y));
+            Form::Combine(a, x, b, y) => {
+                let (a, b) = pair(simd, scalars, a, b);
+                elementwise!(simd, block, out, |x, y| simd.mul_add_e_f64s(
+                    a,
+                    x,
+                    simd.mul_f64s(b, y)
+                ));
             }
-            Instruction::Product(out, x, y) => elementwise!(block, out, |x, y| x * y),
-            Instruction::ProductAdd(out, a, x, y, b, z) => {
-                let (a, b) = (scalar(a), scalar(b));
-                elementwise!(block, out, |x, y, z| fma::<FUSED>(a * x, y, b * z));
+            Form::Product(x, y) => {
+                elementwise!(simd, block, out, |x, y| simd.mul_f64s(x, y));
             }
-            Instruction::Unary(out, function, x) => unary::<FUSED>(block, out, function, x),
-            Instruction::Sum(total, x) => scalars[total as usize] += sum(simd, block.exact(x)),
-            Instruction::Dot(total, x, y) => {
+            Form::ProductAdd((ONE, x, y), ONE, z) => {
+                elementwise!(simd, block, out, |x, y, z| simd.mul_add_e_f64s(x, y, z));
+            }
+            Form::ProductAdd((a, x, y), b, z) => {
+                let (a, b) = pair(simd, scalars, a, b);
+                elementwise!(simd, block, out, |x, y, z| {
+                    simd.mul_add_e_f64s(simd.mul_f64s(a, x), y, simd.mul_f64s(b, z))
+                });
+            }
+            Form::ProductsAdd(ref terms, b, z) => match terms[..] {
+                [p, q] => products_add(simd, block, scalars, out, [p, q], (b, z)),
+                [p, q, r] => products_add(simd, block, scalars, out, [p, q, r], (b, z)),
+                [p, q, r, s] => products_add(simd, block, scalars, out, [p, q, r, s], (b, z)),
+                _ => unreachable!("the compiler joins two to four terms"),
+            },
+            Form::Unary(function, x) => unary(simd, block, out, function, x),
+            Form::Sum(total, x) => scalars[total as usize] += sum(simd, block.exact(x)),
+            Form::Dot(total, x, y) => {
                 scalars[total as usize] += dot(simd, block.exact(x), block.exact(y))
             }
-            Instruction::SumLn(total, x) => {
-                for part in block.exact(x).chunks(16 * PARTIALS) {
-                    scalars[total as usize] += sum_ln::<S, FUSED>(simd, part);
+            Form::SumLn(total, x) => {
+                for part in block.exact(x).chunks(16 * 4 * S::F64_LANES) {
+                    scalars[total as usize] += sum_ln(simd, part);
                 }
             }
         }
@@ -103,119 +112,100 @@ pub(super) fn execute<S: Simd, const FUSED: bool>(
 }
 
 #[inline(always)]
-fn unary<const FUSED: bool>(block: &Block, out: Place, function: Function, x: Place) {
+fn pair<S: Simd>(simd: S, scalars: &[f64], a: Id, b: Id) -> (S::f64s, S::f64s) {
+    (simd.splat_f64s(scalars[a as usize]), simd.splat_f64s(scalars[b as usize]))
+}
+
+#[inline(always)]
+fn products_add<S: Simd, const N: usize>(
+    simd: S,
+    block: &Block,
+    scalars: &[f64],
+    out: Place,
+    terms: [Term<Place>; N],
+    (b, z): (Id, Place),
+) {
+    let (out, b) = (block.padded(out), simd.splat_f64s(scalars[b as usize]));
+    let (z, mut resolved) = (&block.padded(z)[..out.len()], [(b, out, out); N]);
+    for (resolved, (a, x, y)) in resolved.iter_mut().zip(terms) {
+        let (x, y) = (&block.padded(x)[..out.len()], &block.padded(y)[..out.len()]);
+        *resolved = (simd.splat_f64s(scalars[a as usize]), x, y);
+    }
+    for chunk in 0..out.len() {
+        for vector in 0..LANES / S::F64_LANES {
+            let at = vector * S::F64_LANES;
+            let mut total = simd.mul_f64s(b, read(simd, &z[chunk][at..]));
+            for &(a, x, y) in &resolved {
+                let (x, y) = (read(simd, &x[chunk][at..]), read(simd, &y[chunk][at..]));
+                total = simd.mul_add_e_f64s(simd.mul_f64s(a, x), y, total);
+            }
+            write::<S>(total, &out[chunk][at..]);
+        }
+    }
+}
+
+#[inline(always)]
+fn unary<S: Simd>(simd: S, block: &Block, out: Place, function: Function, x: Place) {
+    let (zero, one, tiny) = (simd.splat_f64s(0.0), simd.splat_f64s(1.0), simd.splat_f64s(TINY));
     match function {
-        Function::Recip => elementwise!(block, out, |x| 1.0 / x),
-        Function::RecipOrZero => {
-            elementwise!(block, out, |x| if x.abs() < TINY { 0.0 } else { 1.0 / x })
-        }
-        Function::Sqrt => elementwise!(block, out, |x| x.sqrt()),
-        Function::Abs => elementwise!(block, out, |x| x.abs()),
-        Function::Sign => {
-            elementwise!(block, out, |x| if x == 0.0 { 0.0 } else { 1f64.copysign(x) })
-        }
-        Function::Negative => elementwise!(block, out, |x| if x < 0.0 { 1.0 } else { 0.0 }),
-        Function::Exp => elementwise!(block, out, |x| exp::<FUSED>(x)),
-        Function::Ln => elementwise!(block, out, |x| ln::<FUSED>(x)),
-        Function::LnAbs => elementwise!(block, out, |x| {
-            let logarithm = ln::<FUSED>(x.abs());
-            if x.abs() < TINY { LN_ZERO } else { logarithm }
+        Function::Recip => elementwise!(simd, block, out, |x| simd.div_f64s(one, x)),
+        Function::RecipOrZero => elementwise!(simd, block, out, |x| {
+            let is_zero = simd.less_than_f64s(simd.abs_f64s(x), tiny);
+            simd.select_f64s(is_zero, zero, simd.div_f64s(one, x))
         }),
-        _ => block
-            .exact(out)
-            .iter()
-            .zip(block.exact(x))
-            .for_each(|(out, x)| out.set(function.value(x.get()))),
-    }
-}
-
-/// Reductions keep this many partial results, to hide the latency of the arithmetic.
-const PARTIALS: usize = 16;
-type Partials = [f64; PARTIALS];
-
-/// Folds whole chunks of `x` and `y` into partial results. The compiler does not vectorise this unaided.
-#[inline(always)]
-fn reduce<S: Simd>(
-    first: f64,
-    x: &Cells,
-    y: &Cells,
-    step: impl Fn(S::f64s, S::f64s, S::f64s) -> S::f64s,
-) -> Partials {
-    let mut partials = [first; PARTIALS];
-    for (x, y) in x.as_chunks::<PARTIALS>().0.iter().zip(y.as_chunks::<PARTIALS>().0) {
-        let (x, y) = (load(x), load(y));
-        let (x, y, totals) =
-            (S::as_simd_f64s(&x).0, S::as_simd_f64s(&y).0, S::as_mut_simd_f64s(&mut partials).0);
-        for i in 0..totals.len() {
-            totals[i] = step(totals[i], x[i], y[i]);
+        Function::Sqrt => elementwise!(simd, block, out, |x| simd.sqrt_f64s(x)),
+        Function::Abs => elementwise!(simd, block, out, |x| simd.abs_f64s(x)),
+        Function::Sign => elementwise!(simd, block, out, |x| {
+            let sign = simd.or_f64s(simd.and_f64s(x, simd.splat_f64s(-0.0)), one);
+            simd.select_f64s(simd.equal_f64s(x, zero), zero, sign)
+        }),
+        Function::Negative => elementwise!(simd, block, out, |x| {
+            simd.select_f64s(simd.less_than_f64s(x, zero), one, zero)
+        }),
+        Function::Exp => by_fours!(simd, block, out, |x| exp(simd, x)),
+        Function::Ln => by_fours!(simd, block, out, |x| ln(simd, x)),
+        Function::LnAbs => by_fours!(simd, block, out, |x| {
+            let size = each!(|i| simd.abs_f64s(x[i]));
+            let (y, floor) = (ln(simd, size), simd.splat_f64s(LN_ZERO));
+            each!(|i| simd.select_f64s(simd.less_than_f64s(size[i], tiny), floor, y[i]))
+        }),
+        _ => {
+            let rows = block.exact(out).iter().zip(block.exact(x));
+            rows.for_each(|(out, x)| out.set(function.value(x.get())));
         }
     }
-    partials
 }
 
 #[inline(always)]
-fn total<S: Simd>(simd: S, partials: &Partials) -> f64 {
-    let vectors = S::as_simd_f64s(partials).0;
-    let mut total = vectors[0];
-    for &vector in &vectors[1..] {
-        total = simd.add_f64s(total, vector);
-    }
-    simd.reduce_sum_f64s(total)
+fn total<S: Simd>(simd: S, [a, b, c, d]: Four<S>) -> f64 {
+    simd.reduce_sum_f64s(simd.add_f64s(simd.add_f64s(a, b), simd.add_f64s(c, d)))
 }
 
 /// What is left after the whole chunks.
 #[inline(always)]
-fn rest(x: &Cells) -> &Cells {
-    x.as_chunks::<PARTIALS>().1
+fn rest(x: &Cells) -> impl Iterator<Item = f64> {
+    x.as_chunks::<LANES>().1.iter().map(|x| x.get())
 }
 
 #[inline(always)]
 fn sum<S: Simd>(simd: S, x: &Cells) -> f64 {
-    let partials = reduce::<S>(
-        0.0,
-        x,
-        x,
-        #[inline(always)]
-        |total, x, _| simd.add_f64s(total, x),
-    );
-    rest(x).iter().fold(total(simd, &partials), |total, x| total + x.get())
+    let totals = reduce!(simd, 0.0, |total, x| simd.add_f64s(total, x));
+    rest(x).fold(total(simd, totals), |total, x| total + x)
 }
 
 #[inline(always)]
 fn dot<S: Simd>(simd: S, x: &Cells, y: &Cells) -> f64 {
-    let partials = reduce::<S>(
-        0.0,
-        x,
-        y,
-        #[inline(always)]
-        |total, x, y| simd.mul_add_e_f64s(x, y, total),
-    );
-    rest(x)
-        .iter()
-        .zip(rest(y))
-        .fold(total(simd, &partials), |total, (x, y)| total + x.get() * y.get())
+    let totals = reduce!(simd, 0.0, |total, x, y| simd.mul_add_e_f64s(x, y, total));
+    rest(x).zip(rest(y)).fold(total(simd, totals), |total, (x, y)| total + x * y)
 }
 
 /// Takes one logarithm for each product of up to 16 values, unless a product could leave the range.
 #[inline(always)]
-fn sum_ln<S: Simd, const FUSED: bool>(simd: S, x: &Cells) -> f64 {
+fn sum_ln<S: Simd>(simd: S, x: &Cells) -> f64 {
     let (smallest, zero) = (simd.splat_f64s(1e-18), simd.splat_f64s(0.0));
-    let mut partials = reduce::<S>(
-        1.0,
-        x,
-        x,
-        #[inline(always)]
-        |product, x, _| {
-            simd.mul_f64s(product, simd.select_f64s(simd.greater_than_f64s(x, smallest), x, zero))
-        },
-    );
-    partials
-        .iter_mut()
-        .zip(rest(x))
-        .for_each(|(product, x)| *product *= if x.get() > 1e-18 { x.get() } else { 0.0 });
-    for partial in &mut partials {
-        *partial = ln::<FUSED>(*partial);
-    }
-    let total = total(simd, &partials);
+    let products = reduce!(simd, 1.0, |product, x| {
+        simd.mul_f64s(product, simd.select_f64s(simd.greater_than_f64s(x, smallest), x, zero))
+    });
+    let total = total(simd, ln(simd, products)) + rest(x).map(f64::ln).sum::<f64>();
     if total.is_finite() { total } else { x.iter().map(|x| x.get().ln()).sum() }
 }

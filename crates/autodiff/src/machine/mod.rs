@@ -6,10 +6,14 @@
 mod columns;
 mod compile;
 mod elementary;
+mod gram;
+mod instruction;
 mod kernels;
 mod linear;
+mod select;
 mod sweep;
 
 pub(crate) use columns::Columns;
 pub(crate) use compile::Plan;
+pub(crate) use gram::Gram;
 pub(crate) use sweep::{Direction, Memory, Pass, Sweep};

@@ -4,7 +4,7 @@ use super::columns::{Block, Columns};
 use super::compile::{Compiler, Plan, Program};
 use super::kernels::execute;
 use crate::Rows;
-use crate::trace::{Cone, Graph, Id, Op};
+use crate::trace::{Graph, Id, Op};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Direction {
@@ -34,27 +34,24 @@ pub(crate) struct Memory {
     pub(crate) paths: Vec<Columns>,
     /// The recursion's last values.
     pub(crate) carry: Vec<f64>,
-    /// The reported values, row by row.
-    pub(crate) reported: Vec<f64>,
+    /// The reported values of each table, row by row.
+    reported: Vec<Vec<f64>>,
     scalars: Vec<f64>,
-    scratch: Columns,
+    /// The totals of the plans' Gram products.
+    gram: Vec<f64>,
+    /// For each table.
+    scratch: Vec<Columns>,
     work: Vec<f64>,
 }
 
-/// Consecutive rows of one table, and their position among that table's rows in the window.
+/// Rows of one block of a table that are consecutive in time.
 #[derive(Clone, Copy, Debug)]
 struct Piece {
     table: usize,
-    row: usize,
-    offset: usize,
-    length: usize,
-}
-
-/// A stretch of time with at most one block of rows from each table, as ranges of `Sweep::pieces`.
-#[derive(Debug)]
-struct Window {
-    in_time_order: std::ops::Range<usize>,
-    by_table: std::ops::Range<usize>,
+    /// The block's first row in the table, and its length.
+    block: (usize, usize),
+    /// The piece's first row in the block, and its length.
+    rows: (usize, usize),
 }
 
 #[derive(Debug)]
@@ -66,17 +63,14 @@ pub(crate) struct Sweep {
     /// Scalars to compute before the pass, and after it.
     prologue: Vec<(Id, Op)>,
     epilogue: Vec<(Id, Op)>,
+    /// In the order of the recursion.
     pieces: Vec<Piece>,
-    windows: Vec<Window>,
-    scratch_columns: usize,
-    block: usize,
     nodes: usize,
 }
 
 impl Sweep {
     pub(crate) fn new(graph: &Graph, rows: &Rows, pass: Pass) -> Self {
-        let scalars = |roots: &[Id]| Cone::new(graph, roots).nodes().to_vec();
-        let mut epilogue = scalars(&pass.outputs);
+        let mut epilogue = graph.ancestry(&pass.outputs);
         let mut sums = vec![Vec::new(); pass.plans.len()];
         let mut is_early = vec![false; graph.len()];
         for &(id, op) in &epilogue {
@@ -85,53 +79,38 @@ impl Sweep {
             }
         }
         let mut compiler = Compiler::new(graph);
-        let programs = pass
-            .plans
-            .iter()
-            .zip(&sums)
-            .map(|(plan, sums)| compiler.compile(plan, pass.states, sums))
-            .collect();
+        let compile = |(plan, sums): (_, &Vec<Id>)| compiler.compile(plan, pass.states, sums);
+        let programs: Vec<Program> = pass.plans.iter().zip(&sums).map(compile).collect();
         compiler.scalars.extend(&pass.start);
-        let mut prologue = scalars(&compiler.scalars);
+        let mut prologue = graph.ancestry(&compiler.scalars);
         prologue.extend(sums.iter().flatten().map(|&id| (id, Op::Constant(0))));
         prologue.iter().for_each(|&(id, _)| is_early[id as usize] = true);
-        epilogue.retain(|&(id, _)| graph.is_scalar(id) && !is_early[id as usize]);
+        epilogue.retain(|&(id, _)| !is_early[id as usize]);
 
-        // Long blocks spread the cost of an instruction; short ones keep the columns in cache.
-        let scratch_columns = compiler.scratch_columns as usize;
-        let block = match scratch_columns {
-            // Rare kinds of row need a long window to fill their loops.
-            0..=2000 if rows.tables.len() > 1 => 1024,
-            0..=24 => 256,
-            25..=12_000 => 128,
-            _ => 64,
-        };
-        let (pieces, mut windows) = windows(rows, block);
+        // Without a recursion, the order of time does not matter.
+        let whole: Vec<_> = rows.tables.iter().map(|table| table.length).enumerate().collect();
+        let mut pieces =
+            pieces(rows, if pass.start.is_empty() { &whole } else { &rows.runs }, &programs);
         if pass.direction == Direction::Backward {
-            windows.reverse();
+            pieces.reverse();
         }
-        let Pass { direction, start, outputs, .. } = pass;
-        let nodes = graph.len();
-        Self {
-            direction,
-            start,
-            outputs,
-            programs,
-            prologue,
-            epilogue,
-            pieces,
-            windows,
-            scratch_columns,
-            block,
-            nodes,
-        }
+        let (Pass { direction, start, outputs, .. }, nodes) = (pass, graph.len());
+        Self { direction, start, outputs, programs, prologue, epilogue, pieces, nodes }
     }
 
     /// Goes through the rows.
     pub(crate) fn run(&self, rows: &Rows, memory: &mut Memory) {
         memory.scalars.resize(memory.scalars.len().max(self.nodes), 0.0);
-        memory.scratch.reshape(self.scratch_columns, self.block);
+        memory.scratch.resize_with(rows.tables.len(), Columns::default);
+        for ((scratch, program), table) in
+            memory.scratch.iter_mut().zip(&self.programs).zip(&rows.tables)
+        {
+            scratch.reshape(program.scratch_columns, block_length(program).min(table.length));
+        }
+        memory.reported.resize(rows.tables.len(), Vec::new());
         evaluate(&self.prologue, memory);
+        memory.gram.clear();
+        memory.gram.resize(self.outputs.len(), 0.0);
         memory.carry.clear();
         memory.carry.extend(self.start.iter().map(|&id| memory.scalars[id as usize]));
         pulp::Arch::new().dispatch(Run { sweep: self, rows, memory });
@@ -140,67 +119,60 @@ impl Sweep {
     /// The outputs of the last run. Inputs that only the outputs use may have changed since.
     pub(crate) fn outputs(&self, memory: &mut Memory) -> Vec<f64> {
         evaluate(&self.epilogue, memory);
-        self.outputs.iter().map(|&id| memory.scalars[id as usize]).collect()
+        let outputs = self.outputs.iter().zip(&memory.gram);
+        outputs.map(|(&id, products)| memory.scalars[id as usize] + products).collect()
     }
 
+    /// Each table has a block open. Its elementwise work is done when the recursion enters and leaves it.
     #[inline(always)]
-    fn run_windows<S: pulp::Simd, const FUSED: bool>(
-        &self,
-        simd: S,
-        rows: &Rows,
-        memory: &mut Memory,
-    ) {
-        let Memory { paths, carry, reported, scalars, scratch, work, .. } = memory;
-        let block = |piece: &Piece| {
-            let stores = [&rows.tables[piece.table].columns, &paths[piece.table], &*scratch];
-            Block::new(stores, piece.row, piece.offset, piece.length)
-        };
-        for window in &self.windows {
-            let in_time_order = &self.pieces[window.in_time_order.clone()];
-            for is_before in [true, false] {
-                for piece in &self.pieces[window.by_table.clone()] {
-                    let program = &self.programs[piece.table];
-                    execute::<S, FUSED>(
-                        simd,
-                        if is_before { &program.before } else { &program.after },
-                        &block(piece),
-                        scalars,
-                    );
-                }
-                if !is_before || carry.is_empty() {
-                    continue;
-                }
-                if self.direction == Direction::Forward {
-                    for piece in in_time_order {
-                        self.programs[piece.table].linear.solve::<FUSED, false>(
-                            &block(piece),
-                            scalars,
-                            carry,
-                            work,
-                        );
-                    }
-                } else {
-                    for piece in in_time_order.iter().rev() {
-                        self.programs[piece.table].linear.solve::<FUSED, true>(
-                            &block(piece),
-                            scalars,
-                            carry,
-                            work,
-                        );
-                    }
-                }
-                // A decaying solution would end among the subnormal numbers, which are slow.
-                carry.iter_mut().filter(|z| z.abs() < 1e-200).for_each(|z| *z = 0.0);
+    fn run_pieces<S: pulp::Simd>(&self, simd: S, rows: &Rows, memory: &mut Memory) {
+        let Memory { paths, carry, reported, scalars, gram, scratch, work, .. } = memory;
+        let is_forward = self.direction == Direction::Forward;
+        for &Piece { table, block: (first, length), rows: (offset, count) } in &self.pieces {
+            let stores = [&rows.tables[table].columns, &paths[table], &scratch[table]];
+            let (program, block) = (&self.programs[table], Block::new(stores, first, length));
+            let (is_head, is_tail) = (offset == 0, offset + count == length);
+            let (enters, leaves) = if is_forward { (is_head, is_tail) } else { (is_tail, is_head) };
+            if enters {
+                execute(simd, &program.before, &block, scalars);
             }
-            for piece in
-                in_time_order.iter().filter(|piece| !self.programs[piece.table].reported.is_empty())
-            {
-                let (block, places) = (block(piece), &self.programs[piece.table].reported);
-                for t in 0..piece.length {
-                    reported.extend(places.iter().map(|&place| block.exact(place)[t].get()));
-                }
+            let piece = block.part(offset, count);
+            if is_forward {
+                program.linear.solve::<S, false>(simd, &piece, scalars, carry, work);
+            } else {
+                program.linear.solve::<S, true>(simd, &piece, scalars, carry, work);
+            }
+            if !leaves {
+                continue;
+            }
+            // A decaying solution would end among the subnormal numbers, which are slow.
+            carry.iter_mut().filter(|z| z.abs() < 1e-200).for_each(|z| *z = 0.0);
+            execute(simd, &program.after, &block, scalars);
+            program.gram.add(simd, &block, gram);
+            let (report, width) = (&mut reported[table], program.reported.len());
+            report.resize(rows.tables[table].length * width, 0.0);
+            for (i, &place) in program.reported.iter().enumerate() {
+                let slots = report[first * width + i..].iter_mut().step_by(width);
+                slots.zip(block.exact(place)).for_each(|(slot, x)| *slot = x.get());
             }
         }
+    }
+}
+
+impl Memory {
+    /// What the last run reported, row by row in time order.
+    pub(crate) fn take_reported(&mut self, rows: &Rows) -> Vec<f64> {
+        let mut reported = std::mem::take(&mut self.reported);
+        if reported.len() == 1 {
+            return reported.remove(0);
+        }
+        let width = reported.iter().map(Vec::len).sum::<usize>() / rows.len().max(1);
+        let (mut tables, mut all): (Vec<_>, _) =
+            (reported.into_iter().map(Vec::into_iter).collect(), Vec::new());
+        for &(table, length) in &rows.runs {
+            all.extend(tables[table].by_ref().take(length * width));
+        }
+        all
     }
 }
 
@@ -215,11 +187,7 @@ impl pulp::WithSimd for Run<'_> {
 
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, simd: S) {
-        if S::IS_SCALAR {
-            self.sweep.run_windows::<S, false>(simd, self.rows, self.memory);
-        } else {
-            self.sweep.run_windows::<S, true>(simd, self.rows, self.memory);
-        }
+        self.sweep.run_pieces(simd, self.rows, self.memory);
     }
 }
 
@@ -236,32 +204,28 @@ fn evaluate(code: &[(Id, Op)], Memory { inputs, scalars, .. }: &mut Memory) {
     }
 }
 
-/// Cuts time into windows.
-fn windows(rows: &Rows, block: usize) -> (Vec<Piece>, Vec<Window>) {
-    let (mut pieces, mut windows) = (Vec::new(), Vec::new());
-    let mut open: Vec<Piece> =
-        (0..rows.tables.len()).map(|table| Piece { table, row: 0, offset: 0, length: 0 }).collect();
-    let mut close = |pieces: &mut Vec<Piece>, open: &mut [Piece]| {
-        let (first, middle) =
-            (windows.last().map_or(0, |window: &Window| window.by_table.end), pieces.len());
-        for piece in open.iter_mut().filter(|piece| piece.length > 0) {
-            pieces.push(*piece);
-            piece.row += std::mem::take(&mut piece.length);
-        }
-        windows.push(Window { in_time_order: first..middle, by_table: middle..pieces.len() });
-    };
-    for &(table, mut left) in &rows.runs {
-        while left > 0 {
-            let Piece { row, length: offset, .. } = open[table];
-            let length = left.min(block - offset);
-            pieces.push(Piece { table, row: row + offset, offset, length });
-            open[table].length += length;
-            left -= length;
-            if open[table].length == block {
-                close(&mut pieces, &mut open);
-            }
+/// Long blocks spread the cost of an instruction, and short ones keep the columns in cache.
+fn block_length(program: &Program) -> usize {
+    match program.scratch_columns {
+        0..=400 => 512,
+        401..=2000 => 256,
+        2001..=12_000 => 128,
+        _ => 64,
+    }
+}
+
+/// Cuts time wherever the kind of row changes or a block ends.
+fn pieces(rows: &Rows, runs: &[(usize, usize)], programs: &[Program]) -> Vec<Piece> {
+    let (mut pieces, mut done) = (Vec::new(), vec![0; programs.len()]);
+    for &(table, count) in runs {
+        let (end, longest) = (done[table] + count, block_length(&programs[table]));
+        while done[table] < end {
+            let offset = done[table] % longest;
+            let (first, count) = (done[table] - offset, (end - done[table]).min(longest - offset));
+            let length = longest.min(rows.tables[table].length - first);
+            pieces.push(Piece { table, block: (first, length), rows: (offset, count) });
+            done[table] += count;
         }
     }
-    close(&mut pieces, &mut open);
-    (pieces, windows)
+    pieces
 }

@@ -15,25 +15,8 @@ pub(crate) struct Cone<'g> {
 
 impl<'g> Cone<'g> {
     pub(crate) fn new(graph: &'g Graph, roots: &[Id]) -> Self {
-        let mut reached = vec![false; graph.len()];
-        roots.iter().for_each(|&root| reached[root as usize] = true);
-        let mut nodes = Vec::new();
-        for id in (0..=roots.iter().copied().max().unwrap_or(ZERO)).rev() {
-            if reached[id as usize] {
-                let op = graph.op(id);
-                op.operands()
-                    .into_iter()
-                    .flatten()
-                    .for_each(|operand| reached[operand as usize] = true);
-                nodes.push((id, op));
-            }
-        }
-        nodes.reverse();
-        Self { graph, roots: roots.to_vec(), nodes, scratch: vec![ZERO; graph.len()] }
-    }
-
-    pub(crate) fn nodes(&self) -> &[(Id, Op)] {
-        &self.nodes
+        let (nodes, scratch) = (graph.ancestry(roots), vec![ZERO; graph.len()]);
+        Self { graph, roots: roots.to_vec(), nodes, scratch }
     }
 
     fn slope(&self, function: Function, argument: Id, value: Id) -> Id {

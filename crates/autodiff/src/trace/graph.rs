@@ -38,11 +38,13 @@ pub(crate) enum Op {
 }
 
 impl Op {
-    pub(crate) fn operands(self) -> [Option<Id>; 2] {
+    /// A total has none here: it is computed in a pass, and then read like an input.
+    #[inline(always)]
+    fn for_operands(self, mut visit: impl FnMut(Id)) {
         match self {
-            Op::Add(a, b) | Op::Mul(a, b) => [Some(a), Some(b)],
-            Op::Unary(_, a) | Op::Sum(_, a) => [Some(a), None],
-            Op::Constant(_) | Op::Input(_) | Op::Column(_) => [None, None],
+            Op::Add(a, b) | Op::Mul(a, b) => [a, b].into_iter().for_each(visit),
+            Op::Unary(_, a) => visit(a),
+            Op::Constant(_) | Op::Input(_) | Op::Column(_) | Op::Sum(..) => {}
         }
     }
 }
@@ -65,12 +67,15 @@ pub(crate) struct Graph(RefCell<Store>);
 struct Store {
     nodes: Vec<(Op, Degree)>,
     ids: FxHashMap<Op, Id>,
+    /// How many nodes have each one as an operand.
+    users: Vec<u32>,
 }
 
 impl Graph {
     pub(crate) fn new() -> Self {
-        let ids = FxHashMap::with_capacity_and_hasher(64, Default::default());
-        let graph = Self(RefCell::new(Store { nodes: Vec::with_capacity(64), ids }));
+        let ids = FxHashMap::with_capacity_and_hasher(400, Default::default());
+        let (nodes, users) = (Vec::with_capacity(400), Vec::with_capacity(400));
+        let graph = Self(RefCell::new(Store { nodes, ids, users }));
         graph.constant(0.0);
         graph.constant(1.0);
         graph
@@ -88,14 +93,36 @@ impl Graph {
         self.0.borrow().nodes[id as usize].1
     }
 
+    pub(crate) fn is_shared(&self, id: Id) -> bool {
+        self.0.borrow().users[id as usize] > 1
+    }
+
     pub(crate) fn is_scalar(&self, id: Id) -> bool {
         self.degree(id) == Degree::Scalar
     }
 
+    /// The roots and what they depend on, in the order of evaluation.
+    pub(crate) fn ancestry(&self, roots: &[Id]) -> Vec<(Id, Op)> {
+        let nodes = &self.0.borrow().nodes;
+        let mut reached = vec![false; roots.iter().max().map_or(0, |&last| last as usize + 1)];
+        roots.iter().for_each(|&root| reached[root as usize] = true);
+        let mut found = Vec::with_capacity(64);
+        for id in (0..reached.len()).rev() {
+            if reached[id] {
+                nodes[id].0.for_operands(|operand| reached[operand as usize] = true);
+                found.push((id as Id, nodes[id].0));
+            }
+        }
+        found.reverse();
+        found
+    }
+
     fn intern(&self, op: Op, degree: Degree) -> Id {
-        let Store { nodes, ids } = &mut *self.0.borrow_mut();
+        let Store { nodes, ids, users } = &mut *self.0.borrow_mut();
         *ids.entry(op).or_insert_with(|| {
             nodes.push((op, degree));
+            users.push(0);
+            op.for_operands(|operand| users[operand as usize] += 1);
             (nodes.len() - 1) as Id
         })
     }

@@ -1,0 +1,74 @@
+//! The sums of many products of columns, as one matrix product.
+
+use pulp::Simd;
+
+use super::columns::{Block, Cells, Place, read};
+
+/// The size of a tile of sums. With the vectors that they read, they fill 16 registers.
+const TALL: usize = 4;
+const WIDE: usize = 3;
+
+/// For each i ≤ j, the total of Σₖ left[i][k] × right[j][k].
+#[derive(Debug)]
+pub(crate) struct Gram<T> {
+    pub(crate) left: Vec<Vec<T>>,
+    pub(crate) right: Vec<Vec<T>>,
+}
+
+impl<T> Default for Gram<T> {
+    fn default() -> Self {
+        Self { left: Vec::new(), right: Vec::new() }
+    }
+}
+
+impl Gram<Place> {
+    /// Adds the block's rows to `totals`, which lists the upper triangle column by column.
+    #[inline(always)]
+    pub(super) fn add<S: Simd>(&self, simd: S, block: &Block, totals: &mut [f64]) {
+        let (count, lanes) = (self.left.len(), S::F64_LANES);
+        let whole = block.length / lanes * lanes;
+        for first_j in (0..count).step_by(WIDE) {
+            for first_i in (0..count.min(first_j + WIDE)).step_by(TALL) {
+                let mut vectors = [[simd.splat_f64s(0.0); TALL]; WIDE];
+                let mut rest = [[0.0; TALL]; WIDE];
+                for k in 0..self.left[0].len() {
+                    let (mut left, mut right): ([&Cells; TALL], [&Cells; WIDE]) =
+                        Default::default();
+                    for i in 0..TALL {
+                        left[i] = block.exact(self.left[(first_i + i).min(count - 1)][k]);
+                    }
+                    for j in 0..WIDE {
+                        right[j] = block.exact(self.right[(first_j + j).min(count - 1)][k]);
+                    }
+                    for t in (0..whole).step_by(lanes) {
+                        let mut y = [simd.splat_f64s(0.0); WIDE];
+                        for j in 0..WIDE {
+                            y[j] = read(simd, &right[j][t..t + lanes]);
+                        }
+                        for i in 0..TALL {
+                            let x = read(simd, &left[i][t..t + lanes]);
+                            for j in 0..WIDE {
+                                vectors[j][i] = simd.mul_add_e_f64s(x, y[j], vectors[j][i]);
+                            }
+                        }
+                    }
+                    for t in whole..block.length {
+                        for j in 0..WIDE {
+                            for i in 0..TALL {
+                                rest[j][i] += left[i][t].get() * right[j][t].get();
+                            }
+                        }
+                    }
+                }
+                for j in 0..WIDE {
+                    for i in 0..TALL {
+                        rest[j][i] += simd.reduce_sum_f64s(vectors[j][i]);
+                    }
+                }
+                for (j, sums) in (first_j..count).zip(rest) {
+                    (first_i..=j).zip(sums).for_each(|(i, x)| totals[j * (j + 1) / 2 + i] += x);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! What the machine can do with columns.
+
+use crate::Function;
+use crate::trace::Id;
+
+/// a·x·y
+pub(super) type Term<C> = (Id, C, C);
+
+/// An operation on columns, which are nodes until they have their places. Other `Id`s name scalars.
+#[derive(Clone, Debug)]
+pub(super) enum Form<C> {
+    /// a
+    Fill(Id),
+    /// a·x + b
+    Affine(Id, C, Id),
+    /// a·x + b·y
+    Combine(Id, C, Id, C),
+    /// x·y
+    Product(C, C),
+    /// a·x·y + b·z
+    ProductAdd(Term<C>, Id, C),
+    /// The same with two to four terms. In a large program it waits for their columns all at once.
+    ProductsAdd(Box<[Term<C>]>, Id, C),
+    /// f(x)
+    Unary(Function, C),
+    /// Adds Σ x to this total.
+    Sum(Id, C),
+    /// Adds Σ x·y.
+    Dot(Id, C, C),
+    /// Adds Σ ln x.
+    SumLn(Id, C),
+}
+
+impl<C: Copy> Form<C> {
+    /// The same operation on other columns.
+    pub(super) fn map<D>(&self, mut at: impl FnMut(C) -> D) -> Form<D> {
+        match *self {
+            Self::Fill(a) => Form::Fill(a),
+            Self::Affine(a, x, b) => Form::Affine(a, at(x), b),
+            Self::Combine(a, x, b, y) => Form::Combine(a, at(x), b, at(y)),
+            Self::Product(x, y) => Form::Product(at(x), at(y)),
+            Self::ProductAdd((a, x, y), b, z) => {
+                let z = at(z);
+                Form::ProductAdd((a, at(x), at(y)), b, z)
+            }
+            Self::ProductsAdd(ref terms, b, z) => {
+                let z = at(z);
+                Form::ProductsAdd(terms.iter().map(|&(a, x, y)| (a, at(x), at(y))).collect(), b, z)
+            }
+            Self::Unary(function, x) => Form::Unary(function, at(x)),
+            Self::Sum(total, x) => Form::Sum(total, at(x)),
+            Self::Dot(total, x, y) => Form::Dot(total, at(x), at(y)),
+            Self::SumLn(total, x) => Form::SumLn(total, at(x)),
+        }
+    }
+
+    /// Lists the scalars that it reads.
+    pub(super) fn add_scalars(&self, scalars: &mut Vec<Id>) {
+        match *self {
+            Self::Fill(a) => scalars.push(a),
+            Self::Affine(a, _, b) | Self::Combine(a, _, b, _) | Self::ProductAdd((a, ..), b, _) => {
+                scalars.extend([a, b]);
+            }
+            Self::ProductsAdd(ref terms, b, _) => {
+                scalars.extend(terms.iter().map(|term| term.0).chain([b]));
+            }
+            _ => {}
+        }
+    }
+
+    /// Whether its result is a total, and not a column.
+    pub(super) fn is_total(&self) -> bool {
+        matches!(self, Self::Sum(..) | Self::Dot(..) | Self::SumLn(..))
+    }
+}

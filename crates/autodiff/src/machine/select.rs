@@ -1,0 +1,87 @@
+//! Chooses the instruction that computes a node, taking in as many of its operands as it can.
+
+use super::instruction::{Form, Term};
+use crate::Function;
+use crate::trace::{Graph, Id, ONE, Op, ZERO};
+
+/// The most products in one instruction.
+const TERMS: usize = 4;
+
+/// A scalar and a vector that it multiplies.
+type Scaled = (Id, Id);
+
+pub(super) struct Selector<'a> {
+    pub(super) graph: &'a Graph,
+    /// The nodes that are computed anyway.
+    pub(super) scheduled: &'a [bool],
+}
+
+impl Selector<'_> {
+    /// How a node is computed, unless it is a column that is given.
+    pub(super) fn form(&self, id: Id) -> Option<Form<Id>> {
+        let graph = self.graph;
+        Some(match graph.op(id) {
+            Op::Sum(_, vector) => match graph.op(vector) {
+                _ if self.scheduled[vector as usize] => Form::Sum(id, vector),
+                Op::Mul(x, y) => Form::Dot(id, x, y),
+                Op::Unary(Function::Ln, x) => Form::SumLn(id, x),
+                _ => Form::Sum(id, vector),
+            },
+            _ if graph.is_scalar(id) => Form::Fill(id),
+            Op::Mul(a, x) if graph.is_scalar(a) => Form::Affine(a, x, ZERO),
+            Op::Mul(x, y) => Form::Product(x, y),
+            Op::Unary(function, x) => Form::Unary(function, x),
+            Op::Add(left, right) => match (graph.factors(left), graph.factors(right)) {
+                ((b, ONE), (a, x)) | ((a, x), (b, ONE)) => Form::Affine(a, x, b),
+                ((a, x), (b, y)) => {
+                    self.products([(a, x), (b, y)]).unwrap_or(Form::Combine(a, x, b, y))
+                }
+            },
+            _ => return None,
+        })
+    }
+
+    /// The two sides of a sum that nothing else needs, each with the sum's own factor.
+    fn sides(&self, (scale, sum): Scaled) -> Option<[Scaled; 2]> {
+        let Op::Add(left, right) = self.graph.op(sum) else { return None };
+        let side = |id: Id| match self.graph.factors(id) {
+            (_, ONE) => None,
+            (ONE, vector) => Some((scale, vector)),
+            own => (scale == ONE).then_some(own),
+        };
+        let is_private = !self.scheduled[sum as usize] && !self.graph.is_shared(sum);
+        Some([side(left)?, side(right)?]).filter(|_| is_private)
+    }
+
+    /// Adds the terms of a product, or of a sum of two, if there is room. Says whether it did.
+    fn take(&self, part: Scaled, terms: &mut Vec<Term<Id>>) -> bool {
+        let term = |(a, product): Scaled| match self.graph.op(product) {
+            Op::Mul(x, y) if !self.scheduled[product as usize] => Some((a, x, y)),
+            _ => None,
+        };
+        match (term(part), self.sides(part).map(|sides| sides.map(term))) {
+            (Some(only), _) if terms.len() < TERMS => terms.push(only),
+            (_, Some([Some(p), Some(q)])) if terms.len() + 1 < TERMS => terms.extend([p, q]),
+            _ => return false,
+        }
+        true
+    }
+
+    /// A sum as some products and a rest.
+    fn products(&self, sides: [Scaled; 2]) -> Option<Form<Id>> {
+        let (mut terms, mut rest, mut sides) = (Vec::new(), None, Some(sides));
+        while let Some([left, right]) = sides {
+            rest = match () {
+                () if self.take(right, &mut terms) => Some(left),
+                () if self.take(left, &mut terms) => Some(right),
+                () => break,
+            };
+            sides = rest.and_then(|rest| self.sides(rest));
+        }
+        let (b, z) = rest?;
+        Some(match terms[..] {
+            [only] => Form::ProductAdd(only, b, z),
+            _ => Form::ProductsAdd(terms.into(), b, z),
+        })
+    }
+}

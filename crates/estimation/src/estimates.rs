@@ -171,7 +171,7 @@ impl Estimates {
         self.converged
     }
 
-    /// The Newton steps of the search that found the maximum.
+    /// The Newton steps that were taken, from all starts together.
     pub fn iterations(&self) -> usize {
         self.iterations
     }

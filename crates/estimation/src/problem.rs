@@ -193,7 +193,7 @@ impl<'a> Problem<'a> {
             log_likelihood: maximum.value,
             degrees_of_freedom: spread.degrees_of_freedom,
             converged: maximum.converged,
-            iterations: maximum.iterations,
+            iterations: self.function.steps,
         };
         Ok(Stage {
             estimates,

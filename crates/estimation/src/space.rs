@@ -3,7 +3,7 @@
 use autodiff::{Real, sum};
 
 use crate::Error;
-use crate::optimise::{Limit, Region};
+use crate::optimise::{Fading, Limit, Region};
 
 /// How far values that were typed in may miss a constraint through rounding.
 const SLACK: f64 = 1e-9;
@@ -143,12 +143,14 @@ impl Constraint {
 pub struct Space {
     parameters: Vec<Parameter>,
     constraints: Vec<Constraint>,
+    /// By position, not by axis.
+    fadings: Vec<Fading>,
 }
 
 impl Space {
     /// These parameters, with no constraints but their bounds.
     pub fn new(parameters: impl IntoIterator<Item = Parameter>) -> Self {
-        Self { parameters: parameters.into_iter().collect(), constraints: Vec::new() }
+        Self { parameters: parameters.into_iter().collect(), ..Self::default() }
     }
 
     /// Adds a parameter, and returns its position.
@@ -173,6 +175,12 @@ impl Space {
             }
             _ => self.constraints.push(constraint),
         }
+    }
+
+    /// Tells the search that the plain parameter at `memory` is the β of a recursion
+    /// x′ = βx + Σ weight × news, and where those weights are. It then needs fewer steps.
+    pub fn fades(&mut self, memory: usize, weights: impl IntoIterator<Item = usize>) {
+        self.fadings.push(Fading { memory, weights: weights.into_iter().collect() });
     }
 
     /// The parameters, in order.
@@ -308,6 +316,13 @@ impl Space {
                 return Err(self.infeasible(index));
             }
         }
+        let axis = |&position: &usize| axes.get(position).copied().flatten();
+        region.fadings.extend(self.fadings.iter().filter_map(|Fading { memory, weights }| {
+            Some(Fading {
+                memory: axis(memory)?,
+                weights: weights.iter().filter_map(axis).collect(),
+            })
+        }));
         Ok(region)
     }
 

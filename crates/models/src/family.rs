@@ -1,10 +1,11 @@
 //! What each family of models provides, and which family a model belongs to.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use estimation::{Estimates, Space};
 
-use crate::data::Names;
+use crate::data::{Names, fold};
 use crate::process::Process;
 use crate::{Data, Error, Model, Result, one};
 
@@ -94,10 +95,14 @@ pub(crate) fn check_sample(data: &Data, free: usize) -> Result<Vec<String>> {
         ));
     }
     for (name, column) in data.series().iter().zip(data.columns()) {
-        let observed = || (0..column.len()).filter(|&t| data.periods(t) > 0).map(|t| column[t]);
-        let (low, high) = observed().fold((f64::MAX, f64::MIN), |(low, high), x| {
-            (if x < low { x } else { low }, if x > high { x } else { high })
-        });
+        let observed: Cow<[f64]> = match count == column.len() {
+            true => column.into(),
+            false => {
+                (0..column.len()).filter(|&t| data.periods(t) > 0).map(|t| column[t]).collect()
+            }
+        };
+        let low = fold(&observed, f64::MAX, |x| x, |low, x| if x < low { x } else { low });
+        let high = fold(&observed, f64::MIN, |x| x, |high, x| if x > high { x } else { high });
         if high - low <= 1e-11 * high.abs() {
             return Err(Error::Data(format!(
                 "\"{name}\" is constant, so it has no volatility to model"
@@ -109,7 +114,7 @@ pub(crate) fn check_sample(data: &Data, free: usize) -> Result<Vec<String>> {
                 high - low
             )));
         }
-        let zeros = 100 * observed().filter(|&x| x == 0.0).count() / count;
+        let zeros = 100 * observed.iter().filter(|&&x| x == 0.0).count() / count;
         if zeros >= 25 {
             warnings.push(format!(
                 "{zeros}% of \"{name}\" is exactly zero, as for a pegged rate or a thinly traded stock. \

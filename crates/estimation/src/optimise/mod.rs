@@ -6,66 +6,27 @@
 //! probed on both sides while the others meet that test.
 
 mod face;
+mod fading;
+mod maximum;
 mod quadratic;
 mod region;
-
-use linalg_kit::Matrix;
+mod secant;
 
 use crate::Objective;
 pub(crate) use face::Face;
+pub(crate) use fading::Fading;
+pub use maximum::Maximum;
 use quadratic::Quadratic;
 pub(crate) use region::{Limit, Region};
+use secant::Secant;
 
 /// The promised gain in log-likelihood at which the search stops: 5e-6 standard errors from the top.
 const TOLERANCE: f64 = 1e-11;
 /// The promised gain that is accepted when rounding stops all progress.
 const STALLED_TOLERANCE: f64 = 1e-6;
 const MOST_ITERATIONS: usize = 300;
+/// From this many parameters, several rank-one updates come between the exact Hessians.
 const MANY_PARAMETERS: usize = 20;
-
-/// Where a search ended.
-#[derive(Clone, Debug)]
-pub struct Maximum {
-    pub(crate) point: Vec<f64>,
-    pub(crate) value: f64,
-    pub(crate) hessian: Matrix,
-    pub(crate) converged: bool,
-    pub(crate) iterations: usize,
-    pub(crate) on_kink: bool,
-    pub(crate) on_bound: bool,
-}
-
-impl Maximum {
-    /// The log-likelihood.
-    pub fn value(&self) -> f64 {
-        self.value
-    }
-
-    /// Whether the optimality conditions were checked, and hold.
-    pub fn converged(&self) -> bool {
-        self.converged
-    }
-
-    /// Whether a bound or an inequality holds with equality.
-    pub fn on_bound(&self) -> bool {
-        self.on_bound
-    }
-
-    /// Whether the point lies on a kink of the log-likelihood.
-    pub fn on_kink(&self) -> bool {
-        self.on_kink
-    }
-
-    /// The better of two searches. Among equals, one that converged wins.
-    pub fn or(self, other: Self) -> Self {
-        let margin = match (self.converged, other.converged) {
-            (false, true) => -1e-5,
-            (true, false) => 1e-5,
-            _ => 1e-7,
-        };
-        if other.value > self.value + margin { other } else { self }
-    }
-}
 
 pub(crate) type Guard<'a> = Box<dyn Fn(&[f64]) -> bool + 'a>;
 
@@ -79,6 +40,10 @@ pub(crate) struct Tracked<'a> {
     /// Whether a Hessian costs only a few gradients, however many parameters there are.
     pub(crate) has_cheap_hessian: bool,
     last: Option<(Vec<f64>, f64)>,
+    /// The smooth maxima that earlier searches found.
+    found: Vec<Maximum>,
+    /// The steps that all searches have taken.
+    pub(crate) steps: usize,
 }
 
 impl<'a> Tracked<'a> {
@@ -89,6 +54,8 @@ impl<'a> Tracked<'a> {
             scoring_steps: 0,
             has_cheap_hessian: false,
             last: None,
+            found: Vec::new(),
+            steps: 0,
         }
     }
 
@@ -132,8 +99,8 @@ struct Search<'s, 'a> {
     /// Consecutive steps that gained next to nothing.
     idle_steps: usize,
     holds_rough: bool,
-    /// The last point and its gradient.
-    previous: (Vec<f64>, Vec<f64>),
+    /// The point at which the gradient and the Hessian were taken.
+    previous: Vec<f64>,
     /// How many more steps may go without an exact Hessian.
     cheap_steps: usize,
 }
@@ -141,16 +108,7 @@ struct Search<'s, 'a> {
 /// Climbs from a feasible point with a finite value.
 pub(crate) fn maximise(function: &mut Tracked, region: &Region, point: Vec<f64>) -> Maximum {
     let (value, scales) = (function.value(&point), vec![0.0; point.len()]);
-    let (hessian, converged) = (Matrix::default(), point.is_empty());
-    let best = Maximum {
-        point,
-        value,
-        hessian,
-        converged,
-        iterations: 0,
-        on_kink: false,
-        on_bound: false,
-    };
+    let best = Maximum::starting_at(point, value);
     let (cheap_steps, most_iterations) =
         (function.scoring_steps, MOST_ITERATIONS + 10 * best.point.len());
     let mut search = Search {
@@ -161,13 +119,20 @@ pub(crate) fn maximise(function: &mut Tracked, region: &Region, point: Vec<f64>)
         radius: f64::INFINITY,
         idle_steps: 0,
         holds_rough: false,
-        previous: Default::default(),
+        previous: Vec::new(),
         cheap_steps,
     };
     while !search.best.converged && search.best.iterations <= most_iterations + 50 {
         match search.iterate(search.best.iterations >= most_iterations) {
             Outcome::NeedsHessian => search.cheap_steps = 0,
-            Outcome::Moved => search.best.iterations += 1,
+            Outcome::Moved => {
+                search.best.iterations += 1;
+                let mut found = search.function.found.iter();
+                if let Some(known) = found.find(|top| top.attracts(&search.best, &region.sizes)) {
+                    search.function.steps += search.best.iterations;
+                    return known.clone();
+                }
+            }
             Outcome::Optimal if search.holds_rough && search.probe_rough() => {
                 search.best.iterations += 1;
                 search.restart(false);
@@ -181,7 +146,11 @@ pub(crate) fn maximise(function: &mut Tracked, region: &Region, point: Vec<f64>)
             Outcome::Stalled => break,
         }
     }
+    search.function.steps += search.best.iterations;
     search.best.on_bound = region.active(&search.best.point).any(|limit| !limit.is_equality);
+    if search.best.converged && !search.best.on_kink && !search.best.point.is_empty() {
+        search.function.found.push(search.best.clone());
+    }
     search.best
 }
 
@@ -190,62 +159,37 @@ impl Search<'_, '_> {
         (self.holds_rough, self.radius, self.idle_steps) = (holds_rough, f64::INFINITY, 0);
     }
 
-    /// Updates the Hessian, and says whether it is exact. With many parameters a Hessian costs as much
-    /// as many gradients, so symmetric rank-one updates come between the exact ones.
-    fn update_hessian(&mut self, gradient: &[f64]) -> bool {
-        let size = gradient.len();
-        let (point, slope) =
-            std::mem::replace(&mut self.previous, (self.best.point.clone(), gradient.to_vec()));
-        let is_scoring = self.best.iterations < self.function.scoring_steps;
-        let information = (self.cheap_steps > 0 && is_scoring)
-            .then(|| self.function.objective.information())
-            .flatten();
-        if self.cheap_steps == 0 || (point.is_empty() && information.is_none()) {
-            self.best.hessian = self.function.objective.hessian();
-            self.cheap_steps = if size >= MANY_PARAMETERS && !self.function.has_cheap_hessian {
-                size / 4
-            } else {
-                0
-            };
+    /// Takes the gradient at the best point, and a Hessian, and says whether that is exact. An exact
+    /// one costs as much as several gradients, so secant updates come between.
+    fn differentiate(&mut self) -> bool {
+        let Self { function, best, .. } = self;
+        function.value(&best.point);
+        let slope = std::mem::replace(&mut best.gradient, function.objective.gradient());
+        let point = std::mem::replace(&mut self.previous, best.point.clone());
+        let is_scoring = self.cheap_steps > 0 && best.iterations < function.scoring_steps;
+        let information = is_scoring.then(|| function.objective.information()).flatten();
+        let size = best.point.len();
+        let is_exact = self.cheap_steps == 0 || (point.is_empty() && information.is_none());
+        if is_exact {
+            best.hessian = function.objective.hessian();
+            let is_costly = size >= MANY_PARAMETERS && !function.has_cheap_hessian;
+            self.cheap_steps = if is_costly { (size / 4).max(size * size / 40) } else { 0 };
             return true;
         }
         self.cheap_steps -= 1;
-        self.best.hessian =
-            information.map(|information| &information * -1.0).unwrap_or_else(|| {
-                let step: Vec<f64> =
-                    self.best.point.iter().zip(&point).map(|(new, old)| new - old).collect();
-                let miss: Vec<f64> = self
-                    .best
-                    .hessian
-                    .times(&step)
-                    .iter()
-                    .enumerate()
-                    .map(|(i, x)| gradient[i] - slope[i] - x)
-                    .collect();
-                let length = |x: &[f64], power: i32| {
-                    x.iter()
-                        .zip(&self.scales)
-                        .map(|(x, s)| (x * s.powi(power)).powi(2))
-                        .sum::<f64>()
-                        .sqrt()
-                };
-                let along = autodiff::dot(&miss, &step);
-                let weight = if along.abs() > 1e-4 * length(&miss, -1) * length(&step, 1) {
-                    along.recip()
-                } else {
-                    0.0
-                };
-                Matrix::from_fn(size, size, |i, j| {
-                    self.best.hessian[(i, j)] + weight * miss[i] * miss[j]
-                })
-            });
+        best.hessian = information.map(|information| &information * -1.0).unwrap_or_else(|| {
+            let secant =
+                Secant::new(&best.hessian, [&point, &slope], [&best.point, &best.gradient]);
+            match size {
+                MANY_PARAMETERS.. => secant.rank_one(&self.scales),
+                _ => secant.cubic(),
+            }
+        });
         false
     }
 
     fn iterate(&mut self, is_last: bool) -> Outcome {
-        self.function.value(&self.best.point);
-        let gradient = self.function.objective.gradient();
-        let is_exact = self.update_hessian(&gradient);
+        let (is_exact, gradient) = (self.differentiate(), self.best.gradient.clone());
         if !self.best.hessian.is_finite() || gradient.iter().any(|slope| !slope.is_finite()) {
             return if is_exact { Outcome::Stalled } else { Outcome::NeedsHessian };
         }
@@ -280,12 +224,13 @@ impl Search<'_, '_> {
         // Differences of the value below this are rounding, and the derivatives are the better guide.
         let noise = 1e-9 + 1e-12 * self.best.value.abs();
         let mut step = if newton.length <= self.radius { newton } else { model.step(self.radius) };
-        let mut has_failed = false;
+        let mut failures = 0;
         while step.gain >= 0.1 * TOLERANCE {
             let value = self.function.value(&step.point);
             let gained = value - self.best.value;
             let agreement = (gained + noise) / step.gain;
-            if !is_exact && agreement <= 0.01 && std::mem::replace(&mut has_failed, true) {
+            failures += usize::from(agreement <= 0.01);
+            if !is_exact && failures > (point.len() / 5).max(1) {
                 break;
             }
             if agreement < 0.25 {
@@ -300,6 +245,11 @@ impl Search<'_, '_> {
                 } else {
                     0
                 };
+                // Where the model was this good, its Hessian will do for one more step.
+                let is_trusted = is_exact && step.gain < 2.0 && (agreement - 1.0).abs() < 0.15;
+                if is_trusted && point.len() < MANY_PARAMETERS && self.idle_steps == 0 {
+                    self.cheap_steps = self.cheap_steps.max(1);
+                }
                 (self.best.point, self.best.value) = (step.point, value);
                 return Outcome::Moved;
             }

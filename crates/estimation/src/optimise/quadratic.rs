@@ -1,11 +1,12 @@
 //! The quadratic model around one point, and the steps that it suggests.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 
 use autodiff::dot;
 use linalg_kit::{Cholesky, Eigen, Matrix};
 
-use super::{Face, Region};
+use super::{Face, Fading, Region};
 
 /// Curvatures below this, against a unit diagonal, count as flat.
 const FLAT: f64 = 1e-12;
@@ -32,6 +33,8 @@ pub(super) struct Quadratic<'a> {
     curvature: Matrix,
     /// On the limits that the gradient presses against.
     first: Restricted,
+    /// Those that bend the steps. None does on a limit, which a bent step would leave.
+    fadings: Vec<&'a Fading>,
 }
 
 /// The curvature on one face, with its factorisations.
@@ -121,7 +124,11 @@ impl<'a> Quadratic<'a> {
         hessian: &Matrix,
         holds_rough: bool,
     ) -> Self {
-        let size = point.len();
+        let (size, mut hessian) = (point.len(), Cow::Borrowed(hessian));
+        let is_inside = region.active(point).next().is_none();
+        let fadings: Vec<_> =
+            region.fadings.iter().filter(|f| is_inside && f.applies(point)).collect();
+        fadings.iter().for_each(|fading| fading.add_curvature(point, gradient, hessian.to_mut()));
         let gradient: Vec<f64> =
             gradient.iter().zip(scales).map(|(slope, scale)| slope / scale).collect();
         let curvature =
@@ -148,6 +155,7 @@ impl<'a> Quadratic<'a> {
             first: Restricted::new(face, &curvature),
             gradient,
             curvature,
+            fadings,
         }
     }
 
@@ -190,6 +198,11 @@ impl<'a> Quadratic<'a> {
             step = Restricted::new(face.clone(), &self.curvature)
                 .solve(&slope, left.max(0.1 * radius));
             solves += 1;
+        }
+        if !self.fadings.is_empty() && face.rank() == self.first.face.rank() {
+            let mut bent = self.unscaled(&total, 1.0);
+            self.fadings.iter().for_each(|fading| fading.bend(self.point, &mut bent));
+            point = self.region.advance(self.point, &bent).0;
         }
         let gain = dot(&self.gradient, &total) - 0.5 * self.curvature.quadratic(&total);
         Step { point, length: dot(&total, &total).sqrt().min(radius), gain }

@@ -1,5 +1,7 @@
 //! The feasible set: bounds and linear constraints, all as half-spaces.
 
+use super::Fading;
+
 /// Σ weight × x ≤ bound, or = bound.
 #[derive(Clone, Debug)]
 pub(crate) struct Limit {
@@ -49,6 +51,7 @@ pub(crate) struct Region {
     pub(crate) limits: Vec<Limit>,
     pub(crate) sizes: Vec<f64>,
     pub(crate) rough: Vec<bool>,
+    pub(crate) fadings: Vec<Fading>,
 }
 
 impl Region {

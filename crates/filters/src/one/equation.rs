@@ -194,9 +194,8 @@ impl<R: Real> Equation<R> {
     #[inline(always)]
     pub fn apply(&self, state: &[R], news: &[R], exogenous: Option<R>, next: &mut [R]) {
         for (update, next) in self.updates.iter().zip(next) {
-            let known = exogenous.map_or(update.carried(state), |sum| {
-                update.carried(state) + update.exogenous * sum
-            });
+            let carried = update.carried(state);
+            let known = exogenous.map_or(carried, |sum| carried + update.exogenous * sum);
             *next = update
                 .news
                 .iter()

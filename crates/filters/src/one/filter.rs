@@ -17,7 +17,6 @@ pub struct Filter<R = f64> {
     pub(super) context: Context<R>,
     /// Where the mean's state begins.
     pub(super) split: usize,
-    needs_score: bool,
     /// The news terms' expectations, which only gaps need and which can be costly.
     expected: std::sync::OnceLock<[R; TERMS]>,
 }
@@ -28,7 +27,6 @@ impl<R: Real> Filter<R> {
         Self {
             context: Context::new(law, equation.link.power(), &equation.terms),
             split: equation.states() + usize::from(!equation.regressors.is_empty()),
-            needs_score: equation.terms.iter().any(|term| term.needs_score()),
             expected: Default::default(),
             mean,
             equation,
@@ -65,10 +63,10 @@ impl<R: Real> Filter<R> {
     /// The equation's news terms, in order and padded with zeros.
     #[inline(always)]
     pub fn news(&self, residual: Residual<R>) -> [R; TERMS] {
-        let score = if self.needs_score { self.law().score_plus_one(residual) } else { R::zero() };
+        let shock = self.context.shock(residual);
         let mut news = [R::zero(); TERMS];
         for (news, term) in news.iter_mut().zip(&self.equation.terms) {
-            *news = term.value(residual, score, &self.context);
+            *news = term.value(&shock, &self.context);
         }
         news
     }

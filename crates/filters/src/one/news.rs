@@ -38,55 +38,71 @@ pub enum News {
     NegativeScore,
 }
 
-/// The constants that some news terms need.
+/// What turns an error into some news terms.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Context<R> {
     pub(super) law: Law<R>,
     pub(super) power: R,
     mean_abs: R,
+    /// Whether any term needs the score, z, or the power of |ε|.
+    needs: [bool; 3],
+}
+
+/// An error, with the costly functions of it that its terms share. Those that none needs are zero.
+pub(super) struct Shock<R> {
+    residual: Residual<R>,
+    /// u + 1.
+    score: R,
+    z: R,
+    power: R,
 }
 
 impl<R: Real> Context<R> {
     pub(super) fn new(law: Law<R>, power: R, terms: &[News]) -> Self {
-        let mean_abs = if terms.contains(&News::Magnitude) { law.mean_abs() } else { R::zero() };
-        Self { law, power, mean_abs }
+        use News::*;
+        let any = |of: &[News]| terms.iter().any(|term| of.contains(term));
+        let needs = [
+            any(&[ScaledScore, NegativeScaledScore, Score, SignedScore, NegativeScore]),
+            any(&[Standardised, Magnitude, StandardisedSquare, NegativeStandardisedSquare]),
+            any(&[Power, NegativePower]),
+        ];
+        let mean_abs = if any(&[Magnitude]) { law.mean_abs() } else { R::zero() };
+        Self { law, power, mean_abs, needs }
+    }
+
+    #[inline(always)]
+    pub(super) fn shock(&self, residual: Residual<R>) -> Shock<R> {
+        let [score, z, power] = self.needs;
+        Shock {
+            residual,
+            score: if score { self.law.score_plus_one(residual) } else { R::zero() },
+            z: if z { residual.z() } else { R::zero() },
+            power: if power { residual.error.abs_pow(self.power) } else { R::zero() },
+        }
     }
 }
 
 impl News {
-    /// `score` is u + 1, if [`Self::needs_score`].
     #[inline(always)]
-    pub(super) fn value<R: Real>(self, residual: Residual<R>, score: R, context: &Context<R>) -> R {
-        let Residual { error, scale } = residual;
+    pub(super) fn value<R: Real>(self, shock: &Shock<R>, context: &Context<R>) -> R {
+        let Shock { residual: Residual { error, scale }, score, z, power } = *shock;
         match self {
             Self::Square => error.square(),
             Self::NegativeSquare => error.negative() * error.square(),
             Self::Surprise => error.square() - scale.squared(),
             Self::NegativeSurprise => error.negative() * (error.square() - scale.squared()),
-            Self::Power => error.abs_pow(context.power),
-            Self::NegativePower => error.negative() * error.abs_pow(context.power),
+            Self::Power => power,
+            Self::NegativePower => error.negative() * power,
             Self::ScaledScore => scale.squared() * (score - 1.0),
             Self::NegativeScaledScore => error.negative() * scale.squared() * score,
-            Self::Standardised => residual.z(),
-            Self::Magnitude => residual.z().abs() - context.mean_abs,
-            Self::StandardisedSquare => residual.z_squared() - context.law.variance(),
-            Self::NegativeStandardisedSquare => error.negative() * residual.z_squared(),
+            Self::Standardised => z,
+            Self::Magnitude => z.abs() - context.mean_abs,
+            Self::StandardisedSquare => z.square() - context.law.variance(),
+            Self::NegativeStandardisedSquare => error.negative() * z.square(),
             Self::Score => score - 1.0,
             Self::SignedScore => -error.sign() * score,
             Self::NegativeScore => error.negative() * (score - 1.0),
         }
-    }
-
-    /// Whether the term depends on the score, which is bounded under the t.
-    pub fn needs_score(self) -> bool {
-        matches!(
-            self,
-            Self::ScaledScore
-                | Self::NegativeScaledScore
-                | Self::Score
-                | Self::SignedScore
-                | Self::NegativeScore
-        )
     }
 
     /// Whether the term is a function of ε alone, so that its sample mean can start the recursion.

@@ -38,7 +38,7 @@ impl<R: Real> SampleMean<R> {
         let periods =
             if let Proxy::Difference(_) = proxy { periods.max(2) - 1 } else { periods } as f64;
         let law = Law::unchecked(dists::Family::Normal, dists::Scaling::UnitVariance, &[]);
-        Self { proxy, term, context: Context::new(law, power, &[]), periods }
+        Self { proxy, term, context: Context::new(law, power, &[term]), periods }
     }
 
     /// The error for each period of the row, and the state after it.
@@ -80,7 +80,7 @@ impl<R: Real> Step<R> for SampleMean<R> {
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
         let periods = Span::from_kind(row.kind).observed() as f64;
         let error = self.step(state, row, &mut state.to_vec()) * periods.sqrt();
-        self.term.value(Residual::standard(error), R::zero(), &self.context)
+        self.term.value(&self.context.shock(Residual::standard(error)), &self.context)
             * (periods / self.periods)
     }
 }

@@ -299,6 +299,21 @@ impl Data {
     }
 }
 
+/// Joins the terms of all values. Eight partial results let the loop vectorise.
+#[inline(always)]
+pub(crate) fn fold(
+    values: &[f64],
+    neutral: f64,
+    term: impl Fn(f64) -> f64,
+    join: impl Fn(f64, f64) -> f64,
+) -> f64 {
+    let (mut partials, (chunks, rest)) = ([neutral; 8], values.as_chunks::<8>());
+    for chunk in chunks {
+        (0..8).for_each(|i| partials[i] = join(partials[i], term(chunk[i])));
+    }
+    rest.iter().map(|&x| term(x)).chain(partials).fold(neutral, join)
+}
+
 pub(crate) fn percent_log_return(from: f64, to: f64) -> f64 {
     100.0 * (to.ln() - from.ln())
 }

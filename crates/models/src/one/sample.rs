@@ -1,5 +1,8 @@
 //! Summaries of the data that scale the search and start the recursion.
 
+use std::ops::Add;
+
+use crate::data::fold;
 use crate::{Data, Mean};
 
 #[derive(Clone, Debug)]
@@ -47,7 +50,7 @@ impl Sample {
         } else {
             (0..y.len()).map(|t| data.periods(t)).sum()
         };
-        let mean = y.iter().sum::<f64>() / periods as f64;
+        let mean = fold(y, 0.0, |y| y, f64::add) / periods as f64;
         let first = observed().next().map_or(0.0, |(y, n)| y / n);
         let centre = if form == Mean::Zero { 0.0 } else { mean };
         let squares = || {
@@ -57,12 +60,12 @@ impl Sample {
             })
         };
         let count = data.observed() as f64;
-        let tally = |(total, largest): (f64, f64), x: f64| {
-            (total + x, if x > largest { x } else { largest })
-        };
-        let (total, largest) = match data.kinds.is_empty() && !form.is_level() {
-            true => y.iter().map(|y| (y - centre).powi(2)).fold((0.0, 0.0), tally),
-            false => squares().fold((0.0, 0.0), tally),
+        let larger = |a: f64, b: f64| if b > a { b } else { a };
+        let (total, largest) = if data.kinds.is_empty() && !form.is_level() {
+            let square = |y: f64| (y - centre).powi(2);
+            (fold(y, 0.0, square, f64::add), fold(y, 0.0, square, larger))
+        } else {
+            (squares().sum(), squares().fold(0.0, larger))
         };
         let variance = if total > 0.0 { total / count } else { 1.0 };
         let trimmed = |limit: f64| squares().map(|x| x.min(25.0 * limit)).sum::<f64>() / count;

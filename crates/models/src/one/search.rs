@@ -22,6 +22,9 @@ const SPREAD: [(f64, f64); 9] = [
     (0.1, 0.12),
     (0.6, 0.8),
 ];
+/// Those among them for a sharp likelihood with one huge error. Its other maxima either barely
+/// react to that error, or forget it quickly.
+const AROUND_OUTLIER: [usize; 3] = [0, 4, 6];
 /// A fit whose persistence has a larger standard error than this counts as flat.
 const FLAT_ERROR: f64 = 0.012;
 /// The most nested models that one fit estimates for their starting values.
@@ -88,7 +91,7 @@ pub(super) fn estimate_and<T>(
     let mut problem = likelihood::problem(spec, &sample, &rows, &space)?;
     let warm = warm
         .and_then(|start| problem.maximise(start).ok())
-        .filter(|found| found.converged() && !found.on_bound());
+        .filter(|found| found.converged() && !found.is_at_bound());
     let maximum = match warm {
         Some(maximum) => maximum,
         None => Search { rows: &rows, sample: &sample, nested: Vec::new() }
@@ -149,24 +152,26 @@ impl Search<'_> {
             Some(rate(USUAL[2])?).filter(|fast| fast.0 > middle.0).unwrap_or(middle)
         };
         let mut best = problem.maximise(&start.1);
-        if let Some(maximum) =
-            best.as_ref().ok().filter(|found| self.is_sharp(spec, problem, found))
-        {
-            return Ok(maximum.clone());
+        let is_sharp = best.as_ref().is_ok_and(|found| is_sharp(spec, problem, found));
+        let has_outlier = self.sample.largest > 0.03 * self.sample.periods as f64;
+        if is_sharp && (!has_outlier || problem.dimension() == 0) {
+            return Ok(best?);
         }
         let mut starts = Vec::new();
         for (i, point) in SPREAD.into_iter().enumerate() {
             let (asymmetry, extension, nu) =
                 [(0.0, -1.0, 7.0), (1.5, 1.0, 12.0), (-1.0, 0.1, 4.5)][i % 3];
-            starts.push(self.start(spec, point, |guess| Guess {
-                asymmetry,
-                extension,
-                nu,
-                ..guess
-            }));
+            if !is_sharp || AROUND_OUTLIER.contains(&i) {
+                starts.push(self.start(spec, point, |guess| Guess {
+                    asymmetry,
+                    extension,
+                    nu,
+                    ..guess
+                }));
+            }
         }
-        // With no reaction at all, the variance drifts from its start-up value to a lower or a higher level.
-        for factor in [0.1, 3.0] {
+        // With no reaction at all, the variance drifts from its start-up value to a higher or a lower level.
+        for factor in [3.0, 0.1].into_iter().take(if is_sharp { 1 } else { 2 }) {
             starts.push(self.start(spec, (0.0, 0.999), |guess| Guess {
                 variance: factor * guess.variance,
                 ..guess
@@ -181,29 +186,6 @@ impl Search<'_> {
             best = Ok(best.map_or(found.clone(), |best| best.or(found)));
         }
         Ok(best?)
-    }
-
-    /// Whether the model is simple and its maximum well determined, so that no other is likely.
-    fn is_sharp(&self, spec: &Spec, problem: &mut Problem, maximum: &Maximum) -> bool {
-        let has_cancelling_roots =
-            matches!(spec.mean, Mean::Arma(1.., 1..)) || spec.mean.is_level();
-        let is_simple =
-            spec.news_lags.max(spec.own_lags) == 1 && spec.short_run.is_none() && !spec.long_memory;
-        let is_tight = |estimates: Estimates| {
-            let persistence =
-                ["beta1", "phi1", "lambda"].into_iter().find_map(|name| estimates.get(name).ok());
-            persistence
-                .and_then(|persistence| persistence.std_error())
-                .is_some_and(|error| error < FLAT_ERROR)
-        };
-        let has_outlier = self.sample.largest > 0.03 * self.sample.periods as f64;
-        let is_regular = is_simple
-            && !has_cancelling_roots
-            && !has_outlier
-            && maximum.converged()
-            && !maximum.on_bound();
-        problem.dimension() == 0
-            || (is_regular && problem.estimates(maximum, Covariance::Hessian).is_ok_and(is_tight))
     }
 
     fn estimate_nested(&mut self, spec: &Spec) -> Option<Named> {
@@ -258,6 +240,24 @@ impl Search<'_> {
         }
         point.start
     }
+}
+
+/// Whether the model is simple and its maximum well determined, so that no other is likely.
+fn is_sharp(spec: &Spec, problem: &mut Problem, maximum: &Maximum) -> bool {
+    let has_cancelling_roots = matches!(spec.mean, Mean::Arma(1.., 1..)) || spec.mean.is_level();
+    let is_simple =
+        spec.news_lags.max(spec.own_lags) == 1 && spec.short_run.is_none() && !spec.long_memory;
+    let is_tight = |estimates: Estimates| {
+        let persistence =
+            ["beta1", "phi1", "lambda"].into_iter().find_map(|name| estimates.get(name).ok());
+        persistence
+            .and_then(|persistence| persistence.std_error())
+            .is_some_and(|error| error < FLAT_ERROR)
+    };
+    let is_regular =
+        is_simple && !has_cancelling_roots && maximum.converged() && !maximum.is_at_bound();
+    problem.dimension() == 0
+        || (is_regular && problem.estimates(maximum, Covariance::Hessian).is_ok_and(is_tight))
 }
 
 /// The models that are one step simpler.
@@ -328,7 +328,7 @@ fn explain(
             "nu ran to its lower bound: the errors' tails are fatter than this law allows",
         ),
         (
-            maximum.on_kink()
+            maximum.is_at_kink()
                 && matches!(spec.model.covariance, Covariance::Sandwich | Covariance::Hessian)
                 && spec.kind != Kind::Egarch,
             "the maximum lies on a kink of the likelihood, where the Hessian understates the mean's standard errors. \

@@ -119,7 +119,7 @@ pub(super) fn from_best(
         .collect::<Result<Vec<_>>>()?;
     rated.sort_by(|a, b| b.0.total_cmp(&a.0));
     let best = problem.maximise(&rated[0].1)?;
-    if best.converged() && !best.on_bound() && !is_short {
+    if best.converged() && !best.is_at_bound() && !is_short {
         return Ok(best);
     }
     Ok(problem

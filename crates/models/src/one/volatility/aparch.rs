@@ -17,6 +17,7 @@ pub(super) fn declare(spec: &Spec, sample: &Sample, guess: &Guess, out: &mut Dec
         });
     let memory = if spec.own_lags == 0 { 0.0 } else { guess.persistence - guess.reaction };
     let unit = sample.variance.powf(delta / 2.0);
+    let first = out.start.len();
     if !spec.integrated {
         // In units of the sample's σ^δ, ω is the same at any scale and barely moves with δ.
         let scaled = Coordinate::Power(
@@ -28,6 +29,7 @@ pub(super) fn declare(spec: &Spec, sample: &Sample, guess: &Guess, out: &mut Dec
     }
     let alpha = guess.reaction * (1.0 + 0.25 * (2.0 - delta).max(0.0));
     out.lags("alpha", spec.news_lags, coefficients, alpha);
+    let weights = first..out.start.len();
     out.lags("gamma", spec.news_lags, (-GAMMA_LIMIT, GAMMA_LIMIT), 0.4 * guess.asymmetry);
     for lag in 1..=spec.own_lags {
         let coordinate =
@@ -36,6 +38,9 @@ pub(super) fn declare(spec: &Spec, sample: &Sample, guess: &Guess, out: &mut Dec
             .within(coefficients.0, coefficients.1)
             .through(coordinate);
         out.add(beta, if lag == 1 { memory } else { 0.0 });
+    }
+    if spec.own_lags == 1 {
+        out.space.fades(out.start.len() - 1, weights);
     }
     out.add(Parameter::new("delta").within(powers.0, powers.1), delta);
     unit

@@ -11,12 +11,7 @@ pub(super) fn declare(spec: &Spec, guess: &Guess, out: &mut Declaration) -> f64 
     out.add(Parameter::new("omega"), (0.85 * guess.variance * scale_share).ln());
     let memory =
         if spec.long_memory && !spec.integrated { 0.5 * guess.extension.abs() } else { 0.0 };
-    let phi = log_lags(
-        spec,
-        "phi",
-        &Guess { persistence: guess.persistence * (1.0 - memory), ..*guess },
-        out,
-    );
+    let phi = log_lags(spec, "phi", guess.persistence * (1.0 - memory), None, out);
     log_reactions(spec, "theta", guess.reaction, out);
     if spec.leverage.is_some() && spec.short_run.is_none() {
         out.add(Parameter::new("leverage"), 0.5 * guess.reaction * guess.asymmetry);

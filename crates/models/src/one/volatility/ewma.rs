@@ -5,7 +5,8 @@ use filters::one::volatility;
 use super::*;
 
 pub(super) fn declare(sample: &Sample, guess: &Guess, out: &mut Declaration) -> f64 {
-    out.add(Parameter::new("lambda").within(0.001, 1.0), 1.0 - guess.reaction);
+    let lambda = out.add(Parameter::new("lambda").within(0.001, 1.0), 1.0 - guess.reaction);
+    out.space.fades(lambda, []);
     sample.variance
 }
 

@@ -10,6 +10,7 @@ pub(super) fn declare(spec: &Spec, sample: &Sample, guess: &Guess, out: &mut Dec
         if spec.own_lags == 0 { (3.0 * guess.reaction).min(0.9) } else { guess.reaction };
     let memory = if spec.own_lags == 0 { 0.0 } else { guess.persistence - reaction };
     let extra = if is_gjr { reaction * guess.asymmetry } else { 0.0 };
+    let first = out.start.len();
     if !spec.integrated {
         out.add(
             Declaration::positive("omega", sample.variance),
@@ -19,6 +20,9 @@ pub(super) fn declare(spec: &Spec, sample: &Sample, guess: &Guess, out: &mut Dec
     let alpha = out.lags("alpha", spec.news_lags, NON_NEGATIVE, reaction - extra / 2.0);
     let gamma = out.lags("gamma", if is_gjr { spec.news_lags } else { 0 }, FREE, extra);
     let beta = out.lags("beta", spec.own_lags, NON_NEGATIVE, memory);
+    if let [beta] = beta[..] {
+        out.space.fades(beta, first..beta);
+    }
     for (&alpha, &gamma) in alpha.iter().zip(&gamma) {
         out.space.constrain(Constraint::at_least([(alpha, 1.0), (gamma, 1.0)], 0.0));
     }

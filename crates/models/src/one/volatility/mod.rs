@@ -71,8 +71,17 @@ fn limit_persistence(spec: &Spec, terms: &[(usize, f64)], out: &mut Declaration)
 }
 
 /// The own lags of an equation in logarithms, which may be negative.
-fn log_lags(spec: &Spec, name: &str, guess: &Guess, out: &mut Declaration) -> Vec<usize> {
-    let lags = out.lags(name, spec.own_lags, FREE, guess.persistence);
+fn log_lags(
+    spec: &Spec,
+    name: &str,
+    first: f64,
+    intercept: Option<usize>,
+    out: &mut Declaration,
+) -> Vec<usize> {
+    let lags = out.lags(name, spec.own_lags, FREE, first);
+    if let [memory] = lags[..] {
+        out.space.fades(memory, intercept);
+    }
     if spec.integrated {
         out.space.constrain(Constraint::equal(weighted(&lags, 1.0), 1.0));
     }

@@ -69,6 +69,7 @@ fn declare_weights(falls: Option<f64>, out: &mut Declaration) {
             (out.add(Parameter::new(name).within(0.0, f64::INFINITY), start), share)
         })
         .collect();
+    out.space.fades(terms[1].0, terms.iter().map(|term| term.0).filter(|&at| at != terms[1].0));
     out.space.constrain(Constraint::at_most(terms, 1.0));
 }
 

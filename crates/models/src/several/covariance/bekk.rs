@@ -17,6 +17,8 @@ use crate::{Form, Result, Start, limits};
 const MOST_PARAMETERS: usize = 320;
 /// Searches from around a maximum that looks fragile.
 const RESTARTS: u64 = 6;
+/// They stop early once this many have led back to the best maximum.
+const CONFIRMATIONS: usize = 2;
 
 pub(crate) struct Bekk;
 
@@ -132,7 +134,7 @@ fn climb(setup: &Setup, problem: &mut Problem, start: &[f64]) -> Result<Maximum>
         else {
             break;
         };
-        let has_gained = found.value() > best.value() + 1e-6;
+        let has_gained = found.log_likelihood() > best.log_likelihood() + 1e-6;
         best = found.or(best);
         if !has_gained {
             break;
@@ -239,11 +241,12 @@ impl Design for Bekk {
         let embedded: Vec<f64> = space.parameters().iter().zip(&start).map(embed).collect();
         let mut best =
             climb(setup, problem, &embedded).or_else(|_| climb(setup, problem, &start))?;
+        let mut confirmations = 0;
         // A singular intercept is the mark of a likelihood with several maxima.
         for index in
             (0..RESTARTS).filter(|_| form(setup) == Form::Full && (2..=4).contains(&setup.size))
         {
-            if best.converged() && !best.on_bound() {
+            if best.converged() && (!best.is_at_bound() || confirmations >= CONFIRMATIONS) {
                 break;
             }
             let (mut stream, mut moved) = (stream(0, index), embedded.clone());
@@ -253,7 +256,13 @@ impl Design for Bekk {
                 *x += f64::from(i != j) * stream.random_range(-0.02..0.02) * setup.deviation(j)
                     / setup.deviation(i);
             }
-            best = climb(setup, problem, &moved).map_or(best.clone(), |found| best.or(found));
+            let Ok(found) = climb(setup, problem, &moved) else { continue };
+            match found.log_likelihood() - best.log_likelihood() {
+                1e-3.. => confirmations = 0,
+                -1e-3.. => confirmations += 1,
+                _ => {}
+            }
+            best = best.or(found);
         }
         Ok(best)
     }

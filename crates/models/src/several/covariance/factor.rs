@@ -115,6 +115,7 @@ impl Design for Factor {
                     start,
                 )
             });
+            out.space.fades(positions[1], [positions[0] - 1, positions[0]]);
             out.space
                 .constrain(Constraint::at_most(positions.map(|position| (position, 1.0)), 1.0));
         }

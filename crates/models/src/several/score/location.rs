@@ -126,8 +126,8 @@ impl Design for Location {
             && contraction::<Self>(setup, &problem.values(&maximum), columns) > 0.0;
         let regular =
             (is_ragged && setup.has_t).then(|| regular_maximum(setup, &mut problem)).flatten();
-        let passed_over = regular.as_ref().filter(|regular| regular.value() < maximum.value()).map(|_| {
-            format!("this is a local maximum. The log-likelihood reaches {:.2} where the filter is not invertible, but has no maximum there", maximum.value())
+        let passed_over = regular.as_ref().filter(|regular| regular.log_likelihood() < maximum.log_likelihood()).map(|_| {
+            format!("this is a local maximum. The log-likelihood reaches {:.2} where the filter is not invertible, but has no maximum there", maximum.log_likelihood())
         });
         maximum = regular.unwrap_or(maximum);
         let estimates = problem.estimates(&maximum, setup.model.covariance)?;

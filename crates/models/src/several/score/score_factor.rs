@@ -116,7 +116,7 @@ impl Design for ScoreFactor {
             [lasting, fading]
         };
         let best = problem.maximise(&starts[0])?;
-        if best.converged() && (!best.on_bound() || setup.size > 10) {
+        if best.converged() && (!best.is_at_bound() || setup.size > 10) {
             return Ok(best);
         }
         Ok(problem.maximise(&starts[1]).map_or(best.clone(), |other| best.or(other)))

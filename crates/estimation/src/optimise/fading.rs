@@ -1,0 +1,43 @@
+//! Curved steps for a recursion's memory β and the weights that are averaged over it.
+//!
+//! Such a likelihood is far nearer to a quadratic in ln(1 − β) and in each weight over 1 − β. Steps
+//! are straight in those coordinates, while bounds and results stay in the plain ones.
+
+use linalg_kit::Matrix;
+
+/// The axis of β, and those of the weights.
+#[derive(Clone, Debug)]
+pub(crate) struct Fading {
+    pub(crate) memory: usize,
+    pub(crate) weights: Vec<usize>,
+}
+
+impl Fading {
+    /// Near β = 1 the coordinates are singular.
+    pub(super) fn applies(&self, point: &[f64]) -> bool {
+        point[self.memory] < 0.9999
+    }
+
+    /// Adds the curvature that bending a step gives to the function.
+    pub(super) fn add_curvature(&self, point: &[f64], gradient: &[f64], hessian: &mut Matrix) {
+        let (memory, rest) = (self.memory, 1.0 - point[self.memory]);
+        hessian[(memory, memory)] -= gradient[memory] / rest;
+        for &weight in &self.weights {
+            hessian[(memory, weight)] -= gradient[weight] / rest;
+            hessian[(weight, memory)] -= gradient[weight] / rest;
+            hessian[(memory, memory)] -= gradient[weight] * point[weight] / (rest * rest);
+        }
+    }
+
+    /// Bends a step from `point`.
+    pub(super) fn bend(&self, point: &[f64], step: &mut [f64]) {
+        let rest = 1.0 - point[self.memory];
+        let share = step[self.memory] / rest;
+        let change = (-share).exp_m1();
+        step[self.memory] = -rest * change;
+        for &weight in &self.weights {
+            let straight = step[weight] + point[weight] * share;
+            step[weight] = straight + (point[weight] + straight) * change;
+        }
+    }
+}

@@ -3,7 +3,7 @@
 use std::ops::{Add, Mul, Neg};
 
 use crate::real::derived_operators;
-use crate::{Function, Real};
+use crate::{Apply, Function, Real};
 
 /// A value with its derivative along one direction.
 ///
@@ -44,7 +44,9 @@ impl<R: Real> Dual<R> {
     }
 }
 
-impl<R: Real> Real for Dual<R> {
+impl<R: Real> Real for Dual<R> {}
+
+impl<R: Real> Apply for Dual<R> {
     fn apply(self, function: Function) -> Self {
         let value = self.value.apply(function);
         Self::new(value, function.slope(self.value, value) * self.slope)

@@ -7,9 +7,21 @@ pub(crate) const TINY: f64 = 1e-140;
 /// What [`Function::LnAbs`] returns at zero: finite, yet any positive power of it underflows.
 pub(crate) const LN_ZERO: f64 = -1e5;
 
-/// A function that [`Real::apply`] can apply. The methods of [`Real`] are the usual way in.
+/// What each number type implements. Other crates cannot name it, which seals [`Real`].
+pub trait Apply {
+    /// Applies a function of one argument.
+    fn apply(self, function: Function) -> Self;
+}
+
+impl Apply for f64 {
+    #[inline(always)]
+    fn apply(self, function: Function) -> f64 {
+        function.value(self)
+    }
+}
+
+/// A function of one argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub enum Function {
     /// 1/x.
     Recip,

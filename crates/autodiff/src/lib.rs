@@ -7,11 +7,13 @@ mod machine;
 mod real;
 mod recursion;
 mod rows;
-pub mod special;
+mod special;
 mod trace;
 
+use function::{Apply, Function};
+
 pub use dual::Dual;
-pub use function::Function;
+
 pub use likelihood::Likelihood;
 pub use real::{Real, dot, sum};
 pub use recursion::{Information, Recursion, Row, Step};

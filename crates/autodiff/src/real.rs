@@ -3,14 +3,22 @@
 use std::fmt::Debug;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use crate::Function;
+use crate::{Apply, Function};
 
 /// A real number: plain `f64`, or a stand-in that carries derivatives.
 ///
 /// There are no comparisons, so code cannot branch on a value. [`Real::negative`] and
 /// [`Real::sign`] take the place of an `if`.
+///
+/// ```
+/// use autodiff::{Dual, Real};
+/// fn downside<R: Real>(x: R) -> R { x.negative() * x.square() }
+/// assert_eq!((downside(-3.0), downside(3.0)), (9.0, 0.0));
+/// assert_eq!(downside(Dual::new(-3.0, 1.0)).slope(), -6.0);
+/// ```
 pub trait Real:
-    Copy
+    Apply
+    + Copy
     + Debug
     + From<f64>
     + Neg<Output = Self>
@@ -23,9 +31,6 @@ pub trait Real:
     + Mul<f64, Output = Self>
     + Div<f64, Output = Self>
 {
-    /// Applies a function of one argument.
-    fn apply(self, function: Function) -> Self;
-
     /// 0.
     #[inline(always)]
     fn zero() -> Self {
@@ -51,6 +56,12 @@ pub trait Real:
     fn recip(self) -> Self {
         self.apply(Function::Recip)
     }
+    /// 1/x, and 0 at zero.
+    #[inline(always)]
+    fn recip_or_zero(self) -> Self {
+        self.apply(Function::RecipOrZero)
+    }
+
     /// √x.
     #[inline(always)]
     fn sqrt(self) -> Self {
@@ -66,6 +77,12 @@ pub trait Real:
     fn ln(self) -> Self {
         self.apply(Function::Ln)
     }
+    /// ln |x|. At zero it is finite, yet so low that any positive power underflows, and its slope is 0.
+    #[inline(always)]
+    fn ln_abs(self) -> Self {
+        self.apply(Function::LnAbs)
+    }
+
     /// |x|, with slope 0 at the kink.
     #[inline(always)]
     fn abs(self) -> Self {
@@ -84,7 +101,7 @@ pub trait Real:
     /// |x|ᵖ for p > 0. At x = 0 the value and all derivatives are 0, not NaN.
     #[inline(always)]
     fn abs_pow(self, power: Self) -> Self {
-        (self.apply(Function::LnAbs) * power).exp()
+        (self.ln_abs() * power).exp()
     }
     /// ln Γ(x), for x > 0.
     #[inline(always)]
@@ -96,6 +113,12 @@ pub trait Real:
     fn ln_gamma_half_ratio(self) -> Self {
         self.apply(Function::LnGammaHalfRatio)
     }
+    /// The second derivative of ln Γ(x), for x > 0.
+    #[inline(always)]
+    fn trigamma(self) -> Self {
+        self.apply(Function::Polygamma(1))
+    }
+
     /// The same value, held constant under differentiation.
     #[inline(always)]
     fn frozen(self) -> Self {
@@ -103,12 +126,7 @@ pub trait Real:
     }
 }
 
-impl Real for f64 {
-    #[inline(always)]
-    fn apply(self, function: Function) -> f64 {
-        function.value(self)
-    }
-}
+impl Real for f64 {}
 
 /// The sum of the terms.
 #[inline(always)]

@@ -3,6 +3,12 @@
 use crate::machine::Columns;
 
 /// The observations that a [`Likelihood`](crate::Likelihood) sums over.
+///
+/// ```
+/// use autodiff::Rows;
+/// let (returns, volume) = ([0.3, -1.1, 0.4], [5.0, 9.0, 6.0]);
+/// assert_eq!(Rows::new(&[returns, volume]).len(), 3);
+/// ```
 #[derive(Debug)]
 pub struct Rows {
     pub(crate) width: usize,

@@ -24,7 +24,7 @@ fn stirling_remainder(x: f64) -> f64 {
 }
 
 /// ln Γ(x). NaN unless x > 0.
-pub fn ln_gamma(mut x: f64) -> f64 {
+pub(crate) fn ln_gamma(mut x: f64) -> f64 {
     if x <= 0.0 {
         return f64::NAN;
     }
@@ -37,7 +37,7 @@ pub fn ln_gamma(mut x: f64) -> f64 {
 }
 
 /// ln Γ(x + ½) − ln Γ(x), accurate for any large x. NaN unless x > 0.
-pub fn ln_gamma_half_ratio(mut x: f64) -> f64 {
+pub(crate) fn ln_gamma_half_ratio(mut x: f64) -> f64 {
     if x <= 0.0 {
         return f64::NAN;
     }
@@ -52,7 +52,7 @@ pub fn ln_gamma_half_ratio(mut x: f64) -> f64 {
 }
 
 /// The digamma function for `order` 0, and its derivatives. NaN unless x > 0.
-pub fn polygamma(order: u8, mut x: f64) -> f64 {
+pub(crate) fn polygamma(order: u8, mut x: f64) -> f64 {
     if x <= 0.0 {
         return f64::NAN;
     }

@@ -110,7 +110,7 @@ pub(crate) struct ModelArgs {
     regimes: Option<usize>,
     /// rsdc and ccc: a CSV file with the columns series and group
     #[arg(long, value_name = "FILE")]
-    groups: Option<PathBuf>,
+    pub(crate) groups: Option<PathBuf>,
     /// dcc and cdcc: the composite likelihood of adjacent pairs, for many series
     #[arg(long)]
     composite: bool,
@@ -127,7 +127,7 @@ pub(crate) struct ModelArgs {
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     pub(crate) set: Vec<(String, f64)>,
     /// sandwich, expected-sandwich, hessian, opg or information [default: sandwich]
-    #[arg(long, value_name = "ESTIMATOR", value_parser = covariance)]
+    #[arg(long, value_name = "ESTIMATOR")]
     covariance: Option<Covariance>,
 }
 
@@ -148,13 +148,6 @@ fn assignment(text: &str) -> Result<(String, f64), &'static str> {
             .filter(|x: &f64| x.is_finite())
             .ok_or("the value is not a finite number")?,
     ))
-}
-
-fn covariance(text: &str) -> Result<Covariance, String> {
-    let names: Vec<_> = Covariance::ALL.iter().map(|estimator| estimator.name()).collect();
-    let found =
-        Covariance::ALL.iter().find(|estimator| estimator.name().eq_ignore_ascii_case(text));
-    found.copied().ok_or_else(|| format!("choose from: {}", names.join(", ")))
 }
 
 /// Applies a builder's method if its option was given.

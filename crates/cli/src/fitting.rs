@@ -1,6 +1,6 @@
 //! From the shared options to fitted models.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use models::Fit;
@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::args::{DataArgs, ModelArgs};
 use crate::failure::{Failure, Result};
-use crate::input::{Job, Request, Source};
+use crate::input::{Job, Source};
 use crate::output::{note, print, tell};
 
 #[derive(Args, Debug)]
@@ -91,19 +91,6 @@ pub(crate) fn review<'a>(fits: impl IntoIterator<Item = &'a Fit>) -> Result {
     outcome
 }
 
-/// Refuses to write over a file that the command reads.
-pub(crate) fn check_output(output: &Path, data: &DataArgs) -> Result {
-    match data.file.as_ref().and_then(|file| file.canonicalize().ok()) {
-        Some(input) if output.canonicalize().is_ok_and(|output| output == input) => {
-            Err(Failure::Usage(format!(
-                "{} holds the data, so it cannot be the output too",
-                output.display()
-            )))
-        }
-        _ => Ok(()),
-    }
-}
-
 impl FitArgs {
     /// Sets the model that a command uses when none is named.
     pub(crate) fn default_to(&mut self, kind: models::Kind) {
@@ -133,14 +120,9 @@ impl FitArgs {
             saved.as_ref().map_or_else(|| self.model.single(), |fit| Ok(fit.model().clone()))?;
         let mut request = self.model.request(&model);
         if let Some(fit) = &saved {
-            let (regressors, variance_regressors) =
-                (fit.regressors().0.to_vec(), fit.regressors().1.to_vec());
-            request = Request {
-                series: fit.series().to_vec(),
-                regressors,
-                variance_regressors,
-                ..request
-            };
+            request.series = fit.series().to_vec();
+            request.regressors = fit.regressors().to_vec();
+            request.variance_regressors = fit.variance_regressors().to_vec();
         }
         let jobs = Source::open(&self.data)?.jobs(&request)?;
         if let Some(option) = single.filter(|_| jobs.len() > 1) {

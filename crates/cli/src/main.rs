@@ -5,6 +5,7 @@ mod commands;
 mod failure;
 mod fitting;
 mod input;
+mod json;
 mod output;
 mod report;
 

@@ -1,9 +1,10 @@
-//! Standard output, standard error and CSV.
+//! Standard output, standard error, CSV and files.
 
 use std::fmt::{Display, Write as _};
 use std::io::Write;
+use std::path::{Path, PathBuf};
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 
 /// Writes to standard error. If that is closed, there is nobody left to tell.
 pub(crate) fn tell(kind: &str, text: impl Display) {
@@ -85,17 +86,19 @@ pub(crate) fn table_csv(table: &models::Table) -> String {
 }
 
 /// Writes a file whole or not at all.
-pub(crate) fn write_file(path: &std::path::Path, contents: &[u8]) -> Result {
-    let mut draft = path.as_os_str().to_owned();
-    draft.push(format!(".{}.tmp", std::process::id()));
-    let is_special = path.metadata().is_ok_and(|metadata| !metadata.is_file());
-    let written = if is_special {
-        std::fs::write(path, contents)
-    } else {
-        std::fs::write(&draft, contents).and_then(|()| std::fs::rename(&draft, path))
-    };
-    written.map_err(|error| {
-        _ = std::fs::remove_file(&draft);
-        crate::failure::Failure::Data(format!("cannot write {}: {error}", path.display()))
+pub(crate) fn write_file(path: &Path, contents: &[u8]) -> Result {
+    models::internal::write_whole(path, contents)
+        .map_err(|error| Failure::Data(format!("cannot write {}: {error}", path.display())))
+}
+
+/// Refuses to write over a file that the command reads.
+pub(crate) fn check_output<'a>(
+    output: Option<&PathBuf>,
+    inputs: impl IntoIterator<Item = &'a Option<PathBuf>>,
+) -> Result {
+    let Some(target) = output.and_then(|path| path.canonicalize().ok()) else { return Ok(()) };
+    let is_target = |input: &&PathBuf| input.canonicalize().is_ok_and(|input| input == target);
+    inputs.into_iter().flatten().find(is_target).map_or(Ok(()), |input| {
+        Err(Failure::Usage(format!("{} is an input, so it cannot be the output", input.display())))
     })
 }

@@ -141,6 +141,7 @@ impl<R: Real> Law<R> {
 
     /// The Fisher information of one observation, as entries (i, j, value). Its axes are the
     /// location in units of σ, ln σ², and the shapes.
+    #[doc(hidden)]
     pub fn information(&self) -> Vec<(usize, usize, R)> {
         if self.family == Family::Normal {
             return vec![(0, 0, R::one()), (1, 1, R::from(0.5))];

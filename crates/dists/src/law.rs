@@ -2,7 +2,7 @@
 
 use std::f64::consts::{LN_2, PI, TAU};
 
-use autodiff::{Function, Real};
+use autodiff::Real;
 
 use crate::{Error, Residual};
 
@@ -33,6 +33,7 @@ impl Family {
 
 /// What is set to 1 in the t and the skew-t. The normal and the GED always have unit variance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Scaling {
     /// The variance, which needs ν > 2.
     UnitVariance,
@@ -41,6 +42,15 @@ pub enum Scaling {
 }
 
 /// A law for the standardised error z, centred on zero.
+///
+/// ```
+/// use dists::{Law, Residual, Scale};
+/// // One huge error moves a t's score of the scale by less than ν.
+/// let outlier = Residual { error: 1000.0, scale: Scale::Squared(1.0) };
+/// assert!(Law::student_t(5.0)?.score_plus_one(outlier) < 6.0);
+/// assert!((Law::normal().cdf(1.96) - 0.975).abs() < 1e-4);
+/// # Ok::<(), dists::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Law<R = f64> {
     pub(crate) family: Family,
@@ -212,13 +222,14 @@ impl<R: Real> Law<R> {
             Family::Ged => {
                 self.score_plus_one(residual)
                     * residual.scale.squared()
-                    * residual.error.apply(Function::RecipOrZero)
+                    * residual.error.recip_or_zero()
             }
         }
     }
 
     /// The reciprocal of the mean slope of [`Self::location_score`]: (ν + 3)/ν under the t. The skew-t
     /// uses the t's.
+    #[doc(hidden)]
     pub fn location_gain(&self) -> R {
         let inverse = self.nu.recip();
         match self.family {
@@ -249,7 +260,7 @@ impl<R: Real> Law<R> {
     /// |x|^ν.
     #[inline(always)]
     fn ged_power(&self, residual: Residual<R>) -> R {
-        let ln_z = residual.error.apply(Function::LnAbs) - residual.scale.ln_squared() * 0.5;
+        let ln_z = residual.error.ln_abs() - residual.scale.ln_squared() * 0.5;
         ((ln_z + self.stretch.ln()) * self.nu).exp()
     }
 }

@@ -7,8 +7,11 @@ mod probability;
 mod residual;
 mod sampler;
 
+pub use autodiff::Real;
 pub use law::{Family, Law, Scaling};
 pub use mgf::{beta_mgf, ln_beta_mgf};
+/// The version of `rand` that [`Sampler`] works with.
+pub use rand;
 pub use residual::{Residual, Scale};
 pub use sampler::Sampler;
 

@@ -1,10 +1,16 @@
 //! The moment generating function of the beta distribution: Kummer's function.
 
-use autodiff::special::ln_gamma;
+use autodiff::Real;
 
 use crate::Error;
 
 /// E exp(xB) for B ~ Beta(a, b). It overflows above x ≈ 700, where [`ln_beta_mgf`] does not.
+///
+/// ```
+/// // Beta(1, 1) is uniform.
+/// assert!((dists::beta_mgf(1.0, 1.0, 2.0)? - 2_f64.exp_m1() / 2.0).abs() < 1e-12);
+/// # Ok::<(), dists::Error>(())
+/// ```
 pub fn beta_mgf(a: f64, b: f64, x: f64) -> Result<f64, Error> {
     ln_beta_mgf(a, b, x).map(f64::exp)
 }
@@ -49,5 +55,5 @@ fn asymptotic(a: f64, b: f64, x: f64) -> Option<f64> {
         term *= (b + k) * (1.0 - a + k) / ((k + 1.0) * x);
         total += term;
     }
-    Some(ln_gamma(a + b) - ln_gamma(a) - b * x.ln() + total.ln())
+    Some(Real::ln_gamma(a + b) - Real::ln_gamma(a) - b * x.ln() + total.ln())
 }

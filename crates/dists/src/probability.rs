@@ -11,7 +11,7 @@ fn upper_gamma(shape: f64, x: f64) -> f64 {
     match x {
         f64::INFINITY => 0.0,
         // The leading term of the series is exact to rounding here.
-        _ if x < 1e-14 => 1.0 - (shape * x.ln() - autodiff::special::ln_gamma(shape + 1.0)).exp(),
+        _ if x < 1e-14 => 1.0 - (shape * x.ln() - autodiff::Real::ln_gamma(shape + 1.0)).exp(),
         _ => checked_gamma_ur(shape, x).unwrap_or(f64::NAN),
     }
 }

@@ -4,6 +4,7 @@ use autodiff::Real;
 
 /// A squared scale σ², or its logarithm. Conversions happen only when a formula needs them.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub enum Scale<R> {
     /// σ².
     Squared(R),

@@ -6,6 +6,15 @@ use rand_distr::{Distribution, Gamma, StandardNormal, StudentT};
 use crate::{Family, Law};
 
 /// Draws from a [`Law`], as a [`rand::distr::Distribution`].
+///
+/// ```
+/// use dists::Law;
+/// use dists::rand::{RngExt, SeedableRng};
+/// let (law, mut stream) = (Law::skew_t(6.0, 0.8)?, rand_chacha::ChaCha8Rng::seed_from_u64(1));
+/// let below = (0..10_000).filter(|_| stream.sample(law.sampler()) < 0.0).count();
+/// assert!((below as f64 / 1e4 - law.cdf(0.0)).abs() < 0.02);
+/// # Ok::<(), dists::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Sampler {
     law: Law,

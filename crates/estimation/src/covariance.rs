@@ -39,7 +39,7 @@ impl Covariance {
         Self::Information,
     ];
 
-    /// Its short name.
+    /// The name on the command line. It parses from that, and prints as it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Sandwich => "sandwich",
@@ -48,6 +48,24 @@ impl Covariance {
             Self::OuterProduct => "opg",
             Self::Information => "information",
         }
+    }
+}
+
+impl std::fmt::Display for Covariance {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl std::str::FromStr for Covariance {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let found = Self::ALL.iter().find(|estimator| estimator.name().eq_ignore_ascii_case(text));
+        found.copied().ok_or_else(|| {
+            let names: Vec<_> = Self::ALL.iter().map(|estimator| estimator.name()).collect();
+            Error::Unknown { what: "covariance", name: text.to_owned(), known: names.join(", ") }
+        })
     }
 }
 

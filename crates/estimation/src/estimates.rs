@@ -1,12 +1,10 @@
 //! Estimates with their standard errors.
 
-use std::fmt;
-
 use linalg_kit::Matrix;
 use serde::{Deserialize, Serialize};
 
 use crate::hypothesis::{self, Test};
-use crate::{Covariance, Error, Space, space};
+use crate::{Covariance, Error, space};
 
 /// One estimated parameter.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -78,11 +76,13 @@ fn read_rows<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Matrix
 
 impl Estimates {
     /// The same estimates, for a search that maximised something other than this log-likelihood.
+    #[doc(hidden)]
     pub fn with_log_likelihood(self, log_likelihood: f64) -> Self {
         Self { log_likelihood, ..self }
     }
 
     /// The parameters that pass a test, with their covariance.
+    #[doc(hidden)]
     pub fn only(&self, keeps: impl Fn(&Estimate) -> bool) -> Self {
         let kept: Vec<usize> =
             (0..self.parameters.len()).filter(|&i| keeps(&self.parameters[i])).collect();
@@ -95,17 +95,18 @@ impl Estimates {
         }
     }
 
-    /// The fixed values of a space, for a model without data.
-    pub fn given(space: &Space) -> Self {
-        let given = |parameter: &crate::Parameter| Estimate {
-            name: parameter.name.clone(),
-            value: parameter.fixed.unwrap_or(0.0),
+    /// Named values that were not estimated, for a model without data.
+    #[doc(hidden)]
+    pub fn given(named: impl IntoIterator<Item = (String, f64)>) -> Self {
+        let given = |(name, value)| Estimate {
+            name,
+            value,
             std_error: None,
             is_fixed: true,
             is_at_bound: false,
         };
         Self {
-            parameters: space.parameters().iter().map(given).collect(),
+            parameters: named.into_iter().map(given).collect(),
             covariance: Matrix::default(),
             estimator: Covariance::default(),
             log_likelihood: 0.0,
@@ -113,17 +114,6 @@ impl Estimates {
             converged: true,
             iterations: 0,
         }
-    }
-
-    /// Lets a model fill in the values that the given ones imply.
-    pub fn completed(mut self, complete: impl FnOnce(&mut [f64])) -> Self {
-        let mut values = self.values();
-        complete(&mut values);
-        self.parameters
-            .iter_mut()
-            .zip(values)
-            .for_each(|(parameter, value)| parameter.value = value);
-        self
     }
 
     /// The parameters, in the model's order.
@@ -176,7 +166,8 @@ impl Estimates {
         self.iterations
     }
 
-    /// The Wald test of linear restrictions, each Σ weight × parameter = value.
+    /// The Wald test of linear restrictions, each Σ weight × parameter = value. That a equals b is
+    /// `&[(&[("a", 1.0), ("b", -1.0)], 0.0)]`.
     pub fn wald(&self, restrictions: &[(&[(&str, f64)], f64)]) -> Result<Test, Error> {
         if self.degrees_of_freedom == 0 || self.covariance.rows() != self.parameters.len() {
             return Err(Error::Test("nothing was estimated".into()));
@@ -199,46 +190,5 @@ impl Estimates {
             .map(|(sum, r)| sum - r.1)
             .collect();
         hypothesis::wald(&gaps, &weights.sandwich(&self.covariance))
-    }
-}
-
-/// A number to `digits` significant digits, in plain notation where that is short.
-pub fn significant(value: f64, digits: u8) -> String {
-    let digits = i32::from(digits.max(1));
-    match value.abs() {
-        0.0 => "0".to_owned(),
-        size if (1e-4..1e7).contains(&size) => {
-            format!("{value:.*}", (digits - 1 - size.log10().floor() as i32).max(0) as usize)
-        }
-        _ => format!("{value:.*e}", digits as usize - 1),
-    }
-}
-
-impl fmt::Display for Estimates {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let width = self.parameters.iter().map(|p| p.name.chars().count()).fold(9, usize::max);
-        write!(
-            f,
-            "{:width$}  {:>13}  {:>11}  {:>8}  {:>8}",
-            "parameter", "estimate", "std. error", "z", "p-value"
-        )?;
-        for parameter in &self.parameters {
-            write!(f, "\n{:width$}  {:>13}  ", parameter.name, significant(parameter.value, 6))?;
-            match parameter.std_error.zip(parameter.p_value()) {
-                Some((error, p)) => {
-                    let p = if p < 1e-4 { "<0.0001".to_owned() } else { format!("{p:.4}") };
-                    write!(
-                        f,
-                        "{:>11}  {:>8.2}  {p:>8}",
-                        significant(error, 4),
-                        parameter.value / error
-                    )?;
-                }
-                None if parameter.is_fixed => write!(f, "{:>11}", "fixed")?,
-                None if parameter.is_at_bound => write!(f, "{:>11}", "on a bound")?,
-                None => write!(f, "{:>11}", "none")?,
-            }
-        }
-        Ok(())
     }
 }

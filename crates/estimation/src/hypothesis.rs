@@ -1,4 +1,10 @@
 //! Tests of hypotheses and of residuals. Each statistic is asymptotically χ².
+//!
+//! ```
+//! let wave: Vec<f64> = (0..200).map(|t| (f64::from(t) / 5.0).sin()).collect();
+//! assert!(estimation::hypothesis::ljung_box(&wave, 10, 0)?.p_value() < 1e-6);
+//! # Ok::<(), estimation::Error>(())
+//! ```
 
 use autodiff::dot;
 use linalg_kit::Matrix;

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod covariance;
+mod display;
 mod error;
 mod estimates;
 pub mod hypothesis;
@@ -16,11 +17,18 @@ mod two_step;
 pub use autodiff::{Real, Recursion, Row, Rows, Step};
 pub use covariance::Covariance;
 pub use error::Error;
-pub use estimates::{Estimate, Estimates, significant};
+pub use estimates::{Estimate, Estimates};
 pub use linalg_kit::Matrix;
 pub use objective::Objective;
 pub use optimise::Maximum;
-pub use parts::Part;
+
 pub use problem::Problem;
 pub use space::{Constraint, Coordinate, Parameter, Space};
-pub use two_step::Stage;
+
+/// What the other scorevol crates need. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::display::{p_value, significant};
+    pub use crate::parts::Part;
+    pub use crate::two_step::Stage;
+}

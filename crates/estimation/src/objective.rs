@@ -4,6 +4,26 @@ use autodiff::Likelihood;
 use linalg_kit::Matrix;
 
 /// A log-likelihood with exact derivatives. They refer to the point of the last [`value`](Self::value).
+///
+/// ```
+/// use estimation::{Matrix, Objective, Parameter, Problem, Space};
+/// /// One normal observation of 3.
+/// struct Mean(f64);
+/// impl Objective for Mean {
+///     fn value(&mut self, point: &[f64]) -> f64 {
+///         self.0 = 3.0 - point[0];
+///         -0.5 * self.0 * self.0
+///     }
+///     fn gradient(&mut self) -> Vec<f64> { vec![self.0] }
+///     fn hessian(&mut self) -> Matrix { Matrix::from_rows(&[[-1.0]]) }
+///     fn scores(&mut self) -> Matrix { Matrix::from_rows(&[[self.0]]) }
+/// }
+/// let space = Space::new([Parameter::new("mu").within(0.0, 2.0)]);
+/// let mut problem = Problem::from_objective(Mean(0.0), &space)?;
+/// let maximum = problem.maximise(&[1.0])?;
+/// assert!(maximum.is_at_bound() && problem.values(&maximum) == [2.0]);
+/// # Ok::<(), estimation::Error>(())
+/// ```
 pub trait Objective {
     /// The value. One that is not finite rejects the point, and the search goes on.
     fn value(&mut self, point: &[f64]) -> f64;
@@ -15,7 +35,10 @@ pub trait Objective {
     fn hessian(&mut self) -> Matrix;
 
     /// The sum of the outer products of the observations' scores.
-    fn outer_product(&mut self) -> Matrix;
+    fn outer_product(&mut self) -> Matrix {
+        let scores = self.scores();
+        &scores.transpose() * &scores
+    }
 
     /// Each observation's score, in a row.
     fn scores(&mut self) -> Matrix;
@@ -26,6 +49,7 @@ pub trait Objective {
     }
 
     /// The sample statistics that the model depends on.
+    #[doc(hidden)]
     fn statistics(&self) -> Vec<f64> {
         Vec::new()
     }

@@ -118,11 +118,6 @@ impl Objective for Separable<'_> {
         self.gather(|part| Some(part.hessian())).unwrap_or_default()
     }
 
-    fn outer_product(&mut self) -> Matrix {
-        let scores = self.scores();
-        &scores.transpose() * &scores
-    }
-
     fn scores(&mut self) -> Matrix {
         let mut total = Matrix::default();
         for (part, axes) in self.parts.iter_mut().filter(|part| !part.1.is_empty()) {

@@ -11,6 +11,7 @@ use crate::{Covariance, Error, Estimate, Estimates, Maximum, Objective, Space};
 type Natural<'a> = Box<dyn Fn(&[Dual]) -> Vec<Dual> + 'a>;
 
 /// A maximum likelihood problem. Points are given and returned as values of all the parameters.
+/// The [crate's front page](crate) has an example, and so has [`Objective`].
 pub struct Problem<'a> {
     space: &'a Space,
     region: Region,
@@ -51,6 +52,7 @@ impl<'a> Problem<'a> {
 
     /// For a log-likelihood that is a sum of parts, each with its own data and some of the parameters.
     /// The parts have the same dates, and the cost is linear in their number.
+    #[doc(hidden)]
     pub fn from_parts<M: Recursion + 'a, S: Recursion + 'a>(
         parts: Vec<Part<'a, M, S>>,
         space: &'a Space,
@@ -68,6 +70,7 @@ impl<'a> Problem<'a> {
     }
 
     /// Begins each search with this many steps of Fisher scoring, if the model has an information.
+    #[doc(hidden)]
     pub fn score_first(&mut self, steps: usize) {
         self.function.scoring_steps = steps;
     }
@@ -90,6 +93,7 @@ impl<'a> Problem<'a> {
     }
 
     /// The objective, evaluated at `values`, for its derivatives with respect to the coordinates.
+    #[doc(hidden)]
     pub fn at(&mut self, values: &[f64]) -> Result<&mut dyn Objective, Error> {
         let point = self.space.coordinates(values)?;
         Ok(self.function.release(&point))
@@ -102,7 +106,7 @@ impl<'a> Problem<'a> {
             let named = self.space.parameters().iter().zip(self.values_at(&point)).take(12);
             let point: Vec<_> =
                 named.map(|(parameter, value)| format!("{} = {value}", parameter.name)).collect();
-            return Err(Error::NotFinite { point: point.join(", ") });
+            return Err(Error::NotFinite(point.join(", ")));
         }
         Ok(optimise::maximise(&mut self.function, &self.region, point))
     }
@@ -135,6 +139,7 @@ impl<'a> Problem<'a> {
     }
 
     /// The sample statistics where a search ended.
+    #[doc(hidden)]
     pub fn statistics(&mut self, maximum: &Maximum) -> Vec<f64> {
         self.function.value(&maximum.point);
         self.function.objective.statistics()
@@ -150,6 +155,7 @@ impl<'a> Problem<'a> {
     }
 
     /// The estimates, with what a later step of estimation needs to account for their error.
+    #[doc(hidden)]
     pub fn stage(&mut self, maximum: &Maximum, estimator: Covariance) -> Result<Stage, Error> {
         let stage = self.summarise(maximum, estimator)?;
         Ok(Stage { scores: self.function.objective.scores(), ..stage })

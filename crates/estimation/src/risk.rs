@@ -1,4 +1,12 @@
 //! Tests of out-of-sample forecasts of risk. A *hit* is a loss beyond the value at risk.
+//!
+//! ```
+//! use estimation::risk::{Zone, kupiec, traffic_light};
+//! let hits: Vec<bool> = (0..250).map(|day| day % 25 == 0).collect();
+//! assert!(kupiec(&hits, 0.01)?.p_value() < 0.01);
+//! assert_eq!(traffic_light(&hits, 0.01)?, Zone::Red);
+//! # Ok::<(), estimation::Error>(())
+//! ```
 
 use autodiff::dot;
 use linalg_kit::Matrix;
@@ -20,14 +28,18 @@ fn at_best(hits: f64, misses: f64) -> f64 {
     bernoulli(hits, misses, hits / (hits + misses))
 }
 
-fn count(hits: &[bool]) -> (f64, f64) {
+/// The hits and the misses.
+fn count(hits: &[bool], level: f64) -> Result<(f64, f64), Error> {
+    if hits.is_empty() || !(level > 0.0 && level < 1.0) {
+        return Err(Error::Test("it needs forecasts, and a level between 0 and 1".into()));
+    }
     let count = hits.iter().filter(|&&hit| hit).count();
-    (count as f64, (hits.len() - count) as f64)
+    Ok((count as f64, (hits.len() - count) as f64))
 }
 
 /// Kupiec (1995): is the rate of hits the level?
 pub fn kupiec(hits: &[bool], level: f64) -> Result<Test, Error> {
-    let (hits, misses) = count(hits);
+    let (hits, misses) = count(hits, level)?;
     Test::chi_squared(2.0 * (at_best(hits, misses) - bernoulli(hits, misses, level)).max(0.0), 1)
 }
 
@@ -110,15 +122,36 @@ pub fn diebold_mariano(losses: &[f64], others: &[f64]) -> Result<Test, Error> {
     )
 }
 
-/// The Basel Committee's zone: `"green"` while so few hits have a probability below 95%, `"yellow"`
-/// below 99.99%, and then `"red"`.
-pub fn traffic_light(hits: &[bool], level: f64) -> &'static str {
-    let (hits, misses) = count(hits);
-    match checked_beta_reg(misses, hits + 1.0, 1.0 - level).unwrap_or(1.0) {
-        at_most if at_most < 0.95 || hits == 0.0 => "green",
-        ..0.9999 => "yellow",
-        _ => "red",
+/// A zone of the Basel Committee's traffic light. It prints as its name in lower case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Zone {
+    /// So few hits, or fewer, have a probability below 95%.
+    Green,
+    /// That probability is below 99.99%.
+    Yellow,
+    /// There are more hits.
+    Red,
+}
+
+impl std::fmt::Display for Zone {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.pad(match self {
+            Self::Green => "green",
+            Self::Yellow => "yellow",
+            Self::Red => "red",
+        })
     }
+}
+
+/// The zone of these hits.
+pub fn traffic_light(hits: &[bool], level: f64) -> Result<Zone, Error> {
+    let (hits, misses) = count(hits, level)?;
+    Ok(match checked_beta_reg(misses, hits + 1.0, 1.0 - level).unwrap_or(1.0) {
+        at_most if at_most < 0.95 || hits == 0.0 => Zone::Green,
+        ..0.9999 => Zone::Yellow,
+        _ => Zone::Red,
+    })
 }
 
 #[cfg(test)]
@@ -132,7 +165,7 @@ mod tests {
     #[test]
     fn the_zones_are_basels() {
         assert_eq!(
-            [4, 5, 9, 10].map(|count| traffic_light(&hits(count), 0.01)),
+            [4, 5, 9, 10].map(|count| traffic_light(&hits(count), 0.01).unwrap().to_string()),
             ["green", "yellow", "yellow", "red"]
         );
     }

@@ -69,11 +69,6 @@ impl Parameter {
         Self { is_rough, ..self }
     }
 
-    /// Holds it at a value, unchecked. [`Space::fix`] checks.
-    pub fn at(self, value: f64) -> Self {
-        Self { fixed: Some(value), ..self }
-    }
-
     /// Sets the coordinate.
     pub fn through(self, coordinate: Coordinate) -> Self {
         Self { coordinate, ..self }
@@ -139,6 +134,16 @@ impl Constraint {
 }
 
 /// The parameters of a model, and the set that they may lie in.
+///
+/// ```
+/// use estimation::{Constraint, Parameter, Space};
+/// let mut space = Space::new(["alpha", "beta"].map(|name| Parameter::new(name).within(0.0, 1.0)));
+/// space.constrain(Constraint::at_most([(0, 1.0), (1, 1.0)], 1.0));
+/// space.fix("beta", 0.9)?;
+/// assert_eq!(space.dimension(), 1);
+/// assert!(space.fix("alpha", -0.1).is_err());
+/// # Ok::<(), estimation::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Space {
     parameters: Vec<Parameter>,
@@ -179,6 +184,7 @@ impl Space {
 
     /// Tells the search that the plain parameter at `memory` is the β of a recursion
     /// x′ = βx + Σ weight × news, and where those weights are. It then needs fewer steps.
+    #[doc(hidden)]
     pub fn fades(&mut self, memory: usize, weights: impl IntoIterator<Item = usize>) {
         self.fadings.push(Fading { memory, weights: weights.into_iter().collect() });
     }
@@ -198,7 +204,7 @@ impl Space {
         let position = self.position(name)?;
         let parameter = &mut self.parameters[position];
         if parameter.coordinate == Coordinate::Implied {
-            return Err(Error::Implied { name: name.to_owned() });
+            return Err(Error::Implied(name.to_owned()));
         }
         parameter.check(value)?;
         parameter.fixed = Some(value);
@@ -339,9 +345,7 @@ impl Space {
             format!(" {} {factor}{}", if weight < 0.0 { '-' } else { '+' }, self.parameters[i].name)
         };
         let left: String = terms.iter().map(term).collect();
-        Error::Infeasible {
-            constraint: format!("{} {relation} {bound}", left.trim_start_matches([' ', '+'])),
-        }
+        Error::Infeasible(format!("{} {relation} {bound}", left.trim_start_matches([' ', '+'])))
     }
 }
 
@@ -353,6 +357,6 @@ pub(crate) fn position<'a>(
     names.clone().position(|known| known == name).ok_or_else(|| {
         let mut known: Vec<&str> = names.take(41).collect();
         known.iter_mut().skip(40).for_each(|name| *name = "...");
-        Error::UnknownParameter { name: name.to_owned(), known: known.join(", ") }
+        Error::Unknown { what: "parameter", name: name.to_owned(), known: known.join(", ") }
     })
 }

@@ -4,7 +4,7 @@ use linalg_kit::Matrix;
 
 use crate::{Covariance, Estimate, Estimates};
 
-/// One step's estimates, with how each observation moves them. See [`Problem::stage`](crate::Problem::stage).
+/// One step's estimates, with how each observation moves them.
 #[derive(Clone, Debug)]
 pub struct Stage {
     pub(crate) estimates: Estimates,

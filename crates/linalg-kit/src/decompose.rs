@@ -24,6 +24,11 @@ impl Matrix {
     }
 
     /// The factor of a positive definite matrix, of which only the lower triangle is read.
+    ///
+    /// ```
+    /// let a = linalg_kit::Matrix::from_rows(&[[4.0, 2.0], [2.0, 2.0]]);
+    /// assert_eq!(a.cholesky().unwrap().solve(&[6.0, 4.0]), [1.0, 1.0]);
+    /// ```
     pub fn cholesky(&self) -> Option<Cholesky> {
         let size = self.usable()?.rows();
         // Below this size, setting faer's kernels up costs more than they save.

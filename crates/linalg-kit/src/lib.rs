@@ -1,10 +1,12 @@
 #![doc = include_str!("../README.md")]
 
+#[cfg(feature = "faer")]
 mod decompose;
 mod matrix;
 mod operators;
 mod stacking;
 
+#[cfg(feature = "faer")]
 pub use decompose::{Cholesky, Eigen};
 pub use matrix::Matrix;
 pub use operators::{

@@ -8,6 +8,13 @@ use crate::ShapeError;
 ///
 /// As with slices, an index out of range is a bug in the caller and panics. So does arithmetic on
 /// shapes that do not conform.
+///
+/// ```
+/// use linalg_kit::Matrix;
+/// let a = Matrix::from_rows(&[[1.0, 2.0], [0.0, 1.0]]);
+/// assert_eq!((&a * &a)[(0, 1)], 4.0);
+/// assert_eq!(a.times(&[1.0, 1.0]), [3.0, 1.0]);
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Matrix {
     rows: usize,
@@ -98,10 +105,12 @@ impl Matrix {
         &(self * filling) * &self.transpose()
     }
 
+    #[cfg(feature = "faer")]
     pub(crate) fn view(&self) -> faer::MatRef<'_, f64> {
         faer::MatRef::from_row_major_slice(&self.values, self.rows, self.columns)
     }
 
+    #[cfg(feature = "faer")]
     pub(crate) fn from_view(view: faer::MatRef<'_, f64>) -> Self {
         Self::from_fn(view.nrows(), view.ncols(), |i, j| view[(i, j)])
     }
@@ -156,6 +165,7 @@ impl Mul for &Matrix {
     fn mul(self, other: Self) -> Matrix {
         assert_eq!(self.columns, other.rows, "shapes do not conform");
         // Below this size, setting faer's kernels up costs more than they save.
+        #[cfg(feature = "faer")]
         if self.rows * self.columns * other.columns > 4096 {
             return Matrix::from_view((self.view() * other.view()).as_ref());
         }

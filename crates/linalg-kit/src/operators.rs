@@ -2,8 +2,20 @@
 
 use crate::{Matrix, ShapeError, lower_triangle, unvec, unvech, vec, vech};
 
+mod sealed {
+    pub trait Sealed {}
+}
+use sealed::Sealed;
+
 /// A linear map.
-pub trait Operator {
+///
+/// ```
+/// use linalg_kit::{Commutation, Operator};
+/// let transpose = Commutation::new(2, 3);
+/// assert_eq!(transpose.apply(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0])?, [1.0, 3.0, 5.0, 2.0, 4.0, 6.0]);
+/// # Ok::<(), linalg_kit::ShapeError>(())
+/// ```
+pub trait Operator: Sealed {
     /// The rows and columns of its matrix.
     fn shape(&self) -> (usize, usize);
 
@@ -34,6 +46,8 @@ macro_rules! square_operator {
                 Self(size)
             }
         }
+
+        impl Sealed for $name {}
 
         impl Operator for $name {
             fn shape(&self) -> (usize, usize) {
@@ -83,6 +97,8 @@ impl Commutation {
     }
 }
 
+impl Sealed for Commutation {}
+
 impl Operator for Commutation {
     fn shape(&self) -> (usize, usize) {
         (self.0 * self.1, self.0 * self.1)
@@ -105,6 +121,8 @@ impl<'a> Kronecker<'a> {
         Self(a, b)
     }
 }
+
+impl Sealed for Kronecker<'_> {}
 
 impl Operator for Kronecker<'_> {
     fn shape(&self) -> (usize, usize) {

@@ -14,6 +14,12 @@ pub fn unvec(values: &[f64], rows: usize, columns: usize) -> Result<Matrix, Shap
 }
 
 /// The lower triangle of a square matrix, column by column.
+///
+/// ```
+/// use linalg_kit::{Matrix, vech};
+/// assert_eq!(vech(&Matrix::from_rows(&[[1.0, 2.0], [2.0, 3.0]]))?, [1.0, 2.0, 3.0]);
+/// # Ok::<(), linalg_kit::ShapeError>(())
+/// ```
 pub fn vech(matrix: &Matrix) -> Result<Vec<f64>, ShapeError> {
     ShapeError::check("columns", matrix.rows(), matrix.columns())?;
     Ok(lower_triangle(matrix.rows()).map(|at| matrix[at]).collect())

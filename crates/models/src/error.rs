@@ -30,8 +30,8 @@ impl From<estimation::Error> for Error {
     fn from(error: estimation::Error) -> Self {
         use estimation::Error::{Infeasible, NotFinite, OutOfBounds, Test};
         match error {
-            NotFinite { .. } | Test(_) => Self::Data(error.to_string()),
-            OutOfBounds { .. } | Infeasible { .. } => {
+            NotFinite(_) | Test(_) => Self::Data(error.to_string()),
+            OutOfBounds { .. } | Infeasible(_) => {
                 Self::Usage(format!("infeasible parameters: {error}"))
             }
             _ => Self::Usage(error.to_string()),

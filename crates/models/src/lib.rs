@@ -1,11 +1,13 @@
 #![doc = include_str!("../README.md")]
 
+mod affine;
 mod data;
 mod declare;
 mod error;
 mod family;
+mod files;
 mod fit;
-pub mod limits;
+mod limits;
 mod model;
 mod one;
 mod process;
@@ -17,7 +19,8 @@ mod testing;
 pub use data::{Data, Input, Series, samples};
 pub use error::{Error, Result};
 pub use estimation::hypothesis::{Test, autocorrelations};
-pub use estimation::{Covariance, Estimate, Estimates, Matrix, significant};
+pub use estimation::risk::Zone;
+pub use estimation::{Covariance, Estimate, Estimates, Matrix};
 pub use fit::{Diagnostic, Fit, Live, Ranking, Table, compare};
 pub use model::{
     Aparch, Bekk, BetaTEgarch, BetaTGarch, Ccc, Cdcc, Dcc, Dist, Egarch, Egas, Ewma, Form,
@@ -25,5 +28,12 @@ pub use model::{
     ScoreFactor, ShortRun, Start, Sv, TLocation, Vcc, Vech,
 };
 pub use one::{Moment, Moments};
-pub use risk::{Backtest, Backtested, Day, Forecast, ForecastStep, Prospects};
-pub use several::{Anomaly, Biplot, Impulse};
+pub use risk::{Backtest, Backtested, Day, Forecast, ForecastStep, Loss, Prospects};
+pub use several::{Anomaly, Biplot, Bootstrap, Impulse};
+
+/// What the command line shares with this crate. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::files::write_whole;
+    pub use estimation::internal::{p_value, significant};
+}

@@ -3,21 +3,21 @@
 use crate::{Error, Result};
 
 /// Lags in a mean or a volatility equation.
-pub const ORDER: usize = 24;
+pub(crate) const ORDER: usize = 24;
 /// Steps of a forecast or an impulse response.
-pub const HORIZON: usize = 10_000;
+pub(crate) const HORIZON: usize = 10_000;
 /// Simulated paths of a forecast.
-pub const PATHS: usize = 10_000_000;
+pub(crate) const PATHS: usize = 10_000_000;
 /// Regimes of a switching correlation.
-pub const REGIMES: usize = 8;
+pub(crate) const REGIMES: usize = 8;
 /// Bootstrap samples.
-pub const BOOTSTRAP: usize = 100_000;
+pub(crate) const BOOTSTRAP: usize = 100_000;
 /// Numbers in one result: a simulated sample, a table of paths, or the states of a forecast's paths.
-pub const VALUES: usize = 200_000_000;
+pub(crate) const VALUES: usize = 200_000_000;
 /// Lags of autocorrelations.
-pub const LAGS: usize = 10_000;
+pub(crate) const LAGS: usize = 10_000;
 /// Periods in one gap between prices.
-pub const GAP: usize = 5_000;
+pub(crate) const GAP: usize = 5_000;
 
 pub(crate) fn check(what: &str, value: usize, lowest: usize, highest: usize) -> Result<()> {
     if (lowest..=highest).contains(&value) {

@@ -2,7 +2,7 @@
 
 use estimation::Matrix;
 use estimation::monte_carlo::Stream;
-use filters::Row;
+use filters::{Row, Step};
 
 use crate::{Data, Diagnostic, Error, Result, Table};
 
@@ -38,6 +38,13 @@ impl Outlook {
         }
         outlooks
     }
+}
+
+/// The state that meets the first observation.
+pub(crate) fn first_state(filter: &impl Step<f64>, length: usize) -> Vec<f64> {
+    let mut state = vec![0.0; length];
+    filter.start(&mut state);
+    state
 }
 
 /// Named paths.
@@ -98,8 +105,8 @@ pub(crate) trait Process: std::any::Any + Send + Sync {
         None
     }
 
-    /// Named figures that only this model has.
-    fn facts(&self, _data: Option<&Data>) -> Vec<(String, f64)> {
+    /// The mean length of a stay in each regime.
+    fn expected_durations(&self) -> Vec<f64> {
         Vec::new()
     }
 
@@ -160,10 +167,7 @@ impl dyn Process {
             let row = data.row(t, &mut values);
             self.advance(&state, row, &mut next);
             if !self.is_valid(&next) {
-                return Err(data.error(
-                    t,
-                    "after this value, the model's variance is not positive and finite",
-                ));
+                return Err(data.breakdown(t));
             }
             visit(&state, row, &next);
             std::mem::swap(&mut state, &mut next);

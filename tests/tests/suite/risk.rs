@@ -150,7 +150,7 @@ fn the_true_model_passes_its_backtest_and_beats_a_constant() {
     );
     assert!(
         flat.tests()[3].test.p_value() < 0.001
-            && flat.diebold_mariano(&right).unwrap()[0].p_value() < 0.001,
+            && flat.diebold_mariano(&right, Loss::LogScore).unwrap().p_value() < 0.001,
         "{flat}"
     );
 }

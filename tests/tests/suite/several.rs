@@ -236,8 +236,8 @@ fn the_tests_of_spillover_and_of_constant_correlation_have_size_and_power() {
     assert!(constant(5) > 0.01 && constant(9) < 0.01);
     let spillover = Bekk::new().fit(sample(0)).unwrap();
     assert!(spillover.spillover_test().unwrap().p_value() < 0.05);
-    let (p_value, failed) = spillover.spillover_bootstrap(59, 1).unwrap();
-    assert!(p_value < 0.1 && failed < 6, "{p_value}, {failed}");
+    let bootstrap = spillover.spillover_bootstrap(59, 1).unwrap();
+    assert!(bootstrap.p_value < 0.1 && bootstrap.failed_fits < 6, "{bootstrap:?}");
 }
 
 #[test]
@@ -274,9 +274,12 @@ fn the_t_filter_tracks_a_level_through_outliers_better() {
 fn egas_can_be_held_invertible() {
     let [free, held] = [Egas::new(), Egas::new().invertible()]
         .map(|model| model.dynamic_correlation().fit(rates(2, 6912)).unwrap());
-    assert!(free.facts()[0].1 > 0.0 && free.warnings()[0].contains("contraction"), "{free}");
     assert!(
-        (-1e-4..0.0).contains(&held.facts()[0].1)
+        free.contraction().unwrap() > 0.0 && free.warnings()[0].contains("contraction"),
+        "{free}"
+    );
+    assert!(
+        (-1e-4..0.0).contains(&held.contraction().unwrap())
             && held.log_likelihood() < free.log_likelihood()
             && held.estimates().converged(),
         "{held}"

@@ -12,7 +12,8 @@ use passes::{Calculus, upper_triangle};
 use traced::{Leaves, Model};
 
 /// A log-likelihood and its derivatives. Call [`value`](Self::value) first: the other methods refer
-/// to the point that it was last given. Square matrices are returned row by row.
+/// to the point that it was last given. Square matrices are returned row by row. The
+/// [crate's front page](crate) has an example.
 pub struct Likelihood<'a> {
     model: Box<dyn Model + 'a>,
     calculus: Calculus<'a>,

@@ -6,6 +6,8 @@ use pulp::{Simd, bytemuck};
 
 /// Elementwise kernels work on this many values at once, and may read past a column's end.
 pub(super) const LANES: usize = 32;
+/// The lanes of the widest vector.
+pub(super) const MOST_LANES: usize = 8;
 /// The values in a cache line.
 const LINE: usize = 8;
 

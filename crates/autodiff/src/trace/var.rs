@@ -4,7 +4,7 @@ use std::ops::{Add, Mul, Neg};
 
 use super::{Graph, Id};
 use crate::real::derived_operators;
-use crate::{Function, Real};
+use crate::{Apply, Function, Real};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Var<'g> {
@@ -39,7 +39,9 @@ impl<'g> Var<'g> {
     }
 }
 
-impl Real for Var<'_> {
+impl Real for Var<'_> {}
+
+impl Apply for Var<'_> {
     fn apply(self, function: Function) -> Self {
         match self {
             Self::Constant(value) => Self::Constant(function.value(value)),

@@ -1,6 +1,6 @@
 //! `scorevol anomalies`
 
-use models::{Anomaly, Kind};
+use models::Kind;
 use serde_json::{Value, json};
 
 use crate::failure::{Failure, Result};
@@ -9,11 +9,15 @@ use crate::output::print;
 
 pub(crate) const THRESHOLD: f64 = 4.0;
 
+const HELP: &str = "\
+The default model is dcc. A score is an asset's distance from the others in the biplot of that
+date's predicted covariance, over the usual distance. It uses only earlier data.
+
+Example:
+  scorevol anomalies --column USD --column JPY --column GBP --column CHF --top 5";
+
 #[derive(clap::Args)]
-#[command(
-    after_help = "The default model is dcc. A score is an asset's distance from the others in the biplot of that date's\n\
-                        predicted covariance, over the usual distance. It uses only earlier data."
-)]
+#[command(after_help = HELP)]
 pub(crate) struct Arguments {
     /// The lowest score that is listed
     #[arg(long, default_value_t = THRESHOLD)]
@@ -38,13 +42,26 @@ impl Arguments {
         self.fit.default_to(Kind::Dcc);
         self.fit.fit_and(None, |fit| fit.anomalies(self.threshold))?.show(!self.json, |done| {
             let (job, (fit, found)) = &done[0];
-            let listed = found.iter().take(self.top).map(|&Anomaly { observation, series, score, .. }| (job.date(&job.data, observation), &fit.series()[series], score));
+            let listed = found.iter().take(self.top).map(|anomaly| {
+                let date = job.date(&job.data, anomaly.observation);
+                (date, &fit.series()[anomaly.series], anomaly.score)
+            });
             if self.json {
-                let entries: Value = listed.map(|(date, series, score)| json!({"date": date, "series": series, "score": score})).collect();
-                return print(json!({"model": fit.model().kind().name(), "threshold": self.threshold, "found": found.len(), "anomalies": entries}));
+                let entry =
+                    |(date, series, score)| json!({"date": date, "series": series, "score": score});
+                return print(json!({
+                    "model": fit.model().kind().name(),
+                    "threshold": self.threshold,
+                    "found": found.len(),
+                    "anomalies": listed.map(entry).collect::<Value>(),
+                }));
             }
-            let rows: String = listed.zip(1..).map(|((date, series, score), rank)| format!("\n{rank:>4}  {date:10}  {score:>7.2}  {series}")).collect();
-            print(format_args!("{}\n{}\n{} scores reach {}\n\nrank  date          score  series{rows}", job.heading, fit.title(), found.len(), self.threshold))
+            let (title, count, threshold) = (fit.title(), found.len(), self.threshold);
+            print(format_args!("{}\n{title}\n{count} scores reach {threshold}\n", job.heading))?;
+            print("rank  date          score  series")?;
+            listed.zip(1..).try_for_each(|((date, series, score), rank)| {
+                print(format_args!("{rank:>4}  {date:10}  {score:>7.2}  {series}"))
+            })
         })
     }
 }

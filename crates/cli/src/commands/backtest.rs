@@ -1,19 +1,20 @@
-//! `scorevol backtest`, and the ranking of `scorevol compare --window`.
+//! `scorevol backtest`
 
 use std::path::PathBuf;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use models::{Backtested, Model, Test};
+use models::{Backtested, Model};
 use serde_json::{Value, json};
 
-use super::fit::test_json;
 use super::forecast::Portfolio;
 use crate::args::{DataArgs, ModelArgs};
 use crate::failure::{Failure, Result};
-use crate::fitting::{Batch, check_output};
+use crate::fitting::Batch;
 use crate::input::{Job, Source};
-use crate::output::{Csv, print, tell, write_file};
+use crate::json::test_json;
+use crate::output::{Csv, check_output, print, tell, write_file};
 
+/// The options that `scorevol compare --window` shares.
 #[derive(clap::Args, Debug, Default, PartialEq)]
 pub(super) struct Rolling {
     /// Observations between refits [default: 25]
@@ -26,7 +27,12 @@ pub(super) struct Rolling {
     portfolio: Portfolio,
 }
 
+const HELP: &str = "\
+Example:
+  scorevol backtest --model garch --dist t --window 5000 --refit-every 50 --output days.csv";
+
 #[derive(clap::Args)]
+#[command(after_help = HELP)]
 pub(crate) struct Arguments {
     /// Observations in each fit
     #[arg(long, value_name = "W", default_value_t = 1000)]
@@ -46,7 +52,12 @@ pub(crate) struct Arguments {
 }
 
 impl Rolling {
-    fn run(&self, model: &Model, window: usize, job: &Job) -> models::Result<Backtested> {
+    pub(super) fn run(
+        &self,
+        model: &Model,
+        window: usize,
+        job: &Job,
+    ) -> models::Result<Backtested> {
         let plan = model.backtest(window).level(self.portfolio.level()).seed(self.portfolio.seed());
         let plan = self.refit_every.into_iter().fold(plan, models::Backtest::refit_every);
         let plan = if self.portfolio.weights.is_empty() {
@@ -78,7 +89,7 @@ impl Rolling {
         Ok(tested)
     }
 
-    fn json(&self, model: &Model, tested: &Backtested) -> Value {
+    pub(super) fn json(&self, model: &Model, tested: &Backtested) -> Value {
         let (found, keys) = (
             tested.tests(),
             ["kupiec", "independence", "christoffersen", "dynamic_quantile", "expected_shortfall"],
@@ -95,54 +106,9 @@ impl Rolling {
             "violations": tested.violations(),
             "failed_fits": tested.failed_fits(),
             "tests": keys.into_iter().map(test).collect::<Value>(),
-            "traffic_light": tested.traffic_light(),
+            "traffic_light": tested.traffic_light().to_string(),
             "qlike": tested.qlike(),
             "log_score": tested.log_score(),
-        })
-    }
-
-    /// Ranks by log score, and tests each model against the best.
-    pub(super) fn rank(
-        &self,
-        models: &[Model],
-        window: usize,
-        jobs: Vec<Result<Job>>,
-        as_json: bool,
-    ) -> Result {
-        if models.iter().any(|model| model.kind() == models::Kind::Sv) {
-            return Err(Failure::Usage(
-                "the quasi-likelihood of sv cannot be compared with the others".into(),
-            ));
-        }
-        let all = |job: &Job| {
-            models
-                .iter()
-                .map(|model| Ok((model, self.run(model, window, job)?)))
-                .collect::<models::Result<Vec<_>>>()
-        };
-        Batch::run(jobs, all)?.finish(!as_json, |done| {
-            done.iter().try_for_each(|(job, results)| {
-                let mut ranked: Vec<_> = results.iter().collect();
-                ranked.sort_by(|a, b| b.1.log_score().total_cmp(&a.1.log_score()));
-                let width = ranked.iter().map(|result| result.1.title().len()).max().unwrap_or(0);
-                if !as_json {
-                    let (names, count) = (job.data.series().join(", "), ranked[0].1.days().len());
-                    print(format_args!("{}\n{names}: {count} one-step forecasts. Each p is Diebold and Mariano's, against the first model\n", job.heading))?;
-                    print(format_args!("rank  {:width$}   log score        p       QLIKE        p  violations", "model"))?;
-                }
-                ranked.iter().zip(1..).try_for_each(|((model, tested), rank)| {
-                    let tests = tested.diebold_mariano(&ranked[0].1).ok();
-                    let [score, qlike] = [0, 1].map(|i| tests.as_ref().map(|tests| &tests[i]));
-                    if as_json {
-                        let mut object = self.json(model, tested);
-                        object["diebold_mariano"] = json!({"log_score": test_json(score), "qlike": test_json(qlike)});
-                        return print(object);
-                    }
-                    let [score, qlike] = [score, qlike].map(|test| test.map(Test::p_value).map_or(String::new(), |p| format!("{p:.4}")));
-                    let (title, violations) = (tested.title(), tested.violations());
-                    print(format_args!("{rank:>4}  {title:width$}  {:>10.5}  {score:>7}  {:>10.5}  {qlike:>7}  {violations:>10}", tested.log_score(), tested.qlike()))
-                })
-            })
         })
     }
 }
@@ -170,7 +136,7 @@ fn days_csv(job: &Job, tested: &Backtested) -> Result<Vec<u8>> {
 
 impl Arguments {
     pub(crate) fn run(self) -> Result {
-        self.output.iter().try_for_each(|path| check_output(path, &self.data))?;
+        check_output(self.output.as_ref(), [&self.data.file, &self.model.groups])?;
         let model = self.model.single()?;
         let jobs = Source::open(&self.data)?.jobs(&self.model.request(&model))?;
         if self.output.is_some() && jobs.len() > 1 {

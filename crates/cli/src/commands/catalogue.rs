@@ -6,7 +6,12 @@ use serde_json::json;
 use crate::failure::Result;
 use crate::output::print;
 
+const HELP: &str = "\
+Example:
+  scorevol models --json";
+
 #[derive(clap::Args)]
+#[command(after_help = HELP)]
 pub(crate) struct Arguments {
     /// One JSON object for each model
     #[arg(long)]
@@ -18,9 +23,12 @@ impl Arguments {
         for kind in Kind::ALL {
             let options: Vec<String> = kind.options().map(|option| format!("--{option}")).collect();
             if self.json {
-                print(
-                    json!({"model": kind.name(), "description": kind.about(), "joint": kind.is_joint(), "options": options}),
-                )?;
+                print(json!({
+                    "model": kind.name(),
+                    "description": kind.about(),
+                    "joint": kind.is_joint(),
+                    "options": options,
+                }))?;
             } else {
                 print(format_args!(
                     "{kind:14} {}\n{:14} {}\n",

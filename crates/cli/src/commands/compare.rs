@@ -1,19 +1,26 @@
 //! `scorevol compare`
 
-use models::{Model, Ranking};
+use models::internal::p_value;
+use models::{Backtested, Kind, Loss, Model, Ranking, Test};
+use serde_json::json;
 
 use super::backtest::Rolling;
-use super::fit::fit_json;
 use crate::args::{DataArgs, ModelArgs};
 use crate::failure::{Failure, Result};
 use crate::fitting::Batch;
 use crate::input::{Job, Source};
+use crate::json::{fit_json, test_json};
 use crate::output::{print, tell};
 
+const HELP: &str = "\
+Repeat --model to choose the models. The other options apply to each of them.
+
+Examples:
+  scorevol compare --column GBP
+  scorevol compare --model garch --model gjr --dist t --window 6000";
+
 #[derive(clap::Args)]
-#[command(
-    after_help = "Repeat --model to choose the models. The other options apply to each of them."
-)]
+#[command(after_help = HELP)]
 pub(crate) struct Arguments {
     /// One JSON object on one line for each fit, the best first
     #[arg(long)]
@@ -55,6 +62,33 @@ fn table(job: &Job, ranking: &Ranking) -> String {
     text
 }
 
+fn against(tested: &Backtested, best: &Backtested) -> [Option<Test>; 2] {
+    [Loss::LogScore, Loss::Qlike].map(|loss| tested.diebold_mariano(best, loss).ok())
+}
+
+fn backtests_table(job: &Job, ranked: &[(&Model, Backtested)]) -> String {
+    let best = &ranked[0].1;
+    let width = ranked.iter().map(|(_, tested)| tested.title().len()).max().unwrap_or(0);
+    let mut text = format!(
+        "{}\n{}: {} one-step forecasts. Each p is Diebold and Mariano's, against the first model\n\n\
+         rank  {:width$}   log score        p       QLIKE        p  violations",
+        job.heading,
+        job.data.series().join(", "),
+        best.days().len(),
+        "model"
+    );
+    for ((_, tested), rank) in ranked.iter().zip(1..) {
+        let [p, q] = against(tested, best)
+            .map(|test| test.map_or(String::new(), |test| p_value(test.p_value())));
+        let (title, score, qlike) = (tested.title(), tested.log_score(), tested.qlike());
+        text += &format!(
+            "\n{rank:>4}  {title:width$}  {score:>10.5}  {p:>7}  {qlike:>10.5}  {q:>7}  {:>10}",
+            tested.violations()
+        );
+    }
+    text
+}
+
 impl Arguments {
     fn models(&self) -> Result<Vec<Model>> {
         let bases = if self.model.model.is_empty() {
@@ -80,11 +114,42 @@ impl Arguments {
         Ok(models)
     }
 
+    /// Ranks by log score, and tests each model against the best.
+    fn rank_backtests(&self, models: &[Model], window: usize, jobs: Vec<Result<Job>>) -> Result {
+        if models.iter().any(|model| model.kind() == Kind::Sv) {
+            return Err(Failure::Usage(
+                "the quasi-likelihood of sv cannot be compared with the others".into(),
+            ));
+        }
+        let rank = |job: &Job| {
+            let test = |model| Ok((model, self.rolling.run(model, window, job)?));
+            let mut ranked = models.iter().map(test).collect::<models::Result<Vec<_>>>()?;
+            ranked.sort_by(|a, b| b.1.log_score().total_cmp(&a.1.log_score()));
+            Ok(ranked)
+        };
+        Batch::run(jobs, rank)?.finish(!self.json, |done| {
+            for (job, ranked) in done {
+                if !self.json {
+                    print(backtests_table(job, ranked))?;
+                    continue;
+                }
+                for (model, tested) in ranked {
+                    let mut object = self.rolling.json(model, tested);
+                    let [score, qlike] =
+                        against(tested, &ranked[0].1).map(|t| test_json(t.as_ref()));
+                    object["diebold_mariano"] = json!({"log_score": score, "qlike": qlike});
+                    print(object)?;
+                }
+            }
+            Ok(())
+        })
+    }
+
     pub(crate) fn run(self) -> Result {
         let models = self.models()?;
         let jobs = Source::open(&self.data)?.jobs(&self.model.request(&models[0]))?;
         if let Some(window) = self.window {
-            return self.rolling.rank(&models, window, jobs, self.json);
+            return self.rank_backtests(&models, window, jobs);
         }
         if self.rolling != Rolling::default() {
             return Err(Failure::Usage("the options of a backtest need --window".into()));

@@ -6,7 +6,12 @@ use crate::failure::Result;
 use crate::fitting::FitArgs;
 use crate::output::Csv;
 
+const HELP: &str = "\
+Example:
+  scorevol filter --model egarch --from 2024-01-01";
+
 #[derive(clap::Args)]
+#[command(after_help = HELP)]
 pub(crate) struct Arguments {
     #[command(flatten)]
     fit: FitArgs,

@@ -1,11 +1,12 @@
 //! `scorevol forecast`
 
-use models::{Fit, Forecast, ForecastStep, Prospects, significant};
+use models::internal::significant;
+use models::{Fit, Forecast, ForecastStep, Prospects};
 use serde_json::{Value, json};
 
-use super::fit::rows_json;
 use crate::failure::Result;
 use crate::fitting::FitArgs;
+use crate::json::rows_json;
 use crate::output::tell;
 
 /// What risk is measured for.
@@ -37,7 +38,13 @@ impl Portfolio {
     }
 }
 
+const HELP: &str = "\
+Examples:
+  scorevol forecast --horizon 10 --level 0.025
+  scorevol forecast --model dcc --column USD --column GBP --weights 0.6,0.4";
+
 #[derive(clap::Args)]
+#[command(after_help = HELP)]
 pub(crate) struct Arguments {
     /// The number of periods
     #[arg(long, value_name = "H", default_value_t = 1)]

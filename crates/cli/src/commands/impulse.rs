@@ -6,8 +6,14 @@ use crate::failure::Result;
 use crate::fitting::FitArgs;
 use crate::output::table_csv;
 
+const HELP: &str = "\
+The default model is bekk. Each response comes with a 95% band.
+
+Example:
+  scorevol impulse --column USD --column JPY --shock JPY --horizon 20";
+
 #[derive(clap::Args)]
-#[command(after_help = "The default model is bekk. Each response comes with a 95% band.")]
+#[command(after_help = HELP)]
 pub(crate) struct Arguments {
     /// The series that is shocked [default: the first]
     #[arg(long, value_name = "COLUMN")]

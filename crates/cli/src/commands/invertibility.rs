@@ -6,10 +6,14 @@ use crate::failure::Result;
 use crate::fitting::FitArgs;
 use crate::output::{print, table_csv};
 
+const HELP: &str = "\
+The filter is invertible where the contraction is negative. It is empty where the filter explodes.
+
+Example:
+  scorevol invertibility --column USD --column JPY --grid 5";
+
 #[derive(clap::Args)]
-#[command(
-    after_help = "The filter is invertible where the contraction is negative. It is empty where the filter explodes."
-)]
+#[command(after_help = HELP)]
 pub(crate) struct Arguments {
     /// The number of values of alpha, and of beta
     #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u16).range(2..=500))]

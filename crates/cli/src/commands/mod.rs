@@ -50,6 +50,7 @@ pub(crate) enum Command {
     /// The models and their options
     Models(catalogue::Arguments),
     /// A script that completes this command in a shell
+    #[command(after_help = "Example:\n  scorevol completions bash > scorevol.bash")]
     Completions { shell: clap_complete::Shell },
 }
 

@@ -8,10 +8,15 @@ use crate::failure::Result;
 use crate::fitting::{FitArgs, review};
 use crate::output::print;
 
+const HELP: &str = "\
+With --set and no data, the model is taken at those values. Otherwise it is fitted first.
+
+Examples:
+  scorevol moments --set omega=0 --set phi1=0.98 --set theta1=0.06 --set nu=6 --power 1
+  scorevol moments --model garch --column JPY";
+
 #[derive(clap::Args)]
-#[command(
-    after_help = "With --set and no data, the model is taken at those values. Otherwise it is fitted first."
-)]
+#[command(after_help = HELP)]
 pub(crate) struct Arguments {
     /// The power c of the absolute errors whose autocorrelations are wanted
     #[arg(long, value_name = "C", default_value_t = 2.0)]

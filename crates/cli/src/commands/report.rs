@@ -4,10 +4,15 @@ use std::path::PathBuf;
 
 use super::forecast::Portfolio;
 use crate::failure::Result;
-use crate::fitting::{FitArgs, check_output};
-use crate::output::{note, write_file};
+use crate::fitting::FitArgs;
+use crate::output::{check_output, note, write_file};
+
+const HELP: &str = "\
+Example:
+  scorevol report --column GBP --leverage --output report.html";
 
 #[derive(clap::Args)]
+#[command(after_help = HELP)]
 pub(crate) struct Arguments {
     /// The page to write
     #[arg(long, value_name = "FILE.html")]
@@ -23,19 +28,16 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub(crate) fn run(self) -> Result {
-        check_output(&self.output, &self.fit.data)?;
+        let FitArgs { data, model, load } = &self.fit;
+        check_output(Some(&self.output), [&data.file, &model.groups, load])?;
         let level = self.portfolio.level();
         let fitted = self.fit.fit_and(Some("a report"), |fit| {
             Ok(self.portfolio.applied_to(fit.forecast(self.horizon)?))
         })?;
         fitted.show(false, |done| {
             let (job, (fit, forecast)) = &done[0];
-            write_file(
-                &self.output,
-                crate::report::page(job, fit, forecast, level)
-                    .map_err(|error| job.explain(error))?
-                    .as_bytes(),
-            )?;
+            let page = crate::report::page(job, fit, forecast, level);
+            write_file(&self.output, page.map_err(|error| job.explain(error))?.as_bytes())?;
             note(format_args!("wrote {}", self.output.display()));
             Ok(())
         })

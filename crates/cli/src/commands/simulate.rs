@@ -5,7 +5,12 @@ use crate::failure::Result;
 use crate::fitting::{FitArgs, review};
 use crate::output::Csv;
 
+const HELP: &str = "\
+Example:
+  scorevol simulate --model garch --set omega=0.05 --set alpha1=0.1 --set beta1=0.85 --length 5";
+
 #[derive(clap::Args)]
+#[command(after_help = HELP)]
 pub(crate) struct Arguments {
     /// The number of observations
     #[arg(long, value_name = "T", default_value_t = 1000)]

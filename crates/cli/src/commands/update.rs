@@ -9,13 +9,18 @@ use serde_json::json;
 use super::forecast::{Portfolio, unit};
 use crate::failure::{Failure, Result};
 use crate::input::{Line, Stream};
-use crate::output::{Csv, note, print};
+use crate::output::{Csv, check_output, note, print};
+
+const HELP: &str = "\
+Each line holds an optional date, then a value of each series and regressor. A header may name
+the columns. Lines dated no later than the fit's last observation are skipped.
+
+Examples:
+  scorevol fit --save fit.json
+  echo 2026-01-02,1.1721 | scorevol update fit.json --save fit.json";
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Each line holds an optional date, then a value of each series and regressor. A header may name the columns.\n\
-                        Lines dated no later than the fit's last observation are skipped."
-)]
+#[command(after_help = HELP)]
 pub(crate) struct Arguments {
     /// The saved fit
     #[arg(value_name = "FIT.json")]
@@ -64,6 +69,7 @@ fn take(live: &mut Live, values: &[Option<f64>], are_prices: bool) -> models::Re
 
 impl Arguments {
     pub(crate) fn run(self) -> Result {
+        check_output(self.save.as_ref(), [&self.file])?;
         let fit = Fit::load(&self.fit)?;
         let (name, source): (_, Box<dyn BufRead>) =
             match self.file.as_ref().filter(|file| file.as_os_str() != "-") {
@@ -83,8 +89,8 @@ impl Arguments {
         let names = fit
             .series()
             .iter()
-            .chain(fit.regressors().0)
-            .chain(fit.regressors().1)
+            .chain(fit.regressors())
+            .chain(fit.variance_regressors())
             .map(String::as_str)
             .collect();
         let (mut stream, mut live) =
@@ -126,8 +132,13 @@ impl Arguments {
             match &mut csv {
                 Some(csv) => csv.row([&origin], numbers).and_then(|()| csv.flush())?,
                 None => print(json!({
-                    "origin": origin, "step": 1, "mean": step.mean, "variance": step.variance, "volatility": numbers[2],
-                    "value_at_risk": step.value_at_risk, "expected_shortfall": step.expected_shortfall,
+                    "origin": origin,
+                    "step": 1,
+                    "mean": step.mean,
+                    "variance": step.variance,
+                    "volatility": numbers[2],
+                    "value_at_risk": step.value_at_risk,
+                    "expected_shortfall": step.expected_shortfall,
                 }))?,
             }
         }

@@ -10,6 +10,14 @@ pub(crate) struct Stamp {
 }
 
 impl Stamp {
+    pub(super) fn is_before(&self, other: &Self) -> bool {
+        if self.offset == other.offset {
+            self.local < other.local
+        } else {
+            self.instant() < other.instant()
+        }
+    }
+
     /// What stamps are ordered by.
     pub(super) fn instant(&self) -> jiff::SignedDuration {
         self.local.duration_since(DateTime::ZERO)
@@ -215,7 +223,11 @@ pub(super) fn parse_column<'a>(
 ) -> Result<Vec<Option<Stamp>>, String> {
     let first = cells.clone().next().unwrap_or_default();
     let read = |order| cells.clone().map(|cell| parse_in(order, cell)).collect::<Vec<_>>();
-    let depends_on_order = |cell: &str| tokens(cell).next().is_some_and(|token| token.len() <= 2);
+    let depends_on_order = |cell: &str| {
+        let starts_with_year =
+            cell.as_bytes().get(..3).is_some_and(|start| start.iter().all(u8::is_ascii_digit));
+        !starts_with_year && tokens(cell).next().is_some_and(|token| token.len() <= 2)
+    };
     if !cells.clone().any(depends_on_order) {
         return Ok(read(Order::YearFirst));
     }

@@ -4,8 +4,6 @@ use std::borrow::Cow;
 
 use super::number;
 
-/// The largest input, in bytes.
-pub(super) const MOST_BYTES: usize = 1 << 30;
 pub(super) const MOST_COLUMNS: usize = 20_000;
 
 /// Trimmed cells. Rows without any content are left out.
@@ -27,9 +25,7 @@ impl Grid {
     ) -> Result<(), String> {
         let (first_byte, first_cell) = (self.text.len(), self.ends.len());
         for cell in cells.take(MOST_COLUMNS + 1) {
-            self.text.push_str(cell.trim_matches(|c: char| {
-                c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}' | '"')
-            }));
+            self.text.push_str(trim(cell));
             self.ends.push(self.text.len() as u32);
         }
         if self.ends.len() - first_cell > MOST_COLUMNS {
@@ -108,6 +104,15 @@ impl Grid {
             }
         }
         Ok(grid)
+    }
+}
+
+fn trim(cell: &str) -> &str {
+    match cell.as_bytes() {
+        [b'-'..=b'9', .., b'0'..=b'9'] => cell,
+        _ => cell.trim_matches(|c: char| {
+            c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}' | '"')
+        }),
     }
 }
 

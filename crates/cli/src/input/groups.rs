@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use super::file::{in_file, read_bytes};
 use super::grid::Grid;
-use super::select::{in_file, read_bytes};
 use crate::failure::Result;
 
 pub(crate) fn read_groups(path: &Path) -> Result<Vec<(String, String)>> {

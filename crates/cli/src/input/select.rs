@@ -1,13 +1,14 @@
 //! Choosing columns and dates, and deciding between prices and returns.
 
-use std::io::Read;
-use std::path::Path;
 use std::sync::Arc;
 
 use models::{Data, Series};
+use rayon::prelude::*;
 
 use super::date::{self, Stamp};
-use super::grid::{Grid, MOST_BYTES};
+use super::file::{in_file, read_bytes};
+use super::grid::Grid;
+use super::job::{Job, Places};
 use super::sheet::{Column, Sheet};
 use super::workbook;
 use crate::args::DataArgs;
@@ -32,92 +33,6 @@ pub(crate) struct Source<'a> {
     args: &'a DataArgs,
     name: String,
     sheet: Sheet,
-}
-
-/// The data of one fit, with what is needed to point back into the file.
-#[derive(Clone)]
-pub(crate) struct Job {
-    pub(crate) data: Data,
-    /// Which data these are, and how they were read.
-    pub(crate) heading: String,
-    places: Places,
-}
-
-#[derive(Clone)]
-struct Places {
-    file: String,
-    /// For each row of the series, its row in the sheet.
-    rows: Vec<u32>,
-    stamps: Arc<[Stamp]>,
-    has_times: bool,
-    lines: Vec<(String, Arc<[u32]>)>,
-}
-
-impl Places {
-    fn explain(&self, error: models::Error) -> Failure {
-        let models::Error::Value { series, row, problem, .. } = &error else { return error.into() };
-        let line = self
-            .lines
-            .iter()
-            .find(|lines| lines.0 == *series)
-            .map_or(0, |lines| lines.1[self.rows[*row] as usize]);
-        let hint = if problem.contains("logarithm") {
-            ". If these are returns, pass --returns."
-        } else {
-            ""
-        };
-        Failure::Data(format!("{} line {line}, column \"{series}\": {problem}{hint}", self.file))
-    }
-
-    fn label(&self, row: usize) -> String {
-        match self.stamps.get(self.rows[row] as usize) {
-            Some(stamp) if self.has_times => stamp.local.to_string(),
-            Some(stamp) => stamp.local.date().to_string(),
-            None => (self.rows[row] + 1).to_string(),
-        }
-    }
-}
-
-impl Job {
-    /// An error of the library, with the file's line in place of a position.
-    pub(crate) fn explain(&self, error: models::Error) -> Failure {
-        self.places.explain(error)
-    }
-
-    /// For each observation of this job's data, or of a part of them, its row in the sheet and its
-    /// date. Without dates, rows are numbered from 1.
-    pub(crate) fn dates<'a>(&'a self, data: &'a Data) -> impl Iterator<Item = (u32, String)> + 'a {
-        data.source_rows().iter().map(|&row| (self.places.rows[row], self.places.label(row)))
-    }
-
-    /// The date of one observation.
-    pub(crate) fn date(&self, data: &Data, observation: usize) -> String {
-        data.source_rows().get(observation).map_or(String::new(), |&row| self.places.label(row))
-    }
-}
-
-pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
-    let too_large = || format!("the file is over the limit of {} MB", MOST_BYTES >> 20);
-    let reader: Box<dyn Read> = match path.to_str() {
-        Some("-") => Box::new(std::io::stdin()),
-        _ if path.metadata().is_ok_and(|metadata| metadata.len() > MOST_BYTES as u64) => {
-            return Err(too_large());
-        }
-        _ => Box::new(std::fs::File::open(path).map_err(|error| error.to_string())?),
-    };
-    let mut bytes = Vec::new();
-    reader
-        .take(MOST_BYTES as u64 + 1)
-        .read_to_end(&mut bytes)
-        .map_err(|error| error.to_string())?;
-    if bytes.len() > MOST_BYTES { Err(too_large()) } else { Ok(bytes) }
-}
-
-pub(super) fn in_file(name: &str, problem: &str) -> Failure {
-    Failure::Data(format!(
-        "{name}{} {problem}",
-        if problem.starts_with("line ") { "" } else { ":" }
-    ))
 }
 
 impl<'a> Source<'a> {
@@ -210,7 +125,10 @@ impl<'a> Source<'a> {
                 (stamps.clone(), has_times),
             )
         };
-        Ok(columns.chunks(if request.is_joint { columns.len() } else { 1 }).map(job).collect())
+        if request.is_joint || columns.len() == 1 {
+            return Ok(vec![job(&columns)]);
+        }
+        Ok(columns.par_chunks(1).map(job).collect())
     }
 
     /// The rows between `--from` and `--to`.
@@ -331,12 +249,11 @@ impl<'a> Source<'a> {
                 Some(other) => {
                     let (prices, returns) = if first { (0, other) } else { (other, 0) };
                     let (prices, returns) = (&columns[prices].name, &columns[returns].name);
-                    Err(in_file(
-                        &self.name,
-                        &format!(
-                            "\"{prices}\" looks like prices and \"{returns}\" like returns. Pass --prices or --returns"
-                        ),
-                    ))
+                    let problem = format!(
+                        "\"{prices}\" looks like prices and \"{returns}\" like returns. \
+                         Pass --prices or --returns"
+                    );
+                    Err(in_file(&self.name, &problem))
                 }
             },
         }

@@ -5,7 +5,8 @@ mod html;
 mod one;
 mod several;
 
-use models::{Diagnostic, Fit, Forecast, ForecastStep, Result, Table, significant};
+use models::internal::{p_value, significant};
+use models::{Diagnostic, Fit, Forecast, ForecastStep, Result, Table};
 
 use crate::input::Job;
 use chart::{COLOURS, Chart, over_time};
@@ -47,10 +48,6 @@ impl Subject<'_> {
             });
         section(title, about, true, &chart.svg())
     }
-}
-
-fn p_value(p: f64) -> String {
-    if p < 1e-4 { "< 0.0001".into() } else { format!("{p:.4}") }
 }
 
 fn estimates(fit: &Fit) -> String {

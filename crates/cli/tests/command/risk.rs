@@ -24,7 +24,7 @@ fn a_saved_fit_and_its_updates_give_the_batch_forecast() {
         assert_eq!(here("forecast --load new.json --json", "").json()["steps"], batch["steps"]);
         here("update new.json", "2026-01-02,-1,-1,-1\n").fails(1, "line 1");
     }
-    here("fit rates.csv --column USD --save rates.csv", "").fails(2, "holds the data");
+    here("fit rates.csv --column USD --save rates.csv", "").fails(2, "is an input");
     here("forecast --load rates.csv", "").fails(1, "damaged");
     here("forecast --load fit.json --dist t", "").fails(2, "no model options");
 }

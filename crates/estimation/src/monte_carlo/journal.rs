@@ -13,7 +13,7 @@ pub(super) struct Journal {
 }
 
 fn io(path: &Path) -> impl Fn(std::io::Error) -> Error {
-    |source| Error::Io { path: path.to_owned(), source }
+    |source| Error::Io(path.to_owned(), source)
 }
 
 /// The experiment, its finished replications, and the length of the whole lines. A last line that an
@@ -22,7 +22,14 @@ pub(super) fn read(path: &Path) -> Result<(Experiment, BTreeMap<usize, Outcome>,
     let bytes = std::fs::read(path).map_err(io(path))?;
     let whole = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
     let mut lines = bytes[..whole].split_inclusive(|&byte| byte == b'\n');
-    let damaged = |line| move |_| Error::Damaged { path: path.to_owned(), line };
+    let damaged = |line: usize| {
+        move |_| {
+            Error::Journal(
+                path.to_owned(),
+                format!("line {line} is not part of an experiment's journal"),
+            )
+        }
+    };
     let experiment =
         serde_json::from_slice(lines.next().unwrap_or_default()).map_err(damaged(1))?;
     let finished = lines.zip(2..).map(|(text, line)| {
@@ -35,11 +42,7 @@ pub(super) fn expect(path: &Path, expected: &Experiment, found: &Experiment) -> 
     if found == expected {
         return Ok(());
     }
-    Err(Error::Mismatch {
-        path: path.to_owned(),
-        expected: expected.to_string(),
-        found: found.to_string(),
-    })
+    Err(Error::Journal(path.to_owned(), format!("belongs to {found}, not to {expected}")))
 }
 
 impl Journal {

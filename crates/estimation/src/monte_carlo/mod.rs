@@ -5,7 +5,7 @@
 //!
 //! ```
 //! use estimation::monte_carlo::Experiment;
-//! use rand::RngExt;
+//! use estimation::monte_carlo::rand::RngExt;
 //!
 //! // Is the larger of two uniform draws a biased estimate of the upper limit 1?
 //! let experiment = Experiment::new("maximum", 4000, 1);
@@ -27,6 +27,8 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use journal::Journal;
+/// The version of `rand` that a [`Stream`] works with.
+pub use rand;
 pub use summary::Summary;
 
 /// The random stream of one replication.
@@ -45,18 +47,22 @@ pub fn stream(seed: u64, index: u64) -> Stream {
 /// Why an experiment cannot be run or merged.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
-#[allow(missing_docs)]
 pub enum Error {
-    #[error("{}: {source}", path.display())]
-    Io { path: PathBuf, source: std::io::Error },
-    #[error("{} line {line} is not part of an experiment's journal", path.display())]
-    Damaged { path: PathBuf, line: usize },
-    #[error("{} belongs to {found}, not to {expected}", path.display())]
-    Mismatch { path: PathBuf, expected: String, found: String },
-    #[error("{} has {found} of its {expected} replications. Run that shard again to finish it", path.display())]
-    Unfinished { path: PathBuf, expected: usize, found: usize },
-    #[error("shard {index}/{count} {problem}")]
-    Shard { index: usize, count: usize, problem: &'static str },
+    /// This file cannot be read or written.
+    #[error("{path}: {1}", path = .0.display())]
+    Io(PathBuf, #[source] std::io::Error),
+    /// A file is damaged, unfinished or from another experiment, for this reason.
+    #[error("{path} {1}", path = .0.display())]
+    Journal(PathBuf, String),
+    /// A shard does not exist, is missing or is given twice.
+    #[error("{0}")]
+    Shard(String),
+}
+
+impl Error {
+    fn shard((index, count): (usize, usize), problem: &str) -> Self {
+        Self::Shard(format!("shard {index}/{count} {problem}"))
+    }
 }
 
 /// A number of replications from one seed, or one shard of them.
@@ -87,11 +93,7 @@ impl Experiment {
     /// Keeps every `count`-th replication. Shards are numbered from 1.
     pub fn shard(self, index: usize, count: usize) -> Result<Self, Error> {
         if !(1..=count).contains(&index) {
-            return Err(Error::Shard {
-                index,
-                count,
-                problem: "does not exist: shards are numbered from 1",
-            });
+            return Err(Error::shard((index, count), "does not exist: shards are numbered from 1"));
         }
         Ok(Self { shard: (index, count), ..self })
     }
@@ -175,21 +177,21 @@ impl Results {
         for path in files {
             let (found, finished, _) = journal::read(path)?;
             let first = first.get_or_insert_with(|| found.clone());
-            let (index, count) = found.shard;
+            let index = found.shard.0;
             journal::expect(
                 path,
                 &Experiment { shard: (index, first.shard.1), ..first.clone() },
                 &found,
             )?;
             if !shards.insert(index) {
-                return Err(Error::Shard { index, count, problem: "is given twice" });
+                return Err(Error::shard(found.shard, "is given twice"));
             }
             if !found.indices().eq(finished.keys().copied()) {
-                return Err(Error::Unfinished {
-                    path: path.clone(),
-                    expected: found.indices().len(),
-                    found: finished.len(),
-                });
+                let (done, due) = (finished.len(), found.indices().len());
+                let problem = format!(
+                    "has {done} of its {due} replications. Run that shard again to finish it"
+                );
+                return Err(Error::Journal(path.clone(), problem));
             }
             outcomes.extend(finished);
         }
@@ -199,9 +201,7 @@ impl Results {
                 experiment: Experiment { shard: (1, 1), ..first },
                 outcomes: outcomes.into_values().collect(),
             }),
-            (_, index) => {
-                Err(Error::Shard { index: index.unwrap_or(1), count, problem: "is missing" })
-            }
+            (_, index) => Err(Error::shard((index.unwrap_or(1), count), "is missing")),
         }
     }
 

@@ -11,14 +11,15 @@ mod maximum;
 mod quadratic;
 mod region;
 mod secant;
+mod tracked;
 
-use crate::Objective;
 pub(crate) use face::Face;
 pub(crate) use fading::Fading;
 pub use maximum::Maximum;
 use quadratic::Quadratic;
 pub(crate) use region::{Limit, Region};
 use secant::Secant;
+pub(crate) use tracked::Tracked;
 
 /// The promised gain in log-likelihood at which the search stops: 5e-6 standard errors from the top.
 const TOLERANCE: f64 = 1e-11;
@@ -27,60 +28,6 @@ const STALLED_TOLERANCE: f64 = 1e-6;
 const MOST_ITERATIONS: usize = 300;
 /// From this many parameters, several rank-one updates come between the exact Hessians.
 const MANY_PARAMETERS: usize = 20;
-
-pub(crate) type Guard<'a> = Box<dyn Fn(&[f64]) -> bool + 'a>;
-
-/// An objective that remembers where it was last evaluated, so that it is not evaluated there twice.
-pub(crate) struct Tracked<'a> {
-    pub(crate) objective: Box<dyn Objective + 'a>,
-    /// Whether a point lies where the model is defined.
-    pub(crate) guard: Guard<'a>,
-    /// How many first steps use the information in place of the Hessian.
-    pub(crate) scoring_steps: usize,
-    /// Whether a Hessian costs only a few gradients, however many parameters there are.
-    pub(crate) has_cheap_hessian: bool,
-    last: Option<(Vec<f64>, f64)>,
-    /// The smooth maxima that earlier searches found.
-    found: Vec<Maximum>,
-    /// The steps that all searches have taken.
-    pub(crate) steps: usize,
-}
-
-impl<'a> Tracked<'a> {
-    pub(crate) fn new(objective: Box<dyn Objective + 'a>) -> Self {
-        Self {
-            objective,
-            guard: Box::new(|_| true),
-            scoring_steps: 0,
-            has_cheap_hessian: false,
-            last: None,
-            found: Vec::new(),
-            steps: 0,
-        }
-    }
-
-    /// The objective at a point, for a caller who may evaluate it elsewhere.
-    pub(crate) fn release(&mut self, point: &[f64]) -> &mut dyn Objective {
-        self.value(point);
-        self.last = None;
-        self.objective.as_mut()
-    }
-
-    /// The value, or −∞ where it is not finite.
-    pub(crate) fn value(&mut self, point: &[f64]) -> f64 {
-        if let Some((_, value)) = self.last.as_ref().filter(|last| last.0 == point) {
-            return *value;
-        }
-        if !(self.guard)(point) {
-            return f64::NEG_INFINITY;
-        }
-        let value = Some(self.objective.value(point))
-            .filter(|value| value.is_finite())
-            .unwrap_or(f64::NEG_INFINITY);
-        self.last = Some((point.to_vec(), value));
-        value
-    }
-}
 
 enum Outcome {
     Moved,

@@ -171,6 +171,7 @@ impl<R: Real> Equation<R> {
     }
 
     /// The link.
+    #[doc(hidden)]
     pub fn link(&self) -> Link<R> {
         self.link
     }
@@ -181,17 +182,20 @@ impl<R: Real> Equation<R> {
     }
 
     /// The entry of the state that holds the short-run component, if there are two.
+    #[doc(hidden)]
     pub fn short_run(&self) -> Option<usize> {
         self.short_run
     }
 
     /// The length of the state, without the entry that remembers regressors.
+    #[doc(hidden)]
     pub fn states(&self) -> usize {
         self.updates.len()
     }
 
     /// The linear part: writes the state that follows given news terms and regressors' sum.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn apply(&self, state: &[R], news: &[R], exogenous: Option<R>, next: &mut [R]) {
         for (update, next) in self.updates.iter().zip(next) {
             let carried = update.carried(state);

@@ -10,6 +10,16 @@ use crate::{Law, Real, Residual, Row, Scale, Step};
 /// The recursion of a one-series model.
 ///
 /// Its state is the equation's, then the sum of the equation's regressors if it has any, then the mean's.
+///
+/// ```
+/// use filters::one::{Filter, Mean, volatility};
+/// use filters::{Law, Row, Step};
+/// let equation = volatility::beta_t_egarch(0.0, &[0.98], &[0.05], None);
+/// let filter = Filter::new(Mean::constant(0.0), equation, Law::student_t(6.0).unwrap());
+/// let mut next = vec![0.0; filter.states()];
+/// filter.advance(&[0.0], Row { kind: 0, values: &[1e6] }, &mut next);
+/// assert!(next[0] <= 0.05 * 6.0);    // the score is bounded
+/// ```
 #[derive(Clone, Debug)]
 pub struct Filter<R = f64> {
     pub(super) mean: Mean<R>,
@@ -34,11 +44,13 @@ impl<R: Real> Filter<R> {
     }
 
     /// The mean equation.
+    #[doc(hidden)]
     pub fn mean(&self) -> &Mean<R> {
         &self.mean
     }
 
     /// The volatility equation.
+    #[doc(hidden)]
     pub fn equation(&self) -> &Equation<R> {
         &self.equation
     }
@@ -62,6 +74,7 @@ impl<R: Real> Filter<R> {
 
     /// The equation's news terms, in order and padded with zeros.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn news(&self, residual: Residual<R>) -> [R; TERMS] {
         let shock = self.context.shock(residual);
         let mut news = [R::zero(); TERMS];
@@ -72,6 +85,7 @@ impl<R: Real> Filter<R> {
     }
 
     /// The expectation of [`Self::news`] when the first entry of the state is `x`.
+    #[doc(hidden)]
     pub fn expected_news(&self, x: R) -> [R; TERMS] {
         let mean = |i: usize| {
             self.equation

@@ -12,7 +12,16 @@ use super::Filter;
 use crate::{Real, Residual, Row, Scale};
 
 /// What a row covers.
+///
+/// ```
+/// use filters::one::{Filter, Mean, Span, volatility};
+/// use filters::{Law, Row};
+/// let filter = Filter::new(Mean::constant(0.0), volatility::ewma(0.94), Law::normal());
+/// let three_days = Row { kind: Span::Periods(3).kind(), values: &[2.0] };
+/// assert!((filter.residual(&[1.0], three_days).scale.squared() - 3.0_f64).abs() < 1e-12);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Span {
     /// The total of this many periods. An ordinary observation has one.
     Periods(usize),
@@ -81,7 +90,7 @@ impl<R: Real> Filter<R> {
     }
 
     /// The mean and the scale of the sum of the next `periods` observations.
-    pub fn predict_total(&self, state: &[R], periods: usize) -> (R, Scale<R>) {
+    pub(super) fn predict_total(&self, state: &[R], periods: usize) -> (R, Scale<R>) {
         Self::total(&self.expected_path(state, periods))
     }
 

@@ -73,11 +73,12 @@ impl<R: Real> Mean<R> {
     }
 
     /// The length of the state.
-    pub fn states(&self) -> usize {
+    pub(super) fn states(&self) -> usize {
         self.lags.len() + usize::from(!self.regressors.is_empty())
     }
 
     /// Whether the mean is a linear function of past errors.
+    #[doc(hidden)]
     pub fn is_linear(&self) -> bool {
         matches!(self.form, Form::Arma)
     }
@@ -145,6 +146,7 @@ impl<R: Real> Mean<R> {
     }
 
     /// The effect of a unit innovation on the observation, from now to `length` − 1 steps ahead.
+    #[doc(hidden)]
     pub fn impulse_response(&self, length: usize) -> Vec<R> {
         let mut responses = vec![R::zero(); length];
         let (mut state, mut next) =

@@ -12,10 +12,13 @@ mod sample_mean;
 mod stochastic;
 pub mod volatility;
 
-pub use equation::{Equation, Link, Presample};
+#[doc(hidden)]
+pub use equation::Link;
+pub use equation::{Equation, Presample};
 pub use filter::Filter;
 pub use gap::Span;
 pub use mean::Mean;
 pub use news::News;
+#[doc(hidden)]
 pub use sample_mean::{Proxy, SampleMean};
 pub use stochastic::StochasticVolatility;

@@ -106,6 +106,7 @@ impl News {
     }
 
     /// Whether the term is a function of ε alone, so that its sample mean can start the recursion.
+    #[doc(hidden)]
     pub fn is_observable(self) -> bool {
         matches!(self, Self::Square | Self::NegativeSquare | Self::Power | Self::NegativePower)
     }
@@ -116,7 +117,7 @@ impl News {
     }
 
     /// The expectation at σ = 1. Those of the scores follow from E (u + 1) I(z < 0) = P(z < 0).
-    pub fn mean<R: Real>(self, law: &Law<R>, power: R) -> R {
+    pub(super) fn mean<R: Real>(self, law: &Law<R>, power: R) -> R {
         match self {
             Self::Square => R::one(),
             Self::NegativeSquare | Self::NegativeStandardisedSquare => law.lower_variance(),

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use autodiff::{Function, Information};
+use autodiff::Information;
 
 use super::Span;
 use crate::{Real, Residual, Row, Scale, Step};
@@ -18,19 +18,22 @@ const LN_SQUARE_VARIANCE: f64 = PI * PI / 2.0;
 /// return over n periods observes the first of them, as e/√n.
 #[derive(Clone, Copy, Debug)]
 pub struct StochasticVolatility<R = f64> {
-    /// The constant mean of the returns.
-    pub mu: R,
-    /// The mean of ln σ².
-    pub omega: R,
-    /// The persistence of h.
-    pub phi: R,
-    /// The standard deviation of the shocks to h.
-    pub sigma: R,
+    mu: R,
+    omega: R,
+    phi: R,
+    sigma: R,
 }
 
 impl<R: Real> StochasticVolatility<R> {
+    /// `mu` is the constant mean of the returns.
+    pub fn new(mu: R, omega: R, phi: R, sigma: R) -> Self {
+        Self { mu, omega, phi, sigma }
+    }
+
     /// The length of the state.
-    pub const STATES: usize = 2;
+    pub fn states(&self) -> usize {
+        2
+    }
 
     /// The error of a row. Its squared scale is the mean of σ², were h normal.
     pub fn residual(&self, state: &[R], row: Row<R>) -> Residual<R> {
@@ -45,7 +48,7 @@ impl<R: Real> StochasticVolatility<R> {
         let (periods, error) =
             (Span::from_kind(row.kind).observed(), self.residual(state, row).error);
         let is_observed = if periods == 0 { R::zero() } else { error.sign().square() };
-        let ln_square = error.apply(Function::LnAbs) * 2.0 - (periods.max(1) as f64).ln();
+        let ln_square = error.ln_abs() * 2.0 - (periods.max(1) as f64).ln();
         (
             is_observed,
             ln_square - LN_SQUARE_MEAN - self.omega - state[0],

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use autodiff::{Function, Information, dot};
+use autodiff::{Information, dot};
 use linalg_kit::{lower_triangle, vech_index};
 
 use super::symmetric::{Ldl, congruence};
@@ -25,7 +25,7 @@ impl<R: Real> Elliptical<R> {
     }
 
     /// The same, with H as the scale matrix.
-    pub fn unit_scale(series: usize, nu: Option<R>) -> Self {
+    pub(super) fn unit_scale(series: usize, nu: Option<R>) -> Self {
         Self::with_divisor(series, nu, nu.unwrap_or(R::one()))
     }
 
@@ -93,7 +93,7 @@ impl<R: Real> Elliptical<R> {
             quantities
                 .extend([autodiff::sum((0..size).map(|i| quantities[vech_index(size, i, i)])), nu]);
             let cross = -(total * (total + 2.0)).recip();
-            let trigamma = |x: R| (x * 0.5).apply(Function::Polygamma(1)) * 0.25;
+            let trigamma = |x: R| (x * 0.5).trigamma() * 0.25;
             let own =
                 trigamma(nu) - trigamma(total) + cross * (total + 4.0) / nu * (size as f64 / 2.0);
             weights.extend([

@@ -1,35 +1,46 @@
 //! Several series. A row holds one value for each.
 //!
-//! Symmetric matrices are stored as their `vech`, and other square ones column by column.
+//! Symmetric matrices are stored as their `vech`, and other square ones column by column unless it
+//! says otherwise. Each model is built by `new`, and is a [`Joint`].
 
 mod correlation;
 mod covariance;
-mod egas;
 mod elliptical;
-mod factor;
-mod location;
-mod regimes;
-mod score_factor;
+mod score;
 mod symmetric;
 
 use smallvec::SmallVec;
 
 use crate::{Real, Step};
-pub use correlation::{CorrectedProduct, Dcc, Vcc};
-pub use covariance::{Lag, Map, MultivariateGarch};
-pub use egas::{Egas, GasFactor};
+
+pub use correlation::dcc::Dcc;
+pub use correlation::regimes::{Blocks, Regimes};
+pub use correlation::vcc::Vcc;
+pub use covariance::factor::FactorGarch;
+pub use covariance::garch::{Lag, Map, MultivariateGarch};
 pub use elliptical::Elliptical;
-pub use factor::FactorGarch;
-pub use location::Location;
-pub use regimes::{Blocks, Regimes};
-pub use score_factor::{CommonFactor, FactorSeries, ScoreFactor};
+pub use score::egas::Egas;
+pub use score::gas_factor::GasFactor;
+pub use score::location::Location;
+pub use score::score_factor::{CommonFactor, FactorSeries, ScoreFactor};
+#[doc(hidden)]
 pub use symmetric::{outer, rescaled, with_unit_diagonal};
 
 /// A value for each series, which for a few series stays off the heap.
 type Small<R> = SmallVec<[R; 6]>;
 
 /// The recursion of a model of several series.
-pub trait Joint<R: Real>: Step<R> {
+///
+/// ```
+/// use filters::several::{Dcc, Elliptical, Joint};
+/// use filters::{Row, Step};
+/// let dcc = Dcc::new(0.05, 0.9, &[1.0, 0.3, 1.0], Elliptical::new(2, None));
+/// let (mut state, mut next) = (vec![0.0; dcc.states()], vec![0.0; dcc.states()]);
+/// dcc.start(&mut state);
+/// dcc.advance(&state, Row { kind: 0, values: &[-2.0, -2.0] }, &mut next);
+/// assert!(dcc.covariance(&next)[1] > 0.3);    // a joint fall raises the correlation
+/// ```
+pub trait Joint<R: Real>: Step<R> + sealed::Sealed {
     /// The length of the state.
     fn states(&self) -> usize;
 
@@ -48,4 +59,18 @@ pub trait Joint<R: Real>: Step<R> {
     fn expected(&self, _state: &[R]) -> Option<Vec<R>> {
         None
     }
+}
+
+mod sealed {
+    pub trait Sealed {}
+
+    impl<R> Sealed for super::Dcc<R> {}
+    impl<R> Sealed for super::Egas<R> {}
+    impl<R> Sealed for super::FactorGarch<R> {}
+    impl<R> Sealed for super::GasFactor<R> {}
+    impl<R> Sealed for super::Location<R> {}
+    impl<R> Sealed for super::MultivariateGarch<R> {}
+    impl<R> Sealed for super::Regimes<R> {}
+    impl<R> Sealed for super::ScoreFactor<R> {}
+    impl<R> Sealed for super::Vcc<R> {}
 }

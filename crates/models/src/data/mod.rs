@@ -1,5 +1,6 @@
 //! The observations that a model is fitted to.
 
+mod checks;
 mod input;
 pub mod samples;
 mod series;
@@ -12,6 +13,7 @@ use filters::one::Span;
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, Gaps, Result, limits};
+pub(crate) use checks::{check_length, check_sample};
 pub use input::Input;
 pub use series::Series;
 
@@ -132,6 +134,15 @@ impl Data {
 
     /// Adds a regressor to the mean. It has a value for each row of the series as they were given, and
     /// the value beside one observation enters the equation of the next.
+    ///
+    /// ```
+    /// use models::{Data, Garch, Series, samples};
+    /// let rates = samples::ecb(&["USD", "GBP"])?;
+    /// let returns: Vec<&[f64]> = rates.columns().collect();
+    /// let data = Data::new([Series::new("USD", returns[0])])?.regressor(Series::new("GBP", returns[1]))?;
+    /// assert!(Garch::new().fit(data)?.parameter("mean[GBP]")?.abs() < 0.1);
+    /// # Ok::<(), models::Error>(())
+    /// ```
     pub fn regressor(mut self, series: Series) -> Result<Self> {
         let position = self.names.series.len() + self.names.regressors.len();
         self.columns.insert(position, self.aligned(&series, &self.names.regressors)?);
@@ -271,12 +282,14 @@ impl Data {
         }
     }
 
-    pub(crate) fn error(&self, t: usize, problem: impl Into<String>) -> Error {
-        Error::Value {
-            series: self.names.series[0].clone(),
-            row: self.source_rows[t],
-            problem: problem.into(),
-        }
+    fn error(&self, row: usize, problem: impl Into<String>) -> Error {
+        Error::Value { series: self.names.series[0].clone(), row, problem: problem.into() }
+    }
+
+    /// The error for a filter that breaks down at an observation.
+    pub(crate) fn breakdown(&self, t: usize) -> Error {
+        let problem = "after this value, the model's variance is not positive and finite";
+        self.error(self.source_rows[t], problem)
     }
 
     /// The data as a rule for gaps sees them.
@@ -284,19 +297,26 @@ impl Data {
         let first_above = |kind: usize| self.kinds.iter().position(|&found| found > kind);
         match (rule, first_above(0), first_above(limits::GAP)) {
             (Gaps::Bind, Some(_), _) => {
-                Ok(Self { kinds: Arc::default(), ..self.select((0..self.len()).filter(|&t| self.periods(t) > 0)) })
+                let observed = (0..self.len()).filter(|&t| self.periods(t) > 0);
+                Ok(Self { kinds: Arc::default(), ..self.select(observed) })
             }
-            (Gaps::Refuse, Some(t), _) => Err(Error::Value {
-                series: self.names.series[0].clone(),
-                row: self.source_rows[t] + 1 - self.periods(t).max(1),
-                problem: "the value is missing, and gaps are refused. Pass --gaps quasi to model them".into(),
-            }),
+            (Gaps::Refuse, Some(t), _) => Err(self.error(
+                self.source_rows[t] + 1 - self.periods(t).max(1),
+                "the value is missing, and gaps are refused. Pass --gaps quasi to model them",
+            )),
             (_, _, Some(t)) => {
-                Err(self.error(t, format!("the gap before this price is over {} periods. Fit each side, or pass --gaps bind", limits::GAP)))
+                let problem = format!("the gap before this price is over {} periods", limits::GAP);
+                Err(self
+                    .error(self.source_rows[t], problem + ". Fit each side, or pass --gaps bind"))
             }
             _ => Ok(self.clone()),
         }
     }
+}
+
+/// The weights of the first squares in a backcast, before they are scaled to sum to 1.
+pub(crate) fn backcast_weights() -> impl Iterator<Item = f64> {
+    (0..75).map(|lag| 0.94_f64.powi(lag))
 }
 
 /// Joins the terms of all values. Eight partial results let the loop vectorise.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use estimation::significant;
+use estimation::internal::{p_value, significant};
 
 use super::{Diagnostic, Fit};
 
@@ -33,8 +33,7 @@ impl fmt::Display for Fit {
         }
         if self.estimates.degrees_of_freedom() > 0 {
             let outcome = if self.estimates.converged() { "converged" } else { "DID NOT CONVERGE" };
-            let (iterations, estimator) =
-                (self.estimates.iterations(), self.estimates.estimator().name());
+            let (iterations, estimator) = (self.estimates.iterations(), self.estimates.estimator());
             writeln!(
                 f,
                 "search           {outcome} in {iterations} iterations; {estimator} standard errors"
@@ -47,13 +46,11 @@ impl fmt::Display for Fit {
             (Some(root), None) => writeln!(f, "persistence      {root:.5}    shocks do not fade")?,
             (None, _) => {}
         }
-        for (name, value) in self.facts() {
-            writeln!(
-                f,
-                "{:16} {}",
-                name.replace("expected_duration", "duration of R"),
-                significant(value, 5)
-            )?;
+        if let Ok(contraction) = self.contraction() {
+            writeln!(f, "contraction      {}", significant(contraction, 5))?;
+        }
+        for (duration, regime) in self.expected_durations().into_iter().zip(1..) {
+            writeln!(f, "duration of R{regime}   {}", significant(duration, 5))?;
         }
         for (i, covariance) in self
             .unconditional_covariance()
@@ -128,7 +125,7 @@ impl Fit {
             }
             series => write!(f, "{} series: {} observations", series.len(), self.observations)?,
         }
-        let rule = self.model.options.gaps.unwrap_or(crate::Gaps::Quasi);
+        let rule = self.model.gap_rule();
         match self.gaps {
             0 => writeln!(f),
             1 => writeln!(f, ", with 1 gap ({rule})"),
@@ -144,11 +141,7 @@ impl Diagnostic {
         };
         write!(f, "\n\n{:width$}  {:>10}  {:>8}", "test", "statistic", "p-value")?;
         for Self { label, test, .. } in diagnostics {
-            let p = if test.p_value() < 1e-4 {
-                "<0.0001".to_owned()
-            } else {
-                format!("{:.4}", test.p_value())
-            };
+            let p = p_value(test.p_value());
             write!(f, "\n{label:width$}  {:>10.2}  {p:>8}", test.statistic())?;
         }
         Ok(())

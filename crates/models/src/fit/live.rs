@@ -2,8 +2,8 @@
 
 use filters::Row;
 use filters::one::Span;
-
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 use crate::data::percent_log_return;
 use crate::{Data, Error, Fit, Gaps, Matrix, Result, limits};
@@ -82,16 +82,15 @@ impl Live {
         if let Some(price) = values.iter().take(last.len()).find(|&&price| price <= 0.0) {
             return Err(Error::Data(format!("a price of {price} has no logarithm")));
         }
-        let (mut row, periods) = (values.to_vec(), missing.saturating_add(1));
+        let (mut row, periods) =
+            (SmallVec::<[f64; 8]>::from_slice(values), missing.saturating_add(1));
         row.iter_mut()
             .zip(last.iter())
             .for_each(|(value, &last)| *value = percent_log_return(last, *value));
-        self.update_row(&row, if self.fit.model.kind.is_joint() { 1 } else { periods })?;
-        self.fit.position = Position {
-            prices: Some(values[..self.fit.series().len()].to_vec()),
-            missing: 0,
-            origin: None,
-        };
+        self.advance(&row, if self.fit.model.kind.is_joint() { 1 } else { periods })?;
+        let Position { prices, missing, origin } = &mut self.fit.position;
+        prices.iter_mut().flatten().zip(values).for_each(|(last, &price)| *last = price);
+        (*missing, *origin) = (0, None);
         Ok(())
     }
 
@@ -107,7 +106,14 @@ impl Live {
     /// Takes the next observation of each series, followed by that of each regressor: the mean's,
     /// then the volatility's. A single series may cover several `periods`, or none if it is missing.
     pub fn update_row(&mut self, values: &[f64], periods: usize) -> Result<()> {
-        let Fit { model, names, process, state, position, .. } = &mut self.fit;
+        self.advance(values, periods)?;
+        // A return alone does not tell the new price.
+        self.fit.position.prices = None;
+        Ok(())
+    }
+
+    fn advance(&mut self, values: &[f64], periods: usize) -> Result<()> {
+        let Fit { model, names, process, state, .. } = &mut self.fit;
         if values.len() != names.width() {
             return Err(Error::Usage(format!(
                 "an update needs {} values, not {}",
@@ -143,8 +149,6 @@ impl Live {
             ));
         }
         std::mem::swap(state, &mut self.next);
-        // A return alone does not tell the new price.
-        position.prices = None;
         Ok(())
     }
 

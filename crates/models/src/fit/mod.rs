@@ -4,26 +4,24 @@ mod compare;
 mod display;
 mod live;
 mod saved;
+mod simulate;
 mod table;
+mod warnings;
 
 use std::sync::Arc;
 use std::time::Instant;
 
 use estimation::hypothesis::{self, Test};
-use estimation::monte_carlo::stream;
-use estimation::{Estimates, Matrix};
+use estimation::{Covariance, Estimates, Matrix};
 
 use crate::data::Names;
 use crate::family::{self, Estimated, Family};
 use crate::process::Process;
-use crate::{Data, Error, Gaps, Input, Model, Result, limits};
+use crate::{Data, Error, Input, Model, Result, limits};
 pub use compare::{Ranking, compare};
 pub use live::Live;
 use live::Position;
 pub use table::{Diagnostic, Table};
-
-/// Simulated periods that are thrown away, so that a stationary model forgets how it started.
-const BURN_IN: usize = 1000;
 
 /// A model with its parameters, its start-up values and its last state. It prints as a table.
 #[derive(Clone)]
@@ -48,7 +46,7 @@ impl Fit {
     pub(crate) fn estimate(model: &Model, data: &Data, warm: Option<&[f64]>) -> Result<Self> {
         let clock = Instant::now();
         let family = family::of(model, &data.names)?;
-        let (gaps, data) = (data.gaps(), data.under(model.options.gaps.unwrap_or(Gaps::Quasi))?);
+        let (gaps, data) = (data.gaps(), data.under(model.gap_rule())?);
         let estimated = family.estimate(&data, warm)?;
         let seconds = clock.elapsed().as_secs_f64();
         let mut fit = Self::assemble(model, &data.names, family.as_ref(), estimated)?;
@@ -80,7 +78,7 @@ impl Fit {
     ) -> Result<Self> {
         let Estimated { estimates, constants, mut warnings } = estimated;
         let process = family.process(&estimates.values(), &constants)?;
-        warnings.extend(estimate_warnings(&estimates).chain(process.warnings()));
+        warnings.extend(warnings::of(&estimates).into_iter().chain(process.warnings()));
         Ok(Self {
             model: model.clone(),
             names: names.clone(),
@@ -101,10 +99,17 @@ impl Fit {
 
     /// The same parameters and start-up values, run over other data without refitting. If the data
     /// extend the sample, earlier output is unchanged.
+    ///
+    /// ```
+    /// use models::{Garch, samples};
+    /// let data = samples::ecb(&["USD"])?;
+    /// let early = Garch::new().fit(data.window(0..5000))?;
+    /// assert_eq!(early.apply(&data)?.parameter("beta1")?, early.parameter("beta1")?);
+    /// # Ok::<(), models::Error>(())
+    /// ```
     pub fn apply(&self, data: impl Input) -> Result<Self> {
         let data = data.to_data()?;
-        let (gaps, data) =
-            (data.gaps(), data.under(self.model.options.gaps.unwrap_or(Gaps::Quasi))?);
+        let (gaps, data) = (data.gaps(), data.under(self.model.gap_rule())?);
         let shape = |names: &Names| {
             [&names.series, &names.regressors, &names.variance_regressors].map(Vec::len)
         };
@@ -128,13 +133,28 @@ impl Fit {
         })
     }
 
-    /// The same fit, with standard errors from another estimator.
-    pub fn with_covariance(&self, estimator: estimation::Covariance) -> Result<Self> {
-        Self::estimate(
-            &self.model.clone().covariance(estimator),
-            self.data()?,
-            Some(&self.estimates.values()),
-        )
+    /// The same fit, with standard errors from another estimator. It needs the data that it was fitted to.
+    ///
+    /// ```
+    /// use models::{Covariance, Garch, samples};
+    /// let robust = Garch::new().fit(samples::ecb(&["USD"])?)?;
+    /// let classical = robust.with_covariance(Covariance::Hessian)?;
+    /// assert!(classical.estimates().get("beta1")?.std_error() < robust.estimates().get("beta1")?.std_error());
+    /// # Ok::<(), models::Error>(())
+    /// ```
+    pub fn with_covariance(&self, estimator: Covariance) -> Result<Self> {
+        let (model, values) = (self.model.clone().covariance(estimator), self.estimates.values());
+        let fit = Self::estimate(&model, self.own_data()?, Some(&values))?;
+        Ok(Self { gaps: self.gaps, position: self.position.clone(), ..fit })
+    }
+
+    /// The data, if they are those that gave the estimates.
+    pub(crate) fn own_data(&self) -> Result<&Data> {
+        let (data, fitted) = (self.data()?, self.estimates.log_likelihood());
+        if (self.log_likelihood - fitted).abs() > 1e-6 + 1e-9 * fitted.abs() {
+            return Err(Error::Usage("this needs the data that the model was fitted to".into()));
+        }
+        Ok(data)
     }
 
     /// The specification.
@@ -152,9 +172,14 @@ impl Fit {
         &self.names.series
     }
 
-    /// The names of the regressors in the mean, and of those in the volatility equation.
-    pub fn regressors(&self) -> (&[String], &[String]) {
-        (&self.names.regressors, &self.names.variance_regressors)
+    /// The names of the regressors in the mean.
+    pub fn regressors(&self) -> &[String] {
+        &self.names.regressors
+    }
+
+    /// The names of the regressors in the volatility equation.
+    pub fn variance_regressors(&self) -> &[String] {
+        &self.names.variance_regressors
     }
 
     /// The estimates, their standard errors and Wald tests.
@@ -232,8 +257,16 @@ impl Fit {
     }
 
     /// The likelihood-ratio test against a model that is nested in this one.
+    ///
+    /// ```
+    /// use models::{Garch, Gjr, samples};
+    /// let data = samples::ecb(&["JPY"])?;
+    /// let test = Gjr::new().fit(&data)?.likelihood_ratio(&Garch::new().fit(&data)?)?;
+    /// assert!(test.degrees_of_freedom() == 1 && test.p_value() < 0.05);
+    /// # Ok::<(), models::Error>(())
+    /// ```
     pub fn likelihood_ratio(&self, nested: &Fit) -> Result<Test> {
-        if self.data()?.columns().ne(nested.data()?.columns()) {
+        if self.own_data()?.columns().ne(nested.own_data()?.columns()) {
             return Err(Error::Usage("the two models were fitted to different data".into()));
         }
         Ok(hypothesis::likelihood_ratio(&self.estimates, &nested.estimates)?)
@@ -241,11 +274,25 @@ impl Fit {
 
     /// One row for each observation: its predicted mean and volatility, its standardised residual,
     /// and the model's own paths.
+    ///
+    /// ```
+    /// use models::{Garch, samples};
+    /// let fit = Garch::new().fit(samples::ecb(&["USD"])?)?;
+    /// assert_eq!(fit.paths()?.column("volatility")?.len(), fit.observations());
+    /// # Ok::<(), models::Error>(())
+    /// ```
     pub fn paths(&self) -> Result<Table> {
         self.process.paths(self.data()?)
     }
 
     /// Tests of the standardised residuals.
+    ///
+    /// ```
+    /// use models::{Garch, samples};
+    /// let tests = Garch::new().fit(samples::ecb(&["USD"])?)?.diagnostics()?;
+    /// assert!(tests.iter().any(|found| found.key == "jarque_bera" && found.test.p_value() < 0.01));
+    /// # Ok::<(), models::Error>(())
+    /// ```
     pub fn diagnostics(&self) -> Result<Vec<Diagnostic>> {
         let spillover = Diagnostic::all([(
             "no_spillover",
@@ -255,10 +302,9 @@ impl Fit {
         Ok([self.process.diagnostics(self.data()?)?, spillover].concat())
     }
 
-    /// Figures that only some models have: `contraction` for `egas` and `t-location`, and
-    /// `expected_duration1` and so on for regimes.
-    pub fn facts(&self) -> Vec<(String, f64)> {
-        self.process.facts(self.data.as_ref())
+    /// The mean length of a stay in each regime. A model without regimes has none.
+    pub fn expected_durations(&self) -> Vec<f64> {
+        self.process.expected_durations()
     }
 
     /// The long-run covariance of a stationary BEKK without leverage, VEC or GARCH factor model.
@@ -280,58 +326,4 @@ impl Fit {
         let covariance: Matrix = self.process.predict(&self.state).covariance;
         (0..covariance.rows()).map(|i| covariance[(i, i)].sqrt()).collect()
     }
-
-    /// A new sample from the model, with a column for each series. A stationary model first runs for
-    /// 1000 periods. Regressors stay at their start-up values.
-    pub fn simulate(&self, length: usize, seed: u64) -> Result<Vec<Vec<f64>>> {
-        let series = self.names.series.len();
-        limits::check("the length", length, 1, limits::VALUES / series)?;
-        let burn_in =
-            if self.half_life().is_some() && !self.model.is_level() { BURN_IN } else { 0 };
-        let (mut stream, mut state, mut values) =
-            (stream(seed, 0), self.process.start(), vec![0.0; series]);
-        let (mut next, mut columns) = (state.clone(), vec![Vec::new(); series]);
-        for t in 0..burn_in + length {
-            self.process.draw(&state, &mut stream, &mut values, &mut next);
-            if !self.process.is_valid(&next) || values.iter().any(|x| !x.is_finite()) {
-                let period = t + 1;
-                return Err(Error::Data(format!(
-                    "the simulated variance is not positive and finite after period {period}"
-                )));
-            }
-            columns
-                .iter_mut()
-                .zip(&values)
-                .filter(|_| t >= burn_in)
-                .for_each(|(column, &x)| column.push(x));
-            std::mem::swap(&mut state, &mut next);
-        }
-        Ok(columns)
-    }
-}
-
-fn estimate_warnings(estimates: &Estimates) -> impl Iterator<Item = String> {
-    let names = |select: fn(&estimation::Estimate) -> bool| {
-        let mut names: Vec<&str> = estimates
-            .parameters()
-            .iter()
-            .filter(|p| select(p))
-            .map(|p| p.name())
-            .take(13)
-            .collect();
-        names.iter_mut().skip(12).for_each(|name| *name = "and others");
-        Some(names.join(", ")).filter(|names| !names.is_empty())
-    };
-    let stopped = "the search did not converge: the optimality conditions do not hold at the best point that it found";
-    let on_bound = names(|p| p.is_at_bound())
-        .map(|names| format!("on a bound, and so without a standard error: {names}"));
-    let flat = names(|p| p.std_error().is_none() && !p.is_at_bound() && !p.is_fixed())
-        .map(|names| format!("not identified, since the likelihood is flat there, and so without a standard error: {names}"));
-    [
-        (!estimates.converged()).then(|| stopped.to_owned()),
-        on_bound,
-        flat.filter(|_| estimates.converged()),
-    ]
-    .into_iter()
-    .flatten()
 }

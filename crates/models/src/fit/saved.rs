@@ -1,6 +1,5 @@
 //! A fit as versioned JSON.
 
-use std::io::Write;
 use std::path::Path;
 
 use estimation::Estimates;
@@ -9,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Fit, Position};
 use crate::data::Names;
 use crate::family::{self, Estimated};
+use crate::files::write_whole;
 use crate::{Error, Model, Result};
 
 const FORMAT: &str = "scorevol-fit";
@@ -49,19 +49,9 @@ fn restore(document: serde_json::Value) -> Result<Fit> {
             ));
         }
     }
-    let Saved {
-        model,
-        names,
-        estimates,
-        start_up,
-        state,
-        position,
-        observations,
-        gaps,
-        log_likelihood,
-        warnings,
-        ..
-    } = serde_json::from_value(document).map_err(damaged)?;
+    let saved: Saved = serde_json::from_value(document).map_err(damaged)?;
+    let Saved { model, names, estimates, start_up, state, position, warnings, .. } = saved;
+    let Saved { observations, gaps, log_likelihood, .. } = saved;
     let family = family::of(&model, &names).map_err(damaged)?;
     let estimated = Estimated { estimates, constants: start_up, warnings: Vec::new() };
     let fit = Fit::assemble(&model, &names, family.as_ref(), estimated).map_err(damaged)?;
@@ -82,33 +72,19 @@ fn restore(document: serde_json::Value) -> Result<Fit> {
 
 impl Serialize for Fit {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self {
-            model,
-            names,
-            estimates,
-            constants,
-            state,
-            position,
-            observations,
-            gaps,
-            log_likelihood,
-            warnings,
-            ..
-        } = self.clone();
-        let (format, version) = (FORMAT.to_owned(), VERSION);
         Saved {
-            format,
-            version,
-            model,
-            names,
-            estimates,
-            start_up: constants,
-            state,
-            position,
-            observations,
-            gaps,
-            log_likelihood,
-            warnings,
+            format: FORMAT.to_owned(),
+            version: VERSION,
+            model: self.model.clone(),
+            names: self.names.clone(),
+            estimates: self.estimates.clone(),
+            start_up: self.constants.clone(),
+            state: self.state.clone(),
+            position: self.position.clone(),
+            observations: self.observations,
+            gaps: self.gaps,
+            log_likelihood: self.log_likelihood,
+            warnings: self.warnings.clone(),
         }
         .serialize(serializer)
     }
@@ -135,19 +111,9 @@ impl Fit {
     /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let mut draft = path.as_os_str().to_owned();
-        draft.push(format!(".{}.tmp", std::process::id()));
-        let write = || {
-            let mut file = std::io::BufWriter::new(std::fs::File::create_new(&draft)?);
-            serde_json::to_writer(&mut file, self)?;
-            writeln!(file)?;
-            file.into_inner()?.sync_all()?;
-            std::fs::rename(&draft, path)
-        };
-        write().map_err(|error: std::io::Error| {
-            _ = std::fs::remove_file(&draft);
-            Error::Data(format!("cannot save {}: {error}", path.display()))
-        })
+        let text = serde_json::to_string(self).map_err(std::io::Error::from);
+        text.and_then(|text| write_whole(path, (text + "\n").as_bytes()))
+            .map_err(|error| Error::Data(format!("cannot save {}: {error}", path.display())))
     }
 
     /// Reads what [`Self::save`] wrote.

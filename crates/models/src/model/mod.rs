@@ -176,6 +176,12 @@ impl Model {
 
     /// The model at the values that are [set](Self::set), for this many series and without data, to
     /// simulate it or find its moments. The mean's parameters default to zero.
+    ///
+    /// ```
+    /// let fit = models::Garch::new().set("omega", 0.1).set("alpha1", 0.1).set("beta1", 0.8).specify(1)?;
+    /// assert!((fit.next_volatility()[0] - 1.0).abs() < 1e-12);
+    /// # Ok::<(), models::Error>(())
+    /// ```
     pub fn specify(&self, series: usize) -> Result<Fit> {
         Fit::specify(self, series)
     }
@@ -205,6 +211,10 @@ impl Model {
             Some((_, (name, _))) => Err(Error::Usage(format!("{name} is set twice"))),
             None => Ok(()),
         }
+    }
+
+    pub(crate) fn gap_rule(&self) -> Gaps {
+        self.options.gaps.unwrap_or(Gaps::Quasi)
     }
 
     /// Holds the parameters that are set.

@@ -3,6 +3,8 @@
 use estimation::Matrix;
 use filters::one::{Filter, Link};
 
+use crate::affine::Affine;
+
 pub(super) struct Dynamics {
     pub(super) intercept: Vec<f64>,
     pub(super) own: Matrix,
@@ -17,20 +19,14 @@ impl Dynamics {
     pub(super) fn new(filter: &Filter) -> Self {
         let equation = filter.equation();
         let (states, terms) = (equation.states(), equation.terms().len());
-        // A large probe keeps the intercept's rounding out of the slopes, whatever its unit.
-        let respond = |size: f64, index: usize| {
-            let input: Vec<f64> =
-                (0..states + terms).map(|i| if i == index { size } else { 0.0 }).collect();
+        let Affine { intercept, slopes } = Affine::of(states + terms, |input| {
             let mut next = vec![0.0; states];
             equation.apply(&input[..states], &input[states..], None, &mut next);
             next
-        };
-        let (intercept, probe) = (respond(0.0, 0), 2_f64.powi(500));
-        let slopes: Vec<_> = (0..states + terms).map(|index| respond(probe, index)).collect();
-        let slope = |i: usize, j: usize| (slopes[j][i] - intercept[i]) / probe;
+        });
         Self {
-            own: Matrix::from_fn(states, states, slope),
-            news: Matrix::from_fn(states, terms, |i, k| slope(i, states + k)),
+            own: Matrix::from_fn(states, states, |i, j| slopes[(i, j)]),
+            news: Matrix::from_fn(states, terms, |i, k| slopes[(i, states + k)]),
             news_means: filter.expected_news(1.0)[..terms].to_vec(),
             is_multiplicative: !matches!(equation.link(), Link::Log(_)),
             intercept,
@@ -59,7 +55,6 @@ impl Dynamics {
 
     /// The mean of the state, if the equation is stationary.
     pub(super) fn long_run(&self) -> Option<Vec<f64>> {
-        self.persistence().filter(|&root| root < 1.0 - 1e-10)?;
         let mut drift = self.intercept.clone();
         if !self.is_multiplicative {
             drift
@@ -67,7 +62,7 @@ impl Dynamics {
                 .zip(self.news.times(&self.news_means))
                 .for_each(|(drift, news)| *drift += news);
         }
-        Some((&Matrix::identity(drift.len()) - &self.expected()).inverse()?.times(&drift))
+        Affine { intercept: drift, slopes: self.expected() }.fixed_point()
     }
 
     /// For an equation in logarithms, the effect of each news term on x, one period later and onwards.

@@ -71,7 +71,7 @@ pub(super) fn long_run_statistics(spec: &Spec, values: &[f64]) -> Vec<f64> {
     start_up_terms(spec, &equation).into_iter().map(mean).collect()
 }
 
-/// The log-likelihood, or with a term, that term's sample mean.
+/// The sum of a [`Term`], or the sample mean of some [`News`].
 #[derive(Clone, Copy)]
 struct Sum<'a, T> {
     spec: &'a Spec,
@@ -81,13 +81,15 @@ struct Sum<'a, T> {
     term: T,
 }
 
-/// Whether each row's term is its standardised residual, in place of its log density.
+/// What each row adds to the sum.
 #[derive(Clone, Copy)]
-struct Main {
-    gives_residuals: bool,
+pub(super) enum Term {
+    LogDensity,
+    /// The standardised residual, so that the scores are the residuals' derivatives.
+    Residual,
 }
 
-struct MainStep<R>(Filter<R>, Main);
+struct MainStep<R>(Filter<R>, Term);
 
 impl<R: Real> Step<R> for MainStep<R> {
     fn start(&self, state: &mut [R]) {
@@ -100,10 +102,9 @@ impl<R: Real> Step<R> for MainStep<R> {
     }
 
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
-        if self.1.gives_residuals {
-            self.0.residual(state, row).z() / self.0.law().variance().sqrt()
-        } else {
-            self.0.log_density(state, row)
+        match self.1 {
+            Term::LogDensity => self.0.log_density(state, row),
+            Term::Residual => self.0.residual(state, row).z() / self.0.law().variance().sqrt(),
         }
     }
 
@@ -112,7 +113,7 @@ impl<R: Real> Step<R> for MainStep<R> {
     }
 }
 
-impl Recursion for Sum<'_, Main> {
+impl Recursion for Sum<'_, Term> {
     fn parameters(&self) -> usize {
         self.parameters
     }
@@ -167,26 +168,7 @@ pub(super) fn problem<'a>(
     sample: &'a Sample,
     rows: &'a Rows,
     space: &'a Space,
-) -> Result<Problem<'a>> {
-    build(spec, sample, rows, space, Main { gives_residuals: false })
-}
-
-/// A sum whose scores are the derivatives of the standardised residuals.
-pub(super) fn residuals<'a>(
-    spec: &'a Spec,
-    sample: &'a Sample,
-    rows: &'a Rows,
-    space: &'a Space,
-) -> Result<Problem<'a>> {
-    build(spec, sample, rows, space, Main { gives_residuals: true })
-}
-
-fn build<'a>(
-    spec: &'a Spec,
-    sample: &'a Sample,
-    rows: &'a Rows,
-    space: &'a Space,
-    term: Main,
+    term: Term,
 ) -> Result<Problem<'a>> {
     let parameters = space.parameters().len();
     let (mean, equation, law) = spec.parts(&vec![0.5; parameters], &sample.regressor_means);

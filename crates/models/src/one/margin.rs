@@ -1,7 +1,9 @@
 //! A one-series model as the first step of a correlation model.
 
-use estimation::{Matrix, Stage};
+use estimation::Matrix;
+use estimation::internal::Stage;
 
+use super::likelihood::Term;
 use super::{OneSeries, Spec, likelihood, search};
 use crate::process::Process;
 use crate::{Data, Error, Result};
@@ -39,7 +41,8 @@ impl Spec {
     pub(crate) fn margin(&self, data: &Data, warm: Option<&[f64]>) -> Result<Margin> {
         let ((stage, slopes), estimated) = search::estimate_and(self, data, warm, |found| {
             let stage = found.problem.stage(found.maximum, self.model.covariance)?;
-            let mut residuals = likelihood::residuals(self, found.sample, found.rows, found.space)?;
+            let mut residuals =
+                likelihood::problem(self, found.sample, found.rows, found.space, Term::Residual)?;
             let slopes = residuals.at(&stage.estimates().values())?.scores();
             let slopes = if slopes.columns() == 0 { Matrix::zeros(data.len(), 0) } else { slopes };
             Ok((stage, slopes))

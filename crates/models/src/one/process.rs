@@ -9,8 +9,8 @@ use rand::RngExt;
 
 use super::dynamics::Dynamics;
 use super::{Spec, likelihood};
-use crate::process::{Outlook, Prediction, Process};
-use crate::{Data, Diagnostic, Dist, Error, Fit, Kind, Mean, Result, Table};
+use crate::process::{Outlook, Prediction, Process, first_state};
+use crate::{Data, Diagnostic, Dist, Fit, Kind, Mean, Result, Table};
 
 /// The lags of the tests of the residuals.
 const TEST_LAGS: usize = 10;
@@ -114,9 +114,7 @@ impl Process for OneSeries {
     }
 
     fn start(&self) -> Vec<f64> {
-        let mut state = vec![0.0; self.filter.states()];
-        self.filter.start(&mut state);
-        state
+        first_state(&self.filter, self.filter.states())
     }
 
     fn advance(&self, state: &[f64], row: Row<f64>, next: &mut [f64]) {
@@ -245,59 +243,5 @@ impl Process for OneSeries {
 impl Fit {
     pub(crate) fn one_series(&self) -> Result<&OneSeries, Kind> {
         self.concrete().ok_or(self.model.kind)
-    }
-
-    /// For a QQ plot: the law's quantile and the standardised residual, at up to `count` ranks that are
-    /// dense in the tails.
-    pub fn quantile_pairs(&self, count: usize) -> Result<Vec<(f64, f64)>> {
-        let (law, spread) = self
-            .process
-            .standard_law()
-            .filter(|_| self.series().len() == 1)
-            .unwrap_or((Law::normal(), 1.0));
-        let mut residuals: Vec<f64> =
-            self.process.white_residuals(self.data()?)?.iter().map(|row| row[0]).collect();
-        residuals.sort_by(f64::total_cmp);
-        let (length, half) = (residuals.len(), (count / 2).max(1));
-        let from_end = (0..half).map(|i| {
-            ((length as f64 / 2.0).powf(i as f64 / half as f64) as usize).clamp(1, length) - 1
-        });
-        let ranks: std::collections::BTreeSet<usize> =
-            from_end.flat_map(|rank| [rank, length - 1 - rank]).collect();
-        ranks
-            .into_iter()
-            .map(|rank| {
-                Ok((law.quantile((rank as f64 + 0.5) / length as f64)? / spread, residuals[rank]))
-            })
-            .collect()
-    }
-
-    /// The news impact curve: the next volatility after each standardised residual, when the
-    /// volatility is at its long-run level, or at its last if it has none.
-    pub fn news_impact(&self, residuals: &[f64]) -> Result<Vec<f64>> {
-        let process = self
-            .one_series()
-            .map_err(|kind| Error::Usage(format!("{kind} has no news impact curve")))?;
-        let (mut state, mut next) = (self.state.clone(), self.state.clone());
-        let level = Dynamics::new(&process.filter)
-            .long_run()
-            .filter(|_| self.names.variance_regressors.is_empty());
-        state.iter_mut().zip(level.unwrap_or_default()).for_each(|(x, level)| *x = level);
-        let scale = process.filter.predict(&state).1;
-        let impact = |&z: &f64| {
-            process.filter.advance_by(
-                &state,
-                Residual { error: z * process.volatility(&state), scale },
-                None,
-                &mut next,
-            );
-            let volatility = Some(process.volatility(&next)).filter(|x| x.is_finite());
-            volatility.ok_or_else(|| {
-                Error::Data(format!(
-                    "the variance after a residual of {z} is not positive and finite"
-                ))
-            })
-        };
-        residuals.iter().map(impact).collect()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Add;
 
-use crate::data::fold;
+use crate::data::{backcast_weights, fold};
 use crate::{Data, Mean};
 
 #[derive(Clone, Debug)]
@@ -71,8 +71,7 @@ impl Sample {
         let trimmed = |limit: f64| squares().map(|x| x.min(25.0 * limit)).sum::<f64>() / count;
         let trimmed_variance =
             if largest > 100.0 * variance { trimmed(trimmed(variance)) } else { variance };
-        let weighted =
-            squares().skip(form.is_level().into()).zip(0..75).map(|(x, i)| (x, 0.94_f64.powi(i)));
+        let weighted = squares().skip(form.is_level().into()).zip(backcast_weights());
         let (sum, weight) =
             weighted.fold((0.0, 0.0), |(sum, weight), (x, w)| (sum + w * x, weight + w));
 

@@ -3,10 +3,14 @@
 use autodiff::Rows;
 use estimation::{Covariance, Estimates, Maximum, Problem, Space};
 
+use super::likelihood::Term;
+use super::nesting::{embed, nested_models};
 use super::sample::Sample;
+use super::warnings::explain;
 use super::{Spec, likelihood};
-use crate::family::{Estimated, check_sample};
-use crate::{Data, Dist, Kind, Mean, Result, Start};
+use crate::data::check_sample;
+use crate::family::{Estimated, Named, named};
+use crate::{Data, Mean, Result, Start};
 
 /// (reaction, persistence) of daily returns. The search starts from the best of them.
 const USUAL: [(f64, f64); 3] = [(0.04, 0.995), (0.08, 0.985), (0.14, 0.95)];
@@ -58,9 +62,6 @@ pub(super) fn first_guess(sample: &Sample) -> Guess {
     }
 }
 
-/// The estimates of one model, by name.
-type Named = Vec<(String, f64)>;
-
 struct Search<'a> {
     rows: &'a Rows,
     sample: &'a Sample,
@@ -88,7 +89,7 @@ pub(super) fn estimate_and<T>(
 
     let (rows, sample) = (data.rows(), Sample::new(data, spec.mean));
     let space = parameter_space(spec, &sample)?;
-    let mut problem = likelihood::problem(spec, &sample, &rows, &space)?;
+    let mut problem = likelihood::problem(spec, &sample, &rows, &space, Term::LogDensity)?;
     let warm = warm
         .and_then(|start| problem.maximise(start).ok())
         .filter(|found| found.converged() && !found.is_at_bound());
@@ -179,7 +180,8 @@ impl Search<'_> {
         }
         for nested in nested_models(spec) {
             starts.extend(
-                self.estimate_nested(&nested).map(|named| self.embed(spec, &nested, &named)),
+                self.estimate_nested(&nested)
+                    .map(|named| embed(self.sample, spec, &nested, &named)),
             );
         }
         for found in starts.iter().filter_map(|start| problem.maximise(start).ok()) {
@@ -194,51 +196,15 @@ impl Search<'_> {
         }
         let (rows, sample) = (self.rows, self.sample);
         let space = parameter_space(spec, sample).ok()?;
-        let mut problem = likelihood::problem(spec, sample, rows, &space).ok()?;
+        let mut problem = likelihood::problem(spec, sample, rows, &space, Term::LogDensity).ok()?;
         let slot = self.nested.len();
         self.nested.push((spec.clone(), Vec::new()));
         let maximum = match slot < MOST_NESTED {
             true => self.maximise(spec, &mut problem).ok()?,
             false => problem.maximise(&self.start(spec, USUAL[1], |guess| guess)).ok()?,
         };
-        self.nested[slot].1 = space
-            .parameters()
-            .iter()
-            .map(|p| p.name().to_owned())
-            .zip(problem.values(&maximum))
-            .collect();
+        self.nested[slot].1 = named(&space, problem.values(&maximum));
         Some(self.nested[slot].1.clone())
-    }
-
-    /// The point at which the model is the nested one.
-    fn embed(&self, spec: &Spec, nested: &Spec, named: &Named) -> Vec<f64> {
-        let neutral =
-            Guess { asymmetry: 0.0, extension: 0.0, nu: f64::INFINITY, ..first_guess(self.sample) };
-        let mut point = spec.declare(self.sample, &neutral);
-        let find = |name: &str| named.iter().find(|known| known.0 == name).map(|known| known.1);
-        for (parameter, value) in point.space.parameters().iter().zip(&mut point.start) {
-            let name = parameter.name();
-            let moved = name
-                .strip_prefix("short.")
-                .filter(|&name| name == "leverage" && nested.short_run.is_none());
-            let same_memory =
-                find("phi1").filter(|_| name == "short.phi1" && nested.leverage.is_some());
-            let vanishes = ["mu", "beta1", "phi1"].contains(&name).then_some(0.0);
-            *value = find(moved.unwrap_or(name)).or(same_memory).or(vanishes).unwrap_or(*value);
-        }
-        if (spec.kind, nested.kind) == (Kind::Aparch, Kind::Gjr) {
-            for lag in 1..=spec.news_lags {
-                let [alpha, gamma] = ["alpha", "gamma"]
-                    .map(|name| point.space.position(&format!("{name}{lag}")).unwrap_or(0));
-                let (rise, fall) = (
-                    point.start[alpha].sqrt(),
-                    (point.start[alpha] + point.start[gamma]).max(0.0).sqrt(),
-                );
-                (point.start[alpha], point.start[gamma]) =
-                    ((rise + fall).powi(2) / 4.0, (fall - rise) / (fall + rise + 1e-300));
-            }
-        }
-        point.start
     }
 }
 
@@ -258,82 +224,4 @@ fn is_sharp(spec: &Spec, problem: &mut Problem, maximum: &Maximum) -> bool {
         is_simple && !has_cancelling_roots && maximum.converged() && !maximum.is_at_bound();
     problem.dimension() == 0
         || (is_regular && problem.estimates(maximum, Covariance::Hessian).is_ok_and(is_tight))
-}
-
-/// The models that are one step simpler.
-fn nested_models(spec: &Spec) -> Vec<Spec> {
-    let mut models = Vec::new();
-    let mut add = |applies: bool, change: &dyn Fn(&mut Spec)| {
-        if applies {
-            let mut simpler = spec.clone();
-            change(&mut simpler);
-            models.push(simpler);
-        }
-    };
-    add(spec.news_lags > 1, &|s| s.news_lags -= 1);
-    add(spec.own_lags > 1, &|s| s.own_lags -= 1);
-    add(spec.short_run.is_some(), &|s| s.short_run = None);
-    add(spec.long_memory, &|s| s.long_memory = false);
-    add(spec.leverage.is_some(), &|s| s.leverage = None);
-    add(spec.kind == Kind::Gjr, &|s| s.kind = Kind::Garch);
-    add(spec.kind == Kind::Aparch, &|s| s.kind = Kind::Gjr);
-    add(spec.dist == Dist::SkewT, &|s| s.dist = Dist::T);
-    add(spec.dist == Dist::Ged, &|s| s.dist = Dist::Normal);
-    add(!spec.restricted, &|s| s.restricted = true);
-    add(matches!(spec.mean, Mean::InMean | Mean::Arma(1, 0) | Mean::Arma(0, 1)), &|s| {
-        s.mean = Mean::Constant
-    });
-    if let Mean::Arma(p, q) = spec.mean {
-        add(p > 0 && p + q > 1, &|s| s.mean = Mean::Arma(p - 1, q));
-        add(q > 0 && p + q > 1, &|s| s.mean = Mean::Arma(p, q - 1));
-    }
-    models
-}
-
-/// One crash can make every robust standard error large, so the data are asked as well.
-fn has_clustering(y: &[f64]) -> bool {
-    let sizes: Vec<f64> = y.iter().map(|y| y.abs()).collect();
-    estimation::hypothesis::ljung_box(&sizes, 10, 0).is_ok_and(|test| test.p_value() < 1e-3)
-}
-
-/// Says in plain words what an estimate on a bound or a kink means.
-fn explain(
-    spec: &Spec,
-    data: &Data,
-    estimates: &Estimates,
-    maximum: &Maximum,
-) -> impl Iterator<Item = String> {
-    let on_bound =
-        |name: &str| estimates.get(name).ok().filter(|p| p.is_at_bound()).map(|p| p.value());
-    let is_weak =
-        |p: &&estimation::Estimate| p.value() == 0.0 || p.p_value().is_some_and(|p| p > 0.1);
-    let reacts = |p: &&estimation::Estimate| {
-        ["alpha", "gamma", "theta", "leverage"].iter().any(|name| p.name().contains(name))
-    };
-    let reactions: Vec<_> = estimates.parameters().iter().filter(reacts).collect();
-    let is_calm = !reactions.is_empty()
-        && reactions.iter().all(|p| !p.is_fixed() && is_weak(p) && p.value().abs() < 0.1)
-        && !has_clustering(&data.columns[0]);
-    let notes = [
-        (
-            is_calm,
-            "the data show little or no volatility clustering, so the persistence is not identified",
-        ),
-        (
-            on_bound("nu").is_some_and(|nu| nu > 100.0),
-            "nu ran to its upper bound: the errors' tails are no fatter than normal, so --dist normal fits as well",
-        ),
-        (
-            on_bound("nu").is_some_and(|nu| nu < 3.0),
-            "nu ran to its lower bound: the errors' tails are fatter than this law allows",
-        ),
-        (
-            maximum.is_at_kink()
-                && matches!(spec.model.covariance, Covariance::Sandwich | Covariance::Hessian)
-                && spec.kind != Kind::Egarch,
-            "the maximum lies on a kink of the likelihood, where the Hessian understates the mean's standard errors. \
-             --covariance expected-sandwich does not use it",
-        ),
-    ];
-    notes.into_iter().filter(|note| note.0).map(|note| note.1.to_owned())
 }

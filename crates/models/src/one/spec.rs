@@ -9,7 +9,7 @@ use filters::one::Equation;
 use super::process::OneSeries;
 use super::sample::Sample;
 use super::search::Guess;
-use super::{mean, search, stochastic, volatility};
+use super::{mean, search, volatility};
 use crate::data::Names;
 use crate::declare::{Declaration, NU_BOUNDS, Reader};
 use crate::family::{self, Estimated, Family};
@@ -225,33 +225,20 @@ impl Spec {
 
 impl Family for Spec {
     fn estimate(&self, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
-        if self.kind == Kind::Sv {
-            stochastic::estimate(self, data, warm)
-        } else {
-            Ok(search::estimate_and(self, data, warm, |_| Ok(()))?.1)
-        }
+        Ok(search::estimate_and(self, data, warm, |_| Ok(()))?.1)
     }
 
     fn specify(&self) -> Result<Estimated> {
-        if self.kind == Kind::Sv {
-            return stochastic::specify(self);
-        }
         let mut space = self.blank().0.space;
         self.model.fix(&mut space)?;
-        let estimates = family::all_set(space, |name| name == "mu")?
-            .completed(|values| volatility::complete(self, values));
-        let constants = super::likelihood::long_run_statistics(self, &estimates.values());
-        Ok(Estimated { estimates, constants, warnings: Vec::new() })
-    }
-
-    fn means<'a>(&self, constants: &'a [f64]) -> &'a [f64] {
-        if self.kind == Kind::Sv { constants } else { &[] }
+        let (names, mut values): (Vec<_>, Vec<_>) =
+            family::all_set(space, |name| name == "mu")?.into_iter().unzip();
+        volatility::complete(self, &mut values);
+        let constants = super::likelihood::long_run_statistics(self, &values);
+        Ok(Estimated::given(names.into_iter().zip(values).collect(), constants))
     }
 
     fn process(&self, values: &[f64], constants: &[f64]) -> Result<Arc<dyn Process>> {
-        if self.kind == Kind::Sv {
-            return stochastic::process(self, values, constants);
-        }
         Ok(Arc::new(self.at(values, constants)?))
     }
 }

@@ -11,15 +11,16 @@ use rand::RngExt;
 use super::Spec;
 use super::process::{common_paths, residual_tests};
 use super::sample::Sample;
-use crate::family::{Estimated, all_set, check_counts, check_sample};
-use crate::process::{Outlook, Prediction, Process};
+use crate::data::check_sample;
+use crate::family::{Estimated, Family, all_set, check_counts};
+use crate::process::{Outlook, Prediction, Process, first_state};
 use crate::{Data, Diagnostic, Mean, Result, Table};
 
 /// The model for errors around a known mean.
 struct Centred(f64);
 
 fn kalman<R: Real>(mu: f64, values: &[R]) -> StochasticVolatility<R> {
-    StochasticVolatility { mu: mu.into(), omega: values[0], phi: values[1], sigma: values[2] }
+    StochasticVolatility::new(mu.into(), values[0], values[1], values[2])
 }
 
 impl Recursion for Centred {
@@ -28,7 +29,7 @@ impl Recursion for Centred {
     }
 
     fn states(&self) -> usize {
-        StochasticVolatility::<f64>::STATES
+        kalman(0.0, &[0.0; 3]).states()
     }
 
     fn step<R: Real>(&self, values: &[R], _: &[R]) -> impl Step<R> {
@@ -48,50 +49,56 @@ fn constants(spec: &Spec, mean: f64) -> Vec<f64> {
     if spec.mean == Mean::Zero { Vec::new() } else { vec![mean] }
 }
 
-pub(super) fn estimate(spec: &Spec, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
-    let space = space(spec)?;
-    let warnings = check_sample(data, space.dimension())?;
-    let (rows, sample) = (data.rows(), Sample::new(data, spec.mean));
-    let constants = constants(spec, sample.mean);
-    let mut problem = Problem::new(Centred(constants.iter().sum()), &rows, &space)?;
-    let starts = [(0.98, 0.12), (0.8, 0.4), (0.1, 0.7)]
-        .map(|(phi, sigma)| vec![sample.variance.ln() - 0.4, phi, sigma]);
-    let maximum =
-        problem.maximise_from(warm.into_iter().chain(starts.iter().map(Vec::as_slice)))?;
-    Ok(Estimated {
-        estimates: problem.estimates(&maximum, spec.model.covariance)?,
-        constants,
-        warnings,
-    })
+pub(crate) struct Stochastic(pub(crate) Spec);
+
+impl Family for Stochastic {
+    fn estimate(&self, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
+        let (spec, space) = (&self.0, space(&self.0)?);
+        let warnings = check_sample(data, space.dimension())?;
+        let (rows, sample) = (data.rows(), Sample::new(data, spec.mean));
+        let constants = constants(spec, sample.mean);
+        let mut problem = Problem::new(Centred(constants.iter().sum()), &rows, &space)?;
+        let starts = [(0.98, 0.12), (0.8, 0.4), (0.1, 0.7)]
+            .map(|(phi, sigma)| vec![sample.variance.ln() - 0.4, phi, sigma]);
+        let maximum =
+            problem.maximise_from(warm.into_iter().chain(starts.iter().map(Vec::as_slice)))?;
+        Ok(Estimated {
+            estimates: problem.estimates(&maximum, spec.model.covariance)?,
+            constants,
+            warnings,
+        })
+    }
+
+    fn specify(&self) -> Result<Estimated> {
+        Ok(Estimated::given(all_set(space(&self.0)?, |_| false)?, constants(&self.0, 0.0)))
+    }
+
+    fn process(&self, values: &[f64], means: &[f64]) -> Result<Arc<dyn Process>> {
+        check_counts((values.len(), means.len()), (3, constants(&self.0, 0.0).len()))?;
+        let (title, mu) = (self.0.title(), means.iter().sum());
+        let parameters = [mu, values[0], values[1], values[2]];
+        Ok(Arc::new(Hidden { title, parameters, filter: kalman(mu, values) }))
+    }
+
+    fn means<'a>(&self, constants: &'a [f64]) -> &'a [f64] {
+        constants
+    }
 }
 
-pub(super) fn specify(spec: &Spec) -> Result<Estimated> {
-    Ok(Estimated {
-        estimates: all_set(space(spec)?, |_| false)?,
-        constants: constants(spec, 0.0),
-        warnings: Vec::new(),
-    })
-}
-
-pub(super) fn process(spec: &Spec, values: &[f64], means: &[f64]) -> Result<Arc<dyn Process>> {
-    check_counts((values.len(), means.len()), (3, constants(spec, 0.0).len()))?;
-    Ok(Arc::new(Stochastic { title: spec.title(), filter: kalman(means.iter().sum(), values) }))
-}
-
-struct Stochastic {
+struct Hidden {
     title: String,
+    /// μ, ω, φ and σ.
+    parameters: [f64; 4],
     filter: StochasticVolatility,
 }
 
-impl Process for Stochastic {
+impl Process for Hidden {
     fn title(&self) -> String {
         self.title.clone()
     }
 
     fn start(&self) -> Vec<f64> {
-        let mut state = vec![0.0; StochasticVolatility::<f64>::STATES];
-        self.filter.start(&mut state);
-        state
+        first_state(&self.filter, self.filter.states())
     }
 
     fn advance(&self, state: &[f64], row: Row<f64>, next: &mut [f64]) {
@@ -104,14 +111,14 @@ impl Process for Stochastic {
 
     fn predict(&self, state: &[f64]) -> Prediction {
         Prediction::of_one(
-            self.filter.mu,
+            self.parameters[0],
             self.filter.residual(state, Row { kind: 0, values: &[0.0] }).scale.squared(),
         )
     }
 
     /// Draws the hidden log variance too, so that the next state knows it up to one shock.
     fn draw(&self, state: &[f64], stream: &mut Stream, values: &mut [f64], next: &mut [f64]) {
-        let StochasticVolatility { mu, omega, phi, sigma } = self.filter;
+        let [mu, omega, phi, sigma] = self.parameters;
         let normal = dists::Law::normal().sampler();
         let hidden = state[0] + state[1].sqrt() * stream.sample(normal);
         values[0] = mu + ((omega + hidden) / 2.0).exp() * stream.sample(normal);
@@ -119,7 +126,7 @@ impl Process for Stochastic {
     }
 
     fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<Outlook>> {
-        let StochasticVolatility { phi, sigma, .. } = self.filter;
+        let [.., phi, sigma] = self.parameters;
         let states = std::iter::successors(Some([state[0], state[1]]), |[mean, variance]| {
             Some([phi * mean, phi * phi * variance + sigma * sigma])
         });
@@ -127,7 +134,7 @@ impl Process for Stochastic {
     }
 
     fn persistence(&self) -> Option<f64> {
-        Some(self.filter.phi.abs())
+        Some(self.parameters[2].abs())
     }
 
     fn paths(&self, data: &Data) -> Result<Table> {

@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use super::likelihood::Term;
 use super::sample::Sample;
 use super::{Spec, likelihood, search};
 use crate::testing::{check_derivatives, seeded};
@@ -84,7 +85,7 @@ proptest! {
         let space = search::parameter_space(&spec, &sample).unwrap();
         let start = spec.declare(&sample, &search::first_guess(&sample)).start;
         let values: Vec<f64> = start.iter().zip(&noise).map(|(x, u)| x * (1.0 - 0.1 * u) + 0.002 * (0.1 + u)).collect();
-        let mut problem = likelihood::problem(&spec, &sample, &rows, &space).unwrap();
+        let mut problem = likelihood::problem(&spec, &sample, &rows, &space, Term::LogDensity).unwrap();
         check_derivatives(&spec.title(), &mut problem, &space, &values);
     }
 }

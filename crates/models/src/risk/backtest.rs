@@ -6,7 +6,7 @@ use autodiff::dot;
 use rayon::prelude::*;
 
 use super::{Backtested, Day, check_level, portfolio, standard_losses};
-use crate::{Data, Error, Fit, Gaps, Input, Model, Result, limits};
+use crate::{Data, Error, Fit, Input, Model, Result, limits};
 
 /// Consecutive refits that start from each other's estimates. Fixing it makes results independent of the
 /// threads, and of data that come later.
@@ -53,6 +53,13 @@ impl Model {
 impl Fit {
     /// The one-step forecasts of the fit's own data, at its estimates. They flatter the model, which has
     /// seen those data: a [`Backtest`] does not.
+    ///
+    /// ```
+    /// use models::{Garch, samples};
+    /// let fit = Garch::new().fit(samples::ecb(&["USD"])?)?;
+    /// assert_eq!(fit.in_sample(0.01)?.days().len(), fit.observations());
+    /// # Ok::<(), models::Error>(())
+    /// ```
     pub fn in_sample(&self, level: f64) -> Result<Backtested> {
         check_level(level)?;
         let (data, mut days, plan) =
@@ -107,7 +114,7 @@ impl Backtest {
         data: impl Input,
         progress: impl Fn(usize, usize) + Sync,
     ) -> Result<Backtested> {
-        let data = data.to_data()?.under(self.model.options.gaps.unwrap_or(Gaps::Quasi))?;
+        let data = data.to_data()?.under(self.model.gap_rule())?;
         check_level(self.level)?;
         limits::check("the window", self.window, 1, usize::MAX)?;
         limits::check(
@@ -232,10 +239,7 @@ impl Backtest {
             }
             fit.process.advance(&fit.state, row, &mut next);
             if !fit.process.is_valid(&next) {
-                return Err(data.error(
-                    t,
-                    "after this value, the model's variance is not positive and finite",
-                ));
+                return Err(data.breakdown(t));
             }
             std::mem::swap(&mut fit.state, &mut next);
         }

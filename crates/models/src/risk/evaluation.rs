@@ -4,7 +4,7 @@ use std::fmt;
 
 use estimation::risk;
 
-use crate::{Data, Diagnostic, Error, Result, Test};
+use crate::{Data, Diagnostic, Error, Result, Test, Zone};
 
 /// One forecast, and what happened. Losses are positive.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,6 +37,20 @@ impl Day {
     }
 }
 
+fn hits(days: &[Day]) -> Vec<bool> {
+    days.iter().map(Day::is_violation).collect()
+}
+
+/// A measure by which two backtests are compared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Loss {
+    /// Minus the predicted log density.
+    LogScore,
+    /// ln σ² + ε²/σ².
+    Qlike,
+}
+
 /// The result of a backtest. It prints as a table.
 #[derive(Clone, Debug)]
 pub struct Backtested {
@@ -44,7 +58,9 @@ pub struct Backtested {
     data: Data,
     days: Vec<Day>,
     level: f64,
+    /// All, and those that failed.
     fits: (usize, usize),
+    zone: Zone,
 }
 
 impl Backtested {
@@ -56,10 +72,10 @@ impl Backtested {
         fits: (usize, usize),
     ) -> Result<Self> {
         if days.is_empty() {
-            Err(Error::Data("no ordinary observation follows the first window".into()))
-        } else {
-            Ok(Self { title, data, days, level, fits })
+            return Err(Error::Data("no ordinary observation follows the first window".into()));
         }
+        let zone = risk::traffic_light(&hits(&days), level)?;
+        Ok(Self { title, data, days, level, fits, zone })
     }
 
     /// The model's name in print.
@@ -87,15 +103,11 @@ impl Backtested {
         self.fits.1
     }
 
-    fn hits(&self) -> Vec<bool> {
-        self.days.iter().map(Day::is_violation).collect()
-    }
-
     /// `kupiec`, `independence`, `christoffersen` (conditional coverage), `dynamic_quantile` and
     /// `expected_shortfall`. The last needs five violations.
     pub fn tests(&self) -> Vec<Diagnostic> {
         let (hits, limits): (_, Vec<f64>) =
-            (self.hits(), self.days.iter().map(|day| day.value_at_risk).collect());
+            (hits(&self.days), self.days.iter().map(|day| day.value_at_risk).collect());
         let excess = |day: &Day| {
             Some((-day.realised - day.expected_shortfall?) / day.volatility)
                 .filter(|_| day.is_violation())
@@ -121,9 +133,9 @@ impl Backtested {
         ])
     }
 
-    /// The Basel zone of all the forecasts: `"green"`, `"yellow"` or `"red"`.
-    pub fn traffic_light(&self) -> &'static str {
-        risk::traffic_light(&self.hits(), self.level)
+    /// The Basel zone of all the forecasts.
+    pub fn traffic_light(&self) -> Zone {
+        self.zone
     }
 
     /// The mean of ln σ² + ε²/σ². Lower is better.
@@ -136,15 +148,26 @@ impl Backtested {
         self.days.iter().map(|day| day.log_score).sum::<f64>() / self.days.len() as f64
     }
 
-    /// The Diebold–Mariano tests of equal log scores, and of equal QLIKE, against another backtest of the same days.
-    pub fn diebold_mariano(&self, other: &Self) -> Result<[Test; 2]> {
-        let test = |loss: fn(&Day) -> f64| {
-            risk::diebold_mariano(
-                &self.days.iter().map(loss).collect::<Vec<_>>(),
-                &other.days.iter().map(loss).collect::<Vec<_>>(),
-            )
+    /// The Diebold–Mariano test of an equal mean loss, against another backtest of the same days.
+    ///
+    /// ```
+    /// use models::{Dist, Garch, Loss, samples};
+    /// let data = samples::ecb(&["USD"])?;
+    /// let test = |dist| Garch::new().dist(dist).backtest(3000).refit_every(500).run(&data);
+    /// assert!(test(Dist::T)?.diebold_mariano(&test(Dist::Normal)?, Loss::LogScore)?.p_value() < 0.05);
+    /// # Ok::<(), models::Error>(())
+    /// ```
+    pub fn diebold_mariano(&self, other: &Self, loss: Loss) -> Result<Test> {
+        if self.days.iter().map(|day| day.realised).ne(other.days.iter().map(|day| day.realised)) {
+            return Err(Error::Usage("the two backtests cover different days".into()));
+        }
+        let of = |day: &Day| match loss {
+            Loss::LogScore => -day.log_score,
+            Loss::Qlike => day.qlike(),
         };
-        Ok([test(|day| -day.log_score)?, test(Day::qlike)?])
+        let [ours, theirs] =
+            [self, other].map(|tested| tested.days.iter().map(of).collect::<Vec<_>>());
+        Ok(risk::diebold_mariano(&ours, &theirs)?)
     }
 }
 

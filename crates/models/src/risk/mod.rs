@@ -6,7 +6,7 @@ mod forecast;
 mod paths;
 
 pub use backtest::Backtest;
-pub use evaluation::{Backtested, Day};
+pub use evaluation::{Backtested, Day, Loss};
 pub use forecast::{Forecast, ForecastStep, Prospects};
 
 use crate::{Error, Result};

@@ -1,7 +1,6 @@
-//! What a model of several series provides, and its estimation in one step.
+//! What a model of several series provides, and the searches that the models share.
 
 use std::marker::PhantomData;
-use std::sync::Arc;
 
 use autodiff::{Real, Recursion, Rows, Step};
 use estimation::{Estimates, Maximum, Problem, Space};
@@ -10,13 +9,16 @@ use filters::several::Joint;
 use super::Setup;
 use super::process::{Behaviour, JointProcess};
 use super::setup::second_moments;
+use crate::Result;
 use crate::declare::Declaration;
-use crate::family::{self, Estimated, Family};
-use crate::process::Process;
-use crate::{Data, Kind, Mean, Result};
+use crate::family::{self, Named};
 
 pub(super) trait Design: Sized + Send + Sync + 'static {
     type Filter<R: Real>: Joint<R>;
+    /// Whether it models the means itself, so that none are subtracted.
+    const HAS_LEVEL: bool = false;
+    /// Whether collinear series are refused.
+    const NEEDS_FULL_RANK: bool = true;
 
     /// Checks the options and the number of series.
     fn check(setup: &Setup) -> Result<()>;
@@ -139,17 +141,12 @@ pub(super) fn maximise<D: Design>(
 }
 
 /// The estimates of a simpler model, by name, as a start. It keeps the set values that it has a place for.
-pub(super) fn nested<D: Design>(setup: &Setup, columns: &[Vec<f64>]) -> Result<Vec<(String, f64)>> {
+pub(super) fn nested<D: Design>(setup: &Setup, columns: &[Vec<f64>]) -> Result<Named> {
     let (mut space, rows) = (D::declare(setup).space, Rows::new(columns));
     setup.model.fixed.iter().for_each(|(name, value)| _ = space.fix(name, *value));
     let mut problem = Problem::new(Traced::<D>::new(setup), &rows, &space)?;
     let maximum = climb::<D>(setup, &mut problem, columns, None)?;
-    Ok(space
-        .parameters()
-        .iter()
-        .map(|parameter| parameter.name().to_owned())
-        .zip(problem.values(&maximum))
-        .collect())
+    Ok(family::named(&space, problem.values(&maximum)))
 }
 
 /// The setup with the constants of unit data.
@@ -168,76 +165,4 @@ pub(super) fn process<D: Behaviour>(
         (D::declare(blank).start.len(), blank.constants.len()),
     )?;
     Ok(JointProcess::new(Setup { constants: constants.to_vec(), ..blank.clone() }, values, means))
-}
-
-/// A design whose parameters are all estimated together, after any sample means are subtracted.
-pub(super) struct OneStep<D> {
-    blank: Setup,
-    /// How many of the constants are sample means.
-    means: usize,
-    design: PhantomData<D>,
-}
-
-impl<D: Behaviour> OneStep<D> {
-    pub(super) fn boxed(setup: Setup) -> Result<Box<dyn Family>> {
-        let mean = setup.options().mean;
-        setup.require(
-            matches!(mean, None | Some(Mean::Constant | Mean::Zero)),
-            "takes --mean constant or zero",
-        )?;
-        D::check(&setup)?;
-        let means = if mean == Some(Mean::Zero) || setup.model.kind == Kind::TLocation {
-            0
-        } else {
-            setup.size
-        };
-        Ok(Box::new(Self { blank: blank::<D>(&setup), means, design: PhantomData }))
-    }
-}
-
-impl<D: Behaviour> Family for OneStep<D> {
-    fn estimate(&self, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
-        let mut warnings = family::check_sample(data, D::space(&self.blank)?.dimension())?;
-        let means: Vec<f64> = data
-            .columns()
-            .take(self.means)
-            .map(|column| column.iter().sum::<f64>() / data.len() as f64)
-            .collect();
-        let centre = |(i, column): (usize, &[f64])| {
-            column.iter().map(|x| x - means.get(i).unwrap_or(&0.0)).collect()
-        };
-        let columns: Vec<Vec<f64>> = data.columns().enumerate().map(centre).collect();
-        let setup = Setup { constants: D::constants(&self.blank, &columns), ..self.blank.clone() };
-        if setup.model.kind != Kind::ScoreFactor {
-            setup.check_rank(setup.vech(0))?;
-        }
-        let (estimates, notes) = D::estimate(&setup, &columns, warm)?;
-        warnings.extend(notes);
-        Ok(Estimated { estimates, constants: [means, setup.constants].concat(), warnings })
-    }
-
-    fn specify(&self) -> Result<Estimated> {
-        self.blank
-            .require(self.blank.options().target.is_none(), "takes --target only with data")?;
-        let estimates = family::all_set(D::space(&self.blank)?, family::is_off_diagonal)?;
-        let process = process::<D>(&self.blank, &[], &estimates.values(), &self.blank.constants)?;
-        let mut constants = self.blank.constants.clone();
-        // A stationary model starts at its long-run covariance.
-        let level = process.long_run().map(|state| process.filter.covariance(&state));
-        level.iter().for_each(|level| D::start_at(level, &mut constants));
-        Ok(Estimated {
-            estimates,
-            constants: [vec![0.0; self.means], constants].concat(),
-            warnings: Vec::new(),
-        })
-    }
-
-    fn process(&self, values: &[f64], constants: &[f64]) -> Result<Arc<dyn Process>> {
-        let (means, constants) = constants.split_at(self.means.min(constants.len()));
-        Ok(Arc::new(process::<D>(&self.blank, means, values, constants)?))
-    }
-
-    fn means<'a>(&self, constants: &'a [f64]) -> &'a [f64] {
-        &constants[..self.means]
-    }
 }

@@ -4,18 +4,21 @@ use estimation::hypothesis::portmanteau;
 
 use super::setup::{below_diagonal, entry};
 use crate::process::{Columns, Prediction, Process};
-use crate::{Data, Diagnostic, Kind, Result, Table, limits};
+use crate::{Data, Diagnostic, Result, Table, limits};
 
 /// With more series, correlations are left out of the paths, and portmanteau tests are not made.
 const MOST_CORRELATED: usize = 100;
 pub(super) const MOST_TESTED: usize = 30;
 const TEST_LAGS: usize = 10;
 
-pub(super) fn paths(process: &dyn Process, data: &Data, kind: Kind, own: Columns) -> Result<Table> {
+pub(super) fn paths(
+    process: &dyn Process,
+    data: &Data,
+    has_correlations: bool,
+    own: Columns,
+) -> Result<Table> {
     let size = data.series().len();
-    let has_correlations =
-        size <= MOST_CORRELATED && !matches!(kind, Kind::ScoreFactor | Kind::TLocation);
-    let pairs = below_diagonal(if has_correlations { size } else { 0 });
+    let pairs = below_diagonal(if has_correlations && size <= MOST_CORRELATED { size } else { 0 });
     let common = data
         .series()
         .iter()

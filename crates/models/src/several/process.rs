@@ -10,13 +10,16 @@ use smallvec::SmallVec;
 
 use super::setup::symmetric;
 use super::{Design, Setup, output};
-use crate::process::{Columns, Outlook, Prediction, Process};
+use crate::affine::Affine;
+use crate::process::{Columns, Outlook, Prediction, Process, first_state};
 use crate::{Data, Diagnostic, Result, Table};
 
 /// What a design adds to the common behaviour. Data and draws here have mean zero.
 pub(super) trait Behaviour: Design<Filter<f64>: Send + Sync> {
     /// Whether the standardised errors follow the filter's elliptical law.
     const IS_ELLIPTICAL: bool = true;
+    /// Whether the correlations are worth a place among the paths.
+    const HAS_CORRELATIONS: bool = true;
 
     fn title(setup: &Setup) -> String {
         setup.model.kind.title().to_owned()
@@ -33,7 +36,7 @@ pub(super) trait Behaviour: Design<Filter<f64>: Send + Sync> {
     }
 
     fn persistence(process: &JointProcess<Self>) -> Option<f64> {
-        process.expected_dynamics()?.1.spectral_radius()
+        process.expected_dynamics()?.slopes.spectral_radius()
     }
 
     /// Whether the covariance is linear in the state, so that expected states give exact forecasts.
@@ -61,7 +64,7 @@ pub(super) trait Behaviour: Design<Filter<f64>: Send + Sync> {
         Ok(Vec::new())
     }
 
-    fn facts(_process: &JointProcess<Self>, _data: Option<&Data>) -> Vec<(String, f64)> {
+    fn expected_durations(_process: &JointProcess<Self>) -> Vec<f64> {
         Vec::new()
     }
 }
@@ -117,25 +120,15 @@ impl<D: Behaviour> JointProcess<D> {
         Ok(columns)
     }
 
-    /// c and A of the expected next state c + Ax.
-    fn expected_dynamics(&self) -> Option<(Vec<f64>, Matrix)> {
-        let (size, probe) = (self.filter.states(), 2_f64.powi(500));
-        let respond = |axis: usize| {
-            self.filter.expected(
-                &(0..size).map(|i| if i == axis { probe } else { 0.0 }).collect::<Vec<_>>(),
-            )
-        };
-        let (intercept, columns) =
-            (respond(size)?, (0..size).map(respond).collect::<Option<Vec<_>>>()?);
-        let slopes = Matrix::from_fn(size, size, |i, j| (columns[j][i] - intercept[i]) / probe);
-        Some((intercept, slopes))
+    /// The expected next state, if that is linear in the state.
+    fn expected_dynamics(&self) -> Option<Affine> {
+        self.filter.expected(&self.start())?;
+        Some(Affine::of(self.filter.states(), |x| self.filter.expected(x).unwrap_or_default()))
     }
 
     /// The mean of the state, if it is stationary.
     pub(super) fn long_run(&self) -> Option<Vec<f64>> {
-        let (intercept, slopes) = self.expected_dynamics()?;
-        slopes.spectral_radius().filter(|&root| root < 1.0 - 1e-10)?;
-        Some((&Matrix::identity(intercept.len()) - &slopes).inverse()?.times(&intercept))
+        self.expected_dynamics()?.fixed_point()
     }
 }
 
@@ -149,9 +142,7 @@ impl<D: Behaviour> Process for JointProcess<D> {
     }
 
     fn start(&self) -> Vec<f64> {
-        let mut state = vec![0.0; self.filter.states()];
-        self.filter.start(&mut state);
-        state
+        first_state(&self.filter, self.filter.states())
     }
 
     fn advance(&self, state: &[f64], row: Row<f64>, next: &mut [f64]) {
@@ -208,15 +199,15 @@ impl<D: Behaviour> Process for JointProcess<D> {
     }
 
     fn paths(&self, data: &Data) -> Result<Table> {
-        output::paths(self, data, self.setup.model.kind, D::own_paths(self, data)?)
+        output::paths(self, data, D::HAS_CORRELATIONS, D::own_paths(self, data)?)
     }
 
     fn diagnostics(&self, data: &Data) -> Result<Vec<Diagnostic>> {
         Ok([output::residual_tests(self, data)?, D::own_tests(self, data)?].concat())
     }
 
-    fn facts(&self, data: Option<&Data>) -> Vec<(String, f64)> {
-        D::facts(self, data)
+    fn expected_durations(&self) -> Vec<f64> {
+        D::expected_durations(self)
     }
 
     fn warnings(&self) -> Vec<String> {

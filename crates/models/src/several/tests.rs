@@ -10,7 +10,7 @@ use super::{Design, Setup};
 use crate::testing::{check_derivatives, seeded};
 use crate::{Dist, Form, Kind, Model, Scaling, Start, samples};
 
-fn prepare<D: Design>(model: &Model, series: usize) -> (Setup, Vec<Vec<f64>>) {
+pub(super) fn prepare<D: Design>(model: &Model, series: usize) -> (Setup, Vec<Vec<f64>>) {
     let data = samples::ecb(&["USD", "JPY", "GBP"][..series]).unwrap().window(0..90);
     let columns: Vec<Vec<f64>> = data.columns().map(<[f64]>::to_vec).collect();
     let setup = Setup::new(model, &data.names).unwrap();

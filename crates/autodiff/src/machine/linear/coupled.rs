@@ -2,9 +2,9 @@
 
 use pulp::Simd;
 
-use super::transpose::{MOST_LANES, gather, scatter, step_of};
+use super::transpose::{gather, scatter, step_of};
 use super::{Entry, Group};
-use crate::machine::columns::Block;
+use crate::machine::columns::{Block, MOST_LANES};
 
 /// The rows that are copied out of their columns at a time.
 const STRETCH: usize = 32;

@@ -2,7 +2,7 @@
 
 use pulp::Simd;
 
-use crate::machine::columns::{Cells, read, write};
+use crate::machine::columns::{Cells, MOST_LANES, read, write};
 
 /// Solves z′ = az + f from `z`, and returns the last z′. `a` is `column` if it is `VARYING`.
 ///
@@ -36,6 +36,9 @@ pub(super) fn solve<S: Simd, const BACK: bool, const VARYING: bool>(
     let pair = |k: usize| if BACK { length - (k + 2) * lanes } else { k * lanes };
     let mut last = read(simd, &output[pair(0) + known..]);
     let (mut earlier, mut last_shift) = (simd.splat_f64s(0.0), last);
+    // Seeing that the shifted loads overlap, the compiler would build them from slower shuffles.
+    let mut offsets: [usize; MOST_LANES] = std::hint::black_box(std::array::from_fn(|i| i));
+    offsets.iter_mut().for_each(|offset| *offset %= lanes);
     for k in 0..vectors - 1 {
         let rows = pair(k)..pair(k) + 2 * lanes;
         let (column, forcing) = (&column[rows.clone()], &forcing[rows.clone()]);
@@ -43,7 +46,7 @@ pub(super) fn solve<S: Simd, const BACK: bool, const VARYING: bool>(
             if VARYING { read(simd, &column[known..]) } else { simd.splat_f64s(constant) };
         let mut shift = read(simd, &forcing[known..]);
         for i in 1..lanes {
-            let t = if BACK { lanes - i } else { i };
+            let t = offsets[if BACK { lanes - i } else { i }];
             let a = if VARYING { read(simd, &column[t..]) } else { simd.splat_f64s(constant) };
             gain = simd.mul_f64s(a, gain);
             shift = simd.mul_add_e_f64s(a, shift, read(simd, &forcing[t..]));

@@ -2,10 +2,9 @@
 
 use pulp::{Simd, bytemuck};
 
-use crate::machine::columns::{Cells, read, write};
+use crate::machine::columns::{Cells, MOST_LANES, read, write};
 
-/// The lanes of the widest vector. Narrower ones use only the first of these columns.
-pub(super) const MOST_LANES: usize = 8;
+/// Narrower vectors use only the first of these.
 type Columns<'a> = [&'a Cells; MOST_LANES];
 
 /// The step at which a recursion meets row `t`.

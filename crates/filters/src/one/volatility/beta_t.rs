@@ -15,6 +15,7 @@ pub enum Leverage {
 
 impl Leverage {
     /// The news term that θ* multiplies.
+    #[doc(hidden)]
     pub fn news(self) -> News {
         match self {
             Self::Sign => News::SignedScore,

@@ -182,7 +182,7 @@ impl fmt::Display for Moments {
         for (name, moment) in [("variance", &self.variance), ("kurtosis", &self.kurtosis)] {
             let value = moment
                 .value()
-                .map_or(String::new(), |&value| estimation::significant(value, 7) + "  ");
+                .map_or(String::new(), |&value| estimation::internal::significant(value, 7) + "  ");
             writeln!(f, "{name}  {value}({})", moment.note())?;
         }
         write!(

@@ -97,6 +97,16 @@ impl Fit {
 
     /// The dates on which an asset's score is above the threshold and above its own last 20, the
     /// highest first. Given the parameters, no entry depends on later data.
+    ///
+    /// ```
+    /// use models::{Ccc, samples};
+    /// let fit = Ccc::new().fit(samples::ecb(&["USD", "JPY", "GBP", "CHF"])?)?;
+    /// // The franc, when its floor was given up.
+    /// let top = fit.anomalies(4.0)?[0];
+    /// assert_eq!(fit.series()[top.series], "CHF");
+    /// assert_eq!(fit.biplot(top.observation)?.scores[top.series], top.score);
+    /// # Ok::<(), models::Error>(())
+    /// ```
     pub fn anomalies(&self, threshold: f64) -> Result<Vec<Anomaly>> {
         let (mut found, mut recent) = (Vec::new(), std::collections::VecDeque::<Vec<f64>>::new());
         self.biplots(

@@ -1,11 +1,12 @@
 //! DCC, asymmetric DCC and corrected DCC, by the full or the composite likelihood.
 
-use autodiff::{Real, Recursion, Row, Step};
+use autodiff::{Real, Row};
 use estimation::{Maximum, Problem};
 use filters::several::{self, Joint, rescaled};
 use linalg_kit::{lower_triangle, vech_index};
 
-use super::{Correlation, PairSum, declare_weights, search_weights};
+use super::target::{PairSum, stretched};
+use super::{Correlation, Piece, declare_weights, search_weights};
 use crate::declare::Declaration;
 use crate::several::design::Design;
 use crate::several::process::{Behaviour, JointProcess};
@@ -84,7 +85,7 @@ impl Design for Dcc {
 
     fn filter<R: Real>(setup: &Setup, values: &[R], statistics: &[R]) -> several::Dcc<R> {
         let with_target =
-            |target| several::Dcc::new(values[0], values[1], target, setup.law(values));
+            |target: Vec<R>| several::Dcc::new(values[0], values[1], &target, setup.law(values));
         match (setup.model.kind, setup.options().leverage) {
             (Kind::Cdcc, _) if statistics.is_empty() => {
                 with_target(rescaled(&lift(setup.vech(0)), setup.size)).corrected()
@@ -104,9 +105,9 @@ impl Design for Dcc {
 
 impl Correlation for Dcc {
     /// The composite likelihood is that of the adjacent pairs (Pakel, Shephard, Sheppard and Engle, 2021).
-    fn pieces(setup: &Setup) -> Vec<(Setup, Vec<usize>)> {
+    fn pieces(setup: &Setup) -> Vec<Piece> {
         if !is_composite(setup) {
-            return vec![(setup.clone(), (0..setup.size).collect())];
+            return vec![Piece::whole(setup)];
         }
         let pair = |i: usize| {
             let entries =
@@ -116,16 +117,11 @@ impl Correlation for Dcc {
                 .chunks(setup.vech(0).len())
                 .flat_map(|matrix| entries.map(|at| matrix[at]))
                 .collect();
-            (
-                Setup {
-                    model: setup.model.clone(),
-                    names: setup.names[i..i + 2].to_vec(),
-                    size: 2,
-                    has_t: setup.has_t,
-                    constants,
-                },
-                vec![i, i + 1],
-            )
+            let (model, names) = (setup.model.clone(), setup.names[i..i + 2].to_vec());
+            Piece {
+                setup: Setup { model, names, size: 2, has_t: setup.has_t, constants },
+                series: i..i + 2,
+            }
         };
         (0..setup.size - 1).map(pair).collect()
     }
@@ -138,19 +134,9 @@ impl Correlation for Dcc {
     }
 
     fn settle(setup: &mut Setup, values: &[f64], columns: &[Vec<f64>]) {
-        let own = PairSum { pair: [0, 0], parameters: values.len() };
-        let stretch = |z: &Vec<f64>| {
-            let (step, mut state) = (own.step(values, &[]), [1.0; 2]);
-            let stretched = z.iter().map(move |&z| {
-                let before = state;
-                step.advance(&before, Row { kind: 0, values: &[z] }, &mut state);
-                z * before[0].sqrt()
-            });
-            stretched.collect()
-        };
         if setup.model.kind == Kind::Cdcc {
-            setup.constants =
-                Self::constants(setup, &columns.iter().map(stretch).collect::<Vec<_>>());
+            let columns: Vec<_> = columns.iter().map(|z| stretched(values, z)).collect();
+            setup.constants = Self::constants(setup, &columns);
         }
     }
 }

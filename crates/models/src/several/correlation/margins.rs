@@ -160,12 +160,7 @@ impl<D: Behaviour> Process for WithMargins<D> {
         let residuals = Data::new(
             data.series().iter().zip(self.residuals(data)?).map(|(name, z)| Series::new(name, z)),
         )?;
-        output::paths(
-            self,
-            data,
-            self.inner.setup.model.kind,
-            D::own_paths(&self.inner, &residuals)?,
-        )
+        output::paths(self, data, true, D::own_paths(&self.inner, &residuals)?)
     }
 
     fn diagnostics(&self, data: &Data) -> Result<Vec<Diagnostic>> {
@@ -177,8 +172,8 @@ impl<D: Behaviour> Process for WithMargins<D> {
         Ok([output::residual_tests(self, data)?, Diagnostic::all([constant])].concat())
     }
 
-    fn facts(&self, _: Option<&Data>) -> Vec<(String, f64)> {
-        self.inner.facts(None)
+    fn expected_durations(&self) -> Vec<f64> {
+        self.inner.expected_durations()
     }
 
     fn warnings(&self) -> Vec<String> {

@@ -5,7 +5,11 @@ mod dcc;
 mod em;
 mod margins;
 mod regimes;
+mod second_step;
 mod sensitivity;
+mod target;
+#[cfg(test)]
+mod tests;
 mod two_step;
 mod vcc;
 
@@ -15,19 +19,30 @@ pub(super) use regimes::Regimes;
 pub(super) use two_step::TwoStep;
 pub(super) use vcc::Vcc;
 
-use autodiff::{Real, Recursion, Step};
 use estimation::{Constraint, Parameter};
-use filters::several::CorrectedProduct;
 
 use super::Setup;
 use super::process::Behaviour;
 use crate::declare::Declaration;
+use target::PairSum;
+
+/// A term of the likelihood, with the series that it covers.
+pub(super) struct Piece {
+    setup: Setup,
+    series: std::ops::Range<usize>,
+}
+
+impl Piece {
+    fn whole(setup: &Setup) -> Self {
+        Self { setup: setup.clone(), series: 0..setup.size }
+    }
+}
 
 /// A design for standardised residuals.
 pub(super) trait Correlation: Behaviour {
-    /// The terms of the likelihood, each with the series that it covers.
-    fn pieces(setup: &Setup) -> Vec<(Setup, Vec<usize>)> {
-        vec![(setup.clone(), (0..setup.size).collect())]
+    /// The terms of the likelihood.
+    fn pieces(setup: &Setup) -> Vec<Piece> {
+        vec![Piece::whole(setup)]
     }
 
     /// The sums over the sample that a piece depends on.
@@ -37,26 +52,6 @@ pub(super) trait Correlation: Behaviour {
 
     /// Replaces the constants that depend on the estimates.
     fn settle(_setup: &mut Setup, _values: &[f64], _columns: &[Vec<f64>]) {}
-}
-
-/// One entry of the corrected DCC's target. The first two parameters are a and b.
-pub(super) struct PairSum {
-    pair: [usize; 2],
-    parameters: usize,
-}
-
-impl Recursion for PairSum {
-    fn parameters(&self) -> usize {
-        self.parameters
-    }
-
-    fn states(&self) -> usize {
-        2
-    }
-
-    fn step<R: Real>(&self, values: &[R], _: &[R]) -> impl Step<R> {
-        CorrectedProduct { a: values[0], b: values[1], pair: self.pair }
-    }
 }
 
 /// The weights of news and of the past, with any of falls, whose sum is at most 1.

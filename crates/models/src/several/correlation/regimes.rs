@@ -86,7 +86,9 @@ impl Design for Regimes {
             Error::Data(format!("the series \"{series}\" is missing from the groups"))
         })?;
         let parameters = count(setup) * (blocks(setup).pairs().count() + count(setup));
-        setup.require(parameters <= MOST_PARAMETERS, &format!("would have {parameters} parameters, above the limit of {MOST_PARAMETERS}. Use fewer regimes or --groups"))
+        let excess =
+            format!("would have {parameters} parameters, above the limit of {MOST_PARAMETERS}");
+        setup.require(parameters <= MOST_PARAMETERS, &(excess + ". Use fewer regimes or --groups"))
     }
 
     fn constants(_: &Setup, _: &[Vec<f64>]) -> Vec<f64> {
@@ -129,8 +131,7 @@ impl Design for Regimes {
     fn filter<R: Real>(setup: &Setup, values: &[R], _: &[R]) -> several::Regimes<R> {
         let (mut reader, count, blocks) = (Reader(values), count(setup), blocks(setup));
         let correlations = reader.many(count * blocks.pairs().count());
-        let transitions =
-            if count > 1 { reader.many(count * count).to_vec() } else { vec![R::one()] };
+        let transitions = if count > 1 { reader.many(count * count) } else { &[R::one()] };
         several::Regimes::new(blocks, correlations, transitions, setup.law(values))
     }
 
@@ -201,15 +202,8 @@ impl Behaviour for Regimes {
             .collect())
     }
 
-    fn facts(process: &JointProcess<Self>, _: Option<&Data>) -> Vec<(String, f64)> {
+    fn expected_durations(process: &JointProcess<Self>) -> Vec<f64> {
         let count = Some(count(&process.setup)).filter(|&count| count > 1).unwrap_or(0);
-        (0..count)
-            .map(|k| {
-                (
-                    format!("expected_duration{}", k + 1),
-                    (1.0 - process.filter.transition(k, k)).recip(),
-                )
-            })
-            .collect()
+        (0..count).map(|k| (1.0 - process.filter.transition(k, k)).recip()).collect()
     }
 }

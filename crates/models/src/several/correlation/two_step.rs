@@ -3,21 +3,19 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use autodiff::Rows;
-use estimation::{Matrix, Part, Problem, Stage};
+use estimation::Estimates;
 use rayon::prelude::*;
 
-use super::Correlation;
 use super::margins::WithMargins;
-use super::sensitivity::mixed_derivatives;
-use crate::data::Names;
+use super::{Correlation, Piece, second_step};
+use crate::data::{Names, check_length};
 use crate::family::{self, Estimated, Family};
 use crate::one::{Margin, Spec};
 use crate::process::Process;
-use crate::several::design::{self, Traced};
+use crate::several::design;
 use crate::several::process::JointProcess;
 use crate::several::setup::{Setup, below_diagonal, entry, second_moments};
-use crate::{Data, Error, Garch, Kind, Result};
+use crate::{Data, Error, Garch, Kind, Result, Series};
 
 pub(crate) struct TwoStep<D> {
     margins: Vec<Spec>,
@@ -71,131 +69,63 @@ impl<D: Correlation> TwoStep<D> {
         blank.model.fixed.retain(|set| owner(&setup, &set.0).is_none());
         Ok(Box::new(Self { margins, blank, design: PhantomData }))
     }
+}
 
-    /// The second step, and for each margin the derivatives of its gradient with respect to that margin.
-    fn second_step(
-        setup: &mut Setup,
-        margins: &[Margin],
-        columns: &[Vec<f64>],
-        warm: Option<&[f64]>,
-    ) -> Result<(Stage, Vec<Matrix>)> {
-        let (space, pieces) = (D::space(setup)?, D::pieces(setup));
-        let rows: Vec<Rows> = pieces
-            .iter()
-            .map(|piece| Rows::new(&piece.1.iter().map(|&i| &columns[i]).collect::<Vec<_>>()))
-            .collect();
-        let positions: Vec<usize> = (0..space.parameters().len()).collect();
-        let part = |((piece, _), rows)| Part {
-            model: Traced::<D>::new(piece),
-            sums: D::sums(piece),
-            rows,
-            positions: positions.clone(),
-        };
-        let mut problem = Problem::from_parts(
-            pieces.iter().map(|piece| (&piece.0, ())).zip(&rows).map(part).collect(),
-            &space,
-        )?;
-        let maximum = design::climb::<D>(setup, &mut problem, columns, warm)?;
-        let stage = problem.stage(&maximum, setup.model.covariance)?;
-        drop(problem);
-        let (values, directions) = (stage.estimates().values(), stage.jacobian().transpose());
-        D::settle(setup, &values, columns);
-
-        let mut crosses: Vec<Matrix> = margins
-            .iter()
-            .map(|margin| Matrix::zeros(directions.rows(), margin.slopes.columns()))
-            .collect();
-        for ((piece, series), rows) in D::pieces(setup)
-            .iter()
-            .zip(&rows)
-            .filter(|_| margins.iter().any(|margin| margin.slopes.columns() > 0))
-        {
-            for axis in 0..directions.rows() {
-                let mixed = mixed_derivatives::<D>(piece, rows, &values, directions.row(axis));
-                for (t, row) in mixed.chunks(series.len()).enumerate() {
-                    for (&i, weight) in series.iter().zip(row) {
-                        margins[i]
-                            .slopes
-                            .row(t)
-                            .iter()
-                            .enumerate()
-                            .for_each(|(k, slope)| crosses[i][(axis, k)] += weight * slope);
-                    }
-                }
-            }
-        }
-        Ok((stage, crosses))
+/// Refuses series whose correlation matrix, or that of a composite's pair, would be singular.
+fn check_ranks<D: Correlation>(setup: &Setup, data: &Data, residuals: &[Vec<f64>]) -> Result<()> {
+    if setup.options().composite.is_some() {
+        let check = |Piece { setup, series }| setup.check_rank(&second_moments(&residuals[series]));
+        D::pieces(setup).into_iter().try_for_each(check)
+    } else if setup.options().groups.is_none() {
+        setup.check_rank(&second_moments(&data.columns().map(<[f64]>::to_vec).collect::<Vec<_>>()))
+    } else {
+        Ok(())
     }
+}
+
+/// The log-likelihood of the residuals of all series together.
+fn joint_log_likelihood<D: Correlation>(
+    setup: &Setup,
+    estimates: &Estimates,
+    residuals: Vec<Vec<f64>>,
+) -> Result<f64> {
+    if setup.options().composite.is_none() {
+        return Ok(estimates.log_likelihood());
+    }
+    let whole = JointProcess::<D>::new(setup.clone(), &estimates.values(), &[]);
+    let series = setup.names.iter().zip(residuals).map(|(name, z)| Series::new(name, z));
+    Ok(<dyn Process>::log_likelihood(&whole, &Data::new(series)?)?.0)
 }
 
 impl<D: Correlation> Family for TwoStep<D> {
     fn estimate(&self, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
         let (count, size) = (self.margins[0].counts().0, self.blank.size);
-        let mut warnings = family::check_sample(data, D::space(&self.blank)?.dimension())?;
-        warnings.clear();
+        check_length(data, D::space(&self.blank)?.dimension())?;
         let fit = |(i, spec): (usize, &Spec)| {
             spec.margin(&data.only(i), warm.map(|warm| &warm[i * count..][..count]))
         };
-        let margins = self
-            .margins
-            .par_iter()
-            .enumerate()
-            .map(fit)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .collect::<Result<Vec<Margin>>>()?;
-        let columns: Vec<Vec<f64>> =
-            margins.iter().map(|margin| margin.residuals.clone()).collect();
+        // Collected whole, so that the first error is the same on any number of threads.
+        let margins: Vec<Result<Margin>> = self.margins.par_iter().enumerate().map(fit).collect();
+        let margins = margins.into_iter().collect::<Result<Vec<_>>>()?;
+
+        let columns: Vec<_> = margins.iter().map(|margin| margin.residuals.clone()).collect();
+        let slopes: Vec<_> = margins.iter().map(|margin| &margin.slopes).collect();
         let mut setup =
             Setup { constants: D::constants(&self.blank, &columns), ..self.blank.clone() };
-        let is_composite = setup.options().composite.is_some();
-        if !is_composite && setup.options().groups.is_none() {
-            setup.check_rank(&second_moments(
-                &data.columns().map(<[f64]>::to_vec).collect::<Vec<_>>(),
-            ))?;
-        }
-        for (piece, series) in D::pieces(&setup).iter().filter(|_| is_composite) {
-            piece.check_rank(&second_moments(&[
-                columns[series[0]].clone(),
-                columns[series[1]].clone(),
-            ]))?;
-        }
-        let (stage, crosses) = Self::second_step(
-            &mut setup,
-            &margins,
-            &columns,
-            warm.map(|warm| &warm[size * count..]),
-        )?;
+        check_ranks::<D>(&setup, data, &columns)?;
+        let warm = warm.map(|warm| &warm[size * count..]);
+        let (stage, crosses) = second_step::estimate::<D>(&mut setup, &columns, &slopes, warm)?;
 
-        let mut log_likelihood = stage.estimates().log_likelihood();
-        if is_composite {
-            let whole = JointProcess::<D>::new(setup.clone(), &stage.estimates().values(), &[]);
-            log_likelihood = <dyn Process>::log_likelihood(
-                &whole,
-                &Data::new(
-                    setup.names.iter().zip(columns).map(|(name, z)| crate::Series::new(name, z)),
-                )?,
-            )?
-            .0;
+        let mut log_likelihood = joint_log_likelihood::<D>(&setup, stage.estimates(), columns)?;
+        let (mut first, mut constants, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        for ((name, margin), cross) in setup.names.iter().zip(&margins).zip(crosses) {
+            log_likelihood -= margin.ln_deviations;
+            first.push((format!("{name}."), &margin.stage, cross));
+            constants.extend(&margin.constants);
+            warnings.extend(margin.warnings.iter().map(|text| format!("{name}: {text}")));
         }
-        let first: Vec<_> = setup
-            .names
-            .iter()
-            .zip(&margins)
-            .zip(crosses)
-            .map(|((name, margin), cross)| (format!("{name}."), &margin.stage, cross))
-            .collect();
-        let estimates = stage.after(&first).with_log_likelihood(
-            log_likelihood - margins.iter().map(|margin| margin.ln_deviations).sum::<f64>(),
-        );
-        warnings.extend(setup.names.iter().zip(&margins).flat_map(|(name, margin)| {
-            margin.warnings.iter().map(move |text| format!("{name}: {text}"))
-        }));
-        let constants = margins
-            .iter()
-            .flat_map(|margin| margin.constants.clone())
-            .chain(setup.constants)
-            .collect();
+        constants.extend(setup.constants);
+        let estimates = stage.after(&first).with_log_likelihood(log_likelihood);
         Ok(Estimated { estimates, constants, warnings })
     }
 
@@ -216,34 +146,16 @@ impl<D: Correlation> Family for TwoStep<D> {
                 spec.series()
             ))
         };
-        let margins = self
-            .margins
-            .iter()
-            .map(|spec| spec.specify().map_err(|error| name(spec, error)))
-            .collect::<Result<Vec<_>>>()?;
-        let own = family::all_set(D::space(&setup)?, |name| name.starts_with('R'))?;
-        let prefixes = setup.names.iter().map(|name| format!("{name}.")).chain([String::new()]);
-        let mut space = estimation::Space::default();
-        for (prefix, estimates) in
-            prefixes.zip(margins.iter().map(|margin| &margin.estimates).chain([&own]))
-        {
-            for parameter in estimates.parameters() {
-                space.add(
-                    estimation::Parameter::new(format!("{prefix}{}", parameter.name()))
-                        .at(parameter.value()),
-                );
-            }
+        let (mut named, mut constants) = (Vec::new(), Vec::new());
+        for spec in &self.margins {
+            let margin = spec.specify().map_err(|error| name(spec, error))?;
+            let own = margin.estimates.parameters().iter();
+            named.extend(own.map(|own| (format!("{}.{}", spec.series(), own.name()), own.value())));
+            constants.extend(margin.constants);
         }
-        let constants = margins
-            .iter()
-            .flat_map(|margin| margin.constants.clone())
-            .chain(setup.constants)
-            .collect();
-        Ok(Estimated {
-            estimates: estimation::Estimates::given(&space),
-            constants,
-            warnings: Vec::new(),
-        })
+        named.extend(family::all_set(D::space(&setup)?, |name| name.starts_with('R'))?);
+        constants.extend(setup.constants);
+        Ok(Estimated::given(named, constants))
     }
 
     fn process(&self, values: &[f64], constants: &[f64]) -> Result<Arc<dyn Process>> {

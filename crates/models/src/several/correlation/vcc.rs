@@ -42,13 +42,7 @@ impl Design for Vcc {
         let mut reader = Reader(values);
         let target =
             with_unit_diagonal(reader.many(below_diagonal(setup.size).count()), setup.size);
-        several::Vcc {
-            target,
-            a: reader.one(),
-            b: reader.one(),
-            lags: lags(setup),
-            law: setup.law(values),
-        }
+        several::Vcc::new(reader.one(), reader.one(), &target, lags(setup), setup.law(values))
     }
 
     fn search(setup: &Setup, problem: &mut Problem, columns: &[Vec<f64>]) -> Result<Maximum> {
@@ -69,6 +63,6 @@ impl Behaviour for Vcc {
     }
 
     fn persistence(process: &JointProcess<Self>) -> Option<f64> {
-        Some(process.filter.a + process.filter.b)
+        Some(process.values[below_diagonal(process.setup.size).count()..][..2].iter().sum())
     }
 }

@@ -7,11 +7,11 @@ use filters::several::{Lag, Map, MultivariateGarch, outer};
 use linalg_kit::{lower_triangle, vech_index};
 use rand::RngExt;
 
-use super::{block_name, start_up};
+use super::{block_name, start_up, started};
 use crate::declare::{Declaration, Reader};
 use crate::several::design::{Design, nested};
 use crate::several::process::{Behaviour, JointProcess};
-use crate::several::setup::{Setup, entry, lift, square, symmetric};
+use crate::several::setup::{Setup, entry, square, symmetric};
 use crate::{Form, Result, Start, limits};
 
 const MOST_PARAMETERS: usize = 320;
@@ -195,9 +195,9 @@ impl Design for Bekk {
         let product = |(i, j): (usize, usize)| {
             sum((0..=j).map(|k| root[vech_index(size, i, k)] * root[vech_index(size, j, k)]))
         };
-        let intercept = (!root.is_empty()).then(|| lower_triangle(size).map(product).collect());
-        let mut lags =
-            vec![Lag { news: Vec::new(), falls: Vec::new(), own: Vec::new() }; news.max(own)];
+        let intercept: Option<Vec<R>> =
+            (!root.is_empty()).then(|| lower_triangle(size).map(product).collect());
+        let mut lags = vec![Lag::default(); news.max(own)];
         for (letter, lag, _) in blocks(setup) {
             let map = match form(setup) {
                 Form::Full => Map::Congruence(reader.many(size * size).to_vec()),
@@ -210,14 +210,7 @@ impl Design for Bekk {
                 _ => lags[lag].falls.push(map),
             }
         }
-        let is_first = setup.options().start == Some(Start::First);
-        MultivariateGarch::new(
-            intercept,
-            lags,
-            [&lift(setup.vech(1)), &lift(setup.vech(2))],
-            is_first,
-            setup.law(values),
-        )
+        started(setup, intercept.as_deref(), lags, values)
     }
 
     /// Each form starts from the maximum of the next simpler one, and so cannot score below it.
@@ -286,6 +279,6 @@ impl Behaviour for Bekk {
     }
 
     fn is_linear(process: &JointProcess<Self>) -> bool {
-        !process.filter.is_asymmetric()
+        process.setup.options().leverage.is_none()
     }
 }

@@ -137,13 +137,8 @@ impl Design for Factor {
                 [variance, R::zero(), R::zero()]
             }
         };
-        FactorGarch {
-            equations: presample.iter().enumerate().map(equation).collect(),
-            loadings,
-            weights,
-            presample,
-            law: setup.law(values),
-        }
+        let equations: Vec<_> = presample.iter().enumerate().map(equation).collect();
+        FactorGarch::new(&loadings, &weights, &equations, &presample, setup.law(values))
     }
 
     /// It starts from each sample factor's own GARCH fit.

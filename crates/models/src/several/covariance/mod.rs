@@ -7,26 +7,40 @@ mod vec;
 
 pub(super) use bekk::Bekk;
 pub(super) use factor::Factor;
+pub use spillover::Bootstrap;
 pub(super) use vec::Vech;
 
+use autodiff::Real;
+use filters::several::{Lag, MultivariateGarch};
+
 use super::Setup;
-use super::setup::{moments_of_falls, second_moments};
+use super::setup::{lift, moments_of_falls, second_moments};
 use crate::Start;
+use crate::data::backcast_weights;
 
 /// The second moments, the level that starts the recursion, and the falls' level that goes with it.
 fn start_up(setup: &Setup, columns: &[Vec<f64>]) -> Vec<f64> {
     let mut head = columns.to_vec();
     if setup.options().start == Some(Start::Backcast) {
-        let length = columns[0].len().min(75);
-        let total: f64 = (0..length).map(|t| 0.94_f64.powi(t as i32)).sum();
-        let weigh =
-            |(t, x): (usize, &f64)| x * (0.94_f64.powi(t as i32) * length as f64 / total).sqrt();
-        head = columns
-            .iter()
-            .map(|column| column[..length].iter().enumerate().map(weigh).collect())
-            .collect();
+        let weights: Vec<f64> = backcast_weights().take(columns[0].len()).collect();
+        let mean = weights.iter().sum::<f64>() / weights.len() as f64;
+        let weigh = |(x, weight): (&f64, &f64)| x * (weight / mean).sqrt();
+        head =
+            columns.iter().map(|column| column.iter().zip(&weights).map(weigh).collect()).collect();
     }
     [second_moments(columns), second_moments(&head), moments_of_falls(&head)].concat()
+}
+
+/// The filter, started from what [`start_up`] found.
+fn started<R: Real>(
+    setup: &Setup,
+    intercept: Option<&[R]>,
+    lags: Vec<Lag<R>>,
+    values: &[R],
+) -> MultivariateGarch<R> {
+    let [level, falls] = [1, 2].map(|index| lift(setup.vech(index)));
+    let filter = MultivariateGarch::new(intercept, lags, &level, &falls, setup.law(values));
+    if setup.options().start == Some(Start::First) { filter.starting_at(&level) } else { filter }
 }
 
 fn start_at(level: &[f64], constants: &mut [f64]) {

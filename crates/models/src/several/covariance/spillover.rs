@@ -6,8 +6,27 @@ use rand::RngExt;
 use crate::family::is_off_diagonal;
 use crate::{Data, Error, Fit, Form, Kind, Result, Series, Test, limits};
 
+/// The result of [`Fit::spillover_bootstrap`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Bootstrap {
+    /// The p-value, from the samples that could be fitted.
+    pub p_value: f64,
+    /// The number of samples.
+    pub samples: usize,
+    /// Those of them that could not be fitted.
+    pub failed_fits: usize,
+}
+
 impl Fit {
     /// The Wald test that all coefficient matrices of a full BEKK are diagonal.
+    ///
+    /// ```
+    /// use models::{Bekk, samples};
+    /// let fit = Bekk::new().fit(samples::ecb(&["USD", "JPY"])?)?;
+    /// assert_eq!(fit.spillover_test()?.degrees_of_freedom(), 4);
+    /// # Ok::<(), models::Error>(())
+    /// ```
     pub fn spillover_test(&self) -> Result<Test> {
         if self.model.kind != Kind::Bekk
             || self.model.options.form.is_some_and(|form| form != Form::Full)
@@ -26,11 +45,11 @@ impl Fit {
         Ok(self.estimates.wald(&terms.iter().map(|term| (&term[..], 0.0)).collect::<Vec<_>>())?)
     }
 
-    /// The bootstrap p-value of [`Self::spillover_test`], and the number of samples on which the test
-    /// failed. Samples come from the fitted diagonal model, driven by its resampled residuals.
-    pub fn spillover_bootstrap(&self, samples: usize, seed: u64) -> Result<(f64, usize)> {
+    /// The bootstrap of [`Self::spillover_test`]. Samples come from the fitted diagonal model, driven by
+    /// its resampled residuals.
+    pub fn spillover_bootstrap(&self, samples: usize, seed: u64) -> Result<Bootstrap> {
         limits::check("the number of bootstrap samples", samples, 1, limits::BOOTSTRAP)?;
-        let (observed, data) = (self.spillover_test()?.statistic(), self.data()?);
+        let (observed, data) = (self.spillover_test()?.statistic(), self.own_data()?);
         let mut diagonal = self.model.clone().form(Form::Diagonal);
         diagonal.fixed.retain(|set| set.0.starts_with('C') || !is_off_diagonal(&set.0));
         let null = diagonal.fit(data)?;
@@ -68,10 +87,11 @@ impl Fit {
             .run(|stream| vec![statistic(stream)])
             .map_err(|error| Error::Data(error.to_string()))?;
         let found: Vec<f64> = results.outcomes().iter().filter_map(|outcome| outcome[0]).collect();
-        Ok((
-            (1 + found.iter().filter(|&&x| x >= observed).count()) as f64
-                / (1 + found.len()) as f64,
-            samples - found.len(),
-        ))
+        if found.is_empty() {
+            return Err(Error::Data("no bootstrap sample could be fitted".into()));
+        }
+        let larger = found.iter().filter(|&&x| x >= observed).count();
+        let p_value = (1 + larger) as f64 / (1 + found.len()) as f64;
+        Ok(Bootstrap { p_value, samples, failed_fits: samples - found.len() })
     }
 }

@@ -6,12 +6,13 @@ use filters::several::{Joint, Lag, Map, MultivariateGarch};
 use filters::{Row, Step};
 use linalg_kit::lower_triangle;
 
-use super::{Bekk, start_up};
+use super::{Bekk, start_up, started};
+use crate::affine::Affine;
 use crate::declare::{Declaration, Reader};
 use crate::several::design::{Design, nested};
 use crate::several::process::{Behaviour, JointProcess};
-use crate::several::setup::{Setup, entry, lift, square};
-use crate::{Form, Result, Start};
+use crate::several::setup::{Setup, entry, square};
+use crate::{Form, Result};
 
 pub(crate) struct Vech;
 
@@ -26,18 +27,13 @@ fn entries(setup: &Setup) -> impl Iterator<Item = (usize, usize)> {
 /// The parameters of the VEC that a BEKK is.
 fn from_bekk(setup: &Setup, bekk: &MultivariateGarch) -> Vec<f64> {
     let (length, calm) = (setup.vech(0).len(), vec![0.0; setup.size]);
-    let probe = 2_f64.powi(500);
-    let unit =
-        |j: usize| (0..length).map(|i| if i == j { probe } else { 0.0 }).collect::<Vec<f64>>();
-    let memory = |(i, j): (usize, usize)| {
+    let memory = Affine::of(length, |state| {
         let mut next = vec![0.0; length];
-        bekk.advance(&unit(j), Row { kind: 0, values: &calm }, &mut next);
-        (next[i] - bekk.intercept()[i]) / probe
-    };
-    let reaction = |(i, j): (usize, usize)| {
-        bekk.expected(&unit(j))
-            .map_or(0.0, |next| (next[i] - bekk.intercept()[i]) / probe - memory((i, j)))
-    };
+        bekk.advance(state, Row { kind: 0, values: &calm }, &mut next);
+        next
+    });
+    let both = Affine::of(length, |state| bekk.expected(state).unwrap_or_default());
+    let (reaction, memory) = (|at| both.slopes[at] - memory.slopes[at], |at| memory.slopes[at]);
     let coefficients = entries(setup).map(reaction).chain(entries(setup).map(memory));
     bekk.intercept().iter().copied().chain(coefficients).chain(bekk.law().nu()).collect()
 }
@@ -87,17 +83,11 @@ impl Design for Vech {
 
     fn filter<R: Real>(setup: &Setup, values: &[R], _: &[R]) -> MultivariateGarch<R> {
         let mut reader = Reader(values);
-        let intercept = reader.many(setup.vech(0).len()).to_vec();
-        let mut map = || if form(setup) == Form::Full { Map::General } else { Map::Entrywise }(reader.many(entries(setup).count()).to_vec());
-        let (lags, level) =
-            (vec![Lag { news: vec![map()], falls: vec![], own: vec![map()] }], lift(setup.vech(1)));
-        MultivariateGarch::new(
-            Some(intercept),
-            lags,
-            [&level, &level],
-            setup.options().start == Some(Start::First),
-            setup.law(values),
-        )
+        let (intercept, mut lag) = (reader.many(setup.vech(0).len()), Lag::default());
+        let map = if form(setup) == Form::Full { Map::General } else { Map::Entrywise };
+        lag.news.push(map(reader.many(entries(setup).count()).to_vec()));
+        lag.own.push(map(reader.many(entries(setup).count()).to_vec()));
+        started(setup, Some(intercept), vec![lag], values)
     }
 
     /// It starts from the BEKK of the same form, and so cannot score below it.

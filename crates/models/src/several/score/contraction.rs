@@ -9,7 +9,7 @@ use filters::several::Joint;
 use crate::several::design::{Design, Traced};
 use crate::several::process::{Behaviour, JointProcess};
 use crate::several::setup::Setup;
-use crate::{Data, Error, Fit, Kind, Result, Table};
+use crate::{Data, Error, Fit, Result, Table};
 
 /// The Λ̂ that a restricted fit aims at, and how far below that it may end.
 const MARGIN: f64 = 1e-5;
@@ -111,17 +111,9 @@ pub(super) fn contraction<D: Design>(setup: &Setup, values: &[f64], columns: &[V
     Likelihood::new(Penalised::<D>::new(setup, Term::Norm), &rows).value(values) / rows.len() as f64
 }
 
-pub(super) fn facts<D: Behaviour>(
-    process: &JointProcess<D>,
-    data: Option<&Data>,
-) -> Vec<(String, f64)> {
-    let columns = data.and_then(|data| process.trace(data, |_, centred| centred.to_vec()).ok());
-    columns
-        .iter()
-        .map(|columns| {
-            ("contraction".to_owned(), contraction::<D>(&process.setup, &process.values, columns))
-        })
-        .collect()
+fn contraction_on<D: Behaviour>(process: &JointProcess<D>, data: &Data) -> Result<f64> {
+    let columns = process.trace(data, |_, centred| centred.to_vec())?;
+    Ok(contraction::<D>(&process.setup, &process.values, &columns))
 }
 
 pub(super) fn warning(contraction: f64, remedy: &str) -> Option<String> {
@@ -165,13 +157,30 @@ pub(super) fn invertible<D: Design>(
 }
 
 impl Fit {
+    /// The contraction Λ̂ of an `egas` or a `t-location` filter on the fit's data. Where it is negative,
+    /// the filter forgets its start.
+    ///
+    /// ```
+    /// use models::{Egas, samples};
+    /// let fit = Egas::new().fit(samples::ecb(&["USD", "JPY"])?)?;
+    /// assert!(fit.contraction()? < 0.0);
+    /// assert_eq!(fit.invertibility_region(&[0.1, 0.5], &[0.9])?.rows().len(), 2);
+    /// # Ok::<(), models::Error>(())
+    /// ```
+    pub fn contraction(&self) -> Result<f64> {
+        match (self.concrete(), self.concrete()) {
+            (Some(process), _) => contraction_on::<super::Egas>(process, self.data()?),
+            (_, Some(process)) => contraction_on::<super::Location>(process, self.data()?),
+            _ => Err(Error::Usage("only egas and t-location have a contraction".into())),
+        }
+    }
+
     /// The contraction Λ̂ of an EGAS filter on the fit's data, over a grid of α and β. The other
     /// parameters and the long-run levels stay as fitted. The filter is invertible where Λ̂ is
     /// negative, and Λ̂ is absent where it explodes.
     pub fn invertibility_region(&self, alphas: &[f64], betas: &[f64]) -> Result<Table> {
         let process: &JointProcess<super::Egas> = self
             .concrete()
-            .filter(|_| self.model.kind == Kind::Egas)
             .ok_or(Error::Usage("the invertibility region is that of egas".into()))?;
         let (columns, size) =
             (process.trace(self.data()?, |_, centred| centred.to_vec())?, process.setup.size);

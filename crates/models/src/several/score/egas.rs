@@ -165,8 +165,4 @@ impl Behaviour for Egas {
             &process.trace(data, |state, errors| process.filter.scores(state, errors))?,
         ))
     }
-
-    fn facts(process: &JointProcess<Self>, data: Option<&Data>) -> Vec<(String, f64)> {
-        contraction::facts(process, data)
-    }
 }

@@ -2,16 +2,16 @@
 
 use autodiff::{Real, Rows};
 use estimation::{Coordinate, Estimates, Matrix, Maximum, Parameter, Problem};
-use filters::several::{self, Joint};
+use filters::several::{self, Elliptical, Joint};
 use linalg_kit::{lower_triangle, unvec};
 
 use super::contraction::{self, contraction};
+use crate::Result;
 use crate::declare::{Declaration, NU_BOUNDS, Reader};
 use crate::process::{Outlook, Prediction, Process};
 use crate::several::design::{self, Design, Traced};
 use crate::several::process::{Behaviour, JointProcess};
 use crate::several::setup::{Setup, entry, second_moments, square};
-use crate::{Data, Result};
 
 pub(crate) struct Location;
 
@@ -60,6 +60,7 @@ fn regular_maximum(setup: &Setup, problem: &mut Problem) -> Option<Maximum> {
 
 impl Design for Location {
     type Filter<R: Real> = several::Location<R>;
+    const HAS_LEVEL: bool = true;
 
     fn check(setup: &Setup) -> Result<()> {
         setup.require_size(1, 8, "--mean level on each series")
@@ -93,7 +94,7 @@ impl Design for Location {
             reader.many(size),
             reader.many(size * size),
             reader.many(size * size),
-            nu,
+            Elliptical::new(size, nu),
         )
     }
 
@@ -126,8 +127,12 @@ impl Design for Location {
             && contraction::<Self>(setup, &problem.values(&maximum), columns) > 0.0;
         let regular =
             (is_ragged && setup.has_t).then(|| regular_maximum(setup, &mut problem)).flatten();
-        let passed_over = regular.as_ref().filter(|regular| regular.log_likelihood() < maximum.log_likelihood()).map(|_| {
-            format!("this is a local maximum. The log-likelihood reaches {:.2} where the filter is not invertible, but has no maximum there", maximum.log_likelihood())
+        let highest = maximum.log_likelihood();
+        let passed_over = regular.iter().find(|found| found.log_likelihood() < highest).map(|_| {
+            format!(
+                "this is a local maximum. The log-likelihood reaches {highest:.2} where the filter \
+                 is not invertible, but has no maximum there"
+            )
         });
         maximum = regular.unwrap_or(maximum);
         let estimates = problem.estimates(&maximum, setup.model.covariance)?;
@@ -148,6 +153,8 @@ impl Design for Location {
 }
 
 impl Behaviour for Location {
+    const HAS_CORRELATIONS: bool = false;
+
     /// An error v moves the observation j steps later by Φʲ⁻¹Ku, where u is v times its weight.
     fn closed_form(
         process: &JointProcess<Self>,
@@ -183,9 +190,5 @@ impl Behaviour for Location {
             (effect, state) = (&phi * &effect, process.filter.expected(&state)?);
         }
         Some(outlooks)
-    }
-
-    fn facts(process: &JointProcess<Self>, data: Option<&Data>) -> Vec<(String, f64)> {
-        contraction::facts(process, data)
     }
 }

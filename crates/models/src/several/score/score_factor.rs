@@ -2,8 +2,9 @@
 
 use autodiff::{Real, Recursion, Rows, Step};
 use dists::{Family, Law, Scaling};
+use estimation::internal::Part;
 use estimation::monte_carlo::Stream;
-use estimation::{Constraint, Estimates, Maximum, Parameter, Part, Problem};
+use estimation::{Constraint, Estimates, Maximum, Parameter, Problem};
 use filters::several::{self, CommonFactor, FactorSeries};
 use rand::RngExt;
 
@@ -30,12 +31,7 @@ fn one_series<R: Real>(setup: &Setup, shared: &[R], own: &[R]) -> FactorSeries<R
         Scaling::UnitVariance,
         &own[2..],
     );
-    FactorSeries {
-        common: CommonFactor { omega, alpha, beta, first },
-        phi: own[0],
-        kappa: own[1],
-        law,
-    }
+    FactorSeries::new(CommonFactor::new(omega, alpha, beta, first), own[0], own[1], law)
 }
 
 /// One series' term of the likelihood.
@@ -82,6 +78,7 @@ fn declare_at(setup: &Setup, [alpha, beta, phi, kappa]: [f64; 4]) -> Declaration
 
 impl Design for ScoreFactor {
     type Filter<R: Real> = several::ScoreFactor<R>;
+    const NEEDS_FULL_RANK: bool = false;
 
     fn check(setup: &Setup) -> Result<()> {
         limits::check("the number of factors", setup.options().factors.unwrap_or(1), 0, 1)?;
@@ -148,6 +145,7 @@ impl Design for ScoreFactor {
 
 impl Behaviour for ScoreFactor {
     const IS_ELLIPTICAL: bool = false;
+    const HAS_CORRELATIONS: bool = false;
 
     fn title(setup: &Setup) -> String {
         format!(
@@ -162,17 +160,13 @@ impl Behaviour for ScoreFactor {
             .series()
             .iter()
             .zip(&state[1..])
-            .map(|(series, own)| (state[0] * own).sqrt() * stream.sample(series.law.sampler()))
+            .map(|(series, own)| (state[0] * own).sqrt() * stream.sample(series.law().sampler()))
             .collect()
     }
 
     fn persistence(process: &JointProcess<Self>) -> Option<f64> {
-        process
-            .filter
-            .series()
-            .iter()
-            .flat_map(|series| [series.phi, series.common.beta])
-            .reduce(f64::max)
+        let (shared, own) = process.values.split_at(counts(&process.setup).0);
+        own.iter().step_by(counts(&process.setup).1).chain(shared.last()).copied().reduce(f64::max)
     }
 
     fn own_paths(process: &JointProcess<Self>, data: &Data) -> Result<Columns> {

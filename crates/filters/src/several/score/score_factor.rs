@@ -3,20 +3,23 @@
 use autodiff::{Information, sum};
 use linalg_kit::lower_triangle;
 
-use super::{Elliptical, Joint};
+use crate::several::{Elliptical, Joint};
 use crate::{Law, Real, Residual, Row, Scale, Step};
 
 /// f²′ = ω + α·mean(x²) + (β − α)f².
 #[derive(Clone, Copy, Debug)]
 pub struct CommonFactor<R = f64> {
-    /// ω.
-    pub omega: R,
-    /// α.
-    pub alpha: R,
-    /// β, the persistence.
-    pub beta: R,
-    /// The first f².
-    pub first: R,
+    omega: R,
+    alpha: R,
+    beta: R,
+    first: R,
+}
+
+impl<R: Real> CommonFactor<R> {
+    /// β is the persistence, and `first` is the first f².
+    pub fn new(omega: R, alpha: R, beta: R, first: R) -> Self {
+        Self { omega, alpha, beta, first }
+    }
 }
 
 /// One series: x = fσe, with σ²′ = 1 − φ + φσ² + κσ²u.
@@ -25,14 +28,22 @@ pub struct CommonFactor<R = f64> {
 /// the mean square of all series, and the state is f² and σ².
 #[derive(Clone, Copy, Debug)]
 pub struct FactorSeries<R = f64> {
-    /// The factor.
-    pub common: CommonFactor<R>,
-    /// φ.
-    pub phi: R,
-    /// κ.
-    pub kappa: R,
+    common: CommonFactor<R>,
+    phi: R,
+    kappa: R,
+    law: Law<R>,
+}
+
+impl<R: Real> FactorSeries<R> {
+    /// `law` is that of e.
+    pub fn new(common: CommonFactor<R>, phi: R, kappa: R, law: Law<R>) -> Self {
+        Self { common, phi, kappa, law }
+    }
+
     /// The law of e.
-    pub law: Law<R>,
+    pub fn law(&self) -> &Law<R> {
+        &self.law
+    }
 }
 
 fn residual<R: Real>(state: &[R], row: Row<R>) -> Residual<R> {

@@ -3,8 +3,8 @@
 use autodiff::{Information, dot, sum};
 use linalg_kit::{lower_triangle, vech_index};
 
-use super::symmetric::Ldl;
-use super::{Elliptical, Joint, Small};
+use crate::several::symmetric::Ldl;
+use crate::several::{Elliptical, Joint, Small};
 use crate::{Real, Row, Step};
 
 /// A partition of the series into groups. With one series in each, correlations are unrestricted.
@@ -33,6 +33,7 @@ impl Blocks {
     }
 
     /// For each group, √n times its mean, and its sum of squares around that mean.
+    #[doc(hidden)]
     pub fn reduce<R: Real>(&self, z: &[R]) -> (Small<R>, Small<R>) {
         let group = |members: &Vec<usize>| {
             let total = sum(members.iter().map(|&i| z[i])) / (members.len() as f64).sqrt();
@@ -99,17 +100,13 @@ pub struct Regimes<R = f64> {
 
 impl<R: Real> Regimes<R> {
     /// `correlations` holds each regime's value for each of [`Blocks::pairs`], one regime after another.
-    pub fn new(
-        blocks: Blocks,
-        correlations: &[R],
-        transitions: Vec<R>,
-        law: Elliptical<R>,
-    ) -> Self {
+    /// Column j of `transitions` holds the probabilities of moving to regime j.
+    pub fn new(blocks: Blocks, correlations: &[R], transitions: &[R], law: Elliptical<R>) -> Self {
         let regimes = correlations
             .chunks(blocks.pairs().count().max(1))
             .map(|values| Regime::new(&blocks, values))
             .collect();
-        Self { blocks, regimes, transitions, law }
+        Self { blocks, regimes, transitions: transitions.to_vec(), law }
     }
 
     /// The probability of moving from one regime to another.
@@ -129,6 +126,7 @@ impl<R: Real> Regimes<R> {
     }
 
     /// Writes the next date's probabilities, from this date's.
+    #[doc(hidden)]
     pub fn predict(&self, filtered: &[R], next: &mut [R]) {
         next.iter_mut()
             .zip(self.transitions.chunks(filtered.len()))
@@ -136,6 +134,7 @@ impl<R: Real> Regimes<R> {
     }
 
     /// The probabilities given this row too, and the row's log density.
+    #[doc(hidden)]
     pub fn filtered(&self, state: &[R], z: &[R]) -> (Small<R>, R) {
         let (means, squares) = self.blocks.reduce(z);
         let of = |regime: &Regime<R>| {

@@ -3,25 +3,38 @@
 use autodiff::{Information, dot, sum};
 use linalg_kit::lower_triangle;
 
-use super::{Elliptical, Joint, Small};
+use crate::several::{Elliptical, Joint, Small};
 use crate::{Real, Row, Step};
 
 /// H = W Σ W′, where det W = ±1 and each entry of the diagonal Σ, the state, is a GARCH(1,1).
 #[derive(Clone, Debug)]
 pub struct FactorGarch<R = f64> {
-    /// W, row by row.
-    pub loadings: Vec<R>,
-    /// W⁻¹, row by row.
-    pub weights: Vec<R>,
-    /// ω, α and β of each factor.
-    pub equations: Vec<[R; 3]>,
-    /// Each factor's variance before the sample.
-    pub presample: Vec<R>,
-    /// The law of the errors.
-    pub law: Elliptical<R>,
+    loadings: Vec<R>,
+    weights: Vec<R>,
+    equations: Vec<[R; 3]>,
+    presample: Vec<R>,
+    law: Elliptical<R>,
 }
 
 impl<R: Real> FactorGarch<R> {
+    /// `loadings` is W and `weights` is W⁻¹, both row by row. Each factor has its ω, α and β, and its
+    /// variance before the sample.
+    pub fn new(
+        loadings: &[R],
+        weights: &[R],
+        equations: &[[R; 3]],
+        presample: &[R],
+        law: Elliptical<R>,
+    ) -> Self {
+        Self {
+            loadings: loadings.to_vec(),
+            weights: weights.to_vec(),
+            equations: equations.to_vec(),
+            presample: presample.to_vec(),
+            law,
+        }
+    }
+
     fn factors(&self, errors: &[R]) -> Small<R> {
         self.weights.chunks(errors.len()).map(|row| dot(row, errors)).collect()
     }

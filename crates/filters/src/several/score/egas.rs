@@ -1,62 +1,13 @@
-//! Volatilities that the score of the joint density drives: D'Innocenzo, ch. 4 and §3.2.1.
+//! Volatilities that the score of the joint density drives: D'Innocenzo, ch. 4 .
 
 use std::borrow::Cow;
 
 use autodiff::{Information, dot, sum};
-use linalg_kit::{lower_triangle, vech_index};
 
-use super::symmetric::{Ldl, scaled};
-use super::{Elliptical, Joint, Small};
+use super::correlated::Correlated;
+use crate::several::symmetric::{Ldl, scaled};
+use crate::several::{Elliptical, Joint, Small};
 use crate::{Real, Row, Step};
-
-/// A correlation matrix with what the scores need from it.
-#[derive(Clone, Debug)]
-struct Correlated<R> {
-    matrix: Small<R>,
-    inverse: Small<R>,
-    ln_determinant: R,
-    law: Elliptical<R>,
-}
-
-impl<R: Real> Correlated<R> {
-    fn new(matrix: &[R], law: Elliptical<R>) -> Self {
-        let ldl = Ldl::new(matrix, law.series());
-        Self {
-            matrix: matrix.into(),
-            inverse: ldl.inverse().into(),
-            ln_determinant: ldl.ln_determinant(),
-            law,
-        }
-    }
-
-    /// The terms zᵢ(R⁻¹z)ᵢ, whose sum is z′R⁻¹z.
-    #[inline(always)]
-    fn terms(&self, z: &[R]) -> Small<R> {
-        self.inverse.chunks(z.len()).zip(z).map(|(row, &own)| own * dot(row, z)).collect()
-    }
-
-    /// The derivatives of the log density with respect to the log standard deviations.
-    #[inline(always)]
-    fn scores(&self, z: &[R]) -> Small<R> {
-        let mut terms = self.terms(z);
-        let weight = self.law.weight(sum(terms.iter().copied()));
-        terms.iter_mut().for_each(|term| *term = weight * *term - 1.0);
-        terms
-    }
-
-    /// The covariance of those scores.
-    fn fisher(&self) -> Vec<R> {
-        let (size, share) = (self.law.series(), self.law.efficiency());
-        let entry = |((i, j), &rho): ((usize, usize), &R)| {
-            share * (rho * self.inverse[i * size + j] + f64::from(i == j)) + share - 1.0
-        };
-        lower_triangle(size).zip(&self.matrix).map(entry).collect()
-    }
-
-    fn log_density(&self, z: &[R], ln_variances: R) -> R {
-        self.law.log_density(self.ln_determinant + ln_variances, sum(self.terms(z)))
-    }
-}
 
 /// f′ = ω + αs + βf, where f is the log standard deviations and s their score. The state is f, and
 /// under a moving correlation then γ = artanh ρ.
@@ -196,99 +147,5 @@ impl<R: Real> Joint<R> for Egas<R> {
                 .chain(moving)
                 .collect(),
         )
-    }
-}
-
-/// Creal, Koopman and Lucas (2011): the variances are a + bf, and f′ = 1 − φ + φf + κs, where s is the
-/// score of f over its information. The state is f, which has mean 1.
-#[derive(Clone, Debug)]
-pub struct GasFactor<R = f64> {
-    intercepts: Vec<R>,
-    loadings: Vec<R>,
-    phi: R,
-    kappa: R,
-    correlated: Correlated<R>,
-    fisher: Vec<R>,
-}
-
-impl<R: Real> GasFactor<R> {
-    /// With a constant correlation matrix.
-    pub fn new(
-        intercepts: &[R],
-        loadings: &[R],
-        phi: R,
-        kappa: R,
-        correlation: &[R],
-        law: Elliptical<R>,
-    ) -> Self {
-        let correlated = Correlated::new(correlation, law);
-        Self {
-            intercepts: intercepts.to_vec(),
-            loadings: loadings.to_vec(),
-            phi,
-            kappa,
-            fisher: correlated.fisher(),
-            correlated,
-        }
-    }
-
-    fn deviations(&self, state: &[R]) -> Small<R> {
-        self.intercepts
-            .iter()
-            .zip(&self.loadings)
-            .map(|(&a, &b)| (a + b * state[0]).sqrt())
-            .collect()
-    }
-}
-
-fn divided<R: Real>(x: &[R], by: &[R]) -> Small<R> {
-    x.iter().zip(by).map(|(&x, &by)| x / by).collect()
-}
-
-impl<R: Real> Step<R> for GasFactor<R> {
-    fn start(&self, state: &mut [R]) {
-        state[0] = R::one();
-    }
-
-    fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
-        let (deviations, size) = (self.deviations(state), row.values.len());
-        // Twice the derivative of each log standard deviation with respect to f.
-        let slopes = divided(&divided(&self.loadings, &deviations), &deviations);
-        let information = sum((0..size).map(|i| {
-            slopes[i] * sum((0..size).map(|j| self.fisher[vech_index(size, i, j)] * slopes[j]))
-        }));
-        let score = dot(&slopes, &self.correlated.scores(&divided(row.values, &deviations))) * 2.0
-            / information;
-        next[0] = self.phi.complement() + self.phi * state[0] + self.kappa * score;
-    }
-
-    fn log_density(&self, state: &[R], row: Row<R>) -> R {
-        let deviations = self.deviations(state);
-        self.correlated.log_density(
-            &divided(row.values, &deviations),
-            sum(deviations.iter().map(|x| x.ln())) * 2.0,
-        )
-    }
-
-    fn information(&self, state: &[R], row: Row<R>) -> Option<Information<R>> {
-        Some(self.law().information(row.values, &self.covariance(state)))
-    }
-}
-
-impl<R: Real> Joint<R> for GasFactor<R> {
-    fn states(&self) -> usize {
-        1
-    }
-
-    fn law(&self) -> &Elliptical<R> {
-        &self.correlated.law
-    }
-
-    fn covariance(&self, state: &[R]) -> Vec<R> {
-        scaled(&self.correlated.matrix, &self.deviations(state))
-    }
-
-    fn expected(&self, state: &[R]) -> Option<Vec<R>> {
-        Some(vec![self.phi.complement() + self.phi * state[0]])
     }
 }

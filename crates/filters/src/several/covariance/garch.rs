@@ -3,8 +3,8 @@
 use autodiff::{Information, dot};
 use linalg_kit::lower_triangle;
 
-use super::symmetric::{congruence, outer};
-use super::{Elliptical, Joint, Small};
+use crate::several::symmetric::{congruence, outer};
+use crate::several::{Elliptical, Joint, Small};
 use crate::{Real, Row, Step};
 
 /// A linear map of symmetric matrices.
@@ -46,6 +46,7 @@ impl<R: Real> Map<R> {
 
 /// The terms of one lag.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Lag<R> {
     /// Maps of εε′.
     pub news: Vec<Map<R>>,
@@ -55,8 +56,27 @@ pub struct Lag<R> {
     pub own: Vec<Map<R>>,
 }
 
+impl<R> Default for Lag<R> {
+    fn default() -> Self {
+        Self { news: Vec::new(), falls: Vec::new(), own: Vec::new() }
+    }
+}
+
 /// Engle and Kroner (1995): H′ = intercept + the maps of each lag. Block i of the state holds what is
 /// already known about H, i steps ahead.
+///
+/// ```
+/// use filters::several::{Elliptical, Lag, Map, MultivariateGarch};
+/// use filters::{Row, Step};
+/// // A BEKK in which the first series' shocks spill over to the second.
+/// let (mut lag, level) = (Lag::default(), [1.0, 0.0, 1.0]);
+/// lag.news.push(Map::Congruence(vec![0.3, 0.0, 0.1, 0.3]));
+/// lag.own.push(Map::Congruence(vec![0.9, 0.0, 0.0, 0.9]));
+/// let bekk = MultivariateGarch::new(None, vec![lag], &level, &level, Elliptical::new(2, None));
+/// let mut next = [0.0; 3];
+/// bekk.advance(&level, Row { kind: 0, values: &[5.0, 0.0] }, &mut next);
+/// assert!(next[2] > 1.0);
+/// ```
 #[derive(Clone, Debug)]
 pub struct MultivariateGarch<R = f64> {
     intercept: Vec<R>,
@@ -71,12 +91,12 @@ fn add<R: Real>(total: &mut [R], term: &[R]) {
 
 impl<R: Real> MultivariateGarch<R> {
     /// Before the sample, H and εε′ equal `level`, and ηη′ equals `falls`. Without an intercept, the one
-    /// that keeps H at that level is used. With `is_first`, the first H is `level` too.
+    /// that keeps H at that level is used. .
     pub fn new(
-        intercept: Option<Vec<R>>,
+        intercept: Option<&[R]>,
         lags: Vec<Lag<R>>,
-        [level, falls]: [&[R]; 2],
-        is_first: bool,
+        level: &[R],
+        falls: &[R],
         law: Elliptical<R>,
     ) -> Self {
         let mut first = vec![R::zero(); level.len() * (lags.len() + 1)];
@@ -90,25 +110,21 @@ impl<R: Real> MultivariateGarch<R> {
             lag.falls.iter().for_each(|map| add(block, &map.apply(falls, law.series())));
         }
         first.truncate(level.len() * lags.len());
-        let intercept = intercept.unwrap_or_else(|| {
-            level.iter().zip(&first).map(|(&level, &moved)| level - moved).collect()
-        });
-        if is_first {
-            first[..level.len()].copy_from_slice(level)
-        } else {
-            add(&mut first, &intercept)
-        }
+        let targeted = || level.iter().zip(&first).map(|(&level, &moved)| level - moved).collect();
+        let intercept: Vec<R> = intercept.map_or_else(targeted, <[R]>::to_vec);
+        add(&mut first, &intercept);
         Self { intercept, lags, first, law }
+    }
+
+    /// Sets the H of the first observation.
+    pub fn starting_at(mut self, covariance: &[R]) -> Self {
+        self.first[..self.intercept.len()].copy_from_slice(covariance);
+        self
     }
 
     /// The intercept.
     pub fn intercept(&self) -> &[R] {
         &self.intercept
-    }
-
-    /// Whether falls have a term of their own.
-    pub fn is_asymmetric(&self) -> bool {
-        self.lags.iter().any(|lag| !lag.falls.is_empty())
     }
 
     #[inline(always)]

@@ -2,8 +2,8 @@
 
 use autodiff::{Information, sum};
 
-use super::symmetric::Ldl;
-use super::{Elliptical, Joint, Small};
+use crate::several::symmetric::Ldl;
+use crate::several::{Elliptical, Joint, Small};
 use crate::{Real, Row, Step};
 
 /// μ′ = ω + Φ(μ − ω) + Kv/(1 + v′Ω⁻¹v/ν), with v = y − μ. The state is μ − ω.
@@ -18,9 +18,10 @@ pub struct Location<R = f64> {
 }
 
 impl<R: Real> Location<R> {
-    /// `scale` is Ω. Without `nu` it is the Gaussian limit.
-    pub fn new(scale: &[R], omega: &[R], phi: &[R], gain: &[R], nu: Option<R>) -> Self {
-        let (factor, law) = (Ldl::new(scale, omega.len()), Elliptical::unit_scale(omega.len(), nu));
+    /// `scale` is Ω, the scale matrix of the law. Under the normal law the filter is linear.
+    pub fn new(scale: &[R], omega: &[R], phi: &[R], gain: &[R], law: Elliptical<R>) -> Self {
+        let (factor, law) =
+            (Ldl::new(scale, omega.len()), Elliptical::unit_scale(omega.len(), law.nu()));
         Self {
             omega: omega.to_vec(),
             phi: phi.to_vec(),

@@ -1,0 +1,58 @@
+//! An objective, with what its searches share.
+
+use super::Maximum;
+use crate::Objective;
+
+type Guard<'a> = Box<dyn Fn(&[f64]) -> bool + 'a>;
+
+/// An objective that remembers where it was last evaluated, so that it is not evaluated there twice.
+pub(crate) struct Tracked<'a> {
+    pub(crate) objective: Box<dyn Objective + 'a>,
+    /// Whether a point lies where the model is defined.
+    pub(crate) guard: Guard<'a>,
+    /// How many first steps use the information in place of the Hessian.
+    pub(crate) scoring_steps: usize,
+    /// Whether a Hessian costs only a few gradients, however many parameters there are.
+    pub(crate) has_cheap_hessian: bool,
+    last: Option<(Vec<f64>, f64)>,
+    /// The smooth maxima that earlier searches found.
+    pub(super) found: Vec<Maximum>,
+    /// The steps that all searches have taken.
+    pub(crate) steps: usize,
+}
+
+impl<'a> Tracked<'a> {
+    pub(crate) fn new(objective: Box<dyn Objective + 'a>) -> Self {
+        Self {
+            objective,
+            guard: Box::new(|_| true),
+            scoring_steps: 0,
+            has_cheap_hessian: false,
+            last: None,
+            found: Vec::new(),
+            steps: 0,
+        }
+    }
+
+    /// The objective at a point, for a caller who may evaluate it elsewhere.
+    pub(crate) fn release(&mut self, point: &[f64]) -> &mut dyn Objective {
+        self.value(point);
+        self.last = None;
+        self.objective.as_mut()
+    }
+
+    /// The value, or −∞ where it is not finite.
+    pub(crate) fn value(&mut self, point: &[f64]) -> f64 {
+        if let Some((_, value)) = self.last.as_ref().filter(|last| last.0 == point) {
+            return *value;
+        }
+        if !(self.guard)(point) {
+            return f64::NEG_INFINITY;
+        }
+        let value = Some(self.objective.value(point))
+            .filter(|value| value.is_finite())
+            .unwrap_or(f64::NEG_INFINITY);
+        self.last = Some((point.to_vec(), value));
+        value
+    }
+}

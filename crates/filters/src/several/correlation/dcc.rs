@@ -1,0 +1,95 @@
+//! Dynamic conditional correlations.
+
+use autodiff::{Information, sum};
+use linalg_kit::vech_index;
+
+use crate::several::{Elliptical, Joint, Small, rescaled};
+use crate::{Real, Row, Step};
+
+/// Engle (2002): Q′ = (1 − a − b)Q̄ + a zz′ + bQ, rescaled to a correlation. The state is Q.
+#[derive(Clone, Debug)]
+pub struct Dcc<R = f64> {
+    a: R,
+    b: R,
+    g: Option<R>,
+    target: Vec<R>,
+    intercept: Vec<R>,
+    is_corrected: bool,
+    law: Elliptical<R>,
+}
+
+impl<R: Real> Dcc<R> {
+    /// Started at the target Q̄.
+    pub fn new(a: R, b: R, target: &[R], law: Elliptical<R>) -> Self {
+        let intercept = target.iter().map(|&x| x * (a + b).complement()).collect();
+        Self { a, b, g: None, target: target.to_vec(), intercept, is_corrected: false, law }
+    }
+
+    /// Cappiello, Engle and Sheppard (2006): adds g(ηη′ − `falls`), with η = min(z, 0).
+    pub fn asymmetric(mut self, g: R, falls: &[R]) -> Self {
+        self.intercept
+            .iter_mut()
+            .zip(falls)
+            .for_each(|(intercept, &mean)| *intercept = *intercept - g * mean);
+        Self { g: Some(g), ..self }
+    }
+
+    /// Aielli (2013): diag(Q)^½ z takes the place of z.
+    pub fn corrected(self) -> Self {
+        Self { is_corrected: true, ..self }
+    }
+
+    /// diag(Q)^½ z.
+    fn stretched(&self, state: &[R], z: &[R]) -> Small<R> {
+        z.iter()
+            .enumerate()
+            .map(|(i, &z)| z * state[vech_index(self.law.series(), i, i)].sqrt())
+            .collect()
+    }
+}
+
+impl<R: Real> Step<R> for Dcc<R> {
+    fn start(&self, state: &mut [R]) {
+        state.copy_from_slice(&self.target);
+    }
+
+    fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
+        let z: Small<R> =
+            if self.is_corrected { self.stretched(state, row.values) } else { row.values.into() };
+        let (z, mut k) = (z.as_slice(), 0);
+        for (j, &column) in z.iter().enumerate() {
+            for &row in &z[j..] {
+                next[k] = self.intercept[k] + self.a * (row * column) + self.b * state[k];
+                if let Some(g) = self.g {
+                    next[k] = next[k] + g * ((row * row.negative()) * (column * column.negative()));
+                }
+                k += 1;
+            }
+        }
+    }
+
+    fn log_density(&self, state: &[R], row: Row<R>) -> R {
+        // Stretching z costs N square roots, where rescaling Q would cost N² products.
+        let size = self.law.series();
+        self.law.log_density_of(&self.stretched(state, row.values), state)
+            + sum((0..size).map(|i| state[vech_index(size, i, i)].ln())) * 0.5
+    }
+
+    fn information(&self, state: &[R], row: Row<R>) -> Option<Information<R>> {
+        Some(self.law.information(row.values, &self.covariance(state)))
+    }
+}
+
+impl<R: Real> Joint<R> for Dcc<R> {
+    fn states(&self) -> usize {
+        self.target.len()
+    }
+
+    fn law(&self) -> &Elliptical<R> {
+        &self.law
+    }
+
+    fn covariance(&self, state: &[R]) -> Vec<R> {
+        rescaled(state, self.law.series())
+    }
+}

@@ -1,0 +1,5 @@
+//! Correlations of standardised residuals z.
+
+pub(super) mod dcc;
+pub(super) mod regimes;
+pub(super) mod vcc;

@@ -1,0 +1,4 @@
+//! Models of the covariance matrix itself.
+
+pub(super) mod factor;
+pub(super) mod garch;

@@ -1,0 +1,62 @@
+//! Whether data can support a model at all.
+
+use std::borrow::Cow;
+
+use super::{Data, fold};
+use crate::{Error, Result};
+
+/// Refuses a sample that is too short for `free` parameters.
+pub(crate) fn check_length(data: &Data, free: usize) -> Result<()> {
+    let count = data.observed();
+    let needed = if free == 0 { 1 } else { (4 * free).div_ceil(data.series().len()).max(20) };
+    if count < needed {
+        let names = data.series().join(", ");
+        return Err(Error::Data(format!(
+            "too few observations of {names}: there are {count}, and this model needs {needed}"
+        )));
+    }
+    Ok(())
+}
+
+/// Refuses data that cannot identify `free` parameters, and warns of data that barely can.
+pub(crate) fn check_sample(data: &Data, free: usize) -> Result<Vec<String>> {
+    check_length(data, free)?;
+    let (count, mut warnings) = (data.observed(), Vec::new());
+    if free == 0 {
+        return Ok(warnings);
+    }
+    if count < 100 {
+        warnings.push(format!(
+            "there are only {count} observations, so estimates and standard errors are unreliable"
+        ));
+    }
+    for (name, column) in data.series().iter().zip(data.columns()) {
+        let observed: Cow<[f64]> = match count == column.len() {
+            true => column.into(),
+            false => {
+                (0..column.len()).filter(|&t| data.periods(t) > 0).map(|t| column[t]).collect()
+            }
+        };
+        let low = fold(&observed, f64::MAX, |x| x, |low, x| if x < low { x } else { low });
+        let high = fold(&observed, f64::MIN, |x| x, |high, x| if x > high { x } else { high });
+        if high - low <= 1e-11 * high.abs() {
+            return Err(Error::Data(format!(
+                "\"{name}\" is constant, so it has no volatility to model"
+            )));
+        }
+        if !(1e-30..1e30).contains(&(high - low)) {
+            return Err(Error::Data(format!(
+                "\"{name}\" has a range of {:e}, outside 1e-30 to 1e30",
+                high - low
+            )));
+        }
+        let zeros = 100 * observed.iter().filter(|&&x| x == 0.0).count() / count;
+        if zeros >= 25 {
+            warnings.push(format!(
+                "{zeros}% of \"{name}\" is exactly zero, as for a pegged rate or a thinly traded stock. \
+                 A continuous law fits that badly, and the likelihood may have no maximum"
+            ));
+        }
+    }
+    Ok(warnings)
+}

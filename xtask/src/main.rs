@@ -1,7 +1,7 @@
 //! The project's chores: `cargo xtask --help`.
 
 mod benchmark;
-mod peers;
+mod plain_bekk;
 mod shared;
 mod study;
 mod windows;
@@ -25,7 +25,8 @@ enum Task {
     },
     /// Times fits against arch and scivol, which it installs under target/
     BenchPeers {
-        /// Only the benchmarks whose names contain this. Those named `large` run only when asked for
+        /// Only the benchmarks whose names contain this, such as GARCH, bare or cores. Those named
+        /// `large` run only when asked for
         filter: Option<String>,
     },
     /// Counts the short windows of real prices on which the best known maximum is reached

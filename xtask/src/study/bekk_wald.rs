@@ -6,9 +6,9 @@ use estimation::monte_carlo::{Outcome, Results, Stream};
 use models::{Bekk, Covariance, Fit, Matrix, Mean, Start};
 use rand::RngExt;
 
-use super::plain_bekk::{self, Parameters};
 use super::tools::fit;
 use super::{Cell, Section, Study};
+use crate::plain_bekk::{self, Parameters};
 
 pub(super) const STUDY: Study = Study {
     name: "bekk-wald",

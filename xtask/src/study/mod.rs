@@ -7,7 +7,6 @@ mod missing_prices;
 mod moments;
 mod outliers;
 mod page;
-mod plain_bekk;
 mod regimes;
 mod score_factor;
 mod t_location;

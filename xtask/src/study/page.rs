@@ -5,7 +5,7 @@ use std::io::Write as _;
 
 use anyhow::Result;
 use estimation::monte_carlo::{Results, Summary};
-use models::significant;
+use models::internal::significant;
 
 use super::{Output, Study};
 

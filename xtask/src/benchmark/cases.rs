@@ -1,25 +1,22 @@
-//! Fits timed against a peer, in turns, on one thread.
+//! The fits that are timed, and their data.
 
-use std::time::Instant;
-
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use models::*;
 
-use crate::peers::Peers;
 use crate::shared::File;
 
 /// The peer's job that stands in where no peer has the model. It runs on the dollar's returns.
-const YARDSTICK: &str = "scivol GARCH-t";
+pub(super) const YARDSTICK: &str = "scivol GARCH-t";
 
-struct Case {
-    name: &'static str,
-    model: Model,
+pub(super) struct Case {
+    pub(super) name: &'static str,
+    pub(super) model: Model,
     /// Absent if it is in `../shared`, and that is not there.
-    data: Option<Data>,
-    peer: &'static str,
+    pub(super) data: Option<Data>,
+    pub(super) peer: &'static str,
 }
 
-fn cases() -> Result<Vec<Case>> {
+pub(super) fn all() -> Result<Vec<Case>> {
     let shared = |name: &str, count, are_prices| {
         File::read(&format!("data/{name}.csv")).map(|file| file.data(count, are_prices)).transpose()
     };
@@ -65,7 +62,7 @@ fn cases() -> Result<Vec<Case>> {
     ])
 }
 
-fn bekk() -> Model {
+pub(super) fn bekk() -> Model {
     Bekk::new().mean(Mean::Zero).start(Start::First)
 }
 
@@ -105,7 +102,7 @@ fn level() -> Result<Option<Data>> {
 }
 
 /// Each series is a shared GARCH-t plus one of its own, so that volatilities and correlations move.
-fn panel(series: usize, length: usize) -> Result<Option<Data>> {
+pub(super) fn panel(series: usize, length: usize) -> Result<Option<Data>> {
     let values = [("omega", 0.02), ("alpha1", 0.07), ("beta1", 0.91), ("nu", 7.0)];
     let draws = simulated(Garch::new().dist(Dist::T), &values, 1, (series + 1) * length)?.remove(0);
     named(
@@ -113,37 +110,4 @@ fn panel(series: usize, length: usize) -> Result<Option<Data>> {
             .chunks(length)
             .map(|own| own.iter().zip(&draws).map(|(own, shared)| own + 0.6 * shared).collect()),
     )
-}
-
-pub(crate) fn run(filter: Option<&str>) -> Result<()> {
-    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
-    let (mut peers, usd) = (Peers::start()?, samples::ecb(&["USD"])?);
-    let is_chosen = |case: &Case| {
-        filter.map_or(!case.name.starts_with("large"), |filter| case.name.contains(filter))
-    };
-    println!("| fit | ms | peer | peer's ms | peer's time over ours |\n|---|---|---|---|---|");
-    for Case { name, model, data, peer } in cases()?.into_iter().filter(is_chosen) {
-        let Some(data) = data else {
-            println!("| {name} | skipped: its data are not in ../shared | | | |");
-            continue;
-        };
-        // The best of many turns, since other work on the machine only ever adds time.
-        let (clock, mut ours, mut theirs) = (Instant::now(), f64::MAX, f64::MAX);
-        while clock.elapsed().as_secs() < 3 {
-            theirs = theirs.min(peers.time(peer, if peer == YARDSTICK { &usd } else { &data })?);
-            for _ in 0..if ours < 0.01 { 5 } else { 1 } {
-                let fit = model.fit(&data)?;
-                ensure!(fit.estimates().converged(), "{name} did not converge");
-                ours = ours.min(fit.seconds());
-            }
-        }
-        let figure = |x: f64| significant(x, 3);
-        println!(
-            "| {name} | {} | {peer} | {} | {} |",
-            figure(1e3 * ours),
-            figure(1e3 * theirs),
-            figure(theirs / ours)
-        );
-    }
-    Ok(())
 }

@@ -1,15 +1,15 @@
-//! A bivariate BEKK(1,1) written out by hand, for errors that the library does not simulate and for
-//! numerical derivatives.
+//! A bivariate BEKK(1,1) written out by hand, for errors that the library does not simulate, for
+//! numerical derivatives, and as the bare pass of a benchmark.
 
 use models::Matrix;
 
 /// vech C, vec A and vec B.
-pub(super) type Parameters = [f64; 11];
+pub(crate) type Parameters = [f64; 11];
 
 const STEP: f64 = 1e-4;
 
 /// The next vech H.
-fn advance(p: &Parameters, h: [f64; 3], e: [f64; 2]) -> [f64; 3] {
+pub(crate) fn advance(p: &Parameters, h: [f64; 3], e: [f64; 2]) -> [f64; 3] {
     let news = [p[3] * e[0] + p[4] * e[1], p[5] * e[0] + p[6] * e[1]];
     let own = |i: usize, j: usize| {
         p[i] * (h[0] * p[j] + h[1] * p[j + 1]) + p[i + 1] * (h[1] * p[j] + h[2] * p[j + 1])
@@ -22,7 +22,7 @@ fn advance(p: &Parameters, h: [f64; 3], e: [f64; 2]) -> [f64; 3] {
 }
 
 /// Errors are the symmetric root of H times independent draws.
-pub(super) fn simulate(
+pub(crate) fn simulate(
     p: &Parameters,
     length: usize,
     mut draw: impl FnMut() -> f64,
@@ -51,7 +51,7 @@ fn terms(p: Parameters, first: [f64; 3], y: &[Vec<f64>]) -> impl Iterator<Item =
 }
 
 /// The outer product of the scores, and minus the Hessian, by central differences.
-pub(super) fn numerical(p: &Parameters, y: &[Vec<f64>]) -> (Matrix, Matrix) {
+pub(crate) fn numerical(p: &Parameters, y: &[Vec<f64>]) -> (Matrix, Matrix) {
     let first = [(0, 0), (0, 1), (1, 1)]
         .map(|(i, j)| y[i].iter().zip(&y[j]).map(|(a, b)| a * b).sum::<f64>() / y[0].len() as f64);
     let at = |axes: &[usize], step: f64| {

@@ -9,13 +9,13 @@ use models::Data;
 
 const PACKAGES: [&str; 2] = ["arch==9.0.0", "scivol==0.3.0"];
 
-pub(crate) struct Peers {
+pub(super) struct Peers {
     folder: PathBuf,
     python: Child,
     answers: BufReader<ChildStdout>,
 }
 
-fn succeed(command: &mut Command) -> Result<()> {
+pub(super) fn succeed(command: &mut Command) -> Result<()> {
     ensure!(
         command.status().with_context(|| format!("cannot run {command:?}"))?.success(),
         "{command:?} failed"
@@ -24,7 +24,7 @@ fn succeed(command: &mut Command) -> Result<()> {
 }
 
 impl Peers {
-    pub(crate) fn start() -> Result<Self> {
+    pub(super) fn start() -> Result<Self> {
         let folder = crate::root().join("target/peers");
         let interpreter = folder.join(if cfg!(windows) { "Scripts/python" } else { "bin/python" });
         if !interpreter.exists() {
@@ -49,7 +49,7 @@ impl Peers {
     }
 
     /// The seconds that one of the jobs in `peers.py` takes on these data.
-    pub(crate) fn time(&mut self, job: &str, data: &Data) -> Result<f64> {
+    pub(super) fn time(&mut self, job: &str, data: &Data) -> Result<f64> {
         let row = |t: usize| {
             data.columns().map(|column| column[t].to_string()).collect::<Vec<_>>().join(",") + "\n"
         };

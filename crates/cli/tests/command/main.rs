@@ -1,5 +1,7 @@
 //! The binary, run as a user would.
 
+#[cfg(unix)]
+mod examples;
 mod files;
 mod reference;
 mod risk;

@@ -75,27 +75,3 @@ fn the_report_is_self_contained_and_escapes_names() {
         assert!(["<script", "http", "NaN"].iter().all(|banned| !page.contains(banned)));
     }
 }
-
-#[test]
-fn the_examples_in_the_help_run() {
-    let help = run("--help").out;
-    let examples: Vec<&str> =
-        help.lines().filter_map(|line| line.strip_prefix("  scorevol ")).collect();
-    assert!(examples.len() > 5);
-    examples.iter().for_each(|example| assert_eq!(run(example).status, 0, "{example}"));
-}
-
-#[test]
-fn the_commands_in_the_readme_and_the_guide_run() {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("prices.csv"), models::samples::ECB).unwrap();
-    for page in ["README.md", "docs/guide.md"] {
-        let text = std::fs::read_to_string(built_in().join("../..").join(page)).unwrap();
-        let commands: Vec<&str> =
-            text.lines().filter_map(|line| line.strip_prefix("scorevol ")).collect();
-        assert!(commands.len() > 3);
-        commands.iter().for_each(|command| {
-            assert_eq!(run_in(folder.path(), command, b"").status, 0, "{command}")
-        });
-    }
-}

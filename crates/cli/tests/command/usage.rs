@@ -1,6 +1,6 @@
 //! Commands, exit statuses and output formats.
 
-use crate::{pipe, run};
+use crate::{pipe, run, run_in};
 
 #[test]
 fn fit_alone_prints_the_table() {
@@ -86,4 +86,22 @@ fn a_closed_pipe_ends_quietly() {
     drop(child.stdout.take());
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && !String::from_utf8_lossy(&output.stderr).contains("error"));
+}
+
+#[test]
+fn an_input_is_never_the_output() {
+    let folder = tempfile::tempdir().unwrap();
+    let (here, prices) = (|line| run_in(folder.path(), line, b""), folder.path().join("p.csv"));
+    std::fs::write(&prices, models::samples::ECB).unwrap();
+    assert_eq!(here("fit p.csv --column USD --save fit.json").status, 0);
+    for line in [
+        "fit p.csv --column USD --save ./p.csv",
+        "backtest p.csv --column USD --window 6900 --output p.csv",
+        "report p.csv --column USD --output p.csv",
+        "report p.csv --load fit.json --output fit.json",
+        "update fit.json p.csv --save p.csv",
+    ] {
+        here(line).fails(2, "is an input");
+    }
+    assert_eq!(std::fs::read_to_string(prices).unwrap(), models::samples::ECB);
 }

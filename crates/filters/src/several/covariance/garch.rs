@@ -91,7 +91,7 @@ fn add<R: Real>(total: &mut [R], term: &[R]) {
 
 impl<R: Real> MultivariateGarch<R> {
     /// Before the sample, H and εε′ equal `level`, and ηη′ equals `falls`. Without an intercept, the one
-    /// that keeps H at that level is used. .
+    /// that keeps H at that level is used.
     pub fn new(
         intercept: Option<&[R]>,
         lags: Vec<Lag<R>>,

@@ -6,6 +6,7 @@ use super::instruction::Form;
 use super::kernels::Instruction;
 use super::linear::{Chain, Entry, Group, Linear, groups};
 use super::select::Selector;
+use crate::Function;
 use crate::trace::{Graph, Id, Op, Source};
 
 /// What one pass computes on the rows of one table, besides sums.
@@ -53,8 +54,8 @@ impl<'g> Compiler<'g> {
     pub(super) fn new(graph: &'g Graph) -> Self {
         Self {
             graph,
-            order: Vec::with_capacity(64),
-            stack: Vec::with_capacity(64),
+            order: Vec::with_capacity(24),
+            stack: Vec::with_capacity(16),
             readers: vec![0; graph.len()],
             scheduled: vec![false; graph.len()],
             places: vec![None; graph.len()],
@@ -193,6 +194,10 @@ impl<'g> Compiler<'g> {
     }
 
     fn emit(&mut self, id: Id, form: &Form<Id>) -> Instruction {
+        if let Form::Unary(Function::Recip, _) = form {
+            // It may have to read its operand twice.
+            self.place(id);
+        }
         // Releasing first lets the result take the place of an operand that nothing reads again.
         let placed = form.map(|column| {
             self.release(column);

@@ -148,7 +148,7 @@ fn products_add<S: Simd, const N: usize>(
 fn unary<S: Simd>(simd: S, block: &Block, out: Place, function: Function, x: Place) {
     let (zero, one, tiny) = (simd.splat_f64s(0.0), simd.splat_f64s(1.0), simd.splat_f64s(TINY));
     match function {
-        Function::Recip => elementwise!(simd, block, out, |x| simd.div_f64s(one, x)),
+        Function::Recip => recip(simd, block, out, x),
         Function::RecipOrZero => elementwise!(simd, block, out, |x| {
             let is_zero = simd.less_than_f64s(simd.abs_f64s(x), tiny);
             simd.select_f64s(is_zero, zero, simd.div_f64s(one, x))
@@ -173,6 +173,31 @@ fn unary<S: Simd>(simd: S, block: &Block, out: Place, function: Function, x: Pla
             let rows = block.exact(out).iter().zip(block.exact(x));
             rows.for_each(|(out, x)| out.set(function.value(x.get())));
         }
+    }
+}
+
+/// Shares one division among four vectors, unless their products leave the range. `out` is not `x`.
+#[inline(always)]
+fn recip<S: Simd>(simd: S, block: &Block, out: Place, x: Place) {
+    let (one, lanes) = (simd.splat_f64s(1.0), S::F64_LANES);
+    let (mut least, mut total) = (one, one);
+    let (to, from) = (block.exact(out), block.exact(x));
+    for (to, from) in to.chunks_exact(4 * lanes).zip(from.chunks_exact(4 * lanes)) {
+        let x = each!(|i| read(simd, &from[i * lanes..]));
+        let (ab, cd) = (simd.mul_f64s(x[0], x[1]), simd.mul_f64s(x[2], x[3]));
+        let all = simd.div_f64s(one, simd.mul_f64s(ab, cd));
+        let pairs = [simd.mul_f64s(all, cd), simd.mul_f64s(all, ab)];
+        for i in 0..4 {
+            write::<S>(simd.mul_f64s(pairs[i / 2], x[i ^ 1]), &to[i * lanes..]);
+        }
+        let (ab, cd) = (simd.abs_f64s(ab), simd.abs_f64s(cd));
+        least = simd.min_f64s(least, simd.min_f64s(ab, cd));
+        total = simd.add_f64s(total, simd.add_f64s(ab, cd));
+    }
+    let in_range = simd.reduce_min_f64s(least) > 1e-150 && simd.reduce_sum_f64s(total) < 1e150;
+    let done = if in_range { to.len() - to.len() % (4 * lanes) } else { 0 };
+    for (to, from) in to[done..].iter().zip(&from[done..]) {
+        to.set(from.get().recip());
     }
 }
 

@@ -106,7 +106,7 @@ impl Graph {
         let nodes = &self.0.borrow().nodes;
         let mut reached = vec![false; roots.iter().max().map_or(0, |&last| last as usize + 1)];
         roots.iter().for_each(|&root| reached[root as usize] = true);
-        let mut found = Vec::with_capacity(64);
+        let mut found = Vec::with_capacity(reached.len().min(40));
         for id in (0..reached.len()).rev() {
             if reached[id] {
                 nodes[id].0.for_operands(|operand| reached[operand as usize] = true);

@@ -79,7 +79,8 @@ impl Grid {
             if separator == b' ' {
                 grid.push(number, line.split_whitespace())?;
             } else if !line.contains('"') {
-                grid.push(number, line.split(char::from(separator)))?;
+                // A predicate is faster than a search when cells are short.
+                grid.push(number, line.split([char::from(separator)]))?;
             } else {
                 // A quoted cell may go on for a few lines.
                 let mut record = line.to_owned();

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::grid::Grid;
 use super::{date, number};
 
@@ -77,7 +79,7 @@ impl Layout {
         let usual_width = *widths.get(widths.len() / 2).ok_or("there are no data")?;
         let width = widths[widths.len() * 19 / 20];
         let mut contents: Vec<Content> =
-            (0..width).map(|column| content(grid, column, format)).collect();
+            (0..width).into_par_iter().map(|column| content(grid, column, format)).collect();
         let is_counted = |column: &usize| {
             let is_named = |row| {
                 DATE_NAMES.iter().any(|name| name.eq_ignore_ascii_case(grid.cell(row, *column)))

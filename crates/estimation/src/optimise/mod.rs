@@ -50,6 +50,8 @@ struct Search<'s, 'a> {
     previous: Vec<f64>,
     /// How many more steps may go without an exact Hessian.
     cheap_steps: usize,
+    /// What the last step promised.
+    last_gain: f64,
 }
 
 /// Climbs from a feasible point with a finite value.
@@ -68,6 +70,7 @@ pub(crate) fn maximise(function: &mut Tracked, region: &Region, point: Vec<f64>)
         holds_rough: false,
         previous: Vec::new(),
         cheap_steps,
+        last_gain: 0.0,
     };
     while !search.best.converged && search.best.iterations <= most_iterations + 50 {
         match search.iterate(search.best.iterations >= most_iterations) {
@@ -193,7 +196,11 @@ impl Search<'_, '_> {
                     0
                 };
                 // Where the model was this good, its Hessian will do for one more step.
-                let is_trusted = is_exact && step.gain < 2.0 && (agreement - 1.0).abs() < 0.15;
+                let is_trusted = match is_exact {
+                    true => step.gain < 2.0 && (agreement - 1.0).abs() < 0.15,
+                    false => step.gain < 1e-3 * self.last_gain,
+                };
+                self.last_gain = step.gain;
                 if is_trusted && point.len() < MANY_PARAMETERS && self.idle_steps == 0 {
                     self.cheap_steps = self.cheap_steps.max(1);
                 }

@@ -36,7 +36,7 @@ impl<'a> Secant<'a> {
         self.plus(|i, j| if is_stable { self.miss[i] * self.miss[j] / along } else { 0.0 })
     }
 
-    /// After an exact Hessian, the one at the end of the step, were the function a cubic: the least
+    /// From the Hessian at the start, the one at the end of the step, were the function a cubic: the least
     /// change in the Hessian's own metric that explains twice the miss.
     pub(super) fn cubic(&self) -> Matrix {
         let Self { step, predicted: c, miss, .. } = self;

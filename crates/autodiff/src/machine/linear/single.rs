@@ -37,8 +37,10 @@ pub(super) fn solve<S: Simd, const BACK: bool, const VARYING: bool>(
     let mut last = read(simd, &output[pair(0) + known..]);
     let (mut earlier, mut last_shift) = (simd.splat_f64s(0.0), last);
     // Seeing that the shifted loads overlap, the compiler would build them from slower shuffles.
-    let mut offsets: [usize; MOST_LANES] = std::hint::black_box(std::array::from_fn(|i| i));
-    offsets.iter_mut().for_each(|offset| *offset %= lanes);
+    let mut offsets = [0; MOST_LANES];
+    for i in 1..lanes {
+        offsets[i] = std::hint::black_box(i) % lanes;
+    }
     for k in 0..vectors - 1 {
         let rows = pair(k)..pair(k) + 2 * lanes;
         let (column, forcing) = (&column[rows.clone()], &forcing[rows.clone()]);

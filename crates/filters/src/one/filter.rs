@@ -3,6 +3,7 @@
 use autodiff::{Information, dot};
 
 use super::equation::TERMS;
+use super::mean::Form;
 use super::news::Context;
 use super::{Equation, Mean, Span};
 use crate::{Law, Real, Residual, Row, Scale, Step};
@@ -27,6 +28,8 @@ pub struct Filter<R = f64> {
     pub(super) context: Context<R>,
     /// Where the mean's state begins.
     pub(super) split: usize,
+    /// Whether a step reads the scale, which can cost a logarithm.
+    needs_scale: bool,
     /// The news terms' expectations, which only gaps need and which can be costly.
     expected: std::sync::OnceLock<[R; TERMS]>,
 }
@@ -37,6 +40,8 @@ impl<R: Real> Filter<R> {
         Self {
             context: Context::new(law, equation.link.power(), &equation.terms),
             split: equation.states() + usize::from(!equation.regressors.is_empty()),
+            needs_scale: !matches!(mean.form, Form::Arma)
+                || !equation.terms.iter().all(|term| term.is_observable()),
             expected: Default::default(),
             mean,
             equation,
@@ -173,7 +178,12 @@ impl<R: Real> Step<R> for Filter<R> {
         if row.kind != 0 {
             return self.advance_through_gap(state, row, next);
         }
-        let (mean, scale) = self.predict(state);
+        let scale = if self.needs_scale {
+            self.equation.link.scale(state[0])
+        } else {
+            Scale::Squared(R::one())
+        };
+        let mean = self.mean.value(&state[self.split..], scale);
         self.advance_by(
             state,
             Residual { error: row.values[0] - mean, scale },

@@ -79,8 +79,7 @@ impl Grid {
             if separator == b' ' {
                 grid.push(number, line.split_whitespace())?;
             } else if !line.contains('"') {
-                // A predicate is faster than a search when cells are short.
-                grid.push(number, line.split([char::from(separator)]))?;
+                grid.push(number, split_unquoted(line, separator))?;
             } else {
                 // A quoted cell may go on for a few lines.
                 let mut record = line.to_owned();
@@ -121,6 +120,16 @@ fn opens_quote(line: &str, separator: u8) -> bool {
     line.split(char::from(separator)).any(|cell| cell.trim_start().starts_with('"'))
 }
 
+/// For short cells, this is faster than `str::split`.
+fn split_unquoted(line: &str, separator: u8) -> impl Iterator<Item = &str> {
+    let mut next = 0;
+    line.as_bytes().split(move |&byte| byte == separator).map(move |cell| {
+        let start = next;
+        next += cell.len() + 1;
+        &line[start..next - 1]
+    })
+}
+
 /// Splits at the separators outside quotation marks. Unlike RFC 4180, a space may precede the quote.
 pub(super) fn split(line: &str, separator: u8) -> Vec<&str> {
     let mut is_quoted = false;
@@ -151,10 +160,10 @@ fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
     Ok(text)
 }
 
-/// The separator that most lines have. A newline stands for a file of one column.
+/// The separator that most lines have near their start. A newline stands for a file of one column.
 fn separator(text: &str) -> u8 {
-    let lines: Vec<&str> =
-        text.split('\n').map(str::trim).filter(|line| !line.is_empty()).take(400).collect();
+    let lines = text.split('\n').map(str::trim).filter(|line| !line.is_empty()).take(400);
+    let lines: Vec<&str> = lines.map(|line| line.get(..1000).unwrap_or(line)).collect();
     let mostly = |holds: &dyn Fn(&str) -> bool| {
         2 * lines.iter().filter(|line| holds(line)).count() > lines.len()
     };

@@ -30,7 +30,7 @@ pub(super) fn run() -> Result<()> {
             succeed(command.stdout(Stdio::null()).stderr(Stdio::null()))?;
             anyhow::Ok(clock.elapsed().as_secs_f64())
         };
-        let [one, two] = best(10, || Ok([time("1")?, time("2")?]))?;
+        let [one, two] = best(20, || Ok([time("1")?, time("2")?]))?;
         println!("| `{model}` | {} | {} | {} |", figure(one), figure(two), figure(one / two));
     }
     Ok(())

@@ -66,16 +66,19 @@ pub(crate) struct Graph(RefCell<Store>);
 #[derive(Debug)]
 struct Store {
     nodes: Vec<(Op, Degree)>,
-    ids: FxHashMap<Op, Id>,
+    /// Sums and products, which are most nodes, by a key that is quick to hash and compare.
+pairs: FxHashMap<u64, Id>,
+others: FxHashMap<Op, Id>,
     /// How many nodes have each one as an operand.
     users: Vec<u32>,
 }
 
 impl Graph {
     pub(crate) fn new() -> Self {
-        let ids = FxHashMap::with_capacity_and_hasher(400, Default::default());
+        let pairs = FxHashMap::with_capacity_and_hasher(400, Default::default());
+let others = FxHashMap::with_capacity_and_hasher(100, Default::default());
         let (nodes, users) = (Vec::with_capacity(400), Vec::with_capacity(400));
-        let graph = Self(RefCell::new(Store { nodes, ids, users }));
+        let graph = Self(RefCell::new(Store { nodes, pairs, others, users }));
         graph.constant(0.0);
         graph.constant(1.0);
         graph
@@ -117,17 +120,24 @@ impl Graph {
         found
     }
 
-    fn intern(&self, op: Op, degree: Degree) -> Id {
-        let Store { nodes, ids, users } = &mut *self.0.borrow_mut();
-        *ids.entry(op).or_insert_with(|| {
-            nodes.push((op, degree));
-            users.push(0);
-            op.for_operands(|operand| users[operand as usize] += 1);
-            (nodes.len() - 1) as Id
-        })
-    }
+    #[inline(always)]
+fn intern(&self, op: Op, degree: Degree) -> Id {
+let Store { nodes, pairs, others, users } = &mut *self.0.borrow_mut();
+let push = || {
+nodes.push((op, degree));
+users.push(0);
+op.for_operands(|operand| users[operand as usize] += 1);
+(nodes.len() - 1) as Id
+};
+let key = |a: Id, b: Id| u64::from(a) << 32 | u64::from(b);
+match op {
+Op::Add(a, b) => *pairs.entry(key(a, b)).or_insert_with(push),
+Op::Mul(a, b) => *pairs.entry(!key(a, b)).or_insert_with(push),
+_ => *others.entry(op).or_insert_with(push),
+}
+}
 
-    pub(crate) fn constant(&self, value: f64) -> Id {
+pub(crate) fn constant(&self, value: f64) -> Id {
         // Adding zero turns −0 into 0.
         self.intern(Op::Constant((value + 0.0).to_bits()), Degree::Scalar)
     }

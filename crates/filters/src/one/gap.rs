@@ -104,14 +104,15 @@ impl<R: Real> Filter<R> {
         let (mean, total) = Self::total(&path);
         let whole = Residual { error: row.values[0] - mean, scale: total };
         // Every news term is its value at σ = 1, times a power of the period's scale.
-        let (news, expected) =
-            (self.news(Residual::standard(whole.z())), self.expected_news(R::one()));
+        let link = self.equation.link;
+let per_unit = link.news_unit(link.state(total.squared())).recip();
+let (news, expected) = (self.news(whole).map(|news| news * per_unit), self.expected_news(R::one()));
         let innovation = self.mean.innovation(whole, self.law()) / total.value();
         let mut state = state.to_vec();
         for (j, period) in path.iter().enumerate() {
             let (share, correlation) =
                 (period.contribution / total.squared(), period.loading / total.value());
-            let unit = self.equation.link.news_unit(period.x);
+            let unit = link.news_unit(period.x);
             let blended = std::array::from_fn(|k| {
                 let is_odd = self.equation.terms.get(k).is_some_and(|term| term.is_odd());
                 (expected[k] + (news[k] - expected[k]) * if is_odd { correlation } else { share })

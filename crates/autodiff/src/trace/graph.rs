@@ -67,8 +67,8 @@ pub(crate) struct Graph(RefCell<Store>);
 struct Store {
     nodes: Vec<(Op, Degree)>,
     /// Sums and products, which are most nodes, by a key that is quick to hash and compare.
-pairs: FxHashMap<u64, Id>,
-others: FxHashMap<Op, Id>,
+    pairs: FxHashMap<u64, Id>,
+    others: FxHashMap<Op, Id>,
     /// How many nodes have each one as an operand.
     users: Vec<u32>,
 }
@@ -76,7 +76,7 @@ others: FxHashMap<Op, Id>,
 impl Graph {
     pub(crate) fn new() -> Self {
         let pairs = FxHashMap::with_capacity_and_hasher(400, Default::default());
-let others = FxHashMap::with_capacity_and_hasher(100, Default::default());
+        let others = FxHashMap::with_capacity_and_hasher(100, Default::default());
         let (nodes, users) = (Vec::with_capacity(400), Vec::with_capacity(400));
         let graph = Self(RefCell::new(Store { nodes, pairs, others, users }));
         graph.constant(0.0);
@@ -121,23 +121,23 @@ let others = FxHashMap::with_capacity_and_hasher(100, Default::default());
     }
 
     #[inline(always)]
-fn intern(&self, op: Op, degree: Degree) -> Id {
-let Store { nodes, pairs, others, users } = &mut *self.0.borrow_mut();
-let push = || {
-nodes.push((op, degree));
-users.push(0);
-op.for_operands(|operand| users[operand as usize] += 1);
-(nodes.len() - 1) as Id
-};
-let key = |a: Id, b: Id| u64::from(a) << 32 | u64::from(b);
-match op {
-Op::Add(a, b) => *pairs.entry(key(a, b)).or_insert_with(push),
-Op::Mul(a, b) => *pairs.entry(!key(a, b)).or_insert_with(push),
-_ => *others.entry(op).or_insert_with(push),
-}
-}
+    fn intern(&self, op: Op, degree: Degree) -> Id {
+        let Store { nodes, pairs, others, users } = &mut *self.0.borrow_mut();
+        let push = || {
+            nodes.push((op, degree));
+            users.push(0);
+            op.for_operands(|operand| users[operand as usize] += 1);
+            (nodes.len() - 1) as Id
+        };
+        let key = |a: Id, b: Id| u64::from(a) << 32 | u64::from(b);
+        match op {
+            Op::Add(a, b) => *pairs.entry(key(a, b)).or_insert_with(push),
+            Op::Mul(a, b) => *pairs.entry(!key(a, b)).or_insert_with(push),
+            _ => *others.entry(op).or_insert_with(push),
+        }
+    }
 
-pub(crate) fn constant(&self, value: f64) -> Id {
+    pub(crate) fn constant(&self, value: f64) -> Id {
         // Adding zero turns −0 into 0.
         self.intern(Op::Constant((value + 0.0).to_bits()), Degree::Scalar)
     }

@@ -105,18 +105,21 @@ impl<R: Real> Filter<R> {
         let whole = Residual { error: row.values[0] - mean, scale: total };
         // Every news term is its value at σ = 1, times a power of the period's scale.
         let link = self.equation.link;
-let per_unit = link.news_unit(link.state(total.squared())).recip();
-let (news, expected) = (self.news(whole).map(|news| news * per_unit), self.expected_news(R::one()));
+        let per_unit = link.news_unit(link.state(total.squared())).recip();
+        let (news, expected) =
+            (self.news(whole).map(|news| news * per_unit), self.expected_news(R::one()));
         let innovation = self.mean.innovation(whole, self.law()) / total.value();
         let mut state = state.to_vec();
         for (j, period) in path.iter().enumerate() {
-            let (share, correlation) =
-                (period.contribution / total.squared(), period.loading / total.value());
+            let correlation = period.loading / total.value();
             let unit = link.news_unit(period.x);
             let blended = std::array::from_fn(|k| {
-                let is_odd = self.equation.terms.get(k).is_some_and(|term| term.is_odd());
-                (expected[k] + (news[k] - expected[k]) * if is_odd { correlation } else { share })
-                    * unit
+                let surprise = news[k] - expected[k];
+                let part = match self.equation.terms.get(k).is_some_and(|term| term.is_odd()) {
+                    true => surprise / total.value() * period.loading,
+                    false => surprise / total.squared() * period.contribution,
+                };
+                (expected[k] + part) * unit
             });
             let innovation = innovation * correlation * period.scale.value();
             self.apply(&state, blended, innovation, regressors.filter(|_| j + 1 == periods), next);

@@ -65,7 +65,7 @@ impl Sample {
             let square = |y: f64| (y - centre).powi(2);
             (fold(y, 0.0, square, f64::add), fold(y, 0.0, square, larger))
         } else {
-            (squares().sum(), squares().fold(0.0, larger))
+            squares().fold((0.0, 0.0), |(total, largest), x| (total + x, larger(largest, x)))
         };
         let variance = if total > 0.0 { total / count } else { 1.0 };
         let trimmed = |limit: f64| squares().map(|x| x.min(25.0 * limit)).sum::<f64>() / count;

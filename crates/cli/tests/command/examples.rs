@@ -41,8 +41,8 @@ fn every_command_has_examples_that_run() {
 
 #[test]
 fn the_commands_in_the_documents_run() {
-    for name in ["README.md", "docs/guide.md", "crates/cli/README.md"] {
-        assert!(run_examples(&page(name)) > 2, "{name}");
+    for (name, least) in [("README.md", 4), ("docs/guide.md", 4), ("crates/cli/README.md", 3)] {
+        assert!(run_examples(&page(name)) >= least, "{name}");
     }
 }
 

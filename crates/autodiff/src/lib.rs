@@ -13,7 +13,6 @@ mod trace;
 use function::{Apply, Function};
 
 pub use dual::Dual;
-
 pub use likelihood::Likelihood;
 pub use real::{Real, dot, sum};
 pub use recursion::{Information, Recursion, Row, Step};

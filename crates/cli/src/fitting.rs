@@ -38,11 +38,7 @@ impl<T: Send> Batch<T> {
                 work(&job).map_err(|error| job.explain(error)).map(|result| (job, result))
             })
         };
-        let mut results: Vec<_> = if jobs.len() == 1 {
-            jobs.into_iter().map(run).collect()
-        } else {
-            jobs.into_par_iter().with_max_len(1).map(run).collect()
-        };
+        let mut results: Vec<_> = jobs.into_par_iter().with_max_len(1).map(run).collect();
         match results.iter().position(|result| matches!(result, Err(Failure::Usage(_)))) {
             Some(index) => results.swap_remove(index).map(|_| Self { results }),
             None => Ok(Self { results }),

@@ -49,8 +49,9 @@ pub(crate) fn fit_json(fit: &Fit) -> Value {
     if let Ok(contraction) = fit.contraction() {
         object["contraction"] = contraction.into();
     }
-    if !fit.expected_durations().is_empty() {
-        object["expected_durations"] = fit.expected_durations().into();
+    let durations = fit.expected_durations();
+    if !durations.is_empty() {
+        object["expected_durations"] = durations.into();
     }
     if fit.model().kind().is_joint() {
         object["dropped_dates"] = fit.data().ok().map(|data| data.dropped()).into();

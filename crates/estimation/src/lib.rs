@@ -21,7 +21,6 @@ pub use estimates::{Estimate, Estimates};
 pub use linalg_kit::Matrix;
 pub use objective::Objective;
 pub use optimise::Maximum;
-
 pub use problem::Problem;
 pub use space::{Constraint, Coordinate, Parameter, Space};
 

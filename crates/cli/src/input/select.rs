@@ -125,10 +125,7 @@ impl<'a> Source<'a> {
                 (stamps.clone(), has_times),
             )
         };
-        if request.is_joint || columns.len() == 1 {
-            return Ok(vec![job(&columns)]);
-        }
-        Ok(columns.par_chunks(1).map(job).collect())
+        Ok(columns.par_chunks(if request.is_joint { columns.len() } else { 1 }).map(job).collect())
     }
 
     /// The rows between `--from` and `--to`.

@@ -3,7 +3,6 @@
 use autodiff::{Information, dot};
 
 use super::equation::TERMS;
-use super::mean::Form;
 use super::news::Context;
 use super::{Equation, Mean, Span};
 use crate::{Law, Real, Residual, Row, Scale, Step};
@@ -40,7 +39,7 @@ impl<R: Real> Filter<R> {
         Self {
             context: Context::new(law, equation.link.power(), &equation.terms),
             split: equation.states() + usize::from(!equation.regressors.is_empty()),
-            needs_scale: !matches!(mean.form, Form::Arma)
+            needs_scale: !mean.is_linear()
                 || !equation.terms.iter().all(|term| term.is_observable()),
             expected: Default::default(),
             mean,

@@ -1,4 +1,4 @@
-//! Volatilities that the score of the joint density drives: D'Innocenzo, ch. 4 .
+//! Volatilities that the score of the joint density drives: D'Innocenzo, ch. 4.
 
 use std::borrow::Cow;
 

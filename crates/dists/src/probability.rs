@@ -85,10 +85,16 @@ impl Law {
             self.nu,
             "above 1, for the tail mean to exist",
         )?;
-        let (is_left, distance) = self.locate(p)?;
-        let (mass, width) = self.side(is_left);
-        let beyond = mass * width * self.mean_beyond(distance);
-        let below = if is_left { beyond } else { self.shift - beyond };
-        Ok((below / p - self.shift) / self.stretch)
+        Ok(self.partial_mean(self.quantile(p)?) / p)
+    }
+
+    /// E Z I(Z ≤ z), for a law that has a mean.
+    #[doc(hidden)]
+    pub fn partial_mean(&self, z: f64) -> f64 {
+        let x = self.stretch * z + self.shift;
+        let (mass, width) = self.side(x < 0.0);
+        let beyond = mass * width * self.mean_beyond(x / width);
+        let below = if x < 0.0 { beyond } else { self.shift - beyond };
+        (below - if self.shift == 0.0 { 0.0 } else { self.shift * self.cdf(z) }) / self.stretch
     }
 }

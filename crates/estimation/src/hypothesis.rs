@@ -18,6 +18,13 @@ pub struct Test {
     statistic: f64,
     degrees_of_freedom: usize,
     p_value: f64,
+    simulated_p_value: Option<f64>,
+}
+
+impl From<risk::Finding> for Test {
+    fn from(risk::Finding { statistic, degrees_of_freedom, p_value, .. }: risk::Finding) -> Self {
+        Self { statistic, degrees_of_freedom, p_value, simulated_p_value: None }
+    }
 }
 
 impl Test {
@@ -30,7 +37,7 @@ impl Test {
         }
         let p_value =
             checked_gamma_ur(degrees_of_freedom as f64 / 2.0, statistic / 2.0).unwrap_or(1.0);
-        Ok(Self { statistic, degrees_of_freedom, p_value })
+        Ok(Self { statistic, degrees_of_freedom, p_value, simulated_p_value: None })
     }
 
     /// The statistic.
@@ -46,6 +53,17 @@ impl Test {
     /// The probability of a larger statistic under the null hypothesis.
     pub fn p_value(&self) -> f64 {
         self.p_value
+    }
+
+    /// The p-value from simulated samples, for a test whose asymptotic law is poor.
+    pub fn simulated_p_value(&self) -> Option<f64> {
+        self.simulated_p_value
+    }
+
+    /// The same test, with a simulated p-value.
+    #[doc(hidden)]
+    pub fn with_simulated_p_value(self, simulated_p_value: Option<f64>) -> Self {
+        Self { simulated_p_value, ..self }
     }
 }
 

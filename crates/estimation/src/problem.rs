@@ -138,6 +138,12 @@ impl<'a> Problem<'a> {
         self.values_at(&maximum.point)
     }
 
+    /// The smooth maxima that the searches so far have found.
+    #[doc(hidden)]
+    pub fn maxima(&self) -> &[Maximum] {
+        &self.function.found
+    }
+
     /// The sample statistics where a search ended.
     #[doc(hidden)]
     pub fn statistics(&mut self, maximum: &Maximum) -> Vec<f64> {
@@ -163,7 +169,13 @@ impl<'a> Problem<'a> {
 
     fn summarise(&mut self, maximum: &Maximum, estimator: Covariance) -> Result<Stage, Error> {
         let point = &maximum.point;
-        self.function.value(point);
+        let is_expected =
+            matches!(estimator, Covariance::ExpectedSandwich | Covariance::Information);
+        if maximum.on_kink && is_expected {
+            self.step_off_cusp(point);
+        } else {
+            self.function.value(point);
+        }
         let spread = estimator.spread(self.function.objective.as_mut(), &self.region, maximum)?;
         let (values, jacobian) = (self.values(maximum), self.jacobian(point));
         let covariance = jacobian.sandwich(&spread.matrix);
@@ -208,6 +220,29 @@ impl<'a> Problem<'a> {
             spread: spread.matrix,
             scores: Matrix::default(),
         })
+    }
+
+    /// A maximum on a cusp makes one observation's slope huge, which says nothing about the estimate's
+    /// spread. So this evaluates the objective a small part of a standard error away, at whichever of
+    /// a few points has the smallest scores in the rough parameters.
+    fn step_off_cusp(&mut self, point: &[f64]) {
+        let Region { rough, sizes, .. } = &self.region;
+        let mut calmest = (f64::INFINITY, point.to_vec());
+        for shift in [1e-3, -1e-3, 3e-3, -3e-3] {
+            let step: Vec<f64> =
+                (0..point.len()).map(|i| f64::from(rough[i]) * shift * sizes[i]).collect();
+            let moved = self.region.advance(point, &step).0;
+            if !self.function.value(&moved).is_finite() {
+                continue;
+            }
+            let products = self.function.objective.outer_product();
+            let size: f64 =
+                (0..point.len()).map(|i| products[(i, i)] * (step[i] / shift).powi(2)).sum();
+            if size < calmest.0 {
+                calmest = (size, moved);
+            }
+        }
+        self.function.value(&calmest.1);
     }
 
     /// The derivatives of the parameters, in rows, with respect to the coordinates.

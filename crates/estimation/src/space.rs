@@ -112,24 +112,53 @@ impl Parameter {
 #[derive(Clone, Debug)]
 pub struct Constraint {
     terms: Vec<(usize, f64)>,
-    relation: &'static str,
+    relation: Relation,
     bound: f64,
+    /// Whether it limits only the search, so that values that are set may break it.
+    is_soft: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Relation {
+    AtMost,
+    AtLeast,
+    Equal,
 }
 
 impl Constraint {
     /// Σ weight × θ ≤ bound.
     pub fn at_most(terms: impl IntoIterator<Item = (usize, f64)>, bound: f64) -> Self {
-        Self { terms: terms.into_iter().collect(), relation: "<=", bound }
+        Self {
+            terms: terms.into_iter().collect(),
+            relation: Relation::AtMost,
+            bound,
+            is_soft: false,
+        }
     }
 
     /// Σ weight × θ ≥ bound.
     pub fn at_least(terms: impl IntoIterator<Item = (usize, f64)>, bound: f64) -> Self {
-        Self { relation: ">=", ..Self::at_most(terms, bound) }
+        Self { relation: Relation::AtLeast, ..Self::at_most(terms, bound) }
     }
 
     /// Σ weight × θ = value.
     pub fn equal(terms: impl IntoIterator<Item = (usize, f64)>, value: f64) -> Self {
-        Self { relation: "=", ..Self::at_most(terms, value) }
+        Self { relation: Relation::Equal, ..Self::at_most(terms, value) }
+    }
+
+    /// For a constraint on one parameter, its position and the bounds that this puts on it.
+    fn as_bounds(&self) -> Option<(usize, f64, f64)> {
+        let [(position, weight)] = self.terms[..] else { return None };
+        let value = self.bound / weight + 0.0;
+        Some(match (self.relation, weight > 0.0) {
+            (Relation::Equal, _) => (position, value, value),
+            (Relation::AtMost, true) | (Relation::AtLeast, false) => {
+                (position, f64::NEG_INFINITY, value)
+            }
+            (Relation::AtMost, false) | (Relation::AtLeast, true) => {
+                (position, value, f64::INFINITY)
+            }
+        })
     }
 }
 
@@ -166,20 +195,23 @@ impl Space {
 
     /// Adds a constraint.
     pub fn constrain(&mut self, constraint: Constraint) {
-        match (&constraint.terms[..], constraint.relation) {
+        match constraint.as_bounds() {
             // A constraint on one parameter is a bound, which an estimate can meet exactly.
-            (&[(i, weight)], relation) if i < self.parameters.len() => {
-                let (parameter, value) = (&mut self.parameters[i], constraint.bound / weight);
-                if relation == "=" || (relation == "<=") == (weight > 0.0) {
-                    parameter.upper = parameter.upper.min(value);
-                }
-                if relation == "=" || (relation == ">=") == (weight > 0.0) {
-                    parameter.lower = parameter.lower.max(value);
-                }
-                parameter.fixed = parameter.fixed.or((relation == "=").then_some(value));
+            Some((i, lower, upper)) if i < self.parameters.len() => {
+                let parameter = &mut self.parameters[i];
+                parameter.lower = parameter.lower.max(lower);
+                parameter.upper = parameter.upper.min(upper);
+                parameter.fixed = parameter.fixed.or((lower == upper).then_some(lower));
             }
             _ => self.constraints.push(constraint),
         }
+    }
+
+    /// Adds an inequality that limits the search alone. A value that is set may lie outside it, and
+    /// if the set values leave no way to meet all such limits, the search does without them.
+    #[doc(hidden)]
+    pub fn confine(&mut self, constraint: Constraint) {
+        self.constraints.push(Constraint { is_soft: true, ..constraint });
     }
 
     /// Tells the search that the plain parameter at `memory` is the β of a recursion
@@ -210,7 +242,7 @@ impl Space {
         parameter.fixed = Some(value);
         // An equality with one free term left settles that term.
         for Constraint { terms, bound, .. } in
-            self.constraints.iter().filter(|constraint| constraint.relation == "=")
+            self.constraints.iter().filter(|constraint| constraint.relation == Relation::Equal)
         {
             let known: f64 = terms
                 .iter()
@@ -280,11 +312,26 @@ impl Space {
 
     /// The feasible set, in coordinates.
     pub(crate) fn region(&self) -> Result<Region, Error> {
+        let confined = self.region_within(true)?;
+        let is_open = self.dimension() == self.parameters.len()
+            || !self.constraints.iter().any(|constraint| constraint.is_soft)
+            || (confined.sizes.iter().all(|&size| size > 0.0)
+                && confined.enter(vec![0.0; confined.sizes.len()]).is_ok());
+        if is_open { Ok(confined) } else { self.region_within(false) }
+    }
+
+    fn region_within(&self, is_confined: bool) -> Result<Region, Error> {
+        let soft = self.constraints.iter().filter(|constraint| is_confined && constraint.is_soft);
         let mut region = Region::default();
         let mut axes = vec![None; self.parameters.len()];
         for (axis, (i, parameter)) in self.free().enumerate() {
             axes[i] = Some(axis);
             let Parameter { mut lower, mut upper, .. } = *parameter;
+            for (position, above, below) in soft.clone().filter_map(Constraint::as_bounds) {
+                if position == i {
+                    (lower, upper) = (lower.max(above), upper.min(below));
+                }
+            }
             if parameter.coordinate == Coordinate::Reciprocal {
                 (lower, upper) = (upper.recip(), lower.recip());
             }
@@ -302,8 +349,11 @@ impl Space {
             }
         }
         for (index, constraint) in self.constraints.iter().enumerate() {
-            let sign = if constraint.relation == ">=" { -1.0 } else { 1.0 };
-            let is_equality = constraint.relation == "=";
+            if constraint.is_soft && (!is_confined || constraint.terms.len() == 1) {
+                continue;
+            }
+            let sign = if constraint.relation == Relation::AtLeast { -1.0 } else { 1.0 };
+            let is_equality = constraint.relation == Relation::Equal;
             let mut limit = Limit {
                 terms: Vec::new(),
                 bound: sign * constraint.bound,
@@ -316,9 +366,10 @@ impl Space {
                     None => limit.bound -= sign * weight * self.parameters[i].fixed.unwrap_or(0.0),
                 }
             }
+            let is_broken = limit.bound < -SLACK || (is_equality && limit.bound > SLACK);
             if !limit.terms.is_empty() {
                 region.limits.push(limit);
-            } else if limit.bound < -SLACK || (is_equality && limit.bound > SLACK) {
+            } else if is_broken && !constraint.is_soft {
                 return Err(self.infeasible(index));
             }
         }
@@ -338,7 +389,12 @@ impl Space {
     }
 
     fn infeasible(&self, index: usize) -> Error {
-        let Constraint { terms, relation, bound } = &self.constraints[index];
+        let Constraint { terms, relation, bound, .. } = &self.constraints[index];
+        let relation = match relation {
+            Relation::AtMost => "<=",
+            Relation::AtLeast => ">=",
+            Relation::Equal => "=",
+        };
         let term = |&(i, weight): &(usize, f64)| {
             let factor =
                 if weight.abs() == 1.0 { String::new() } else { format!("{} ", weight.abs()) };

@@ -68,13 +68,19 @@ impl Matrix {
             .filter(Matrix::is_finite)
     }
 
+    /// The real and the imaginary part of each eigenvalue.
+    #[doc(hidden)]
+    pub fn eigenvalues(&self) -> Option<Vec<(f64, f64)>> {
+        Some(self.usable()?.view().eigenvalues().ok()?.iter().map(|z| (z.re, z.im)).collect())
+    }
+
     /// The largest modulus of an eigenvalue.
     pub fn spectral_radius(&self) -> Option<f64> {
         let size = self.usable()?.rows();
         if (0..size).all(|i| self.row(i)[..i].iter().all(|&x| x == 0.0)) {
             return Some((0..size).map(|i| self[(i, i)].abs()).fold(0.0, f64::max));
         }
-        Some(self.view().eigenvalues().ok()?.iter().map(|z| z.re.hypot(z.im)).fold(0.0, f64::max))
+        Some(self.eigenvalues()?.iter().map(|(re, im)| re.hypot(*im)).fold(0.0, f64::max))
     }
 }
 

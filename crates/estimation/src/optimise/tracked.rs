@@ -16,7 +16,7 @@ pub(crate) struct Tracked<'a> {
     pub(crate) has_cheap_hessian: bool,
     last: Option<(Vec<f64>, f64)>,
     /// The smooth maxima that earlier searches found.
-    pub(super) found: Vec<Maximum>,
+    pub(crate) found: Vec<Maximum>,
     /// The steps that all searches have taken.
     pub(crate) steps: usize,
 }

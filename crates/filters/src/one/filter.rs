@@ -69,6 +69,23 @@ impl<R: Real> Filter<R> {
         self.split + self.mean.states()
     }
 
+    /// Whether the next state is a linear function of this one, whatever the observation.
+    #[doc(hidden)]
+    pub fn is_linear(&self) -> bool {
+        self.mean.is_linear() && self.equation.terms.iter().all(|term| term.is_linear())
+    }
+
+    /// A natural unit for each entry of this state. It is zero for an entry that only counts.
+    #[doc(hidden)]
+    pub fn units(&self, state: &[R]) -> Vec<R> {
+        let mut units = vec![self.equation.link.news_unit(state[0]); self.split];
+        units.resize(self.states(), self.predict(state).1.value());
+        if let super::mean::Form::Recursive(_) = self.mean.form {
+            units[self.split + 1] = R::zero();
+        }
+        units
+    }
+
     /// The mean and the scale of the next observation.
     #[inline(always)]
     pub fn predict(&self, state: &[R]) -> (R, Scale<R>) {

@@ -111,6 +111,11 @@ impl News {
         matches!(self, Self::Square | Self::NegativeSquare | Self::Power | Self::NegativePower)
     }
 
+    /// Whether the term is linear in σ², at a given error.
+    pub(super) fn is_linear(self) -> bool {
+        self.is_observable() || matches!(self, Self::Surprise | Self::NegativeSurprise)
+    }
+
     /// Whether the term changes sign with ε.
     pub(super) fn is_odd(self) -> bool {
         matches!(self, Self::Standardised | Self::SignedScore)

@@ -14,7 +14,8 @@ const LN_SQUARE_VARIANCE: f64 = PI * PI / 2.0;
 /// ln σ² = ω + h with h′ = φh + ση, observed through ln ε² = ln σ² + ln z².
 ///
 /// The state is the mean and the variance of the predicted h. The log density is the Gaussian
-/// quasi-likelihood of ln ε². An error of exactly zero has no logarithm and counts as missing. A
+/// quasi-likelihood of ln ε². An observation of exactly zero is an unchanged price, whose error
+/// would be a huge outlier in the logarithm, so it counts as missing. So does an error of zero. A
 /// return over n periods observes the first of them, as e/√n.
 #[derive(Clone, Copy, Debug)]
 pub struct StochasticVolatility<R = f64> {
@@ -22,12 +23,19 @@ pub struct StochasticVolatility<R = f64> {
     omega: R,
     phi: R,
     sigma: R,
+    skips_zeros: bool,
 }
 
 impl<R: Real> StochasticVolatility<R> {
     /// `mu` is the constant mean of the returns.
     pub fn new(mu: R, omega: R, phi: R, sigma: R) -> Self {
-        Self { mu, omega, phi, sigma }
+        Self { mu, omega, phi, sigma, skips_zeros: true }
+    }
+
+    /// Observes returns of zero too, as fits saved in format 1 do.
+    #[doc(hidden)]
+    pub fn observing_zeros(self) -> Self {
+        Self { skips_zeros: false, ..self }
     }
 
     /// The length of the state.
@@ -47,7 +55,8 @@ impl<R: Real> StochasticVolatility<R> {
     fn surprise(&self, state: &[R], row: Row<R>) -> (R, R, R) {
         let (periods, error) =
             (Span::from_kind(row.kind).observed(), self.residual(state, row).error);
-        let is_observed = if periods == 0 { R::zero() } else { error.sign().square() };
+        let has_moved = if self.skips_zeros { row.values[0].sign().square() } else { R::one() };
+        let is_observed = if periods == 0 { R::zero() } else { has_moved * error.sign().square() };
         let ln_square = error.ln_abs() * 2.0 - (periods.max(1) as f64).ln();
         (
             is_observed,

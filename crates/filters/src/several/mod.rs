@@ -50,6 +50,12 @@ pub trait Joint<R: Real>: Step<R> + sealed::Sealed {
     /// The covariance of the next observation.
     fn covariance(&self, state: &[R]) -> Vec<R>;
 
+    /// The diagonal of [`Self::covariance`].
+    fn variances(&self, state: &[R]) -> Vec<R> {
+        let (covariance, size) = (self.covariance(state), self.law().series());
+        (0..size).map(|i| covariance[linalg_kit::vech_index(size, i, i)]).collect()
+    }
+
     /// The mean of the next observation.
     fn mean(&self, _state: &[R]) -> Vec<R> {
         vec![R::zero(); self.law().series()]

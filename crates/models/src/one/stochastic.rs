@@ -20,7 +20,7 @@ use crate::{Data, Diagnostic, Mean, Result, Table};
 struct Centred(f64);
 
 fn kalman<R: Real>(mu: f64, values: &[R]) -> StochasticVolatility<R> {
-    StochasticVolatility::new(mu.into(), values[0], values[1], values[2])
+    StochasticVolatility::new(mu.into(), values[0], values[1], values[2]).observing_zeros()
 }
 
 impl Recursion for Centred {

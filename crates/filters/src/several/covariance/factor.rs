@@ -85,6 +85,11 @@ impl<R: Real> Joint<R> for FactorGarch<R> {
         &self.law
     }
 
+    fn variances(&self, state: &[R]) -> Vec<R> {
+        let variance = |row: &[R]| sum(row.iter().zip(state).map(|(w, &own)| w.square() * own));
+        self.loadings.chunks(state.len()).map(variance).collect()
+    }
+
     fn covariance(&self, state: &[R]) -> Vec<R> {
         let size = state.len();
         lower_triangle(size)

@@ -132,6 +132,10 @@ impl<R: Real> Joint<R> for ScoreFactor<R> {
         &self.shape
     }
 
+    fn variances(&self, state: &[R]) -> Vec<R> {
+        state[1..].iter().map(|&own| state[0] * own).collect()
+    }
+
     fn covariance(&self, state: &[R]) -> Vec<R> {
         lower_triangle(self.series.len())
             .map(|(i, j)| if i == j { state[0] * state[i + 1] } else { R::zero() })

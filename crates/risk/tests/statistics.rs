@@ -1,0 +1,85 @@
+//! The tests against closed forms, a plain regression, and their sizes under a true model.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use risk::*;
+
+fn hits(count: usize) -> Vec<bool> {
+    (0..250).map(|t| t % 20 == 7 && t / 20 < count).collect()
+}
+
+#[test]
+fn the_zones_are_basels() {
+    assert_eq!(
+        [4, 5, 9, 10].map(|count| traffic_light(&hits(count), 0.01).unwrap().to_string()),
+        ["green", "yellow", "yellow", "red"]
+    );
+}
+
+#[test]
+fn no_hits_and_isolated_hits_have_their_closed_forms() {
+    let close = |test: Result<Finding, Error>, value: f64| {
+        assert!((test.unwrap().statistic - value).abs() < 1e-6)
+    };
+    close(kupiec(&hits(0), 0.01), -500.0 * 0.99_f64.ln());
+    close(christoffersen(&hits(0), 0.01), -500.0 * 0.99_f64.ln());
+    close(dynamic_quantile(&hits(0), &[2.0; 250], 0.01), 246.0 * 0.01 / 0.99);
+    close(kupiec(&hits(5), 0.01), 10.0 * 2_f64.ln() + 490.0 * (0.98_f64 / 0.99).ln());
+    let entropy = |hits: f64, total: f64| {
+        hits * (hits / total).ln() + (total - hits) * (1.0 - hits / total).ln()
+    };
+    close(independence(&hits(5)), 2.0 * (entropy(5.0, 244.0) - entropy(5.0, 249.0)));
+}
+
+#[test]
+fn the_dynamic_quantile_statistic_is_a_regressions_explained_sum_of_squares() {
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    let hits: Vec<bool> = (0..300).map(|_| random.random_bool(0.3)).collect();
+    let limits: Vec<f64> = (0..300).map(|_| random.random_range(1.0..3.0)).collect();
+    let surprise = |t: usize| f64::from(hits[t]) - 0.25;
+    let mut columns = vec![vec![1.0; 296], limits[4..].to_vec()];
+    columns.extend((1..=4).map(|lag| (4..300).map(|t| surprise(t - lag)).collect::<Vec<_>>()));
+    let y: Vec<f64> = (4..300).map(surprise).collect();
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    let mut explained = 0.0;
+    // Gram–Schmidt.
+    while let Some(axis) = columns.pop() {
+        explained += dot(&axis, &y).powi(2) / dot(&axis, &axis);
+        for column in &mut columns {
+            let share = dot(column, &axis) / dot(&axis, &axis);
+            column.iter_mut().zip(&axis).for_each(|(x, along)| *x -= share * along);
+        }
+    }
+    let found = dynamic_quantile(&hits, &limits, 0.25).unwrap();
+    assert!((found.statistic - explained / 0.1875).abs() < 1e-9 && found.degrees_of_freedom == 6);
+}
+
+#[test]
+fn diebold_and_mariano_have_a_value_worked_by_hand() {
+    // The differences have a total of 16. Centred, they are −1, 1, 0, 2, −2, 0, −1, 1, with products
+    // of 12, −6 and 4 at lags 0, 1 and 2. So the variance is 12 − 8 + 8/3.
+    let found = diebold_mariano(&[2.0, 4.0, 3.0, 5.0, 1.0, 3.0, 2.0, 4.0], &[1.0; 8]).unwrap();
+    assert!((found.statistic - 256.0 / (20.0 / 3.0)).abs() < 1e-9, "{found:?}");
+}
+
+#[test]
+fn a_simulated_p_value_is_the_binomial_one() {
+    // In 250 days at 1%, only 0 hits and 7 or more are as far out as none: 8.11% + 1.37%.
+    let found = simulated_p_values(&hits(0), &[2.0; 250], 0.01, 1).unwrap();
+    assert!((found.kupiec - 0.0948).abs() < 0.02, "{found:?}");
+}
+
+#[test]
+fn the_shortfall_test_keeps_its_size_and_rejects_only_a_shortfall_that_is_too_small() {
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    let mut rate = |count: usize, mean: f64| {
+        let rejects = |seed: &u64| {
+            let excess = |_| -mean * (1.0 - random.random::<f64>()).ln() - 1.0;
+            expected_shortfall(&(0..count).map(excess).collect::<Vec<_>>(), *seed).unwrap().p_value
+                <= 0.05
+        };
+        (0..600).filter(rejects).count() as f64 / 600.0
+    };
+    assert!(rate(5, 1.0) < 0.08 && rate(10, 1.0) < 0.08);
+    assert!(rate(30, 2.0) > 0.8 && rate(30, 0.5) < 0.01);
+}

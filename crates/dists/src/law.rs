@@ -1,45 +1,10 @@
-//! Densities and scores.
+//! Any law of one standardised error. Each method hands over to the law's own file.
 
-use std::f64::consts::{LN_2, PI, TAU};
+use autodiff::{Dual, Real, sum};
 
-use autodiff::Real;
-
-use crate::{Error, Residual};
-
-/// The kind of law.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Family {
-    /// The normal law.
-    Normal,
-    /// Student's t, with shape ν.
-    T,
-    /// The skew-t of Fernández and Steel (1998), shifted to mean zero, with shapes ν and ξ.
-    SkewT,
-    /// The generalised error distribution of Nelson (1991), with shape ν.
-    Ged,
-}
-
-impl Family {
-    /// The names of the shape parameters.
-    pub fn shapes(self) -> &'static [&'static str] {
-        match self {
-            Self::Normal => &[],
-            Self::T | Self::Ged => &["nu"],
-            Self::SkewT => &["nu", "xi"],
-        }
-    }
-}
-
-/// What is set to 1 in the t and the skew-t. The normal and the GED always have unit variance.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Scaling {
-    /// The variance, which needs ν > 2.
-    UnitVariance,
-    /// The scale of the underlying t.
-    UnitScale,
-}
+use crate::definition::{Density, Probability, residual_along};
+use crate::laws::{Member, dispatch};
+use crate::{Error, Family, Residual, Scaling};
 
 /// A law for the standardised error z, centred on zero.
 ///
@@ -53,32 +18,10 @@ pub enum Scaling {
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Law<R = f64> {
-    pub(crate) family: Family,
-    pub(crate) scaling: Scaling,
-    pub(crate) nu: R,
-    pub(crate) xi: R,
-    /// x = stretch·z + shift has the law's textbook form: for the GED, the density is ∝ exp(−|x|^ν).
-    pub(crate) stretch: R,
-    pub(crate) shift: R,
-    /// stretch²/ν.
-    spread: R,
-    /// ln f at the mode.
-    pub(crate) peak: R,
-}
-
-/// E|t| for the textbook t.
-pub(crate) fn t_mean_abs<R: Real>(nu: R) -> R {
-    (nu / PI).sqrt() * (nu * 0.5).ln_gamma_half_ratio().exp() * 2.0 / (nu - 1.0)
-}
-
-/// ln f(0) for the textbook t.
-pub(crate) fn t_peak<R: Real>(nu: R) -> R {
-    (nu * 0.5).ln_gamma_half_ratio() - (nu * PI).ln() * 0.5
-}
-
-/// E x² for the textbook skew-t.
-pub(crate) fn skew_t_mean_square<R: Real>(nu: R, xi: R) -> R {
-    nu / (nu - 2.0) * (xi.square() + xi.recip().square() - 1.0)
+    family: Family,
+    scaling: Scaling,
+    shapes: [R; 2],
+    pub(crate) member: Member<R>,
 }
 
 impl Law {
@@ -104,26 +47,10 @@ impl Law {
 
     /// Any law, from the shapes that [`Family::shapes`] names.
     pub fn new(family: Family, scaling: Scaling, shapes: &[f64]) -> Result<Self, Error> {
-        let count = shapes.len();
-        Error::unless(
-            count == family.shapes().len(),
-            "the number of shapes",
-            count as f64,
-            "that of the family",
-        )?;
-        let (lowest, highest, range) = match (family, scaling) {
-            (Family::Ged, _) => (0.05, 100.0, "above 0.05 and at most 100"),
-            (_, Scaling::UnitVariance) => {
-                (2.0, 1e4, "above 2, for the variance to exist, and at most 10000")
-            }
-            (Family::SkewT, _) => (1.0, 1e4, "above 1, for the mean to exist, and at most 10000"),
-            _ => (0.0, 1e4, "above 0 and at most 10000"),
-        };
-        if let Some(&nu) = shapes.first() {
-            Error::unless(nu > lowest && nu <= highest, "nu", nu, range)?;
-        }
-        if let Some(&xi) = shapes.get(1) {
-            Error::unless((1e-3..=1e3).contains(&xi), "xi", xi, "from 0.001 to 1000")?;
+        let (names, count) = (family.shapes(), shapes.len());
+        Error::unless(count == names.len(), "the number of shapes", count as f64, "that of the family")?;
+        for ((name, range), &value) in names.iter().zip(family.shape_ranges(scaling)).zip(shapes) {
+            Error::unless((range.is_valid)(value), name, value, range.validity)?;
         }
         Ok(Self::unchecked(family, scaling, shapes))
     }
@@ -132,34 +59,48 @@ impl Law {
     pub fn density(&self, z: f64) -> f64 {
         self.log_density(Residual::standard(z)).exp()
     }
+
+    /// P(Z ≤ z).
+    pub fn cdf(&self, z: f64) -> f64 {
+        dispatch!(&self.member, law => law.cdf(z))
+    }
+
+    /// The z with P(Z ≤ z) = p.
+    pub fn quantile(&self, p: f64) -> Result<f64, Error> {
+        Error::unless(p > 0.0 && p < 1.0, "the probability", p, "strictly between 0 and 1")?;
+        Ok(dispatch!(&self.member, law => law.quantile(p)))
+    }
+
+    /// The mean of z below its p-quantile: minus the expected shortfall.
+    pub fn tail_mean(&self, p: f64) -> Result<f64, Error> {
+        Error::unless(self.has_moment(1.0), "nu", self.nu(), "above 1, for the tail mean to exist")?;
+        Ok(self.partial_mean(self.quantile(p)?) / p)
+    }
+
+    /// Whether E|z|ᵖ is finite.
+    #[doc(hidden)]
+    pub fn has_moment(&self, power: f64) -> bool {
+        self.tail_index().is_none_or(|index| index > power)
+    }
+
+    /// E Z I(Z ≤ z), for a law that has a mean.
+    #[doc(hidden)]
+    pub fn partial_mean(&self, z: f64) -> f64 {
+        dispatch!(&self.member, law => law.partial_mean(z))
+    }
+
+    /// ln E |z|ᵖ exp(a u) − ln E|z|ᵖ for the score u, where that has a closed form.
+    #[doc(hidden)]
+    pub fn ln_score_mgf(&self, a: f64, power: f64) -> Option<f64> {
+        dispatch!(&self.member, law => law.ln_score_mgf(a, power))
+    }
 }
 
 impl<R: Real> Law<R> {
     /// A law in any number type. Shapes that are missing or out of range give NaN densities.
     pub fn unchecked(family: Family, scaling: Scaling, shapes: &[R]) -> Self {
-        let shape = |i: usize| shapes.get(i).copied().unwrap_or(f64::NAN.into());
-        let nu = if family == Family::Normal { R::from(2.0) } else { shape(0) };
-        let xi = if family == Family::SkewT { shape(1) } else { R::one() };
-        let shift =
-            if family == Family::SkewT { t_mean_abs(nu) * (xi - xi.recip()) } else { R::zero() };
-        let stretch_squared = match (family, scaling) {
-            (Family::Normal, _) => R::from(0.5),
-            (Family::Ged, _) => ((nu.recip() * 3.0).ln_gamma() - nu.recip().ln_gamma()).exp(),
-            (_, Scaling::UnitScale) => R::one(),
-            (_, Scaling::UnitVariance) => skew_t_mean_square(nu, xi) - shift.square(),
-        };
-        let peak = match family {
-            Family::Normal => R::from(-0.5 * TAU.ln()),
-            Family::Ged => stretch_squared.ln() * 0.5 - (nu.recip() + 1.0).ln_gamma() - LN_2,
-            Family::T | Family::SkewT => {
-                t_peak(nu) + stretch_squared.ln() * 0.5 - ((xi + xi.recip()) * 0.5).ln()
-            }
-        };
-        let spread = match (family, scaling) {
-            (Family::T, Scaling::UnitVariance) => (nu - 2.0).recip(),
-            _ => stretch_squared / nu,
-        };
-        Self { family, scaling, nu, xi, stretch: stretch_squared.sqrt(), shift, spread, peak }
+        let shapes = [0, 1].map(|i| shapes.get(i).copied().unwrap_or(f64::NAN.into()));
+        Self { family, scaling, shapes, member: Member::new(family, scaling, shapes) }
     }
 
     /// The kind of law.
@@ -167,100 +108,102 @@ impl<R: Real> Law<R> {
         self.family
     }
 
-    /// The shape ν, which is 2 for the normal law, as a GED.
+    /// The shape ν. A law without one gives 2, which makes the GED normal.
     pub fn nu(&self) -> R {
-        self.nu
+        self.tail_index().or(self.exponent()).unwrap_or(R::from(2.0))
     }
 
     /// The shapes that [`Family::shapes`] names.
     pub fn shapes(&self) -> impl Iterator<Item = R> {
-        [self.nu, self.xi].into_iter().take(self.family.shapes().len())
+        self.shapes.into_iter().take(self.family.shapes().len())
     }
 
     /// The log density of the error, −ln σ included.
     #[inline(always)]
     pub fn log_density(&self, residual: Residual<R>) -> R {
-        let ln_squared = residual.scale.ln_squared();
-        let tail = (self.nu + 1.0) * 0.5;
-        self.peak
-            - match self.family {
-                Family::Normal => (ln_squared + residual.z_squared()) * 0.5,
-                Family::T => tail * self.t_denominator(residual).ln() - self.nu * 0.5 * ln_squared,
-                Family::SkewT => tail * self.skewed(residual).1.ln() + ln_squared * 0.5,
-                Family::Ged => self.ged_power(residual) + ln_squared * 0.5,
-            }
+        dispatch!(&self.member, law => law.log_density(residual))
     }
 
     /// u + 1, where u = 2 ∂ℓ/∂ ln σ² is the score of the scale. It is z² under the normal law and
     /// below ν + 1 under the t, and its mean is 1.
     #[inline(always)]
     pub fn score_plus_one(&self, residual: Residual<R>) -> R {
-        match self.family {
-            Family::Normal => residual.z_squared(),
-            Family::T => {
-                (self.nu + 1.0) * self.spread * residual.error.square()
-                    / self.t_denominator(residual)
-            }
-            Family::SkewT => {
-                let (pull, denominator) = self.skewed(residual);
-                (self.nu + 1.0) / self.nu * self.stretch * residual.z() * pull / denominator
-            }
-            Family::Ged => self.nu * self.ged_power(residual),
-        }
+        dispatch!(&self.member, law => law.score_plus_one(residual))
     }
 
     /// The score of the location, scaled to equal the error under the normal law.
     #[inline(always)]
     pub fn location_score(&self, residual: Residual<R>) -> R {
-        match self.family {
-            Family::Normal => residual.error,
-            Family::T => residual.error * residual.scale.squared() / self.t_denominator(residual),
-            Family::SkewT => {
-                let (pull, denominator) = self.skewed(residual);
-                residual.scale.value() * pull / denominator / self.stretch
-            }
-            Family::Ged => {
-                self.score_plus_one(residual)
-                    * residual.scale.squared()
-                    * residual.error.recip_or_zero()
-            }
-        }
+        dispatch!(&self.member, law => law.location_score(residual))
     }
 
-    /// The reciprocal of the mean slope of [`Self::location_score`]: (ν + 3)/ν under the t. The skew-t
-    /// uses the t's.
+    /// The reciprocal of the mean slope of [`Self::location_score`]: (ν + 3)/ν under the t.
     #[doc(hidden)]
     pub fn location_gain(&self) -> R {
-        let inverse = self.nu.recip();
-        match self.family {
-            Family::Normal => R::one(),
-            Family::T | Family::SkewT => inverse * 3.0 + 1.0,
-            Family::Ged => {
-                (inverse.ln_gamma() - (-inverse + 2.0).ln_gamma()).exp()
-                    * (inverse / self.stretch).square()
-            }
+        dispatch!(&self.member, law => law.location_gain())
+    }
+
+    /// The p of a density that is proportional to exp(−|x|ᵖ), where p is a parameter.
+    #[doc(hidden)]
+    pub fn exponent(&self) -> Option<R> {
+        dispatch!(&self.member, law => law.exponent())
+    }
+
+    /// The order from which moments are infinite, if there is one.
+    #[doc(hidden)]
+    pub fn tail_index(&self) -> Option<R> {
+        dispatch!(&self.member, law => law.tail_index())
+    }
+
+    /// E z². It is meaningless for a t with ν ≤ 2.
+    pub fn variance(&self) -> R {
+        dispatch!(&self.member, law => law.variance())
+    }
+
+    /// P(z < 0).
+    pub fn probability_negative(&self) -> R {
+        dispatch!(&self.member, law => law.probability_negative())
+    }
+
+    /// E z² I(z < 0).
+    pub fn lower_variance(&self) -> R {
+        dispatch!(&self.member, law => law.lower_variance())
+    }
+
+    /// E|z|.
+    pub fn mean_abs(&self) -> R {
+        dispatch!(&self.member, law => law.mean_abs())
+    }
+
+    /// E|z|ᵖ I(z < 0) and E|z|ᵖ I(z > 0). They are NaN if the moment does not exist.
+    pub fn power_moments(&self, power: R) -> [R; 2] {
+        dispatch!(&self.member, law => law.power_moments(power))
+    }
+
+    /// Nodes z and probabilities p such that Σ p g(z) is E g(z), for any g that is smooth except at
+    /// zero and at the mode. The rule is double-exponential, and good to about eight digits.
+    pub fn quadrature(&self) -> Vec<(R, R)> {
+        dispatch!(&self.member, law => law.quadrature())
+    }
+
+    /// The Fisher information of one observation, as entries (i, j, value). Its axes are the
+    /// location in units of σ, ln σ², and the shapes.
+    #[doc(hidden)]
+    pub fn information(&self) -> Vec<(usize, usize, R)> {
+        if let Some(exact) = dispatch!(&self.member, law => law.information()) {
+            return exact;
         }
-    }
-
-    /// σ²(1 + x²/ν).
-    #[inline(always)]
-    fn t_denominator(&self, residual: Residual<R>) -> R {
-        residual.scale.squared() + self.spread * residual.error.square()
-    }
-
-    /// w²x and 1 + w²x²/ν, where w is ξ to the left of the mode and 1/ξ to the right.
-    #[inline(always)]
-    fn skewed(&self, residual: Residual<R>) -> (R, R) {
-        let x = self.stretch * residual.z() + self.shift;
-        let (left, right) = (self.xi.square(), self.xi.recip().square());
-        let pull = (right + (left - right) * x.negative()) * x;
-        (pull, pull * x * self.nu.recip() + 1.0)
-    }
-
-    /// |x|^ν.
-    #[inline(always)]
-    fn ged_power(&self, residual: Residual<R>) -> R {
-        let ln_z = residual.error.ln_abs() - residual.scale.ln_squared() * 0.5;
-        ((ln_z + self.stretch.ln()) * self.nu).exp()
+        let size = 2 + self.family.shapes().len();
+        let nodes = self.quadrature();
+        let scores_along = |axis: usize| -> Vec<R> {
+            let shapes = Dual::along(&self.shapes, axis.wrapping_sub(2));
+            let law = Law::unchecked(self.family, self.scaling, &shapes);
+            nodes.iter().map(|&(z, _)| law.log_density(residual_along(z, axis)).slope()).collect()
+        };
+        let scores: Vec<Vec<R>> = (0..size).map(scores_along).collect();
+        let entry = |i: usize, j: usize| {
+            sum(nodes.iter().enumerate().map(|(n, node)| node.1 * scores[i][n] * scores[j][n]))
+        };
+        (0..size).flat_map(|i| (0..size).map(move |j| (i, j, entry(i.min(j), i.max(j))))).collect()
     }
 }

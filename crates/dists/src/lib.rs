@@ -1,36 +1,36 @@
 #![doc = include_str!("../README.md")]
 
-mod expectation;
+mod definition;
+mod elliptical;
+mod error;
 mod law;
+mod laws;
 mod mgf;
-mod probability;
+mod quadrature;
 mod residual;
 mod sampler;
+mod symmetric;
+mod tail;
 
 pub use autodiff::Real;
-pub use law::{Family, Law, Scaling};
+pub use definition::Scaling;
+pub use elliptical::Elliptical;
+pub use error::Error;
+pub use law::Law;
+pub use laws::Family;
 pub use mgf::{beta_mgf, ln_beta_mgf};
 /// The version of `rand` that [`Sampler`] works with.
 pub use rand;
 pub use residual::{Residual, Scale};
 pub use sampler::Sampler;
 
-/// An argument outside its range.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{name} is {value}, but must be {range}")]
-pub struct Error {
-    name: &'static str,
-    value: f64,
-    range: &'static str,
-}
+/// What the other scorevol crates need. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::definition::Shape;
 
-impl Error {
-    fn unless(
-        holds: bool,
-        name: &'static str,
-        value: f64,
-        range: &'static str,
-    ) -> Result<(), Self> {
-        if holds { Ok(()) } else { Err(Self { name, value, range }) }
+    /// Small symmetric matrices in any number type.
+    pub mod symmetric {
+        pub use crate::symmetric::*;
     }
 }

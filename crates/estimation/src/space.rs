@@ -226,6 +226,18 @@ impl Space {
         &self.parameters
     }
 
+    /// The lowest and the highest value that a search may give the parameter at a position.
+    #[doc(hidden)]
+    pub fn bounds(&self, position: usize) -> (f64, f64) {
+        let Parameter { mut lower, mut upper, .. } = self.parameters[position];
+        for (own, above, below) in self.constraints.iter().filter_map(Constraint::as_bounds) {
+            if own == position {
+                (lower, upper) = (lower.max(above), upper.min(below));
+            }
+        }
+        (lower, upper)
+    }
+
     /// The position of a parameter.
     pub fn position(&self, name: &str) -> Result<usize, Error> {
         position(self.parameters.iter().map(Parameter::name), name)

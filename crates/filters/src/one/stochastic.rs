@@ -43,6 +43,13 @@ impl<R: Real> StochasticVolatility<R> {
         2
     }
 
+    /// The mean and the variance of h one period later, when nothing is observed.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn transition(&self, [mean, variance]: [R; 2]) -> [R; 2] {
+        [self.phi * mean, self.phi.square() * variance + self.sigma.square()]
+    }
+
     /// The error of a row. Its squared scale is the mean of σ², were h normal.
     pub fn residual(&self, state: &[R], row: Row<R>) -> Residual<R> {
         let periods = Span::from_kind(row.kind).observed().max(1) as f64;
@@ -76,8 +83,7 @@ impl<R: Real> Step<R> for StochasticVolatility<R> {
         let gain = is_observed * state[1] / variance;
         (next[0], next[1]) = (state[0] + gain * surprise, state[1] * gain.complement());
         for _ in 0..row.kind.max(1) {
-            (next[0], next[1]) =
-                (self.phi * next[0], self.phi.square() * next[1] + self.sigma.square());
+            [next[0], next[1]] = self.transition([next[0], next[1]]);
         }
     }
 

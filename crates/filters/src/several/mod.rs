@@ -5,11 +5,9 @@
 
 mod correlation;
 mod covariance;
-mod elliptical;
 mod score;
-mod symmetric;
 
-use smallvec::SmallVec;
+use dists::internal::symmetric::{self, Small};
 
 use crate::{Real, Step};
 
@@ -18,16 +16,13 @@ pub use correlation::regimes::{Blocks, Regimes};
 pub use correlation::vcc::Vcc;
 pub use covariance::factor::FactorGarch;
 pub use covariance::garch::{Lag, Map, MultivariateGarch};
-pub use elliptical::Elliptical;
+pub use dists::Elliptical;
 pub use score::egas::Egas;
 pub use score::gas_factor::GasFactor;
 pub use score::location::Location;
 pub use score::score_factor::{CommonFactor, FactorSeries, ScoreFactor};
 #[doc(hidden)]
 pub use symmetric::{outer, rescaled, with_unit_diagonal};
-
-/// A value for each series, which for a few series stays off the heap.
-type Small<R> = SmallVec<[R; 6]>;
 
 /// The recursion of a model of several series.
 ///

@@ -1,10 +1,12 @@
 //! Small symmetric matrices in any number type.
 
-use autodiff::{dot, sum};
+use autodiff::{Real, dot, sum};
 use linalg_kit::{lower_triangle, vech_index};
 
-use super::Small;
-use crate::Real;
+use smallvec::SmallVec;
+
+/// A value for each series, which for a few series stays off the heap.
+pub type Small<R> = SmallVec<[R; 6]>;
 
 /// vech xx′.
 pub fn outer<R: Real>(x: &[R]) -> Vec<R> {
@@ -34,12 +36,12 @@ pub fn with_unit_diagonal<R: Real>(below: &[R], size: usize) -> Vec<R> {
 }
 
 /// D R D, for the diagonal D.
-pub(super) fn scaled<R: Real>(matrix: &[R], diagonal: &[R]) -> Vec<R> {
+pub fn scaled<R: Real>(matrix: &[R], diagonal: &[R]) -> Vec<R> {
     outer(diagonal).into_iter().zip(matrix).map(|(scale, &x)| scale * x).collect()
 }
 
 /// M S M′, where `row(i)` is row i of M.
-pub(super) fn congruence<'a, R: Real + 'a>(
+pub fn congruence<'a, R: Real + 'a>(
     matrix: &[R],
     size: usize,
     row: impl Fn(usize) -> &'a [R],
@@ -53,7 +55,7 @@ pub(super) fn congruence<'a, R: Real + 'a>(
 
 /// A = L D L′ with a unit lower triangular L. Unless A is positive definite, its log determinant is NaN.
 #[derive(Clone, Debug)]
-pub(super) struct Ldl<R> {
+pub struct Ldl<R> {
     /// Below the diagonal, row by row.
     lower: Small<R>,
     pivots: Small<R>,
@@ -61,7 +63,8 @@ pub(super) struct Ldl<R> {
 }
 
 impl<R: Real> Ldl<R> {
-    pub(super) fn new(matrix: &[R], size: usize) -> Self {
+    /// Factorises a matrix that is given as its `vech`.
+    pub fn new(matrix: &[R], size: usize) -> Self {
         let mut ldl =
             Self { lower: Small::new(), pivots: Small::new(), inverse_pivots: Small::new() };
         for i in 0..size {
@@ -86,20 +89,21 @@ impl<R: Real> Ldl<R> {
         (1..x.len()).for_each(|i| x[i] = less(x[i], self.row(i), x));
     }
 
-    pub(super) fn ln_determinant(&self) -> R {
+    /// ln det A.
+    pub fn ln_determinant(&self) -> R {
         sum(self.pivots.iter().map(|pivot| pivot.ln()))
     }
 
     /// x′A⁻¹x.
     #[inline(always)]
-    pub(super) fn quadratic(&self, x: &[R]) -> R {
+    pub fn quadratic(&self, x: &[R]) -> R {
         let mut x: Small<R> = x.into();
         self.forward(&mut x);
         sum(x.iter().zip(&self.inverse_pivots).map(|(x, &inverse)| x.square() * inverse))
     }
 
     /// The rows of the W with W A W′ = I.
-    pub(super) fn whitener(&self) -> Vec<Vec<R>> {
+    pub fn whitener(&self) -> Vec<Vec<R>> {
         let size = self.pivots.len();
         let column = |j: usize| {
             let mut x: Vec<R> = (0..size).map(|i| f64::from(i == j).into()).collect();
@@ -115,7 +119,7 @@ impl<R: Real> Ldl<R> {
     }
 
     /// A⁻¹, in full.
-    pub(super) fn inverse(&self) -> Vec<R> {
+    pub fn inverse(&self) -> Vec<R> {
         let (rows, size) = (self.whitener(), self.pivots.len());
         (0..size * size)
             .map(|at| sum(rows.iter().map(|row| row[at / size] * row[at % size])))

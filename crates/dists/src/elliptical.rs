@@ -2,11 +2,12 @@
 
 use std::f64::consts::{PI, TAU};
 
-use autodiff::{Information, dot};
+use autodiff::{Information, Real, dot};
 use linalg_kit::{lower_triangle, vech_index};
+use rand::{Rng, RngExt};
+use rand_distr::{ChiSquared, StandardNormal};
 
-use super::symmetric::{Ldl, congruence};
-use crate::Real;
+use crate::symmetric::{Ldl, congruence};
 
 /// A law whose density depends on the errors ε only through q = ε′H⁻¹ε.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +19,19 @@ pub struct Elliptical<R = f64> {
     peak: R,
 }
 
+impl Elliptical {
+    /// Draws uncorrelated errors of unit variance, or of unit scale if ν ≤ 2. A square root of H turns
+    /// them into errors with that covariance.
+    pub fn sample_uncorrelated<G: Rng + ?Sized>(&self, random: &mut G) -> Vec<f64> {
+        let mut size = 1.0;
+        if let Some(nu) = self.nu {
+            let divisor = if nu > 2.0 { nu - 2.0 } else { nu };
+            size = ChiSquared::new(nu).map_or(f64::NAN, |law| divisor / random.sample(law)).sqrt();
+        }
+        (0..self.series).map(|_| size * random.sample::<f64, _>(StandardNormal)).collect()
+    }
+}
+
 impl<R: Real> Elliptical<R> {
     /// The normal law, or with `nu` the t, for which H is the covariance.
     pub fn new(series: usize, nu: Option<R>) -> Self {
@@ -25,7 +39,8 @@ impl<R: Real> Elliptical<R> {
     }
 
     /// The same, with H as the scale matrix.
-    pub(super) fn unit_scale(series: usize, nu: Option<R>) -> Self {
+    #[doc(hidden)]
+    pub fn unit_scale(series: usize, nu: Option<R>) -> Self {
         Self::with_divisor(series, nu, nu.unwrap_or(R::one()))
     }
 
@@ -56,24 +71,28 @@ impl<R: Real> Elliptical<R> {
         self.peak - (ln_determinant + kernel) * 0.5
     }
 
-    pub(super) fn log_density_of(&self, errors: &[R], matrix: &[R]) -> R {
+    #[doc(hidden)]
+    pub fn log_density_of(&self, errors: &[R], matrix: &[R]) -> R {
         let ldl = Ldl::new(matrix, self.series);
         self.log_density(ldl.ln_determinant(), ldl.quadratic(errors))
     }
 
     /// −2 ∂ℓ/∂q: the weight that scores give to an observation.
     #[inline(always)]
-    pub(super) fn weight(&self, quadratic: R) -> R {
+    #[doc(hidden)]
+    pub fn weight(&self, quadratic: R) -> R {
         self.nu.map_or(R::one(), |nu| (nu + self.series as f64) / (self.divisor + quadratic))
     }
 
     /// (ν + N)/(ν + N + 2): the share of the normal law's information about the location.
-    pub(super) fn efficiency(&self) -> R {
+    #[doc(hidden)]
+    pub fn efficiency(&self) -> R {
         self.nu.map_or(R::one(), |nu| (nu + self.series as f64) / (nu + (self.series + 2) as f64))
     }
 
     /// Lange, Little and Taylor (1989), in the axes that make the scale matrix the identity.
-    pub(super) fn information(&self, errors: &[R], matrix: &[R]) -> Information<R> {
+    #[doc(hidden)]
+    pub fn information(&self, errors: &[R], matrix: &[R]) -> Information<R> {
         let (size, share) = (self.series, self.efficiency());
         let scale: Vec<R> =
             matrix.iter().map(|&x| self.nu.map_or(x, |nu| x * (self.divisor / nu))).collect();

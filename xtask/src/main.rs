@@ -1,9 +1,11 @@
 //! The project's chores: `cargo xtask --help`.
 
 mod benchmark;
+mod calibration;
 mod plain_bekk;
 mod shared;
 mod study;
+mod sweep;
 mod windows;
 
 use std::path::{Path, PathBuf};
@@ -31,6 +33,10 @@ enum Task {
     },
     /// Counts the short windows of real prices on which the best known maximum is reached
     Windows,
+    /// Backtests every one-series model on every real series, and looks for absurd forecasts
+    Sweep(sweep::Arguments),
+    /// Simulates the sizes of the backtest's tests, and the coverage of intervals at a kink
+    Calibration,
 }
 
 fn root() -> &'static Path {
@@ -43,5 +49,7 @@ fn main() -> anyhow::Result<()> {
         Task::Merge { files, output } => study::merge(&files, &output),
         Task::BenchPeers { filter } => benchmark::run(filter.as_deref()),
         Task::Windows => windows::run(),
+        Task::Sweep(arguments) => arguments.run(),
+        Task::Calibration => calibration::run(),
     }
 }

@@ -1,7 +1,7 @@
 //! Data that may not be redistributed. They are read from `../shared`, if that exists.
 
 use anyhow::{Context, Result};
-use models::{Data, Series};
+use models::{Data, Kind, Model, Series};
 
 /// A plain CSV file.
 pub(crate) struct File {
@@ -11,7 +11,10 @@ pub(crate) struct File {
 
 impl File {
     pub(crate) fn read(name: &str) -> Option<Self> {
-        let text = std::fs::read_to_string(crate::root().join("../shared").join(name)).ok()?;
+        Self::parse(&std::fs::read_to_string(crate::root().join("../shared").join(name)).ok()?)
+    }
+
+    fn parse(text: &str) -> Option<Self> {
         let mut rows = text.lines().map(|line| line.split(',').map(str::to_owned).collect());
         Some(Self { header: rows.next()?, rows: rows.collect() })
     }
@@ -31,4 +34,62 @@ impl File {
         let series = names.map(|name| self.series(name)).collect::<Result<Vec<_>>>()?;
         Ok(if are_prices { Data::from_prices(series) } else { Data::new(series) }?)
     }
+}
+
+/// The files of daily series, and whether each holds prices.
+const DAILY: [(&str, bool); 6] = [
+    ("ecb", true),
+    ("dow30", false),
+    ("stocks", true),
+    ("sp500", false),
+    ("nikkei", false),
+    ("nasdaq", false),
+];
+
+/// The returns of every daily series, as `file/column`. Without `../shared`, those are the built-in rates.
+pub(crate) fn daily_returns() -> Result<Vec<(String, Data)>> {
+    let mut all = Vec::new();
+    for (name, are_prices) in DAILY {
+        let built_in = || (name == "ecb").then(|| File::parse(models::samples::ECB)).flatten();
+        let Some(file) = File::read(&format!("data/{name}.csv")).or_else(built_in) else {
+            println!("skipped: {name}.csv is not in ../shared");
+            continue;
+        };
+        for column in &file.header[1..] {
+            let series = [file.series(column)?];
+            let data = if are_prices { Data::from_prices(series) } else { Data::new(series) }?;
+            all.push((format!("{name}/{column}"), data));
+        }
+    }
+    Ok(all)
+}
+
+/// A model from its name and options, such as `gjr dist=t integrated`.
+pub(crate) fn model(text: &str) -> Result<Model> {
+    let mut words = text.split_whitespace();
+    let mut model = Model::new(words.next().unwrap_or_default().parse()?);
+    for word in words {
+        let (name, value) = word.split_once('=').unwrap_or((word, "true"));
+        model = model.option(name, value)?;
+    }
+    Ok(model)
+}
+
+/// Every model of one series, and its main variants.
+pub(crate) fn one_series_models() -> Vec<&'static str> {
+    let plain = Kind::ALL.iter().filter(|kind| !kind.is_joint()).map(|kind| kind.name());
+    let variants = [
+        "garch dist=t",
+        "garch dist=ged",
+        "garch components=2",
+        "garch mean=arma:1,0",
+        "gjr dist=t",
+        "gjr dist=skew-t",
+        "egarch dist=t",
+        "beta-t-garch leverage",
+        "beta-t-egarch leverage",
+        "beta-t-egarch integrated",
+        "beta-t-egarch leverage components=2",
+    ];
+    plain.chain(variants).collect()
 }

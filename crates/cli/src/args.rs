@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
-use models::{Covariance, Dist, Form, Gaps, Kind, Leverage, Mean, Model, Scaling, ShortRun, Start};
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
+use models::{Kind, Model, ModelOption, OptionType};
 
 use crate::failure::Failure;
 use crate::input::{Request, read_groups};
@@ -36,105 +36,99 @@ pub(crate) struct DataArgs {
     pub(crate) sheet: Option<String>,
 }
 
-#[derive(Args, Clone, Debug, Default, PartialEq)]
-#[command(next_help_heading = "Model")]
+/// The model and its options. The flags come from the library's table of options.
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct ModelArgs {
-    /// The model: see `scorevol models` [default: beta-t-egarch]
-    #[arg(long, value_name = "NAME")]
     pub(crate) model: Vec<Kind>,
-    /// normal, t, skew-t or ged [default: t in score-driven models, otherwise normal]
-    #[arg(long)]
-    pub(crate) dist: Option<Dist>,
-    /// constant, zero, arma:P,Q, in-mean, level, level:P,Q or recursive [default: constant]
-    #[arg(long)]
-    mean: Option<Mean>,
-    /// Lags of the news and own lags [default: 1,1]
-    #[arg(long, value_name = "P,Q", value_parser = order)]
-    order: Option<(usize, usize)>,
-    /// The start-up rule: presample, first or backcast [default: presample]
-    #[arg(long, value_name = "RULE")]
-    start: Option<Start>,
-    /// Let falls move volatility more than rises; --leverage=indicator is the paper's form
-    #[arg(long, value_name = "FORM", num_args = 0..=1, require_equals = true, default_missing_value = "usual")]
-    leverage: Option<Leverage>,
-    /// Persistence 1, and no intercept
-    #[arg(long)]
-    integrated: bool,
-    /// Fractional integration
-    #[arg(long)]
-    long_memory: bool,
-    /// 2 adds a short-run component
-    #[arg(long, value_name = "N")]
-    components: Option<usize>,
-    /// What drives the short run: score, square or abs [default: score]
-    #[arg(long, value_name = "FORM")]
-    short_run: Option<ShortRun>,
-    /// A column whose previous value enters the mean; repeatable
-    #[arg(long, value_name = "COLUMN")]
+    /// The options that the library reads from text.
+    options: Vec<(&'static str, String)>,
     regressor: Vec<String>,
-    /// A column whose previous value enters the volatility equation; repeatable
-    #[arg(long, value_name = "COLUMN")]
     variance_regressor: Vec<String>,
-    /// Missing values: quasi, bind or refuse [default: quasi]
-    #[arg(long, value_name = "RULE")]
-    gaps: Option<Gaps>,
-    /// Keep only the bounds that a positive variance needs
-    #[arg(long)]
-    unrestricted: bool,
-    /// BEKK and VEC: full, diagonal or scalar [default: full for bekk, diagonal for vec]
-    #[arg(long)]
-    form: Option<Form>,
-    /// BEKK: the number of terms [default: 1]
-    #[arg(long, value_name = "K")]
-    terms: Option<usize>,
-    /// BEKK: variance targeting
-    #[arg(long)]
-    target: bool,
-    /// The number of factors [default: up to 3 for ogarch, 1 for score-factor]
-    #[arg(long, value_name = "M")]
-    factors: Option<usize>,
-    /// Correlation models: the model of each series [default: garch]
-    #[arg(long, value_name = "NAME")]
-    margin: Option<Kind>,
-    /// The margins' distribution [default: normal]
-    #[arg(long, value_name = "DIST")]
-    margin_dist: Option<Dist>,
-    /// Leverage in Beta-t margins
-    #[arg(long)]
-    margin_leverage: bool,
-    /// vcc: the lags of the sample correlation [default: the number of series]. moments: the number of autocorrelations [default: 10]
-    #[arg(long, value_name = "M")]
-    pub(crate) lags: Option<usize>,
-    /// rsdc: the number of regimes [default: 2]
-    #[arg(long, value_name = "R")]
-    regimes: Option<usize>,
-    /// rsdc and ccc: a CSV file with the columns series and group
-    #[arg(long, value_name = "FILE")]
     pub(crate) groups: Option<PathBuf>,
-    /// dcc and cdcc: the composite likelihood of adjacent pairs, for many series
-    #[arg(long)]
-    composite: bool,
-    /// egas: a score-driven correlation, for two series
-    #[arg(long)]
-    dynamic_correlation: bool,
-    /// egas: identity or inverse-fisher [default: identity]
-    #[arg(long)]
-    scaling: Option<Scaling>,
-    /// egas: keep the contraction negative
-    #[arg(long)]
-    invertible: bool,
-    /// Fix a parameter; repeatable
-    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     pub(crate) set: Vec<(String, f64)>,
-    /// sandwich, expected-sandwich, hessian, opg or information [default: sandwich]
-    #[arg(long, value_name = "ESTIMATOR")]
-    covariance: Option<Covariance>,
 }
 
-fn order(text: &str) -> Result<(usize, usize), &'static str> {
-    let parsed =
-        text.split_once(',').and_then(|(p, q)| p.trim().parse().ok().zip(q.trim().parse().ok()));
-    parsed.ok_or("expected two whole numbers, such as 2,1")
+fn flag(option: &ModelOption) -> Arg {
+    let mut help = option.help.to_owned();
+    if !option.choices.is_empty() {
+        help += &format!(" [{}]", option.choices.join(", "));
+    }
+    if let Some(default) = option.default {
+        help += &format!(" [default: {default}]");
+    }
+    let flag = Arg::new(option.name).long(option.name).help(help.clone());
+    match option.value_type {
+        OptionType::Flag => flag.num_args(0).default_missing_value("true").action(ArgAction::Set),
+        OptionType::FlagOrChoice => flag
+            .value_name("FORM")
+            .num_args(0..=1)
+            .require_equals(true)
+            .default_missing_value("true"),
+        OptionType::Count => flag.value_name("N"),
+        OptionType::Pair => flag.value_name("P,Q"),
+        OptionType::Groups => flag
+            .value_name("FILE")
+            .value_parser(value_parser!(PathBuf))
+            .help(help + ". The file has the columns series and group"),
+        OptionType::Columns => {
+            flag.value_name("COLUMN").action(ArgAction::Append).help(help + "; repeatable")
+        }
+        _ => flag.value_name("NAME"),
+    }
+}
+
+impl Args for ModelArgs {
+    fn augment_args(command: Command) -> Command {
+        let model = Arg::new("model")
+            .long("model")
+            .value_name("NAME")
+            .value_parser(|name: &str| name.parse::<Kind>())
+            .action(ArgAction::Append)
+            .help("The model: see `scorevol models` [default: beta-t-egarch]");
+        let set = Arg::new("set")
+            .long("set")
+            .value_name("NAME=VALUE")
+            .value_parser(assignment)
+            .action(ArgAction::Append)
+            .help("Fix a parameter; repeatable");
+        command
+            .next_help_heading("Model")
+            .arg(model)
+            .args(ModelOption::all().iter().map(flag))
+            .arg(set)
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+fn all<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, name: &str) -> Vec<T> {
+    matches.get_many(name).into_iter().flatten().cloned().collect()
+}
+
+impl FromArgMatches for ModelArgs {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let is_text = |option: &ModelOption| {
+            !matches!(option.value_type, OptionType::Groups | OptionType::Columns)
+        };
+        let given = |option: ModelOption| {
+            Some((option.name, matches.get_one::<String>(option.name)?.clone()))
+        };
+        Ok(Self {
+            model: all(matches, "model"),
+            options: ModelOption::all().into_iter().filter(is_text).filter_map(given).collect(),
+            regressor: all(matches, "regressor"),
+            variance_regressor: all(matches, "variance-regressor"),
+            groups: matches.get_one("groups").cloned(),
+            set: all(matches, "set"),
+        })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
+    }
 }
 
 fn assignment(text: &str) -> Result<(String, f64), &'static str> {
@@ -150,18 +144,6 @@ fn assignment(text: &str) -> Result<(String, f64), &'static str> {
     ))
 }
 
-/// Applies a builder's method if its option was given.
-fn with<T>(model: Model, option: Option<T>, method: impl FnOnce(Model, T) -> Model) -> Model {
-    match option {
-        Some(value) => method(model, value),
-        None => model,
-    }
-}
-
-fn flag(model: Model, is_given: bool, method: fn(Model) -> Model) -> Model {
-    if is_given { method(model) } else { model }
-}
-
 impl ModelArgs {
     /// The one model that is named, or the default.
     pub(crate) fn single(&self) -> Result<Model, Failure> {
@@ -173,35 +155,23 @@ impl ModelArgs {
     }
 
     pub(crate) fn applied_to(&self, mut model: Model) -> Result<Model, Failure> {
-        model = with(model, self.dist, Model::dist);
-        model = with(model, self.mean, Model::mean);
-        model = with(model, self.order, |model, (news, own)| model.order(news, own));
-        model = with(model, self.start, Model::start);
-        model = with(model, self.leverage, Model::leverage_form);
-        model = flag(model, self.integrated, Model::integrated);
-        model = flag(model, self.long_memory, Model::long_memory);
-        model = with(model, self.components, Model::components);
-        model = with(model, self.short_run, Model::short_run);
-        model = with(model, self.gaps, Model::gaps);
-        model = flag(model, self.unrestricted, Model::unrestricted);
-        model = with(model, self.covariance, Model::covariance);
-        model = with(model, self.form, Model::form);
-        model = with(model, self.terms, Model::terms);
-        model = flag(model, self.target, Model::target);
-        model = with(model, self.factors, Model::factors);
-        if self.margin.is_some() || self.margin_dist.is_some() || self.margin_leverage {
-            let margin = Model::new(self.margin.unwrap_or(Kind::Garch))
-                .dist(self.margin_dist.unwrap_or(Dist::Normal));
-            model = model.margin(flag(margin, self.margin_leverage, Model::leverage));
+        for (name, value) in &self.options {
+            model = model.option(name, value)?;
         }
-        model = with(model, self.lags, Model::lags);
-        model = with(model, self.regimes, Model::regimes);
-        model = with(model, self.groups.as_deref().map(read_groups).transpose()?, Model::groups);
-        model = flag(model, self.composite, Model::composite);
-        model = flag(model, self.dynamic_correlation, Model::dynamic_correlation);
-        model = with(model, self.scaling, Model::scaling);
-        model = flag(model, self.invertible, Model::invertible);
+        if let Some(path) = &self.groups {
+            model = model.groups(read_groups(path)?);
+        }
         Ok(self.set.iter().fold(model, |model, (name, value)| model.set(name, *value)))
+    }
+
+    fn has(&self, name: &str) -> bool {
+        self.options.iter().any(|option| option.0 == name)
+    }
+
+    /// Takes an option away from the model, for a command that gives it a meaning of its own.
+    pub(crate) fn take(&mut self, name: &str) -> Option<String> {
+        let position = self.options.iter().position(|option| option.0 == name)?;
+        Some(self.options.remove(position).1)
     }
 
     /// The first option that means something only with data.
@@ -209,9 +179,9 @@ impl ModelArgs {
         let given = [
             (!self.regressor.is_empty(), "--regressor"),
             (!self.variance_regressor.is_empty(), "--variance-regressor"),
-            (self.gaps.is_some(), "--gaps"),
-            (self.start.is_some(), "--start"),
-            (self.covariance.is_some(), "--covariance"),
+            (self.has("gaps"), "--gaps"),
+            (self.has("start"), "--start"),
+            (self.has("covariance"), "--covariance"),
         ];
         given.into_iter().find(|option| option.0).map(|option| option.1)
     }
@@ -221,7 +191,7 @@ impl ModelArgs {
             is_joint: model.kind().is_joint(),
             is_level: model.is_level(),
             series: Vec::new(),
-            built_in: if self.dynamic_correlation { 2 } else { 3 },
+            built_in: if self.has("dynamic-correlation") { 2 } else { 3 },
             regressors: self.regressor.clone(),
             variance_regressors: self.variance_regressor.clone(),
         }

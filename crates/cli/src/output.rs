@@ -8,6 +8,7 @@ use crate::failure::{Failure, Result};
 
 /// Writes to standard error. If that is closed, there is nobody left to tell.
 pub(crate) fn tell(kind: &str, text: impl Display) {
+    let text = models::spell(&text.to_string(), models::Spelling::Flags);
     _ = writeln!(std::io::stderr(), "{kind}: {text}");
 }
 

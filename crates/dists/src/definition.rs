@@ -38,6 +38,8 @@ pub(crate) trait Density<R: Real>: Copy {
     const NAMES: &'static [&'static str];
     /// Whether the density is the same at z and at −z.
     const IS_SYMMETRIC: bool;
+    /// Whether it may have a kink or a cusp at its peak.
+    const IS_PEAKED: bool = false;
 
     /// One for each name.
     fn shapes(scaling: Scaling) -> Vec<Shape>;
@@ -88,7 +90,11 @@ pub(crate) trait Density<R: Real>: Copy {
 
     /// E z² I(z < 0).
     fn lower_variance(&self) -> R {
-        if Self::IS_SYMMETRIC { self.variance() * 0.5 } else { self.expect(|z| z.negative() * z.square()) }
+        if Self::IS_SYMMETRIC {
+            self.variance() * 0.5
+        } else {
+            self.expect(|z| z.negative() * z.square())
+        }
     }
 
     /// E|z|.
@@ -99,7 +105,8 @@ pub(crate) trait Density<R: Real>: Copy {
     /// E|z|ᵖ I(z < 0) and E|z|ᵖ I(z > 0).
     fn power_moments(&self, power: R) -> [R; 2] {
         // The square root is NaN where the moment does not exist.
-        let exists = self.tail_index().map_or(R::one(), |nu| (nu - power).sqrt() / (nu - power).sqrt());
+        let exists =
+            self.tail_index().map_or(R::one(), |nu| (nu - power).sqrt() / (nu - power).sqrt());
         [1.0, -1.0].map(|sign| exists * self.expect(|z| z.abs_pow(power) * (z * sign).negative()))
     }
 
@@ -136,5 +143,8 @@ pub(crate) trait Probability {
 /// The error z, with a derivative along the location for axis 0, and along ln σ² for axis 1.
 pub(crate) fn residual_along<R: Real>(z: R, axis: usize) -> Residual<Dual<R>> {
     let rate = |own: usize| R::from(f64::from(axis == own));
-    Residual { error: Dual::new(z, -rate(0)), scale: Scale::LnSquared(Dual::new(R::zero(), rate(1))) }
+    Residual {
+        error: Dual::new(z, -rate(0)),
+        scale: Scale::LnSquared(Dual::new(R::zero(), rate(1))),
+    }
 }

@@ -48,7 +48,12 @@ impl Law {
     /// Any law, from the shapes that [`Family::shapes`] names.
     pub fn new(family: Family, scaling: Scaling, shapes: &[f64]) -> Result<Self, Error> {
         let (names, count) = (family.shapes(), shapes.len());
-        Error::unless(count == names.len(), "the number of shapes", count as f64, "that of the family")?;
+        Error::unless(
+            count == names.len(),
+            "the number of shapes",
+            count as f64,
+            "that of the family",
+        )?;
         for ((name, range), &value) in names.iter().zip(family.shape_ranges(scaling)).zip(shapes) {
             Error::unless((range.is_valid)(value), name, value, range.validity)?;
         }
@@ -73,7 +78,12 @@ impl Law {
 
     /// The mean of z below its p-quantile: minus the expected shortfall.
     pub fn tail_mean(&self, p: f64) -> Result<f64, Error> {
-        Error::unless(self.has_moment(1.0), "nu", self.nu(), "above 1, for the tail mean to exist")?;
+        Error::unless(
+            self.has_moment(1.0),
+            "nu",
+            self.nu(),
+            "above 1, for the tail mean to exist",
+        )?;
         Ok(self.partial_mean(self.quantile(p)?) / p)
     }
 

@@ -18,7 +18,11 @@ pub(crate) fn invert(tail: f64, beyond: impl Fn(f64) -> f64, density: impl Fn(f6
     for _ in 0..100 {
         let a = ln_a.exp();
         let found = beyond(a);
-        if found > tail { low = ln_a } else { high = ln_a }
+        if found > tail {
+            low = ln_a
+        } else {
+            high = ln_a
+        }
         let slope = a * density(a) / (-found * found.ln());
         let step = (target - (-found.ln()).ln()) / slope;
         // The error after such a step is its square, which is rounding.

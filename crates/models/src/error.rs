@@ -3,7 +3,8 @@
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why a request cannot be met.
+/// Why a request cannot be met. Messages name options in backticks, which [`spell`](crate::spell)
+/// turns into a front end's own form.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -24,6 +25,9 @@ pub enum Error {
         /// What is wrong.
         problem: String,
     },
+    /// The work was stopped through a [`Cancel`](crate::Cancel).
+    #[error("the work was cancelled")]
+    Cancelled,
 }
 
 impl From<estimation::Error> for Error {

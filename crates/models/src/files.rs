@@ -11,15 +11,15 @@ pub fn write_whole(path: &Path, contents: &[u8]) -> Result<()> {
         return fs::write(path, contents);
     }
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let mut draft = path.clone().into_os_string();
-    draft.push(format!(".{}.tmp", std::process::id()));
-    let mut file = fs::File::create_new(&draft)?;
-    let write = move |draft| {
-        old.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
-        file.write_all(contents)?;
-        file.sync_all()?;
-        drop(file);
-        fs::rename(draft, path)
-    };
-    write(&draft).inspect_err(|_| _ = fs::remove_file(&draft))
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+    // Made as any new file is, so that the user's umask decides its permissions.
+    let mut draft = tempfile::Builder::new()
+        .make_in(folder.unwrap_or(Path::new(".")), |name| fs::File::create_new(name))?;
+    if let Some(old) = old {
+        draft.as_file().set_permissions(old.permissions())?;
+    }
+    draft.write_all(contents)?;
+    draft.as_file().sync_all()?;
+    draft.persist(path)?;
+    Ok(())
 }

@@ -1,37 +1,52 @@
 #![doc = include_str!("../README.md")]
 
-mod affine;
-mod data;
-mod declare;
+// Each module imports only those above it.
 mod error;
-mod family;
-mod files;
-mod fit;
-mod limits;
-mod model;
-mod one;
-mod process;
-mod risk;
-mod several;
-#[cfg(test)]
-mod testing;
 
+mod affine;
+mod cancel;
+mod files;
+mod limits;
+mod spelling;
+mod table;
+mod warning;
+
+mod spec;
+
+mod data;
+
+mod process;
+
+mod fitting;
+
+mod catalogue;
+
+mod analysis;
+
+mod fit;
+
+pub use analysis::{
+    Anomaly, Backtest, BacktestRanking, Backtested, Biplot, Bootstrap, Day, Forecast, ForecastStep,
+    Impulse, Loss, Moment, Moments, Prospects, Simulation, compare_backtests,
+};
+pub use cancel::Cancel;
+pub use catalogue::Kind;
+pub use catalogue::names::*;
 pub use data::{Data, Input, Series, samples};
 pub use error::{Error, Result};
 pub use estimation::hypothesis::{Test, autocorrelations};
-pub use estimation::risk::Zone;
 pub use estimation::{Covariance, Estimate, Estimates, Matrix};
-pub use fit::{Diagnostic, Fit, Live, Ranking, Table, compare};
-pub use model::{
-    Aparch, Bekk, BetaTEgarch, BetaTGarch, Ccc, Cdcc, Dcc, Dist, Egarch, Egas, Ewma, Form,
-    FullFactor, Gaps, Garch, GasFactor, Gjr, Kind, Leverage, Mean, Model, Ogarch, Rsdc, Scaling,
-    ScoreFactor, ShortRun, Start, Sv, TLocation, Vcc, Vech,
+pub use fit::{Fit, Live, Ranking, compare};
+pub use fitting::{ModelParameter, Role};
+pub use risk::Zone;
+pub use spec::{
+    Dist, Form, Gaps, Leverage, Mean, Model, ModelOption, OptionType, Scaling, ShortRun, Start,
 };
-pub use one::{Moment, Moments};
-pub use risk::{Backtest, Backtested, Day, Forecast, ForecastStep, Loss, Prospects};
-pub use several::{Anomaly, Biplot, Bootstrap, Impulse};
+pub use spelling::{Spelling, spell};
+pub use table::{Diagnostic, Table};
+pub use warning::WarningCode;
 
-/// What the command line shares with this crate. It may change in any release.
+/// What the front ends share with this crate. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::files::write_whole;

@@ -4,6 +4,8 @@ use crate::{Error, Result};
 
 /// Lags in a mean or a volatility equation.
 pub(crate) const ORDER: usize = 24;
+/// Series in one model.
+pub(crate) const SERIES: usize = 1000;
 /// Steps of a forecast or an impulse response.
 pub(crate) const HORIZON: usize = 10_000;
 /// Simulated paths of a forecast.

@@ -3,15 +3,14 @@
 use std::path::PathBuf;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use models::{Backtested, Model};
-use serde_json::{Value, json};
+use models::{Backtest, Backtested, Model};
 
 use super::forecast::Portfolio;
 use crate::args::{DataArgs, ModelArgs};
 use crate::failure::{Failure, Result};
 use crate::fitting::Batch;
 use crate::input::{Job, Source};
-use crate::json::test_json;
+use crate::json::line;
 use crate::output::{Csv, check_output, print, tell, write_file};
 
 /// The options that `scorevol compare --window` shares.
@@ -52,65 +51,37 @@ pub(crate) struct Arguments {
 }
 
 impl Rolling {
-    pub(super) fn run(
-        &self,
-        model: &Model,
-        window: usize,
-        job: &Job,
-    ) -> models::Result<Backtested> {
-        let plan = model.backtest(window).level(self.portfolio.level()).seed(self.portfolio.seed());
-        let plan = self.refit_every.into_iter().fold(plan, models::Backtest::refit_every);
-        let plan = if self.portfolio.weights.is_empty() {
-            plan
-        } else {
-            plan.weights(&self.portfolio.weights)
-        };
-        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} fits, {eta} left")
-            .unwrap_or(ProgressStyle::default_bar());
-        let bar =
-            ProgressBar::new(0).with_style(style).with_finish(indicatif::ProgressFinish::AndClear);
-        let tested = if self.expanding { plan.expanding() } else { plan }.run_with_progress(
-            &job.data,
-            |_, total| {
-                bar.set_length(total as u64);
-                bar.inc(1);
-            },
-        )?;
-        if tested.failed_fits() > 0 {
-            tell(
-                "warning",
-                format_args!(
-                    "{}: {} fits failed, and the previous estimates were kept",
-                    tested.title(),
-                    tested.failed_fits()
-                ),
-            );
+    pub(super) fn plan(&self, model: &Model, window: usize) -> Backtest {
+        let mut plan =
+            model.backtest(window).level(self.portfolio.level()).seed(self.portfolio.seed());
+        if let Some(count) = self.refit_every {
+            plan = plan.refit_every(count);
         }
-        Ok(tested)
+        if !self.portfolio.weights.is_empty() {
+            plan = plan.weights(&self.portfolio.weights);
+        }
+        if self.expanding { plan.expanding() } else { plan }
     }
+}
 
-    pub(super) fn json(&self, model: &Model, tested: &Backtested) -> Value {
-        let (found, keys) = (
-            tested.tests(),
-            ["kupiec", "independence", "christoffersen", "dynamic_quantile", "expected_shortfall"],
-        );
-        let test = |key| {
-            (key, test_json(found.iter().find(|test| test.key == key).map(|test| &test.test)))
-        };
-        json!({
-            "model": model.kind().name(),
-            "description": tested.title(),
-            "series": tested.data().series(),
-            "level": self.portfolio.level(),
-            "forecasts": tested.days().len(),
-            "violations": tested.violations(),
-            "failed_fits": tested.failed_fits(),
-            "tests": keys.into_iter().map(test).collect::<Value>(),
-            "traffic_light": tested.traffic_light().to_string(),
-            "qlike": tested.qlike(),
-            "log_score": tested.log_score(),
-        })
+/// A progress bar for the fits, which is cleared when it is dropped.
+pub(super) fn progress() -> impl Fn(usize, usize) + Sync {
+    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} fits, {eta} left")
+        .unwrap_or(ProgressStyle::default_bar());
+    let bar =
+        ProgressBar::new(0).with_style(style).with_finish(indicatif::ProgressFinish::AndClear);
+    move |done, total| {
+        bar.set_length(total as u64);
+        bar.set_position(done as u64);
     }
+}
+
+/// Prints a backtest's warnings under a name. If no fit converged, the exit status is 1.
+pub(super) fn review(name: &str, tested: &Backtested) -> Result {
+    for warning in tested.warnings() {
+        tell("warning", format_args!("{name}: {warning}"));
+    }
+    if tested.has_converged_fit() { Ok(()) } else { Err(Failure::Reported) }
 }
 
 fn days_csv(job: &Job, tested: &Backtested) -> Result<Vec<u8>> {
@@ -144,23 +115,28 @@ impl Arguments {
                 "--output takes one backtest. Choose one column with --column".into(),
             ));
         }
-        Batch::run(jobs, |job| self.rolling.run(&model, self.window, job))?.finish(
+        let plan = self.rolling.plan(&model, self.window);
+        Batch::run(jobs, |job| plan.run_with_progress(&job.data, progress()))?.finish(
             !self.json,
             |done| {
-                done.iter().enumerate().try_for_each(|(i, (job, tested))| {
-                    self.output
-                        .iter()
-                        .try_for_each(|path| write_file(path, &days_csv(job, tested)?))?;
-                    match self.json {
-                        true => print(self.rolling.json(&model, tested)),
-                        false => print(format_args!(
-                            "{}{}\n{}: {tested}",
-                            if i > 0 { "\n" } else { "" },
-                            job.heading,
-                            job.data.series().join(", ")
-                        )),
+                let mut outcome = Ok(());
+                for (i, (job, tested)) in done.iter().enumerate() {
+                    if let Some(path) = &self.output {
+                        write_file(path, &days_csv(job, tested)?)?;
                     }
-                })
+                    let name = job.data.series().join(", ");
+                    if self.json {
+                        print(line(tested.summary()))?;
+                    } else {
+                        print(format_args!(
+                            "{}{}\n{name}: {tested}",
+                            if i > 0 { "\n" } else { "" },
+                            job.heading
+                        ))?;
+                    }
+                    outcome = review(&name, tested).and(outcome);
+                }
+                outcome
             },
         )
     }

@@ -1,7 +1,7 @@
 //! `scorevol models`
 
-use models::Kind;
-use serde_json::json;
+use models::{Kind, ModelOption};
+use serde_json::{Value, json};
 
 use crate::failure::Result;
 use crate::output::print;
@@ -20,23 +20,30 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub(crate) fn run(self) -> Result {
-        for kind in Kind::ALL {
+        let mut kinds = Kind::ALL.to_vec();
+        kinds.sort_by_key(|kind| kind.is_joint());
+        for kind in kinds {
             let options: Vec<String> = kind.options().map(|option| format!("--{option}")).collect();
-            if self.json {
-                print(json!({
-                    "model": kind.name(),
-                    "description": kind.about(),
-                    "joint": kind.is_joint(),
-                    "options": options,
-                }))?;
-            } else {
+            if !self.json {
                 print(format_args!(
                     "{kind:14} {}\n{:14} {}\n",
                     kind.about(),
                     "",
                     options.join(" ")
                 ))?;
+                continue;
             }
+            let row = |option: ModelOption| {
+                let (name, kind) = (option.name, option.value_type.to_string());
+                json!({"name": name, "type": kind, "choices": option.choices, "default": option.default, "help": option.help})
+            };
+            print(json!({
+                "model": kind.name(),
+                "description": kind.about(),
+                "joint": kind.is_joint(),
+                "options": options,
+                "option_table": kind.option_table().into_iter().map(row).collect::<Value>(),
+            }))?;
         }
         if self.json {
             Ok(())

@@ -1,15 +1,14 @@
 //! `scorevol compare`
 
 use models::internal::p_value;
-use models::{Backtested, Kind, Loss, Model, Ranking, Test};
-use serde_json::json;
+use models::{Backtest, Backtested, Error, Loss, Model, Ranking, Test, compare_backtests};
 
-use super::backtest::Rolling;
+use super::backtest::{Rolling, progress, review};
 use crate::args::{DataArgs, ModelArgs};
 use crate::failure::{Failure, Result};
 use crate::fitting::Batch;
 use crate::input::{Job, Source};
-use crate::json::{fit_json, test_json};
+use crate::json::line;
 use crate::output::{print, tell};
 
 const HELP: &str = "\
@@ -66,9 +65,9 @@ fn against(tested: &Backtested, best: &Backtested) -> [Option<Test>; 2] {
     [Loss::LogScore, Loss::Qlike].map(|loss| tested.diebold_mariano(best, loss).ok())
 }
 
-fn backtests_table(job: &Job, ranked: &[(&Model, Backtested)]) -> String {
-    let best = &ranked[0].1;
-    let width = ranked.iter().map(|(_, tested)| tested.title().len()).max().unwrap_or(0);
+fn backtests_table(job: &Job, ranked: &[Backtested]) -> String {
+    let best = &ranked[0];
+    let width = ranked.iter().map(|tested| tested.title().len()).max().unwrap_or(0);
     let mut text = format!(
         "{}\n{}: {} one-step forecasts. Each p is Diebold and Mariano's, against the first model\n\n\
          rank  {:width$}   log score        p       QLIKE        p  violations",
@@ -77,7 +76,7 @@ fn backtests_table(job: &Job, ranked: &[(&Model, Backtested)]) -> String {
         best.days().len(),
         "model"
     );
-    for ((_, tested), rank) in ranked.iter().zip(1..) {
+    for (tested, rank) in ranked.iter().zip(1..) {
         let [p, q] = against(tested, best)
             .map(|test| test.map_or(String::new(), |test| p_value(test.p_value())));
         let (title, score, qlike) = (tested.title(), tested.log_score(), tested.qlike());
@@ -85,8 +84,19 @@ fn backtests_table(job: &Job, ranked: &[(&Model, Backtested)]) -> String {
             "\n{rank:>4}  {title:width$}  {score:>10.5}  {p:>7}  {qlike:>10.5}  {q:>7}  {:>10}",
             tested.violations()
         );
+        text += if tested.has_converged_fit() { "" } else { "  did not converge" };
     }
     text
+}
+
+/// Prints why some models are missing from a ranking. Any is an exit status of 1.
+fn review_failures(failures: &[(Model, Error)]) -> Result {
+    for (model, error) in failures {
+        let options =
+            model.chosen_options().into_iter().map(|(name, value)| format!(" {name}={value}"));
+        tell("error", format_args!("{}{}: {error}", model.kind(), options.collect::<String>()));
+    }
+    if failures.is_empty() { Ok(()) } else { Err(Failure::Reported) }
 }
 
 impl Arguments {
@@ -116,33 +126,29 @@ impl Arguments {
 
     /// Ranks by log score, and tests each model against the best.
     fn rank_backtests(&self, models: &[Model], window: usize, jobs: Vec<Result<Job>>) -> Result {
-        if models.iter().any(|model| model.kind() == Kind::Sv) {
-            return Err(Failure::Usage(
-                "the quasi-likelihood of sv cannot be compared with the others".into(),
-            ));
-        }
-        let rank = |job: &Job| {
-            let test = |model| Ok((model, self.rolling.run(model, window, job)?));
-            let mut ranked = models.iter().map(test).collect::<models::Result<Vec<_>>>()?;
-            ranked.sort_by(|a, b| b.1.log_score().total_cmp(&a.1.log_score()));
-            Ok(ranked)
-        };
-        Batch::run(jobs, rank)?.finish(!self.json, |done| {
-            for (job, ranked) in done {
-                if !self.json {
-                    print(backtests_table(job, ranked))?;
-                    continue;
+        let plans: Vec<Backtest> =
+            models.iter().map(|model| self.rolling.plan(model, window)).collect();
+        Batch::run(jobs, |job| compare_backtests(&plans, &job.data, progress()))?.finish(
+            !self.json,
+            |done| {
+                let mut outcome = Ok(());
+                for (job, ranking) in done {
+                    if self.json {
+                        ranking
+                            .summaries()
+                            .into_iter()
+                            .try_for_each(|summary| print(line(summary)))?;
+                    } else {
+                        print(backtests_table(job, &ranking.backtests))?;
+                    }
+                    for tested in &ranking.backtests {
+                        outcome = review(tested.title(), tested).and(outcome);
+                    }
+                    outcome = review_failures(&ranking.failures).and(outcome);
                 }
-                for (model, tested) in ranked {
-                    let mut object = self.rolling.json(model, tested);
-                    let [score, qlike] =
-                        against(tested, &ranked[0].1).map(|t| test_json(t.as_ref()));
-                    object["diebold_mariano"] = json!({"log_score": score, "qlike": qlike});
-                    print(object)?;
-                }
-            }
-            Ok(())
-        })
+                outcome
+            },
+        )
     }
 
     pub(crate) fn run(self) -> Result {
@@ -158,7 +164,7 @@ impl Arguments {
             let mut outcome = Ok(());
             for (i, (job, ranking)) in done.iter().enumerate() {
                 if self.json {
-                    ranking.fits.iter().try_for_each(|fit| print(fit_json(fit)))?;
+                    ranking.fits.iter().try_for_each(|fit| print(line(fit.summary())))?;
                 } else {
                     print(format_args!(
                         "{}{}",
@@ -171,12 +177,8 @@ impl Arguments {
                         tell("warning", format_args!("{}: {warning}", fit.title()))
                     });
                 }
-                ranking.failures.iter().for_each(|(model, error)| {
-                    tell("error", format_args!("{}: {error}", model.kind()))
-                });
-                if !ranking.failures.is_empty()
-                    || ranking.fits.iter().any(|fit| !fit.estimates().converged())
-                {
+                outcome = review_failures(&ranking.failures).and(outcome);
+                if ranking.fits.iter().any(|fit| !fit.estimates().converged()) {
                     outcome = Err(Failure::Reported);
                 }
             }

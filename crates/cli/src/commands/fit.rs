@@ -5,7 +5,7 @@ use serde_json::json;
 
 use crate::failure::Result;
 use crate::fitting::FitArgs;
-use crate::json::fit_json;
+use crate::json::line;
 use crate::output::check_output;
 
 const HELP: &str = "\
@@ -37,7 +37,7 @@ pub(crate) struct Arguments {
 impl Arguments {
     fn text(&self, fit: &Fit) -> models::Result<String> {
         let Some(samples) = self.bootstrap else {
-            return Ok(if self.json { fit_json(fit).to_string() } else { fit.to_string() });
+            return Ok(if self.json { line(fit.summary()) } else { fit.to_string() });
         };
         let Bootstrap { p_value, failed_fits, .. } = fit.spillover_bootstrap(samples, self.seed)?;
         if !self.json {
@@ -46,10 +46,10 @@ impl Arguments {
                  from {samples} samples, of which {failed_fits} failed"
             ));
         }
-        let mut object = fit_json(fit);
+        let mut object = fit.summary();
         object["tests"]["no_spillover"]["bootstrap"] =
             json!({"p_value": p_value, "samples": samples, "failed_fits": failed_fits});
-        Ok(object.to_string())
+        Ok(line(object))
     }
 
     pub(crate) fn run(self) -> Result {

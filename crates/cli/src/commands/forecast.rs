@@ -1,12 +1,11 @@
 //! `scorevol forecast`
 
 use models::internal::significant;
-use models::{Fit, Forecast, ForecastStep, Prospects};
-use serde_json::{Value, json};
+use models::{Fit, Forecast, Prospects};
 
 use crate::failure::Result;
 use crate::fitting::FitArgs;
-use crate::json::rows_json;
+use crate::json::line;
 use crate::output::tell;
 
 /// What risk is measured for.
@@ -65,40 +64,7 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn unit(fit: &Fit) -> &'static str {
-    if fit.has_prices() { "percent log returns" } else { "the unit of the data" }
-}
-
-fn forecast_json(fit: &Fit, found: &Prospects, level: f64) -> Value {
-    let step = |step: &ForecastStep| {
-        let mut object = json!({
-            "step": step.step,
-            "mean": step.mean,
-            "variance": step.variance,
-            "volatility": step.variance.map(f64::sqrt),
-            "value_at_risk": step.value_at_risk,
-            "expected_shortfall": step.expected_shortfall,
-            "cumulative_mean": step.cumulative_mean,
-            "cumulative_variance": step.cumulative_variance,
-            "cumulative_value_at_risk": step.cumulative_value_at_risk,
-            "cumulative_expected_shortfall": step.cumulative_expected_shortfall,
-        });
-        if fit.model().kind().is_joint() {
-            (object["means"], object["covariance"]) =
-                (step.means.clone().into(), step.covariance.as_ref().map(rows_json).into());
-        }
-        object
-    };
-    json!({
-        "model": fit.model().kind().name(),
-        "series": fit.series(),
-        "origin": fit.origin(),
-        "unit": unit(fit),
-        "level": level,
-        "weights": found.weights,
-        "method": {"moments": found.moments_method, "risk": found.risk_method},
-        "steps": found.steps.iter().map(step).collect::<Value>(),
-        "warnings": ([fit.warnings(), &found.warnings].concat()),
-    })
+    fit.unit()
 }
 
 fn table(fit: &Fit, found: &Prospects, level: f64) -> String {
@@ -161,7 +127,7 @@ impl Arguments {
                 if self.resample { forecast.resampled() } else { forecast }.prospects(level)?;
             found.warnings.iter().for_each(|warning| tell("warning", warning));
             Ok(if self.json {
-                forecast_json(fit, &found, level).to_string()
+                line(fit.forecast_summary(&found))
             } else {
                 table(fit, &found, level)
             })

@@ -1,15 +1,15 @@
 //! `scorevol moments`
 
-use models::{Fit, Moments};
-use serde_json::{Value, json};
+use models::Fit;
 
 use crate::args::DataArgs;
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::fitting::{FitArgs, review};
 use crate::output::print;
 
 const HELP: &str = "\
 With --set and no data, the model is taken at those values. Otherwise it is fitted first.
+Here --lags is the number of autocorrelations, by default 10.
 
 Examples:
   scorevol moments --set omega=0 --set phi1=0.98 --set theta1=0.06 --set nu=6 --power 1
@@ -31,26 +31,14 @@ pub(crate) struct Arguments {
     fit: FitArgs,
 }
 
-fn moments_json(fit: &Fit, moments: &Moments) -> Value {
-    let Moments { variance, kurtosis, autocorrelations, power, .. } = moments;
-    json!({
-        "model": fit.model().kind().name(),
-        "series": fit.series(),
-        "variance": variance.value(),
-        "kurtosis": kurtosis.value(),
-        "power": power,
-        "autocorrelations": autocorrelations.value(),
-        "notes": {"variance": variance.note(), "kurtosis": kurtosis.note(), "autocorrelations": autocorrelations.note()},
-    })
-}
-
 impl Arguments {
     pub(crate) fn run(mut self) -> Result {
-        let lags = self.fit.model.lags.take().unwrap_or(10);
+        let lags = self.fit.model.take("lags").map_or(Ok(10), |text| text.parse());
+        let lags = lags.map_err(|_| Failure::Usage("--lags takes a whole number".into()))?;
         let text = |fit: &Fit| {
             let moments = fit.moments(self.power, lags, self.seed)?;
             Ok(if self.json {
-                moments_json(fit, &moments).to_string()
+                fit.moments_summary(&moments).to_string()
             } else {
                 format!("{}\n\n{moments}", fit.title())
             })

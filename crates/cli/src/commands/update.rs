@@ -116,12 +116,12 @@ impl Arguments {
             if are_prices && values.contains(&None) {
                 continue;
             }
-            let step = self
-                .portfolio
-                .applied_to(live.fit().forecast(1)?)
-                .prospects(self.portfolio.level())?
-                .steps
-                .remove(0);
+            let forecast = self.portfolio.applied_to(live.fit().forecast(1)?);
+            let mut found = forecast.prospects(self.portfolio.level())?;
+            for warning in &found.warnings {
+                crate::output::tell("warning", format_args!("{origin}: {warning}"));
+            }
+            let step = found.steps.remove(0);
             let numbers = [
                 Some(1.0),
                 Some(step.mean),

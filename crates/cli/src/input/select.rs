@@ -206,7 +206,11 @@ impl<'a> Source<'a> {
             data = series(column)
                 .map(|series| data.and_then(|data| data.variance_regressor(series)))?;
         }
-        let data = data.map_err(|error| places.explain(error))?;
+        let mut data = data.map_err(|error| places.explain(error))?;
+        if !places.stamps.is_empty() {
+            let places = places.clone();
+            data = data.with_labels(move |row| places.label(row));
+        }
 
         let mut heading = self.name.clone();
         if let (Some(&first), Some(&last), false) =

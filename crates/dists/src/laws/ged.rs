@@ -35,6 +35,7 @@ impl<R: Real> Ged<R> {
 impl<R: Real> Density<R> for Ged<R> {
     const NAMES: &'static [&'static str] = &["nu"];
     const IS_SYMMETRIC: bool = true;
+    const IS_PEAKED: bool = true;
 
     fn shapes(_: Scaling) -> Vec<Shape> {
         vec![Shape {

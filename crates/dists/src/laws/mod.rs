@@ -51,6 +51,12 @@ macro_rules! define {
                 match self { $(Self::$variant => $module::$type::<f64>::IS_SYMMETRIC,)* }
             }
 
+            /// Whether the density may have a kink or a cusp at its peak.
+            #[doc(hidden)]
+            pub fn is_peaked(self) -> bool {
+                match self { $(Self::$variant => $module::$type::<f64>::IS_PEAKED,)* }
+            }
+
             /// The law that is a special case or a limit of this one.
             #[doc(hidden)]
             pub fn nested(self) -> Option<Self> {

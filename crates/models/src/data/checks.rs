@@ -3,7 +3,19 @@
 use std::borrow::Cow;
 
 use super::{Data, fold};
+use crate::warning::{WarningCode, Warnings};
 use crate::{Error, Result};
+
+/// With fewer observations, asymptotic standard errors mean little.
+const SHORT: usize = 100;
+/// From this share of zeros, no continuous law fits.
+const MANY_ZEROS: f64 = 0.25;
+
+/// The share of a series' observations that are exactly zero.
+pub(crate) fn zero_share(data: &Data, series: usize) -> f64 {
+    let zeros = data.columns[series].iter().filter(|&&x| x == 0.0).count();
+    (zeros + data.observed() - data.len()) as f64 / data.observed() as f64
+}
 
 /// Refuses a sample that is too short for `free` parameters.
 pub(crate) fn check_length(data: &Data, free: usize) -> Result<()> {
@@ -19,18 +31,18 @@ pub(crate) fn check_length(data: &Data, free: usize) -> Result<()> {
 }
 
 /// Refuses data that cannot identify `free` parameters, and warns of data that barely can.
-pub(crate) fn check_sample(data: &Data, free: usize) -> Result<Vec<String>> {
+pub(crate) fn check_sample(data: &Data, free: usize) -> Result<Warnings> {
     check_length(data, free)?;
-    let (count, mut warnings) = (data.observed(), Vec::new());
+    let (count, mut warnings) = (data.observed(), Warnings::default());
     if free == 0 {
         return Ok(warnings);
     }
-    if count < 100 {
-        warnings.push(format!(
+    if count < SHORT {
+        warnings.push(WarningCode::ShortSample, format!(
             "there are only {count} observations, so estimates and standard errors are unreliable"
         ));
     }
-    for (name, column) in data.series().iter().zip(data.columns()) {
+    for (series, (name, column)) in data.series().iter().zip(data.columns()).enumerate() {
         let observed: Cow<[f64]> = match count == column.len() {
             true => column.into(),
             false => {
@@ -50,9 +62,10 @@ pub(crate) fn check_sample(data: &Data, free: usize) -> Result<Vec<String>> {
                 high - low
             )));
         }
-        let zeros = 100 * observed.iter().filter(|&&x| x == 0.0).count() / count;
-        if zeros >= 25 {
-            warnings.push(format!(
+        let share = zero_share(data, series);
+        if share >= MANY_ZEROS {
+            let zeros = (100.0 * share).floor();
+            warnings.push(WarningCode::ManyZeros, format!(
                 "{zeros}% of \"{name}\" is exactly zero, as for a pegged rate or a thinly traded stock. \
                  A continuous law fits that badly, and the likelihood may have no maximum"
             ));

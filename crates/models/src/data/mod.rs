@@ -1,21 +1,28 @@
 //! The observations that a model is fitted to.
 
 mod checks;
+mod holes;
 mod input;
+mod outliers;
 pub mod samples;
 mod series;
+mod support;
 
 use std::ops::Range;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use filters::Row;
 use filters::one::Span;
 use serde::{Deserialize, Serialize};
 
+use crate::warning::Warnings;
 use crate::{Error, Gaps, Result, limits};
-pub(crate) use checks::{check_length, check_sample};
+pub(crate) use checks::{check_length, check_sample, zero_share};
+use holes::Hole;
 pub use input::Input;
 pub use series::Series;
+pub(crate) use support::{Fault, Support};
 
 /// The names of the series and of the regressors, in the order in which a row holds them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -57,8 +64,20 @@ pub struct Data {
     source_rows: Arc<[usize]>,
     source_length: usize,
     dropped: usize,
+    holes: Arc<[Hole]>,
+    labels: Option<Labels>,
     /// The prices from which the next return starts, if the data came from prices and were not cut short.
     pub(crate) last_prices: Option<Vec<f64>>,
+}
+
+/// The user's name for each row of the series as they were given.
+#[derive(Clone)]
+struct Labels(Arc<dyn Fn(usize) -> String + Send + Sync + RefUnwindSafe>);
+
+impl std::fmt::Debug for Labels {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("Labels")
+    }
 }
 
 impl Data {
@@ -128,8 +147,44 @@ impl Data {
             source_rows: rows.into(),
             source_length: series[0].values.len(),
             last_prices: None,
+            holes: holes::find(series).into(),
+            labels: None,
             dropped: if series.len() > 1 { dropped } else { 0 },
         }
+    }
+
+    /// Names the rows of the series as they were given, usually by their dates. Warnings then use these
+    /// names in place of numbers.
+    #[must_use]
+    pub fn with_labels(
+        self,
+        label: impl Fn(usize) -> String + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        Self { labels: Some(Labels(Arc::new(label))), ..self }
+    }
+
+    fn row_label(&self, row: usize) -> String {
+        self.labels.as_ref().map_or_else(|| format!("row {}", row + 1), |labels| labels.0(row))
+    }
+
+    /// The name of an observation.
+    pub(crate) fn label(&self, observation: usize) -> String {
+        self.row_label(self.source_rows[observation])
+    }
+
+    /// What a user should know about these data, whatever the model.
+    pub(crate) fn warnings(&self, is_level: bool) -> Warnings {
+        let mut warnings = Warnings::default();
+        for (name, column) in self.series().iter().zip(self.columns()) {
+            outliers::report(name, column, is_level, |t| self.label(t), &mut warnings);
+        }
+        holes::report(&self.holes, self.series(), |row| self.row_label(row), &mut warnings);
+        warnings
+    }
+
+    /// The range of values that each series has shown.
+    pub(crate) fn support(&self) -> Support {
+        Support::of(self.columns(), |t| self.periods(t))
     }
 
     /// Adds a regressor to the mean. It has a value for each row of the series as they were given, and
@@ -199,6 +254,7 @@ impl Data {
     }
 
     /// How many periods an observation covers: usually 1, more after missing prices, and 0 if it is missing.
+    #[inline]
     pub fn periods(&self, observation: usize) -> usize {
         self.span(observation).observed()
     }
@@ -241,6 +297,8 @@ impl Data {
                 .last_prices
                 .clone()
                 .filter(|_| observations.clone().last() == self.len().checked_sub(1)),
+            holes: holes::within(&self.holes, &self.source_rows, observations.clone()).into(),
+            labels: self.labels.clone(),
             source_rows: observations.map(|t| self.source_rows[t]).collect(),
             ..*self
         }
@@ -256,10 +314,13 @@ impl Data {
             kinds,
             source_rows,
             last_prices: None,
+            holes: Arc::default(),
+            labels: self.labels.clone(),
             ..*self
         }
     }
 
+    #[inline]
     pub(crate) fn span(&self, t: usize) -> Span {
         Span::from_kind(self.kinds.get(t).copied().unwrap_or(0))
     }
@@ -269,6 +330,7 @@ impl Data {
         self.len() - self.kinds.iter().filter(|&&kind| kind == Span::Missing.kind()).count()
     }
 
+    #[inline]
     pub(crate) fn row<'a>(&self, t: usize, values: &'a mut [f64]) -> Row<'a, f64> {
         values.iter_mut().zip(&self.columns).for_each(|(value, column)| *value = column[t]);
         Row { kind: self.kinds.get(t).copied().unwrap_or(0), values }
@@ -302,12 +364,12 @@ impl Data {
             }
             (Gaps::Refuse, Some(t), _) => Err(self.error(
                 self.source_rows[t] + 1 - self.periods(t).max(1),
-                "the value is missing, and gaps are refused. Pass --gaps quasi to model them",
+                "the value is missing, and gaps are refused. `gaps=quasi` models them",
             )),
             (_, _, Some(t)) => {
                 let problem = format!("the gap before this price is over {} periods", limits::GAP);
                 Err(self
-                    .error(self.source_rows[t], problem + ". Fit each side, or pass --gaps bind"))
+                    .error(self.source_rows[t], problem + ". Fit each side, or use `gaps=bind`"))
             }
             _ => Ok(self.clone()),
         }

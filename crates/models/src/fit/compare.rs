@@ -2,42 +2,18 @@
 
 use rayon::prelude::*;
 
-use crate::{BetaTEgarch, Dist, Error, Fit, Garch, Input, Kind, Model, Result};
+use super::Fit;
+use crate::analysis::check_comparable;
+use crate::{Error, Input, Model, Result};
 
 /// Models ranked by BIC.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Ranking {
-    /// The best first.
+    /// The best first, and last those that did not converge or are degenerate.
     pub fits: Vec<Fit>,
     /// The models that could not be fitted, and why.
     pub failures: Vec<(Model, Error)>,
-}
-
-impl Model {
-    /// A spread of models that suit the returns of one asset.
-    pub fn candidates() -> Vec<Model> {
-        let t = |kind| Model::new(kind).dist(Dist::T);
-        let mut models = vec![Garch::new(), BetaTEgarch::new().leverage().components(2)];
-        models.extend(
-            [
-                Kind::Garch,
-                Kind::Gjr,
-                Kind::Egarch,
-                Kind::Aparch,
-                Kind::Ewma,
-                Kind::BetaTGarch,
-                Kind::BetaTEgarch,
-            ]
-            .map(t),
-        );
-        models.extend([t(Kind::BetaTGarch).leverage(), t(Kind::BetaTEgarch).leverage()]);
-        models.extend(
-            [Model::new(Kind::Gjr), BetaTEgarch::new().leverage()]
-                .map(|model| model.dist(Dist::SkewT)),
-        );
-        models
-    }
 }
 
 /// Fits the models in parallel, and ranks them.
@@ -49,22 +25,21 @@ impl Model {
 /// # Ok::<(), models::Error>(())
 /// ```
 pub fn compare(models: &[Model], data: impl Input) -> Result<Ranking> {
-    if models.iter().any(|model| model.kind == Kind::Sv) {
-        return Err(Error::Usage(
-            "the quasi-likelihood of sv cannot be compared with the others".into(),
-        ));
-    }
+    check_comparable(models)?;
     let data = data.to_data()?;
     let results: Vec<_> = models.par_iter().map(|model| model.fit(&data)).collect();
     let mut ranking = Ranking { fits: Vec::new(), failures: Vec::new() };
     for (model, result) in models.iter().zip(results) {
         match result {
             Ok(fit) => ranking.fits.push(fit),
-            Err(error @ Error::Usage(_)) => return Err(error),
+            Err(error @ (Error::Usage(_) | Error::Cancelled)) => return Err(error),
             Err(error) => ranking.failures.push((model.clone(), error)),
         }
     }
-    ranking.fits.sort_by(|a, b| a.bic().total_cmp(&b.bic()));
+    let is_doubtful = |fit: &Fit| !fit.estimates().converged() || fit.core.check_sound().is_err();
+    ranking
+        .fits
+        .sort_by(|a, b| is_doubtful(a).cmp(&is_doubtful(b)).then(a.bic().total_cmp(&b.bic())));
     match ranking.failures.first().filter(|_| ranking.fits.is_empty()) {
         Some((_, error)) => Err(error.clone()),
         None => Ok(ranking),

@@ -2,38 +2,38 @@
 
 use std::fmt;
 
-use estimation::internal::{p_value, significant};
+use estimation::internal::significant;
 
-use super::{Diagnostic, Fit};
+use super::Fit;
+use crate::Diagnostic;
 
 impl fmt::Debug for Fit {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("Fit")
-            .field("model", &self.model)
-            .field("estimates", &self.estimates)
-            .finish_non_exhaustive()
+        self.core.fmt(f)
     }
 }
 
 impl fmt::Display for Fit {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         writeln!(f, "{}", self.title())?;
-        if self.observations > 0 {
+        if self.core.observations > 0 {
             self.write_sample(f)?;
         }
         self.write_estimates(f)?;
-        if self.observations > 0 {
+        if self.core.observations > 0 {
             writeln!(
                 f,
                 "log-likelihood   {:.4}    AIC {:.2}    BIC {:.2}",
-                self.log_likelihood,
+                self.core.log_likelihood,
                 self.aic(),
                 self.bic()
             )?;
         }
-        if self.estimates.degrees_of_freedom() > 0 {
-            let outcome = if self.estimates.converged() { "converged" } else { "DID NOT CONVERGE" };
-            let (iterations, estimator) = (self.estimates.iterations(), self.estimates.estimator());
+        if self.core.estimates.degrees_of_freedom() > 0 {
+            let outcome =
+                if self.core.estimates.converged() { "converged" } else { "DID NOT CONVERGE" };
+            let (iterations, estimator) =
+                (self.core.estimates.iterations(), self.core.estimates.estimator());
             writeln!(
                 f,
                 "search           {outcome} in {iterations} iterations; {estimator} standard errors"
@@ -45,6 +45,9 @@ impl fmt::Display for Fit {
             }
             (Some(root), None) => writeln!(f, "persistence      {root:.5}    shocks do not fade")?,
             (None, _) => {}
+        }
+        if let Some(exponent) = self.lyapunov_exponent() {
+            writeln!(f, "Lyapunov exp.    {}", significant(exponent, 4))?;
         }
         if let Ok(contraction) = self.contraction() {
             writeln!(f, "contraction      {}", significant(contraction, 5))?;
@@ -83,16 +86,16 @@ impl Fit {
     /// With many series, their own parameters are summarised.
     fn write_estimates(&self, f: &mut fmt::Formatter) -> fmt::Result {
         if self.series().len() <= 8 {
-            return writeln!(f, "\n{}\n", self.estimates);
+            return writeln!(f, "\n{}\n", self.core.estimates);
         }
         let own = |name: &str, series: &str| {
             Some(name.strip_prefix(series)?.strip_prefix('.')?.to_owned())
         };
-        let shared = self.estimates.only(|parameter| {
+        let shared = self.core.estimates.only(|parameter| {
             self.series().iter().all(|series| own(parameter.name(), series).is_none())
         });
         let names: Vec<String> = self
-            .estimates
+            .estimates()
             .parameters()
             .iter()
             .filter_map(|parameter| own(parameter.name(), &self.series()[0]))
@@ -121,29 +124,17 @@ impl Fit {
     fn write_sample(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.series() {
             series if series.len() <= 8 => {
-                write!(f, "{}: {} observations", series.join(", "), self.observations)?
+                write!(f, "{}: {} observations", series.join(", "), self.core.observations)?
             }
-            series => write!(f, "{} series: {} observations", series.len(), self.observations)?,
+            series => {
+                write!(f, "{} series: {} observations", series.len(), self.core.observations)?
+            }
         }
-        let rule = self.model.gap_rule();
-        match self.gaps {
+        let rule = self.core.model.gap_rule();
+        match self.core.gaps {
             0 => writeln!(f),
             1 => writeln!(f, ", with 1 gap ({rule})"),
             gaps => writeln!(f, ", with {gaps} gaps ({rule})"),
         }
-    }
-}
-
-impl Diagnostic {
-    pub(crate) fn write_all(diagnostics: &[Self], f: &mut fmt::Formatter) -> fmt::Result {
-        let Some(width) = diagnostics.iter().map(|diagnostic| diagnostic.label.len()).max() else {
-            return Ok(());
-        };
-        write!(f, "\n\n{:width$}  {:>10}  {:>8}", "test", "statistic", "p-value")?;
-        for Self { label, test, .. } in diagnostics {
-            let p = p_value(test.p_value());
-            write!(f, "\n{label:width$}  {:>10.2}  {p:>8}", test.statistic())?;
-        }
-        Ok(())
     }
 }

@@ -2,11 +2,12 @@
 
 use filters::Row;
 use filters::one::Span;
-use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
+use super::Fit;
+use super::position::Position;
 use crate::data::percent_log_return;
-use crate::{Data, Error, Fit, Gaps, Matrix, Result, limits};
+use crate::{Error, Gaps, Matrix, Result, limits};
 
 /// A filter that takes new observations as they arrive, and gives the numbers of the batch filter.
 ///
@@ -24,47 +25,14 @@ use crate::{Data, Error, Fit, Gaps, Matrix, Result, limits};
 #[derive(Clone, Debug)]
 pub struct Live {
     fit: Fit,
-    next: Vec<f64>,
-}
-
-/// Where in the data a fit's state stands.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Position {
-    /// The user's name for the last observation.
-    origin: Option<String>,
-    /// The prices from which the next return starts, if the data were prices.
-    pub(super) prices: Option<Vec<f64>>,
-    /// The prices that have been missing since.
-    missing: usize,
-}
-
-impl Position {
-    pub(super) fn after(data: &Data) -> Self {
-        Self { prices: data.last_prices.clone(), ..Self::default() }
-    }
 }
 
 impl Fit {
-    /// The name that was given to the last observation, such as its date.
-    pub fn origin(&self) -> Option<&str> {
-        self.position.origin.as_deref()
-    }
-
-    /// Names the last observation. The name is saved with the fit.
-    #[must_use]
-    pub fn with_origin(mut self, origin: impl Into<String>) -> Self {
-        self.position.origin = Some(origin.into());
-        self
-    }
-
-    /// Whether the data were prices, so that [`Live::update_prices`] can go on from them.
-    pub fn has_prices(&self) -> bool {
-        self.position.prices.is_some()
-    }
-
-    pub(crate) fn without_data(&self) -> Self {
-        Self { data: None, ..self.clone() }
+    /// A filter that continues from the end of the sample.
+    pub fn filter(&self) -> Live {
+        let mut fit = self.clone();
+        fit.core.data = None;
+        Live { fit }
     }
 }
 
@@ -87,15 +55,11 @@ impl Live {
         row.iter_mut()
             .zip(last.iter())
             .for_each(|(value, &last)| *value = percent_log_return(last, *value));
-        self.advance(&row, if self.fit.model.kind.is_joint() { 1 } else { periods })?;
+        self.advance(&row, if self.fit.core.model.description.is_joint { 1 } else { periods })?;
         let Position { prices, missing, origin } = &mut self.fit.position;
         prices.iter_mut().flatten().zip(values).for_each(|(last, &price)| *last = price);
         (*missing, *origin) = (0, None);
         Ok(())
-    }
-
-    pub(super) fn new(fit: &Fit) -> Self {
-        Self { fit: fit.without_data(), next: fit.state.clone() }
     }
 
     /// Takes the next observation of a single series.
@@ -113,7 +77,7 @@ impl Live {
     }
 
     fn advance(&mut self, values: &[f64], periods: usize) -> Result<()> {
-        let Fit { model, names, process, state, .. } = &mut self.fit;
+        let crate::analysis::Fitted { model, names, .. } = &self.fit.core;
         if values.len() != names.width() {
             return Err(Error::Usage(format!(
                 "an update needs {} values, not {}",
@@ -125,7 +89,7 @@ impl Live {
             return Err(Error::Data(format!("{value} is not a finite number")));
         }
         if periods != 1 {
-            let takes_gaps = !model.kind.is_joint();
+            let takes_gaps = !model.description.is_joint;
             limits::check(
                 "the number of periods",
                 periods,
@@ -142,32 +106,30 @@ impl Live {
             (0, _) => Span::Missing,
             _ => Span::Periods(periods),
         };
-        process.advance(state, Row { kind: span.kind(), values }, &mut self.next);
-        if !process.is_valid(&self.next) {
+        if !self.fit.core.observe(Row { kind: span.kind(), values }) {
             return Err(Error::Data(
                 "after this observation, the variance would not be positive and finite".into(),
             ));
         }
-        std::mem::swap(state, &mut self.next);
         Ok(())
     }
 
     /// The next period's standard deviation of the first series.
     pub fn volatility(&self) -> f64 {
-        match self.fit.one_series() {
-            Ok(process) => process.volatility(&self.fit.state),
-            Err(_) => self.covariance()[(0, 0)].sqrt(),
+        match self.fit.core.one_series() {
+            Some(process) => process.volatility(self.fit.core.state()),
+            None => self.fit.core.marginals()[0].1,
         }
     }
 
     /// The next period's mean of each series.
     pub fn mean(&self) -> Vec<f64> {
-        self.fit.process.predict(&self.fit.state).mean
+        self.fit.core.process.predict(self.fit.core.state()).mean
     }
 
     /// The next period's covariance.
     pub fn covariance(&self) -> Matrix {
-        self.fit.process.predict(&self.fit.state).covariance
+        self.fit.core.process.predict(self.fit.core.state()).covariance
     }
 
     /// The fit at the current state, to forecast from or to save.

@@ -5,14 +5,18 @@ use std::path::Path;
 use estimation::Estimates;
 use serde::{Deserialize, Serialize};
 
-use super::{Fit, Position};
-use crate::data::Names;
-use crate::family::{self, Estimated};
+use super::Fit;
+use super::position::Position;
+use crate::analysis::Fitted;
+use crate::data::{Names, Support};
 use crate::files::write_whole;
-use crate::{Error, Model, Result};
+use crate::fitting::Estimated;
+use crate::process::Stepper;
+use crate::warning::{WarningCode, Warnings};
+use crate::{Error, Model, Result, catalogue};
 
 const FORMAT: &str = "scorevol-fit";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -29,6 +33,27 @@ struct Saved {
     gaps: usize,
     log_likelihood: f64,
     warnings: Vec<String>,
+    // Format 1 lacks the rest.
+    #[serde(default)]
+    warning_codes: Vec<WarningCode>,
+    #[serde(default)]
+    support: Option<Support>,
+    #[serde(default)]
+    lyapunov_exponent: Option<f64>,
+}
+
+impl Saved {
+    /// Brings format 1 up to date. Its fits keep the numbers that they gave.
+    fn migrate(&mut self) {
+        self.warning_codes = vec![WarningCode::Other; self.warnings.len()];
+        if !self.model.description.is_comparable {
+            self.model.options.observes_zeros = true;
+            self.warnings.push(
+                "this fit took returns of exactly zero for observations, which distorts it if there were any. Fit it again".into(),
+            );
+            self.warning_codes.push(WarningCode::ManyZeros);
+        }
+    }
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
@@ -37,32 +62,43 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 
 fn restore(document: serde_json::Value) -> Result<Fit> {
     match (document["format"].as_str(), document["version"].as_u64()) {
-        (Some(FORMAT), Some(VERSION)) => {}
+        (Some(FORMAT), Some(1..=VERSION)) => {}
         (Some(FORMAT), Some(newer)) if newer > VERSION => {
             return Err(Error::Data(format!(
-                "the fit was saved in format {newer} by a newer scorevol, and this one reads format {VERSION}"
+                "the fit was saved in format {newer} by a newer scorevol, and this one reads up to format {VERSION}"
             )));
         }
         _ => {
-            return Err(Error::Data(
-                "this is not a saved fit. `scorevol fit --save FILE` writes one".into(),
-            ));
+            return Err(Error::Data("this is not a fit that scorevol saved".into()));
         }
     }
-    let saved: Saved = serde_json::from_value(document).map_err(damaged)?;
-    let Saved { model, names, estimates, start_up, state, position, warnings, .. } = saved;
-    let Saved { observations, gaps, log_likelihood, .. } = saved;
-    let family = family::of(&model, &names).map_err(damaged)?;
-    let estimated = Estimated { estimates, constants: start_up, warnings: Vec::new() };
-    let fit = Fit::assemble(&model, &names, family.as_ref(), estimated).map_err(damaged)?;
-    let has_prices = position
-        .prices
-        .as_ref()
-        .is_none_or(|prices| prices.len() == names.series.len() && prices.iter().all(|&x| x > 0.0));
-    if state.len() != fit.state.len() || !fit.process.is_valid(&state) || !has_prices {
+    let mut saved: Saved = serde_json::from_value(document).map_err(damaged)?;
+    if saved.version == 1 {
+        saved.migrate();
+    }
+    let Saved { model, names, estimates, start_up, state, position, support, .. } = saved;
+    let estimator = catalogue::estimator(&model, &names).map_err(damaged)?;
+    let estimated = Estimated { estimates, constants: start_up, warnings: Warnings::default() };
+    let mut core = Fitted::assemble(&model, &names, estimator, estimated).map_err(damaged)?;
+    let are_prices =
+        |prices: &Vec<f64>| prices.len() == names.series.len() && prices.iter().all(|&x| x > 0.0);
+    if state.len() != core.state().len()
+        || !core.process.is_valid(&state)
+        || !position.prices.iter().all(are_prices)
+    {
         return Err(damaged("its last state does not suit the model"));
     }
-    let fit = Fit { state, position, observations, gaps, log_likelihood, warnings, ..fit };
+    if saved.warning_codes.len() != saved.warnings.len() {
+        return Err(damaged("its warnings do not match their codes"));
+    }
+    core.stepper = Stepper::new(state);
+    core.support = support.unwrap_or_else(|| Support::around(&core.marginals()));
+    core.observations = saved.observations;
+    core.gaps = saved.gaps;
+    core.log_likelihood = saved.log_likelihood;
+    core.lyapunov_exponent = saved.lyapunov_exponent;
+    core.warnings = Warnings { texts: saved.warnings, codes: saved.warning_codes };
+    let fit = Fit { core, position };
     if fit.next_volatility().iter().all(|x| x.is_finite()) {
         Ok(fit)
     } else {
@@ -75,16 +111,19 @@ impl Serialize for Fit {
         Saved {
             format: FORMAT.to_owned(),
             version: VERSION,
-            model: self.model.clone(),
-            names: self.names.clone(),
-            estimates: self.estimates.clone(),
-            start_up: self.constants.clone(),
-            state: self.state.clone(),
+            model: self.core.model.clone(),
+            names: self.core.names.clone(),
+            estimates: self.core.estimates.clone(),
+            start_up: self.core.constants.clone(),
+            state: self.core.state().to_vec(),
             position: self.position.clone(),
-            observations: self.observations,
-            gaps: self.gaps,
-            log_likelihood: self.log_likelihood,
-            warnings: self.warnings.clone(),
+            observations: self.core.observations,
+            gaps: self.core.gaps,
+            log_likelihood: self.core.log_likelihood,
+            warnings: self.warnings().to_vec(),
+            warning_codes: self.warning_codes().to_vec(),
+            support: Some(self.core.support.clone()),
+            lyapunov_exponent: self.lyapunov_exponent(),
         }
         .serialize(serializer)
     }

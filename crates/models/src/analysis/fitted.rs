@@ -1,0 +1,200 @@
+//! A model with its estimates and its last state, which every analysis starts from.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use estimation::Estimates;
+use filters::Row;
+use filters::one::Span;
+
+use crate::cancel::Interrupt;
+use crate::data::{Names, Support};
+use crate::fitting::{Estimated, Estimator, review_estimates};
+use crate::process::{OneSeries, Process, Stepper, log_likelihood, survey};
+use crate::warning::{WarningCode, Warnings};
+use crate::{Data, Error, Model, Result, catalogue, limits};
+
+/// The warnings that describe a pass over some data, and not the estimates.
+const OF_DATA: [WarningCode; 5] = [
+    WarningCode::Outlier,
+    WarningCode::SuspectData,
+    WarningCode::MissingDates,
+    WarningCode::NotInvertible,
+    WarningCode::Breakdown,
+];
+
+#[derive(Clone)]
+pub(crate) struct Fitted {
+    pub(crate) model: Model,
+    pub(crate) names: Names,
+    pub(crate) estimator: Arc<dyn Estimator>,
+    pub(crate) estimates: Estimates,
+    pub(crate) constants: Vec<f64>,
+    pub(crate) process: Arc<dyn Process>,
+    pub(crate) stepper: Stepper,
+    pub(crate) support: Support,
+    pub(crate) data: Option<Data>,
+    pub(crate) observations: usize,
+    pub(crate) gaps: usize,
+    pub(crate) log_likelihood: f64,
+    pub(crate) lyapunov_exponent: Option<f64>,
+    pub(crate) warnings: Warnings,
+    pub(crate) seconds: f64,
+}
+
+impl std::fmt::Debug for Fitted {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Fit")
+            .field("model", &self.model)
+            .field("estimates", &self.estimates)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Fitted {
+    pub(crate) fn estimate(model: &Model, data: &Data, warm: Option<&[f64]>) -> Result<Self> {
+        let clock = Instant::now();
+        let estimator = catalogue::estimator(model, &data.names)?;
+        let (gaps, data) = (data.gaps(), data.under(model.gap_rule())?);
+        let estimated = estimator.estimate(&data, warm);
+        model.interrupt.check()?;
+        let seconds = clock.elapsed().as_secs_f64();
+        let mut fitted = Self::assemble(model, &data.names, estimator, estimated?)?;
+        fitted.pass_over(data)?;
+        Ok(Self { gaps, seconds, ..fitted })
+    }
+
+    pub(crate) fn specify(model: &Model, series: usize) -> Result<Self> {
+        limits::check("the number of series", series, 1, limits::SERIES)?;
+        let names = Names::numbered(series);
+        let estimator = catalogue::estimator(model, &names)?;
+        let given = estimator.specify()?;
+        Self::assemble(model, &names, estimator, given)
+    }
+
+    /// At its first state, without data.
+    pub(crate) fn assemble(
+        model: &Model,
+        names: &Names,
+        estimator: Box<dyn Estimator>,
+        estimated: Estimated,
+    ) -> Result<Self> {
+        let Estimated { estimates, constants, mut warnings } = estimated;
+        let process = estimator.process(&estimates.values(), &constants)?;
+        review_estimates(&estimates, &mut warnings);
+        warnings.extend(process.warnings());
+        Ok(Self {
+            // The switch belongs to the fit that has just ended.
+            model: Model { interrupt: Interrupt::default(), ..model.clone() },
+            names: names.clone(),
+            estimator: estimator.into(),
+            stepper: Stepper::new(process.start()),
+            support: Support::default(),
+            log_likelihood: estimates.log_likelihood(),
+            lyapunov_exponent: None,
+            data: None,
+            observations: 0,
+            gaps: 0,
+            seconds: 0.0,
+            estimates,
+            constants,
+            process,
+            warnings,
+        })
+    }
+
+    /// Filters the data from the start, and notes what that shows.
+    fn pass_over(&mut self, data: Data) -> Result<()> {
+        let mut support = data.support();
+        support.widen(&self.support);
+        let found = survey(self.process.as_ref(), &data, &support)?;
+        let mut warnings = self.warnings.without(&OF_DATA);
+        let of_data = data.warnings(self.model.is_level());
+        // One huge value hides any clustering, so it is the cause to name.
+        if of_data.has(WarningCode::Outlier) {
+            warnings = warnings.without(&[WarningCode::NoClustering]);
+        }
+        warnings.extend(of_data);
+        warnings.extend(found.warnings);
+        self.warnings = warnings;
+        self.stepper = Stepper::new(found.state);
+        self.support = support;
+        self.lyapunov_exponent = found.lyapunov_exponent;
+        self.observations = data.observed();
+        self.data = Some(data);
+        Ok(())
+    }
+
+    pub(crate) fn apply(&self, data: &Data) -> Result<Self> {
+        let (gaps, data) = (data.gaps(), data.under(self.model.gap_rule())?);
+        let shape = |names: &Names| {
+            [&names.series, &names.regressors, &names.variance_regressors].map(Vec::len)
+        };
+        if shape(&data.names) != shape(&self.names) || data.is_empty() {
+            let [series, mean, variance] = shape(&self.names);
+            let regressors = mean + variance;
+            return Err(Error::Data(format!(
+                "the fit needs observations of {series} series and {regressors} regressors"
+            )));
+        }
+        let log_likelihood = log_likelihood(self.process.as_ref(), &data)?;
+        let mut applied = Self { gaps, log_likelihood, seconds: 0.0, ..self.clone() };
+        applied.pass_over(data)?;
+        Ok(applied)
+    }
+
+    /// Moves the state past one more row. It says whether that worked, and if not changes nothing.
+    pub(crate) fn observe(&mut self, row: Row<f64>) -> bool {
+        let is_valid = self.stepper.observe(self.process.as_ref(), row).is_ok();
+        if is_valid && Span::from_kind(row.kind) != Span::Missing {
+            self.support.observe(row.values);
+        }
+        is_valid
+    }
+
+    pub(crate) fn state(&self) -> &[f64] {
+        self.stepper.state()
+    }
+
+    /// Each series' next mean and standard deviation.
+    pub(crate) fn marginals(&self) -> Vec<(f64, f64)> {
+        let mut marginals = vec![(0.0, 0.0); self.names.series.len()];
+        self.process.marginals(self.state(), &mut marginals);
+        marginals
+    }
+
+    pub(crate) fn data(&self) -> Result<&Data> {
+        self.data
+            .as_ref()
+            .ok_or_else(|| Error::Usage("this fit has no data. Apply it to some first".into()))
+    }
+
+    /// The data, if they are those that gave the estimates.
+    pub(crate) fn own_data(&self) -> Result<&Data> {
+        let (data, fitted) = (self.data()?, self.estimates.log_likelihood());
+        if (self.log_likelihood - fitted).abs() > 1e-6 + 1e-9 * fitted.abs() {
+            return Err(Error::Usage("this needs the data that the model was fitted to".into()));
+        }
+        Ok(data)
+    }
+
+    /// The process, if it is a mean, a volatility equation and a law.
+    pub(crate) fn one_series(&self) -> Option<&OneSeries> {
+        (self.process.as_ref() as &dyn std::any::Any).downcast_ref()
+    }
+
+    pub(crate) fn half_life(&self) -> Option<f64> {
+        self.process
+            .persistence()
+            .filter(|&root| root < 1.0 - 1e-9)
+            .map(|root| 0.5_f64.ln() / root.ln())
+    }
+
+    /// Refuses to forecast from a degenerate maximum.
+    pub(crate) fn check_sound(&self) -> Result<()> {
+        match self.warnings.iter().find(|(code, _)| *code == WarningCode::Degenerate) {
+            Some((_, text)) => Err(Error::Data(format!("no forecast is given, since {text}"))),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! The test that no series' shocks or volatility move another's, in a full BEKK.
+
+use estimation::monte_carlo::Experiment;
+
+use super::fitted::Fitted;
+use crate::process::{Stepper, white_residuals};
+use crate::{Data, Error, Model, Result, Role, Series, Test, limits};
+
+/// The result of [`Fit::spillover_bootstrap`](crate::Fit::spillover_bootstrap).
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Bootstrap {
+    /// The p-value, from the samples that could be fitted.
+    pub p_value: f64,
+    /// The number of samples.
+    pub samples: usize,
+    /// Those of them that could not be fitted.
+    pub failed_fits: usize,
+}
+
+impl Fitted {
+    /// The model without spillovers, and the names of the parameters that it lacks.
+    fn null_model(&self) -> Result<(Model, Vec<String>)> {
+        let unsuited = || {
+            Error::Usage("the test of no spillover needs a full BEKK of two series or more".into())
+        };
+        let mut null = self.estimator.without_spillover().ok_or_else(unsuited)?;
+        let parameters = self.estimator.parameters(None)?.into_iter();
+        let names: Vec<String> =
+            parameters.filter(|p| p.role == Role::Spillover).map(|p| p.name).collect();
+        null.fixed.retain(|set| !names.contains(&set.0));
+        null.start_values.clear();
+        null.interrupt = self.model.interrupt.clone();
+        Ok((null, names))
+    }
+
+    pub(crate) fn spillover_test(&self) -> Result<Test> {
+        let names = self.null_model()?.1;
+        let is_free = |name: &&String| self.estimates.get(name).is_ok_and(|p| !p.is_fixed());
+        let terms: Vec<[(&str, f64); 1]> =
+            names.iter().filter(is_free).map(|name| [(name.as_str(), 1.0)]).collect();
+        Ok(self.estimates.wald(&terms.iter().map(|term| (&term[..], 0.0)).collect::<Vec<_>>())?)
+    }
+
+    pub(crate) fn spillover_bootstrap(&self, samples: usize, seed: u64) -> Result<Bootstrap> {
+        limits::check("the number of bootstrap samples", samples, 1, limits::BOOTSTRAP)?;
+        let (observed, data) = (self.spillover_test()?.statistic(), self.own_data()?);
+        let null = Self::estimate(&self.null_model()?.0, data, None)?;
+        let residuals = white_residuals(null.process.as_ref(), data)?;
+        let under_null = |name| null.estimates.get(name).map_or(0.0, |p| p.value());
+        let start: Vec<f64> =
+            self.estimates.parameters().iter().map(|p| under_null(p.name())).collect();
+        let statistic = |stream: &mut estimation::monte_carlo::Stream| {
+            self.model.interrupt.check().ok()?;
+            let mut columns = vec![Vec::new(); self.names.series.len()];
+            let mut stepper = Stepper::new(null.process.start());
+            let keep = |_, values: &[f64], _: &[f64]| {
+                for (column, &value) in columns.iter_mut().zip(values) {
+                    column.push(value);
+                }
+            };
+            null.draw_path(&mut stepper, Some(&residuals), stream, data.len(), keep).ok()?;
+            let sample = Data::new(
+                self.names.series.iter().zip(columns).map(|(name, x)| Series::new(name, x)),
+            )
+            .ok()?;
+            let fit = Self::estimate(&self.model, &sample, Some(&start))
+                .ok()
+                .filter(|fit| fit.estimates.converged())?;
+            Some(fit.spillover_test().ok()?.statistic())
+        };
+        let results = Experiment::new("spillover", samples, seed)
+            .run(|stream| vec![statistic(stream)])
+            .map_err(|error| Error::Data(error.to_string()))?;
+        self.model.interrupt.check()?;
+        let found: Vec<f64> = results.outcomes().iter().filter_map(|outcome| outcome[0]).collect();
+        if found.is_empty() {
+            return Err(Error::Data("no bootstrap sample could be fitted".into()));
+        }
+        let larger = found.iter().filter(|&&x| x >= observed).count();
+        let p_value = (1 + larger) as f64 / (1 + found.len()) as f64;
+        Ok(Bootstrap { p_value, samples, failed_fits: samples - found.len() })
+    }
+}

@@ -1,0 +1,148 @@
+//! APARCH: Ding, Granger and Engle (1993).
+
+use estimation::Coordinate;
+
+use super::gjr::Gjr;
+use super::prelude::*;
+use crate::fitting::one::parts::intercept;
+
+pub(super) static ENTRY: Entry = Entry {
+    description: Description {
+        name: "aparch",
+        title: "APARCH",
+        about: "Asymmetric GARCH in an estimated power (Ding, Granger and Engle, 1993).",
+        options: &[
+            Key::Dist,
+            Key::Mean,
+            Key::Order,
+            Key::Start,
+            Key::Integrated,
+            Key::Gaps,
+            Key::Unrestricted,
+            Key::Regressor,
+            Key::VarianceRegressor,
+        ],
+        ..Description::ONE_SERIES
+    },
+    method: Method::Equation(&Aparch),
+};
+
+/// At ±1 the news of one sign vanishes, and its power has no derivative.
+const GAMMA_LIMIT: f64 = 0.9999;
+
+struct Aparch;
+
+impl Volatility for Aparch {
+    fn declare(
+        &self,
+        variant: &Variant,
+        sample: &Sample,
+        guess: &Guess,
+        out: &mut Declaration,
+    ) -> f64 {
+        let (coefficients, powers) = if variant.restricted {
+            ((0.0, 1.0), (0.2, 4.0))
+        } else {
+            (NON_NEGATIVE, (0.01, 10.0))
+        };
+        let set = variant.model.fixed.iter().find(|set| set.0 == "delta");
+        let delta = set.map_or(
+            if guess.extension == 0.0 { 2.0 } else { 1.25 + 0.25 * guess.extension },
+            |set| set.1,
+        );
+        let memory = if variant.own_lags == 0 { 0.0 } else { guess.persistence - guess.reaction };
+        let unit = sample.variance.powf(delta / 2.0);
+        let first = out.start.len();
+        if !variant.integrated {
+            // In units of the sample's σ^δ, ω is the same at any scale and barely moves with δ.
+            let scaled = Coordinate::Power(
+                sample.variance.sqrt(),
+                out.start.len() + 1 + 2 * variant.news_lags + variant.own_lags,
+            );
+            let start = guess.variance.powf(delta / 2.0) * (1.0 - guess.reaction - memory);
+            out.add(Role::Intercept, Declaration::positive("omega", 1.0).through(scaled), start);
+        }
+        let alpha = guess.reaction * (1.0 + 0.25 * (2.0 - delta).max(0.0));
+        out.lags(Role::Reaction, "alpha", variant.news_lags, coefficients, alpha);
+        let weights = first..out.start.len();
+        out.lags(
+            Role::Asymmetry,
+            "gamma",
+            variant.news_lags,
+            (-GAMMA_LIMIT, GAMMA_LIMIT),
+            0.4 * guess.asymmetry,
+        );
+        for lag in 1..=variant.own_lags {
+            let coordinate = if variant.integrated && lag == 1 {
+                Coordinate::Implied
+            } else {
+                Coordinate::Plain
+            };
+            let beta = Parameter::new(format!("beta{lag}"))
+                .within(coefficients.0, coefficients.1)
+                .through(coordinate);
+            out.add(Role::Persistence, beta, if lag == 1 { memory } else { 0.0 });
+        }
+        if variant.own_lags == 1 {
+            out.space.fades(out.start.len() - 1, weights);
+        }
+        out.add(Role::Power, Parameter::new("delta").within(powers.0, powers.1), delta);
+        unit
+    }
+
+    fn equation<R: Real>(
+        &self,
+        variant: &Variant,
+        values: &mut Reader<R>,
+        _: &Law<R>,
+    ) -> Equation<R> {
+        let (omega, lags) = (intercept(variant, values), variant.news_lags);
+        volatility::aparch(
+            omega,
+            values.many(lags),
+            values.many(lags),
+            values.many(variant.own_lags),
+            values.one(),
+        )
+    }
+
+    /// An integrated model sets `beta1` so that Σ α E(|z| − γz)^δ + Σβ = 1.
+    fn complete<R: Real>(&self, variant: &Variant, values: &mut [R]) {
+        if !variant.integrated {
+            return;
+        }
+        let (law, lags) = (variant.law(values), variant.news_lags);
+        let delta = values.len()
+            - law.family().shapes().len()
+            - variant.names.variance_regressors.len()
+            - 1;
+        let beta = delta - variant.own_lags;
+        let [fall, rise] = law.power_moments(values[delta]);
+        let news = (beta - lags..beta).map(|gamma| {
+            let side = |sign: f64| (values[gamma] * sign + 1.0).abs_pow(values[delta]);
+            values[gamma - lags] * (side(1.0) * fall + side(-1.0) * rise)
+        });
+        values[beta] =
+            autodiff::sum(news.chain(values[beta + 1..delta].iter().copied())).complement();
+    }
+
+    fn is_rough(&self) -> bool {
+        true
+    }
+
+    fn nested(&self) -> Option<&'static dyn Volatility> {
+        Some(&Gjr)
+    }
+
+    /// GJR weighs a rise by α and a fall by α + γ. At δ = 2, these are α(1 ∓ γ)² here.
+    fn embed(&self, point: &mut Declaration) {
+        let lags: Vec<_> =
+            point.positions(Role::Reaction).zip(point.positions(Role::Asymmetry)).collect();
+        for (alpha, gamma) in lags {
+            let rise = point.start[alpha].sqrt();
+            let fall = (point.start[alpha] + point.start[gamma]).max(0.0).sqrt();
+            point.start[alpha] = (rise + fall).powi(2) / 4.0;
+            point.start[gamma] = (fall - rise) / (fall + rise + f64::MIN_POSITIVE);
+        }
+    }
+}

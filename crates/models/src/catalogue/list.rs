@@ -1,0 +1,40 @@
+//! What the list of models expands to: [`Kind`](super::Kind), and a constructor for each model.
+
+macro_rules! catalogue {
+    ($($variant:ident in $file:ident,)*) => {
+        /// Which model.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Kind {
+            $(#[doc = concat!("See [`", stringify!($variant), "`](crate::", stringify!($variant), ").")] $variant,)*
+        }
+
+        impl Kind {
+            /// Every model.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            fn entry(self) -> &'static crate::fitting::Entry {
+                match self { $(Self::$variant => &$file::ENTRY,)* }
+            }
+        }
+
+        /// A constructor for each model.
+        pub(crate) mod names {
+            $(
+                #[doc = concat!("The ", stringify!($variant), " model. [`Kind::about`](crate::Kind::about) describes it.")]
+                #[derive(Debug)]
+                #[non_exhaustive]
+                pub struct $variant;
+
+                impl $variant {
+                    /// The model with its default options.
+                    #[allow(clippy::new_ret_no_self)]
+                    pub fn new() -> crate::Model {
+                        crate::Model::new(super::Kind::$variant)
+                    }
+                }
+            )*
+        }
+    };
+}
+pub(super) use catalogue;

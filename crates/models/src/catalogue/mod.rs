@@ -1,0 +1,55 @@
+//! The catalogue. A model is its recursion in `filters`, one file here, and one line in the list below.
+
+mod list;
+mod model;
+mod prelude;
+#[cfg(test)]
+mod tests;
+
+mod aparch;
+mod bekk;
+mod beta_t_egarch;
+mod beta_t_garch;
+mod ccc;
+mod cdcc;
+mod dcc;
+mod egarch;
+mod egas;
+mod ewma;
+mod full_factor;
+mod garch;
+mod gas_factor;
+mod gjr;
+mod ogarch;
+mod rsdc;
+mod score_factor;
+mod sv;
+mod t_location;
+mod vcc;
+mod vec;
+
+pub(crate) use model::estimator;
+
+list::catalogue! {
+    Garch in garch,
+    Gjr in gjr,
+    Egarch in egarch,
+    Aparch in aparch,
+    Ewma in ewma,
+    BetaTGarch in beta_t_garch,
+    BetaTEgarch in beta_t_egarch,
+    Sv in sv,
+    Bekk in bekk,
+    Vech in vec,
+    Ogarch in ogarch,
+    FullFactor in full_factor,
+    Ccc in ccc,
+    Dcc in dcc,
+    Cdcc in cdcc,
+    Vcc in vcc,
+    Rsdc in rsdc,
+    TLocation in t_location,
+    ScoreFactor in score_factor,
+    GasFactor in gas_factor,
+    Egas in egas,
+}

@@ -1,0 +1,75 @@
+//! Runs of dates that several series lose, because one of them lacks a value.
+
+use super::series::Series;
+use crate::warning::{WarningCode, Warnings};
+
+/// Shorter runs are holidays. A run that ends the sample always matters, since it dates the forecast.
+const LONG_RUN: usize = 5;
+/// The most runs that get a warning each.
+const MOST_REPORTED: usize = 5;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Hole {
+    series: usize,
+    /// The first and the last row that it lacks.
+    rows: (usize, usize),
+    /// How many of them another series has.
+    lost: usize,
+    is_at_end: bool,
+}
+
+pub(super) fn find(series: &[Series]) -> Vec<Hole> {
+    let mut holes = Vec::new();
+    if series.len() < 2 {
+        return holes;
+    }
+    let has_any = |row: &usize| series.iter().any(|one| !one.values[*row].is_nan());
+    let rows: Vec<usize> = (0..series[0].values.len()).filter(has_any).collect();
+    for (index, one) in series.iter().enumerate() {
+        let lacks = |row: usize| one.values[row].is_nan();
+        for run in rows.chunk_by(|&a, &b| lacks(a) == lacks(b)).filter(|run| lacks(run[0])) {
+            let is_at_end = run.last() == rows.last();
+            if run.len() >= LONG_RUN || is_at_end {
+                let rows = (run[0], run[run.len() - 1]);
+                holes.push(Hole { series: index, rows, lost: run.len(), is_at_end });
+            }
+        }
+    }
+    holes.sort_by_key(|hole| (!hole.is_at_end, std::cmp::Reverse(hole.lost)));
+    holes
+}
+
+/// The holes that touch some of the observations.
+pub(super) fn within(
+    holes: &[Hole],
+    rows: &[usize],
+    mut kept: impl Iterator<Item = usize>,
+) -> Vec<Hole> {
+    let Some(first) = kept.next().filter(|_| !holes.is_empty()) else { return Vec::new() };
+    let last = kept.last().unwrap_or(first);
+    let from = if first == 0 { 0 } else { rows[first - 1] };
+    let to = if last + 1 == rows.len() { usize::MAX } else { rows[last] };
+    holes.iter().copied().filter(|hole| hole.rows.1 >= from && hole.rows.0 <= to).collect()
+}
+
+pub(super) fn report(
+    holes: &[Hole],
+    names: &[String],
+    label: impl Fn(usize) -> String,
+    warnings: &mut Warnings,
+) {
+    for hole in holes.iter().take(MOST_REPORTED) {
+        let (name, from, to) = (&names[hole.series], label(hole.rows.0), label(hole.rows.1));
+        let effect = if hole.is_at_end {
+            "the sample ends early for all series, and forecasts start from there".to_owned()
+        } else {
+            format!("these {} dates are left out for all series", hole.lost)
+        };
+        let text = format!("\"{name}\" has no values from {from} to {to}, so {effect}");
+        warnings.push(WarningCode::MissingDates, text);
+    }
+    if holes.len() > MOST_REPORTED {
+        let text = format!("{} more runs of dates are left out", holes.len() - MOST_REPORTED);
+        warnings.push(WarningCode::MissingDates, text);
+    }
+}

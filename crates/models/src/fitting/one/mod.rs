@@ -1,0 +1,20 @@
+//! Models of one series: mean × volatility equation × law.
+
+mod estimate;
+mod guess;
+mod likelihood;
+mod margin;
+mod mean;
+mod nesting;
+pub(crate) mod parts;
+mod sample;
+mod search;
+mod variant;
+mod warnings;
+
+pub(crate) use guess::Guess;
+pub(crate) use margin::Margin;
+pub(crate) use sample::Sample;
+#[cfg(test)]
+pub(crate) use variant::Term;
+pub(crate) use variant::{Variant, Volatility};

@@ -1,0 +1,101 @@
+//! Summaries of the data that scale the search and start the recursion.
+
+use std::ops::Add;
+
+use crate::data::{backcast_weights, fold};
+use crate::{Data, Mean};
+
+/// Squares are cut off at this many variances, which is five standard deviations.
+const TRIM: f64 = 25.0;
+/// Trimming changes little unless a square is this many variances.
+const WORTH_TRIMMING: f64 = 100.0;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Sample {
+    /// The mean for each period.
+    pub(crate) mean: f64,
+    pub(crate) first: f64,
+    /// That of the errors, roughly.
+    pub(crate) variance: f64,
+    /// The same, with squares cut off.
+    pub(crate) trimmed_variance: f64,
+    /// The largest squared error, in variances.
+    pub(crate) largest: f64,
+    pub(crate) backcast: f64,
+    pub(crate) periods: usize,
+    /// For each regressor, the mean of the values that are used. It stands in for the one before the sample.
+    pub(crate) regressor_means: Vec<f64>,
+    pub(crate) regressor_sizes: Vec<f64>,
+}
+
+impl Sample {
+    /// For a model without data.
+    pub(crate) fn unit(regressors: usize) -> Self {
+        let (regressor_means, regressor_sizes) = (vec![0.0; regressors], vec![1.0; regressors]);
+        let (variance, trimmed_variance, largest, backcast) = (1.0, 1.0, 1.0, 1.0);
+        Self {
+            mean: 0.0,
+            first: 0.0,
+            variance,
+            trimmed_variance,
+            largest,
+            backcast,
+            periods: 1,
+            regressor_means,
+            regressor_sizes,
+        }
+    }
+
+    pub(crate) fn new(data: &Data, form: Mean) -> Self {
+        let y = &data.columns[0];
+        let observed =
+            || (0..y.len()).map(|t| (y[t], data.periods(t) as f64)).filter(|row| row.1 > 0.0);
+        let periods = if data.kinds.is_empty() {
+            y.len()
+        } else {
+            (0..y.len()).map(|t| data.periods(t)).sum()
+        };
+        let mean = fold(y, 0.0, |y| y, f64::add) / periods as f64;
+        let first = observed().next().map_or(0.0, |(y, n)| y / n);
+        let centre = if form == Mean::Zero { 0.0 } else { mean };
+        let squares = || {
+            observed().scan(first, |last, (y, n)| {
+                let step = y / n - std::mem::replace(last, y / n);
+                Some(if form.is_level() { 0.5 * step * step } else { (y - n * centre).powi(2) / n })
+            })
+        };
+        let count = data.observed() as f64;
+        let larger = |a: f64, b: f64| if b > a { b } else { a };
+        let (total, largest) = if data.kinds.is_empty() && !form.is_level() {
+            let square = |y: f64| (y - centre).powi(2);
+            (fold(y, 0.0, square, f64::add), fold(y, 0.0, square, larger))
+        } else {
+            squares().fold((0.0, 0.0), |(total, largest), x| (total + x, larger(largest, x)))
+        };
+        let variance = if total > 0.0 { total / count } else { 1.0 };
+        let trimmed = |limit: f64| squares().map(|x| x.min(TRIM * limit)).sum::<f64>() / count;
+        let trimmed_variance =
+            if largest > WORTH_TRIMMING * variance { trimmed(trimmed(variance)) } else { variance };
+        let weighted = squares().skip(form.is_level().into()).zip(backcast_weights());
+        let (sum, weight) =
+            weighted.fold((0.0, 0.0), |(sum, weight), (x, w)| (sum + w * x, weight + w));
+
+        let used = data.columns[1..].iter().map(|column| &column[..(column.len() - 1).max(1)]);
+        let moment = |order| {
+            used.clone().map(move |x| x.iter().map(|x| x.powi(order)).sum::<f64>() / x.len() as f64)
+        };
+        Self {
+            mean,
+            first,
+            variance,
+            trimmed_variance,
+            largest: largest / variance,
+            backcast: sum / weight,
+            periods,
+            regressor_means: moment(1).collect(),
+            regressor_sizes: moment(2)
+                .map(|square| if square > 0.0 { square.sqrt() } else { 1.0 })
+                .collect(),
+        }
+    }
+}

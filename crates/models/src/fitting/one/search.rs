@@ -1,0 +1,146 @@
+//! Finding the global maximum: one search where the likelihood is sharp, and more where it is not.
+
+use autodiff::Rows;
+use estimation::{Covariance, Maximum, Problem};
+
+use super::guess::Guess;
+use super::nesting::{embed, nested_variants};
+use super::sample::Sample;
+use super::variant::{Term, Variant};
+use crate::fitting::declaration::{Declaration, Role};
+use crate::fitting::estimator::watch_for_cancel;
+use crate::{Mean, Result};
+
+/// (reaction, persistence) of daily returns. The search starts from the best of them.
+const USUAL: [(f64, f64); 3] = [(0.04, 0.995), (0.08, 0.985), (0.14, 0.95)];
+/// Starts for a likelihood that may have several maxima.
+const SPREAD: [(f64, f64); 10] = [
+    (0.01, 0.998),
+    (0.03, 0.98),
+    (0.1, 0.995),
+    (0.08, 0.9),
+    (0.25, 0.95),
+    (0.05, 0.65),
+    (0.2, 0.55),
+    (0.1, 0.12),
+    (0.6, 0.8),
+    (0.003, 0.999),
+];
+/// Those among them for a sharp likelihood with one huge error. Its other maxima either barely
+/// react to that error, or forget it quickly.
+const AROUND_OUTLIER: [usize; 4] = [0, 4, 6, 9];
+/// An error is huge if it makes up this share of the sum of squares.
+const OUTLIER_SHARE: f64 = 0.03;
+/// A fit whose persistence has a larger standard error than this counts as flat.
+const FLAT_ERROR: f64 = 0.012;
+/// The most nested models that one fit estimates for their starting values.
+const MOST_NESTED: usize = 24;
+
+pub(super) struct Search<'a> {
+    rows: &'a Rows,
+    sample: &'a Sample,
+    /// The nested models so far, each with its estimates.
+    nested: Vec<(Variant, Option<Declaration>)>,
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(rows: &'a Rows, sample: &'a Sample) -> Self {
+        Self { rows, sample, nested: Vec::new() }
+    }
+
+    fn guess(&self, (reaction, persistence): (f64, f64)) -> Guess {
+        Guess { reaction, persistence, ..Guess::usual(self.sample) }
+    }
+
+    pub(super) fn maximise(
+        &mut self,
+        variant: &Variant,
+        declared: &Declaration,
+        problem: &mut Problem,
+    ) -> Result<Maximum> {
+        let mut first = (f64::NEG_INFINITY, declared.start.clone());
+        for point in USUAL {
+            let start = variant.declare(self.sample, &self.guess(point)).start;
+            let value = problem.value(&start)?;
+            if value > first.0 {
+                first = (value, start);
+            }
+        }
+        let mut best = problem.maximise(&first.1);
+        let is_sharp = best.as_ref().is_ok_and(|found| is_sharp(variant, declared, problem, found));
+        let has_outlier = self.sample.largest > OUTLIER_SHARE * self.sample.periods as f64;
+        if problem.dimension() == 0 || (is_sharp && !has_outlier) {
+            return Ok(best?);
+        }
+        let mut starts = self.spread(variant, is_sharp);
+        for nested in nested_variants(variant) {
+            if let Some(estimates) = self.estimate_nested(&nested) {
+                starts.push(embed(self.sample, variant, &nested, &estimates));
+            }
+        }
+        for found in starts.iter().filter_map(|start| problem.maximise(start).ok()) {
+            best = Ok(best.map_or(found.clone(), |best| best.or(found)));
+        }
+        Ok(best?)
+    }
+
+    fn spread(&self, variant: &Variant, is_sharp: bool) -> Vec<Vec<f64>> {
+        let mut guesses = Vec::new();
+        for (i, point) in SPREAD.into_iter().enumerate() {
+            let (asymmetry, extension, nu) =
+                [(0.0, -1.0, 7.0), (1.5, 1.0, 12.0), (-1.0, 0.1, 4.5)][i % 3];
+            if !is_sharp || AROUND_OUTLIER.contains(&i) {
+                guesses.push(Guess { asymmetry, extension, nu, ..self.guess(point) });
+            }
+        }
+        // With no reaction at all, the variance drifts from its start-up value to a higher or a lower level.
+        let drifting = self.guess((0.0, 0.999));
+        guesses.push(Guess { variance: 3.0 * drifting.variance, ..drifting });
+        if !is_sharp {
+            guesses.push(Guess { variance: 0.1 * drifting.variance, ..drifting });
+        }
+        guesses.iter().map(|guess| variant.declare(self.sample, guess).start).collect()
+    }
+
+    fn estimate_nested(&mut self, variant: &Variant) -> Option<Declaration> {
+        if let Some((_, estimates)) = self.nested.iter().find(|known| known.0.is_same(variant)) {
+            return estimates.clone();
+        }
+        let (rows, sample) = (self.rows, self.sample);
+        let declared =
+            variant.declare(sample, &Guess::usual(sample)).fixed_where_possible(&variant.model);
+        let mut problem = variant.problem(sample, rows, &declared.space, Term::LogDensity).ok()?;
+        watch_for_cancel(&variant.model, &mut problem);
+        let slot = self.nested.len();
+        self.nested.push((variant.clone(), None));
+        let maximum = if slot < MOST_NESTED {
+            self.maximise(variant, &declared, &mut problem).ok()?
+        } else {
+            problem.maximise(&declared.start).ok()?
+        };
+        self.nested[slot].1 =
+            Some(Declaration { start: problem.values(&maximum), ..declared.clone() });
+        self.nested[slot].1.clone()
+    }
+}
+
+/// Whether the model is simple and its maximum well determined, so that no other is likely.
+fn is_sharp(
+    variant: &Variant,
+    declared: &Declaration,
+    problem: &mut Problem,
+    maximum: &Maximum,
+) -> bool {
+    let may_cancel = matches!(variant.mean, Mean::Arma(1.., 1..)) || variant.mean.is_level();
+    let is_simple = variant.news_lags.max(variant.own_lags) == 1
+        && variant.short_run.is_none()
+        && !variant.long_memory;
+    if !is_simple || may_cancel || !maximum.converged() || maximum.is_at_bound() {
+        return false;
+    }
+    let Some(persistence) = declared.positions(Role::Persistence).next() else { return false };
+    let estimates = problem.estimates(maximum, Covariance::Hessian).ok();
+    estimates
+        .and_then(|found| found.parameters()[persistence].std_error())
+        .is_some_and(|error| error < FLAT_ERROR)
+}

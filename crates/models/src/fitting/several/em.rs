@@ -1,0 +1,170 @@
+//! Hamilton's smoother, and EM as a source of starting values.
+
+use filters::Step;
+use filters::several::{Blocks, Joint, Regimes as Filter};
+use linalg_kit::{lower_triangle, vech_index};
+
+use super::spread::Spread;
+use crate::process::panel::square;
+
+/// EM only has to reach the right hill.
+const ITERATIONS: usize = 12;
+
+/// Each date's probabilities, one date after another.
+pub(crate) struct Probabilities {
+    pub(crate) predicted: Vec<f64>,
+    pub(crate) filtered: Vec<f64>,
+    pub(crate) smoothed: Vec<f64>,
+    /// The expected number of moves between each pair, column by column.
+    moves: Vec<f64>,
+    log_likelihood: f64,
+}
+
+fn row(columns: &[Vec<f64>], t: usize) -> Vec<f64> {
+    columns.iter().map(|column| column[t]).collect()
+}
+
+impl Probabilities {
+    pub(crate) fn new(filter: &Filter, columns: &[Vec<f64>]) -> Self {
+        let (count, length) = (filter.states(), columns[0].len());
+        let (mut state, mut predicted, mut filtered, mut log_likelihood) =
+            (vec![0.0; count], Vec::<f64>::new(), Vec::new(), 0.0);
+        filter.start(&mut state);
+        for t in 0..length {
+            let (given, log_density) = filter.filtered(&state, &row(columns, t));
+            predicted.extend(&state);
+            filter.predict(&given, &mut state);
+            filtered.extend(given);
+            log_likelihood += log_density;
+        }
+        // Kim (1994).
+        let (mut smoothed, mut moves) = (filtered.clone(), vec![0.0; count * count]);
+        for now in (0..length - 1).rev().map(|t| t * count) {
+            smoothed[now..now + count].fill(0.0);
+            for (at, (i, j)) in square(count).enumerate() {
+                let joint = filtered[now + i] * filter.transition(i, j) * smoothed[now + count + j]
+                    / predicted[now + count + j].max(1e-300);
+                smoothed[now + i] += joint;
+                moves[at] += joint;
+            }
+        }
+        Self { predicted, filtered, smoothed, moves, log_likelihood }
+    }
+}
+
+/// For each date, the products of the groups' scaled means, and then their sums of squares.
+fn products(blocks: &Blocks, columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    let of_date = |t| {
+        let (means, squares) = blocks.reduce(&row(columns, t));
+        filters::several::outer(&means).into_iter().chain(squares).collect()
+    };
+    (0..columns[0].len()).map(of_date).collect()
+}
+
+/// The weighted second moments, averaged over each block and rescaled to correlations.
+fn correlations(
+    blocks: &Blocks,
+    products: &[Vec<f64>],
+    weights: impl Iterator<Item = f64>,
+) -> Vec<f64> {
+    let (groups, mut totals) = (blocks.members().len(), vec![0.0; products[0].len()]);
+    products.iter().zip(weights).for_each(|(products, weight)| {
+        totals.iter_mut().zip(products).for_each(|(total, x)| *total += weight * x)
+    });
+    let (size, of_means) =
+        (|g: usize| blocks.members()[g].len() as f64, |g, h| totals[vech_index(groups, g, h)]);
+    let sum_of_squares = |g: usize| of_means(g, g) + totals[lower_triangle(groups).count() + g];
+    let correlation = |(g, h): (usize, usize)| match g == h {
+        true => (size(g) * of_means(g, g) / sum_of_squares(g) - 1.0) / (size(g) - 1.0),
+        false => of_means(g, h) / (sum_of_squares(g) * sum_of_squares(h)).sqrt(),
+    };
+    blocks.pairs().map(correlation).collect()
+}
+
+/// EM for switching correlations. Its rescaling step does not maximise, so it gives only starts.
+/// A point holds each regime's correlations, the transitions column by column, and any ν.
+pub(crate) struct Em<'a, F> {
+    columns: &'a [Vec<f64>],
+    blocks: Blocks,
+    count: usize,
+    nu: Option<f64>,
+    filter: F,
+    products: Vec<Vec<f64>>,
+}
+
+impl<'a, F: Fn(&[f64]) -> Filter> Em<'a, F> {
+    pub(crate) fn new(
+        columns: &'a [Vec<f64>],
+        blocks: Blocks,
+        count: usize,
+        nu: Option<f64>,
+        filter: F,
+    ) -> Self {
+        Self { products: products(&blocks, columns), columns, blocks, count, nu, filter }
+    }
+
+    fn weighted(&self, weight: impl Fn(usize) -> f64) -> Vec<f64> {
+        correlations(&self.blocks, &self.products, (0..self.products.len()).map(weight))
+    }
+
+    /// The point that EM reaches from these regimes, and its log-likelihood.
+    fn climb(&self, regime: impl Fn(usize) -> Vec<f64>, staying: f64) -> (f64, Vec<f64>) {
+        let count = self.count;
+        let transition =
+            |(i, j)| if i == j { staying } else { (1.0 - staying) / (count - 1) as f64 };
+        let mut point: Vec<f64> = (0..count)
+            .flat_map(regime)
+            .chain(square(count).map(transition))
+            .chain(self.nu)
+            .collect();
+        let mut value = f64::NEG_INFINITY;
+        for _ in 0..ITERATIONS {
+            let Probabilities { smoothed, moves, log_likelihood, .. } =
+                Probabilities::new(&(self.filter)(&point), self.columns);
+            let regimes = (0..count).flat_map(|k| self.weighted(|t| smoothed[t * count + k]));
+            let leaving = |i: usize| moves.iter().skip(i).step_by(count).sum::<f64>();
+            let transitions = square(count).zip(&moves).map(|((i, _), x)| x / leaving(i));
+            let next: Vec<f64> = regimes.chain(transitions).chain(self.nu).collect();
+            if !log_likelihood.is_finite() || next.iter().any(|x| !x.is_finite()) {
+                break;
+            }
+            (value, point) = (log_likelihood, next);
+        }
+        (value, point)
+    }
+
+    /// From several fixed beginnings, the best first and without near repeats.
+    pub(crate) fn usual_starts(&self) -> Vec<Vec<f64>> {
+        let (count, length) = (self.count, self.products.len());
+        let overall = self.weighted(|_| 1.0);
+        if count == 1 {
+            return vec![overall.into_iter().chain(self.nu).collect()];
+        }
+        // The regimes begin as shrunken copies of the overall correlation, or as stretches of time.
+        let shrunken = |k: usize| {
+            overall.iter().map(|rho| rho * (0.4 + 0.6 * k as f64 / (count - 1) as f64)).collect()
+        };
+        let stretch = |k: usize| self.weighted(|t| 0.05 + f64::from(t * count / length == k));
+        let mut found =
+            vec![self.climb(shrunken, 0.7), self.climb(shrunken, 0.97), self.climb(stretch, 0.99)];
+        found.sort_by(|a, b| b.0.total_cmp(&a.0));
+        found.dedup_by(|later, kept| kept.0 - later.0 < 0.5);
+        found.into_iter().map(|point| point.1).collect()
+    }
+
+    /// From regimes that each begin as a few scattered spells, and so differ in any direction.
+    pub(crate) fn spread_start(&self, spread: &mut Spread) -> Vec<f64> {
+        let length = self.products.len();
+        let staying = 1.0 - spread.in_ratio(0.01, 0.8);
+        let spell = (1.0 - staying).recip() as usize;
+        let dates = (3 * self.columns.len() + 8).max(2 * spell);
+        let mut weights = vec![vec![1.0 / length as f64; length]; self.count];
+        for weights in &mut weights {
+            for _ in 0..dates.div_ceil(spell) {
+                let first = spread.between(0.0, length as f64) as usize;
+                weights[first..length.min(first + spell)].fill(1.0);
+            }
+        }
+        self.climb(|k| self.weighted(|t| weights[k][t]), staying).1
+    }
+}

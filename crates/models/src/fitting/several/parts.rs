@@ -1,0 +1,94 @@
+//! Pieces that several joint models share.
+
+use dists::{Family, Scaling};
+use estimation::{Constraint, Parameter};
+
+use super::interface::{Flaw, JointSearch};
+use crate::Result;
+use crate::fitting::declaration::{Declaration, Role};
+use crate::fitting::estimator::check_counts;
+use crate::process::panel::{below_diagonal, entry};
+use crate::process::{JointProcess, Panel, is_not_invertible, lyapunov_exponent};
+use crate::warning::WarningCode;
+
+/// A correlation of 1 has no density.
+pub(crate) const CORRELATION_LIMIT: f64 = 0.999_999;
+/// The degrees of freedom that are usual in daily returns.
+const USUAL_DEGREES: f64 = 7.0;
+
+/// `R[2,1]` and so on, started at the sample's.
+pub(crate) fn declare_correlations(panel: &Panel, out: &mut Declaration) {
+    for (i, j) in below_diagonal(panel.size) {
+        let parameter =
+            Parameter::new(entry("R", (i, j))).within(-CORRELATION_LIMIT, CORRELATION_LIMIT);
+        out.add(
+            Role::Dependence,
+            parameter,
+            panel.moment(i, j) / (panel.deviation(i) * panel.deviation(j)),
+        );
+    }
+}
+
+/// The degrees of freedom, if the errors follow a t with unit variance.
+pub(crate) fn declare_nu(panel: &Panel, name: &str, out: &mut Declaration) {
+    if panel.has_t {
+        out.shape(name, Family::T.shape_ranges(Scaling::UnitVariance)[0], USUAL_DEGREES);
+    }
+}
+
+/// The weights a of the news and b of the past, and g of falls if that has a share in the persistence.
+/// Their sum is at most 1.
+pub(crate) fn declare_weights(
+    (a, persistence): (f64, f64),
+    falls: Option<f64>,
+    out: &mut Declaration,
+) {
+    let weight = |name| Parameter::new(name).within(0.0, f64::INFINITY);
+    let mut news = vec![(out.add(Role::Reaction, weight("a"), a), 1.0)];
+    let memory = out.add(Role::Persistence, weight("b"), persistence - a);
+    if let Some(share) = falls {
+        news.push((out.add(Role::Asymmetry, weight("g"), 0.002), share));
+    }
+    out.space.fades(memory, news.iter().map(|term| term.0));
+    news.insert(1, (memory, 1.0));
+    out.space.constrain(Constraint::at_most(news, 1.0));
+}
+
+/// (a, a + b) as they are usual in correlations.
+pub(crate) const USUAL_WEIGHTS: [(f64, f64); 3] = [(0.025, 0.99), (0.05, 0.75), (0.005, 0.995)];
+
+/// The role of an entry of a matrix: `own` on the diagonal, and `cross` off it.
+pub(crate) fn role_of((i, j): (usize, usize), own: Role, cross: Role) -> Role {
+    if i == j { own } else { cross }
+}
+
+/// The flaw of a filter in which errors grow.
+pub(crate) fn not_invertible<D: JointSearch>(
+    panel: &Panel,
+    values: &[f64],
+    columns: &[Vec<f64>],
+) -> Option<Flaw> {
+    let process = JointProcess::<D>::new(panel.clone(), values, &[]);
+    let exponent = lyapunov_exponent(&process, &panel.data(columns).ok()?)?;
+    let flaw =
+        Flaw { code: WarningCode::NotInvertible, what: "the filter is not invertible", remedy: "" };
+    is_not_invertible(exponent).then_some(flaw)
+}
+
+/// The panel with the constants of unit data.
+pub(super) fn blank<D: JointSearch>(panel: &Panel) -> Panel {
+    panel.with_constants(D::constants(panel, &panel.unit_data()))
+}
+
+pub(super) fn process<D: JointSearch>(
+    blank: &Panel,
+    means: &[f64],
+    values: &[f64],
+    constants: &[f64],
+) -> Result<JointProcess<D>> {
+    check_counts(
+        (values.len(), constants.len()),
+        (D::declare(blank).start.len(), blank.constants.len()),
+    )?;
+    Ok(JointProcess::new(blank.with_constants(constants.to_vec()), values, means))
+}

@@ -1,0 +1,191 @@
+//! The search that the models of several series share.
+//!
+//! A sharp maximum ends it. Otherwise it also starts from the nested models, and from spread-out
+//! points until they bring nothing new.
+
+use estimation::{Covariance, Maximum, Problem};
+
+use super::interface::{Flaw, JointSearch};
+use super::spread::Spread;
+use crate::Result;
+use crate::fitting::declaration::{Declaration, Role};
+use crate::process::Panel;
+use crate::warning::{WarningCode, Warnings};
+
+/// A maximum is flat if the standard error of a persistence is larger than this.
+const FLAT_ERROR: f64 = 0.012;
+/// Log-likelihoods that differ by less belong to one maximum.
+const SAME_VALUE: f64 = 0.01;
+/// The spread-out starts that are tried in any case, and how many more for each distinct maximum.
+const FEWEST_STARTS: usize = 6;
+const STARTS_PER_MAXIMUM: usize = 8;
+/// The degrees of freedom with which a t starts from the normal fit.
+const NEARLY_NORMAL: f64 = 60.0;
+
+/// The most spread-out starts. Large models get few, since each is costly and long data have one maximum.
+fn most_starts(panel: &Panel, parameters: usize) -> usize {
+    match (panel.size, parameters) {
+        (..=5, ..=16) => 48,
+        (..=10, ..=40) => 12,
+        (..=30, ..=60) => 3,
+        _ => 0,
+    }
+}
+
+/// The model's parameters, with those that are set held.
+pub(crate) fn declared<D: JointSearch>(panel: &Panel) -> Result<Declaration> {
+    D::declare(panel).fixed(&panel.model)
+}
+
+/// The maximum, and what to know about the search. One search from `warm` is enough if it converges.
+pub(crate) fn maximise<'a, D: JointSearch>(
+    panel: &'a Panel,
+    declared: &Declaration,
+    problem: &mut Problem<'a>,
+    columns: &[Vec<f64>],
+    warm: Option<&[f64]>,
+) -> Result<(Maximum, Warnings)> {
+    problem.guard(|values| D::is_allowed(panel, values) && panel.model.interrupt.check().is_ok());
+    let warm = if problem.dimension() == 0 { Some(&declared.start[..]) } else { warm };
+    if let Some(found) =
+        warm.and_then(|start| problem.maximise(start).ok()).filter(Maximum::converged)
+    {
+        return Ok((found, Warnings::default()));
+    }
+    let first = D::search(panel, problem, columns);
+    let mut found: Vec<Maximum> = first.iter().cloned().collect();
+    if let Some(start) = declared.users_start(&panel.model)? {
+        found.push(D::climb(panel, problem, &start)?);
+    }
+    let is_settled = first.as_ref().is_ok_and(|first| {
+        let values = problem.values(first);
+        is_sharp(declared, problem, first)
+            && !D::is_doubtful(panel, &values)
+            && D::flaw(panel, &values, columns).is_none()
+    });
+    if is_settled && found.len() == 1 {
+        return Ok((first?, Warnings::default()));
+    }
+    if !is_settled {
+        explore::<D>(panel, declared, problem, columns, &mut found);
+    }
+    if found.is_empty() {
+        found.push(first?);
+    }
+    Ok(choose::<D>(panel, problem, columns, found))
+}
+
+fn is_sharp(declared: &Declaration, problem: &mut Problem, maximum: &Maximum) -> bool {
+    if !maximum.converged() || maximum.is_at_bound() {
+        return false;
+    }
+    let Ok(estimates) = problem.estimates(maximum, Covariance::Hessian) else { return false };
+    let mut persistences =
+        declared.positions(Role::Persistence).map(|at| &estimates.parameters()[at]);
+    persistences
+        .all(|found| found.is_fixed() || found.std_error().is_some_and(|error| error < FLAT_ERROR))
+}
+
+/// Adds the maxima that other starts lead to.
+fn explore<D: JointSearch>(
+    panel: &Panel,
+    declared: &Declaration,
+    problem: &mut Problem,
+    columns: &[Vec<f64>],
+    found: &mut Vec<Maximum>,
+) {
+    let most = most_starts(panel, problem.dimension());
+    if most == 0 {
+        return;
+    }
+    let mut simpler = D::nested(panel);
+    if panel.has_t {
+        simpler.push(Panel { has_t: false, ..panel.clone() });
+    }
+    for simpler in simpler {
+        let Ok(estimates) = nested::<D>(&simpler, columns) else { continue };
+        let mut point = declared.clone();
+        for at in declared.positions(Role::Tail) {
+            point.start[at] = NEARLY_NORMAL;
+        }
+        point.copy_values(&estimates);
+        found.extend(D::climb(panel, problem, &point.start));
+    }
+    for index in 0..most {
+        if index >= FEWEST_STARTS + STARTS_PER_MAXIMUM * distinct(found) {
+            break;
+        }
+        let start = D::spread(panel, columns, &mut Spread::new(index as u64));
+        found.extend(D::climb(panel, problem, &start));
+    }
+}
+
+fn distinct(found: &[Maximum]) -> usize {
+    let mut values: Vec<f64> = found.iter().map(Maximum::log_likelihood).collect();
+    values.sort_by(f64::total_cmp);
+    values.dedup_by(|next, kept| *next - *kept < SAME_VALUE);
+    values.len()
+}
+
+/// The highest regular maximum, or failing that the highest point.
+fn choose<D: JointSearch>(
+    panel: &Panel,
+    problem: &Problem,
+    columns: &[Vec<f64>],
+    mut found: Vec<Maximum>,
+) -> (Maximum, Warnings) {
+    // Among equals the earliest stays, so that rounding does not decide.
+    found.sort_by_key(|maximum| -(maximum.log_likelihood() * 1e6).round() as i128);
+    let flaw = |maximum: &Maximum| D::flaw(panel, &problem.values(maximum), columns);
+    let regular = found.iter().position(|maximum| maximum.converged() && flaw(maximum).is_none());
+    let highest = found[0].log_likelihood();
+    let mut warnings = Warnings::default();
+    match regular {
+        Some(index) if found[index].log_likelihood() < highest - SAME_VALUE => {
+            let place = flaw(&found[0]).map_or("the search does not converge", |flaw| flaw.what);
+            let text = format!(
+                "this is the best regular maximum. The log-likelihood reaches {highest:.2} at a point where {place}"
+            );
+            warnings.push(WarningCode::LocalMaximum, text);
+        }
+        Some(_) => {}
+        // The pass over the data reports a filter that is not invertible, with its exponent.
+        None => {
+            if let Some(Flaw { code, what, remedy }) =
+                flaw(&found[0]).filter(|flaw| flaw.code != WarningCode::NotInvertible)
+            {
+                warnings.push(
+                    code,
+                    format!("no regular maximum was found. At the best point, {what}. {remedy}"),
+                );
+            }
+        }
+    }
+    (found.swap_remove(regular.unwrap_or(0)), warnings)
+}
+
+/// Searches from the start with the highest likelihood.
+pub(crate) fn from_best(
+    problem: &mut Problem,
+    starts: impl IntoIterator<Item = Vec<f64>>,
+) -> Result<Maximum> {
+    let mut best: Option<(f64, Vec<f64>)> = None;
+    for start in starts {
+        let value = problem.value(&start)?;
+        if best.as_ref().is_none_or(|best| value > best.0) {
+            best = Some((value, start));
+        }
+    }
+    Ok(problem.maximise_from(best.map(|best| best.1))?)
+}
+
+/// The estimates of a simpler model, as a start. It keeps the set values that it has a place for.
+pub(crate) fn nested<D: JointSearch>(panel: &Panel, columns: &[Vec<f64>]) -> Result<Declaration> {
+    let mut panel = panel.clone();
+    panel.model.start_values.clear();
+    let declared = D::declare(&panel).fixed_where_possible(&panel.model);
+    let rows = D::rows(&panel, columns);
+    let mut problem = D::problem(&panel, &rows, &declared.space)?;
+    let (maximum, _) = maximise::<D>(&panel, &declared, &mut problem, columns, None)?;
+    Ok(Declaration { start: problem.values(&maximum), ..declared.clone() })
+}

@@ -1,0 +1,58 @@
+//! The corrected DCC's target, which moves with a and b: Aielli (2013).
+
+use autodiff::{Real, Recursion, Row, Step};
+
+/// Σ z*ᵢz*ⱼ, from which one entry of the target is rescaled. The first two parameters are a and b. The
+/// state is the pair's two diagonal entries of Q, which do not depend on the target.
+pub(crate) struct PairSum {
+    pub(crate) pair: [usize; 2],
+    pub(crate) parameters: usize,
+}
+
+struct PairStep<R> {
+    weights: [R; 2],
+    pair: [usize; 2],
+}
+
+/// The next diagonal entry of Q.
+fn diagonal<R: Real>([a, b]: [R; 2], entry: R, z: R) -> R {
+    (a + b).complement() + (a * z.square() + b) * entry
+}
+
+/// z* = √Qᵢᵢ z, for one series.
+pub(crate) fn stretched(values: &[f64], residuals: &[f64]) -> Vec<f64> {
+    let stretch = |entry: &mut f64, &z: &f64| {
+        Some(z * std::mem::replace(entry, diagonal([values[0], values[1]], *entry, z)).sqrt())
+    };
+    residuals.iter().scan(1.0, stretch).collect()
+}
+
+impl Recursion for PairSum {
+    fn parameters(&self) -> usize {
+        self.parameters
+    }
+
+    fn states(&self) -> usize {
+        2
+    }
+
+    fn step<R: Real>(&self, values: &[R], _: &[R]) -> impl Step<R> {
+        PairStep { weights: [values[0], values[1]], pair: self.pair }
+    }
+}
+
+impl<R: Real> Step<R> for PairStep<R> {
+    fn start(&self, state: &mut [R]) {
+        state.fill(R::one());
+    }
+
+    fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
+        for (k, i) in self.pair.into_iter().enumerate() {
+            next[k] = diagonal(self.weights, state[k], row.values[i]);
+        }
+    }
+
+    fn log_density(&self, state: &[R], row: Row<R>) -> R {
+        (state[0] * state[1]).sqrt() * (row.values[self.pair[0]] * row.values[self.pair[1]])
+    }
+}

@@ -1,0 +1,78 @@
+//! The volatility equation as matrices: x′ = c + Ax + B × news.
+
+use estimation::Matrix;
+use filters::one::{Filter, Link};
+
+use crate::affine::Affine;
+
+pub(crate) struct Dynamics {
+    pub(crate) intercept: Vec<f64>,
+    pub(crate) own: Matrix,
+    pub(crate) news: Matrix,
+    /// The news terms' expectations at σ = 1.
+    pub(crate) news_means: Vec<f64>,
+    /// Whether news is proportional to x, as it is unless x is a logarithm.
+    pub(crate) is_multiplicative: bool,
+}
+
+impl Dynamics {
+    pub(crate) fn new(filter: &Filter) -> Self {
+        let equation = filter.equation();
+        let (states, terms) = (equation.states(), equation.terms().len());
+        let Affine { intercept, slopes } = Affine::of(states + terms, |input| {
+            let mut next = vec![0.0; states];
+            equation.apply(&input[..states], &input[states..], None, &mut next);
+            next
+        });
+        Self {
+            own: Matrix::from_fn(states, states, |i, j| slopes[(i, j)]),
+            news: Matrix::from_fn(states, terms, |i, k| slopes[(i, states + k)]),
+            news_means: filter.expected_news(1.0)[..terms].to_vec(),
+            is_multiplicative: !matches!(equation.link(), Link::Log(_)),
+            intercept,
+        }
+    }
+
+    /// A + B × news × e₁′: the random coefficient of a multiplicative equation at this news.
+    pub(crate) fn coefficient(&self, weight: f64, news: &[f64]) -> Matrix {
+        let (mut coefficient, added) = (&self.own * weight, self.news.times(news));
+        added.iter().enumerate().for_each(|(i, added)| coefficient[(i, 0)] += added);
+        coefficient
+    }
+
+    /// The matrix that moves the expected state.
+    pub(crate) fn expected(&self) -> Matrix {
+        if self.is_multiplicative {
+            self.coefficient(1.0, &self.news_means)
+        } else {
+            self.own.clone()
+        }
+    }
+
+    pub(crate) fn persistence(&self) -> Option<f64> {
+        self.expected().spectral_radius()
+    }
+
+    /// The mean of the state, if the equation is stationary.
+    pub(crate) fn long_run(&self) -> Option<Vec<f64>> {
+        let mut drift = self.intercept.clone();
+        if !self.is_multiplicative {
+            drift
+                .iter_mut()
+                .zip(self.news.times(&self.news_means))
+                .for_each(|(drift, news)| *drift += news);
+        }
+        Affine { intercept: drift, slopes: self.expected() }.fixed_point()
+    }
+
+    /// For an equation in logarithms, the effect of each news term on x, one period later and onwards.
+    pub(crate) fn impulse_responses(&self) -> impl Iterator<Item = Vec<f64>> {
+        let mut reader: Vec<f64> = (0..self.own.rows()).map(|i| f64::from(i == 0)).collect();
+        let (own, news) = (self.own.transpose(), self.news.transpose());
+        std::iter::repeat_with(move || {
+            let response = news.times(&reader);
+            reader = own.times(&reader);
+            response
+        })
+    }
+}

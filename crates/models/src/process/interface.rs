@@ -1,0 +1,163 @@
+//! A model at known parameters. Filtering, simulation and forecasting see every model through this.
+
+use estimation::Matrix;
+use estimation::monte_carlo::Stream;
+use filters::{Row, Step};
+
+use crate::warning::Warnings;
+use crate::{Data, Diagnostic, Error, Result, Table};
+
+/// The mean and the covariance of an observation.
+#[derive(Clone, Debug)]
+pub(crate) struct Prediction {
+    pub(crate) mean: Vec<f64>,
+    pub(crate) covariance: Matrix,
+}
+
+impl Prediction {
+    pub(crate) fn of_one(mean: f64, variance: f64) -> Self {
+        Self { mean: vec![mean], covariance: Matrix::from_rows(&[[variance]]) }
+    }
+}
+
+/// A forecast of one step, and the covariance of the sum of all steps so far.
+#[derive(Clone, Debug)]
+pub(crate) struct Outlook {
+    pub(crate) step: Prediction,
+    pub(crate) cumulated: Matrix,
+}
+
+impl Outlook {
+    /// For observations whose errors are uncorrelated over time.
+    pub(crate) fn uncorrelated(steps: impl Iterator<Item = Prediction>) -> Vec<Self> {
+        let mut outlooks: Vec<Self> = Vec::new();
+        for step in steps {
+            let cumulated = outlooks
+                .last()
+                .map_or(step.covariance.clone(), |last| &last.cumulated + &step.covariance);
+            outlooks.push(Self { step, cumulated });
+        }
+        outlooks
+    }
+}
+
+/// A law that is one of several scaled copies of another, at random.
+pub(crate) struct Mixture {
+    /// With unit variance.
+    pub(crate) law: dists::Law,
+    /// Each copy's probability and standard deviation.
+    pub(crate) parts: Vec<(f64, f64)>,
+}
+
+/// The state that meets the first observation.
+pub(crate) fn first_state(filter: &impl Step<f64>, length: usize) -> Vec<f64> {
+    let mut state = vec![0.0; length];
+    filter.start(&mut state);
+    state
+}
+
+/// Named paths.
+pub(crate) type Columns = Vec<(String, Vec<f64>)>;
+
+pub(crate) trait Process: std::any::Any + Send + Sync {
+    /// The model's name in print, with its options.
+    fn title(&self) -> String;
+
+    /// The state before the first observation.
+    fn start(&self) -> Vec<f64>;
+
+    fn advance(&self, state: &[f64], row: Row<f64>, next: &mut [f64]);
+
+    fn log_density(&self, state: &[f64], row: Row<f64>) -> f64;
+
+    /// Whether a state gives a proper law for the next observation.
+    fn is_valid(&self, state: &[f64]) -> bool {
+        state.iter().all(|x| x.is_finite())
+    }
+
+    fn predict(&self, state: &[f64]) -> Prediction;
+
+    /// Writes each series' next mean and standard deviation.
+    fn marginals(&self, state: &[f64], out: &mut [(f64, f64)]);
+
+    /// The distance from a series' mean to its 1% quantile, in reported standard deviations.
+    fn tail(&self, _series: usize) -> f64 {
+        let (law, spread) = self.standard_law().unwrap_or((dists::Law::normal(), 1.0));
+        law.quantile(0.01).map_or(f64::NAN, |quantile| -quantile / spread)
+    }
+
+    /// A natural unit for each entry of the state, unless the filter is linear in it.
+    fn nonlinear_units(&self) -> Option<Vec<f64>>;
+
+    /// What to do about a filter that is not invertible.
+    fn invertibility_remedy(&self) -> &'static str {
+        ""
+    }
+
+    /// Λ̂ on these data, for a model whose source reports it.
+    fn contraction(&self, _data: &Data) -> Option<Result<f64>> {
+        None
+    }
+
+    /// Λ̂ over a grid of the weights of the score and of the past.
+    fn contraction_grid(&self, _data: &Data, _alphas: &[f64], _betas: &[f64]) -> Result<Table> {
+        Err(Error::Usage(format!("there is no invertibility region for {}", self.title())))
+    }
+
+    /// Draws the next observation into `values`, and writes the state after it. Regressors are held.
+    fn draw(&self, state: &[f64], stream: &mut Stream, values: &mut [f64], next: &mut [f64]);
+
+    /// As [`Self::draw`], with given uncorrelated residuals in place of random ones.
+    fn shock(&self, state: &[f64], residuals: &[f64], values: &mut [f64], next: &mut [f64]) {
+        let Prediction { mean, covariance } = self.predict(state);
+        let errors = covariance
+            .cholesky()
+            .map_or(vec![f64::NAN; mean.len()], |root| root.factor().times(residuals));
+        for i in 0..values.len() {
+            values[i] = mean[i] + errors[i];
+        }
+        self.advance(state, Row { kind: 0, values }, next);
+    }
+
+    /// The expectation of the next state, in models of several series where it is linear.
+    fn expected(&self, _state: &[f64]) -> Option<Vec<f64>> {
+        None
+    }
+
+    /// Exact forecasts, which are infinite where the variance is.
+    fn closed_form(&self, _state: &[f64], _horizon: usize) -> Option<Vec<Outlook>> {
+        None
+    }
+
+    /// The law of any portfolio's next error, and the number that its reported volatility is at scale 1.
+    fn standard_law(&self) -> Option<(dists::Law, f64)> {
+        None
+    }
+
+    /// The law of a portfolio's next error, where it has no standard law but is a mixture.
+    fn mixture(&self, _state: &[f64], _weights: &[f64]) -> Option<Mixture> {
+        None
+    }
+
+    /// The long-run covariance of several series, if it has a closed form.
+    fn unconditional(&self) -> Option<Matrix> {
+        None
+    }
+
+    /// The mean length of a stay in each regime.
+    fn expected_durations(&self) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// The rate at which a shock fades, if it does so geometrically.
+    fn persistence(&self) -> Option<f64>;
+
+    /// One row for each observation.
+    fn paths(&self, data: &Data) -> Result<Table>;
+
+    /// Tests of the standardised residuals. Those that the sample is too short for are left out.
+    fn diagnostics(&self, data: &Data) -> Result<Vec<Diagnostic>>;
+
+    /// What a user should know about these parameters.
+    fn warnings(&self) -> Warnings;
+}

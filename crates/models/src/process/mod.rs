@@ -1,0 +1,22 @@
+//! A model at known parameters, and the one loop that steps it.
+
+pub(crate) mod contraction;
+mod dynamics;
+mod interface;
+mod joint;
+mod margins;
+pub(crate) mod moments;
+mod one;
+pub(crate) mod output;
+pub(crate) mod panel;
+mod stepper;
+mod survey;
+
+pub(crate) use dynamics::Dynamics;
+pub(crate) use interface::{Columns, Mixture, Outlook, Prediction, Process, first_state};
+pub(crate) use joint::{JointModel, JointProcess, Shareable, draw_elliptical};
+pub(crate) use margins::WithMargins;
+pub(crate) use one::{OneSeries, Traits, common_paths, residual_tests};
+pub(crate) use panel::Panel;
+pub(crate) use stepper::{Stepper, log_likelihood, run, white_residuals};
+pub(crate) use survey::{Watch, is_not_invertible, lyapunov_exponent, survey};

@@ -1,0 +1,279 @@
+//! A one-series model at known parameters.
+
+use dists::{Law, Residual};
+use estimation::Matrix;
+use estimation::hypothesis::{arch_lm, jarque_bera, ljung_box, sign_bias};
+use estimation::monte_carlo::Stream;
+use filters::one::{Filter, Link, Span};
+use filters::{Row, Step};
+use rand::RngExt;
+
+use super::dynamics::Dynamics;
+use super::interface::{Outlook, Prediction, Process, first_state};
+use super::moments::Exponential;
+use super::stepper::run;
+use crate::warning::{WarningCode, Warnings};
+use crate::{Data, Diagnostic, Result, Table};
+
+/// The lags of the tests of the residuals.
+const TEST_LAGS: usize = 10;
+/// Beyond this log variance, its exponential is near the end of the numbers.
+const LN_LIMIT: f64 = 500.0;
+
+/// What the filter does not show about a model.
+pub(crate) struct Traits {
+    pub(crate) title: String,
+    pub(crate) is_integrated: bool,
+    /// The order d of fractional integration, if it has one.
+    pub(crate) memory: Option<f64>,
+    /// The lags of an ARMA mean, which the test of the residuals allows for.
+    pub(crate) fitted_lags: usize,
+}
+
+pub(crate) struct OneSeries {
+    pub(crate) traits: Traits,
+    pub(crate) filter: Filter,
+    /// The standard deviation of z, or 1 if it has none.
+    pub(crate) spread: f64,
+    pub(crate) has_variance: bool,
+    is_logarithmic: bool,
+}
+
+impl OneSeries {
+    pub(crate) fn new(filter: Filter, traits: Traits) -> Self {
+        let has_variance = filter.law().has_moment(2.0);
+        Self {
+            traits,
+            spread: if has_variance { filter.law().variance().sqrt() } else { 1.0 },
+            has_variance,
+            is_logarithmic: matches!(filter.equation().link(), Link::Log(_)),
+            filter,
+        }
+    }
+
+    pub(crate) fn mean_and_volatility(&self, state: &[f64]) -> (f64, f64) {
+        let (mean, scale) = self.filter.predict(state);
+        (mean, scale.value() * self.spread)
+    }
+
+    pub(crate) fn volatility(&self, state: &[f64]) -> f64 {
+        self.filter.predict(state).1.value() * self.spread
+    }
+
+    /// The standardised residuals, and the sum of the logarithms of the standard deviations.
+    pub(crate) fn standardise(&self, data: &Data) -> Result<(Vec<f64>, f64)> {
+        let (mut residuals, mut total) = (Vec::with_capacity(data.len()), 0.0);
+        run(self, data, |state, row, _| {
+            let (mean, deviation) = self.mean_and_volatility(state);
+            residuals.push((row.values[0] - mean) / deviation);
+            total += deviation.ln();
+        })?;
+        Ok((residuals, total))
+    }
+
+    /// The long-run and the short-run component: of the variance, or of the log of the squared scale.
+    fn components(&self, state: &[f64]) -> Option<[f64; 2]> {
+        let (short, scale) =
+            (state[self.filter.equation().short_run()?], self.filter.predict(state).1);
+        Some([
+            if self.is_logarithmic { scale.ln_squared() } else { scale.squared() } - short,
+            short,
+        ])
+    }
+}
+
+/// The columns that every one-series model begins with, for a row with this residual.
+pub(crate) fn common_paths(row: Row<f64>, residual: Residual<f64>, spread: f64) -> [f64; 3] {
+    let z =
+        if Span::from_kind(row.kind) == Span::Missing { f64::NAN } else { residual.z() / spread };
+    [row.values[0] - residual.error, residual.scale.value() * spread, z]
+}
+
+/// The tests of the standardised residuals, and of the scores if there are any.
+pub(crate) fn residual_tests(z: &[f64], scores: &[f64], fitted_lags: usize) -> Vec<Diagnostic> {
+    let squares: Vec<f64> = z.iter().map(|z| z * z).collect();
+    let lags = TEST_LAGS + fitted_lags;
+    Diagnostic::all([
+        ("ljung_box", format!("Ljung-Box({lags}), residuals"), ljung_box(z, lags, fitted_lags)),
+        (
+            "ljung_box_squares",
+            format!("Ljung-Box({TEST_LAGS}), squares"),
+            ljung_box(&squares, TEST_LAGS, 0),
+        ),
+        (
+            "ljung_box_scores",
+            format!("Ljung-Box({TEST_LAGS}), scores"),
+            ljung_box(scores, TEST_LAGS, 0),
+        ),
+        ("arch_lm", "ARCH-LM(5)".to_owned(), arch_lm(z, 5)),
+        ("sign_bias", "sign bias".to_owned(), sign_bias(z)),
+        ("jarque_bera", "Jarque-Bera".to_owned(), jarque_bera(z)),
+    ])
+}
+
+impl Process for OneSeries {
+    fn title(&self) -> String {
+        self.traits.title.clone()
+    }
+
+    fn start(&self) -> Vec<f64> {
+        first_state(&self.filter, self.filter.states())
+    }
+
+    fn advance(&self, state: &[f64], row: Row<f64>, next: &mut [f64]) {
+        self.filter.advance(state, row, next);
+    }
+
+    fn log_density(&self, state: &[f64], row: Row<f64>) -> f64 {
+        self.filter.log_density(state, row)
+    }
+
+    fn is_valid(&self, state: &[f64]) -> bool {
+        let has_scale =
+            if self.is_logarithmic { state[0].abs() < LN_LIMIT } else { state[0] > 0.0 };
+        has_scale && state.iter().all(|x| x.is_finite())
+    }
+
+    fn predict(&self, state: &[f64]) -> Prediction {
+        let (mean, scale) = self.filter.predict(state);
+        Prediction::of_one(mean, scale.squared() * self.spread.powi(2))
+    }
+
+    fn marginals(&self, state: &[f64], out: &mut [(f64, f64)]) {
+        out[0] = self.mean_and_volatility(state);
+    }
+
+    fn nonlinear_units(&self) -> Option<Vec<f64>> {
+        (!self.filter.is_linear()).then(|| self.filter.units(&self.start()))
+    }
+
+    fn draw(&self, state: &[f64], stream: &mut Stream, values: &mut [f64], next: &mut [f64]) {
+        let (mean, scale) = self.filter.predict(state);
+        let error = scale.value() * stream.sample(self.filter.law().sampler());
+        values[0] = mean + error;
+        self.filter.advance_by(state, Residual { error, scale }, None, next);
+    }
+
+    fn shock(&self, state: &[f64], residuals: &[f64], values: &mut [f64], next: &mut [f64]) {
+        let (mean, scale) = self.filter.predict(state);
+        let error = scale.value() * self.spread * residuals[0];
+        values[0] = mean + error;
+        self.filter.advance_by(state, Residual { error, scale }, None, next);
+    }
+
+    /// The expected variance is linear in the state, or its logarithm is a sum of independent news, whose
+    /// generating functions multiply. Neither holds for APARCH, and a mean must be linear in the errors.
+    fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<Outlook>> {
+        let filter = &self.filter;
+        if !filter.mean().is_linear()
+            || matches!(filter.equation().link(), Link::Power(power) if power != 2.0)
+        {
+            return None;
+        }
+        let (exponential, dynamics) = (Exponential::new(filter, None), Dynamics::new(filter));
+        let (mut state, mut next, mut ln_factor) = (state.to_vec(), state.to_vec(), 0.0_f64);
+        let (mut means, mut variances) = (Vec::new(), Vec::new());
+        for response in dynamics.impulse_responses().take(horizon) {
+            let (mean, scale) = filter.predict(&state);
+            means.push(mean);
+            variances.push(if self.has_variance {
+                scale.squared() * ln_factor.exp() * self.spread.powi(2)
+            } else {
+                f64::INFINITY
+            });
+            ln_factor +=
+                exponential.as_ref().map_or(0.0, |exponential| exponential.ln_mgf(&response, 0.0));
+            filter.advance_expected(&state, &mut next);
+            std::mem::swap(&mut state, &mut next);
+        }
+        let effects = filter.mean().impulse_response(horizon);
+        let mut totals = effects.clone();
+        for j in 1..horizon {
+            totals[j] += totals[j - 1];
+        }
+        let through = |effects: &[f64], step: usize| {
+            (0..=step)
+                .filter(|&j| effects[j] != 0.0)
+                .map(|j| effects[j].powi(2) * variances[step - j])
+                .sum::<f64>()
+        };
+        let outlook = |step: usize| Outlook {
+            step: Prediction::of_one(means[step], through(&effects, step)),
+            cumulated: Matrix::from_rows(&[[through(&totals, step)]]),
+        };
+        Some((0..horizon).map(outlook).collect())
+    }
+
+    fn standard_law(&self) -> Option<(Law, f64)> {
+        Some((*self.filter.law(), self.spread))
+    }
+
+    fn persistence(&self) -> Option<f64> {
+        Dynamics::new(&self.filter).persistence().filter(|_| self.traits.memory.is_none())
+    }
+
+    fn paths(&self, data: &Data) -> Result<Table> {
+        let has_gaps = data.gaps() > 0;
+        let mut names = vec!["mean", "volatility", "residual", "score"];
+        names.extend(
+            self.filter.equation().short_run().iter().flat_map(|_| ["long_run", "short_run"]),
+        );
+        names.extend(
+            ["periods", "gap_variance", "volatility_after_gap"].into_iter().filter(|_| has_gaps),
+        );
+        let mut table = Table::new(names);
+        run(self, data, |state, row, next| {
+            let (residual, periods) =
+                (self.filter.residual(state, row), Span::from_kind(row.kind).observed());
+            let common = common_paths(row, residual, self.spread);
+            table.extend(common);
+            table.extend([if periods == 0 {
+                f64::NAN
+            } else {
+                self.filter.law().score_plus_one(residual) - 1.0
+            }]);
+            table.extend(self.components(state).into_iter().flatten());
+            if has_gaps {
+                let of_gap = |x: f64| if periods == 1 { f64::NAN } else { x };
+                table.extend([
+                    periods as f64,
+                    of_gap(common[1].powi(2)),
+                    of_gap(self.volatility(next)),
+                ]);
+            }
+        })?;
+        Ok(table)
+    }
+
+    fn diagnostics(&self, data: &Data) -> Result<Vec<Diagnostic>> {
+        let (mut z, mut scores) = (Vec::with_capacity(data.len()), Vec::with_capacity(data.len()));
+        run(self, data, |state, row, _| {
+            if Span::from_kind(row.kind) != Span::Missing {
+                let residual = self.filter.residual(state, row);
+                z.push(residual.z() / self.spread);
+                scores.push(self.filter.law().score_plus_one(residual) - 1.0);
+            }
+        })?;
+        Ok(residual_tests(&z, &scores, self.traits.fitted_lags))
+    }
+
+    fn warnings(&self) -> Warnings {
+        let mut warnings = Warnings::default();
+        if !self.has_variance {
+            let text = "nu is at most 2, so the variance is infinite. The volatility that is reported is the scale";
+            warnings.push(WarningCode::FatTails, text);
+        }
+        let cause = match self.persistence() {
+            Some(root) if root > 1.0 + 1e-9 && !self.traits.is_integrated => {
+                format!("its persistence is {root:.5}, so forecasts explode")
+            }
+            None if self.traits.memory.is_none() => {
+                "delta is at least nu, so its expectation is infinite".into()
+            }
+            Some(_) | None => return warnings,
+        };
+        warnings
+            .push(WarningCode::NotStationary, format!("the volatility is not stationary: {cause}"));
+        warnings
+    }
+}

@@ -1,0 +1,82 @@
+//! The paths and the tests that all models of several series share.
+
+use estimation::hypothesis::portmanteau;
+
+use super::interface::{Columns, Prediction, Process};
+use super::panel::{below_diagonal, entry};
+use super::stepper::{run, white_residuals};
+use crate::{Data, Diagnostic, Result, Table, limits};
+
+/// With more series, correlations are left out of the paths, and portmanteau tests are not made.
+const MOST_CORRELATED: usize = 100;
+pub(crate) const MOST_TESTED: usize = 30;
+const TEST_LAGS: usize = 10;
+
+pub(crate) fn paths(
+    process: &dyn Process,
+    data: &Data,
+    has_correlations: bool,
+    own: Columns,
+) -> Result<Table> {
+    let size = data.series().len();
+    let pairs = below_diagonal(if has_correlations && size <= MOST_CORRELATED { size } else { 0 });
+    let common = data
+        .series()
+        .iter()
+        .flat_map(|name| ["mean", "volatility", "residual"].map(|path| format!("{name}.{path}")));
+    let mut table = Table::new(
+        common
+            .chain(pairs.clone().map(|at| entry("R", at)))
+            .chain(own.iter().map(|column| column.0.clone())),
+    );
+    limits::check(
+        "the number of values in the paths",
+        table.names().len() * data.len(),
+        0,
+        limits::VALUES,
+    )?;
+    let mut t = 0;
+    run(process, data, |state, row, _| {
+        let Prediction { mean, covariance } = process.predict(state);
+        let deviations: Vec<f64> = (0..size).map(|i| covariance[(i, i)].sqrt()).collect();
+        table.extend(
+            (0..size)
+                .flat_map(|i| [mean[i], deviations[i], (row.values[i] - mean[i]) / deviations[i]]),
+        );
+        table.extend(
+            pairs.clone().map(|(i, j)| covariance[(i, j)] / (deviations[i] * deviations[j])),
+        );
+        table.extend(own.iter().map(|column| column.1[t]));
+        t += 1;
+    })?;
+    Ok(table)
+}
+
+pub(crate) fn portmanteau_test(
+    key: &'static str,
+    of: &str,
+    columns: &[Vec<f64>],
+) -> Vec<Diagnostic> {
+    Diagnostic::all([(
+        key,
+        format!("portmanteau({TEST_LAGS}), {of}"),
+        portmanteau(columns, TEST_LAGS, 0),
+    )])
+}
+
+pub(crate) fn residual_tests(process: &dyn Process, data: &Data) -> Result<Vec<Diagnostic>> {
+    if data.series().len() > MOST_TESTED {
+        return Ok(Vec::new());
+    }
+    let rows = white_residuals(process, data)?;
+    let columns = |power| {
+        (0..data.series().len())
+            .map(|i| rows.iter().map(|row| row[i].powi(power)).collect())
+            .collect::<Vec<_>>()
+    };
+    Ok([
+        portmanteau_test("portmanteau", "residuals", &columns(1)),
+        portmanteau_test("portmanteau_squares", "squares", &columns(2)),
+    ]
+    .concat())
+}

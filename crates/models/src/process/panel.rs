@@ -1,0 +1,172 @@
+//! What every model of several series knows before it has parameters.
+
+use dists::Elliptical;
+use estimation::{Matrix, Real};
+use linalg_kit::{lower_triangle, unvech, vech_index};
+
+use crate::data::Names;
+use crate::spec::Options;
+use crate::{Data, Dist, Error, Leverage, Model, Result, Series};
+
+/// A series is collinear if the earlier ones leave less than this share of its standard deviation.
+const COLLINEAR: f64 = 1e-4;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Panel {
+    pub(crate) model: Model,
+    pub(crate) names: Vec<String>,
+    pub(crate) size: usize,
+    pub(crate) has_t: bool,
+    /// The model's sample statistics. Most begin with the vech of the second moments.
+    pub(crate) constants: Vec<f64>,
+}
+
+/// The vech of the mean outer product.
+pub(crate) fn second_moments(columns: &[Vec<f64>]) -> Vec<f64> {
+    let length = columns[0].len();
+    let data = Matrix::from_fn(columns.len(), length, |i, t| columns[i][t]);
+    let products = &data * &data.transpose();
+    lower_triangle(columns.len()).map(|at| products[at] / length as f64).collect()
+}
+
+/// The second moments of min(x, 0).
+pub(crate) fn moments_of_falls(columns: &[Vec<f64>]) -> Vec<f64> {
+    second_moments(
+        &columns
+            .iter()
+            .map(|column| column.iter().map(|x| x.min(0.0)).collect())
+            .collect::<Vec<_>>(),
+    )
+}
+
+pub(crate) fn symmetric(vech: &[f64], size: usize) -> Matrix {
+    unvech(&vech[..size * (size + 1) / 2], size).unwrap_or_default()
+}
+
+pub(crate) fn lift<R: Real>(values: &[f64]) -> Vec<R> {
+    values.iter().map(|&x| x.into()).collect()
+}
+
+/// `A[2,1]` for the entry (1, 0).
+pub(crate) fn entry(name: &str, (i, j): (usize, usize)) -> String {
+    format!("{name}[{},{}]", i + 1, j + 1)
+}
+
+/// The entries of a square matrix, column by column.
+pub(crate) fn square(size: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..size).flat_map(move |j| (0..size).map(move |i| (i, j)))
+}
+
+pub(crate) fn below_diagonal(size: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+    lower_triangle(size).filter(|(i, j)| i != j)
+}
+
+impl Panel {
+    pub(crate) fn new(model: &Model, names: &Names) -> Result<Self> {
+        let dist = model.law();
+        model.require(matches!(dist, Dist::Normal | Dist::T), "takes `dist=normal` or `dist=t`")?;
+        let has_indicator = model.options.leverage == Some(Leverage::Indicator);
+        model.require(!has_indicator, "has one form of leverage: use `leverage` alone")?;
+        Ok(Self {
+            model: model.clone(),
+            names: names.series.clone(),
+            size: names.series.len(),
+            has_t: dist == Dist::T,
+            constants: Vec::new(),
+        })
+    }
+
+    pub(crate) fn with_constants(&self, constants: Vec<f64>) -> Self {
+        Self { model: self.model.clone(), names: self.names.clone(), constants, ..*self }
+    }
+
+    /// Columns under the series' names.
+    pub(crate) fn data(&self, columns: &[Vec<f64>]) -> Result<Data> {
+        Data::new(self.names.iter().zip(columns).map(|(name, x)| Series::new(name, x.as_slice())))
+    }
+
+    pub(crate) fn options(&self) -> &Options {
+        &self.model.options
+    }
+
+    pub(crate) fn require(&self, holds: bool, text: &str) -> Result<()> {
+        self.model.require(holds, text)
+    }
+
+    /// Refuses a number of series that the model cannot take, and says what can.
+    pub(crate) fn require_size(&self, fewest: usize, most: usize, instead: &str) -> Result<()> {
+        self.require(
+            self.size >= fewest,
+            &format!("needs at least {fewest} series, and has {}", self.size),
+        )?;
+        self.require(
+            self.size <= most,
+            &format!(
+                "in this form takes at most {most} series, not {}. For more, use {instead}",
+                self.size
+            ),
+        )
+    }
+
+    /// Data with mean zero and the identity as covariance, for a model that has none.
+    pub(crate) fn unit_data(&self) -> Vec<Vec<f64>> {
+        let value = |i: usize, t: usize| {
+            if t / 2 == i {
+                (self.size as f64).sqrt() * if t.is_multiple_of(2) { 1.0 } else { -1.0 }
+            } else {
+                0.0
+            }
+        };
+        (0..self.size).map(|i| (0..2 * self.size).map(|t| value(i, t)).collect()).collect()
+    }
+
+    /// The `index`-th symmetric matrix among the constants.
+    pub(crate) fn vech(&self, index: usize) -> &[f64] {
+        let length = self.size * (self.size + 1) / 2;
+        &self.constants[index * length..][..length]
+    }
+
+    pub(crate) fn moment(&self, i: usize, j: usize) -> f64 {
+        self.constants[vech_index(self.size, i, j)]
+    }
+
+    pub(crate) fn deviation(&self, i: usize) -> f64 {
+        self.moment(i, i).sqrt()
+    }
+
+    /// The law of a model whose last parameter is ν.
+    pub(crate) fn law<R: Real>(&self, values: &[R]) -> Elliptical<R> {
+        Elliptical::new(self.size, values.last().copied().filter(|_| self.has_t))
+    }
+
+    /// Refuses a series that is a linear combination of earlier ones, by name.
+    pub(crate) fn check_rank(&self, moments: &[f64]) -> Result<()> {
+        let correlation = symmetric(&filters::several::rescaled(moments, self.size), self.size);
+        let leading = |count: usize| {
+            let is_firm = |cholesky: &linalg_kit::Cholesky| {
+                (0..count).all(|i| cholesky.factor()[(i, i)] > COLLINEAR)
+            };
+            Matrix::from_fn(count, count, |i, j| correlation[(i, j)]).cholesky().filter(is_firm)
+        };
+        if leading(self.size).is_some() {
+            return Ok(());
+        }
+        let culprit =
+            (1..=self.size).collect::<Vec<_>>().partition_point(|&count| leading(count).is_some());
+        let weights = leading(culprit)
+            .map(|earlier| earlier.solve(&correlation.row(culprit)[..culprit]))
+            .unwrap_or_default();
+        let others: Vec<&str> = weights
+            .iter()
+            .zip(&self.names)
+            .filter(|term| term.0.abs() > 1e-3)
+            .map(|term| term.1.as_str())
+            .take(8)
+            .collect();
+        Err(Error::Data(format!(
+            "\"{}\" is collinear with \"{}\". Leave one out",
+            self.names[culprit],
+            others.join("\", \"")
+        )))
+    }
+}

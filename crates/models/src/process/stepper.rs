@@ -1,0 +1,118 @@
+//! The one loop: advance the state, check it, and keep it.
+
+use estimation::monte_carlo::Stream;
+use filters::Row;
+
+use super::interface::{Prediction, Process};
+use crate::{Data, Error, Result};
+
+/// The next state would give no proper law. The stepper has kept the one before it.
+#[derive(Debug)]
+pub(crate) struct Invalid;
+
+/// A state that moves one period at a time, without allocating.
+#[derive(Clone, Debug)]
+pub(crate) struct Stepper {
+    state: Vec<f64>,
+    spare: Vec<f64>,
+}
+
+impl Stepper {
+    pub(crate) fn new(state: Vec<f64>) -> Self {
+        Self { spare: state.clone(), state }
+    }
+
+    pub(crate) fn state(&self) -> &[f64] {
+        &self.state
+    }
+
+    /// The state before the last step, if that step succeeded.
+    pub(crate) fn previous(&self) -> &[f64] {
+        &self.spare
+    }
+
+    pub(crate) fn state_mut(&mut self) -> &mut [f64] {
+        &mut self.state
+    }
+
+    /// `advance` writes the next state from the current one.
+    #[inline]
+    pub(crate) fn step<P: Process + ?Sized>(
+        &mut self,
+        process: &P,
+        advance: impl FnOnce(&[f64], &mut [f64]),
+    ) -> Result<(), Invalid> {
+        advance(&self.state, &mut self.spare);
+        if !process.is_valid(&self.spare) {
+            return Err(Invalid);
+        }
+        std::mem::swap(&mut self.state, &mut self.spare);
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn observe<P: Process + ?Sized>(
+        &mut self,
+        process: &P,
+        row: Row<f64>,
+    ) -> Result<(), Invalid> {
+        self.step(process, |state, next| process.advance(state, row, next))
+    }
+
+    /// Draws the next observation into `values`: from the model's law, or from some rows of residuals.
+    pub(crate) fn draw(
+        &mut self,
+        process: &dyn Process,
+        residuals: Option<&[Vec<f64>]>,
+        stream: &mut Stream,
+        values: &mut [f64],
+    ) -> Result<(), Invalid> {
+        self.step(process, |state, next| match residuals {
+            Some(rows) => {
+                let row = &rows[rand::RngExt::random_range(stream, 0..rows.len())];
+                process.shock(state, row, values, next);
+            }
+            None => process.draw(state, stream, values, next),
+        })?;
+        if values.iter().all(|x| x.is_finite()) { Ok(()) } else { Err(Invalid) }
+    }
+}
+
+/// Visits each observation with the state that meets it and the state that follows, and returns the last.
+pub(crate) fn run<P: Process + ?Sized>(
+    process: &P,
+    data: &Data,
+    mut visit: impl FnMut(&[f64], Row<f64>, &[f64]),
+) -> Result<Vec<f64>> {
+    let mut stepper = Stepper::new(process.start());
+    let mut values = vec![0.0; data.names.width()];
+    for t in 0..data.len() {
+        let row = data.row(t, &mut values);
+        stepper.observe(process, row).map_err(|Invalid| data.breakdown(t))?;
+        visit(stepper.previous(), row, stepper.state());
+    }
+    Ok(stepper.state)
+}
+
+pub(crate) fn log_likelihood(process: &dyn Process, data: &Data) -> Result<f64> {
+    let mut total = 0.0;
+    run(process, data, |state, row, _| total += process.log_density(state, row))?;
+    if total.is_finite() {
+        Ok(total)
+    } else {
+        Err(Error::Data("the model's covariance is not positive definite on these data".into()))
+    }
+}
+
+/// The errors of the ordinary observations, made uncorrelated and of unit variance by the Cholesky factor.
+pub(crate) fn white_residuals(process: &dyn Process, data: &Data) -> Result<Vec<Vec<f64>>> {
+    let mut rows = Vec::new();
+    run(process, data, |state, row, _| {
+        let Prediction { mean, covariance } = process.predict(state);
+        let errors: Vec<f64> = row.values.iter().zip(mean).map(|(y, mean)| y - mean).collect();
+        if let Some(root) = covariance.cholesky().filter(|_| row.kind == 0) {
+            rows.push(root.whiten(&errors));
+        }
+    })?;
+    if rows.is_empty() { Err(Error::Data("there are no residuals".into())) } else { Ok(rows) }
+}

@@ -1,0 +1,214 @@
+//! The options that take one of several named values. Each parses from its name, and prints as it.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Error;
+
+/// The value with this name, in any case.
+pub(crate) fn parse_choice<T: Copy + fmt::Display>(
+    what: &str,
+    all: &[T],
+    text: &str,
+) -> Result<T, Error> {
+    all.iter().copied().find(|value| value.to_string().eq_ignore_ascii_case(text)).ok_or_else(
+        || {
+            let names: Vec<String> = all.iter().map(T::to_string).collect();
+            Error::Usage(format!(
+                "there is no {what} \"{text}\". Choose from: {}",
+                names.join(", ")
+            ))
+        },
+    )
+}
+
+/// Adds to strum's derives what was promised of these types: `ALL`, `name`, and this crate's error.
+macro_rules! choice {
+    ($(#[$doc:meta])* $name:ident, $what:literal { $($(#[$variant_doc:meta])* $variant:ident = $text:literal,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+        #[derive(strum::Display, strum::IntoStaticStr, strum::VariantArray)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$variant_doc])* #[serde(rename = $text)] #[strum(serialize = $text)] $variant,)*
+        }
+
+        impl $name {
+            /// Every value.
+            pub const ALL: &[Self] = <Self as strum::VariantArray>::VARIANTS;
+
+            /// The name on the command line.
+            pub fn name(self) -> &'static str {
+                self.into()
+            }
+        }
+
+        impl FromStr for $name {
+            type Err = Error;
+            fn from_str(text: &str) -> Result<Self, Error> {
+                parse_choice($what, Self::ALL, text)
+            }
+        }
+    };
+}
+
+macro_rules! dist {
+    ($($variant:ident = $name:literal in $module:ident::$type:ident $(> $nested:ident)?, $about:literal;)*) => {
+        choice! {
+            /// The law of the standardised errors.
+            Dist, "distribution" { $(#[doc = $about] $variant = $name,)* }
+        }
+
+        impl Dist {
+            pub(crate) fn family(self) -> dists::Family {
+                match self { $(Self::$variant => dists::Family::$variant,)* }
+            }
+        }
+    };
+}
+
+dists::with_laws!(dist);
+
+choice! {
+    /// How the recursion starts.
+    Start, "start-up" {
+        /// Before the sample, the variance and each news term equal their sample means.
+        Presample = "presample",
+        /// The first variance is the sample's.
+        First = "first",
+        /// Before the sample, the variance is a weighted mean of the first 75 squares.
+        Backcast = "backcast",
+    }
+}
+
+choice! {
+    /// The form of the leverage term.
+    Leverage, "form of leverage" {
+        /// The model's usual form. In Beta-t-EGARCH, θ* sgn(−ε)(u + 1).
+        Usual = "usual",
+        /// In Beta-t-EGARCH, the θ* I(ε < 0) u of Harvey and Chakravarty (2008).
+        Indicator = "indicator",
+    }
+}
+
+choice! {
+    /// What drives the short-run component of Beta-t-EGARCH.
+    ShortRun, "short-run form" {
+        /// The score.
+        Score = "score",
+        /// The squared standardised error.
+        Square = "square",
+        /// The absolute standardised error.
+        Abs = "abs",
+    }
+}
+
+choice! {
+    /// How missing values are treated.
+    Gaps, "rule for gaps" {
+        /// A return across a gap has the variance of all its periods.
+        Quasi = "quasi",
+        /// The gap is closed up.
+        Bind = "bind",
+        /// A gap is an error.
+        Refuse = "refuse",
+    }
+}
+
+choice! {
+    /// Which entries of a BEKK's or a VEC's matrices are free.
+    Form, "form" {
+        /// All.
+        Full = "full",
+        /// The diagonal.
+        Diagonal = "diagonal",
+        /// One, which the whole diagonal shares.
+        Scalar = "scalar",
+    }
+}
+
+choice! {
+    /// How the score of an EGAS model is scaled.
+    Scaling, "scaling" {
+        /// Not at all.
+        Identity = "identity",
+        /// By the inverse of its information.
+        InverseFisher = "inverse-fisher",
+    }
+}
+
+/// The equation of the mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+#[non_exhaustive]
+pub enum Mean {
+    /// `mu`.
+    Constant,
+    /// No mean.
+    Zero,
+    /// Autoregressive and moving-average lags.
+    Arma(usize, usize),
+    /// `mu` plus `premium` times the volatility.
+    InMean,
+    /// A level that the score moves as a random walk, from `mu`, with gain `kappa`.
+    Level,
+    /// A stationary score-driven level, with own lags and lags of the score.
+    StationaryLevel(usize, usize),
+    /// A robust running mean.
+    Recursive,
+}
+
+impl Mean {
+    /// Whether it models a moving level, so that the data are taken as they are.
+    pub fn is_level(self) -> bool {
+        matches!(self, Self::Level | Self::StationaryLevel(..))
+    }
+}
+
+impl fmt::Display for Mean {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Constant => write!(f, "constant"),
+            Self::Zero => write!(f, "zero"),
+            Self::Arma(p, q) => write!(f, "arma:{p},{q}"),
+            Self::InMean => write!(f, "in-mean"),
+            Self::Level => write!(f, "level"),
+            Self::StationaryLevel(p, q) => write!(f, "level:{p},{q}"),
+            Self::Recursive => write!(f, "recursive"),
+        }
+    }
+}
+
+impl FromStr for Mean {
+    type Err = Error;
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let lower = text.to_ascii_lowercase();
+        let orders = |prefix: &str| {
+            let (p, q) = lower.strip_prefix(prefix)?.split_once(',')?;
+            p.trim().parse().ok().zip(q.trim().parse().ok())
+        };
+        let plain = [Self::Constant, Self::Zero, Self::InMean, Self::Level, Self::Recursive];
+        (plain.into_iter().find(|mean| mean.to_string() == lower))
+            .or(orders("arma:").map(|(p, q)| Self::Arma(p, q)))
+            .or(orders("level:").map(|(p, q)| Self::StationaryLevel(p, q)))
+            .ok_or_else(|| {
+                let names = "constant, zero, arma:P,Q, in-mean, level, level:P,Q, recursive";
+                Error::Usage(format!("there is no mean \"{text}\". Choose from: {names}"))
+            })
+    }
+}
+
+impl From<Mean> for String {
+    fn from(mean: Mean) -> Self {
+        mean.to_string()
+    }
+}
+
+impl TryFrom<String> for Mean {
+    type Error = Error;
+    fn try_from(text: String) -> Result<Self, Error> {
+        text.parse()
+    }
+}

@@ -1,0 +1,54 @@
+//! What a model says about itself.
+
+use super::options::{Key, ModelOption};
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Description {
+    /// The name that options and files use.
+    pub(crate) name: &'static str,
+    /// The name in print.
+    pub(crate) title: &'static str,
+    /// One line, with the source.
+    pub(crate) about: &'static str,
+    /// The options that it takes, besides those that all models do.
+    pub(crate) options: &'static [Key],
+    /// Those of its defaults that are not the table's.
+    pub(crate) defaults: &'static [(Key, &'static str)],
+    /// Whether it models several series together.
+    pub(crate) is_joint: bool,
+    /// Whether it models a moving level, whatever its options.
+    pub(crate) is_level: bool,
+    /// Whether its likelihood is that of the observations themselves.
+    pub(crate) is_comparable: bool,
+}
+
+impl Description {
+    /// What a model of one series need not say.
+    pub(crate) const ONE_SERIES: Self = Self {
+        name: "",
+        title: "",
+        about: "",
+        options: &[],
+        defaults: &[],
+        is_joint: false,
+        is_level: false,
+        is_comparable: true,
+    };
+    /// The same for a model of several.
+    pub(crate) const JOINT: Self = Self { is_joint: true, ..Self::ONE_SERIES };
+
+    pub(crate) fn takes(&self, key: Key) -> bool {
+        let is_for_margins = matches!(key, Key::MarginDist | Key::MarginLeverage);
+        key == Key::Covariance
+            || self.options.contains(if is_for_margins { &Key::Margin } else { &key })
+    }
+
+    pub(crate) fn default(&self, key: Key) -> Option<&'static str> {
+        self.defaults.iter().find(|own| own.0 == key).map(|own| own.1).or(key.default())
+    }
+
+    pub(crate) fn option_table(&self) -> Vec<ModelOption> {
+        let taken = Key::ALL.iter().filter(|&&key| self.takes(key));
+        taken.map(|&key| ModelOption { default: self.default(key), ..key.row() }).collect()
+    }
+}

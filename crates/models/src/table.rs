@@ -1,0 +1,112 @@
+//! Results with names.
+
+use std::fmt;
+
+use estimation::hypothesis::Test;
+use estimation::internal::p_value;
+use serde_json::{Value, json};
+
+use crate::{Error, Result};
+
+/// Named columns of equal length, in which a value may be absent.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Table {
+    names: Vec<String>,
+    /// Row by row. An absent value is not finite.
+    values: Vec<f64>,
+}
+
+impl Table {
+    pub(crate) fn new<S: Into<String>>(names: impl IntoIterator<Item = S>) -> Self {
+        Self { names: names.into_iter().map(Into::into).collect(), values: Vec::new() }
+    }
+
+    /// Appends values to the current row, or starts the next.
+    pub(crate) fn extend(&mut self, values: impl IntoIterator<Item = f64>) {
+        self.values.extend(values);
+    }
+
+    /// The names of the columns.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The rows.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = impl Iterator<Item = Option<f64>>> {
+        self.values
+            .chunks(self.names.len())
+            .map(|row| row.iter().map(|&x| x.is_finite().then_some(x)))
+    }
+
+    /// All values, row by row. An absent one is not finite.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// One column.
+    pub fn column(&self, name: &str) -> Result<Vec<Option<f64>>> {
+        let unknown = || {
+            Error::Usage(format!(
+                "there is no column \"{name}\". The columns are: {}",
+                self.names.join(", ")
+            ))
+        };
+        let index = self.names.iter().position(|known| known == name).ok_or_else(unknown)?;
+        Ok(self.rows().map(|mut row| row.nth(index).flatten()).collect())
+    }
+}
+
+/// A test of a fitted model.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// A name for programs, such as `ljung_box_squares`.
+    pub key: &'static str,
+    /// A name for people.
+    pub label: String,
+    /// The result.
+    pub test: Test,
+}
+
+impl Diagnostic {
+    /// Keeps the tests that could be computed.
+    pub(crate) fn all<E>(
+        tests: impl IntoIterator<Item = (&'static str, String, Result<Test, E>)>,
+    ) -> Vec<Self> {
+        tests
+            .into_iter()
+            .filter_map(|(key, label, test)| Some(Self { key, label, test: test.ok()? }))
+            .collect()
+    }
+
+    pub(crate) fn write_all(diagnostics: &[Self], f: &mut fmt::Formatter) -> fmt::Result {
+        let Some(width) = diagnostics.iter().map(|diagnostic| diagnostic.label.len()).max() else {
+            return Ok(());
+        };
+        write!(f, "\n\n{:width$}  {:>10}  {:>8}", "test", "statistic", "p-value")?;
+        if diagnostics.iter().any(|diagnostic| diagnostic.test.simulated_p_value().is_some()) {
+            write!(f, "  simulated")?;
+        }
+        for Self { label, test, .. } in diagnostics {
+            let p = p_value(test.p_value());
+            write!(f, "\n{label:width$}  {:>10.2}  {p:>8}", test.statistic())?;
+            if let Some(simulated) = test.simulated_p_value() {
+                write!(f, "  {:>9}", p_value(simulated))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A test as JSON. One that could not be computed has its keys all the same.
+pub(crate) fn test_json(test: Option<&Test>) -> Value {
+    let mut object = json!({
+        "statistic": test.map(Test::statistic),
+        "degrees_of_freedom": test.map(Test::degrees_of_freedom),
+        "p_value": test.map(Test::p_value),
+    });
+    if let Some(simulated) = test.and_then(Test::simulated_p_value) {
+        object["simulated_p_value"] = simulated.into();
+    }
+    object
+}

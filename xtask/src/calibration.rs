@@ -1,0 +1,108 @@
+//! Whether stated probabilities are true: the sizes of the backtest's tests, and the coverage of intervals.
+
+use anyhow::Result;
+use estimation::monte_carlo::{Experiment, Outcome, Stream};
+use models::{Covariance, Fit, Model};
+use rand::RngExt;
+
+use crate::shared;
+
+const LEVEL: f64 = 0.05;
+/// The normal law's 97.5% quantile.
+const CRITICAL: f64 = 1.959_964;
+const TESTS: [&str; 5] =
+    ["kupiec", "independence", "christoffersen", "dynamic_quantile", "expected_shortfall"];
+
+fn at(model: Model, values: &[(&str, f64)]) -> Model {
+    values.iter().fold(model, |model, &(name, value)| model.set(name, value))
+}
+
+const GARCH: [(&str, f64); 4] = [("mu", 0.05), ("omega", 0.05), ("alpha1", 0.1), ("beta1", 0.85)];
+
+/// Each test's two p-values, on a sample from the very model that makes the forecasts.
+fn p_values(truth: &Model, days: usize, stream: &mut Stream) -> Result<Outcome> {
+    let sample = truth.specify(1)?.simulate(250 + days, stream.random())?;
+    let tests = truth.backtest(250).refit_every(days).seed(stream.random()).run(sample)?.tests();
+    let of = |key: &str| tests.iter().find(|test| test.key == key).map(|found| found.test);
+    Ok(TESTS
+        .iter()
+        .flat_map(|key| {
+            [of(key).map(|test| test.p_value()), of(key).and_then(|test| test.simulated_p_value())]
+        })
+        .collect())
+}
+
+/// The share of the samples that have an outcome in which it holds.
+fn share(outcomes: &[Outcome], position: usize, holds: impl Fn(f64) -> bool) -> String {
+    let found: Vec<f64> = outcomes.iter().filter_map(|outcome| *outcome.get(position)?).collect();
+    let count = found.iter().filter(|&&x| holds(x)).count();
+    if found.is_empty() {
+        String::new()
+    } else {
+        format!("{:.1}%", 100.0 * count as f64 / found.len() as f64)
+    }
+}
+
+fn sizes() -> Result<()> {
+    let truth = at(shared::model("garch dist=t")?, &GARCH).set("nu", 6.0);
+    let run = |days| {
+        Experiment::new("sizes", 2000, 1)
+            .run(|stream| p_values(&truth, days, stream).unwrap_or_default())
+    };
+    let results = [run(250)?, run(1000)?];
+    println!(
+        "| test | `p_value`, 250 days | simulated | `p_value`, 1,000 days | simulated |\n|---|---|---|---|---|"
+    );
+    for (i, key) in TESTS.iter().enumerate() {
+        let cells = results
+            .iter()
+            .flat_map(|found| [0, 1].map(|k| share(found.outcomes(), 2 * i + k, |p| p <= LEVEL)));
+        println!("| `{key}` | {} |", cells.collect::<Vec<_>>().join(" | "));
+    }
+    Ok(())
+}
+
+fn coverage() -> Result<()> {
+    let aparch = [
+        ("mu", 0.05),
+        ("omega", 0.04),
+        ("alpha1", 0.1),
+        ("gamma1", 0.3),
+        ("beta1", 0.88),
+        ("delta", 0.8),
+    ];
+    let egarch =
+        [("mu", 0.05), ("omega", 0.0), ("alpha1", 0.15), ("gamma1", -0.08), ("beta1", 0.96)];
+    let ged = |nu| [&GARCH[..], &[("nu", nu)]].concat();
+    let designs = [
+        ("garch dist=ged", "ν = 0.8", ged(0.8)),
+        ("garch dist=ged", "ν = 1", ged(1.0)),
+        ("garch dist=ged", "ν = 1.5", ged(1.5)),
+        ("aparch", "δ = 0.8", aparch.to_vec()),
+        ("egarch", "", egarch.to_vec()),
+    ];
+    println!("\n| model | | default | `sandwich` |\n|---|---|---|---|");
+    for (name, about, values) in designs {
+        let model = shared::model(name)?;
+        let truth = at(model.clone(), &values).specify(1)?;
+        let distance = |fit: &Fit| {
+            let mu = fit.estimates().get("mu").ok()?;
+            Some(mu.std_error().map_or(f64::MAX, |error| (mu.value() - values[0].1).abs() / error))
+        };
+        let replicate = |stream: &mut Stream| {
+            let fit =
+                truth.simulate(2000, stream.random()).and_then(|sample| model.fit(sample)).ok();
+            let other = fit.as_ref().and_then(|fit| fit.with_covariance(Covariance::Sandwich).ok());
+            [fit, other].map(|fit| distance(&fit?)).to_vec()
+        };
+        let results = Experiment::new("coverage", 600, 1).run(replicate)?;
+        let [usual, sandwich] = [0, 1].map(|k| share(results.outcomes(), k, |z| z < CRITICAL));
+        println!("| `{name}` | {about} | {usual} | {sandwich} |");
+    }
+    Ok(())
+}
+
+pub(crate) fn run() -> Result<()> {
+    sizes()?;
+    coverage()
+}

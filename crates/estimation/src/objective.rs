@@ -53,6 +53,18 @@ pub trait Objective {
     fn statistics(&self) -> Vec<f64> {
         Vec::new()
     }
+
+    /// The path of each entry of the state, if it is a recursion that keeps them.
+    #[doc(hidden)]
+    fn states(&self) -> Option<Vec<Vec<f64>>> {
+        None
+    }
+
+    /// The mean of ln |dx′/dx|, if it is a recursion with a single state.
+    #[doc(hidden)]
+    fn lyapunov_exponent(&mut self) -> Option<f64> {
+        None
+    }
 }
 
 fn with_columns(columns: usize, values: Vec<f64>) -> Matrix {
@@ -87,5 +99,13 @@ impl Objective for Likelihood<'_> {
 
     fn statistics(&self) -> Vec<f64> {
         Likelihood::statistics(self)
+    }
+
+    fn states(&self) -> Option<Vec<Vec<f64>>> {
+        Some(Likelihood::states(self))
+    }
+
+    fn lyapunov_exponent(&mut self) -> Option<f64> {
+        Likelihood::lyapunov_exponent(self)
     }
 }

@@ -151,6 +151,22 @@ impl<'a> Problem<'a> {
         self.function.objective.statistics()
     }
 
+    /// Where a search ended, the value of each entry of the state as it meets each row, in time order.
+    /// The state after the last row is not among them. It is `None` for a sum of parts.
+    #[doc(hidden)]
+    pub fn states(&mut self, maximum: &Maximum) -> Option<Vec<Vec<f64>>> {
+        self.function.value(&maximum.point);
+        self.function.objective.states()
+    }
+
+    /// Where a search ended, the mean over the rows of ln |dx′/dx|, which is −∞ if a slope is zero.
+    /// It is `None` unless the recursion has a single state.
+    #[doc(hidden)]
+    pub fn lyapunov_exponent(&mut self, maximum: &Maximum) -> Option<f64> {
+        self.function.value(&maximum.point);
+        self.function.objective.lyapunov_exponent()
+    }
+
     /// The estimates where a search ended, with standard errors by the delta method.
     pub fn estimates(
         &mut self,

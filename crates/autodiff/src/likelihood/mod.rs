@@ -21,7 +21,7 @@ pub struct Likelihood<'a> {
     /// Its inputs are the parameters, the first adjoint, and then each statistic's Taylor terms.
     memory: Memory,
     /// Each is compiled when it is first needed.
-    sweeps: [OnceCell<Sweep>; 8],
+    sweeps: [OnceCell<Sweep>; 9],
     is_linear: bool,
     /// Whether the stored states are those of an earlier, valid point.
     has_path: bool,
@@ -38,6 +38,7 @@ enum Job {
     Information,
     Scores,
     DataGradient,
+    Contraction,
 }
 
 /// A sum over the data that the step depends on. The step sees its second-order Taylor polynomial
@@ -185,6 +186,31 @@ impl<'a> Likelihood<'a> {
     /// The totals of the sums that the model depends on.
     pub fn statistics(&self) -> Vec<f64> {
         self.statistics.iter().map(|statistic| self.memory.inputs[statistic.first_input]).collect()
+    }
+
+    /// For each entry of the state, the value that meets each row, in time order.
+    #[doc(hidden)]
+    pub fn states(&self) -> Vec<Vec<f64>> {
+        let rows = self.calculus.rows;
+        let path = |state: usize| {
+            let mut path = Vec::with_capacity(rows.len());
+            let mut done = vec![0; rows.tables.len()];
+            for &(table, length) in &rows.runs {
+                let cells = &self.memory.paths[table].column(2 * state)[done[table]..][..length];
+                path.extend(cells.iter().map(|cell| cell.get()));
+                done[table] += length;
+            }
+            path
+        };
+        (0..self.calculus.start.len()).map(path).collect()
+    }
+
+    /// The mean over the rows of ln |dx′/dx|, if the recursion has a single state.
+    #[doc(hidden)]
+    pub fn lyapunov_exponent(&mut self) -> Option<f64> {
+        let rows = self.calculus.rows.len() as f64;
+        (self.calculus.start.len() == 1)
+            .then(|| self.run(Job::Contraction, Calculus::contraction)[0] / rows)
     }
 
     /// The gradient, for the cost of a few values whatever the number of parameters.

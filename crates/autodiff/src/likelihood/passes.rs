@@ -9,7 +9,7 @@ use std::cell::OnceCell;
 use super::traced::{Formulas, Leaves};
 use crate::machine::{Direction, Gram, Pass, Plan};
 use crate::trace::{Cone, Degree, Graph, Id, ONE, Op, Source, ZERO};
-use crate::{Information, Rows};
+use crate::{Function, Information, Rows};
 
 /// How far sums are split into their terms.
 const SPLIT_DEPTH: usize = 3;
@@ -162,6 +162,18 @@ impl Calculus<'_> {
                 graph.mul(minus(new, old), minus(new, old)),
             );
             self.accumulate(&mut pass.outputs[1], table, graph.mul(new, new));
+        }
+        pass
+    }
+
+    /// Σ ln |Fₓ|, for a single state.
+    pub(super) fn contraction(&self) -> Pass {
+        let mut pass = Pass { outputs: vec![ZERO], ..Pass::default() };
+        for (table, matrix) in self.transitions().iter().enumerate() {
+            let slope = matrix.first().map_or(ZERO, |entry| entry.2);
+            let term = self.graph.apply(Function::Ln, self.graph.apply(Function::Abs, slope));
+            self.accumulate(&mut pass.outputs[0], table, term);
+            pass.plans.push(Plan::default());
         }
         pass
     }

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod gaps;
+mod independent;
 mod moments;
 mod one_series;
 mod plain_loops;

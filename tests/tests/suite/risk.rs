@@ -16,7 +16,7 @@ pub(crate) fn all() -> Vec<(Model, Model, usize)> {
 }
 
 #[test]
-fn forecasts_match_independent_simulations_and_their_limits() {
+fn distant_forecasts_reach_the_law_of_the_models_own_long_simulation() {
     for (model, truth, series) in all() {
         let fit = truth.specify(series).unwrap();
         let steps = fit.forecast(250).unwrap().paths(2000).prospects(0.05).unwrap().steps;

@@ -3,15 +3,19 @@
 use autodiff::{Information, dot, sum};
 use linalg_kit::lower_triangle;
 
+use crate::one::{Equation, volatility};
 use crate::several::{Elliptical, Joint, Small};
 use crate::{Real, Row, Step};
+
+/// The information's graph grows with the cube of the number of series, for each parameter.
+const MOST_SERIES_WITH_INFORMATION: usize = 20;
 
 /// H = W Σ W′, where det W = ±1 and each entry of the diagonal Σ, the state, is a GARCH(1,1).
 #[derive(Clone, Debug)]
 pub struct FactorGarch<R = f64> {
     loadings: Vec<R>,
     weights: Vec<R>,
-    equations: Vec<[R; 3]>,
+    equations: Vec<Equation<R>>,
     presample: Vec<R>,
     law: Elliptical<R>,
 }
@@ -26,53 +30,47 @@ impl<R: Real> FactorGarch<R> {
         presample: &[R],
         law: Elliptical<R>,
     ) -> Self {
+        let garch = |&[omega, alpha, beta]: &[R; 3]| volatility::garch(omega, &[alpha], &[beta]);
         Self {
             loadings: loadings.to_vec(),
             weights: weights.to_vec(),
-            equations: equations.to_vec(),
+            equations: equations.iter().map(garch).collect(),
             presample: presample.to_vec(),
             law,
         }
     }
 
-    fn factors(&self, errors: &[R]) -> Small<R> {
-        self.weights.chunks(errors.len()).map(|row| dot(row, errors)).collect()
+    /// The squares of the factors W⁻¹ε.
+    fn squares(&self, errors: &[R]) -> Small<R> {
+        self.weights.chunks(errors.len()).map(|row| dot(row, errors).square()).collect()
     }
 
-    fn step(&self, state: &[R], squares: impl Iterator<Item = R>) -> impl Iterator<Item = R> {
-        self.equations
-            .iter()
-            .zip(state)
-            .zip(squares)
-            .map(|((&[omega, alpha, beta], &own), square)| omega + alpha * square + beta * own)
+    /// Writes the variances that follow these squares of the factors.
+    fn respond(&self, state: &[R], squares: &[R], next: &mut [R]) {
+        for (k, equation) in self.equations.iter().enumerate() {
+            equation.apply(&state[k..=k], &squares[k..=k], None, &mut next[k..=k]);
+        }
     }
 }
 
 impl<R: Real> Step<R> for FactorGarch<R> {
     fn start(&self, state: &mut [R]) {
-        state
-            .iter_mut()
-            .zip(self.step(&self.presample, self.presample.iter().copied()))
-            .for_each(|(x, first)| *x = first);
+        self.respond(&self.presample, &self.presample, state);
     }
 
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
-        next.iter_mut()
-            .zip(self.step(state, self.factors(row.values).into_iter().map(R::square)))
-            .for_each(|(next, x)| *next = x);
+        self.respond(state, &self.squares(row.values), next);
     }
 
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
-        let quadratic = sum(self
-            .factors(row.values)
-            .iter()
-            .zip(state)
-            .map(|(factor, &variance)| factor.square() / variance));
+        let squares = self.squares(row.values);
+        let quadratic = sum(squares.iter().zip(state).map(|(&square, &own)| square / own));
         self.law.log_density(sum(state.iter().map(|variance| variance.ln())), quadratic)
     }
 
     fn information(&self, state: &[R], row: Row<R>) -> Option<Information<R>> {
-        (state.len() <= 20).then(|| self.law.information(row.values, &self.covariance(state)))
+        (state.len() <= MOST_SERIES_WITH_INFORMATION)
+            .then(|| self.law.information(row.values, &self.covariance(state)))
     }
 }
 
@@ -101,6 +99,8 @@ impl<R: Real> Joint<R> for FactorGarch<R> {
     }
 
     fn expected(&self, state: &[R]) -> Option<Vec<R>> {
-        Some(self.step(state, state.iter().copied()).collect())
+        let mut next = state.to_vec();
+        self.respond(state, state, &mut next);
+        Some(next)
     }
 }

@@ -55,8 +55,10 @@ impl<R: Real> Egas<R> {
         if self.moving.is_none() {
             return Cow::Borrowed(&self.constant);
         }
+        // tanh γ.
         let rho = (((state[2] * 2.0).exp() + 1.0).recip() * 2.0).complement();
-        let (one, determinant) = (R::one(), rho.square().complement());
+        let one = R::one();
+        let determinant = rho.square().complement();
         let inverse = [one, -rho, -rho, one].map(|x| x / determinant)[..].into();
         Cow::Owned(Correlated {
             matrix: [one, rho, one][..].into(),
@@ -75,40 +77,51 @@ impl<R: Real> Egas<R> {
     pub fn scores(&self, state: &[R], errors: &[R]) -> Vec<R> {
         self.correlated(state).scores(&Self::standardised(state, errors)).to_vec()
     }
+
+    /// The score of γ, for two series.
+    fn correlation_score(correlated: &Correlated<R>, z: &[R]) -> R {
+        let rho = correlated.matrix[1];
+        let weight = correlated.law.weight(sum(correlated.terms(z)));
+        let surprise = z[0] * z[1] * (rho.square() + 1.0) - rho * dot(z, z);
+        rho + weight * surprise * correlated.inverse[0]
+    }
+
+    /// Writes the state that follows these scores, of which there is one for each entry.
+    #[inline(always)]
+    fn respond(&self, state: &[R], scores: &[R], next: &mut [R]) {
+        for (i, &omega) in self.omega.iter().enumerate() {
+            next[i] = omega + self.beta * state[i] + self.alpha * scores[i];
+        }
+        if let Some([delta, phi, kappa]) = self.moving {
+            next[2] = delta + phi * state[2] + kappa * scores[2];
+        }
+    }
 }
 
 impl<R: Real> Step<R> for Egas<R> {
     fn start(&self, state: &mut [R]) {
-        let moving = self.moving.map(|[delta, phi, _]| delta / phi.complement());
-        state
-            .iter_mut()
-            .zip(self.omega.iter().map(|&omega| omega / self.beta.complement()).chain(moving))
-            .for_each(|(x, first)| *x = first);
+        for (i, &omega) in self.omega.iter().enumerate() {
+            state[i] = omega / self.beta.complement();
+        }
+        if let Some([delta, phi, _]) = self.moving {
+            state[2] = delta / phi.complement();
+        }
     }
 
     #[inline(always)]
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
-        let (z, correlated) = (Self::standardised(state, row.values), self.correlated(state));
+        let z = Self::standardised(state, row.values);
+        let correlated = self.correlated(state);
         let mut scores = correlated.scores(&z);
         if let Some(constant) = &self.scaling {
             let moving = self.moving.map(|_| Self::inverse_fisher(&correlated));
-            scores = moving
-                .as_ref()
-                .unwrap_or(constant)
-                .chunks(z.len())
-                .map(|row| dot(row, &scores))
-                .collect();
+            let scaling = moving.as_ref().unwrap_or(constant);
+            scores = scaling.chunks(z.len()).map(|row| dot(row, &scores)).collect();
         }
-        for (i, &score) in scores.iter().enumerate() {
-            next[i] = self.omega[i] + self.beta * state[i] + self.alpha * score;
+        if self.moving.is_some() {
+            scores.push(Self::correlation_score(&correlated, &z));
         }
-        if let Some([delta, phi, kappa]) = self.moving {
-            let (rho, weight) =
-                (correlated.matrix[1], correlated.law.weight(sum(correlated.terms(&z))));
-            let surprise = z[0] * z[1] * (rho.square() + 1.0) - rho * dot(&z, &z);
-            next[2] =
-                delta + phi * state[2] + kappa * (rho + weight * surprise * correlated.inverse[0]);
-        }
+        self.respond(state, &scores, next);
     }
 
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
@@ -131,21 +144,13 @@ impl<R: Real> Joint<R> for Egas<R> {
     }
 
     fn covariance(&self, state: &[R]) -> Vec<R> {
-        scaled(
-            &self.correlated(state).matrix,
-            &state[..self.omega.len()].iter().map(|f| f.exp()).collect::<Small<R>>(),
-        )
+        let deviations: Small<R> = state[..self.omega.len()].iter().map(|f| f.exp()).collect();
+        scaled(&self.correlated(state).matrix, &deviations)
     }
 
     fn expected(&self, state: &[R]) -> Option<Vec<R>> {
-        let moving = self.moving.map(|[delta, phi, _]| delta + phi * state[2]);
-        Some(
-            self.omega
-                .iter()
-                .zip(state)
-                .map(|(&omega, &f)| omega + self.beta * f)
-                .chain(moving)
-                .collect(),
-        )
+        let mut next = state.to_vec();
+        self.respond(state, &vec![R::zero(); state.len()], &mut next);
+        Some(next)
     }
 }

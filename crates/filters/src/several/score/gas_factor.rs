@@ -48,6 +48,11 @@ impl<R: Real> GasFactor<R> {
             .map(|(&a, &b)| (a + b * state[0]).sqrt())
             .collect()
     }
+
+    /// The factor that follows this scaled score.
+    fn respond(&self, state: &[R], score: R) -> R {
+        self.phi.complement() + self.phi * state[0] + self.kappa * score
+    }
 }
 
 fn divided<R: Real>(x: &[R], by: &[R]) -> Small<R> {
@@ -60,15 +65,15 @@ impl<R: Real> Step<R> for GasFactor<R> {
     }
 
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
-        let (deviations, size) = (self.deviations(state), row.values.len());
+        let deviations = self.deviations(state);
+        let size = deviations.len();
         // Twice the derivative of each log standard deviation with respect to f.
         let slopes = divided(&divided(&self.loadings, &deviations), &deviations);
         let information = sum((0..size).map(|i| {
             slopes[i] * sum((0..size).map(|j| self.fisher[vech_index(size, i, j)] * slopes[j]))
         }));
-        let score = dot(&slopes, &self.correlated.scores(&divided(row.values, &deviations))) * 2.0
-            / information;
-        next[0] = self.phi.complement() + self.phi * state[0] + self.kappa * score;
+        let scores = self.correlated.scores(&divided(row.values, &deviations));
+        next[0] = self.respond(state, dot(&slopes, &scores) * 2.0 / information);
     }
 
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
@@ -98,6 +103,6 @@ impl<R: Real> Joint<R> for GasFactor<R> {
     }
 
     fn expected(&self, state: &[R]) -> Option<Vec<R>> {
-        Some(vec![self.phi.complement() + self.phi * state[0]])
+        Some(vec![self.respond(state, R::zero())])
     }
 }

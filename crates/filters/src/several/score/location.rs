@@ -20,15 +20,13 @@ pub struct Location<R = f64> {
 impl<R: Real> Location<R> {
     /// `scale` is Ω, the scale matrix of the law. Under the normal law the filter is linear.
     pub fn new(scale: &[R], omega: &[R], phi: &[R], gain: &[R], law: Elliptical<R>) -> Self {
-        let (factor, law) =
-            (Ldl::new(scale, omega.len()), Elliptical::unit_scale(omega.len(), law.nu()));
         Self {
             omega: omega.to_vec(),
             phi: phi.to_vec(),
             gain: gain.to_vec(),
             scale: scale.to_vec(),
-            factor,
-            law,
+            factor: Ldl::new(scale, omega.len()),
+            law: Elliptical::unit_scale(omega.len(), law.nu()),
         }
     }
 
@@ -40,6 +38,15 @@ impl<R: Real> Location<R> {
             .zip(state)
             .map(|((&y, &omega), &x)| y - omega - x)
             .collect()
+    }
+
+    /// Writes the state that follows these errors.
+    #[inline(always)]
+    fn respond(&self, state: &[R], errors: &[R], next: &mut [R]) {
+        let weight = self.law.nu().map_or(R::one(), |nu| nu / (nu + self.factor.quadratic(errors)));
+        for i in 0..next.len() {
+            next[i] = row_times(&self.phi, i, state) + row_times(&self.gain, i, errors) * weight;
+        }
     }
 }
 
@@ -54,12 +61,7 @@ impl<R: Real> Step<R> for Location<R> {
     }
 
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
-        let errors = self.errors(state, row);
-        let weight =
-            self.law.nu().map_or(R::one(), |nu| nu / (nu + self.factor.quadratic(&errors)));
-        next.iter_mut().enumerate().for_each(|(i, next)| {
-            *next = row_times(&self.phi, i, state) + row_times(&self.gain, i, &errors) * weight
-        });
+        self.respond(state, &self.errors(state, row), next);
     }
 
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
@@ -97,6 +99,9 @@ impl<R: Real> Joint<R> for Location<R> {
     }
 
     fn expected(&self, state: &[R]) -> Option<Vec<R>> {
-        Some((0..state.len()).map(|i| row_times(&self.phi, i, state)).collect())
+        // The response is odd in the errors, whose law is symmetric.
+        let mut next = state.to_vec();
+        self.respond(state, &vec![R::zero(); state.len()], &mut next);
+        Some(next)
     }
 }

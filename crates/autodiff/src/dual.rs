@@ -3,6 +3,7 @@
 use std::ops::{Add, Mul, Neg};
 
 use crate::real::derived_operators;
+use crate::slope::slope;
 use crate::{Apply, Function, Real};
 
 /// A value with its derivative along one direction.
@@ -49,7 +50,7 @@ impl<R: Real> Real for Dual<R> {}
 impl<R: Real> Apply for Dual<R> {
     fn apply(self, function: Function) -> Self {
         let value = self.value.apply(function);
-        Self::new(value, function.slope(self.value, value) * self.slope)
+        Self::new(value, slope(function, self.value, value) * self.slope)
     }
 }
 

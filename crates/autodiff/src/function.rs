@@ -1,13 +1,13 @@
-//! The functions of one argument, each with its value and its slope.
+//! The functions of one argument, and their values.
 
-use crate::{Real, special};
+use crate::special;
 
 /// Below this magnitude, [`Function::LnAbs`] treats its argument as zero.
 pub(crate) const TINY: f64 = 1e-140;
 /// What [`Function::LnAbs`] returns at zero: finite, yet any positive power of it underflows.
 pub(crate) const LN_ZERO: f64 = -1e5;
 
-/// What each number type implements. Other crates cannot name it, which seals [`Real`].
+/// What each number type implements. Other crates cannot name it, which seals `Real`.
 pub trait Apply {
     /// Applies a function of one argument.
     fn apply(self, function: Function) -> Self;
@@ -82,23 +82,6 @@ impl Function {
             Self::LnGammaHalfRatio => special::ln_gamma_half_ratio(x),
             Self::Polygamma(order) => special::polygamma(order, x),
             Self::Frozen => x,
-        }
-    }
-
-    /// The derivative at `x`, where the function has the value `y`.
-    pub(crate) fn slope<R: Real>(self, x: R, y: R) -> R {
-        let digamma = |x: R| x.apply(Self::Polygamma(0));
-        match self {
-            Self::Recip | Self::RecipOrZero => -y.square(),
-            Self::Sqrt => y.recip() * 0.5,
-            Self::Exp => y,
-            Self::Ln => x.recip(),
-            Self::LnAbs => x.apply(Self::RecipOrZero),
-            Self::Abs => x.sign(),
-            Self::Sign | Self::Negative | Self::Frozen => R::zero(),
-            Self::LnGamma => digamma(x),
-            Self::LnGammaHalfRatio => digamma(x + 0.5) - digamma(x),
-            Self::Polygamma(order) => x.apply(Self::Polygamma(order + 1)),
         }
     }
 }

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod columns;
 mod dual;
 mod function;
 mod likelihood;
@@ -7,6 +8,7 @@ mod machine;
 mod real;
 mod recursion;
 mod rows;
+mod slope;
 mod special;
 mod trace;
 

@@ -1,6 +1,9 @@
 //! The data, stored by column.
 
-use crate::machine::Columns;
+use crate::columns::Columns;
+
+/// Up to this many rows of the less common kinds stay in cache together, as one block for each kind.
+const MOST_RARE_ROWS: usize = 4096;
 
 /// The observations that a [`Likelihood`](crate::Likelihood) sums over.
 ///
@@ -14,8 +17,51 @@ pub struct Rows {
     pub(crate) width: usize,
     /// The rows of each kind, packed together so that they vectorise.
     pub(crate) tables: Vec<Table>,
-    /// Time order, as stretches of one kind: (position in `tables`, number of rows).
-    pub(crate) runs: Vec<(usize, usize)>,
+    /// In time order.
+    pub(crate) runs: Vec<Stretch>,
+    /// If there are several kinds, and all but one have few rows.
+    pub(crate) rare: Option<Rare>,
+}
+
+/// Rows of one table that are consecutive in time.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stretch {
+    pub(crate) table: usize,
+    pub(crate) first: usize,
+    pub(crate) length: usize,
+}
+
+/// Where the rows of the other tables lie among those of the longest.
+#[derive(Debug)]
+pub(crate) struct Rare {
+    /// The longest table.
+    pub(crate) common: usize,
+    /// For each rare row in time order, the number of common rows before it.
+    pub(crate) positions: Vec<usize>,
+    /// For each table, where its rows are in that order.
+    pub(crate) ranks: Vec<Vec<usize>>,
+}
+
+impl Rare {
+    fn find(tables: &[Table], runs: &[Stretch]) -> Option<Self> {
+        let common = (0..tables.len()).max_by_key(|&table| tables[table].length)?;
+        let count = tables.iter().map(|table| table.length).sum::<usize>() - tables[common].length;
+        if !(1..=MOST_RARE_ROWS).contains(&count) {
+            return None;
+        }
+        let mut positions = Vec::with_capacity(count);
+        let mut ranks = vec![Vec::new(); tables.len()];
+        let mut passed = 0;
+        for run in runs {
+            if run.table == common {
+                passed += run.length;
+            } else {
+                ranks[run.table].extend(positions.len()..positions.len() + run.length);
+                positions.resize(positions.len() + run.length, passed);
+            }
+        }
+        Some(Self { common, positions, ranks })
+    }
 }
 
 #[derive(Debug)]
@@ -29,7 +75,7 @@ impl Rows {
     /// Rows that are all of kind 0. There are as many as the shortest column has values.
     pub fn new<C: AsRef<[f64]>>(columns: &[C]) -> Self {
         let length = columns.iter().map(|column| column.as_ref().len()).min().unwrap_or(0);
-        Self::from_runs(columns, vec![(0, length)])
+        Self::from_runs(columns, &[(0, length)])
     }
 
     /// Rows that follow different formulas, such as returns over one day and over two. The step is
@@ -37,10 +83,8 @@ impl Rows {
     pub fn with_kinds<C: AsRef<[f64]>>(columns: &[C], kinds: &[usize]) -> Self {
         let length =
             columns.iter().map(|column| column.as_ref().len()).fold(kinds.len(), usize::min);
-        Self::from_runs(
-            columns,
-            kinds[..length].chunk_by(|a, b| a == b).map(|run| (run[0], run.len())).collect(),
-        )
+        let runs = kinds[..length].chunk_by(|a, b| a == b).map(|run| (run[0], run.len()));
+        Self::from_runs(columns, &runs.collect::<Vec<_>>())
     }
 
     /// The number of rows.
@@ -53,27 +97,31 @@ impl Rows {
         self.len() == 0
     }
 
-    fn from_runs<C: AsRef<[f64]>>(columns: &[C], mut runs: Vec<(usize, usize)>) -> Self {
+    /// From the kind and the length of each run of rows.
+    fn from_runs<C: AsRef<[f64]>>(columns: &[C], kinds: &[(usize, usize)]) -> Self {
         let mut lengths = std::collections::BTreeMap::new();
-        for &(kind, length) in &runs {
+        for &(kind, length) in kinds {
             *lengths.entry(kind).or_insert(0) += length;
         }
         let table =
             |(kind, length)| Table { kind, length, columns: Columns::new(columns.len(), length) };
-        let tables: Vec<Table> = lengths.into_iter().map(table).collect();
-        let (mut time, mut filled) = (0, vec![0; tables.len()]);
-        for (kind, length) in &mut runs {
-            *kind = tables.partition_point(|table| table.kind < *kind);
+        let mut tables: Vec<Table> = lengths.into_iter().map(table).collect();
+        let mut filled = vec![0; tables.len()];
+        let mut runs = Vec::with_capacity(kinds.len());
+        let mut time = 0;
+        for &(kind, length) in kinds {
+            let table = tables.partition_point(|table| table.kind < kind);
+            let first = filled[table];
             for (i, column) in columns.iter().enumerate() {
-                let cells = &tables[*kind].columns.column(i)[filled[*kind]..];
-                cells
-                    .iter()
-                    .zip(&column.as_ref()[time..time + *length])
-                    .for_each(|(cell, &x)| cell.set(x));
+                let cells = &mut tables[table].columns.column_mut(i)[first..];
+                for (cell, &x) in cells.iter_mut().zip(&column.as_ref()[time..time + length]) {
+                    *cell.get_mut() = x;
+                }
             }
-            filled[*kind] += *length;
-            time += *length;
+            runs.push(Stretch { table, first, length });
+            filled[table] += length;
+            time += length;
         }
-        Self { width: columns.len(), tables, runs }
+        Self { width: columns.len(), rare: Rare::find(&tables, &runs), tables, runs }
     }
 }

@@ -56,23 +56,24 @@ pub(crate) fn polygamma(order: u8, mut x: f64) -> f64 {
     if x <= 0.0 {
         return f64::NAN;
     }
-    let n = i32::from(order);
+    let n = u32::from(order);
+    let power = |x: f64, exponent: u32| (0..exponent).fold(1.0, |product, _| product * x);
     let factorial = (1..=n).map(f64::from).product::<f64>();
     let mut total = 0.0;
     while x < ASYMPTOTIC_FROM {
-        total += factorial / x.powi(n + 1);
+        total += factorial / power(x, n + 1);
         x += 1.0;
     }
-    total += if n == 0 { -x.ln() } else { factorial / f64::from(n) / x.powi(n) };
-    total += 0.5 * factorial / x.powi(n + 1);
-    // (2k + n − 1)! / (2k)! / x^(2k + n)
-    let mut weight = factorial * f64::from(n + 1) / 2.0 / x.powi(n + 2);
-    for (k, b) in (1..).zip(BERNOULLI) {
-        total += b * weight;
-        weight *= f64::from((2 * k + n) * (2 * k + n + 1))
-            / f64::from((2 * k + 1) * (2 * k + 2))
-            / (x * x);
+    let inverse = x.recip();
+    // Σ B₂ₖ (2k + n − 1)! / (2k)! / x²ᵏ.
+    let mut series = 0.0;
+    for (i, b) in BERNOULLI.iter().enumerate().rev() {
+        let twice_k = 2.0 * (i + 1) as f64;
+        let rising: f64 = (0..n).map(|j| twice_k + f64::from(j)).product();
+        series = (series + b / twice_k * rising) * (inverse * inverse);
     }
+    let leading = if n == 0 { -x.ln() } else { factorial / f64::from(n) };
+    total += (leading + 0.5 * factorial * inverse + series) * power(inverse, n);
     if n % 2 == 0 { -total } else { total }
 }
 

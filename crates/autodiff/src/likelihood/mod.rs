@@ -1,67 +1,62 @@
 //! The sum of a recursion's log densities, with its exact derivatives.
 
+mod model;
 mod passes;
+mod programs;
 mod traced;
 
-use std::cell::OnceCell;
+use std::rc::Rc;
 
-use crate::machine::{Columns, Memory, Pass, Sweep};
-use crate::trace::{Graph, Source, Var};
-use crate::{Real, Recursion, Rows};
-use passes::{Calculus, upper_triangle};
-use traced::{Leaves, Model};
+use crate::machine::Memory;
+use crate::{Recursion, Rows};
+use model::Model;
+use passes::Job;
+use programs::Programs;
+use traced::{Taylor, Trace, upper_triangle};
+
+/// Newton's method on a path has converged when its squared step is this share of the squared path.
+/// The error that is left is about that share itself.
+const PATH_TOLERANCE: f64 = 1e-12;
+/// Below this squared size, the squares of a path's steps may have underflowed.
+const SMALLEST_PATH: f64 = 1e-280;
+/// This many vectorised passes cost about as much as the plain loop.
+const MOST_REFINEMENTS: usize = 10;
 
 /// A log-likelihood and its derivatives. Call [`value`](Self::value) first: the other methods refer
 /// to the point that it was last given. Square matrices are returned row by row. The
 /// [crate's front page](crate) has an example.
 pub struct Likelihood<'a> {
     model: Box<dyn Model + 'a>,
-    calculus: Calculus<'a>,
-    statistics: Vec<Statistic<'a>>,
-    /// Its inputs are the parameters, the first adjoint, and then each statistic's Taylor terms.
+    rows: &'a Rows,
+    step: Compiled,
+    /// The step with its information, once that has been asked for.
+    informative: Option<Compiled>,
+    /// The sums over the data that the step depends on, and how it sees each.
+    sums: Vec<Likelihood<'a>>,
+    taylors: Vec<Taylor>,
+    /// Its inputs are the parameters, the first adjoint, and then each sum's Taylor terms.
     memory: Memory,
-    /// Each is compiled when it is first needed.
-    sweeps: [OnceCell<Sweep>; 9],
     is_linear: bool,
     /// Whether the stored states are those of an earlier, valid point.
     has_path: bool,
-    gradient: Option<Vec<f64>>,
+    gradient: Vec<f64>,
+    has_gradient: bool,
 }
 
-#[derive(Clone, Copy)]
-enum Job {
-    Refinement,
-    Value,
-    Gradient,
-    Hessian,
-    OuterProduct,
-    Information,
-    Scores,
-    DataGradient,
-    Contraction,
+/// Programs that may be shared, with the numbers that this likelihood gives them.
+struct Compiled {
+    programs: Rc<Programs>,
+    givens: Vec<f64>,
 }
 
-/// A sum over the data that the step depends on. The step sees its second-order Taylor polynomial
-/// at the current point, which has the same first and second derivatives.
-struct Statistic<'a> {
-    sum: Likelihood<'a>,
-    used: Vec<usize>,
-    /// The input that holds the value. The gradient and the Hessian's upper triangle follow it.
-    first_input: usize,
-}
-
-impl Statistic<'_> {
-    fn terms(&self) -> usize {
-        (self.used.len() + 1) * (self.used.len() + 2) / 2
+impl Compiled {
+    fn new(trace: Trace) -> Self {
+        Self { givens: trace.graph.givens(), programs: Programs::of(trace) }
     }
 
-    fn polynomial<'g>(&self, graph: &'g Graph) -> Var<'g> {
-        let input = |i| Var::Node(graph, graph.input(i));
-        let shifts: Vec<Var> = self.used.iter().map(|&i| input(i) - input(i).frozen()).collect();
-        let squares = upper_triangle(shifts.len())
-            .map(|(i, j)| shifts[i] * shifts[j] * if i == j { 0.5 } else { 1.0 });
-        let monomials = [Var::one()].into_iter().chain(shifts.iter().copied()).chain(squares);
-        crate::sum(monomials.zip(self.first_input..).map(|(monomial, i)| monomial * input(i)))
+    fn run<'m>(&self, job: Job, rows: &Rows, memory: &'m mut Memory) -> &'m [f64] {
+        self.programs.sweep(job).run(rows, &self.givens, memory);
+        &memory.outputs
     }
 }
 
@@ -78,60 +73,41 @@ impl<'a> Likelihood<'a> {
         rows: &'a Rows,
         sums: Vec<Likelihood<'a>>,
     ) -> Self {
-        let (parameters, states) = (model.parameters(), model.states());
-        Self::trace(Box::new(model), parameters, states, rows, sums)
+        let mut inputs = model.parameters() + model.states();
+        let mut taylors = Vec::new();
+        for sum in &sums {
+            let taylor = Taylor { used: sum.trace().used_parameters(), first_input: inputs };
+            inputs += taylor.terms();
+            taylors.push(taylor);
+        }
+        let trace = Trace::new(&model, rows, &taylors, false)
+            .unwrap_or_else(|| unreachable!("only the information can be absent"));
+        Self {
+            memory: Memory::new(rows, inputs, model.states()),
+            model: Box::new(model),
+            rows,
+            is_linear: trace.is_linear(),
+            step: Compiled::new(trace),
+            informative: None,
+            sums,
+            taylors,
+            has_path: false,
+            gradient: Vec::new(),
+            has_gradient: false,
+        }
     }
 
-    fn trace(
-        model: Box<dyn Model + 'a>,
-        count: usize,
-        states: usize,
-        rows: &'a Rows,
-        sums: Vec<Self>,
-    ) -> Self {
-        let graph = Graph::new();
-        let mut inputs = count + states;
-        let mut statistics = Vec::new();
-        for sum in sums {
-            let statistic =
-                Statistic { used: sum.calculus.used_parameters(), sum, first_input: inputs };
-            inputs += statistic.terms();
-            statistics.push(statistic);
-        }
-        let leaves = Leaves {
-            parameters: (0..count).map(|i| graph.input(i)).collect(),
-            statistics: statistics
-                .iter()
-                .map(|statistic| statistic.polynomial(&graph).id(&graph))
-                .collect(),
-            states: Leaves::columns(&graph, states, Source::State),
-            data: Leaves::columns(&graph, rows.width, Source::Data),
-        };
-        let (start, formulas) = model.trace(&graph, &leaves, rows);
-        let first_adjoint = (count..count + states).map(|i| graph.input(i)).collect();
-        let (transitions, slopes) = Default::default();
-        let calculus =
-            Calculus { graph, rows, leaves, start, formulas, first_adjoint, transitions, slopes };
-        let mut memory = Memory::default();
-        memory.inputs = vec![0.0; inputs];
-        memory.paths =
-            rows.tables.iter().map(|table| Columns::new(2 * states, table.length)).collect();
-        let is_linear = calculus.is_linear();
-        Self {
-            model,
-            calculus,
-            statistics,
-            memory,
-            sweeps: Default::default(),
-            is_linear,
-            has_path: false,
-            gradient: None,
-        }
+    fn trace(&self) -> &Trace {
+        &self.step.programs.trace
+    }
+
+    fn run(&mut self, job: Job) -> &[f64] {
+        self.step.run(job, self.rows, &mut self.memory)
     }
 
     /// The number of parameters.
     pub fn parameters(&self) -> usize {
-        self.calculus.leaves.parameters.len()
+        self.trace().parameters.len()
     }
 
     /// The sum at `parameters`. It is not finite where the model is undefined, or if the number of
@@ -140,155 +116,169 @@ impl<'a> Likelihood<'a> {
         if parameters.len() != self.parameters() {
             return f64::NAN;
         }
-        self.gradient = None;
+        self.has_gradient = false;
         self.memory.inputs.fill(0.0);
         self.memory.inputs[..parameters.len()].copy_from_slice(parameters);
-        for statistic in &mut self.statistics {
-            self.memory.inputs[statistic.first_input] = statistic.sum.value(parameters);
+        for (sum, taylor) in self.sums.iter_mut().zip(&self.taylors) {
+            self.memory.inputs[taylor.first_input] = sum.value(parameters);
         }
         if !self.is_linear && !self.refine_path() {
-            self.model.store_states(
-                parameters,
-                &self.statistics(),
-                self.calculus.rows,
-                &self.memory.paths,
-            );
+            self.model.store_states(parameters, &self.statistics(), self.rows, &self.memory.paths);
         }
-        let value = self.run(Job::Value, Calculus::value)[0];
+        let value = self.run(Job::Value)[0];
         self.has_path = value.is_finite();
         value
     }
 
-    /// Tries to move the stored path to the current parameters by Newton's method. A few vectorised
-    /// passes are cheaper than one loop in which every step waits for an exponential.
+    /// Tries to find the path of a single state by Newton's method, from the previous parameters' path
+    /// or else from a constant one. A few vectorised passes are cheaper than one loop in which every
+    /// step waits for an exponential.
     fn refine_path(&mut self) -> bool {
-        if !self.has_path || self.calculus.start.len() != 1 {
+        if self.trace().states.len() != 1 {
             return false;
         }
-        let mut limit = 0.3;
-        loop {
-            let outputs = self.run(Job::Refinement, Calculus::refinement);
-            let change = outputs[0] / outputs[1];
-            if change.is_nan() || change > limit || !outputs[1].is_normal() {
+        if !self.has_path {
+            let first = self.run(Job::Start)[0];
+            for path in &mut self.memory.paths {
+                path.column_mut(0).fill(first.into());
+            }
+        }
+        // The first steps from a poor path may grow before they shrink.
+        let mut earlier = [f64::MAX; 2];
+        for _ in 0..MOST_REFINEMENTS {
+            let was_zero = self.has_zero_path();
+            let &[step, size] = self.run(Job::Refinement) else { return false };
+            if !(step < earlier[0] && size.is_finite()) {
                 return false;
             }
-            self.memory.paths.iter().for_each(|path| {
-                path.column(0).iter().zip(path.column(1)).for_each(|(x, new)| x.set(new.get()))
-            });
-            // The error that is left is about the square of this step.
-            if change < 1e-12 {
+            let is_close = step < PATH_TOLERANCE * size && size > SMALLEST_PATH;
+            if is_close || (was_zero && self.has_zero_path()) {
                 return true;
             }
-            limit = 0.1 * change;
+            earlier = [earlier[1], step];
         }
+        false
+    }
+
+    /// Whether the first state is zero on every row, as it is in a filter that never reacts.
+    fn has_zero_path(&self) -> bool {
+        let mut paths = self.memory.paths.iter().zip(&self.rows.tables);
+        paths.all(|(path, table)| path.column(0)[..table.length].iter().all(|x| x.get() == 0.0))
     }
 
     /// The totals of the sums that the model depends on.
     pub fn statistics(&self) -> Vec<f64> {
-        self.statistics.iter().map(|statistic| self.memory.inputs[statistic.first_input]).collect()
+        self.taylors.iter().map(|taylor| self.memory.inputs[taylor.first_input]).collect()
     }
 
     /// For each entry of the state, the value that meets each row, in time order.
     #[doc(hidden)]
     pub fn states(&self) -> Vec<Vec<f64>> {
-        let rows = self.calculus.rows;
         let path = |state: usize| {
-            let mut path = Vec::with_capacity(rows.len());
-            let mut done = vec![0; rows.tables.len()];
-            for &(table, length) in &rows.runs {
-                let cells = &self.memory.paths[table].column(2 * state)[done[table]..][..length];
-                path.extend(cells.iter().map(|cell| cell.get()));
-                done[table] += length;
+            let mut path = Vec::with_capacity(self.rows.len());
+            for run in &self.rows.runs {
+                let column = self.memory.paths[run.table].column(2 * state);
+                path.extend(column[run.first..][..run.length].iter().map(|cell| cell.get()));
             }
             path
         };
-        (0..self.calculus.start.len()).map(path).collect()
+        (0..self.trace().states.len()).map(path).collect()
     }
 
     /// The mean over the rows of ln |dx′/dx|, if the recursion has a single state.
     #[doc(hidden)]
     pub fn lyapunov_exponent(&mut self) -> Option<f64> {
-        let rows = self.calculus.rows.len() as f64;
-        (self.calculus.start.len() == 1)
-            .then(|| self.run(Job::Contraction, Calculus::contraction)[0] / rows)
+        let is_single = self.trace().states.len() == 1;
+        is_single.then(|| self.run(Job::Contraction)[0] / self.rows.len() as f64)
+    }
+
+    /// Finds the adjoints and the gradient, which every other derivative needs.
+    fn differentiate(&mut self) {
+        if self.has_gradient {
+            return;
+        }
+        for (sum, Taylor { used, first_input }) in self.sums.iter_mut().zip(&self.taylors) {
+            for (input, &i) in self.memory.inputs[first_input + 1..].iter_mut().zip(used) {
+                sum.differentiate();
+                *input = sum.gradient[i];
+            }
+        }
+        self.run(Job::Gradient);
+        self.gradient.clone_from(&self.memory.outputs);
+        self.has_gradient = true;
     }
 
     /// The gradient, for the cost of a few values whatever the number of parameters.
     pub fn gradient(&mut self) -> Vec<f64> {
-        if let Some(gradient) = &self.gradient {
-            return gradient.clone();
+        self.differentiate();
+        self.gradient.clone()
+    }
+
+    /// The Hessian's upper triangle.
+    fn second_derivatives(&mut self) -> &[f64] {
+        self.differentiate();
+        for (sum, Taylor { used, first_input }) in self.sums.iter_mut().zip(&self.taylors) {
+            if used.is_empty() {
+                continue;
+            }
+            let triangle = sum.second_derivatives();
+            let inputs = &mut self.memory.inputs[first_input + 1 + used.len()..];
+            for (input, (i, j)) in inputs.iter_mut().zip(upper_triangle(used.len())) {
+                *input = triangle[used[j] * (used[j] + 1) / 2 + used[i]];
+            }
         }
-        for statistic in self.statistics.iter_mut().filter(|statistic| !statistic.used.is_empty()) {
-            let gradient = statistic.sum.gradient();
-            let inputs = &mut self.memory.inputs[statistic.first_input + 1..];
-            inputs.iter_mut().zip(&statistic.used).for_each(|(input, &i)| *input = gradient[i]);
-        }
-        let gradient = self.run(Job::Gradient, Calculus::gradient);
-        self.gradient.insert(gradient).clone()
+        self.run(Job::Hessian)
     }
 
     /// The matrix of second derivatives.
     pub fn hessian(&mut self) -> Vec<f64> {
-        self.gradient();
-        let count = self.parameters();
-        for Statistic { sum, used, first_input } in
-            self.statistics.iter_mut().filter(|s| !s.used.is_empty())
-        {
-            let hessian = sum.hessian();
-            let inputs = self.memory.inputs[*first_input + 1 + used.len()..].iter_mut();
-            inputs
-                .zip(upper_triangle(used.len()))
-                .for_each(|(input, (i, j))| *input = hessian[used[i] * count + used[j]]);
-        }
-        self.symmetric(Job::Hessian, Calculus::hessian)
+        symmetric(self.parameters(), self.second_derivatives())
     }
 
     /// The sum of the outer products of the rows' scores.
     pub fn outer_product(&mut self) -> Vec<f64> {
-        self.symmetric(Job::OuterProduct, Calculus::outer_product)
+        self.differentiate();
+        symmetric(self.parameters(), self.run(Job::OuterProduct))
     }
 
     /// The sum of the rows' conditional information, if the model gives it.
     pub fn information(&mut self) -> Option<Vec<f64>> {
-        let Calculus { graph, leaves, rows, .. } = &self.calculus;
-        let tables = self.model.trace_information(graph, leaves, rows)?;
-        Some(self.symmetric(Job::Information, |calculus| calculus.information(&tables)))
+        if self.informative.is_none() {
+            let trace = self.model.trace_information(self.rows, &self.taylors)?;
+            self.informative = Some(Compiled::new(trace));
+        }
+        self.differentiate();
+        let count = self.parameters();
+        let step = self.informative.as_ref()?;
+        Some(symmetric(count, step.run(Job::Information, self.rows, &mut self.memory)))
     }
 
     /// Each row's score, one row after another.
     pub fn scores(&mut self) -> Vec<f64> {
-        self.gradient();
-        self.run(Job::Scores, Calculus::scores);
-        self.memory.take_reported(self.calculus.rows)
+        self.report(Job::Scores)
     }
 
     /// The derivatives of the sum with respect to each row's values, one row after another. The
     /// statistics are held constant.
     pub fn data_gradient(&mut self) -> Vec<f64> {
-        self.gradient();
-        self.run(Job::DataGradient, Calculus::data_gradient);
-        self.memory.take_reported(self.calculus.rows)
+        self.report(Job::DataGradient)
     }
 
-    fn symmetric(&mut self, job: Job, pass: impl FnOnce(&Calculus<'a>) -> Pass) -> Vec<f64> {
-        self.gradient();
-        let count = self.parameters();
-        let mut matrix = vec![0.0; count * count];
-        for (value, (i, j)) in self.run(job, pass).into_iter().zip(upper_triangle(count)) {
-            (matrix[i * count + j], matrix[j * count + i]) = (value, value);
-        }
-        matrix
+    fn report(&mut self, job: Job) -> Vec<f64> {
+        self.differentiate();
+        self.run(job);
+        self.memory.take_reported(self.rows)
     }
+}
 
-    fn run(&mut self, job: Job, pass: impl FnOnce(&Calculus<'a>) -> Pass) -> Vec<f64> {
-        let (calculus, memory) = (&self.calculus, &mut self.memory);
-        let sweep = self.sweeps[job as usize]
-            .get_or_init(|| Sweep::new(&calculus.graph, calculus.rows, pass(calculus)));
-        sweep.run(calculus.rows, memory);
-        if let Job::Gradient = job {
-            memory.inputs[calculus.leaves.parameters.len()..][..memory.carry.len()]
-                .copy_from_slice(&memory.carry);
+/// The whole matrix, from its upper triangle.
+fn symmetric(size: usize, triangle: &[f64]) -> Vec<f64> {
+    let mut matrix = vec![0.0; size * size];
+    for j in 0..size {
+        for i in 0..=j {
+            matrix[i * size + j] = triangle[j * (j + 1) / 2 + i];
+            matrix[j * size + i] = matrix[i * size + j];
         }
-        sweep.outputs(memory)
     }
+    matrix
 }

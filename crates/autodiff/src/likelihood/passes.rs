@@ -4,100 +4,103 @@
 //! sensitivity J′ = Fₓ J + F_θ forwards. With L = ℓ + a′·F, the gradient is Σ L_θ and the Hessian is
 //! Σ [J; I]′ ∇²L [J; I], each plus the term of the first state.
 
-use std::cell::OnceCell;
-
-use super::traced::{Formulas, Leaves};
-use crate::machine::{Direction, Gram, Pass, Plan};
-use crate::trace::{Cone, Degree, Graph, Id, ONE, Op, Source, ZERO};
-use crate::{Function, Information, Rows};
+use super::traced::{Formulas, Trace, upper_triangle};
+use crate::machine::{Direction, Gram, Pass, Plan, Sweep};
+use crate::trace::{Cone, Graph, Id, ONE, Source, ZERO};
+use crate::{Function, Information};
 
 /// How far sums are split into their terms.
 const SPLIT_DEPTH: usize = 3;
 /// From this many parameters, dense products are summed as one matrix product.
 const GRAM_FROM: usize = 8;
 
-pub(super) struct Calculus<'a> {
-    pub(super) graph: Graph,
-    pub(super) rows: &'a Rows,
-    pub(super) leaves: Leaves,
-    pub(super) start: Vec<Id>,
-    pub(super) formulas: Vec<Formulas>,
-    /// The inputs that hold the adjoint of the first state.
-    pub(super) first_adjoint: Vec<Id>,
-    /// For each table, the entries (to, from, value) of Fₓ.
-    pub(super) transitions: OnceCell<Vec<Vec<(usize, usize, Id)>>>,
-    /// For each table, Lₓ and then L_θ.
-    pub(super) slopes: OnceCell<Vec<Vec<Id>>>,
+#[derive(Clone, Copy)]
+pub(super) enum Job {
+    Start,
+    Refinement,
+    Value,
+    Contraction,
+    Gradient,
+    Hessian,
+    OuterProduct,
+    Information,
+    Scores,
+    DataGradient,
 }
 
-/// The pairs (i, j) with i ≤ j, in the order in which symmetric results are returned.
-pub(super) fn upper_triangle(size: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..size).flat_map(|j| (0..=j).map(move |i| (i, j)))
+impl Job {
+    pub(super) const COUNT: usize = Self::DataGradient as usize + 1;
+}
+
+/// The entries (to, from, value) of Fₓ.
+type Transition = Vec<(usize, usize, Id)>;
+
+pub(super) struct Calculus<'a> {
+    trace: &'a Trace,
+    /// A copy of the trace's graph, to which the derivatives are added.
+    graph: Graph,
 }
 
 impl Calculus<'_> {
-    /// Whether the states can be found by a linear recursion.
-    pub(super) fn is_linear(&self) -> bool {
-        self.formulas
-            .iter()
-            .flat_map(|formulas| &formulas.next)
-            .all(|&id| self.graph.degree(id) <= Degree::Linear)
-    }
-
-    /// The parameters that the sum depends on.
-    pub(super) fn used_parameters(&self) -> Vec<usize> {
-        let mut roots = self.start.clone();
-        self.formulas
-            .iter()
-            .for_each(|formulas| roots.extend(formulas.next.iter().chain([&formulas.log_density])));
-        let nodes = self.graph.ancestry(&roots).into_iter();
-        let inputs = nodes
-            .filter_map(|node| if let Op::Input(i) = node.1 { Some(i as usize) } else { None });
-        inputs.filter(|&i| i < self.leaves.parameters.len()).collect()
-    }
-
-    fn transitions(&self) -> &[Vec<(usize, usize, Id)>] {
-        let entries = |formulas: &Formulas| {
-            let partials = Cone::new(&self.graph, &formulas.next).partials(&self.leaves.states);
-            let column = |(from, rates): (usize, Vec<Id>)| {
-                (0..).zip(rates).map(move |(to, rate)| (to, from, rate))
-            };
-            partials
-                .into_iter()
-                .enumerate()
-                .flat_map(column)
-                .filter(|entry| entry.2 != ZERO)
-                .collect()
+    pub(super) fn compile(trace: &Trace, job: Job) -> Sweep {
+        let calculus = Calculus { trace, graph: trace.graph.clone() };
+        let pass = match job {
+            Job::Start => Pass { outputs: trace.start.clone(), ..Pass::default() },
+            Job::Refinement => calculus.refinement(),
+            Job::Value => calculus.value(),
+            Job::Contraction => calculus.contraction(),
+            Job::Gradient => calculus.gradient(),
+            Job::Hessian => calculus.hessian(),
+            Job::OuterProduct => calculus.information(|formulas| Information {
+                quantities: vec![formulas.log_density],
+                weights: vec![(0, 0, ONE)],
+            }),
+            Job::Information => calculus.information(|formulas| Information {
+                quantities: formulas.quantities.clone(),
+                weights: formulas.weights.clone(),
+            }),
+            Job::Scores => calculus.scores(),
+            Job::DataGradient => calculus.data_gradient(),
         };
-        self.transitions.get_or_init(|| self.formulas.iter().map(entries).collect())
+        Sweep::new(&calculus.graph, pass)
+    }
+
+    fn transition(&self, formulas: &Formulas) -> Transition {
+        let partials = Cone::new(&self.graph, &formulas.next).partials(&self.trace.states);
+        let mut entries = Vec::new();
+        for (from, rates) in partials.into_iter().enumerate() {
+            let nonzero = rates.into_iter().enumerate().filter(|&(_, rate)| rate != ZERO);
+            entries.extend(nonzero.map(|(to, rate)| (to, from, rate)));
+        }
+        entries
+    }
+
+    fn adjoints(&self) -> Vec<Id> {
+        self.graph.columns(self.trace.states.len(), Source::Adjoint)
     }
 
     /// The two terms of L.
     fn lagrangian(&self, formulas: &Formulas) -> Cone<'_> {
-        let adjoints = Leaves::columns(&self.graph, self.start.len(), Source::Adjoint);
-        let future = self.graph.dot(adjoints.into_iter().zip(formulas.next.iter().copied()));
+        let future = self.graph.dot(self.adjoints().into_iter().zip(formulas.next.iter().copied()));
         Cone::new(&self.graph, &[formulas.log_density, future])
     }
 
-    fn slopes(&self) -> &[Vec<Id>] {
-        let slopes = |formulas| {
-            self.lagrangian(formulas).gradient(&self.leaves.states, &self.leaves.parameters)
-        };
-        self.slopes.get_or_init(|| self.formulas.iter().map(slopes).collect())
+    /// Lₓ and then L_θ.
+    fn slopes(&self, formulas: &Formulas) -> Vec<Id> {
+        self.lagrangian(formulas).gradient(&self.trace.states, &self.trace.parameters)
     }
 
-    /// The gradient of a₁·x₁(θ).
+    /// The gradient of a₁·x₁(θ). The inputs that follow the parameters hold a₁.
     fn start_slopes(&self) -> Vec<Id> {
-        let term =
-            self.graph.dot(self.first_adjoint.iter().copied().zip(self.start.iter().copied()));
-        Cone::new(&self.graph, &[term]).gradient(&[], &self.leaves.parameters)
+        let Trace { parameters, start, .. } = self.trace;
+        let first_adjoint = (parameters.len()..).map(|i| self.graph.input(i));
+        let term = self.graph.dot(start.iter().copied().zip(first_adjoint));
+        Cone::new(&self.graph, &[term]).gradient(&[], parameters)
     }
 
     /// Adds the total of `id` over a table to `output`.
     fn accumulate(&self, output: &mut Id, table: usize, id: Id) {
-        *output = self
-            .graph
-            .add(*output, self.graph.total(table, self.rows.tables[table].length, id, SPLIT_DEPTH));
+        *output = self.graph.add(*output, self.graph.total(table, id, SPLIT_DEPTH));
     }
 
     /// Adds the totals of left[i]·right[j] over a table to the outputs, which are an upper triangle.
@@ -115,19 +118,18 @@ impl Calculus<'_> {
     }
 
     /// The sum, preceded by the states if they are linear.
-    pub(super) fn value(&self) -> Pass {
-        let mut pass = Pass { states: self.start.len(), outputs: vec![ZERO], ..Pass::default() };
-        for (table, formulas) in self.formulas.iter().enumerate() {
+    fn value(&self) -> Pass {
+        let Trace { states, start, formulas, .. } = self.trace;
+        let is_linear = self.trace.is_linear();
+        let mut pass = Pass { states: states.len(), outputs: vec![ZERO], ..Pass::default() };
+        for (table, formulas) in formulas.iter().enumerate() {
             self.accumulate(&mut pass.outputs[0], table, formulas.log_density);
             let mut plan = Plan::default();
-            if self.is_linear() {
+            if is_linear {
                 let intercepts = Cone::new(&self.graph, &formulas.next).at_zero_state();
-                plan.matrix = self.transitions()[table].clone();
-                plan.chains = (0..)
-                    .zip(intercepts)
-                    .map(|(s, forcing)| (0, s, forcing, self.leaves.states[s]))
-                    .collect();
-                pass.start.clone_from(&self.start);
+                plan.matrix = self.transition(formulas);
+                plan.chains = (0..states.len()).map(|s| (0, s, intercepts[s], states[s])).collect();
+                pass.start.clone_from(start);
             }
             pass.plans.push(plan);
         }
@@ -135,42 +137,30 @@ impl Calculus<'_> {
     }
 
     /// One Newton step on the whole path of a single state: F is linearised around the stored path,
-    /// and the solution goes to the adjoint's column. The outputs are its squared distance from the
-    /// stored path, and its squared size.
-    pub(super) fn refinement(&self) -> Pass {
+    /// which the solution then replaces. The outputs are the squared step, and the path's squared size.
+    fn refinement(&self) -> Pass {
         let graph = &self.graph;
-        let (old, new) = (self.leaves.states[0], graph.column(Source::Adjoint(0)));
+        let (old, new) = (self.trace.states[0], graph.column(Source::Sensitivity(0)));
         let minus = |a: Id, b: Id| graph.add(a, graph.mul(graph.constant(-1.0), b));
-        let mut pass = Pass {
-            states: 1,
-            start: self.start.clone(),
-            outputs: vec![ZERO; 2],
-            ..Pass::default()
-        };
-        for (table, (formulas, matrix)) in self.formulas.iter().zip(self.transitions()).enumerate()
-        {
-            let forcing =
-                minus(formulas.next[0], graph.dot(matrix.iter().map(|entry| (entry.2, old))));
-            pass.plans.push(Plan {
-                matrix: matrix.clone(),
-                chains: vec![(0, 0, forcing, new)],
-                ..Plan::default()
-            });
-            self.accumulate(
-                &mut pass.outputs[0],
-                table,
-                graph.mul(minus(new, old), minus(new, old)),
-            );
+        let start = self.trace.start.clone();
+        let mut pass = Pass { states: 1, start, outputs: vec![ZERO; 2], ..Pass::default() };
+        for (table, formulas) in self.trace.formulas.iter().enumerate() {
+            let matrix = self.transition(formulas);
+            let tangent = graph.dot(matrix.iter().map(|entry| (entry.2, old)));
+            let chains = vec![(0, 0, minus(formulas.next[0], tangent), new)];
+            pass.plans.push(Plan { matrix, chains, copies: vec![(new, old)], ..Plan::default() });
+            let step = minus(new, old);
+            self.accumulate(&mut pass.outputs[0], table, graph.mul(step, step));
             self.accumulate(&mut pass.outputs[1], table, graph.mul(new, new));
         }
         pass
     }
 
     /// Σ ln |Fₓ|, for a single state.
-    pub(super) fn contraction(&self) -> Pass {
+    fn contraction(&self) -> Pass {
         let mut pass = Pass { outputs: vec![ZERO], ..Pass::default() };
-        for (table, matrix) in self.transitions().iter().enumerate() {
-            let slope = matrix.first().map_or(ZERO, |entry| entry.2);
+        for (table, formulas) in self.trace.formulas.iter().enumerate() {
+            let slope = self.transition(formulas).first().map_or(ZERO, |entry| entry.2);
             let term = self.graph.apply(Function::Ln, self.graph.apply(Function::Abs, slope));
             self.accumulate(&mut pass.outputs[0], table, term);
             pass.plans.push(Plan::default());
@@ -179,57 +169,57 @@ impl Calculus<'_> {
     }
 
     /// The adjoints, and the gradient.
-    pub(super) fn gradient(&self) -> Pass {
-        let states = self.start.len();
-        let adjoints = Leaves::columns(&self.graph, states, Source::Adjoint);
-        let (mut outputs, mut plans) = (self.start_slopes(), Vec::new());
-        for (table, formulas) in self.formulas.iter().enumerate() {
-            for (output, &slope) in outputs.iter_mut().zip(&self.slopes()[table][states..]) {
+    fn gradient(&self) -> Pass {
+        let states = self.trace.states.len();
+        let adjoints = self.adjoints();
+        let mut pass = Pass {
+            direction: Direction::Backward,
+            states,
+            start: vec![ZERO; states],
+            outputs: self.start_slopes(),
+            carry_to: Some(self.trace.parameters.len()),
+            ..Pass::default()
+        };
+        for (table, formulas) in self.trace.formulas.iter().enumerate() {
+            let transition = self.transition(formulas);
+            for (output, &slope) in pass.outputs.iter_mut().zip(&self.slopes(formulas)[states..]) {
                 self.accumulate(output, table, slope);
             }
             let forcing =
-                Cone::new(&self.graph, &[formulas.log_density]).gradient(&self.leaves.states, &[]);
-            plans.push(Plan {
-                matrix: self.transitions()[table]
-                    .iter()
-                    .map(|&(to, from, value)| (from, to, value))
-                    .collect(),
+                Cone::new(&self.graph, &[formulas.log_density]).gradient(&self.trace.states, &[]);
+            pass.plans.push(Plan {
+                matrix: transition.iter().map(|&(to, from, value)| (from, to, value)).collect(),
                 chains: (0..states).map(|s| (0, s, forcing[s], adjoints[s])).collect(),
                 ..Plan::default()
             });
         }
-        Pass { direction: Direction::Backward, states, start: vec![ZERO; states], plans, outputs }
+        pass
     }
 
     /// A pass that computes J, and for each parameter the nodes of its column of J.
     fn sensitivities(&self) -> (Pass, Vec<Vec<Id>>) {
-        let (graph, states) = (&self.graph, self.start.len());
-        let partials = |roots: &[Id]| Cone::new(graph, roots).partials(&self.leaves.parameters);
-        let start = partials(&self.start);
-        let forcings: Vec<_> =
-            self.formulas.iter().map(|formulas| partials(&formulas.next)).collect();
-        let plan = |matrix: &Vec<_>| Plan { matrix: matrix.clone(), ..Plan::default() };
-        let mut pass = Pass {
-            states,
-            plans: self.transitions().iter().map(plan).collect(),
-            ..Pass::default()
-        };
+        let Trace { parameters, start, formulas, .. } = self.trace;
+        let states = start.len();
+        let plan = |formulas| Plan { matrix: self.transition(formulas), ..Plan::default() };
+        let mut pass =
+            Pass { states, plans: formulas.iter().map(plan).collect(), ..Pass::default() };
+        let partials = |roots: &[Id]| Cone::new(&self.graph, roots).partials(parameters);
+        let forcings: Vec<_> = formulas.iter().map(|formulas| partials(&formulas.next)).collect();
         let mut jacobian = Vec::new();
-        for (j, start) in start.iter().enumerate() {
+        for (j, start) in partials(start).iter().enumerate() {
+            // The states that the parameter moves: directly, and then through other states.
             let mut reached: Vec<bool> = (0..states)
                 .map(|s| start[s] != ZERO || forcings.iter().any(|forcing| forcing[j][s] != ZERO))
                 .collect();
-            while let Some(entry) = self
-                .transitions()
-                .iter()
-                .flatten()
-                .find(|entry| reached[entry.1] && !reached[entry.0])
+            let entries = || pass.plans.iter().flat_map(|plan| &plan.matrix);
+            while let Some(&(to, ..)) =
+                entries().find(|&&(to, from, _)| reached[from] && !reached[to])
             {
-                reached[entry.0] = true;
+                reached[to] = true;
             }
             let mut column = vec![ZERO; states];
             for s in (0..states).filter(|&s| reached[s]) {
-                column[s] = graph.column(Source::Sensitivity((j * states + s) as u32));
+                column[s] = self.graph.column(Source::Sensitivity((j * states + s) as u32));
                 for (plan, forcing) in pass.plans.iter_mut().zip(&forcings) {
                     plan.chains.push((j, s, forcing[j][s], column[s]));
                 }
@@ -242,7 +232,8 @@ impl Calculus<'_> {
 
     /// For each parameter, the total derivatives of `roots`: directly, and through the state.
     fn total_derivatives(&self, roots: &[Id], jacobian: &[Vec<Id>]) -> Vec<Vec<Id>> {
-        let (graph, Leaves { parameters, states, .. }) = (&self.graph, &self.leaves);
+        let graph = &self.graph;
+        let Trace { parameters, states, .. } = self.trace;
         let mut cone = Cone::new(graph, roots);
         if states.len() > parameters.len() {
             let along = |(&parameter, column): (&Id, &Vec<Id>)| {
@@ -271,14 +262,14 @@ impl Calculus<'_> {
     }
 
     /// The upper triangle of the Hessian. It needs the adjoints.
-    pub(super) fn hessian(&self) -> Pass {
+    fn hessian(&self) -> Pass {
         let (mut pass, jacobian) = self.sensitivities();
-        let (states, count) = (self.start.len(), jacobian.len());
-        let of_start =
-            Cone::new(&self.graph, &self.start_slopes()).partials(&self.leaves.parameters);
+        let Trace { parameters, formulas, .. } = self.trace;
+        let (states, count) = (pass.states, parameters.len());
+        let of_start = Cone::new(&self.graph, &self.start_slopes()).partials(parameters);
         pass.outputs = upper_triangle(count).map(|(i, j)| of_start[j][i]).collect();
-        for (table, slopes) in self.slopes().iter().enumerate() {
-            let rates = self.total_derivatives(slopes, &jacobian);
+        for (table, formulas) in formulas.iter().enumerate() {
+            let rates = self.total_derivatives(&self.slopes(formulas), &jacobian);
             for (output, (i, j)) in pass.outputs.iter_mut().zip(upper_triangle(count)) {
                 self.accumulate(output, table, rates[j][states + i]);
             }
@@ -288,18 +279,20 @@ impl Calculus<'_> {
         pass
     }
 
-    /// The upper triangle of the summed information.
-    pub(super) fn information(&self, tables: &[Information<Id>]) -> Pass {
+    /// The upper triangle of a summed information. With the log density as its one quantity, that is the
+    /// outer product of the scores.
+    fn information(&self, of: impl Fn(&Formulas) -> Information<Id>) -> Pass {
         let (mut pass, jacobian) = self.sensitivities();
         let graph = &self.graph;
         pass.outputs = upper_triangle(jacobian.len()).map(|_| ZERO).collect();
-        for (table, Information { quantities, weights }) in tables.iter().enumerate() {
-            let rates = self.total_derivatives(quantities, &jacobian);
+        for (table, formulas) in self.trace.formulas.iter().enumerate() {
+            let Information { quantities, weights } = of(formulas);
+            let rates = self.total_derivatives(&quantities, &jacobian);
             let weigh = |rates: &Vec<Id>| {
                 let mut weighted = vec![ZERO; rates.len()];
-                weights.iter().for_each(|&(a, b, w)| {
-                    weighted[a] = graph.add(weighted[a], graph.mul(w, rates[b]))
-                });
+                for &(a, b, weight) in &weights {
+                    weighted[a] = graph.add(weighted[a], graph.mul(weight, rates[b]));
+                }
                 weighted
             };
             let right = rates.iter().map(weigh).collect();
@@ -308,28 +301,19 @@ impl Calculus<'_> {
         pass
     }
 
-    /// The upper triangle of the sum of the scores' outer products.
-    pub(super) fn outer_product(&self) -> Pass {
-        let of_score = |formulas: &Formulas| Information {
-            quantities: vec![formulas.log_density],
-            weights: vec![(0, 0, ONE)],
-        };
-        self.information(&self.formulas.iter().map(of_score).collect::<Vec<_>>())
-    }
-
     /// Reports the derivatives of the sum with respect to each row's data. It needs the adjoints.
-    pub(super) fn data_gradient(&self) -> Pass {
+    fn data_gradient(&self) -> Pass {
         let plan = |formulas| Plan {
-            reported: self.lagrangian(formulas).gradient(&self.leaves.data, &[]),
+            reported: self.lagrangian(formulas).gradient(&self.trace.data, &[]),
             ..Plan::default()
         };
-        Pass { plans: self.formulas.iter().map(plan).collect(), ..Pass::default() }
+        Pass { plans: self.trace.formulas.iter().map(plan).collect(), ..Pass::default() }
     }
 
     /// Reports each row's score.
-    pub(super) fn scores(&self) -> Pass {
+    fn scores(&self) -> Pass {
         let (mut pass, jacobian) = self.sensitivities();
-        for (plan, formulas) in pass.plans.iter_mut().zip(&self.formulas) {
+        for (plan, formulas) in pass.plans.iter_mut().zip(&self.trace.formulas) {
             plan.reported = self.total_derivatives(&[formulas.log_density], &jacobian).concat();
         }
         pass

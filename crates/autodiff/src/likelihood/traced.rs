@@ -1,107 +1,120 @@
-//! A model's step as a graph, and the plain loop for steps that are not linear in the state.
+//! A model's step as a graph.
 
-use crate::machine::Columns;
-use crate::trace::{Graph, Id, Source, Var};
+use crate::trace::{Degree, Graph, Id, Op, Source, Var};
 use crate::{Information, Real, Recursion, Row, Rows, Step};
 
-/// The leaves of the graph.
-pub(super) struct Leaves {
-    pub(super) parameters: Vec<Id>,
-    pub(super) statistics: Vec<Id>,
-    pub(super) states: Vec<Id>,
-    pub(super) data: Vec<Id>,
+/// The pairs (i, j) with i ≤ j, in the order in which symmetric results are returned.
+pub(super) fn upper_triangle(size: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..size).flat_map(|j| (0..=j).map(move |i| (i, j)))
 }
 
-impl Leaves {
-    pub(super) fn columns(graph: &Graph, count: usize, source: fn(u32) -> Source) -> Vec<Id> {
-        (0..count as u32).map(|i| graph.column(source(i))).collect()
+/// How the step sees a sum over the data: as its second-order Taylor polynomial at the current point,
+/// which has the same first and second derivatives.
+pub(super) struct Taylor {
+    /// The parameters that the sum depends on.
+    pub(super) used: Vec<usize>,
+    /// The input that holds the value. The gradient and the Hessian's upper triangle follow it.
+    pub(super) first_input: usize,
+}
+
+impl Taylor {
+    pub(super) fn terms(&self) -> usize {
+        (self.used.len() + 1) * (self.used.len() + 2) / 2
+    }
+
+    fn polynomial<'g>(&self, graph: &'g Graph) -> Var<'g> {
+        let input = |i| Var::Node(graph, graph.input(i));
+        let shifts: Vec<Var> = self.used.iter().map(|&i| input(i) - input(i).frozen()).collect();
+        let squares = upper_triangle(shifts.len())
+            .map(|(i, j)| shifts[i] * shifts[j] * if i == j { 0.5 } else { 1.0 });
+        let monomials = [Var::one()].into_iter().chain(shifts.iter().copied()).chain(squares);
+        crate::sum(monomials.zip(self.first_input..).map(|(monomial, i)| monomial * input(i)))
     }
 }
 
 /// The step for one kind of row.
+#[derive(PartialEq)]
 pub(super) struct Formulas {
     pub(super) next: Vec<Id>,
     pub(super) log_density: Id,
+    /// What the information depends on, if it was asked for.
+    pub(super) quantities: Vec<Id>,
+    /// Its non-zero (i, j, wᵢⱼ).
+    pub(super) weights: Vec<(usize, usize, Id)>,
 }
 
-/// A [`Recursion`] without its generic methods.
-pub(super) trait Model {
-    /// The first state, and the formulas for each table.
-    fn trace(&self, graph: &Graph, leaves: &Leaves, rows: &Rows) -> (Vec<Id>, Vec<Formulas>);
+/// The graph, and what its nodes stand for. Two equal traces compile to the same programs, whatever
+/// their given numbers are.
+#[derive(PartialEq)]
+pub(super) struct Trace {
+    pub(super) graph: Graph,
+    pub(super) parameters: Vec<Id>,
+    pub(super) states: Vec<Id>,
+    pub(super) data: Vec<Id>,
+    pub(super) start: Vec<Id>,
+    /// One for each table.
+    pub(super) formulas: Vec<Formulas>,
+}
 
-    fn trace_information(
-        &self,
-        graph: &Graph,
-        leaves: &Leaves,
+impl Trace {
+    /// It is `None` if the information is asked for, and the model has none.
+    pub(super) fn new(
+        model: &impl Recursion,
         rows: &Rows,
-    ) -> Option<Vec<Information<Id>>>;
+        statistics: &[Taylor],
+        with_information: bool,
+    ) -> Option<Self> {
+        let graph = Graph::new(rows.tables.iter().map(|table| table.length));
+        let parameters: Vec<Id> = (0..model.parameters()).map(|i| graph.input(i)).collect();
+        let states = graph.columns(model.states(), Source::State);
+        let data = graph.columns(rows.width, Source::Data);
+        let ids = |vars: &[Var]| vars.iter().map(|var| var.id(&graph)).collect::<Vec<Id>>();
 
-    /// Runs the recursion, and stores each row's state.
-    fn store_states(&self, parameters: &[f64], statistics: &[f64], rows: &Rows, paths: &[Columns]);
-}
-
-impl<M: Recursion> Model for M {
-    fn trace(&self, graph: &Graph, leaves: &Leaves, rows: &Rows) -> (Vec<Id>, Vec<Formulas>) {
-        let ids = |vars: Vec<Var>| vars.into_iter().map(|var| var.id(graph)).collect();
-        let (parameters, statistics) =
-            (Var::all(graph, &leaves.parameters), Var::all(graph, &leaves.statistics));
-        let (state, values) = (Var::all(graph, &leaves.states), Var::all(graph, &leaves.data));
-        let parameters = self.reparametrise(&parameters);
-        let step = self.step(&parameters, &statistics);
+        let totals: Vec<Var> = statistics.iter().map(|sum| sum.polynomial(&graph)).collect();
+        let values = model.reparametrise(&Var::all(&graph, &parameters));
+        let step = model.step(&values, &totals);
+        let state = Var::all(&graph, &states);
+        let cells = Var::all(&graph, &data);
         let mut start = vec![Var::zero(); state.len()];
         step.start(&mut start);
-        let formulas = rows.tables.iter().map(|table| {
-            let (row, mut next) =
-                (Row { kind: table.kind, values: &values }, vec![Var::zero(); state.len()]);
+        let start = ids(&start);
+        let mut formulas = Vec::new();
+        for table in &rows.tables {
+            let row = Row { kind: table.kind, values: &cells };
+            let mut next = vec![Var::zero(); state.len()];
             step.advance(&state, row, &mut next);
-            Formulas { next: ids(next), log_density: step.log_density(&state, row).id(graph) }
-        });
-        (ids(start), formulas.collect())
-    }
-
-    fn trace_information(
-        &self,
-        graph: &Graph,
-        leaves: &Leaves,
-        rows: &Rows,
-    ) -> Option<Vec<Information<Id>>> {
-        let (parameters, statistics) =
-            (Var::all(graph, &leaves.parameters), Var::all(graph, &leaves.statistics));
-        let (state, values) = (Var::all(graph, &leaves.states), Var::all(graph, &leaves.data));
-        let parameters = self.reparametrise(&parameters);
-        let step = self.step(&parameters, &statistics);
-        let informations = rows.tables.iter().map(|table| {
-            let Information { quantities, weights } =
-                step.information(&state, Row { kind: table.kind, values: &values })?;
-            Some(Information {
-                quantities: quantities.into_iter().map(|quantity| quantity.id(graph)).collect(),
-                weights: weights
-                    .into_iter()
-                    .map(|(i, j, weight)| (i, j, weight.id(graph)))
-                    .collect(),
-            })
-        });
-        informations.collect()
-    }
-
-    fn store_states(&self, parameters: &[f64], statistics: &[f64], rows: &Rows, paths: &[Columns]) {
-        let parameters = self.reparametrise(parameters);
-        let step = self.step(&parameters, statistics);
-        let (mut state, mut next) = (vec![0.0; self.states()], vec![0.0; self.states()]);
-        let (mut values, mut done) = (vec![0.0; rows.width], vec![0; rows.tables.len()]);
-        step.start(&mut state);
-        for &(index, length) in &rows.runs {
-            let (table, path) = (&rows.tables[index], &paths[index]);
-            for t in done[index]..done[index] + length {
-                values
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(i, value)| *value = table.columns.column(i)[t].get());
-                state.iter().enumerate().for_each(|(i, &x)| path.column(2 * i)[t].set(x));
-                step.advance(&state, Row { kind: table.kind, values: &values }, &mut next);
-                std::mem::swap(&mut state, &mut next);
-            }
-            done[index] += length;
+            let Information { quantities, weights } = if with_information {
+                step.information(&state, row)?
+            } else {
+                Information { quantities: Vec::new(), weights: Vec::new() }
+            };
+            formulas.push(Formulas {
+                next: ids(&next),
+                log_density: step.log_density(&state, row).id(&graph),
+                quantities: ids(&quantities),
+                weights: weights.iter().map(|&(i, j, weight)| (i, j, weight.id(&graph))).collect(),
+            });
         }
+        drop(step);
+        Some(Self { graph, parameters, states, data, start, formulas })
+    }
+
+    /// Whether the states can be found by a linear recursion.
+    pub(super) fn is_linear(&self) -> bool {
+        let mut next = self.formulas.iter().flat_map(|formulas| &formulas.next);
+        next.all(|&id| self.graph.degree(id) <= Degree::Linear)
+    }
+
+    /// The parameters that the sum depends on.
+    pub(super) fn used_parameters(&self) -> Vec<usize> {
+        let mut roots = self.start.clone();
+        for formulas in &self.formulas {
+            roots.extend(formulas.next.iter().chain([&formulas.log_density]));
+        }
+        let parameter = |(_, op)| match op {
+            Op::Input(i) if (i as usize) < self.parameters.len() => Some(i as usize),
+            _ => None,
+        };
+        self.graph.ancestry(&roots).into_iter().filter_map(parameter).collect()
     }
 }

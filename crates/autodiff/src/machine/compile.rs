@@ -1,13 +1,12 @@
 //! Turns part of a graph into instructions for one table.
 
-use super::columns::{Place, Store};
+use super::block::{Place, Store};
 use super::gram::Gram;
-use super::instruction::Form;
-use super::kernels::Instruction;
+use super::instruction::{Form, Instruction, join_dots};
 use super::linear::{Chain, Entry, Group, Linear, groups};
 use super::select::Selector;
 use crate::Function;
-use crate::trace::{Graph, Id, Op, Source};
+use crate::trace::{Graph, Id, ONE, Op, Source, ZERO};
 
 /// What one pass computes on the rows of one table, besides sums.
 #[derive(Debug, Default)]
@@ -16,6 +15,8 @@ pub(crate) struct Plan {
     pub(crate) matrix: Vec<(usize, usize, Id)>,
     /// (solution, state, forcing, the column that names the result), ordered by solution.
     pub(crate) chains: Vec<(usize, usize, Id, Id)>,
+    /// (from, to): columns to copy, after everything else.
+    pub(crate) copies: Vec<(Id, Id)>,
     /// Values to report for every row.
     pub(crate) reported: Vec<Id>,
     /// Products whose totals are added to the outputs.
@@ -32,6 +33,21 @@ pub(super) struct Program {
     pub(super) reported: Vec<Place>,
     pub(super) gram: Gram<Place>,
     pub(super) scratch_columns: usize,
+    /// The most rows in a block.
+    pub(super) block_length: usize,
+}
+
+/// Long blocks spread the cost of an instruction, and short ones keep the columns in cache.
+fn block_length(scratch_columns: usize) -> usize {
+    match scratch_columns {
+        // These fit in the first level of the cache, and the rest in the second.
+        0..=10 => 512,
+        11..=32 => 256,
+        33..=400 => 512,
+        401..=2000 => 256,
+        2001..=12_000 => 128,
+        _ => 64,
+    }
 }
 
 pub(super) struct Compiler<'g> {
@@ -69,18 +85,28 @@ impl<'g> Compiler<'g> {
         let graph = self.graph;
         let varying = plan.matrix.iter().map(|entry| entry.2).filter(|&id| !graph.is_scalar(id));
         let inputs: Vec<Id> = varying.chain(plan.chains.iter().map(|chain| chain.2)).collect();
-        inputs.iter().for_each(|&id| self.require(id));
+        for &id in &inputs {
+            self.require(id);
+        }
         let split = self.order.len();
-        sums.iter().for_each(|&id| self.require(id));
         let Gram { left, right } = &plan.gram;
-        let kept = plan.reported.iter().chain(left.iter().chain(right).flatten());
-        kept.for_each(|&id| self.require(id));
+        let copied = plan.copies.iter().map(|copy| &copy.0);
+        let factors = left.iter().chain(right).flatten();
+        for &id in sums.iter().chain(&plan.reported).chain(factors).chain(copied) {
+            self.require(id);
+        }
 
         let order = std::mem::take(&mut self.order);
         let before = order[..split].iter().map(|(id, form)| self.emit(*id, form)).collect();
         let linear = self.linear(plan, states);
-        inputs.iter().for_each(|&id| self.release(id));
-        let after = order[split..].iter().map(|(id, form)| self.emit(*id, form)).collect();
+        for &id in &inputs {
+            self.release(id);
+        }
+        let mut after = join_dots(order[split..].iter().map(|(id, form)| self.emit(*id, form)));
+        for &(from, to) in &plan.copies {
+            after.push((self.place(to), Form::Affine(ONE, self.place(from), ZERO)));
+            self.scalars.extend([ZERO, ONE]);
+        }
         let mut places = |ids: &Vec<Id>| ids.iter().map(|&id| self.place(id)).collect();
         let reported = places(&plan.reported);
         let [left, right] = [left, right].map(|side| side.iter().map(&mut places).collect());
@@ -89,9 +115,13 @@ impl<'g> Compiler<'g> {
         self.free.clear();
         for id in order.iter().map(|step| step.0).chain(plan.chains.iter().map(|chain| chain.3)) {
             let i = id as usize;
-            (self.readers[i], self.scheduled[i], self.places[i]) = (0, false, None);
+            self.readers[i] = 0;
+            self.scheduled[i] = false;
+            self.places[i] = None;
         }
-        Program { before, linear, after, reported, gram: Gram { left, right }, scratch_columns }
+        let gram = Gram { left, right };
+        let block_length = block_length(scratch_columns);
+        Program { before, linear, after, reported, gram, scratch_columns, block_length }
     }
 
     fn entry(&mut self, value: Id) -> Entry {
@@ -105,7 +135,8 @@ impl<'g> Compiler<'g> {
 
     fn linear(&mut self, plan: &Plan, states: usize) -> Linear {
         let Some(last) = plan.chains.last() else { return Linear::default() };
-        let (mut sources, mut entries) = (vec![Vec::new(); states], vec![Vec::new(); states]);
+        let mut sources = vec![Vec::new(); states];
+        let mut entries = vec![Vec::new(); states];
         for &(to, from, value) in &plan.matrix {
             sources[to].push(from);
             entries[to].push(self.entry(value));
@@ -136,11 +167,7 @@ impl<'g> Compiler<'g> {
                     .collect(),
             }
         };
-        let groups: Vec<Group> = groups(&sources).into_iter().map(group).collect();
-        let mut chains = groups.iter().flat_map(|group| &group.chains);
-        let spare = chains.any(|chain| !chain.inflows.is_empty()).then(|| self.fresh());
-        self.free.extend(spare);
-        Linear { groups, spare }
+        Linear { groups: groups(&sources).into_iter().map(group).collect() }
     }
 
     /// A scratch column that holds nothing.

@@ -2,7 +2,9 @@
 
 use pulp::Simd;
 
-use super::columns::{Block, Cells, Place, read};
+use super::block::{Block, Place};
+use super::vector::read;
+use crate::columns::Cells;
 
 /// The size of a tile of sums. With the vectors that they read, they fill 16 registers.
 const TALL: usize = 4;
@@ -23,8 +25,22 @@ impl<T> Default for Gram<T> {
 
 impl Gram<Place> {
     /// Adds the block's rows to `totals`, which lists the upper triangle column by column.
-    #[inline(always)]
     pub(super) fn add<S: Simd>(&self, simd: S, block: &Block, totals: &mut [f64]) {
+        struct Call<'a>(&'a Gram<Place>, &'a Block<'a>, &'a mut [f64]);
+        impl pulp::WithSimd for Call<'_> {
+            type Output = ();
+            #[inline(always)]
+            fn with_simd<S: Simd>(self, simd: S) {
+                self.0.add_tiles(simd, self.1, self.2);
+            }
+        }
+        if !self.left.is_empty() {
+            simd.vectorize(Call(self, block, totals));
+        }
+    }
+
+    #[inline(always)]
+    fn add_tiles<S: Simd>(&self, simd: S, block: &Block, totals: &mut [f64]) {
         let (count, lanes) = (self.left.len(), S::F64_LANES);
         let whole = block.length / lanes * lanes;
         for first_j in (0..count).step_by(WIDE) {
@@ -66,7 +82,9 @@ impl Gram<Place> {
                     }
                 }
                 for (j, sums) in (first_j..count).zip(rest) {
-                    (first_i..=j).zip(sums).for_each(|(i, x)| totals[j * (j + 1) / 2 + i] += x);
+                    for (i, sum) in (first_i..=j).zip(sums) {
+                        totals[j * (j + 1) / 2 + i] += sum;
+                    }
                 }
             }
         }

@@ -1,7 +1,14 @@
 //! What the machine can do with columns.
 
+use super::block::Place;
 use crate::Function;
 use crate::trace::Id;
+
+/// The most sums of products that share one pass over a column. More would not fit in the registers.
+const MOST_DOTS: usize = 4;
+
+/// Where the result goes, and how it is computed.
+pub(super) type Instruction = (Place, Form<Place>);
 
 /// a·x·y
 pub(super) type Term<C> = (Id, C, C);
@@ -27,6 +34,8 @@ pub(super) enum Form<C> {
     Sum(Id, C),
     /// Adds Σ x·y.
     Dot(Id, C, C),
+    /// The same for one x and several y, each with its total.
+    Dots(C, Box<[(Id, C)]>),
     /// Adds Σ ln x.
     SumLn(Id, C),
 }
@@ -50,6 +59,9 @@ impl<C: Copy> Form<C> {
             Self::Unary(function, x) => Form::Unary(function, at(x)),
             Self::Sum(total, x) => Form::Sum(total, at(x)),
             Self::Dot(total, x, y) => Form::Dot(total, at(x), at(y)),
+            Self::Dots(x, ref others) => {
+                Form::Dots(at(x), others.iter().map(|&(total, y)| (total, at(y))).collect())
+            }
             Self::SumLn(total, x) => Form::SumLn(total, at(x)),
         }
     }
@@ -70,6 +82,31 @@ impl<C: Copy> Form<C> {
 
     /// Whether its result is a total, and not a column.
     pub(super) fn is_total(&self) -> bool {
-        matches!(self, Self::Sum(..) | Self::Dot(..) | Self::SumLn(..))
+        matches!(self, Self::Sum(..) | Self::Dot(..) | Self::Dots(..) | Self::SumLn(..))
+    }
+}
+
+/// Joins consecutive sums of products that have a column in common.
+pub(super) fn join_dots(code: impl Iterator<Item = Instruction>) -> Vec<Instruction> {
+    let mut joined: Vec<Instruction> = Vec::with_capacity(code.size_hint().0);
+    for (out, form) in code {
+        match joined.last_mut().and_then(|last| Some((both_dots(&last.1, &form)?, last))) {
+            Some((both, last)) => last.1 = both,
+            None => joined.push((out, form)),
+        }
+    }
+    joined
+}
+
+fn both_dots(first: &Form<Place>, second: &Form<Place>) -> Option<Form<Place>> {
+    let &Form::Dot(total, x, y) = second else { return None };
+    let extend = |shared: Place, others: &[(Id, Place)]| {
+        let other = [(x, y), (y, x)].into_iter().find(|pair| pair.0 == shared)?.1;
+        Some(Form::Dots(shared, [others, &[(total, other)]].concat().into()))
+    };
+    match *first {
+        Form::Dot(own, u, v) => extend(v, &[(own, u)]).or_else(|| extend(u, &[(own, v)])),
+        Form::Dots(shared, ref others) if others.len() < MOST_DOTS => extend(shared, others),
+        _ => None,
     }
 }

@@ -2,15 +2,18 @@
 
 use pulp::Simd;
 
-use super::columns::{Block, Cells, LANES, Place, read, write};
+use super::block::{Block, Place};
 use super::elementary::{Four, each, exp, ln};
-use super::instruction::{Form, Term};
+use super::instruction::{Form, Instruction, Term};
+use super::sums::{add_dots, sum, sum_ln};
+use super::vector::{read, within, write};
 use crate::Function;
+use crate::columns::CHUNK;
 use crate::function::{LN_ZERO, TINY};
 use crate::trace::{Id, ONE};
 
-/// Where the result goes, and how it is computed.
-pub(super) type Instruction = (Place, Form<Place>);
+/// The product of two values between this and its reciprocal neither overflows nor underflows.
+const LARGEST_FACTOR: f64 = 1e150;
 
 /// Writes `$body` to `$out`. Each column's name stands for [`Four`] of its vectors.
 macro_rules! by_fours {
@@ -18,7 +21,7 @@ macro_rules! by_fours {
         let out = $block.padded($out);
         $(let $x = &$block.padded($x)[..out.len()];)*
         for chunk in 0..out.len() {
-            for four in 0..LANES / (4 * S::F64_LANES) {
+            for four in 0..CHUNK / (4 * S::F64_LANES) {
                 let at = each!(|i| (4 * four + i) * S::F64_LANES);
                 $(let $x = each!(|i| read($simd, &$x[chunk][at[i]..]));)*
                 let result: Four<S> = $body;
@@ -40,32 +43,31 @@ macro_rules! elementwise {
     };
 }
 
-/// Folds `$body` of the named columns into four vectors, and evaluates to them. Rows that fill no
-/// whole chunk are left out: see [`rest`].
-macro_rules! reduce {
-    ($simd:ident, $first:expr, |$total:ident, $x:ident $(, $y:ident)?| $body:expr) => {{
-        let mut totals = [$simd.splat_f64s($first); 4];
-        let $x = $x.as_chunks::<LANES>().0;
-        $(let $y = &$y.as_chunks::<LANES>().0[..$x.len()];)?
-        for chunk in 0..$x.len() {
-            for vector in 0..LANES / S::F64_LANES {
-                let $total = totals[vector % 4];
-                let $x = read($simd, &$x[chunk][vector * S::F64_LANES..]);
-                $(let $y = read($simd, &$y[chunk][vector * S::F64_LANES..]);)?
-                totals[vector % 4] = $body;
-            }
+/// Runs instructions on a block. The kernels are compiled once, and not into each caller.
+#[inline(never)]
+pub(super) fn execute<S: Simd>(simd: S, code: &[Instruction], block: &Block, scalars: &mut [f64]) {
+    struct Call<'a>(&'a [Instruction], &'a Block<'a>, &'a mut [f64]);
+    impl pulp::WithSimd for Call<'_> {
+        type Output = ();
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) {
+            interpret(simd, self.0, self.1, self.2);
         }
-        totals
-    }};
+    }
+    if !code.is_empty() {
+        simd.vectorize(Call(code, block, scalars));
+    }
 }
 
 #[inline(always)]
-pub(super) fn execute<S: Simd>(simd: S, code: &[Instruction], block: &Block, scalars: &mut [f64]) {
+fn interpret<S: Simd>(simd: S, code: &[Instruction], block: &Block, scalars: &mut [f64]) {
     for &(out, ref form) in code {
         match *form {
             Form::Fill(a) => {
-                let a = scalars[a as usize];
-                block.padded(out).as_flattened().iter().for_each(|cell| cell.set(a));
+                let a = simd.splat_f64s(scalars[a as usize]);
+                for cells in block.padded(out).as_flattened().chunks_exact(S::F64_LANES) {
+                    write::<S>(a, cells);
+                }
             }
             Form::Affine(a, x, b) => {
                 let (a, b) = pair(simd, scalars, a, b);
@@ -98,15 +100,15 @@ pub(super) fn execute<S: Simd>(simd: S, code: &[Instruction], block: &Block, sca
                 _ => unreachable!("the compiler joins two to four terms"),
             },
             Form::Unary(function, x) => unary(simd, block, out, function, x),
-            Form::Sum(total, x) => scalars[total as usize] += sum(simd, block.exact(x)),
-            Form::Dot(total, x, y) => {
-                scalars[total as usize] += dot(simd, block.exact(x), block.exact(y))
-            }
-            Form::SumLn(total, x) => {
-                for part in block.exact(x).chunks(16 * 4 * S::F64_LANES) {
-                    scalars[total as usize] += sum_ln(simd, part);
-                }
-            }
+            Form::Sum(total, x) => scalars[total as usize] += sum(simd, block, x),
+            Form::Dot(total, x, y) => add_dots::<S, 1, 4>(simd, block, x, [(total, y)], scalars),
+            Form::Dots(x, ref others) => match others[..] {
+                [p, q] => add_dots::<S, 2, 4>(simd, block, x, [p, q], scalars),
+                [p, q, r] => add_dots::<S, 3, 2>(simd, block, x, [p, q, r], scalars),
+                [p, q, r, s] => add_dots::<S, 4, 2>(simd, block, x, [p, q, r, s], scalars),
+                _ => unreachable!("the compiler joins two to four sums"),
+            },
+            Form::SumLn(total, x) => scalars[total as usize] += sum_ln(simd, block, x),
         }
     }
 }
@@ -125,14 +127,16 @@ fn products_add<S: Simd, const N: usize>(
     terms: [Term<Place>; N],
     (b, z): (Id, Place),
 ) {
-    let (out, b) = (block.padded(out), simd.splat_f64s(scalars[b as usize]));
-    let (z, mut resolved) = (&block.padded(z)[..out.len()], [(b, out, out); N]);
+    let out = block.padded(out);
+    let b = simd.splat_f64s(scalars[b as usize]);
+    let z = &block.padded(z)[..out.len()];
+    let mut resolved = [(b, out, out); N];
     for (resolved, (a, x, y)) in resolved.iter_mut().zip(terms) {
         let (x, y) = (&block.padded(x)[..out.len()], &block.padded(y)[..out.len()]);
         *resolved = (simd.splat_f64s(scalars[a as usize]), x, y);
     }
     for chunk in 0..out.len() {
-        for vector in 0..LANES / S::F64_LANES {
+        for vector in 0..CHUNK / S::F64_LANES {
             let at = vector * S::F64_LANES;
             let mut total = simd.mul_f64s(b, read(simd, &z[chunk][at..]));
             for &(a, x, y) in &resolved {
@@ -170,8 +174,9 @@ fn unary<S: Simd>(simd: S, block: &Block, out: Place, function: Function, x: Pla
             each!(|i| simd.select_f64s(simd.less_than_f64s(size[i], tiny), floor, y[i]))
         }),
         _ => {
-            let rows = block.exact(out).iter().zip(block.exact(x));
-            rows.for_each(|(out, x)| out.set(function.value(x.get())));
+            for (out, x) in block.exact(out).iter().zip(block.exact(x)) {
+                out.set(function.value(x.get()));
+            }
         }
     }
 }
@@ -179,58 +184,32 @@ fn unary<S: Simd>(simd: S, block: &Block, out: Place, function: Function, x: Pla
 /// Shares one division among four vectors, unless their products leave the range. `out` is not `x`.
 #[inline(always)]
 fn recip<S: Simd>(simd: S, block: &Block, out: Place, x: Place) {
-    let (one, lanes) = (simd.splat_f64s(1.0), S::F64_LANES);
+    let one = simd.splat_f64s(1.0);
     let (mut least, mut total) = (one, one);
-    let (to, from) = (block.exact(out), block.exact(x));
-    for (to, from) in to.chunks_exact(4 * lanes).zip(from.chunks_exact(4 * lanes)) {
-        let x = each!(|i| read(simd, &from[i * lanes..]));
-        let (ab, cd) = (simd.mul_f64s(x[0], x[1]), simd.mul_f64s(x[2], x[3]));
-        let all = simd.div_f64s(one, simd.mul_f64s(ab, cd));
-        let pairs = [simd.mul_f64s(all, cd), simd.mul_f64s(all, ab)];
-        for i in 0..4 {
-            write::<S>(simd.mul_f64s(pairs[i / 2], x[i ^ 1]), &to[i * lanes..]);
+    let to = block.padded(out);
+    let from = &block.padded(x)[..to.len()];
+    for chunk in 0..to.len() {
+        let rows = block.length - chunk * CHUNK;
+        for four in 0..CHUNK / (4 * S::F64_LANES) {
+            let at = each!(|i| (4 * four + i) * S::F64_LANES);
+            let mut x = each!(|i| read(simd, &from[chunk][at[i]..]));
+            if rows < CHUNK {
+                x = each!(|i| simd.select_f64s(within(simd, 4 * four + i, rows), x[i], one));
+            }
+            let (ab, cd) = (simd.mul_f64s(x[0], x[1]), simd.mul_f64s(x[2], x[3]));
+            let all = simd.div_f64s(one, simd.mul_f64s(ab, cd));
+            let pairs = [simd.mul_f64s(all, cd), simd.mul_f64s(all, ab)];
+            for i in 0..4 {
+                write::<S>(simd.mul_f64s(pairs[i / 2], x[i ^ 1]), &to[chunk][at[i]..]);
+            }
+            let (ab, cd) = (simd.abs_f64s(ab), simd.abs_f64s(cd));
+            least = simd.min_f64s(least, simd.min_f64s(ab, cd));
+            total = simd.add_f64s(total, simd.add_f64s(ab, cd));
         }
-        let (ab, cd) = (simd.abs_f64s(ab), simd.abs_f64s(cd));
-        least = simd.min_f64s(least, simd.min_f64s(ab, cd));
-        total = simd.add_f64s(total, simd.add_f64s(ab, cd));
     }
-    let in_range = simd.reduce_min_f64s(least) > 1e-150 && simd.reduce_sum_f64s(total) < 1e150;
-    let done = if in_range { to.len() - to.len() % (4 * lanes) } else { 0 };
-    for (to, from) in to[done..].iter().zip(&from[done..]) {
-        to.set(from.get().recip());
+    let is_in_range = simd.reduce_min_f64s(least) > LARGEST_FACTOR.recip()
+        && simd.reduce_sum_f64s(total) < LARGEST_FACTOR;
+    if !is_in_range {
+        elementwise!(simd, block, out, |x| simd.div_f64s(one, x));
     }
-}
-
-#[inline(always)]
-fn total<S: Simd>(simd: S, [a, b, c, d]: Four<S>) -> f64 {
-    simd.reduce_sum_f64s(simd.add_f64s(simd.add_f64s(a, b), simd.add_f64s(c, d)))
-}
-
-/// What is left after the whole chunks.
-#[inline(always)]
-fn rest(x: &Cells) -> impl Iterator<Item = f64> {
-    x.as_chunks::<LANES>().1.iter().map(|x| x.get())
-}
-
-#[inline(always)]
-fn sum<S: Simd>(simd: S, x: &Cells) -> f64 {
-    let totals = reduce!(simd, 0.0, |total, x| simd.add_f64s(total, x));
-    rest(x).fold(total(simd, totals), |total, x| total + x)
-}
-
-#[inline(always)]
-fn dot<S: Simd>(simd: S, x: &Cells, y: &Cells) -> f64 {
-    let totals = reduce!(simd, 0.0, |total, x, y| simd.mul_add_e_f64s(x, y, total));
-    rest(x).zip(rest(y)).fold(total(simd, totals), |total, (x, y)| total + x * y)
-}
-
-/// Takes one logarithm for each product of up to 16 values, unless a product could leave the range.
-#[inline(always)]
-fn sum_ln<S: Simd>(simd: S, x: &Cells) -> f64 {
-    let (smallest, zero) = (simd.splat_f64s(1e-18), simd.splat_f64s(0.0));
-    let products = reduce!(simd, 1.0, |product, x| {
-        simd.mul_f64s(product, simd.select_f64s(simd.greater_than_f64s(x, smallest), x, zero))
-    });
-    let total = total(simd, ln(simd, products)) + rest(x).map(f64::ln).sum::<f64>();
-    if total.is_finite() { total } else { x.iter().map(|x| x.get().ln()).sum() }
 }

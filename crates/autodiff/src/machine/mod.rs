@@ -3,17 +3,21 @@
 //! Each instruction is one SIMD loop over a block that fits in cache, so the cost of interpreting
 //! it is spread over a hundred rows.
 
-mod columns;
+mod block;
 mod compile;
 mod elementary;
 mod gram;
 mod instruction;
 mod kernels;
 mod linear;
+mod memory;
+mod run;
 mod select;
+mod sums;
 mod sweep;
+mod vector;
 
-pub(crate) use columns::Columns;
 pub(crate) use compile::Plan;
 pub(crate) use gram::Gram;
-pub(crate) use sweep::{Direction, Memory, Pass, Sweep};
+pub(crate) use memory::Memory;
+pub(crate) use sweep::{Direction, Pass, Sweep};

@@ -2,6 +2,7 @@
 
 use super::{Degree, Graph, Id, ONE, Op, Var, ZERO};
 use crate::Function;
+use crate::slope::slope;
 
 /// Some roots and every node that they depend on.
 pub(crate) struct Cone<'g> {
@@ -15,18 +16,22 @@ pub(crate) struct Cone<'g> {
 
 impl<'g> Cone<'g> {
     pub(crate) fn new(graph: &'g Graph, roots: &[Id]) -> Self {
-        let (nodes, scratch) = (graph.ancestry(roots), vec![ZERO; graph.len()]);
+        let nodes = graph.ancestry(roots);
+        let scratch = vec![ZERO; graph.len()];
         Self { graph, roots: roots.to_vec(), nodes, scratch }
     }
 
     fn slope(&self, function: Function, argument: Id, value: Id) -> Id {
-        function.slope(Var::Node(self.graph, argument), Var::Node(self.graph, value)).id(self.graph)
+        slope(function, Var::Node(self.graph, argument), Var::Node(self.graph, value))
+            .id(self.graph)
     }
 
     /// The roots' derivatives when each leaf of `seeds` changes at the rate paired with it.
     pub(crate) fn tangents(&mut self, seeds: &[(Id, Id)]) -> Vec<Id> {
         let graph = self.graph;
-        seeds.iter().for_each(|&(leaf, rate)| self.scratch[leaf as usize] = rate);
+        for &(leaf, rate) in seeds {
+            self.scratch[leaf as usize] = rate;
+        }
         for &(id, op) in &self.nodes {
             let rate = |operand: Id| self.scratch[operand as usize];
             self.scratch[id as usize] = match op {
@@ -40,8 +45,12 @@ impl<'g> Cone<'g> {
             };
         }
         let rates = self.roots.iter().map(|&root| self.scratch[root as usize]).collect();
-        self.nodes.iter().for_each(|&(id, _)| self.scratch[id as usize] = ZERO);
-        seeds.iter().for_each(|&(leaf, _)| self.scratch[leaf as usize] = ZERO);
+        for &(id, _) in &self.nodes {
+            self.scratch[id as usize] = ZERO;
+        }
+        for &(leaf, _) in seeds {
+            self.scratch[leaf as usize] = ZERO;
+        }
         rates
     }
 
@@ -58,11 +67,13 @@ impl<'g> Cone<'g> {
         let graph = self.graph;
         let mut adjoints = std::mem::take(&mut self.scratch);
         let credit = |adjoints: &mut [Id], id: Id, a: Id, b: Id| {
-            if !matches!(graph.op(id), Op::Constant(_)) {
+            if !matches!(graph.op(id), Op::Constant(_) | Op::Given(_)) {
                 adjoints[id as usize] = graph.add(adjoints[id as usize], graph.mul(a, b));
             }
         };
-        self.roots.iter().for_each(|&root| credit(&mut adjoints, root, ONE, ONE));
+        for &root in &self.roots {
+            credit(&mut adjoints, root, ONE, ONE);
+        }
         let mut frontier = Vec::new();
         for &(id, op) in self.nodes.iter().rev() {
             let adjoint = adjoints[id as usize];
@@ -70,11 +81,13 @@ impl<'g> Cone<'g> {
                 _ if adjoint == ZERO => {}
                 _ if graph.is_scalar(id) => frontier.push(id),
                 Op::Add(a, b) => {
-                    [a, b].into_iter().for_each(|x| credit(&mut adjoints, x, adjoint, ONE))
+                    credit(&mut adjoints, a, adjoint, ONE);
+                    credit(&mut adjoints, b, adjoint, ONE);
                 }
-                Op::Mul(a, b) => [(a, b), (b, a)]
-                    .into_iter()
-                    .for_each(|(x, y)| credit(&mut adjoints, x, adjoint, y)),
+                Op::Mul(a, b) => {
+                    credit(&mut adjoints, a, adjoint, b);
+                    credit(&mut adjoints, b, adjoint, a);
+                }
                 Op::Unary(function, a) => {
                     credit(&mut adjoints, a, adjoint, self.slope(function, a, id))
                 }

@@ -13,6 +13,11 @@ pub(crate) type Id = u32;
 pub(crate) const ZERO: Id = 0;
 pub(crate) const ONE: Id = 1;
 
+/// Room for the step of a model of one series.
+const USUAL_NODES: usize = 112;
+/// How far down a sum is searched for a logarithm, whose total needs one for many rows.
+const LOGARITHM_DEPTH: usize = 4;
+
 /// A column that is given to a pass, or that its linear recursion produces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Source {
@@ -27,6 +32,8 @@ pub(crate) enum Source {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
     Constant(u64),
+    /// A number that may come from the data, so that the graph's structure leaves it out.
+    Given(u32),
     Input(u32),
     Column(Source),
     Add(Id, Id),
@@ -42,9 +49,12 @@ impl Op {
     #[inline(always)]
     fn for_operands(self, mut visit: impl FnMut(Id)) {
         match self {
-            Op::Add(a, b) | Op::Mul(a, b) => [a, b].into_iter().for_each(visit),
+            Op::Add(a, b) | Op::Mul(a, b) => {
+                visit(a);
+                visit(b);
+            }
             Op::Unary(_, a) => visit(a),
-            Op::Constant(_) | Op::Input(_) | Op::Column(_) | Op::Sum(..) => {}
+            Op::Constant(_) | Op::Given(_) | Op::Input(_) | Op::Column(_) | Op::Sum(..) => {}
         }
     }
 }
@@ -60,10 +70,17 @@ pub(crate) enum Degree {
     Nonlinear,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Graph(RefCell<Store>);
 
-#[derive(Debug)]
+/// The same structure, whatever the given numbers are.
+impl PartialEq for Graph {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.borrow().nodes == other.0.borrow().nodes
+    }
+}
+
+#[derive(Clone, Debug)]
 struct Store {
     nodes: Vec<(Op, Degree)>,
     /// Sums and products, which are most nodes, by a key that is quick to hash and compare.
@@ -71,14 +88,23 @@ struct Store {
     others: FxHashMap<Op, Id>,
     /// How many nodes have each one as an operand.
     users: Vec<u32>,
+    /// The tables' lengths, and then the numbers of the step.
+    givens: Vec<f64>,
+    /// The node of each number of the step, by its bits.
+    numbers: FxHashMap<u64, Id>,
 }
 
 impl Graph {
-    pub(crate) fn new() -> Self {
-        let pairs = FxHashMap::with_capacity_and_hasher(400, Default::default());
-        let others = FxHashMap::with_capacity_and_hasher(100, Default::default());
-        let (nodes, users) = (Vec::with_capacity(400), Vec::with_capacity(400));
-        let graph = Self(RefCell::new(Store { nodes, pairs, others, users }));
+    /// For tables of these lengths.
+    pub(crate) fn new(lengths: impl Iterator<Item = usize>) -> Self {
+        let graph = Self(RefCell::new(Store {
+            nodes: Vec::with_capacity(USUAL_NODES),
+            pairs: FxHashMap::with_capacity_and_hasher(USUAL_NODES, Default::default()),
+            others: FxHashMap::with_capacity_and_hasher(USUAL_NODES / 2, Default::default()),
+            users: Vec::with_capacity(USUAL_NODES),
+            givens: lengths.map(|length| length as f64).collect(),
+            numbers: FxHashMap::with_capacity_and_hasher(USUAL_NODES / 8, Default::default()),
+        }));
         graph.constant(0.0);
         graph.constant(1.0);
         graph
@@ -108,7 +134,9 @@ impl Graph {
     pub(crate) fn ancestry(&self, roots: &[Id]) -> Vec<(Id, Op)> {
         let nodes = &self.0.borrow().nodes;
         let mut reached = vec![false; roots.iter().max().map_or(0, |&last| last as usize + 1)];
-        roots.iter().for_each(|&root| reached[root as usize] = true);
+        for &root in roots {
+            reached[root as usize] = true;
+        }
         let mut found = Vec::with_capacity(reached.len().min(40));
         for id in (0..reached.len()).rev() {
             if reached[id] {
@@ -122,7 +150,7 @@ impl Graph {
 
     #[inline(always)]
     fn intern(&self, op: Op, degree: Degree) -> Id {
-        let Store { nodes, pairs, others, users } = &mut *self.0.borrow_mut();
+        let Store { nodes, pairs, others, users, .. } = &mut *self.0.borrow_mut();
         let push = || {
             nodes.push((op, degree));
             users.push(0);
@@ -142,6 +170,27 @@ impl Graph {
         self.intern(Op::Constant((value + 0.0).to_bits()), Degree::Scalar)
     }
 
+    /// A number in a step. Small halves and integers are part of the formulas, and simplify them.
+    pub(crate) fn number(&self, value: f64) -> Id {
+        if f64::from((2.0 * value) as i8) == 2.0 * value {
+            return self.constant(value);
+        }
+        if let Some(&id) = self.0.borrow().numbers.get(&value.to_bits()) {
+            return id;
+        }
+        let index = self.0.borrow().givens.len();
+        let id = self.intern(Op::Given(index as u32), Degree::Scalar);
+        let mut store = self.0.borrow_mut();
+        store.givens.push(value);
+        store.numbers.insert(value.to_bits(), id);
+        id
+    }
+
+    /// The value of each [`Op::Given`].
+    pub(crate) fn givens(&self) -> Vec<f64> {
+        self.0.borrow().givens.clone()
+    }
+
     pub(crate) fn input(&self, index: usize) -> Id {
         self.intern(Op::Input(index as u32), Degree::Scalar)
     }
@@ -149,6 +198,10 @@ impl Graph {
     pub(crate) fn column(&self, source: Source) -> Id {
         let degree = if matches!(source, Source::State(_)) { Degree::Linear } else { Degree::Data };
         self.intern(Op::Column(source), degree)
+    }
+
+    pub(crate) fn columns(&self, count: usize, source: fn(u32) -> Source) -> Vec<Id> {
+        (0..count as u32).map(|i| self.column(source(i))).collect()
     }
 
     fn known(&self, id: Id) -> Option<f64> {
@@ -219,18 +272,30 @@ impl Graph {
         pairs.into_iter().fold(ZERO, |total, (a, b)| self.add(total, self.mul(a, b)))
     }
 
-    /// The total of a node over a table of `length` rows. Sums are split `depth` levels down, since
-    /// the total of a product is cheaper than the product itself.
-    pub(crate) fn total(&self, table: usize, length: usize, id: Id, depth: usize) -> Id {
+    /// The total of a node over a table. Sums are split `depth` levels down, since the total of a
+    /// product is cheaper than the product itself, and as far as it takes to reach a logarithm.
+    pub(crate) fn total(&self, table: usize, id: Id, depth: usize) -> Id {
         let (scale, vector) = self.factors(id);
         let total = match self.op(vector) {
-            _ if vector == ONE => self.constant(length as f64),
-            Op::Add(a, b) if depth > 0 => self.add(
-                self.total(table, length, a, depth - 1),
-                self.total(table, length, b, depth - 1),
-            ),
+            _ if vector == ONE => self.intern(Op::Given(table as u32), Degree::Scalar),
+            Op::Add(a, b) if depth > 0 || self.has_logarithm(vector, LOGARITHM_DEPTH) => {
+                let [a, b] = [a, b].map(|term| self.total(table, term, depth.saturating_sub(1)));
+                self.add(a, b)
+            }
             _ => self.intern(Op::Sum(table as u32, vector), Degree::Scalar),
         };
         self.mul(scale, total)
+    }
+
+    /// Whether a logarithm is among the terms of a sum, down to some depth.
+    fn has_logarithm(&self, id: Id, depth: usize) -> bool {
+        let vector = self.factors(id).1;
+        match self.op(vector) {
+            Op::Unary(Function::Ln, _) => true,
+            Op::Add(a, b) if depth > 0 => {
+                self.has_logarithm(a, depth - 1) || self.has_logarithm(b, depth - 1)
+            }
+            _ => false,
+        }
     }
 }

@@ -19,7 +19,7 @@ impl<'g> Var<'g> {
 
     pub(crate) fn id(self, graph: &Graph) -> Id {
         match self {
-            Self::Constant(value) => graph.constant(value),
+            Self::Constant(value) => graph.number(value),
             Self::Node(_, id) => id,
         }
     }

@@ -4,7 +4,8 @@ use pulp::Simd;
 
 use super::transpose::{gather, scatter, step_of};
 use super::{Entry, Group};
-use crate::machine::columns::{Block, MOST_LANES};
+use crate::machine::block::Block;
+use crate::machine::vector::MOST_LANES;
 
 /// The rows that are copied out of their columns at a time.
 const STRETCH: usize = 32;
@@ -57,7 +58,7 @@ impl Group {
                     let mut columns = [part.exact(chains[0].forcing); MOST_LANES];
                     for (i, chain) in chains.iter().enumerate() {
                         z[at + i] = carry[chain.carry];
-                        columns[i] = chain.forcing(&part, scalars, chain.output);
+                        columns[i] = chain.forcing(&part, scalars);
                     }
                     scatter::<S, BACK>(simd, &columns, &mut z[z_length + at..], z_length);
                 }

@@ -4,14 +4,17 @@
 //! that flow into it, so most models need only recursions in one variable.
 
 mod coupled;
+mod folded;
 mod groups;
 mod single;
 mod transpose;
 
 use pulp::Simd;
 
-use super::columns::{Block, Cells, Place};
+use super::block::{Block, Place};
+use crate::columns::Cells;
 use crate::trace::Id;
+pub(super) use folded::RareSteps;
 pub(super) use groups::groups;
 
 /// An entry of A.
@@ -47,8 +50,6 @@ pub(super) struct Group {
 #[derive(Debug, Default)]
 pub(super) struct Linear {
     pub(super) groups: Vec<Group>,
-    /// A column in which inflows are added up, if there are any.
-    pub(super) spare: Option<Place>,
 }
 
 impl Linear {
@@ -68,7 +69,7 @@ impl Linear {
                 continue;
             }
             for chain in &group.chains {
-                let f = chain.forcing(block, scalars, self.spare.unwrap_or(chain.output));
+                let f = chain.forcing(block, scalars);
                 let (z, output) = (carry[chain.carry], block.exact(chain.output));
                 carry[chain.carry] = match group.entries.first().map(|entry| entry.2) {
                     Some(Entry::Varying(a)) => {
@@ -89,12 +90,12 @@ impl Linear {
 }
 
 impl Chain {
-    /// Its f. What flows in from earlier groups is added to it in `spare`.
+    /// Its f. What flows in from earlier groups is added to it in the output's column.
     #[inline(always)]
-    fn forcing<'a>(&self, block: &Block<'a>, scalars: &[f64], spare: Place) -> &'a Cells {
+    fn forcing<'a>(&self, block: &Block<'a>, scalars: &[f64]) -> &'a Cells {
         let mut total = block.exact(self.forcing);
         for &(entry, source) in &self.inflows {
-            let rows = block.exact(spare).iter().zip(total).zip(block.exact(source));
+            let rows = block.exact(self.output).iter().zip(total).zip(block.exact(source));
             match entry {
                 Entry::Constant(a) => {
                     let a = scalars[a as usize];
@@ -108,7 +109,7 @@ impl Chain {
                     }
                 }
             }
-            total = block.exact(spare);
+            total = block.exact(self.output);
         }
         total
     }

@@ -2,12 +2,68 @@
 
 use pulp::Simd;
 
-use crate::machine::columns::{Cells, MOST_LANES, read, write};
+use crate::columns::Cells;
+use crate::machine::vector::{read, straddling, write};
 
-/// Solves z′ = az + f from `z`, and returns the last z′. `a` is `column` if it is `VARYING`.
+/// Adding zero keeps the compiler from splitting the load to suit the shuffles that follow it.
+#[inline(always)]
+fn whole_vector<S: Simd>(simd: S, cells: &Cells) -> S::f64s {
+    simd.add_f64s(read(simd, cells), simd.splat_f64s(0.0))
+}
+
+/// For each lane of `now`, the value that the recursion met `steps` earlier. `before` is the vector
+/// that it met before `now`.
+#[inline(always)]
+fn lagged<S: Simd, const BACK: bool>(before: S::f64s, now: S::f64s, steps: usize) -> S::f64s {
+    if BACK {
+        straddling::<S>(now, before, steps)
+    } else {
+        straddling::<S>(before, now, S::F64_LANES - steps)
+    }
+}
+
+/// For each lane, the map z ↦ gain·z + shift of some consecutive steps.
+struct Steps<S: Simd> {
+    gain: S::f64s,
+    shift: S::f64s,
+}
+
+impl<S: Simd> Clone for Steps<S> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<S: Simd> Copy for Steps<S> {}
+
+impl<S: Simd> Steps<S> {
+    #[inline(always)]
+    fn lagged<const BACK: bool, const VARYING: bool>(self, before: Self, steps: usize) -> Self {
+        let gain =
+            if VARYING { lagged::<S, BACK>(before.gain, self.gain, steps) } else { self.gain };
+        Self { gain, shift: lagged::<S, BACK>(before.shift, self.shift, steps) }
+    }
+
+    #[inline(always)]
+    fn apply(self, simd: S, z: S::f64s) -> S::f64s {
+        simd.mul_add_e_f64s(self.gain, z, self.shift)
+    }
+
+    #[inline(always)]
+    fn after(self, simd: S, earlier: Self) -> Self {
+        Self {
+            gain: simd.mul_f64s(self.gain, earlier.gain),
+            shift: self.apply(simd, earlier.shift),
+        }
+    }
+}
+
+/// Solves z′ = az + f from `z`, and returns the last z′. `a` is `column` if it is `VARYING`. The
+/// output may be the forcing's own column.
 ///
-/// With W lanes, W steps compose to z[t + W] = A[t] z[t] + g[t], where A and g come from shifted
-/// loads. So a whole vector of z follows from the one before it.
+/// Steps are composed by doubling (Kogge and Stone, 1973): two, then four, until as many as there are
+/// lanes. A whole vector of z then follows from the one before it. The first z enters as the forcing
+/// of a step before the first.
 #[inline(always)]
 pub(super) fn solve<S: Simd, const BACK: bool, const VARYING: bool>(
     simd: S,
@@ -19,51 +75,54 @@ pub(super) fn solve<S: Simd, const BACK: bool, const VARYING: bool>(
 ) -> f64 {
     let (length, lanes) = (output.len(), S::F64_LANES);
     let (column, forcing) = (&column[..length], &forcing[..length]);
-    let one_by_one = |mut z: f64, steps: std::ops::Range<usize>| {
-        for step in steps {
-            let t = if BACK { length - 1 - step } else { step };
-            output[t].set(z);
-            z = if VARYING { column[t].get() } else { constant } * z + forcing[t].get();
+    let gain_at = |t: usize| if VARYING { column[t].get() } else { constant };
+    // The vectors cover the first rows in either direction, since those are aligned.
+    let whole = length / lanes * lanes;
+    if BACK {
+        for t in (whole..length).rev() {
+            let next = gain_at(t) * z + forcing[t].get();
+            output[t].set(std::mem::replace(&mut z, next));
         }
-        z
-    };
-    let vectors = length / lanes;
-    if vectors < 3 {
-        return one_by_one(z, 0..length);
     }
-    one_by_one(z, 0..lanes);
-    let (known, unknown) = if BACK { (lanes, 0) } else { (0, lanes) };
-    let pair = |k: usize| if BACK { length - (k + 2) * lanes } else { k * lanes };
-    let mut last = read(simd, &output[pair(0) + known..]);
-    let (mut earlier, mut last_shift) = (simd.splat_f64s(0.0), last);
-    // Seeing that the shifted loads overlap, the compiler would build them from slower shuffles.
-    let mut offsets = [0; MOST_LANES];
-    for i in 1..lanes {
-        offsets[i] = std::hint::black_box(i) % lanes;
-    }
-    for k in 0..vectors - 1 {
-        let rows = pair(k)..pair(k) + 2 * lanes;
-        let (column, forcing) = (&column[rows.clone()], &forcing[rows.clone()]);
-        let mut gain =
-            if VARYING { read(simd, &column[known..]) } else { simd.splat_f64s(constant) };
-        let mut shift = read(simd, &forcing[known..]);
-        for i in 1..lanes {
-            let t = offsets[if BACK { lanes - i } else { i }];
-            let a = if VARYING { read(simd, &column[t..]) } else { simd.splat_f64s(constant) };
-            gain = simd.mul_f64s(a, gain);
-            shift = simd.mul_add_e_f64s(a, shift, read(simd, &forcing[t..]));
+    if whole > 0 {
+        let last = if BACK { 0 } else { whole - 1 };
+        let last_forcing = forcing[last].get();
+        let zero = simd.splat_f64s(0.0);
+        let none = Steps::<S> { gain: zero, shift: zero };
+        let first = lagged::<S, BACK>(zero, simd.splat_f64s(z), lanes - 1);
+        // What the previous vector had for one step, for two and for four.
+        let mut before = [Steps { gain: zero, shift: first }, none, none];
+        let mut state = zero;
+        for k in 0..whole / lanes {
+            let t = if BACK { whole - (k + 1) * lanes } else { k * lanes };
+            let gain = if VARYING {
+                whole_vector(simd, &column[t..t + lanes])
+            } else {
+                simd.splat_f64s(constant)
+            };
+            let own = Steps { gain, shift: whole_vector(simd, &forcing[t..t + lanes]) };
+            let mut steps = own.lagged::<BACK, VARYING>(before[0], 1);
+            if lanes >= 2 {
+                steps = steps.after(simd, own.lagged::<BACK, VARYING>(before[0], 2));
+            }
+            before[0] = own;
+            for level in 1..3 {
+                if lanes >= 2 << level {
+                    let earlier = steps.lagged::<BACK, VARYING>(before[level], 1 << level);
+                    before[level] = steps;
+                    steps = steps.after(simd, earlier);
+                }
+            }
+            state = steps.apply(simd, state);
+            write::<S>(state, &output[t..t + lanes]);
         }
-        // A constant leaves time to compose once more, which halves the wait for the last result.
-        let next = if VARYING {
-            simd.mul_add_e_f64s(gain, last, shift)
-        } else {
-            let both = simd.mul_add_e_f64s(gain, last_shift, shift);
-            simd.mul_add_e_f64s(simd.mul_f64s(gain, gain), earlier, both)
-        };
-        (earlier, last, last_shift) = (last, next, shift);
-        write::<S>(next, &output[rows][unknown..]);
+        z = gain_at(last) * output[last].get() + last_forcing;
     }
-    let step = vectors * lanes - 1;
-    z = output[if BACK { length - 1 - step } else { step }].get();
-    one_by_one(z, step..length)
+    if !BACK {
+        for t in whole..length {
+            let next = gain_at(t) * z + forcing[t].get();
+            output[t].set(std::mem::replace(&mut z, next));
+        }
+    }
+    z
 }

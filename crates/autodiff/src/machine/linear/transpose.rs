@@ -2,7 +2,8 @@
 
 use pulp::{Simd, bytemuck};
 
-use crate::machine::columns::{Cells, MOST_LANES, read, write};
+use crate::columns::Cells;
+use crate::machine::vector::{MOST_LANES, read, write};
 
 /// Narrower vectors use only the first of these.
 type Columns<'a> = [&'a Cells; MOST_LANES];

@@ -1,0 +1,128 @@
+//! The compiled passes of a trace, which a thread keeps for later likelihoods with the same one.
+//!
+//! Tracing a small model takes microseconds, and compiling its passes takes longer than searching a short
+//! series. Each pass is compiled from its own copy of the graph, so it is the same whichever were
+//! compiled before it, and no result depends on what was kept.
+
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+
+use super::passes::{Calculus, Job};
+use super::traced::Trace;
+use crate::machine::Sweep;
+
+/// A larger trace is not kept: a model of that size spends its time on the data.
+const LARGEST_TRACE: usize = 2000;
+/// What a thread keeps, at most. A node takes some tens of bytes.
+const MOST_NODES: usize = 200_000;
+const MOST_TRACES: usize = 128;
+
+thread_local! {
+    /// The most recently used comes last.
+    static KEPT: RefCell<Vec<Rc<Programs>>> = const { RefCell::new(Vec::new()) };
+}
+
+pub(super) struct Programs {
+    pub(super) trace: Trace,
+    /// Each is compiled when it is first needed.
+    sweeps: [OnceCell<Sweep>; Job::COUNT],
+}
+
+impl Programs {
+    pub(super) fn of(trace: Trace) -> Rc<Self> {
+        if trace.graph.len() > LARGEST_TRACE {
+            return Rc::new(Self { trace, sweeps: Default::default() });
+        }
+        KEPT.with_borrow_mut(|kept| {
+            let programs = match kept.iter().rposition(|known| known.trace == trace) {
+                Some(position) => kept.remove(position),
+                None => Rc::new(Self { trace, sweeps: Default::default() }),
+            };
+            kept.push(programs.clone());
+            if kept.len() > MOST_TRACES {
+                trim(kept);
+            }
+            programs
+        })
+    }
+
+    pub(super) fn sweep(&self, job: Job) -> &Sweep {
+        let slot = &self.sweeps[job as usize];
+        if let Some(sweep) = slot.get() {
+            return sweep;
+        }
+        let sweep = slot.get_or_init(|| Calculus::compile(&self.trace, job));
+        KEPT.with_borrow_mut(trim);
+        sweep
+    }
+
+    fn nodes(&self) -> usize {
+        let compiled: usize = self.sweeps.iter().filter_map(OnceCell::get).map(Sweep::nodes).sum();
+        self.trace.graph.len() + compiled
+    }
+}
+
+/// Drops the least recently used, until the rest are within the limits.
+fn trim(kept: &mut Vec<Rc<Programs>>) {
+    let mut nodes: usize = kept.iter().map(|programs| programs.nodes()).sum();
+    while nodes > MOST_NODES || kept.len() > MOST_TRACES {
+        nodes -= kept.remove(0).nodes();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Real, Recursion, Row, Rows, Step};
+
+    /// Σ (weight·y − θ)ᵖ, with the power p written as a product.
+    #[derive(Clone, Copy)]
+    struct Power {
+        power: usize,
+        weight: f64,
+    }
+
+    impl Recursion for Power {
+        fn parameters(&self) -> usize {
+            1
+        }
+        fn states(&self) -> usize {
+            0
+        }
+        fn step<R: Real>(&self, parameters: &[R], _: &[R]) -> impl Step<R> {
+            (*self, parameters[0])
+        }
+    }
+
+    impl<R: Real> Step<R> for (Power, R) {
+        fn start(&self, _: &mut [R]) {}
+        fn advance(&self, _: &[R], _: Row<R>, _: &mut [R]) {}
+        fn log_density(&self, _: &[R], row: Row<R>) -> R {
+            let error = row.values[0] * self.0.weight - self.1;
+            (0..self.0.power).fold(R::one(), |product, _| product * error)
+        }
+    }
+
+    fn programs(power: usize, weight: f64, length: usize) -> Rc<Programs> {
+        let rows = Rows::new(&[vec![1.0; length]]);
+        Programs::of(Trace::new(&Power { power, weight }, &rows, &[], false).unwrap())
+    }
+
+    #[test]
+    fn other_constants_and_lengths_share_programs_and_other_formulas_do_not() {
+        let first = programs(3, 0.3, 100);
+        assert!(Rc::ptr_eq(&first, &programs(3, 0.7, 250)));
+        assert!(!Rc::ptr_eq(&first, &programs(4, 0.3, 100)));
+    }
+
+    #[test]
+    fn what_is_kept_stays_within_its_limits() {
+        for power in (1..300).chain(1500..1540) {
+            programs(power, 0.3, 10).sweep(Job::Hessian);
+            KEPT.with_borrow(|kept| {
+                assert!((1..=MOST_TRACES).contains(&kept.len()));
+                assert!(kept.iter().map(|programs| programs.nodes()).sum::<usize>() <= MOST_NODES);
+            });
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! A recursion in one state, with rare rows of other kinds among the common ones.
+//!
+//! Stopping at each rare row would leave stretches too short to vectorise. So its step is composed into
+//! that of the common row that the recursion meets before it, and its own state is recovered afterwards.
+
+use pulp::Simd;
+
+use super::{Entry, Linear, single};
+use crate::columns::{CHUNK, Cells, Columns};
+use crate::machine::block::Block;
+use crate::machine::vector::{read, write};
+
+/// The steps of the rare rows, in time order.
+#[derive(Debug, Default)]
+pub(in crate::machine) struct RareSteps {
+    gains: Vec<f64>,
+    /// For each row, the gain from the state of its common row to its own.
+    approaches: Vec<f64>,
+    /// For each solution, the rows' forcings. Solving turns them into the rows' states.
+    values: Vec<f64>,
+    /// The gains of a block of common rows.
+    common_gains: Columns,
+}
+
+/// The positions from `first` to before `end`, in the order of the recursion.
+#[inline(always)]
+fn in_order<const BACK: bool>(first: usize, end: usize) -> impl Iterator<Item = usize> {
+    (first..end).map(move |k| if BACK { first + end - 1 - k } else { k })
+}
+
+#[inline(always)]
+fn copy<S: Simd>(simd: S, from: &Cells, to: &Cells) {
+    for (from, to) in from.as_chunks::<CHUNK>().0.iter().zip(to.as_chunks::<CHUNK>().0) {
+        for vector in 0..CHUNK / S::F64_LANES {
+            let at = vector * S::F64_LANES;
+            write::<S>(read(simd, &from[at..]), &to[at..]);
+        }
+    }
+}
+
+impl Linear {
+    /// dz′/dz, for a single state.
+    fn gain(&self) -> Option<Entry> {
+        self.groups[0].entries.first().map(|entry| entry.2)
+    }
+}
+
+impl RareSteps {
+    pub(in crate::machine) fn resize(
+        &mut self,
+        rows: usize,
+        solutions: usize,
+        block_length: usize,
+    ) {
+        self.gains.resize(rows, 0.0);
+        self.approaches.resize(rows, 0.0);
+        self.values.resize(rows * solutions, 0.0);
+        self.common_gains.reshape(1, block_length);
+    }
+
+    /// Takes the steps of one table, whose rows have these ranks among the rare ones.
+    pub(in crate::machine) fn gather(
+        &mut self,
+        linear: &Linear,
+        table: &Block,
+        ranks: &[usize],
+        scalars: &[f64],
+    ) {
+        for (row, &rank) in ranks.iter().enumerate() {
+            self.gains[rank] = match linear.gain() {
+                Some(Entry::Varying(place)) => table.exact(place)[row].get(),
+                Some(Entry::Constant(id)) => scalars[id as usize],
+                None => 0.0,
+            };
+        }
+        let solutions = self.values.chunks_exact_mut(self.gains.len());
+        for (chain, values) in linear.groups[0].chains.iter().zip(solutions) {
+            for (forcing, &rank) in table.exact(chain.forcing).iter().zip(ranks) {
+                values[rank] = forcing.get();
+            }
+        }
+    }
+
+    /// Gives one table its states, once all rows are solved.
+    pub(in crate::machine) fn scatter(&self, linear: &Linear, table: &Block, ranks: &[usize]) {
+        let solutions = self.values.chunks_exact(self.gains.len());
+        for (chain, values) in linear.groups[0].chains.iter().zip(solutions) {
+            for (output, &rank) in table.exact(chain.output).iter().zip(ranks) {
+                output.set(values[rank]);
+            }
+        }
+    }
+
+    /// Solves the rare rows that the recursion meets before any common one. `positions` holds the number
+    /// of common rows before each rare one, and there are `common` in all.
+    pub(in crate::machine) fn solve_leading<const BACK: bool>(
+        &mut self,
+        linear: &Linear,
+        positions: &[usize],
+        common: usize,
+        carry: &mut [f64],
+    ) {
+        let (first, end) = if BACK {
+            (positions.partition_point(|&position| position < common), positions.len())
+        } else {
+            (0, positions.partition_point(|&position| position == 0))
+        };
+        let solutions = self.values.chunks_exact_mut(self.gains.len());
+        for (chain, values) in linear.groups[0].chains.iter().zip(solutions) {
+            let z = &mut carry[chain.carry];
+            for k in in_order::<BACK>(first, end) {
+                let forcing = std::mem::replace(&mut values[k], *z);
+                *z = self.gains[k] * *z + forcing;
+            }
+        }
+    }
+
+    /// Solves a block of common rows, which begins at row `start`, and the rare rows that follow them.
+    #[inline(always)]
+    pub(in crate::machine) fn solve<S: Simd, const BACK: bool>(
+        &mut self,
+        simd: S,
+        linear: &Linear,
+        (block, start): (&Block, usize),
+        positions: &[usize],
+        scalars: &[f64],
+        carry: &mut [f64],
+    ) {
+        // A rare row at this position follows the block's first row.
+        let origin = if BACK { start } else { start + 1 };
+        let first = positions.partition_point(|&position| position < origin);
+        let end = positions.partition_point(|&position| position < origin + block.length);
+        let positions = &positions[first..end];
+        let rare_gains = &self.gains[first..end];
+        let approaches = &mut self.approaches[first..end];
+
+        match linear.gain() {
+            Some(Entry::Varying(place)) => {
+                copy(simd, block.padded(place).as_flattened(), self.common_gains.column(0));
+            }
+            Some(Entry::Constant(id)) => {
+                self.common_gains.column_mut(0).fill(scalars[id as usize].into());
+            }
+            None => self.common_gains.column_mut(0).fill(0.0.into()),
+        }
+        let gains = self.common_gains.column(0);
+        for k in in_order::<BACK>(0, positions.len()) {
+            let gain = &gains[positions[k] - origin];
+            approaches[k] = gain.get();
+            gain.set(rare_gains[k] * approaches[k]);
+        }
+
+        let solutions = self.values.chunks_exact_mut(self.gains.len());
+        for (chain, values) in linear.groups[0].chains.iter().zip(solutions) {
+            let values = &mut values[first..end];
+            let forcing = block.padded(chain.forcing).as_flattened();
+            copy(simd, forcing, block.padded(chain.output).as_flattened());
+            let output = block.exact(chain.output);
+            for k in in_order::<BACK>(0, positions.len()) {
+                let shift = &output[positions[k] - origin];
+                values[k] = shift.replace(rare_gains[k] * shift.get() + values[k]);
+            }
+            let z = carry[chain.carry];
+            carry[chain.carry] =
+                single::solve::<S, BACK, true>(simd, z, 0.0, gains, output, output);
+            for k in 0..positions.len() {
+                values[k] += approaches[k] * output[positions[k] - origin].get();
+            }
+        }
+    }
+}

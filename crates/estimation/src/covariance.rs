@@ -8,6 +8,8 @@ use crate::{Error, Maximum, Objective};
 
 /// Scaled curvatures below this mean that a direction is not identified.
 const SINGULAR: f64 = 1e-10;
+/// An axis is identified if less than this share of its squared length lies in such directions.
+const FLAT_SHARE: f64 = 1e-6;
 
 /// A covariance estimator. Î is the outer product of the scores, Ĵ is minus the Hessian, and J̃ is the
 /// sum of its conditional expectations.
@@ -101,15 +103,16 @@ impl Covariance {
         let divided = |matrix: &Matrix| {
             Matrix::from_fn(size, size, |i, j| matrix[(i, j)] / (scales[i] * scales[j]))
         };
-        let (mut face, mut equalities) = (Face::default(), Face::default());
+        let mut face = Face::default();
+        let mut equalities = Face::default();
         for limit in region.active(&at.point) {
             face.hold(&limit.normal(&scales));
             if limit.is_equality {
                 equalities.hold(&limit.normal(&scales));
             }
         }
-        let (inverse, is_identified) = pseudo_inverse(&face.restrict(&divided(&curvature), 1.0));
-        let bread = divided(&face.restrict(&inverse, 0.0));
+        let (inverse, is_identified) = pseudo_inverse(&face.restrict(divided(&curvature), 1.0));
+        let bread = divided(&face.restrict(inverse, 0.0));
         let matrix = match self {
             Self::Sandwich | Self::ExpectedSandwich if size > 0 => {
                 bread.sandwich(&objective.outer_product())
@@ -129,12 +132,12 @@ fn pseudo_inverse(matrix: &Matrix) -> (Matrix, Vec<bool>) {
     {
         return (inverse, vec![true; size]);
     }
-    let Some(eigen) = matrix.symmetric_eigen() else {
+    let Some(eigen) = matrix.small_symmetric_eigen() else {
         return (Matrix::zeros(size, size), vec![false; size]);
     };
     let flat = eigen.values.partition_point(|&value| value <= SINGULAR);
     let is_identified = (0..size)
-        .map(|i| dot(&eigen.vectors.row(i)[..flat], eigen.vectors.row(i)) < 1e-6)
+        .map(|i| dot(&eigen.vectors.row(i)[..flat], eigen.vectors.row(i)) < FLAT_SHARE)
         .collect();
     (eigen.map(|value| if value > SINGULAR { value.recip() } else { 0.0 }), is_identified)
 }

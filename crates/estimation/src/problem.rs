@@ -199,7 +199,9 @@ impl<'a> Problem<'a> {
         let positions: Vec<usize> = self.space.free().map(|free| free.0).collect();
         let mut is_at_bound = vec![false; values.len()];
         for limit in self.region.active(point).filter(|limit| !limit.is_equality) {
-            limit.terms.iter().for_each(|term| is_at_bound[positions[term.0]] = true);
+            for &(axis, _) in &limit.terms {
+                is_at_bound[positions[axis]] = true;
+            }
         }
         let parameters = self.space.parameters().iter().enumerate().map(|(i, parameter)| {
             let is_identified = jacobian
@@ -255,7 +257,7 @@ impl<'a> Problem<'a> {
             let size: f64 =
                 (0..point.len()).map(|i| products[(i, i)] * (step[i] / shift).powi(2)).sum();
             if size < calmest.0 {
-                calmest = (size, moved);
+                calmest = (size, moved.to_vec());
             }
         }
         self.function.value(&calmest.1);

@@ -1,6 +1,7 @@
 //! Named parameters, their bounds and constraints, and the coordinates that the search moves in.
 
 use autodiff::{Real, sum};
+use smallvec::{SmallVec, smallvec};
 
 use crate::Error;
 use crate::optimise::{Fading, Limit, Region};
@@ -290,7 +291,9 @@ impl Space {
     pub fn natural<R: Real>(&self, coordinates: &[R]) -> Vec<R> {
         let mut values: Vec<R> =
             self.parameters.iter().map(|parameter| parameter.fixed.unwrap_or(0.0).into()).collect();
-        self.free().zip(coordinates).for_each(|((i, _), &coordinate)| values[i] = coordinate);
+        for ((i, _), &coordinate) in self.free().zip(coordinates) {
+            values[i] = coordinate;
+        }
         for (i, parameter) in self.free() {
             values[i] = match &parameter.coordinate {
                 Coordinate::Plain | Coordinate::Implied => continue,
@@ -335,6 +338,7 @@ impl Space {
     fn region_within(&self, is_confined: bool) -> Result<Region, Error> {
         let soft = self.constraints.iter().filter(|constraint| is_confined && constraint.is_soft);
         let mut region = Region::default();
+        region.limits.reserve(2 * self.parameters.len() + self.constraints.len());
         let mut axes = vec![None; self.parameters.len()];
         for (axis, (i, parameter)) in self.free().enumerate() {
             axes[i] = Some(axis);
@@ -353,7 +357,7 @@ impl Space {
                 [(-1.0, -lower), (1.0, upper)].into_iter().filter(|limit| limit.1.is_finite())
             {
                 region.limits.push(Limit {
-                    terms: vec![(axis, weight)],
+                    terms: smallvec![(axis, weight)],
                     bound,
                     is_equality: false,
                     origin: None,
@@ -367,7 +371,7 @@ impl Space {
             let sign = if constraint.relation == Relation::AtLeast { -1.0 } else { 1.0 };
             let is_equality = constraint.relation == Relation::Equal;
             let mut limit = Limit {
-                terms: Vec::new(),
+                terms: SmallVec::new(),
                 bound: sign * constraint.bound,
                 is_equality,
                 origin: Some(index),

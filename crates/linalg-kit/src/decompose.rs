@@ -2,7 +2,11 @@
 
 use faer::linalg::solvers::DenseSolveCore;
 
-use crate::Matrix;
+use crate::matrix::{Matrix, dot};
+use crate::small_eigen;
+
+/// Up to this size, setting faer's kernels up costs more than they save.
+const LARGEST_PLAIN_FACTOR: usize = 40;
 
 /// A = LL′, with L lower triangular.
 #[derive(Clone, Debug)]
@@ -31,20 +35,21 @@ impl Matrix {
     /// ```
     pub fn cholesky(&self) -> Option<Cholesky> {
         let size = self.usable()?.rows();
-        // Below this size, setting faer's kernels up costs more than they save.
-        if size > 40 {
+        if size > LARGEST_PLAIN_FACTOR {
             return Some(Cholesky(Self::from_view(self.view().llt(faer::Side::Lower).ok()?.L())));
         }
-        let mut factor = Matrix::zeros(size, size);
-        for i in 0..size {
-            for j in 0..=i {
-                let known: f64 =
-                    factor.row(i)[..j].iter().zip(factor.row(j)).map(|(a, b)| a * b).sum();
-                let rest = self[(i, j)] - known;
-                if i == j && (rest <= 0.0 || rest.is_nan()) {
-                    return None;
-                }
-                factor[(i, j)] = if i == j { rest.sqrt() } else { rest / factor[(j, j)] };
+        // Column by column, since the entries of a column do not wait for each other.
+        let mut factor = self.clone();
+        for j in 0..size {
+            let pivot = factor[(j, j)] - dot(&factor.row(j)[..j], factor.row(j));
+            if pivot <= 0.0 || pivot.is_nan() {
+                return None;
+            }
+            let root = pivot.sqrt();
+            factor[(j, j)] = root;
+            for i in j + 1..size {
+                factor[(i, j)] = (factor[(i, j)] - dot(&factor.row(i)[..j], factor.row(j))) / root;
+                factor[(j, i)] = 0.0;
             }
         }
         Some(Cholesky(factor))
@@ -60,6 +65,16 @@ impl Matrix {
             values: eigen.S().column_vector().iter().copied().collect(),
             vectors: Self::from_view(eigen.U()),
         })
+    }
+
+    /// The same, but faster for a few rows. The eigenvectors may have other signs.
+    #[doc(hidden)]
+    pub fn small_symmetric_eigen(&self) -> Option<Eigen> {
+        if self.usable()?.rows() > small_eigen::LARGEST {
+            return self.symmetric_eigen();
+        }
+        let (values, vectors) = small_eigen::decompose(self)?;
+        Some(Eigen { values, vectors })
     }
 
     /// The inverse, by LU with partial pivoting.
@@ -93,33 +108,55 @@ impl Cholesky {
     /// L⁻¹b.
     pub fn whiten(&self, b: &[f64]) -> Vec<f64> {
         let mut x = b.to_vec();
-        for i in 0..x.len() {
-            let known: f64 = self.0.row(i).iter().zip(&x[..i]).map(|(l, x)| l * x).sum();
-            x[i] = (x[i] - known) / self.0[(i, i)];
-        }
+        self.whiten_in_place(&mut x);
         x
+    }
+
+    /// x ← L⁻¹x.
+    #[doc(hidden)]
+    pub fn whiten_in_place(&self, x: &mut [f64]) {
+        for i in 0..x.len() {
+            x[i] = (x[i] - dot(self.0.row(i), &x[..i])) / self.0[(i, i)];
+        }
     }
 
     /// A⁻¹b.
     pub fn solve(&self, b: &[f64]) -> Vec<f64> {
-        let mut x = self.whiten(b);
+        let mut x = b.to_vec();
+        self.solve_in_place(&mut x);
+        x
+    }
+
+    /// x ← A⁻¹x.
+    #[doc(hidden)]
+    pub fn solve_in_place(&self, x: &mut [f64]) {
+        self.whiten_in_place(x);
         for i in (0..x.len()).rev() {
             x[i] /= self.0[(i, i)];
             let solved = x[i];
-            x[..i].iter_mut().zip(self.0.row(i)).for_each(|(x, l)| *x -= l * solved);
+            for (x, l) in x[..i].iter_mut().zip(self.0.row(i)) {
+                *x -= l * solved;
+            }
         }
-        x
     }
 
     /// A⁻¹.
     pub fn inverse(&self) -> Matrix {
         let size = self.0.rows();
-        if let Some(inverse) = Some(&self.0).filter(|_| size > 40).and_then(Matrix::inverse) {
+        if size > LARGEST_PLAIN_FACTOR
+            && let Some(inverse) = self.0.inverse()
+        {
             return &inverse.transpose() * &inverse;
         }
-        let identity = Matrix::identity(size);
-        let columns: Vec<_> = (0..size).map(|j| self.solve(identity.row(j))).collect();
-        Matrix::from_fn(size, size, |i, j| columns[i.min(j)][i.max(j)])
+        let mut inverse = Matrix::identity(size);
+        for i in 0..size {
+            self.solve_in_place(inverse.row_mut(i));
+            // Rounding must not make it asymmetric.
+            for j in 0..i {
+                inverse[(i, j)] = inverse[(j, i)];
+            }
+        }
+        inverse
     }
 
     /// ln det A.
@@ -131,10 +168,8 @@ impl Cholesky {
 impl Eigen {
     /// The matrix with the same eigenvectors and `function` of each eigenvalue.
     pub fn map(&self, function: impl Fn(f64) -> f64) -> Matrix {
-        let (size, mapped) = (
-            self.values.len(),
-            self.values.iter().map(|&value| function(value)).collect::<Vec<_>>(),
-        );
+        let size = self.values.len();
+        let mapped: Vec<f64> = self.values.iter().map(|&value| function(value)).collect();
         &Matrix::from_fn(size, size, |i, j| self.vectors[(i, j)] * mapped[j])
             * &self.vectors.transpose()
     }

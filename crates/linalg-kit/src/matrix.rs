@@ -4,6 +4,16 @@ use std::ops::{Add, Index, IndexMut, Mul, Sub};
 
 use crate::ShapeError;
 
+/// Up to this many multiplications, setting faer's kernels up costs more than they save.
+#[cfg(feature = "faer")]
+const LARGEST_PLAIN_PRODUCT: usize = 4096;
+
+/// Σ aᵢbᵢ, over the shorter of the two.
+#[inline]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
 /// A dense matrix, stored row by row.
 ///
 /// As with slices, an index out of range is a bug in the caller and panics. So does arithmetic on
@@ -40,7 +50,9 @@ impl Matrix {
         mut entry: impl FnMut(usize, usize) -> f64,
     ) -> Self {
         let mut values = Vec::with_capacity(rows * columns);
-        (0..rows).for_each(|i| values.extend((0..columns).map(|j| entry(i, j))));
+        for i in 0..rows {
+            values.extend((0..columns).map(|j| entry(i, j)));
+        }
         Self { rows, columns, values }
     }
 
@@ -70,8 +82,16 @@ impl Matrix {
     }
 
     /// One row.
+    #[inline]
     pub fn row(&self, i: usize) -> &[f64] {
         &self.values[i * self.columns..][..self.columns]
+    }
+
+    /// One row, to change.
+    #[doc(hidden)]
+    #[inline]
+    pub fn row_mut(&mut self, i: usize) -> &mut [f64] {
+        &mut self.values[i * self.columns..][..self.columns]
     }
 
     /// All values, row by row.
@@ -92,12 +112,13 @@ impl Matrix {
     /// The product with a vector.
     pub fn times(&self, x: &[f64]) -> Vec<f64> {
         assert_eq!(self.columns, x.len(), "shapes do not conform");
-        (0..self.rows).map(|i| self.row(i).iter().zip(x).map(|(a, x)| a * x).sum()).collect()
+        (0..self.rows).map(|i| dot(self.row(i), x)).collect()
     }
 
     /// x′Ax.
     pub fn quadratic(&self, x: &[f64]) -> f64 {
-        self.times(x).iter().zip(x).map(|(y, x)| y * x).sum()
+        assert_eq!(self.columns, x.len(), "shapes do not conform");
+        (0..self.rows).zip(x).map(|(i, own)| dot(self.row(i), x) * own).sum()
     }
 
     /// A·filling·A′.
@@ -164,9 +185,8 @@ impl Mul for &Matrix {
     type Output = Matrix;
     fn mul(self, other: Self) -> Matrix {
         assert_eq!(self.columns, other.rows, "shapes do not conform");
-        // Below this size, setting faer's kernels up costs more than they save.
         #[cfg(feature = "faer")]
-        if self.rows * self.columns * other.columns > 4096 {
+        if self.rows * self.columns * other.columns > LARGEST_PLAIN_PRODUCT {
             return Matrix::from_view((self.view() * other.view()).as_ref());
         }
         Matrix::from_fn(self.rows, other.columns, |i, j| {

@@ -1,69 +1,85 @@
 //! The subspace that is left when some limits are held.
 
-use autodiff::dot;
 use linalg_kit::Matrix;
+use smallvec::SmallVec;
+
+use super::vector::{Vector, length};
+
+/// A unit normal that sticks out of the held ones by less than this is among them, up to rounding.
+const DEPENDENT: f64 = 1e-11;
 
 /// The orthogonal complement of some normals.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Face {
-    /// Orthonormal, each as its non-zero (axis, entry).
-    normals: Vec<Vec<(usize, f64)>>,
+    /// The non-zero (axis, entry) of orthonormal normals, one normal after another.
+    entries: SmallVec<[(usize, f64); 8]>,
+    /// Where each normal's entries end.
+    ends: SmallVec<[usize; 4]>,
     /// The axes that are normals themselves, along which movement must be exactly zero.
-    held: Vec<usize>,
+    held: SmallVec<[usize; 4]>,
 }
 
 impl Face {
     /// Holds a unit normal. Returns whether the face became smaller.
     pub(crate) fn hold(&mut self, normal: &[f64]) -> bool {
-        let rest = self.project(&self.project(normal));
+        // The second projection removes the rounding errors of the first.
+        let mut rest = Vector::from_slice(normal);
+        self.project(&mut rest);
+        self.project(&mut rest);
         let mut axes = (0..normal.len()).filter(|&axis| normal[axis] != 0.0);
         let only_axis =
             axes.next().filter(|axis| axes.next().is_none() && !self.held.contains(axis));
         self.held.extend(only_axis);
-        let length = dot(&rest, &rest).sqrt();
-        if length > 1e-11 {
-            self.normals.push(
-                rest.iter()
-                    .map(|x| x / length)
-                    .enumerate()
-                    .filter(|entry| entry.1 != 0.0)
-                    .collect(),
-            );
+        let length = length(&rest);
+        if length > DEPENDENT {
+            for (axis, &entry) in rest.iter().enumerate().filter(|(_, entry)| **entry != 0.0) {
+                self.entries.push((axis, entry / length));
+            }
+            self.ends.push(self.entries.len());
         }
-        length > 1e-11 || only_axis.is_some()
+        length > DEPENDENT || only_axis.is_some()
     }
 
     /// The number of directions that are held.
     pub(crate) fn rank(&self) -> usize {
-        self.normals.len()
+        self.ends.len()
     }
 
-    pub(crate) fn project(&self, x: &[f64]) -> Vec<f64> {
-        let mut x = x.to_vec();
-        for normal in &self.normals {
+    fn normals(&self) -> impl Iterator<Item = &[(usize, f64)]> {
+        let (entries, ends) = (self.entries.as_slice(), self.ends.as_slice());
+        (0..ends.len()).map(move |k| &entries[if k == 0 { 0 } else { ends[k - 1] }..ends[k]])
+    }
+
+    pub(crate) fn project(&self, x: &mut [f64]) {
+        for normal in self.normals() {
             let along: f64 = normal.iter().map(|&(axis, entry)| entry * x[axis]).sum();
-            normal.iter().for_each(|&(axis, entry)| x[axis] -= along * entry);
+            for &(axis, entry) in normal {
+                x[axis] -= along * entry;
+            }
         }
-        self.held.iter().for_each(|&axis| x[axis] = 0.0);
-        x
+        for &axis in &self.held {
+            x[axis] = 0.0;
+        }
     }
 
     /// A symmetric matrix on the face, with the eigenvalue `outside` in the directions that are held.
-    pub(crate) fn restrict(&self, matrix: &Matrix, outside: f64) -> Matrix {
-        if self.normals.is_empty() {
-            return matrix.clone();
+    pub(crate) fn restrict(&self, mut matrix: Matrix, outside: f64) -> Matrix {
+        if self.rank() == 0 {
+            return matrix;
         }
-        let size = matrix.rows();
-        let project_rows = |matrix: &Matrix| {
-            let rows: Vec<_> = (0..size).map(|i| self.project(matrix.row(i))).collect();
-            Matrix::from_fn(size, size, |i, j| rows[j][i])
-        };
-        let mut restricted = project_rows(&project_rows(matrix));
-        for normal in &self.normals {
-            normal.iter().for_each(|&(i, a)| {
-                normal.iter().for_each(|&(j, b)| restricted[(i, j)] += outside * a * b)
-            });
+        for _ in ["rows", "columns"] {
+            for i in 0..matrix.rows() {
+                self.project(matrix.row_mut(i));
+            }
+            matrix = matrix.transpose();
         }
-        restricted
+        for normal in self.normals() {
+            for &(i, a) in normal {
+                for &(j, b) in normal {
+                    matrix[(i, j)] += outside * a * b;
+                }
+            }
+        }
+        matrix
     }
 }

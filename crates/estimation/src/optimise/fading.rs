@@ -1,9 +1,12 @@
 //! Curved steps for a recursion's memory β and the weights that are averaged over it.
 //!
-//! Such a likelihood is far nearer to a quadratic in ln(1 − β) and in each weight over 1 − β. Steps
-//! are straight in those coordinates, while bounds and results stay in the plain ones.
+//! Such a likelihood is far nearer to a quadratic in ln(1 − β) and in each weight over 1 − β. The
+//! search works in those coordinates, while bounds and results stay in the plain ones.
 
 use linalg_kit::Matrix;
+
+/// Nearer to 1 than this, the coordinates are too close to singular.
+const LARGEST_MEMORY: f64 = 0.9999;
 
 /// The axis of β, and those of the weights.
 #[derive(Clone, Debug)]
@@ -13,14 +16,14 @@ pub(crate) struct Fading {
 }
 
 impl Fading {
-    /// Near β = 1 the coordinates are singular.
     pub(super) fn applies(&self, point: &[f64]) -> bool {
-        point[self.memory] < 0.9999
+        point[self.memory] < LARGEST_MEMORY
     }
 
     /// Adds the curvature that bending a step gives to the function.
     pub(super) fn add_curvature(&self, point: &[f64], gradient: &[f64], hessian: &mut Matrix) {
-        let (memory, rest) = (self.memory, 1.0 - point[self.memory]);
+        let memory = self.memory;
+        let rest = 1.0 - point[memory];
         hessian[(memory, memory)] -= gradient[memory] / rest;
         for &weight in &self.weights {
             hessian[(memory, weight)] -= gradient[weight] / rest;

@@ -1,7 +1,13 @@
 //! The end of a search.
 
-use autodiff::dot;
 use linalg_kit::Matrix;
+
+use super::vector::{dot, vector};
+
+/// Two searches that end closer than this in value have found the same maximum.
+const SAME_VALUE: f64 = 1e-7;
+/// What a search that converged may fall short of one that did not, and still be preferred.
+const WORTH_OF_CONVERGENCE: f64 = 1e-5;
 
 /// Where a search ended.
 #[derive(Clone, Debug)]
@@ -55,9 +61,9 @@ impl Maximum {
     #[must_use]
     pub fn or(self, other: Self) -> Self {
         let margin = match (self.converged, other.converged) {
-            (false, true) => -1e-5,
-            (true, false) => 1e-5,
-            _ => 1e-7,
+            (false, true) => -WORTH_OF_CONVERGENCE,
+            (true, false) => WORTH_OF_CONVERGENCE,
+            _ => SAME_VALUE,
         };
         if other.value > self.value + margin { other } else { self }
     }
@@ -65,7 +71,7 @@ impl Maximum {
     /// Whether another search has come within two standard errors, to a value so like the quadratic
     /// model's that it would end here.
     pub(super) fn attracts(&self, other: &Self, sizes: &[f64]) -> bool {
-        let shift: Vec<f64> = other.point.iter().zip(&self.point).map(|(x, top)| x - top).collect();
+        let shift = vector(sizes.len(), |i| other.point[i] - self.point[i]);
         let bend = -0.5 * self.hessian.quadratic(&shift);
         let drop = bend - dot(&self.gradient, &shift);
         drop.max(bend) < 2.0

@@ -1,11 +1,22 @@
 //! The feasible set: bounds and linear constraints, all as half-spaces.
 
-use super::Fading;
+use smallvec::SmallVec;
+
+use super::fading::Fading;
+use super::vector::{Vector, length, vector};
+
+/// The slack of a constraint on several parameters that is only rounding.
+const ROUNDING: f64 = 1e-12;
+/// Projections that have not found a feasible point after this many rounds never will.
+const MOST_ROUNDS: usize = 2000;
+/// The first rounds aim up to this far inside, since the boundary is a poor place to start.
+const ROOMY_ROUNDS: usize = 20;
+const ROOM: f64 = 0.005;
 
 /// Σ weight × x ≤ bound, or = bound.
 #[derive(Clone, Debug)]
 pub(crate) struct Limit {
-    pub(crate) terms: Vec<(usize, f64)>,
+    pub(crate) terms: SmallVec<[(usize, f64); 3]>,
     pub(crate) bound: f64,
     pub(crate) is_equality: bool,
     /// The constraint that it stands for. A parameter's own bound has none.
@@ -23,25 +34,34 @@ impl Limit {
 
     /// The slack that is only rounding. A bound is met exactly.
     fn rounding(&self) -> f64 {
-        if self.origin.is_some() { 1e-12 } else { 0.0 }
+        if self.origin.is_some() { ROUNDING } else { 0.0 }
     }
 
     /// Moves `x` along the normal until the slack has this value.
     fn project(&self, x: &mut [f64], slack: f64) {
         if let [(axis, weight)] = self.terms[..] {
-            return x[axis] = (self.bound - slack) / weight + 0.0;
+            // Adding zero turns −0 into 0.
+            x[axis] = (self.bound - slack) / weight + 0.0;
+            return;
         }
         let amount =
             (self.slack(x) - slack) / self.terms.iter().map(|term| term.1 * term.1).sum::<f64>();
-        self.terms.iter().for_each(|&(axis, weight)| x[axis] += amount * weight);
+        for &(axis, weight) in &self.terms {
+            x[axis] += amount * weight;
+        }
     }
 
     /// The outward unit normal, on axes multiplied by `scales`.
-    pub(crate) fn normal(&self, scales: &[f64]) -> Vec<f64> {
-        let mut normal = vec![0.0; scales.len()];
-        self.terms.iter().for_each(|&(axis, weight)| normal[axis] += weight / scales[axis]);
-        let length = autodiff::dot(&normal, &normal).sqrt();
-        normal.iter().map(|x| x / length).collect()
+    pub(crate) fn normal(&self, scales: &[f64]) -> Vector {
+        let mut normal = Vector::from_elem(0.0, scales.len());
+        for &(axis, weight) in &self.terms {
+            normal[axis] += weight / scales[axis];
+        }
+        let length = length(&normal);
+        for entry in &mut normal {
+            *entry /= length;
+        }
+        normal
     }
 }
 
@@ -62,17 +82,18 @@ impl Region {
     /// A feasible point near `x`, by alternating projections, or a constraint that cannot be met.
     pub(crate) fn enter(&self, mut x: Vec<f64>) -> Result<Vec<f64>, usize> {
         let mut violated = None;
-        for round in 0..2000 {
+        for round in 0..MOST_ROUNDS {
             let mut is_inside = true;
             for limit in self.limits.iter().rev() {
                 let slack = limit.slack(&x);
                 if slack < -0.1 * limit.rounding()
                     || (limit.is_equality && slack > 0.1 * limit.rounding())
                 {
-                    // At first, aim a little inside: the boundary is a poor place to start.
-                    let is_roomy = round < 20 && limit.origin.is_some() && !limit.is_equality;
-                    limit.project(&mut x, if is_roomy { (-slack).min(0.005) } else { 0.0 });
-                    (is_inside, violated) = (false, limit.origin.or(violated));
+                    let is_roomy =
+                        round < ROOMY_ROUNDS && limit.origin.is_some() && !limit.is_equality;
+                    limit.project(&mut x, if is_roomy { (-slack).min(ROOM) } else { 0.0 });
+                    is_inside = false;
+                    violated = limit.origin.or(violated);
                 }
             }
             if is_inside {
@@ -84,15 +105,19 @@ impl Region {
 
     /// Goes from `x` by `step`, or as far as the first limit in the way, which is returned with the
     /// share of the step that was taken.
-    pub(crate) fn advance(&self, x: &[f64], step: &[f64]) -> (Vec<f64>, f64, Option<&Limit>) {
+    pub(crate) fn advance(&self, x: &[f64], step: &[f64]) -> (Vector, f64, Option<&Limit>) {
         let (mut share, mut blocker) = (1.0, None);
         for limit in self.limits.iter().filter(|limit| !limit.is_equality) {
-            let (rate, slack) = (limit.at(step), limit.slack(x).max(0.0));
+            let rate = limit.at(step);
+            if rate <= 0.0 {
+                continue;
+            }
+            let slack = limit.slack(x).max(0.0);
             if rate * share > slack + 0.1 * limit.rounding() {
                 (share, blocker) = (slack / rate, Some(limit));
             }
         }
-        let mut point: Vec<f64> = x.iter().zip(step).map(|(x, step)| x + share * step).collect();
+        let mut point = vector(x.len(), |i| x[i] + share * step[i]);
         if let Some(limit) = blocker.filter(|limit| limit.origin.is_none()) {
             limit.project(&mut point, 0.0);
         }

@@ -1,22 +1,26 @@
 //! Corrections of a Hessian by how the gradient changed over one step.
 
-use autodiff::dot;
 use linalg_kit::Matrix;
+
+use super::vector::{Vector, dot, times, vector};
+
+/// Below this cosine between the step and the miss, a rank-one update would be mostly rounding.
+const LEAST_COSINE: f64 = 1e-4;
 
 /// A step, and the part of the gradient's change that the Hessian did not predict.
 pub(super) struct Secant<'a> {
     hessian: &'a Matrix,
-    step: Vec<f64>,
-    predicted: Vec<f64>,
-    miss: Vec<f64>,
+    step: Vector,
+    predicted: Vector,
+    miss: Vector,
 }
 
 impl<'a> Secant<'a> {
     /// From two points, each with its gradient.
     pub(super) fn new(hessian: &'a Matrix, old: [&[f64]; 2], new: [&[f64]; 2]) -> Self {
-        let step: Vec<f64> = new[0].iter().zip(old[0]).map(|(new, old)| new - old).collect();
-        let predicted = hessian.times(&step);
-        let miss = (0..step.len()).map(|i| new[1][i] - old[1][i] - predicted[i]).collect();
+        let step = vector(new[0].len(), |i| new[0][i] - old[0][i]);
+        let predicted = times(hessian, &step);
+        let miss = vector(step.len(), |i| new[1][i] - old[1][i] - predicted[i]);
         Self { hessian, step, predicted, miss }
     }
 
@@ -32,7 +36,7 @@ impl<'a> Secant<'a> {
             x.iter().zip(scales).map(|(x, s)| (x * s.powi(power)).powi(2)).sum::<f64>().sqrt()
         };
         let along = dot(&self.miss, &self.step);
-        let is_stable = along.abs() > 1e-4 * length(&self.miss, -1) * length(&self.step, 1);
+        let is_stable = along.abs() > LEAST_COSINE * length(&self.miss, -1) * length(&self.step, 1);
         self.plus(|i, j| if is_stable { self.miss[i] * self.miss[j] / along } else { 0.0 })
     }
 

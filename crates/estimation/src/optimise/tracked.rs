@@ -1,6 +1,7 @@
 //! An objective, with what its searches share.
 
-use super::Maximum;
+use super::maximum::Maximum;
+use super::vector::Vector;
 use crate::Objective;
 
 type Guard<'a> = Box<dyn Fn(&[f64]) -> bool + 'a>;
@@ -14,7 +15,7 @@ pub(crate) struct Tracked<'a> {
     pub(crate) scoring_steps: usize,
     /// Whether a Hessian costs only a few gradients, however many parameters there are.
     pub(crate) has_cheap_hessian: bool,
-    last: Option<(Vec<f64>, f64)>,
+    last: Option<(Vector, f64)>,
     /// The smooth maxima that earlier searches found.
     pub(crate) found: Vec<Maximum>,
     /// The steps that all searches have taken.
@@ -43,7 +44,7 @@ impl<'a> Tracked<'a> {
 
     /// The value, or −∞ where it is not finite.
     pub(crate) fn value(&mut self, point: &[f64]) -> f64 {
-        if let Some((_, value)) = self.last.as_ref().filter(|last| last.0 == point) {
+        if let Some((_, value)) = self.last.as_ref().filter(|last| last.0[..] == *point) {
             return *value;
         }
         if !(self.guard)(point) {
@@ -52,7 +53,7 @@ impl<'a> Tracked<'a> {
         let value = Some(self.objective.value(point))
             .filter(|value| value.is_finite())
             .unwrap_or(f64::NEG_INFINITY);
-        self.last = Some((point.to_vec(), value));
+        self.last = Some((Vector::from_slice(point), value));
         value
     }
 }

@@ -151,6 +151,22 @@ impl<'a> Problem<'a> {
         self.function.objective.statistics()
     }
 
+    /// Where a search ended, the value of each entry of the state as it meets each row, in time order.
+    /// The state after the last row is not among them. It is `None` for a sum of parts.
+    #[doc(hidden)]
+    pub fn states(&mut self, maximum: &Maximum) -> Option<Vec<Vec<f64>>> {
+        self.function.value(&maximum.point);
+        self.function.objective.states()
+    }
+
+    /// Where a search ended, the mean over the rows of ln |dx′/dx|, which is −∞ if a slope is zero.
+    /// It is `None` unless the recursion has a single state.
+    #[doc(hidden)]
+    pub fn lyapunov_exponent(&mut self, maximum: &Maximum) -> Option<f64> {
+        self.function.value(&maximum.point);
+        self.function.objective.lyapunov_exponent()
+    }
+
     /// The estimates where a search ended, with standard errors by the delta method.
     pub fn estimates(
         &mut self,
@@ -183,7 +199,9 @@ impl<'a> Problem<'a> {
         let positions: Vec<usize> = self.space.free().map(|free| free.0).collect();
         let mut is_at_bound = vec![false; values.len()];
         for limit in self.region.active(point).filter(|limit| !limit.is_equality) {
-            limit.terms.iter().for_each(|term| is_at_bound[positions[term.0]] = true);
+            for &(axis, _) in &limit.terms {
+                is_at_bound[positions[axis]] = true;
+            }
         }
         let parameters = self.space.parameters().iter().enumerate().map(|(i, parameter)| {
             let is_identified = jacobian
@@ -239,7 +257,7 @@ impl<'a> Problem<'a> {
             let size: f64 =
                 (0..point.len()).map(|i| products[(i, i)] * (step[i] / shift).powi(2)).sum();
             if size < calmest.0 {
-                calmest = (size, moved);
+                calmest = (size, moved.to_vec());
             }
         }
         self.function.value(&calmest.1);

@@ -27,9 +27,8 @@ enum Task {
     },
     /// Times fits against arch and scivol, which it installs under target/
     BenchPeers {
-        /// Only the benchmarks whose names contain this, such as GARCH, bare or cores. Those named
-        /// `large` run only when asked for
-        filter: Option<String>,
+        /// The benchmarks to run. The default is all but `large`
+        benchmarks: Vec<benchmark::Benchmark>,
     },
     /// Counts the short windows of real prices on which the best known maximum is reached
     Windows,
@@ -47,7 +46,7 @@ fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Study(arguments) => arguments.run(),
         Task::Merge { files, output } => study::merge(&files, &output),
-        Task::BenchPeers { filter } => benchmark::run(filter.as_deref()),
+        Task::BenchPeers { benchmarks } => benchmark::run(&benchmarks),
         Task::Windows => windows::run(),
         Task::Sweep(arguments) => arguments.run(),
         Task::Calibration => calibration::run(),

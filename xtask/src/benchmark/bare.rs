@@ -5,11 +5,11 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
-use models::{BetaTEgarch, Garch, Model, samples};
+use models::{Bekk, BetaTEgarch, Garch, Mean, Model, Start, samples};
 
-use super::{best, cases, figure, fit_seconds};
+use super::samples::{Cells, first};
+use super::timing::{SKIPPED, best, fit_seconds, heading, row};
 use crate::plain_bekk;
-use crate::shared::File;
 
 /// From the parameters and the data to the first series' next variance.
 type Pass = fn(&[f64], &[&[f64]]) -> Option<f64>;
@@ -35,30 +35,30 @@ fn bekk(parameters: &[f64], data: &[&[f64]]) -> Option<f64> {
 
 pub(super) fn run() -> Result<()> {
     let usd = Some(samples::ecb(&["USD"])?);
-    let two = File::read("data/stocks_bonds.csv").map(|file| file.data(2, false)).transpose()?;
+    let two = first("stocks_bonds", 2, Cells::Percent)?;
     let passes: [(_, Model, _, Pass); 3] = [
         ("GARCH", Garch::new(), &usd, garch),
         ("Beta-t-EGARCH", BetaTEgarch::new(), &usd, beta_t_egarch),
-        ("BEKK, stocks and bonds", cases::bekk(), &two, bekk),
+        ("BEKK, stocks and bonds", Bekk::new().mean(Mean::Zero).start(Start::First), &two, bekk),
     ];
-    println!("| fit | ms | one bare pass, µs | the fit in bare passes |\n|---|---|---|---|");
+    heading(&["fit", "ms", "one bare pass, µs", "the fit in bare passes"]);
     for (name, model, data, pass) in passes {
         let Some(data) = data else {
-            println!("| {name} | skipped: its data are not in ../shared | | |");
+            println!("| {name} | {SKIPPED} | | |");
             continue;
         };
-        let (fit, columns) = (model.fit(data)?, data.columns().collect::<Vec<_>>());
+        let fit = model.fit(data)?;
+        let columns: Vec<_> = data.columns().collect();
         let values = fit.estimates().values();
         let ratio = pass(&values, &columns).map(|last| last.sqrt() / fit.next_volatility()[0]);
         ensure!(ratio.is_some_and(|x| (x - 1.0).abs() < 1e-6), "the bare pass is not {name}");
-        let [whole, bare] = best(2, || {
-            let (whole, clock) = (fit_seconds(&model, data)?, Instant::now());
+        let [whole, bare] = best(1, || {
+            let whole = fit_seconds(&model, data, 3)?;
+            let clock = Instant::now();
             black_box(pass(black_box(&values), black_box(&columns)));
             Ok([whole, clock.elapsed().as_secs_f64()])
         })?;
-        let [whole, bare, ratio] = [1e3 * whole, 1e6 * bare, whole / bare].map(figure);
-        println!("| {name} | {whole} | {bare} | {ratio} |");
+        row(name, [1e3 * whole, 1e6 * bare, whole / bare]);
     }
-    println!();
     Ok(())
 }

@@ -9,9 +9,13 @@ use models::Data;
 
 const PACKAGES: [&str; 2] = ["arch==9.0.0", "scivol==0.3.0"];
 
-pub(super) struct Peers {
+/// Python is started when it is first needed.
+#[derive(Default)]
+pub(super) struct Peers(Option<Python>);
+
+struct Python {
     folder: PathBuf,
-    python: Child,
+    process: Child,
     answers: BufReader<ChildStdout>,
 }
 
@@ -24,7 +28,18 @@ pub(super) fn succeed(command: &mut Command) -> Result<()> {
 }
 
 impl Peers {
-    pub(super) fn start() -> Result<Self> {
+    /// The seconds that the fastest of some runs of a job in `peers.py` takes on these data.
+    pub(super) fn time(&mut self, job: &str, data: &Data, runs: usize) -> Result<f64> {
+        let python = match &mut self.0 {
+            Some(python) => python,
+            absent => absent.insert(Python::start()?),
+        };
+        python.time(job, data, runs)
+    }
+}
+
+impl Python {
+    fn start() -> Result<Self> {
         let folder = crate::root().join("target/peers");
         let interpreter = folder.join(if cfg!(windows) { "Scripts/python" } else { "bin/python" });
         if !interpreter.exists() {
@@ -43,21 +58,20 @@ impl Peers {
             .envs(one_thread)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped());
-        let mut python = command.spawn()?;
-        let answers = BufReader::new(python.stdout.take().context("no pipe from Python")?);
-        Ok(Self { folder, python, answers })
+        let mut process = command.spawn()?;
+        let answers = BufReader::new(process.stdout.take().context("no pipe from Python")?);
+        Ok(Self { folder, process, answers })
     }
 
-    /// The seconds that one of the jobs in `peers.py` takes on these data.
-    pub(super) fn time(&mut self, job: &str, data: &Data) -> Result<f64> {
+    fn time(&mut self, job: &str, data: &Data, runs: usize) -> Result<f64> {
         let row = |t: usize| {
             data.columns().map(|column| column[t].to_string()).collect::<Vec<_>>().join(",") + "\n"
         };
         let file = self.folder.join("returns.csv");
         std::fs::write(&file, (0..data.len()).map(row).collect::<String>())?;
         writeln!(
-            self.python.stdin.as_mut().context("no pipe to Python")?,
-            "{job}\t{}",
+            self.process.stdin.as_mut().context("no pipe to Python")?,
+            "{job}\t{runs}\t{}",
             file.display()
         )?;
         let mut answer = String::new();
@@ -66,9 +80,9 @@ impl Peers {
     }
 }
 
-impl Drop for Peers {
+impl Drop for Python {
     fn drop(&mut self) {
-        drop(self.python.stdin.take());
-        _ = self.python.wait();
+        drop(self.process.stdin.take());
+        _ = self.process.wait();
     }
 }

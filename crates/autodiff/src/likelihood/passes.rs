@@ -117,27 +117,34 @@ impl Calculus<'_> {
         }
     }
 
+    /// The states of a table whose step is linear in them.
+    fn linear_states(&self, formulas: &Formulas) -> Plan {
+        let states = &self.trace.states;
+        let intercepts = Cone::new(&self.graph, &formulas.next).at_zero_state();
+        Plan {
+            matrix: self.transition(formulas),
+            chains: (0..states.len()).map(|s| (0, s, intercepts[s], states[s])).collect(),
+            ..Plan::default()
+        }
+    }
+
     /// The sum, preceded by the states if they are linear.
     fn value(&self) -> Pass {
         let Trace { states, start, formulas, .. } = self.trace;
         let is_linear = self.trace.is_linear();
-        let mut pass = Pass { states: states.len(), outputs: vec![ZERO], ..Pass::default() };
+        let start = if is_linear { start.clone() } else { Vec::new() };
+        let mut pass = Pass { states: states.len(), start, outputs: vec![ZERO], ..Pass::default() };
         for (table, formulas) in formulas.iter().enumerate() {
             self.accumulate(&mut pass.outputs[0], table, formulas.log_density);
-            let mut plan = Plan::default();
-            if is_linear {
-                let intercepts = Cone::new(&self.graph, &formulas.next).at_zero_state();
-                plan.matrix = self.transition(formulas);
-                plan.chains = (0..states.len()).map(|s| (0, s, intercepts[s], states[s])).collect();
-                pass.start.clone_from(start);
-            }
+            let plan = if is_linear { self.linear_states(formulas) } else { Plan::default() };
             pass.plans.push(plan);
         }
         pass
     }
 
     /// One Newton step on the whole path of a single state: F is linearised around the stored path,
-    /// which the solution then replaces. The outputs are the squared step, and the path's squared size.
+    /// which the solution then replaces. The outputs are the squared step and the path's squared size,
+    /// over the rows where F is not linear.
     fn refinement(&self) -> Pass {
         let graph = &self.graph;
         let (old, new) = (self.trace.states[0], graph.column(Source::Sensitivity(0)));
@@ -145,6 +152,10 @@ impl Calculus<'_> {
         let start = self.trace.start.clone();
         let mut pass = Pass { states: 1, start, outputs: vec![ZERO; 2], ..Pass::default() };
         for (table, formulas) in self.trace.formulas.iter().enumerate() {
+            if formulas.is_linear(graph) {
+                pass.plans.push(self.linear_states(formulas));
+                continue;
+            }
             let matrix = self.transition(formulas);
             let tangent = graph.dot(matrix.iter().map(|entry| (entry.2, old)));
             let chains = vec![(0, 0, minus(formulas.next[0], tangent), new)];

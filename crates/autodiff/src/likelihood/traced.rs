@@ -43,6 +43,12 @@ pub(super) struct Formulas {
     pub(super) weights: Vec<(usize, usize, Id)>,
 }
 
+impl Formulas {
+    pub(super) fn is_linear(&self, graph: &Graph) -> bool {
+        self.next.iter().all(|&id| graph.degree(id) <= Degree::Linear)
+    }
+}
+
 /// The graph, and what its nodes stand for. Two equal traces compile to the same programs, whatever
 /// their given numbers are.
 #[derive(PartialEq)]
@@ -101,8 +107,7 @@ impl Trace {
 
     /// Whether the states can be found by a linear recursion.
     pub(super) fn is_linear(&self) -> bool {
-        let mut next = self.formulas.iter().flat_map(|formulas| &formulas.next);
-        next.all(|&id| self.graph.degree(id) <= Degree::Linear)
+        self.formulas.iter().all(|formulas| formulas.is_linear(&self.graph))
     }
 
     /// The parameters that the sum depends on.

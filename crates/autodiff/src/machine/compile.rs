@@ -1,6 +1,7 @@
 //! Turns part of a graph into instructions for one table.
 
 use super::block::{Place, Store};
+use super::fuse::{Scheduled, fuse};
 use super::gram::Gram;
 use super::instruction::{Form, Instruction, join_dots};
 use super::linear::{Chain, Entry, Group, Linear, groups};
@@ -53,7 +54,7 @@ fn block_length(scratch_columns: usize) -> usize {
 pub(super) struct Compiler<'g> {
     graph: &'g Graph,
     /// Nodes in the order of execution.
-    order: Vec<(Id, Form<Id>)>,
+    order: Vec<Scheduled>,
     /// Nodes to schedule. One that has its form waits for its operands.
     stack: Vec<(Id, Option<Form<Id>>)>,
     /// How many instructions still have to read each node.
@@ -96,13 +97,16 @@ impl<'g> Compiler<'g> {
             self.require(id);
         }
 
-        let order = std::mem::take(&mut self.order);
-        let before = order[..split].iter().map(|(id, form)| self.emit(*id, form)).collect();
+        let mut before = std::mem::take(&mut self.order);
+        let scheduled: Vec<Id> = before.iter().map(|step| step.0).collect();
+        let after = fuse(graph, before.split_off(split), &self.readers);
+        let before = fuse(graph, before, &self.readers);
+        let before = before.iter().map(|(id, form)| self.emit(*id, form)).collect();
         let linear = self.linear(plan, states);
         for &id in &inputs {
             self.release(id);
         }
-        let mut after = join_dots(order[split..].iter().map(|(id, form)| self.emit(*id, form)));
+        let mut after = join_dots(after.iter().map(|(id, form)| self.emit(*id, form)));
         for &(from, to) in &plan.copies {
             after.push((self.place(to), Form::Affine(ONE, self.place(from), ZERO)));
             self.scalars.extend([ZERO, ONE]);
@@ -113,7 +117,7 @@ impl<'g> Compiler<'g> {
 
         let scratch_columns = std::mem::take(&mut self.scratch_columns) as usize;
         self.free.clear();
-        for id in order.iter().map(|step| step.0).chain(plan.chains.iter().map(|chain| chain.3)) {
+        for id in scheduled.into_iter().chain(plan.chains.iter().map(|chain| chain.3)) {
             let i = id as usize;
             self.readers[i] = 0;
             self.scheduled[i] = false;

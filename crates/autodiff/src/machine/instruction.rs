@@ -13,6 +13,17 @@ pub(super) type Instruction = (Place, Form<Place>);
 /// a·x·y
 pub(super) type Term<C> = (Id, C, C);
 
+/// (a·x + b)·y + c·z + d, where `rest` holds c and z.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bilinear<C> {
+    pub(super) a: Id,
+    pub(super) x: C,
+    pub(super) b: Id,
+    pub(super) y: C,
+    pub(super) rest: Option<(Id, C)>,
+    pub(super) d: Id,
+}
+
 /// An operation on columns, which are nodes until they have their places. Other `Id`s name scalars.
 #[derive(Clone, Debug)]
 pub(super) enum Form<C> {
@@ -20,16 +31,21 @@ pub(super) enum Form<C> {
     Fill(Id),
     /// a·x + b
     Affine(Id, C, Id),
-    /// a·x + b·y
-    Combine(Id, C, Id, C),
+    /// a·x + b·y + d
+    Combine(Id, C, Id, C, Id),
     /// x·y
     Product(C, C),
+    /// x·y·z
+    Triple(C, C, C),
+    Bilinear(Bilinear<C>),
     /// a·x·y + b·z
     ProductAdd(Term<C>, Id, C),
     /// The same with two to four terms. In a large program it waits for their columns all at once.
     ProductsAdd(Box<[Term<C>]>, Id, C),
     /// f(x)
     Unary(Function, C),
+    /// exp(a·x + b)
+    ExpOfAffine(Id, C, Id),
     /// Adds Σ x to this total.
     Sum(Id, C),
     /// Adds Σ x·y.
@@ -46,7 +62,13 @@ impl<C: Copy> Form<C> {
         match *self {
             Self::Fill(a) => Form::Fill(a),
             Self::Affine(a, x, b) => Form::Affine(a, at(x), b),
-            Self::Combine(a, x, b, y) => Form::Combine(a, at(x), b, at(y)),
+            Self::Combine(a, x, b, y, d) => Form::Combine(a, at(x), b, at(y), d),
+            Self::Triple(x, y, z) => Form::Triple(at(x), at(y), at(z)),
+            Self::Bilinear(Bilinear { a, x, b, y, rest, d }) => {
+                let rest = rest.map(|(c, z)| (c, at(z)));
+                Form::Bilinear(Bilinear { a, x: at(x), b, y: at(y), rest, d })
+            }
+            Self::ExpOfAffine(a, x, b) => Form::ExpOfAffine(a, at(x), b),
             Self::Product(x, y) => Form::Product(at(x), at(y)),
             Self::ProductAdd((a, x, y), b, z) => {
                 let z = at(z);
@@ -70,8 +92,14 @@ impl<C: Copy> Form<C> {
     pub(super) fn add_scalars(&self, scalars: &mut Vec<Id>) {
         match *self {
             Self::Fill(a) => scalars.push(a),
-            Self::Affine(a, _, b) | Self::Combine(a, _, b, _) | Self::ProductAdd((a, ..), b, _) => {
+            Self::Affine(a, _, b)
+            | Self::ExpOfAffine(a, _, b)
+            | Self::ProductAdd((a, ..), b, _) => {
                 scalars.extend([a, b]);
+            }
+            Self::Combine(a, _, b, _, d) => scalars.extend([a, b, d]),
+            Self::Bilinear(Bilinear { a, b, rest, d, .. }) => {
+                scalars.extend([a, b, d].into_iter().chain(rest.map(|rest| rest.0)));
             }
             Self::ProductsAdd(ref terms, b, _) => {
                 scalars.extend(terms.iter().map(|term| term.0).chain([b]));

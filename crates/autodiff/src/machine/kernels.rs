@@ -4,7 +4,7 @@ use pulp::Simd;
 
 use super::block::{Block, Place};
 use super::elementary::{Four, each, exp, ln};
-use super::instruction::{Form, Instruction, Term};
+use super::instruction::{Bilinear, Form, Instruction, Term};
 use super::sums::{add_dots, sum, sum_ln};
 use super::vector::{read, within, write};
 use crate::Function;
@@ -70,15 +70,36 @@ fn interpret<S: Simd>(simd: S, code: &[Instruction], block: &Block, scalars: &mu
                 }
             }
             Form::Affine(a, x, b) => {
-                let (a, b) = pair(simd, scalars, a, b);
+                let [a, b] = splats(simd, scalars, [a, b]);
                 elementwise!(simd, block, out, |x| simd.mul_add_e_f64s(a, x, b));
             }
-            Form::Combine(a, x, b, y) => {
-                let (a, b) = pair(simd, scalars, a, b);
-                elementwise!(simd, block, out, |x, y| simd.mul_add_e_f64s(
-                    a,
-                    x,
-                    simd.mul_f64s(b, y)
+            Form::Combine(a, x, b, y, d) => {
+                let [a, b, d] = splats(simd, scalars, [a, b, d]);
+                elementwise!(simd, block, out, |x, y| {
+                    simd.mul_add_e_f64s(a, x, simd.mul_add_e_f64s(b, y, d))
+                });
+            }
+            Form::Triple(x, y, z) => {
+                elementwise!(simd, block, out, |x, y, z| simd.mul_f64s(simd.mul_f64s(x, y), z));
+            }
+            Form::Bilinear(Bilinear { a, x, b, y, rest: None, d }) => {
+                let [a, b, d] = splats(simd, scalars, [a, b, d]);
+                elementwise!(simd, block, out, |x, y| {
+                    simd.mul_add_e_f64s(simd.mul_add_e_f64s(a, x, b), y, d)
+                });
+            }
+            Form::Bilinear(Bilinear { a, x, b, y, rest: Some((c, z)), d }) => {
+                let [a, b, c, d] = splats(simd, scalars, [a, b, c, d]);
+                elementwise!(simd, block, out, |x, y, z| {
+                    let rest = simd.mul_add_e_f64s(c, z, d);
+                    simd.mul_add_e_f64s(simd.mul_add_e_f64s(a, x, b), y, rest)
+                });
+            }
+            Form::ExpOfAffine(a, x, b) => {
+                let [a, b] = splats(simd, scalars, [a, b]);
+                by_fours!(simd, block, out, |x| exp(
+                    simd,
+                    each!(|i| simd.mul_add_e_f64s(a, x[i], b))
                 ));
             }
             Form::Product(x, y) => {
@@ -88,7 +109,7 @@ fn interpret<S: Simd>(simd: S, code: &[Instruction], block: &Block, scalars: &mu
                 elementwise!(simd, block, out, |x, y, z| simd.mul_add_e_f64s(x, y, z));
             }
             Form::ProductAdd((a, x, y), b, z) => {
-                let (a, b) = pair(simd, scalars, a, b);
+                let [a, b] = splats(simd, scalars, [a, b]);
                 elementwise!(simd, block, out, |x, y, z| {
                     simd.mul_add_e_f64s(simd.mul_f64s(a, x), y, simd.mul_f64s(b, z))
                 });
@@ -114,8 +135,12 @@ fn interpret<S: Simd>(simd: S, code: &[Instruction], block: &Block, scalars: &mu
 }
 
 #[inline(always)]
-fn pair<S: Simd>(simd: S, scalars: &[f64], a: Id, b: Id) -> (S::f64s, S::f64s) {
-    (simd.splat_f64s(scalars[a as usize]), simd.splat_f64s(scalars[b as usize]))
+fn splats<S: Simd, const N: usize>(simd: S, scalars: &[f64], ids: [Id; N]) -> [S::f64s; N] {
+    let mut vectors = [simd.splat_f64s(0.0); N];
+    for i in 0..N {
+        vectors[i] = simd.splat_f64s(scalars[ids[i] as usize]);
+    }
+    vectors
 }
 
 #[inline(always)]

@@ -6,6 +6,7 @@
 mod block;
 mod compile;
 mod elementary;
+mod fuse;
 mod gram;
 mod instruction;
 mod kernels;

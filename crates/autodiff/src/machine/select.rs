@@ -34,7 +34,7 @@ impl Selector<'_> {
             Op::Add(left, right) => match (graph.factors(left), graph.factors(right)) {
                 ((b, ONE), (a, x)) | ((a, x), (b, ONE)) => Form::Affine(a, x, b),
                 ((a, x), (b, y)) => {
-                    self.products([(a, x), (b, y)]).unwrap_or(Form::Combine(a, x, b, y))
+                    self.products([(a, x), (b, y)]).unwrap_or(Form::Combine(a, x, b, y, ZERO))
                 }
             },
             _ => return None,

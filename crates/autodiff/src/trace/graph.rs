@@ -253,6 +253,10 @@ impl Graph {
         if let (Some(a), Some(b)) = (self.known(a), self.known(b)) {
             return self.constant(a * b);
         }
+        // x·sign(x), which the derivative of |x| often gives.
+        if self.op(a.max(b)) == Op::Unary(Function::Sign, a.min(b)) {
+            return self.apply(Function::Abs, a.min(b));
+        }
         let (a, b) = ((self.degree(a), a), (self.degree(b), b));
         let ((low, a), (high, b)) = (a.min(b), a.max(b));
         self.intern(Op::Mul(a, b), if low >= Degree::Linear { Degree::Nonlinear } else { high })

@@ -2,8 +2,8 @@
 
 use pulp::Simd;
 
+use super::system::{Entry, Group};
 use super::transpose::{gather, scatter, step_of};
-use super::{Entry, Group};
 use crate::machine::block::Block;
 use crate::machine::vector::MOST_LANES;
 
@@ -21,7 +21,8 @@ impl Group {
         carry: &mut [f64],
         work: &mut Vec<f64>,
     ) {
-        let (size, solutions) = (self.size, self.chains.len() / self.size);
+        let size = self.size;
+        let solutions = self.chains.len() / size;
         let is_alone = solutions == 1;
         let width = if is_alone { size } else { solutions }.next_multiple_of(S::F64_LANES);
         let (z_length, a_length) =
@@ -36,8 +37,9 @@ impl Group {
         let (a, z) = work.split_at_mut(copies * a_length);
         for &(to, from, entry) in &self.entries {
             if let Entry::Constant(id) = entry {
-                a.chunks_exact_mut(a_length)
-                    .for_each(|a| a[entry_at(to, from)] = scalars[id as usize]);
+                for a in a.chunks_exact_mut(a_length) {
+                    a[entry_at(to, from)] = scalars[id as usize];
+                }
             }
         }
         for done in (0..block.length).step_by(STRETCH) {

@@ -5,7 +5,8 @@
 
 use pulp::Simd;
 
-use super::{Entry, Linear, single};
+use super::single;
+use super::system::{Gain, Linear};
 use crate::columns::{CHUNK, Cells, Columns};
 use crate::machine::block::Block;
 use crate::machine::vector::{read, write};
@@ -30,18 +31,15 @@ fn in_order<const BACK: bool>(first: usize, end: usize) -> impl Iterator<Item = 
 
 #[inline(always)]
 fn copy<S: Simd>(simd: S, from: &Cells, to: &Cells) {
-    for (from, to) in from.as_chunks::<CHUNK>().0.iter().zip(to.as_chunks::<CHUNK>().0) {
+    let (chunks, rest) = from.as_chunks::<CHUNK>();
+    for (from, to) in chunks.iter().zip(to.as_chunks::<CHUNK>().0) {
         for vector in 0..CHUNK / S::F64_LANES {
             let at = vector * S::F64_LANES;
             write::<S>(read(simd, &from[at..]), &to[at..]);
         }
     }
-}
-
-impl Linear {
-    /// dz′/dz, for a single state.
-    fn gain(&self) -> Option<Entry> {
-        self.groups[0].entries.first().map(|entry| entry.2)
+    for (from, to) in rest.iter().zip(&to[chunks.len() * CHUNK..]) {
+        to.set(from.get());
     }
 }
 
@@ -66,12 +64,17 @@ impl RareSteps {
         ranks: &[usize],
         scalars: &[f64],
     ) {
-        for (row, &rank) in ranks.iter().enumerate() {
-            self.gains[rank] = match linear.gain() {
-                Some(Entry::Varying(place)) => table.exact(place)[row].get(),
-                Some(Entry::Constant(id)) => scalars[id as usize],
-                None => 0.0,
-            };
+        match linear.groups[0].gain(table, scalars) {
+            Gain::Varying(column) => {
+                for (gain, &rank) in column.iter().zip(ranks) {
+                    self.gains[rank] = gain.get();
+                }
+            }
+            Gain::Constant(gain) => {
+                for &rank in ranks {
+                    self.gains[rank] = gain;
+                }
+            }
         }
         let solutions = self.values.chunks_exact_mut(self.gains.len());
         for (chain, values) in linear.groups[0].chains.iter().zip(solutions) {
@@ -134,14 +137,9 @@ impl RareSteps {
         let rare_gains = &self.gains[first..end];
         let approaches = &mut self.approaches[first..end];
 
-        match linear.gain() {
-            Some(Entry::Varying(place)) => {
-                copy(simd, block.padded(place).as_flattened(), self.common_gains.column(0));
-            }
-            Some(Entry::Constant(id)) => {
-                self.common_gains.column_mut(0).fill(scalars[id as usize].into());
-            }
-            None => self.common_gains.column_mut(0).fill(0.0.into()),
+        match linear.groups[0].gain(block, scalars) {
+            Gain::Varying(column) => copy(simd, column, self.common_gains.column(0)),
+            Gain::Constant(gain) => self.common_gains.column_mut(0).fill(gain.into()),
         }
         let gains = self.common_gains.column(0);
         for k in in_order::<BACK>(0, positions.len()) {
@@ -153,9 +151,8 @@ impl RareSteps {
         let solutions = self.values.chunks_exact_mut(self.gains.len());
         for (chain, values) in linear.groups[0].chains.iter().zip(solutions) {
             let values = &mut values[first..end];
-            let forcing = block.padded(chain.forcing).as_flattened();
-            copy(simd, forcing, block.padded(chain.output).as_flattened());
             let output = block.exact(chain.output);
+            copy(simd, block.exact(chain.forcing), output);
             for k in in_order::<BACK>(0, positions.len()) {
                 let shift = &output[positions[k] - origin];
                 values[k] = shift.replace(rare_gains[k] * shift.get() + values[k]);

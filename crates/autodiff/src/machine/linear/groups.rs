@@ -4,7 +4,9 @@
 /// `sources` lists the states that each state depends on.
 pub(in crate::machine) fn groups(sources: &[Vec<usize>]) -> Vec<Vec<usize>> {
     let mut search = Search { sources, lowest: vec![None; sources.len()], ..Search::default() };
-    (0..sources.len()).for_each(|state| _ = search.visit(state));
+    for state in 0..sources.len() {
+        search.visit(state);
+    }
     search.groups
 }
 
@@ -29,7 +31,9 @@ impl Search<'_> {
         self.lowest[state] = Some(lowest);
         if lowest == place {
             let group = self.stack.split_off(place);
-            group.iter().for_each(|&done| self.lowest[done] = Some(usize::MAX));
+            for &done in &group {
+                self.lowest[done] = Some(usize::MAX);
+            }
             self.groups.push(group);
         }
         lowest

@@ -1,0 +1,36 @@
+//! Solves one group of states after another.
+
+use pulp::Simd;
+
+use super::single;
+use super::system::{Gain, Linear};
+use crate::machine::block::Block;
+
+impl Linear {
+    /// Moves `carry`, which holds one solution after another, through the block.
+    #[inline(always)]
+    pub(in crate::machine) fn solve<S: Simd, const BACK: bool>(
+        &self,
+        simd: S,
+        block: &Block,
+        scalars: &[f64],
+        carry: &mut [f64],
+        work: &mut Vec<f64>,
+    ) {
+        for group in &self.groups {
+            if group.size > 1 {
+                group.solve_coupled::<S, BACK>(simd, block, scalars, carry, work);
+                continue;
+            }
+            for chain in &group.chains {
+                let f = chain.forcing(block, scalars);
+                let output = block.exact(chain.output);
+                let z = carry[chain.carry];
+                carry[chain.carry] = match group.gain(block, scalars) {
+                    Gain::Varying(a) => single::solve::<S, BACK, true>(simd, z, 0.0, a, f, output),
+                    Gain::Constant(a) => single::solve::<S, BACK, false>(simd, z, a, f, f, output),
+                };
+            }
+        }
+    }
+}

@@ -3,7 +3,7 @@
 use linalg_kit::Matrix;
 use serde::{Deserialize, Serialize};
 
-use crate::hypothesis::{self, Test};
+use crate::chi_squared::{Test, wald};
 use crate::{Covariance, Error, space};
 
 /// One estimated parameter.
@@ -173,15 +173,15 @@ impl Estimates {
             return Err(Error::Test("nothing was estimated".into()));
         }
         let mut weights = Matrix::zeros(restrictions.len(), self.parameters.len());
-        for (row, &(name, weight)) in
-            restrictions.iter().enumerate().flat_map(|(i, r)| r.0.iter().map(move |t| (i, t)))
-        {
-            let column = self.position(name)?;
-            let Estimate { std_error, is_fixed, .. } = self.parameters[column];
-            if std_error.is_none() && !is_fixed {
-                return Err(Error::Test(format!("{name} has no standard error")));
+        for (row, (terms, _)) in restrictions.iter().enumerate() {
+            for &(name, weight) in *terms {
+                let column = self.position(name)?;
+                let Estimate { std_error, is_fixed, .. } = self.parameters[column];
+                if std_error.is_none() && !is_fixed {
+                    return Err(Error::Test(format!("{name} has no standard error")));
+                }
+                weights[(row, column)] += weight;
             }
-            weights[(row, column)] += weight;
         }
         let gaps: Vec<f64> = weights
             .times(&self.values())
@@ -189,6 +189,6 @@ impl Estimates {
             .zip(restrictions)
             .map(|(sum, r)| sum - r.1)
             .collect();
-        hypothesis::wald(&gaps, &weights.sandwich(&self.covariance))
+        wald(&gaps, &weights.sandwich(&self.covariance))
     }
 }

@@ -8,64 +8,12 @@
 
 use autodiff::dot;
 use linalg_kit::Matrix;
-use statrs::function::gamma::checked_gamma_ur;
 
+pub use crate::chi_squared::{Test, wald};
 use crate::{Error, Estimates};
 
-/// A statistic and its p-value.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Test {
-    statistic: f64,
-    degrees_of_freedom: usize,
-    p_value: f64,
-    simulated_p_value: Option<f64>,
-}
-
-impl From<risk::Finding> for Test {
-    fn from(risk::Finding { statistic, degrees_of_freedom, p_value, .. }: risk::Finding) -> Self {
-        Self { statistic, degrees_of_freedom, p_value, simulated_p_value: None }
-    }
-}
-
-impl Test {
-    /// A statistic that is χ² under the null hypothesis.
-    pub fn chi_squared(statistic: f64, degrees_of_freedom: usize) -> Result<Self, Error> {
-        if !statistic.is_finite() || degrees_of_freedom == 0 {
-            return Err(Error::Test(format!(
-                "the statistic is {statistic}, with {degrees_of_freedom} degrees of freedom"
-            )));
-        }
-        let p_value =
-            checked_gamma_ur(degrees_of_freedom as f64 / 2.0, statistic / 2.0).unwrap_or(1.0);
-        Ok(Self { statistic, degrees_of_freedom, p_value, simulated_p_value: None })
-    }
-
-    /// The statistic.
-    pub fn statistic(&self) -> f64 {
-        self.statistic
-    }
-
-    /// The degrees of freedom.
-    pub fn degrees_of_freedom(&self) -> usize {
-        self.degrees_of_freedom
-    }
-
-    /// The probability of a larger statistic under the null hypothesis.
-    pub fn p_value(&self) -> f64 {
-        self.p_value
-    }
-
-    /// The p-value from simulated samples, for a test whose asymptotic law is poor.
-    pub fn simulated_p_value(&self) -> Option<f64> {
-        self.simulated_p_value
-    }
-
-    /// The same test, with a simulated p-value.
-    #[doc(hidden)]
-    pub fn with_simulated_p_value(self, simulated_p_value: Option<f64>) -> Self {
-        Self { simulated_p_value, ..self }
-    }
-}
+/// How far rounding and the searches' tolerance may leave a model below one that is nested in it.
+const NESTING_SLACK: f64 = 1e-4;
 
 fn centred(x: &[f64]) -> Vec<f64> {
     let mean = x.iter().sum::<f64>() / x.len() as f64;
@@ -80,27 +28,11 @@ fn require_length(length: usize, needed: usize) -> Result<(), Error> {
     }
 }
 
-/// Wald: are these estimates, with this covariance, all zero?
-pub fn wald(estimates: &[f64], covariance: &Matrix) -> Result<Test, Error> {
-    if covariance.rows() != estimates.len() {
-        return Err(Error::Length { expected: estimates.len(), found: covariance.rows() });
-    }
-    let is_regular = |cholesky: &linalg_kit::Cholesky| {
-        (0..estimates.len()).all(|i| cholesky.factor()[(i, i)].powi(2) > 1e-13 * covariance[(i, i)])
-    };
-    let cholesky = covariance
-        .cholesky()
-        .filter(is_regular)
-        .ok_or(Error::Test("the covariance is singular".into()))?;
-    let white = cholesky.whiten(estimates);
-    Test::chi_squared(dot(&white, &white), estimates.len())
-}
-
 /// The likelihood ratio of a model against one that is nested in it, both fitted to the same data.
 /// It is conservative when the restriction lies on a bound.
 pub fn likelihood_ratio(general: &Estimates, nested: &Estimates) -> Result<Test, Error> {
     let gain = general.log_likelihood() - nested.log_likelihood();
-    if general.degrees_of_freedom() <= nested.degrees_of_freedom() || gain < -1e-4 {
+    if general.degrees_of_freedom() <= nested.degrees_of_freedom() || gain < -NESTING_SLACK {
         return Err(Error::Test("the second model is not nested in the first".into()));
     }
     Test::chi_squared(
@@ -136,7 +68,8 @@ pub fn portmanteau<C: AsRef<[f64]>>(
     lags: usize,
     fitted: usize,
 ) -> Result<Test, Error> {
-    let (size, length) = (series.len(), series.iter().map(|x| x.as_ref().len()).min().unwrap_or(0));
+    let size = series.len();
+    let length = series.iter().map(|x| x.as_ref().len()).min().unwrap_or(0);
     require_length(length, lags.saturating_add(size + 1))?;
     let series: Vec<_> = series.iter().map(|x| centred(&x.as_ref()[..length])).collect();
     let products =
@@ -153,7 +86,8 @@ pub fn portmanteau<C: AsRef<[f64]>>(
 
 /// n R² from the regression of `y` on a constant and the columns.
 fn lagrange_multiplier(y: &[f64], columns: &[&[f64]]) -> Result<Test, Error> {
-    let (y, n) = (centred(y), y.len() as f64);
+    let n = y.len() as f64;
+    let y = centred(y);
     let (variance, totals): (_, Vec<f64>) =
         (dot(&y, &y) / n, columns.iter().map(|x| x.iter().sum()).collect());
     let moments: Vec<f64> = columns.iter().map(|x| dot(x, &y)).collect();
@@ -187,8 +121,10 @@ pub fn sign_bias(residuals: &[f64]) -> Result<Test, Error> {
 /// Jarque and Bera (1980): are the skewness and the kurtosis those of the normal law?
 pub fn jarque_bera(x: &[f64]) -> Result<Test, Error> {
     require_length(x.len(), 4)?;
-    let (n, x) = (x.len() as f64, centred(x));
+    let n = x.len() as f64;
+    let x = centred(x);
     let moment = |order| x.iter().map(|x| x.powi(order)).sum::<f64>() / n;
-    let (skewness, kurtosis) = (moment(3) / moment(2).powf(1.5), moment(4) / moment(2).powi(2));
+    let skewness = moment(3) / moment(2).powf(1.5);
+    let kurtosis = moment(4) / moment(2).powi(2);
     Test::chi_squared(n / 6.0 * (skewness.powi(2) + (kurtosis - 3.0).powi(2) / 4.0), 2)
 }

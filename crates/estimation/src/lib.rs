@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod chi_squared;
 mod covariance;
 mod display;
 mod error;

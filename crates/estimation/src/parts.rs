@@ -68,8 +68,8 @@ impl<'a> Separable<'a> {
         parts: Vec<Part<'a, M, S>>,
         space: &Space,
     ) -> Result<Self, Error> {
-        let (all, free): (_, Vec<usize>) =
-            (space.parameters(), space.free().map(|free| free.0).collect());
+        let all = space.parameters();
+        let free: Vec<usize> = space.free().map(|free| free.0).collect();
         let part = |Part { model, sums, rows, positions }: Part<'a, M, S>| {
             let own = Space::new(positions.iter().filter_map(|&i| all.get(i).cloned()));
             if own.parameters().len() != model.parameters() {
@@ -87,10 +87,9 @@ impl<'a> Separable<'a> {
     fn gather(&mut self, of: impl Fn(&mut Likelihood) -> Option<Vec<f64>>) -> Option<Matrix> {
         let mut total = Matrix::zeros(self.size, self.size);
         for (part, axes) in &mut self.parts {
-            of(part)?
-                .iter()
-                .enumerate()
-                .for_each(|(at, x)| total[(axes[at / axes.len()], axes[at % axes.len()])] += x);
+            for (at, entry) in of(part)?.into_iter().enumerate() {
+                total[(axes[at / axes.len()], axes[at % axes.len()])] += entry;
+            }
         }
         Some(total)
     }
@@ -98,19 +97,21 @@ impl<'a> Separable<'a> {
 
 impl Objective for Separable<'_> {
     fn value(&mut self, point: &[f64]) -> f64 {
-        self.parts
-            .iter_mut()
-            .map(|(part, axes)| {
-                part.value(&axes.iter().map(|&axis| point[axis]).collect::<Vec<_>>())
-            })
-            .sum()
+        let mut total = 0.0;
+        for (part, axes) in &mut self.parts {
+            let own: Vec<f64> = axes.iter().map(|&axis| point[axis]).collect();
+            total += part.value(&own);
+        }
+        total
     }
 
     fn gradient(&mut self) -> Vec<f64> {
         let mut total = vec![0.0; self.size];
-        self.parts.iter_mut().for_each(|(part, axes)| {
-            part.gradient().iter().zip(axes).for_each(|(x, axis)| total[*axis] += x)
-        });
+        for (part, axes) in &mut self.parts {
+            for (slope, &axis) in part.gradient().into_iter().zip(axes.iter()) {
+                total[axis] += slope;
+            }
+        }
         total
     }
 
@@ -126,7 +127,9 @@ impl Objective for Separable<'_> {
                 total = Matrix::zeros(scores.len() / axes.len(), self.size);
             }
             for (t, row) in scores.chunks(axes.len()).enumerate().take(total.rows()) {
-                row.iter().zip(axes.iter()).for_each(|(x, &axis)| total[(t, axis)] += x);
+                for (score, &axis) in row.iter().zip(axes.iter()) {
+                    total[(t, axis)] += score;
+                }
             }
         }
         total

@@ -8,6 +8,11 @@ use crate::parts::{self, Part, Separable};
 use crate::two_step::Stage;
 use crate::{Covariance, Error, Estimate, Estimates, Maximum, Objective, Space};
 
+/// A variance below this share of the squared estimate is the rounding of zero.
+const PINNED: f64 = 1e-24;
+/// The most parameters that an error lists.
+const MOST_NAMES: usize = 12;
+
 type Natural<'a> = Box<dyn Fn(&[Dual]) -> Vec<Dual> + 'a>;
 
 /// A maximum likelihood problem. Points are given and returned as values of all the parameters.
@@ -77,8 +82,8 @@ impl<'a> Problem<'a> {
 
     /// For derivatives of your own, with respect to the [coordinates](Space::natural) of `space`.
     pub fn from_objective(objective: impl Objective + 'a, space: &'a Space) -> Result<Self, Error> {
-        let (function, natural) =
-            (Tracked::new(Box::new(objective)), Box::new(|x: &[Dual]| space.natural(x)));
+        let function = Tracked::new(Box::new(objective));
+        let natural = Box::new(|x: &[Dual]| space.natural(x));
         Ok(Self { space, region: space.region()?, function, natural })
     }
 
@@ -103,7 +108,7 @@ impl<'a> Problem<'a> {
     pub fn maximise(&mut self, start: &[f64]) -> Result<Maximum, Error> {
         let point = self.enter(start)?;
         if !self.function.value(&point).is_finite() {
-            let named = self.space.parameters().iter().zip(self.values_at(&point)).take(12);
+            let named = self.space.parameters().iter().zip(self.values_at(&point)).take(MOST_NAMES);
             let point: Vec<_> =
                 named.map(|(parameter, value)| format!("{} = {value}", parameter.name)).collect();
             return Err(Error::NotFinite(point.join(", ")));
@@ -193,7 +198,8 @@ impl<'a> Problem<'a> {
             self.function.value(point);
         }
         let spread = estimator.spread(self.function.objective.as_mut(), &self.region, maximum)?;
-        let (values, jacobian) = (self.values(maximum), self.jacobian(point));
+        let values = self.values(maximum);
+        let jacobian = self.jacobian(point);
         let covariance = jacobian.sandwich(&spread.matrix);
 
         let positions: Vec<usize> = self.space.free().map(|free| free.0).collect();
@@ -210,7 +216,7 @@ impl<'a> Problem<'a> {
                 .zip(&spread.is_identified)
                 .all(|(&slope, &is)| is || slope == 0.0);
             // An equality can pin a parameter to another that is on a bound.
-            let is_pinned = covariance[(i, i)] <= 1e-24 * values[i].powi(2);
+            let is_pinned = covariance[(i, i)] <= PINNED * values[i].powi(2);
             let has_error = is_identified && !is_at_bound[i] && !is_pinned;
             Estimate {
                 name: parameter.name.clone(),

@@ -8,6 +8,10 @@ use crate::optimise::{Fading, Limit, Region};
 
 /// How far values that were typed in may miss a constraint through rounding.
 const SLACK: f64 = 1e-9;
+/// A positive lower bound below this share of the parameter's size only keeps it off zero.
+const TINY_BOUND: f64 = 1e-6;
+/// The most names that an error lists.
+const MOST_NAMES: usize = 40;
 
 /// How a parameter θ follows from the coordinate φ that the search moves in. A good coordinate makes
 /// the log-likelihood nearly quadratic, and the search the same at any scale of the data.
@@ -92,7 +96,7 @@ impl Parameter {
 
     /// Checks a value that is set by hand. A tiny positive lower bound stands for "above zero".
     fn check(&self, value: f64) -> Result<(), Error> {
-        let is_positive = self.lower > 0.0 && self.lower < 1e-6 * self.size;
+        let is_positive = self.lower > 0.0 && self.lower < TINY_BOUND * self.size;
         let is_above = if is_positive { value > 0.0 } else { value >= self.lower };
         if value.is_finite() && is_above && value <= self.upper {
             return Ok(());
@@ -427,8 +431,10 @@ pub(crate) fn position<'a>(
     name: &str,
 ) -> Result<usize, Error> {
     names.clone().position(|known| known == name).ok_or_else(|| {
-        let mut known: Vec<&str> = names.take(41).collect();
-        known.iter_mut().skip(40).for_each(|name| *name = "...");
+        let mut known: Vec<&str> = names.take(MOST_NAMES + 1).collect();
+        if let Some(extra) = known.get_mut(MOST_NAMES) {
+            *extra = "...";
+        }
         Error::Unknown { what: "parameter", name: name.to_owned(), known: known.join(", ") }
     })
 }

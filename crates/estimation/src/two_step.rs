@@ -15,9 +15,9 @@ pub struct Stage {
 }
 
 fn place(whole: &mut Matrix, (row, column): (usize, usize), block: &Matrix) {
-    (0..block.rows()).for_each(|i| {
-        (0..block.columns()).for_each(|j| whole[(row + i, column + j)] = block[(i, j)])
-    });
+    for i in 0..block.rows() {
+        whole.row_mut(row + i)[column..][..block.columns()].copy_from_slice(block.row(i));
+    }
 }
 
 impl Stage {
@@ -36,11 +36,12 @@ impl Stage {
     pub fn after(&self, first: &[(String, &Stage, Matrix)]) -> Estimates {
         let stages = || first.iter().map(|step| (step.0.as_str(), step.1)).chain([("", self)]);
         let total = |size: fn(&Stage) -> usize| stages().map(|stage| size(stage.1)).sum::<usize>();
-        let (count, size) =
-            (total(|stage| stage.jacobian.rows()), total(|stage| stage.jacobian.columns()));
+        let count = total(|stage| stage.jacobian.rows());
+        let size = total(|stage| stage.jacobian.columns());
         let length = stages().map(|stage| stage.1.scores.rows()).max().unwrap_or(0);
-        let (mut effects, mut own, mut influence) =
-            (Matrix::zeros(count, size), Matrix::zeros(size, size), Matrix::zeros(length, size));
+        let mut effects = Matrix::zeros(count, size);
+        let mut own = Matrix::zeros(size, size);
+        let mut influence = Matrix::zeros(length, size);
         let (mut row, mut column) = (0, 0);
         for (i, (_, stage)) in stages().enumerate() {
             place(&mut effects, (row, column), &stage.jacobian);
@@ -53,7 +54,8 @@ impl Stage {
             }
             place(&mut own, (column, column), &stage.spread);
             place(&mut influence, (0, column), &(&stage.scores * &stage.bread));
-            (row, column) = (row + stage.jacobian.rows(), column + stage.jacobian.columns());
+            row += stage.jacobian.rows();
+            column += stage.jacobian.columns();
         }
         let is_robust =
             matches!(self.estimates.estimator, Covariance::Sandwich | Covariance::ExpectedSandwich);

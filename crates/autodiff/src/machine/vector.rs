@@ -34,6 +34,7 @@ pub(super) fn write<S: Simd>(vector: S::f64s, cells: &Cells) {
 
 /// The vector that begins at this lane of `low` and goes on into `high`.
 #[inline(always)]
+#[allow(clippy::manual_memcpy)]
 pub(super) fn straddling<S: Simd>(low: S::f64s, high: S::f64s, first: usize) -> S::f64s {
     let both = [low, high];
     let mut result = [low];

@@ -5,7 +5,8 @@ use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::{Error, Experiment, Outcome};
+use super::error::Error;
+use super::experiment::{Experiment, Outcome};
 
 pub(super) struct Journal {
     file: File,

@@ -1,6 +1,6 @@
 //! Bias, squared error and rejection rates, with their Monte Carlo errors.
 
-use super::Results;
+use super::results::Results;
 
 /// An average over the replications that gave a number, and a count of those that did not.
 #[derive(Clone, Copy, Debug, PartialEq)]

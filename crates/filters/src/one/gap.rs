@@ -7,49 +7,13 @@
 //! the period's error on the total does.
 
 use autodiff::sum;
+use smallvec::SmallVec;
 
-use super::Filter;
+use super::{Filter, Span};
 use crate::{Real, Residual, Row, Scale};
 
-/// What a row covers.
-///
-/// ```
-/// use filters::one::{Filter, Mean, Span, volatility};
-/// use filters::{Law, Row};
-/// let filter = Filter::new(Mean::constant(0.0), volatility::ewma(0.94), Law::normal());
-/// let three_days = Row { kind: Span::Periods(3).kind(), values: &[2.0] };
-/// assert!((filter.residual(&[1.0], three_days).scale.squared() - 3.0_f64).abs() < 1e-12);
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Span {
-    /// The total of this many periods. An ordinary observation has one.
-    Periods(usize),
-    /// One period that was not observed. The row's value is ignored, but must be finite.
-    Missing,
-}
-
-impl Span {
-    /// The span that a [`Row::kind`] stands for.
-    #[inline(always)]
-    pub fn from_kind(kind: usize) -> Self {
-        if kind == 1 { Self::Missing } else { Self::Periods(kind.max(1)) }
-    }
-
-    /// The [`Row::kind`] of this span. That of an ordinary observation is 0.
-    pub fn kind(self) -> usize {
-        match self {
-            Self::Periods(0 | 1) => 0,
-            Self::Missing => 1,
-            Self::Periods(periods) => periods,
-        }
-    }
-
-    /// The number of periods that were observed.
-    pub fn observed(self) -> usize {
-        if let Self::Periods(periods) = self { periods } else { 0 }
-    }
-}
+/// Short gaps and small states stay off the heap.
+type Few<T> = SmallVec<[T; 4]>;
 
 /// One period on the expected path.
 struct Period<R> {
@@ -63,23 +27,28 @@ struct Period<R> {
 }
 
 impl<R: Real> Filter<R> {
-    fn expected_path(&self, state: &[R], periods: usize) -> Vec<Period<R>> {
+    fn expected_path(&self, state: &[R], periods: usize) -> Few<Period<R>> {
+        // Entry i becomes an error's effect on the sum of its own period and the i later ones.
         let mut effects = self.mean.impulse_response(periods);
-        (1..periods).for_each(|i| effects[i] = effects[i] + effects[i - 1]);
-        let (mut state, mut next) = (state.to_vec(), state.to_vec());
-        let period = |effect: R| {
-            let (x, (mean, scale)) = (state[0], self.predict(&state));
-            self.advance_expected(&state, &mut next);
-            std::mem::swap(&mut state, &mut next);
-            Period {
-                x,
+        for i in 1..periods {
+            effects[i] = effects[i] + effects[i - 1];
+        }
+        let mut state = Few::from_slice(state);
+        let mut next = state.clone();
+        let mut path = Few::new();
+        for effect in effects.into_iter().rev() {
+            let (mean, scale) = self.predict(&state);
+            path.push(Period {
+                x: state[0],
                 mean,
                 scale,
                 loading: effect * scale.value(),
                 contribution: effect.square() * scale.squared(),
-            }
-        };
-        effects.into_iter().rev().map(period).collect()
+            });
+            self.advance_expected(&state, &mut next);
+            std::mem::swap(&mut state, &mut next);
+        }
+        path
     }
 
     fn total(path: &[Period<R>]) -> (R, Scale<R>) {
@@ -106,18 +75,20 @@ impl<R: Real> Filter<R> {
         // Every news term is its value at σ = 1, times a power of the period's scale.
         let link = self.equation.link;
         let per_unit = link.news_unit(link.state(total.squared())).recip();
-        let (news, expected) =
-            (self.news(whole).map(|news| news * per_unit), self.expected_news(R::one()));
+        let news = self.news(whole).map(|news| news * per_unit);
+        let expected = self.expected_news(R::one());
         let innovation = self.mean.innovation(whole, self.law()) / total.value();
-        let mut state = state.to_vec();
+        let mut state = Few::from_slice(state);
         for (j, period) in path.iter().enumerate() {
             let correlation = period.loading / total.value();
             let unit = link.news_unit(period.x);
             let blended = std::array::from_fn(|k| {
                 let surprise = news[k] - expected[k];
-                let part = match self.equation.terms.get(k).is_some_and(|term| term.is_odd()) {
-                    true => surprise / total.value() * period.loading,
-                    false => surprise / total.squared() * period.contribution,
+                let is_odd = self.equation.terms.get(k).is_some_and(|term| term.is_odd());
+                let part = if is_odd {
+                    surprise / total.value() * period.loading
+                } else {
+                    surprise / total.squared() * period.contribution
                 };
                 (expected[k] + part) * unit
             });

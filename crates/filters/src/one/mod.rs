@@ -9,6 +9,7 @@ mod gap;
 mod mean;
 mod news;
 mod sample_mean;
+mod span;
 mod stochastic;
 pub mod volatility;
 
@@ -16,9 +17,9 @@ pub mod volatility;
 pub use equation::Link;
 pub use equation::{Equation, Presample};
 pub use filter::Filter;
-pub use gap::Span;
 pub use mean::Mean;
 pub use news::News;
 #[doc(hidden)]
 pub use sample_mean::{Proxy, SampleMean};
+pub use span::Span;
 pub use stochastic::StochasticVolatility;

@@ -3,7 +3,8 @@
 use autodiff::{Information, sum};
 use linalg_kit::vech_index;
 
-use crate::several::{Elliptical, Joint, Small, rescaled};
+use crate::several::joint::{Joint, Sealed};
+use crate::several::{Elliptical, Small, rescaled};
 use crate::{Real, Row, Step};
 
 /// Engle (2002): Q′ = (1 − a − b)Q̄ + a zz′ + bQ, rescaled to a correlation. The state is Q.
@@ -27,10 +28,9 @@ impl<R: Real> Dcc<R> {
 
     /// Cappiello, Engle and Sheppard (2006): adds g(ηη′ − `falls`), with η = min(z, 0).
     pub fn asymmetric(mut self, g: R, falls: &[R]) -> Self {
-        self.intercept
-            .iter_mut()
-            .zip(falls)
-            .for_each(|(intercept, &mean)| *intercept = *intercept - g * mean);
+        for (intercept, &mean) in self.intercept.iter_mut().zip(falls) {
+            *intercept = *intercept - g * mean;
+        }
         Self { g: Some(g), ..self }
     }
 
@@ -56,7 +56,8 @@ impl<R: Real> Step<R> for Dcc<R> {
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
         let z: Small<R> =
             if self.is_corrected { self.stretched(state, row.values) } else { row.values.into() };
-        let (z, mut k) = (z.as_slice(), 0);
+        let z = z.as_slice();
+        let mut k = 0;
         for (j, &column) in z.iter().enumerate() {
             for &row in &z[j..] {
                 next[k] = self.intercept[k] + self.a * (row * column) + self.b * state[k];
@@ -79,6 +80,8 @@ impl<R: Real> Step<R> for Dcc<R> {
         Some(self.law.information(row.values, &self.covariance(state)))
     }
 }
+
+impl<R> Sealed for Dcc<R> {}
 
 impl<R: Real> Joint<R> for Dcc<R> {
     fn states(&self) -> usize {

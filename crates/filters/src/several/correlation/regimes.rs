@@ -3,8 +3,9 @@
 use autodiff::{Information, dot, sum};
 use linalg_kit::{lower_triangle, vech_index};
 
+use crate::several::joint::{Joint, MOST_SERIES_WITH_INFORMATION, Sealed};
 use crate::several::symmetric::Ldl;
-use crate::several::{Elliptical, Joint, Small};
+use crate::several::{Elliptical, Small};
 use crate::{Real, Row, Step};
 
 /// A partition of the series into groups. With one series in each, correlations are unrestricted.
@@ -18,7 +19,9 @@ impl Blocks {
     /// From each series' group. Groups are numbered from 0, and none may be empty.
     pub fn new(group_of: Vec<usize>) -> Self {
         let mut members = vec![Vec::new(); group_of.iter().max().map_or(0, |last| last + 1)];
-        group_of.iter().enumerate().for_each(|(i, &group)| members[group].push(i));
+        for (i, &group) in group_of.iter().enumerate() {
+            members[group].push(i);
+        }
         Self { group_of, members }
     }
 
@@ -62,12 +65,12 @@ struct Regime<R> {
 
 impl<R: Real> Regime<R> {
     fn new(blocks: &Blocks, values: &[R]) -> Self {
-        let (count, size) = (blocks.members.len(), |g: usize| blocks.members[g].len() as f64);
+        let count = blocks.members.len();
+        let size = |g: usize| blocks.members[g].len() as f64;
         let mut correlations = vec![R::zero(); count * (count + 1) / 2];
-        blocks
-            .pairs()
-            .zip(values)
-            .for_each(|((g, h), &value)| correlations[vech_index(count, g, h)] = value);
+        for ((g, h), &value) in blocks.pairs().zip(values) {
+            correlations[vech_index(count, g, h)] = value;
+        }
         let entry = |((g, h), &rho): ((usize, usize), &R)| {
             if g == h { rho * (size(g) - 1.0) + 1.0 } else { rho * (size(g) * size(h)).sqrt() }
         };
@@ -128,9 +131,9 @@ impl<R: Real> Regimes<R> {
     /// Writes the next date's probabilities, from this date's.
     #[doc(hidden)]
     pub fn predict(&self, filtered: &[R], next: &mut [R]) {
-        next.iter_mut()
-            .zip(self.transitions.chunks(filtered.len()))
-            .for_each(|(next, arriving)| *next = dot(arriving, filtered));
+        for (next, arriving) in next.iter_mut().zip(self.transitions.chunks(filtered.len())) {
+            *next = dot(arriving, filtered);
+        }
     }
 
     /// The probabilities given this row too, and the row's log density.
@@ -169,13 +172,19 @@ impl<R: Real> Step<R> for Regimes<R> {
             let leaving = sum(p[k][..k].iter().copied());
             for i in 0..k {
                 p[i][k] = p[i][k] / leaving;
-                (0..k).for_each(|j| p[i][j] = p[i][j] + p[i][k] * p[k][j]);
+                for j in 0..k {
+                    p[i][j] = p[i][j] + p[i][k] * p[k][j];
+                }
             }
         }
         state[0] = R::one();
-        (1..count).for_each(|k| state[k] = sum((0..k).map(|i| state[i] * p[i][k])));
+        for k in 1..count {
+            state[k] = sum((0..k).map(|i| state[i] * p[i][k]));
+        }
         let total = sum(state.iter().copied());
-        state.iter_mut().for_each(|x| *x = *x / total);
+        for probability in state {
+            *probability = *probability / total;
+        }
     }
 
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
@@ -188,10 +197,12 @@ impl<R: Real> Step<R> for Regimes<R> {
 
     /// A mixture's information has no closed form.
     fn information(&self, _: &[R], row: Row<R>) -> Option<Information<R>> {
-        (self.regimes.len() == 1 && row.values.len() <= 20)
+        (self.regimes.len() == 1 && row.values.len() <= MOST_SERIES_WITH_INFORMATION)
             .then(|| self.law.information(row.values, &self.correlation(0)))
     }
 }
+
+impl<R> Sealed for Regimes<R> {}
 
 impl<R: Real> Joint<R> for Regimes<R> {
     fn states(&self) -> usize {

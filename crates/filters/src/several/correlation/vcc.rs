@@ -3,8 +3,12 @@
 use autodiff::{Information, sum};
 use linalg_kit::lower_triangle;
 
-use crate::several::{Elliptical, Joint, rescaled};
+use crate::several::joint::{Joint, Sealed};
+use crate::several::{Elliptical, rescaled};
 use crate::{Real, Row, Step};
+
+/// It gives a run of exact zeros a correlation of zero, not NaN.
+const RIDGE: f64 = 1e-100;
 
 /// Tse and Tsui (2002): R′ = (1 − a − b)R̄ + aΨ + bR, where Ψ is the uncentred correlation of the last
 /// `lags` residuals, or R̄ until there are that many.
@@ -33,19 +37,23 @@ impl<R: Real> Step<R> for Vcc<R> {
     }
 
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
-        let (size, count) = (self.law.series(), self.target.len());
+        let size = self.law.series();
+        let count = self.target.len();
         let recent = || std::iter::once(row.values).chain(state[count + 1..].chunks(size));
-        // The tiny ridge gives a run of exact zeros a correlation of zero, not NaN.
         let moment = |(i, j): (usize, usize)| {
-            sum(recent().map(|z| z[i] * z[j])) + if i == j { 1e-100 } else { 0.0 }
+            sum(recent().map(|z| z[i] * z[j])) + if i == j { RIDGE } else { 0.0 }
         };
         let local = rescaled(&lower_triangle(size).map(moment).collect::<Vec<R>>(), size);
-        let a = self.a * (R::from(self.lags as f64 - 1.5) - state[count]).negative();
+        // With this row there are enough, if the count so far is at least lags − 1.
+        let has_enough = (R::from(self.lags as f64 - 1.5) - state[count]).negative();
+        let a = self.a * has_enough;
         for (k, &target) in self.target.iter().enumerate() {
             next[k] = target + a * (local[k] - target) + self.b * (state[k] - target);
         }
         next[count] = state[count] + 1.0;
-        next[count + 1..].iter_mut().zip(recent().flatten()).for_each(|(next, &z)| *next = z);
+        for (next, &z) in next[count + 1..].iter_mut().zip(recent().flatten()) {
+            *next = z;
+        }
     }
 
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
@@ -56,6 +64,8 @@ impl<R: Real> Step<R> for Vcc<R> {
         Some(self.law.information(row.values, &self.covariance(state)))
     }
 }
+
+impl<R> Sealed for Vcc<R> {}
 
 impl<R: Real> Joint<R> for Vcc<R> {
     fn states(&self) -> usize {

@@ -4,11 +4,9 @@ use autodiff::{Information, dot, sum};
 use linalg_kit::lower_triangle;
 
 use crate::one::{Equation, volatility};
-use crate::several::{Elliptical, Joint, Small};
+use crate::several::joint::{Joint, MOST_SERIES_WITH_INFORMATION, Sealed};
+use crate::several::{Elliptical, Small};
 use crate::{Real, Row, Step};
-
-/// The information's graph grows with the cube of the number of series, for each parameter.
-const MOST_SERIES_WITH_INFORMATION: usize = 20;
 
 /// H = W Σ W′, where det W = ±1 and each entry of the diagonal Σ, the state, is a GARCH(1,1).
 #[derive(Clone, Debug)]
@@ -73,6 +71,8 @@ impl<R: Real> Step<R> for FactorGarch<R> {
             .then(|| self.law.information(row.values, &self.covariance(state)))
     }
 }
+
+impl<R> Sealed for FactorGarch<R> {}
 
 impl<R: Real> Joint<R> for FactorGarch<R> {
     fn states(&self) -> usize {

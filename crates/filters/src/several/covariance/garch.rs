@@ -3,8 +3,9 @@
 use autodiff::{Information, dot};
 use linalg_kit::lower_triangle;
 
+use crate::several::joint::{Joint, Sealed};
 use crate::several::symmetric::{congruence, outer};
-use crate::several::{Elliptical, Joint, Small};
+use crate::several::{Elliptical, Small};
 use crate::{Real, Row, Step};
 
 /// A linear map of symmetric matrices.
@@ -86,7 +87,9 @@ pub struct MultivariateGarch<R = f64> {
 }
 
 fn add<R: Real>(total: &mut [R], term: &[R]) {
-    total.iter_mut().zip(term).for_each(|(total, &term)| *total = *total + term);
+    for (total, &term) in total.iter_mut().zip(term) {
+        *total = *total + term;
+    }
 }
 
 impl<R: Real> MultivariateGarch<R> {
@@ -103,11 +106,12 @@ impl<R: Real> MultivariateGarch<R> {
         for (i, lag) in lags.iter().enumerate().rev() {
             let (block, later) = first[i * level.len()..].split_at_mut(level.len());
             block.copy_from_slice(&later[..level.len()]);
-            lag.news
-                .iter()
-                .chain(&lag.own)
-                .for_each(|map| add(block, &map.apply(level, law.series())));
-            lag.falls.iter().for_each(|map| add(block, &map.apply(falls, law.series())));
+            for map in lag.news.iter().chain(&lag.own) {
+                add(block, &map.apply(level, law.series()));
+            }
+            for map in &lag.falls {
+                add(block, &map.apply(falls, law.series()));
+            }
         }
         first.truncate(level.len() * lags.len());
         let targeted = || level.iter().zip(&first).map(|(&level, &moved)| level - moved).collect();
@@ -134,11 +138,15 @@ impl<R: Real> MultivariateGarch<R> {
         next[state.len() - length..].fill(R::zero());
         add(next, &self.intercept);
         for (lag, block) in self.lags.iter().zip(next.chunks_mut(length)) {
-            lag.news.iter().for_each(|map| add(block, &news(map, false)));
-            lag.falls.iter().for_each(|map| add(block, &news(map, true)));
-            lag.own
-                .iter()
-                .for_each(|map| add(block, &map.apply(&state[..length], self.law.series())));
+            for map in &lag.news {
+                add(block, &news(map, false));
+            }
+            for map in &lag.falls {
+                add(block, &news(map, true));
+            }
+            for map in &lag.own {
+                add(block, &map.apply(&state[..length], self.law.series()));
+            }
         }
     }
 }
@@ -164,6 +172,8 @@ impl<R: Real> Step<R> for MultivariateGarch<R> {
     }
 }
 
+impl<R> Sealed for MultivariateGarch<R> {}
+
 impl<R: Real> Joint<R> for MultivariateGarch<R> {
     fn states(&self) -> usize {
         self.first.len()
@@ -179,7 +189,8 @@ impl<R: Real> Joint<R> for MultivariateGarch<R> {
 
     /// The expectation of ηη′ is taken as H/2, which is exact only on the diagonal.
     fn expected(&self, state: &[R]) -> Option<Vec<R>> {
-        let (covariance, mut next) = (self.covariance(state), state.to_vec());
+        let covariance = self.covariance(state);
+        let mut next = state.to_vec();
         let half: Vec<R> = covariance.iter().map(|&x| x * 0.5).collect();
         self.step(state, &mut next, |map, is_fall| {
             map.apply(if is_fall { &half } else { &covariance }, self.law.series())

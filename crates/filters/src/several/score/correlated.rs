@@ -38,13 +38,16 @@ impl<R: Real> Correlated<R> {
     pub(super) fn scores(&self, z: &[R]) -> Small<R> {
         let mut terms = self.terms(z);
         let weight = self.law.weight(sum(terms.iter().copied()));
-        terms.iter_mut().for_each(|term| *term = weight * *term - 1.0);
+        for term in &mut terms {
+            *term = weight * *term - 1.0;
+        }
         terms
     }
 
     /// The covariance of those scores.
     pub(super) fn fisher(&self) -> Vec<R> {
-        let (size, share) = (self.law.series(), self.law.efficiency());
+        let size = self.law.series();
+        let share = self.law.efficiency();
         let entry = |((i, j), &rho): ((usize, usize), &R)| {
             share * (rho * self.inverse[i * size + j] + f64::from(i == j)) + share - 1.0
         };

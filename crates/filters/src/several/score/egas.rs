@@ -5,8 +5,9 @@ use std::borrow::Cow;
 use autodiff::{Information, dot, sum};
 
 use super::correlated::Correlated;
+use crate::several::joint::{Joint, Sealed};
 use crate::several::symmetric::{Ldl, scaled};
-use crate::several::{Elliptical, Joint, Small};
+use crate::several::{Elliptical, Small};
 use crate::{Real, Row, Step};
 
 /// f′ = ω + αs + βf, where f is the log standard deviations and s their score. The state is f, and
@@ -133,6 +134,8 @@ impl<R: Real> Step<R> for Egas<R> {
         Some(self.law().information(row.values, &self.covariance(state)))
     }
 }
+
+impl<R> Sealed for Egas<R> {}
 
 impl<R: Real> Joint<R> for Egas<R> {
     fn states(&self) -> usize {

@@ -4,8 +4,9 @@ use autodiff::{Information, dot, sum};
 use linalg_kit::vech_index;
 
 use super::correlated::Correlated;
+use crate::several::joint::{Joint, Sealed};
 use crate::several::symmetric::scaled;
-use crate::several::{Elliptical, Joint, Small};
+use crate::several::{Elliptical, Small};
 use crate::{Real, Row, Step};
 
 /// Creal, Koopman and Lucas (2011): the variances are a + bf, and f′ = 1 − φ + φf + κs, where s is the
@@ -88,6 +89,8 @@ impl<R: Real> Step<R> for GasFactor<R> {
         Some(self.law().information(row.values, &self.covariance(state)))
     }
 }
+
+impl<R> Sealed for GasFactor<R> {}
 
 impl<R: Real> Joint<R> for GasFactor<R> {
     fn states(&self) -> usize {

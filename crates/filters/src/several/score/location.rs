@@ -2,8 +2,9 @@
 
 use autodiff::{Information, sum};
 
+use crate::several::joint::{Joint, Sealed};
 use crate::several::symmetric::Ldl;
-use crate::several::{Elliptical, Joint, Small};
+use crate::several::{Elliptical, Small};
 use crate::{Real, Row, Step};
 
 /// μ′ = ω + Φ(μ − ω) + Kv/(1 + v′Ω⁻¹v/ν), with v = y − μ. The state is μ − ω.
@@ -75,6 +76,8 @@ impl<R: Real> Step<R> for Location<R> {
         Some(self.law.information(&self.errors(state, row), &self.scale))
     }
 }
+
+impl<R> Sealed for Location<R> {}
 
 impl<R: Real> Joint<R> for Location<R> {
     fn states(&self) -> usize {

@@ -3,7 +3,8 @@
 use autodiff::{Information, sum};
 use linalg_kit::lower_triangle;
 
-use crate::several::{Elliptical, Joint};
+use crate::several::Elliptical;
+use crate::several::joint::{Joint, Sealed};
 use crate::{Law, Real, Residual, Row, Scale, Step};
 
 /// f²′ = ω + α·mean(x²) + (β − α)f².
@@ -103,8 +104,8 @@ impl<R: Real> Step<R> for ScoreFactor<R> {
     }
 
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
-        let (mean_square, mut pair) =
-            (sum(row.values.iter().map(|x| x.square())) / row.values.len() as f64, [R::zero(); 2]);
+        let mean_square = sum(row.values.iter().map(|x| x.square())) / row.values.len() as f64;
+        let mut pair = [R::zero(); 2];
         for (i, series) in self.series.iter().enumerate() {
             series.advance(
                 &[state[0], state[i + 1]],
@@ -121,6 +122,8 @@ impl<R: Real> Step<R> for ScoreFactor<R> {
         }))
     }
 }
+
+impl<R> Sealed for ScoreFactor<R> {}
 
 impl<R: Real> Joint<R> for ScoreFactor<R> {
     fn states(&self) -> usize {

@@ -1,0 +1,24 @@
+//! What can go wrong with an experiment's files and shards.
+
+use std::path::PathBuf;
+
+/// Why an experiment cannot be run or merged.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// This file cannot be read or written.
+    #[error("{path}: {1}", path = .0.display())]
+    Io(PathBuf, #[source] std::io::Error),
+    /// A file is damaged, unfinished or from another experiment, for this reason.
+    #[error("{path} {1}", path = .0.display())]
+    Journal(PathBuf, String),
+    /// A shard does not exist, is missing or is given twice.
+    #[error("{0}")]
+    Shard(String),
+}
+
+impl Error {
+    pub(super) fn shard((index, count): (usize, usize), problem: &str) -> Self {
+        Self::Shard(format!("shard {index}/{count} {problem}"))
+    }
+}

@@ -9,11 +9,53 @@ use crate::machine::vector::MOST_LANES;
 
 /// The rows that are copied out of their columns at a time.
 const STRETCH: usize = 32;
+/// Up to this many states, vectors of four lanes are faster than those of eight.
+#[cfg(target_arch = "x86_64")]
+const LARGEST_NARROW: usize = 4;
+
+/// The arguments of [`Group::multiply`], until the vectors' width is chosen.
+struct Call<'a, const BACK: bool> {
+    group: &'a Group,
+    block: &'a Block<'a>,
+    scalars: &'a [f64],
+    carry: &'a mut [f64],
+    work: &'a mut Vec<f64>,
+}
+
+impl<const BACK: bool> pulp::WithSimd for Call<'_, BACK> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        self.group.multiply::<S, BACK>(simd, self.block, self.scalars, self.carry, self.work);
+    }
+}
 
 impl Group {
+    /// Moves `carry` through the block.
+    pub(super) fn solve_coupled<S: Simd, const BACK: bool>(
+        &self,
+        simd: S,
+        block: &Block,
+        scalars: &[f64],
+        carry: &mut [f64],
+        work: &mut Vec<f64>,
+    ) {
+        let call = Call::<BACK> { group: self, block, scalars, carry, work };
+        // A small group would leave many of eight lanes empty, and transposing them costs more.
+        #[cfg(target_arch = "x86_64")]
+        if S::F64_LANES > 4
+            && self.size <= LARGEST_NARROW
+            && let Some(narrow) = pulp::x86::V3::try_new()
+        {
+            return Simd::vectorize(narrow, call);
+        }
+        simd.vectorize(call);
+    }
+
     /// The lanes hold the states of a single solution, or one state of several solutions.
     #[inline(always)]
-    pub(super) fn solve_coupled<S: Simd, const BACK: bool>(
+    fn multiply<S: Simd, const BACK: bool>(
         &self,
         simd: S,
         block: &Block,

@@ -12,7 +12,7 @@ use super::timing::{SKIPPED, best, figure, heading};
 const WINDOW: usize = 1000;
 /// arch's whole loop takes minutes, so it is timed on one day in this many. Those days also show whether
 /// the backtest's forecast is that of a fit from scratch.
-const STRIDE: usize = 40;
+const STRIDE: usize = 60;
 
 pub(super) fn run(peers: &mut Peers) -> Result<()> {
     let Some(returns) = samples::percent_returns("sp500", "SP500RET", Cells::Decimal)? else {

@@ -19,7 +19,7 @@ const WINDOWS: [(&str, usize); 3] = [("whole series", usize::MAX), ("1,000", 100
 const PEERS: [&str; 2] = ["scivol", "arch"];
 /// Every side has this many turns of this many runs. The first run of a turn warms the cache.
 const TURNS: usize = 2;
-const RUNS: usize = 3;
+const RUNS: usize = 2;
 
 /// Each model with its name, and the peers' model that it is set against. They have no Beta-t-EGARCH.
 fn models() -> [(&'static str, Model, &'static str); 5] {

@@ -3,6 +3,7 @@
 mod benchmark;
 mod calibration;
 mod plain_bekk;
+mod referee;
 mod shared;
 mod study;
 mod sweep;
@@ -34,6 +35,8 @@ enum Task {
     Windows,
     /// Backtests every one-series model on every real series, and looks for absurd forecasts
     Sweep(sweep::Arguments),
+    /// Checks the default search against the exhaustive one, on random windows
+    Referee(referee::Arguments),
     /// Simulates the sizes of the backtest's tests, and the coverage of intervals at a kink
     Calibration,
 }
@@ -49,6 +52,7 @@ fn main() -> anyhow::Result<()> {
         Task::BenchPeers { benchmarks } => benchmark::run(&benchmarks),
         Task::Windows => windows::run(),
         Task::Sweep(arguments) => arguments.run(),
+        Task::Referee(arguments) => arguments.run(),
         Task::Calibration => calibration::run(),
     }
 }

@@ -113,7 +113,29 @@ impl<'a> Problem<'a> {
                 named.map(|(parameter, value)| format!("{} = {value}", parameter.name)).collect();
             return Err(Error::NotFinite(point.join(", ")));
         }
-        Ok(optimise::maximise(&mut self.function, &self.region, point))
+        Ok(optimise::maximise(&mut self.function, &self.region, point, f64::NEG_INFINITY))
+    }
+
+    /// The better of `best` and a search from `start`, which is given up if it creeps below `best`.
+    #[doc(hidden)]
+    pub fn improve(&mut self, best: Maximum, start: &[f64]) -> Maximum {
+        match self.enter(start) {
+            Ok(point) if self.function.value(&point).is_finite() => {
+                let found = optimise::maximise(&mut self.function, &self.region, point, best.value);
+                best.or(found)
+            }
+            _ => best,
+        }
+    }
+
+    /// A rough top of the log-likelihood near `start`, with the free parameter at `position` held.
+    /// Little work is spent on a top that lies below `floor`.
+    #[doc(hidden)]
+    pub fn sketch(&mut self, start: &[f64], position: usize, floor: f64) -> Result<Maximum, Error> {
+        let point = self.enter(start)?;
+        let axis = self.space.free().position(|free| free.0 == position);
+        let axis = axis.ok_or(Error::Length { expected: point.len(), found: position })?;
+        Ok(optimise::sketch(&mut self.function, &self.region, point, axis, floor))
     }
 
     /// The best of the searches from each start. It fails only if all of them do.

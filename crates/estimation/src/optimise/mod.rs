@@ -14,6 +14,7 @@ mod region;
 mod restricted;
 mod search;
 mod secant;
+mod sketch;
 mod tracked;
 mod vector;
 
@@ -22,4 +23,5 @@ pub(crate) use fading::Fading;
 pub use maximum::Maximum;
 pub(crate) use region::{Limit, Region};
 pub(crate) use search::maximise;
+pub(crate) use sketch::sketch;
 pub(crate) use tracked::Tracked;

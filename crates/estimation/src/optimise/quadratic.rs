@@ -38,18 +38,18 @@ pub(super) struct Quadratic<'a> {
     fadings: SmallVec<[&'a Fading; 2]>,
 }
 
-/// The face on which a step begins: the equalities, the rough axes if they are held, and the limits that
+/// The face on which a step begins: the equalities, the axes that are held, and the limits that
 /// the scaled gradient presses against.
 fn first_face(
     region: &Region,
     point: &[f64],
     scales: &[f64],
     gradient: &[f64],
-    holds_rough: bool,
+    is_held: &[bool],
 ) -> Face {
     let size = point.len();
     let mut face = Face::default();
-    for axis in (0..size).filter(|&axis| holds_rough && region.rough[axis]) {
+    for axis in (0..is_held.len()).filter(|&axis| is_held[axis]) {
         face.hold(&vector(size, |i| f64::from(i == axis)));
     }
     let mut normals = Vec::new();
@@ -81,7 +81,7 @@ impl<'a> Quadratic<'a> {
         scales: &'a [f64],
         gradient: &[f64],
         hessian: &Matrix,
-        holds_rough: bool,
+        is_held: &[bool],
     ) -> Self {
         let size = point.len();
         let is_inside = region.active(point).next().is_none();
@@ -97,7 +97,7 @@ impl<'a> Quadratic<'a> {
             }
         }
         let gradient = vector(size, |i| gradient[i] / scales[i]);
-        let face = first_face(region, point, scales, &gradient, holds_rough);
+        let face = first_face(region, point, scales, &gradient, is_held);
         let first = Restricted::new(face, &curvature);
         Self { region, point, scales, gradient, curvature, first, fadings }
     }

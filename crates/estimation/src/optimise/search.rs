@@ -19,6 +19,9 @@ const MOST_IDLE_STEPS: usize = 4;
 const MOST_ITERATIONS: usize = 300;
 /// What probes of kinks and escapes from saddles may add to that.
 const EXTRA_ITERATIONS: usize = 50;
+/// A search is given up if, at the pace of its last lap of iterations, this many more would not reach its rival.
+const LAP: usize = 10;
+const LAPS_OF_GRACE: f64 = 10.0;
 /// From this many parameters, several rank-one updates come between the exact Hessians.
 const MANY_PARAMETERS: usize = 20;
 
@@ -53,8 +56,13 @@ struct Search<'s, 'a> {
     last_gain: f64,
 }
 
-/// Climbs from a feasible point with a finite value.
-pub(crate) fn maximise(function: &mut Tracked, region: &Region, point: Vec<f64>) -> Maximum {
+/// Climbs from a feasible point with a finite value. It gives up if it creeps far below `rival`.
+pub(crate) fn maximise(
+    function: &mut Tracked,
+    region: &Region,
+    point: Vec<f64>,
+    rival: f64,
+) -> Maximum {
     let size = point.len();
     let value = function.value(&point);
     let search = Search {
@@ -69,12 +77,13 @@ pub(crate) fn maximise(function: &mut Tracked, region: &Region, point: Vec<f64>)
         previous: Vector::new(),
         last_gain: 0.0,
     };
-    search.climb(MOST_ITERATIONS + 10 * size)
+    search.climb(MOST_ITERATIONS + 10 * size, rival)
 }
 
 impl Search<'_, '_> {
-    fn climb(mut self, most_iterations: usize) -> Maximum {
+    fn climb(mut self, most_iterations: usize, rival: f64) -> Maximum {
         let region = self.region;
+        let mut earlier = self.best.value;
         while !self.best.converged && self.best.iterations <= most_iterations + EXTRA_ITERATIONS {
             match self.iterate(self.best.iterations >= most_iterations) {
                 Outcome::NeedsHessian => self.cheap_steps = 0,
@@ -84,6 +93,13 @@ impl Search<'_, '_> {
                     if let Some(known) = found.find(|top| top.attracts(&self.best, &region.sizes)) {
                         self.function.steps += self.best.iterations;
                         return known.clone();
+                    }
+                    if self.best.iterations.is_multiple_of(LAP) {
+                        let pace = self.best.value - earlier;
+                        if self.best.value + LAPS_OF_GRACE * pace < rival {
+                            break;
+                        }
+                        earlier = self.best.value;
                     }
                 }
                 Outcome::Optimal if self.holds_rough && self.probe_rough() => {
@@ -174,8 +190,8 @@ impl Search<'_, '_> {
         let point = Vector::from_slice(&self.best.point);
         let scales = Vector::from_slice(&self.scales);
         let Maximum { gradient, hessian, .. } = &self.best;
-        let model =
-            Quadratic::new(self.region, &point, &scales, gradient, hessian, self.holds_rough);
+        let is_held: &[bool] = if self.holds_rough { &self.region.rough } else { &[] };
+        let model = Quadratic::new(self.region, &point, &scales, gradient, hessian, is_held);
         let newton = model.step(f64::INFINITY);
         let promise = newton.gain;
         if is_exact && promise < TOLERANCE {

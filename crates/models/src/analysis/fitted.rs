@@ -10,7 +10,7 @@ use filters::one::Span;
 use crate::cancel::Interrupt;
 use crate::data::{Names, Support};
 use crate::fitting::{Estimated, Estimator, review_estimates};
-use crate::process::{OneSeries, Process, Stepper, log_likelihood, survey};
+use crate::process::{OneSeries, Path, Process, Stepper, log_likelihood, survey};
 use crate::warning::{WarningCode, Warnings};
 use crate::{Data, Error, Model, Result, catalogue, limits};
 
@@ -59,8 +59,10 @@ impl Fitted {
         let estimated = estimator.estimate(&data, warm);
         model.interrupt.check()?;
         let seconds = clock.elapsed().as_secs_f64();
-        let mut fitted = Self::assemble(model, &data.names, estimator, estimated?)?;
-        fitted.pass_over(data)?;
+        let estimated = estimated?;
+        let path = estimated.path;
+        let mut fitted = Self::assemble(model, &data.names, estimator, estimated)?;
+        fitted.pass_over(data, path)?;
         Ok(Self { gaps, seconds, ..fitted })
     }
 
@@ -79,7 +81,7 @@ impl Fitted {
         estimator: Box<dyn Estimator>,
         estimated: Estimated,
     ) -> Result<Self> {
-        let Estimated { estimates, constants, mut warnings } = estimated;
+        let Estimated { estimates, constants, mut warnings, .. } = estimated;
         let process = estimator.process(&estimates.values(), &constants)?;
         review_estimates(&estimates, &mut warnings);
         warnings.extend(process.warnings());
@@ -104,10 +106,14 @@ impl Fitted {
     }
 
     /// Filters the data from the start, and notes what that shows.
-    fn pass_over(&mut self, data: Data) -> Result<()> {
+    fn pass_over(&mut self, data: Data, known: Option<Path>) -> Result<()> {
         let mut support = data.support();
         support.widen(&self.support);
-        let found = survey(self.process.as_ref(), &data, &support)?;
+        let process = self.process.as_ref();
+        let found = match known.and_then(|path| path.survey(process, &data, &support)) {
+            Some(found) => found,
+            None => survey(process, &data, &support)?,
+        };
         let mut warnings = self.warnings.without(&OF_DATA);
         let of_data = data.warnings(self.model.is_level());
         // One huge value hides any clustering, so it is the cause to name.
@@ -139,7 +145,7 @@ impl Fitted {
         }
         let log_likelihood = log_likelihood(self.process.as_ref(), &data)?;
         let mut applied = Self { gaps, log_likelihood, seconds: 0.0, ..self.clone() };
-        applied.pass_over(data)?;
+        applied.pass_over(data, None)?;
         Ok(applied)
     }
 

@@ -130,6 +130,10 @@ impl Volatility for Aparch {
         true
     }
 
+    fn has_other_hills(&self) -> bool {
+        true
+    }
+
     fn nested(&self) -> Option<&'static dyn Volatility> {
         Some(&Gjr)
     }

@@ -107,11 +107,7 @@ impl Estimator for Sv {
             starts.push(self.declare(sample.variance, start)?.start);
         }
         let maximum = problem.maximise_from(starts)?;
-        Ok(Estimated {
-            estimates: problem.estimates(&maximum, self.0.estimator())?,
-            constants,
-            warnings,
-        })
+        Ok(Estimated::new(problem.estimates(&maximum, self.0.estimator())?, constants, warnings))
     }
 
     fn specify(&self) -> Result<Estimated> {

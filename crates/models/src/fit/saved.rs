@@ -78,7 +78,7 @@ fn restore(document: serde_json::Value) -> Result<Fit> {
     }
     let Saved { model, names, estimates, start_up, state, position, support, .. } = saved;
     let estimator = catalogue::estimator(&model, &names).map_err(damaged)?;
-    let estimated = Estimated { estimates, constants: start_up, warnings: Warnings::default() };
+    let estimated = Estimated::new(estimates, start_up, Warnings::default());
     let mut core = Fitted::assemble(&model, &names, estimator, estimated).map_err(damaged)?;
     let are_prices =
         |prices: &Vec<f64>| prices.len() == names.series.len() && prices.iter().all(|&x| x > 0.0);

@@ -52,8 +52,8 @@ impl Fit {
             "next_volatility": self.next_volatility(),
             "tests": tests.collect::<Value>(),
             "lyapunov_exponent": self.lyapunov_exponent(),
-        "warnings": self.warnings(),
-        "warning_codes": self.warning_codes(),
+            "warnings": self.warnings(),
+            "warning_codes": self.warning_codes(),
         });
         if let Ok(contraction) = self.contraction() {
             object["contraction"] = contraction.into();
@@ -101,7 +101,7 @@ impl Fit {
             "method": {"moments": found.moments_method, "risk": found.risk_method},
             "steps": found.steps.iter().map(step).collect::<Value>(),
             "warnings": ([self.warnings(), &found.warnings].concat()),
-        "warning_codes": ([self.warning_codes(), &found.warning_codes].concat()),
+            "warning_codes": ([self.warning_codes(), &found.warning_codes].concat()),
         })
     }
 

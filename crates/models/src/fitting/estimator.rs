@@ -5,7 +5,7 @@ use std::sync::Arc;
 use estimation::{Estimates, Matrix, Problem};
 
 use super::declaration::{Declaration, ModelParameter};
-use crate::process::Process;
+use crate::process::{Path, Process};
 use crate::warning::Warnings;
 use crate::{Data, Error, Model, Result};
 
@@ -15,13 +15,19 @@ pub(crate) struct Estimated {
     /// Start-up values and other sample statistics, which stay as they are on later data.
     pub(crate) constants: Vec<f64>,
     pub(crate) warnings: Warnings,
+    /// What the search has already seen of the filtered path.
+    pub(crate) path: Option<Path>,
 }
 
 impl Estimated {
+    pub(crate) fn new(estimates: Estimates, constants: Vec<f64>, warnings: Warnings) -> Self {
+        Self { estimates, constants, warnings, path: None }
+    }
+
     /// Values that were set, for a model without data.
     pub(crate) fn given(point: &Declaration, constants: Vec<f64>) -> Self {
         let named = point.names().map(str::to_owned).zip(point.start.iter().copied());
-        Self { estimates: Estimates::given(named), constants, warnings: Warnings::default() }
+        Self::new(Estimates::given(named), constants, Warnings::default())
     }
 }
 

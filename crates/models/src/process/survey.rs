@@ -3,8 +3,8 @@
 use estimation::internal::significant;
 
 use super::interface::Process;
-use super::stepper::run;
-use crate::data::{Fault, Support};
+use super::stepper::{Stepper, run};
+use crate::data::{Fault, Support, fold};
 use crate::warning::{WarningCode, Warnings};
 use crate::{Data, Result};
 
@@ -113,6 +113,49 @@ pub(crate) struct Survey {
     pub(crate) state: Vec<f64>,
     pub(crate) lyapunov_exponent: Option<f64>,
     pub(crate) warnings: Warnings,
+}
+
+/// The outline of a path of a single state, which the likelihood has already computed.
+#[derive(Clone, Copy)]
+pub(crate) struct Path {
+    extremes: [f64; 2],
+    /// The state that meets the last row.
+    last: f64,
+    lyapunov_exponent: f64,
+}
+
+impl Path {
+    pub(crate) fn new(states: &[f64], lyapunov_exponent: f64) -> Option<Self> {
+        let last = *states.last()?;
+        let lowest = fold(states, last, |x| x, |a, b| if b < a { b } else { a });
+        let highest = fold(states, last, |x| x, |a, b| if b > a { b } else { a });
+        let lyapunov_exponent = lyapunov_exponent.max((f64::EPSILON / NUDGE).ln());
+        Some(Self { extremes: [lowest, highest], last, lyapunov_exponent })
+    }
+
+    /// The survey without a pass, if there is nothing to report. The prediction is monotone in a single
+    /// state, so only the extremes need judging.
+    pub(crate) fn survey(
+        self,
+        process: &dyn Process,
+        data: &Data,
+        support: &Support,
+    ) -> Option<Survey> {
+        let mut stepper = Stepper::new(vec![self.last]);
+        let mut values = vec![0.0; data.names.width()];
+        stepper.observe(process, data.row(data.len() - 1, &mut values)).ok()?;
+        let mut watch = Watch::new(process, 1);
+        for state in [&self.extremes[..1], &self.extremes[1..], stepper.state()] {
+            if !process.is_valid(state) || watch.breakdown(process, state, support).is_some() {
+                return None;
+            }
+        }
+        (!is_not_invertible(self.lyapunov_exponent)).then(|| Survey {
+            state: stepper.state().to_vec(),
+            lyapunov_exponent: process.nonlinear_units().map(|_| self.lyapunov_exponent),
+            warnings: Warnings::default(),
+        })
+    }
 }
 
 pub(crate) fn survey(process: &dyn Process, data: &Data, support: &Support) -> Result<Survey> {

@@ -40,6 +40,7 @@ impl Description {
     pub(crate) fn takes(&self, key: Key) -> bool {
         let is_for_margins = matches!(key, Key::MarginDist | Key::MarginLeverage);
         key == Key::Covariance
+            || (key == Key::Exhaustive && !self.is_joint)
             || self.options.contains(if is_for_margins { &Key::Margin } else { &key })
     }
 

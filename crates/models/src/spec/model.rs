@@ -215,6 +215,7 @@ options! {
     dynamic_correlation: bool = DynamicCorrelation,
     scaling: Scaling = Scaling,
     invertible: bool = Invertible,
+    exhaustive: bool = Exhaustive,
 }
 
 macro_rules! setters {
@@ -292,6 +293,8 @@ impl Model {
         scaling(scaling: Scaling) scaling = scaling;
         /// Keeps the filter invertible.
         invertible() invertible = true;
+        /// Makes a one-series model search from every start, in place of those that a screen picks.
+        exhaustive() exhaustive = true;
     }
 
     /// The estimator of the standard errors. The default is the sandwich, or at a kink of the

@@ -100,6 +100,7 @@ table! {
     DynamicCorrelation: Flag, "Let the score move the correlation of two series";
     Scaling: Choice of Scaling = "identity", "How the score is scaled";
     Invertible: Flag, "Keep the filter invertible";
+    Exhaustive: Flag, "Search from every start, in place of those that a screen picks. It is several times slower";
     Covariance: Choice of Covariance = "sandwich", "The estimator of the standard errors. At a kink it defaults to expected-sandwich";
 }
 

@@ -18,7 +18,7 @@ use crate::fitting::estimator::{
     Derivatives, Estimated, Estimator, check_counts, watch_for_cancel,
 };
 use crate::fitting::review::review_rivals;
-use crate::process::{OneSeries, Process, Traits};
+use crate::process::{OneSeries, Path, Process, Traits};
 use crate::{Data, Mean, Result, Start};
 
 /// The end of a search, for a caller who needs more than the estimates.
@@ -68,6 +68,10 @@ impl Variant {
             problem.statistics(&maximum)
         };
         constants.extend(&sample.regressor_means);
+        let path = problem.states(&maximum).and_then(|states| {
+            let [states] = &states[..] else { return None };
+            Path::new(states, problem.lyapunov_exponent(&maximum)?)
+        });
         let estimates = problem.estimates(&maximum, estimator)?;
 
         warnings::explain(self, data, &declared, &estimates, &mut warnings);
@@ -90,7 +94,7 @@ impl Variant {
             rows: &rows,
             declared: &declared,
         };
-        Ok((more(found)?, Estimated { estimates, constants, warnings }))
+        Ok((more(found)?, Estimated { estimates, constants, warnings, path }))
     }
 
     /// The parameters without data, and the number of start-up terms.

@@ -8,6 +8,7 @@ mod mean;
 mod nesting;
 pub(crate) mod parts;
 mod sample;
+mod screen;
 mod search;
 mod variant;
 mod warnings;

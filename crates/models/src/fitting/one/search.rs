@@ -1,4 +1,7 @@
 //! Finding the global maximum: one search where the likelihood is sharp, and more where it is not.
+//!
+//! The exhaustive search then starts from a fixed spread of points and from every nested model. By
+//! default a simple model starts only where a [screen](super::screen) shows another hill.
 
 use autodiff::Rows;
 use estimation::{Covariance, Maximum, Problem};
@@ -6,6 +9,7 @@ use estimation::{Covariance, Maximum, Problem};
 use super::guess::Guess;
 use super::nesting::{embed, nested_variants};
 use super::sample::Sample;
+use super::screen::climb_other_hills;
 use super::variant::{Term, Variant};
 use crate::fitting::declaration::{Declaration, Role};
 use crate::fitting::estimator::watch_for_cancel;
@@ -31,6 +35,8 @@ const SPREAD: [(f64, f64); 10] = [
 const AROUND_OUTLIER: [usize; 4] = [0, 4, 6, 9];
 /// An error is huge if it makes up this share of the sum of squares.
 const OUTLIER_SHARE: f64 = 0.03;
+/// With one error that makes up this share, the profile along the persistence is no sure guide.
+const DOMINANT_SHARE: f64 = 0.15;
 /// A fit whose persistence has a larger standard error than this counts as flat.
 const FLAT_ERROR: f64 = 0.012;
 /// The most nested models that one fit estimates for their starting values.
@@ -72,14 +78,29 @@ impl<'a> Search<'a> {
         if problem.dimension() == 0 || (is_sharp && !has_outlier) {
             return Ok(best?);
         }
+        let is_exhaustive = variant.model.options.exhaustive == Some(true);
+        if let (Ok(known), Some(position), false) =
+            (&best, screened_persistence(variant, declared), is_exhaustive)
+        {
+            let found = climb_other_hills(variant, self.sample, problem, known.clone(), position)?;
+            let is_dominated = self.sample.largest > DOMINANT_SHARE * self.sample.periods as f64;
+            if found.converged() && !is_dominated {
+                return Ok(found);
+            }
+            best = Ok(found);
+        }
         let mut starts = self.spread(variant, is_sharp);
         for nested in nested_variants(variant) {
             if let Some(estimates) = self.estimate_nested(&nested) {
                 starts.push(embed(self.sample, variant, &nested, &estimates));
             }
         }
-        for found in starts.iter().filter_map(|start| problem.maximise(start).ok()) {
-            best = Ok(best.map_or(found.clone(), |best| best.or(found)));
+        for start in &starts {
+            best = match best {
+                Ok(best) if !is_exhaustive => Ok(problem.improve(best, start)),
+                Ok(best) => Ok(problem.maximise(start).into_iter().fold(best, Maximum::or)),
+                Err(error) => problem.maximise(start).or(Err(error)),
+            };
         }
         Ok(best?)
     }
@@ -124,6 +145,23 @@ impl<'a> Search<'a> {
     }
 }
 
+/// Whether the model has one persistence, and no parts that may cancel.
+fn is_simple(variant: &Variant) -> bool {
+    let may_cancel = matches!(variant.mean, Mean::Arma(1.., 1..)) || variant.mean.is_level();
+    variant.news_lags.max(variant.own_lags) == 1
+        && variant.short_run.is_none()
+        && !variant.long_memory
+        && !may_cancel
+}
+
+/// The position of the persistence, if a profile along it shows the likelihood's hills.
+fn screened_persistence(variant: &Variant, declared: &Declaration) -> Option<usize> {
+    let position = declared.positions(Role::Persistence).next()?;
+    let is_free = declared.space.parameters()[position].is_free() && !variant.integrated;
+    let has_one_ridge = variant.restricted && !variant.equation.has_other_hills();
+    (is_simple(variant) && is_free && has_one_ridge).then_some(position)
+}
+
 /// Whether the model is simple and its maximum well determined, so that no other is likely.
 fn is_sharp(
     variant: &Variant,
@@ -131,11 +169,7 @@ fn is_sharp(
     problem: &mut Problem,
     maximum: &Maximum,
 ) -> bool {
-    let may_cancel = matches!(variant.mean, Mean::Arma(1.., 1..)) || variant.mean.is_level();
-    let is_simple = variant.news_lags.max(variant.own_lags) == 1
-        && variant.short_run.is_none()
-        && !variant.long_memory;
-    if !is_simple || may_cancel || !maximum.converged() || maximum.is_at_bound() {
+    if !is_simple(variant) || !maximum.converged() || maximum.is_at_bound() {
         return false;
     }
     let Some(persistence) = declared.positions(Role::Persistence).next() else { return false };

@@ -64,6 +64,11 @@ pub(crate) trait Volatility: Compiled + Any + Sync {
         false
     }
 
+    /// Whether its likelihood may have several maxima at one persistence.
+    fn has_other_hills(&self) -> bool {
+        false
+    }
+
     /// The equation that is a special case of this one.
     fn nested(&self) -> Option<&'static dyn Volatility> {
         None

@@ -9,6 +9,8 @@ use crate::process::panel::square;
 
 /// EM only has to reach the right hill.
 const ITERATIONS: usize = 12;
+/// The share of spread-out starts in which the regimes take turns.
+const ALTERNATING_SHARE: f64 = 0.25;
 
 /// Each date's probabilities, one date after another.
 pub(crate) struct Probabilities {
@@ -140,21 +142,40 @@ impl<'a, F: Fn(&[f64]) -> Filter> Em<'a, F> {
         if count == 1 {
             return vec![overall.into_iter().chain(self.nu).collect()];
         }
-        // The regimes begin as shrunken copies of the overall correlation, or as stretches of time.
+        // The regimes begin as shrunken copies of the overall correlation, as stretches of time, or
+        // as dates taken in turn.
         let shrunken = |k: usize| {
             overall.iter().map(|rho| rho * (0.4 + 0.6 * k as f64 / (count - 1) as f64)).collect()
         };
         let stretch = |k: usize| self.weighted(|t| 0.05 + f64::from(t * count / length == k));
-        let mut found =
-            vec![self.climb(shrunken, 0.7), self.climb(shrunken, 0.97), self.climb(stretch, 0.99)];
+        let in_turn = |k: usize| self.weighted(|t| 0.05 + f64::from(t % count == k));
+        let mut found = vec![
+            self.climb(shrunken, 0.7),
+            self.climb(shrunken, 0.97),
+            self.climb(stretch, 0.99),
+            self.climb(in_turn, 0.05),
+        ];
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
         found.dedup_by(|later, kept| kept.0 - later.0 < 0.5);
         found.into_iter().map(|point| point.1).collect()
     }
 
+    /// From regimes that take turns, and now and then miss one. Each pattern of misses is a hill of its own.
+    fn alternating_start(&self, spread: &mut Spread) -> Vec<f64> {
+        let staying = (2.0 / self.products.len() as f64).min(0.1);
+        let mut regimes = vec![0];
+        for t in 1..self.products.len() {
+            regimes.push((regimes[t - 1] + usize::from(!spread.chance(staying))) % self.count);
+        }
+        self.climb(|k| self.weighted(|t| 0.05 + f64::from(regimes[t] == k)), staying).1
+    }
+
     /// From regimes that each begin as a few scattered spells, and so differ in any direction.
     pub(crate) fn spread_start(&self, spread: &mut Spread) -> Vec<f64> {
         let length = self.products.len();
+        if spread.chance(ALTERNATING_SHARE) {
+            return self.alternating_start(spread);
+        }
         let staying = 1.0 - spread.in_ratio(0.01, 0.8);
         let spell = (1.0 - staying).recip() as usize;
         let dates = (3 * self.columns.len() + 8).max(2 * spell);

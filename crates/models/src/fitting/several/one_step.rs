@@ -69,7 +69,7 @@ impl<D: JointSearch> Estimator for OneStep<D> {
         review_rivals(&problem, &maximum, &estimates, &mut of_search);
         let estimates = D::finish(&panel, &columns, estimates, &mut of_search)?;
         warnings.extend(of_search);
-        Ok(Estimated { estimates, constants: [&means[..], &panel.constants].concat(), warnings })
+        Ok(Estimated::new(estimates, [&means[..], &panel.constants].concat(), warnings))
     }
 
     fn specify(&self) -> Result<Estimated> {

@@ -19,6 +19,8 @@ const SAME_VALUE: f64 = 0.01;
 /// The spread-out starts that are tried in any case, and how many more for each distinct maximum.
 const FEWEST_STARTS: usize = 6;
 const STARTS_PER_MAXIMUM: usize = 8;
+/// A search that fails takes hundreds of passes, so the starts end once those have covered so many rows.
+const MOST_FAILED_ROWS: usize = 12_000;
 /// The degrees of freedom with which a t starts from the normal fit.
 const NEARLY_NORMAL: f64 = 60.0;
 
@@ -112,7 +114,9 @@ fn explore<D: JointSearch>(
         found.extend(D::climb(panel, problem, &point.start));
     }
     for index in 0..most {
-        if index >= FEWEST_STARTS + STARTS_PER_MAXIMUM * distinct(found) {
+        let failed = found.iter().filter(|maximum| !maximum.converged()).count();
+        let is_futile = failed * columns[0].len() > MOST_FAILED_ROWS;
+        if is_futile || index >= FEWEST_STARTS + STARTS_PER_MAXIMUM * distinct(found) {
             break;
         }
         let start = D::spread(panel, columns, &mut Spread::new(index as u64));
@@ -121,7 +125,8 @@ fn explore<D: JointSearch>(
 }
 
 fn distinct(found: &[Maximum]) -> usize {
-    let mut values: Vec<f64> = found.iter().map(Maximum::log_likelihood).collect();
+    let converged = found.iter().filter(|maximum| maximum.converged());
+    let mut values: Vec<f64> = converged.map(Maximum::log_likelihood).collect();
     values.sort_by(f64::total_cmp);
     values.dedup_by(|next, kept| *next - *kept < SAME_VALUE);
     values.len()

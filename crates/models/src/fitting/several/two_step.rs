@@ -182,7 +182,7 @@ impl<D: Correlation> Estimator for TwoStep<D> {
         warnings.extend(of_search);
         constants.extend(panel.constants);
         let estimates = stage.after(&first).with_log_likelihood(log_likelihood);
-        Ok(Estimated { estimates, constants, warnings })
+        Ok(Estimated::new(estimates, constants, warnings))
     }
 
     /// Each parameter's score is that of its own step. So the Hessian, which is their derivative, has a
@@ -247,6 +247,7 @@ impl<D: Correlation> Estimator for TwoStep<D> {
         named.extend(own.names().map(str::to_owned).zip(own.start.iter().copied()));
         constants.extend(panel.constants);
         Ok(Estimated {
+            path: None,
             estimates: Estimates::given(named),
             constants,
             warnings: Warnings::default(),

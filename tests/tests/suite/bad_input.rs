@@ -19,7 +19,7 @@ fn errors_name_their_cause() {
     fails(at(Garch::new(), "alpha1=0.5 beta1=0.7").fit(&y), "alpha1 + beta1 <= 1");
     fails(at(Garch::new(), "omega=-1").fit(&y), "must be positive");
     fails(at(Garch::new(), "nu=5").fit(&y), "Choose from: mu, omega");
-    fails(Garch::new().leverage().fit(&y), "garch does not take --leverage");
+    fails(Garch::new().leverage().fit(&y), "garch does not take `leverage`");
     fails(Garch::new().order(99, 1).fit(&y), "from 1 to 24");
     fails(Garch::new().specify(1), "omega, alpha1, beta1");
     y[41] = f64::INFINITY;
@@ -38,7 +38,7 @@ fn white_noise_gets_estimates_and_plain_warnings() {
             calm += usize::from(
                 fit.warnings().iter().any(|text| text.contains("no volatility clustering")),
             );
-            thin += usize::from(fit.warnings().iter().any(|text| text.contains("--dist normal")));
+            thin += usize::from(fit.warnings().iter().any(|text| text.contains("`dist=normal`")));
         }
     }
     assert!(calm >= 32 && thin >= 12, "{calm} and {thin} of 40");
@@ -50,10 +50,18 @@ fn one_huge_return_does_not_trap_any_model() {
     for &kind in Kind::ALL.iter().filter(|kind| !kind.is_joint()) {
         let fit = Model::new(kind).fit(&franc).unwrap();
         assert!(fit.estimates().converged(), "{fit}");
-        assert_eq!(
-            fit.estimates().parameters(),
-            Model::new(kind).fit(&franc).unwrap().estimates().parameters()
-        );
+        // A fit with one parameter held is nested in it, so none may be higher.
+        let parameters = Model::new(kind).parameters(&franc).unwrap();
+        let is_moved = |p: &&ModelParameter| matches!(p.role, Role::Reaction | Role::Persistence);
+        for parameter in parameters.iter().filter(is_moved) {
+            for value in [0.002, 0.02, 0.1, 0.3, 0.6, 0.9, 0.98, 0.998] {
+                let Ok(held) = Model::new(kind).set(&parameter.name, value).fit(&franc) else {
+                    continue;
+                };
+                let is_higher = held.log_likelihood() > fit.log_likelihood() + 0.01;
+                assert!(!is_higher, "{held}\nis above\n{fit}");
+            }
+        }
     }
 }
 

@@ -1,11 +1,14 @@
 //! The library, used as an outsider would.
 
+mod absurd;
 mod bad_input;
+mod front_end;
 mod gaps;
 mod independent;
 mod moments;
 mod one_series;
 mod plain_loops;
+mod real_data;
 mod risk;
 mod saved;
 mod several;

@@ -132,3 +132,14 @@ fn egas_fits_the_two_banks() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_hard_fit_is_reached() {
+    for row in std::fs::read_to_string(shared().join("hard_fits.csv")).unwrap().lines().skip(1) {
+        let (arguments, best) = row.split_once(',').unwrap();
+        let fit = run_in(&shared(), &format!("fit --json {arguments}"), b"");
+        let is_reached = fit.number("log_likelihood") > best.parse::<f64>().unwrap() - 0.01;
+        assert!(fit.status == 0 && is_reached, "{arguments}: {}", fit.out);
+    }
+}

@@ -26,6 +26,7 @@ pub(crate) fn variants() -> Vec<(Model, String)> {
         (Gjr::new().dist(Dist::T), "mu=0 omega=0.05 alpha1=0.04 gamma1=0.1 beta1=0.86 nu=8", ""),
         (Egarch::new(), "mu=0.05 omega=0.01 alpha1=0.15 gamma1=-0.08 beta1=0.96", ""),
         (Aparch::new(), garch, "gamma1=0.4 delta=1.3"),
+        (Nagarch::new(), "mu=0 omega=0.05 alpha1=0.07 theta1=0.7 beta1=0.84", ""),
         (Ewma::new().mean(Mean::Zero), "lambda=0.985", ""),
         (Ewma::new().mean(Mean::Zero).dist(Dist::Ged), "lambda=0.985 nu=1.4", ""),
         (

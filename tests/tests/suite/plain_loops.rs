@@ -108,3 +108,21 @@ fn the_power_ewma_of_laplace_errors() {
         &sigma.iter().map(|s| s * s).collect::<Vec<_>>(),
     );
 }
+
+#[test]
+fn nagarch_from_its_square() {
+    let y = returns();
+    let mut h = vec![0.02 + (0.06 * 1.49 + 0.85) * mean(y.iter().map(|y| y * y))];
+    for t in 0..500 {
+        h.push(0.02 + 0.06 * (y[t] - 0.7 * h[t].sqrt()).powi(2) + 0.85 * h[t]);
+    }
+    has_variances(Nagarch::new(), "mu=0 omega=0.02 alpha1=0.06 theta1=0.7 beta1=0.85", &h);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn nagarch_reaches_the_maximum_of_an_independent_fit() {
+    let index = crate::real_data::returns("sp500", &["SP500RET"], crate::real_data::WHOLE);
+    let fit = Nagarch::new().start(Start::Backcast).fit(index).unwrap();
+    close(fit.log_likelihood(), -7444.3109, 1e-3);
+}

@@ -36,6 +36,8 @@ pub enum News {
     SignedScore,
     /// I(ε < 0) u
     NegativeScore,
+    /// σε
+    ScaledError,
 }
 
 /// What turns an error into some news terms.
@@ -102,6 +104,7 @@ impl News {
             Self::Score => score - 1.0,
             Self::SignedScore => -error.sign() * score,
             Self::NegativeScore => error.negative() * (score - 1.0),
+            Self::ScaledError => scale.value() * error,
         }
     }
 
@@ -118,7 +121,7 @@ impl News {
 
     /// Whether the term changes sign with ε.
     pub(super) fn is_odd(self) -> bool {
-        matches!(self, Self::Standardised | Self::SignedScore)
+        matches!(self, Self::Standardised | Self::SignedScore | Self::ScaledError)
     }
 
     /// The expectation at σ = 1. Those of the scores follow from E (u + 1) I(z < 0) = P(z < 0).
@@ -137,7 +140,8 @@ impl News {
             | Self::Magnitude
             | Self::StandardisedSquare
             | Self::Score
-            | Self::NegativeScore => R::zero(),
+            | Self::NegativeScore
+            | Self::ScaledError => R::zero(),
         }
     }
 }

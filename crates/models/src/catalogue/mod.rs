@@ -20,6 +20,7 @@ mod full_factor;
 mod garch;
 mod gas_factor;
 mod gjr;
+mod nagarch;
 mod ogarch;
 mod rsdc;
 mod score_factor;
@@ -52,4 +53,5 @@ list::catalogue! {
     ScoreFactor in score_factor,
     GasFactor in gas_factor,
     Egas in egas,
+    Nagarch in nagarch,
 }

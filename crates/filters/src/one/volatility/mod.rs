@@ -6,4 +6,4 @@ mod long_memory;
 mod squares;
 
 pub use beta_t::{Leverage, beta_t_egarch, beta_t_garch};
-pub use squares::{aparch, egarch, engle_lee, ewma, garch, gjr, power_ewma};
+pub use squares::{aparch, egarch, engle_lee, ewma, garch, gjr, nagarch, power_ewma};

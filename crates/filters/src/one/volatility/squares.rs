@@ -18,6 +18,12 @@ pub fn gjr<R: Real>(omega: R, alpha: &[R], gamma: &[R], beta: &[R]) -> Equation<
     )
 }
 
+/// Engle and Ng (1993): σ²′ = ω + α(ε − θσ)² + βσ², with the square multiplied out.
+pub fn nagarch<R: Real>(omega: R, alpha: R, theta: R, beta: R) -> Equation<R> {
+    let news = [(News::Square, &[alpha][..]), (News::ScaledError, &[alpha * theta * -2.0])];
+    Equation::with_lags(Link::Variance, omega, &news, &[beta + alpha * theta.square()])
+}
+
 /// Nelson (1991): ln σ²′ = ω + α(|z| − E|z|) + γz + β ln σ².
 pub fn egarch<R: Real>(omega: R, alpha: &[R], gamma: &[R], beta: &[R]) -> Equation<R> {
     Equation::with_lags(

@@ -5,7 +5,7 @@ use dists::{Family, Law, Residual, Scale, Scaling, ln_beta_mgf};
 use rand::{RngExt, SeedableRng};
 
 fn laws() -> Vec<Law> {
-    let shapes: [(Family, &[f64]); 8] = [
+    let shapes: [(Family, &[f64]); 10] = [
         (Family::Normal, &[]),
         (Family::T, &[5.0]),
         (Family::T, &[400.0]),
@@ -14,6 +14,8 @@ fn laws() -> Vec<Law> {
         (Family::Ged, &[0.8]),
         (Family::Ged, &[1.4]),
         (Family::Ged, &[4.0]),
+        (Family::Jsu, &[-0.5, 1.4]),
+        (Family::Jsu, &[1.0, 4.0]),
     ];
     let both = |(family, shapes)| {
         [Scaling::UnitVariance, Scaling::UnitScale].map(|s| Law::new(family, s, shapes).unwrap())
@@ -59,6 +61,15 @@ fn quantiles_match_scipy() {
             .zip(quantiles)
             .for_each(|(law, quantile)| close(law.quantile(p).unwrap(), quantile, 1e-10));
     }
+}
+
+/// SciPy's `johnsonsu(0.5, 1.4)`, standardised.
+#[test]
+fn the_su_law_matches_scipy() {
+    let law = Law::new(Family::Jsu, Scaling::UnitVariance, &[-0.5, 1.4]).unwrap();
+    close(law.quantile(1e-6).unwrap(), -20.47788298504396, 1e-10);
+    close(law.quantile(0.01).unwrap(), -3.1729509806603278, 1e-10);
+    close(law.quantile(0.975).unwrap(), 1.6842120084857821, 1e-10);
 }
 
 #[test]

@@ -14,6 +14,7 @@ pub(crate) fn variants() -> Vec<(Model, String)> {
         (Garch::new(), garch, ""),
         (Garch::new().dist(Dist::Ged), garch, "nu=1.3"),
         (Garch::new().dist(Dist::SkewT), garch, "nu=7 xi=0.8"),
+        (Garch::new().dist(Dist::Jsu), garch, "skew=-0.4 shape=1.8"),
         (Garch::new().order(2, 1), "mu=0 omega=0.05 alpha1=0.07 alpha2=0.08 beta1=0.8", ""),
         (Garch::new().order(1, 0), "mu=0 omega=0.5 alpha1=0.4", ""),
         (Garch::new().mean(Mean::Arma(1, 1)), garch, "ar1=0.6 ma1=-0.3"),
@@ -213,4 +214,14 @@ fn the_news_impact_and_the_likelihood_ratio_have_their_closed_forms() {
         2.0 * (5474.500323 - 5473.948728),
         1e-4,
     );
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_su_law_reaches_the_maximum_of_an_independent_fit() {
+    let index = crate::real_data::returns("sp500", &["SP500RET"], crate::real_data::WHOLE);
+    let fit = Garch::new().dist(Dist::Jsu).fit(index).unwrap();
+    close(fit.log_likelihood(), -7329.9655, 1e-3);
+    close(fit.parameter("skew").unwrap(), -0.21116, 1e-4);
+    close(fit.parameter("shape").unwrap(), 1.82202, 1e-4);
 }

@@ -1,6 +1,7 @@
 //! The list of laws. Each is one file, and one line here.
 
 mod ged;
+mod jsu;
 mod normal;
 mod skew_t;
 mod t;
@@ -20,6 +21,7 @@ macro_rules! with_laws {
             T = "t" in t::StudentT > Normal, "Student's t, with `nu`.";
             SkewT = "skew-t" in skew_t::SkewT > T, "The skew-t of Fernández and Steel (1998), with `nu` and `xi`.";
             Ged = "ged" in ged::Ged > Normal, "The generalised error distribution of Nelson (1991), with `nu`.";
+            Jsu = "jsu" in jsu::JohnsonSu > Normal, "The SU law of Johnson (1949), with `skew` and `shape`.";
         }
     };
 }

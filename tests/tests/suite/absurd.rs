@@ -108,9 +108,8 @@ fn the_lyapunov_exponent_has_no_units_and_is_the_mean_log_slope() {
     assert_eq!(Garch::new().fit(y).unwrap().lyapunov_exponent(), None);
 
     let [percent, decimal] = [1.0, 0.01].map(|unit| {
-        let columns =
-            ["USD", "JPY"].map(|name| ecb(name)[..400].iter().map(|y| y * unit).collect());
-        TLocation::new().form(Form::Diagonal).fit::<Vec<Vec<f64>>>(columns.into()).unwrap()
+        let scaled = |name| ecb(name)[..400].iter().map(|y| y * unit).collect::<Vec<_>>();
+        TLocation::new().form(Form::Diagonal).fit(vec![scaled("USD"), scaled("JPY")]).unwrap()
     });
     close(percent.lyapunov_exponent().unwrap(), decimal.lyapunov_exponent().unwrap(), 1e-3);
     assert!(!has(&percent, WarningCode::NotInvertible));

@@ -6,35 +6,8 @@ use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_pars
 use models::{Kind, Model, ModelOption, OptionType};
 
 use crate::failure::Failure;
+pub(crate) use crate::input::DataArgs;
 use crate::input::{Request, read_groups};
-
-#[derive(Args, Clone, Debug, Default, PartialEq)]
-#[command(next_help_heading = "Data")]
-pub(crate) struct DataArgs {
-    /// A CSV, TSV or .xlsx file, or - for standard input [default: the built-in euro rates]
-    pub(crate) file: Option<PathBuf>,
-    /// A column to model; repeatable [default: every column of numbers]
-    #[arg(long, value_name = "NAME")]
-    pub(crate) column: Vec<String>,
-    /// The data are prices: model 100 x their log differences
-    #[arg(long, conflicts_with = "returns")]
-    pub(crate) prices: bool,
-    /// Model the data as given, in any unit
-    #[arg(long)]
-    pub(crate) returns: bool,
-    /// The first observation to model
-    #[arg(long, value_name = "DATE")]
-    pub(crate) from: Option<String>,
-    /// The last observation to model
-    #[arg(long, value_name = "DATE")]
-    pub(crate) to: Option<String>,
-    /// How the file writes dates, such as %d/%m/%Y
-    #[arg(long, value_name = "FORMAT")]
-    pub(crate) date_format: Option<String>,
-    /// The sheet of a workbook [default: the longest]
-    #[arg(long, value_name = "NAME")]
-    pub(crate) sheet: Option<String>,
-}
 
 /// The model and its options. The flags come from the library's table of options.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -190,7 +163,7 @@ impl ModelArgs {
         Request {
             is_joint: model.kind().is_joint(),
             is_level: model.is_level(),
-            series: Vec::new(),
+            saved: None,
             built_in: if self.has("dynamic-correlation") { 2 } else { 3 },
             regressors: self.regressor.clone(),
             variance_regressors: self.variance_regressor.clone(),

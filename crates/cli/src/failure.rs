@@ -23,6 +23,15 @@ impl From<models::Error> for Failure {
     }
 }
 
+impl From<scorevol_io::Error> for Failure {
+    fn from(error: scorevol_io::Error) -> Self {
+        match error {
+            scorevol_io::Error::Usage(text) => Self::Usage(text),
+            other => Self::Data(other.to_string()),
+        }
+    }
+}
+
 impl From<std::io::Error> for Failure {
     fn from(error: std::io::Error) -> Self {
         match error.kind() {

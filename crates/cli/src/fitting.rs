@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use models::Fit;
+use models::{Data, Fit, Model};
 use rayon::prelude::*;
 
 use crate::args::{DataArgs, ModelArgs};
@@ -105,10 +105,11 @@ impl FitArgs {
     }
 
     /// Fits the model to each job, or applies the saved one, and derives something from each fit.
-    /// `single` names an option that takes only one fit.
+    /// `single` names an option that takes only one fit. `check` refuses wrong options before any is made.
     pub(crate) fn fit_and<T: Send>(
         &self,
         single: Option<&str>,
+        check: impl FnOnce(&Model, &Data) -> models::Result<()>,
         derive: impl Fn(&Fit) -> models::Result<T> + Sync,
     ) -> Result<Batch<(Fit, T)>> {
         let saved = self.loaded()?;
@@ -116,7 +117,7 @@ impl FitArgs {
             saved.as_ref().map_or_else(|| self.model.single(), |fit| Ok(fit.model().clone()))?;
         let mut request = self.model.request(&model);
         if let Some(fit) = &saved {
-            request.series = fit.series().to_vec();
+            request.saved = Some(fit.clone());
             request.regressors = fit.regressors().to_vec();
             request.variance_regressors = fit.variance_regressors().to_vec();
         }
@@ -127,11 +128,15 @@ impl FitArgs {
                 jobs.len()
             )));
         }
+        if let (Some(job), None) = (jobs.iter().flatten().next(), &saved) {
+            check(&model, &job.data)?;
+        }
         Batch::run(jobs, |job| {
-            let fit = saved
-                .as_ref()
-                .map_or_else(|| model.fit(&job.data), |saved| saved.apply(&job.data))?;
-            let fit = fit.with_origin(job.date(&job.data, job.data.len().saturating_sub(1)));
+            let fit = match &saved {
+                Some(saved) => saved.renamed(job.data.series())?.apply(&job.data)?,
+                None => model.fit(&job.data)?,
+            };
+            let fit = job.dated(fit);
             derive(&fit).map(|derived| (fit, derived))
         })
     }
@@ -146,12 +151,13 @@ impl FitArgs {
         &self,
         is_for_programs: bool,
         single: Option<&str>,
+        check: impl FnOnce(&Model, &Data) -> models::Result<()>,
         text: impl Fn(&Fit) -> models::Result<String> + Sync,
     ) -> Result {
         if let Some(fit) = self.saved_alone()? {
             return print(text(&fit)?).and_then(|()| review([&fit]));
         }
-        self.fit_and(single, text)?.show(!is_for_programs, |done| {
+        self.fit_and(single, check, text)?.show(!is_for_programs, |done| {
             done.iter().enumerate().try_for_each(|(i, (job, (_, text)))| match is_for_programs {
                 true => print(text),
                 false => {

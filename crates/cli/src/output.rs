@@ -92,14 +92,48 @@ pub(crate) fn write_file(path: &Path, contents: &[u8]) -> Result {
         .map_err(|error| Failure::Data(format!("cannot write {}: {error}", path.display())))
 }
 
-/// Refuses to write over a file that the command reads.
+/// Whether two paths lead to one file, also by way of links.
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    #[cfg(unix)]
+    let identity = |path: &Path| {
+        use std::os::unix::fs::MetadataExt;
+        let metadata = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
+        Some((metadata.dev(), metadata.ino()))
+    };
+    #[cfg(not(unix))]
+    let identity = |path: &Path| path.canonicalize().ok();
+    identity(one).is_some_and(|found| identity(other) == Some(found))
+}
+
+/// Refuses, before any work, an output that cannot be written or that the command reads. An input
+/// of `-` is whatever file standard input comes from.
 pub(crate) fn check_output<'a>(
     output: Option<&PathBuf>,
     inputs: impl IntoIterator<Item = &'a Option<PathBuf>>,
 ) -> Result {
-    let Some(target) = output.and_then(|path| path.canonicalize().ok()) else { return Ok(()) };
-    let is_target = |input: &&PathBuf| input.canonicalize().is_ok_and(|input| input == target);
-    inputs.into_iter().flatten().find(is_target).map_or(Ok(()), |input| {
-        Err(Failure::Usage(format!("{} is an input, so it cannot be the output", input.display())))
-    })
+    let Some(output) = output else { return Ok(()) };
+    for input in inputs.into_iter().flatten() {
+        let input = if input.as_os_str() == "-" { Path::new("/dev/stdin") } else { input };
+        if is_same_file(input, output) {
+            let output = output.display();
+            return Err(Failure::Usage(format!(
+                "{output} is an input, so it cannot be the output"
+            )));
+        }
+    }
+    let cannot =
+        |cause: &dyn Display| Failure::Data(format!("cannot write {}: {cause}", output.display()));
+    if output.is_dir() || output.to_string_lossy().ends_with(std::path::is_separator) {
+        return Err(cannot(&"it is a folder. Name a file in it"));
+    }
+    if output.exists() && !output.is_file() {
+        return Ok(());
+    }
+    // The file is replaced by one that is made beside it, so making one is the test.
+    let target = output.canonicalize().unwrap_or_else(|_| output.clone());
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
+    let trial = tempfile::tempfile_in(folder.unwrap_or(Path::new(".")));
+    trial
+        .map(drop)
+        .map_err(|error| cannot(&format_args!("its folder cannot be written to: {}", error.kind())))
 }

@@ -32,11 +32,11 @@ pub use analysis::{
 pub use cancel::Cancel;
 pub use catalogue::Kind;
 pub use catalogue::names::*;
-pub use data::{Data, Input, Series, samples};
+pub use data::{Data, Input, Series, Suspect, Suspicion, Treatment, samples};
 pub use error::{Error, Result};
 pub use estimation::hypothesis::{Test, autocorrelations};
 pub use estimation::{Covariance, Estimate, Estimates, Matrix};
-pub use fit::{Fit, Live, Ranking, compare};
+pub use fit::{Feed, Fit, Live, Ranking, Taken, compare};
 pub use fitting::{ModelParameter, Role};
 pub use risk::Zone;
 pub use spec::{

@@ -1,13 +1,13 @@
 //! `scorevol anomalies`
 
-use models::Kind;
+use models::{Fit, Kind};
 use serde_json::{Value, json};
 
 use crate::failure::{Failure, Result};
 use crate::fitting::FitArgs;
 use crate::output::print;
 
-pub(crate) const THRESHOLD: f64 = 4.0;
+const THRESHOLD: f64 = 4.0;
 
 const HELP: &str = "\
 The default model is dcc. A score is an asset's distance from the others in the biplot of that
@@ -40,7 +40,8 @@ impl Arguments {
             ));
         }
         self.fit.default_to(Kind::Dcc);
-        self.fit.fit_and(None, |fit| fit.anomalies(self.threshold))?.show(!self.json, |done| {
+        let find = |fit: &Fit| fit.anomalies(self.threshold);
+        self.fit.fit_and(None, |model, data| model.rehearse(data, find), find)?.show(!self.json, |done| {
             let (job, (fit, found)) = &done[0];
             let listed = found.iter().take(self.top).map(|anomaly| {
                 let date = job.date(&job.data, anomaly.observation);

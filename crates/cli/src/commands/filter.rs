@@ -19,7 +19,7 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub(crate) fn run(self) -> Result {
-        self.fit.fit_and(None, Fit::paths)?.show(false, |done| {
+        self.fit.fit_and(None, |_, _| Ok(()), Fit::paths)?.show(false, |done| {
             let mut header = vec!["date".to_owned()];
             let mut sources = Vec::new();
             for (job, (fit, table)) in done {
@@ -30,25 +30,22 @@ impl Arguments {
                 };
                 header.extend(table.names().iter().map(|name| format!("{prefix}{name}")));
                 sources.push((
-                    job.dates(fit.data()?).zip(table.rows()).peekable(),
+                    job.moments(fit.data()?).zip(table.rows()).peekable(),
                     table.names().len(),
                 ));
             }
             // Columns that were fitted apart may have different dates.
             let (mut csv, mut numbers) = (Csv::new(std::io::stdout().lock(), header)?, Vec::new());
-            while let Some((row, date)) = sources
-                .iter_mut()
-                .filter_map(|source| source.0.peek().map(|next| &next.0))
-                .min()
-                .cloned()
+            while let Some(moment) =
+                sources.iter_mut().filter_map(|source| source.0.peek().map(|next| next.0)).min()
             {
                 for (source, width) in &mut sources {
-                    match source.next_if(|next| next.0.0 == row) {
+                    match source.next_if(|next| next.0 == moment) {
                         Some((_, values)) => numbers.extend(values),
                         None => numbers.extend(std::iter::repeat_n(None, *width)),
                     }
                 }
-                csv.row([date], numbers.drain(..))?;
+                csv.row([moment.to_string()], numbers.drain(..))?;
             }
             csv.flush()
         })

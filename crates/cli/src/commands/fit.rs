@@ -1,12 +1,14 @@
 //! `scorevol fit`
 
-use models::{Bootstrap, Fit};
+use std::sync::OnceLock;
+
+use models::{Bootstrap, Data, Fit, Model};
 use serde_json::json;
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::fitting::FitArgs;
 use crate::json::line;
-use crate::output::check_output;
+use crate::output::{check_output, tell};
 
 const HELP: &str = "\
 Examples:
@@ -54,9 +56,31 @@ impl Arguments {
 
     pub(crate) fn run(self) -> Result {
         check_output(self.save.as_ref(), [&self.fit.data.file, &self.fit.model.groups])?;
-        self.fit.print(self.json, self.save.as_ref().map(|_| "--save"), |fit| {
-            self.save.iter().try_for_each(|path| fit.save(path))?;
-            self.text(fit)
-        })
+        let check = |model: &Model, data: &Data| {
+            self.bootstrap.map_or(Ok(()), |samples| model.check_spillover_bootstrap(data, samples))
+        };
+        let made = OnceLock::new();
+        let outcome =
+            self.fit.print(self.json, self.save.as_ref().map(|_| "--save"), check, |fit| {
+                let text = self.text(fit)?;
+                made.get_or_init(|| fit.clone());
+                Ok(text)
+            });
+        let (Some(path), Some(fit)) = (&self.save, made.get()) else { return outcome };
+        if !fit.estimates().converged() && path.is_file() {
+            tell(
+                "error",
+                format_args!(
+                    "{} is left as it was, since this fit did not converge",
+                    path.display()
+                ),
+            );
+            return Err(Failure::Reported);
+        }
+        // A reader who has seen enough still wants the fit, and so does one who has no better.
+        if matches!(outcome, Ok(()) | Err(Failure::ClosedPipe | Failure::Reported)) {
+            fit.save(path)?;
+        }
+        outcome
     }
 }

@@ -1,7 +1,7 @@
 //! `scorevol forecast`
 
 use models::internal::significant;
-use models::{Fit, Forecast, Prospects};
+use models::{Data, Fit, Forecast, Model, Prospects};
 
 use crate::failure::Result;
 use crate::fitting::FitArgs;
@@ -29,6 +29,18 @@ impl Portfolio {
 
     pub(crate) fn seed(&self) -> u64 {
         self.seed.unwrap_or(1)
+    }
+
+    /// Refuses the options of a forecast before there is a fit.
+    pub(crate) fn check(
+        &self,
+        model: &Model,
+        series: usize,
+        horizon: usize,
+        paths: Option<usize>,
+    ) -> models::Result<()> {
+        let weights = Some(&self.weights[..]).filter(|weights| !weights.is_empty());
+        model.check_forecast(series, horizon, self.level(), weights, paths)
     }
 
     pub(crate) fn applied_to(&self, forecast: Forecast) -> Forecast {
@@ -63,10 +75,6 @@ pub(crate) struct Arguments {
     fit: FitArgs,
 }
 
-pub(crate) fn unit(fit: &Fit) -> &'static str {
-    fit.unit()
-}
-
 fn table(fit: &Fit, found: &Prospects, level: f64) -> String {
     let held: Vec<String> = fit
         .series()
@@ -83,7 +91,7 @@ fn table(fit: &Fit, found: &Prospects, level: f64) -> String {
     let mut text = format!(
         "{}\n{subject}, in {}. VaR and ES are losses at the {}% level\n",
         fit.title(),
-        unit(fit),
+        fit.unit(),
         100.0 * level
     );
     text += &format!(
@@ -119,7 +127,10 @@ fn table(fit: &Fit, found: &Prospects, level: f64) -> String {
 
 impl Arguments {
     pub(crate) fn run(self) -> Result {
-        self.fit.print(self.json, None, |fit| {
+        let check = |model: &Model, data: &Data| {
+            self.portfolio.check(model, data.series().len(), self.horizon, self.paths)
+        };
+        self.fit.print(self.json, None, check, |fit| {
             let (forecast, level) =
                 (self.portfolio.applied_to(fit.forecast(self.horizon)?), self.portfolio.level());
             let forecast = self.paths.into_iter().fold(forecast, Forecast::paths);

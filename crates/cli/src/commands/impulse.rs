@@ -1,8 +1,8 @@
 //! `scorevol impulse`
 
-use models::{Error, Impulse, Kind};
+use models::{Data, Error, Fit, Impulse, Kind, Model, Table};
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::fitting::FitArgs;
 use crate::output::table_csv;
 
@@ -32,22 +32,29 @@ pub(crate) struct Arguments {
 }
 
 impl Arguments {
+    fn shocked(&self, series: &[String]) -> models::Result<usize> {
+        let Some(name) = &self.shock else { return Ok(0) };
+        series.iter().position(|known| known == name).ok_or_else(|| {
+            let known = series.join(", ");
+            Error::Usage(format!("there is no series \"{name}\" to shock. They are: {known}"))
+        })
+    }
+
+    fn responses(&self, fit: &Fit, series: usize) -> models::Result<Table> {
+        fit.impulse_response(Impulse::new(series, self.horizon).size(self.size).seed(self.seed))
+    }
+
     pub(crate) fn run(mut self) -> Result {
+        if !self.size.is_finite() {
+            return Err(Failure::Usage("the size of the shock must be a finite number".into()));
+        }
         self.fit.default_to(Kind::Bekk);
-        self.fit.print(true, None, |fit| {
-            let unknown = |name| {
-                Error::Usage(format!(
-                    "there is no series \"{name}\" to shock. They are: {}",
-                    fit.series().join(", ")
-                ))
-            };
-            let position = |name| {
-                fit.series().iter().position(|known| known == name).ok_or_else(|| unknown(name))
-            };
-            let impulse = Impulse::new(self.shock.as_ref().map_or(Ok(0), position)?, self.horizon)
-                .size(self.size)
-                .seed(self.seed);
-            Ok(table_csv(&fit.impulse_response(impulse)?))
+        let check = |model: &Model, data: &Data| {
+            self.shocked(data.series())?;
+            model.rehearse(data, |fit| self.responses(fit, 0))
+        };
+        self.fit.print(true, None, check, |fit| {
+            Ok(table_csv(&self.responses(fit, self.shocked(fit.series())?)?))
         })
     }
 }

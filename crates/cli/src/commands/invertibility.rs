@@ -23,7 +23,7 @@ pub(crate) struct Arguments {
 }
 
 /// Over α from 0 to 1 and β from −1 to 1, at the centres of the cells.
-pub(crate) fn region(fit: &Fit, grid: u16) -> models::Result<Table> {
+fn region(fit: &Fit, grid: u16) -> models::Result<Table> {
     let alphas: Vec<f64> = (0..grid).map(|i| (f64::from(i) + 0.5) / f64::from(grid)).collect();
     fit.invertibility_region(
         &alphas,
@@ -35,7 +35,11 @@ impl Arguments {
     pub(crate) fn run(mut self) -> Result {
         self.fit.default_to(Kind::Egas);
         self.fit
-            .fit_and(None, |fit| region(fit, self.grid))?
+            .fit_and(
+                None,
+                |model, data| model.rehearse(data, |fit| region(fit, 2)),
+                |fit| region(fit, self.grid),
+            )?
             .show(false, |done| print(table_csv(&done[0].1.1)))
     }
 }

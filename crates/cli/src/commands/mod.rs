@@ -8,6 +8,7 @@ mod filter;
 mod fit;
 mod forecast;
 mod impulse;
+mod inspect;
 mod invertibility;
 mod moments;
 mod report;
@@ -17,9 +18,6 @@ mod update;
 use clap::{CommandFactory, Subcommand};
 
 use crate::failure::Result;
-pub(crate) use anomalies::THRESHOLD;
-pub(crate) use forecast::unit;
-pub(crate) use invertibility::region;
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -47,6 +45,8 @@ pub(crate) enum Command {
     Compare(compare::Arguments),
     /// The variance, kurtosis and autocorrelations that a model implies
     Moments(moments::Arguments),
+    /// How a file is read: its table, its dates and the role of each column
+    Inspect(inspect::Arguments),
     /// The models and their options
     Models(catalogue::Arguments),
     /// A script that completes this command in a shell
@@ -69,6 +69,7 @@ impl Command {
             Self::Simulate(arguments) => arguments.run(),
             Self::Compare(arguments) => arguments.run(),
             Self::Moments(arguments) => arguments.run(),
+            Self::Inspect(arguments) => arguments.run(),
             Self::Models(arguments) => arguments.run(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();

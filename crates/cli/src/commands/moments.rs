@@ -47,7 +47,7 @@ impl Arguments {
             || self.fit.model.set.is_empty()
             || self.fit.load.is_some()
         {
-            return self.fit.print(self.json, None, text);
+            return self.fit.print(self.json, None, |model, data| model.rehearse(data, text), text);
         }
         let fit = self.fit.specify(1)?;
         print(text(&fit)?).and_then(|()| review([&fit]))

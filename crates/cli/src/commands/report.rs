@@ -2,6 +2,9 @@
 
 use std::path::PathBuf;
 
+use models::{Data, Model};
+use scorevol_report::Report;
+
 use super::forecast::Portfolio;
 use crate::failure::Result;
 use crate::fitting::FitArgs;
@@ -31,12 +34,18 @@ impl Arguments {
         let FitArgs { data, model, load } = &self.fit;
         check_output(Some(&self.output), [&data.file, &model.groups, load])?;
         let level = self.portfolio.level();
-        let fitted = self.fit.fit_and(Some("a report"), |fit| {
+        let check = |model: &Model, data: &Data| {
+            self.portfolio.check(model, data.series().len(), self.horizon, None)
+        };
+        let fitted = self.fit.fit_and(Some("a report"), check, |fit| {
             Ok(self.portfolio.applied_to(fit.forecast(self.horizon)?))
         })?;
         fitted.show(false, |done| {
             let (job, (fit, forecast)) = &done[0];
-            let page = crate::report::page(job, fit, forecast, level);
+            let page =
+                Report::new(fit).heading(&job.heading).forecast(forecast.clone()).level(level);
+            let data = fit.data()?;
+            let page = page.dates(|observation| job.date(data, observation)).html();
             write_file(&self.output, page.map_err(|error| job.explain(error))?.as_bytes())?;
             note(format_args!("wrote {}", self.output.display()));
             Ok(())

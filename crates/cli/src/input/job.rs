@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use models::Data;
+use models::{Data, Fit};
+use scorevol_io::Stamp;
 
-use super::date::Stamp;
 use crate::failure::Failure;
 
 /// The data of one fit, with what is needed to point back into the file.
@@ -13,41 +13,54 @@ pub(crate) struct Job {
     pub(crate) data: Data,
     /// Which data these are, and how they were read.
     pub(crate) heading: String,
+    /// How the file writes them, which a saved fit remembers.
+    pub(super) reading: Vec<(String, String)>,
     pub(super) places: Places,
 }
 
 #[derive(Clone)]
 pub(super) struct Places {
     pub(super) file: String,
-    /// For each row of the series, its row in the sheet.
+    /// For each row of the series, its row in the frame that was read.
     pub(super) rows: Vec<u32>,
     pub(super) stamps: Arc<[Stamp]>,
-    pub(super) has_times: bool,
     pub(super) lines: Vec<(String, Arc<[u32]>)>,
 }
 
+/// Where a row stands in time: at its date, or without dates at its number. It prints as its label.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Moment {
+    Date(Stamp),
+    Row(u32),
+}
+
+impl std::fmt::Display for Moment {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Date(stamp) => stamp.fmt(f),
+            Self::Row(row) => (row + 1).fmt(f),
+        }
+    }
+}
+
 impl Places {
-    pub(super) fn explain(&self, error: models::Error) -> Failure {
-        let models::Error::Value { series, row, problem, .. } = &error else { return error.into() };
-        let line = self
-            .lines
-            .iter()
-            .find(|lines| lines.0 == *series)
-            .map_or(0, |lines| lines.1[self.rows[*row] as usize]);
-        let hint = if problem.contains("logarithm") {
-            ". If these are returns, pass --returns."
-        } else {
-            ""
-        };
-        Failure::Data(format!("{} line {line}, column \"{series}\": {problem}{hint}", self.file))
+    /// The file, the line and the column of one value of a series.
+    pub(super) fn of(&self, series: &str, row: usize) -> String {
+        let lines = self.lines.iter().find(|lines| lines.0 == series);
+        match lines.map_or(0, |lines| lines.1[self.rows[row] as usize]) {
+            0 => format!("{}, column \"{series}\" on {}", self.file, self.moment(row)),
+            line => format!("{} line {line}, column \"{series}\"", self.file),
+        }
     }
 
-    pub(super) fn label(&self, row: usize) -> String {
-        match self.stamps.get(self.rows[row] as usize) {
-            Some(stamp) if self.has_times => stamp.local.to_string(),
-            Some(stamp) => stamp.local.date().to_string(),
-            None => (self.rows[row] + 1).to_string(),
-        }
+    pub(super) fn explain(&self, error: models::Error) -> Failure {
+        let models::Error::Value { series, row, problem, .. } = &error else { return error.into() };
+        Failure::Data(format!("{}: {problem}", self.of(series, *row)))
+    }
+
+    pub(super) fn moment(&self, row: usize) -> Moment {
+        let row = self.rows[row];
+        self.stamps.get(row as usize).map_or(Moment::Row(row), |&stamp| Moment::Date(stamp))
     }
 }
 
@@ -57,14 +70,30 @@ impl Job {
         self.places.explain(error)
     }
 
-    /// For each observation of this job's data, or of a part of them, its row in the sheet and its
-    /// date. Without dates, rows are numbered from 1.
-    pub(crate) fn dates<'a>(&'a self, data: &'a Data) -> impl Iterator<Item = (u32, String)> + 'a {
-        data.source_rows().iter().map(|&row| (self.places.rows[row], self.places.label(row)))
+    /// A fit to these data, with all that an update needs to go on from their end.
+    pub(crate) fn dated(&self, fit: Fit) -> Fit {
+        let origin = self.date(&self.data, self.data.len().saturating_sub(1));
+        // Several series leave out the rows that are not complete, which may yet be completed.
+        let last_row = match self.data.series() {
+            [_] => self.places.rows.len().checked_sub(1),
+            _ => self.data.source_rows().last().copied(),
+        };
+        let fit = fit.with_origin(origin).with_reading(self.reading.clone());
+        match last_row.map(|row| self.places.moment(row)) {
+            Some(Moment::Date(stamp)) if stamp.has_time() => fit.with_last_row(stamp.to_iso()),
+            Some(moment) => fit.with_last_row(moment.to_string()),
+            None => fit,
+        }
     }
 
-    /// The date of one observation.
+    /// The moment of each observation of this job's data, or of a part of them.
+    pub(crate) fn moments<'a>(&'a self, data: &'a Data) -> impl Iterator<Item = Moment> + 'a {
+        data.source_rows().iter().map(|&row| self.places.moment(row))
+    }
+
+    /// The date of one observation. Without dates, rows are numbered from 1.
     pub(crate) fn date(&self, data: &Data, observation: usize) -> String {
-        data.source_rows().get(observation).map_or(String::new(), |&row| self.places.label(row))
+        let row = data.source_rows().get(observation);
+        row.map_or(String::new(), |&row| self.places.moment(row).to_string())
     }
 }

@@ -1,23 +1,23 @@
 //! From a user's file to the data of a model.
-//!
-//! Bytes become a [`grid`] of cells, whose [`layout`] gives a [`sheet`] of dated columns, from which
-//! [`select`] takes what the command asks for.
 
-mod date;
-mod file;
-mod grid;
-mod groups;
+mod args;
+mod built_in;
 mod job;
-mod layout;
-mod number;
-mod quotes;
-mod reader;
+mod new_rows;
+mod remarks;
 mod select;
-mod sheet;
-mod stream;
-mod workbook;
+mod treatment;
 
-pub(crate) use groups::read_groups;
+use std::path::Path;
+
+pub(crate) use args::{DataArgs, ReadingArgs, TreatmentArgs};
 pub(crate) use job::Job;
+pub(crate) use new_rows::NewRows;
+use remarks::tell_note;
 pub(crate) use select::{Request, Source};
-pub(crate) use stream::{Line, Stream};
+
+pub(crate) fn read_groups(path: &Path) -> crate::failure::Result<Vec<(String, String)>> {
+    let groups = scorevol_io::read_groups(path)?;
+    groups.notes.iter().for_each(tell_note);
+    Ok(groups.pairs)
+}

@@ -1,224 +1,233 @@
 //! Choosing columns and dates, and deciding between prices and returns.
 
-use std::sync::Arc;
+use std::ops::Range;
 
-use models::{Data, Series};
+use models::{Data, Fit, Series, Suspect, Treatment};
 use rayon::prelude::*;
+use scorevol_io::{Frame, Period, SeriesId, Stamp, Topic};
 
-use super::date::{self, Stamp};
-use super::file::{in_file, read_bytes};
-use super::grid::Grid;
 use super::job::{Job, Places};
-use super::sheet::{Column, Sheet};
-use super::workbook;
-use crate::args::DataArgs;
+use super::remarks::{Kind, Remark, tell_all, tell_note};
+use super::treatment::{self, series};
+use super::{DataArgs, built_in};
 use crate::failure::{Failure, Result};
-use crate::output::note;
+use crate::output::tell;
 
 /// What a model needs from the data.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Request {
     pub(crate) is_joint: bool,
     pub(crate) is_level: bool,
-    /// The columns to prefer if none is named.
-    pub(crate) series: Vec<String>,
+    /// The fit that is to be applied, whose series and treatment go before the guesses.
+    pub(crate) saved: Option<Fit>,
     /// How many of the built-in rates a joint model takes.
     pub(crate) built_in: usize,
     pub(crate) regressors: Vec<String>,
     pub(crate) variance_regressors: Vec<String>,
 }
 
-/// A file that has been read.
+/// A file whose layout is known.
 pub(crate) struct Source<'a> {
     args: &'a DataArgs,
-    name: String,
-    sheet: Sheet,
+    pub(crate) file: scorevol_io::Source,
+    from: Option<Period>,
+    to: Option<Period>,
+}
+
+/// The series of one fit.
+struct Wanted<'a> {
+    modelled: &'a [SeriesId],
+    for_mean: &'a [SeriesId],
+    for_variance: &'a [SeriesId],
 }
 
 impl<'a> Source<'a> {
     pub(crate) fn open(args: &'a DataArgs) -> Result<Self> {
-        let (name, bytes) = match &args.file {
-            None => (
-                "built-in euro rates (European Central Bank)".to_owned(),
-                Ok(models::samples::ECB.into()),
-            ),
-            Some(path) if path.as_os_str() == "-" => {
-                ("standard input".to_owned(), read_bytes(path))
-            }
-            Some(path) => (path.display().to_string(), read_bytes(path)),
+        let options = args.reading.options();
+        let period = |flag: &str, text: &Option<String>| {
+            let Some(text) = text else { return Ok(None) };
+            let wrong =
+                || Failure::Usage(format!("{flag} {text} is not a date such as 2020-01-31"));
+            Period::parse(text, &options).map(Some).ok_or_else(wrong)
         };
-        let bytes = bytes.map_err(|problem| in_file(&name, &problem))?;
-        Self::from_bytes(args, name, bytes)
+        let (from, to) = (period("--from", &args.from)?, period("--to", &args.to)?);
+        let file = match &args.file {
+            Some(path) => scorevol_io::Source::open(path, &options)?,
+            None => scorevol_io::Source::from_bytes(
+                built_in::NAME,
+                models::samples::ECB.into(),
+                &options,
+            )?,
+        };
+        if (from.is_some() || to.is_some()) && file.layout().span().is_none() {
+            let flag = if from.is_some() { "--from" } else { "--to" };
+            return Err(Failure::Usage(format!(
+                "{flag} needs dates, and {} has none",
+                file.name()
+            )));
+        }
+        Ok(Self { args, file, from, to })
     }
 
-    fn from_bytes(args: &'a DataArgs, name: String, bytes: Vec<u8>) -> Result<Self> {
-        let (grid, name) = if workbook::is_workbook(&bytes) {
-            let (grid, sheet) = workbook::read(&bytes, args.sheet.as_deref())
-                .map_err(|problem| in_file(&name, &problem))?;
-            (grid, format!("{name} [{sheet}]"))
-        } else if args.sheet.is_some() {
-            return Err(Failure::Usage(format!("--sheet is for workbooks, and {name} is text")));
-        } else {
-            (Grid::parse(&bytes).map_err(|problem| in_file(&name, &problem))?, name)
-        };
-        drop(bytes);
-        let sheet = Sheet::new(&grid, args.date_format.as_deref())
-            .map_err(|problem| in_file(&name, &problem))?;
-        sheet.notes.iter().for_each(|text| note(format_args!("{name}: {text}")));
-        Ok(Self { args, name, sheet })
+    fn fail(&self, problem: impl std::fmt::Display) -> Failure {
+        Failure::Data(format!("{}: {problem}", self.file.name()))
     }
 
-    fn find(&self, name: &str) -> Result<&Column> {
-        let columns = &self.sheet.columns;
-        let is_like = |label: &String| label.to_lowercase() == name.trim().to_lowercase();
-        let only = |is_match: &dyn Fn(&Column) -> bool| {
-            let mut matches = columns.iter().filter(|column| is_match(column));
-            matches.next().filter(|_| matches.next().is_none())
-        };
-        let found =
-            only(&|column| column.name == name).or_else(|| only(&|column| is_like(&column.name)));
-        found.or_else(|| only(&|column| column.labels.iter().any(is_like))).ok_or_else(|| {
-            let mut known: Vec<&str> =
-                columns.iter().map(|column| column.name.as_str()).take(61).collect();
-            known.iter_mut().skip(60).for_each(|name| *name = "...");
-            Failure::Usage(format!(
-                "{} has no column of numbers named \"{name}\". It has: {}",
-                self.name,
-                known.join(", ")
-            ))
-        })
+    fn find_all(&self, names: &[impl AsRef<str>]) -> Result<Vec<SeriesId>> {
+        let mut all = Vec::new();
+        for name in names {
+            all.extend(self.file.find(name.as_ref())?);
+        }
+        Ok(all)
+    }
+
+    /// The series to model, and whether they are the file's defaults.
+    fn choose(&self, request: &Request, regressors: &[SeriesId]) -> Result<(Vec<SeriesId>, bool)> {
+        if !self.args.column.is_empty() {
+            return Ok((self.find_all(&self.args.column)?, false));
+        }
+        let fitted = request.saved.as_ref().map_or(&[][..], Fit::series);
+        if let Some(same) = self.find_all(fitted).ok().filter(|same| !same.is_empty()) {
+            return Ok((same, false));
+        }
+        if self.args.file.is_none() && self.file.layout().field().is_none() {
+            let count = if request.is_joint { request.built_in } else { 1 };
+            return Ok((self.find_all(&built_in::USUAL[..count])?, false));
+        }
+        let mut defaults = self.file.defaults();
+        defaults.retain(|series| !regressors.contains(series));
+        if defaults.is_empty() {
+            return Err(self.fail("no column is left to model"));
+        }
+        if let Some(absent) = fitted.iter().find(|name| self.file.find(name).is_err()) {
+            let taken = if defaults.len() == 1 {
+                format!("\"{}\"", self.file.name_of(defaults[0]))
+            } else {
+                "the series that it has".into()
+            };
+            tell(
+                "warning",
+                format_args!(
+                    "{} has no column \"{absent}\", so the saved fit is applied to {taken}. --column chooses",
+                    self.file.name()
+                ),
+            );
+        }
+        Ok((defaults, true))
     }
 
     /// The data of each fit. A job that fails does not stop the others.
     pub(crate) fn jobs(&self, request: &Request) -> Result<Vec<Result<Job>>> {
-        let all =
-            |names: &[String]| names.iter().map(|name| self.find(name)).collect::<Result<Vec<_>>>();
-        let regressors = [all(&request.regressors)?, all(&request.variance_regressors)?];
-        let is_regressor =
-            |column: &Column| regressors.iter().flatten().any(|other| std::ptr::eq(*other, column));
-        let built_in = ["USD", "JPY", "GBP"].map(String::from);
-        let columns = match all(&request.series) {
-            _ if !self.args.column.is_empty() => all(&self.args.column)?,
-            Ok(preferred) if !preferred.is_empty() => preferred,
-            _ if self.args.file.is_none() => {
-                all(&built_in[..if request.is_joint { request.built_in } else { 1 }])?
-            }
-            _ => self
-                .sheet
-                .columns
-                .iter()
-                .filter(|column| column.is_default && !is_regressor(column))
-                .collect(),
-        };
-        if columns.is_empty() {
-            return Err(in_file(&self.name, "no column is left to model"));
+        if let (Some(fit), None) = (&request.saved, &self.args.file) {
+            built_in::check_fitted_to(fit)?;
         }
-        let stamps: Arc<[Stamp]> = self.sheet.stamps.as_slice().into();
-        let has_times = stamps.windows(2).any(|pair| pair[0].local.date() == pair[1].local.date());
-        let window = self.window()?;
-        let job = |columns: &[&Column]| {
-            self.job(
-                columns,
-                &regressors,
-                request.is_level,
-                window.clone(),
-                (stamps.clone(), has_times),
-            )
+        let for_mean = self.find_all(&request.regressors)?;
+        let for_variance = self.find_all(&request.variance_regressors)?;
+        let (columns, are_defaults) =
+            self.choose(request, &[&for_mean[..], &for_variance].concat())?;
+        let notes = self.file.notes().iter();
+        notes
+            .filter(|note| are_defaults || note.topic() != Topic::ColumnsLeftOut)
+            .for_each(tell_note);
+        if let Some((first, last)) = self.file.layout().span()
+            && (self.window(&[last]).start == 1 || self.window(&[first]).end == 0)
+        {
+            return Err(self.fail("no observation lies between --from and --to"));
+        }
+
+        let job = |modelled: &[SeriesId]| {
+            let mut remarks = Vec::new();
+            let wanted = Wanted { modelled, for_mean: &for_mean, for_variance: &for_variance };
+            (self.job(&wanted, request, are_defaults, &mut remarks), remarks)
         };
-        Ok(columns.par_chunks(if request.is_joint { columns.len() } else { 1 }).map(job).collect())
+        let size = if request.is_joint { columns.len() } else { 1 };
+        let (jobs, remarks): (Vec<_>, Vec<_>) = columns.par_chunks(size).map(job).unzip();
+        tell_all(&remarks.into_iter().flatten().collect::<Vec<_>>());
+        Ok(jobs)
     }
 
     /// The rows between `--from` and `--to`.
-    fn window(&self) -> Result<std::ops::Range<usize>> {
-        let stamps = &self.sheet.stamps;
-        let count_before = |text: &String, flag: &str, is_inclusive: bool| {
-            let custom =
-                self.args.date_format.as_ref().and_then(|format| date::parse_format(format, text));
-            let limit = custom
-                .or(date::parse_plain(text))
-                .ok_or(Failure::Usage(format!("{flag} {text} is not a date such as 2020-01-31")))?;
-            if stamps.is_empty() {
-                return Err(Failure::Usage(format!(
-                    "{flag} needs dates, and {} has none",
-                    self.name
-                )));
-            }
-            let order = |stamp: &Stamp| {
-                if text.contains(':') {
-                    stamp.local.cmp(&limit.local)
-                } else {
-                    stamp.local.date().cmp(&limit.local.date())
-                }
-            };
-            Ok(stamps.partition_point(|stamp| {
-                order(stamp).is_lt() || (is_inclusive && order(stamp).is_eq())
-            }))
-        };
+    fn window(&self, stamps: &[Stamp]) -> Range<usize> {
         let start =
-            self.args.from.as_ref().map_or(Ok(0), |text| count_before(text, "--from", false))?;
-        let end = self.args.to.as_ref().map_or(Ok(self.sheet.columns[0].lines.len()), |text| {
-            count_before(text, "--to", true)
-        })?;
-        if start >= end {
-            Err(in_file(&self.name, "no observation lies between --from and --to"))
-        } else {
-            Ok(start..end)
+            stamps.partition_point(|stamp| self.from.is_some_and(|from| from.place(stamp).is_lt()));
+        start..stamps.partition_point(|stamp| self.to.is_none_or(|to| to.place(stamp).is_le()))
+    }
+
+    /// The rows of a frame that its first `count` series are modelled on.
+    fn rows(&self, frame: &Frame, count: usize, treatment: Treatment) -> Result<Vec<u32>> {
+        let columns = &frame.columns()[..count];
+        let mut window = match &frame.dates()[..] {
+            [] => 0..columns[0].values().len(),
+            stamps => self.window(stamps),
+        };
+        if window.is_empty() && (self.from.is_some() || self.to.is_some()) {
+            let name = columns[0].name();
+            return Err(self
+                .fail(format_args!("no observation of \"{name}\" lies between --from and --to")));
         }
+        if matches!(treatment, Treatment::Prices | Treatment::Differences) {
+            // The first return in the window starts from the last price before it.
+            let is_complete =
+                |&row: &usize| columns.iter().all(|column| !column.values()[row].is_nan());
+            window.start = (0..window.start).rfind(is_complete).unwrap_or(window.start);
+        }
+        let is_in_file = |&row: &usize| columns.iter().any(|column| column.lines()[row] > 0);
+        Ok(window.filter(is_in_file).map(|row| row as u32).collect())
     }
 
     fn job(
         &self,
-        columns: &[&Column],
-        [for_mean, for_variance]: &[Vec<&Column>; 2],
-        is_level: bool,
-        mut window: std::ops::Range<usize>,
-        (stamps, has_times): (Arc<[Stamp]>, bool),
+        wanted: &Wanted,
+        request: &Request,
+        are_defaults: bool,
+        remarks: &mut Vec<Remark>,
     ) -> Result<Job> {
-        let values =
-            columns.iter().map(|column| self.values(column)).collect::<Result<Vec<_>>>()?;
-        let (are_prices, reading) = self.decide(columns, &values, is_level)?;
-        if are_prices {
-            // The first return in the window starts from the last price before it.
-            window.start = (0..window.start)
-                .rfind(|&row| values.iter().all(|x| !x[row].is_nan()))
-                .unwrap_or(window.start);
-        }
-        let rows = window
-            .filter(|&row| columns.iter().any(|column| column.lines[row] > 0))
-            .map(|row| row as u32)
-            .collect();
-        let used = columns.iter().chain(for_mean).chain(for_variance);
-        let lines = used.map(|column| (column.name.clone(), column.lines.clone())).collect();
-        let places = Places { file: self.name.clone(), rows, stamps, has_times, lines };
-        let series = |column: &&Column| {
-            let values = self.values(column)?;
-            Ok(Series::with_missing(
-                &column.name,
-                places.rows.iter().map(|&row| Some(values[row as usize]).filter(|x| !x.is_nan())),
-            ))
+        let count = wanted.modelled.len();
+        let frame =
+            self.file.read(&[wanted.modelled, wanted.for_mean, wanted.for_variance].concat())?;
+        remarks.extend(frame.notes().iter().map(Remark::from));
+        let (treatment, reading) =
+            treatment::decide(&frame.columns()[..count], self.args.treatment.given(), request)
+                .map_err(|problem| self.fail(problem))?;
+        let places = Places {
+            file: self.file.name().to_owned(),
+            rows: self.rows(&frame, count, treatment)?,
+            stamps: frame.dates().clone(),
+            lines: frame
+                .columns()
+                .iter()
+                .map(|column| (column.name().to_owned(), column.lines().clone()))
+                .collect(),
         };
-        let modelled = columns.iter().map(series).collect::<Result<Vec<_>>>()?;
-        let mut data = if are_prices { Data::from_prices(modelled) } else { Data::new(modelled) };
-        for column in for_mean {
-            data = series(column).map(|series| data.and_then(|data| data.regressor(series)))?;
+        let in_window = |column| series(column, places.rows.iter().map(|&row| row as usize));
+        let mut modelled: Vec<Series> = frame.columns().iter().map(in_window).collect();
+        let mut regressors = modelled.split_off(count).into_iter();
+        remarks.extend(suspicions(&modelled, treatment, &places));
+
+        let mut data = match treatment {
+            Treatment::Prices => Data::from_prices(modelled),
+            Treatment::Differences => Data::from_differences(modelled),
+            _ => Data::new(modelled),
+        };
+        for series in regressors.by_ref().take(wanted.for_mean.len()) {
+            data = data.and_then(|data| data.regressor(series));
         }
-        for column in for_variance {
-            data = series(column)
-                .map(|series| data.and_then(|data| data.variance_regressor(series)))?;
+        for series in regressors {
+            data = data.and_then(|data| data.variance_regressor(series));
         }
         let mut data = data.map_err(|error| places.explain(error))?;
         if !places.stamps.is_empty() {
             let places = places.clone();
-            data = data.with_labels(move |row| places.label(row));
+            data = data.with_labels(move |row| places.moment(row).to_string());
         }
 
-        let mut heading = self.name.clone();
+        let mut heading = self.file.name().to_owned();
         if let (Some(&first), Some(&last), false) =
             (data.source_rows().first(), data.source_rows().last(), places.stamps.is_empty())
         {
-            heading += &format!(", {} to {}", places.label(first), places.label(last));
+            heading += &format!(", {} to {}", places.moment(first), places.moment(last));
         }
-        if let Some(field) = self.sheet.field.as_ref().filter(|_| self.args.column.is_empty()) {
+        if let Some(field) = self.file.layout().field().filter(|_| are_defaults) {
             heading += &format!(", \"{field}\" of the quotes");
         }
         heading += &format!(": {reading}");
@@ -226,46 +235,32 @@ impl<'a> Source<'a> {
             heading +=
                 &format!("; {} dates that only some series have were dropped", data.dropped());
         }
-        Ok(Job { data, heading, places })
-    }
-
-    fn values<'c>(&self, column: &'c Column) -> Result<&'c [f64]> {
-        column.values.as_deref().map_err(|problem| in_file(&self.name, problem))
-    }
-
-    /// Whether the columns are prices, and how to say so.
-    fn decide(
-        &self,
-        columns: &[&Column],
-        values: &[&[f64]],
-        is_level: bool,
-    ) -> Result<(bool, &'static str)> {
-        let first = look_like_prices(values[0]);
-        match (self.args.prices, self.args.returns || is_level) {
-            (true, _) => Ok((true, "prices, as 100 x log differences")),
-            (_, true) => Ok((false, "modelled as given")),
-            _ => match values.iter().position(|values| look_like_prices(values) != first) {
-                None if first => Ok((true, "taken to be prices, as 100 x log differences")),
-                None => Ok((false, "taken to be returns, and modelled as given")),
-                Some(other) => {
-                    let (prices, returns) = if first { (0, other) } else { (other, 0) };
-                    let (prices, returns) = (&columns[prices].name, &columns[returns].name);
-                    let problem = format!(
-                        "\"{prices}\" looks like prices and \"{returns}\" like returns. \
-                         Pass --prices or --returns"
-                    );
-                    Err(in_file(&self.name, &problem))
-                }
-            },
-        }
+        let mut reading = self.file.habits(wanted.modelled[0]);
+        reading.push(built_in::source_entry(self.args.file.is_none()));
+        Ok(Job { data, heading, reading, places })
     }
 }
 
-/// Prices are positive. A few that are not, in a series that moves in small steps, are mistakes.
-fn look_like_prices(values: &[f64]) -> bool {
-    let present = || values.iter().filter(|x| !x.is_nan());
-    let (count, positive) = (present().count(), present().filter(|&&x| x > 0.0).count());
-    let small_steps =
-        present().zip(present().skip(1)).filter(|(a, b)| (*b - *a).abs() < 0.1 * a.abs()).count();
-    positive == count || (10 * positive >= 9 * count && 4 * small_steps > 3 * count)
+/// The library's doubts about the values, each with its line.
+fn suspicions(modelled: &[Series], treatment: Treatment, places: &Places) -> Vec<Remark> {
+    let stamps = places.rows.iter().filter_map(|&row| places.stamps.get(row as usize));
+    let weekends: Vec<bool> = stamps.map(Stamp::is_weekend).collect();
+    let found: Vec<_> =
+        modelled.par_iter().map(|series| series.suspicions(treatment, &weekends)).collect();
+    let mut remarks = Vec::new();
+    for (series, found) in modelled.iter().zip(found) {
+        for suspicion in found {
+            let text = format!("{}: {suspicion}", places.of(series.name(), suspicion.row()));
+            // The data cannot be made at all, and their error says the same.
+            if suspicion.suspect() == Suspect::NotPositive {
+                continue;
+            }
+            remarks.push(Remark {
+                kind: Kind::Values(suspicion.suspect()),
+                is_warning: true,
+                text,
+            });
+        }
+    }
+    remarks
 }

@@ -82,7 +82,7 @@ fn mistakes_are_errors_with_line_and_column() {
         for (cell, cause) in [
             ("13O1.5", "not a number"),
             ("inf", "not a finite"),
-            ("-3.2", "pass --returns"),
+            ("-3.2", "pass --missing -3.2"),
             ("0", "no logarithm"),
         ] {
             let run = pipe(

@@ -1,10 +1,12 @@
 //! The binary, run as a user would.
 
+mod cases;
 #[cfg(unix)]
 mod examples;
 mod files;
 mod reference;
 mod risk;
+mod saved;
 mod usage;
 
 use std::io::Write;

@@ -84,14 +84,41 @@ pub struct Prospects {
     pub level: f64,
 }
 
+fn check_horizon(horizon: usize, series: usize) -> Result<()> {
+    let most = limits::HORIZON.min(limits::VALUES / 4 / series.saturating_mul(series));
+    limits::check("the horizon", horizon, 1, most)
+}
+
+fn fewest_paths(level: f64) -> usize {
+    (FEWEST_IN_TAIL / level).ceil() as usize
+}
+
+/// All that can be refused without a fit.
+pub(crate) fn check_forecast(
+    series: usize,
+    horizon: usize,
+    level: f64,
+    weights: Option<&[f64]>,
+    paths: Option<usize>,
+) -> Result<()> {
+    check_horizon(horizon, series)?;
+    check_level(level)?;
+    portfolio(weights, series)?;
+    // Beyond one step, losses are always simulated.
+    match paths.or((horizon > 1).then(|| fewest_paths(level))) {
+        Some(count) => limits::check(
+            "for this level, the number of paths",
+            count,
+            fewest_paths(level),
+            limits::PATHS,
+        ),
+        None => Ok(()),
+    }
+}
+
 impl Fitted {
     pub(crate) fn forecast(&self, horizon: usize) -> Result<Forecast> {
-        limits::check(
-            "the horizon",
-            horizon,
-            1,
-            limits::HORIZON.min(limits::VALUES / 4 / self.names.series.len().pow(2)),
-        )?;
+        check_horizon(horizon, self.names.series.len())?;
         Ok(Forecast {
             fit: self.clone(),
             horizon,
@@ -145,7 +172,7 @@ impl Forecast {
         let size = self.fit.names.series.len();
         let usual =
             if size == 1 { USUAL_PATHS } else { (20_000_000 / size.pow(2)).clamp(1000, 50_000) };
-        let fewest = (FEWEST_IN_TAIL / level).ceil() as usize;
+        let fewest = fewest_paths(level);
         let count = self.paths.unwrap_or(usual.max(fewest));
         if self.paths.is_some() || !is_exact {
             let most = limits::PATHS.min(limits::VALUES / (self.fit.state().len() + 4));

@@ -3,6 +3,7 @@
 use estimation::monte_carlo::Experiment;
 
 use super::fitted::Fitted;
+use crate::fitting::Estimator;
 use crate::process::{Stepper, white_residuals};
 use crate::{Data, Error, Model, Result, Role, Series, Test, limits};
 
@@ -18,13 +19,20 @@ pub struct Bootstrap {
     pub failed_fits: usize,
 }
 
+fn without_spillover(estimator: &dyn Estimator) -> Result<Model> {
+    let unsuited = "the test of no spillover needs a full BEKK of two series or more";
+    estimator.without_spillover().ok_or_else(|| Error::Usage(unsuited.into()))
+}
+
+pub(crate) fn check_bootstrap(estimator: &dyn Estimator, samples: usize) -> Result<()> {
+    limits::check("the number of bootstrap samples", samples, 1, limits::BOOTSTRAP)?;
+    without_spillover(estimator).map(drop)
+}
+
 impl Fitted {
     /// The model without spillovers, and the names of the parameters that it lacks.
     fn null_model(&self) -> Result<(Model, Vec<String>)> {
-        let unsuited = || {
-            Error::Usage("the test of no spillover needs a full BEKK of two series or more".into())
-        };
-        let mut null = self.estimator.without_spillover().ok_or_else(unsuited)?;
+        let mut null = without_spillover(self.estimator.as_ref())?;
         let parameters = self.estimator.parameters(None)?.into_iter();
         let names: Vec<String> =
             parameters.filter(|p| p.role == Role::Spillover).map(|p| p.name).collect();
@@ -43,7 +51,7 @@ impl Fitted {
     }
 
     pub(crate) fn spillover_bootstrap(&self, samples: usize, seed: u64) -> Result<Bootstrap> {
-        limits::check("the number of bootstrap samples", samples, 1, limits::BOOTSTRAP)?;
+        check_bootstrap(self.estimator.as_ref(), samples)?;
         let (observed, data) = (self.spillover_test()?.statistic(), self.own_data()?);
         let null = Self::estimate(&self.null_model()?.0, data, None)?;
         let residuals = white_residuals(null.process.as_ref(), data)?;

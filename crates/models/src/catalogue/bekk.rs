@@ -210,8 +210,16 @@ impl JointSearch for Bekk {
             (Form::Scalar, true) => 50,
             (Form::Diagonal, _) | (Form::Scalar, false) => 15,
         };
-        let instead = "`form=diagonal` (15 series), `form=scalar target` (50), `model=dcc` (50) or `model=dcc composite` (1000)";
-        panel.require_size(1, most, instead)?;
+        let choices = [
+            ("`form=diagonal`", 15),
+            ("`form=scalar target`", 50),
+            ("`model=dcc`", 50),
+            ("`model=dcc composite`", 1000),
+        ];
+        panel.require_size(1, most, &panel.roomier(&choices))?;
+        // The forms that take more series are those with fewer parameters.
+        let leaner = choices.iter().position(|choice| choice.1 > most).unwrap_or(2).min(2);
+        let instead = panel.roomier(&choices[leaner..]);
         let count = blocks(panel).len() * entries(panel).len()
             + panel.size * (panel.size + 1) / 2 * usize::from(options.target.is_none());
         panel.require(

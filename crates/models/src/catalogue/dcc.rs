@@ -82,7 +82,7 @@ impl<const CORRECTED: bool> JointSearch for Dcc<CORRECTED> {
         panel.require_size(
             2,
             if is_composite(panel) { 1000 } else { 50 },
-            "`composite`, which takes 1000, or `model=score-factor`",
+            &panel.roomier(&[("`composite`", 1000), ("`model=score-factor`", 1000)]),
         )
     }
 

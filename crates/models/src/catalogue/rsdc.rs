@@ -112,7 +112,7 @@ impl JointSearch for Regimes {
         panel.require_size(
             2,
             if listed.is_empty() { 12 } else { 1000 },
-            "`groups=`, which takes 1000, or `model=dcc`, whose correlations are constant under `set a=0 b=0`",
+            &panel.roomier(&[("`groups=`", 1000), ("`model=dcc` with `set a=0 b=0`", 50)]),
         )?;
         if let Some(pair) = listed
             .iter()
@@ -126,7 +126,12 @@ impl JointSearch for Regimes {
         let parameters = count(panel) * (blocks(panel).pairs().count() + count(panel));
         let excess =
             format!("would have {parameters} parameters, above the limit of {MOST_PARAMETERS}");
-        panel.require(parameters <= MOST_PARAMETERS, &(excess + ". Use fewer regimes or `groups=`"))
+        let remedy = match (listed.is_empty(), count(panel)) {
+            (true, _) => ". Use fewer regimes or `groups=`",
+            (false, 1) => ". Use fewer groups",
+            (false, _) => ". Use fewer regimes or fewer groups",
+        };
+        panel.require(parameters <= MOST_PARAMETERS, &(excess + remedy))
     }
 
     fn constants(_: &Panel, _: &[Vec<f64>]) -> Vec<f64> {

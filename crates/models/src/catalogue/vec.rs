@@ -85,7 +85,11 @@ impl JointSearch for Vech {
         panel.require_size(
             1,
             if form(panel) == Form::Full { 4 } else { 10 },
-            "`form=diagonal` (10 series), `model=bekk form=scalar target` (50) or `model=dcc`",
+            &panel.roomier(&[
+                ("`form=diagonal`", 10),
+                ("`model=bekk form=scalar target`", 50),
+                ("`model=dcc composite`", 1000),
+            ]),
         )
     }
 

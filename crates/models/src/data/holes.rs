@@ -18,6 +18,14 @@ pub(super) struct Hole {
     is_at_end: bool,
 }
 
+/// The holes of the series at these positions, once they stand in that order.
+pub(super) fn arranged(holes: &[Hole], positions: &[usize]) -> Vec<Hole> {
+    let moved = |hole: &Hole| {
+        Some(Hole { series: positions.iter().position(|&at| at == hole.series)?, ..*hole })
+    };
+    holes.iter().filter_map(moved).collect()
+}
+
 pub(super) fn find(series: &[Series]) -> Vec<Hole> {
     let mut holes = Vec::new();
     if series.len() < 2 {

@@ -1,5 +1,6 @@
 //! The observations that a model is fitted to.
 
+mod assemble;
 mod checks;
 mod holes;
 mod input;
@@ -7,6 +8,7 @@ mod outliers;
 pub mod samples;
 mod series;
 mod support;
+mod suspect;
 
 use std::ops::Range;
 use std::panic::RefUnwindSafe;
@@ -18,11 +20,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::warning::Warnings;
 use crate::{Error, Gaps, Result, limits};
+pub use assemble::Treatment;
 pub(crate) use checks::{check_length, check_sample, zero_share};
 use holes::Hole;
 pub use input::Input;
 pub use series::Series;
 pub(crate) use support::{Fault, Support};
+pub use suspect::{Suspect, Suspicion};
 
 /// The names of the series and of the regressors, in the order in which a row holds them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -66,8 +70,12 @@ pub struct Data {
     dropped: usize,
     holes: Arc<[Hole]>,
     labels: Option<Labels>,
-    /// The prices from which the next return starts, if the data came from prices and were not cut short.
-    pub(crate) last_prices: Option<Vec<f64>>,
+    pub(crate) treatment: Treatment,
+    /// The prices or levels from which the next observation starts, if the data came from such and
+    /// were not cut short.
+    pub(crate) last_levels: Option<Vec<f64>>,
+    /// The rows after the last observation of a single series, on which it is missing.
+    pub(crate) missing_at_end: usize,
 }
 
 /// The user's name for each row of the series as they were given.
@@ -81,78 +89,6 @@ impl std::fmt::Debug for Labels {
 }
 
 impl Data {
-    /// Series that are modelled as they are, in any unit.
-    ///
-    /// Missing values at either end are trimmed. Within one series, the others are gaps. Of several
-    /// series, only the rows that all have are kept.
-    pub fn new(series: impl IntoIterator<Item = Series>) -> Result<Self> {
-        let series: Vec<Series> = series.into_iter().collect();
-        let (mut rows, dropped) = common_rows(&series)?;
-        let mut kinds = Vec::new();
-        if series.len() == 1 && dropped > 0 {
-            rows = (rows[0]..=rows[rows.len() - 1]).collect();
-            kinds.extend(
-                rows.iter().map(|&row| {
-                    if series[0].values[row].is_nan() { Span::Missing.kind() } else { 0 }
-                }),
-            );
-        }
-        Ok(Self::assemble(&series, rows, kinds, dropped, |x, _, row| {
-            if x[row].is_nan() { 0.0 } else { x[row] }
-        }))
-    }
-
-    /// Prices, which become 100 × log differences.
-    ///
-    /// In one series, a price that is missing on k rows leaves one return over k + 1 periods. Of
-    /// several series, only the rows that all have are kept.
-    pub fn from_prices(series: impl IntoIterator<Item = Series>) -> Result<Self> {
-        let series: Vec<Series> = series.into_iter().collect();
-        let (rows, dropped) = common_rows(&series)?;
-        for one in &series {
-            if let Some(row) = one.values.iter().position(|&price| price <= 0.0) {
-                return Err(
-                    one.error(row, format!("a price of {} has no logarithm", one.values[row]))
-                );
-            }
-        }
-        let spans = rows.windows(2).map(|pair| Span::Periods(pair[1] - pair[0]).kind());
-        let kinds = if series.len() == 1 && dropped > 0 { spans.collect() } else { Vec::new() };
-        let data = Self::assemble(&series, rows[1..].to_vec(), kinds, dropped, |x, t, row| {
-            percent_log_return(x[rows[t]], x[row])
-        });
-        Ok(Self {
-            last_prices: Some(series.iter().map(|one| one.values[rows[rows.len() - 1]]).collect()),
-            ..data
-        })
-    }
-
-    fn assemble(
-        series: &[Series],
-        rows: Vec<usize>,
-        kinds: Vec<usize>,
-        dropped: usize,
-        value: impl Fn(&[f64], usize, usize) -> f64,
-    ) -> Self {
-        let column = |one: &Series| {
-            rows.iter().enumerate().map(|(t, &row)| value(&one.values, t, row)).collect()
-        };
-        Self {
-            names: Names {
-                series: series.iter().map(|one| one.name.clone()).collect(),
-                ..Names::default()
-            },
-            columns: series.iter().map(column).collect(),
-            kinds: kinds.into(),
-            source_rows: rows.into(),
-            source_length: series[0].values.len(),
-            last_prices: None,
-            holes: holes::find(series).into(),
-            labels: None,
-            dropped: if series.len() > 1 { dropped } else { 0 },
-        }
-    }
-
     /// Names the rows of the series as they were given, usually by their dates. Warnings then use these
     /// names in place of numbers.
     #[must_use]
@@ -283,6 +219,7 @@ impl Data {
     }
 
     fn select(&self, observations: impl Iterator<Item = usize> + Clone) -> Self {
+        let reaches_end = observations.clone().last() == self.len().checked_sub(1);
         let kinds: Vec<usize> =
             observations.clone().filter_map(|t| self.kinds.get(t).copied()).collect();
         Self {
@@ -293,10 +230,8 @@ impl Data {
                 .map(|column| observations.clone().map(|t| column[t]).collect())
                 .collect(),
             kinds: if kinds.iter().any(|&kind| kind != 0) { kinds.into() } else { Arc::default() },
-            last_prices: self
-                .last_prices
-                .clone()
-                .filter(|_| observations.clone().last() == self.len().checked_sub(1)),
+            last_levels: self.last_levels.clone().filter(|_| reaches_end),
+            missing_at_end: if reaches_end { self.missing_at_end } else { 0 },
             holes: holes::within(&self.holes, &self.source_rows, observations.clone()).into(),
             labels: self.labels.clone(),
             source_rows: observations.map(|t| self.source_rows[t]).collect(),
@@ -313,11 +248,38 @@ impl Data {
             columns: vec![self.columns[index].clone()],
             kinds,
             source_rows,
-            last_prices: None,
+            last_levels: None,
             holes: Arc::default(),
             labels: self.labels.clone(),
             ..*self
         }
+    }
+
+    /// The series at these positions, in this order, and the regressors.
+    pub(crate) fn arranged(&self, positions: &[usize]) -> Self {
+        let count = self.names.series.len();
+        let series = positions.iter().map(|&at| self.names.series[at].clone()).collect();
+        let columns = positions.iter().copied().chain(count..self.columns.len());
+        let levels = |levels: &Vec<f64>| positions.iter().map(|&at| levels[at]).collect();
+        Self {
+            names: Names { series, ..self.names.clone() },
+            columns: columns.map(|at| self.columns[at].clone()).collect(),
+            last_levels: self.last_levels.as_ref().map(levels),
+            holes: holes::arranged(&self.holes, positions).into(),
+            ..self.clone()
+        }
+    }
+
+    /// The data with each series that a fit knows by name in the place that it has there. The others
+    /// fill the remaining places in their own order.
+    pub(crate) fn matched_to(&self, fitted: &[String]) -> Self {
+        let own = self.series();
+        if own == fitted || own.len() != fitted.len() {
+            return self.clone();
+        }
+        let mut others = (0..own.len()).filter(|&at| !fitted.contains(&own[at]));
+        let position = |name| own.iter().position(|own| own == name).or_else(|| others.next());
+        self.arranged(&fitted.iter().filter_map(position).collect::<Vec<_>>())
     }
 
     #[inline]
@@ -394,28 +356,4 @@ pub(crate) fn fold(
         (0..8).for_each(|i| partials[i] = join(partials[i], term(chunk[i])));
     }
     rest.iter().map(|&x| term(x)).chain(partials).fold(neutral, join)
-}
-
-pub(crate) fn percent_log_return(from: f64, to: f64) -> f64 {
-    100.0 * (to.ln() - from.ln())
-}
-
-/// The rows that every series has, and how many rows between them were left out.
-fn common_rows(series: &[Series]) -> Result<(Vec<usize>, usize)> {
-    let length = series.first().ok_or(Error::Data("there is no series".into()))?.values.len();
-    for (i, one) in series.iter().enumerate() {
-        one.check(length)?;
-        if series[..i].iter().any(|other| other.name == one.name) {
-            return Err(Error::Usage(format!("the series \"{}\" is given twice", one.name)));
-        }
-    }
-    let count = |row: usize| series.iter().filter(|one| !one.values[row].is_nan()).count();
-    let rows: Vec<usize> = (0..length).filter(|&row| count(row) == series.len()).collect();
-    let dropped = match (&rows[..], series) {
-        ([], [one]) => return Err(Error::Data(format!("\"{}\" has no observations", one.name))),
-        ([], _) => return Err(Error::Data("the series have no row in common".into())),
-        (_, [_]) => rows[rows.len() - 1] + 1 - rows[0] - rows.len(),
-        _ => (0..length).filter(|&row| count(row) > 0).count() - rows.len(),
-    };
-    Ok((rows, dropped))
 }

@@ -5,9 +5,7 @@ use filters::one::Span;
 use smallvec::SmallVec;
 
 use super::Fit;
-use super::position::Position;
-use crate::data::percent_log_return;
-use crate::{Error, Gaps, Matrix, Result, limits};
+use crate::{Error, Gaps, Matrix, Result, Treatment, limits};
 
 /// A filter that takes new observations as they arrive, and gives the numbers of the batch filter.
 ///
@@ -24,7 +22,7 @@ use crate::{Error, Gaps, Matrix, Result, limits};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Live {
-    fit: Fit,
+    pub(super) fit: Fit,
 }
 
 impl Fit {
@@ -40,25 +38,37 @@ impl Live {
     /// Takes the next price of each series, followed by the value of each regressor. `None` stands
     /// for a date on which a price is missing, and the next return then spans the gap.
     pub fn update_prices(&mut self, values: Option<&[f64]>) -> Result<()> {
-        let Position { prices: Some(last), missing, .. } = &mut self.fit.position else {
+        self.update_levels(Treatment::Prices, values)
+    }
+
+    /// The same for prices or for levels that are differenced.
+    pub(super) fn update_levels(
+        &mut self,
+        treatment: Treatment,
+        values: Option<&[f64]>,
+    ) -> Result<()> {
+        let periods = self.fit.position.missing.saturating_add(1);
+        let Some(last) = self.fit.position.last(treatment) else {
             return Err(Error::Usage("this fit has no last price to go on from".into()));
         };
         let Some(values) = values else {
-            *missing = missing.saturating_add(1);
+            self.fit.position.missing = periods;
             return Ok(());
         };
-        if let Some(price) = values.iter().take(last.len()).find(|&&price| price <= 0.0) {
-            return Err(Error::Data(format!("a price of {price} has no logarithm")));
+        let is_impossible = |&&price: &&f64| price <= 0.0 && treatment == Treatment::Prices;
+        if let Some(price) = values.iter().take(last.len()).find(is_impossible) {
+            return Err(Error::Data(format!(
+                "a price of {price} has no logarithm. If it stands for a missing value, pass `missing={price}`"
+            )));
         }
-        let (mut row, periods) =
-            (SmallVec::<[f64; 8]>::from_slice(values), missing.saturating_add(1));
-        row.iter_mut()
-            .zip(last.iter())
-            .for_each(|(value, &last)| *value = percent_log_return(last, *value));
+        let mut row = SmallVec::<[f64; 8]>::from_slice(values);
+        for (value, &last) in row.iter_mut().zip(last.iter()) {
+            *value = treatment.step(last, *value);
+        }
         self.advance(&row, if self.fit.core.model.description.is_joint { 1 } else { periods })?;
-        let Position { prices, missing, origin } = &mut self.fit.position;
-        prices.iter_mut().flatten().zip(values).for_each(|(last, &price)| *last = price);
-        (*missing, *origin) = (0, None);
+        let position = &mut self.fit.position;
+        position.last(treatment).into_iter().flatten().zip(values).for_each(|(last, &x)| *last = x);
+        (position.missing, position.origin, position.last_row) = (0, None, None);
         Ok(())
     }
 
@@ -72,7 +82,8 @@ impl Live {
     pub fn update_row(&mut self, values: &[f64], periods: usize) -> Result<()> {
         self.advance(values, periods)?;
         // A return alone does not tell the new price.
-        self.fit.position.prices = None;
+        let position = &mut self.fit.position;
+        (position.prices, position.levels, position.missing) = (None, None, 0);
         Ok(())
     }
 

@@ -4,8 +4,11 @@ mod analyses;
 mod compare;
 mod display;
 mod entry;
+mod feed;
 mod live;
 mod position;
+mod precheck;
+mod renaming;
 mod saved;
 mod summary;
 
@@ -14,6 +17,7 @@ use estimation::{Covariance, Estimates};
 use crate::analysis::Fitted;
 use crate::{Cancel, Data, Input, Model, Result, WarningCode};
 pub use compare::{Ranking, compare};
+pub use feed::{Feed, Taken};
 pub use live::Live;
 use position::Position;
 
@@ -30,7 +34,7 @@ impl Fit {
     }
 
     /// The same parameters and start-up values, run over other data without refitting. If the data
-    /// extend the sample, earlier output is unchanged.
+    /// extend the sample, earlier output is unchanged. Series are matched by name, and otherwise in order.
     ///
     /// ```
     /// use models::{Garch, samples};
@@ -40,7 +44,7 @@ impl Fit {
     /// # Ok::<(), models::Error>(())
     /// ```
     pub fn apply(&self, data: impl Input) -> Result<Self> {
-        Ok(Self::new(self.core.apply(&data.to_data()?)?))
+        Ok(Self::new(self.core.apply(&data.to_data()?.matched_to(self.series()))?))
     }
 
     /// The same fit, with standard errors from another estimator. It needs the data that it was fitted to.

@@ -10,10 +10,10 @@ use super::position::Position;
 use crate::analysis::Fitted;
 use crate::data::{Names, Support};
 use crate::files::write_whole;
-use crate::fitting::Estimated;
+use crate::fitting::{Estimated, Estimator};
 use crate::process::Stepper;
 use crate::warning::{WarningCode, Warnings};
-use crate::{Error, Model, Result, catalogue};
+use crate::{Error, Model, Result, Role, catalogue};
 
 const FORMAT: &str = "scorevol-fit";
 const VERSION: u64 = 2;
@@ -60,7 +60,61 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::Data(format!("the saved fit is damaged: {cause}"))
 }
 
-fn restore(document: serde_json::Value) -> Result<Fit> {
+/// Estimates may lie on a constraint, and by rounding just beyond it. They are tested this share of
+/// the way towards the usual starting values.
+const ROUNDING: f64 = 1e-7;
+
+/// Refuses parameters that are not the model's, in its order, at values that it could be set to.
+fn check_parameters(
+    model: &Model,
+    names: &Names,
+    estimator: &dyn Estimator,
+    estimates: &Estimates,
+) -> Result<()> {
+    let (saved, declared) = (estimates.parameters(), estimator.parameters(None)?);
+    let expected: Vec<String> = match saved.len() == declared.len() {
+        true => declared.iter().map(|parameter| parameter.name.clone()).collect(),
+        // A model that was specified without data has its sample statistics among its parameters.
+        false => {
+            let wrong = |_| {
+                Error::Data(format!("it has {} parameters, not {}", saved.len(), declared.len()))
+            };
+            let given = estimator.specify().map_err(wrong)?.estimates;
+            given.parameters().iter().map(|parameter| parameter.name().to_owned()).collect()
+        }
+    };
+    if let Some((found, name)) =
+        saved.iter().zip(&expected).find(|(found, name)| found.name() != *name)
+    {
+        return Err(Error::Data(format!(
+            "it has the parameter {} where {name} belongs",
+            found.name()
+        )));
+    }
+
+    let mut trial = model.clone();
+    for parameter in declared {
+        let (name, value) = (&parameter.name, estimates.get(&parameter.name)?.value());
+        let is_set_otherwise = model
+            .fixed
+            .iter()
+            .rfind(|set| set.0 == *name)
+            .is_some_and(|set| (set.1 - value).abs() > ROUNDING * set.1.abs());
+        // The bounds of an intercept follow the unit of the data, which is not known here. Its sign does not.
+        let has_unit = matches!(parameter.role, Role::Intercept | Role::Location | Role::Regressor);
+        let has_wrong_sign = (parameter.lower > 0.0 && value <= 0.0)
+            || (parameter.lower == 0.0 && value < -ROUNDING);
+        if is_set_otherwise || (has_unit && has_wrong_sign) {
+            return Err(Error::Data(format!("{name} = {value} is not possible in this model")));
+        }
+        if !has_unit && !parameter.is_fixed {
+            trial = trial.set(name, value + ROUNDING * (parameter.start - value));
+        }
+    }
+    catalogue::estimator(&trial, names)?.parameters(None).map(drop)
+}
+
+pub(super) fn restore(document: serde_json::Value) -> Result<Fit> {
     match (document["format"].as_str(), document["version"].as_u64()) {
         (Some(FORMAT), Some(1..=VERSION)) => {}
         (Some(FORMAT), Some(newer)) if newer > VERSION => {
@@ -78,6 +132,7 @@ fn restore(document: serde_json::Value) -> Result<Fit> {
     }
     let Saved { model, names, estimates, start_up, state, position, support, .. } = saved;
     let estimator = catalogue::estimator(&model, &names).map_err(damaged)?;
+    check_parameters(&model, &names, estimator.as_ref(), &estimates).map_err(damaged)?;
     let estimated = Estimated { estimates, constants: start_up, warnings: Warnings::default() };
     let mut core = Fitted::assemble(&model, &names, estimator, estimated).map_err(damaged)?;
     let are_prices =
@@ -85,6 +140,7 @@ fn restore(document: serde_json::Value) -> Result<Fit> {
     if state.len() != core.state().len()
         || !core.process.is_valid(&state)
         || !position.prices.iter().all(are_prices)
+        || position.levels.as_ref().is_some_and(|levels| levels.len() != names.series.len())
     {
         return Err(damaged("its last state does not suit the model"));
     }

@@ -99,13 +99,22 @@ impl Panel {
             self.size >= fewest,
             &format!("needs at least {fewest} series, and has {}", self.size),
         )?;
+        let remedy =
+            if instead.is_empty() { String::new() } else { format!(". For more, use {instead}") };
+        let size = self.size;
         self.require(
-            self.size <= most,
-            &format!(
-                "in this form takes at most {most} series, not {}. For more, use {instead}",
-                self.size
-            ),
+            size <= most,
+            &format!("in this form takes at most {most} series, not {size}{remedy}"),
         )
+    }
+
+    /// Those of some choices, each with its most series, that take this many. The refused one never does.
+    pub(crate) fn roomier(&self, choices: &[(&str, usize)]) -> String {
+        let fitting = choices.iter().filter(|choice| choice.1 >= self.size);
+        fitting
+            .map(|(choice, most)| format!("{choice} ({most} series)"))
+            .collect::<Vec<_>>()
+            .join(", or ")
     }
 
     /// Data with mean zero and the identity as covariance, for a model that has none.

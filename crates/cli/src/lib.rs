@@ -1,0 +1,83 @@
+#![doc = include_str!("../README.md")]
+
+mod args;
+mod commands;
+mod failure;
+mod fitting;
+mod input;
+mod json;
+mod output;
+
+use std::ffi::OsString;
+use std::io::Write;
+
+use clap::Parser;
+
+use failure::{Failure, Result};
+
+const EXAMPLES: &str = "\
+Examples:
+  scorevol fit
+  scorevol fit --model gjr --dist t --column JPY
+  scorevol fit --model dcc --column USD --column GBP
+  scorevol compare --column GBP
+  scorevol forecast --horizon 10
+  scorevol backtest --window 5000 --refit-every 50
+  scorevol simulate --model garch --set omega=0.05 --set alpha1=0.1 --set beta1=0.85 --length 5
+
+Without a file, the commands use the built-in euro exchange rates.";
+
+/// Score-driven and GARCH-type models of volatility, correlation and level
+#[derive(Parser)]
+#[command(name = "scorevol", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+    /// Threads to use. Results are the same for any number [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+/// The stack of a main thread, which the work is given whichever thread does it.
+const STACK_BYTES: usize = 8 << 20;
+
+fn execute(cli: Cli) -> Result {
+    let Some(threads) = cli.threads else { return cli.command.run() };
+    // A pool of its own leaves the caller's alone, and lets each call have another size.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).stack_size(STACK_BYTES);
+    let pool = pool
+        .build()
+        .map_err(|error| Failure::Usage(format!("cannot start {threads} threads: {error}")))?;
+    pool.install(|| cli.command.run())
+}
+
+/// Runs the command line, and returns its exit status: 0, 1 for unusable data or 2 for wrong usage.
+///
+/// The first argument is the program's name. Output goes to the standard streams of the process.
+///
+/// ```
+/// assert_eq!(scorevol::run(["scorevol", "fit", "--model", "garch", "--threads", "1"]), 0);
+/// assert_eq!(scorevol::run(["scorevol", "fit", "--model", "nonesuch"]), 2);
+/// ```
+pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
+    let status = match Cli::try_parse_from(arguments.into_iter().map(Into::into)).map(execute) {
+        Ok(Ok(()) | Err(Failure::ClosedPipe)) => 0,
+        Ok(Err(Failure::Reported)) => 1,
+        Ok(Err(Failure::Data(text))) => {
+            output::tell("error", text);
+            1
+        }
+        Ok(Err(Failure::Usage(text))) => {
+            output::tell("error", text);
+            2
+        }
+        // The help and the version come this way too.
+        Err(message) => {
+            _ = message.print();
+            if message.use_stderr() { 2 } else { 0 }
+        }
+    };
+    // A host program may never flush what Rust has buffered.
+    _ = std::io::stdout().flush();
+    status
+}

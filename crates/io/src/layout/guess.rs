@@ -1,0 +1,236 @@
+//! The steps from a grid to its layout.
+
+use super::body::Rows;
+use super::dates::{self, Dates, Notation};
+use super::roles::Roles;
+use super::table::{Content, Table};
+use super::timeline::{self, Run, Timeline};
+use super::{Column, Layout, Role, header, identifier, names, tables};
+use crate::cell::label;
+use crate::cell::written::Order;
+use crate::error::{at_cell, listed};
+use crate::load::Sheet;
+use crate::{Error, Note, Options, Result, Topic};
+
+pub(crate) fn guess(
+    sheet: &Sheet,
+    options: &Options,
+    notes: &mut Vec<Note>,
+) -> Result<(Layout, Vec<Timeline>)> {
+    let grid = &sheet.grid;
+    let table = Table::new(grid, tables::choose(grid, options.skip.is_some(), notes), options)?;
+    let dates::Found { used: mut dates, columns: date_columns } = dates::find(&table)?;
+    let numbers: Vec<usize> =
+        table.columns_of(Content::Number).filter(|c| !date_columns.contains(c)).collect();
+    if numbers.is_empty() {
+        return Err(Error::Empty("no column holds numbers".into()));
+    }
+    let rows = Rows { table: &table, dates: &dates, numbers: &numbers };
+    let body = rows.body(notes)?;
+    let labels = header::labels(&rows, &body);
+    rows.check_widths(&body.rows, &labels)?;
+    let (Some(&first), Some(&last)) = (body.rows.first(), body.rows.last()) else {
+        return Err(Error::Empty("there are no rows of data".into()));
+    };
+    let plain_names = names::plain(&labels, |column| table.contents[column] == Content::Number);
+
+    let (mut runs, order) = read_dates(&table, &dates, &numbers, &body.rows, &plain_names)?;
+    let identifier =
+        identifier::find(&table, &runs[0].rows, &runs[0].stamps, &date_columns, &plain_names)?;
+    if let Some((_, groups)) = &identifier {
+        dates.truncate(1);
+        runs = groups.iter().map(|group| part(&runs[0], group)).collect();
+    }
+    if options.weekdays && dates.is_empty() {
+        return Err(Error::Usage(
+            "`weekdays` needs dates, and none were found. `date-column=` names them".into(),
+        ));
+    }
+    let (timelines, direction) = timeline::arrange(grid, runs, options.drops_weekends(), notes);
+
+    let identifier = identifier.map(|found| found.0);
+    let mut columns = Vec::new();
+    for (column, (labels, name)) in labels.into_iter().zip(plain_names).enumerate() {
+        let (role, left_out) = first_role(&table, &dates, &date_columns, identifier, column);
+        columns.push(Column {
+            plain_name: name.clone(),
+            name,
+            labels,
+            role,
+            left_out,
+            has_numbers: table.contents[column] == Content::Number && identifier != Some(column),
+            timeline: dates::owner(&dates, numbers[0], column),
+        });
+    }
+    let field =
+        Roles::new(&table, &mut columns, &timelines).assign(&body.rows, !dates.is_empty())?;
+    if !columns.iter().any(Column::is_used) {
+        return Err(Error::Empty(
+            "no column of numbers is left beside the dates and the identifier".into(),
+        ));
+    }
+    let date_labels: Vec<_> =
+        dates.iter().map(|dates| columns[dates.column].labels.first().cloned()).collect();
+    names::after_tickers(&mut columns, &date_labels);
+    if dates.is_empty() {
+        notes.extend(without_dates(&table, &columns, &body.rows));
+    }
+    notes.extend(left_out(&columns, identifier.is_some()));
+
+    let layout = Layout {
+        format: sheet.format.clone(),
+        encoding: sheet.encoding,
+        sheet: sheet.name.clone(),
+        lines: grid.line(first)..=grid.line(last),
+        rows: body.rows.len(),
+        notation: dates.first().map(|dates| dates.notation.clone()),
+        order,
+        direction,
+        first: timelines.iter().filter_map(|timeline| timeline.stamps.first()).min().copied(),
+        last: timelines.iter().filter_map(|timeline| timeline.stamps.last()).max().copied(),
+        identifiers: identifier.map(|_| timelines.len()),
+        date_columns: dates.len(),
+        field,
+        columns,
+    };
+    Ok((layout, timelines))
+}
+
+/// The rows that each date column dates. Where there are several, a shorter series ends in blanks.
+fn read_dates(
+    table: &Table,
+    all: &[Dates],
+    numbers: &[usize],
+    body: &[usize],
+    names: &[String],
+) -> Result<(Vec<Run>, Option<Order>)> {
+    let (mut runs, mut first_order) = (Vec::new(), None);
+    for (index, dates) in all.iter().enumerate() {
+        let mut rows = body.to_vec();
+        if all.len() > 1 {
+            let own: Vec<usize> = numbers
+                .iter()
+                .copied()
+                .filter(|&c| dates::owner(all, numbers[0], c) == index)
+                .collect();
+            let is_missing = |row, column| table.options.is_missing(table.grid.cell(row, column));
+            rows.retain(|&row| {
+                !is_missing(row, dates.column) || !own.iter().all(|&c| is_missing(row, c))
+            });
+        }
+        let (stamps, order) = dates.read(table, &rows, names)?;
+        first_order = first_order.or(order);
+        runs.push(Run { name: None, rows, stamps });
+    }
+    if all.is_empty() {
+        runs.push(Run { name: None, rows: body.to_vec(), stamps: Vec::new() });
+    }
+    Ok((runs, first_order))
+}
+
+fn part(whole: &Run, group: &identifier::Group) -> Run {
+    Run {
+        name: Some(group.name.to_owned()),
+        rows: group.members.iter().map(|&at| whole.rows[at]).collect(),
+        stamps: group.members.iter().filter_map(|&at| whole.stamps.get(at).copied()).collect(),
+    }
+}
+
+/// A column's role before its numbers are looked at, and why it is left out if it is.
+fn first_role(
+    table: &Table,
+    dates: &[Dates],
+    date_columns: &[usize],
+    identifier: Option<usize>,
+    column: usize,
+) -> (Role, Option<&'static str>) {
+    let is_clock =
+        |dates: &Dates| dates.clock.is_some_and(|clock| clock.columns().contains(&column));
+    match table.contents[column] {
+        _ if identifier == Some(column) => (Role::Identifier, None),
+        Content::Number if !date_columns.contains(&column) => (Role::Value, None),
+        _ if dates.iter().any(is_clock) => (Role::Time, None),
+        _ if dates.iter().any(|dates| dates.columns().contains(&column)) => (Role::Date, None),
+        Content::Date | Content::Number => (Role::Date, Some("other dates")),
+        Content::Time => (Role::Time, Some("other times")),
+        Content::Text => (Role::Text, Some("text")),
+        Content::Empty => (Role::Empty, Some("no values")),
+    }
+}
+
+fn without_dates(table: &Table, columns: &[Column], body: &[usize]) -> Vec<Note> {
+    let (grid, first, last) = (table.grid, body[0], body[body.len() - 1]);
+    let is_named_date = |column: &Column| match column.role {
+        Role::Date => label::is_date(&column.name),
+        Role::Text => label::mentions_date(&column.name),
+        _ => false,
+    };
+    let mut notes = vec![match columns.iter().position(is_named_date) {
+        Some(column) => Note::new(
+            Topic::UnreadDates,
+            format!(
+                "{} is not a date in a known form, so the rows are taken to be oldest first. \
+                 Say how dates are written with `date-format=`",
+                at_cell(grid.line(first), &columns[column].name, grid.cell(first, column))
+            ),
+        ),
+        None => Note::new(
+            Topic::NoDates,
+            format!(
+                "no dates were found, so line {} is taken to be the oldest row. \
+                 If there are dates, `date-column=` and `date-format=` say where and how",
+                grid.line(first)
+            ),
+        ),
+    }];
+    if let Some(row) = (first + 1..=last).find(|&row| grid.follows_empty_line(row)) {
+        let text = format!(
+            "line {} is empty, and is skipped like any other such. Write NA for a missing value",
+            grid.line(row) - 1
+        );
+        notes.push(Note::new(Topic::Reading, text));
+    }
+    notes
+}
+
+/// Row numbers, and nameless columns without numbers, are not worth a remark.
+fn left_out(columns: &[Column], is_long: bool) -> Option<Note> {
+    let is_remarkable = |column: &&Column| {
+        column.left_out.is_some()
+            && column.role != Role::RowNumber
+            && (column.has_numbers || !column.labels.is_empty())
+    };
+    let columns: Vec<&Column> = columns.iter().filter(is_remarkable).collect();
+    let mut reasons: Vec<&str> = Vec::new();
+    for reason in columns.iter().filter_map(|column| column.left_out) {
+        if !reasons.contains(&reason) {
+            reasons.push(reason);
+        }
+    }
+    let with_names = |reason: &&str| {
+        let names = columns
+            .iter()
+            .filter(|column| column.left_out == Some(reason))
+            .map(|column| &column.name);
+        format!("{} ({reason})", listed(names, 6))
+    };
+    let list: Vec<String> = reasons.iter().map(with_names).collect();
+    let remedy = match (columns.iter().any(|column| column.has_numbers), is_long) {
+        (false, _) => "",
+        (true, false) => ". `column=` chooses any column of numbers",
+        (true, true) => ". `value-column=` chooses another",
+    };
+    let text = format!("columns left out: {}{remedy}", list.join("; "));
+    (!list.is_empty()).then(|| Note::new(Topic::ColumnsLeftOut, text))
+}
+
+impl Notation {
+    pub(super) fn describe(&self, order: Option<Order>) -> String {
+        match self {
+            Self::Written => order.map_or("written out", Order::name).to_owned(),
+            Self::Format(format) => format!("in the format {format}"),
+            Self::Count(count) => format!("as {}", count.name()),
+            Self::Parts { .. } => "in parts".to_owned(),
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! Which rows are the table, if a file has more than one.
+
+use std::ops::Range;
+
+use crate::cell::number;
+use crate::cell::written::is_date;
+use crate::grid::Grid;
+use crate::{Note, Topic};
+
+/// Fewer rows of figures than this are details of an export or a summary, and not a table.
+const FEWEST_ROWS: usize = 5;
+
+/// The first table is the one to read, unless another is this many times as long.
+const FAR_LONGER: usize = 5;
+
+/// Figures, and the rows of words above them.
+struct Block {
+    rows: Range<usize>,
+    figures: Range<usize>,
+}
+
+fn is_wordy(grid: &Grid, row: usize) -> bool {
+    !grid.cells(row).any(|cell| number::resembles(cell) || is_date(cell))
+        && !grid.cells(row).all(number::is_missing)
+}
+
+/// Whether the second run of figures starts the first one's dates again, or counts in another unit.
+fn restarts(grid: &Grid, first: usize, second: usize) -> bool {
+    let key = |row| grid.cells(row).find(|cell| cell.contains(|c: char| c.is_ascii_digit()));
+    let (Some(one), Some(other)) = (key(first), key(second)) else { return false };
+    let is_count = |cell: &str| cell.len() >= 4 && cell.bytes().all(|b| b.is_ascii_digit());
+    let are_counts = is_count(one) && is_count(other);
+    (one == other && (are_counts || is_date(one))) || (are_counts && one.len() != other.len())
+}
+
+/// Whether the rows of words in `between` begin another table. A header that is repeated on each page
+/// does not, and nor does a stray remark, which must be an error and not cut the table short.
+fn starts_table(grid: &Grid, before: &Block, between: Range<usize>) -> bool {
+    let titles = before.rows.start..before.figures.start;
+    let is_new =
+        |row| !titles.clone().rev().take(30).any(|top| grid.cells(top).eq(grid.cells(row)));
+    let has_gap = (between.start..=between.end).any(|row| grid.follows_empty_line(row));
+    let restarts = restarts(grid, before.figures.start, between.end);
+    if !between.clone().any(is_new) {
+        return has_gap && restarts;
+    }
+    let needed = grid.width(between.end).min(2);
+    let is_header = |row| grid.cells(row).filter(|cell| !cell.is_empty()).count() >= needed;
+    restarts || ((has_gap || between.len() > 1) && between.clone().any(is_header))
+}
+
+fn blocks(grid: &Grid) -> Vec<Block> {
+    let mut blocks: Vec<Block> = Vec::new();
+    let mut start = 0;
+    while let Some(first) = (start..grid.len()).find(|&row| !is_wordy(grid, row)) {
+        let end = (first + 1..grid.len()).find(|&row| is_wordy(grid, row)).unwrap_or(grid.len());
+        match blocks.last_mut() {
+            Some(last) if !starts_table(grid, last, start..first) => {
+                last.rows.end = end;
+                last.figures.end = end;
+            }
+            _ => blocks.push(Block { rows: start..end, figures: first..end }),
+        }
+        start = end;
+    }
+    blocks
+}
+
+/// The rows of the table to read, with its titles. `takes_first` is for a user who has said where it starts.
+pub(super) fn choose(grid: &Grid, takes_first: bool, notes: &mut Vec<Note>) -> Range<usize> {
+    let blocks = blocks(grid);
+    let longest = blocks.iter().map(|block| block.figures.len()).max().unwrap_or(0);
+    let is_table = |block: &Block| block.figures.len() >= FEWEST_ROWS;
+    let is_main = |block: &Block| takes_first || FAR_LONGER * block.figures.len() >= longest;
+    let Some(chosen) = blocks.iter().position(|block| is_table(block) && is_main(block)) else {
+        return 0..grid.len();
+    };
+
+    let is_other = |&index: &usize| index != chosen && is_table(&blocks[index]);
+    let others: Vec<&Block> = (0..blocks.len()).filter(is_other).map(|i| &blocks[i]).collect();
+    if let Some(other) = others.first() {
+        let (first, last) = (grid.line(other.rows.start), grid.line(other.rows.end - 1));
+        let more = match others.len() - 1 {
+            0 => String::new(),
+            more => format!(", as are {more} more"),
+        };
+        let text = format!(
+            "line {first} starts another table, to line {last}, which is left out{more}. `skip={}` reads it",
+            first - 1
+        );
+        notes.push(Note::new(Topic::RowsLeftOut, text));
+    }
+    let start = blocks[..chosen].iter().rfind(|block| is_table(block)).map_or(0, |b| b.rows.end);
+    let end = blocks[chosen].rows.end;
+    if end < grid.len() && !blocks.get(chosen + 1).is_some_and(is_table) {
+        notes.push(footnotes(grid, end));
+    }
+    start..end
+}
+
+pub(super) fn footnotes(grid: &Grid, row: usize) -> Note {
+    Note::new(Topic::Reading, format!("the lines from {} on are notes, not data", grid.line(row)))
+}

@@ -1,0 +1,119 @@
+//! Text with any common separator, as rows of cells.
+
+use super::{Sheet, encoding};
+use crate::cell::number;
+use crate::grid::Grid;
+use crate::{Error, Options, Result};
+
+/// Stands for the separator of a file of one column.
+const NONE: u8 = b'\n';
+
+/// A quoted cell may go on for this many lines. Beyond that, its closing mark was forgotten.
+const MOST_QUOTED_LINES: usize = 20;
+
+pub(super) fn load(bytes: Vec<u8>, options: &Options) -> Result<Sheet> {
+    let (mut text, encoding) = encoding::decode(bytes, options.encoding.as_deref())?;
+    // A carriage return before a newline is trimmed with the last cell. One alone ends a line.
+    let is_alone = |at: usize| text.as_bytes().get(at + 1) != Some(&b'\n');
+    if memchr::memchr_iter(b'\r', text.as_bytes()).any(is_alone) {
+        text = text.replace("\r\n", "\n").replace('\r', "\n");
+    }
+    let skipped = options.skip.unwrap_or(0);
+    let start: usize = text.split_inclusive('\n').take(skipped).map(str::len).sum();
+    let separator = separator(&text[start..]);
+    let format = match separator {
+        NONE => "text of one column".to_owned(),
+        b'\t' => "text with tabs between cells".to_owned(),
+        b' ' => "text with spaces between cells".to_owned(),
+        other => format!("text with \"{}\" between cells", char::from(other)),
+    };
+    let grid = index(Grid::over(text, separator), separator, start, skipped)?;
+    Ok(Sheet { grid, name: None, format, encoding: Some(encoding) })
+}
+
+/// Finds the rows and their cells, from byte `start`, which is after `line` lines.
+fn index(mut grid: Grid, separator: u8, mut start: usize, mut line: usize) -> Result<Grid> {
+    while start < grid.text().len() {
+        let (length, lines) = record(&grid.text()[start..], separator).ok_or_else(|| {
+            Error::Data(format!("line {} opens a quotation mark that is not closed", line + 1))
+        })?;
+        grid.mark_row(line + 1, start..start + length, |row, mark| {
+            cell_ends(row, separator, mark)
+        })?;
+        start += length + 1;
+        line += lines;
+    }
+    Ok(grid)
+}
+
+/// The bytes and the lines of the first row, unless a quotation mark stays open.
+fn record(text: &str, separator: u8) -> Option<(usize, usize)> {
+    let mut ends = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]);
+    let is_open = |end: usize| memchr::memchr_iter(b'"', &text.as_bytes()[..end]).count() % 2 == 1;
+    let end = ends.next()?;
+    let starts_a_cell =
+        || text[..end].split(char::from(separator)).any(|cell| cell.trim_start().starts_with('"'));
+    if separator == b' ' || !is_open(end) || !starts_a_cell() {
+        return Some((end, 1));
+    }
+    ends.zip(2..).take(MOST_QUOTED_LINES).find(|&(end, _)| !is_open(end))
+}
+
+/// Calls `mark` with the end of each cell. Unlike in RFC 4180, a space may precede a quotation mark.
+fn cell_ends(row: &str, separator: u8, mark: &mut dyn FnMut(usize)) {
+    let bytes = row.as_bytes();
+    if separator == b' ' {
+        for at in 1..=bytes.len() {
+            if !bytes[at - 1].is_ascii_whitespace()
+                && bytes.get(at).is_none_or(u8::is_ascii_whitespace)
+            {
+                mark(at);
+            }
+        }
+        return;
+    }
+    let mut is_quoted = false;
+    for at in memchr::memchr2_iter(separator, b'"', bytes) {
+        if bytes[at] == b'"' {
+            is_quoted = !is_quoted;
+        } else if !is_quoted {
+            mark(at);
+        }
+    }
+    mark(bytes.len());
+}
+
+/// The cells of one line, untrimmed.
+pub(crate) fn split(line: &str, separator: u8) -> Vec<&str> {
+    let (mut cells, mut start) = (Vec::new(), 0);
+    cell_ends(line, separator, &mut |end| {
+        cells.push(&line[start..end]);
+        start = end + 1;
+    });
+    cells
+}
+
+/// The separator that most lines have near their start.
+fn separator(text: &str) -> u8 {
+    let lines = text.split('\n').map(str::trim).filter(|line| !line.is_empty()).take(400);
+    let lines: Vec<&str> = lines.map(|line| line.get(..1000).unwrap_or(line)).collect();
+    let mostly = |holds: &dyn Fn(&str) -> bool| {
+        2 * lines.iter().filter(|line| holds(line)).count() > lines.len()
+    };
+    let has = |separator: u8| mostly(&|line| split(line, separator).len() > 1);
+    if let Some(separator) = [b'\t', b';', b'|'].into_iter().find(|&separator| has(separator)) {
+        return separator;
+    }
+    // "1651,8" is one number, unless a header names two columns or the first counts the rows.
+    let is_number = |line: &str| line.len() < 40 && number::parse_either(line).is_some();
+    let header = lines.iter().take_while(|line| !is_number(line)).last();
+    let names_two = header.is_some_and(|header| split(header, b',').len() > 1);
+    let leading: Vec<Option<i64>> =
+        lines.iter().rev().take(10).map(|line| line.split(',').next()?.parse().ok()).collect();
+    let is_counted =
+        leading.windows(2).all(|pair| pair[0].zip(pair[1]).is_some_and(|(a, b)| a > b));
+    if mostly(&is_number) && !(has(b',') && (is_counted || names_two)) {
+        return NONE;
+    }
+    [b',', b' '].into_iter().find(|&separator| has(separator)).unwrap_or(b',')
+}

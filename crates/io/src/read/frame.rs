@@ -1,0 +1,108 @@
+//! Dated columns of numbers.
+
+use std::sync::Arc;
+
+use crate::{Error, Note, Result, Stamp};
+
+/// The most values that series with different dates may spread into.
+const MOST_VALUES: usize = 100_000_000;
+
+/// One series of a [`Frame`].
+#[derive(Clone, Debug)]
+pub struct Series {
+    pub(super) name: String,
+    pub(super) values: Vec<f64>,
+    pub(super) lines: Arc<[u32]>,
+}
+
+impl Series {
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// A value for each row of the frame. NaN is a missing one, and the others are finite.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// Each value's line in the file, or 0 if the file has no row for this series on that date.
+    pub fn lines(&self) -> &Arc<[u32]> {
+        &self.lines
+    }
+}
+
+/// Series on common dates, oldest first.
+#[derive(Clone, Debug)]
+pub struct Frame {
+    pub(super) dates: Arc<[Stamp]>,
+    pub(super) columns: Vec<Series>,
+    pub(super) notes: Vec<Note>,
+}
+
+impl Frame {
+    /// The date of each row. It is empty if the file has no dates.
+    pub fn dates(&self) -> &Arc<[Stamp]> {
+        &self.dates
+    }
+
+    /// The series, in the order in which they were asked for.
+    pub fn columns(&self) -> &[Series] {
+        &self.columns
+    }
+
+    /// What a user should know about these series.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+}
+
+/// The dates that any of the series has. Series without dates line up from their first rows.
+pub(super) struct Union {
+    pub(super) dates: Arc<[Stamp]>,
+    rows: usize,
+}
+
+impl Union {
+    /// `own` has the dates and the number of rows of each series.
+    pub(super) fn new(own: &[(&Arc<[Stamp]>, usize)]) -> Result<Self> {
+        let Some(&(first, _)) = own.first() else {
+            return Ok(Self { dates: Arc::default(), rows: 0 });
+        };
+        let mut others: Vec<&Arc<[Stamp]>> = own.iter().map(|series| series.0).collect();
+        others.retain(|dates| !Arc::ptr_eq(dates, first) && **dates != *first);
+        others.dedup_by(|a, b| Arc::ptr_eq(a, b));
+        let mut dates = first.clone();
+        if !others.is_empty() {
+            let mut all: Vec<Stamp> =
+                others.into_iter().chain([first]).flat_map(|dates| dates.iter().copied()).collect();
+            all.sort();
+            all.dedup();
+            dates = all.into();
+        }
+        let rows = own.iter().map(|series| series.1).fold(dates.len(), usize::max);
+        let stored: usize = own.iter().map(|series| series.1).sum();
+        if rows.saturating_mul(own.len()) > MOST_VALUES.max(stored) {
+            return Err(Error::Data(format!(
+                "{} series on {rows} dates are over the limit of {MOST_VALUES} values. Choose fewer with `column=`",
+                own.len()
+            )));
+        }
+        Ok(Self { dates, rows })
+    }
+
+    /// Spreads a series over these dates, from its own.
+    pub(super) fn spread(&self, series: Series, own: &[Stamp]) -> Series {
+        if series.values.len() == self.rows {
+            return series;
+        }
+        let (mut values, mut lines) = (vec![f64::NAN; self.rows], vec![0; self.rows]);
+        for row in 0..series.values.len() {
+            let position =
+                own.get(row).map_or(row, |own| self.dates.partition_point(|date| date < own));
+            values[position] = series.values[row];
+            lines[position] = series.lines[row];
+        }
+        Series { name: series.name, values, lines: lines.into() }
+    }
+}

@@ -1,0 +1,267 @@
+//! The cells of one series as numbers.
+
+use super::{Series, SeriesId, Source};
+use crate::cell::label;
+use crate::cell::number::{self, Decimal};
+use crate::error::{at_cell, option};
+use crate::grid::{FORMULA, spread};
+use crate::layout::UNCALCULATED;
+use crate::{Error, Note, Result, Topic};
+
+/// A word is how a file writes a missing value if it fills a tenth of a series, and at least this
+/// many cells. A rarer one may be a slip, and is an error.
+const FEWEST_WORDS: usize = 5;
+
+/// The most cells that are searched for one that shows the decimal mark.
+const MOST_SEARCHED: usize = 100_000;
+
+/// A column's decimal mark.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Mark {
+    decimal: Decimal,
+    /// Whether the column has commas, and nothing shows what they are.
+    is_guessed: bool,
+}
+
+impl Source {
+    fn column_cells(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        let own = self.layout.columns()[column].timeline;
+        let timelines = if self.layout.identifiers().is_some() {
+            &self.timelines[..]
+        } else {
+            &self.timelines[own..=own]
+        };
+        timelines
+            .iter()
+            .flat_map(|timeline| &timeline.rows)
+            .map(move |&row| self.grid.cell(row, column))
+    }
+
+    fn sample(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        let lines = self.layout.lines();
+        let is_data = move |&row: &usize| lines.contains(&self.grid.line(row));
+        spread(0..self.grid.len()).filter(is_data).map(move |row| self.grid.cell(row, column))
+    }
+
+    fn mark(&self, column: usize) -> Mark {
+        *self.marks[column].get_or_init(|| {
+            let cells = || self.column_cells(column).take(MOST_SEARCHED);
+            let common = || {
+                let columns =
+                    (0..self.marks.len()).filter(|&c| self.layout.columns()[c].has_numbers);
+                number::decimal(columns.flat_map(|column| self.sample(column)))
+            };
+            let known = (self.options.decimal)
+                .or_else(|| number::decimal(self.sample(column)))
+                .or_else(|| number::decimal(cells()))
+                .or_else(|| mark_by_continuity(cells()))
+                .or_else(|| *self.common_mark.get_or_init(common));
+            let has_comma = known.is_none() && cells().any(|cell| cell.contains(','));
+            let habit = self.options.habits.decimal;
+            let likely = || number::likely_decimal(has_comma, self.grid.separator, habit);
+            Mark { decimal: known.unwrap_or_else(likely), is_guessed: has_comma && habit.is_none() }
+        })
+    }
+
+    /// The decimal mark, if the column shows what a comma means in it.
+    pub(super) fn shown_mark(&self, column: usize) -> Option<Decimal> {
+        self.marks.get(column)?;
+        let decimal = self.mark(column).decimal;
+        (decimal == Decimal::Comma || self.sample(column).any(|cell| cell.contains(',')))
+            .then_some(decimal)
+    }
+
+    fn complaint(&self, series: SeriesId, row: usize, problem: &str) -> String {
+        let name = self.layout.columns()[series.column].name();
+        format!(
+            "{} {problem}",
+            at_cell(self.grid.line(row), name, self.grid.cell(row, series.column))
+        )
+    }
+
+    /// The values of a series on its own dates.
+    pub(super) fn values(&self, series: SeriesId) -> Result<(Series, Vec<Note>)> {
+        let timeline = &self.timelines[series.timeline];
+        let (mark, mut notes) = (self.mark(series.column), self.remarks(series));
+        let mut reader = Reader {
+            source: self,
+            series,
+            decimal: mark.decimal,
+            words: Vec::new(),
+            notes: &mut notes,
+        };
+        let mut values = Vec::with_capacity(timeline.rows.len());
+        for &row in &timeline.rows {
+            values.push(reader.value(row)?);
+        }
+        reader.check_marks(&values)?;
+
+        // A date may repeat only with the same value.
+        let (name, mut lines) = (self.name_of(series), timeline.lines.clone());
+        for &(position, row) in &timeline.repeats {
+            let (value, line) = (reader.value(row)?, self.grid.line(row));
+            if values[position].is_nan() {
+                values[position] = value;
+                std::sync::Arc::make_mut(&mut lines)[position] = line;
+            } else if values[position] != value && !value.is_nan() {
+                let is_common = 10 * timeline.repeats.len() > timeline.rows.len();
+                let remedy = if is_common {
+                    "If the rows are of several series, `id-column=` says which is which"
+                } else {
+                    "Remove one of them"
+                };
+                return Err(Error::Data(format!(
+                    "line {line}, column \"{name}\": the date {} is also on line {}, with a different value. {remedy}",
+                    timeline.stamps[position], lines[position]
+                )));
+            }
+        }
+        Ok((Series { name, values, lines }, notes))
+    }
+
+    fn remarks(&self, series: SeriesId) -> Vec<Note> {
+        let (name, mark) = (self.layout.columns()[series.column].name(), self.mark(series.column));
+        let mut remarks = Vec::new();
+        if mark.is_guessed {
+            let reading = if mark.decimal == Decimal::Comma {
+                "a decimal comma"
+            } else {
+                "a thousands separator"
+            };
+            let other = mark.decimal.other().name();
+            remarks.push(format!("the comma in column \"{name}\" is read as {reading}. If it is not, pass `decimal={other}`"));
+        }
+        if self.grid.percentages.contains(&series.column) {
+            remarks.push(format!(
+                "column \"{name}\" is shown in percent, and is read as it is stored: 1.5% is 0.015"
+            ));
+        }
+        if self.layout.identifiers().is_none() && series.timeline > 0 {
+            remarks.push("each series is dated by the date column beside it. `date-column=` names one for all".into());
+        }
+        remarks.into_iter().map(|text| Note::new(Topic::Reading, text)).collect()
+    }
+}
+
+/// Whole prices that cross 1.000 could be read either way, but one way has jumps by a thousand.
+fn mark_by_continuity<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Option<Decimal> {
+    let has_mark = |cell: &str| cell.contains(['.', ',']);
+    let figures = cells.filter(|cell| !number::is_missing(cell));
+    let pairs = figures.clone().zip(figures.skip(1)).filter(|(a, b)| has_mark(a) != has_mark(b));
+    let jumps = |decimal| -> f64 {
+        let jump = |(a, b)| {
+            Some((number::parse(a, decimal)? / number::parse(b, decimal)?).abs().ln().abs())
+        };
+        pairs.clone().filter_map(jump).filter(|jump| jump.is_finite()).sum()
+    };
+    match (jumps(Decimal::Point), jumps(Decimal::Comma)) {
+        (point, comma) if 4.0 * point < comma => Some(Decimal::Point),
+        (point, comma) if 4.0 * comma < point => Some(Decimal::Comma),
+        _ => None,
+    }
+}
+
+struct Reader<'a> {
+    source: &'a Source,
+    series: SeriesId,
+    decimal: Decimal,
+    /// The words that have been found to stand for missing values.
+    words: Vec<&'a str>,
+    notes: &'a mut Vec<Note>,
+}
+
+impl<'a> Reader<'a> {
+    #[inline]
+    fn value(&mut self, row: usize) -> Result<f64> {
+        let cell = self.source.grid.cell(row, self.series.column);
+        match self.source.options.value(cell, self.decimal) {
+            Some(value) => Ok(value),
+            None => self.unusual(row, cell),
+        }
+    }
+
+    #[cold]
+    fn unusual(&mut self, row: usize, cell: &'a str) -> Result<f64> {
+        let source = self.source;
+        // A workbook's own numbers have a point, whatever the numbers that it keeps as text have.
+        if source.grid.separator.is_none()
+            && let Some(value) = source.options.value(cell, Decimal::Point)
+        {
+            return Ok(value);
+        }
+        let is_word = !cell.contains(char::is_numeric);
+        let problem = match cell.parse::<f64>() {
+            _ if self.words.contains(&cell) => return Ok(f64::NAN),
+            _ if cell == FORMULA => UNCALCULATED.to_owned(),
+            Ok(value) if !value.is_finite() => "is not a finite number".to_owned(),
+            _ if is_word && self.stands_for_missing(row, cell) => return Ok(f64::NAN),
+            _ if is_word => format!(
+                "is not a number like the others. If it stands for a missing value, pass {}",
+                option("missing", cell)
+            ),
+            _ if source.options.decimal.is_some() => {
+                format!("is not a number with a decimal {}", self.decimal.name())
+            }
+            _ => "is not a number like the others".to_owned(),
+        };
+        Err(Error::Data(source.complaint(self.series, row, &problem)))
+    }
+
+    fn stands_for_missing(&mut self, row: usize, word: &'a str) -> bool {
+        let (source, column) = (self.source, self.series.column);
+        let name = source.layout.columns()[column].name();
+        // CRSP gives a letter for the reason why a return is missing, and SAS and Stata a point and a letter.
+        let has_codes = source.layout.identifiers().is_some()
+            || label::is_one_of(name, &["ret", "retx", "dlret"]);
+        let text = match word.as_bytes() {
+            [b'A'..=b'Z'] if has_codes => {
+                format!("single letters in column \"{name}\" are codes of missing values")
+            }
+            [b'.', letter] if letter.is_ascii_alphabetic() => {
+                format!("cells such as .a in column \"{name}\" are codes of missing values")
+            }
+            _ => {
+                let rows = &source.timelines[self.series.timeline].rows;
+                let count =
+                    rows.iter().filter(|&&row| source.grid.cell(row, column) == word).count();
+                if count < FEWEST_WORDS || 10 * count < rows.len() {
+                    return false;
+                }
+                let problem = format!(
+                    "fills {count} cells, which are taken to be missing. {} confirms that",
+                    option("missing", word)
+                );
+                self.notes.push(Note::new(
+                    Topic::WordAsMissing,
+                    source.complaint(self.series, row, &problem),
+                ));
+                self.words.push(word);
+                return true;
+            }
+        };
+        self.notes.push(Note::new(Topic::Reading, text));
+        self.words.push(word);
+        true
+    }
+
+    /// One "1,234" among values near 1 has the wrong decimal mark.
+    fn check_marks(&self, values: &[f64]) -> Result<()> {
+        let (source, rows) = (self.source, &self.source.timelines[self.series.timeline].rows);
+        for index in (0..values.len()).filter(|&index| values[index].abs() >= 1000.0) {
+            let neighbours = values[index.saturating_sub(3)..values.len().min(index + 4)].iter();
+            let is_alone =
+                neighbours.clone().filter(|x| x.abs() > 0.01 * values[index].abs()).count() == 1
+                    && neighbours.filter(|x| !x.is_nan()).count() > 1;
+            if is_alone
+                && number::is_read_as_thousands(
+                    source.grid.cell(rows[index], self.series.column),
+                    self.decimal,
+                )
+            {
+                let problem = "has a different decimal mark from the others";
+                return Err(Error::Data(source.complaint(self.series, rows[index], problem)));
+            }
+        }
+        Ok(())
+    }
+}

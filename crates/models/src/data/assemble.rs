@@ -1,0 +1,146 @@
+//! From series as the user has them to observations.
+
+use filters::one::Span;
+
+use super::{Data, Names, Series, holes};
+use crate::{Error, Result};
+
+/// How a series is to be modelled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Treatment {
+    /// As 100 × log differences.
+    Prices,
+    /// As changes.
+    Differences,
+    /// As given, by a model of returns.
+    Returns,
+    /// As given, by a model of levels.
+    Levels,
+}
+
+impl Treatment {
+    /// The observation between two values of the series.
+    #[inline]
+    pub(crate) fn step(self, from: f64, to: f64) -> f64 {
+        match self {
+            Self::Prices => 100.0 * (to.ln() - from.ln()),
+            Self::Differences => to - from,
+            Self::Returns | Self::Levels => to,
+        }
+    }
+}
+
+impl Data {
+    /// Series that are modelled as they are, in any unit.
+    ///
+    /// Missing values at either end are trimmed. Within one series, the others are gaps. Of several
+    /// series, only the rows that all have are kept.
+    pub fn new(series: impl IntoIterator<Item = Series>) -> Result<Self> {
+        let series: Vec<Series> = series.into_iter().collect();
+        let (mut rows, dropped) = common_rows(&series)?;
+        let mut kinds = Vec::new();
+        if series.len() == 1 && dropped > 0 {
+            rows = (rows[0]..=rows[rows.len() - 1]).collect();
+            kinds.extend(
+                rows.iter().map(|&row| {
+                    if series[0].values[row].is_nan() { Span::Missing.kind() } else { 0 }
+                }),
+            );
+        }
+        Ok(Self::assemble(&series, rows, kinds, dropped, |x, _, row| {
+            if x[row].is_nan() { 0.0 } else { x[row] }
+        }))
+    }
+
+    /// Prices, which become 100 × log differences.
+    ///
+    /// In one series, a price that is missing on k rows leaves one return over k + 1 periods. Of
+    /// several series, only the rows that all have are kept.
+    pub fn from_prices(series: impl IntoIterator<Item = Series>) -> Result<Self> {
+        let series: Vec<Series> = series.into_iter().collect();
+        for one in &series {
+            one.check(series[0].values.len())?;
+            if let Some(suspicion) = one.not_positive() {
+                return Err(one.error(suspicion.row(), suspicion.to_string()));
+            }
+        }
+        Self::from_levels(&series, Treatment::Prices)
+    }
+
+    /// Rates, spreads or prices that cross zero, which become their changes. Gaps are as for prices.
+    ///
+    /// ```
+    /// use models::{Data, Series};
+    /// let data = Data::from_differences([Series::new("yield", [0.5, -0.25, 0.25])])?;
+    /// assert_eq!(data.columns().next(), Some(&[-0.75, 0.5][..]));
+    /// # Ok::<(), models::Error>(())
+    /// ```
+    pub fn from_differences(series: impl IntoIterator<Item = Series>) -> Result<Self> {
+        Self::from_levels(&series.into_iter().collect::<Vec<_>>(), Treatment::Differences)
+    }
+
+    fn from_levels(series: &[Series], treatment: Treatment) -> Result<Self> {
+        let (rows, dropped) = common_rows(series)?;
+        let spans = rows.windows(2).map(|pair| Span::Periods(pair[1] - pair[0]).kind());
+        let kinds = if series.len() == 1 && dropped > 0 { spans.collect() } else { Vec::new() };
+        let data = Self::assemble(series, rows[1..].to_vec(), kinds, dropped, |x, t, row| {
+            treatment.step(x[rows[t]], x[row])
+        });
+        let last_levels = series.iter().map(|one| one.values[rows[rows.len() - 1]]).collect();
+        Ok(Self { treatment, last_levels: Some(last_levels), ..data })
+    }
+
+    fn assemble(
+        series: &[Series],
+        rows: Vec<usize>,
+        kinds: Vec<usize>,
+        dropped: usize,
+        value: impl Fn(&[f64], usize, usize) -> f64,
+    ) -> Self {
+        let column = |one: &Series| {
+            rows.iter().enumerate().map(|(t, &row)| value(&one.values, t, row)).collect()
+        };
+        let missing_at_end = match series {
+            [one] => one.values.iter().rev().take_while(|x| x.is_nan()).count(),
+            _ => 0,
+        };
+        Self {
+            names: Names {
+                series: series.iter().map(|one| one.name.clone()).collect(),
+                ..Names::default()
+            },
+            columns: series.iter().map(column).collect(),
+            kinds: kinds.into(),
+            source_rows: rows.into(),
+            source_length: series[0].values.len(),
+            treatment: Treatment::Returns,
+            last_levels: None,
+            missing_at_end,
+            holes: holes::find(series).into(),
+            labels: None,
+            dropped: if series.len() > 1 { dropped } else { 0 },
+        }
+    }
+}
+
+/// The rows that every series has, and how many rows between them were left out.
+fn common_rows(series: &[Series]) -> Result<(Vec<usize>, usize)> {
+    let length = series.first().ok_or(Error::Data("there is no series".into()))?.values.len();
+    for (i, one) in series.iter().enumerate() {
+        one.check(length)?;
+        if series[..i].iter().any(|other| other.name == one.name) {
+            return Err(Error::Usage(format!("the series \"{}\" is given twice", one.name)));
+        }
+    }
+    let count = |row: usize| series.iter().filter(|one| !one.values[row].is_nan()).count();
+    let rows: Vec<usize> = (0..length).filter(|&row| count(row) == series.len()).collect();
+    let dropped = match (&rows[..], series) {
+        ([], [one]) => return Err(Error::Data(format!("\"{}\" has no observations", one.name))),
+        ([], _) => return Err(Error::Data("the series have no row in common".into())),
+        (_, [_]) => rows[rows.len() - 1] + 1 - rows[0] - rows.len(),
+        _ => (0..length).filter(|&row| count(row) > 0).count() - rows.len(),
+    };
+    Ok((rows, dropped))
+}

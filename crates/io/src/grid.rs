@@ -51,21 +51,17 @@ impl Grid {
         &self.text
     }
 
-    /// Adds the row in this part of the text. `split` lists where its cells end, from its start.
+    /// Adds the row in this part of the text. `split` appends where its cells end.
     pub(crate) fn mark_row(
         &mut self,
         line: usize,
         span: Range<usize>,
-        split: impl FnOnce(&str, &mut dyn FnMut(usize)),
+        split: impl FnOnce(&str, &mut Vec<u32>),
     ) -> Result<()> {
         let first = self.ends.len();
-        split(&self.text[span.clone()], &mut |end| {
-            if self.ends.len() - first <= MOST_COLUMNS {
-                self.ends.push((span.start + end) as u32);
-            }
-        });
+        split(&self.text[span.clone()], &mut self.ends);
         // pandas writes a missing value in a single column as two quotation marks.
-        let is_missing_value = self.text[span.clone()].trim_end() == "\"\"";
+        let is_missing_value = matches!(&self.text[span.clone()], "\"\"" | "\"\"\r");
         self.close_row(line, span.start, first, is_missing_value)
     }
 

@@ -286,6 +286,11 @@ fn options_and_outputs_are_checked_before_fitting() {
         ("impulse --horizon 10001", 2, "horizon"),
         ("impulse --model dcc", 2, "no impulse responses"),
         ("moments --power 17", 2, "power"),
+        (
+            "moments --model garch --regressor JPY --variance-regressor GBP",
+            2,
+            "variance regressors",
+        ),
         ("moments --model dcc", 2, "not available"),
         ("anomalies --column USD --column JPY", 2, "number of series"),
         ("invertibility --model dcc", 2, "no invertibility region"),

@@ -4,6 +4,13 @@ use jiff::civil::Time;
 
 /// A time of day, with any am or pm, and its offset from UTC in seconds if it has one.
 pub(crate) fn parse(text: &str) -> Option<(Time, Option<i32>)> {
+    // Most times are as plain as 09:30:00.
+    if let [h, hh, b':', m, mm, b':', s, ss] = *text.as_bytes()
+        && [h, hh, m, mm, s, ss].iter().all(u8::is_ascii_digit)
+    {
+        let pair = |tens: u8, units: u8| (10 * (tens - b'0') + (units - b'0')) as i8;
+        return Some((Time::new(pair(h, hh), pair(m, mm), pair(s, ss), 0).ok()?, None));
+    }
     let is_clock = |c: char| c.is_ascii_digit() || matches!(c, ':' | '.');
     let (clock, suffix) = text.split_at(text.find(|c| !is_clock(c)).unwrap_or(text.len()));
     let mut parts = clock.splitn(3, ':');
@@ -39,9 +46,10 @@ pub(crate) fn parse(text: &str) -> Option<(Time, Option<i32>)> {
 fn parse_offset(text: &str) -> Option<i32> {
     let clock = text[1..].chars().take_while(|&c| c.is_ascii_digit() || c == ':');
     let digits: String = clock.filter(char::is_ascii_digit).take(4).collect();
-    let size: i32 = digits.parse().ok().filter(|&size| size < 2400)?;
-    let minutes = if digits.len() <= 2 { size * 60 } else { size / 100 * 60 + size % 100 };
-    Some(if text.starts_with('-') { -60 } else { 60 } * minutes)
+    let size: i32 = digits.parse().ok()?;
+    let (hours, minutes) = if digits.len() <= 2 { (size, 0) } else { (size / 100, size % 100) };
+    let sign = if text.starts_with('-') { -1 } else { 1 };
+    (hours < 24 && minutes < 60).then_some(sign * 60 * (60 * hours + minutes))
 }
 
 /// A time as one number: 93000 with seconds, or 930 without.

@@ -224,25 +224,29 @@ pub(crate) fn parse_alone(text: &str, habit: Option<Order>) -> Option<Written> {
 }
 
 /// Gives years of two digits the centuries that keep them together: 45 to 79 are of one century.
-pub(crate) fn settle_centuries(dates: Vec<Option<Written>>) -> Vec<Option<Stamp>> {
-    let mut is_present = [false; 100];
-    for written in dates.iter().flatten().filter(|written| written.lacks_century) {
-        is_present[(written.stamp.local.year() % 100) as usize] = true;
-    }
+pub(crate) fn settle_centuries(dates: impl Iterator<Item = Option<Written>>) -> Vec<Option<Stamp>> {
+    let (mut is_present, mut short) = ([false; 100], Vec::new());
+    let note = |(index, written): (usize, Option<Written>)| {
+        let Written { stamp, lacks_century, .. } = written?;
+        if lacks_century {
+            is_present[(stamp.local.year() % 100) as usize] = true;
+            short.push(index);
+        }
+        Some(stamp)
+    };
+    let mut stamps: Vec<Option<Stamp>> = dates.enumerate().map(note).collect();
     // The last year is the one before the longest stretch of absent years.
     let absent_after =
         |year: &usize| (1..100).take_while(|step| !is_present[(year + step) % 100]).count();
     let last = (0..100).filter(|&year| is_present[year]).max_by_key(absent_after);
     let last = last.map_or(LATEST_SHORT_YEAR, |year| with_century(year as i32) as i16);
-    let settle = |written: Option<Written>| {
-        let Written { mut stamp, lacks_century, .. } = written?;
-        let year = last - (last - stamp.local.year()).rem_euclid(100);
-        if lacks_century && year != stamp.local.year() {
-            stamp.local = stamp.local.with().year(year).build().ok()?;
-        }
-        Some(stamp)
-    };
-    dates.into_iter().map(settle).collect()
+    for index in short {
+        stamps[index] = stamps[index].and_then(|stamp| {
+            let year = last - (last - stamp.local.year()).rem_euclid(100);
+            Some(Stamp { local: stamp.local.with().year(year).build().ok()?, ..stamp })
+        });
+    }
+    stamps
 }
 
 /// A column of dates, with `None` for each cell that is not one.
@@ -254,14 +258,14 @@ pub(crate) struct Reading {
 
 impl Reading {
     fn new(cells: &[&str], order: Option<Order>) -> Self {
-        let mut dates: Vec<Option<Written>> = Vec::with_capacity(cells.len());
-        for (index, cell) in cells.iter().enumerate() {
-            let repeats = index > 0 && cells[index - 1] == *cell;
-            dates.push(match repeats {
-                true => dates[index - 1],
-                false => parse_in(order.unwrap_or(Order::YearFirst), cell),
-            });
-        }
+        // A long table has each date many times in a row.
+        let mut previous = ("", None);
+        let dates = cells.iter().map(|&cell| {
+            if cell != previous.0 {
+                previous = (cell, parse_in(order.unwrap_or(Order::YearFirst), cell));
+            }
+            previous.1
+        });
         Self { stamps: settle_centuries(dates), order }
     }
 

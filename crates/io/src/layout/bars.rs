@@ -44,6 +44,13 @@ fn is_above(high: &[f64], low: &[f64]) -> bool {
     above >= FEWEST_ROWS / 2 && 25 * count(f64::lt) <= above + count(f64::eq)
 }
 
+/// Whether two series change alike. The changes of unrelated ones differ by 1.4 times their size.
+fn move_together(one: &[f64], other: &[f64]) -> bool {
+    let changes = |x: &[f64]| x.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>();
+    let size = distance_across_rows(one, one).max(distance_across_rows(other, other));
+    distance(&changes(one), &changes(other)) < size
+}
+
 /// The bar that four columns make, and how badly its open follows its close.
 fn bar(samples: &[Sample], columns: [usize; 4], is_dated: bool) -> Option<(f64, Bar)> {
     let others = |column: usize| columns.into_iter().filter(move |&other| other != column);
@@ -59,7 +66,9 @@ fn bar(samples: &[Sample], columns: [usize; 4], is_dated: bool) -> Option<(f64, 
         _ if ratio <= OVERNIGHT_SHARE => (first, second, ratio),
         // Without dates the rows may run backwards, and then so does this evidence.
         _ if 1.0 / ratio <= OVERNIGHT_SHARE && is_dated => (second, first, 1.0 / ratio),
-        _ if is_in_usual_order => (first, second, 1.0),
+        _ if is_in_usual_order && move_together(&samples[second], &samples[high]) => {
+            (first, second, 1.0)
+        }
         _ => return None,
     };
     Some((misfit, Bar { others: [open, high, low], close, adjusted: None }))

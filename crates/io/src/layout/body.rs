@@ -27,6 +27,17 @@ pub(super) struct Rows<'a> {
     pub(super) numbers: &'a [usize],
 }
 
+/// A spreadsheet's error, or a number with something wrong about it, such as "about 100.13".
+fn is_spoilt_number(cell: &str) -> bool {
+    let has_fraction = |word: &str| {
+        number::plain(word)
+            .is_some_and(|plain| plain.fraction.is_some_and(|fraction| fraction.1 > 0))
+    };
+    (cell.starts_with('#') && cell.ends_with(['!', '?']))
+        || cell.split(' ').any(has_fraction)
+        || cell.starts_with(|c: char| c.is_numeric() && !c.is_ascii())
+}
+
 impl Rows<'_> {
     fn values(&self, row: usize) -> impl Iterator<Item = &str> + Clone {
         self.numbers.iter().map(move |&column| self.table.grid.cell(row, column))
@@ -116,12 +127,18 @@ impl Rows<'_> {
         if let Some(header) = next.find(is_header) {
             first = from(header).unwrap_or(first);
         }
-        if self.is_header_with_digits(first)
-            && !(rows.start..first).any(|top| top + 1 == first && self.is_all_words(top))
-        {
+        // Under a header, a cell such as "l00.13" is a typo and not a second header.
+        let is_under_header = first > rows.start && self.is_all_words(first - 1);
+        let has_fraction = self.values(first).any(|cell| cell.contains(['.', ',']));
+        if self.is_header_with_digits(first) && !(is_under_header && has_fraction) {
             return from(first + 1).map(|next| self.back_over_gaps(next, first + 1));
         }
-        Some(self.back_over_gaps(first, rows.start))
+        first = self.back_over_gaps(first, rows.start);
+        let is_spoilt = self.dates.is_empty()
+            && first >= rows.start + 2
+            && self.is_all_words(first - 2)
+            && self.values(first - 1).any(is_spoilt_number);
+        Some(first - usize::from(is_spoilt))
     }
 
     /// Rows before the first value are data too if their values are only missing.

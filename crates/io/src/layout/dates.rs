@@ -135,12 +135,11 @@ impl Dates {
             })?;
             (reading.stamps, reading.order)
         } else {
-            let dates = rows.iter().map(|&row| self.written(grid, row)).collect();
+            let dates = rows.iter().map(|&row| self.written(grid, row));
             (written::settle_centuries(dates), None)
         };
 
-        let mut stamps = Vec::with_capacity(rows.len());
-        for (&row, day) in rows.iter().zip(days) {
+        let stamp = |(day, &row): (Option<Stamp>, &usize)| {
             let Some(mut stamp) = day else {
                 let problem = match &self.notation {
                     _ if grid.cell(row, self.column) == crate::grid::FORMULA => super::UNCALCULATED.into(),
@@ -157,9 +156,9 @@ impl Dates {
                     || Error::Data(format!("{} is not a time", place(row, clock.columns()[0])));
                 stamp = clock.set(grid, row, stamp).ok_or_else(not_a_time)?;
             }
-            stamps.push(stamp);
-        }
-        Ok((stamps, order))
+            Ok(stamp)
+        };
+        Ok((days.into_iter().zip(rows).map(stamp).collect::<Result<_>>()?, order))
     }
 }
 

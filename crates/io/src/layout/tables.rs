@@ -20,7 +20,8 @@ struct Block {
 }
 
 fn is_wordy(grid: &Grid, row: usize) -> bool {
-    !grid.cells(row).any(|cell| number::resembles(cell) || is_date(cell))
+    let is_in_digits = |cell: &str| matches!(cell.as_bytes(), [b'0'..=b'9', .., b'0'..=b'9']);
+    !grid.cells(row).any(|cell| is_in_digits(cell) || number::resembles(cell) || is_date(cell))
         && !grid.cells(row).all(number::is_missing)
 }
 

@@ -32,23 +32,25 @@ pub(crate) struct Timeline {
 
 impl Run {
     fn has_several_a_day(&self) -> bool {
-        let mut stamps = std::borrow::Cow::from(&self.stamps);
-        if !stamps.is_sorted() {
-            stamps.to_mut().sort();
+        let share_a_day =
+            |pair: &[Stamp]| pair[0].local.date() == pair[1].local.date() && pair[0] != pair[1];
+        if self.stamps.windows(2).any(share_a_day) {
+            return true;
         }
-        stamps
-            .windows(2)
-            .any(|pair| pair[0].local.date() == pair[1].local.date() && pair[0] != pair[1])
+        let mut sorted = self.stamps.clone();
+        sorted.sort();
+        sorted.windows(2).any(share_a_day)
     }
 
     /// The direction of the rows, and a note on the first that is out of place.
     fn direction(&self, grid: &Grid) -> (Direction, Option<Note>) {
         let stamps = &self.stamps;
         let count = |order| stamps.windows(2).filter(|pair| pair[0].cmp(&pair[1]) == order).count();
-        let rises = count(std::cmp::Ordering::Less) >= count(std::cmp::Ordering::Greater);
+        let falls = count(std::cmp::Ordering::Greater);
+        let rises = falls == 0 || count(std::cmp::Ordering::Less) >= falls;
         let is_against =
             |a: usize, b: usize| if rises { stamps[a] > stamps[b] } else { stamps[a] < stamps[b] };
-        let Some(turn) = (1..stamps.len()).find(|&at| is_against(at - 1, at)) else {
+        let Some(turn) = (1..stamps.len()).find(|&at| falls > 0 && is_against(at - 1, at)) else {
             return (
                 if rises { Direction::OldestFirst } else { Direction::NewestFirst },
                 self.stray_end(grid),
@@ -87,10 +89,10 @@ impl Run {
     }
 
     fn into_timeline(self, grid: &Grid, drops_weekends: bool) -> Timeline {
-        let Self { name, mut rows, stamps: unsorted } = self;
-        let (mut stamps, mut repeats) = (Vec::<Stamp>::with_capacity(unsorted.len()), Vec::new());
-        if !unsorted.is_empty() {
-            let mut dated: Vec<(Stamp, usize)> = unsorted.into_iter().zip(rows.drain(..)).collect();
+        let Self { name, mut rows, mut stamps } = self;
+        let mut repeats = Vec::new();
+        if drops_weekends && !stamps.is_empty() || !stamps.is_sorted_by(|a, b| a < b) {
+            let mut dated: Vec<(Stamp, usize)> = stamps.drain(..).zip(rows.drain(..)).collect();
             dated.retain(|(stamp, _)| !(drops_weekends && stamp.is_weekend()));
             dated.sort_by_key(|(stamp, _)| *stamp);
             for (stamp, row) in dated {

@@ -2,7 +2,7 @@
 
 use super::{Sheet, encoding};
 use crate::cell::number;
-use crate::grid::Grid;
+use crate::grid::{Grid, MOST_COLUMNS};
 use crate::{Error, Options, Result};
 
 /// Stands for the separator of a file of one column.
@@ -37,9 +37,15 @@ fn index(mut grid: Grid, separator: u8, mut start: usize, mut line: usize) -> Re
         let (length, lines) = record(&grid.text()[start..], separator).ok_or_else(|| {
             Error::Data(format!("line {} opens a quotation mark that is not closed", line + 1))
         })?;
-        grid.mark_row(line + 1, start..start + length, |row, mark| {
-            cell_ends(row, separator, mark)
-        })?;
+        let split = |row: &str, ends: &mut Vec<u32>| {
+            let most = ends.len() + MOST_COLUMNS;
+            cell_ends(row, separator, |end| {
+                if ends.len() <= most {
+                    ends.push((start + end) as u32);
+                }
+            });
+        };
+        grid.mark_row(line + 1, start..start + length, split)?;
         start += length + 1;
         line += lines;
     }
@@ -48,6 +54,12 @@ fn index(mut grid: Grid, separator: u8, mut start: usize, mut line: usize) -> Re
 
 /// The bytes and the lines of the first row, unless a quotation mark stays open.
 fn record(text: &str, separator: u8) -> Option<(usize, usize)> {
+    // Most rows end before any quotation mark.
+    if let Some(end) = memchr::memchr2(b'\n', b'"', text.as_bytes())
+        && text.as_bytes()[end] == b'\n'
+    {
+        return Some((end, 1));
+    }
     let mut ends = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]);
     let is_open = |end: usize| memchr::memchr_iter(b'"', &text.as_bytes()[..end]).count() % 2 == 1;
     let end = ends.next()?;
@@ -60,7 +72,7 @@ fn record(text: &str, separator: u8) -> Option<(usize, usize)> {
 }
 
 /// Calls `mark` with the end of each cell. Unlike in RFC 4180, a space may precede a quotation mark.
-fn cell_ends(row: &str, separator: u8, mark: &mut dyn FnMut(usize)) {
+fn cell_ends(row: &str, separator: u8, mut mark: impl FnMut(usize)) {
     let bytes = row.as_bytes();
     if separator == b' ' {
         for at in 1..=bytes.len() {
@@ -72,12 +84,25 @@ fn cell_ends(row: &str, separator: u8, mark: &mut dyn FnMut(usize)) {
         }
         return;
     }
-    let mut is_quoted = false;
-    for at in memchr::memchr2_iter(separator, b'"', bytes) {
-        if bytes[at] == b'"' {
-            is_quoted = !is_quoted;
-        } else if !is_quoted {
-            mark(at);
+    if memchr::memchr(b'"', bytes).is_none() {
+        // Cells are too short for a search that is started afresh for each. A bit for each byte is faster.
+        for (index, chunk) in bytes.chunks(64).enumerate() {
+            let mut found = chunk
+                .iter()
+                .rev()
+                .fold(0_u64, |bits, &byte| bits << 1 | u64::from(byte == separator));
+            while found != 0 {
+                mark(64 * index + found.trailing_zeros() as usize);
+                found &= found - 1;
+            }
+        }
+    } else {
+        let mut is_quoted = false;
+        for (at, &byte) in bytes.iter().enumerate() {
+            is_quoted ^= byte == b'"';
+            if byte == separator && !is_quoted {
+                mark(at);
+            }
         }
     }
     mark(bytes.len());
@@ -86,7 +111,7 @@ fn cell_ends(row: &str, separator: u8, mark: &mut dyn FnMut(usize)) {
 /// The cells of one line, untrimmed.
 pub(crate) fn split(line: &str, separator: u8) -> Vec<&str> {
     let (mut cells, mut start) = (Vec::new(), 0);
-    cell_ends(line, separator, &mut |end| {
+    cell_ends(line, separator, |end| {
         cells.push(&line[start..end]);
         start = end + 1;
     });

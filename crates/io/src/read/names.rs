@@ -108,10 +108,10 @@ impl Source {
         let has_label = |column: &Column| column.labels.iter().any(|label| is_same(label));
         let tests: [&dyn Fn(usize, &Column) -> bool; 5] = [
             &|_, column| is_same(&column.name),
-            // Under two header rows, a shared first label is a field, and means all who have it.
+            // Under two header rows over one date column, a shared first label is a field, and means all who have it.
             &|_, column| {
-                is_same(&column.plain_name)
-                    && (column.labels.len() < 2 || column.plain_name != column.labels[0])
+                let is_shared = column.labels.len() > 1 && column.plain_name == column.labels[0];
+                is_same(&column.plain_name) && (!is_shared || self.layout.date_columns > 1)
             },
             &|_, column| column.is_used() && has_label(column),
             &|_, column| {

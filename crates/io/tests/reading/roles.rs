@@ -212,5 +212,13 @@ fn a_header_may_have_digits_where_there_are_no_dates() {
         let found = read(file(&format!("{name}\n"), |_, _, price| format!("{price:.2}")));
         assert_eq!(found.has_prices().names(), [name]);
     }
+    read(file("Prices\nSP500\n", |_, _, price| price.to_string())).has_prices();
+    for spoilt in ["l00.13", "about 100.13", "#DIV/0!"] {
+        refuses(
+            file(&format!("close\n{spoilt}\n"), |_, _, price| price.to_string()),
+            &Options::new(),
+            "line 2",
+        );
+    }
     refuses(file("13O1.5\n", |_, _, price| price.to_string()), &Options::new(), "line 1");
 }

@@ -2,6 +2,7 @@
 
 use super::Fit;
 use crate::analysis::{self, Fitted};
+use crate::data::Names;
 use crate::{Cancel, Data, Error, Model, Result, catalogue};
 
 /// A rehearsal takes only the first so many series, since its cost grows with their square.
@@ -49,7 +50,11 @@ impl Model {
 
     fn stand_in(&self, data: &Data) -> Result<Fit> {
         let first: Vec<usize> = (0..data.series().len().min(MOST_REHEARSED)).collect();
-        let data = data.window(0..2).arranged(&first);
+        let mut data = data.window(0..2).arranged(&first);
+        // A model cannot be specified with regressors, so the stand-in only bears their names.
+        let names = data.names.clone();
+        data.columns.truncate(first.len());
+        data.names = Names { series: names.series.clone(), ..Names::default() };
         let mut model = self.clone();
         model.fixed.clear();
         model.options.target = None;
@@ -60,6 +65,7 @@ impl Model {
         }
         let estimator = catalogue::estimator(&model, &data.names)?;
         let given = estimator.specify()?;
-        Ok(Fit::new(Fitted::assemble(&model, &data.names, estimator, given)?.apply(&data)?))
+        let fitted = Fitted::assemble(&model, &data.names, estimator, given)?.apply(&data)?;
+        Ok(Fit::new(Fitted { names, ..fitted }))
     }
 }

@@ -72,17 +72,23 @@ fn check_parameters(
     estimates: &Estimates,
 ) -> Result<()> {
     let (saved, declared) = (estimates.parameters(), estimator.parameters(None)?);
-    let expected: Vec<String> = match saved.len() == declared.len() {
-        true => declared.iter().map(|parameter| parameter.name.clone()).collect(),
-        // A model that was specified without data has its sample statistics among its parameters.
-        false => {
-            let wrong = |_| {
-                Error::Data(format!("it has {} parameters, not {}", saved.len(), declared.len()))
-            };
-            let given = estimator.specify().map_err(wrong)?.estimates;
-            given.parameters().iter().map(|parameter| parameter.name().to_owned()).collect()
-        }
-    };
+    let mut expected: Vec<String> =
+        declared.iter().map(|parameter| parameter.name.clone()).collect();
+    // A model that was specified without data has its sample statistics among its parameters.
+    if saved.len() != expected.len()
+        && names.width() == names.series.len()
+        && let Ok(given) = estimator.specify()
+    {
+        expected =
+            given.estimates.parameters().iter().map(|parameter| parameter.name().into()).collect();
+    }
+    if saved.len() != expected.len() {
+        return Err(Error::Data(format!(
+            "it has {} parameters, not {}",
+            saved.len(),
+            expected.len()
+        )));
+    }
     if let Some((found, name)) =
         saved.iter().zip(&expected).find(|(found, name)| found.name() != *name)
     {

@@ -209,7 +209,8 @@ fn edited_parameters_are_refused() {
     let folder = Folder::new();
     folder.done("fit --model garch --dist t --save fit.json");
     let saved: Value = serde_json::from_str(&folder.read("fit.json")).unwrap();
-    let edits: [(fn(&mut Vec<Value>), &str); 6] = [
+    type Edit = fn(&mut Vec<Value>);
+    let edits: [(Edit, &str); 6] = [
         (|list| list.swap(2, 3), "beta1 where alpha1"),
         (|list| list[0]["name"] = "drift".into(), "drift where mu"),
         (|list| list[1]["estimate"] = 0.into(), "omega"),

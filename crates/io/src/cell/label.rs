@@ -1,6 +1,6 @@
 //! What the name of a column says about it. Names only back up what its cells show.
 
-const DATES: [&str; 17] = [
+const DATES: [&str; 18] = [
     "date",
     "dates",
     "datum",
@@ -14,6 +14,7 @@ const DATES: [&str; 17] = [
     "period",
     "unix",
     "epoch",
+    "ts",
     "caldt",
     "дата",
     "日期",
@@ -21,7 +22,8 @@ const DATES: [&str; 17] = [
 ];
 const TIMES: [&str; 10] =
     ["time", "zeit", "uhrzeit", "heure", "hora", "ora", "czas", "hhmm", "время", "时间"];
-const CALENDAR: [&str; 7] = ["year", "quarter", "month", "week", "day", "hour", "minute"];
+const CALENDAR: [&str; 8] =
+    ["year", "quarter", "month", "week", "weekday", "day", "hour", "minute"];
 const IDENTIFIERS: [&str; 8] =
     ["ticker", "symbol", "permno", "gvkey", "isin", "cusip", "ric", "tic"];
 const ROW_NUMBERS: [&str; 7] = ["", "index", "unnamed: 0", "row", "obs", "no", "id"];

@@ -51,8 +51,12 @@ fn is_calendar(count: Count, stamps: &[Stamp]) -> bool {
             is_steady && is_recent && !(has_holes && stamps.iter().any(Stamp::is_weekend))
         }
         Count::Seconds | Count::Milliseconds | Count::Microseconds | Count::Nanoseconds => {
-            let has_whole_minutes = steps.len() > 10 && steps.iter().all(|step| step % 60.0 == 0.0);
-            is_steady || (runs_one_way(&steps) && has_whole_minutes)
+            let has_whole_minutes = steps.iter().all(|step| step % 60.0 == 0.0);
+            // Trades come unevenly, but no quantity creeps by a few millionths of itself on each row.
+            let are_ticks =
+                10 * steps.iter().filter(|step| step.abs() < 3600.0).count() > 9 * steps.len();
+            let moves = steps.iter().filter(|&&step| step != 0.0).count();
+            is_steady || (moves > 10 && runs_one_way(&steps) && (has_whole_minutes || are_ticks))
         }
         Count::Packed | Count::YearMonth | Count::YearQuarter | Count::ShortDay => is_steady,
     }

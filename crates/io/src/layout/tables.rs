@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::cell::count::Count;
 use crate::cell::number;
 use crate::cell::written::is_date;
 use crate::grid::Grid;
@@ -34,6 +35,12 @@ fn restarts(grid: &Grid, first: usize, second: usize) -> bool {
     (one == other && (are_counts || is_date(one))) || (are_counts && one.len() != other.len())
 }
 
+/// Whether yearly totals follow months such as 199902, with only an empty line between.
+fn turns_to_years(grid: &Grid, row: usize) -> bool {
+    let counts = |count: Count, row| count.parse(grid.cell(row, 0)).is_some();
+    grid.follows_empty_line(row) && counts(Count::YearMonth, row - 1) && counts(Count::Year, row)
+}
+
 /// Whether the rows of words in `between` begin another table. A header that is repeated on each page
 /// does not, and nor does a stray remark, which must be an error and not cut the table short.
 fn starts_table(grid: &Grid, before: &Block, between: Range<usize>) -> bool {
@@ -43,7 +50,9 @@ fn starts_table(grid: &Grid, before: &Block, between: Range<usize>) -> bool {
     let has_gap = (between.start..=between.end).any(|row| grid.follows_empty_line(row));
     let restarts = restarts(grid, before.figures.start, between.end);
     if !between.clone().any(is_new) {
-        return has_gap && restarts;
+        // The same dates under another ticker are more of one long table.
+        let words = |row| grid.cells(row).filter(|cell| cell.starts_with(char::is_alphabetic));
+        return has_gap && restarts && words(before.figures.start).eq(words(between.end));
     }
     let needed = grid.width(between.end).min(2);
     let is_header = |row| grid.cells(row).filter(|cell| !cell.is_empty()).count() >= needed;
@@ -54,7 +63,8 @@ fn blocks(grid: &Grid) -> Vec<Block> {
     let mut blocks: Vec<Block> = Vec::new();
     let mut start = 0;
     while let Some(first) = (start..grid.len()).find(|&row| !is_wordy(grid, row)) {
-        let end = (first + 1..grid.len()).find(|&row| is_wordy(grid, row)).unwrap_or(grid.len());
+        let is_break = |&row: &usize| is_wordy(grid, row) || turns_to_years(grid, row);
+        let end = (first + 1..grid.len()).find(is_break).unwrap_or(grid.len());
         match blocks.last_mut() {
             Some(last) if !starts_table(grid, last, start..first) => {
                 last.rows.end = end;

@@ -6,6 +6,9 @@ use crate::error::{listed, option};
 use crate::load::encoding::misreadings;
 use crate::{Column, Error, Note, Result, Topic};
 
+/// Whether the column at a position is the one that is meant.
+type ColumnTest<'a> = &'a dyn Fn(usize, &Column) -> bool;
+
 impl Source {
     fn columns(&self) -> impl Iterator<Item = (usize, &Column)> + Clone {
         self.layout.columns().iter().enumerate().filter(|(_, column)| column.has_numbers)
@@ -106,7 +109,7 @@ impl Source {
 
     fn find_in_wide(&self, is_same: &dyn Fn(&str) -> bool) -> Vec<SeriesId> {
         let has_label = |column: &Column| column.labels.iter().any(|label| is_same(label));
-        let tests: [&dyn Fn(usize, &Column) -> bool; 5] = [
+        let tests: [ColumnTest; 5] = [
             &|_, column| is_same(&column.name),
             // Under two header rows over one date column, a shared first label is a field, and means all who have it.
             &|_, column| {

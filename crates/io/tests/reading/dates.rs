@@ -31,7 +31,8 @@ fn numbers_that_step_like_a_calendar_are_dates() {
 
 #[test]
 fn months_and_quarters() {
-    let notations: [(&str, fn(usize, usize) -> String); 7] = [
+    type Notation = fn(usize, usize) -> String;
+    let notations: [(&str, Notation); 7] = [
         ("", |year, month| format!("{year}{month:02}")),
         ("Date", |year, month| format!("{year}.{month:02}")),
         ("time", |year, month| format!("{:.3}", year as f64 + (month - 1) as f64 / 12.0)),
@@ -75,6 +76,16 @@ fn a_date_in_three_columns() {
         format!("{},{price}", day.strftime("%Y,%m,%d"))
     });
     assert_eq!(read(text).column("Day")[..3], [2.0, 3.0, 4.0]);
+}
+
+#[test]
+fn trades_at_uneven_unix_times() {
+    let line =
+        |row: usize, _, price| format!("{},{price}", 1_700_000_000 + 37 * row + row * row % 29);
+    assert_eq!(
+        read(newest_first(&file("t,x\n", line))).has_prices().dates()[0],
+        "2023-11-14T22:13:20"
+    );
 }
 
 #[test]

@@ -27,6 +27,21 @@ fn a_second_table_is_left_out_and_can_be_reached() {
 }
 
 #[test]
+fn years_may_follow_months_without_a_header() {
+    let months =
+        file(",x\n", |row, _, price| format!("{}{:02},{price}", 1990 + row / 12, row % 12 + 1));
+    let years: String = (1990..2002).map(|year| format!("{year},1.5\n")).collect();
+    read(months + "\n" + &years).has_prices().says(Topic::RowsLeftOut, &["line 153 "]);
+}
+
+#[test]
+fn blocks_of_tickers_are_one_long_table() {
+    let block =
+        |ticker: &str| file("date,ticker,x\n", |_, day, price| format!("{day},{ticker},{price}"));
+    assert_eq!(read(block("A") + "\n" + &block("B")).is_quiet().names(), ["A", "B"]);
+}
+
+#[test]
 fn a_header_on_each_page_does_not_end_the_table() {
     for page in ["date,close\n", "\ndate,close\n"] {
         read(clean().replace("2023-03-14", &format!("{page}2023-03-14")))

@@ -1,6 +1,6 @@
-//! Saved fits: exact round trips, the samples of format 1, and damage.
+//! Saved fits: exact round trips, the samples of each format, and damage.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use models::*;
 use rand::RngExt;
@@ -20,15 +20,22 @@ fn every_model_round_trips_exactly() {
     }
 }
 
-fn sample(kind: Kind) -> std::path::PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("saved/v1/{kind}.json"))
+/// The samples of every format, in a fixed order.
+fn samples() -> Vec<PathBuf> {
+    let list = |folder: PathBuf| folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let formats = list(Path::new(env!("CARGO_MANIFEST_DIR")).join("saved"));
+    let mut paths: Vec<PathBuf> = formats.flat_map(list).collect();
+    paths.sort();
+    assert!(paths.len() >= Kind::ALL.len());
+    paths
 }
 
 /// The samples were fitted to the built-in data. They must load in every later release.
 #[test]
-fn the_samples_of_format_one_load_and_reproduce_their_fits() {
-    for &kind in Kind::ALL {
-        let fit = Fit::load(sample(kind)).unwrap();
+fn the_samples_load_and_reproduce_their_fits() {
+    for path in samples() {
+        let fit = Fit::load(path).unwrap();
+        let kind = fit.model().kind();
         let names: Vec<&str> = fit.series().iter().map(String::as_str).collect();
         let again = fit
             .apply(
@@ -51,8 +58,8 @@ fn damage_gives_an_error_or_a_usable_fit_but_never_a_panic() {
     let rounds = std::env::var("SCOREVOL_FUZZ").map_or(60, |count| count.parse().unwrap());
     let (mut stream, mut refused) = (estimation::monte_carlo::stream(1, 0), 0);
     let junk = ["0", "-1", "1e308", "99999999999", "null", "[]", "\"bekk\"", "2", "-0.5", "", "{}"];
-    for &kind in Kind::ALL {
-        let text = std::fs::read_to_string(sample(kind)).unwrap();
+    for path in samples() {
+        let text = std::fs::read_to_string(path).unwrap();
         for _ in 0..rounds {
             let mut parts: Vec<String> =
                 text.split_inclusive([':', ',', '[', ']']).map(str::to_owned).collect();
@@ -70,7 +77,7 @@ fn damage_gives_an_error_or_a_usable_fit_but_never_a_panic() {
                 Err(_) => refused += 1,
             }
         }
-        let newer = serde_json::from_str::<Fit>(&text.replace("\"version\":1", "\"version\":2"));
+        let newer = serde_json::from_str::<Fit>(&text.replace("\"version\":", "\"version\":9"));
         assert!(newer.unwrap_err().to_string().contains("newer scorevol"));
     }
     assert!(refused > rounds);

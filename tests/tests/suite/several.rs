@@ -147,7 +147,7 @@ fn unusable_panels_are_refused_by_name() {
     assert!(message(Bekk::new(), &panel).contains("\"y3\" is collinear with \"y1\", \"y2\""));
     panel[2].fill(1.0);
     assert!(message(Dcc::new(), &panel).contains("\"y3\" is constant"));
-    assert!(message(Bekk::new(), &vec![ecb("USD"); 30]).contains("--form scalar --target"));
+    assert!(message(Bekk::new(), &vec![ecb("USD"); 30]).contains("`form=scalar target`"));
     assert!(
         message(Rsdc::new().groups([("y1", "a")]), &rates(2, 400))
             .contains("\"y2\" is missing from the groups")
@@ -274,10 +274,9 @@ fn the_t_filter_tracks_a_level_through_outliers_better() {
 fn egas_can_be_held_invertible() {
     let [free, held] = [Egas::new(), Egas::new().invertible()]
         .map(|model| model.dynamic_correlation().fit(rates(2, 6912)).unwrap());
-    assert!(
-        free.contraction().unwrap() > 0.0 && free.warnings()[0].contains("contraction"),
-        "{free}"
-    );
+    // The contraction is only a bound on the Lyapunov exponent, so it is no ground for a warning.
+    assert!(free.contraction().unwrap() > 0.0 && free.lyapunov_exponent().unwrap() < 0.0, "{free}");
+    assert!(!free.warning_codes().contains(&WarningCode::NotInvertible));
     assert!(
         (-1e-4..0.0).contains(&held.contraction().unwrap())
             && held.log_likelihood() < free.log_likelihood()

@@ -26,6 +26,7 @@ impl Span {
     }
 
     /// The [`Row::kind`] of this span. That of an ordinary observation is 0.
+    #[inline]
     pub fn kind(self) -> usize {
         match self {
             Self::Periods(0 | 1) => 0,
@@ -35,6 +36,7 @@ impl Span {
     }
 
     /// The number of periods that were observed.
+    #[inline]
     pub fn observed(self) -> usize {
         if let Self::Periods(periods) = self { periods } else { 0 }
     }

@@ -116,6 +116,9 @@ fn declare_at(panel: &Panel, Beginning { phi, gain, nu, first_of }: Beginning) -
             if role == Role::Persistence && is_diagonal(panel) {
                 out.space.confine(Constraint::at_most([(at, 1.0)], ROOT_LIMIT));
                 out.space.confine(Constraint::at_least([(at, 1.0)], -ROOT_LIMIT));
+            } else if is_integrated(panel) && is_diagonal(panel) {
+                // With Φ = 1, a negative gain makes every error grow.
+                out.space.confine(Constraint::at_least([(at, 1.0)], 0.0));
             }
         }
     }

@@ -12,6 +12,10 @@ use crate::{Data, Result};
 /// for the filter to be linear in it, and large against rounding.
 const NUDGE: f64 = 1e-7;
 
+/// The likelihood's path is rounded differently from the filter's. So the filter runs over the last
+/// rows, until that difference has shrunk by e to this power, and ends on the very bits of a whole pass.
+const FORGETTING: f64 = 30.0;
+
 /// Whether an error in the state grows. An exponent of zero, as in a constant volatility, is harmless.
 pub(crate) fn is_not_invertible(exponent: f64) -> bool {
     exponent > 1e-6
@@ -119,8 +123,8 @@ pub(crate) struct Survey {
 #[derive(Clone, Copy)]
 pub(crate) struct Path {
     extremes: [f64; 2],
-    /// The state that meets the last row.
-    last: f64,
+    /// A late row and the state that meets it, unless the filter forgets too slowly for any.
+    restart: Option<(usize, f64)>,
     lyapunov_exponent: f64,
 }
 
@@ -130,10 +134,12 @@ impl Path {
         let lowest = fold(states, last, |x| x, |a, b| if b < a { b } else { a });
         let highest = fold(states, last, |x| x, |a, b| if b > a { b } else { a });
         let lyapunov_exponent = lyapunov_exponent.max((f64::EPSILON / NUDGE).ln());
-        Some(Self { extremes: [lowest, highest], last, lyapunov_exponent })
+        let row = states.len() as f64 - FORGETTING / lyapunov_exponent.abs() - 1.0;
+        let restart = (row > 0.0).then(|| (row as usize, states[row as usize]));
+        Some(Self { extremes: [lowest, highest], restart, lyapunov_exponent })
     }
 
-    /// The survey without a pass, if there is nothing to report. The prediction is monotone in a single
+    /// The survey without a whole pass, if there is nothing to report. The prediction is monotone in a single
     /// state, so only the extremes need judging.
     pub(crate) fn survey(
         self,
@@ -141,9 +147,12 @@ impl Path {
         data: &Data,
         support: &Support,
     ) -> Option<Survey> {
-        let mut stepper = Stepper::new(vec![self.last]);
+        let (first, state) = self.restart.map_or((0, process.start()), |(t, x)| (t, vec![x]));
+        let mut stepper = Stepper::new(state);
         let mut values = vec![0.0; data.names.width()];
-        stepper.observe(process, data.row(data.len() - 1, &mut values)).ok()?;
+        for t in first..data.len() {
+            stepper.observe(process, data.row(t, &mut values)).ok()?;
+        }
         let mut watch = Watch::new(process, 1);
         for state in [&self.extremes[..1], &self.extremes[1..], stepper.state()] {
             if !process.is_valid(state) || watch.breakdown(process, state, support).is_some() {

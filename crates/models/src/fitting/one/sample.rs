@@ -66,11 +66,19 @@ impl Sample {
         };
         let count = data.observed() as f64;
         let larger = |a: f64, b: f64| if b > a { b } else { a };
-        let (total, largest) = if data.kinds.is_empty() && !form.is_level() {
+        let (total, largest) = if form.is_level() {
+            squares().fold((0.0, 0.0), |(total, largest), x| (total + x, larger(largest, x)))
+        } else if data.kinds.is_empty() {
             let square = |y: f64| (y - centre).powi(2);
             (fold(y, 0.0, square, f64::add), fold(y, 0.0, square, larger))
         } else {
-            squares().fold((0.0, 0.0), |(total, largest), x| (total + x, larger(largest, x)))
+            // Few rows span a gap, so only those pay for a division.
+            let mut squares: Vec<f64> = y.iter().map(|y| (y - centre).powi(2)).collect();
+            for t in (0..y.len()).filter(|&t| data.kinds[t] != 0) {
+                let n = data.periods(t) as f64;
+                squares[t] = if n > 0.0 { (y[t] - n * centre).powi(2) / n } else { 0.0 };
+            }
+            (fold(&squares, 0.0, |x| x, f64::add), fold(&squares, 0.0, |x| x, larger))
         };
         let variance = if total > 0.0 { total / count } else { 1.0 };
         let trimmed = |limit: f64| squares().map(|x| x.min(TRIM * limit)).sum::<f64>() / count;

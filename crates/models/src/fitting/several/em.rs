@@ -9,8 +9,9 @@ use crate::process::panel::square;
 
 /// EM only has to reach the right hill.
 const ITERATIONS: usize = 12;
-/// The share of spread-out starts in which the regimes take turns.
-const ALTERNATING_SHARE: f64 = 0.25;
+/// The share of spread-out starts that have a rare regime, and the points that each is chosen from.
+const RARE_SHARE: f64 = 0.5;
+const RARE_CANDIDATES: usize = 8;
 
 /// Each date's probabilities, one date after another.
 pub(crate) struct Probabilities {
@@ -109,16 +110,18 @@ impl<'a, F: Fn(&[f64]) -> Filter> Em<'a, F> {
         correlations(&self.blocks, &self.products, (0..self.products.len()).map(weight))
     }
 
+    /// The end of a point, for regimes that are left for each other one alike.
+    fn transitions(&self, staying: impl Fn(usize) -> f64) -> Vec<f64> {
+        let others = (self.count - 1) as f64;
+        let transition = |(i, j)| if i == j { staying(i) } else { (1.0 - staying(i)) / others };
+        square(self.count).map(transition).chain(self.nu).collect()
+    }
+
     /// The point that EM reaches from these regimes, and its log-likelihood.
     fn climb(&self, regime: impl Fn(usize) -> Vec<f64>, staying: f64) -> (f64, Vec<f64>) {
         let count = self.count;
-        let transition =
-            |(i, j)| if i == j { staying } else { (1.0 - staying) / (count - 1) as f64 };
-        let mut point: Vec<f64> = (0..count)
-            .flat_map(regime)
-            .chain(square(count).map(transition))
-            .chain(self.nu)
-            .collect();
+        let mut point: Vec<f64> = (0..count).flat_map(regime).collect();
+        point.extend(self.transitions(|_| staying));
         let mut value = f64::NEG_INFINITY;
         for _ in 0..ITERATIONS {
             let Probabilities { smoothed, moves, log_likelihood, .. } =
@@ -160,22 +163,39 @@ impl<'a, F: Fn(&[f64]) -> Filter> Em<'a, F> {
         found.into_iter().map(|point| point.1).collect()
     }
 
-    /// From regimes that take turns, and now and then miss one. Each pattern of misses is a hill of its own.
-    fn alternating_start(&self, spread: &mut Spread) -> Vec<f64> {
-        let staying = (2.0 / self.products.len() as f64).min(0.1);
-        let mut regimes = vec![0];
-        for t in 1..self.products.len() {
-            regimes.push((regimes[t - 1] + usize::from(!spread.chance(staying))) % self.count);
+    /// The likeliest of some points at which the first regime is rare, and fits a few dates closely.
+    /// EM would leave such a hill, since its rescaling step is poor near a singular matrix.
+    fn rare_start(&self, spread: &mut Spread) -> Vec<f64> {
+        let (count, length) = (self.count, self.products.len());
+        let mut others = self.spells_start(spread);
+        let width = self.blocks.pairs().count();
+        if count == 2 {
+            others[width..2 * width].copy_from_slice(&self.weighted(|_| 1.0));
         }
-        self.climb(|k| self.weighted(|t| 0.05 + f64::from(regimes[t] == k)), staying).1
+        let mut best = (f64::NEG_INFINITY, others.clone());
+        for _ in 0..RARE_CANDIDATES {
+            let mut weights = vec![0.25 / length as f64; length];
+            for _ in self.columns {
+                weights[spread.between(0.0, length as f64) as usize] = 1.0;
+            }
+            let mut point = self.weighted(|t| weights[t]);
+            point.extend(&others[width..count * width]);
+            point.extend(self.transitions(|regime| if regime == 0 { 0.3 } else { 0.95 }));
+            let value = Probabilities::new(&(self.filter)(&point), self.columns).log_likelihood;
+            if value > best.0 {
+                best = (value, point);
+            }
+        }
+        best.1
+    }
+
+    pub(crate) fn spread_start(&self, spread: &mut Spread) -> Vec<f64> {
+        if spread.chance(RARE_SHARE) { self.rare_start(spread) } else { self.spells_start(spread) }
     }
 
     /// From regimes that each begin as a few scattered spells, and so differ in any direction.
-    pub(crate) fn spread_start(&self, spread: &mut Spread) -> Vec<f64> {
+    fn spells_start(&self, spread: &mut Spread) -> Vec<f64> {
         let length = self.products.len();
-        if spread.chance(ALTERNATING_SHARE) {
-            return self.alternating_start(spread);
-        }
         let staying = 1.0 - spread.in_ratio(0.01, 0.8);
         let spell = (1.0 - staying).recip() as usize;
         let dates = (3 * self.columns.len() + 8).max(2 * spell);

@@ -21,15 +21,17 @@ const FEWEST_STARTS: usize = 6;
 const STARTS_PER_MAXIMUM: usize = 8;
 /// A search that fails takes hundreds of passes, so the starts end once those have covered so many rows.
 const MOST_FAILED_ROWS: usize = 12_000;
+/// The optimiser's own work makes a shorter sample cost as much as this one.
+const FEWEST_ROWS: usize = 1000;
 /// The degrees of freedom with which a t starts from the normal fit.
 const NEARLY_NORMAL: f64 = 60.0;
 
 /// The most spread-out starts. Large models get few, since each is costly and long data have one maximum.
-fn most_starts(panel: &Panel, parameters: usize) -> usize {
-    match (panel.size, parameters) {
-        (..=5, ..=16) => 48,
-        (..=10, ..=40) => 12,
-        (..=30, ..=60) => 3,
+fn most_starts(panel: &Panel, parameters: usize, rows: usize) -> usize {
+    match (panel.size, parameters, rows) {
+        (..=5, ..=16, _) => 48,
+        (..=10, ..=40, ..=2000) => 12,
+        (..=5, ..=40, _) | (..=30, ..=60, ..=2000) => 3,
         _ => 0,
     }
 }
@@ -96,7 +98,7 @@ fn explore<D: JointSearch>(
     columns: &[Vec<f64>],
     found: &mut Vec<Maximum>,
 ) {
-    let most = most_starts(panel, problem.dimension());
+    let most = most_starts(panel, problem.dimension(), columns[0].len());
     if most == 0 {
         return;
     }
@@ -115,7 +117,7 @@ fn explore<D: JointSearch>(
     }
     for index in 0..most {
         let failed = found.iter().filter(|maximum| !maximum.converged()).count();
-        let is_futile = failed * columns[0].len() > MOST_FAILED_ROWS;
+        let is_futile = failed * columns[0].len().max(FEWEST_ROWS) > MOST_FAILED_ROWS;
         if is_futile || index >= FEWEST_STARTS + STARTS_PER_MAXIMUM * distinct(found) {
             break;
         }
@@ -143,17 +145,23 @@ fn choose<D: JointSearch>(
     found.sort_by_key(|maximum| -(maximum.log_likelihood() * 1e6).round() as i128);
     let flaw = |maximum: &Maximum| D::flaw(panel, &problem.values(maximum), columns);
     let regular = found.iter().position(|maximum| maximum.converged() && flaw(maximum).is_none());
-    let highest = found[0].log_likelihood();
     let mut warnings = Warnings::default();
     match regular {
-        Some(index) if found[index].log_likelihood() < highest - SAME_VALUE => {
-            let place = flaw(&found[0]).map_or("the search does not converge", |flaw| flaw.what);
-            let text = format!(
-                "this is the best regular maximum. The log-likelihood reaches {highest:.2} at a point where {place}"
-            );
-            warnings.push(WarningCode::LocalMaximum, text);
+        Some(index) => {
+            // Where the filter is not invertible, the likelihood is no guide.
+            let is_rival = |point: &&Maximum| {
+                point.log_likelihood() > found[index].log_likelihood() + SAME_VALUE
+                    && flaw(point).is_none_or(|flaw| flaw.code != WarningCode::NotInvertible)
+            };
+            if let Some(rival) = found.iter().find(is_rival) {
+                let place = flaw(rival).map_or("the search does not converge", |flaw| flaw.what);
+                let text = format!(
+                    "this is the best regular maximum. The log-likelihood reaches {:.2} at a point where {place}",
+                    rival.log_likelihood()
+                );
+                warnings.push(WarningCode::LocalMaximum, text);
+            }
         }
-        Some(_) => {}
         // The pass over the data reports a filter that is not invertible, with its exponent.
         None => {
             if let Some(Flaw { code, what, remedy }) =

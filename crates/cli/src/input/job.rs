@@ -23,7 +23,7 @@ pub(super) struct Places {
     pub(super) file: String,
     /// For each row of the series, its row in the frame that was read.
     pub(super) rows: Vec<u32>,
-    pub(super) stamps: Arc<[Stamp]>,
+    pub(super) stamps: Arc<Vec<Stamp>>,
     pub(super) lines: Vec<(String, Arc<[u32]>)>,
 }
 

@@ -13,14 +13,19 @@ use jiff::civil::{Date, DateTime, Weekday};
 #[derive(Clone, Copy, Debug)]
 pub struct Stamp {
     pub(crate) local: DateTime,
-    pub(crate) offset: Option<i32>,
+    /// In minutes, which keeps a million stamps small.
+    pub(crate) offset: Option<i16>,
     /// Whether it stands for its whole day.
     pub(crate) is_day: bool,
 }
 
 impl Stamp {
     pub(crate) fn new(local: impl Into<DateTime>, offset: Option<i32>) -> Self {
-        Self { local: local.into(), offset, is_day: false }
+        Self {
+            local: local.into(),
+            offset: offset.map(|seconds| (seconds / 60) as i16),
+            is_day: false,
+        }
     }
 
     /// Whether its time of day matters.
@@ -30,7 +35,7 @@ impl Stamp {
 
     /// The seconds by which its time is ahead of UTC, if the file says so.
     pub fn offset(&self) -> Option<i32> {
-        self.offset
+        self.offset.map(|minutes| 60 * i32::from(minutes))
     }
 
     /// Whether it is on a Saturday or a Sunday.
@@ -41,7 +46,7 @@ impl Stamp {
     /// As the file has it, in ISO 8601 form: always with the time, and with the offset if there is one.
     pub fn to_iso(&self) -> String {
         let Some(offset) = self.offset else { return self.local.to_string() };
-        let (sign, minutes) = (if offset < 0 { '-' } else { '+' }, offset.abs() / 60);
+        let (sign, minutes) = (if offset < 0 { '-' } else { '+' }, offset.abs());
         format!("{}{sign}{:02}:{:02}", self.local, minutes / 60, minutes % 60)
     }
 
@@ -50,7 +55,7 @@ impl Stamp {
         if self.is_day {
             return self.local.date().duration_since(EPOCH);
         }
-        let offset = SignedDuration::from_secs(self.offset.unwrap_or(0).into());
+        let offset = SignedDuration::from_mins(self.offset.unwrap_or(0).into());
         self.local.duration_since(EPOCH.into()) - offset
     }
 }

@@ -188,9 +188,14 @@ impl Rows<'_> {
             notes.push(footnotes(grid, end));
         }
 
-        let headers: Vec<usize> = titles.clone().rev().take(MOST_DETAILS).collect();
-        let repeats_header =
-            |row: usize| headers.iter().any(|&top| grid.cells(top).eq(grid.cells(row)));
+        let nearest = titles.clone().rev().take(MOST_DETAILS);
+        let headers: Vec<Vec<&str>> = nearest.map(|top| grid.cells(top).collect()).collect();
+        let repeats_header = |row: usize| {
+            let first = grid.cell(row, 0);
+            headers
+                .iter()
+                .any(|header| header[0] == first && grid.cells(row).eq(header.iter().copied()))
+        };
         Ok(Body { rows: (first..=last).filter(|&row| !repeats_header(row)).collect(), titles })
     }
 

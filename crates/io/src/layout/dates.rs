@@ -68,7 +68,7 @@ impl Clock {
                 (Time::new(hour.try_into().ok()?, minute.try_into().ok()?, 0, 0).ok()?, None)
             }
         };
-        Some(Stamp::new(day.local.date().to_datetime(time), offset.or(day.offset)))
+        Some(Stamp::new(day.local.date().to_datetime(time), offset.or(day.offset())))
     }
 }
 

@@ -35,8 +35,7 @@ pub(crate) fn guess(
     let plain_names = names::plain(&labels, |column| table.contents[column] == Content::Number);
 
     let (mut runs, order) = read_dates(&table, &dates, &numbers, &body.rows, &plain_names)?;
-    let identifier =
-        identifier::find(&table, &runs[0].rows, &runs[0].stamps, &date_columns, &plain_names)?;
+    let identifier = identifier::find(&table, &runs[0], &date_columns, &plain_names)?;
     if let Some((_, groups)) = &identifier {
         dates.truncate(1);
         runs = groups.iter().map(|group| part(&runs[0], group)).collect();
@@ -120,20 +119,18 @@ fn read_dates(
         }
         let (stamps, order) = dates.read(table, &rows, names)?;
         first_order = first_order.or(order);
-        runs.push(Run { name: None, rows, stamps });
+        runs.push(Run::new(None, rows, stamps));
     }
     if all.is_empty() {
-        runs.push(Run { name: None, rows: body.to_vec(), stamps: Vec::new() });
+        runs.push(Run::new(None, body.to_vec(), Vec::new()));
     }
     Ok((runs, first_order))
 }
 
 fn part(whole: &Run, group: &identifier::Group) -> Run {
-    Run {
-        name: Some(group.name.to_owned()),
-        rows: group.members.iter().map(|&at| whole.rows[at]).collect(),
-        stamps: group.members.iter().filter_map(|&at| whole.stamps.get(at).copied()).collect(),
-    }
+    let rows = group.members.iter().map(|&at| whole.rows[at]).collect();
+    let stamps = group.members.iter().filter_map(|&at| whole.stamps.get(at).copied()).collect();
+    Run::new(Some(group.name.to_owned()), rows, stamps)
 }
 
 /// A column's role before its numbers are looked at, and why it is left out if it is.

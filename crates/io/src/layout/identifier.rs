@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use jiff::SignedDuration;
 
 use super::table::{Content, Table};
+use super::timeline::Run;
 use crate::Result;
 use crate::cell::stamp::Stamp;
 use crate::cell::{label, number};
@@ -40,8 +41,9 @@ fn repeats(times: impl Iterator<Item = SignedDuration>) -> usize {
 }
 
 /// The time on the clock of each row, if enough of them repeat for the table to hold several series.
-fn repeating_times(stamps: &[Stamp]) -> Option<(Vec<SignedDuration>, usize)> {
-    if stamps.is_sorted_by(|a, b| a < b) || stamps.is_sorted_by(|a, b| a > b) {
+fn repeating_times(run: &Run) -> Option<(Vec<SignedDuration>, usize)> {
+    let stamps = &run.stamps;
+    if run.is_rising || stamps.is_sorted_by(|a, b| a > b) {
         return None;
     }
     // Markets that close at different times repeat only the day, and then the dates start again.
@@ -61,12 +63,11 @@ fn repeating_times(stamps: &[Stamp]) -> Option<(Vec<SignedDuration>, usize)> {
 /// The identifier's column and its groups. It is the column within whose values dates stop repeating.
 pub(super) fn find<'a>(
     table: &Table<'a>,
-    body: &[usize],
-    stamps: &[Stamp],
+    run: &Run,
     date_columns: &[usize],
     names: &[String],
 ) -> Result<Option<(usize, Vec<Group<'a>>)>> {
-    let options = table.options;
+    let (options, body) = (table.options, &run.rows[..]);
     if let Some(column) = table.named("id-column", &options.id_column, &options.habits.id_column)? {
         return Ok(Some((column, groups(table, body, column))));
     }
@@ -77,7 +78,7 @@ pub(super) fn find<'a>(
     };
     let mut candidates: Vec<usize> = table.columns_of(Content::Text).collect();
     let is_named = |column: usize| label::is_identifier(&names[column]);
-    let repeating = repeating_times(stamps);
+    let repeating = repeating_times(run);
     candidates.extend(
         table
             .columns_of(Content::Number)

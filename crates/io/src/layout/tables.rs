@@ -22,7 +22,10 @@ struct Block {
 
 fn is_wordy(grid: &Grid, row: usize) -> bool {
     let is_in_digits = |cell: &str| matches!(cell.as_bytes(), [b'0'..=b'9', .., b'0'..=b'9']);
-    !grid.cells(row).any(|cell| is_in_digits(cell) || number::resembles(cell) || is_date(cell))
+    !is_in_digits(grid.cell(row, 0))
+        && !grid
+            .cells(row)
+            .any(|cell| is_in_digits(cell) || number::resembles(cell) || is_date(cell))
         && !grid.cells(row).all(number::is_missing)
 }
 

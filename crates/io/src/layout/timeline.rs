@@ -17,13 +17,15 @@ pub(super) struct Run {
     pub(super) name: Option<String>,
     pub(super) rows: Vec<usize>,
     pub(super) stamps: Vec<Stamp>,
+    /// Whether each stamp is later than the one before, which spares most files all sorting.
+    pub(super) is_rising: bool,
 }
 
 #[derive(Debug)]
 pub(crate) struct Timeline {
     pub(crate) name: Option<String>,
     /// Distinct and rising, or empty if the file has no dates.
-    pub(crate) stamps: Arc<[Stamp]>,
+    pub(crate) stamps: Arc<Vec<Stamp>>,
     pub(crate) rows: Vec<usize>,
     pub(crate) lines: Arc<[u32]>,
     /// Further rows of a date, each with that date's position.
@@ -31,6 +33,10 @@ pub(crate) struct Timeline {
 }
 
 impl Run {
+    pub(super) fn new(name: Option<String>, rows: Vec<usize>, stamps: Vec<Stamp>) -> Self {
+        Self { is_rising: stamps.is_sorted_by(|a, b| a < b), name, rows, stamps }
+    }
+
     fn has_several_a_day(&self) -> bool {
         let share_a_day =
             |pair: &[Stamp]| pair[0].local.date() == pair[1].local.date() && pair[0] != pair[1];
@@ -45,12 +51,14 @@ impl Run {
     /// The direction of the rows, and a note on the first that is out of place.
     fn direction(&self, grid: &Grid) -> (Direction, Option<Note>) {
         let stamps = &self.stamps;
+        if self.is_rising {
+            return (Direction::OldestFirst, self.stray_end(grid));
+        }
         let count = |order| stamps.windows(2).filter(|pair| pair[0].cmp(&pair[1]) == order).count();
-        let falls = count(std::cmp::Ordering::Greater);
-        let rises = falls == 0 || count(std::cmp::Ordering::Less) >= falls;
+        let rises = count(std::cmp::Ordering::Less) >= count(std::cmp::Ordering::Greater);
         let is_against =
             |a: usize, b: usize| if rises { stamps[a] > stamps[b] } else { stamps[a] < stamps[b] };
-        let Some(turn) = (1..stamps.len()).find(|&at| falls > 0 && is_against(at - 1, at)) else {
+        let Some(turn) = (1..stamps.len()).find(|&at| is_against(at - 1, at)) else {
             return (
                 if rises { Direction::OldestFirst } else { Direction::NewestFirst },
                 self.stray_end(grid),
@@ -89,9 +97,9 @@ impl Run {
     }
 
     fn into_timeline(self, grid: &Grid, drops_weekends: bool) -> Timeline {
-        let Self { name, mut rows, mut stamps } = self;
+        let Self { name, mut rows, mut stamps, is_rising } = self;
         let mut repeats = Vec::new();
-        if drops_weekends && !stamps.is_empty() || !stamps.is_sorted_by(|a, b| a < b) {
+        if drops_weekends && !stamps.is_empty() || !is_rising {
             let mut dated: Vec<(Stamp, usize)> = stamps.drain(..).zip(rows.drain(..)).collect();
             dated.retain(|(stamp, _)| !(drops_weekends && stamp.is_weekend()));
             dated.sort_by_key(|(stamp, _)| *stamp);
@@ -119,7 +127,10 @@ pub(super) fn arrange(
     let is_daily = !runs.iter().any(Run::has_several_a_day);
     let (mut direction, mut remark) = (None, None);
     for run in runs.iter_mut().filter(|run| !run.stamps.is_empty()) {
-        run.stamps.iter_mut().for_each(|stamp| stamp.is_day = is_daily);
+        if is_daily {
+            run.stamps.iter_mut().for_each(|stamp| stamp.is_day = true);
+            run.is_rising = run.stamps.is_sorted_by(|a, b| a < b);
+        }
         let (own, note) = run.direction(grid);
         if direction.is_none() || own == Direction::Mixed {
             direction = Some(own);

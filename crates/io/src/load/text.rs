@@ -85,17 +85,18 @@ fn cell_ends(row: &str, separator: u8, mut mark: impl FnMut(usize)) {
         return;
     }
     if memchr::memchr(b'"', bytes).is_none() {
-        // Cells are too short for a search that is started afresh for each. A bit for each byte is faster.
-        for (index, chunk) in bytes.chunks(64).enumerate() {
-            let mut found = chunk
-                .iter()
-                .rev()
-                .fold(0_u64, |bits, &byte| bits << 1 | u64::from(byte == separator));
+        // Cells are too short for a search that is started afresh for each.
+        let (words, rest) = bytes.as_chunks::<8>();
+        for (index, word) in words.iter().enumerate() {
+            let mut found = bytes_equal_to(separator, *word);
             while found != 0 {
-                mark(64 * index + found.trailing_zeros() as usize);
+                mark(8 * index + found.trailing_zeros() as usize / 8);
                 found &= found - 1;
             }
         }
+        (bytes.len() - rest.len()..bytes.len())
+            .filter(|&at| bytes[at] == separator)
+            .for_each(&mut mark);
     } else {
         let mut is_quoted = false;
         for (at, &byte) in bytes.iter().enumerate() {
@@ -106,6 +107,14 @@ fn cell_ends(row: &str, separator: u8, mut mark: impl FnMut(usize)) {
         }
     }
     mark(bytes.len());
+}
+
+/// The top bit of each of eight bytes that is `wanted`. Adding 0x7f to the low bits of a byte carries
+/// into its top bit unless they are all zero.
+fn bytes_equal_to(wanted: u8, word: [u8; 8]) -> u64 {
+    const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
+    let differences = u64::from_le_bytes(word) ^ u64::from_le_bytes([wanted; 8]);
+    !(((differences & LOW_BITS) + LOW_BITS) | differences | LOW_BITS)
 }
 
 /// The cells of one line, untrimmed.

@@ -35,14 +35,14 @@ impl Series {
 /// Series on common dates, oldest first.
 #[derive(Clone, Debug)]
 pub struct Frame {
-    pub(super) dates: Arc<[Stamp]>,
+    pub(super) dates: Arc<Vec<Stamp>>,
     pub(super) columns: Vec<Series>,
     pub(super) notes: Vec<Note>,
 }
 
 impl Frame {
     /// The date of each row. It is empty if the file has no dates.
-    pub fn dates(&self) -> &Arc<[Stamp]> {
+    pub fn dates(&self) -> &Arc<Vec<Stamp>> {
         &self.dates
     }
 
@@ -59,17 +59,17 @@ impl Frame {
 
 /// The dates that any of the series has. Series without dates line up from their first rows.
 pub(super) struct Union {
-    pub(super) dates: Arc<[Stamp]>,
+    pub(super) dates: Arc<Vec<Stamp>>,
     rows: usize,
 }
 
 impl Union {
     /// `own` has the dates and the number of rows of each series.
-    pub(super) fn new(own: &[(&Arc<[Stamp]>, usize)]) -> Result<Self> {
+    pub(super) fn new(own: &[(&Arc<Vec<Stamp>>, usize)]) -> Result<Self> {
         let Some(&(first, _)) = own.first() else {
             return Ok(Self { dates: Arc::default(), rows: 0 });
         };
-        let mut others: Vec<&Arc<[Stamp]>> = own.iter().map(|series| series.0).collect();
+        let mut others: Vec<&Arc<Vec<Stamp>>> = own.iter().map(|series| series.0).collect();
         others.retain(|dates| !Arc::ptr_eq(dates, first) && **dates != *first);
         others.dedup_by(|a, b| Arc::ptr_eq(a, b));
         let mut dates = first.clone();

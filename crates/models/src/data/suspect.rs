@@ -114,10 +114,10 @@ impl Series {
 
     /// Whether the values are positive, but for codes, or for a few slips in a series of small steps.
     pub fn looks_like_prices(&self) -> bool {
-        let mut values = self.present();
-        if values.iter().all(|&x| x > 0.0) {
+        if !self.values.iter().any(|&x| x <= 0.0) {
             return true;
         }
+        let mut values = self.present();
         if let Some(code) = missing_code(&values) {
             values.retain(|&x| x != code);
         }

@@ -176,3 +176,13 @@ fn models_and_flags_keep_their_names() {
     }
     assert!(shell.text("completions bash").contains("--refit-every"));
 }
+
+#[test]
+fn guards_keep_their_keys() {
+    let shell = Shell::new();
+    shell.json("fit --model nagarch --dist jsu --exhaustive", &[FIT, "lyapunov_exponent"]);
+    let fit = shell.json("fit --model sv", &[]);
+    assert!(fit["warning_codes"][0] == "not-comparable");
+    let counts = "fits breakdowns unscored tests/dynamic_quantile/simulated_p_value";
+    shell.json("backtest --model garch --window 6000 --refit-every 500", &[counts]);
+}

@@ -204,3 +204,21 @@ fn several_series_give_covariances_and_their_own_results() -> Result<()> {
     assert_eq!(factor.biplot(top.observation)?.scores[top.series], top.score);
     Ok(())
 }
+
+#[test]
+fn a_front_end_can_be_built_on_the_library() -> Result<()> {
+    let dollar = rates(&["USD"])?;
+    let model = Model::new("nagarch".parse()?).option("dist", "jsu")?;
+    assert!(model == models::Nagarch::new().dist(Dist::Jsu));
+    assert!(model.kind().option_table().iter().any(|option| option.name == "exhaustive"));
+    let names: Vec<String> = model.parameters(&dollar)?.into_iter().map(|p| p.name).collect();
+    let cancel = models::Cancel::new();
+    let fit = model.start_value("theta1", 0.2).cancellable(&cancel).fit(&dollar)?;
+    assert!(fit.summary()["parameters"][3]["name"] == names[3]);
+    assert_eq!((fit.scores()?.rows(), fit.hessian()?.rows()), (dollar.len(), names.len()));
+    assert_eq!(fit.log_likelihoods()?.len(), fit.covariances()?.len());
+    assert!(fit.lyapunov_exponent().unwrap() < 0.0);
+    assert!(!fit.warning_codes().contains(&models::WarningCode::NotInvertible));
+    assert_eq!(models::spell("`order=2,1`", models::Spelling::Flags), "--order 2,1");
+    Ok(())
+}

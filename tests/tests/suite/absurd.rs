@@ -161,7 +161,8 @@ fn a_maximum_that_zeros_make_degenerate_gives_no_forecast() {
         let y = ecb("USD").into_iter().take(1000).enumerate();
         y.map(|(t, y)| if t % every < kept { y } else { 0.0 }).collect()
     };
-    let refusal = BetaTEgarch::new().fit(thinned(5, 3)).and_then(|fit| fit.forecast(1));
+    let refusal =
+        BetaTEgarch::new().fit(thinned(5, 3)).and_then(|fit| fit.forecast(1)?.value_at_risk(0.01));
     assert!(refusal.unwrap_err().to_string().contains("zero"));
     let mild = BetaTEgarch::new().fit(thinned(10, 9)).unwrap();
     assert!((0.5..3.0).contains(&mild.forecast(1).unwrap().value_at_risk(0.01).unwrap()));

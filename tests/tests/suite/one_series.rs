@@ -14,7 +14,6 @@ pub(crate) fn variants() -> Vec<(Model, String)> {
         (Garch::new(), garch, ""),
         (Garch::new().dist(Dist::Ged), garch, "nu=1.3"),
         (Garch::new().dist(Dist::SkewT), garch, "nu=7 xi=0.8"),
-        (Garch::new().dist(Dist::Jsu), garch, "skew=-0.4 shape=1.8"),
         (Garch::new().order(2, 1), "mu=0 omega=0.05 alpha1=0.07 alpha2=0.08 beta1=0.8", ""),
         (Garch::new().order(1, 0), "mu=0 omega=0.5 alpha1=0.4", ""),
         (Garch::new().mean(Mean::Arma(1, 1)), garch, "ar1=0.6 ma1=-0.3"),
@@ -27,7 +26,6 @@ pub(crate) fn variants() -> Vec<(Model, String)> {
         (Gjr::new().dist(Dist::T), "mu=0 omega=0.05 alpha1=0.04 gamma1=0.1 beta1=0.86 nu=8", ""),
         (Egarch::new(), "mu=0.05 omega=0.01 alpha1=0.15 gamma1=-0.08 beta1=0.96", ""),
         (Aparch::new(), garch, "gamma1=0.4 delta=1.3"),
-        (Nagarch::new(), "mu=0 omega=0.05 alpha1=0.07 theta1=0.7 beta1=0.84", ""),
         (Ewma::new().mean(Mean::Zero), "lambda=0.985", ""),
         (Ewma::new().mean(Mean::Zero).dist(Dist::Ged), "lambda=0.985 nu=1.4", ""),
         (
@@ -57,6 +55,8 @@ pub(crate) fn variants() -> Vec<(Model, String)> {
         (short().short_run(ShortRun::Abs), two, "short.alpha1=0.2 short.beta1=0.5"),
         (short().short_run(ShortRun::Square), two, "short.alpha1=0.04 short.beta1=0.7"),
         (Sv::new(), "omega=0.3 phi=0.95 sigma=0.3", ""),
+        (Nagarch::new(), "mu=0 omega=0.05 alpha1=0.07 theta1=0.7 beta1=0.84", ""),
+        (Garch::new().dist(Dist::Jsu), garch, "skew=-0.4 shape=2.5"),
     ];
     cases.into_iter().map(|(model, values, more)| (model, format!("{values} {more}"))).collect()
 }

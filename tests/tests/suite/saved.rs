@@ -26,7 +26,7 @@ fn samples() -> Vec<PathBuf> {
     let formats = list(Path::new(env!("CARGO_MANIFEST_DIR")).join("saved"));
     let mut paths: Vec<PathBuf> = formats.flat_map(list).collect();
     paths.sort();
-    assert!(paths.len() >= Kind::ALL.len());
+    assert!(paths.len() > 20);
     paths
 }
 

@@ -37,6 +37,10 @@ const AROUND_OUTLIER: [usize; 4] = [0, 4, 6, 9];
 const OUTLIER_SHARE: f64 = 0.03;
 /// With one error that makes up this share, the profile along the persistence is no sure guide.
 const DOMINANT_SHARE: f64 = 0.15;
+/// Such an error may leave a maximum with a strong reaction to the other sign alone. These are its
+/// (reaction, persistence), and the asymmetries that ignore falls and rises.
+const STRONG: (f64, f64) = (0.45, 0.995);
+const ONE_SIDED: [f64; 2] = [-1.8, 1.8];
 /// A fit whose persistence has a larger standard error than this counts as flat.
 const FLAT_ERROR: f64 = 0.012;
 /// The most nested models that one fit estimates for their starting values.
@@ -83,8 +87,7 @@ impl<'a> Search<'a> {
             (&best, screened_persistence(variant, declared), is_exhaustive)
         {
             let found = climb_other_hills(variant, self.sample, problem, known.clone(), position)?;
-            let is_dominated = self.sample.largest > DOMINANT_SHARE * self.sample.periods as f64;
-            if found.converged() && !is_dominated {
+            if found.converged() && !self.is_dominated() {
                 return Ok(found);
             }
             best = Ok(found);
@@ -105,6 +108,10 @@ impl<'a> Search<'a> {
         Ok(best?)
     }
 
+    fn is_dominated(&self) -> bool {
+        self.sample.largest > DOMINANT_SHARE * self.sample.periods as f64
+    }
+
     fn spread(&self, variant: &Variant, is_sharp: bool) -> Vec<Vec<f64>> {
         let mut guesses = Vec::new();
         for (i, point) in SPREAD.into_iter().enumerate() {
@@ -113,6 +120,9 @@ impl<'a> Search<'a> {
             if !is_sharp || AROUND_OUTLIER.contains(&i) {
                 guesses.push(Guess { asymmetry, extension, nu, ..self.guess(point) });
             }
+        }
+        if self.is_dominated() {
+            guesses.extend(ONE_SIDED.map(|asymmetry| Guess { asymmetry, ..self.guess(STRONG) }));
         }
         // With no reaction at all, the variance drifts from its start-up value to a higher or a lower level.
         let drifting = self.guess((0.0, 0.999));

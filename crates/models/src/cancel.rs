@@ -1,5 +1,6 @@
 //! Stopping long work from another thread.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -15,8 +16,22 @@ use crate::error::{Error, Result};
 /// assert!(matches!(model.fit(samples::ecb(&["USD"])?), Err(Error::Cancelled)));
 /// # Ok::<(), models::Error>(())
 /// ```
-#[derive(Clone, Debug, Default)]
-pub struct Cancel(Arc<AtomicBool>);
+#[derive(Clone, Default)]
+pub struct Cancel(Arc<Switch>);
+
+#[derive(Default)]
+struct Switch {
+    is_thrown: AtomicBool,
+    should_stop: Option<Box<Question>>,
+}
+
+type Question = dyn Fn() -> bool + Send + Sync + RefUnwindSafe + UnwindSafe;
+
+impl std::fmt::Debug for Cancel {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_tuple("Cancel").field(&self.0.is_thrown).finish()
+    }
+}
 
 impl Cancel {
     /// A switch that has not been thrown.
@@ -24,14 +39,25 @@ impl Cancel {
         Self::default()
     }
 
+    /// A switch that the work itself throws once `should_stop` says so. That is asked very often.
+    #[doc(hidden)]
+    pub fn asking(
+        should_stop: impl Fn() -> bool + Send + Sync + RefUnwindSafe + UnwindSafe + 'static,
+    ) -> Self {
+        Self(Arc::new(Switch { should_stop: Some(Box::new(should_stop)), ..Switch::default() }))
+    }
+
     /// Makes the work end soon, with [`Error::Cancelled`].
     pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.is_thrown.store(true, Ordering::Relaxed);
     }
 
     /// Whether the switch has been thrown.
     pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        if self.0.should_stop.as_ref().is_some_and(|should_stop| should_stop()) {
+            self.cancel();
+        }
+        self.0.is_thrown.load(Ordering::Relaxed)
     }
 }
 

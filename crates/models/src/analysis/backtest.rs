@@ -1,5 +1,6 @@
 //! Rolling one-step forecasts that use no later data.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use autodiff::dot;
@@ -139,6 +140,12 @@ impl Backtest {
         data: impl Input,
         progress: impl Fn(usize, usize) + Sync,
     ) -> Result<Backtested> {
+        self.run_reusing(data, |_| None, progress)
+    }
+
+    /// The data as the model sees them, and the observations of each scheduled refit among them.
+    #[doc(hidden)]
+    pub fn windows(&self, data: impl Input) -> Result<(Data, Vec<Range<usize>>)> {
         let data = data.to_data()?.under(self.model.gap_rule())?;
         check_level(self.level)?;
         limits::check("the window", self.window, 1, usize::MAX)?;
@@ -148,7 +155,7 @@ impl Backtest {
             1,
             usize::MAX,
         )?;
-        let weights = portfolio(self.weights.as_deref(), data.series().len())?;
+        portfolio(self.weights.as_deref(), data.series().len())?;
         if self.window >= data.len() {
             return Err(Error::Data(format!(
                 "a window of {} leaves none of the {} observations to forecast",
@@ -156,10 +163,31 @@ impl Backtest {
                 data.len()
             )));
         }
-        let origins: Vec<usize> = (self.window..data.len()).step_by(self.refit_every).collect();
+        let origins = (self.window..data.len()).step_by(self.refit_every);
+        Ok((data, origins.map(|origin| self.window_before(origin)).collect()))
+    }
+
+    fn window_before(&self, origin: usize) -> Range<usize> {
+        let first = if self.is_expanding { 0 } else { origin - self.window };
+        first..origin
+    }
+
+    /// `made` gives the fit of the window that ends before an observation, if it is known already.
+    pub(crate) fn run_reusing(
+        &self,
+        data: impl Input,
+        made: impl Fn(usize) -> Option<Fitted> + Sync,
+        progress: impl Fn(usize, usize) + Sync,
+    ) -> Result<Backtested> {
+        let (data, windows) = self.windows(data)?;
+        let weights = portfolio(self.weights.as_deref(), data.series().len())?;
+        let origins: Vec<usize> = windows.iter().map(|window| window.end).collect();
         let done = AtomicUsize::new(0);
         let fit = |&origin: &usize| {
-            let fit = self.fit_before(&data, origin);
+            let fit = match made(origin) {
+                Some(fitted) => fitted.check_sound().map(|()| fitted),
+                None => self.fit_before(&data, origin),
+            };
             progress(done.fetch_add(1, Ordering::Relaxed) + 1, origins.len());
             fit
         };
@@ -179,8 +207,7 @@ impl Backtest {
     /// The fit of the window that ends before an observation.
     fn fit_before(&self, data: &Data, origin: usize) -> Result<Fitted> {
         self.model.interrupt.check()?;
-        let first = if self.is_expanding { 0 } else { origin - self.window };
-        let fitted = Fitted::estimate(&self.model, &data.window(first..origin), None)?;
+        let fitted = Fitted::estimate(&self.model, &data.window(self.window_before(origin)), None)?;
         fitted.check_sound()?;
         Ok(Fitted { data: None, ..fitted })
     }

@@ -8,11 +8,11 @@ const LONG_RUN: usize = 5;
 /// The most runs that get a warning each.
 const MOST_REPORTED: usize = 5;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub(super) struct Hole {
     series: usize,
     /// The first and the last row that it lacks.
-    rows: (usize, usize),
+    pub(super) rows: (usize, usize),
     /// How many of them another series has.
     lost: usize,
     is_at_end: bool,

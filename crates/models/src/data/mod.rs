@@ -5,6 +5,7 @@ mod checks;
 mod holes;
 mod input;
 mod outliers;
+mod packed;
 pub mod samples;
 mod series;
 mod support;

@@ -11,6 +11,7 @@ mod precheck;
 mod renaming;
 mod saved;
 mod summary;
+mod transfer;
 
 use estimation::{Covariance, Estimates};
 

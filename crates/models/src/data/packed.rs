@@ -1,0 +1,70 @@
+//! Data as text, for another process of the same version.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::holes::Hole;
+use super::{Data, Names, Treatment};
+use crate::{Error, Result};
+
+/// All of [`Data`] but the labels.
+#[derive(Serialize, Deserialize)]
+struct Packed {
+    names: Names,
+    columns: Vec<Vec<f64>>,
+    kinds: Vec<usize>,
+    source_rows: Vec<usize>,
+    source_length: usize,
+    dropped: usize,
+    holes: Vec<Hole>,
+    treatment: Treatment,
+    last_levels: Option<Vec<f64>>,
+    missing_at_end: usize,
+}
+
+#[doc(hidden)]
+impl Data {
+    /// What [`Self::unpack`] turns back into these data, bit for bit, but without their labels.
+    pub fn pack(&self) -> Result<String> {
+        let packed = Packed {
+            names: self.names.clone(),
+            columns: self.columns.iter().map(|column| column.to_vec()).collect(),
+            kinds: self.kinds.to_vec(),
+            source_rows: self.source_rows.to_vec(),
+            source_length: self.source_length,
+            dropped: self.dropped,
+            holes: self.holes.to_vec(),
+            treatment: self.treatment,
+            last_levels: self.last_levels.clone(),
+            missing_at_end: self.missing_at_end,
+        };
+        serde_json::to_string(&packed).map_err(|error| Error::Data(error.to_string()))
+    }
+
+    /// Reads what [`Self::pack`] wrote, and trusts it.
+    pub fn unpack(text: &str) -> Result<Self> {
+        let packed: Packed = serde_json::from_str(text)
+            .map_err(|error| Error::Data(format!("the packed data are damaged: {error}")))?;
+        Ok(Self {
+            names: packed.names,
+            columns: packed.columns.into_iter().map(Into::into).collect(),
+            kinds: packed.kinds.into(),
+            source_rows: packed.source_rows.into(),
+            source_length: packed.source_length,
+            dropped: packed.dropped,
+            holes: packed.holes.into(),
+            labels: None,
+            treatment: packed.treatment,
+            last_levels: packed.last_levels,
+            missing_at_end: packed.missing_at_end,
+        })
+    }
+
+    /// The rows of the series as they were given whose labels a warning may name.
+    pub fn named_rows(&self) -> Range<usize> {
+        let ends = self.holes.iter().flat_map(|hole| [hole.rows.0, hole.rows.1]);
+        let rows = ends.chain(self.source_rows.iter().copied());
+        rows.clone().min().unwrap_or(0)..rows.max().map_or(0, |last| last + 1)
+    }
+}

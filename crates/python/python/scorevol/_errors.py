@@ -1,0 +1,49 @@
+"""Exceptions and warnings."""
+
+import sys
+import warnings
+from collections.abc import Iterable
+
+
+class DataError(ValueError):
+    """The data cannot be used: a file is unreadable, or the values do not suit the model."""
+
+    def __init__(self, message: str, place: tuple[str, int, str] | None = None) -> None:
+        super().__init__(message)
+        # The series, the row and the problem, if one value is at fault.
+        self._place = place
+
+
+class UsageError(ValueError):
+    """An option, an argument or a parameter's value is wrong, whatever the data."""
+
+
+class FitWarning(UserWarning):
+    """Something to know before trusting a result. `code` says what kind, as in the JSON."""
+
+    def __init__(self, message: str, code: str = "other") -> None:
+        super().__init__(message)
+        self.code = code
+
+
+class ConvergenceWarning(FitWarning):
+    """The search did not converge. The fit is its best point."""
+
+
+class ReadWarning(UserWarning):
+    """A file may not have been read as it was meant."""
+
+
+def warn(warning: Warning) -> None:
+    """Raise a warning at the line that called into this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(warning, stacklevel=level)
+
+
+def warn_all(found: Iterable[tuple[str, str]]) -> None:
+    """Raise the library's warnings, each given as a code and a text."""
+    for code, text in found:
+        category = ConvergenceWarning if code == "not-converged" else FitWarning
+        warn(category(text, code))

@@ -1,0 +1,275 @@
+"""What can be done with a fit."""
+
+import json
+import os
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from . import _forecast, _restrictions
+from ._arguments import Path, Weights, flag, name_of, number, numbers, portfolio, whole
+from ._backtest import Backtest
+from ._errors import DataError, UsageError, warn_all
+from ._estimates import Estimates
+from ._forecast import Forecast
+from ._live import Live
+from ._results import Moments, Simulation, Test
+from ._sample import Columns, sample, treatment
+from ._table import Data, table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_Restriction = str | tuple[Mapping[str, float], float]
+
+
+def _in_order(columns: Columns, names: list[str]) -> Columns:
+    """Regressors in the fit's order if they have its names, and otherwise in their own."""
+    given = dict(columns)
+    is_known = len(columns) == len(names) and set(given) == set(names)
+    return [(name, given[name]) for name in names] if is_known else columns
+
+
+class Fit(Estimates):
+    """A model with its parameters and its last state. It prints as a table.
+
+    It comes from a model's `fit` or `specify`, or from `load`. A pickled fit keeps its data.
+    """
+
+    def _ahead(
+        self, horizon: int, weights: Any, seed: int, paths: int | None, resample: bool
+    ) -> dict[str, Any]:
+        return {
+            "horizon": whole("horizon", horizon),
+            "weights": portfolio(weights, self.series),
+            "seed": whole("seed", seed),
+            "paths": None if paths is None else whole("paths", paths),
+            "resample": flag("resample", resample),
+        }
+
+    def forecast(
+        self,
+        horizon: int = 1,
+        level: float = 0.01,
+        weights: "Weights | None" = None,
+        seed: int = 1,
+        *,
+        paths: int | None = None,
+        resample: bool = False,
+    ) -> Forecast:
+        """The mean, volatility, value at risk and expected shortfall of each coming step.
+
+        Parameters
+        ----------
+        level
+            The probability of a loss beyond the value at risk. Losses are positive.
+        weights
+            The portfolio of several series, in order or by name. The default is equal weights.
+        seed, paths
+            For the simulation that stands in where there is no closed form.
+        resample
+            Draw from the fit's residuals, and not from its law.
+        """
+        options = self._ahead(horizon, weights, seed, paths, resample)
+        summary, warnings = self._dated.forecast(options, number("level", level))
+        warn_all(warnings)
+        observed = self._native.observed() if self._sample else None
+        return _forecast.forecast(json.loads(summary), self.description, observed)
+
+    def simulate(self, length: int, seed: int = 1) -> Any:
+        """A new sample from the model: a Series, or a DataFrame for several series."""
+        values = self.simulate_paths(1, length, seed).values[0]
+        return self._by_series(values, None, self._labels[0])
+
+    def simulate_paths(self, paths: int, length: int, seed: int = 1) -> Simulation:
+        """Independent samples with their volatilities. The first is that of `simulate`."""
+        counts = whole("paths", paths), whole("length", length)
+        return Simulation(*self._native.simulate(*counts, whole("seed", seed)))
+
+    def simulate_ahead(
+        self, paths: int, horizon: int, seed: int = 1, *, resample: bool = False
+    ) -> Simulation:
+        """Paths that go on from the end of the data, as a forecast draws them."""
+        options = self._ahead(horizon, None, seed, paths, resample)
+        return Simulation(*self._native.simulate_ahead(options))
+
+    def apply(
+        self,
+        data: Data,
+        prices: bool = False,
+        regressors: Data = None,
+        variance_regressors: Data = None,
+        *,
+        differences: bool = False,
+    ) -> "Fit":
+        """The same parameters and start-up values, run over other data without refitting.
+
+        The arguments are those of a model's `fit`: prices need `prices=True` again. Series are
+        matched by name, and otherwise in order.
+        """
+        found = table(data)
+        if len(found.columns) != len(self.series):
+            raise DataError(
+                f"the fit is of {len(self.series)} series, and the data have {len(found.columns)}"
+            )
+        if not found.is_named:
+            found.labels = self._labels
+        how = treatment(prices, differences, self._model._native.is_level)
+        given = sample(found, how, regressors, variance_regressors)
+        given.regressors = _in_order(given.regressors, self._facts["regressors"])
+        given.variance_regressors = _in_order(
+            given.variance_regressors, self._facts["variance_regressors"]
+        )
+        observations = given.native()
+        try:
+            applied = self._native.apply(observations)
+        except DataError as error:
+            raise given.located(error) from None
+        warn_all(given.doubts(observations) + applied.warnings())
+        return Fit(applied, self._model, given)
+
+    def with_covariance(self, covariance: str) -> "Fit":
+        """The same fit, with standard errors from another estimator, such as "hessian"."""
+        model = self._model.replace(covariance=covariance)
+        return Fit(self._native.with_covariance(covariance), model, self._sample)
+
+    def live(self) -> Live:
+        """A filter that goes on from the end of the sample, one observation at a time."""
+        return Live(Fit(self._native.live().fit(), self._model, None), self._labels)
+
+    def diagnostics(self) -> pd.DataFrame:
+        """Tests of the standardised residuals, with a row for each under its name in the JSON."""
+        rows = {key: (*test, label) for key, label, test in self._native.diagnostics()}
+        columns = ["statistic", "degrees_of_freedom", "p_value", "description"]
+        return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("test")
+
+    def moments(self, power: float = 2.0, lags: int = 10, seed: int = 1) -> Moments:
+        """The variance and kurtosis of the errors, and the autocorrelations of |error|^power."""
+        arguments = number("power", power), whole("lags", lags), whole("seed", seed)
+        found = json.loads(self._native.moments(*arguments))
+        lagged = found["autocorrelations"]
+        if lagged is not None:
+            index = pd.RangeIndex(1, len(lagged) + 1, name="lag")
+            lagged = pd.Series(lagged, index, dtype=float, name="autocorrelation")
+        return Moments(found["variance"], found["kurtosis"], found["power"], lagged, found["notes"])
+
+    def news_impact(self, residuals: npt.ArrayLike | None = None) -> "pd.Series[float]":
+        """The next volatility after each standardised residual, by default from −5 to 5.
+
+        The volatility before it is at its long-run level, or at its last if it has none.
+        """
+        grid = numbers("residuals", np.arange(-50, 51) / 10 if residuals is None else residuals)
+        index = pd.Index(grid, name="residual")
+        return pd.Series(self._native.news_impact(grid), index, dtype=float, name="volatility")
+
+    def quantile_pairs(self, count: int = 200) -> pd.DataFrame:
+        """For a QQ plot: the law's quantile and the residual, at ranks that are dense in the tails."""
+        pairs = self._native.quantile_pairs(whole("count", count))
+        return pd.DataFrame(pairs, columns=["quantile", "residual"])
+
+    def wald(self, *restrictions: _Restriction | Sequence[_Restriction]) -> Test:
+        """The joint Wald test of linear restrictions.
+
+        Each is text, as in `wald("alpha1 + beta1 = 1")` and `wald("A[1,2]=0, A[2,1]=0")`, or a
+        pair of weights and a value, as in `wald(({"alpha1": 1, "beta1": 1}, 1))`.
+        """
+        parsed = _restrictions.restrictions(restrictions, list(self.params.index))
+        return Test(*self._native.wald(parsed))
+
+    def likelihood_ratio(self, nested: "Fit") -> Test:
+        """The likelihood-ratio test against a fit of a nested model to the same data."""
+        if not isinstance(nested, Fit):
+            raise UsageError(f"nested= takes a Fit, not a {type(nested).__name__}")
+        return Test(*self._native.likelihood_ratio(nested._native))
+
+    def in_sample(self, level: float = 0.01) -> Backtest:
+        """A backtest's statistics on the fit's own data. They flatter the model, which saw those."""
+        given = self._data
+        return Backtest(self._native.in_sample(number("level", level)), given)
+
+    def impulse_response(
+        self, shock: Hashable = None, horizon: int = 50, size: float = -3.0, seed: int = 1
+    ) -> pd.DataFrame:
+        """The responses to a shock of `size` standard deviations, each with a 95% band.
+
+        `shock` names the series, by default the first. Levels respond in `TLocation`, and
+        otherwise variances and covariances.
+        """
+        name = self.series[0] if shock is None else name_of(shock)
+        if name not in self.series:
+            known = ", ".join(self.series)
+            raise UsageError(f'there is no series "{name}" to shock. They are: {known}')
+        arguments = whole("horizon", horizon), number("size", size), whole("seed", seed)
+        names, values = self._native.impulse_response(self.series.index(name), *arguments)
+        steps = pd.Index(values[:, 0].astype(int), name=names[0])
+        return pd.DataFrame(values[:, 1:], steps, names[1:])
+
+    def anomalies(self, threshold: float = 4.0) -> pd.DataFrame:
+        """The dates on which one series stands apart from the others, the highest score first."""
+        if number("threshold", threshold) < 0:
+            raise UsageError(f"threshold= must not be negative, and is {threshold}")
+        found = self._native.anomalies(float(threshold))
+        columns = {
+            "date": self._index.take([observation for observation, _, _ in found]),
+            "series": [self._labels[series] for _, series, _ in found],
+            "score": [score for _, _, score in found],
+        }
+        return pd.DataFrame(columns)
+
+    def biplot(self, observation: int = -1) -> pd.DataFrame:
+        """Each series' coordinates and score in the covariance that is predicted for a position."""
+        count = len(self._index)
+        is_from_end = isinstance(observation, int) and -count <= observation < 0
+        position = whole("observation", observation + count if is_from_end else observation)
+        coordinates, scores = self._native.biplot(position)
+        names = [f"component{at + 1}" for at in range(coordinates.shape[1])]
+        return pd.DataFrame(coordinates, self._labels, names).assign(score=scores)
+
+    def invertibility_region(self, alphas: npt.ArrayLike, betas: npt.ArrayLike) -> pd.DataFrame:
+        """The contraction of an `Egas` filter over a grid. It is invertible where that is negative.
+
+        It is NaN where the filter explodes.
+        """
+        grid = numbers("alphas", alphas), numbers("betas", betas)
+        names, values = self._native.invertibility_region(*grid)
+        return pd.DataFrame(values, columns=names)
+
+    def spillover_test(self) -> Test:
+        """The Wald test that all coefficient matrices of a full `Bekk` are diagonal."""
+        return Test(*self._native.spillover_test())
+
+    def spillover_bootstrap(self, samples: int, seed: int = 1) -> dict[str, float]:
+        """The bootstrap of `spillover_test`: its "p_value", "samples" and "failed_fits"."""
+        arguments = whole("samples", samples), whole("seed", seed)
+        p_value, failed = self._native.spillover_bootstrap(*arguments)
+        return {"p_value": p_value, "samples": samples, "failed_fits": failed}
+
+    def save(self, path: Path) -> None:
+        """Write the fit without its data, for `load` and for the command's `--load` and `update`."""
+        self._dated.save(os.path.expanduser(path))
+
+    def report(
+        self,
+        path: Path,
+        *,
+        horizon: int = 20,
+        level: float = 0.01,
+        weights: "Weights | None" = None,
+        seed: int = 1,
+    ) -> None:
+        """Write the self-contained HTML page of `scorevol report`. Keywords are as in `forecast`."""
+        dates = self._data.dates(self._native.rows())
+        options = self._ahead(horizon, weights, seed, None, False)
+        heading = f"{dates[0]} to {dates[-1]}"
+        self._dated.report(
+            os.path.expanduser(path), heading, dates, options, number("level", level)
+        )
+
+    def plot(self) -> "Figure":
+        """Draw the data and the volatility, and the residuals' quantiles or the correlations."""
+        from . import _plot
+
+        return _plot.fit(self)

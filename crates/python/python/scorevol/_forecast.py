@@ -1,0 +1,63 @@
+"""A forecast as a DataFrame."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._table import Floats
+
+# The observations that a plot shows before the forecast: about a quarter of daily data.
+_HISTORY = 60
+# The columns that hold an array in each step.
+_ARRAYS = ("means", "covariance")
+
+
+class _Plot(pd.plotting.PlotAccessor):
+    """Without arguments it draws the forecast, and with any it is that of pandas."""
+
+    def __init__(self, forecast: "Forecast") -> None:
+        super().__init__(forecast)  # type: ignore[call-arg]
+        self._forecast = forecast
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        if args or kwargs:
+            return super().__call__(*args, **kwargs)
+        from . import _plot
+
+        return _plot.forecast(self._forecast)
+
+
+class Forecast(pd.DataFrame):
+    """A DataFrame with a row for each step, and the names of the command's JSON as columns.
+
+    Value at risk and expected shortfall are positive losses. A moment that does not exist is
+    infinite. `attrs` has the rest of the JSON: "origin", "unit", "level", "weights" and so on.
+    """
+
+    _metadata = ["_history"]  # noqa: RUF012
+    _history: Floats
+
+    @property
+    def plot(self) -> Any:
+        """`plot()` draws the losses and the volatility as a Figure. With arguments it is pandas'."""
+        return _Plot(self)
+
+
+def forecast(summary: dict[str, Any], description: str, observed: Floats | None) -> Forecast:
+    """From the command's JSON, and any observations with a row for each series."""
+    steps = summary.pop("steps")
+    columns: dict[str, Any] = {}
+    for key in steps[0]:
+        values = [step[key] for step in steps]
+        if key in _ARRAYS:
+            columns[key] = [None if value is None else np.array(value) for value in values]
+        else:
+            columns[key] = [np.inf if value is None else value for value in values]
+    found = Forecast(columns, pd.RangeIndex(1, len(steps) + 1, name="step"))
+    del found["step"]
+    found.attrs = {**summary, "description": description}
+    found._history = np.empty(0)
+    if observed is not None:
+        found._history = np.array(summary["weights"]) @ observed[:, -_HISTORY:]
+    return found

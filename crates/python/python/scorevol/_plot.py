@@ -1,0 +1,192 @@
+"""Figures. Only this module imports matplotlib, and it is itself imported on first use."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+try:
+    import matplotlib
+    import matplotlib.pyplot as plt
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import MaxNLocator
+except ImportError as error:
+    raise ImportError("plot() needs matplotlib: pip install 'scorevol[plot]'") from error
+
+from ._errors import UsageError
+from ._html import listed
+
+if TYPE_CHECKING:
+    from ._backtest import Backtest
+    from ._fit import Fit
+    from ._forecast import Forecast
+
+_DATA, _MODEL, _LOSS, _TAIL = "#8a8f98", "#1f5fa8", "#c8372d", "#e08a1e"
+# More lines than these cannot be told apart: so many series, and the six pairs of four.
+_MOST_SERIES = 6
+_MOST_CORRELATED = 4
+
+
+class _ShownOnce(Figure):
+    """A notebook shows a cell's result, and then every open figure. This one closes in between."""
+
+    def _repr_html_(self) -> Any:
+        if "inline" in matplotlib.get_backend():
+            plt.close(self)
+        return super()._repr_html_()  # type: ignore[misc]
+
+
+def _literal(text: str) -> str:
+    """Two dollar signs would start mathtext."""
+    return text.replace("$", r"\$")
+
+
+def _figure(title: str, layout: list[list[str]], height: float) -> tuple[Figure, dict[Any, Axes]]:
+    figure = plt.figure(figsize=(10, height), layout="constrained", FigureClass=_ShownOnce)
+    figure.suptitle(_literal(title), x=0.01, ha="left", fontweight="bold")
+    panels: dict[Any, Axes] = figure.subplot_mosaic(layout)  # type: ignore[arg-type]
+    for name, axes in panels.items():
+        axes.set_title(_literal(name), loc="left", fontsize="medium")
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(axis="y", alpha=0.3, linewidth=0.5)
+        axes.margins(x=0.01)
+    return figure, panels
+
+
+def _legend(axes: Axes) -> None:
+    """Above the panel, where it hides nothing."""
+    axes.legend(
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=_MOST_SERIES,
+        frameon=False,
+        fontsize="small",
+        borderaxespad=0,
+    )
+
+
+def _times(index: "pd.Index[Any]") -> Any:
+    """What to put on the axis: dates or numbers, or else positions."""
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    if isinstance(index, pd.DatetimeIndex):
+        return index.tz_localize(None).to_numpy()
+    is_plottable = index.dtype.kind in "fiu" or index.inferred_type in ("date", "datetime")
+    return index.to_numpy() if is_plottable else np.arange(len(index))
+
+
+def _lines(axes: Axes, frame: pd.DataFrame) -> None:
+    for name, column in frame.items():
+        # The space keeps a name that begins with an underscore in the legend.
+        axes.plot(_times(frame.index), column, linewidth=0.8, label=_literal(f" {name}"))
+    _legend(axes)
+
+
+def _one_series(fit: "Fit", title: str) -> Figure:
+    data, mean, volatility = fit.data, fit.mean, fit.volatility
+    layout = [["Observations"] * 2, ["Volatility"] * 2]
+    try:
+        pairs, impact = fit.quantile_pairs(), fit.news_impact()
+        layout.append(["Residuals against their law", "News impact"])
+    except UsageError:
+        # A model without an equation in the last error, such as `Sv`, has neither.
+        pairs = impact = None
+    figure, panels = _figure(title, layout, 2.6 * len(layout))
+    times, top, middle = _times(data.index), panels["Observations"], panels["Volatility"]
+    top.plot(times, data, color=_DATA, linewidth=0.5, label="observed")
+    top.plot(
+        times, mean + 2 * volatility, color=_MODEL, linewidth=0.7, label="mean ± 2 volatilities"
+    )
+    top.plot(times, mean - 2 * volatility, color=_MODEL, linewidth=0.7)
+    _legend(top)
+    middle.sharex(top)
+    middle.plot(times, volatility, color=_MODEL, linewidth=0.9)
+    middle.set_ylim(bottom=0)
+    if pairs is not None and impact is not None:
+        left, right = panels["Residuals against their law"], panels["News impact"]
+        left.axline((0, 0), slope=1, color=_DATA, linewidth=0.8)
+        left.plot(pairs["quantile"], pairs["residual"], ".", color=_MODEL, markersize=4)
+        left.set(xlabel="quantile of the law", ylabel="standardised residual")
+        left.margins(x=0.03)
+        right.plot(impact.index, impact, color=_MODEL)
+        right.set(xlabel="standardised residual", ylabel="next volatility")
+    return figure
+
+
+def _several_series(fit: "Fit", title: str) -> Figure:
+    names, paths = fit.series, fit.paths
+    shown = names[:_MOST_SERIES]
+    if len(shown) < len(names):
+        title += f" (the first {len(shown)})"
+    frames = {}
+    if fit.model._native.is_level:
+        frames["Level"] = fit.mean.iloc[:, : len(shown)].set_axis(shown, axis=1)
+    frames["Volatility"] = fit.volatility.iloc[:, : len(shown)].set_axis(shown, axis=1)
+    correlations = {
+        f"{names[j]}, {names[i]}": paths[f"R[{i + 1},{j + 1}]"]
+        for i in range(min(len(names), _MOST_CORRELATED))
+        for j in range(i)
+        if f"R[{i + 1},{j + 1}]" in paths
+    }
+    if correlations:
+        frames["Correlation"] = pd.DataFrame(correlations)
+    figure, panels = _figure(title, [[name] for name in frames], 0.5 + 2.8 * len(frames))
+    for name, frame in frames.items():
+        _lines(panels[name], frame)
+    panels["Volatility"].set_ylim(bottom=0)
+    return figure
+
+
+def fit(fit: "Fit") -> Figure:
+    """See `Fit.plot`."""
+    title = f"{listed(fit.series)}: {fit.description}"
+    return _several_series(fit, title) if fit.model._kind.is_joint else _one_series(fit, title)
+
+
+def forecast(forecast: "Forecast") -> Figure:
+    """See `Forecast.plot`."""
+    about, steps, history = forecast.attrs, forecast.index, forecast._history
+    losses = f"Losses at the {100 * about['level']:g}% level"
+    layout = [[losses, losses], ["Volatility", "Cumulated losses"]]
+    figure, panels = _figure(f"{listed(about['series'])}: {about['description']}", layout, 6)
+    marker = "." if len(steps) <= 30 else ""
+    top = panels[losses]
+    if len(history):
+        top.plot(np.arange(1 - len(history), 1), history, color=_DATA, lw=0.9, label="observed")
+    for axes, prefix in ((top, ""), (panels["Cumulated losses"], "cumulative_")):
+        mean, limit = forecast[prefix + "mean"], forecast[prefix + "value_at_risk"]
+        shortfall = forecast[prefix + "expected_shortfall"]
+        axes.plot(steps, mean, marker=marker, color=_MODEL, label="mean")
+        axes.plot(steps, -limit, marker=marker, color=_LOSS, label="value at risk")
+        axes.plot(steps, -shortfall, marker=marker, color=_TAIL, label="expected shortfall")
+        axes.fill_between(steps, mean, -limit, color=_LOSS, alpha=0.08, linewidth=0)
+    top.set_ylabel(about["unit"])
+    _legend(top)
+    panels["Volatility"].plot(steps, forecast["volatility"], marker=marker, color=_MODEL)
+    for axes in panels.values():
+        axes.set_xlabel(_literal(f"periods after {about['origin'] or 'the end'}"))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        axes.margins(x=0.02)
+    return figure
+
+
+def backtest(tested: "Backtest") -> Figure:
+    """See `Backtest.plot`."""
+    days, about = tested.days, tested.summary()
+    returns = f"Returns and the {100 * tested.level:g}% value at risk"
+    count = f"{tested.violations} violations, of {tested.level * len(days):.1f} expected"
+    title = f"{listed(about['series'])}: {about['description']}"
+    figure, panels = _figure(title, [[returns], [returns], [count]], 6)
+    times, top, bottom = _times(days.index), panels[returns], panels[count]
+    hits = (-days["return"] > days["value_at_risk"]).to_numpy()
+    top.plot(times, days["return"], color=_DATA, linewidth=0.5, label="return")
+    top.plot(times, -days["value_at_risk"], color=_MODEL, linewidth=0.9, label="value at risk")
+    top.plot(times[hits], days["return"][hits], "o", color=_LOSS, ms=3.5, label="violation")
+    _legend(top)
+    bottom.sharex(top)
+    expected = tested.level * np.arange(1, len(days) + 1)
+    bottom.plot(times, expected, color=_DATA, linestyle="--", label="expected")
+    bottom.step(times, hits.cumsum(), where="post", color=_LOSS, label="so far")
+    _legend(bottom)
+    return figure

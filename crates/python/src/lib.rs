@@ -1,0 +1,42 @@
+//! `scorevol._native`: conversions between Python and the library. The package's interface is in the
+//! Python sources beside this crate, and `_native.pyi` there lists what this module gives them.
+#![cfg(feature = "extension")]
+
+mod backtest;
+mod convert;
+mod data;
+mod error;
+mod fit;
+mod live;
+mod model;
+mod reading;
+mod work;
+
+use std::ffi::OsString;
+
+use pyo3::prelude::*;
+
+/// Runs the command line, and gives its exit status.
+#[pyfunction]
+fn command(py: Python, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| scorevol::run(arguments))
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    #[allow(non_upper_case_globals)]
+    const version: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    use super::{
+        backtest::{Plan, compare_backtests},
+        command,
+        data::{Data, log_returns},
+        fit::Fit,
+        live::Live,
+        model::{Model, candidates, catalogue, compare},
+        reading::{built_in, inspect, read},
+        work::set_threads,
+    };
+}

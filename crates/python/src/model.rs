@@ -1,0 +1,180 @@
+//! The catalogue, and models with their options.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use models::{Kind, ModelOption};
+use pyo3::prelude::*;
+use rayon::prelude::*;
+use serde_json::{Value, json};
+
+use crate::data::Data;
+use crate::error::{OrRaise, exception, keywords};
+use crate::fit::Fit;
+use crate::work::{here, on_pool};
+
+/// Up to this many observations, no stretch of a fit between two looks at its switch takes long.
+const SHORT_SERIES: usize = 100_000;
+
+/// Every model with its table of options, as JSON.
+#[pyfunction]
+pub(crate) fn catalogue() -> String {
+    let option = |option: &ModelOption| {
+        json!({
+            "name": option.name.replace('-', "_"),
+            "type": option.value_type.to_string(),
+            "choices": option.choices,
+            "default": option.default,
+            "help": option.help,
+        })
+    };
+    let entry = |kind: &Kind| {
+        json!({
+            "name": kind.name(),
+            "class_name": format!("{kind:?}"),
+            "about": kind.about(),
+            "is_joint": kind.is_joint(),
+            "options": kind.option_table().iter().map(option).collect::<Value>(),
+        })
+    };
+    Kind::ALL.iter().map(entry).collect::<Value>().to_string()
+}
+
+#[pyfunction]
+pub(crate) fn candidates() -> Vec<Model> {
+    models::Model::candidates().into_iter().map(Model).collect()
+}
+
+#[pyclass(frozen, module = "scorevol._native")]
+pub(crate) struct Model(pub(crate) models::Model);
+
+#[derive(IntoPyObject)]
+enum Outcome {
+    Fitted(Fit),
+    Failed(Py<PyAny>),
+}
+
+#[pymethods]
+impl Model {
+    #[new]
+    fn new(
+        name: &str,
+        margin: Option<PyRef<Self>>,
+        options: Vec<(String, String)>,
+        groups: Option<Vec<(String, String)>>,
+        fixed: Vec<(String, f64)>,
+    ) -> PyResult<Self> {
+        let mut model = models::Model::new(name.parse::<Kind>().or_raise()?);
+        if let Some(margin) = margin {
+            model = model.margin(margin.0.clone());
+        }
+        for (name, value) in options {
+            model = model.option(&name, value).or_raise()?;
+        }
+        if let Some(pairs) = groups {
+            model = model.groups(pairs);
+        }
+        for (name, value) in fixed {
+            model = model.set(name, value);
+        }
+        Ok(Self(model))
+    }
+
+    fn starting_at(&self, values: Vec<(String, f64)>) -> Self {
+        let mut model = self.0.clone();
+        for (name, value) in values {
+            model = model.start_value(name, value);
+        }
+        Self(model)
+    }
+
+    /// The name, the chosen options as text, the groups and the fixed values, as JSON.
+    fn describe(&self) -> PyResult<String> {
+        let written = serde_json::to_value(&self.0).or_raise()?;
+        let description = json!({
+            "name": self.0.kind(),
+            "options": self.0.chosen_options(),
+            "groups": written["options"]["groups"],
+            "fixed": self.0.fixed(),
+        });
+        Ok(description.to_string())
+    }
+
+    fn margin(&self) -> Option<Self> {
+        self.0.margin_model().cloned().map(Self)
+    }
+
+    #[getter]
+    fn is_level(&self) -> bool {
+        self.0.is_level()
+    }
+
+    fn specify(&self, py: Python, series: usize) -> PyResult<Fit> {
+        let model = self.0.clone();
+        on_pool(py, None, move |_| model.specify(series))?.map(Fit::from).or_raise()
+    }
+
+    fn fit(&self, py: Python, data: &Data) -> PyResult<Fit> {
+        let (model, data) = (self.0.clone(), data.inner.clone());
+        if !model.kind().is_joint() && data.len() <= SHORT_SERIES {
+            return here(py, |cancel| model.cancellable(cancel).fit(data)).map(Fit::from);
+        }
+        let fit = on_pool(py, None, move |task| model.cancellable(&task.cancel).fit(data))?;
+        fit.map(Fit::from).or_raise()
+    }
+
+    /// A fit or an exception for each sample.
+    fn fit_each(
+        &self,
+        py: Python,
+        samples: Vec<PyRef<Data>>,
+        progress: &Bound<PyAny>,
+    ) -> PyResult<Vec<Outcome>> {
+        let model = self.0.clone();
+        let samples: Vec<models::Data> = samples.iter().map(|data| data.inner.clone()).collect();
+        let results = on_pool(py, Some(progress), move |task| {
+            let model = model.cancellable(&task.cancel);
+            let done = AtomicUsize::new(0);
+            let fit = |data: &models::Data| {
+                if task.cancel.is_cancelled() {
+                    return Err(models::Error::Cancelled);
+                }
+                let fit = model.fit(data);
+                task.report(done.fetch_add(1, Ordering::Relaxed) + 1, samples.len());
+                fit
+            };
+            samples.par_iter().with_max_len(1).map(fit).collect::<Vec<_>>()
+        })?;
+        let outcome = |result: models::Result<models::Fit>| match result {
+            Ok(fit) => Outcome::Fitted(fit.into()),
+            Err(error) => Outcome::Failed(exception(error).into_value(py).into_any()),
+        };
+        Ok(results.into_iter().map(outcome).collect())
+    }
+}
+
+/// The models that a comparison had to leave out, each with the reason.
+pub(crate) type Failures = Vec<(Model, String)>;
+
+pub(crate) fn failures(failures: Vec<(models::Model, models::Error)>) -> Failures {
+    failures
+        .into_iter()
+        .map(|(model, error)| (Model(model), keywords(&error.to_string())))
+        .collect()
+}
+
+/// The fits, the best first.
+#[pyfunction]
+pub(crate) fn compare(
+    py: Python,
+    rivals: Vec<PyRef<Model>>,
+    data: &Data,
+) -> PyResult<(Vec<Fit>, Failures)> {
+    let rivals: Vec<models::Model> = rivals.iter().map(|model| model.0.clone()).collect();
+    let data = data.inner.clone();
+    let ranking = on_pool(py, None, move |task| {
+        let rivals = rivals.into_iter().map(|model| model.cancellable(&task.cancel));
+        models::compare(&rivals.collect::<Vec<_>>(), data)
+    })?;
+    let ranking = ranking.or_raise()?;
+    Ok((ranking.fits.into_iter().map(Fit::from).collect(), failures(ranking.failures)))
+}

@@ -6,6 +6,9 @@ use crate::error::{listed, option};
 use crate::load::encoding::misreadings;
 use crate::{Column, Error, Note, Result, Topic};
 
+/// Whether the column at a position is the one that is meant.
+type ColumnTest<'a> = &'a dyn Fn(usize, &Column) -> bool;
+
 impl Source {
     fn columns(&self) -> impl Iterator<Item = (usize, &Column)> + Clone {
         self.layout.columns().iter().enumerate().filter(|(_, column)| column.has_numbers)
@@ -106,12 +109,12 @@ impl Source {
 
     fn find_in_wide(&self, is_same: &dyn Fn(&str) -> bool) -> Vec<SeriesId> {
         let has_label = |column: &Column| column.labels.iter().any(|label| is_same(label));
-        let tests: [&dyn Fn(usize, &Column) -> bool; 5] = [
+        let tests: [ColumnTest; 5] = [
             &|_, column| is_same(&column.name),
-            // Under two header rows, a shared first label is a field, and means all who have it.
+            // Under two header rows over one date column, a shared first label is a field, and means all who have it.
             &|_, column| {
-                is_same(&column.plain_name)
-                    && (column.labels.len() < 2 || column.plain_name != column.labels[0])
+                let is_shared = column.labels.len() > 1 && column.plain_name == column.labels[0];
+                is_same(&column.plain_name) && (!is_shared || self.layout.date_columns > 1)
             },
             &|_, column| column.is_used() && has_label(column),
             &|_, column| {

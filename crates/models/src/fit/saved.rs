@@ -72,17 +72,23 @@ fn check_parameters(
     estimates: &Estimates,
 ) -> Result<()> {
     let (saved, declared) = (estimates.parameters(), estimator.parameters(None)?);
-    let expected: Vec<String> = match saved.len() == declared.len() {
-        true => declared.iter().map(|parameter| parameter.name.clone()).collect(),
-        // A model that was specified without data has its sample statistics among its parameters.
-        false => {
-            let wrong = |_| {
-                Error::Data(format!("it has {} parameters, not {}", saved.len(), declared.len()))
-            };
-            let given = estimator.specify().map_err(wrong)?.estimates;
-            given.parameters().iter().map(|parameter| parameter.name().to_owned()).collect()
-        }
-    };
+    let mut expected: Vec<String> =
+        declared.iter().map(|parameter| parameter.name.clone()).collect();
+    // A model that was specified without data has its sample statistics among its parameters.
+    if saved.len() != expected.len()
+        && names.width() == names.series.len()
+        && let Ok(given) = estimator.specify()
+    {
+        expected =
+            given.estimates.parameters().iter().map(|parameter| parameter.name().into()).collect();
+    }
+    if saved.len() != expected.len() {
+        return Err(Error::Data(format!(
+            "it has {} parameters, not {}",
+            saved.len(),
+            expected.len()
+        )));
+    }
     if let Some((found, name)) =
         saved.iter().zip(&expected).find(|(found, name)| found.name() != *name)
     {
@@ -133,7 +139,7 @@ pub(super) fn restore(document: serde_json::Value) -> Result<Fit> {
     let Saved { model, names, estimates, start_up, state, position, support, .. } = saved;
     let estimator = catalogue::estimator(&model, &names).map_err(damaged)?;
     check_parameters(&model, &names, estimator.as_ref(), &estimates).map_err(damaged)?;
-    let estimated = Estimated { estimates, constants: start_up, warnings: Warnings::default() };
+    let estimated = Estimated::new(estimates, start_up, Warnings::default());
     let mut core = Fitted::assemble(&model, &names, estimator, estimated).map_err(damaged)?;
     let are_prices =
         |prices: &Vec<f64>| prices.len() == names.series.len() && prices.iter().all(|&x| x > 0.0);

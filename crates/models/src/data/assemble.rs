@@ -134,6 +134,10 @@ fn common_rows(series: &[Series]) -> Result<(Vec<usize>, usize)> {
             return Err(Error::Usage(format!("the series \"{}\" is given twice", one.name)));
         }
     }
+    let is_complete = |one: &Series| !one.values.iter().any(|x| x.is_nan());
+    if length > 0 && series.iter().all(is_complete) {
+        return Ok(((0..length).collect(), 0));
+    }
     let count = |row: usize| series.iter().filter(|one| !one.values[row].is_nan()).count();
     let rows: Vec<usize> = (0..length).filter(|&row| count(row) == series.len()).collect();
     let dropped = match (&rows[..], series) {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Series, Treatment};
+use super::{Series, Treatment, fold};
 
 /// Fewer values than this say too little about how a series moves.
 const FEWEST_VALUES: usize = 20;
@@ -128,7 +128,9 @@ impl Series {
     }
 
     fn present(&self) -> Vec<f64> {
-        self.values.iter().copied().filter(|x| x.is_finite()).collect()
+        let mut values = self.values.clone();
+        values.retain(|x| x.is_finite());
+        values
     }
 
     /// The first price that is not positive, with the remedy that suits the rest of the series.
@@ -183,13 +185,13 @@ impl Series {
     }
 }
 
-fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
-    let count = values.len() as f64;
-    values.sum::<f64>() / count
+fn mean_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+    fold(values, 0.0, term, |sum, x| sum + x) / values.len() as f64
 }
 
 fn mean_step(values: &[f64]) -> f64 {
-    mean(values.windows(2).map(|pair| (pair[1] - pair[0]).abs()))
+    let steps: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    mean_of(&steps, f64::abs)
 }
 
 /// The mean step over the mean distance from the mean. It is NaN, and so neither smooth nor rough,
@@ -199,19 +201,18 @@ fn roughness(values: &[f64]) -> f64 {
     if values.len() < FEWEST_VALUES || low == high {
         return f64::NAN;
     }
-    let centre = mean(values.iter().copied());
-    mean_step(values) / mean(values.iter().map(|x| (x - centre).abs()))
+    let centre = mean_of(values, |x| x);
+    mean_step(values) / mean_of(values, |x| (x - centre).abs())
 }
 
 fn range(values: &[f64]) -> (f64, f64) {
-    let widen = |(low, high): (f64, f64), &x: &f64| {
-        (if x < low { x } else { low }, if x > high { x } else { high })
-    };
-    values.iter().fold((f64::MAX, f64::MIN), widen)
+    let low = fold(values, f64::MAX, |x| x, |low, x| if x < low { x } else { low });
+    let high = fold(values, f64::MIN, |x| x, |high, x| if x > high { x } else { high });
+    (low, high)
 }
 
 fn are_gross_returns(values: &[f64]) -> bool {
-    let centre = mean(values.iter().copied());
+    let centre = mean_of(values, |x| x);
     [1.0, 100.0].iter().any(|par| (centre / par - 1.0).abs() < NEAR_PAR)
         && roughness(values) > ROUGH
 }
@@ -241,7 +242,7 @@ fn missing_code(values: &[f64]) -> Option<f64> {
             // A rate comes down to zero in small steps, and a closed market at once.
             let falls = values.windows(2).filter(|pair| (pair[0] == 0.0) != (pair[1] == 0.0));
             let falls: Vec<f64> = falls.map(|pair| pair[0] + pair[1]).collect();
-            return mean(falls.into_iter()) > FALL_TO_ZERO * mean_step(&others);
+            return mean_of(&falls, |x| x) > FALL_TO_ZERO * mean_step(&others);
         }
         let distance = (low - extreme).max(extreme - high) / (high - low);
         distance > if is_spelled_like_code(extreme) { CODE_DISTANCE } else { REPEAT_DISTANCE }

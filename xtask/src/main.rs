@@ -7,6 +7,7 @@ mod referee;
 mod shared;
 mod study;
 mod sweep;
+mod test;
 mod windows;
 
 use std::path::{Path, PathBuf};
@@ -17,6 +18,11 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(name = "cargo xtask")]
 enum Task {
+    /// Runs the tests. Those of Python get an environment under target/
+    Test {
+        /// Only the tests of this language
+        only: Option<test::Language>,
+    },
     /// Regenerates a paper's tables
     Study(study::Arguments),
     /// Joins the files of a sharded study into the result of a single run
@@ -28,7 +34,7 @@ enum Task {
     },
     /// Times fits against arch and scivol, which it installs under target/
     BenchPeers {
-        /// The benchmarks to run. The default is all but `large`
+        /// The benchmarks to run. The default is all but `large` and `python`
         benchmarks: Vec<benchmark::Benchmark>,
     },
     /// Counts the short windows of real prices on which the best known maximum is reached
@@ -47,6 +53,7 @@ fn root() -> &'static Path {
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
+        Task::Test { only } => test::run(only),
         Task::Study(arguments) => arguments.run(),
         Task::Merge { files, output } => study::merge(&files, &output),
         Task::BenchPeers { benchmarks } => benchmark::run(&benchmarks),

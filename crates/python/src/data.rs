@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 
 use crate::convert::Array;
 use crate::error::{OrRaise, keywords};
+use crate::work::call_back;
 
 /// A name, and values with NaN for each missing one.
 type Column<'py> = (String, PyReadonlyArray1<'py, f64>);
@@ -25,7 +26,7 @@ fn labelled(data: models::Data, label: Option<Py<PyAny>>) -> models::Data {
     let Some(label) = label.map(AssertUnwindSafe) else { return data };
     data.with_labels(move |row| {
         let text = |py: Python| label.call1(py, (row,))?.extract::<String>(py);
-        Python::try_attach(text).and_then(Result::ok).unwrap_or_else(|| format!("row {}", row + 1))
+        call_back(text).unwrap_or_else(|| format!("row {}", row + 1))
     })
 }
 

@@ -12,8 +12,14 @@ use crate::error::{OrRaise, exception, keywords};
 use crate::fit::Fit;
 use crate::work::{here, on_pool};
 
-/// Up to this many observations, no stretch of a fit between two looks at its switch takes long.
-const SHORT_SERIES: usize = 100_000;
+/// Up to this many observations, one pass over a series takes milliseconds, unless its memory is long.
+const SHORT_SERIES: usize = 20_000;
+
+/// Whether a fit takes one thread and looks at its switch often, so that the caller's thread can do it.
+fn is_light(model: &models::Model, data: &models::Data) -> bool {
+    let has_long_memory = matches!(model.option_value("long-memory"), Ok(Some(_)));
+    !model.kind().is_joint() && !has_long_memory && data.len() <= SHORT_SERIES
+}
 
 /// Every model with its table of options, as JSON.
 #[pyfunction]
@@ -115,7 +121,7 @@ impl Model {
 
     fn fit(&self, py: Python, data: &Data) -> PyResult<Fit> {
         let (model, data) = (self.0.clone(), data.inner.clone());
-        if !model.kind().is_joint() && data.len() <= SHORT_SERIES {
+        if is_light(&model, &data) {
             return here(py, |cancel| model.cancellable(cancel).fit(data)).map(Fit::from);
         }
         let fit = on_pool(py, None, move |task| model.cancellable(&task.cancel).fit(data))?;

@@ -2,6 +2,7 @@
 //!
 //! Rayon's global pool is never used: a forked child would wait for its threads for ever.
 
+use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -104,23 +105,32 @@ pub(crate) fn on_pool<T: Send + 'static>(
     }
 }
 
+thread_local! {
+    /// What Python raised while the library was calling it, until the library has returned.
+    static RAISED: Cell<Option<PyErr>> = const { Cell::new(None) };
+}
+
+/// Calls Python from inside the library, which cannot pass an exception on. Any Python code may run a
+/// signal's handler, so the exception is kept for [`here`] to raise.
+pub(crate) fn call_back<T>(call: impl FnOnce(Python) -> PyResult<T>) -> Option<T> {
+    Python::try_attach(|py| call(py).map_err(|error| RAISED.set(Some(error))).ok()).flatten()
+}
+
 /// Runs work that never uses rayon on this thread, which saves waking another. The work itself looks out
 /// for signals, whenever it checks its switch.
 pub(crate) fn here<T: Send>(
     py: Python,
     work: impl FnOnce(&Cancel) -> models::Result<T> + Send,
 ) -> PyResult<T> {
-    let raised = Arc::new(Mutex::new(None));
-    let (slot, last_asked) = (raised.clone(), Mutex::new(Instant::now()));
+    let last_asked = Mutex::new(Instant::now());
     let cancel = Cancel::asking(move || {
         if lock(&last_asked).elapsed() < TICK {
             return false;
         }
-        let error = Python::try_attach(|py| py.check_signals().err()).flatten();
+        let is_interrupted = call_back(|py| py.check_signals()).is_none();
         *lock(&last_asked) = Instant::now();
-        error.map(|error| *lock(&slot) = Some(error)).is_some()
+        is_interrupted
     });
     let result = py.detach(|| work(&cancel));
-    let raised = lock(&raised).take();
-    raised.map_or_else(|| result.or_raise(), Err)
+    RAISED.take().map_or_else(|| result.or_raise(), Err)
 }

@@ -42,7 +42,7 @@ def command(capfd: pytest.CaptureFixture[str]) -> Callable[..., Any]:
         capfd.readouterr()
         _native.command(["scorevol", *map(str, arguments)])
         output, errors = capfd.readouterr()
-        assert "error:" not in errors
+        assert not [line for line in errors.splitlines() if line.startswith("error:")]
         if "--json" not in arguments:
             return output
         found = [json.loads(line) for line in output.splitlines()]

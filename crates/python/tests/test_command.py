@@ -15,7 +15,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::scorevol.FitWarning")
 
 
 def exact(text):
-    return pd.read_csv(io.StringIO(text), float_precision="round_trip")
+    """The command's CSV, with every digit of its numbers."""
+    cells = pd.read_csv(io.StringIO(text), dtype=object)
+    return cells.astype({name: float for name in cells if name != "date"})
 
 
 def numbers_of(summary):
@@ -98,11 +100,11 @@ def test_gaps_regressors_and_differences(file, command):
     prices = sv.read(file)
     prices.iloc[[100, 101, 300], 0] = np.nan
     prices.to_csv(file)
-    flags = "--column USD --differences --regressor GBP --variance-regressor JPY --json".split()
+    flags = "--column USD --differences --regressor GBP --variance-regressor JPY --json"
     fit = sv.Egarch().fit(
         prices["USD"], regressors=prices["GBP"], variance_regressors=prices["JPY"], differences=True
     )
-    printed = command("fit", file, "--model=egarch", *flags)
+    printed = command("fit", file, "--model=egarch", *flags.split())
     assert printed["gaps"] == 2
     assert numbers_of(fit.summary()) == numbers_of(printed)
 
@@ -126,8 +128,8 @@ def test_compare(file, command):
     assert list(ranked["bic"].items()) == [(row["description"], row["bic"]) for row in printed]
     assert ranked["specification"].iloc[0].fit(prices, True).bic == printed[0]["bic"]
 
-    flags = "--column USD --model garch --model ewma --window 500 --json".split()
-    printed = command("compare", file, *flags)
+    flags = "--column USD --model garch --model ewma --window 500 --json"
+    printed = command("compare", file, *flags.split())
     ranked = sv.compare(prices, ["garch", sv.Ewma()], prices=True, window=500)
     assert list(ranked["log_score"]) == [row["log_score"] for row in printed]
     assert ranked["qlike_p_value"].iloc[1] == printed[1]["diebold_mariano"]["qlike"]["p_value"]
@@ -168,14 +170,14 @@ def test_update_goes_on_from_a_python_fit(file, tmp_path, command):
     prices, saved = sv.read(file)["USD"], tmp_path / "fit.json"
     early = sv.Garch().fit(prices.iloc[:-3], prices=True)
     early.save(saved)
-    command("update", "--load", saved, file, "--save", saved)
+    command("update", saved, file)
     assert sv.load(saved).next_volatility == early.apply(prices, prices=True).next_volatility
 
 
 def test_the_installed_command_has_the_exit_status_and_does_not_load_pandas():
     program = [sys.executable, "-X", "importtime", "-m", "scorevol", "fit", "--model"]
-    done = subprocess.run([*program, "garch"], capture_output=True, text=True)
+    done = subprocess.run([*program, "garch"], capture_output=True, check=False, text=True)
     assert done.returncode == 0
     assert "GARCH(1,1)" in done.stdout
     assert "pandas" not in done.stderr
-    assert subprocess.run([*program, "nonesuch"], capture_output=True).returncode == 2
+    assert subprocess.run([*program, "nonesuch"], capture_output=True, check=False).returncode == 2

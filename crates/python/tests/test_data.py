@@ -3,6 +3,7 @@
 import datetime
 import gzip
 import io
+import pickle
 from decimal import Decimal
 
 import numpy as np
@@ -152,9 +153,9 @@ def test_log_returns(prices):
 
 def test_read(tmp_path):
     path = tmp_path / "prices.csv.gz"
-    path.write_bytes(gzip.compress(b"Datum;A;B\n03.01.2024;1,5;-99\n02.01.2024;1,25;7\n"))
+    path.write_bytes(gzip.compress(b"Datum;A;B\n23.01.2024;1,5;-99\n22.01.2024;1,25;7\n"))
     frame = sv.read(path, missing=-99)
-    assert list(frame.index.date) == [datetime.date(2024, 1, 2), datetime.date(2024, 1, 3)]
+    assert list(frame.index.date) == [datetime.date(2024, 1, 22), datetime.date(2024, 1, 23)]
     np.testing.assert_array_equal(frame, [[1.25, 7], [1.5, np.nan]])
     assert "Datum" in sv.inspect(path)
     with pytest.raises(sv.UsageError, match="C"):
@@ -169,7 +170,7 @@ def test_read_warns_of_filled_weekends(prices):
     text = prices["USD"].iloc[:100].asfreq("D").ffill().to_csv()
     with pytest.warns(sv.ReadWarning, match="weekdays=True"):
         sv.read(io.StringIO(text))
-    assert sv.read(io.StringIO(text), weekdays=True).index.dayofweek.max() == 4
+    assert sv.read(io.StringIO(text), weekdays=True).index.day_of_week.max() == 4
 
 
 LENGTHS = st.sampled_from([0, 1, 2, 25, 60])
@@ -210,4 +211,4 @@ def test_any_input_gives_a_finite_fit_or_a_plain_error(name, array, form, are_pr
         return
     assert np.isfinite(fit.params).all() and np.isfinite(fit.log_likelihood)
     assert np.isfinite(fit.volatility).all(axis=None)
-    assert fit.description in repr(fit)
+    assert repr(pickle.loads(pickle.dumps(fit))) == repr(fit)

@@ -20,7 +20,9 @@ def test_the_examples_of_a_page(page, tmp_path, monkeypatch):
     (tmp_path / "page.py").write_text("\n".join(blocks), "utf-8")
     sv.samples.ecb().to_csv(tmp_path / "prices.csv")
     monkeypatch.setenv("MPLBACKEND", "agg")
-    done = subprocess.run([sys.executable, "page.py"], cwd=tmp_path, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "page.py"], cwd=tmp_path, capture_output=True, check=False, text=True
+    )
     assert done.returncode == 0, done.stderr
     assert "log-likelihood" in done.stdout
 

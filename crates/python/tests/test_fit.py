@@ -128,6 +128,14 @@ def test_warnings_are_raised_and_name_dates(returns):
     assert "2022-03-01" in fit.warnings[fit.warning_codes.index("outlier")]
 
 
+@pytest.mark.filterwarnings("ignore::scorevol.FitWarning")
+def test_a_fit_that_does_not_converge_is_returned_with_a_warning():
+    # The likelihood grows without bound as the scale shrinks onto the zeros.
+    with pytest.warns(sv.ConvergenceWarning):
+        fit = sv.BetaTEgarch().fit([0.0] * 99 + [1.0])
+    assert not fit.converged and "DID NOT CONVERGE" in fit._repr_html_()
+
+
 def test_results_pickle(fit, returns):
     def again(result):
         return pickle.loads(pickle.dumps(result))
@@ -142,6 +150,7 @@ def test_results_pickle(fit, returns):
     assert again(sv.ConvergenceWarning("text", "not-converged")).code == "not-converged"
 
 
+@pytest.mark.filterwarnings("ignore::scorevol.FitWarning")
 @pytest.mark.parametrize("value", [-1, 0, 2**63, 2**70, 0.5, float("nan"), 1e308, "x", None])
 def test_no_argument_panics(value, fit, joint):
     calls = [

@@ -98,5 +98,7 @@ assert not {"matplotlib", "dask", "distributed", "polars", "scipy", "IPython"} &
 sys.modules["matplotlib"] = None
 fit.plot()
 """
-    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, check=False, text=True
+    )
     assert done.stderr.endswith("plot() needs matplotlib: pip install 'scorevol[plot]'\n")

@@ -45,7 +45,7 @@ def test_any_number_of_threads_gives_the_same(returns):
 
 
 def test_python_runs_during_a_fit():
-    model, data, moments = sv.Aparch(dist="t"), long_series(100_000), []
+    model, data, moments = sv.Aparch(dist="skew-t", mean="arma:2,2"), long_series(20_000), []
     with ThreadPoolExecutor(1) as pool:
         future = pool.submit(model.fit, data)
         while not future.done():
@@ -64,9 +64,15 @@ def test_a_forked_child_works_after_the_parent_has(returns):
 
 
 def slow_fit():
-    model = sv.BetaTEgarch(long_memory=True, dist="skew-t", mean="arma:3,3", order=(3, 3))
-    data = long_series(100_000)
+    """Short enough to run on the caller's own thread."""
+    model = sv.Aparch(dist="skew-t", mean="arma:5,5", order=(5, 5), exhaustive=True)
+    data = long_series(20_000)
     return lambda: model.fit(data)
+
+
+def slow_passes():
+    data = long_series(50_000)
+    return lambda: sv.BetaTEgarch(long_memory=True, dist="skew-t", mean="arma:1,1").fit(data)
 
 
 def slow_joint_fit():
@@ -91,7 +97,7 @@ def slow_forecast():
 
 @on_unix
 @pytest.mark.parametrize(
-    "prepare", [slow_fit, slow_joint_fit, slow_backtest, slow_columns, slow_forecast]
+    "prepare", [slow_fit, slow_passes, slow_joint_fit, slow_backtest, slow_columns, slow_forecast]
 )
 def test_ctrl_c_stops_long_work_within_a_second(prepare, returns):
     work, sent = prepare(), []
@@ -112,6 +118,16 @@ def test_ctrl_c_stops_long_work_within_a_second(prepare, returns):
         timer.cancel()
         signal.signal(signal.SIGINT, before)
     assert sv.Ccc().fit(returns).converged
+
+
+def test_ctrl_c_is_not_lost_while_a_warning_asks_for_a_label(returns):
+    class Interrupted:
+        def __str__(self):
+            raise KeyboardInterrupt
+
+    data = pd.Series([*returns["USD"], 500], [Interrupted() for _ in range(len(returns) + 1)])
+    with pytest.raises(KeyboardInterrupt):
+        sv.Garch().fit(data)
 
 
 def test_ten_thousand_fits_do_not_grow_the_process(returns):

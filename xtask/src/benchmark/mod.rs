@@ -8,6 +8,7 @@ mod corpus;
 mod gaps;
 mod large;
 mod others;
+mod package;
 mod peers;
 mod samples;
 mod timing;
@@ -30,6 +31,8 @@ pub(crate) enum Benchmark {
     Bare,
     /// The seconds that models of several series take. It runs only when asked for
     Large,
+    /// The Python package against arch, and on Dask workers. It runs only when asked for
+    Python,
 }
 
 impl Benchmark {
@@ -49,6 +52,7 @@ pub(crate) fn run(chosen: &[Benchmark]) -> Result<()> {
             Benchmark::Columns => columns::run()?,
             Benchmark::Bare => bare::run()?,
             Benchmark::Large => large::run()?,
+            Benchmark::Python => package::run()?,
         }
         println!();
     }

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from . import _html, _native
+from . import _html
 from ._errors import UsageError
+from ._native import Fit as NativeFit
 from ._sample import Sample
 from ._table import Floats
 
@@ -23,16 +24,16 @@ class Estimates:
     # What a pickle has in place of the library's fit: its saved form, and the time that it took.
     _saved: tuple[str, float]
 
-    def __init__(self, native: _native.Fit, model: "Model", sample: Sample | None) -> None:
+    def __init__(self, native: NativeFit, model: "Model", sample: Sample | None) -> None:
         self._native = native
         self._model = model
         self._sample = sample
 
     @cached_property
-    def _native(self) -> _native.Fit:
+    def _native(self) -> NativeFit:
         """An unpickled fit is restored on first use, since most that executors send never are."""
         saved, seconds = self._saved
-        return _native.Fit.restore(saved, self._sample.native() if self._sample else None, seconds)
+        return NativeFit.restore(saved, self._sample.native() if self._sample else None, seconds)
 
     def __getstate__(self) -> dict[str, Any]:
         saved = vars(self).get("_saved") or (self._native.saved(), self._native.seconds())
@@ -66,7 +67,7 @@ class Estimates:
         return [labels.get(name, name) for name in self.series]
 
     @cached_property
-    def _dated(self) -> _native.Fit:
+    def _dated(self) -> NativeFit:
         """The fit with the date of its last observation, which forecasts and saved fits name."""
         if self._sample is None:
             return self._native

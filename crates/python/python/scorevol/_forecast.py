@@ -17,7 +17,7 @@ class _Plot(pd.plotting.PlotAccessor):
     """Without arguments it draws the forecast, and with any it is that of pandas."""
 
     def __init__(self, forecast: "Forecast") -> None:
-        super().__init__(forecast)  # type: ignore[call-arg]
+        super().__init__(forecast)
         self._forecast = forecast
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
@@ -56,7 +56,7 @@ def forecast(summary: dict[str, Any], description: str, observed: Floats | None)
             columns[key] = [np.inf if value is None else value for value in values]
     found = Forecast(columns, pd.RangeIndex(1, len(steps) + 1, name="step"))
     del found["step"]
-    found.attrs = {**summary, "description": description}
+    found.attrs.update(summary.items(), description=description)
     found._history = np.empty(0)
     if observed is not None:
         found._history = np.array(summary["weights"]) @ observed[:, -_HISTORY:]

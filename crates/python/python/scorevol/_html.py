@@ -22,7 +22,7 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(names) if len(names) <= _MOST_NAMES else f"{len(names)} series"
 
 
-def _p_value(value: float) -> str:
+def _p_value(value: Any) -> str:
     return "" if pd.isna(value) else "<0.0001" if value < 1e-4 else f"{value:.4f}"
 
 

@@ -3,21 +3,24 @@
 import copy
 import json
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from . import _backtest, _each, _native, _options
+from . import _backtest, _each
 from ._arguments import Named, Weights, name_of, named_numbers, whole
 from ._backtest import Backtest
 from ._each import Fits
 from ._errors import DataError, UsageError, warn_all
 from ._executor import Executor
 from ._fit import Fit
+from ._native import Model as NativeModel
+from ._options import Kind, check_keyword, frozen, kind_named, text
 from ._sample import Sample, sample, treatment
 from ._table import Data, table
 
-_Self = TypeVar("_Self", bound="Model")
+if TYPE_CHECKING:
+    from typing_extensions import Self
 
 
 def _kept(keyword: str, value: Any) -> Any:
@@ -25,19 +28,19 @@ def _kept(keyword: str, value: Any) -> Any:
     if keyword == "fixed":
         return dict(named_numbers(keyword, value))
     if keyword != "groups":
-        return _options.frozen(value)
+        return frozen(value)
     if not isinstance(value, Mapping | pd.Series):
         raise UsageError('groups= takes a group for each series, such as {"AAPL": "tech"}')
     return {name_of(series): str(group) for series, group in value.items()}
 
 
-def _native_model(name: str, options: dict[str, Any]) -> _native.Model:
+def _native_model(name: str, options: dict[str, Any]) -> NativeModel:
     rest = dict(options)
     fixed, groups = rest.pop("fixed", {}), rest.pop("groups", None)
     margin = rest.pop("margin")._native if isinstance(rest.get("margin"), Model) else None
-    texts = [(keyword, _options.text(value)) for keyword, value in rest.items()]
+    texts = [(keyword, text(value)) for keyword, value in rest.items()]
     pairs = None if groups is None else list(groups.items())
-    return _native.Model(name, margin, texts, pairs, list(fixed.items()))
+    return NativeModel(name, margin, texts, pairs, list(fixed.items()))
 
 
 class Model:
@@ -48,14 +51,14 @@ class Model:
     """
 
     __slots__ = ("_kind", "_native", "_options")
-    _kind: _options.Kind
-    _native: _native.Model
+    _kind: Kind
+    _native: NativeModel
     _options: dict[str, Any]
 
     def __init__(self, name: str, **options: Any) -> None:
-        kind = _options.kind_named(name)
+        kind = kind_named(name)
         for keyword in options:
-            _options.check_keyword(kind, keyword)
+            check_keyword(kind, keyword)
         given = [keyword for keyword in kind.options if options.get(keyword) is not None]
         kept = {keyword: _kept(keyword, options[keyword]) for keyword in given}
         object.__setattr__(self, "_native", _native_model(name, kept))
@@ -98,7 +101,7 @@ class Model:
         """A copy of the keywords that were given."""
         return copy.deepcopy(self._options)
 
-    def replace(self: _Self, **options: Any) -> _Self:
+    def replace(self, **options: Any) -> "Self":
         """The same model with some keywords changed."""
         changed = object.__new__(type(self))
         Model.__init__(changed, self.name, **{**self._options, **options})
@@ -234,14 +237,14 @@ def _rebuilt(name: str, options: dict[str, Any]) -> Model:
     return Model(name, **options)
 
 
-def model_of(native: _native.Model) -> Model:
+def model_of(native: NativeModel) -> Model:
     """The model that a saved fit or a ranking has."""
     described = json.loads(native.describe())
-    kind = _options.kind_named(described["name"])
+    kind = kind_named(described["name"])
     options: dict[str, Any] = {}
-    for name, text in described["options"]:
+    for name, value in described["options"]:
         option = kind.options[name.replace("-", "_")]
-        options[option.name] = option.value(text)
+        options[option.name] = option.value(value)
     if margin := native.margin():
         options.update(margin=model_of(margin), margin_dist=None, margin_leverage=None)
     if described["groups"]:

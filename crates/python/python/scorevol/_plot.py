@@ -1,5 +1,6 @@
 """Figures. Only this module imports matplotlib, and it is itself imported on first use."""
 
+import contextlib
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -34,7 +35,7 @@ class _ShownOnce(Figure):
     def _repr_html_(self) -> Any:
         if "inline" in matplotlib.get_backend():
             plt.close(self)
-        return super()._repr_html_()  # type: ignore[misc]
+        return super()._repr_html_()
 
 
 def _literal(text: str) -> str:
@@ -44,7 +45,7 @@ def _literal(text: str) -> str:
 
 def _figure(title: str, layout: list[list[str]], height: float) -> tuple[Figure, dict[Any, Axes]]:
     figure = plt.figure(figsize=(10, height), layout="constrained", FigureClass=_ShownOnce)
-    figure.suptitle(_literal(title), x=0.01, ha="left", fontweight="bold")
+    figure.suptitle(_literal(title), x=0.01, ha="left", fontweight="bold", wrap=True)
     panels: dict[Any, Axes] = figure.subplot_mosaic(layout)  # type: ignore[arg-type]
     for name, axes in panels.items():
         axes.set_title(_literal(name), loc="left", fontsize="medium")
@@ -86,12 +87,11 @@ def _lines(axes: Axes, frame: pd.DataFrame) -> None:
 def _one_series(fit: "Fit", title: str) -> Figure:
     data, mean, volatility = fit.data, fit.mean, fit.volatility
     layout = [["Observations"] * 2, ["Volatility"] * 2]
-    try:
-        pairs, impact = fit.quantile_pairs(), fit.news_impact()
+    curves = None
+    # A model without an equation in the last error, such as `Sv`, has no such curves.
+    with contextlib.suppress(UsageError):
+        curves = fit.quantile_pairs(), fit.news_impact()
         layout.append(["Residuals against their law", "News impact"])
-    except UsageError:
-        # A model without an equation in the last error, such as `Sv`, has neither.
-        pairs = impact = None
     figure, panels = _figure(title, layout, 2.6 * len(layout))
     times, top, middle = _times(data.index), panels["Observations"], panels["Volatility"]
     top.plot(times, data, color=_DATA, linewidth=0.5, label="observed")
@@ -103,7 +103,8 @@ def _one_series(fit: "Fit", title: str) -> Figure:
     middle.sharex(top)
     middle.plot(times, volatility, color=_MODEL, linewidth=0.9)
     middle.set_ylim(bottom=0)
-    if pairs is not None and impact is not None:
+    if curves is not None:
+        pairs, impact = curves
         left, right = panels["Residuals against their law"], panels["News impact"]
         left.axline((0, 0), slope=1, color=_DATA, linewidth=0.8)
         left.plot(pairs["quantile"], pairs["residual"], ".", color=_MODEL, markersize=4)

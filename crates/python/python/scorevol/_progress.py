@@ -2,9 +2,12 @@
 
 import sys
 import time
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ._arguments import flag
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
 
 # Seconds before the bar appears, and between two drawings of it.
 _PATIENCE = 0.5
@@ -30,7 +33,7 @@ class Progress:
         self._line = ""
         self._handle: Any = None
 
-    def __enter__(self) -> "Progress":
+    def __enter__(self) -> "Self":
         return self
 
     def __call__(self, done: int, total: int) -> None:

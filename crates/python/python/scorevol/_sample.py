@@ -5,6 +5,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from . import _native
@@ -143,7 +144,7 @@ def _regressors(keyword: str, regressors: Data, modelled: Table) -> Columns:
     if not wanted.isin(own).any():
         raise DataError(f"the index of {keyword}= has no label in common with that of the data")
     return [
-        (name, pd.Series(values, own).reindex(wanted).to_numpy(copy=True))
+        (name, np.array(pd.Series(values, own).reindex(wanted), dtype=np.float64))
         for name, values in columns
     ]
 

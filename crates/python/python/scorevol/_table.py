@@ -99,7 +99,7 @@ def _check_rising(index: "pd.Index[Any]") -> None:
 
 def _from_frame(frame: pd.DataFrame) -> Table:
     """A column of dates is the index of a frame that has none."""
-    labels = list(frame.columns)
+    labels: list[Hashable] = list(frame.columns)
     columns = [column for _, column in frame.items()]
     index = frame.index
     dated = [at for at, column in enumerate(columns) if column.dtype.kind == "M"]

@@ -1,0 +1,222 @@
+# crates/python/stubs.py writes this file.
+# fmt: off
+# isort: skip_file
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from . import samples as samples
+from ._arguments import Named as _Named
+from ._backtest import Backtest as Backtest
+from ._catalogue import models as models
+from ._compare import compare as compare
+from ._each import Fits as Fits
+from ._errors import ConvergenceWarning as ConvergenceWarning
+from ._errors import DataError as DataError
+from ._errors import FitWarning as FitWarning
+from ._errors import ReadWarning as ReadWarning
+from ._errors import UsageError as UsageError
+from ._files import inspect as inspect
+from ._files import load as load
+from ._files import read as read
+from ._fit import Fit as Fit
+from ._forecast import Forecast as Forecast
+from ._live import Live as Live
+from ._model import Model as Model
+from ._results import Moments as Moments
+from ._results import Simulation as Simulation
+from ._results import Test as Test
+from ._returns import log_returns as log_returns
+from ._threads import set_threads as set_threads
+
+__version__: str
+
+_Groups: TypeAlias = Mapping[Any, Any] | pd.Series[Any]
+
+class Garch(Model):
+    """The variance follows past squared errors (Bollerslev, 1986)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ...,
+        order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
+        components: int | None = ..., gaps: str | None = ..., unrestricted: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Gjr(Model):
+    """GARCH in which falls count for more (Glosten, Jagannathan and Runkle, 1993)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ...,
+        order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
+        gaps: str | None = ..., unrestricted: bool | None = ..., covariance: str | None = ...,
+        fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Egarch(Model):
+    """The log variance follows the size and sign of past errors (Nelson, 1991)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ...,
+        order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
+        gaps: str | None = ..., unrestricted: bool | None = ..., covariance: str | None = ...,
+        fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Aparch(Model):
+    """Asymmetric GARCH in an estimated power (Ding, Granger and Engle, 1993)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ...,
+        order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
+        gaps: str | None = ..., unrestricted: bool | None = ..., covariance: str | None = ...,
+        fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Ewma(Model):
+    """RiskMetrics, or under the GED a moving average of its power of the errors."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ..., start: str | None = ...,
+        gaps: str | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class BetaTGarch(Model):
+    """The variance follows the score (Harvey and Chakravarty, 2008)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ...,
+        order: tuple[int, int] | None = ..., start: str | None = ...,
+        leverage: bool | str | None = ..., integrated: bool | None = ...,
+        components: int | None = ..., gaps: str | None = ..., unrestricted: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class BetaTEgarch(Model):
+    """The log scale follows the score, so outliers barely move it (Harvey and Chakravarty, 2008)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ...,
+        order: tuple[int, int] | None = ..., leverage: bool | str | None = ...,
+        integrated: bool | None = ..., long_memory: bool | None = ..., components: int | None = ...,
+        short_run: str | None = ..., gaps: str | None = ..., unrestricted: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Sv(Model):
+    """AR(1) stochastic volatility by Kalman quasi-likelihood."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ..., gaps: str | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Bekk(Model):
+    """Covariances with spillovers between series (Engle and Kroner, 1995)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ...,
+        order: tuple[int, int] | None = ..., start: str | None = ...,
+        leverage: bool | str | None = ..., form: str | None = ..., terms: int | None = ...,
+        target: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Vech(Model):
+    """Each variance and covariance follows past products (Bollerslev, Engle and Wooldridge, 1988)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ..., start: str | None = ...,
+        form: str | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Ogarch(Model):
+    """A GARCH for each leading principal component (Alexander, 2001)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ..., factors: int | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class FullFactor(Model):
+    """GARCH factors with triangular loadings (Vrontos, Dellaportas and Politis, 2003)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ..., covariance: str | None = ...,
+        fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Ccc(Model):
+    """Constant correlations between any margins (Bollerslev, 1990)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ...,
+        order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
+        long_memory: bool | None = ..., components: int | None = ..., short_run: str | None = ...,
+        unrestricted: bool | None = ..., margin: Model | str | None = ...,
+        margin_dist: str | None = ..., margin_leverage: bool | None = ...,
+        groups: _Groups | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Dcc(Model):
+    """Dynamic correlations between any margins (Engle, 2002)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ...,
+        order: tuple[int, int] | None = ..., start: str | None = ...,
+        leverage: bool | str | None = ..., integrated: bool | None = ...,
+        long_memory: bool | None = ..., components: int | None = ..., short_run: str | None = ...,
+        unrestricted: bool | None = ..., margin: Model | str | None = ...,
+        margin_dist: str | None = ..., margin_leverage: bool | None = ...,
+        composite: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Cdcc(Model):
+    """DCC with a consistent target (Aielli, 2013)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ...,
+        order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
+        long_memory: bool | None = ..., components: int | None = ..., short_run: str | None = ...,
+        unrestricted: bool | None = ..., margin: Model | str | None = ...,
+        margin_dist: str | None = ..., margin_leverage: bool | None = ...,
+        composite: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Vcc(Model):
+    """Correlations that follow a moving sample correlation (Tse and Tsui, 2002)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ...,
+        order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
+        long_memory: bool | None = ..., components: int | None = ..., short_run: str | None = ...,
+        unrestricted: bool | None = ..., margin: Model | str | None = ...,
+        margin_dist: str | None = ..., margin_leverage: bool | None = ..., lags: int | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Rsdc(Model):
+    """Correlations that switch between regimes, also by groups (Pelletier, 2006; Ensor and Koev)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ...,
+        order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
+        long_memory: bool | None = ..., components: int | None = ..., short_run: str | None = ...,
+        unrestricted: bool | None = ..., margin: Model | str | None = ...,
+        margin_dist: str | None = ..., margin_leverage: bool | None = ...,
+        regimes: int | None = ..., groups: _Groups | None = ..., covariance: str | None = ...,
+        fixed: _Named | None = ...,
+    ) -> None: ...
+
+class TLocation(Model):
+    """A level of several series that outliers barely move (D'Innocenzo)."""
+    def __init__(
+        self, *, dist: str | None = ..., integrated: bool | None = ..., form: str | None = ...,
+        invertible: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class ScoreFactor(Model):
+    """A common volatility times robust idiosyncratic ones (D'Innocenzo)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ..., factors: int | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class GasFactor(Model):
+    """One score-driven factor in all variances (Creal, Koopman and Lucas, 2011)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ..., covariance: str | None = ...,
+        fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Egas(Model):
+    """Log volatilities that follow the score of the joint density (D'Innocenzo)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ...,
+        dynamic_correlation: bool | None = ..., scaling: str | None = ...,
+        invertible: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...

@@ -1,0 +1,140 @@
+"""Times the Python package for `cargo xtask bench-peers python`.
+
+Each side runs in turns and keeps its best time, since other work on the machine only adds time.
+"""
+
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from statistics import geometric_mean, median
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from arch import arch_model
+from distributed import Client, LocalCluster
+
+import scorevol as sv
+
+SHARED = Path(__file__).parents[2] / "shared" / "data"
+
+# Each file's series, and what turns its cells into percent returns.
+SERIES: dict[str, tuple[list[str], Callable[[Any], Any]]] = {
+    "ecb": (["USD", "JPY", "GBP"], sv.log_returns),
+    "dow30": (["AA", "GE", "KO", "MRK"], lambda percent: percent),
+    "stocks": (["AAPL", "JPM", "XOM"], sv.log_returns),
+    "sp500": (["SP500RET"], lambda decimal: 100 * decimal),
+    "nikkei": (["nikkei"], lambda percent: percent),
+}
+WINDOWS = {"whole series": slice(None), "1,000": slice(-1000, None), "250": slice(-250, None)}
+# arch has no Beta-t-EGARCH, so that is set against its GARCH-t.
+MODELS: dict[str, tuple[Callable[[], sv.Model], dict[str, Any]]] = {
+    "GARCH": (sv.Garch, {}),
+    "GARCH-t": (partial(sv.Garch, dist="t"), {"dist": "t"}),
+    "GJR-t": (partial(sv.Gjr, dist="t"), {"o": 1, "dist": "t"}),
+    "EGARCH": (sv.Egarch, {"vol": "EGARCH", "o": 1}),
+    "Beta-t-EGARCH": (sv.BetaTEgarch, {"dist": "t"}),
+}
+
+
+def best(jobs: list[Callable[[], object]], turns: int, runs: int) -> list[float]:
+    """The least seconds of each job. The first run of a turn warms the cache."""
+    least = [float("inf")] * len(jobs)
+    for _ in range(turns):
+        for at, job in enumerate(jobs):
+            for _ in range(runs):
+                start = time.perf_counter()
+                job()
+                least[at] = min(least[at], time.perf_counter() - start)
+    return least
+
+
+def heading(*cells: str) -> None:
+    row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def corpus() -> Iterator["pd.Series[float]"]:
+    for file, (columns, to_returns) in SERIES.items():
+        if file == "ecb" or SHARED.exists():
+            frame = sv.samples.ecb() if file == "ecb" else sv.read(SHARED / f"{file}.csv")
+            yield from (to_returns(frame[column].dropna()) for column in columns)
+
+
+def ours(make: Callable[[], sv.Model], returns: Any) -> object:
+    return make().fit(returns)
+
+
+def theirs(options: dict[str, Any], returns: Any) -> object:
+    """arch computes its standard errors only when they are asked for."""
+    return arch_model(returns, **options).fit(disp="off").std_err
+
+
+def against_arch() -> None:
+    series, everything = list(corpus()), []
+    heading(f"arch's time over the Python call's, on {len(series)} series", *WINDOWS, "all")
+    for name, (make, options) in MODELS.items():
+        ratios: dict[str, list[float]] = {window: [] for window in WINDOWS}
+        for returns in series:
+            for window, rows in WINDOWS.items():
+                part = returns.iloc[rows]
+                own, other = best([partial(ours, make, part), partial(theirs, options, part)], 2, 3)
+                ratios[window].append(other / own)
+        together = [ratio for found in ratios.values() for ratio in found]
+        everything += together
+        row(name, *(f"{geometric_mean(found):.0f}" for found in [*ratios.values(), together]))
+    row("all models", *[""] * len(WINDOWS), f"{geometric_mean(everything):.1f}")
+
+
+def overhead() -> None:
+    """The whole call on a dated Series, less the library's fit of data that it holds already."""
+    model, whole = sv.Garch(dist="t"), sv.log_returns(sv.samples.ecb()["USD"])
+    heading("GARCH-t on the dollar, in ms", "Python call", "Rust fit", "added")
+    for window, rows in WINDOWS.items():
+        returns = whole.iloc[rows]
+        held = model._sample(returns, False, False).native()
+        jobs: list[Callable[[], object]] = [
+            partial(model.fit, returns),
+            partial(model._native.fit, held),
+        ]
+        turns = [best(jobs, 1, 20) for _ in range(51)]
+        call, fit = (1e3 * min(side) for side in zip(*turns, strict=True))
+        added = 1e3 * median(call - fit for call, fit in turns)
+        row(window, f"{call:.3f}", f"{fit:.3f}", f"{added:.3f}")
+
+
+def workers() -> None:
+    fixed = {"omega": 0.02, "alpha1": 0.07, "beta1": 0.91, "nu": 7.0}
+    truth = sv.Garch(dist="t", fixed=fixed).specify()
+    frame = pd.DataFrame(np.transpose(truth.simulate_paths(5000, 2500).values[:, :, 0]))
+    fit_all = partial(sv.Gjr(dist="t").fit_each, frame, progress=False)
+    heading("GJR-t on 5,000 series of 2,500", "seconds")
+    for count in (1, 2):
+        sv.set_threads(count)
+        row(f"no executor, threads: {count}", f"{best([fit_all], 1, 2)[0]:.2f}")
+    for count in (1, 2):
+        options: dict[str, Any] = {"n_workers": count, "threads_per_worker": 1}
+        with (
+            LocalCluster(host="127.0.0.1", dashboard_address="127.0.0.1:0", **options) as cluster,
+            Client(cluster) as client,
+        ):
+            seconds = best([partial(fit_all, executor=client)], 1, 3)[0]
+            row(f"Dask, worker processes: {count}", f"{seconds:.2f}")
+
+
+def main() -> None:
+    # arch resets the filter for its own warnings, so they are dropped where they are shown.
+    warnings.showwarning = lambda *_, **__: None
+    for benchmark in (against_arch, overhead, workers):
+        benchmark()
+        print()
+
+
+if __name__ == "__main__":
+    main()

@@ -41,7 +41,7 @@ class Garch(Model):
         self, *, dist: str | None = ..., mean: str | None = ...,
         order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
         components: int | None = ..., gaps: str | None = ..., unrestricted: bool | None = ...,
-        covariance: str | None = ..., fixed: _Named | None = ...,
+        exhaustive: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class Gjr(Model):
@@ -49,8 +49,8 @@ class Gjr(Model):
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ...,
         order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
-        gaps: str | None = ..., unrestricted: bool | None = ..., covariance: str | None = ...,
-        fixed: _Named | None = ...,
+        gaps: str | None = ..., unrestricted: bool | None = ..., exhaustive: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class Egarch(Model):
@@ -58,8 +58,8 @@ class Egarch(Model):
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ...,
         order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
-        gaps: str | None = ..., unrestricted: bool | None = ..., covariance: str | None = ...,
-        fixed: _Named | None = ...,
+        gaps: str | None = ..., unrestricted: bool | None = ..., exhaustive: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class Aparch(Model):
@@ -67,15 +67,16 @@ class Aparch(Model):
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ...,
         order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
-        gaps: str | None = ..., unrestricted: bool | None = ..., covariance: str | None = ...,
-        fixed: _Named | None = ...,
+        gaps: str | None = ..., unrestricted: bool | None = ..., exhaustive: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class Ewma(Model):
     """RiskMetrics, or under the GED a moving average of its power of the errors."""
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ..., start: str | None = ...,
-        gaps: str | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+        gaps: str | None = ..., exhaustive: bool | None = ..., covariance: str | None = ...,
+        fixed: _Named | None = ...,
     ) -> None: ...
 
 class BetaTGarch(Model):
@@ -85,7 +86,7 @@ class BetaTGarch(Model):
         order: tuple[int, int] | None = ..., start: str | None = ...,
         leverage: bool | str | None = ..., integrated: bool | None = ...,
         components: int | None = ..., gaps: str | None = ..., unrestricted: bool | None = ...,
-        covariance: str | None = ..., fixed: _Named | None = ...,
+        exhaustive: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class BetaTEgarch(Model):
@@ -95,14 +96,14 @@ class BetaTEgarch(Model):
         order: tuple[int, int] | None = ..., leverage: bool | str | None = ...,
         integrated: bool | None = ..., long_memory: bool | None = ..., components: int | None = ...,
         short_run: str | None = ..., gaps: str | None = ..., unrestricted: bool | None = ...,
-        covariance: str | None = ..., fixed: _Named | None = ...,
+        exhaustive: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class Sv(Model):
     """AR(1) stochastic volatility by Kalman quasi-likelihood."""
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ..., gaps: str | None = ...,
-        covariance: str | None = ..., fixed: _Named | None = ...,
+        exhaustive: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class Bekk(Model):
@@ -219,4 +220,12 @@ class Egas(Model):
         self, *, dist: str | None = ..., mean: str | None = ...,
         dynamic_correlation: bool | None = ..., scaling: str | None = ...,
         invertible: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Nagarch(Model):
+    """GARCH whose news is least at a rise, not at zero (Engle and Ng, 1993)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ..., start: str | None = ...,
+        gaps: str | None = ..., exhaustive: bool | None = ..., covariance: str | None = ...,
+        fixed: _Named | None = ...,
     ) -> None: ...

@@ -44,11 +44,16 @@ def file(tmp_path, prices):
 @pytest.mark.parametrize("name", sv.models().index)
 def test_every_model(name, file, tmp_path, command):
     columns = ["USD", "JPY", "GBP"] if sv.models().loc[name, "joint"] else ["USD"]
-    data = [file, "--prices", *[f"--column={column}" for column in columns]]
+    are_prices = name != "t-location"
+    if not are_prices:
+        columns = ["inflation", "tbill"]
+        sv.samples.us_macro().to_csv(file)
+    data = [file, "--prices" if are_prices else "--returns"]
+    data += [f"--column={column}" for column in columns]
     theirs, ours = tmp_path / "command.json", tmp_path / "python.json"
     printed = command("fit", *data, "--model", name, "--json", "--save", theirs)
-    prices = sv.read(file, columns)
-    fit = sv.Model(name).fit(prices, prices=True)
+    frame = sv.read(file, columns)
+    fit = sv.Model(name).fit(frame, prices=are_prices)
     assert numbers_of(fit.summary()) == numbers_of(printed)
     assert fit.params.to_dict() == {row["name"]: row["estimate"] for row in printed["parameters"]}
     for key in ("log_likelihood", "aic", "bic", "observations", "converged", "persistence"):
@@ -61,7 +66,8 @@ def test_every_model(name, file, tmp_path, command):
     np.testing.assert_array_equal(filtered, fit.paths)
     loaded = sv.load(theirs)
     assert loaded.model == fit.model
-    pd.testing.assert_frame_equal(loaded.apply(prices, True).paths, fit.paths, check_exact=True)
+    applied = loaded.apply(frame, prices=are_prices)
+    pd.testing.assert_frame_equal(applied.paths, fit.paths, check_exact=True)
 
     for ahead in (fit, loaded):
         printed = command("forecast", "--load", ours, "--horizon=3", "--paths=5000", "--json")
@@ -72,7 +78,7 @@ def test_every_model(name, file, tmp_path, command):
     copy = pickle.loads(pickle.dumps(fit))
     assert copy.summary() == fit.summary()
     pd.testing.assert_frame_equal(copy.paths, fit.paths, check_exact=True)
-    assert fit.volatility.shape[0] == fit.residuals.shape[0] == len(prices) - 1
+    assert fit.volatility.shape[0] == fit.residuals.shape[0] == len(frame) - are_prices
     assert fit.description in fit._repr_html_()
 
 
@@ -167,11 +173,13 @@ def test_analyses_of_several_series(file, command):
 
 
 def test_update_goes_on_from_a_python_fit(file, tmp_path, command):
-    prices, saved = sv.read(file)["USD"], tmp_path / "fit.json"
-    early = sv.Garch().fit(prices.iloc[:-3], prices=True)
-    early.save(saved)
-    command("update", saved, file)
-    assert sv.load(saved).next_volatility == early.apply(prices, prices=True).next_volatility
+    early, ours, theirs = sv.read(file)["USD"].iloc[:-3], tmp_path / "a.json", tmp_path / "b.json"
+    sv.Garch().fit(early, prices=True).save(ours)
+    last = early.index[-1].date()
+    command("fit", file, "--column=USD", "--model=garch", "--to", last, "--save", theirs)
+    printed = command("update", ours, file)
+    assert len(printed.splitlines()) == 1 + 3
+    assert printed == command("update", theirs, file)
 
 
 def test_the_installed_command_has_the_exit_status_and_does_not_load_pandas():

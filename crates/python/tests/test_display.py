@@ -49,7 +49,7 @@ def test_figures_show_the_results(fit, joint, returns):
 @pytest.mark.filterwarnings("ignore::scorevol.FitWarning")
 @pytest.mark.parametrize("name", sv.models().index)
 def test_every_model_has_a_figure(name, returns):
-    data = returns.to_numpy()[-300:, :2]
+    data = (sv.samples.us_macro() if name == "t-location" else returns).to_numpy()[-300:, :2]
     figure = sv.Model(name).fit(data if sv.models().loc[name, "joint"] else data[:, 0]).plot()
     assert all(axes.lines for axes in figure.axes)
     plt.close(figure)

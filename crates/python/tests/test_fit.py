@@ -78,8 +78,7 @@ def test_wald_and_likelihood_ratio(fit, returns):
 
 
 def test_live_gives_the_numbers_of_the_batch_filter(prices, returns):
-    # The last state of a search may differ from the filter's in its last bit, so both start from this.
-    early = sv.Gjr().fit(prices["GBP"].iloc[:-4], True).apply(prices["GBP"].iloc[:-4], True)
+    early = sv.Gjr().fit(prices["GBP"].iloc[:-4], prices=True)
     by_price, gappy = early.live(), prices["GBP"].copy()
     gappy.iloc[-3] = np.nan
     for price in gappy.iloc[-4:]:

@@ -45,11 +45,7 @@ def test_any_number_of_threads_gives_the_same(returns):
 
 
 def test_python_runs_during_a_fit():
-    model, data, moments = (
-        sv.Egarch(dist="t", mean="arma:2,2", order=(2, 2)),
-        long_series(20_000),
-        [],
-    )
+    model, data, moments = sv.BetaTEgarch(components=2), long_series(20_000), []
     with ThreadPoolExecutor(1) as pool:
         future = pool.submit(model.fit, data)
         while not future.done():

@@ -61,7 +61,7 @@ def test_weights_are_in_order_or_by_name(joint):
 
 def test_wald_and_likelihood_ratio(fit, returns):
     both = ["alpha1", "beta1"]
-    variance = fit.parameter_covariance.loc[both, both].sum(axis=None)
+    variance = fit.parameter_covariance.loc[both, both].to_numpy().sum()
     test = fit.wald("alpha1 + beta1 = 1")
     assert test.statistic == pytest.approx((fit.params[both].sum() - 1) ** 2 / variance)
     assert fit.wald(({"alpha1": 1, "beta1": 1}, 1)) == test

@@ -1,7 +1,8 @@
 """Linear restrictions, from text such as `alpha1 + beta1 = 1`."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from numbers import Real
 from typing import Any
 
 from ._arguments import named_numbers, number
@@ -53,6 +54,6 @@ def restrictions(given: Any, parameters: Sequence[str]) -> list[Restriction]:
         return _parse(given, parameters)
     if not isinstance(given, Sequence) or not given:
         raise UsageError("a restriction is text, or a pair such as ({'alpha1': 1, 'beta1': 1}, 1)")
-    if len(given) == 2 and isinstance(given[0], Mapping):
+    if len(given) == 2 and isinstance(given[1], Real):
         return [(named_numbers("restrictions", given[0]), number("restrictions", given[1]))]
     return [one for part in given for one in restrictions(part, parameters)]

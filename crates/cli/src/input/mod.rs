@@ -5,6 +5,7 @@ mod built_in;
 mod job;
 mod new_rows;
 mod remarks;
+mod request;
 mod select;
 mod treatment;
 
@@ -14,7 +15,8 @@ pub(crate) use args::{DataArgs, ReadingArgs, TreatmentArgs};
 pub(crate) use job::Job;
 pub(crate) use new_rows::NewRows;
 use remarks::tell_note;
-pub(crate) use select::{Request, Source};
+pub(crate) use request::Request;
+pub(crate) use select::Source;
 
 pub(crate) fn read_groups(path: &Path) -> crate::failure::Result<Vec<(String, String)>> {
     let groups = scorevol_io::read_groups(path)?;

@@ -9,22 +9,9 @@ use scorevol_io::{Frame, Period, SeriesId, Stamp, Topic};
 use super::job::{Job, Places};
 use super::remarks::{Kind, Remark, tell_all, tell_note};
 use super::treatment::{self, series};
-use super::{DataArgs, built_in};
+use super::{DataArgs, Request, built_in};
 use crate::failure::{Failure, Result};
 use crate::output::tell;
-
-/// What a model needs from the data.
-#[derive(Clone, Default)]
-pub(crate) struct Request {
-    pub(crate) is_joint: bool,
-    pub(crate) is_level: bool,
-    /// The fit that is to be applied, whose series and treatment go before the guesses.
-    pub(crate) saved: Option<Fit>,
-    /// How many of the built-in rates a joint model takes.
-    pub(crate) built_in: usize,
-    pub(crate) regressors: Vec<String>,
-    pub(crate) variance_regressors: Vec<String>,
-}
 
 /// A file whose layout is known.
 pub(crate) struct Source<'a> {

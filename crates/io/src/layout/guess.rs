@@ -1,7 +1,8 @@
 //! The steps from a grid to its layout.
 
 use super::body::Rows;
-use super::dates::{self, Dates, Notation};
+use super::dates::{Dates, Notation};
+use super::dating;
 use super::roles::Roles;
 use super::table::{Content, Table};
 use super::timeline::{self, Run, Timeline};
@@ -19,7 +20,7 @@ pub(crate) fn guess(
 ) -> Result<(Layout, Vec<Timeline>)> {
     let grid = &sheet.grid;
     let table = Table::new(grid, tables::choose(grid, options.skip.is_some(), notes), options)?;
-    let dates::Found { used: mut dates, columns: date_columns } = dates::find(&table)?;
+    let dating::Found { used: mut dates, columns: date_columns } = dating::find(&table)?;
     let numbers: Vec<usize> =
         table.columns_of(Content::Number).filter(|c| !date_columns.contains(c)).collect();
     if numbers.is_empty() {
@@ -58,7 +59,7 @@ pub(crate) fn guess(
             role,
             left_out,
             has_numbers: table.contents[column] == Content::Number && identifier != Some(column),
-            timeline: dates::owner(&dates, numbers[0], column),
+            timeline: dating::owner(&dates, numbers[0], column),
         });
     }
     let field =
@@ -110,7 +111,7 @@ fn read_dates(
             let own: Vec<usize> = numbers
                 .iter()
                 .copied()
-                .filter(|&c| dates::owner(all, numbers[0], c) == index)
+                .filter(|&c| dating::owner(all, numbers[0], c) == index)
                 .collect();
             let is_missing = |row, column| table.options.is_missing(table.grid.cell(row, column));
             rows.retain(|&row| {

@@ -4,6 +4,7 @@ mod bars;
 mod body;
 mod calendar;
 mod dates;
+mod dating;
 mod guess;
 mod header;
 mod identifier;

@@ -6,12 +6,19 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 use super::frame::{Frame, Union};
-use super::values::Mark;
 use crate::error::{listed, option};
 use crate::grid::Grid;
 use crate::layout::{self, Layout, Timeline};
 use crate::load::{self, Loaded};
 use crate::{Decimal, Error, Note, Options, Result, Topic};
+
+/// A column's decimal mark.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Mark {
+    pub(super) decimal: Decimal,
+    /// Whether the column has commas, and nothing shows what they are.
+    pub(super) is_guessed: bool,
+}
 
 /// One series of a [`Source`]: a column, or in a long table one identifier's part of a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,5 +1,6 @@
 //! The cells of one series as numbers.
 
+use super::source::Mark;
 use super::{Series, SeriesId, Source};
 use crate::cell::label;
 use crate::cell::number::{self, Decimal};
@@ -14,14 +15,6 @@ const FEWEST_WORDS: usize = 5;
 
 /// The most cells that are searched for one that shows the decimal mark.
 const MOST_SEARCHED: usize = 100_000;
-
-/// A column's decimal mark.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Mark {
-    decimal: Decimal,
-    /// Whether the column has commas, and nothing shows what they are.
-    is_guessed: bool,
-}
 
 impl Source {
     fn column_cells(&self, column: usize) -> impl Iterator<Item = &str> + Clone {

@@ -20,32 +20,32 @@ impl From<::risk::Error> for Error {
     }
 }
 
-/// See [`risk::kupiec`](::risk::kupiec).
+/// See [`::risk::kupiec`].
 pub fn kupiec(hits: &[bool], level: f64) -> Result<Test, Error> {
     Ok(::risk::kupiec(hits, level)?.into())
 }
 
-/// See [`risk::independence`](::risk::independence).
+/// See [`::risk::independence`].
 pub fn independence(hits: &[bool]) -> Result<Test, Error> {
     Ok(::risk::independence(hits)?.into())
 }
 
-/// See [`risk::christoffersen`](::risk::christoffersen).
+/// See [`::risk::christoffersen`].
 pub fn christoffersen(hits: &[bool], level: f64) -> Result<Test, Error> {
     Ok(::risk::christoffersen(hits, level)?.into())
 }
 
-/// See [`risk::dynamic_quantile`](::risk::dynamic_quantile).
+/// See [`::risk::dynamic_quantile`].
 pub fn dynamic_quantile(hits: &[bool], value_at_risk: &[f64], level: f64) -> Result<Test, Error> {
     Ok(::risk::dynamic_quantile(hits, value_at_risk, level)?.into())
 }
 
-/// [`risk::expected_shortfall`](::risk::expected_shortfall), with the seed 1.
+/// [`::risk::expected_shortfall`], with the seed 1.
 pub fn expected_shortfall(excess_losses: &[f64]) -> Result<Test, Error> {
     Ok(::risk::expected_shortfall(excess_losses, 1)?.into())
 }
 
-/// See [`risk::diebold_mariano`](::risk::diebold_mariano).
+/// See [`::risk::diebold_mariano`].
 pub fn diebold_mariano(losses: &[f64], others: &[f64]) -> Result<Test, Error> {
     if losses.len() != others.len() {
         return Err(Error::Length { expected: losses.len(), found: others.len() });
@@ -53,7 +53,7 @@ pub fn diebold_mariano(losses: &[f64], others: &[f64]) -> Result<Test, Error> {
     Ok(::risk::diebold_mariano(losses, others)?.into())
 }
 
-/// See [`risk::traffic_light`](::risk::traffic_light).
+/// See [`::risk::traffic_light`].
 pub fn traffic_light(hits: &[bool], level: f64) -> Result<Zone, Error> {
     Ok(::risk::traffic_light(hits, level)?)
 }

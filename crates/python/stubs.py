@@ -13,7 +13,7 @@ HEAD = """\
 # fmt: off
 # isort: skip_file
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -31,6 +31,8 @@ TYPES = {
     "flag": "bool",
     "count": "int",
     "pair": "tuple[int, int]",
+    "counts": "Sequence[int]",
+    "number": "float",
     "choice": "str",
     "flag-or-choice": "bool | str",
     "text": "str",

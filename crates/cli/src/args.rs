@@ -38,6 +38,8 @@ fn flag(option: &ModelOption) -> Arg {
             .require_equals(true)
             .default_missing_value("true"),
         OptionType::Count => flag.value_name("N"),
+        OptionType::Number => flag.value_name("X"),
+        OptionType::Counts => flag.value_name("N,N"),
         OptionType::Pair => flag.value_name("P,Q"),
         OptionType::Groups => flag
             .value_name("FILE")

@@ -80,6 +80,18 @@ impl<'a> Problem<'a> {
         self.function.scoring_steps = steps;
     }
 
+    /// Ends each search after this many steps.
+    #[doc(hidden)]
+    pub fn limit_steps(&mut self, steps: usize) {
+        self.function.most_steps = steps;
+    }
+
+    /// Whether a search ended on that limit.
+    #[doc(hidden)]
+    pub fn was_cut_short(&self, maximum: &Maximum) -> bool {
+        !maximum.converged && maximum.iterations >= self.function.most_steps
+    }
+
     /// For derivatives of your own, with respect to the [coordinates](Space::natural) of `space`.
     pub fn from_objective(objective: impl Objective + 'a, space: &'a Space) -> Result<Self, Error> {
         let function = Tracked::new(Box::new(objective));

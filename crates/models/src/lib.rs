@@ -25,6 +25,8 @@ mod analysis;
 
 mod fit;
 
+mod arch;
+
 pub use analysis::{
     Anomaly, Backtest, BacktestRanking, Backtested, Biplot, Bootstrap, Day, Forecast, ForecastStep,
     Impulse, Loss, Moment, Moments, Prospects, Simulation, compare_backtests,
@@ -40,7 +42,8 @@ pub use fit::{Feed, Fit, Live, Ranking, Taken, compare};
 pub use fitting::{ModelParameter, Role};
 pub use risk::Zone;
 pub use spec::{
-    Dist, Form, Gaps, Leverage, Mean, Model, ModelOption, OptionType, Scaling, ShortRun, Start,
+    Dist, Form, Gaps, Lags, Leverage, Mean, Model, ModelOption, OptionType, Scaling, ShortRun,
+    Start,
 };
 pub use spelling::{Spelling, spell};
 pub use table::{Diagnostic, Table};
@@ -49,6 +52,10 @@ pub use warning::WarningCode;
 /// What the front ends share with this crate. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::arch::{Ahead, Origins, Replay, autoregression, gamma_tail, unit_law};
     pub use crate::files::write_whole;
+    pub use crate::spec::{Conventions, OtherEquation};
+    pub use dists::{Law, Residual, Scale};
     pub use estimation::internal::{p_value, significant};
+    pub use risk::{independence, kupiec};
 }

@@ -4,6 +4,10 @@ use crate::{Error, Result};
 
 /// Lags in a mean or a volatility equation.
 pub(crate) const ORDER: usize = 24;
+/// A lag of a regression mean, or a horizon of HARCH: a year of days.
+pub(crate) const DISTANT_LAG: usize = 366;
+/// The lags of a fractionally integrated sum.
+pub(crate) const TRUNCATION: usize = 5000;
 /// Series in one model.
 pub(crate) const SERIES: usize = 1000;
 /// Steps of a forecast or an impulse response.

@@ -60,6 +60,8 @@ pub enum WarningCode {
     FailedFits,
     /// Some of a backtest's days have no scored forecast.
     Unscored,
+    /// A forecast holds the regressors at their last values.
+    HeldRegressors,
     /// It comes from a fit that was saved without codes.
     Other,
 }

@@ -12,7 +12,7 @@ use serde_json::json;
 
 use crate::backtest::{Record, record};
 use crate::convert::{Array, Named, Tested, Warnings, json, named, tested, warnings};
-use crate::data::{Data, source_rows};
+use crate::data::{Data, series, source_rows};
 use crate::error::OrRaise;
 use crate::live::Live;
 use crate::model::Model;
@@ -32,6 +32,7 @@ struct ForecastOptions {
     seed: u64,
     paths: Option<usize>,
     resample: bool,
+    future: Vec<(String, Vec<f64>)>,
 }
 
 impl ForecastOptions {
@@ -42,6 +43,9 @@ impl ForecastOptions {
         }
         if let Some(count) = self.paths {
             forecast = forecast.paths(count);
+        }
+        for (name, values) in &self.future {
+            forecast = forecast.future(series(name, values));
         }
         Ok(if self.resample { forecast.resampled() } else { forecast })
     }
@@ -137,6 +141,12 @@ impl Fit {
             "lyapunov_exponent": fit.lyapunov_exponent(),
         });
         facts.to_string()
+    }
+
+    /// The log-likelihood, whether the search converged, and its steps.
+    fn outcome(&self) -> (f64, bool, usize) {
+        let estimates = self.0.estimates();
+        (self.0.log_likelihood(), estimates.converged(), estimates.iterations())
     }
 
     fn seconds(&self) -> f64 {

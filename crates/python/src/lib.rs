@@ -2,6 +2,7 @@
 //! Python sources beside this crate, and `_native.pyi` there lists what this module gives them.
 #![cfg(feature = "extension")]
 
+mod arch;
 mod backtest;
 mod convert;
 mod data;
@@ -30,6 +31,7 @@ mod _native {
 
     #[pymodule_export]
     use super::{
+        arch::{Law, Replay, autoregression, coverage, gamma_tail},
         backtest::{Plan, compare_backtests},
         command,
         data::{Data, log_returns},

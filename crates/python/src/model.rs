@@ -93,6 +93,17 @@ impl Model {
         Self(model)
     }
 
+    /// `conventions` is JSON.
+    fn like_arch(&self, conventions: &str) -> PyResult<Self> {
+        Ok(Self(self.0.clone().like_arch(serde_json::from_str(conventions).or_raise()?)))
+    }
+
+    /// The usual starting value of each parameter.
+    fn starts(&self, data: &Data) -> PyResult<Vec<(String, f64)>> {
+        let parameters = self.0.parameters(&data.inner).or_raise()?;
+        Ok(parameters.into_iter().map(|parameter| (parameter.name, parameter.start)).collect())
+    }
+
     /// The name, the chosen options as text, the groups and the fixed values, as JSON.
     fn describe(&self) -> PyResult<String> {
         let written = serde_json::to_value(&self.0).or_raise()?;

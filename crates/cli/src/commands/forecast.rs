@@ -1,10 +1,13 @@
 //! `scorevol forecast`
 
+use std::path::PathBuf;
+
 use models::internal::significant;
 use models::{Data, Fit, Forecast, Model, Prospects};
 
 use crate::failure::Result;
 use crate::fitting::FitArgs;
+use crate::input::Future;
 use crate::json::line;
 use crate::output::tell;
 
@@ -68,6 +71,9 @@ pub(crate) struct Arguments {
     /// Simulate from the fit's resampled residuals, not from its distribution
     #[arg(long)]
     resample: bool,
+    /// The regressors' coming values, a column for each [default: they are held]
+    #[arg(long, value_name = "FILE")]
+    future: Option<PathBuf>,
     /// One JSON object on one line for each fit
     #[arg(long)]
     json: bool,
@@ -127,13 +133,19 @@ fn table(fit: &Fit, found: &Prospects, level: f64) -> String {
 
 impl Arguments {
     pub(crate) fn run(self) -> Result {
+        let future = self.future.as_deref().map(Future::open).transpose()?;
         let check = |model: &Model, data: &Data| {
+            if let Some(future) = &future {
+                model.rehearse(data, |fit| future.regressors(fit))?;
+            }
             self.portfolio.check(model, data.series().len(), self.horizon, self.paths)
         };
         self.fit.print(self.json, None, check, |fit| {
             let (forecast, level) =
                 (self.portfolio.applied_to(fit.forecast(self.horizon)?), self.portfolio.level());
             let forecast = self.paths.into_iter().fold(forecast, Forecast::paths);
+            let coming = future.as_ref().map(|future| future.regressors(fit)).transpose()?;
+            let forecast = coming.into_iter().flatten().fold(forecast, Forecast::future);
             let found =
                 if self.resample { forecast.resampled() } else { forecast }.prospects(level)?;
             found.warnings.iter().for_each(|warning| tell("warning", warning));

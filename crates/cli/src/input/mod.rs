@@ -2,6 +2,7 @@
 
 mod args;
 mod built_in;
+mod future;
 mod job;
 mod new_rows;
 mod remarks;
@@ -12,6 +13,7 @@ mod treatment;
 use std::path::Path;
 
 pub(crate) use args::{DataArgs, ReadingArgs, TreatmentArgs};
+pub(crate) use future::Future;
 pub(crate) use job::Job;
 pub(crate) use new_rows::NewRows;
 use remarks::tell_note;

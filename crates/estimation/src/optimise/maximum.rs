@@ -17,7 +17,7 @@ pub struct Maximum {
     pub(super) gradient: Vec<f64>,
     pub(crate) hessian: Matrix,
     pub(crate) converged: bool,
-    pub(super) iterations: usize,
+    pub(crate) iterations: usize,
     pub(crate) on_kink: bool,
     pub(crate) on_bound: bool,
 }

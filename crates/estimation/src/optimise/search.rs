@@ -65,6 +65,7 @@ pub(crate) fn maximise(
 ) -> Maximum {
     let size = point.len();
     let value = function.value(&point);
+    let most_iterations = function.most_steps.min(MOST_ITERATIONS + 10 * size);
     let search = Search {
         cheap_steps: function.scoring_steps,
         function,
@@ -77,7 +78,7 @@ pub(crate) fn maximise(
         previous: Vector::new(),
         last_gain: 0.0,
     };
-    search.climb(MOST_ITERATIONS + 10 * size, rival)
+    search.climb(most_iterations, rival)
 }
 
 impl Search<'_, '_> {

@@ -13,6 +13,8 @@ pub(crate) struct Tracked<'a> {
     pub(crate) guard: Guard<'a>,
     /// How many first steps use the information in place of the Hessian.
     pub(crate) scoring_steps: usize,
+    /// The most steps that the caller allows one search.
+    pub(crate) most_steps: usize,
     /// Whether a Hessian costs only a few gradients, however many parameters there are.
     pub(crate) has_cheap_hessian: bool,
     last: Option<(Vector, f64)>,
@@ -28,6 +30,7 @@ impl<'a> Tracked<'a> {
             objective,
             guard: Box::new(|_| true),
             scoring_steps: 0,
+            most_steps: usize::MAX,
             has_cheap_hessian: false,
             last: None,
             found: Vec::new(),

@@ -118,6 +118,12 @@ pub struct Equation<R> {
     pub(super) regressors: Vec<R>,
     /// The regressors' sum before the sample.
     pub(super) first_exogenous: R,
+    /// If there are any, the weight of the one update's news at each lag. The state has an entry for each.
+    pub(super) lag_weights: Vec<R>,
+    /// If there are any, each lag's reaction to σᵖ from before the sample, in place of its news.
+    pub(super) first_reactions: Vec<R>,
+    /// The first state, if no start-up rule gives it.
+    pub(super) first_state: Vec<R>,
 }
 
 impl<R: Real> Equation<R> {
@@ -153,7 +159,16 @@ impl<R: Real> Equation<R> {
             presample: None,
             regressors: Vec::new(),
             first_exogenous: R::zero(),
+            lag_weights: Vec::new(),
+            first_reactions: Vec::new(),
+            first_state: Vec::new(),
         }
+    }
+
+    /// Before the sample, each lag reacts to σᵖ by this much, whatever its asymmetry.
+    #[doc(hidden)]
+    pub fn first_reactions(self, reactions: &[R]) -> Self {
+        Self { first_reactions: reactions.to_vec(), ..self }
     }
 
     /// Sets the start-up rule. Without one, the state starts at zero.
@@ -190,13 +205,16 @@ impl<R: Real> Equation<R> {
     /// The length of the state, without the entry that remembers regressors.
     #[doc(hidden)]
     pub fn states(&self) -> usize {
-        self.updates.len()
+        self.updates.len().max(self.lag_weights.len())
     }
 
     /// The linear part: writes the state that follows given news terms and regressors' sum.
     #[inline(always)]
     #[doc(hidden)]
     pub fn apply(&self, state: &[R], news: &[R], exogenous: Option<R>, next: &mut [R]) {
+        if !self.lag_weights.is_empty() {
+            return self.apply_distributed(state, news, exogenous, next);
+        }
         for (update, next) in self.updates.iter().zip(next) {
             let carried = update.carried(state);
             let known = exogenous.map_or(carried, |sum| carried + update.exogenous * sum);
@@ -208,15 +226,32 @@ impl<R: Real> Equation<R> {
         }
     }
 
+    /// Changes the regressors' sum that led to a state.
+    pub(super) fn shift_exogenous(&self, state: &mut [R], change: R) {
+        for (update, entry) in self.updates.iter().zip(state) {
+            *entry = *entry + update.exogenous * change;
+        }
+    }
+
     pub(super) fn write_start(&self, state: &mut [R]) {
         state.fill(R::zero());
+        if !self.first_state.is_empty() {
+            return state[..self.first_state.len()].copy_from_slice(&self.first_state);
+        }
         let Some(Presample { variance, news, is_first }) = self.presample else { return };
-        state[0] = self.link.state(variance);
+        let before = self.link.state(variance);
+        let reaction = |lag: usize| match self.first_reactions.get(lag) {
+            Some(&reaction) => reaction * before,
+            None => autodiff::dot(&self.updates[lag].news, &news),
+        };
+        if !self.lag_weights.is_empty() {
+            return self.start_distributed(reaction(0), state);
+        }
+        state[0] = before;
         for lag in (usize::from(is_first)..self.order).rev() {
             let update = &self.updates[lag];
-            state[lag] = update.carried(state)
-                + autodiff::dot(&update.news, &news)
-                + update.exogenous * self.first_exogenous;
+            state[lag] =
+                update.carried(state) + reaction(lag) + update.exogenous * self.first_exogenous;
         }
     }
 }

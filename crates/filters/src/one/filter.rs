@@ -169,6 +169,32 @@ impl<R: Real> Filter<R> {
         }
     }
 
+    /// Replaces the regressors' values that a state's prediction rests on: the mean's, then the equation's.
+    #[doc(hidden)]
+    pub fn set_regressors(&self, state: &mut [R], values: &[R]) {
+        let (for_mean, for_equation) = values.split_at(self.mean.regressors.len());
+        self.mean.set_regressors(&mut state[self.split..], for_mean);
+        if !self.equation.regressors.is_empty() {
+            let sum = dot(&self.equation.regressors, for_equation);
+            let change = sum - std::mem::replace(&mut state[self.split - 1], sum);
+            self.equation.shift_exogenous(state, change);
+        }
+    }
+
+    /// The filter without the lags that cannot act within a horizon.
+    #[doc(hidden)]
+    pub fn within(&self, horizon: usize) -> Self {
+        let mut equation = self.equation.clone();
+        equation.lag_weights.truncate(horizon.max(1));
+        Self::new(self.mean.clone(), equation, *self.law())
+    }
+
+    /// A state of this filter, as one of the same filter [within a horizon](Self::within).
+    #[doc(hidden)]
+    pub fn state_for(&self, shorter: &Self, state: &[R]) -> Vec<R> {
+        [&state[..shorter.equation.states()], &state[self.equation.states()..]].concat()
+    }
+
     /// The error of a row, over however many periods it spans.
     #[inline(always)]
     pub fn residual(&self, state: &[R], row: Row<R>) -> Residual<R> {

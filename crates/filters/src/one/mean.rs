@@ -8,7 +8,8 @@ use crate::{Law, Real, Residual, Scale};
 pub(super) enum Form<R> {
     /// Driven by the error. Without lags, a constant.
     Arma,
-    InMean(R),
+    /// Driven by the observation itself.
+    Regression,
     /// Driven by the location's score.
     Level,
     /// A level whose gain falls as 1/t. The second entry of the state is t.
@@ -24,6 +25,10 @@ pub struct Mean<R> {
     lags: Vec<(R, R)>,
     pub(super) regressors: Vec<R>,
     first_exogenous: R,
+    /// The weight of the volatility, and the power of σ that it multiplies. Zero stands for ln σ².
+    premium: Option<(R, f64)>,
+    /// The observations before the sample, the oldest first.
+    before: Vec<R>,
 }
 
 impl<R: Real> Mean<R> {
@@ -32,7 +37,15 @@ impl<R: Real> Mean<R> {
         let lags = (0..own.len().max(innovation.len()))
             .map(|lag| (at(own, lag), at(innovation, lag)))
             .collect();
-        Self { mu, form, lags, regressors: Vec::new(), first_exogenous: R::zero() }
+        Self {
+            mu,
+            form,
+            lags,
+            regressors: Vec::new(),
+            first_exogenous: R::zero(),
+            premium: None,
+            before: Vec::new(),
+        }
     }
 
     /// μₜ = μ.
@@ -49,7 +62,17 @@ impl<R: Real> Mean<R> {
 
     /// μₜ = μ + cσₜ, with σₜ the model's scale.
     pub fn in_mean(mu: R, premium: R) -> Self {
-        Self::new(mu, Form::InMean(premium), &[], &[])
+        Self::constant(mu).premium(premium, 1.0)
+    }
+
+    /// μₜ = c + Σ aᵢyₜ₋ᵢ. `before` has the observations before the sample, the oldest first.
+    pub fn regression(intercept: R, ar: &[R], before: &[R]) -> Self {
+        Self { before: before.to_vec(), ..Self::new(intercept, Form::Regression, ar, ar) }
+    }
+
+    /// Adds a weight times σₜ to a power, or at a power of zero times ln σ²ₜ.
+    pub fn premium(self, weight: R, power: f64) -> Self {
+        Self { premium: Some((weight, power)), ..self }
     }
 
     /// Harvey and Chakravarty (2008), §9: μₜ = μ + Σ aᵢ(μₜ₋ᵢ − μ) + Σ κⱼvₜ₋ⱼ, with v the location's
@@ -80,13 +103,18 @@ impl<R: Real> Mean<R> {
     /// Whether the mean is a linear function of past errors.
     #[doc(hidden)]
     pub fn is_linear(&self) -> bool {
-        matches!(self.form, Form::Arma)
+        matches!(self.form, Form::Arma | Form::Regression) && self.premium.is_none()
     }
 
     pub(super) fn write_start(&self, state: &mut [R]) {
         state.fill(R::zero());
         if let Form::Recursive(_) = self.form {
             state[1] = R::one();
+        }
+        for (age, &past) in self.before.iter().rev().enumerate() {
+            for (pending, &(own, _)) in state.iter_mut().zip(self.lags.iter().skip(age)) {
+                *pending = *pending + own * past;
+            }
         }
         if !self.regressors.is_empty() {
             state[self.lags.len()] = self.first_exogenous;
@@ -101,18 +129,34 @@ impl<R: Real> Mean<R> {
     }
 
     #[inline(always)]
-    pub(super) fn value(&self, state: &[R], scale: Scale<R>) -> R {
-        match self.form {
-            Form::InMean(premium) => self.base(state) + premium * scale.value(),
-            _ => self.base(state),
+    fn with_premium(&self, value: R, scale: Scale<R>) -> R {
+        match self.premium {
+            None => value,
+            Some((weight, 0.0)) => value + weight * scale.ln_squared(),
+            Some((weight, 1.0)) => value + weight * scale.value(),
+            Some((weight, 2.0)) => value + weight * scale.squared(),
+            Some((weight, power)) => value + weight * (scale.ln_squared() * (power / 2.0)).exp(),
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn value(&self, state: &[R], scale: Scale<R>) -> R {
+        self.with_premium(self.base(state), scale)
     }
 
     #[inline(always)]
     pub(super) fn innovation(&self, residual: Residual<R>, law: &Law<R>) -> R {
         match self.form {
-            Form::Arma | Form::InMean(_) => residual.error,
+            Form::Arma => residual.error,
+            Form::Regression => self.with_premium(residual.error, residual.scale),
             Form::Level | Form::Recursive(_) => law.location_score(residual),
+        }
+    }
+
+    /// Replaces the regressors' values in a state.
+    pub(super) fn set_regressors(&self, state: &mut [R], values: &[R]) {
+        if !self.regressors.is_empty() {
+            state[self.lags.len()] = dot(&self.regressors, values);
         }
     }
 
@@ -134,11 +178,11 @@ impl<R: Real> Mean<R> {
             return;
         }
         for (lag, &(own, weight)) in self.lags.iter().enumerate() {
-            // An autoregression looks back at y − μ, which includes the regressors' part.
-            let deviation = if self.is_linear() && !self.regressors.is_empty() {
-                state[0] + state[order]
-            } else {
-                state[0]
+            let deviation = match self.form {
+                Form::Regression => self.base(state),
+                // An ARMA looks back at y − μ, which includes the regressors' part.
+                Form::Arma if !self.regressors.is_empty() => state[0] + state[order],
+                Form::Arma | Form::Level | Form::Recursive(_) => state[0],
             };
             let moved = own * deviation + weight * innovation;
             next[lag] = if lag + 1 < order { moved + state[lag + 1] } else { moved };
@@ -148,6 +192,7 @@ impl<R: Real> Mean<R> {
     /// The effect of a unit innovation on the observation, from now to `length` − 1 steps ahead.
     #[doc(hidden)]
     pub fn impulse_response(&self, length: usize) -> Vec<R> {
+        let centred = Self { mu: R::zero(), ..self.clone() };
         let mut responses = vec![R::zero(); length];
         let (mut state, mut next) =
             (vec![R::zero(); self.states()], vec![R::zero(); self.states()]);
@@ -155,7 +200,7 @@ impl<R: Real> Mean<R> {
             let innovation = R::from(f64::from(step == 0));
             *response = innovation + if self.lags.is_empty() { R::zero() } else { state[0] };
             if !matches!(self.form, Form::Recursive(_)) {
-                self.advance(&state, innovation, None, &mut next);
+                centred.advance(&state, innovation, None, &mut next);
                 std::mem::swap(&mut state, &mut next);
             }
         }

@@ -2,6 +2,9 @@
 
 use crate::{Law, Real, Residual};
 
+/// E|z| under the normal law.
+const NORMAL_MAGNITUDE: f64 = std::f64::consts::FRAC_2_SQRT_PI / std::f64::consts::SQRT_2;
+
 /// A function of the latest error ε = σz and of its score u.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -38,6 +41,8 @@ pub enum News {
     NegativeScore,
     /// σε
     ScaledError,
+    /// |z| − √(2/π)
+    NormalMagnitude,
 }
 
 /// What turns an error into some news terms.
@@ -65,7 +70,13 @@ impl<R: Real> Context<R> {
         let any = |of: &[News]| terms.iter().any(|term| of.contains(term));
         let needs = [
             any(&[ScaledScore, NegativeScaledScore, Score, SignedScore, NegativeScore]),
-            any(&[Standardised, Magnitude, StandardisedSquare, NegativeStandardisedSquare]),
+            any(&[
+                Standardised,
+                Magnitude,
+                NormalMagnitude,
+                StandardisedSquare,
+                NegativeStandardisedSquare,
+            ]),
             any(&[Power, NegativePower]),
         ];
         let mean_abs = if any(&[Magnitude]) { law.mean_abs() } else { R::zero() };
@@ -105,6 +116,7 @@ impl News {
             Self::SignedScore => -error.sign() * score,
             Self::NegativeScore => error.negative() * (score - 1.0),
             Self::ScaledError => scale.value() * error,
+            Self::NormalMagnitude => z.abs() - NORMAL_MAGNITUDE,
         }
     }
 
@@ -134,6 +146,7 @@ impl News {
             Self::NegativePower => law.power_moments(power)[0],
             Self::NegativeScaledScore => law.probability_negative(),
             Self::SignedScore => law.probability_negative() * 2.0 - 1.0,
+            Self::NormalMagnitude => law.mean_abs() - NORMAL_MAGNITUDE,
             Self::Surprise
             | Self::ScaledScore
             | Self::Standardised

@@ -19,13 +19,13 @@ pub enum Span {
 }
 
 impl Span {
-    /// The span that a [`Row::kind`] stands for.
+    /// The span that a [`Row::kind`](crate::Row::kind) stands for.
     #[inline(always)]
     pub fn from_kind(kind: usize) -> Self {
         if kind == 1 { Self::Missing } else { Self::Periods(kind.max(1)) }
     }
 
-    /// The [`Row::kind`] of this span. That of an ordinary observation is 0.
+    /// The [`Row::kind`](crate::Row::kind) of this span. That of an ordinary observation is 0.
     #[inline]
     pub fn kind(self) -> usize {
         match self {

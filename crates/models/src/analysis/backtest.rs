@@ -54,9 +54,12 @@ struct Forecaster {
 }
 
 impl Forecaster {
-    fn is_sound(&mut self) -> bool {
+    /// Whether its forecast of a row can be used.
+    fn is_sound(&mut self, row: Row<f64>) -> bool {
+        self.fitted.meet(row);
         let Self { fitted, watch, .. } = self;
         !self.is_lost
+            && fitted.process.is_valid(fitted.state())
             && watch.breakdown(fitted.process.as_ref(), fitted.state(), &fitted.support).is_none()
     }
 }
@@ -74,6 +77,7 @@ impl Fitted {
         for t in 0..data.len() {
             let row = data.row(t, &mut values);
             if row.kind == 0 {
+                forecaster.fitted.meet(row);
                 days.push(plan.day(&forecaster, t, row, &weights)?);
             }
             if !forecaster.fitted.observe(row) {
@@ -283,7 +287,7 @@ impl Walk<'_> {
         let mut values = vec![0.0; self.data.names.width()];
         for t in origin..self.data.len().min(origin.saturating_add(self.plan.refit_every)) {
             let row = self.data.row(t, &mut values);
-            let mut is_sound = row.kind == 0 && current.is_sound();
+            let mut is_sound = row.kind == 0 && current.is_sound(row);
             if row.kind == 0 && !is_sound {
                 self.tally.breakdowns += 1;
                 // At the origin, this window has just been fitted.
@@ -293,7 +297,7 @@ impl Walk<'_> {
                     self.admit(t, self.plan.fit_before(self.data, t))?
                 };
                 if let Some(mut refit) = refit
-                    && refit.is_sound()
+                    && refit.is_sound(row)
                 {
                     (current, is_sound) = (refit, true);
                 }

@@ -55,7 +55,7 @@ impl Fitted {
     pub(crate) fn estimate(model: &Model, data: &Data, warm: Option<&[f64]>) -> Result<Self> {
         let clock = Instant::now();
         let estimator = catalogue::estimator(model, &data.names)?;
-        let (gaps, data) = (data.gaps(), data.under(model.gap_rule())?);
+        let (gaps, data) = (data.gaps(), data.modelled_by(model)?);
         let estimated = estimator.estimate(&data, warm);
         model.interrupt.check()?;
         let seconds = clock.elapsed().as_secs_f64();
@@ -132,7 +132,7 @@ impl Fitted {
     }
 
     pub(crate) fn apply(&self, data: &Data) -> Result<Self> {
-        let (gaps, data) = (data.gaps(), data.under(self.model.gap_rule())?);
+        let (gaps, data) = (data.gaps(), data.modelled_by(&self.model)?);
         let shape = |names: &Names| {
             [&names.series, &names.regressors, &names.variance_regressors].map(Vec::len)
         };
@@ -143,10 +143,22 @@ impl Fitted {
                 "the fit needs observations of {series} series and {regressors} regressors"
             )));
         }
-        let log_likelihood = log_likelihood(self.process.as_ref(), &data)?;
-        let mut applied = Self { gaps, log_likelihood, seconds: 0.0, ..self.clone() };
+        let mut applied = Self { gaps, seconds: 0.0, ..self.clone() };
+        // A regression mean conditions on the first rows of these data. They end the start-up values.
+        if self.model.conditioning() > 0 {
+            let first = self.constants.len() - data.before.len();
+            applied.constants[first..].copy_from_slice(&data.before);
+            applied.process =
+                self.estimator.process(&self.estimates.values(), &applied.constants)?;
+        }
+        applied.log_likelihood = log_likelihood(applied.process.as_ref(), &data)?;
         applied.pass_over(data, None)?;
         Ok(applied)
+    }
+
+    /// Lets the state see what a row shows before its observation is made.
+    pub(crate) fn meet(&mut self, row: Row<f64>) {
+        self.process.meet(self.stepper.state_mut(), row);
     }
 
     /// Moves the state past one more row. It says whether that worked, and if not changes nothing.

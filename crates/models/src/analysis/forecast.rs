@@ -9,7 +9,7 @@ use super::paths::{Paths, sample_losses};
 use super::simulate::Simulation;
 use crate::process::{Outlook, Watch, white_residuals};
 use crate::warning::{WarningCode, Warnings};
-use crate::{Error, Result, limits};
+use crate::{Error, Result, Series, limits};
 
 /// The paths for one series. With N series, a path costs N² and there are fewer.
 const USUAL_PATHS: usize = 100_000;
@@ -34,6 +34,7 @@ pub struct Forecast {
     seed: u64,
     is_resampled: bool,
     weights: Option<Vec<f64>>,
+    future: Vec<Series>,
 }
 
 /// One step of a forecast, in the unit of the data. Losses are positive, and `None` is infinite.
@@ -126,6 +127,7 @@ impl Fitted {
             seed: 1,
             is_resampled: false,
             weights: None,
+            future: Vec::new(),
         })
     }
 }
@@ -155,6 +157,13 @@ impl Forecast {
         Self { weights: Some(weights.to_vec()), ..self }
     }
 
+    /// A regressor's coming values, from the row after the last observation. Give all of the fit's
+    /// regressors, or none: they are then held at their last values.
+    pub fn future(mut self, regressor: Series) -> Self {
+        self.future.push(regressor);
+        self
+    }
+
     /// The loss over the whole horizon that is exceeded with probability `level`.
     pub fn value_at_risk(&self, level: f64) -> Result<f64> {
         Ok(self.prospects(level)?.steps[self.horizon - 1].cumulative_value_at_risk)
@@ -168,14 +177,14 @@ impl Forecast {
     }
 
     /// The number of paths, which is zero if closed forms give everything.
-    fn count(&self, is_exact: bool, level: f64) -> Result<usize> {
+    fn count(&self, is_exact: bool, level: f64, states: usize) -> Result<usize> {
         let size = self.fit.names.series.len();
         let usual =
             if size == 1 { USUAL_PATHS } else { (20_000_000 / size.pow(2)).clamp(1000, 50_000) };
         let fewest = fewest_paths(level);
-        let count = self.paths.unwrap_or(usual.max(fewest));
+        let count = self.paths.unwrap_or(usual.min(limits::VALUES / (states + 4)).max(fewest));
         if self.paths.is_some() || !is_exact {
-            let most = limits::PATHS.min(limits::VALUES / (self.fit.state().len() + 4));
+            let most = limits::PATHS.min(limits::VALUES / (states + 4));
             limits::check("for this level and model, the number of paths", count, fewest, most)?;
         }
         Ok(if is_exact { 0 } else { count })
@@ -191,8 +200,9 @@ impl Forecast {
     pub fn simulate(&self) -> Result<Simulation> {
         self.fit.check_sound()?;
         let residuals = self.residuals()?;
-        self.fit.simulate_from(
-            self.fit.state(),
+        let ahead = self.fit.looking_ahead(self.horizon, &self.future)?;
+        ahead.simulate_from(
+            ahead.state(),
             residuals.as_deref(),
             self.paths.unwrap_or(1000),
             self.horizon,
@@ -204,7 +214,32 @@ impl Forecast {
     pub fn prospects(&self, level: f64) -> Result<Prospects> {
         check_level(level)?;
         self.fit.check_sound()?;
-        let (process, state) = (self.fit.process.as_ref(), self.fit.state());
+        let ahead = self.fit.looking_ahead(self.horizon, &self.future)?;
+        self.prospects_of(&ahead, level).map_err(|error| match (error, self.regressors_cause()) {
+            (Error::Data(text), Some(cause)) => Error::Data(format!("{text}. {cause}")),
+            (error, _) => error,
+        })
+    }
+
+    /// What variance regressors have to do with a variance that is not positive.
+    fn regressors_cause(&self) -> Option<&'static str> {
+        match (self.fit.names.variance_regressors.is_empty(), self.future.is_empty()) {
+            (true, _) => None,
+            (false, true) => Some(
+                "The variance regressors are held at their last values, which can drive the variance below zero. \
+                 `future=` gives their coming values",
+            ),
+            (false, false) => {
+                Some("The variance regressors' coming values can drive the variance below zero")
+            }
+        }
+    }
+
+    fn prospects_of(&self, ahead: &Fitted, level: f64) -> Result<Prospects> {
+        let (process, state) = (ahead.process.as_ref(), ahead.state());
+        if !process.is_valid(state) {
+            return Err(Error::Data("the variance of step 1 is not positive and finite".into()));
+        }
         let weights = portfolio(self.weights.as_deref(), self.fit.names.series.len())?;
         let residuals = self.residuals()?;
         let first = process.predict(state);
@@ -216,7 +251,7 @@ impl Forecast {
             exact = OneStepRisk::new(process, &weights, level)?.at(process, state)?.losses;
         }
         let has_shortfall = exact.is_none_or(|losses| losses.1.is_finite());
-        let count = self.count(self.horizon == 1 && exact.is_some(), level)?;
+        let count = self.count(self.horizon == 1 && exact.is_some(), level, state.len())?;
         let mut paths =
             Paths::new(process, state, &weights, residuals.as_deref(), count, self.seed);
 
@@ -266,7 +301,7 @@ impl Forecast {
         let source =
             if self.is_resampled { "resampled residuals" } else { "the model's distribution" };
         let simulated = format!("{count} paths simulated from {source}, with seed {}", self.seed);
-        let warnings = self.review(&steps, count - survivors);
+        let warnings = self.review(ahead, &steps, count - survivors);
         Ok(Prospects {
             moments_method: if closed.is_some() { "closed form".into() } else { simulated.clone() },
             risk_method: match (exact, count) {
@@ -282,11 +317,11 @@ impl Forecast {
         })
     }
 
-    fn review(&self, steps: &[ForecastStep], lost_paths: usize) -> Warnings {
-        let Fitted { process, names, support, .. } = &self.fit;
+    fn review(&self, ahead: &Fitted, steps: &[ForecastStep], lost_paths: usize) -> Warnings {
+        let Fitted { process, names, support, .. } = ahead;
         let mut warnings = Warnings::default();
         let mut watch = Watch::new(process.as_ref(), names.series.len());
-        if let Some(breakdown) = watch.breakdown(process.as_ref(), self.fit.state(), support) {
+        if let Some(breakdown) = watch.breakdown(process.as_ref(), ahead.state(), support) {
             let text = format!(
                 "the filter has broken down, so do not use this forecast: {}. Fit the model again, or choose a more robust one",
                 breakdown.describe(&names.series)
@@ -300,10 +335,16 @@ impl Forecast {
             warnings.push(WarningCode::FatTails, text);
         }
         if lost_paths > 0 {
+            let cause = self.regressors_cause().map_or(String::new(), |cause| format!(". {cause}"));
             let text = format!(
-                "{lost_paths} paths were left out, since their variance was not positive and finite"
+                "{lost_paths} paths were left out, since their variance was not positive and finite{cause}"
             );
             warnings.push(WarningCode::LostPaths, text);
+        }
+        if self.future.is_empty() && ahead.coming_rows(self.horizon) > 0 {
+            let text =
+                "the regressors are held at their last values. `future=` gives their coming ones";
+            warnings.push(WarningCode::HeldRegressors, text);
         }
         warnings
     }

@@ -1,5 +1,6 @@
 //! What is done with a model at its estimates: forecasts, backtests, moments, responses and anomalies.
 
+mod ahead;
 mod anomalies;
 mod backtest;
 mod curves;

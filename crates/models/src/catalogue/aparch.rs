@@ -4,7 +4,7 @@ use estimation::Coordinate;
 
 use super::gjr::Gjr;
 use super::prelude::*;
-use crate::fitting::one::parts::intercept;
+use crate::fitting::one::parts::{check_asymmetry_within_news, intercept};
 
 pub(super) static ENTRY: Entry = Entry {
     description: Description {
@@ -15,6 +15,7 @@ pub(super) static ENTRY: Entry = Entry {
             Key::Dist,
             Key::Mean,
             Key::Order,
+            Key::AsymmetricLags,
             Key::Start,
             Key::Integrated,
             Key::Gaps,
@@ -28,9 +29,35 @@ pub(super) static ENTRY: Entry = Entry {
 };
 
 /// At ±1 the news of one sign vanishes, and its power has no derivative.
-const GAMMA_LIMIT: f64 = 0.9999;
+pub(super) const GAMMA_BOUNDS: (f64, f64) = (-0.9999, 0.9999);
 
 struct Aparch;
+
+/// The bounds of δ, and its starting value.
+pub(super) fn power(variant: &Variant, guess: &Guess) -> (Parameter, f64) {
+    let (lowest, highest) = match (variant.restricted, variant.arch()) {
+        (false, _) => (0.01, 10.0),
+        (true, Some(_)) => (0.05, 4.0),
+        (true, None) => (0.2, 4.0),
+    };
+    let usual = if guess.extension == 0.0 { 2.0 } else { 1.25 + 0.25 * guess.extension };
+    let set = variant.model.fixed.iter().find(|set| set.0 == "delta");
+    (Parameter::new("delta").within(lowest, highest), set.map_or(usual, |set| set.1))
+}
+
+/// The number of parameters γ.
+fn asymmetries(variant: &Variant) -> usize {
+    let is_shared = variant.arch().is_some_and(|arch| arch.shares_asymmetry);
+    if is_shared { variant.asymmetric_lags.min(1) } else { variant.asymmetric_lags }
+}
+
+/// The γ of each lag of the news.
+fn gamma_by_lag<R: Real>(variant: &Variant, given: &[R]) -> Vec<R> {
+    let at = |lag: usize| {
+        if lag < variant.asymmetric_lags { given[lag.min(given.len() - 1)] } else { R::zero() }
+    };
+    (0..variant.news_lags).map(at).collect()
+}
 
 impl Volatility for Aparch {
     fn declare(
@@ -40,16 +67,8 @@ impl Volatility for Aparch {
         guess: &Guess,
         out: &mut Declaration,
     ) -> f64 {
-        let (coefficients, powers) = if variant.restricted {
-            ((0.0, 1.0), (0.2, 4.0))
-        } else {
-            (NON_NEGATIVE, (0.01, 10.0))
-        };
-        let set = variant.model.fixed.iter().find(|set| set.0 == "delta");
-        let delta = set.map_or(
-            if guess.extension == 0.0 { 2.0 } else { 1.25 + 0.25 * guess.extension },
-            |set| set.1,
-        );
+        let coefficients = if variant.restricted { (0.0, 1.0) } else { NON_NEGATIVE };
+        let (power, delta) = power(variant, guess);
         let memory = if variant.own_lags == 0 { 0.0 } else { guess.persistence - guess.reaction };
         let unit = sample.variance.powf(delta / 2.0);
         let first = out.start.len();
@@ -57,7 +76,7 @@ impl Volatility for Aparch {
             // In units of the sample's σ^δ, ω is the same at any scale and barely moves with δ.
             let scaled = Coordinate::Power(
                 sample.variance.sqrt(),
-                out.start.len() + 1 + 2 * variant.news_lags + variant.own_lags,
+                out.start.len() + 1 + variant.news_lags + asymmetries(variant) + variant.own_lags,
             );
             let start = guess.variance.powf(delta / 2.0) * (1.0 - guess.reaction - memory);
             out.add(Role::Intercept, Declaration::positive("omega", 1.0).through(scaled), start);
@@ -68,8 +87,8 @@ impl Volatility for Aparch {
         out.lags(
             Role::Asymmetry,
             "gamma",
-            variant.news_lags,
-            (-GAMMA_LIMIT, GAMMA_LIMIT),
+            asymmetries(variant),
+            GAMMA_BOUNDS,
             0.4 * guess.asymmetry,
         );
         for lag in 1..=variant.own_lags {
@@ -86,7 +105,12 @@ impl Volatility for Aparch {
         if variant.own_lags == 1 {
             out.space.fades(out.start.len() - 1, weights);
         }
-        out.add(Role::Power, Parameter::new("delta").within(powers.0, powers.1), delta);
+        if variant.arch().is_some() {
+            let lags: Vec<usize> =
+                out.positions(Role::Reaction).chain(out.positions(Role::Persistence)).collect();
+            out.space.constrain(Constraint::at_most(weighted(&lags, 1.0), 1.0));
+        }
+        out.add(Role::Power, power, delta);
         unit
     }
 
@@ -96,14 +120,15 @@ impl Volatility for Aparch {
         values: &mut Reader<R>,
         _: &Law<R>,
     ) -> Equation<R> {
-        let (omega, lags) = (intercept(variant, values), variant.news_lags);
-        volatility::aparch(
-            omega,
-            values.many(lags),
-            values.many(lags),
-            values.many(variant.own_lags),
-            values.one(),
-        )
+        let (omega, alpha) = (intercept(variant, values), values.many(variant.news_lags));
+        let gamma = gamma_by_lag(variant, values.many(asymmetries(variant)));
+        let equation =
+            volatility::aparch(omega, alpha, &gamma, values.many(variant.own_lags), values.one());
+        if variant.arch().is_some() { equation.first_reactions(alpha) } else { equation }
+    }
+
+    fn check(&self, variant: &Variant) -> Result<()> {
+        check_asymmetry_within_news(variant)
     }
 
     /// An integrated model sets `beta1` so that Σ α E(|z| − γz)^δ + Σβ = 1.
@@ -118,10 +143,13 @@ impl Volatility for Aparch {
             - 1;
         let beta = delta - variant.own_lags;
         let [fall, rise] = law.power_moments(values[delta]);
-        let news = (beta - lags..beta).map(|gamma| {
-            let side = |sign: f64| (values[gamma] * sign + 1.0).abs_pow(values[delta]);
-            values[gamma - lags] * (side(1.0) * fall + side(-1.0) * rise)
-        });
+        let first_gamma = beta - asymmetries(variant);
+        let gamma = gamma_by_lag(variant, &values[first_gamma..beta]);
+        let news =
+            values[first_gamma - lags..first_gamma].iter().zip(gamma).map(|(&alpha, gamma)| {
+                let side = |sign: f64| (gamma * sign + 1.0).abs_pow(values[delta]);
+                alpha * (side(1.0) * fall + side(-1.0) * rise)
+            });
         values[beta] =
             autodiff::sum(news.chain(values[beta + 1..delta].iter().copied())).complement();
     }

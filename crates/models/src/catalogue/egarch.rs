@@ -3,7 +3,7 @@
 use estimation::Coordinate;
 
 use super::prelude::*;
-use crate::fitting::one::parts::{intercept, log_lags, log_reactions};
+use crate::fitting::one::parts::{check_some_news, intercept, log_lags, log_reactions};
 
 pub(super) static ENTRY: Entry = Entry {
     description: Description {
@@ -14,6 +14,7 @@ pub(super) static ENTRY: Entry = Entry {
             Key::Dist,
             Key::Mean,
             Key::Order,
+            Key::AsymmetricLags,
             Key::Start,
             Key::Integrated,
             Key::Gaps,
@@ -38,7 +39,7 @@ impl Volatility for Egarch {
     ) -> f64 {
         let omega = (!variant.integrated).then(|| {
             // Measured from the intercept that gives the sample variance, ω is the same at any scale.
-            let first_beta = out.start.len() + 1 + 2 * variant.news_lags;
+            let first_beta = out.start.len() + 1 + variant.news_lags + variant.asymmetric_lags;
             let centred = Coordinate::Intercept(
                 sample.variance.ln(),
                 (first_beta..first_beta + variant.own_lags).collect(),
@@ -54,7 +55,7 @@ impl Volatility for Egarch {
         out.lags(
             Role::Asymmetry,
             "gamma",
-            variant.news_lags,
+            variant.asymmetric_lags,
             FREE,
             -guess.reaction * guess.asymmetry,
         );
@@ -68,13 +69,22 @@ impl Volatility for Egarch {
         values: &mut Reader<R>,
         _: &Law<R>,
     ) -> Equation<R> {
-        let omega = intercept(variant, values);
-        volatility::egarch(
-            omega,
+        let build =
+            if variant.arch().is_some() { volatility::normal_egarch } else { volatility::egarch };
+        build(
+            intercept(variant, values),
             values.many(variant.news_lags),
-            values.many(variant.news_lags),
+            values.many(variant.asymmetric_lags),
             values.many(variant.own_lags),
         )
+    }
+
+    fn check(&self, variant: &Variant) -> Result<()> {
+        check_some_news(variant)
+    }
+
+    fn takes_no_news(&self) -> bool {
+        true
     }
 
     fn is_rough(&self) -> bool {

@@ -33,8 +33,13 @@ impl Volatility for Ewma {
         sample.variance
     }
 
-    fn equation<R: Real>(&self, _: &Variant, values: &mut Reader<R>, law: &Law<R>) -> Equation<R> {
-        match law.exponent() {
+    fn equation<R: Real>(
+        &self,
+        variant: &Variant,
+        values: &mut Reader<R>,
+        law: &Law<R>,
+    ) -> Equation<R> {
+        match law.exponent().filter(|_| variant.arch().is_none()) {
             Some(_) => volatility::power_ewma(values.one(), law),
             None => volatility::ewma(values.one()),
         }

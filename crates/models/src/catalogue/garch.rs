@@ -29,45 +29,49 @@ pub(super) static ENTRY: Entry = Entry {
 
 pub(super) struct Garch;
 
-/// ω, α and β, and between them γ if falls count for more.
-pub(super) fn declare_squares(
+/// ω, α, so many γ, and β, of an equation in a power of σ. Returns the size of that power.
+pub(super) fn declare_powers(
     variant: &Variant,
-    has_falls: bool,
+    (power, asymmetric_lags): (f64, usize),
     sample: &Sample,
     guess: &Guess,
     out: &mut Declaration,
-) {
+) -> f64 {
     // Without own lags, the reaction is all the persistence that there is.
     let (reaction, memory) = match variant.own_lags {
         0 => ((3.0 * guess.reaction).min(0.9), 0.0),
         _ => (guess.reaction, guess.persistence - guess.reaction),
     };
-    let extra = if has_falls { reaction * guess.asymmetry } else { 0.0 };
+    let extra = match (variant.news_lags, asymmetric_lags) {
+        (_, 0) => 0.0,
+        (0, _) => 2.0 * reaction,
+        _ => reaction * guess.asymmetry,
+    };
+    let unit = sample.variance.powf(power / 2.0);
     let first = out.start.len();
     if !variant.integrated {
-        let omega = Declaration::positive("omega", sample.variance);
-        out.add(Role::Intercept, omega, guess.variance * (1.0 - reaction - memory));
+        // Below a power of 2, the news is on average smaller than σᵖ.
+        let news: f64 =
+            if power < 2.0 { Law::normal().power_moments(power).iter().sum() } else { 1.0 };
+        let level = guess.variance.powf(power / 2.0) * (1.0 - reaction * news - memory);
+        out.add(Role::Intercept, Declaration::positive("omega", unit), level);
     }
     let alpha =
         out.lags(Role::Reaction, "alpha", variant.news_lags, NON_NEGATIVE, reaction - extra / 2.0);
-    let gamma = out.lags(
-        Role::Asymmetry,
-        "gamma",
-        if has_falls { variant.news_lags } else { 0 },
-        FREE,
-        extra,
-    );
+    let gamma = out.lags(Role::Asymmetry, "gamma", asymmetric_lags, FREE, extra);
     let beta = out.lags(Role::Persistence, "beta", variant.own_lags, NON_NEGATIVE, memory);
     if let [beta] = beta[..] {
         out.space.fades(beta, first..beta);
     }
-    for (&alpha, &gamma) in alpha.iter().zip(&gamma) {
-        out.space.constrain(Constraint::at_least([(alpha, 1.0), (gamma, 1.0)], 0.0));
+    for (lag, &gamma) in gamma.iter().enumerate() {
+        let of_fall = alpha.get(lag).into_iter().chain([&gamma]);
+        out.space.constrain(Constraint::at_least(of_fall.map(|&at| (at, 1.0)), 0.0));
     }
     let persistence: Vec<_> =
         weighted(&alpha, 1.0).chain(weighted(&gamma, 0.5)).chain(weighted(&beta, 1.0)).collect();
     limit_persistence(variant, &persistence, out);
     declare_short_run(variant, &persistence, guess, out);
+    unit
 }
 
 impl Volatility for Garch {
@@ -78,8 +82,7 @@ impl Volatility for Garch {
         guess: &Guess,
         out: &mut Declaration,
     ) -> f64 {
-        declare_squares(variant, false, sample, guess, out);
-        sample.variance
+        declare_powers(variant, (2.0, 0), sample, guess, out)
     }
 
     fn equation<R: Real>(

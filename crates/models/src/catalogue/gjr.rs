@@ -1,8 +1,8 @@
 //! GJR: Glosten, Jagannathan and Runkle (1993).
 
-use super::garch::{Garch, declare_squares};
+use super::garch::{Garch, declare_powers};
 use super::prelude::*;
-use crate::fitting::one::parts::intercept;
+use crate::fitting::one::parts::{check_some_news, intercept};
 
 pub(super) static ENTRY: Entry = Entry {
     description: Description {
@@ -13,6 +13,7 @@ pub(super) static ENTRY: Entry = Entry {
             Key::Dist,
             Key::Mean,
             Key::Order,
+            Key::AsymmetricLags,
             Key::Start,
             Key::Integrated,
             Key::Gaps,
@@ -35,8 +36,7 @@ impl Volatility for Gjr {
         guess: &Guess,
         out: &mut Declaration,
     ) -> f64 {
-        declare_squares(variant, true, sample, guess, out);
-        sample.variance
+        declare_powers(variant, (2.0, variant.asymmetric_lags), sample, guess, out)
     }
 
     fn equation<R: Real>(
@@ -45,8 +45,20 @@ impl Volatility for Gjr {
         values: &mut Reader<R>,
         _: &Law<R>,
     ) -> Equation<R> {
-        let (omega, lags) = (intercept(variant, values), variant.news_lags);
-        volatility::gjr(omega, values.many(lags), values.many(lags), values.many(variant.own_lags))
+        volatility::gjr(
+            intercept(variant, values),
+            values.many(variant.news_lags),
+            values.many(variant.asymmetric_lags),
+            values.many(variant.own_lags),
+        )
+    }
+
+    fn check(&self, variant: &Variant) -> Result<()> {
+        check_some_news(variant)
+    }
+
+    fn takes_no_news(&self) -> bool {
+        true
     }
 
     fn nested(&self) -> Option<&'static dyn Volatility> {

@@ -12,24 +12,30 @@ mod beta_t_egarch;
 mod beta_t_garch;
 mod ccc;
 mod cdcc;
+mod constant;
 mod dcc;
 mod egarch;
 mod egas;
 mod ewma;
+mod fiaparch;
+mod figarch;
 mod full_factor;
 mod garch;
 mod gas_factor;
 mod gjr;
+mod harch;
 mod nagarch;
 mod ogarch;
+mod others;
 mod rsdc;
 mod score_factor;
 mod sv;
 mod t_location;
+mod tarch;
 mod vcc;
 mod vec;
 
-pub(crate) use model::estimator;
+pub(crate) use model::{estimator, variant};
 
 list::catalogue! {
     Garch in garch,
@@ -54,4 +60,9 @@ list::catalogue! {
     GasFactor in gas_factor,
     Egas in egas,
     Nagarch in nagarch,
+    Tarch in tarch,
+    Figarch in figarch,
+    Fiaparch in fiaparch,
+    Harch in harch,
+    Constant in constant,
 }

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::Kind;
+use super::others::Other;
 use crate::data::Names;
 use crate::fitting::one::Variant;
 use crate::fitting::{Estimator, Method};
@@ -177,13 +178,27 @@ fn default_margin() -> Result<Model> {
     Ok(Model::new(Key::Margin.default().unwrap_or_default().parse()?))
 }
 
-/// Checks a model's options against the shape of the data, and gives what estimates it.
-pub(crate) fn estimator(model: &Model, names: &Names) -> Result<Box<dyn Estimator>> {
+fn check_options(model: &Model, names: &Names) -> Result<()> {
     let regressors =
         [(Key::Regressor, &names.regressors), (Key::VarianceRegressor, &names.variance_regressors)];
-    model.check(regressors.into_iter().filter(|used| !used.1.is_empty()).map(|used| used.0))?;
+    model.check(regressors.into_iter().filter(|used| !used.1.is_empty()).map(|used| used.0))
+}
+
+/// The same as [`estimator`], for a model that must be a mean, a volatility equation and a law.
+pub(crate) fn variant(model: &Model, names: &Names) -> Result<Variant> {
+    check_options(model, names)?;
+    let Method::Equation(equation) = model.kind().entry().method else {
+        return Err(Error::Usage(format!("{} is no volatility equation", model.kind())));
+    };
+    let is_replaced = model.options.arch.as_ref().is_some_and(|arch| arch.equation.is_some());
+    Variant::new(model, names, if is_replaced { &Other } else { equation })
+}
+
+/// Checks a model's options against the shape of the data, and gives what estimates it.
+pub(crate) fn estimator(model: &Model, names: &Names) -> Result<Box<dyn Estimator>> {
+    check_options(model, names)?;
     match model.kind().entry().method {
-        Method::Equation(equation) => Ok(Box::new(Variant::new(model, names, equation)?)),
+        Method::Equation(_) => Ok(Box::new(variant(model, names)?)),
         Method::Whole(boxed) => boxed(model, names),
         Method::Correlation(boxed) => {
             let margin = model.margin_model().cloned().map_or_else(default_margin, Ok)?;

@@ -2,6 +2,7 @@
 
 use super::garch::Garch;
 use super::prelude::*;
+use crate::fitting::one::parts::check_asymmetry_within_news;
 
 pub(super) static ENTRY: Entry = Entry {
     description: Description {
@@ -11,6 +12,8 @@ pub(super) static ENTRY: Entry = Entry {
         options: &[
             Key::Dist,
             Key::Mean,
+            Key::Order,
+            Key::AsymmetricLags,
             Key::Start,
             Key::Gaps,
             Key::Regressor,
@@ -24,22 +27,43 @@ pub(super) static ENTRY: Entry = Entry {
 struct Nagarch;
 
 impl Volatility for Nagarch {
-    fn declare(&self, _: &Variant, sample: &Sample, guess: &Guess, out: &mut Declaration) -> f64 {
+    fn declare(
+        &self,
+        variant: &Variant,
+        sample: &Sample,
+        guess: &Guess,
+        out: &mut Declaration,
+    ) -> f64 {
         // The reaction and the persistence are α(1 + θ²), and that plus β.
-        let (theta, memory) = (guess.asymmetry, guess.persistence - guess.reaction);
-        let reaction = guess.reaction / (1.0 + theta * theta);
-        let level = guess.variance * (1.0 - guess.persistence);
+        let theta = if variant.asymmetric_lags == 0 { 0.0 } else { guess.asymmetry };
+        let persistence = if variant.own_lags == 0 { guess.reaction } else { guess.persistence };
+        let (reaction, memory) =
+            (guess.reaction / (1.0 + theta * theta), persistence - guess.reaction);
+        let level = guess.variance * (1.0 - persistence);
         out.add(Role::Intercept, Declaration::positive("omega", sample.variance), level);
-        let alpha = out.lags(Role::Reaction, "alpha", 1, NON_NEGATIVE, reaction)[0];
-        out.lags(Role::Asymmetry, "theta", 1, (-5.0, 5.0), theta);
-        let beta = out.lags(Role::Persistence, "beta", 1, NON_NEGATIVE, memory)[0];
-        out.space.constrain(Constraint::at_most([(alpha, 1.0), (beta, 1.0)], 1.0));
+        let alpha = out.lags(Role::Reaction, "alpha", variant.news_lags, NON_NEGATIVE, reaction);
+        out.lags(Role::Asymmetry, "theta", variant.asymmetric_lags, (-5.0, 5.0), theta);
+        let beta = out.lags(Role::Persistence, "beta", variant.own_lags, NON_NEGATIVE, memory);
+        out.space.constrain(Constraint::at_most(weighted(&[alpha, beta].concat(), 1.0), 1.0));
         sample.variance
     }
 
-    fn equation<R: Real>(&self, _: &Variant, values: &mut Reader<R>, _: &Law<R>) -> Equation<R> {
-        let values = values.many(4);
-        volatility::nagarch(values[0], values[1], values[2], values[3])
+    fn equation<R: Real>(
+        &self,
+        variant: &Variant,
+        values: &mut Reader<R>,
+        _: &Law<R>,
+    ) -> Equation<R> {
+        volatility::nagarch(
+            values.one(),
+            values.many(variant.news_lags),
+            values.many(variant.asymmetric_lags),
+            values.many(variant.own_lags),
+        )
+    }
+
+    fn check(&self, variant: &Variant) -> Result<()> {
+        check_asymmetry_within_news(variant)
     }
 
     fn has_other_hills(&self) -> bool {

@@ -89,12 +89,12 @@ impl Sv {
 
 impl Estimator for Sv {
     fn parameters(&self, data: Option<&Data>) -> Result<Vec<ModelParameter>> {
-        let variance = data.map_or(1.0, |data| Sample::new(data, self.mean()).variance);
+        let variance = data.map_or(1.0, |data| Sample::new(data, self.mean(), 2.0).variance);
         Ok(self.declare(variance, STARTS[0])?.listed())
     }
 
     fn estimate(&self, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
-        let (rows, sample) = (data.rows(), Sample::new(data, self.mean()));
+        let (rows, sample) = (data.rows(), Sample::new(data, self.mean(), 2.0));
         let declared = self.declare(sample.variance, STARTS[0])?;
         let warnings = check_sample(data, declared.space.dimension())?;
         let constants = self.constants(sample.mean);
@@ -128,7 +128,7 @@ impl Estimator for Sv {
     }
 
     fn derivatives(&self, data: &Data, values: &[f64]) -> Result<Derivatives> {
-        let mu = self.constants(Sample::new(data, self.mean()).mean).iter().sum();
+        let mu = self.constants(Sample::new(data, self.mean(), 2.0).mean).iter().sum();
         let (rows, space) = (data.rows(), self.declare(1.0, STARTS[0])?.plain_space());
         Derivatives::of(&mut Problem::new(Centred(self, mu), &rows, &space)?, values)
     }

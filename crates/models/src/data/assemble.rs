@@ -118,6 +118,7 @@ impl Data {
             treatment: Treatment::Returns,
             last_levels: None,
             missing_at_end,
+            before: Default::default(),
             holes: holes::find(series).into(),
             labels: None,
             dropped: if series.len() > 1 { dropped } else { 0 },

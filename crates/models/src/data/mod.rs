@@ -20,7 +20,7 @@ use filters::one::Span;
 use serde::{Deserialize, Serialize};
 
 use crate::warning::Warnings;
-use crate::{Error, Gaps, Result, limits};
+use crate::{Error, Gaps, Model, Result, limits};
 pub use assemble::Treatment;
 pub(crate) use checks::{check_length, check_sample, zero_share};
 use holes::Hole;
@@ -77,6 +77,8 @@ pub struct Data {
     pub(crate) last_levels: Option<Vec<f64>>,
     /// The rows after the last observation of a single series, on which it is missing.
     pub(crate) missing_at_end: usize,
+    /// The observations that were taken off the start, for a regression mean to condition on.
+    pub(crate) before: Arc<[f64]>,
 }
 
 /// The user's name for each row of the series as they were given.
@@ -125,7 +127,7 @@ impl Data {
     }
 
     /// Adds a regressor to the mean. It has a value for each row of the series as they were given, and
-    /// the value beside one observation enters the equation of the next.
+    /// the value beside one observation enters the equation of the next, unless [`Model::regressor_lag`] is 0.
     ///
     /// ```
     /// use models::{Data, Garch, Series, samples};
@@ -235,6 +237,7 @@ impl Data {
             missing_at_end: if reaches_end { self.missing_at_end } else { 0 },
             holes: holes::within(&self.holes, &self.source_rows, observations.clone()).into(),
             labels: self.labels.clone(),
+            before: Arc::default(),
             source_rows: observations.map(|t| self.source_rows[t]).collect(),
             ..*self
         }
@@ -251,6 +254,7 @@ impl Data {
             source_rows,
             last_levels: None,
             holes: Arc::default(),
+            before: Arc::default(),
             labels: self.labels.clone(),
             ..*self
         }
@@ -315,6 +319,28 @@ impl Data {
     pub(crate) fn breakdown(&self, t: usize) -> Error {
         let problem = "after this value, the model's variance is not positive and finite";
         self.error(self.source_rows[t], problem)
+    }
+
+    /// An observation as one of a single period. A missing one is zero.
+    pub(crate) fn per_period(&self, t: usize) -> f64 {
+        self.columns[0][t] / self.periods(t).max(1) as f64
+    }
+
+    /// The observations in a model's likelihood.
+    pub(crate) fn modelled_by(&self, model: &Model) -> Result<Self> {
+        let (data, count) = (self.under(model.gap_rule())?, model.conditioning());
+        if count == 0 || data.before.len() == count {
+            return Ok(data);
+        }
+        if data.len() <= count {
+            return Err(Error::Data(format!(
+                "too few observations of {}: there are {}, and the mean conditions on the first {count}",
+                data.series().join(", "),
+                data.len()
+            )));
+        }
+        let before = (0..count).map(|t| data.per_period(t)).collect();
+        Ok(Self { before, ..data.select(count..data.len()) })
     }
 
     /// The data as a rule for gaps sees them.

@@ -58,6 +58,7 @@ impl Data {
             treatment: packed.treatment,
             last_levels: packed.last_levels,
             missing_at_end: packed.missing_at_end,
+            before: Default::default(),
         })
     }
 

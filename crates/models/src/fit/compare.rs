@@ -27,7 +27,13 @@ pub struct Ranking {
 pub fn compare(models: &[Model], data: impl Input) -> Result<Ranking> {
     check_comparable(models)?;
     let data = data.to_data()?;
-    let results: Vec<_> = models.par_iter().map(|model| model.fit(&data)).collect();
+    // Regression means leave their first rows out, and all likelihoods must be of the same rows.
+    let left_out = models.iter().map(Model::conditioning).max().unwrap_or(0);
+    let fit = |model: &Model| match left_out - model.conditioning() {
+        0 => model.fit(&data),
+        first => model.fit(data.window(first..data.len())),
+    };
+    let results: Vec<_> = models.par_iter().map(fit).collect();
     let mut ranking = Ranking { fits: Vec::new(), failures: Vec::new() };
     for (model, result) in models.iter().zip(results) {
         match result {

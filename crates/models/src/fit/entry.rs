@@ -40,7 +40,7 @@ impl Model {
     /// # Ok::<(), models::Error>(())
     /// ```
     pub fn parameters(&self, data: impl Input) -> Result<Vec<ModelParameter>> {
-        let data = data.to_data()?.under(self.gap_rule())?;
+        let data = data.to_data()?.modelled_by(self)?;
         let estimator = catalogue::estimator(self, &data.names)?;
         crate::data::check_sample(&data, 1)?;
         estimator.parameters(Some(&data))

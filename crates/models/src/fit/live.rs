@@ -108,12 +108,12 @@ impl Live {
                 if takes_gaps { limits::GAP } else { 1 },
             )?;
         }
-        let span = match (periods, model.options.gaps) {
-            (1, _) | (2.., Some(Gaps::Bind)) => Span::Periods(1),
-            (_, Some(Gaps::Refuse)) => {
+        let span = match (periods, model.gap_rule()) {
+            (1, _) | (2.., Gaps::Bind) => Span::Periods(1),
+            (_, Gaps::Refuse) => {
                 return Err(Error::Data("a value is missing, and this model refuses gaps".into()));
             }
-            (0, Some(Gaps::Bind)) => return Ok(()),
+            (0, Gaps::Bind) => return Ok(()),
             (0, _) => Span::Missing,
             _ => Span::Periods(periods),
         };

@@ -30,7 +30,7 @@ pub struct Fit {
 }
 
 impl Fit {
-    fn new(core: Fitted) -> Self {
+    pub(crate) fn new(core: Fitted) -> Self {
         Self { position: core.data.as_ref().map(Position::after).unwrap_or_default(), core }
     }
 

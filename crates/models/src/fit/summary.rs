@@ -58,6 +58,9 @@ impl Fit {
         if let Ok(contraction) = self.contraction() {
             object["contraction"] = contraction.into();
         }
+        if !(self.regressors().is_empty() && self.variance_regressors().is_empty()) {
+            object["regressor_lag"] = usize::from(!self.model().has_current_regressors()).into();
+        }
         let durations = self.expected_durations();
         if !durations.is_empty() {
             object["expected_durations"] = durations.into();

@@ -8,7 +8,7 @@ impl Fit {
     /// Unlike [`Self::apply`], it computes nothing anew, so every number stays as it was.
     #[doc(hidden)]
     pub fn reunited(mut self, data: &Data, seconds: f64) -> Result<Self> {
-        self.core.data = Some(data.matched_to(self.series()).under(self.model().gap_rule())?);
+        self.core.data = Some(data.matched_to(self.series()).modelled_by(self.model())?);
         self.core.seconds = seconds;
         Ok(self)
     }

@@ -66,6 +66,9 @@ pub(crate) trait Process: std::any::Any + Send + Sync {
     /// The state before the first observation.
     fn start(&self) -> Vec<f64>;
 
+    /// Puts into a state what its row shows before the observation is made, such as a dummy.
+    fn meet(&self, _state: &mut [f64], _row: Row<f64>) {}
+
     fn advance(&self, state: &[f64], row: Row<f64>, next: &mut [f64]);
 
     fn log_density(&self, state: &[f64], row: Row<f64>) -> f64;

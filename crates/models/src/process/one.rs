@@ -21,6 +21,7 @@ const TEST_LAGS: usize = 10;
 const LN_LIMIT: f64 = 500.0;
 
 /// What the filter does not show about a model.
+#[derive(Clone)]
 pub(crate) struct Traits {
     pub(crate) title: String,
     pub(crate) is_integrated: bool,
@@ -28,6 +29,8 @@ pub(crate) struct Traits {
     pub(crate) memory: Option<f64>,
     /// The lags of an ARMA mean, which the test of the residuals allows for.
     pub(crate) fitted_lags: usize,
+    /// Whether an observation's regressors are those of its own row.
+    pub(crate) has_current_regressors: bool,
 }
 
 pub(crate) struct OneSeries {
@@ -37,6 +40,8 @@ pub(crate) struct OneSeries {
     pub(crate) spread: f64,
     pub(crate) has_variance: bool,
     is_logarithmic: bool,
+    /// The regressors' values for each step of a forecast. If there are any, the state ends with the step.
+    coming: Vec<Vec<f64>>,
 }
 
 impl OneSeries {
@@ -47,7 +52,39 @@ impl OneSeries {
             spread: if has_variance { filter.law().variance().sqrt() } else { 1.0 },
             has_variance,
             is_logarithmic: matches!(filter.equation().link(), Link::Log(_)),
+            coming: Vec::new(),
             filter,
+        }
+    }
+
+    /// The process and its state for a forecast, without the lags that cannot act in time. `coming` has
+    /// the regressors' values for some first steps, where an empty step keeps those that it has.
+    pub(crate) fn ahead(
+        &self,
+        state: &[f64],
+        horizon: usize,
+        coming: Vec<Vec<f64>>,
+    ) -> (Self, Vec<f64>) {
+        let ahead = Self { coming, ..Self::new(self.filter.within(horizon), self.traits.clone()) };
+        let mut state = self.filter.state_for(&ahead.filter, state);
+        if !ahead.coming.is_empty() {
+            state.push(0.0);
+            ahead.enter_step(0, &mut state);
+        }
+        (ahead, state)
+    }
+
+    fn enter_step(&self, step: usize, state: &mut [f64]) {
+        state[state.len() - 1] = step as f64;
+        if let Some(values) = self.coming.get(step).filter(|values| !values.is_empty()) {
+            self.filter.set_regressors(state, values);
+        }
+    }
+
+    /// Gives the next state its regressors, if they are known.
+    fn follow_regressors(&self, state: &[f64], next: &mut [f64]) {
+        if !self.coming.is_empty() {
+            self.enter_step(state[state.len() - 1] as usize + 1, next);
         }
     }
 
@@ -120,6 +157,13 @@ impl Process for OneSeries {
         first_state(&self.filter, self.filter.states())
     }
 
+    #[inline]
+    fn meet(&self, state: &mut [f64], row: Row<f64>) {
+        if self.traits.has_current_regressors {
+            self.filter.set_regressors(state, &row.values[1..]);
+        }
+    }
+
     fn advance(&self, state: &[f64], row: Row<f64>, next: &mut [f64]) {
         self.filter.advance(state, row, next);
     }
@@ -131,7 +175,8 @@ impl Process for OneSeries {
     fn is_valid(&self, state: &[f64]) -> bool {
         let has_scale =
             if self.is_logarithmic { state[0].abs() < LN_LIMIT } else { state[0] > 0.0 };
-        has_scale && state.iter().all(|x| x.is_finite())
+        // Without an early exit the loop vectorises, which matters with a thousand lags.
+        state.iter().fold(has_scale, |is_valid, x| is_valid & x.is_finite())
     }
 
     fn predict(&self, state: &[f64]) -> Prediction {
@@ -152,6 +197,7 @@ impl Process for OneSeries {
         let error = scale.value() * stream.sample(self.filter.law().sampler());
         values[0] = mean + error;
         self.filter.advance_by(state, Residual { error, scale }, None, next);
+        self.follow_regressors(state, next);
     }
 
     fn shock(&self, state: &[f64], residuals: &[f64], values: &mut [f64], next: &mut [f64]) {
@@ -159,6 +205,7 @@ impl Process for OneSeries {
         let error = scale.value() * self.spread * residuals[0];
         values[0] = mean + error;
         self.filter.advance_by(state, Residual { error, scale }, None, next);
+        self.follow_regressors(state, next);
     }
 
     /// The expected variance is linear in the state, or its logarithm is a sum of independent news, whose
@@ -170,10 +217,12 @@ impl Process for OneSeries {
         {
             return None;
         }
-        let (exponential, dynamics) = (Exponential::new(filter, None), Dynamics::new(filter));
+        let exponential = Exponential::new(filter, None);
+        let dynamics = exponential.as_ref().map(|_| Dynamics::new(filter));
+        let mut responses = dynamics.iter().flat_map(Dynamics::impulse_responses);
         let (mut state, mut next, mut ln_factor) = (state.to_vec(), state.to_vec(), 0.0_f64);
         let (mut means, mut variances) = (Vec::new(), Vec::new());
-        for response in dynamics.impulse_responses().take(horizon) {
+        for _ in 0..horizon {
             let (mean, scale) = filter.predict(&state);
             means.push(mean);
             variances.push(if self.has_variance {
@@ -181,9 +230,11 @@ impl Process for OneSeries {
             } else {
                 f64::INFINITY
             });
-            ln_factor +=
-                exponential.as_ref().map_or(0.0, |exponential| exponential.ln_mgf(&response, 0.0));
+            if let Some((exponential, response)) = exponential.as_ref().zip(responses.next()) {
+                ln_factor += exponential.ln_mgf(&response, 0.0);
+            }
             filter.advance_expected(&state, &mut next);
+            self.follow_regressors(&state, &mut next);
             std::mem::swap(&mut state, &mut next);
         }
         let effects = filter.mean().impulse_response(horizon);
@@ -209,7 +260,7 @@ impl Process for OneSeries {
     }
 
     fn persistence(&self) -> Option<f64> {
-        Dynamics::new(&self.filter).persistence().filter(|_| self.traits.memory.is_none())
+        self.traits.memory.is_none().then(|| Dynamics::new(&self.filter).persistence()).flatten()
     }
 
     fn paths(&self, data: &Data) -> Result<Table> {

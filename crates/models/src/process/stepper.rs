@@ -56,6 +56,7 @@ impl Stepper {
         process: &P,
         row: Row<f64>,
     ) -> Result<(), Invalid> {
+        process.meet(&mut self.state, row);
         self.step(process, |state, next| process.advance(state, row, next))
     }
 

@@ -41,6 +41,7 @@ impl Disturbance {
     }
 
     fn follow<P: Process + ?Sized>(&mut self, process: &P, row: filters::Row<f64>, path: &[f64]) {
+        process.meet(&mut self.state, row);
         process.advance(&self.state, row, &mut self.next);
         // An error that has died out counts as one of the size of rounding.
         let mut size: f64 = f64::EPSILON;

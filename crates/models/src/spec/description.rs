@@ -41,6 +41,7 @@ impl Description {
         let is_for_margins = matches!(key, Key::MarginDist | Key::MarginLeverage);
         key == Key::Covariance
             || (key == Key::Exhaustive && !self.is_joint)
+            || (key == Key::RegressorLag && self.options.contains(&Key::Regressor))
             || self.options.contains(if is_for_margins { &Key::Margin } else { &key })
     }
 

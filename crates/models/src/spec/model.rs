@@ -5,9 +5,13 @@ use std::str::FromStr;
 use estimation::Covariance;
 use serde::{Deserialize, Serialize};
 
-use super::choices::{Dist, Form, Gaps, Leverage, Mean, Scaling, ShortRun, Start};
+use super::choices::{Dist, Form, Gaps, Leverage, Scaling, ShortRun, Start};
+use super::conventions::Conventions;
 use super::description::Description;
+use super::lags::Lags;
+use super::mean::Mean;
 use super::options::Key;
+use super::value::{Value, expected};
 use crate::cancel::{Cancel, Interrupt};
 use crate::error::{Error, Result};
 
@@ -58,83 +62,6 @@ impl From<Model> for Written {
     }
 }
 
-/// The type of an option's value.
-trait Value: Sized {
-    /// `None` switches the option off.
-    fn read(key: Key, text: &str) -> Result<Option<Self>>;
-
-    fn show(&self) -> String;
-}
-
-fn expected(key: Key, what: &str, text: &str) -> Error {
-    Error::Usage(format!("{} takes {what}, not \"{text}\"", key.quoted()))
-}
-
-macro_rules! named_values {
-    ($($type:ty),*) => {$(
-        impl Value for $type {
-            fn read(_: Key, text: &str) -> Result<Option<Self>> {
-                text.parse().map(Some)
-            }
-
-            fn show(&self) -> String {
-                self.to_string()
-            }
-        }
-    )*};
-}
-named_values!(Dist, Form, Gaps, Mean, Scaling, ShortRun, Start);
-
-pub(crate) fn read_flag(key: Key, text: &str) -> Result<bool> {
-    text.to_ascii_lowercase().parse().map_err(|_| expected(key, "true or false", text))
-}
-
-impl Value for bool {
-    fn read(key: Key, text: &str) -> Result<Option<Self>> {
-        Ok(read_flag(key, text)?.then_some(true))
-    }
-
-    fn show(&self) -> String {
-        self.to_string()
-    }
-}
-
-impl Value for Leverage {
-    fn read(key: Key, text: &str) -> Result<Option<Self>> {
-        match read_flag(key, text) {
-            Ok(is_on) => Ok(is_on.then_some(Self::Usual)),
-            Err(_) => text.parse().map(Some),
-        }
-    }
-
-    fn show(&self) -> String {
-        self.to_string()
-    }
-}
-
-impl Value for usize {
-    fn read(key: Key, text: &str) -> Result<Option<Self>> {
-        text.trim().parse().map(Some).map_err(|_| expected(key, "a whole number", text))
-    }
-
-    fn show(&self) -> String {
-        self.to_string()
-    }
-}
-
-impl Value for (usize, usize) {
-    fn read(key: Key, text: &str) -> Result<Option<Self>> {
-        let pair = text
-            .split_once(',')
-            .and_then(|(p, q)| p.trim().parse().ok().zip(q.trim().parse().ok()));
-        pair.map(Some).ok_or_else(|| expected(key, "two whole numbers, such as 2,1", text))
-    }
-
-    fn show(&self) -> String {
-        format!("{},{}", self.0, self.1)
-    }
-}
-
 impl Value for Box<Model> {
     /// Only the catalogue knows the models' names.
     fn read(key: Key, text: &str) -> Result<Option<Self>> {
@@ -143,16 +70,6 @@ impl Value for Box<Model> {
 
     fn show(&self) -> String {
         self.description.name.to_owned()
-    }
-}
-
-impl Value for Vec<(String, String)> {
-    fn read(key: Key, text: &str) -> Result<Option<Self>> {
-        Err(expected(key, "pairs of a series and its group", text))
-    }
-
-    fn show(&self) -> String {
-        self.iter().map(|(series, group)| format!("{series}={group}")).collect::<Vec<_>>().join(",")
     }
 }
 
@@ -166,6 +83,8 @@ macro_rules! options {
             /// Fits saved in format 1 took returns of zero for observations of the log variance.
             #[serde(skip_serializing_if = "std::ops::Not::not")]
             pub(crate) observes_zeros: bool,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub(crate) arch: Option<Box<Conventions>>,
         }
 
         impl Options {
@@ -216,6 +135,11 @@ options! {
     scaling: Scaling = Scaling,
     invertible: bool = Invertible,
     exhaustive: bool = Exhaustive,
+    asymmetric_lags: usize = AsymmetricLags,
+    power: f64 = Power,
+    horizons: Lags = Horizons,
+    truncation: usize = Truncation,
+    regressor_lag: usize = RegressorLag,
 }
 
 macro_rules! setters {
@@ -295,6 +219,23 @@ impl Model {
         invertible() invertible = true;
         /// Makes a one-series model search from every start, in place of those that a screen picks.
         exhaustive() exhaustive = true;
+        /// The lags at which falls count differently from rises. The default is all the lags of the news.
+        asymmetric_lags(count: usize) asymmetric_lags = count;
+        /// The fixed power of σ and of |ε|: by default 1 in TARCH, and 2 in FIGARCH.
+        power(power: f64) power = power;
+        /// The lengths of HARCH's means of squares. The default is 1, 5 and 22.
+        horizons(lengths: Lags) horizons = lengths;
+        /// The lags at which FIGARCH and FIAPARCH cut their sum off. The default is 1,000.
+        truncation(lags: usize) truncation = lags;
+        /// 0 takes the regressors from an observation's own row. The default is 1, the row before.
+        regressor_lag(lag: usize) regressor_lag = lag;
+    }
+
+    /// Makes it the model of the Python package arch.
+    #[doc(hidden)]
+    pub fn like_arch(mut self, conventions: Conventions) -> Self {
+        self.options.arch = Some(Box::new(conventions));
+        self
     }
 
     /// The estimator of the standard errors. The default is the sandwich, or at a kink of the
@@ -383,7 +324,32 @@ impl Model {
     }
 
     pub(crate) fn gap_rule(&self) -> Gaps {
-        self.options.gaps.unwrap_or(Gaps::Quasi)
+        self.options.gaps.unwrap_or_else(|| self.default_or(Key::Gaps, Gaps::Quasi))
+    }
+
+    pub(crate) fn fixed_power(&self) -> f64 {
+        self.options.power.unwrap_or_else(|| self.default_or(Key::Power, 2.0))
+    }
+
+    /// Whether an observation's regressors are those of its own row.
+    pub(crate) fn has_current_regressors(&self) -> bool {
+        self.options.regressor_lag == Some(0)
+    }
+
+    /// In a regression mean, the first and the last lag that each term averages.
+    pub(crate) fn spans(&self) -> Option<Vec<(usize, usize)>> {
+        if let Some(Mean::Ar(lags)) = self.options.mean {
+            Some(lags.iter().map(|lag| (lag, lag)).collect())
+        } else if let Some(Mean::Har(lags)) = self.options.mean {
+            Some(lags.iter().map(|lag| (1, lag)).collect())
+        } else {
+            self.options.arch.as_ref()?.spans.clone()
+        }
+    }
+
+    /// How many first rows the mean conditions on.
+    pub(crate) fn conditioning(&self) -> usize {
+        self.spans().into_iter().flatten().map(|span| span.1).max().unwrap_or(0)
     }
 
     pub(crate) fn estimator(&self) -> Covariance {

@@ -27,6 +27,10 @@ pub enum OptionType {
     Groups,
     /// Columns of the data: see [`Data::regressor`](crate::Data::regressor).
     Columns,
+    /// Any number.
+    Number,
+    /// Whole numbers, such as `1,5,22`.
+    Counts,
 }
 
 /// A row of the table of options.
@@ -74,17 +78,22 @@ macro_rules! table {
 
 table! {
     Dist: Choice of Dist = "normal", "The law of the errors. Score-driven models default to t";
-    Mean: Text = "constant", "constant, zero, arma:P,Q, in-mean, level, level:P,Q or recursive";
+    Mean: Text = "constant", "constant, zero, arma:P,Q, ar:LAGS, har:LAGS, in-mean, in-mean:variance, in-mean:log, level, level:P,Q or recursive";
     Order: Pair = "1,1", "Lags of the news, and own lags";
+    AsymmetricLags: Count, "The lags at which falls count differently: by default all the lags of the news";
+    Power: Number = "1", "The fixed power of the volatility and of the errors. FIGARCH defaults to 2";
+    Horizons: Counts = "1,5,22", "The lengths of HARCH's means of squared errors";
+    Truncation: Count = "1000", "The lags at which a fractionally integrated sum is cut off";
     Start: Choice of Start = "presample", "The start-up rule";
     Leverage: FlagOrChoice of Leverage, "Let falls move volatility more than rises. The form indicator is the paper's";
     Integrated: Flag, "Persistence 1, and no intercept";
     LongMemory: Flag, "Fractional integration";
     Components: Count = "1", "2 adds a short-run component";
     ShortRun: Choice of ShortRun = "score", "What drives the short-run component";
-    Regressor: Columns, "A column whose previous value enters the mean";
-    VarianceRegressor: Columns, "A column whose previous value enters the volatility equation";
-    Gaps: Choice of Gaps = "quasi", "How missing values are treated";
+    Regressor: Columns, "A column that enters the mean";
+    VarianceRegressor: Columns, "A column that enters the volatility equation";
+    RegressorLag: Count = "1", "1 takes the regressors from the row before an observation, and 0 from its own row";
+    Gaps: Choice of Gaps = "quasi", "How missing values are treated. FIGARCH and FIAPARCH default to bind";
     Unrestricted: Flag, "Keep only the bounds that a positive variance needs";
     Form: Choice of Form = "full", "Which entries of the coefficient matrices are free. VEC defaults to diagonal";
     Terms: Count = "1", "The number of terms in a BEKK";

@@ -40,7 +40,13 @@ class Fit(Estimates):
     """
 
     def _ahead(
-        self, horizon: int, weights: Any, seed: int, paths: int | None, resample: bool
+        self,
+        horizon: int,
+        weights: Any,
+        seed: int,
+        paths: int | None,
+        resample: bool,
+        future: Data = None,
     ) -> dict[str, Any]:
         return {
             "horizon": whole("horizon", horizon),
@@ -48,7 +54,28 @@ class Fit(Estimates):
             "seed": whole("seed", seed),
             "paths": None if paths is None else whole("paths", paths),
             "resample": flag("resample", resample),
+            "future": [] if future is None else self._coming(future),
         }
+
+    def _coming(self, future: Data) -> Columns:
+        """The regressors' values after the last observation, by name or else in their order."""
+        names = list(dict.fromkeys(self._facts["regressors"] + self._facts["variance_regressors"]))
+        if not names:
+            raise UsageError("future= needs a model with regressors")
+        found = table(future, "x")
+        labels = [name_of(label) for label in found.labels]
+        if not found.is_named and len(labels) == len(names):
+            labels = names
+        first = 0
+        if (
+            self._sample
+            and isinstance(self._index, pd.DatetimeIndex)
+            and isinstance(found.index, pd.DatetimeIndex)
+        ):
+            first = int((found.index <= self._index[-1]).sum())
+        if absent := [name for name in names if name not in labels]:
+            raise DataError(f'future= has no column "{absent[0]}"')
+        return [(name, found.floats(labels.index(name))[first:]) for name in names]
 
     def forecast(
         self,
@@ -59,6 +86,7 @@ class Fit(Estimates):
         *,
         paths: int | None = None,
         resample: bool = False,
+        future: Data = None,
     ) -> Forecast:
         """The mean, volatility, value at risk and expected shortfall of each coming step.
 
@@ -72,8 +100,10 @@ class Fit(Estimates):
             For the simulation that stands in where there is no closed form.
         resample
             Draw from the fit's residuals, and not from its law.
+        future
+            The regressors' coming values, a column for each. Without it, they are held.
         """
-        options = self._ahead(horizon, weights, seed, paths, resample)
+        options = self._ahead(horizon, weights, seed, paths, resample, future)
         summary, warnings = self._dated.forecast(options, number("level", level))
         warn_all(warnings)
         observed = self._native.observed() if self._sample else None
@@ -90,10 +120,16 @@ class Fit(Estimates):
         return Simulation(*self._native.simulate(*counts, whole("seed", seed)))
 
     def simulate_ahead(
-        self, paths: int, horizon: int, seed: int = 1, *, resample: bool = False
+        self,
+        paths: int,
+        horizon: int,
+        seed: int = 1,
+        *,
+        resample: bool = False,
+        future: Data = None,
     ) -> Simulation:
         """Paths that go on from the end of the data, as a forecast draws them."""
-        options = self._ahead(horizon, None, seed, paths, resample)
+        options = self._ahead(horizon, None, seed, paths, resample, future)
         return Simulation(*self._native.simulate_ahead(options))
 
     def apply(

@@ -144,8 +144,8 @@ class Model:
         prices, differences
             Model 100 × the log differences of the data, or their changes.
         regressors, variance_regressors
-            Columns whose previous value enters the mean, or the volatility equation. They are
-            aligned on the index.
+            Columns that enter the mean, or the volatility equation: from the row before, unless
+            the model has `regressor_lag=0`. They are aligned on the index.
         start_values
             Values by parameter name. The search tries that point as well as its own.
         """

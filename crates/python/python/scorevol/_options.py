@@ -24,7 +24,9 @@ class Option:
         """The value that some text of the library stands for."""
         if self.type == "count":
             return int(text)
-        if self.type == "pair":
+        if self.type == "number":
+            return float(text)
+        if self.type in ("pair", "counts"):
             return tuple(int(part) for part in text.split(","))
         return True if text == "true" else text
 

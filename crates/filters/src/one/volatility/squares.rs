@@ -19,9 +19,24 @@ pub fn gjr<R: Real>(omega: R, alpha: &[R], gamma: &[R], beta: &[R]) -> Equation<
 }
 
 /// Engle and Ng (1993): σ²′ = ω + α(ε − θσ)² + βσ², with the square multiplied out.
-pub fn nagarch<R: Real>(omega: R, alpha: R, theta: R, beta: R) -> Equation<R> {
-    let news = [(News::Square, &[alpha][..]), (News::ScaledError, &[alpha * theta * -2.0])];
-    Equation::with_lags(Link::Variance, omega, &news, &[beta + alpha * theta.square()])
+///
+/// Lags beyond the last θ have none.
+pub fn nagarch<R: Real>(omega: R, alpha: &[R], theta: &[R], beta: &[R]) -> Equation<R> {
+    let mut own = beta.to_vec();
+    own.resize(beta.len().max(theta.len()), R::zero());
+    let mut crossed = Vec::new();
+    for ((&alpha, &theta), own) in alpha.iter().zip(theta).zip(&mut own) {
+        crossed.push(alpha * theta * -2.0);
+        *own = *own + alpha * theta.square();
+    }
+    let news = [(News::Square, alpha), (News::ScaledError, &crossed[..])];
+    Equation::with_lags(Link::Variance, omega, &news, &own)
+}
+
+/// Zakoian (1994), at any power p: σᵖ′ = ω + α|ε|ᵖ + γ I(ε < 0)|ε|ᵖ + βσᵖ.
+pub fn tarch<R: Real>(omega: R, alpha: &[R], gamma: &[R], beta: &[R], power: R) -> Equation<R> {
+    let news = [(News::Power, alpha), (News::NegativePower, gamma)];
+    Equation::with_lags(Link::Power(power), omega, &news, beta)
 }
 
 /// Nelson (1991): ln σ²′ = ω + α(|z| − E|z|) + γz + β ln σ².
@@ -32,6 +47,13 @@ pub fn egarch<R: Real>(omega: R, alpha: &[R], gamma: &[R], beta: &[R]) -> Equati
         &[(News::Magnitude, alpha), (News::Standardised, gamma)],
         beta,
     )
+}
+
+/// EGARCH with |z| centred on √(2/π), its mean under the normal law.
+#[doc(hidden)]
+pub fn normal_egarch<R: Real>(omega: R, alpha: &[R], gamma: &[R], beta: &[R]) -> Equation<R> {
+    let news = [(News::NormalMagnitude, alpha), (News::Standardised, gamma)];
+    Equation::with_lags(Link::Log(R::zero()), omega, &news, beta)
 }
 
 /// Ding, Granger and Engle (1993): σ^δ′ = ω + α(|ε| − γε)^δ + βσ^δ.

@@ -5,7 +5,7 @@ use proptest::sample::select;
 
 use super::{check_derivatives, seeded};
 use crate::fitting::Method;
-use crate::fitting::one::{Sample, Term, Variant};
+use crate::fitting::one::Term;
 use crate::*;
 
 fn volatilities() -> Vec<Model> {
@@ -19,6 +19,19 @@ fn volatilities() -> Vec<Model> {
             model().start(Start::Backcast).integrated(),
         ]);
     }
+    for kind in [Kind::Gjr, Kind::Egarch, Kind::Tarch] {
+        models.push(Model::new(kind).order(0, 1).asymmetric_lags(2));
+    }
+    for kind in [Kind::Aparch, Kind::Nagarch] {
+        models.push(Model::new(kind).order(2, 1).asymmetric_lags(1));
+    }
+    models.extend([
+        Aparch::new().order(2, 1).asymmetric_lags(1).integrated(),
+        Tarch::new().power(1.5).start(Start::Backcast),
+        Figarch::new().order(0, 1).power(1.0),
+        Figarch::new().truncation(30).gaps(Gaps::Quasi),
+        Fiaparch::new().order(1, 0).start(Start::Backcast),
+    ]);
     for model in [BetaTGarch::new(), BetaTEgarch::new()] {
         models.extend([model.clone().leverage(), model.order(2, 2)]);
     }
@@ -32,6 +45,11 @@ fn volatilities() -> Vec<Model> {
             .map(|&form| BetaTEgarch::new().leverage().components(2).short_run(form)),
     );
     models
+}
+
+fn means() -> Vec<Mean> {
+    let means = "constant zero arma:2,1 in-mean in-mean:variance in-mean:log ar:1,3 har:1,5 level level:1,2 recursive";
+    means.split(' ').map(|mean| mean.parse().unwrap()).collect()
 }
 
 fn data(gaps: usize, has_regressors: bool) -> Data {
@@ -67,24 +85,33 @@ fn data(gaps: usize, has_regressors: bool) -> Data {
 }
 
 proptest! {
-    #![proptest_config(seeded(400))]
+    #![proptest_config(seeded(800))]
 
     #[test]
     fn derivatives_match_finite_differences(
         model in select(volatilities()),
         dist in select(Dist::ALL),
-        mean in select(vec![Mean::Constant, Mean::Zero, Mean::Arma(2, 1), Mean::InMean, Mean::Level, Mean::StationaryLevel(1, 2), Mean::Recursive]),
+        mean in select(means()),
         gaps in 0..3_usize,
         has_regressors: bool,
+        regressor_lag in 0..2_usize,
         noise in prop::collection::vec(0.0..1.0, 24),
     ) {
         let data = data(gaps, has_regressors);
-        let Method::Equation(equation) = model.kind().entry().method else { panic!("{model:?} is no equation") };
-        let variant = Variant::new(&model.dist(dist).mean(mean), &data.names, equation).unwrap();
-        let (rows, sample) = (data.rows(), Sample::new(&data, mean));
+        let mut model = model.dist(dist).mean(mean);
+        if has_regressors {
+            model = model.regressor_lag(regressor_lag);
+        }
+        let data = data.modelled_by(&model).unwrap();
+        let variant = crate::catalogue::variant(&model, &data.names).unwrap();
+        let sample = variant.sample(&data);
+        let rows = sample.rows();
         let crate::fitting::Declaration { space, start, .. } = variant.declared(&sample).unwrap();
         let values: Vec<f64> = start.iter().zip(&noise).map(|(x, u)| x * (1.0 - 0.1 * u) + 0.002 * (0.1 + u)).collect();
-        let mut problem = variant.problem(&sample, &rows, &space, Term::LogDensity).unwrap();
+        let mut problem = match variant.problem(&sample, &rows, &space, Term::LogDensity) {
+            Err(Error::Usage(text)) if text.contains("only up to 66 lags") => return Err(TestCaseError::reject(text)),
+            problem => problem.unwrap(),
+        };
         check_derivatives(&variant.title(), &mut problem, &space, &values);
     }
 }

@@ -7,12 +7,13 @@ use dists::Law;
 use estimation::{Covariance, Maximum, Problem};
 
 use super::guess::Guess;
-use super::likelihood::{long_run_statistics, start_up_terms};
+use super::likelihood::long_run_statistics;
 use super::sample::Sample;
 use super::search::Search;
+use super::sums::start_up_terms;
 use super::variant::{Term, Variant};
 use super::warnings;
-use crate::data::check_sample;
+use crate::data::{check_length, check_sample};
 use crate::fitting::declaration::{Declaration, ModelParameter, Role};
 use crate::fitting::estimator::{
     Derivatives, Estimated, Estimator, check_counts, watch_for_cancel,
@@ -43,12 +44,18 @@ impl Variant {
         warm: Option<&[f64]>,
         more: impl FnOnce(Found) -> Result<T>,
     ) -> Result<(T, Estimated)> {
-        let sample = Sample::new(data, self.mean);
+        let sample = self.sample(data);
         let declared = self.declared(&sample)?;
-        let mut warnings = check_sample(data, declared.space.dimension())?;
-        let rows = data.rows();
+        // Like arch, the models that follow it fit a sample however short it is.
+        let free = declared.space.dimension();
+        let is_excused = self.arch().is_some() && check_length(data, free).is_err();
+        let mut warnings = check_sample(data, if is_excused { 0 } else { free })?;
+        let rows = sample.rows();
         let mut problem = self.problem(&sample, &rows, &declared.space, Term::LogDensity)?;
         watch_for_cancel(&self.model, &mut problem);
+        if let Some(steps) = self.arch().and_then(|arch| arch.most_steps) {
+            problem.limit_steps(steps);
+        }
 
         let warm = warm.and_then(|start| problem.maximise(start).ok());
         let mut maximum = match warm.filter(|found| found.converged() && !found.is_at_bound()) {
@@ -67,7 +74,7 @@ impl Variant {
         } else {
             problem.statistics(&maximum)
         };
-        constants.extend(&sample.regressor_means);
+        constants.extend(&sample.outset);
         let path = problem.states(&maximum).and_then(|states| {
             let [states] = &states[..] else { return None };
             Path::new(states, problem.lyapunov_exponent(&maximum)?)
@@ -97,32 +104,35 @@ impl Variant {
         Ok((more(found)?, Estimated { estimates, constants, warnings, path }))
     }
 
-    /// The parameters without data, and the number of start-up terms.
-    fn layout(&self) -> (Declaration, usize) {
+    /// The parameters without data, the number of start-up terms, and that of all start-up values.
+    fn layout(&self) -> (Declaration, usize, usize) {
         let (blank, sample) = self.blank();
-        let filter = self.equation.filter(self, &blank.start, &[], &sample.regressor_means);
-        (blank, start_up_terms(self, filter.equation()).len())
+        let filter = self.equation.filter(self, &blank.start, &[], &sample.outset);
+        let terms = start_up_terms(self, filter.equation()).len();
+        (blank, terms, terms + sample.outset.len())
     }
 
     /// The number of parameters, and of start-up values.
     pub(crate) fn counts(&self) -> (usize, usize) {
-        let (blank, terms) = self.layout();
-        (blank.start.len(), terms + self.names.width() - 1)
+        let (blank, _, constants) = self.layout();
+        (blank.start.len(), constants)
     }
 
     pub(crate) fn at(&self, values: &[f64], constants: &[f64]) -> Result<OneSeries> {
-        let (blank, terms) = self.layout();
-        check_counts(
-            (values.len(), constants.len()),
-            (blank.start.len(), terms + self.names.width() - 1),
-        )?;
+        let (blank, terms, expected) = self.layout();
+        check_counts((values.len(), constants.len()), (blank.start.len(), expected))?;
         let filter = self.equation.filter(self, values, &constants[..terms], &constants[terms..]);
         Law::new(self.family, self.equation.scaling(), &filter.law().shapes().collect::<Vec<_>>())?;
         let traits = Traits {
             title: self.title(),
             is_integrated: self.integrated,
             memory: blank.positions(Role::LongMemory).next().map(|position| values[position]),
-            fitted_lags: if let Mean::Arma(p, q) = self.mean { p + q } else { 0 },
+            fitted_lags: if let Mean::Arma(p, q) = self.mean {
+                p + q
+            } else {
+                self.additions.spans.as_ref().map_or(0, Vec::len)
+            },
+            has_current_regressors: self.model.has_current_regressors(),
         };
         Ok(OneSeries::new(filter, traits))
     }
@@ -130,7 +140,7 @@ impl Variant {
 
 impl Estimator for Variant {
     fn parameters(&self, data: Option<&Data>) -> Result<Vec<ModelParameter>> {
-        let sample = data.map_or_else(|| self.blank().1, |data| Sample::new(data, self.mean));
+        let sample = data.map_or_else(|| self.blank().1, |data| self.sample(data));
         Ok(self.declared(&sample)?.listed())
     }
 
@@ -149,8 +159,8 @@ impl Estimator for Variant {
     }
 
     fn derivatives(&self, data: &Data, values: &[f64]) -> Result<Derivatives> {
-        let (sample, rows, space) =
-            (Sample::new(data, self.mean), data.rows(), self.blank().0.plain_space());
+        let sample = self.sample(data);
+        let (rows, space) = (sample.rows(), self.blank().0.plain_space());
         Derivatives::of(&mut self.problem(&sample, &rows, &space, Term::LogDensity)?, values)
     }
 }

@@ -1,80 +1,19 @@
-//! The model as a recursion that can be differentiated, start-up values included.
+//! A variant's filter, and its likelihood as a problem for the search.
 
-use autodiff::{Information, Real, Recursion, Row, Rows, Step};
-use dists::Law;
+use autodiff::Rows;
 use estimation::{Problem, Space};
-use filters::one::{Equation, Filter, Mean, News, Presample, Proxy, SampleMean};
+use filters::one::{Filter, News};
 
-use super::mean;
+use super::convolution::Convolved;
 use super::sample::Sample;
+use super::sums::{Parts, Sum, start_up_terms, started, typical_news};
 use super::variant::{Compiled, Term, Variant, Volatility};
+use crate::Result;
 use crate::fitting::declaration::Reader;
 use crate::process::Dynamics;
-use crate::{Result, Start};
 
-/// The news terms whose means start the equation. The first, the square, gives the variance.
-pub(super) fn start_up_terms<R: Real>(variant: &Variant, equation: &Equation<R>) -> Vec<News> {
-    let needs_news = variant.start == Start::Presample
-        || (variant.start == Start::First && variant.news_lags > 1);
-    let others = equation
-        .terms()
-        .iter()
-        .filter(|&&term| needs_news && term.is_observable() && term != News::Square);
-    [News::Square]
-        .into_iter()
-        .chain(others.copied())
-        .filter(|_| variant.equation.needs_start_up())
-        .collect()
-}
-
-/// A news term's mean under a symmetric law, were every error of this squared size.
-fn typical_news<R: Real>(term: News, variance: R, equation: &Equation<R>) -> R {
-    match term {
-        News::Square | News::Power => equation.link().state(variance),
-        News::NegativeSquare | News::NegativePower => equation.link().state(variance) * 0.5,
-        _ => R::zero(),
-    }
-}
-
-/// The mean, the equation and the law. `presample` has a value for each regressor.
-fn parts<R: Real>(
-    volatility: &impl Volatility,
-    variant: &Variant,
-    values: &[R],
-    presample: &[f64],
-) -> (Mean<R>, Equation<R>, Law<R>) {
-    let presample: Vec<R> = presample.iter().map(|&x| x.into()).collect();
-    let (for_mean, for_variance) = presample.split_at(variant.names.regressors.len());
-    let law = variant.law(values);
-    let mut reader = Reader(values);
-    let mean = mean::build(variant.mean, &mut reader, &law)
-        .regressors(reader.many(for_mean.len()), for_mean);
-    let equation = volatility.equation(variant, &mut reader, &law);
-    (mean, equation.regressors(reader.many(for_variance.len()), for_variance), law)
-}
-
-/// Joins the parts, started from the means of the start-up terms.
-fn started<R: Real>(
-    variant: &Variant,
-    (mean, mut equation, law): (Mean<R>, Equation<R>, Law<R>),
-    means: &[R],
-) -> Filter<R> {
-    if let Some(&variance) = means.first() {
-        let known = start_up_terms(variant, &equation);
-        let news = |&term: &News| match known.iter().position(|&known| known == term) {
-            Some(i) => means[i],
-            None => typical_news(term, variance, &equation),
-        };
-        let presample =
-            Presample::new(variance, &equation.terms().iter().map(news).collect::<Vec<_>>());
-        equation = equation.start(if variant.start == Start::First {
-            presample.at_first()
-        } else {
-            presample
-        });
-    }
-    Filter::new(mean, equation, law)
-}
+/// A sum of more lags is too slow to differentiate as states of the filter.
+const MOST_TRACED_LAGS: usize = 66;
 
 /// Start-up values for a model without data: its long-run level, or 1 if it has none.
 pub(super) fn long_run_statistics(variant: &Variant, values: &[f64]) -> Vec<f64> {
@@ -86,106 +25,21 @@ pub(super) fn long_run_statistics(variant: &Variant, values: &[f64]) -> Vec<f64>
     let mean = |term| {
         if term == News::Square { variance } else { typical_news(term, variance, equation) }
     };
-    start_up_terms(variant, equation).into_iter().map(mean).collect()
-}
-
-/// The sum of a [`Term`], or the sample mean of some [`News`].
-struct Sum<'a, V, T> {
-    volatility: &'a V,
-    variant: &'a Variant,
-    sample: &'a Sample,
-    parameters: usize,
-    states: usize,
-    term: T,
-}
-
-struct MainStep<R>(Filter<R>, Term);
-
-impl<R: Real> Step<R> for MainStep<R> {
-    fn start(&self, state: &mut [R]) {
-        self.0.start(state);
+    let mut statistics: Vec<f64> =
+        start_up_terms(variant, equation).into_iter().map(mean).collect();
+    // A regression mean starts at its long-run level too. Its intercept and its slopes are the first values.
+    if let Some(spans) = &variant.additions.spans {
+        let fading = 1.0 - values[1..=spans.len()].iter().sum::<f64>();
+        let level = if fading > 0.0 { values[0] / fading } else { 0.0 };
+        statistics.extend(vec![level; variant.model.conditioning()]);
     }
-
-    #[inline(always)]
-    fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
-        self.0.advance(state, row, next);
-    }
-
-    fn log_density(&self, state: &[R], row: Row<R>) -> R {
-        match self.1 {
-            Term::LogDensity => self.0.log_density(state, row),
-            Term::Residual => self.0.residual(state, row).z() / self.0.law().variance().sqrt(),
-        }
-    }
-
-    fn information(&self, state: &[R], row: Row<R>) -> Option<Information<R>> {
-        self.0.information(state, row)
-    }
-}
-
-impl<V: Volatility> Recursion for Sum<'_, V, Term> {
-    fn parameters(&self) -> usize {
-        self.parameters
-    }
-
-    fn states(&self) -> usize {
-        self.states
-    }
-
-    fn reparametrise<R: Real>(&self, parameters: &[R]) -> Vec<R> {
-        let mut values = parameters.to_vec();
-        self.volatility.complete(self.variant, &mut values);
-        values
-    }
-
-    fn step<R: Real>(&self, values: &[R], means: &[R]) -> impl Step<R> {
-        let backcast = [self.sample.backcast.into()];
-        let means = if self.variant.start == Start::Backcast { &backcast } else { means };
-        let parts = parts(self.volatility, self.variant, values, &self.sample.regressor_means);
-        MainStep(started(self.variant, parts, means), self.term)
-    }
-}
-
-fn proxy<R: Real>(variant: &Variant, sample: &Sample, mean: Mean<R>) -> Proxy<R> {
-    if variant.mean.is_level() {
-        Proxy::Difference(sample.first)
-    } else if variant.mean == crate::Mean::Recursive {
-        Proxy::Error(Mean::constant(sample.mean.into()))
-    } else {
-        Proxy::Error(mean)
-    }
-}
-
-impl<V: Volatility> Recursion for Sum<'_, V, News> {
-    fn parameters(&self) -> usize {
-        self.parameters
-    }
-
-    fn states(&self) -> usize {
-        self.states
-    }
-
-    fn step<R: Real>(&self, values: &[R], _: &[R]) -> impl Step<R> {
-        let (mean, equation, _) =
-            parts(self.volatility, self.variant, values, &self.sample.regressor_means);
-        SampleMean::new(
-            proxy(self.variant, self.sample, mean),
-            self.term,
-            equation.link().power(),
-            self.sample.periods,
-        )
-    }
+    statistics
 }
 
 impl<V: Volatility> Compiled for V {
-    fn filter(
-        &self,
-        variant: &Variant,
-        values: &[f64],
-        means: &[f64],
-        regressors: &[f64],
-    ) -> Filter {
-        started(variant, parts(self, variant, values, regressors), means)
+    fn filter(&self, variant: &Variant, values: &[f64], means: &[f64], outset: &[f64]) -> Filter {
+        let parts = Parts::new(self, variant, values, (outset, false));
+        started(variant, parts.distributed(self, variant), means)
     }
 
     fn complete_values(&self, variant: &Variant, values: &mut [f64]) {
@@ -201,17 +55,27 @@ impl<V: Volatility> Compiled for V {
         term: Term,
     ) -> Result<Problem<'a>> {
         let parameters = space.parameters().len();
+        let mut sum = Sum { volatility: self, variant, sample, parameters, states: 0, term };
         // Any values will do, since only the form of the filter is read.
-        let filter = self.filter(variant, &vec![0.5; parameters], &[], &sample.regressor_means);
-        let terms = if variant.start == Start::Backcast {
-            Vec::new()
-        } else {
-            start_up_terms(variant, filter.equation())
-        };
-        let states = proxy(variant, sample, filter.mean().clone()).states();
-        let mean_of = |term| Sum { volatility: self, variant, sample, parameters, states, term };
-        let whole =
-            Sum { volatility: self, variant, sample, parameters, states: filter.states(), term };
-        Ok(Problem::with_statistics(whole, terms.into_iter().map(mean_of).collect(), rows, space)?)
+        let values = vec![0.5; parameters];
+        let parts = sum.parts(&values);
+        let lags = self.lag_weights(variant, &mut Reader(parts.own)).len();
+        // The news is known before the volatility, unless the mean waits for that or a gap hides it.
+        let (is_linear, has_gaps) = (parts.mean.is_linear(), !sample.kinds.is_empty());
+        sum.states = started(variant, parts, &[]).states();
+        if lags > 0 && is_linear && !has_gaps {
+            return Ok(Problem::from_objective(Convolved::new(sum, rows, space, lags), space)?);
+        }
+        if lags > MOST_TRACED_LAGS {
+            let limit = format!("only up to {MOST_TRACED_LAGS} lags");
+            let means = "Choose a constant, ARMA or regression mean";
+            variant.model.require(is_linear, &format!("takes this mean {limit}. {means}"))?;
+            variant
+                .model
+                .require(false, &format!("models gaps {limit}. `gaps=bind` closes them up"))?;
+        }
+        sum.states += lags.saturating_sub(1);
+        let statistics = sum.statistics();
+        Ok(Problem::with_statistics(sum, statistics, rows, space)?)
     }
 }

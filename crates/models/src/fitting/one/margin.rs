@@ -48,12 +48,8 @@ impl Variant {
             declared.space.parameters().iter().zip(values).filter(|named| named.0.is_free());
         fixed.model.fixed =
             named.map(|(parameter, &value)| (parameter.name().to_owned(), value)).collect();
-        let slopes = self.slopes(
-            &Sample::new(data, self.mean),
-            &data.rows(),
-            &declared.plain_space(),
-            values,
-        )?;
+        let slopes =
+            self.slopes(&self.sample(data), &data.rows(), &declared.plain_space(), values)?;
         Ok((fixed.margin(data, None)?.residuals, slopes))
     }
 

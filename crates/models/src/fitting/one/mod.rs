@@ -1,6 +1,9 @@
 //! Models of one series: mean × volatility equation × law.
 
+mod convolution;
+mod design;
 mod estimate;
+mod fourier;
 mod guess;
 mod likelihood;
 mod margin;
@@ -10,6 +13,7 @@ pub(crate) mod parts;
 mod sample;
 mod screen;
 mod search;
+mod sums;
 mod variant;
 mod warnings;
 

@@ -3,6 +3,7 @@
 use std::any::Any;
 
 use super::guess::Guess;
+use super::mean::Additions;
 use super::sample::Sample;
 use super::variant::Variant;
 use crate::Mean;
@@ -13,7 +14,12 @@ pub(super) fn nested_variants(variant: &Variant) -> Vec<Variant> {
     let copy = || variant.clone();
     let mut nested = Vec::new();
     if variant.news_lags > 1 {
-        nested.push(Variant { news_lags: variant.news_lags - 1, ..copy() });
+        let asymmetric_lags =
+            variant.asymmetric_lags - usize::from(variant.asymmetric_lags == variant.news_lags);
+        nested.push(Variant { news_lags: variant.news_lags - 1, asymmetric_lags, ..copy() });
+    }
+    if variant.asymmetric_lags > variant.news_lags.max(1) {
+        nested.push(Variant { asymmetric_lags: variant.asymmetric_lags - 1, ..copy() });
     }
     if variant.own_lags > 1 {
         nested.push(Variant { own_lags: variant.own_lags - 1, ..copy() });
@@ -27,7 +33,7 @@ pub(super) fn nested_variants(variant: &Variant) -> Vec<Variant> {
     if variant.leverage.is_some() {
         nested.push(Variant { leverage: None, ..copy() });
     }
-    if let Some(equation) = variant.equation.nested() {
+    if let Some(equation) = variant.equation.nested().filter(|_| variant.news_lags > 0) {
         nested.push(Variant { equation, ..copy() });
     }
     if let Some(family) = variant.family.nested() {
@@ -36,24 +42,22 @@ pub(super) fn nested_variants(variant: &Variant) -> Vec<Variant> {
     if !variant.restricted {
         nested.push(Variant { restricted: true, ..copy() });
     }
+    if variant.additions.premium.is_some() {
+        let additions = Additions { premium: None, ..variant.additions.clone() };
+        nested.push(Variant { additions, ..copy() });
+    }
     nested.extend(nested_means(variant.mean).into_iter().map(|mean| Variant { mean, ..copy() }));
     nested
 }
 
 fn nested_means(mean: Mean) -> Vec<Mean> {
-    match mean {
-        Mean::InMean | Mean::Arma(1, 0) | Mean::Arma(0, 1) => vec![Mean::Constant],
-        Mean::Arma(p, q) => {
-            let fewer = [
-                p.checked_sub(1).map(|p| Mean::Arma(p, q)),
-                q.checked_sub(1).map(|q| Mean::Arma(p, q)),
-            ];
-            fewer.into_iter().flatten().collect()
-        }
-        Mean::Constant | Mean::Zero | Mean::Level | Mean::StationaryLevel(..) | Mean::Recursive => {
-            Vec::new()
-        }
+    let Mean::Arma(p, q) = mean else { return Vec::new() };
+    if p + q == 1 {
+        return vec![Mean::Constant];
     }
+    let fewer =
+        [p.checked_sub(1).map(|p| Mean::Arma(p, q)), q.checked_sub(1).map(|q| Mean::Arma(p, q))];
+    fewer.into_iter().flatten().collect()
 }
 
 /// The point at which the variant is the nested one at its estimates.

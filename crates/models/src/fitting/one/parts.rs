@@ -5,8 +5,8 @@ use filters::one::{Equation, News};
 
 use super::guess::Guess;
 use super::variant::Variant;
-use crate::ShortRun;
 use crate::fitting::declaration::{Declaration, FREE, Reader, Role, weighted};
+use crate::{Result, ShortRun, Start, limits};
 
 /// Reads the intercept, which an integrated model lacks.
 pub(crate) fn intercept<R: Real>(variant: &Variant, values: &mut Reader<R>) -> R {
@@ -46,6 +46,9 @@ pub(crate) fn log_lags(
     }
     if variant.integrated {
         out.space.constrain(Constraint::equal(weighted(&lags, 1.0), 1.0));
+    }
+    if variant.arch().is_some() {
+        lags.iter().for_each(|&lag| out.space.confine(Constraint::at_least([(lag, 1.0)], 0.0)));
     }
     if variant.restricted {
         out.stable(&lags, 1.0, 1.0);
@@ -119,4 +122,22 @@ pub(crate) fn with_short_run<R: Real>(
     let mut terms = vec![(news, reaction)];
     terms.extend(values.optional(variant.leverage.is_some()).map(|leverage| (falls, leverage)));
     long_run.clone().with_short_run(persistence, &terms).unwrap_or(long_run)
+}
+
+/// Refuses an equation that no news would move.
+pub(crate) fn check_some_news(variant: &Variant) -> Result<()> {
+    let has_news = variant.news_lags + variant.asymmetric_lags > 0;
+    variant.model.require(has_news, "needs a lag of news, in `order=` or in `asymmetric-lags=`")
+}
+
+/// Refuses more asymmetric lags than lags of news, where the asymmetry is a part of the news.
+pub(crate) fn check_asymmetry_within_news(variant: &Variant) -> Result<()> {
+    limits::check("the number of asymmetric lags", variant.asymmetric_lags, 0, variant.news_lags)
+}
+
+/// Refuses a first variance that is given, where the equation has no own lag to carry it on.
+pub(crate) fn check_starts_before_sample(variant: &Variant) -> Result<()> {
+    variant
+        .model
+        .require(variant.start != Start::First, "takes `start=presample` or `start=backcast`")
 }

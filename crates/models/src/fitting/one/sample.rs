@@ -1,6 +1,9 @@
 //! Summaries of the data that scale the search and start the recursion.
 
 use std::ops::Add;
+use std::sync::Arc;
+
+use autodiff::Rows;
 
 use crate::data::{backcast_weights, fold};
 use crate::{Data, Mean};
@@ -23,15 +26,24 @@ pub(crate) struct Sample {
     pub(crate) largest: f64,
     pub(crate) backcast: f64,
     pub(crate) periods: usize,
-    /// For each regressor, the mean of the values that are used. It stands in for the one before the sample.
-    pub(crate) regressor_means: Vec<f64>,
+    /// Each regressor's value for the first observation, and then the observations that a regression mean
+    /// conditions on. A value from before the sample is the mean of those that are used.
+    pub(crate) outset: Vec<f64>,
     pub(crate) regressor_sizes: Vec<f64>,
+    /// The least-squares estimates of a regression mean.
+    pub(crate) coefficients: Vec<f64>,
+    /// What the likelihood reads: the series, any terms of a regression mean, and the regressors. A row
+    /// holds the terms and the regressors of the next observation.
+    pub(crate) columns: Vec<Arc<[f64]>>,
+    pub(crate) has_lag_columns: bool,
+    /// The kind of each row, if there are gaps.
+    pub(crate) kinds: Arc<[usize]>,
 }
 
 impl Sample {
     /// For a model without data.
     pub(crate) fn unit(regressors: usize) -> Self {
-        let (regressor_means, regressor_sizes) = (vec![0.0; regressors], vec![1.0; regressors]);
+        let (outset, regressor_sizes) = (vec![0.0; regressors], vec![1.0; regressors]);
         let (variance, trimmed_variance, largest, backcast) = (1.0, 1.0, 1.0, 1.0);
         Self {
             mean: 0.0,
@@ -41,12 +53,25 @@ impl Sample {
             largest,
             backcast,
             periods: 1,
-            regressor_means,
+            outset,
             regressor_sizes,
+            coefficients: Vec::new(),
+            columns: Vec::new(),
+            has_lag_columns: false,
+            kinds: Arc::default(),
         }
     }
 
-    pub(crate) fn new(data: &Data, form: Mean) -> Self {
+    pub(crate) fn rows(&self) -> Rows {
+        if self.kinds.is_empty() {
+            Rows::new(&self.columns)
+        } else {
+            Rows::with_kinds(&self.columns, &self.kinds)
+        }
+    }
+
+    /// The backcast is the variance whose σᵖ is the weighted mean of |ε|ᵖ, at this power p.
+    pub(crate) fn new(data: &Data, form: Mean, power: f64) -> Self {
         let y = &data.columns[0];
         let observed =
             || (0..y.len()).map(|t| (y[t], data.periods(t) as f64)).filter(|row| row.1 > 0.0);
@@ -84,9 +109,11 @@ impl Sample {
         let trimmed = |limit: f64| squares().map(|x| x.min(TRIM * limit)).sum::<f64>() / count;
         let trimmed_variance =
             if largest > WORTH_TRIMMING * variance { trimmed(trimmed(variance)) } else { variance };
+        let in_power = |x: f64, power: f64| if power == 1.0 { x } else { x.powf(power) };
         let weighted = squares().skip(form.is_level().into()).zip(backcast_weights());
-        let (sum, weight) =
-            weighted.fold((0.0, 0.0), |(sum, weight), (x, w)| (sum + w * x, weight + w));
+        let (sum, weight) = weighted.fold((0.0, 0.0), |(sum, weight), (x, w)| {
+            (sum + w * in_power(x, power / 2.0), weight + w)
+        });
 
         let used = data.columns[1..].iter().map(|column| &column[..(column.len() - 1).max(1)]);
         let moment = |order| {
@@ -98,9 +125,13 @@ impl Sample {
             variance,
             trimmed_variance,
             largest: largest / variance,
-            backcast: sum / weight,
+            backcast: in_power(sum / weight, 2.0 / power),
             periods,
-            regressor_means: moment(1).collect(),
+            outset: moment(1).collect(),
+            coefficients: Vec::new(),
+            columns: data.columns.clone(),
+            has_lag_columns: false,
+            kinds: data.kinds.clone(),
             regressor_sizes: moment(2)
                 .map(|square| if square > 0.0 { square.sqrt() } else { 1.0 })
                 .collect(),

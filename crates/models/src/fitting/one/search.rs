@@ -43,6 +43,8 @@ const STRONG: (f64, f64) = (0.45, 0.995);
 const ONE_SIDED: [f64; 2] = [-1.8, 1.8];
 /// A fit whose persistence has a larger standard error than this counts as flat.
 const FLAT_ERROR: f64 = 0.012;
+/// The same for the order of fractional integration.
+const FLAT_MEMORY_ERROR: f64 = 0.07;
 /// The most nested models that one fit estimates for their starting values.
 const MOST_NESTED: usize = 24;
 
@@ -69,7 +71,8 @@ impl<'a> Search<'a> {
         problem: &mut Problem,
     ) -> Result<Maximum> {
         let mut first = (f64::NEG_INFINITY, declared.start.clone());
-        for point in USUAL {
+        let own_starts = variant.equation.own_starts();
+        for &point in own_starts.unwrap_or(&USUAL) {
             let start = variant.declare(self.sample, &self.guess(point)).start;
             let value = problem.value(&start)?;
             if value > first.0 {
@@ -79,7 +82,8 @@ impl<'a> Search<'a> {
         let mut best = problem.maximise(&first.1);
         let is_sharp = best.as_ref().is_ok_and(|found| is_sharp(variant, declared, problem, found));
         let has_outlier = self.sample.largest > OUTLIER_SHARE * self.sample.periods as f64;
-        if problem.dimension() == 0 || (is_sharp && !has_outlier) {
+        let is_cut_short = best.as_ref().is_ok_and(|found| problem.was_cut_short(found));
+        if problem.dimension() == 0 || (is_sharp && !has_outlier) || is_cut_short {
             return Ok(best?);
         }
         let is_exhaustive = variant.model.options.exhaustive == Some(true);
@@ -88,6 +92,16 @@ impl<'a> Search<'a> {
         {
             let found = climb_other_hills(variant, self.sample, problem, known.clone(), position)?;
             if found.converged() && !self.is_dominated() {
+                return Ok(found);
+            }
+            best = Ok(found);
+        }
+        if let (Ok(known), Some(points), false) = (&best, own_starts, is_exhaustive) {
+            let starts =
+                points.iter().map(|&point| variant.declare(self.sample, &self.guess(point)).start);
+            let others = starts.filter(|start| *start != first.1);
+            let found = others.fold(known.clone(), |best, start| problem.improve(best, &start));
+            if found.converged() && is_simple(variant) && !self.is_dominated() {
                 return Ok(found);
             }
             best = Ok(found);
@@ -158,7 +172,7 @@ impl<'a> Search<'a> {
 /// Whether the model has one persistence, and no parts that may cancel.
 fn is_simple(variant: &Variant) -> bool {
     let may_cancel = matches!(variant.mean, Mean::Arma(1.., 1..)) || variant.mean.is_level();
-    variant.news_lags.max(variant.own_lags) == 1
+    variant.news_lags.max(variant.asymmetric_lags).max(variant.own_lags) <= 1
         && variant.short_run.is_none()
         && !variant.long_memory
         && !may_cancel
@@ -168,7 +182,9 @@ fn is_simple(variant: &Variant) -> bool {
 fn screened_persistence(variant: &Variant, declared: &Declaration) -> Option<usize> {
     let position = declared.positions(Role::Persistence).next()?;
     let is_free = declared.space.parameters()[position].is_free() && !variant.integrated;
-    let has_one_ridge = variant.restricted && !variant.equation.has_other_hills();
+    let has_one_ridge = variant.restricted
+        && !variant.equation.has_other_hills()
+        && variant.equation.own_starts().is_none();
     (is_simple(variant) && is_free && has_one_ridge).then_some(position)
 }
 
@@ -182,9 +198,14 @@ fn is_sharp(
     if !is_simple(variant) || !maximum.converged() || maximum.is_at_bound() {
         return false;
     }
-    let Some(persistence) = declared.positions(Role::Persistence).next() else { return false };
+    let key = |role, limit| Some((declared.positions(role).next()?, limit));
+    let Some((position, limit)) =
+        key(Role::LongMemory, FLAT_MEMORY_ERROR).or(key(Role::Persistence, FLAT_ERROR))
+    else {
+        return false;
+    };
     let estimates = problem.estimates(maximum, Covariance::Hessian).ok();
     estimates
-        .and_then(|found| found.parameters()[persistence].std_error())
-        .is_some_and(|error| error < FLAT_ERROR)
+        .and_then(|found| found.parameters()[position].std_error())
+        .is_some_and(|error| error < limit)
 }

@@ -8,12 +8,15 @@ use estimation::{Parameter, Problem, Real, Space};
 use filters::one::{Equation, Filter};
 
 use super::guess::Guess;
-use super::mean;
+use super::mean::{self, Additions};
 use super::sample::Sample;
 use crate::data::Names;
 use crate::fitting::declaration::{Declaration, Reader, Role};
-use crate::spec::Key;
+use crate::spec::{Conventions, Key, OtherEquation};
 use crate::{Leverage, Mean, Model, Result, ShortRun, Start, limits};
+
+/// A fixed power outside these takes σᵖ, or σ from it, towards the end of the numbers.
+const POWERS: std::ops::RangeInclusive<f64> = 0.05..=10.0;
 
 /// A volatility equation. It combines with every mean, law and rule for gaps.
 pub(crate) trait Volatility: Compiled + Any + Sync {
@@ -37,6 +40,15 @@ pub(crate) trait Volatility: Compiled + Any + Sync {
     where
         Self: Sized;
 
+    /// For x = c + Σ λᵢ n, lagged: the weights λ, from the equation's own parameters. Its `equation` is then
+    /// x′ = c + n. They may depend only on reactions, persistences and the long memory.
+    fn lag_weights<R: Real>(&self, _variant: &Variant, _values: &mut Reader<R>) -> Vec<R>
+    where
+        Self: Sized,
+    {
+        Vec::new()
+    }
+
     /// Fills in the parameters that the others imply.
     fn complete<R: Real>(&self, _variant: &Variant, _values: &mut [R])
     where
@@ -57,6 +69,21 @@ pub(crate) trait Volatility: Compiled + Any + Sync {
     /// Whether it starts from sample means. Otherwise its state starts at zero.
     fn needs_start_up(&self) -> bool {
         true
+    }
+
+    /// The power of |ε| that its backcast averages.
+    fn backcast_power(&self, _variant: &Variant) -> f64 {
+        2.0
+    }
+
+    /// Whether it makes sense without a lag of symmetric news.
+    fn takes_no_news(&self) -> bool {
+        false
+    }
+
+    /// The few (reaction, persistence) that its hills are reached from, if they are not GARCH's.
+    fn own_starts(&self) -> Option<&'static [(f64, f64)]> {
+        None
     }
 
     /// Whether its news has a kink where the error is zero.
@@ -88,14 +115,8 @@ pub(crate) enum Term {
 
 /// The uses of an equation's generic methods. Every equation has them, from `likelihood.rs`.
 pub(crate) trait Compiled {
-    /// The filter, from the parameters, the means of the start-up terms and the regressors' first values.
-    fn filter(
-        &self,
-        variant: &Variant,
-        values: &[f64],
-        means: &[f64],
-        regressors: &[f64],
-    ) -> Filter;
+    /// The filter, from the parameters, the means of the start-up terms and the [outset](Sample::outset).
+    fn filter(&self, variant: &Variant, values: &[f64], means: &[f64], outset: &[f64]) -> Filter;
 
     fn complete_values(&self, variant: &Variant, values: &mut [f64]);
 
@@ -116,7 +137,9 @@ pub(crate) struct Variant {
     pub(crate) equation: &'static dyn Volatility,
     pub(crate) family: Family,
     pub(crate) mean: Mean,
+    pub(crate) additions: Additions,
     pub(crate) news_lags: usize,
+    pub(crate) asymmetric_lags: usize,
     pub(crate) own_lags: usize,
     pub(crate) start: Start,
     pub(crate) leverage: Option<Leverage>,
@@ -138,13 +161,16 @@ impl Variant {
         // A model that offers no choice of short run has Engle and Lee's.
         let usual =
             if model.description.takes(Key::ShortRun) { ShortRun::Score } else { ShortRun::Square };
+        let (mean, additions) = mean::split(model);
         let variant = Self {
             model: model.clone(),
             names: names.clone(),
             equation,
             family: model.law().family(),
-            mean: options.mean.unwrap_or(Mean::Constant),
+            mean,
+            additions,
             news_lags,
+            asymmetric_lags: options.asymmetric_lags.unwrap_or(news_lags.max(1)),
             own_lags,
             start: model.start_rule(),
             leverage: options.leverage,
@@ -157,8 +183,22 @@ impl Variant {
         Ok(variant)
     }
 
+    /// Where it follows the package arch.
+    pub(crate) fn arch(&self) -> Option<&Conventions> {
+        self.model.options.arch.as_deref()
+    }
+
     fn check(&self) -> Result<()> {
-        limits::check("the number of news lags", self.news_lags, 1, limits::ORDER)?;
+        let fewest = usize::from(!self.equation.takes_no_news());
+        limits::check("the number of news lags", self.news_lags, fewest, limits::ORDER)?;
+        limits::check("the number of asymmetric lags", self.asymmetric_lags, 0, limits::ORDER)?;
+        if let Some(lag) = self.model.options.regressor_lag {
+            limits::check("the regressors' lag", lag, 0, 1)?;
+            self.model
+                .require(self.names.width() > 1, "takes `regressor-lag=` only with a regressor")?;
+        }
+        let power = self.model.fixed_power();
+        self.model.require(POWERS.contains(&power), "takes a `power=` from 0.05 to 10")?;
         let needs_own_lag = self.integrated || self.short_run.is_some();
         limits::check(
             "the number of own lags",
@@ -175,6 +215,10 @@ impl Variant {
                 limits::ORDER,
             )?;
         }
+        for &(first, last) in self.additions.spans.iter().flatten() {
+            limits::check("a lag of the mean", last, 1, limits::DISTANT_LAG)?;
+            limits::check("the first lag of a span", first, 1, last)?;
+        }
         self.model.require(self.names.series.len() == 1, "models one series. Choose one column")?;
         let is_used = self.model.options.short_run.is_none() || self.short_run.is_some();
         self.model.require(is_used, "takes `short-run=` only with `components=2`")?;
@@ -189,7 +233,9 @@ impl Variant {
                 equation,
                 v.family,
                 v.mean,
+                v.additions.premium.is_some(),
                 v.news_lags,
+                v.asymmetric_lags,
                 v.own_lags,
                 v.leverage,
                 v.short_run,
@@ -205,25 +251,32 @@ impl Variant {
         let mut out = Declaration::default();
         let is_rough = self.equation.is_rough()
             || self.family.is_peaked()
+            || self.model.fixed_power() < 2.0
             || self.leverage.is_some()
             || self.short_run == Some(ShortRun::Abs);
-        mean::declare(self.mean, &self.names.regressors, is_rough, sample, guess, &mut out);
+        let form = (self.mean, &self.additions);
+        mean::declare(form, &self.names.regressors, is_rough, sample, guess, &mut out);
 
         let persistence = if self.integrated { 1.0 } else { guess.persistence };
         let unit = self.equation.declare(self, sample, &Guess { persistence, ..*guess }, &mut out);
         let sizes = &sample.regressor_sizes[self.names.regressors.len()..];
+        let is_given = self.arch().is_some_and(|arch| arch.equation == Some(OtherEquation::Given));
         for (name, size) in self.names.variance_regressors.iter().zip(sizes) {
             out.add(
                 Role::Regressor,
                 Parameter::new(format!("variance[{name}]")).sized(unit / size),
-                0.0,
+                if is_given { unit / size } else { 0.0 },
             );
         }
 
         // A standardised short-run term needs the variance.
         let needs_variance = self.short_run.is_some_and(|form| form != ShortRun::Score);
         let scaling = if needs_variance { Scaling::UnitVariance } else { self.equation.scaling() };
-        for (name, shape) in self.family.shapes().iter().zip(self.family.shape_ranges(scaling)) {
+        for (name, mut shape) in self.family.shapes().iter().zip(self.family.shape_ranges(scaling))
+        {
+            if let Some(bounds) = self.arch().and_then(|arch| arch.tail).filter(|_| shape.is_tail) {
+                shape.bounds = bounds;
+            }
             out.shape(name, shape, guess.nu);
         }
         out
@@ -237,7 +290,8 @@ impl Variant {
 
     /// The parameters at the usual guess, for a model without data.
     pub(crate) fn blank(&self) -> (Declaration, Sample) {
-        let sample = Sample::unit(self.names.width() - 1);
+        let mut sample = Sample::unit(self.names.width() - 1);
+        sample.outset.extend(vec![0.0; self.model.conditioning()]);
         (self.declare(&sample, &Guess::usual(&sample)), sample)
     }
 
@@ -252,27 +306,41 @@ impl Variant {
     }
 
     pub(crate) fn title(&self) -> String {
-        let mut title = if self.integrated { "Integrated " } else { "" }.to_owned()
-            + self.model.description.title;
-        if self.model.description.takes(Key::Order) {
-            title += &format!("({},{})", self.news_lags, self.own_lags);
+        let Model { description, options, .. } = &self.model;
+        let mut title = if self.integrated { "Integrated " } else { "" }.to_owned();
+        if let Some(other) = self.arch().and_then(|arch| arch.equation.as_ref()) {
+            title += other.title();
+        } else if description.takes(Key::Order) {
+            title += &format!("{}({},{})", description.title, self.news_lags, self.own_lags);
+        } else {
+            title += description.title;
         }
         let variants = [
             self.leverage.map(|form| {
-                if form == Leverage::Indicator { "indicator leverage" } else { "leverage" }
+                if form == Leverage::Indicator { "indicator leverage" } else { "leverage" }.into()
             }),
-            self.long_memory.then_some("long memory"),
-            self.short_run.map(|_| "two components"),
+            self.long_memory.then(|| "long memory".into()),
+            self.short_run.map(|_| "two components".into()),
+            options.asymmetric_lags.map(|count| format!("asymmetric order {count}")),
+            options.power.map(|power| format!("power {power}")),
+            options.horizons.map(|lengths| format!("horizons {lengths}")),
+            options.truncation.map(|count| format!("{count} lags")),
         ];
-        let variants: Vec<&str> = variants.into_iter().flatten().collect();
+        let variants: Vec<String> = variants.into_iter().flatten().collect();
         if !variants.is_empty() {
             title += &format!(" with {}", variants.join(" and "));
         }
-        let mean = if self.mean == Mean::InMean {
-            "volatility in the".to_owned()
-        } else {
-            self.mean.to_string()
+        let mean = match (self.additions.premium, &self.additions.spans, options.mean) {
+            (Some(0.0), ..) => "log variance in the".to_owned(),
+            (Some(2.0), ..) => "variance in the".to_owned(),
+            (Some(_), ..) => "volatility in the".to_owned(),
+            (None, Some(_), None) => "regression".to_owned(),
+            (None, _, chosen) => chosen.unwrap_or(self.mean).to_string(),
         };
-        format!("{title}, {} errors, {mean} mean", self.model.law())
+        title += &format!(", {} errors, {mean} mean", self.model.law());
+        if self.names.width() > 1 {
+            title += &format!(", regressors at lag {}", options.regressor_lag.unwrap_or(1));
+        }
+        title
     }
 }

@@ -39,6 +39,7 @@ pub(super) fn is_kinked(
         .any(|(parameter, role)| parameter.is_free() && of_mean.contains(role));
     let of_density = variant.law(values).exponent().map(|power| power < KINKED_DENSITY);
     let of_news = declared.positions(Role::Power).next().map(|at| values[at] < KINKED_NEWS);
+    let of_news = of_news.or((variant.model.fixed_power() < 1.0).then_some(true));
     moves_mean
         && [of_density, of_news]
             .into_iter()

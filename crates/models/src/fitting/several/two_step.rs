@@ -40,6 +40,10 @@ fn margins(
     own.components = outer.components.or(own.components);
     own.short_run = outer.short_run.or(own.short_run);
     own.unrestricted = outer.unrestricted.or(own.unrestricted);
+    panel.model.require(
+        model.spans().is_none(),
+        "takes no regression mean, which would leave out the first rows. `mean=arma:1,0` is an autoregression",
+    )?;
     model.covariance = panel.model.covariance;
     model.interrupt = panel.model.interrupt.clone();
     let margin = |series: &String| {

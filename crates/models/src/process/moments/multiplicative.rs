@@ -9,6 +9,9 @@ use linalg_kit::{Kronecker, Operator};
 use super::theory::{Theory, law_moment};
 use crate::process::dynamics::Dynamics;
 
+/// The second moments of a longer state would take a system of over 1,600 equations.
+const MOST_STATES: usize = 40;
+
 pub(crate) struct Multiplicative<'a> {
     filter: &'a Filter,
     dynamics: Dynamics,
@@ -47,8 +50,11 @@ impl<'a> Multiplicative<'a> {
         rest.sum::<f64>() + if is_fat { autodiff::dot(&growth, &exact) } else { 0.0 }
     }
 
-    /// E A(z) ⊗ A(z).
-    fn squared_coefficient(&self) -> Matrix {
+    /// E A(z) ⊗ A(z), unless it is too large.
+    fn squared_coefficient(&self) -> Option<Matrix> {
+        if self.dynamics.own.rows() > MOST_STATES {
+            return None;
+        }
         let (mean, means) = (self.dynamics.expected(), &self.dynamics.news_means);
         let covariance = Matrix::from_fn(means.len(), means.len(), |i, j| {
             self.expect(|z| (self.news(z)[i] - means[i]) * (self.news(z)[j] - means[j]))
@@ -61,7 +67,7 @@ impl<'a> Multiplicative<'a> {
             .iter()
             .enumerate()
             .for_each(|(i, x)| square[(i, 0)] += x);
-        square
+        Some(square)
     }
 
     /// E x, and E x₁x.
@@ -70,9 +76,8 @@ impl<'a> Multiplicative<'a> {
         let size = mean.len();
         let drift =
             Matrix::from_fn(size, size, |i, j| c[i] * mean[j] + mean[i] * c[j] - c[i] * c[j]);
-        let second = (&Matrix::identity(size * size) - &self.squared_coefficient())
-            .inverse()?
-            .times(drift.as_slice());
+        let squared = self.squared_coefficient()?;
+        let second = (&Matrix::identity(size * size) - &squared).inverse()?.times(drift.as_slice());
         Some((mean, second[..size].to_vec()))
     }
 }
@@ -85,7 +90,7 @@ impl Theory for Multiplicative<'_> {
                 return Some("the volatility is integrated".into());
             }
             1.0 => (self.dynamics.persistence(), true),
-            2.0 => (self.squared_coefficient().spectral_radius(), true),
+            2.0 => (self.squared_coefficient().and_then(|squared| squared.spectral_radius()), true),
             _ if self.dynamics.own.rows() == 1 => {
                 let coefficient =
                     |z| self.dynamics.coefficient(1.0, &self.news(z))[(0, 0)].abs().powf(order);
@@ -101,7 +106,9 @@ impl Theory for Multiplicative<'_> {
                 )
             }
             ..1.0 => (self.dynamics.persistence(), false),
-            ..2.0 => (self.squared_coefficient().spectral_radius(), false),
+            ..2.0 => {
+                (self.squared_coefficient().and_then(|squared| squared.spectral_radius()), false)
+            }
             _ => (None, false),
         };
         match growth {

@@ -1,0 +1,114 @@
+//! Equations that weigh the news of many lags: x = c + Σ λᵢ nₜ₋ᵢ.
+
+use crate::Real;
+use crate::one::equation::{TERMS, Update};
+use crate::one::{Equation, Link, News};
+
+/// The weights λ of Baillie, Bollerslev and Mikkelsen (1996), for so many lags. They are those of
+/// 1 − (1 − φL)(1 − L)^d / (1 − βL).
+pub fn figarch_weights<R: Real>(phi: R, d: R, beta: R, lags: usize) -> Vec<R> {
+    let mut weights = Vec::with_capacity(lags);
+    let (mut binomial, mut weight) = (d, d - beta + phi);
+    for lag in 1..=lags {
+        weights.push(weight);
+        let next = binomial * ((R::from(lag as f64) - d) * (1.0 / (lag + 1) as f64));
+        (binomial, weight) = (next, beta * weight + (next - phi * binomial));
+    }
+    weights
+}
+
+/// The weights of Müller et al. (1997): each α is spread evenly over the lags up to its horizon.
+pub fn harch_weights<R: Real>(alpha: &[R], horizons: &[usize]) -> Vec<R> {
+    let mut weights = vec![R::zero(); horizons.iter().copied().max().unwrap_or(0)];
+    for (&alpha, &horizon) in alpha.iter().zip(horizons) {
+        for weight in &mut weights[..horizon] {
+            *weight = *weight + alpha / horizon as f64;
+        }
+    }
+    weights
+}
+
+/// Weights that sum to 1, in proportion to Γ(i + θ)/Γ(i + 1).
+#[doc(hidden)]
+pub fn hyperbolic_weights<R: Real>(theta: R, lags: usize) -> Vec<R> {
+    let mut weights = vec![R::one()];
+    for lag in 1..lags {
+        weights.push(weights[lag - 1] * (theta + lag as f64) / (lag + 1) as f64);
+    }
+    let share = autodiff::sum(weights.iter().copied()).recip();
+    weights.into_iter().map(|weight| weight * share).collect()
+}
+
+/// σ² is a weighted mean of moving averages of ε². Each has its weight, its decay and its first value.
+#[doc(hidden)]
+pub fn moving_averages<R: Real>(averages: &[[f64; 3]]) -> Equation<R> {
+    let mut equation = Equation::with_lags(Link::Variance, R::zero(), &[(News::Square, &[])], &[]);
+    equation.first_state.push(R::zero());
+    for (index, &[weight, decay, first]) in averages.iter().enumerate() {
+        let mut news = [R::zero(); TERMS];
+        news[0] = R::from(1.0 - decay);
+        let average = Update::new(news, [(index + 1, R::from(decay))]);
+        equation.updates[0].add(&average, weight.into());
+        equation.updates.push(average);
+        equation.first_state[0] = equation.first_state[0] + weight * first;
+        equation.first_state.push(first.into());
+    }
+    equation
+}
+
+impl<R: Real> Equation<R> {
+    /// Makes x′ = c + n into x′ = c + Σ λᵢ n, lagged. The equation so far must have one lag of news, and
+    /// no own lags.
+    ///
+    /// ```
+    /// use filters::one::volatility::{figarch_weights, garch};
+    /// let (omega, phi, d, beta) = (0.02, 0.2, 0.4, 0.5);
+    /// let figarch = garch(omega / (1.0 - beta), &[1.0], &[]).distributed(figarch_weights(phi, d, beta, 1000));
+    /// ```
+    pub fn distributed(self, lag_weights: Vec<R>) -> Self {
+        Self { lag_weights, ..self }
+    }
+
+    /// x′ = n, of an equation x′ = c + n.
+    #[doc(hidden)]
+    pub fn news_alone(mut self) -> Self {
+        (self.updates[0].intercept, self.updates[0].exogenous) = (R::zero(), R::zero());
+        self
+    }
+
+    /// x′ = c and the regressors' sum, of an equation x′ = c + n.
+    #[doc(hidden)]
+    pub fn without_news(mut self) -> Self {
+        self.updates[0].news = [R::zero(); TERMS];
+        self.first_reactions(&[])
+    }
+
+    /// Entry i of the state holds what the news so far adds to x, i steps ahead.
+    pub(in crate::one) fn apply_distributed(
+        &self,
+        state: &[R],
+        news: &[R],
+        exogenous: Option<R>,
+        next: &mut [R],
+    ) {
+        let (update, last) = (&self.updates[0], self.lag_weights.len() - 1);
+        let news = autodiff::dot(&update.news, news);
+        for ((next, &pending), &weight) in
+            next[..last].iter_mut().zip(&state[1..]).zip(&self.lag_weights)
+        {
+            *next = pending + weight * news;
+        }
+        next[last] = self.lag_weights[last] * news;
+        next[0] = next[0] + update.intercept + exogenous.unwrap_or(R::zero());
+    }
+
+    /// The state after the same news at every lag.
+    pub(in crate::one) fn start_distributed(&self, news: R, state: &mut [R]) {
+        let mut pending = R::zero();
+        for (lag, &weight) in self.lag_weights.iter().enumerate().rev() {
+            pending = pending + weight * news;
+            state[lag] = pending;
+        }
+        state[0] = state[0] + self.updates[0].intercept + self.first_exogenous;
+    }
+}

@@ -1,0 +1,101 @@
+//! FIAPARCH: Tse (1998).
+
+use estimation::Coordinate;
+
+use super::aparch::{GAMMA_BOUNDS, power};
+use super::figarch::{Figarch, Memory, STARTS, check_memory, declare_memory};
+use super::prelude::*;
+use crate::Start;
+
+pub(super) static ENTRY: Entry = Entry {
+    description: Description {
+        name: "fiaparch",
+        title: "FIAPARCH",
+        about: "FIGARCH with APARCH's asymmetry and power (Tse, 1998).",
+        options: &[
+            Key::Dist,
+            Key::Mean,
+            Key::Order,
+            Key::AsymmetricLags,
+            Key::Truncation,
+            Key::Start,
+            Key::Gaps,
+            Key::Regressor,
+            Key::VarianceRegressor,
+        ],
+        defaults: &[(Key::Gaps, "bind")],
+        ..Description::ONE_SERIES
+    },
+    method: Method::Equation(&Fiaparch),
+};
+
+struct Fiaparch;
+
+impl Volatility for Fiaparch {
+    fn declare(
+        &self,
+        variant: &Variant,
+        sample: &Sample,
+        guess: &Guess,
+        out: &mut Declaration,
+    ) -> f64 {
+        let (power, delta) = power(variant, guess);
+        // As in APARCH, ω is measured in units of the sample's σ^δ.
+        let position =
+            out.start.len() + 2 + variant.news_lags + variant.own_lags + variant.asymmetric_lags;
+        let omega = Declaration::positive("omega", 1.0)
+            .through(Coordinate::Power(sample.variance.sqrt(), position));
+        declare_memory(variant, omega, guess.variance.powf(delta / 2.0), guess, out);
+        out.lags(
+            Role::Asymmetry,
+            "gamma",
+            variant.asymmetric_lags,
+            GAMMA_BOUNDS,
+            0.4 * guess.asymmetry,
+        );
+        out.add(Role::Power, power, delta);
+        sample.variance.powf(delta / 2.0)
+    }
+
+    fn equation<R: Real>(
+        &self,
+        variant: &Variant,
+        values: &mut Reader<R>,
+        _: &Law<R>,
+    ) -> Equation<R> {
+        let intercept = Memory::read(variant, values).intercept();
+        let gamma = values.optional(variant.asymmetric_lags == 1).unwrap_or(R::zero());
+        let equation = volatility::aparch(intercept, &[R::one()], &[gamma], &[], values.one());
+        // A backcast says nothing about signs.
+        if variant.start == Start::Backcast {
+            equation.first_reactions(&[R::one()])
+        } else {
+            equation
+        }
+    }
+
+    fn lag_weights<R: Real>(&self, variant: &Variant, values: &mut Reader<R>) -> Vec<R> {
+        Memory::read(variant, values).weights(variant)
+    }
+
+    fn check(&self, variant: &Variant) -> Result<()> {
+        limits::check("the number of asymmetric lags", variant.asymmetric_lags, 0, 1)?;
+        check_memory(variant)
+    }
+
+    fn takes_no_news(&self) -> bool {
+        true
+    }
+
+    fn own_starts(&self) -> Option<&'static [(f64, f64)]> {
+        Some(STARTS)
+    }
+
+    fn is_rough(&self) -> bool {
+        true
+    }
+
+    fn nested(&self) -> Option<&'static dyn Volatility> {
+        Some(&Figarch)
+    }
+}

@@ -1,0 +1,300 @@
+"""The laws of the standardised errors. NumPy draws from them, so that seeded programs repeat."""
+
+import math
+from collections.abc import Callable
+from typing import Any, ClassVar, TypeAlias
+
+import numpy as np
+
+from .. import _native
+from .._table import Floats
+from ._checks import floats, integer, must, not_overridden
+from ._engine import Plan
+
+Size: TypeAlias = int | tuple[int, ...]
+Draw: TypeAlias = Callable[[Size], Floats]
+Generator: TypeAlias = np.random.Generator | np.random.RandomState
+
+
+def _each(function: Callable[[Floats], Floats], values: Any) -> Any:
+    """A function of a vector, on a number or on an array of any shape."""
+    given = floats("the values", values)
+    found = function(given.ravel()).reshape(given.shape)
+    return float(found) if given.ndim == 0 else found
+
+
+class Distribution:
+    """A law with mean 0 and variance 1. `seed` is an integer, a Generator or a RandomState."""
+
+    _name = "Distribution"
+    # The library's name for the law. For each parameter: arch's name, the library's, and its bounds.
+    _native = ""
+    _shapes: ClassVar[tuple[tuple[str, str, float, float], ...]] = ()
+
+    def __init__(self, *, seed: int | Generator | None = None) -> None:
+        if not isinstance(seed, int | np.integer | Generator | None):
+            raise TypeError(must("seed", "None, a non-negative integer or a NumPy generator", seed))
+        self._generator = seed if isinstance(seed, Generator) else np.random.default_rng(seed)
+        self.num_params = len(self._shapes)
+
+    def __str__(self) -> str:
+        return f"{self._name} distribution"
+
+    def __repr__(self) -> str:
+        return f"{self}, id: {hex(id(self))}"
+
+    @property
+    def name(self) -> str:
+        """Its name in print."""
+        return self._name
+
+    @property
+    def generator(self) -> Generator:
+        """Where its draws come from."""
+        return self._generator
+
+    def _plan(self) -> Plan:
+        not_overridden(self, ["loglikelihood"], "The library's laws are the choices of dist=")
+        conventions = {"tail": self._shapes[0][2:]} if self._shapes else {}
+        return Plan([shape[1] for shape in self._shapes], {"dist": self._native}, {}, conventions)
+
+    def _to_native(self, values: Floats) -> Floats:
+        return values
+
+    def _from_native(self, values: Floats) -> Floats:
+        return values
+
+    def _slopes(self, values: Floats) -> Floats:
+        """The derivative of each of the library's shapes with respect to arch's."""
+        return np.ones(len(values))
+
+    def _checked(self, parameters: Any) -> Floats:
+        values = floats("parameters", [] if parameters is None else parameters).ravel()
+        if len(values) != self.num_params:
+            raise ValueError(f"parameters must have {self.num_params} elements; got {len(values)}")
+        for at, (name, _, low, high) in enumerate(self._shapes):
+            if not low <= values[at] <= high:
+                what = f"a finite float in [{low}, {high}]"
+                raise ValueError(must(f"parameters[{at}] ({name})", what, float(values[at])))
+        return values
+
+    def _law(self, values: Floats) -> _native.Law:
+        return _native.Law(self._native, self._to_native(values).tolist())
+
+    def parameter_names(self) -> list[str]:
+        """The names of its parameters."""
+        return [shape[0] for shape in self._shapes]
+
+    def bounds(self, resids: Any) -> list[tuple[float, float]]:
+        """The least and the most of each parameter."""
+        return [(low, high) for _, _, low, high in self._shapes]
+
+    def constraints(self) -> tuple[Floats, Floats]:
+        """The bounds as a and b, with a @ parameters >= b."""
+        signs = np.kron(np.eye(self.num_params), [[1.0], [-1.0]])
+        return signs, np.array([x for low, high in self.bounds(None) for x in (low, -high)])
+
+    def starting_values(self, std_resid: Any) -> Floats:
+        """Rough values for standardised residuals."""
+        return np.empty(0)
+
+    def loglikelihood(
+        self, parameters: Any, resids: Any, sigma2: Any, individual: bool = False
+    ) -> Any:
+        """The log-likelihood of errors with these variances, or if `individual` that of each."""
+        law = self._law(floats("parameters", [] if parameters is None else parameters).ravel())
+        each = _each(law.log_density, np.asarray(resids) / np.sqrt(sigma2)) - np.log(sigma2) / 2
+        return each if individual else float(np.sum(each))
+
+    def cdf(self, resids: Any, parameters: Any = None) -> Any:
+        """The probability of a value at or below each of these."""
+        return _each(self._law(self._checked(parameters)).cdf, resids)
+
+    def ppf(self, pits: Any, parameters: Any = None) -> Any:
+        """The quantile at each of these probabilities."""
+        return _each(self._law(self._checked(parameters)).quantile, pits)
+
+    def simulate(self, parameters: Any) -> Draw:
+        """A function that draws an array of a given size."""
+        values = floats("parameters", [] if parameters is None else parameters).ravel()
+        self._check_drawn(values)
+        return lambda size: self._draw(values, size)
+
+    def _check_drawn(self, values: Floats) -> None:
+        pass
+
+    def _draw(self, values: Floats, size: Size) -> Floats:
+        raise NotImplementedError("this law cannot be drawn from")
+
+    def moment(self, n: int, parameters: Any = None) -> float:
+        """E[zⁿ], or NaN if there is none."""
+        return self.partial_moment(n, math.inf, parameters)
+
+    def partial_moment(self, n: int, z: float = 0.0, parameters: Any = None) -> float:
+        """The integral of xⁿ times the density, up to z."""
+        values = self._checked(parameters)
+        order = integer("n", n, -(2**31))
+        return self._partial_moment(order, float(z), values) if order >= 0 else math.nan
+
+    def _partial_moment(self, n: int, z: float, values: Floats) -> float:
+        raise NotImplementedError("this law has no moments")
+
+
+def _power_law_moment(n: int, z: float, nu: float) -> float:
+    """The partial moment of the GED, where |z/scale|^ν is a gamma variable."""
+    ln_scale = (math.lgamma(1 / nu) - math.lgamma(3 / nu)) / 2
+    half = math.exp(n * ln_scale + math.lgamma((n + 1) / nu) - math.lgamma(1 / nu)) / 2
+    with np.errstate(over="ignore"):
+        reach = float(np.power(abs(z) / math.exp(ln_scale), nu))
+    beyond = half * _native.gamma_tail((n + 1) / nu, reach)
+    sign = -1 if n % 2 else 1
+    return sign * beyond if z <= 0 else sign * half + half - beyond
+
+
+def _student_moments(n: int, z: float, nu: float) -> list[float]:
+    """The partial moments of the t with unit variance, of each order up to n, by parts."""
+    law, point = _native.Law("t", [nu]), np.array([z])
+    found = [float(law.cdf(point)[0])]
+    for order in range(1, n + 1):
+        edge = 0.0
+        if math.isfinite(z):
+            edge = z ** (order - 1) * (nu - 2 + z * z) * math.exp(law.log_density(point)[0])
+        earlier = (order - 1) * (nu - 2) * found[order - 2]
+        found.append((earlier - edge) / (nu - order) if order < nu else math.nan)
+    return found
+
+
+def _degrees_from_kurtosis(std_resid: Any) -> float:
+    z = floats("std_resid", std_resid)
+    if not np.isfinite(z).all() or not z.std() > 0:
+        return 12.0
+    excess = float(np.mean((z - z.mean()) ** 4) / z.var() ** 2) - 3
+    return 4 + 6 / excess if excess > 0.75 else 12.0
+
+
+def _check_shape(values: Floats, lowest: float) -> None:
+    if not values[0] > lowest:
+        raise ValueError(f"The shape parameter must be larger than {lowest}; got {values[0]}")
+
+
+class Normal(Distribution):
+    """The standard normal law."""
+
+    _name, _native = "Normal", "normal"
+
+    def _draw(self, values: Floats, size: Size) -> Floats:
+        return self._generator.standard_normal(size)
+
+    def _partial_moment(self, n: int, z: float, values: Floats) -> float:
+        return _power_law_moment(n, z, 2.0)
+
+
+class StudentsT(Distribution):
+    """Student's t with `nu` degrees of freedom, scaled to unit variance."""
+
+    _name, _native = "Standardized Student's t", "t"
+    _shapes = (("nu", "nu", 2.05, 500.0),)
+
+    def starting_values(self, std_resid: Any) -> Floats:
+        """The degrees of freedom that give the residuals' kurtosis."""
+        return np.array([_degrees_from_kurtosis(std_resid)])
+
+    def _check_drawn(self, values: Floats) -> None:
+        _check_shape(values, 2)
+
+    def _draw(self, values: Floats, size: Size) -> Floats:
+        nu = float(values[0])
+        return self._generator.standard_t(nu, size) / math.sqrt(nu / (nu - 2))
+
+    def _partial_moment(self, n: int, z: float, values: Floats) -> float:
+        return _student_moments(n, z, values[0])[n]
+
+
+class SkewStudent(Distribution):
+    """Hansen's (1994) skewed t. It is the library's, with xi² = (1 + lambda)/(1 − lambda)."""
+
+    _name, _native = "Standardized Skew Student's t", "skew-t"
+    _shapes = (("eta", "nu", 2.05, 300.0), ("lambda", "xi", -1.0, 1.0))
+
+    def _to_native(self, values: Floats) -> Floats:
+        if not abs(values[1]) < 1:
+            raise ValueError(must("lambda", "between -1 and 1", float(values[1])))
+        return np.array([values[0], math.sqrt((1 + values[1]) / (1 - values[1]))])
+
+    def _from_native(self, values: Floats) -> Floats:
+        return np.array([values[0], (values[1] ** 2 - 1) / (values[1] ** 2 + 1)])
+
+    def _slopes(self, values: Floats) -> Floats:
+        return np.array([1.0, self._to_native(values)[1] / (1 - values[1] ** 2)])
+
+    def starting_values(self, std_resid: Any) -> Floats:
+        """The degrees of freedom that give the residuals' kurtosis, and no skew."""
+        return np.array([_degrees_from_kurtosis(std_resid), 0.0])
+
+    @staticmethod
+    def _mean_and_spread(eta: float, skew: float) -> tuple[float, float]:
+        """Of a t whose lower half is stretched by 1 − skew, and whose upper half by 1 + skew."""
+        mean = -4 * skew * _student_moments(1, 0.0, eta)[1]
+        return mean, math.sqrt(1 + 3 * skew**2 - mean**2)
+
+    def _quantiles(self, levels: Floats, values: Floats) -> Floats:
+        eta, skew = values.tolist()
+        # Each half is found from its own tail, which keeps the digits of levels near 1.
+        is_low = (levels <= (1 - skew) / 2) & (skew < 1)
+        stretch = np.where(is_low, 1 - skew, 1 + skew)
+        tail = _native.Law("t", [eta]).quantile(np.where(is_low, levels, 1 - levels) / stretch)
+        mean, spread = self._mean_and_spread(eta, skew)
+        return (np.where(is_low, tail, -tail) * stretch - mean) / spread
+
+    def ppf(self, pits: Any, parameters: Any = None) -> Any:
+        """The quantile at each of these probabilities."""
+        values = self._checked(parameters)
+        return _each(lambda levels: self._quantiles(levels, values), pits)
+
+    def _check_drawn(self, values: Floats) -> None:
+        _check_shape(values, 2)
+        if not abs(values[1]) <= 1:
+            raise ValueError(f"The skew parameter must be smaller than 1 in size; got {values[1]}")
+
+    def _draw(self, values: Floats, size: Size) -> Floats:
+        levels = self._generator.random(size)
+        return self._quantiles(levels.ravel(), values).reshape(levels.shape)
+
+    def _partial_moment(self, n: int, z: float, values: Floats) -> float:
+        eta, skew = values.tolist()
+        mean, spread = self._mean_and_spread(eta, skew)
+        end, total = spread * z + mean, 0.0
+        for stretch, low, high in (
+            (1 - skew, -math.inf, min(end, 0.0)),
+            (1 + skew, 0.0, max(end, 0.0)),
+        ):
+            if stretch > 0:
+                below, above = (_student_moments(n, x / stretch, eta) for x in (low, high))
+                for k in range(n + 1):
+                    term = math.comb(n, k) * stretch ** (k + 1) * (-mean) ** (n - k)
+                    total += term * (above[k] - below[k])
+        return float(total / spread**n)
+
+
+class GeneralizedError(Distribution):
+    """The generalised error law with shape `nu`, which is the normal at 2."""
+
+    _name, _native = "Generalized Error Distribution", "ged"
+    _shapes = (("nu", "nu", 1.01, 100.0),)
+
+    def starting_values(self, std_resid: Any) -> Floats:
+        """A shape between the Laplace law's and the normal's."""
+        return np.array([1.5])
+
+    def _check_drawn(self, values: Floats) -> None:
+        _check_shape(values, 1)
+
+    def _draw(self, values: Floats, size: Size) -> Floats:
+        nu, source = float(values[0]), self._generator
+        sizes: Floats = source.standard_gamma(1 / nu, size) ** (1 / nu)
+        toss = source.integers if isinstance(source, np.random.Generator) else source.randint
+        signs = 2.0 * toss(0, 2, size, dtype=np.int64) - 1
+        return sizes * signs / math.sqrt(math.gamma(3 / nu) / math.gamma(1 / nu))
+
+    def _partial_moment(self, n: int, z: float, values: Floats) -> float:
+        return _power_law_moment(n, z, values[0])

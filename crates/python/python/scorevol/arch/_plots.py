@@ -1,0 +1,43 @@
+"""The figures of a result. It is imported on first use, as matplotlib is."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._plot import Figure, plt
+from .._table import Floats
+
+
+def _axis(index: "pd.Index[Any]") -> Any:
+    """Dates or numbers as they are, and for other labels their positions."""
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    is_drawable = isinstance(index, pd.DatetimeIndex) or pd.api.types.is_numeric_dtype(index)
+    return index if is_drawable else np.arange(len(index))
+
+
+def paths(index: "pd.Index[Any]", titled: dict[str, Floats]) -> Figure:
+    """One panel for each path."""
+    figure, panels = plt.subplots(len(titled), 1, sharex=True, layout="constrained")
+    for panel, (title, values) in zip(panels, titled.items(), strict=True):
+        panel.plot(_axis(index), values, linewidth=0.8)
+        panel.set_title(title)
+        panel.margins(x=0)
+    return figure
+
+
+def hedgehog(index: "pd.Index[Any]", path: Floats, spines: dict[int, Floats], title: str) -> Figure:
+    """A path, and the forecasts that leave it at some rows."""
+    figure, panel = plt.subplots(layout="constrained")
+    axis = _axis(index)
+    panel.plot(axis, path, alpha=0.5, linewidth=0.8)
+    for origin, forecasts in spines.items():
+        panel.plot(
+            axis[origin : origin + len(forecasts) + 1],
+            np.append(path[origin], forecasts),
+            color="C3",
+        )
+    # A dollar sign in a series' name would start a formula.
+    panel.set_title(title, parse_math=False)
+    return figure

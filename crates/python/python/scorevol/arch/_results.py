@@ -1,0 +1,452 @@
+"""The results of `fit` and `fix`. Nothing is computed before it is asked for."""
+
+import datetime
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _native
+from .._fit import Fit
+from .._model import model_of
+from .._table import Floats
+from . import _tails
+from ._checks import choice, integer, number, position
+from ._forecast import ARCHModelForecast
+from ._laws import Draw
+from ._origins import FEWEST_RESAMPLED
+from ._specification import Replayed, Specification
+from ._summary import Summary, Table, figure
+from .utility.testing import WaldTestStatistic
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class _Outcome(dict[str, Any]):
+    """What stands in for SciPy's OptimizeResult, where SciPy is absent."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self:
+            raise AttributeError(name)
+        return self[name]
+
+
+@dataclass
+class Search:
+    """How a search ended. There is no fit if it could not begin."""
+
+    fit: _native.Fit | None
+    steps: int
+    failure: str | None
+
+    def __post_init__(self) -> None:
+        self._saved: tuple[str, float] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        saved = (self.fit.saved(), self.fit.seconds()) if self.fit else self._saved
+        return vars(self) | {"fit": None, "_saved": saved}
+
+    def restored(self, data: _native.Data) -> _native.Fit | None:
+        """The fit, which a pickle holds in its saved form."""
+        return (
+            _native.Fit.restore(self._saved[0], data, self._saved[1]) if self._saved else self.fit
+        )
+
+    @property
+    def status(self) -> int:
+        return int(self.failure is not None)
+
+    @property
+    def message(self) -> str:
+        return (
+            f"Optimization failed: {self.failure}"
+            if self.failure
+            else "Optimization terminated successfully"
+        )
+
+
+class ARCHModelFixedResult:
+    """A model at given parameters. Paths have the data's length, with NaN outside the fit."""
+
+    def __init__(self, model: Specification, values: Floats) -> None:
+        self._model, self._values = model, values
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            name: value for name, value in vars(self).items() if name not in ("_replayed", "native")
+        }
+
+    def __str__(self) -> str:
+        return self.summary().as_text()
+
+    def __repr__(self) -> str:
+        return f"{self}\n{type(self).__name__}, id: {hex(id(self))}"
+
+    @cached_property
+    def _replayed(self) -> Replayed:
+        return self._model._replay(self._values, self._model._backcast)
+
+    def _path(self, which: int) -> Floats:
+        """The errors, their variances or their log densities."""
+        return self._replayed.paths[which]
+
+    def _on_all_rows(self, values: Floats, name: str) -> Any:
+        whole = np.full(len(self._model._y), np.nan)
+        whole[slice(*self._model._rows)] = values
+        return pd.Series(whole, self._model._index, name=name) if self._model._is_pandas else whole
+
+    def _by_name(self, values: Any, name: str) -> "pd.Series[float]":
+        return pd.Series(values, self._model._all_names(), dtype=float, name=name, copy=True)
+
+    def _native_fit(self) -> _native.Fit:
+        return self._replayed.native.fit()
+
+    @cached_property
+    def native(self) -> Fit:
+        """The library's own `Fit`, with its value at risk, its tests, its warnings and `save`."""
+        fit = self._native_fit()
+        return Fit(fit, model_of(fit.model()), self._model._sample())
+
+    @property
+    def model(self) -> Any:
+        """The model, as it was when this result was made."""
+        return self._model
+
+    @cached_property
+    def params(self) -> "pd.Series[float]":
+        """The parameters of the mean, of the volatility and of the law."""
+        return self._by_name(self._values, "params")
+
+    @property
+    def num_params(self) -> int:
+        """The number of parameters, which all count in AIC and BIC."""
+        return len(self._values)
+
+    @property
+    def nobs(self) -> int:
+        """The number of observations in the likelihood."""
+        return self._model._rows[1] - self._model._rows[0]
+
+    @cached_property
+    def loglikelihood(self) -> float:
+        """The log-likelihood, constants included."""
+        return float(self._path(2).sum())
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion."""
+        return 2 * (self.num_params - self.loglikelihood)
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion."""
+        return self.num_params * math.log(self.nobs) - 2 * self.loglikelihood
+
+    @cached_property
+    def resid(self) -> Any:
+        """The errors."""
+        return self._on_all_rows(self._path(0), "resid")
+
+    @cached_property
+    def conditional_volatility(self) -> Any:
+        """The standard deviation of each error, as it was predicted."""
+        return self._on_all_rows(np.sqrt(self._path(1)), "cond_vol")
+
+    @cached_property
+    def std_resid(self) -> Any:
+        """The errors over their standard deviations."""
+        return self._on_all_rows(self._path(0) / np.sqrt(self._path(1)), "std_resid")
+
+    @property
+    def excess_kurtosis(self) -> float:
+        """That of the standardised residuals."""
+        return _tails.excess_kurtosis(self.std_resid)
+
+    def hill_estimator(self, k: int | None = None) -> float:
+        """Hill's tail index of the standardised residuals."""
+        return _tails.hill_estimator(self.std_resid, k)
+
+    def var_ratio(self, p: float | None = None) -> float:
+        """The normal law's value at risk over that of the model's law."""
+        return _tails.var_ratio(p, self._model.distribution, self._model._split(self._values)[2])
+
+    def arch_lm_test(
+        self, lags: int | None = None, standardized: bool = False
+    ) -> WaldTestStatistic:
+        """Engle's test that the last squares do not predict the next."""
+        squares = self._path(0) ** 2 / (self._path(1) if standardized else 1.0)
+        usual = min(math.ceil(12 * (self.nobs / 100) ** 0.25), self.nobs // 2 - 1)
+        count = integer("lags", usual if lags is None else lags, 1, or_none=True)
+        if self.nobs - count <= count + 1:
+            raise ValueError(f"{self.nobs} observations are too few for a test with {count} lags")
+        windows = np.lib.stride_tricks.sliding_window_view(squares, count + 1)
+        windows = windows - windows.mean(axis=0)
+        past, last = windows[:, :-1], windows[:, -1]
+        explained = past @ np.linalg.lstsq(past, last, rcond=None)[0]
+        subject = "Standardized residuals" if standardized else "Residuals"
+        return WaldTestStatistic(
+            self.nobs * (explained @ explained) / (last @ last),
+            count,
+            f"{subject} are homoskedastic.",
+            f"{subject} are conditionally heteroskedastic.",
+            "ARCH-LM Test",
+        )
+
+    def forecast(
+        self,
+        params: Any = None,
+        horizon: int = 1,
+        start: Any = None,
+        align: str = "origin",
+        method: str = "analytic",
+        simulations: int = 1000,
+        rng: Draw | None = None,
+        random_state: Any = None,
+        *,
+        reindex: bool | None = False,
+        x: Any = None,
+    ) -> ARCHModelForecast:
+        """The model's `forecast`, by default at these parameters."""
+        values = self._values if params is None else params
+        return self._model.forecast(
+            values,
+            horizon,
+            start,
+            align,
+            method,
+            simulations,
+            rng,
+            random_state,
+            reindex=reindex,
+            x=x,
+        )
+
+    def plot(self, annualize: str | None = None, scale: float | None = None) -> "Figure":
+        """Draw the standardised residuals and the volatility.
+
+        The variance is multiplied by `scale`, or for `annualize` by the days ("D"), weeks ("W")
+        or months ("M") of a year.
+        """
+        from . import _plots
+
+        periods = {"d": 252.0, "w": 52.0, "m": 12.0}
+        factor = (
+            1.0 if annualize is None else periods[choice("annualize", annualize, list(periods))]
+        )
+        factor = factor if scale is None else number("scale", scale, "> 0", lambda x: x > 0)
+        title = "Conditional Volatility" if factor == 1 else "Annualized Conditional Volatility"
+        volatility = np.asarray(self.conditional_volatility) * math.sqrt(factor)
+        return _plots.paths(
+            self._model._index,
+            {"Standardized Residuals": np.asarray(self.std_resid), title: volatility},
+        )
+
+    def hedgehog_plot(
+        self,
+        params: Any = None,
+        horizon: int = 10,
+        step: int = 10,
+        start: Any = None,
+        plot_type: str = "volatility",
+        method: str = "analytic",
+        simulations: int = 1000,
+    ) -> "Figure":
+        """Draw the volatility or the data, with a forecast from every `step` rows."""
+        from . import _plots
+
+        model, is_mean = (
+            self._model,
+            choice("plot_type", plot_type, ("volatility", "mean")) == "mean",
+        )
+        earliest = model._rows[0] + (FEWEST_RESAMPLED if str(method).lower() == "bootstrap" else -1)
+        first = position("start", start, model._index, max(earliest, 0))
+        found = self.forecast(params, horizon, first, method=method, simulations=simulations)
+        forecasts = found.mean.to_numpy() if is_mean else np.sqrt(found.variance.to_numpy())
+        origins = range(first, len(model._y) - horizon, integer("step", step, 1))
+        path = model._y if is_mean else np.asarray(self.conditional_volatility)
+        title = f"{model._label}: forecasts of the {'mean' if is_mean else 'volatility'}"
+        return _plots.hedgehog(
+            model._index, path, {origin: forecasts[origin - first] for origin in origins}, title
+        )
+
+    def _facts(self) -> tuple[str, list[str], list[tuple[str, str]]]:
+        """The method, the two R², and the degrees of freedom."""
+        return "User-specified Parameters", ["--", "--"], []
+
+    def _columns(self) -> dict[str, list[str]]:
+        return {"coef": [figure(value) for value in self._values]}
+
+    def _note(self) -> str:
+        return "The parameters were given, so they have no standard errors."
+
+    def summary(self) -> Summary:
+        """The facts of the fit, and a table of parameters for each part of the model."""
+        model, now = self._model, datetime.datetime.now().astimezone()
+        method, (plain, adjusted), degrees = self._facts()
+        left = [
+            ("Dep. Variable:", str(model._label)),
+            ("Mean Model:", model.name),
+            ("Vol Model:", model.volatility.name),
+            ("Distribution:", model.distribution.name),
+            ("Method:", method),
+            ("", ""),
+            ("Date:", f"{now:%a, %b %d %Y}"),
+            ("Time:", f"{now:%H:%M:%S}"),
+        ]
+        right = [
+            ("R-squared:", plain),
+            ("Adj. R-squared:", adjusted),
+            ("Log-Likelihood:", f"{self.loglikelihood:.2f}"),
+            ("AIC:", f"{self.aic:.2f}"),
+            ("BIC:", f"{self.bic:.2f}"),
+            ("No. Observations:", str(self.nobs)),
+            *degrees,
+        ]
+        facts = [[*a, *b] for a, b in zip_longest(left, right, fillvalue=("", ""))]
+        tables = [
+            Table(f"{model.name} - {model.volatility.name} Model Results", facts, has_header=False)
+        ]
+        columns = self._columns()
+        rows = [list(row) for row in zip(model._all_names(), *columns.values(), strict=True)]
+        for title, part in zip(
+            ("Mean Model", "Volatility Model", "Distribution"),
+            model._split(np.zeros(len(rows))),
+            strict=True,
+        ):
+            own, rows = rows[: len(part)], rows[len(part) :]
+            tables += [Table(title, [["", *columns], *own])] * bool(own)
+        return Summary(tables, self._note())
+
+
+class ARCHModelResult(ARCHModelFixedResult):
+    """An estimated model."""
+
+    def __init__(self, model: Specification, values: Floats, search: Search, cov_type: str) -> None:
+        super().__init__(model, values)
+        self._search, self.cov_type = search, cov_type
+        if search.fit:
+            self.loglikelihood = search.fit.outcome()[0]
+
+    def _path(self, which: int) -> Floats:
+        # Data that no model can be fitted to leave some parameters without a value.
+        return (
+            super()._path(which) if np.isfinite(self._values).all() else np.full(self.nobs, np.nan)
+        )
+
+    def _native_fit(self) -> _native.Fit:
+        return self._search.restored(self._model._sample().native()) or super()._native_fit()
+
+    @property
+    def scale(self) -> float:
+        """What the data were multiplied by. Every result is in the scaled unit."""
+        return self._model.scale
+
+    @property
+    def fit_start(self) -> int:
+        """The first row in the likelihood."""
+        return self._model._rows[0]
+
+    @property
+    def fit_stop(self) -> int:
+        """The row that the likelihood stops before."""
+        return self._model._rows[1]
+
+    @property
+    def convergence_flag(self) -> int:
+        """0 if the optimality conditions were checked and hold."""
+        return self._search.status
+
+    @cached_property
+    def optimization_result(self) -> Any:
+        """How the search ended, in the form of SciPy's OptimizeResult."""
+        try:
+            from scipy.optimize import OptimizeResult  # type: ignore[import-untyped,import-not-found,unused-ignore]
+        except ImportError:
+            OptimizeResult = _Outcome
+        search = self._search
+        return OptimizeResult(
+            x=self._values.copy(),
+            fun=-self.loglikelihood,
+            nit=search.steps,
+            status=search.status,
+            success=not search.failure,
+            message=search.message,
+        )
+
+    @cached_property
+    def param_cov(self) -> pd.DataFrame:
+        """The covariance of all the estimates, those on a bound included."""
+        names, values = self._model._all_names(), np.full((self.num_params,) * 2, np.nan)
+        if np.isfinite(self._values).all():
+            values = self._model.compute_param_cov(self._values, robust=self.cov_type == "robust")
+        return pd.DataFrame(values, names, names)
+
+    @cached_property
+    def std_err(self) -> "pd.Series[float]":
+        """The standard errors."""
+        variances = np.diag(self.param_cov)
+        return self._by_name(np.sqrt(np.where(variances < 0, np.nan, variances)), "std_err")
+
+    @cached_property
+    def tvalues(self) -> "pd.Series[float]":
+        """The estimates over their standard errors."""
+        return self._by_name((self.params / self.std_err).to_numpy(), "tvalues")
+
+    @cached_property
+    def pvalues(self) -> "pd.Series[float]":
+        """The two-sided p-values of zero."""
+        return self._by_name([math.erfc(abs(t) / math.sqrt(2)) for t in self.tvalues], "pvalues")
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """The intervals that miss with the probability `alpha`."""
+        level = number("alpha", alpha, "in (0, 1)", lambda x: 0 < x < 1)
+        reach = NormalDist().inv_cdf(1 - level / 2) * self.std_err
+        return pd.DataFrame({"lower": self.params - reach, "upper": self.params + reach})
+
+    @cached_property
+    def _has_level(self) -> bool:
+        """Whether the mean has a constant, or regressors that add up to one."""
+        x = self._model._x[self.fit_start : self.fit_stop]
+        if self._model.constant or x.size == 0:
+            return self._model.constant
+        return bool(
+            np.linalg.matrix_rank(np.column_stack([x, np.ones(len(x))])) == np.linalg.matrix_rank(x)
+        )
+
+    @cached_property
+    def rsquared(self) -> float:
+        """The share of the squares that the mean explains, around their level if it has one."""
+        y = self._model._y[self.fit_start : self.fit_stop]
+        total = float(np.sum((y - y.mean() * self._has_level) ** 2))
+        return 1 - float(np.sum(self._path(0) ** 2)) / total if total > 0 else math.nan
+
+    @property
+    def rsquared_adj(self) -> float:
+        """The same, adjusted for the mean's parameters."""
+        free = self.nobs - self._model.num_params
+        return 1 - (1 - self.rsquared) * (self.nobs - self._has_level) / free if free else math.nan
+
+    def _facts(self) -> tuple[str, list[str], list[tuple[str, str]]]:
+        own = self._model.num_params
+        degrees = [("Df Residuals:", str(self.nobs - own)), ("Df Model:", str(own))]
+        return "Maximum Likelihood", [f"{self.rsquared:.3f}", f"{self.rsquared_adj:.3f}"], degrees
+
+    def _columns(self) -> dict[str, list[str]]:
+        return super()._columns() | {
+            "std err": [figure(error) for error in self.std_err],
+            "t": [f"{t:.3f}" for t in self.tvalues],
+            "P>|t|": [f"{p:.3g}" for p in self.pvalues],
+            "95.0% Conf. Int.": [
+                f"[{figure(low)}, {figure(high)}]" for low, high in self.conf_int().to_numpy()
+            ],
+        }
+
+    def _note(self) -> str:
+        failure = f"\nWARNING: {self._search.message}" * self._search.status
+        return f"Covariance estimator: {self.cov_type}{failure}"

@@ -1,0 +1,32 @@
+"""The volatility processes."""
+
+from .._long_memory import FIAPARCH, FIGARCH, HARCH, MIDASHyperbolic, RiskMetrics2006
+from .._process import VarianceForecast, VolatilityProcess
+from .._processes import (
+    APARCH,
+    ARCH,
+    EGARCH,
+    GARCH,
+    NGARCH,
+    ConstantVariance,
+    EWMAVariance,
+    FixedVariance,
+)
+
+__all__ = [
+    "APARCH",
+    "ARCH",
+    "ConstantVariance",
+    "EGARCH",
+    "EWMAVariance",
+    "FIAPARCH",
+    "FIGARCH",
+    "FixedVariance",
+    "GARCH",
+    "HARCH",
+    "MIDASHyperbolic",
+    "NGARCH",
+    "RiskMetrics2006",
+    "VarianceForecast",
+    "VolatilityProcess",
+]

@@ -1,0 +1,1 @@
+"""Warnings and test results, where arch keeps them."""

@@ -1,0 +1,111 @@
+//! What `scorevol.arch` needs beside the package's own models.
+
+use models::internal::{self, Origins, Residual, Scale};
+use numpy::PyReadonlyArray1;
+use pyo3::prelude::*;
+
+use crate::convert::Array;
+use crate::data::Data;
+use crate::error::OrRaise;
+use crate::fit::Fit;
+use crate::model::Model;
+
+type Floats<'py> = PyReadonlyArray1<'py, f64>;
+
+/// A model at given values, on some data.
+#[pyclass(frozen, module = "scorevol._native")]
+pub(crate) struct Replay(internal::Replay);
+
+#[pymethods]
+impl Replay {
+    #[new]
+    fn new(model: &Model, values: Vec<(String, f64)>, data: &Data) -> PyResult<Self> {
+        internal::Replay::new(&model.0, &values, &data.inner).map(Self).or_raise()
+    }
+
+    /// The errors, their variances and their log densities.
+    fn paths(&self, py: Python) -> PyResult<[Array; 3]> {
+        Ok(py.detach(|| self.0.paths()).or_raise()?.map(Array::from))
+    }
+
+    /// The parameters' names, the scores and the Hessian.
+    fn derivatives(&self, py: Python) -> PyResult<(Vec<String>, Array, Array)> {
+        let (scores, hessian) = py.detach(|| self.0.derivatives()).or_raise()?;
+        Ok((self.0.names().to_vec(), (&scores).into(), (&hessian).into()))
+    }
+
+    fn fit(&self, py: Python) -> PyResult<Fit> {
+        py.detach(|| self.0.fit()).map(Fit::from).or_raise()
+    }
+
+    /// The observations, the errors, the errors' variances and the observations'.
+    fn forecast(
+        &self,
+        py: Python,
+        seen: usize,
+        horizon: usize,
+        regressors: Floats,
+        shocks: Option<Floats>,
+    ) -> PyResult<[Array; 4]> {
+        // Python may change its arrays once the GIL is released.
+        let copy = |values: Floats| values.as_slice().map(<[f64]>::to_vec);
+        let (regressors, shocks) = (copy(regressors)?, shocks.map(copy).transpose()?);
+        let origins = Origins { seen, horizon, regressors: &regressors };
+        let ahead = py.detach(|| self.0.forecast(origins, shocks.as_deref())).or_raise()?;
+        Ok([ahead.values, ahead.errors, ahead.error_variances, ahead.variances].map(Array::from))
+    }
+
+    fn simulate(&self, first: Floats, shocks: Floats) -> PyResult<Array> {
+        Ok(self.0.simulate(first.as_slice()?, shocks.as_slice()?).into())
+    }
+}
+
+/// A law with unit variance.
+#[pyclass(frozen, module = "scorevol._native")]
+pub(crate) struct Law(internal::Law);
+
+fn each(values: &Floats, function: impl Fn(f64) -> f64) -> PyResult<Array> {
+    let or_nan = |&x: &f64| if x.is_nan() { x } else { function(x) };
+    Ok(values.as_slice()?.iter().map(or_nan).collect::<Vec<_>>().into())
+}
+
+#[pymethods]
+impl Law {
+    #[new]
+    fn new(name: &str, shapes: Vec<f64>) -> PyResult<Self> {
+        internal::unit_law(name.parse::<models::Dist>().or_raise()?, &shapes).map(Self).or_raise()
+    }
+
+    fn log_density(&self, z: Floats) -> PyResult<Array> {
+        each(&z, |error| self.0.log_density(Residual { error, scale: Scale::Squared(1.0) }))
+    }
+
+    fn cdf(&self, z: Floats) -> PyResult<Array> {
+        each(&z, |z| if z.is_infinite() { f64::from(z > 0.0) } else { self.0.cdf(z) })
+    }
+
+    fn quantile(&self, levels: Floats) -> PyResult<Array> {
+        each(&levels, |level| match level {
+            0.0 => f64::NEG_INFINITY,
+            1.0 => f64::INFINITY,
+            _ => self.0.quantile(level).unwrap_or(f64::NAN),
+        })
+    }
+}
+
+#[pyfunction]
+pub(crate) fn autoregression(weights: Floats, before: Floats, drive: Floats) -> PyResult<Array> {
+    Ok(internal::autoregression(weights.as_slice()?, before.as_slice()?, drive.as_slice()?).into())
+}
+
+#[pyfunction]
+pub(crate) fn gamma_tail(shape: f64, x: f64) -> f64 {
+    internal::gamma_tail(shape, x)
+}
+
+/// The statistics of Kupiec's test and of the test of independence, each NaN if there is none.
+#[pyfunction]
+pub(crate) fn coverage(hits: Vec<bool>, level: f64) -> [f64; 2] {
+    [internal::kupiec(&hits, level), internal::independence(&hits)]
+        .map(|found| found.map_or(f64::NAN, |found| found.statistic))
+}

@@ -6,7 +6,6 @@
 //! # Ok::<(), estimation::Error>(())
 //! ```
 
-use autodiff::dot;
 use linalg_kit::Matrix;
 
 pub use crate::chi_squared::{Test, wald};
@@ -15,8 +14,28 @@ use crate::{Error, Estimates};
 /// How far rounding and the searches' tolerance may leave a model below one that is nested in it.
 const NESTING_SLACK: f64 = 1e-4;
 
+/// Σ term(aᵢ, bᵢ). Eight partial sums let the loop vectorise.
+#[inline(always)]
+fn sum_of(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
+    let length = a.len().min(b.len());
+    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<8>(), b[..length].as_chunks::<8>());
+    let mut partials = [0.0; 8];
+    for (a, b) in a.iter().zip(b) {
+        (0..8).for_each(|i| partials[i] += term(a[i], b[i]));
+    }
+    a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).chain(partials).sum()
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    sum_of(a, b, |a, b| a * b)
+}
+
+fn total(x: &[f64]) -> f64 {
+    sum_of(x, x, |x, _| x)
+}
+
 fn centred(x: &[f64]) -> Vec<f64> {
-    let mean = x.iter().sum::<f64>() / x.len() as f64;
+    let mean = total(x) / x.len() as f64;
     x.iter().map(|x| x - mean).collect()
 }
 
@@ -89,7 +108,7 @@ fn lagrange_multiplier(y: &[f64], columns: &[&[f64]]) -> Result<Test, Error> {
     let n = y.len() as f64;
     let y = centred(y);
     let (variance, totals): (_, Vec<f64>) =
-        (dot(&y, &y) / n, columns.iter().map(|x| x.iter().sum()).collect());
+        (dot(&y, &y) / n, columns.iter().map(|x| total(x)).collect());
     let moments: Vec<f64> = columns.iter().map(|x| dot(x, &y)).collect();
     let product =
         |i: usize, j: usize| variance * (dot(columns[i], columns[j]) - totals[i] * totals[j] / n);
@@ -123,8 +142,9 @@ pub fn jarque_bera(x: &[f64]) -> Result<Test, Error> {
     require_length(x.len(), 4)?;
     let n = x.len() as f64;
     let x = centred(x);
-    let moment = |order| x.iter().map(|x| x.powi(order)).sum::<f64>() / n;
-    let skewness = moment(3) / moment(2).powf(1.5);
-    let kurtosis = moment(4) / moment(2).powi(2);
+    let squares: Vec<f64> = x.iter().map(|x| x * x).collect();
+    let variance = total(&squares) / n;
+    let skewness = dot(&squares, &x) / n / variance.powf(1.5);
+    let kurtosis = dot(&squares, &squares) / n / variance.powi(2);
     Test::chi_squared(n / 6.0 * (skewness.powi(2) + (kurtosis - 3.0).powi(2) / 4.0), 2)
 }

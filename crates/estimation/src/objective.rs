@@ -48,6 +48,10 @@ pub trait Objective {
         None
     }
 
+    /// Until this is called with `None`, values may be rough, and derivatives along held axes are not read.
+    #[doc(hidden)]
+    fn sketch(&mut self, _is_held: Option<&[bool]>) {}
+
     /// The sample statistics that the model depends on.
     #[doc(hidden)]
     fn statistics(&self) -> Vec<f64> {
@@ -95,6 +99,10 @@ impl Objective for Likelihood<'_> {
 
     fn information(&mut self) -> Option<Matrix> {
         Likelihood::information(self).map(|values| with_columns(self.parameters(), values))
+    }
+
+    fn sketch(&mut self, is_held: Option<&[bool]>) {
+        Likelihood::sketch(self, is_held);
     }
 
     fn statistics(&self) -> Vec<f64> {

@@ -10,6 +10,8 @@ use crate::{Covariance, Error, Estimate, Estimates, Maximum, Objective, Space};
 
 /// A variance below this share of the squared estimate is the rounding of zero.
 const PINNED: f64 = 1e-24;
+/// A point next to a smooth maximum stands in for it if its squared scores are at most this share.
+const CALMER: f64 = 0.9;
 /// The most parameters that an error lists.
 const MOST_NAMES: usize = 12;
 
@@ -107,6 +109,13 @@ impl<'a> Problem<'a> {
     pub fn value(&mut self, values: &[f64]) -> Result<f64, Error> {
         let point = self.enter(values)?;
         Ok(self.function.value(&point))
+    }
+
+    /// The same to a few digits, which is enough to choose a start.
+    #[doc(hidden)]
+    pub fn rough_value(&mut self, values: &[f64]) -> Result<f64, Error> {
+        let point = self.enter(values)?;
+        Ok(self.function.sketched(&self.region.rough, |function| function.value(&point)))
     }
 
     /// The objective, evaluated at `values`, for its derivatives with respect to the coordinates.
@@ -226,8 +235,8 @@ impl<'a> Problem<'a> {
         let point = &maximum.point;
         let is_expected =
             matches!(estimator, Covariance::ExpectedSandwich | Covariance::Information);
-        if maximum.on_kink && is_expected {
-            self.step_off_cusp(point);
+        if is_expected && self.region.rough.contains(&true) {
+            self.step_off_cusp(point, maximum.on_kink);
         } else {
             self.function.value(point);
         }
@@ -280,22 +289,25 @@ impl<'a> Problem<'a> {
         })
     }
 
-    /// A maximum on a cusp makes one observation's slope huge, which says nothing about the estimate's
-    /// spread. So this evaluates the objective a small part of a standard error away, at whichever of
-    /// a few points has the smallest scores in the rough parameters.
-    fn step_off_cusp(&mut self, point: &[f64]) {
+    /// A maximum on a cusp or next to one makes one observation's slope huge, which says nothing about the
+    /// estimate's spread. So this evaluates the objective a small part of a standard error away, at whichever
+    /// of a few points has the smallest scores in the rough parameters.
+    fn step_off_cusp(&mut self, point: &[f64], is_on_kink: bool) {
         let Region { rough, sizes, .. } = &self.region;
-        let mut calmest = (f64::INFINITY, point.to_vec());
-        for shift in [1e-3, -1e-3, 3e-3, -3e-3] {
+        let mut scores_at = |point: &[f64]| {
+            if !self.function.value(point).is_finite() {
+                return f64::INFINITY;
+            }
+            let products = self.function.objective.outer_product();
+            (0..point.len()).filter(|&i| rough[i]).map(|i| products[(i, i)] * sizes[i].powi(2)).sum()
+        };
+        let to_beat = if is_on_kink { f64::INFINITY } else { CALMER * scores_at(point) };
+        let mut calmest = (to_beat, point.to_vec());
+        for shift in [1e-3, -1e-3, 2e-3, -2e-3, 3e-3, -3e-3] {
             let step: Vec<f64> =
                 (0..point.len()).map(|i| f64::from(rough[i]) * shift * sizes[i]).collect();
             let moved = self.region.advance(point, &step).0;
-            if !self.function.value(&moved).is_finite() {
-                continue;
-            }
-            let products = self.function.objective.outer_product();
-            let size: f64 =
-                (0..point.len()).map(|i| products[(i, i)] * (step[i] / shift).powi(2)).sum();
+            let size = scores_at(&moved);
             if size < calmest.0 {
                 calmest = (size, moved.to_vec());
             }

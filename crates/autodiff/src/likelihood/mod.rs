@@ -17,6 +17,8 @@ use traced::{Taylor, Trace, upper_triangle};
 /// Newton's method on a path has converged when its squared step is this share of the squared path.
 /// The error that is left is about that share itself.
 const PATH_TOLERANCE: f64 = 1e-12;
+/// The same for a sketch.
+const ROUGH_PATH_TOLERANCE: f64 = 1e-6;
 /// Below this squared size, the squares of a path's steps may have underflowed.
 const SMALLEST_PATH: f64 = 1e-280;
 /// This many vectorised passes cost about as much as the plain loop.
@@ -41,6 +43,8 @@ pub struct Likelihood<'a> {
     has_path: bool,
     gradient: Vec<f64>,
     has_gradient: bool,
+    /// During a [sketch](Self::sketch), whether each parameter is held.
+    is_held: Option<Vec<bool>>,
 }
 
 /// Programs that may be shared, with the numbers that this likelihood gives them.
@@ -94,6 +98,7 @@ impl<'a> Likelihood<'a> {
             has_path: false,
             gradient: Vec::new(),
             has_gradient: false,
+            is_held: None,
         }
     }
 
@@ -102,7 +107,23 @@ impl<'a> Likelihood<'a> {
     }
 
     fn run(&mut self, job: Job) -> &[f64] {
-        self.step.run(job, self.rows, &mut self.memory)
+        let is_held = self.is_held.as_ref().filter(|_| matches!(job, Job::Gradient | Job::Hessian));
+        let Some(is_held) = is_held else { return self.step.run(job, self.rows, &mut self.memory) };
+        let sweep = self.step.programs.partial_sweep(job, is_held);
+        sweep.run(self.rows, &self.step.givens, &mut self.memory);
+        &self.memory.outputs
+    }
+
+    /// Begins a sketch, or with `None` ends it. Meanwhile values are good to a few digits, and the gradient
+    /// and the Hessian are zero along each parameter that is held. Call [`value`](Self::value) next.
+    #[doc(hidden)]
+    pub fn sketch(&mut self, is_held: Option<&[bool]>) {
+        self.is_held = is_held.map(<[bool]>::to_vec);
+    }
+
+    /// Whether no derivative is wanted along any of these parameters.
+    fn holds_all(is_held: &Option<Vec<bool>>, parameters: &[usize]) -> bool {
+        parameters.iter().all(|&i| is_held.as_ref().is_some_and(|is_held| is_held[i]))
     }
 
     /// The number of parameters.
@@ -145,13 +166,14 @@ impl<'a> Likelihood<'a> {
         }
         // The first steps from a poor path may grow before they shrink.
         let mut earlier = [f64::MAX; 2];
+        let tolerance = if self.is_held.is_some() { ROUGH_PATH_TOLERANCE } else { PATH_TOLERANCE };
         for _ in 0..MOST_REFINEMENTS {
             let was_zero = self.has_zero_path();
             let &[step, size] = self.run(Job::Refinement) else { return false };
             if !(step < earlier[0] && size.is_finite()) {
                 return false;
             }
-            let is_close = step < PATH_TOLERANCE * size && size > SMALLEST_PATH;
+            let is_close = step < tolerance * size && size > SMALLEST_PATH;
             if is_close || (was_zero && self.has_zero_path()) {
                 return true;
             }
@@ -198,6 +220,9 @@ impl<'a> Likelihood<'a> {
             return;
         }
         for (sum, Taylor { used, first_input }) in self.sums.iter_mut().zip(&self.taylors) {
+            if Self::holds_all(&self.is_held, used) {
+                continue;
+            }
             for (input, &i) in self.memory.inputs[first_input + 1..].iter_mut().zip(used) {
                 sum.differentiate();
                 *input = sum.gradient[i];
@@ -218,7 +243,7 @@ impl<'a> Likelihood<'a> {
     fn second_derivatives(&mut self) -> &[f64] {
         self.differentiate();
         for (sum, Taylor { used, first_input }) in self.sums.iter_mut().zip(&self.taylors) {
-            if used.is_empty() {
+            if Self::holds_all(&self.is_held, used) {
                 continue;
             }
             let triangle = sum.second_derivatives();

@@ -14,7 +14,10 @@ const SPLIT_DEPTH: usize = 3;
 /// From this many parameters, dense products are summed as one matrix product.
 const GRAM_FROM: usize = 8;
 
-#[derive(Clone, Copy)]
+/// No trace has this many inputs.
+const UNREAD_INPUTS: usize = 1 << 30;
+
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Job {
     Start,
     Refinement,
@@ -39,11 +42,17 @@ pub(super) struct Calculus<'a> {
     trace: &'a Trace,
     /// A copy of the trace's graph, to which the derivatives are added.
     graph: Graph,
+    /// What derivatives are taken along. For a held parameter it is an input that nothing reads.
+    parameters: Vec<Id>,
 }
 
 impl Calculus<'_> {
-    pub(super) fn compile(trace: &Trace, job: Job) -> Sweep {
-        let calculus = Calculus { trace, graph: trace.graph.clone() };
+    pub(super) fn compile(trace: &Trace, job: Job, is_held: &[bool]) -> Sweep {
+        let (graph, mut parameters) = (trace.graph.clone(), trace.parameters.clone());
+        for i in (0..is_held.len()).filter(|&i| is_held[i]) {
+            parameters[i] = graph.input(UNREAD_INPUTS + i);
+        }
+        let calculus = Calculus { trace, graph, parameters };
         let pass = match job {
             Job::Start => Pass { outputs: trace.start.clone(), ..Pass::default() },
             Job::Refinement => calculus.refinement(),
@@ -87,12 +96,12 @@ impl Calculus<'_> {
 
     /// Lₓ and then L_θ.
     fn slopes(&self, formulas: &Formulas) -> Vec<Id> {
-        self.lagrangian(formulas).gradient(&self.trace.states, &self.trace.parameters)
+        self.lagrangian(formulas).gradient(&self.trace.states, &self.parameters)
     }
 
     /// The gradient of a₁·x₁(θ). The inputs that follow the parameters hold a₁.
     fn start_slopes(&self) -> Vec<Id> {
-        let Trace { parameters, start, .. } = self.trace;
+        let (parameters, start) = (&self.parameters, &self.trace.start);
         let first_adjoint = (parameters.len()..).map(|i| self.graph.input(i));
         let term = self.graph.dot(start.iter().copied().zip(first_adjoint));
         Cone::new(&self.graph, &[term]).gradient(&[], parameters)
@@ -209,7 +218,7 @@ impl Calculus<'_> {
 
     /// A pass that computes J, and for each parameter the nodes of its column of J.
     fn sensitivities(&self) -> (Pass, Vec<Vec<Id>>) {
-        let Trace { parameters, start, formulas, .. } = self.trace;
+        let (Trace { start, formulas, .. }, parameters) = (self.trace, &self.parameters);
         let states = start.len();
         let plan = |formulas| Plan { matrix: self.transition(formulas), ..Plan::default() };
         let mut pass =
@@ -244,7 +253,7 @@ impl Calculus<'_> {
     /// For each parameter, the total derivatives of `roots`: directly, and through the state.
     fn total_derivatives(&self, roots: &[Id], jacobian: &[Vec<Id>]) -> Vec<Vec<Id>> {
         let graph = &self.graph;
-        let Trace { parameters, states, .. } = self.trace;
+        let (parameters, states) = (&self.parameters, &self.trace.states);
         let mut cone = Cone::new(graph, roots);
         if states.len() > parameters.len() {
             let along = |(&parameter, column): (&Id, &Vec<Id>)| {
@@ -275,7 +284,7 @@ impl Calculus<'_> {
     /// The upper triangle of the Hessian. It needs the adjoints.
     fn hessian(&self) -> Pass {
         let (mut pass, jacobian) = self.sensitivities();
-        let Trace { parameters, formulas, .. } = self.trace;
+        let (parameters, formulas) = (&self.parameters, &self.trace.formulas);
         let (states, count) = (pass.states, parameters.len());
         let of_start = Cone::new(&self.graph, &self.start_slopes()).partials(parameters);
         pass.outputs = upper_triangle(count).map(|(i, j)| of_start[j][i]).collect();

@@ -26,17 +26,23 @@ pub(super) struct Programs {
     pub(super) trace: Trace,
     /// Each is compiled when it is first needed.
     sweeps: [OnceCell<Sweep>; Job::COUNT],
+    /// Passes without the derivatives along the parameters that are held.
+    partial: RefCell<Vec<(Job, Vec<bool>, Rc<Sweep>)>>,
 }
 
 impl Programs {
+    fn new(trace: Trace) -> Self {
+        Self { trace, sweeps: Default::default(), partial: Default::default() }
+    }
+
     pub(super) fn of(trace: Trace) -> Rc<Self> {
         if trace.graph.len() > LARGEST_TRACE {
-            return Rc::new(Self { trace, sweeps: Default::default() });
+            return Rc::new(Self::new(trace));
         }
         KEPT.with_borrow_mut(|kept| {
             let programs = match kept.iter().rposition(|known| known.trace == trace) {
                 Some(position) => kept.remove(position),
-                None => Rc::new(Self { trace, sweeps: Default::default() }),
+                None => Rc::new(Self::new(trace)),
             };
             kept.push(programs.clone());
             if kept.len() > MOST_TRACES {
@@ -51,14 +57,25 @@ impl Programs {
         if let Some(sweep) = slot.get() {
             return sweep;
         }
-        let sweep = slot.get_or_init(|| Calculus::compile(&self.trace, job));
+        let sweep = slot.get_or_init(|| Calculus::compile(&self.trace, job, &[]));
+        KEPT.with_borrow_mut(trim);
+        sweep
+    }
+
+    pub(super) fn partial_sweep(&self, job: Job, is_held: &[bool]) -> Rc<Sweep> {
+        if let Some(known) = self.partial.borrow().iter().find(|known| known.0 == job && known.1 == is_held) {
+            return known.2.clone();
+        }
+        let sweep = Rc::new(Calculus::compile(&self.trace, job, is_held));
+        self.partial.borrow_mut().push((job, is_held.to_vec(), sweep.clone()));
         KEPT.with_borrow_mut(trim);
         sweep
     }
 
     fn nodes(&self) -> usize {
         let compiled: usize = self.sweeps.iter().filter_map(OnceCell::get).map(Sweep::nodes).sum();
-        self.trace.graph.len() + compiled
+        let partial: usize = self.partial.borrow().iter().map(|known| known.2.nodes()).sum();
+        self.trace.graph.len() + compiled + partial
     }
 }
 

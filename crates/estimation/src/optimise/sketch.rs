@@ -20,12 +20,16 @@ const OPTIMISM: f64 = 2.5;
 pub(crate) fn sketch(
     function: &mut Tracked,
     region: &Region,
-    mut point: Vec<f64>,
+    point: Vec<f64>,
     axis: usize,
     floor: f64,
 ) -> Maximum {
     let mut is_held = region.rough.clone();
     is_held[axis] = true;
+    function.sketched(&is_held, |function| climb(function, region, point, &is_held, floor))
+}
+
+fn climb(function: &mut Tracked, region: &Region, mut point: Vec<f64>, is_held: &[bool], floor: f64) -> Maximum {
     let mut value = function.value(&point);
     if !value.is_finite() {
         return Maximum::starting_at(point, value);
@@ -37,7 +41,7 @@ pub(crate) fn sketch(
         }
         let scale = |i: usize| hessian[(i, i)].abs().sqrt().max(region.sizes[i].recip());
         let scales = vector(point.len(), scale);
-        let model = Quadratic::new(region, &point, &scales, &gradient, &hessian, &is_held);
+        let model = Quadratic::new(region, &point, &scales, &gradient, &hessian, is_held);
         let mut step = model.step(f64::INFINITY);
         let promise = step.gain;
         if promise < SMALL_GAIN || value + OPTIMISM * promise < floor {

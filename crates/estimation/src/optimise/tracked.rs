@@ -38,6 +38,16 @@ impl<'a> Tracked<'a> {
         }
     }
 
+    /// Does some work on a [sketch](Objective::sketch) of the objective, and keeps none of its values.
+    pub(crate) fn sketched<T>(&mut self, is_held: &[bool], work: impl FnOnce(&mut Self) -> T) -> T {
+        self.objective.sketch(Some(is_held));
+        self.last = None;
+        let result = work(self);
+        self.objective.sketch(None);
+        self.last = None;
+        result
+    }
+
     /// The objective at a point, for a caller who may evaluate it elsewhere.
     pub(crate) fn release(&mut self, point: &[f64]) -> &mut dyn Objective {
         self.value(point);

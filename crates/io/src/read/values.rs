@@ -16,6 +16,9 @@ const FEWEST_WORDS: usize = 5;
 /// The most cells that are searched for one that shows the decimal mark.
 const MOST_SEARCHED: usize = 100_000;
 
+/// The cells that are fetched before any of them is parsed.
+const BATCH: usize = 64;
+
 impl Source {
     fn column_cells(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
         let own = self.layout.columns()[column].timeline;
@@ -84,15 +87,21 @@ impl Source {
             notes: &mut notes,
         };
         let mut values = Vec::with_capacity(timeline.rows.len());
-        for &row in &timeline.rows {
-            values.push(reader.value(row)?);
+        // In a wide file each cell is a miss of the cache. Those of a batch are then waited for together.
+        let mut cells = Vec::with_capacity(BATCH);
+        for rows in timeline.rows.chunks(BATCH) {
+            cells.extend(rows.iter().map(|&row| self.grid.cell(row, series.column)));
+            for (&row, cell) in rows.iter().zip(cells.drain(..)) {
+                values.push(reader.value(row, cell)?);
+            }
         }
         reader.check_marks(&values)?;
 
         // A date may repeat only with the same value.
         let (name, mut lines) = (self.name_of(series), timeline.lines.clone());
         for &(position, row) in &timeline.repeats {
-            let (value, line) = (reader.value(row)?, self.grid.line(row));
+            let value = reader.value(row, self.grid.cell(row, series.column))?;
+            let line = self.grid.line(row);
             if values[position].is_nan() {
                 values[position] = value;
                 std::sync::Arc::make_mut(&mut lines)[position] = line;
@@ -165,8 +174,7 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     #[inline]
-    fn value(&mut self, row: usize) -> Result<f64> {
-        let cell = self.source.grid.cell(row, self.series.column);
+    fn value(&mut self, row: usize, cell: &'a str) -> Result<f64> {
         match self.source.options.value(cell, self.decimal) {
             Some(value) => Ok(value),
             None => self.unusual(row, cell),

@@ -60,7 +60,7 @@ fn profile(
             // At the end of the range there is no usual reaction, and the last point may be the better start.
             let mut start = start_at(level);
             neighbour[position] = start[position];
-            if level.1 == 1.0 && problem.value(&neighbour)? > problem.value(&start)? {
+            if level.1 == 1.0 && problem.rough_value(&neighbour)? > problem.rough_value(&start)? {
                 start.clone_from(&neighbour);
             }
             let found = problem.sketch(&start, position, top - PEAK_MARGIN)?;

@@ -74,7 +74,7 @@ impl<'a> Search<'a> {
         let own_starts = variant.equation.own_starts();
         for &point in own_starts.unwrap_or(&USUAL) {
             let start = variant.declare(self.sample, &self.guess(point)).start;
-            let value = problem.value(&start)?;
+            let value = problem.rough_value(&start)?;
             if value > first.0 {
                 first = (value, start);
             }

@@ -28,7 +28,7 @@ class Distribution:
 
     _name = "Distribution"
     # The library's name for the law. For each parameter: arch's name, the library's, and its bounds.
-    _native = ""
+    _dist = ""
     _shapes: ClassVar[tuple[tuple[str, str, float, float], ...]] = ()
 
     def __init__(self, *, seed: int | Generator | None = None) -> None:
@@ -56,7 +56,7 @@ class Distribution:
     def _plan(self) -> Plan:
         not_overridden(self, ["loglikelihood"], "The library's laws are the choices of dist=")
         conventions = {"tail": self._shapes[0][2:]} if self._shapes else {}
-        return Plan([shape[1] for shape in self._shapes], {"dist": self._native}, {}, conventions)
+        return Plan([shape[1] for shape in self._shapes], {"dist": self._dist}, {}, conventions)
 
     def _to_native(self, values: Floats) -> Floats:
         return values
@@ -79,7 +79,7 @@ class Distribution:
         return values
 
     def _law(self, values: Floats) -> _native.Law:
-        return _native.Law(self._native, self._to_native(values).tolist())
+        return _native.Law(self._dist, self._to_native(values).tolist())
 
     def parameter_names(self) -> list[str]:
         """The names of its parameters."""
@@ -180,7 +180,7 @@ def _check_shape(values: Floats, lowest: float) -> None:
 class Normal(Distribution):
     """The standard normal law."""
 
-    _name, _native = "Normal", "normal"
+    _name, _dist = "Normal", "normal"
 
     def _draw(self, values: Floats, size: Size) -> Floats:
         return self._generator.standard_normal(size)
@@ -192,7 +192,7 @@ class Normal(Distribution):
 class StudentsT(Distribution):
     """Student's t with `nu` degrees of freedom, scaled to unit variance."""
 
-    _name, _native = "Standardized Student's t", "t"
+    _name, _dist = "Standardized Student's t", "t"
     _shapes = (("nu", "nu", 2.05, 500.0),)
 
     def starting_values(self, std_resid: Any) -> Floats:
@@ -213,7 +213,7 @@ class StudentsT(Distribution):
 class SkewStudent(Distribution):
     """Hansen's (1994) skewed t. It is the library's, with xi² = (1 + lambda)/(1 − lambda)."""
 
-    _name, _native = "Standardized Skew Student's t", "skew-t"
+    _name, _dist = "Standardized Skew Student's t", "skew-t"
     _shapes = (("eta", "nu", 2.05, 300.0), ("lambda", "xi", -1.0, 1.0))
 
     def _to_native(self, values: Floats) -> Floats:
@@ -279,7 +279,7 @@ class SkewStudent(Distribution):
 class GeneralizedError(Distribution):
     """The generalised error law with shape `nu`, which is the normal at 2."""
 
-    _name, _native = "Generalized Error Distribution", "ged"
+    _name, _dist = "Generalized Error Distribution", "ged"
     _shapes = (("nu", "nu", 1.01, 100.0),)
 
     def starting_values(self, std_resid: Any) -> Floats:

@@ -252,7 +252,7 @@ class VolatilityProcess:
         first = np.resize(self._variance(level, values), held)
         if not (first >= 0).all():
             raise ValueError(must("initial_value", "that of a variance", initial_value))
-        replay = self._replay(values, [0.0], self.backcast_transform(first.mean() or 1.0))
+        replay = self._replay(values, [0.0], self.backcast_transform(first.max(initial=0) or 1.0))
         if self._starts_unshocked:
             shocks[:held] = 1.0
             variances = np.r_[first, replay.simulate(np.empty(0), shocks[held:])][:length]

@@ -17,6 +17,7 @@ from arch import arch_model
 from distributed import Client, LocalCluster
 
 import scorevol as sv
+import scorevol.arch
 
 SHARED = Path(__file__).parents[2] / "shared" / "data"
 
@@ -92,6 +93,30 @@ def against_arch() -> None:
     row("all models", *[""] * len(WINDOWS), f"{geometric_mean(everything):.1f}")
 
 
+def roll(make: Callable[..., Any], options: dict[str, Any], returns: Any, days: int) -> None:
+    """A fit and a forecast of one step, on each of the last days."""
+    for day in range(days):
+        result = make(returns.iloc[day : len(returns) - days + day + 1], **options).fit(disp="off")
+        result.forecast(horizon=1).variance.iloc[-1, 0]
+
+
+def one_import() -> None:
+    series = list(corpus())
+    models = {name: options for name, (_, options) in MODELS.items() if name != "Beta-t-EGARCH"}
+    heading("a rolling loop: arch's time over scorevol.arch's", *WINDOWS, "all")
+    for name, options in (models | {"FIGARCH": {"vol": "FIGARCH"}}).items():
+        ratios: dict[str, list[float]] = {window: [] for window in WINDOWS}
+        for returns in series:
+            for window, rows in WINDOWS.items():
+                makers = (scorevol.arch.arch_model, arch_model)
+                own, other = best(
+                    [partial(roll, make, options, returns.iloc[rows], 3) for make in makers], 2, 1
+                )
+                ratios[window].append(other / own)
+        together = [ratio for found in ratios.values() for ratio in found]
+        row(name, *(f"{geometric_mean(found):.1f}" for found in [*ratios.values(), together]))
+
+
 def overhead() -> None:
     """The whole call on a dated Series, less the library's fit of data that it holds already."""
     model, whole = sv.Garch(dist="t"), sv.log_returns(sv.samples.ecb()["USD"])
@@ -131,7 +156,7 @@ def workers() -> None:
 def main() -> None:
     # arch resets the filter for its own warnings, so they are dropped where they are shown.
     warnings.showwarning = lambda *_, **__: None
-    for benchmark in (against_arch, overhead, workers):
+    for benchmark in (against_arch, one_import, overhead, workers):
         benchmark()
         print()
 

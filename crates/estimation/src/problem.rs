@@ -299,7 +299,10 @@ impl<'a> Problem<'a> {
                 return f64::INFINITY;
             }
             let products = self.function.objective.outer_product();
-            (0..point.len()).filter(|&i| rough[i]).map(|i| products[(i, i)] * sizes[i].powi(2)).sum()
+            (0..point.len())
+                .filter(|&i| rough[i])
+                .map(|i| products[(i, i)] * sizes[i].powi(2))
+                .sum()
         };
         let to_beat = if is_on_kink { f64::INFINITY } else { CALMER * scores_at(point) };
         let mut calmest = (to_beat, point.to_vec());

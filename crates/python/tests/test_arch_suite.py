@@ -20,7 +20,15 @@ def outcomes(files, folder):
     """For each test function, whether each of its cases passed."""
     report = folder / f"{files[0]}.xml"
     modules = [f"arch.tests.univariate.test_{name}" for name in files]
-    options = ["-p", "redirect", "-p", "no:cacheprovider", "-q", "--tb=line", f"--junitxml={report}"]
+    options = [
+        "-p",
+        "redirect",
+        "-p",
+        "no:cacheprovider",
+        "-q",
+        "--tb=line",
+        f"--junitxml={report}",
+    ]
     path = os.pathsep.join(filter(None, [str(SUITE), os.environ.get("PYTHONPATH")]))
     done = subprocess.run(
         [sys.executable, "-m", "pytest", *options, "--pyargs", *modules],

@@ -179,3 +179,27 @@ def test_no_argument_panics(value, fit, joint):
         except (sv.UsageError, sv.DataError):
             refused += 1
     assert refused > len(calls) / 2
+
+
+def test_regressors_of_the_same_row_and_their_coming_values(returns, command, tmp_path):
+    past, future = returns[:-3], returns[["GBP"]]
+    fit = sv.Garch(regressor_lag=0).fit(past["USD"], regressors=past[["GBP"]])
+    with pytest.warns(sv.FitWarning, match="held at their last values"):
+        fit.forecast(3)
+    expected = fit.params["mu"] + fit.params["mean[GBP]"] * future["GBP"].to_numpy()[-3:]
+    # Dated rows that the fit has seen are passed over.
+    for coming in (future, future["GBP"].to_numpy()[-3:]):
+        assert fit.forecast(3, future=coming)["mean"].to_numpy() == pytest.approx(expected)
+    fit.save(tmp_path / "fit.json")
+    future.to_csv(tmp_path / "future.csv")
+    found = command(
+        "forecast",
+        "--load",
+        tmp_path / "fit.json",
+        "--horizon",
+        3,
+        "--future",
+        tmp_path / "future.csv",
+        "--json",
+    )
+    assert [step["mean"] for step in found["steps"]] == pytest.approx(expected)

@@ -9,6 +9,7 @@ mod moments;
 mod one_series;
 mod plain_loops;
 mod real_data;
+mod regressions;
 mod risk;
 mod saved;
 mod several;

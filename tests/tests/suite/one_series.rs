@@ -57,6 +57,18 @@ pub(crate) fn variants() -> Vec<(Model, String)> {
         (Sv::new(), "omega=0.3 phi=0.95 sigma=0.3", ""),
         (Nagarch::new(), "mu=0 omega=0.05 alpha1=0.07 theta1=0.7 beta1=0.84", ""),
         (Garch::new().dist(Dist::Jsu), garch, "skew=-0.4 shape=2.5"),
+        (Tarch::new(), "mu=0 omega=0.03 alpha1=0.05 gamma1=0.08 beta1=0.88", ""),
+        (
+            Gjr::new().order(0, 1).asymmetric_lags(2),
+            "mu=0 omega=0.05 gamma1=0.1 gamma2=0.15 beta1=0.8",
+            "",
+        ),
+        (Harch::new(), "mu=0 omega=0.2 alpha1=0.1 alpha5=0.3 alpha22=0.4", ""),
+        (Figarch::new(), "mu=0.05 omega=0.05 phi1=0.2 d=0.4 beta1=0.5", ""),
+        (Fiaparch::new(), "mu=0 omega=0.08 phi1=0.2 d=0.35 beta1=0.45 gamma1=0.4 delta=1.5", ""),
+        (Constant::new().dist(Dist::T), "mu=0.05 omega=0.8 nu=6", ""),
+        (Garch::new().mean(Mean::InVariance), garch, "premium=0.1"),
+        (Garch::new().mean(Mean::InLogVariance), garch, "premium=0.2"),
     ];
     cases.into_iter().map(|(model, values, more)| (model, format!("{values} {more}"))).collect()
 }

@@ -120,6 +120,85 @@ fn nagarch_from_its_square() {
 }
 
 #[test]
+fn tarch_with_more_asymmetric_lags() {
+    let y = returns();
+    let [sizes, falls] =
+        [f64::MAX, 0.0].map(|top| y.iter().map(|y| y.min(top).abs()).collect::<Vec<_>>());
+    let [size, fall] = [&sizes, &falls].map(|news| mean(news.iter().copied()));
+    let (first, mut sigma) = (mean(y.iter().map(|y| y * y)).sqrt(), Vec::new());
+    for t in 0..500 {
+        let asymmetry = 0.06 * past(&falls, t, 1, fall) + 0.03 * past(&falls, t, 2, fall);
+        sigma.push(
+            0.03 + 0.05 * past(&sizes, t, 1, size) + asymmetry + 0.88 * past(&sigma, t, 1, first),
+        );
+    }
+    let values = "mu=0 omega=0.03 alpha1=0.05 gamma1=0.06 gamma2=0.03 beta1=0.88";
+    has_variances(
+        Tarch::new().asymmetric_lags(2),
+        values,
+        &sigma.iter().map(|s| s * s).collect::<Vec<_>>(),
+    );
+}
+
+/// The filter has these variances, and the likelihood that the search climbs has their normal density.
+#[track_caller]
+fn has_likelihood(model: Model, values: &str, variances: &[f64]) {
+    let term = |(y, h): (&f64, &f64)| -0.5 * ((std::f64::consts::TAU * h).ln() + y * y / h);
+    let fit = at(model.clone(), values).fit(returns()).unwrap();
+    close(fit.log_likelihood(), returns().iter().zip(variances).map(term).sum(), 1e-8);
+    has_variances(model, values, variances);
+}
+
+#[test]
+fn fractional_integration_by_its_thousand_weights() {
+    let (phi, d, beta) = (0.2, 0.4, 0.5);
+    let (mut delta, mut lambda) = (vec![d], vec![d - beta + phi]);
+    for i in 2..=1000 {
+        delta.push(delta[i - 2] * (i as f64 - 1.0 - d) / i as f64);
+        lambda.push(beta * lambda[i - 2] + delta[i - 1] - phi * delta[i - 2]);
+    }
+    for (model, more, gamma, power) in
+        [(Figarch::new(), "", 0.0, 2.0), (Fiaparch::new(), "gamma1=0.3 delta=1.4", 0.3, 1.4)]
+    {
+        let news: Vec<f64> = returns().iter().map(|y| (y.abs() - gamma * y).powf(power)).collect();
+        let before = mean(news.iter().copied());
+        let sum = |t| (1..=1000).map(|i| lambda[i - 1] * past(&news, t, i, before)).sum::<f64>();
+        let h: Vec<f64> =
+            (0..500).map(|t| (0.03 / (1.0 - beta) + sum(t)).powf(2.0 / power)).collect();
+        has_likelihood(model, &format!("mu=0 omega=0.03 phi1=0.2 d=0.4 beta1=0.5 {more}"), &h);
+    }
+}
+
+#[test]
+fn harch_by_its_means() {
+    let squares: Vec<f64> = returns().iter().map(|y| y * y).collect();
+    let before = mean(squares.iter().copied());
+    let over =
+        |t, length| (1..=length).map(|i| past(&squares, t, i, before)).sum::<f64>() / length as f64;
+    let h: Vec<f64> = (0..500).map(|t| 0.1 + 0.2 * over(t, 2) + 0.6 * over(t, 30)).collect();
+    let model = Harch::new().horizons(Lags::new(&[30, 2]).unwrap());
+    has_likelihood(model, "mu=0 omega=0.1 alpha2=0.2 alpha30=0.6", &h);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_models_of_arch_reach_its_maxima() {
+    let index = crate::real_data::returns("sp500", &["SP500RET"], crate::real_data::WHOLE);
+    let with_mean = |mean: &str| Garch::new().mean(mean.parse().unwrap());
+    for (model, maximum) in [
+        (Tarch::new(), -7445.2608),
+        (Figarch::new(), -7522.2223),
+        (Fiaparch::new(), -7415.0247),
+        (Harch::new(), -7565.5536),
+        (with_mean("ar:1"), -7537.8842),
+        (with_mean("har:1,5,22"), -7496.8604),
+    ] {
+        close(model.start(Start::Backcast).fit(&index).unwrap().log_likelihood(), maximum, 1e-3);
+    }
+    close(Constant::new().fit(&index).unwrap().log_likelihood(), -8817.2137, 1e-3);
+}
+
+#[test]
 #[ignore = "needs ../shared"]
 fn nagarch_reaches_the_maximum_of_an_independent_fit() {
     let index = crate::real_data::returns("sp500", &["SP500RET"], crate::real_data::WHOLE);

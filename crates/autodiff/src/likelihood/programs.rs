@@ -27,7 +27,13 @@ pub(super) struct Programs {
     /// Each is compiled when it is first needed.
     sweeps: [OnceCell<Sweep>; Job::COUNT],
     /// Passes without the derivatives along the parameters that are held.
-    partial: RefCell<Vec<(Job, Vec<bool>, Rc<Sweep>)>>,
+    partial: RefCell<Vec<Partial>>,
+}
+
+struct Partial {
+    job: Job,
+    is_held: Vec<bool>,
+    sweep: Rc<Sweep>,
 }
 
 impl Programs {
@@ -63,18 +69,24 @@ impl Programs {
     }
 
     pub(super) fn partial_sweep(&self, job: Job, is_held: &[bool]) -> Rc<Sweep> {
-        if let Some(known) = self.partial.borrow().iter().find(|known| known.0 == job && known.1 == is_held) {
-            return known.2.clone();
+        if let Some(known) =
+            self.partial.borrow().iter().find(|known| known.job == job && known.is_held == is_held)
+        {
+            return known.sweep.clone();
         }
         let sweep = Rc::new(Calculus::compile(&self.trace, job, is_held));
-        self.partial.borrow_mut().push((job, is_held.to_vec(), sweep.clone()));
+        self.partial.borrow_mut().push(Partial {
+            job,
+            is_held: is_held.to_vec(),
+            sweep: sweep.clone(),
+        });
         KEPT.with_borrow_mut(trim);
         sweep
     }
 
     fn nodes(&self) -> usize {
         let compiled: usize = self.sweeps.iter().filter_map(OnceCell::get).map(Sweep::nodes).sum();
-        let partial: usize = self.partial.borrow().iter().map(|known| known.2.nodes()).sum();
+        let partial: usize = self.partial.borrow().iter().map(|known| known.sweep.nodes()).sum();
         self.trace.graph.len() + compiled + partial
     }
 }

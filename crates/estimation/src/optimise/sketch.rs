@@ -29,7 +29,13 @@ pub(crate) fn sketch(
     function.sketched(&is_held, |function| climb(function, region, point, &is_held, floor))
 }
 
-fn climb(function: &mut Tracked, region: &Region, mut point: Vec<f64>, is_held: &[bool], floor: f64) -> Maximum {
+fn climb(
+    function: &mut Tracked,
+    region: &Region,
+    mut point: Vec<f64>,
+    is_held: &[bool],
+    floor: f64,
+) -> Maximum {
     let mut value = function.value(&point);
     if !value.is_finite() {
         return Maximum::starting_at(point, value);

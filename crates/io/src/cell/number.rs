@@ -125,12 +125,36 @@ fn unwrap(cell: &str) -> (f64, &str) {
 #[inline]
 pub(crate) fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
     if decimal == Decimal::Point
-        && let Ok(value) = cell.parse::<f64>()
+        && let Some(value) = short_decimal(cell).or_else(|| cell.parse().ok())
     {
         return value.is_finite().then_some(value);
     }
     if cell.is_empty() { None } else { parse_formatted(cell, decimal) }
 }
+
+/// The commonest cells, such as -1.234567, faster than in general. Up to 15 digits and their power of ten
+/// are exact numbers, so one division rounds correctly.
+#[inline]
+fn short_decimal(cell: &str) -> Option<f64> {
+    let is_negative = cell.starts_with('-');
+    let text = &cell.as_bytes()[usize::from(is_negative)..];
+    if text.len() > 15 || !text.last()?.is_ascii_digit() {
+        return None;
+    }
+    let (mut digits, mut decimals) = (0_i64, None);
+    for (at, &byte) in text.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => digits = 10 * digits + i64::from(byte - b'0'),
+            b'.' if decimals.is_none() => decimals = Some(text.len() - 1 - at),
+            _ => return None,
+        }
+    }
+    let size = digits as f64 / POWERS_OF_TEN[decimals.unwrap_or(0)];
+    Some(size * (1.0 - 2.0 * f64::from(is_negative)))
+}
+
+const POWERS_OF_TEN: [f64; 15] =
+    [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
 
 /// With a decimal point if that is possible, and otherwise with a comma.
 pub(crate) fn parse_either(cell: &str) -> Option<f64> {
@@ -242,6 +266,21 @@ mod tests {
         comma
             .into_iter()
             .for_each(|(cell, value)| assert_eq!(parse(cell, Comma), Some(value), "{cell}"));
+    }
+
+    #[test]
+    fn short_decimals_have_the_bits_of_the_standard_parser() {
+        for step in 0..200_000_u64 {
+            let digits = step.wrapping_mul(0x9e37_79b9_7f4a_7c15).to_string();
+            let digits = &digits[..digits.len().min(1 + step as usize % 17)];
+            let (whole, fraction) = digits.split_at(step as usize % 13 % digits.len());
+            let cell = format!("{}{whole}.{fraction}", ["", "-"][step as usize % 2]);
+            assert_eq!(
+                parse(&cell, Point).map(f64::to_bits),
+                cell.parse().ok().map(f64::to_bits),
+                "{cell}"
+            );
+        }
     }
 
     #[test]

@@ -158,7 +158,7 @@ impl Volatility for Aparch {
         true
     }
 
-    fn has_other_hills(&self) -> bool {
+    fn has_other_hills(&self, _: &Variant) -> bool {
         true
     }
 

@@ -97,6 +97,11 @@ impl Volatility for BetaTEgarch {
         variant.model.require(variant.leverage != Some(Leverage::Indicator) || follows_score, text)
     }
 
+    /// The sign in the leverage term makes the likelihood jump as the mean moves.
+    fn has_other_hills(&self, variant: &Variant) -> bool {
+        variant.leverage.is_some()
+    }
+
     fn scaling(&self) -> Scaling {
         Scaling::UnitScale
     }

@@ -3,7 +3,7 @@
 use estimation::Coordinate;
 
 use super::aparch::{GAMMA_BOUNDS, power};
-use super::figarch::{Figarch, Memory, STARTS, check_memory, declare_memory};
+use super::figarch::{Figarch, Memory, check_memory, declare_memory};
 use super::prelude::*;
 use crate::Start;
 
@@ -87,8 +87,8 @@ impl Volatility for Fiaparch {
         true
     }
 
-    fn own_starts(&self) -> Option<&'static [(f64, f64)]> {
-        Some(STARTS)
+    fn has_other_hills(&self, _: &Variant) -> bool {
+        true
     }
 
     fn is_rough(&self) -> bool {

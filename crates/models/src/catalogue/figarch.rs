@@ -25,8 +25,8 @@ pub(super) static ENTRY: Entry = Entry {
     method: Method::Equation(&Figarch),
 };
 
-/// One start for each usual hill: a middling d, a high one, nearly an integrated GARCH, and hardly any memory.
-pub(super) const STARTS: &[(f64, f64)] = &[(0.08, 0.985), (0.05, 0.999), (0.01, 1.0), (0.14, 0.8)];
+/// One start for each usual hill: hardly any memory, a middling d, and nearly an integrated GARCH.
+const STARTS: &[(f64, f64)] = &[(0.14, 0.8), (0.07, 0.99), (0.01, 1.0)];
 /// The bounds of d and of β. At β = 1 the intercept is infinite.
 const BELOW_ONE: (f64, f64) = (0.0, 1.0 - 1e-8);
 
@@ -147,6 +147,10 @@ impl Volatility for Figarch {
     }
 
     fn takes_no_news(&self) -> bool {
+        true
+    }
+
+    fn has_other_hills(&self, _: &Variant) -> bool {
         true
     }
 

@@ -66,7 +66,7 @@ impl Volatility for Nagarch {
         check_asymmetry_within_news(variant)
     }
 
-    fn has_other_hills(&self) -> bool {
+    fn has_other_hills(&self, _: &Variant) -> bool {
         true
     }
 

@@ -74,6 +74,10 @@ impl Volatility for Other {
         }
     }
 
+    fn has_other_hills(&self, _: &Variant) -> bool {
+        true
+    }
+
     fn own_starts(&self) -> Option<&'static [(f64, f64)]> {
         Some(&[(0.3, 0.95), (0.8, 0.3)])
     }

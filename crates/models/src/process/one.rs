@@ -164,6 +164,7 @@ impl Process for OneSeries {
         }
     }
 
+    #[inline]
     fn advance(&self, state: &[f64], row: Row<f64>, next: &mut [f64]) {
         self.filter.advance(state, row, next);
     }
@@ -175,8 +176,9 @@ impl Process for OneSeries {
     fn is_valid(&self, state: &[f64]) -> bool {
         let has_scale =
             if self.is_logarithmic { state[0].abs() < LN_LIMIT } else { state[0] > 0.0 };
-        // Without an early exit the loop vectorises, which matters with a thousand lags.
-        state.iter().fold(has_scale, |is_valid, x| is_valid & x.is_finite())
+        // The lags of a distributed equation all take the same news, so the first speaks for them.
+        let others = &state[self.filter.equation().distributed_lags()..];
+        has_scale && state[0].is_finite() && others.iter().all(|x| x.is_finite())
     }
 
     fn predict(&self, state: &[f64]) -> Prediction {

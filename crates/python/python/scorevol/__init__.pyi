@@ -2,7 +2,7 @@
 # fmt: off
 # isort: skip_file
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -40,15 +40,17 @@ class Garch(Model):
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ...,
         order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
-        components: int | None = ..., gaps: str | None = ..., unrestricted: bool | None = ...,
-        exhaustive: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+        components: int | None = ..., regressor_lag: int | None = ..., gaps: str | None = ...,
+        unrestricted: bool | None = ..., exhaustive: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class Gjr(Model):
     """GARCH in which falls count for more (Glosten, Jagannathan and Runkle, 1993)."""
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ...,
-        order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
+        order: tuple[int, int] | None = ..., asymmetric_lags: int | None = ...,
+        start: str | None = ..., integrated: bool | None = ..., regressor_lag: int | None = ...,
         gaps: str | None = ..., unrestricted: bool | None = ..., exhaustive: bool | None = ...,
         covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
@@ -57,7 +59,8 @@ class Egarch(Model):
     """The log variance follows the size and sign of past errors (Nelson, 1991)."""
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ...,
-        order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
+        order: tuple[int, int] | None = ..., asymmetric_lags: int | None = ...,
+        start: str | None = ..., integrated: bool | None = ..., regressor_lag: int | None = ...,
         gaps: str | None = ..., unrestricted: bool | None = ..., exhaustive: bool | None = ...,
         covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
@@ -66,7 +69,8 @@ class Aparch(Model):
     """Asymmetric GARCH in an estimated power (Ding, Granger and Engle, 1993)."""
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ...,
-        order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
+        order: tuple[int, int] | None = ..., asymmetric_lags: int | None = ...,
+        start: str | None = ..., integrated: bool | None = ..., regressor_lag: int | None = ...,
         gaps: str | None = ..., unrestricted: bool | None = ..., exhaustive: bool | None = ...,
         covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
@@ -75,8 +79,8 @@ class Ewma(Model):
     """RiskMetrics, or under the GED a moving average of its power of the errors."""
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ..., start: str | None = ...,
-        gaps: str | None = ..., exhaustive: bool | None = ..., covariance: str | None = ...,
-        fixed: _Named | None = ...,
+        regressor_lag: int | None = ..., gaps: str | None = ..., exhaustive: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class BetaTGarch(Model):
@@ -85,8 +89,9 @@ class BetaTGarch(Model):
         self, *, dist: str | None = ..., mean: str | None = ...,
         order: tuple[int, int] | None = ..., start: str | None = ...,
         leverage: bool | str | None = ..., integrated: bool | None = ...,
-        components: int | None = ..., gaps: str | None = ..., unrestricted: bool | None = ...,
-        exhaustive: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+        components: int | None = ..., regressor_lag: int | None = ..., gaps: str | None = ...,
+        unrestricted: bool | None = ..., exhaustive: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class BetaTEgarch(Model):
@@ -95,8 +100,9 @@ class BetaTEgarch(Model):
         self, *, dist: str | None = ..., mean: str | None = ...,
         order: tuple[int, int] | None = ..., leverage: bool | str | None = ...,
         integrated: bool | None = ..., long_memory: bool | None = ..., components: int | None = ...,
-        short_run: str | None = ..., gaps: str | None = ..., unrestricted: bool | None = ...,
-        exhaustive: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+        short_run: str | None = ..., regressor_lag: int | None = ..., gaps: str | None = ...,
+        unrestricted: bool | None = ..., exhaustive: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class Sv(Model):
@@ -225,7 +231,55 @@ class Egas(Model):
 class Nagarch(Model):
     """GARCH whose news is least at a rise, not at zero (Engle and Ng, 1993)."""
     def __init__(
-        self, *, dist: str | None = ..., mean: str | None = ..., start: str | None = ...,
+        self, *, dist: str | None = ..., mean: str | None = ...,
+        order: tuple[int, int] | None = ..., asymmetric_lags: int | None = ...,
+        start: str | None = ..., regressor_lag: int | None = ..., gaps: str | None = ...,
+        exhaustive: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Tarch(Model):
+    """The volatility follows past absolute errors, and falls count for more (Zakoian, 1994)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ...,
+        order: tuple[int, int] | None = ..., asymmetric_lags: int | None = ...,
+        power: float | None = ..., start: str | None = ..., regressor_lag: int | None = ...,
+        gaps: str | None = ..., unrestricted: bool | None = ..., exhaustive: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Figarch(Model):
+    """GARCH whose shocks fade hyperbolically (Baillie, Bollerslev and Mikkelsen, 1996)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ...,
+        order: tuple[int, int] | None = ..., power: float | None = ...,
+        truncation: int | None = ..., start: str | None = ..., regressor_lag: int | None = ...,
+        gaps: str | None = ..., exhaustive: bool | None = ..., covariance: str | None = ...,
+        fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Fiaparch(Model):
+    """FIGARCH with APARCH's asymmetry and power (Tse, 1998)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ...,
+        order: tuple[int, int] | None = ..., asymmetric_lags: int | None = ...,
+        truncation: int | None = ..., start: str | None = ..., regressor_lag: int | None = ...,
+        gaps: str | None = ..., exhaustive: bool | None = ..., covariance: str | None = ...,
+        fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Harch(Model):
+    """The variance follows the mean squared errors of a day, a week and a month (Müller et al., 1997)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ...,
+        horizons: Sequence[int] | None = ..., start: str | None = ...,
+        regressor_lag: int | None = ..., gaps: str | None = ..., exhaustive: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class Constant(Model):
+    """No clustering: a benchmark, or a regression such as HAR on a realised variance."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ..., regressor_lag: int | None = ...,
         gaps: str | None = ..., exhaustive: bool | None = ..., covariance: str | None = ...,
         fixed: _Named | None = ...,
     ) -> None: ...

@@ -18,7 +18,9 @@ MODULES = [
 ]
 
 matplotlib.use("agg")
-pairs = [[importlib.import_module(root + name) for root in ("arch", "scorevol.arch")] for name in MODULES]
+pairs = [
+    [importlib.import_module(root + name) for root in ("arch", "scorevol.arch")] for name in MODULES
+]
 for theirs, ours in pairs:
     for name, value in vars(ours).items():
         if callable(value) and not name.startswith("_"):

@@ -69,6 +69,12 @@ impl<R: Real> Equation<R> {
         Self { lag_weights, ..self }
     }
 
+    /// The number of lags that the news is [distributed](Self::distributed) over, or zero.
+    #[doc(hidden)]
+    pub fn distributed_lags(&self) -> usize {
+        self.lag_weights.len()
+    }
+
     /// x′ = n, of an equation x′ = c + n.
     #[doc(hidden)]
     pub fn news_alone(mut self) -> Self {

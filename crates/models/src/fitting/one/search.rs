@@ -182,9 +182,7 @@ fn is_simple(variant: &Variant) -> bool {
 fn screened_persistence(variant: &Variant, declared: &Declaration) -> Option<usize> {
     let position = declared.positions(Role::Persistence).next()?;
     let is_free = declared.space.parameters()[position].is_free() && !variant.integrated;
-    let has_one_ridge = variant.restricted
-        && !variant.equation.has_other_hills()
-        && variant.equation.own_starts().is_none();
+    let has_one_ridge = variant.restricted && !variant.equation.has_other_hills(variant);
     (is_simple(variant) && is_free && has_one_ridge).then_some(position)
 }
 

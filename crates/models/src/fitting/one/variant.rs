@@ -92,7 +92,7 @@ pub(crate) trait Volatility: Compiled + Any + Sync {
     }
 
     /// Whether its likelihood may have several maxima at one persistence.
-    fn has_other_hills(&self) -> bool {
+    fn has_other_hills(&self, _variant: &Variant) -> bool {
         false
     }
 

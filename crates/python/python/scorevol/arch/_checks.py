@@ -107,7 +107,7 @@ def position(name: str, value: Any, index: "pd.Index[Any]", default: int) -> int
         raise ValueError(must(name, what + " in rising order", value))
     moment = value.start_time if isinstance(value, pd.Period) else pd.Timestamp(value)
     if isinstance(index, pd.PeriodIndex):
-        moment = pd.Period(moment, index.freq).start_time
+        moment = pd.Period(moment, index.freqstr).start_time
     if moment.tz is None and dates.tz is not None:
         moment = moment.tz_localize(dates.tz)
     return int(dates.searchsorted(moment))

@@ -91,7 +91,7 @@ class Distribution:
 
     def constraints(self) -> tuple[Floats, Floats]:
         """The bounds as a and b, with a @ parameters >= b."""
-        signs = np.kron(np.eye(self.num_params), [[1.0], [-1.0]])
+        signs = np.asarray(np.kron(np.eye(self.num_params), [[1.0], [-1.0]]), dtype=np.float64)
         return signs, np.array([x for low, high in self.bounds(None) for x in (low, -high)])
 
     def starting_values(self, std_resid: Any) -> Floats:
@@ -244,7 +244,7 @@ class SkewStudent(Distribution):
         stretch = np.where(is_low, 1 - skew, 1 + skew)
         tail = _native.Law("t", [eta]).quantile(np.where(is_low, levels, 1 - levels) / stretch)
         mean, spread = self._mean_and_spread(eta, skew)
-        return (np.where(is_low, tail, -tail) * stretch - mean) / spread
+        return np.asarray((np.where(is_low, tail, -tail) * stretch - mean) / spread)
 
     def ppf(self, pits: Any, parameters: Any = None) -> Any:
         """The quantile at each of these probabilities."""

@@ -8,6 +8,8 @@ import pandas as pd
 from .._errors import DataError, UsageError, warn
 from .._table import Floats
 from ._checks import choice, floats, integer, must, number, vector
+from ._laws import Distribution
+from ._process import VolatilityProcess
 from ._results import ARCHModelFixedResult, ARCHModelResult, Search
 from ._specification import Specification
 from .utility.exceptions import ConvergenceWarning, StartingValueWarning
@@ -30,9 +32,8 @@ class ARCHModel(Specification):
     def _allowed_start(self, starting_values: Any) -> Floats | None:
         values = vector("starting_values", starting_values, len(self._all_names()))
         is_allowed = True
-        for part, own in zip(
-            (self.volatility, self.distribution), self._split(values)[1:], strict=True
-        ):
+        parts: list[VolatilityProcess | Distribution] = [self.volatility, self.distribution]
+        for part, own in zip(parts, self._split(values)[1:], strict=True):
             weights, least = part.constraints()
             is_allowed &= bool((weights @ own >= least - 1e-12).all())
             is_allowed &= all(
@@ -52,7 +53,9 @@ class ARCHModel(Specification):
             process = self.volatility.starting_values(errors)
         except DataError:
             process = np.full(self.volatility.num_params, np.nan)
-        return np.r_[self.starting_values(), process, self.distribution.starting_values(errors)]
+        return np.concatenate(
+            [self.starting_values(), process, self.distribution.starting_values(errors)]
+        )
 
     def _search(self, start: Floats | None, most_steps: int | None) -> tuple[Floats, Search]:
         if most_steps == 0:

@@ -22,7 +22,7 @@ def _on_past(target: Floats, source: Floats, lags: int) -> tuple[Floats, Floats]
     """The slopes and the errors of a regression on the lags of a series that ends with the target."""
     past = sliding_window_view(source[:-1], lags)[:, ::-1]
     observed = target[len(target) - len(past) :]
-    slopes = np.linalg.lstsq(past, observed, rcond=None)[0]
+    slopes = np.asarray(np.linalg.lstsq(past, observed, rcond=None)[0], dtype=np.float64)
     return slopes, observed - past @ slopes
 
 

@@ -186,7 +186,7 @@ class Specification:
 
     def _to_native(self, params: Any) -> Floats:
         *others, shapes = self._split(params)
-        return np.concatenate([*others, self.distribution._to_native(shapes)])
+        return np.asarray(np.concatenate([*others, self.distribution._to_native(shapes)]))
 
     def _native_regressors(self) -> list[str]:
         """The library needs names that differ."""

@@ -85,7 +85,7 @@ def series(name):
     prices = sp500.load()["Adj Close"] if name == "stocks" else sv.samples.ecb()[name].dropna()
     y = (100 * np.log(prices).diff()).dropna().iloc[-1500:]
     return y, pd.DataFrame(
-        {"monday": y.index.dayofweek == 0, "size": y.abs().shift(fill_value=0)}, dtype=float
+        {"monday": y.index.day_of_week == 0, "size": y.abs().shift(fill_value=0)}, dtype=float
     )
 
 

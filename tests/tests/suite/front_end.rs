@@ -20,7 +20,10 @@ fn every_model_takes_the_defaults_that_it_lists() {
     for &kind in Kind::ALL {
         let series = if kind.is_joint() { 2 } else { 1 };
         let usual = Model::new(kind).parameters_for(series).unwrap();
-        for option in kind.option_table().iter().filter(|option| option.name != "short-run") {
+        // These two would be ignored without a second component, or without a regressor.
+        let stands_alone =
+            |option: &&ModelOption| !["short-run", "regressor-lag"].contains(&option.name);
+        for option in kind.option_table().iter().filter(stands_alone) {
             let Some(default) = option.default else { continue };
             let model = Model::new(kind).option(option.name, default).unwrap();
             assert_eq!(model.parameters_for(series).unwrap(), usual, "{kind} {}", option.name);

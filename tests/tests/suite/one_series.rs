@@ -63,7 +63,7 @@ pub(crate) fn variants() -> Vec<(Model, String)> {
             "mu=0 omega=0.05 gamma1=0.1 gamma2=0.15 beta1=0.8",
             "",
         ),
-        (Harch::new(), "mu=0 omega=0.2 alpha1=0.1 alpha5=0.3 alpha22=0.4", ""),
+        (Harch::new(), "mu=0 omega=0.3 alpha1=0.08 alpha5=0.22 alpha22=0.35", ""),
         (Figarch::new(), "mu=0.05 omega=0.05 phi1=0.2 d=0.4 beta1=0.5", ""),
         (Fiaparch::new(), "mu=0 omega=0.08 phi1=0.2 d=0.35 beta1=0.45 gamma1=0.4 delta=1.5", ""),
         (Constant::new().dist(Dist::T), "mu=0.05 omega=0.8 nu=6", ""),
@@ -91,8 +91,10 @@ fn the_scale_of_the_data_does_not_matter() {
             assert!(fit.estimates().converged());
             close(fit.log_likelihood() + jacobian, base.log_likelihood(), 1e-5);
             close(fit.next_volatility()[0] / factor / base.next_volatility()[0], 1.0, 1e-4);
-            let last_error =
-                |fit: &Fit| fit.estimates().parameters().last().unwrap().std_error().unwrap();
+            let last_error = |fit: &Fit| {
+                let last = fit.estimates().parameters().last().unwrap();
+                last.std_error().unwrap() / last.value()
+            };
             close(last_error(&fit) / last_error(&base), 1.0, 1e-3);
         }
     }

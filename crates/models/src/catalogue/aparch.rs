@@ -31,7 +31,7 @@ pub(super) static ENTRY: Entry = Entry {
 /// At ±1 the news of one sign vanishes, and its power has no derivative.
 pub(super) const GAMMA_BOUNDS: (f64, f64) = (-0.9999, 0.9999);
 
-struct Aparch;
+pub(super) struct Aparch;
 
 /// The bounds of δ, and its starting value.
 pub(super) fn power(variant: &Variant, guess: &Guess) -> (Parameter, f64) {
@@ -162,12 +162,12 @@ impl Volatility for Aparch {
         true
     }
 
-    fn nested(&self) -> Option<&'static dyn Volatility> {
-        Some(&Gjr)
+    fn nested(&self) -> &'static [&'static dyn Volatility] {
+        &[&Gjr]
     }
 
     /// GJR weighs a rise by α and a fall by α + γ. At δ = 2, these are α(1 ∓ γ)² here.
-    fn embed(&self, point: &mut Declaration) {
+    fn embed(&self, point: &mut Declaration, _: &Declaration) {
         let lags: Vec<_> =
             point.positions(Role::Reaction).zip(point.positions(Role::Asymmetry)).collect();
         for (alpha, gamma) in lags {

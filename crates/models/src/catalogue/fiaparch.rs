@@ -2,7 +2,7 @@
 
 use estimation::Coordinate;
 
-use super::aparch::{GAMMA_BOUNDS, power};
+use super::aparch::{Aparch, GAMMA_BOUNDS, power};
 use super::figarch::{Figarch, Memory, check_memory, declare_memory};
 use super::prelude::*;
 use crate::Start;
@@ -95,7 +95,18 @@ impl Volatility for Fiaparch {
         true
     }
 
-    fn nested(&self) -> Option<&'static dyn Volatility> {
-        Some(&Figarch)
+    fn nested(&self) -> &'static [&'static dyn Volatility] {
+        &[&Figarch, &Aparch]
+    }
+
+    /// With φ = 0 and d = α + β near 1, the weights are nearly APARCH's.
+    fn embed(&self, point: &mut Declaration, nested: &Declaration) {
+        let Some(alpha) = nested.value_of("alpha1") else { return };
+        for at in point.positions(Role::Reaction).collect::<Vec<_>>() {
+            point.start[at] = 0.0;
+        }
+        for at in point.positions(Role::LongMemory).collect::<Vec<_>>() {
+            point.start[at] = (alpha + nested.value_of("beta1").unwrap_or(0.0)).min(0.999);
+        }
     }
 }

@@ -48,12 +48,11 @@ pub(super) fn declare_powers(
         _ => reaction * guess.asymmetry,
     };
     let unit = sample.variance.powf(power / 2.0);
+    // The mean of the news at σ = 1, under the normal law.
+    let news = if power == 2.0 { 1.0 } else { Law::normal().power_moments(power).iter().sum() };
     let first = out.start.len();
     if !variant.integrated {
-        // Below a power of 2, the news is on average smaller than σᵖ.
-        let news: f64 =
-            if power < 2.0 { Law::normal().power_moments(power).iter().sum() } else { 1.0 };
-        let level = guess.variance.powf(power / 2.0) * (1.0 - reaction * news - memory);
+        let level = guess.variance.powf(power / 2.0) * (1.0 - reaction * news.min(1.0) - memory);
         out.add(Role::Intercept, Declaration::positive("omega", unit), level);
     }
     let alpha =
@@ -67,8 +66,10 @@ pub(super) fn declare_powers(
         let of_fall = alpha.get(lag).into_iter().chain([&gamma]);
         out.space.constrain(Constraint::at_least(of_fall.map(|&at| (at, 1.0)), 0.0));
     }
-    let persistence: Vec<_> =
-        weighted(&alpha, 1.0).chain(weighted(&gamma, 0.5)).chain(weighted(&beta, 1.0)).collect();
+    // arch's limit is the same at any power.
+    let weight = if variant.arch().is_some() { 1.0 } else { news };
+    let of_news = weighted(&alpha, weight).chain(weighted(&gamma, weight / 2.0));
+    let persistence: Vec<_> = of_news.chain(weighted(&beta, 1.0)).collect();
     limit_persistence(variant, &persistence, out);
     declare_short_run(variant, &persistence, guess, out);
     unit

@@ -61,7 +61,7 @@ impl Volatility for Gjr {
         true
     }
 
-    fn nested(&self) -> Option<&'static dyn Volatility> {
-        Some(&Garch)
+    fn nested(&self) -> &'static [&'static dyn Volatility] {
+        &[&Garch]
     }
 }

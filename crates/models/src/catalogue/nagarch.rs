@@ -70,7 +70,7 @@ impl Volatility for Nagarch {
         true
     }
 
-    fn nested(&self) -> Option<&'static dyn Volatility> {
-        Some(&Garch)
+    fn nested(&self) -> &'static [&'static dyn Volatility] {
+        &[&Garch]
     }
 }

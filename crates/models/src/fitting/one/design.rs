@@ -9,6 +9,10 @@ use super::sample::Sample;
 use super::variant::Variant;
 use crate::{Data, Mean};
 
+/// At its least-squares value a dummy leaves an error of zero, which is a saddle of a GARCH's likelihood.
+/// So regressors start at this share of theirs.
+const SHRINKAGE: f64 = 0.9;
+
 /// A column as the rows hold it, each with the value for the next observation. The last is never used.
 fn one_ahead(column: &[f64]) -> Arc<[f64]> {
     column[1..].iter().chain(column.last()).copied().collect()
@@ -39,6 +43,11 @@ impl Variant {
         }
         if let Some(spans) = &self.additions.spans {
             sample = self.regressed(data, spans, sample);
+        } else if self.model.has_current_regressors() && !self.mean.is_level() {
+            let columns = data.columns[1..=self.names.regressors.len()].iter();
+            let slopes =
+                least_squares(&data.columns[0], &columns.map(|x| x.to_vec()).collect::<Vec<_>>());
+            sample.coefficients = slopes[1..].iter().map(|slope| SHRINKAGE * slope).collect();
         }
         if let Some(arch) = &self.model.options.arch {
             sample.backcast = arch.backcast;

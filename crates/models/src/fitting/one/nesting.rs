@@ -33,7 +33,7 @@ pub(super) fn nested_variants(variant: &Variant) -> Vec<Variant> {
     if variant.leverage.is_some() {
         nested.push(Variant { leverage: None, ..copy() });
     }
-    if let Some(equation) = variant.equation.nested().filter(|_| variant.news_lags > 0) {
+    for &equation in variant.equation.nested().iter().filter(|_| variant.news_lags > 0) {
         nested.push(Variant { equation, ..copy() });
     }
     if let Some(family) = variant.family.nested() {
@@ -83,7 +83,7 @@ pub(super) fn embed(
         }
     }
     if (variant.equation as &dyn Any).type_id() != (nested.equation as &dyn Any).type_id() {
-        variant.equation.embed(&mut point);
+        variant.equation.embed(&mut point, estimates);
     }
     point.start
 }

@@ -30,7 +30,7 @@ pub(crate) struct Sample {
     /// conditions on. A value from before the sample is the mean of those that are used.
     pub(crate) outset: Vec<f64>,
     pub(crate) regressor_sizes: Vec<f64>,
-    /// The least-squares estimates of a regression mean.
+    /// Starting values from least squares: of a regression mean's own terms, and then of the regressors.
     pub(crate) coefficients: Vec<f64>,
     /// What the likelihood reads: the series, any terms of a regression mean, and the regressors. A row
     /// holds the terms and the regressors of the next observation.

@@ -96,13 +96,13 @@ pub(crate) trait Volatility: Compiled + Any + Sync {
         false
     }
 
-    /// The equation that is a special case of this one.
-    fn nested(&self) -> Option<&'static dyn Volatility> {
-        None
+    /// The equations that are special cases of this one, or nearly.
+    fn nested(&self) -> &'static [&'static dyn Volatility] {
+        &[]
     }
 
-    /// Corrects a point that took the nested equation's values by name, so that it is that equation.
-    fn embed(&self, _point: &mut Declaration) {}
+    /// Corrects a point that took a nested equation's values by name, so that it is that equation.
+    fn embed(&self, _point: &mut Declaration, _nested: &Declaration) {}
 }
 
 /// What each row adds to a sum.

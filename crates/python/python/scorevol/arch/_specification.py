@@ -241,7 +241,7 @@ class Specification:
         try:
             inverse = np.linalg.inv(-hessian)
         except np.linalg.LinAlgError:
-            return np.full_like(hessian, np.nan)
+            return np.full((len(order),) * 2, np.nan)
         return np.asarray(
             inverse @ np.atleast_2d(np.cov(scores.T) * len(scores)) @ inverse if robust else inverse
         )

@@ -124,3 +124,16 @@ fn long_simulations_agree() {
         exact.iter().zip(sampled).for_each(|(&exact, sampled)| close(exact, sampled, 0.006));
     }
 }
+
+#[test]
+fn a_distributed_equation_has_the_moments_of_the_same_arch() {
+    let harch = Harch::new().horizons(Lags::new(&[1, 3]).unwrap());
+    let harch = at(harch, "omega=0.4 alpha1=0.1 alpha3=0.3").specify(1).unwrap();
+    let arch = at(Garch::new().order(3, 0), "omega=0.4 alpha1=0.2 alpha2=0.1 alpha3=0.1")
+        .specify(1)
+        .unwrap();
+    close(harch.persistence().unwrap(), arch.persistence().unwrap(), 1e-12);
+    let [own, other] = [harch, arch].map(|fit| fit.moments(2.0, 5, 1).unwrap());
+    close(*own.variance.value().unwrap(), 0.4 / 0.6, 1e-12);
+    close(*own.kurtosis.value().unwrap(), *other.kurtosis.value().unwrap(), 1e-9);
+}

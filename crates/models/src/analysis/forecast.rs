@@ -13,6 +13,8 @@ use crate::{Error, Result, Series, limits};
 
 /// The paths for one series. With N series, a path costs N² and there are fewer.
 const USUAL_PATHS: usize = 100_000;
+/// There are also fewer for a longer state than this, such as FIGARCH's over a long horizon.
+const SHORT_STATE: usize = 100;
 /// The fewest losses beyond the value at risk that a simulation must expect.
 pub(super) const FEWEST_IN_TAIL: f64 = 10.0;
 
@@ -179,10 +181,13 @@ impl Forecast {
     /// The number of paths, which is zero if closed forms give everything.
     fn count(&self, is_exact: bool, level: f64, states: usize) -> Result<usize> {
         let size = self.fit.names.series.len();
-        let usual =
-            if size == 1 { USUAL_PATHS } else { (20_000_000 / size.pow(2)).clamp(1000, 50_000) };
+        let usual = if size == 1 {
+            USUAL_PATHS * SHORT_STATE / states.max(SHORT_STATE)
+        } else {
+            (20_000_000 / size.pow(2)).clamp(1000, 50_000)
+        };
         let fewest = fewest_paths(level);
-        let count = self.paths.unwrap_or(usual.min(limits::VALUES / (states + 4)).max(fewest));
+        let count = self.paths.unwrap_or(usual.max(fewest));
         if self.paths.is_some() || !is_exact {
             let most = limits::PATHS.min(limits::VALUES / (states + 4));
             limits::check("for this level and model, the number of paths", count, fewest, most)?;

@@ -13,6 +13,8 @@ pub(crate) struct Dynamics {
     pub(crate) news_means: Vec<f64>,
     /// Whether news is proportional to x, as it is unless x is a logarithm.
     pub(crate) is_multiplicative: bool,
+    /// Whether the state only carries the news of many lags forward.
+    is_distributed: bool,
 }
 
 impl Dynamics {
@@ -29,6 +31,7 @@ impl Dynamics {
             news: Matrix::from_fn(states, terms, |i, k| slopes[(i, states + k)]),
             news_means: filter.expected_news(1.0)[..terms].to_vec(),
             is_multiplicative: !matches!(equation.link(), Link::Log(_)),
+            is_distributed: equation.distributed_lags() > 0,
             intercept,
         }
     }
@@ -49,12 +52,37 @@ impl Dynamics {
         }
     }
 
+    /// The expected weight of x at each lag of a distributed equation, if none is negative. They spare the
+    /// eigenvalues of a matrix that may have a thousand rows.
+    fn lag_weights(&self) -> Option<Vec<f64>> {
+        let weights = self.is_distributed.then(|| self.news.times(&self.news_means))?;
+        weights.iter().all(|&weight| weight >= 0.0 && weight.is_finite()).then_some(weights)
+    }
+
     pub(crate) fn persistence(&self) -> Option<f64> {
-        self.expected().spectral_radius()
+        let Some(weights) = self.lag_weights() else { return self.expected().spectral_radius() };
+        // It is the r at which Σ weight × r^−lag, which falls in r, is 1.
+        let (mut low, mut high) = (0.0, weights.iter().sum::<f64>().max(1.0));
+        for _ in 0..60 {
+            let root = (low + high) / 2.0;
+            let total = weights.iter().rev().fold(0.0, |total, weight| (total + weight) / root);
+            if total > 1.0 { low = root } else { high = root }
+        }
+        Some(low)
     }
 
     /// The mean of the state, if the equation is stationary.
     pub(crate) fn long_run(&self) -> Option<Vec<f64>> {
+        if let Some(mut state) = self.lag_weights() {
+            let fading = Some(1.0 - state.iter().sum::<f64>()).filter(|&fading| fading > 1e-10)?;
+            let (level, mut pending) = (self.intercept[0] / fading, 0.0);
+            for entry in state.iter_mut().rev() {
+                pending += *entry * level;
+                *entry = pending;
+            }
+            state[0] = level;
+            return Some(state);
+        }
         let mut drift = self.intercept.clone();
         if !self.is_multiplicative {
             drift

@@ -1,7 +1,7 @@
 """Times the Python peers for `cargo xtask bench-peers`.
 
-Each line of standard input holds a job's name, a number of runs and a CSV file of returns,
-separated by tabs. The answer is a line with the seconds that the fastest run took.
+Each line of standard input holds a job's name, the fewest runs, the fewest seconds and a CSV file
+of returns, separated by tabs. The answer is a line with the seconds that the fastest run took.
 """
 
 import sys
@@ -55,9 +55,12 @@ def main() -> None:
     # arch resets the filter for its own warnings, so they are dropped where they are shown.
     warnings.showwarning = lambda *_, **__: None
     for line in sys.stdin:
-        job, runs, path = line.rstrip("\n").split("\t")
+        job, runs, shortest, path = line.rstrip("\n").split("\t")
         returns = np.loadtxt(path, delimiter=",")
-        print(min(seconds(JOBS[job], returns) for _ in range(int(runs))), flush=True)
+        times: list[float] = []
+        while len(times) < int(runs) or sum(times) < float(shortest):
+            times.append(seconds(JOBS[job], returns))
+        print(min(times), flush=True)
 
 
 if __name__ == "__main__":

@@ -81,23 +81,24 @@ fn coverage() -> Result<()> {
         ("aparch", "δ = 0.8", aparch.to_vec()),
         ("egarch", "", egarch.to_vec()),
     ];
-    println!("\n| model | | default | `sandwich` |\n|---|---|---|---|");
-    for (name, about, values) in designs {
+    println!("\n| model | | T | default | `sandwich` |\n|---|---|---|---|---|");
+    for ((name, about, values), length) in designs.iter().flat_map(|one| [(one, 2000), (one, 5000)])
+    {
         let model = shared::model(name)?;
-        let truth = at(model.clone(), &values).specify(1)?;
+        let truth = at(model.clone(), values).specify(1)?;
         let distance = |fit: &Fit| {
             let mu = fit.estimates().get("mu").ok()?;
             Some(mu.std_error().map_or(f64::MAX, |error| (mu.value() - values[0].1).abs() / error))
         };
         let replicate = |stream: &mut Stream| {
             let fit =
-                truth.simulate(2000, stream.random()).and_then(|sample| model.fit(sample)).ok();
+                truth.simulate(length, stream.random()).and_then(|sample| model.fit(sample)).ok();
             let other = fit.as_ref().and_then(|fit| fit.with_covariance(Covariance::Sandwich).ok());
             [fit, other].map(|fit| distance(&fit?)).to_vec()
         };
         let results = Experiment::new("coverage", 600, 1).run(replicate)?;
         let [usual, sandwich] = [0, 1].map(|k| share(results.outcomes(), k, |z| z < CRITICAL));
-        println!("| `{name}` | {about} | {usual} | {sandwich} |");
+        println!("| `{name}` | {about} | {length} | {usual} | {sandwich} |");
     }
     Ok(())
 }

@@ -82,4 +82,11 @@ impl<R: Real> Mul for Dual<R> {
     }
 }
 
+impl<R: Real> Mul<f64> for Dual<R> {
+    type Output = Self;
+    fn mul(self, factor: f64) -> Self {
+        Self::new(self.value * factor, self.slope * factor)
+    }
+}
+
 derived_operators!([R: Real] Dual<R>);

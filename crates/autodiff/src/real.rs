@@ -159,7 +159,6 @@ macro_rules! derived_operators {
         }
         derived_operators!([$($generics)*] $type, Add add);
         derived_operators!([$($generics)*] $type, Sub sub);
-        derived_operators!([$($generics)*] $type, Mul mul);
         derived_operators!([$($generics)*] $type, Div div);
     };
     ([$($generics:tt)*] $type:ty, $operator:ident $method:ident) => {

@@ -11,7 +11,7 @@ use crate::{Covariance, Error, Estimate, Estimates, Maximum, Objective, Space};
 /// A variance below this share of the squared estimate is the rounding of zero.
 const PINNED: f64 = 1e-24;
 /// A point next to a smooth maximum stands in for it if its squared scores are at most this share.
-const CALMER: f64 = 0.9;
+const CALMER: f64 = 0.5;
 /// The most parameters that an error lists.
 const MOST_NAMES: usize = 12;
 
@@ -306,7 +306,7 @@ impl<'a> Problem<'a> {
         };
         let to_beat = if is_on_kink { f64::INFINITY } else { CALMER * scores_at(point) };
         let mut calmest = (to_beat, point.to_vec());
-        for shift in [1e-3, -1e-3, 2e-3, -2e-3, 3e-3, -3e-3] {
+        for shift in [1e-3, -1e-3, 3e-3, -3e-3] {
             let step: Vec<f64> =
                 (0..point.len()).map(|i| f64::from(rough[i]) * shift * sizes[i]).collect();
             let moved = self.region.advance(point, &step).0;

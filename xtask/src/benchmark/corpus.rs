@@ -17,9 +17,9 @@ const SERIES: [(&str, &[&str], Cells); 5] = [
 /// The name of each window, and the most of a series' last values that it takes.
 const WINDOWS: [(&str, usize); 3] = [("whole series", usize::MAX), ("1,000", 1000), ("250", 250)];
 const PEERS: [&str; 2] = ["scivol", "arch"];
-/// Every side has this many turns of this many runs. The first runs of a turn warm the caches.
+/// Every side has this many turns of at least this many runs. The first run of a turn warms the cache.
 const TURNS: usize = 2;
-const RUNS: usize = 4;
+const RUNS: usize = 2;
 
 /// Each model with its name, and the peers' model that it is set against. They have no Beta-t-EGARCH.
 fn models() -> [(&'static str, Model, &'static str); 5] {

@@ -7,6 +7,8 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 use anyhow::{Context, Result, ensure};
 use models::Data;
 
+use super::timing::SHORTEST_TURN;
+
 const PACKAGES: [&str; 2] = ["arch==9.0.0", "scivol==0.3.0"];
 
 /// Python is started when it is first needed.
@@ -71,7 +73,7 @@ impl Python {
         std::fs::write(&file, (0..data.len()).map(row).collect::<String>())?;
         writeln!(
             self.process.stdin.as_mut().context("no pipe to Python")?,
-            "{job}\t{runs}\t{}",
+            "{job}\t{runs}\t{SHORTEST_TURN}\t{}",
             file.display()
         )?;
         let mut answer = String::new();

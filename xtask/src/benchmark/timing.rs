@@ -8,6 +8,10 @@ use models::{Data, Model};
 
 pub(super) const SKIPPED: &str = "skipped: its data are not in ../shared";
 
+/// A core that has been idle takes tens of milliseconds to reach its speed, so every side's runs go on for
+/// at least this many seconds.
+pub(super) const SHORTEST_TURN: f64 = 0.1;
+
 pub(super) fn figure(x: f64) -> String {
     models::internal::significant(x, 3)
 }
@@ -39,8 +43,9 @@ pub(super) fn best<const N: usize>(
 
 /// The seconds of the fastest of some runs: the whole call, with its standard errors and its warnings.
 pub(super) fn fit_seconds(model: &Model, data: &Data, runs: usize) -> Result<f64> {
-    let mut least = f64::MAX;
-    for _ in 0..runs {
+    let (mut least, mut done, turn) = (f64::MAX, 0, Instant::now());
+    while done < runs || turn.elapsed().as_secs_f64() < SHORTEST_TURN {
+        done += 1;
         let clock = Instant::now();
         let fit = model.fit(data)?;
         black_box(fit.warnings());

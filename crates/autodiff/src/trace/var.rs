@@ -78,3 +78,4 @@ impl Mul for Var<'_> {
 }
 
 derived_operators!(['g] Var<'g>);
+derived_operators!(['g] Var<'g>, Mul mul);

@@ -7,11 +7,13 @@ use crate::one::{Equation, Link, News};
 /// The weights λ of Baillie, Bollerslev and Mikkelsen (1996), for so many lags. They are those of
 /// 1 − (1 − φL)(1 − L)^d / (1 − βL).
 pub fn figarch_weights<R: Real>(phi: R, d: R, beta: R, lags: usize) -> Vec<R> {
-    let mut weights = Vec::with_capacity(lags);
+    let mut weights = vec![R::zero(); lags];
     let (mut binomial, mut weight) = (d, d - beta + phi);
-    for lag in 1..=lags {
-        weights.push(weight);
-        let next = binomial * ((R::from(lag as f64) - d) * (1.0 / (lag + 1) as f64));
+    let fall = -(d + 1.0);
+    for (entry, next_lag) in weights.iter_mut().zip(2_u32..) {
+        *entry = weight;
+        // The next binomial weight is (i − 1 − d)/i of this one.
+        let next = binomial + binomial * (fall * f64::from(next_lag).recip());
         (binomial, weight) = (next, beta * weight + (next - phi * binomial));
     }
     weights

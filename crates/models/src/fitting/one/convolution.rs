@@ -126,8 +126,8 @@ pub(super) struct Convolved<'a, V> {
     lags: usize,
     /// The position of the equation's first parameter.
     first_own: usize,
-    /// The coordinates that the weights depend on.
-    weight_axes: Vec<usize>,
+    /// The coordinates that the weights depend on, each with its role.
+    weight_axes: Vec<(usize, Role)>,
     fourier: Fourier,
     news: Likelihood<'a>,
     point: Vec<f64>,
@@ -167,16 +167,13 @@ impl<'a, V: Volatility> Convolved<'a, V> {
     ) -> Self {
         let blank = sum.variant.blank().0;
         let free = (0..sum.parameters).filter(|&at| space.parameters()[at].is_free());
-        let moves_weights = |at: usize| {
-            matches!(blank.roles[at], Role::Reaction | Role::Persistence | Role::LongMemory)
+        let axes = free.map(|at| blank.roles[at]).enumerate();
+        let moves_weights = |(_, role): &(usize, Role)| {
+            matches!(role, Role::Reaction | Role::Persistence | Role::LongMemory)
         };
         Self {
             first_own: sum.parameters - sum.parts(&blank.start).own.len(),
-            weight_axes: free
-                .enumerate()
-                .filter(|free| moves_weights(free.1))
-                .map(|free| free.0)
-                .collect(),
+            weight_axes: axes.filter(moves_weights).collect(),
             fourier: Fourier::new(rows.len() + lags),
             news: news_sum(&sum, space, rows, rows),
             point: Vec::new(),
@@ -223,7 +220,7 @@ impl<'a, V: Volatility> Convolved<'a, V> {
         for axis in 0..size {
             let path: Vec<f64> = scores.iter().skip(axis).step_by(size).copied().collect();
             let of_news = path.iter().any(|&x| x != 0.0).then(|| self.spectrum_of_news(&path));
-            let of_weights = self.weight_axes.contains(&axis).then(|| {
+            let of_weights = self.weight_axes.iter().any(|own| own.0 == axis).then(|| {
                 let duals = self.weights(&Dual::along(&self.point, axis));
                 let slopes: Vec<f64> = duals.iter().map(|weight| weight.slope()).collect();
                 let spectrum = self.fourier.spectrum((0.0, 0), &slopes);
@@ -271,8 +268,10 @@ impl<'a, V: Volatility> Convolved<'a, V> {
             total = self.matrix(weighted.hessian());
         }
         let effects = self.fourier.correlation(&adjoint, &self.news_spectrum);
-        for (count, &i) in self.weight_axes.iter().enumerate() {
-            for &j in &self.weight_axes[..=count] {
+        for (count, &(i, role)) in self.weight_axes.iter().enumerate() {
+            let is_curved =
+                |other: &&(usize, Role)| (role, other.1) != (Role::Reaction, Role::Reaction);
+            for &(j, _) in self.weight_axes[..=count].iter().filter(is_curved) {
                 let weights = self.weights(&Dual::along(&Dual::along(&self.point, i), j));
                 let terms = weights.iter().zip(&effects);
                 let entry: f64 =

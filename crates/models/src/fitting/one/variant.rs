@@ -41,7 +41,7 @@ pub(crate) trait Volatility: Compiled + Any + Sync {
         Self: Sized;
 
     /// For x = c + Σ λᵢ n, lagged: the weights λ, from the equation's own parameters. Its `equation` is then
-    /// x′ = c + n. They may depend only on reactions, persistences and the long memory.
+    /// x′ = c + n. They may depend only on persistences, the long memory and, linearly, reactions.
     fn lag_weights<R: Real>(&self, _variant: &Variant, _values: &mut Reader<R>) -> Vec<R>
     where
         Self: Sized,

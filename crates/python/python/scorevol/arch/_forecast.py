@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -56,6 +56,11 @@ def coming_regressors(x: Any, names: list[str], rows: int, origins: int, horizon
     return values[:, values.shape[1] - origins :].transpose(1, 2, 0)
 
 
+@lru_cache(maxsize=16)
+def _columns(horizon: int) -> "pd.Index[str]":
+    return pd.Index([f"h.{step:0{len(str(horizon))}}" for step in range(1, horizon + 1)])
+
+
 @dataclass(frozen=True)
 class ARCHModelForecastSimulation:
     """Simulated futures by origin, path and step. They are None if nothing was simulated."""
@@ -93,8 +98,7 @@ class ARCHModelForecast:
                 np.r_[np.full(step, np.nan), table[:, step - 1]][: len(table)] for step in steps
             ]
             table = np.column_stack(late)
-        width = len(str(len(steps)))
-        return pd.DataFrame(table, self._index, [f"h.{step:0{width}}" for step in steps])
+        return pd.DataFrame(table, self._index, _columns(len(steps)).view())
 
     @cached_property
     def mean(self) -> pd.DataFrame:

@@ -1,6 +1,8 @@
 """The laws of the standardised errors. NumPy draws from them, so that seeded programs repeat."""
 
+import copy
 import math
+import secrets
 from collections.abc import Callable
 from typing import Any, ClassVar, TypeAlias
 
@@ -34,7 +36,10 @@ class Distribution:
     def __init__(self, *, seed: int | Generator | None = None) -> None:
         if not isinstance(seed, int | np.integer | Generator | None):
             raise TypeError(must("seed", "None, a non-negative integer or a NumPy generator", seed))
-        self._generator = seed if isinstance(seed, Generator) else np.random.default_rng(seed)
+        # Most models never draw, so a generator is made on first use. Copies share its seed.
+        self._source = secrets.randbits(128) if seed is None else seed
+        if not isinstance(self._source, Generator):
+            integer("seed", self._source)
         self.num_params = len(self._shapes)
 
     def __str__(self) -> str:
@@ -51,7 +56,15 @@ class Distribution:
     @property
     def generator(self) -> Generator:
         """Where its draws come from."""
-        return self._generator
+        if not isinstance(self._source, Generator):
+            self._source = np.random.default_rng(self._source)
+        return self._source
+
+    def _copy(self) -> "Distribution":
+        """One that goes on to draw what this one would."""
+        kept = copy.copy(self)
+        kept._source = copy.deepcopy(self._source)
+        return kept
 
     def _plan(self) -> Plan:
         not_overridden(self, ["loglikelihood"], "The library's laws are the choices of dist=")
@@ -183,7 +196,7 @@ class Normal(Distribution):
     _name, _dist = "Normal", "normal"
 
     def _draw(self, values: Floats, size: Size) -> Floats:
-        return self._generator.standard_normal(size)
+        return self.generator.standard_normal(size)
 
     def _partial_moment(self, n: int, z: float, values: Floats) -> float:
         return _power_law_moment(n, z, 2.0)
@@ -204,7 +217,7 @@ class StudentsT(Distribution):
 
     def _draw(self, values: Floats, size: Size) -> Floats:
         nu = float(values[0])
-        return self._generator.standard_t(nu, size) / math.sqrt(nu / (nu - 2))
+        return self.generator.standard_t(nu, size) / math.sqrt(nu / (nu - 2))
 
     def _partial_moment(self, n: int, z: float, values: Floats) -> float:
         return _student_moments(n, z, values[0])[n]
@@ -257,7 +270,7 @@ class SkewStudent(Distribution):
             raise ValueError(f"The skew parameter must be smaller than 1 in size; got {values[1]}")
 
     def _draw(self, values: Floats, size: Size) -> Floats:
-        levels = self._generator.random(size)
+        levels = self.generator.random(size)
         return self._quantiles(levels.ravel(), values).reshape(levels.shape)
 
     def _partial_moment(self, n: int, z: float, values: Floats) -> float:
@@ -290,7 +303,7 @@ class GeneralizedError(Distribution):
         _check_shape(values, 1)
 
     def _draw(self, values: Floats, size: Size) -> Floats:
-        nu, source = float(values[0]), self._generator
+        nu, source = float(values[0]), self.generator
         sizes: Floats = source.standard_gamma(1 / nu, size) ** (1 / nu)
         toss = source.integers if isinstance(source, np.random.Generator) else source.randint
         signs = 2.0 * toss(0, 2, size, dtype=np.int64) - 1

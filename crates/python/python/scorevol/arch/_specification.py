@@ -163,7 +163,7 @@ class Specification:
         kept = copy.copy(self)
         kept._volatility, kept._distribution = (
             copy.copy(self.volatility),
-            copy.deepcopy(self.distribution),
+            self.distribution._copy(),
         )
         return kept
 

@@ -140,7 +140,8 @@ pub fn dot<R: Real>(a: &[R], b: &[R]) -> R {
     sum(a.iter().zip(b).map(|(&a, &b)| a * b))
 }
 
-/// Derives subtraction, division and mixed `f64` arithmetic from `+`, `*`, `-x` and `recip`.
+/// Derives subtraction, division and mixed `f64` arithmetic from `+`, `*`, `-x` and `recip`. Products with an
+/// `f64` are asked for apart, since a type may have a cheaper way.
 macro_rules! derived_operators {
     ([$($generics:tt)*] $type:ty) => {
         impl<$($generics)*> std::ops::Sub for $type {

@@ -82,6 +82,12 @@ impl<'a> Problem<'a> {
         self.function.scoring_steps = steps;
     }
 
+    /// Takes the objective of another problem with the same values, for the standard errors.
+    #[doc(hidden)]
+    pub fn differentiate_as(&mut self, other: Self) {
+        self.function.replace(other.function.objective);
+    }
+
     /// Ends each search after this many steps.
     #[doc(hidden)]
     pub fn limit_steps(&mut self, steps: usize) {

@@ -38,6 +38,10 @@ impl<'a> Tracked<'a> {
         }
     }
 
+    pub(crate) fn replace(&mut self, objective: Box<dyn Objective + 'a>) {
+        (self.objective, self.last) = (objective, None);
+    }
+
     /// Does some work on a [sketch](Objective::sketch) of the objective, and keeps none of its values.
     pub(crate) fn sketched<T>(&mut self, is_held: &[bool], work: impl FnOnce(&mut Self) -> T) -> T {
         self.objective.sketch(Some(is_held));

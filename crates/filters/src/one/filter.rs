@@ -29,6 +29,8 @@ pub struct Filter<R = f64> {
     pub(super) split: usize,
     /// Whether a step reads the scale, which can cost a logarithm.
     needs_scale: bool,
+    /// Whether derivatives take the errors in the news as given.
+    has_given_news: bool,
     /// The news terms' expectations, which only gaps need and which can be costly.
     expected: std::sync::OnceLock<[R; TERMS]>,
 }
@@ -41,10 +43,17 @@ impl<R: Real> Filter<R> {
             split: equation.states() + usize::from(!equation.regressors.is_empty()),
             needs_scale: !mean.is_linear()
                 || !equation.terms.iter().all(|term| term.is_observable()),
+            has_given_news: false,
             expected: Default::default(),
             mean,
             equation,
         }
+    }
+
+    /// The same filter, whose derivatives leave out the mean's effect on the news.
+    #[doc(hidden)]
+    pub fn with_given_news(self) -> Self {
+        Self { has_given_news: true, ..self }
     }
 
     /// The mean equation.
@@ -97,7 +106,8 @@ impl<R: Real> Filter<R> {
     #[inline(always)]
     #[doc(hidden)]
     pub fn news(&self, residual: Residual<R>) -> [R; TERMS] {
-        let shock = self.context.shock(residual);
+        let error = if self.has_given_news { residual.error.frozen() } else { residual.error };
+        let shock = self.context.shock(Residual { error, ..residual });
         let mut news = [R::zero(); TERMS];
         for (news, term) in news.iter_mut().zip(&self.equation.terms) {
             *news = term.value(&shock, &self.context);

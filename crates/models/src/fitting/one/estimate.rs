@@ -51,6 +51,7 @@ impl Variant {
         let is_excused = self.arch().is_some() && check_length(data, free).is_err();
         let mut warnings = check_sample(data, if is_excused { 0 } else { free })?;
         let rows = sample.rows();
+        let smooth: Variant;
         let mut problem = self.problem(&sample, &rows, &declared.space, Term::LogDensity)?;
         watch_for_cancel(&self.model, &mut problem);
         if let Some(steps) = self.arch().and_then(|arch| arch.most_steps) {
@@ -66,7 +67,8 @@ impl Variant {
             maximum = maximum.or(problem.maximise(&start)?);
         }
 
-        let is_kinked = warnings::is_kinked(self, &declared, &problem.values(&maximum), &maximum);
+        let values = problem.values(&maximum);
+        let is_kinked = warnings::is_kinked(self, &declared, &values, &maximum);
         let usual = if is_kinked { Covariance::ExpectedSandwich } else { Covariance::Sandwich };
         let estimator = self.model.covariance.unwrap_or(usual);
         let mut constants = if self.start == Start::Backcast {
@@ -79,6 +81,18 @@ impl Variant {
             let [states] = &states[..] else { return None };
             Path::new(states, problem.lyapunov_exponent(&maximum)?)
         });
+        // The slopes at a cusp of the news would count as knowledge of the mean, which they are not.
+        let has_cusp =
+            is_kinked && warnings::has_cusp_in_news(self, &declared, &values) == Some(true);
+        if has_cusp && matches!(estimator, Covariance::ExpectedSandwich | Covariance::Information) {
+            smooth = Variant { has_given_news: true, ..self.clone() };
+            problem.differentiate_as(smooth.problem(
+                &sample,
+                &rows,
+                &declared.space,
+                Term::LogDensity,
+            )?);
+        }
         let estimates = problem.estimates(&maximum, estimator)?;
 
         warnings::explain(self, data, &declared, &estimates, &mut warnings);

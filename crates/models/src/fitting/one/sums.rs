@@ -90,7 +90,8 @@ pub(super) fn started<R: Real>(
             presample
         });
     }
-    Filter::new(mean, equation, law)
+    let filter = Filter::new(mean, equation, law);
+    if variant.has_given_news { filter.with_given_news() } else { filter }
 }
 
 /// The sum of a [`Term`], or the sample mean of some [`News`].

@@ -147,6 +147,8 @@ pub(crate) struct Variant {
     pub(crate) integrated: bool,
     pub(crate) long_memory: bool,
     pub(crate) restricted: bool,
+    /// Whether derivatives leave out the mean's effect on the news.
+    pub(crate) has_given_news: bool,
 }
 
 impl Variant {
@@ -178,6 +180,7 @@ impl Variant {
             integrated: options.integrated == Some(true),
             long_memory: options.long_memory == Some(true),
             restricted: options.unrestricted != Some(true),
+            has_given_news: false,
         };
         variant.check()?;
         Ok(variant)

@@ -27,6 +27,16 @@ fn has_clustering(y: &[f64]) -> bool {
     ljung_box(&sizes, 10, 0).is_ok_and(|test| test.p_value() < 1e-3)
 }
 
+/// Whether the power of the errors in the news is low enough for a cusp. `None` is for news without one.
+pub(super) fn has_cusp_in_news(
+    variant: &Variant,
+    declared: &Declaration,
+    values: &[f64],
+) -> Option<bool> {
+    let estimated = declared.positions(Role::Power).next().map(|at| values[at] < KINKED_NEWS);
+    estimated.or((variant.model.fixed_power() < 1.0).then_some(true))
+}
+
 /// Whether the Hessian misleads about the mean's parameters, for a kink or a cusp where an error is zero.
 pub(super) fn is_kinked(
     variant: &Variant,
@@ -38,8 +48,7 @@ pub(super) fn is_kinked(
     let moves_mean = (declared.space.parameters().iter().zip(&declared.roles))
         .any(|(parameter, role)| parameter.is_free() && of_mean.contains(role));
     let of_density = variant.law(values).exponent().map(|power| power < KINKED_DENSITY);
-    let of_news = declared.positions(Role::Power).next().map(|at| values[at] < KINKED_NEWS);
-    let of_news = of_news.or((variant.model.fixed_power() < 1.0).then_some(true));
+    let of_news = has_cusp_in_news(variant, declared, values);
     moves_mean
         && [of_density, of_news]
             .into_iter()

@@ -8,9 +8,10 @@ import pandas as pd
 from .._errors import DataError, UsageError, warn
 from .._table import Floats
 from ._checks import choice, floats, integer, must, number, vector
+from ._estimated import ARCHModelResult, Search
 from ._laws import Distribution
 from ._process import VolatilityProcess
-from ._results import ARCHModelFixedResult, ARCHModelResult, Search
+from ._results import ARCHModelFixedResult
 from ._specification import Specification
 from .utility.exceptions import ConvergenceWarning, StartingValueWarning
 

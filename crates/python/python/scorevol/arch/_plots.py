@@ -7,6 +7,7 @@ import pandas as pd
 
 try:
     import matplotlib.pyplot as plt
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 except ImportError as error:
     raise ImportError("figures need matplotlib: pip install 'scorevol[plot]'") from error
@@ -22,11 +23,17 @@ def _axis(index: "pd.Index[Any]") -> Any:
     return index if is_drawable else np.arange(len(index))
 
 
+def _draw(panel: Axes, index: "pd.Index[Any]", values: Floats, opacity: float) -> None:
+    # Short labels for dates do not run into each other.
+    with plt.rc_context({"date.converter": "concise"}):
+        panel.plot(_axis(index), values, alpha=opacity, linewidth=0.8)
+
+
 def paths(index: "pd.Index[Any]", titled: dict[str, Floats]) -> Figure:
     """One panel for each path."""
     figure, panels = plt.subplots(len(titled), 1, sharex=True, layout="constrained")
     for panel, (title, values) in zip(panels, titled.items(), strict=True):
-        panel.plot(_axis(index), values, linewidth=0.8)
+        _draw(panel, index, values, 1.0)
         panel.set_title(title)
         panel.margins(x=0)
     return figure
@@ -36,7 +43,7 @@ def hedgehog(index: "pd.Index[Any]", path: Floats, spines: dict[int, Floats], ti
     """A path, and the forecasts that leave it at some rows."""
     figure, panel = plt.subplots(layout="constrained")
     axis = _axis(index)
-    panel.plot(axis, path, alpha=0.5, linewidth=0.8)
+    _draw(panel, index, path, 0.5)
     for origin, forecasts in spines.items():
         panel.plot(
             axis[origin : origin + len(forecasts) + 1],

@@ -26,8 +26,8 @@ def arch_value_at_risk(window: Any) -> object:
     fit = model.fit(disp="off")
     forecast = fit.forecast(horizon=1)
     quantile = model.distribution.ppf(0.01, [fit.params["nu"]])
-    deviation = np.sqrt(forecast.variance.iloc[-1, 0])
-    return -forecast.mean.iloc[-1, 0] - deviation * quantile
+    deviation = np.sqrt(forecast.variance.to_numpy()[-1, 0])
+    return -forecast.mean.to_numpy()[-1, 0] - deviation * quantile
 
 
 JOBS: dict[str, Callable[[Any], object]] = {

@@ -8,6 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from xml.etree import ElementTree
 
+import arch
+
+THEIRS = Path(arch.__file__).parent
 SUITE = Path(__file__).parent / "arch_suite"
 # Two halves that take about equally long.
 HALVES = [
@@ -31,7 +34,7 @@ def outcomes(files, folder):
     ]
     path = os.pathsep.join(filter(None, [str(SUITE), os.environ.get("PYTHONPATH")]))
     done = subprocess.run(
-        [sys.executable, "-m", "pytest", *options, "--pyargs", *modules],
+        [sys.executable, "-m", "pytest", *options, f"--rootdir={THEIRS}", "--pyargs", *modules],
         cwd=folder,
         env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
         capture_output=True,

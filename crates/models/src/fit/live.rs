@@ -99,6 +99,7 @@ impl Live {
         if let Some(value) = values.iter().find(|x| !x.is_finite()) {
             return Err(Error::Data(format!("{value} is not a finite number")));
         }
+        let mut span = Span::Periods(1);
         if periods != 1 {
             let takes_gaps = !model.description.is_joint;
             limits::check(
@@ -107,16 +108,18 @@ impl Live {
                 usize::from(!takes_gaps),
                 if takes_gaps { limits::GAP } else { 1 },
             )?;
+            span = match (periods, model.gap_rule()) {
+                (_, Gaps::Refuse) => {
+                    return Err(Error::Data(
+                        "a value is missing, and this model refuses gaps".into(),
+                    ));
+                }
+                (0, Gaps::Bind) => return Ok(()),
+                (_, Gaps::Bind) => Span::Periods(1),
+                (0, _) => Span::Missing,
+                _ => Span::Periods(periods),
+            };
         }
-        let span = match (periods, model.gap_rule()) {
-            (1, _) | (2.., Gaps::Bind) => Span::Periods(1),
-            (_, Gaps::Refuse) => {
-                return Err(Error::Data("a value is missing, and this model refuses gaps".into()));
-            }
-            (0, Gaps::Bind) => return Ok(()),
-            (0, _) => Span::Missing,
-            _ => Span::Periods(periods),
-        };
         if !self.fit.core.observe(Row { kind: span.kind(), values }) {
             return Err(Error::Data(
                 "after this observation, the variance would not be positive and finite".into(),

@@ -161,7 +161,8 @@ impl Fitted {
         self.process.meet(self.stepper.state_mut(), row);
     }
 
-    /// Moves the state past one more row. It says whether that worked, and if not changes nothing.
+    /// Moves the state past one more row. It says whether that worked. If not, the state has only
+    /// [met](Self::meet) the row.
     pub(crate) fn observe(&mut self, row: Row<f64>) -> bool {
         let is_valid = self.stepper.observe(self.process.as_ref(), row).is_ok();
         if is_valid && Span::from_kind(row.kind) != Span::Missing {

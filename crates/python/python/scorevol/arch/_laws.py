@@ -25,6 +25,10 @@ def _each(function: Callable[[Floats], Floats], values: Any) -> Any:
     return float(found) if given.ndim == 0 else found
 
 
+def _shape_values(parameters: Any) -> Floats:
+    return floats("parameters", [] if parameters is None else parameters).ravel()
+
+
 class Distribution:
     """A law with mean 0 and variance 1. `seed` is an integer, a Generator or a RandomState."""
 
@@ -82,7 +86,7 @@ class Distribution:
         return np.ones(len(values))
 
     def _checked(self, parameters: Any) -> Floats:
-        values = floats("parameters", [] if parameters is None else parameters).ravel()
+        values = _shape_values(parameters)
         if len(values) != self.num_params:
             raise ValueError(f"parameters must have {self.num_params} elements; got {len(values)}")
         for at, (name, _, low, high) in enumerate(self._shapes):
@@ -115,7 +119,7 @@ class Distribution:
         self, parameters: Any, resids: Any, sigma2: Any, individual: bool = False
     ) -> Any:
         """The log-likelihood of errors with these variances, or if `individual` that of each."""
-        law = self._law(floats("parameters", [] if parameters is None else parameters).ravel())
+        law = self._law(_shape_values(parameters))
         each = _each(law.log_density, np.asarray(resids) / np.sqrt(sigma2)) - np.log(sigma2) / 2
         return each if individual else float(np.sum(each))
 
@@ -129,7 +133,7 @@ class Distribution:
 
     def simulate(self, parameters: Any) -> Draw:
         """A function that draws an array of a given size."""
-        values = floats("parameters", [] if parameters is None else parameters).ravel()
+        values = _shape_values(parameters)
         self._check_drawn(values)
         return lambda size: self._draw(values, size)
 

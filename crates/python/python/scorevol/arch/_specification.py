@@ -141,17 +141,22 @@ class Specification:
         return f"<strong>{self.name}</strong>({', '.join(parts)})"
 
     @property
+    def _held_back(self) -> int:
+        """How many first rows the likelihood leaves out."""
+        return max(self.hold_back or 0, self._max_lags)
+
+    @property
     def _rows(self) -> tuple[int, int]:
         """The first row in the likelihood, and the row that it stops before."""
         first, end = self._chosen
-        return first + max(self.hold_back or 0, self._max_lags), end
+        return first + self._held_back, end
 
     def _choose(self, first_obs: Any, last_obs: Any) -> None:
         if self._given is None:
             raise RuntimeError("Cannot estimate model without data")
         first = position("first_obs", first_obs, self._index, 0)
         end = position("last_obs", last_obs, self._index, len(self._y))
-        held = max(self.hold_back or 0, self._max_lags)
+        held = self._held_back
         if end <= first + held:
             raise ValueError(
                 f"last_obs must be larger than first_obs plus the {held} rows held back; got {end} and {first}"

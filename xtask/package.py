@@ -1,20 +1,26 @@
-"""Times the Python package for `cargo xtask bench-peers python`.
+"""Times the Python package for `cargo xtask bench-peers python` and `own-models`.
 
 Each side runs in turns and keeps its best time, since other work on the machine only adds time.
 """
 
+import math
+import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
 
+import numba
 import numpy as np
 import pandas as pd
 from arch import arch_model
 from distributed import Client, LocalCluster
+from scipy.optimize import minimize
+from scipy.special import gammaln
 
 import scorevol as sv
 import scorevol.arch
@@ -153,10 +159,107 @@ def workers() -> None:
             row(f"Dask, worker processes: {count}", f"{seconds:.2f}")
 
 
+def garch_step(p: Any, variance: Any, error: Any) -> Any:
+    return p.omega + p.alpha * error**2 + p.beta * variance
+
+
+def nagarch_step(p: Any, variance: Any, error: Any) -> Any:
+    return p.omega + p.alpha * (error - p.theta * np.sqrt(variance)) ** 2 + p.beta * variance
+
+
+def own_equations() -> None:
+    """Each side has the same start-up rule and bounds on θ. The user's model is made once, as it would be."""
+    weights = {
+        "omega": sv.Parameter(0.02, lower=1e-8),
+        "alpha": sv.Parameter(0.05, lower=0),
+        "beta": sv.Parameter(0.9, lower=0, upper=1),
+    }
+    garch = sv.Volatility(garch_step, weights), sv.Garch(start="first")
+    shifted = weights | {"theta": sv.Parameter(0.5, lower=-5, upper=5)}
+    nagarch = sv.Volatility(nagarch_step, shifted), sv.Nagarch(start="first")
+    heading("a user's time over the built-in's", *WINDOWS, "worst", "lower maxima")
+    for name, twins in {"GARCH": garch, "NAGARCH": nagarch}.items():
+        for dist in ("normal", "t"):
+            ratios: dict[str, list[float]] = {window: [] for window in WINDOWS}
+            lower = 0
+            for returns in corpus():
+                for window, rows in WINDOWS.items():
+                    part = returns.iloc[rows]
+                    fits = [partial(model.replace(dist=dist).fit, part) for model in twins]
+                    own, other = best([*fits], 2, 3)
+                    ratios[window].append(own / other)
+                    lower += fits[0]().log_likelihood < fits[1]().log_likelihood - 0.01
+            means = [f"{geometric_mean(found):.2f}" for found in ratios.values()]
+            row(f"{name}, {dist}", *means, f"{max(map(max, ratios.values())):.2f}", str(lower))
+
+
+@numba.njit  # type: ignore[untyped-decorator, unused-ignore]
+def poisson_terms(values: Any, counts: Any) -> Any:
+    (omega, phi, kappa), terms = values, np.empty(len(counts))
+    f = omega
+    for t, count in enumerate(counts):
+        mean = math.exp(f)
+        terms[t] = count * f - mean - math.lgamma(count + 1)
+        f = omega + phi * (f - omega) + kappa * (count - mean)
+    return terms
+
+
+def poisson_by_scipy(counts: Any) -> tuple[float, Any]:
+    """One search by L-BFGS-B, and sandwich errors from central differences."""
+
+    def loss(values: Any) -> float:
+        total = -poisson_terms(values, counts).sum()
+        return float(total) if np.isfinite(total) else 1e10
+
+    def scores(values: Any) -> Any:
+        moved = [[poisson_terms(values + sign * h, counts) for sign in (1, -1)] for h in steps]
+        return np.array([(up - down) / 2e-5 for up, down in moved])
+
+    start = [np.log(counts.mean()), 0.9, 0.05 / counts.mean()]
+    found = minimize(loss, start, method="L-BFGS-B", bounds=[(None, None), (0, 1), (0, None)])
+    steps = 1e-5 * np.eye(3)
+    hessian = [(scores(found.x + h) - scores(found.x - h)).sum(axis=1) / 2e-5 for h in steps]
+    influence = np.linalg.solve(hessian, scores(found.x))
+    return -found.fun, np.sqrt((influence**2).sum(axis=1))
+
+
+def own_counts() -> None:
+    """Twelve simulated series of each length, with means of 1 to 20 and φ from 0.8 to 0.99."""
+    model = sv.ScoreDriven(lambda p, f, y: y * f - np.exp(f) - gammaln(y + 1))
+    random = np.random.default_rng(1)
+    heading(
+        "Poisson: numba's time over ours", "mean", "worst", "our ms", "lower maxima: ours, theirs"
+    )
+    for length in (500, 2500, 10_000):
+        ratios, times, gains = [], [], []
+        for mean, phi in product((1, 5, 20), (0.8, 0.9, 0.97, 0.99)):
+            f, counts = np.log(mean), np.empty(length)
+            for t in range(length):
+                counts[t] = random.poisson(np.exp(f))
+                f += (1 - phi) * (np.log(mean) - f) + 0.1 / mean * (counts[t] - np.exp(f))
+            gains.append(model.fit(counts).log_likelihood - poisson_by_scipy(counts)[0])
+            own, other = best([partial(model.fit, counts), partial(poisson_by_scipy, counts)], 2, 3)
+            ratios.append(other / own)
+            times.append(1e3 * own)
+        lower = f"{sum(gain < -0.01 for gain in gains)}, {sum(gain > 0.01 for gain in gains)}"
+        cells = (
+            f"{geometric_mean(ratios):.1f}",
+            f"{min(ratios):.1f}",
+            f"{geometric_mean(times):.2f}",
+        )
+        row(f"T = {length}", *cells, lower)
+
+
+BENCHMARKS = {
+    "python": (against_arch, one_import, overhead, workers),
+    "own-models": (own_equations, own_counts),
+}
+
+
 def main() -> None:
     # arch resets the filter for its own warnings, so they are dropped where they are shown.
     warnings.showwarning = lambda *_, **__: None
-    for benchmark in (against_arch, one_import, overhead, workers):
+    for benchmark in BENCHMARKS[sys.argv[1]]:
         benchmark()
         print()
 

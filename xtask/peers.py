@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
+import multiarch
 import numpy as np
 from arch import arch_model
 from scivol import DCC, EGARCH, GARCH, GJRGARCH, Normal, StudentT
@@ -36,6 +37,7 @@ JOBS: dict[str, Callable[[Any], object]] = {
     "scivol GJR-t": lambda y: (GJRGARCH(1, 1) + StudentT()).fit(y - y.mean()),
     "scivol EGARCH": lambda y: (EGARCH(1, 1) + Normal()).fit(y - y.mean()),
     "scivol DCC": lambda y: DCC(1, 1).fit(y, n_jobs=1),
+    "multiarch copula": lambda y: multiarch.DCC(y, dist="t", copula="t").fit(),
     "arch GARCH": arch_fit,
     "arch GARCH-t": lambda y: arch_fit(y, dist="t"),
     "arch GJR-t": lambda y: arch_fit(y, o=1, dist="t"),

@@ -6,7 +6,10 @@ use models::{Dist, Kind, Model, Result, samples};
 fn main() -> Result<()> {
     let mut criterion = Criterion::default().sample_size(20).configure_from_args();
     let (one, two) = (samples::ecb(&["USD"])?, samples::ecb(&["USD", "JPY"])?);
-    for &kind in Kind::ALL {
+    // Two models need a column that the built-in rates lack. `bench-peers more-models` times those.
+    for &kind in
+        Kind::ALL.iter().filter(|kind| ![Kind::RealisedGarch, Kind::GarchMidas].contains(kind))
+    {
         let dists = if kind == Kind::Garch { &[Dist::Normal, Dist::T][..] } else { &[] };
         let plain = dists.is_empty().then(|| (kind.to_string(), Model::new(kind)));
         for (name, model) in dists

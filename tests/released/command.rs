@@ -186,3 +186,27 @@ fn guards_keep_their_keys() {
     let counts = "fits breakdowns unscored tests/dynamic_quantile/simulated_p_value";
     shell.json("backtest --model garch --window 6000 --refit-every 500", &[counts]);
 }
+
+#[test]
+fn a_validators_script() {
+    let shell = Shell::new();
+    let plan = "--model garch --window 6400 --refit-every 300";
+    let lights = "traffic_light_last_250:text traffic_light_worst_250:text quantile_loss fz_loss tests/acerbi_szekely/p_value";
+    shell.json(
+        &format!("backtest {plan} --tails evt --output days.csv"),
+        &[BACKTEST, lights, "tests/berkowitz/p_value"],
+    );
+    shell.json("evaluate days.csv --level 0.01", &["forecasts violations", lights]);
+    shell.json(&format!("backtest {plan} --horizon 10"), &["horizon value_at_risk_error"]);
+    assert_eq!(
+        shell.text(&format!("backtest {plan} --level 0.01 --level 0.025 --json")).lines().count(),
+        2
+    );
+    let ranked = shell.text(&format!("compare {plan} --historical --loss fz --json"));
+    assert_eq!(ranked.matches("\"mcs_p_value\"").count(), 2);
+    let errors = "steps/1/value_at_risk_error steps/1/cumulative_value_at_risk_error contributions/0/value_at_risk";
+    shell.json("forecast --model ccc --target --horizon 2 --tails resample", &[errors]);
+    shell.json("fit --model ms-garch --regimes 2 --from 2020", &[FIT]);
+    shell.json("fit --model dcc --copula --margin-dist t --from 2020", &[FIT]);
+    shell.text(&format!("report {plan} --model gjr --output page.html"));
+}

@@ -222,3 +222,24 @@ fn a_front_end_can_be_built_on_the_library() -> Result<()> {
     assert_eq!(models::spell("`order=2,1`", models::Spelling::Flags), "--order 2,1");
     Ok(())
 }
+
+#[test]
+fn a_validator() -> Result<()> {
+    let (data, progress) = (rates(&["USD"])?, |_, _| {});
+    let plan = Garch::new().backtest(1000).refit_every(250).tails(models::Tails::Evt);
+    let levels = plan.clone().horizon(5).run_at_levels(&data, &[0.01, 0.05], progress)?;
+    assert!(levels[1].horizon() == 5 && levels[1].evaluation().fz_loss().is_some());
+    let ranking = models::compare_backtests_by(
+        Loss::Fz,
+        &[plan.clone().historical(), plan],
+        &data,
+        progress,
+    )?;
+    assert_eq!(ranking.mcs_p_values[0], Some(1.0));
+    let (returns, limits) = (Series::new("return", [-3.0, 1.0]), Series::new("limit", [2.0, 2.0]));
+    assert_eq!(models::Evaluation::new(&returns, &limits, 0.01)?.violations(), 1);
+    let fit = Ccc::new().copula().fit(rates(&["USD", "JPY"])?)?;
+    assert_eq!(fit.mean_correlations()?.names(), ["R[mean]"]);
+    assert!(fit.forecast(1)?.prospects(0.01)?.contributions[1].value_at_risk > 0.0);
+    Ok(())
+}

@@ -93,3 +93,24 @@ def test_errors_and_warnings(prices):
         sv.Garch(dist="nonesuch").fit(prices["USD"], prices=True)
     with pytest.warns(sv.FitWarning):
         sv.Garch().fit(prices["USD"])
+
+
+def test_a_validator(prices):
+    returns = sv.log_returns(prices["USD"]).dropna()[:1500]
+    tested = sv.Garch().backtest(returns, 1000, 250, level=[0.01, 0.025], tails="evt")[0.025]
+    found = sv.evaluate(tested.days, level=0.025)
+    assert (found.fz_loss, found.traffic_light_worst_250) == (
+        tested.fz_loss,
+        tested.traffic_light_worst_250,
+    )
+    ranked = sv.compare(returns, ["garch"], window=1000, loss="quantile", historical=True)
+    assert ranked["mcs_p_value"].iloc[0] == 1
+
+
+def test_a_modeller(prices):
+    returns = sv.log_returns(prices["USD"]).dropna()[:1500]
+    fit = sv.RealisedGarch().fit(returns, realised=returns.pow(2) + 0.05)
+    assert fit.returns_log_likelihood != fit.log_likelihood
+    poisson = sv.ScoreDriven(lambda p, f, y: y * f - np.exp(f))
+    counts = (returns.abs() > 0.7).resample("W").sum()
+    assert pickle.loads(pickle.dumps(poisson)).fit(counts).converged

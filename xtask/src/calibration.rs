@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use estimation::monte_carlo::{Experiment, Outcome, Stream};
-use models::{Covariance, Fit, Model};
+use models::{Covariance, Data, Fit, Model, Series};
 use rand::RngExt;
 
 use crate::shared;
@@ -10,8 +10,15 @@ use crate::shared;
 const LEVEL: f64 = 0.05;
 /// The normal law's 97.5% quantile.
 const CRITICAL: f64 = 1.959_964;
-const TESTS: [&str; 5] =
-    ["kupiec", "independence", "christoffersen", "dynamic_quantile", "expected_shortfall"];
+const TESTS: [&str; 7] = [
+    "kupiec",
+    "independence",
+    "christoffersen",
+    "dynamic_quantile",
+    "expected_shortfall",
+    "acerbi_szekely",
+    "berkowitz",
+];
 
 fn at(model: Model, values: &[(&str, f64)]) -> Model {
     values.iter().fold(model, |model, &(name, value)| model.set(name, value))
@@ -103,7 +110,109 @@ fn coverage() -> Result<()> {
     Ok(())
 }
 
+const MARGINS: [(&str, f64); 8] = [
+    ("y1.mu", 0.05),
+    ("y1.omega", 0.05),
+    ("y1.alpha1", 0.1),
+    ("y1.beta1", 0.85),
+    ("y2.mu", 0.05),
+    ("y2.omega", 0.1),
+    ("y2.alpha1", 0.08),
+    ("y2.beta1", 0.87),
+];
+const WEIGHTS: [(&str, f64); 2] = [("a", 0.05), ("b", 0.9)];
+
+/// The coverage of intervals that depend on a target, or on means, taken from the sample.
+fn coverage_of_joint_models() -> Result<()> {
+    let dynamics = [("A[1,1]", 0.3), ("A[2,2]", 0.25), ("B[1,1]", 0.92), ("B[2,2]", 0.94)];
+    let intercept = [("C[1,1]", 0.25), ("C[2,1]", 0.1), ("C[2,2]", 0.2)];
+    let bekk = at(at(shared::model("bekk form=diagonal")?, &dynamics), &intercept);
+    let designs = [
+        ("bekk form=diagonal target", bekk.clone(), &dynamics[..]),
+        ("bekk form=diagonal", bekk, &dynamics[..]),
+        ("dcc", at(at(shared::model("dcc")?, &MARGINS), &WEIGHTS), &WEIGHTS[..]),
+        ("cdcc", at(at(shared::model("cdcc")?, &MARGINS), &WEIGHTS), &WEIGHTS[..]),
+    ];
+    println!("\n| model | coverage |\n|---|---|");
+    for (name, truth, values) in designs {
+        let (model, truth) = (shared::model(name)?, truth.specify(2)?);
+        let distances = |stream: &mut Stream| {
+            let fit =
+                truth.simulate(2500, stream.random()).and_then(|sample| model.fit(sample)).ok();
+            let distance = |&(name, value): &(&str, f64)| {
+                let found = fit.as_ref()?.estimates().get(name).ok()?;
+                Some(
+                    found
+                        .std_error()
+                        .map_or(f64::MAX, |error| (found.value() - value).abs() / error),
+                )
+            };
+            values.iter().map(distance).collect()
+        };
+        let results = Experiment::new("joint coverage", 1000, 1).run(distances)?;
+        let cell = |(k, (name, _)): (usize, &(&str, f64))| {
+            format!("`{name}` {}", share(results.outcomes(), k, |z| z < CRITICAL))
+        };
+        println!(
+            "| `{name}` | {} |",
+            values.iter().enumerate().map(cell).collect::<Vec<_>>().join(", ")
+        );
+    }
+    Ok(())
+}
+
+/// Percent returns as prices, of which each is missing with some probability.
+fn prices_with_holes(
+    sample: &[Vec<f64>],
+    missing: f64,
+    stream: &mut Stream,
+) -> models::Result<Data> {
+    let mut series = Vec::new();
+    for (returns, i) in sample.iter().zip(1..) {
+        let mut level = 0.0;
+        let price = |y: &f64| {
+            level += y / 100.0;
+            (!stream.random_bool(missing)).then_some(f64::exp(level))
+        };
+        series.push(Series::with_missing(format!("y{i}"), returns.iter().map(price)));
+    }
+    Data::from_prices(series)
+}
+
+/// The mean estimates of a correlation's dynamics, each with its Monte Carlo error.
+fn bias_with_holes() -> Result<()> {
+    println!("\n| model | prices missing | a = 0.05 | b = 0.9 |\n|---|---|---|---|");
+    for (name, missing) in
+        [("dcc", 0.0), ("dcc", 0.1), ("dcc gaps=bind", 0.1), ("cdcc", 0.0), ("cdcc", 0.1)]
+    {
+        let model = shared::model(name)?;
+        let truth = at(at(Model::new(model.kind()), &MARGINS), &WEIGHTS).specify(2)?;
+        let estimates = |stream: &mut Stream| {
+            let sample = truth.simulate(2500, stream.random());
+            let fit = sample
+                .and_then(|sample| model.fit(prices_with_holes(&sample, missing, stream)?))
+                .ok();
+            WEIGHTS.map(|(name, _)| fit.as_ref()?.parameter(name).ok()).to_vec()
+        };
+        let results = Experiment::new("holes", 500, 1).run(estimates)?;
+        let [a, b] = [0, 1].map(|k| {
+            let found: Vec<f64> =
+                results.outcomes().iter().filter_map(|outcome| outcome[k]).collect();
+            let (count, mean) =
+                (found.len() as f64, found.iter().sum::<f64>() / found.len() as f64);
+            format!(
+                "{mean:.4} ± {:.4}",
+                found.iter().map(|x| (x - mean).powi(2)).sum::<f64>().sqrt() / count
+            )
+        });
+        println!("| `{name}` | {:.0}% | {a} | {b} |", 100.0 * missing);
+    }
+    Ok(())
+}
+
 pub(crate) fn run() -> Result<()> {
     sizes()?;
-    coverage()
+    coverage()?;
+    coverage_of_joint_models()?;
+    bias_with_holes()
 }

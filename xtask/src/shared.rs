@@ -75,9 +75,35 @@ pub(crate) fn model(text: &str) -> Result<Model> {
     Ok(model)
 }
 
-/// Every model of one series, and its main variants.
+/// The one real series that has the column which a model needs beside it, if it needs one.
+pub(crate) fn with_column(kind: Kind) -> Result<Option<(String, Data)>> {
+    let name = match kind {
+        Kind::RealisedGarch => "spy_realised",
+        Kind::GarchMidas => "sp500_macro",
+        _ => return Ok(None),
+    };
+    let Some(file) = File::read(&format!("data/{name}.csv")) else {
+        println!("skipped: {name}.csv is not in ../shared");
+        return Ok(None);
+    };
+    let (data, dates) = (Data::new([file.series("return")?])?, file.rows.iter().map(|row| &row[0]));
+    let data = match kind {
+        Kind::RealisedGarch => data.realised(file.series("realised")?),
+        _ => data.slow(file.series("production")?, &dates.collect::<Vec<_>>()),
+    };
+    Ok(Some((format!("{name}/return"), data?)))
+}
+
+pub(crate) fn needs_column(kind: Kind) -> bool {
+    [Kind::RealisedGarch, Kind::GarchMidas].contains(&kind)
+}
+
+/// Every model of one series alone, and its main variants.
 pub(crate) fn one_series_models() -> Vec<&'static str> {
-    let plain = Kind::ALL.iter().filter(|kind| !kind.is_joint()).map(|kind| kind.name());
+    let plain = Kind::ALL
+        .iter()
+        .filter(|kind| !kind.is_joint() && !needs_column(**kind))
+        .map(|kind| kind.name());
     let variants = [
         "garch dist=t",
         "garch dist=ged",

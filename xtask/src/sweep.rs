@@ -7,6 +7,8 @@ use rayon::prelude::*;
 use crate::shared;
 
 const WINDOWS: [usize; 2] = [250, 500];
+/// The models that need another column. A window loses the months that serve as lags.
+const WITH_COLUMNS: [&str; 3] = ["realised-garch", "realised-garch dist=t", "garch-midas lags=3"];
 /// A value at risk is absurd above this many times the series' largest absolute return.
 const ABSURD: f64 = 10.0;
 /// The share by which a backtest's value at risk may differ from the forecast on the same window.
@@ -124,8 +126,15 @@ impl Arguments {
         );
         println!("|---|---|---|---|---|---|---|---|");
         let mut total = Counts::default();
-        for name in if chosen.is_empty() { shared::one_series_models() } else { chosen } {
+        let usual = [shared::one_series_models(), WITH_COLUMNS.to_vec()].concat();
+        for name in if chosen.is_empty() { usual } else { chosen } {
             let model = shared::model(name)?;
+            let mut own = Vec::from_iter(shared::with_column(model.kind())?);
+            own.retain(|(name, _)| name.contains(&self.series));
+            let series = if shared::needs_column(model.kind()) { &own } else { &series };
+            if series.is_empty() {
+                continue;
+            }
             let of_series = |series| WINDOWS.map(|window| self.test(&model, window, series));
             let counts =
                 series.par_iter().flat_map_iter(of_series).reduce(Counts::default, Counts::plus);

@@ -33,6 +33,10 @@ pub enum Function {
     Exp,
     /// ln x.
     Ln,
+    /// ln(1 + x).
+    Ln1p,
+    /// tanh x.
+    Tanh,
     /// ln |x|, and a large negative constant at zero.
     LnAbs,
     /// |x|.
@@ -72,6 +76,8 @@ impl Function {
             Self::Sqrt => x.sqrt(),
             Self::Exp => exp(x),
             Self::Ln => ln(x),
+            Self::Ln1p => x.ln_1p(),
+            Self::Tanh => x.tanh(),
             Self::LnAbs if x.abs() < TINY => LN_ZERO,
             Self::LnAbs => ln(x.abs()),
             Self::Abs => x.abs(),

@@ -146,6 +146,7 @@ macro_rules! derived_operators {
     ([$($generics:tt)*] $type:ty) => {
         impl<$($generics)*> std::ops::Sub for $type {
             type Output = Self;
+            #[inline(always)]
             #[allow(clippy::suspicious_arithmetic_impl)]
             fn sub(self, other: Self) -> Self {
                 self + -other
@@ -153,6 +154,7 @@ macro_rules! derived_operators {
         }
         impl<$($generics)*> std::ops::Div for $type {
             type Output = Self;
+            #[inline(always)]
             #[allow(clippy::suspicious_arithmetic_impl)]
             fn div(self, other: Self) -> Self {
                 self * other.recip()
@@ -165,6 +167,7 @@ macro_rules! derived_operators {
     ([$($generics:tt)*] $type:ty, $operator:ident $method:ident) => {
         impl<$($generics)*> std::ops::$operator<f64> for $type {
             type Output = Self;
+            #[inline(always)]
             fn $method(self, other: f64) -> Self {
                 std::ops::$operator::$method(self, Self::from(other))
             }

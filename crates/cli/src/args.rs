@@ -17,6 +17,8 @@ pub(crate) struct ModelArgs {
     options: Vec<(&'static str, String)>,
     regressor: Vec<String>,
     variance_regressor: Vec<String>,
+    realised: Option<String>,
+    slow: Option<String>,
     pub(crate) groups: Option<PathBuf>,
     pub(crate) set: Vec<(String, f64)>,
 }
@@ -47,6 +49,9 @@ fn flag(option: &ModelOption) -> Arg {
             .help(help + ". The file has the columns series and group"),
         OptionType::Columns => {
             flag.value_name("COLUMN").action(ArgAction::Append).help(help + "; repeatable")
+        }
+        OptionType::Column => {
+            flag.value_name("COLUMN").aliases((option.name == "realised").then_some("realized"))
         }
         _ => flag.value_name("NAME"),
     }
@@ -85,7 +90,10 @@ fn all<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, name: &str) -> Ve
 impl FromArgMatches for ModelArgs {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let is_text = |option: &ModelOption| {
-            !matches!(option.value_type, OptionType::Groups | OptionType::Columns)
+            !matches!(
+                option.value_type,
+                OptionType::Groups | OptionType::Columns | OptionType::Column
+            )
         };
         let given = |option: ModelOption| {
             Some((option.name, matches.get_one::<String>(option.name)?.clone()))
@@ -95,6 +103,8 @@ impl FromArgMatches for ModelArgs {
             options: ModelOption::all().into_iter().filter(is_text).filter_map(given).collect(),
             regressor: all(matches, "regressor"),
             variance_regressor: all(matches, "variance-regressor"),
+            realised: matches.get_one("realised").cloned(),
+            slow: matches.get_one("slow").cloned(),
             groups: matches.get_one("groups").cloned(),
             set: all(matches, "set"),
         })
@@ -125,7 +135,7 @@ impl ModelArgs {
         match self.model[..] {
             [] => self.applied_to(Model::new(Kind::BetaTEgarch)),
             [kind] => self.applied_to(Model::new(kind)),
-            _ => Err(Failure::Usage("only `scorevol compare` takes --model more than once".into())),
+            _ => Err(Failure::Usage("only `scorevol compare` and `scorevol report --window` take --model more than once".into())),
         }
     }
 
@@ -137,6 +147,18 @@ impl ModelArgs {
             model = model.groups(read_groups(path)?);
         }
         Ok(self.set.iter().fold(model, |model, (name, value)| model.set(name, *value)))
+    }
+
+    /// Those of one of several models. An option that shapes only some of them is kept from the others.
+    pub(crate) fn among(&self, own: Kind, rivals: &[Kind]) -> Self {
+        let takes = |kind: Kind, name: &str| kind.options().any(|own| own == name);
+        let is_foreign = |name: &str| {
+            ["lags", "period", "regimes"].contains(&name)
+                && !takes(own, name)
+                && rivals.iter().any(|&kind| takes(kind, name))
+        };
+        let options = self.options.iter().filter(|option| !is_foreign(option.0)).cloned().collect();
+        Self { model: vec![own], options, ..self.clone() }
     }
 
     fn has(&self, name: &str) -> bool {
@@ -154,6 +176,8 @@ impl ModelArgs {
         let given = [
             (!self.regressor.is_empty(), "--regressor"),
             (!self.variance_regressor.is_empty(), "--variance-regressor"),
+            (self.realised.is_some(), "--realised"),
+            (self.slow.is_some(), "--slow"),
             (self.has("gaps"), "--gaps"),
             (self.has("start"), "--start"),
             (self.has("covariance"), "--covariance"),
@@ -163,12 +187,14 @@ impl ModelArgs {
 
     pub(crate) fn request(&self, model: &Model) -> Request {
         Request {
-            is_joint: model.kind().is_joint(),
+            joint: model.takes_several().then(|| model.clone()),
             is_level: model.is_level(),
             saved: None,
             built_in: if self.has("dynamic-correlation") { 2 } else { 3 },
             regressors: self.regressor.clone(),
             variance_regressors: self.variance_regressor.clone(),
+            realised: self.realised.clone(),
+            slow: self.slow.clone(),
         }
     }
 }

@@ -120,6 +120,8 @@ impl FitArgs {
             request.saved = Some(fit.clone());
             request.regressors = fit.regressors().to_vec();
             request.variance_regressors = fit.variance_regressors().to_vec();
+            (request.realised, request.slow) =
+                (fit.realised().map(Into::into), fit.slow().map(Into::into));
         }
         let jobs = Source::open(&self.data)?.jobs(&request)?;
         if let Some(option) = single.filter(|_| jobs.len() > 1) {

@@ -132,6 +132,11 @@ pub(crate) trait Probability {
     /// E Z I(Z ≤ z).
     fn partial_mean(&self, z: f64) -> f64;
 
+    /// The shapes of the law of −z.
+    fn mirrored(&self, shapes: [f64; 2]) -> [f64; 2] {
+        shapes
+    }
+
     fn sample<G: Rng + ?Sized>(&self, random: &mut G) -> f64;
 
     /// ln E |z|ᵖ exp(a u) − ln E|z|ᵖ for the score u, where that has a closed form.

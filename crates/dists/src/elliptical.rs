@@ -13,6 +13,8 @@ use crate::symmetric::{Ldl, congruence};
 #[derive(Clone, Copy, Debug)]
 pub struct Elliptical<R = f64> {
     series: usize,
+    /// How many of them are observed.
+    count: R,
     nu: Option<R>,
     /// The t's density falls with 1 + q/divisor.
     divisor: R,
@@ -45,11 +47,30 @@ impl<R: Real> Elliptical<R> {
     }
 
     fn with_divisor(series: usize, nu: Option<R>, divisor: R) -> Self {
-        let half = series as f64 / 2.0;
+        let count = R::from(series as f64);
+        Self { series, count, nu, divisor, peak: R::zero() }.among(count)
+    }
+
+    /// The law of so many of the series.
+    #[doc(hidden)]
+    pub fn among(&self, count: R) -> Self {
+        let half = count * 0.5;
         let of_t = |nu: R| {
-            (nu * 0.5 + half).ln_gamma() - (nu * 0.5).ln_gamma() - (divisor * PI).ln() * half
+            (nu * 0.5 + half).ln_gamma() - (nu * 0.5).ln_gamma() - (self.divisor * PI).ln() * half
         };
-        Self { series, nu, divisor, peak: nu.map_or((-half * TAU.ln()).into(), of_t) }
+        Self { count, peak: self.nu.map_or(-half * TAU.ln(), of_t), ..*self }
+    }
+
+    /// Given the observed series, the factor on the covariance that the normal law would leave the others.
+    #[doc(hidden)]
+    pub fn inflation(&self, quadratic: R) -> R {
+        self.nu.map_or(R::one(), |nu| (self.divisor + quadratic) / (nu + self.count - 2.0))
+    }
+
+    /// The entry of H that has a scale of 1.
+    #[doc(hidden)]
+    pub fn unit(&self) -> R {
+        self.nu.map_or(R::one(), |nu| nu / self.divisor)
     }
 
     /// The number of series.
@@ -66,7 +87,7 @@ impl<R: Real> Elliptical<R> {
     #[inline(always)]
     pub fn log_density(&self, ln_determinant: R, quadratic: R) -> R {
         let kernel = self.nu.map_or(quadratic, |nu| {
-            (quadratic * self.divisor.recip() + 1.0).ln() * (nu + self.series as f64)
+            (quadratic * self.divisor.recip() + 1.0).ln() * (nu + self.count)
         });
         self.peak - (ln_determinant + kernel) * 0.5
     }
@@ -81,13 +102,13 @@ impl<R: Real> Elliptical<R> {
     #[inline(always)]
     #[doc(hidden)]
     pub fn weight(&self, quadratic: R) -> R {
-        self.nu.map_or(R::one(), |nu| (nu + self.series as f64) / (self.divisor + quadratic))
+        self.nu.map_or(R::one(), |nu| (nu + self.count) / (self.divisor + quadratic))
     }
 
     /// (ν + N)/(ν + N + 2): the share of the normal law's information about the location.
     #[doc(hidden)]
     pub fn efficiency(&self) -> R {
-        self.nu.map_or(R::one(), |nu| (nu + self.series as f64) / (nu + (self.series + 2) as f64))
+        self.nu.map_or(R::one(), |nu| (nu + self.count) / (nu + (self.count + 2.0)))
     }
 
     /// Lange, Little and Taylor (1989), in the axes that make the scale matrix the identity.
@@ -108,13 +129,13 @@ impl<R: Real> Elliptical<R> {
             quantities.push(dot(row, errors));
         }
         if let Some(nu) = self.nu {
-            let (trace, last, total) = (quantities.len(), quantities.len() + 1, nu + size as f64);
+            let (trace, last, total) = (quantities.len(), quantities.len() + 1, nu + self.count);
             quantities
                 .extend([autodiff::sum((0..size).map(|i| quantities[vech_index(size, i, i)])), nu]);
             let cross = -(total * (total + 2.0)).recip();
             let trigamma = |x: R| (x * 0.5).trigamma() * 0.25;
             let own =
-                trigamma(nu) - trigamma(total) + cross * (total + 4.0) / nu * (size as f64 / 2.0);
+                trigamma(nu) - trigamma(total) + cross * (total + 4.0) / nu * (self.count * 0.5);
             weights.extend([
                 (trace, trace, (share - 1.0) * 0.25),
                 (trace, last, cross),

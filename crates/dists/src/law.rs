@@ -87,6 +87,13 @@ impl Law {
         Ok(self.partial_mean(self.quantile(p)?) / p)
     }
 
+    /// The law of −z. Its lower tail keeps the digits that 1 less the [`cdf`](Self::cdf) would lose.
+    #[doc(hidden)]
+    pub fn mirrored(&self) -> Self {
+        let shapes = dispatch!(&self.member, law => law.mirrored(self.shapes));
+        Self::unchecked(self.family, self.scaling, &shapes)
+    }
+
     /// Whether E|z|ᵖ is finite.
     #[doc(hidden)]
     pub fn has_moment(&self, power: f64) -> bool {
@@ -194,6 +201,29 @@ impl<R: Real> Law<R> {
     /// zero and at the mode. The rule is double-exponential, and good to about eight digits.
     pub fn quadrature(&self) -> Vec<(R, R)> {
         dispatch!(&self.member, law => law.quadrature())
+    }
+
+    /// A rule of 21 nodes, for an expectation that is differentiated. It is exact for a g that is a
+    /// quadratic on either side of zero, and good to about three digits for another smooth one.
+    #[doc(hidden)]
+    pub fn short_quadrature(&self) -> Vec<(R, R)> {
+        let (first, ratio) = (0.08, 1.7_f64);
+        let sizes: [f64; 10] = std::array::from_fn(|k| first * ratio.powi(k as i32));
+        let last = sizes[9];
+        let (mean, lower) = (self.mean_abs() * 0.5, self.lower_variance());
+        let mut nodes = Vec::new();
+        for (sign, square) in [(-1.0, lower), (1.0, self.variance() - lower)] {
+            // The trapezoid rule in ln |z|. Its two ends then make up for what it misses of two moments.
+            let density = |z: f64| self.log_density(Residual::standard(z.into())).exp();
+            let mut weights = sizes.map(|size| density(sign * size) * (size * ratio.ln()));
+            let moment = |order| sum((0..10).map(|k| weights[k] * sizes[k].powi(order)));
+            let missed = [mean - moment(1), square - moment(2)];
+            weights[0] = weights[0] + (missed[0] * last - missed[1]) / (first * (last - first));
+            weights[9] = weights[9] + (missed[1] - missed[0] * first) / (last * (last - first));
+            nodes.extend(sizes.map(|size| R::from(sign * size)).into_iter().zip(weights));
+        }
+        nodes.push((R::zero(), sum(nodes.iter().map(|node| node.1)).complement()));
+        nodes
     }
 
     /// The Fisher information of one observation, as entries (i, j, value). Its axes are the

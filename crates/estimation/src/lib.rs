@@ -7,12 +7,14 @@ mod error;
 mod estimates;
 pub mod hypothesis;
 pub mod monte_carlo;
+mod natural;
 mod objective;
 mod optimise;
 mod parts;
 mod problem;
 pub mod risk;
 mod space;
+mod taped;
 mod two_step;
 
 pub use autodiff::{Real, Recursion, Row, Rows, Step};
@@ -30,5 +32,6 @@ pub use space::{Constraint, Coordinate, Parameter, Space};
 pub mod internal {
     pub use crate::display::{p_value, significant};
     pub use crate::parts::Part;
-    pub use crate::two_step::Stage;
+    pub use crate::taped::{Effects, effects};
+    pub use crate::two_step::{Stage, gram};
 }

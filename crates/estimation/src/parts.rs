@@ -8,9 +8,9 @@ use linalg_kit::Matrix;
 
 use crate::{Error, Objective, Space};
 
-struct Mapped<'a, M> {
-    model: Rc<M>,
-    space: Cow<'a, Space>,
+pub(crate) struct Mapped<'a, M> {
+    pub(crate) model: Rc<M>,
+    pub(crate) space: Cow<'a, Space>,
 }
 
 impl<M: Recursion> Recursion for Mapped<'_, M> {

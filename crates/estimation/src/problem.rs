@@ -3,8 +3,10 @@
 use autodiff::{Dual, Recursion, Rows};
 use linalg_kit::Matrix;
 
+use crate::natural::InCoordinates;
 use crate::optimise::{self, Region, Tracked};
 use crate::parts::{self, Part, Separable};
+use crate::taped::OnTape;
 use crate::two_step::Stage;
 use crate::{Covariance, Error, Estimate, Estimates, Maximum, Objective, Space};
 
@@ -68,6 +70,21 @@ impl<'a> Problem<'a> {
         let mut problem = Self::from_objective(Separable::new(parts, space)?, space)?;
         problem.function.has_cheap_hessian = has_cheap_hessian;
         Ok(problem)
+    }
+
+    /// For a step so large that differentiating it for each parameter would cost more than the data. It has no
+    /// information.
+    #[doc(hidden)]
+    pub fn taped<M: Recursion>(model: M, rows: &Rows, space: &'a Space) -> Result<Self, Error> {
+        let mapped =
+            parts::Mapped { model: model.into(), space: std::borrow::Cow::Borrowed(space) };
+        Self::from_objective(OnTape::new(&mapped, rows), space)
+    }
+
+    /// For derivatives of your own, with respect to a few parameters themselves.
+    #[doc(hidden)]
+    pub fn in_parameters(objective: impl Objective + 'a, space: &'a Space) -> Result<Self, Error> {
+        Self::from_objective(InCoordinates { objective, space, point: Vec::new() }, space)
     }
 
     /// Rejects the points whose values fail a test, for a restriction that is not linear.
@@ -237,7 +254,9 @@ impl<'a> Problem<'a> {
         Ok(Stage { scores: self.function.objective.scores(), ..stage })
     }
 
-    fn summarise(&mut self, maximum: &Maximum, estimator: Covariance) -> Result<Stage, Error> {
+    /// The same without the scores.
+    #[doc(hidden)]
+    pub fn summarise(&mut self, maximum: &Maximum, estimator: Covariance) -> Result<Stage, Error> {
         let point = &maximum.point;
         let is_expected =
             matches!(estimator, Covariance::ExpectedSandwich | Covariance::Information);

@@ -1,6 +1,7 @@
 //! Standard errors when a second step takes the estimates of several first steps as given.
 
-use linalg_kit::Matrix;
+use linalg_kit::{Matrix, lower_triangle};
+use rayon::prelude::*;
 
 use crate::{Covariance, Estimate, Estimates};
 
@@ -14,10 +15,30 @@ pub struct Stage {
     pub(crate) scores: Matrix,
 }
 
+/// The rows of a tile of [`gram`]. Their number does not follow the threads, so neither does the rounding.
+const TILE: usize = 256;
+
 fn place(whole: &mut Matrix, (row, column): (usize, usize), block: &Matrix) {
     for i in 0..block.rows() {
         whole.row_mut(row + i)[column..][..block.columns()].copy_from_slice(block.row(i));
     }
+}
+
+/// The products of all pairs of some equally long rows.
+pub fn gram(rows: &[&[f64]]) -> Matrix {
+    let tile = |rows: &[&[f64]]| {
+        Matrix::from_row_major(rows.len(), rows[0].len(), rows.concat()).unwrap_or_default()
+    };
+    let tiles: Vec<Matrix> = rows.par_chunks(TILE).map(tile).collect();
+    let pairs: Vec<_> = lower_triangle(tiles.len()).collect();
+    let products: Vec<Matrix> =
+        pairs.par_iter().map(|&(i, j)| tiles[i].times_transpose(&tiles[j])).collect();
+    let mut whole = Matrix::zeros(rows.len(), rows.len());
+    for ((i, j), product) in pairs.into_iter().zip(products) {
+        place(&mut whole, (i * TILE, j * TILE), &product);
+        place(&mut whole, (j * TILE, i * TILE), &product.transpose());
+    }
+    whole
 }
 
 impl Stage {
@@ -26,41 +47,68 @@ impl Stage {
         &self.estimates
     }
 
-    /// The derivatives of the parameters, in rows, with respect to the coordinates.
-    pub fn jacobian(&self) -> &Matrix {
-        &self.jacobian
+    /// Whether its standard errors come from the scores, and so can allow for other estimates that move them.
+    pub fn is_robust(&self) -> bool {
+        matches!(self.estimates.estimator, Covariance::Sandwich | Covariance::ExpectedSandwich)
     }
 
-    /// Joins this second step to the first ones (Newey and McFadden, 1994, §6). Each comes with a prefix
-    /// for its names, and the derivatives of this step's gradient with respect to its coordinates.
+    /// Adds what each observation does to the gradient through a sample statistic. `terms` has a column for each
+    /// parameter.
+    pub fn add_to_scores(&mut self, terms: &Matrix) {
+        self.scores = &self.scores + &(terms * &self.jacobian);
+    }
+
+    /// Puts its observations on these of `length` dates.
+    pub fn spread_over(&mut self, dates: &[usize], length: usize) {
+        self.scores = self.scores.spread_over(dates, length);
+    }
+
+    /// The covariance of the estimates of the first steps and of this one. `effects` are the derivatives of this
+    /// step's estimates with respect to the coordinates of each first one.
+    fn joint_covariance(&self, first: &[&Stage], effects: &[Matrix]) -> Matrix {
+        if self.is_robust() {
+            // A row for each parameter, with how each observation moves it.
+            let influence = |effect: &Matrix, stage: &Stage| {
+                (effect * &stage.bread).times_transpose(&stage.scores)
+            };
+            let mut all: Vec<Matrix> =
+                first.par_iter().map(|stage| influence(&stage.jacobian, stage)).collect();
+            let mut own = influence(&self.jacobian, self);
+            for (effect, stage) in effects.iter().zip(first) {
+                own = &own + &influence(effect, stage);
+            }
+            all.push(own);
+            return gram(
+                &all.iter()
+                    .flat_map(|rows| (0..rows.rows()).map(|i| rows.row(i)))
+                    .collect::<Vec<_>>(),
+            );
+        }
+        let before: usize = first.iter().map(|stage| stage.jacobian.rows()).sum();
+        let mut whole = Matrix::zeros(before + self.jacobian.rows(), before + self.jacobian.rows());
+        let (mut own, mut row) = (self.jacobian.sandwich(&self.spread), 0);
+        for (effect, stage) in effects.iter().zip(first) {
+            let across = &(effect * &stage.spread) * &stage.jacobian.transpose();
+            place(&mut whole, (row, row), &stage.jacobian.sandwich(&stage.spread));
+            place(&mut whole, (before, row), &across);
+            place(&mut whole, (row, before), &across.transpose());
+            own = &own + &effect.sandwich(&stage.spread);
+            row += stage.jacobian.rows();
+        }
+        place(&mut whole, (before, before), &own);
+        whole
+    }
+
+    /// Joins this second step to the first ones (Newey and McFadden, 1994, §6). Each comes with a prefix for its names,
+    /// and the derivatives of the gradient in this step's parameters, in a row for each of its coordinates.
     pub fn after(&self, first: &[(String, &Stage, Matrix)]) -> Estimates {
         let stages = || first.iter().map(|step| (step.0.as_str(), step.1)).chain([("", self)]);
         let total = |size: fn(&Stage) -> usize| stages().map(|stage| size(stage.1)).sum::<usize>();
-        let count = total(|stage| stage.jacobian.rows());
-        let size = total(|stage| stage.jacobian.columns());
-        let length = stages().map(|stage| stage.1.scores.rows()).max().unwrap_or(0);
-        let mut effects = Matrix::zeros(count, size);
-        let mut own = Matrix::zeros(size, size);
-        let mut influence = Matrix::zeros(length, size);
-        let (mut row, mut column) = (0, 0);
-        for (i, (_, stage)) in stages().enumerate() {
-            place(&mut effects, (row, column), &stage.jacobian);
-            if let Some((_, _, cross)) = first.get(i) {
-                place(
-                    &mut effects,
-                    (count - self.jacobian.rows(), column),
-                    &(&(&self.jacobian * &self.bread) * cross),
-                );
-            }
-            place(&mut own, (column, column), &stage.spread);
-            place(&mut influence, (0, column), &(&stage.scores * &stage.bread));
-            row += stage.jacobian.rows();
-            column += stage.jacobian.columns();
-        }
-        let is_robust =
-            matches!(self.estimates.estimator, Covariance::Sandwich | Covariance::ExpectedSandwich);
+        let response = self.jacobian.sandwich(&self.bread);
+        let effects: Vec<Matrix> =
+            first.iter().map(|step| &response * &step.2.transpose()).collect();
         let covariance =
-            effects.sandwich(&if is_robust { &influence.transpose() * &influence } else { own });
+            self.joint_covariance(&first.iter().map(|step| step.1).collect::<Vec<_>>(), &effects);
         let named = stages().flat_map(|(prefix, stage)| {
             stage.estimates.parameters.iter().map(move |parameter| (prefix, parameter))
         });

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "faer")]
 mod decompose;
+#[cfg(feature = "faer")]
+mod definite;
 mod error;
 mod matrix;
 mod operators;
@@ -11,6 +13,9 @@ mod stacking;
 
 #[cfg(feature = "faer")]
 pub use decompose::{Cholesky, Eigen};
+#[cfg(feature = "faer")]
+#[doc(hidden)]
+pub use definite::Definite;
 pub use error::ShapeError;
 pub use matrix::Matrix;
 pub use operators::{

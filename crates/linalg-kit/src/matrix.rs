@@ -72,11 +72,13 @@ impl Matrix {
     }
 
     /// The number of rows.
+    #[inline]
     pub fn rows(&self) -> usize {
         self.rows
     }
 
     /// The number of columns.
+    #[inline]
     pub fn columns(&self) -> usize {
         self.columns
     }
@@ -95,6 +97,7 @@ impl Matrix {
     }
 
     /// All values, row by row.
+    #[inline]
     pub fn as_slice(&self) -> &[f64] {
         &self.values
     }
@@ -107,6 +110,16 @@ impl Matrix {
     /// The transpose.
     pub fn transpose(&self) -> Self {
         Self::from_fn(self.columns, self.rows, |i, j| self[(j, i)])
+    }
+
+    /// A taller matrix with these rows at the given places, and zeros elsewhere.
+    #[doc(hidden)]
+    pub fn spread_over(&self, places: &[usize], rows: usize) -> Self {
+        let mut taller = Self::zeros(rows, self.columns);
+        for (i, &place) in places.iter().enumerate().take(self.rows) {
+            taller.row_mut(place).copy_from_slice(self.row(i));
+        }
+        taller
     }
 
     /// The product with a vector.
@@ -129,6 +142,60 @@ impl Matrix {
     #[cfg(feature = "faer")]
     pub(crate) fn view(&self) -> faer::MatRef<'_, f64> {
         faer::MatRef::from_row_major_slice(&self.values, self.rows, self.columns)
+    }
+
+    #[cfg(feature = "faer")]
+    pub(crate) fn view_mut(&mut self) -> faer::MatMut<'_, f64> {
+        faer::MatMut::from_row_major_slice_mut(&mut self.values, self.rows, self.columns)
+    }
+
+    #[cfg(feature = "faer")]
+    fn set_product(&mut self, left: faer::MatRef<'_, f64>, right: faer::MatRef<'_, f64>) {
+        // faer works on columns, which are the rows of the transpose.
+        let (product, left, right) =
+            (self.view_mut().transpose_mut(), right.transpose(), left.transpose());
+        faer::linalg::matmul::matmul(
+            product,
+            faer::Accum::Replace,
+            left,
+            right,
+            1.0,
+            faer::Par::Seq,
+        );
+    }
+
+    /// The upper triangle of A·A′.
+    #[cfg(feature = "faer")]
+    #[doc(hidden)]
+    pub fn upper_gram(&self) -> Self {
+        use faer::linalg::matmul::triangular::{
+            BlockStructure::{Rectangular, TriangularLower},
+            matmul,
+        };
+        let (mut product, view) = (Self::zeros(self.rows, self.rows), self.view());
+        let lower = product.view_mut().transpose_mut();
+        matmul(
+            lower,
+            TriangularLower,
+            faer::Accum::Replace,
+            view,
+            Rectangular,
+            view.transpose(),
+            Rectangular,
+            1.0,
+            faer::Par::Seq,
+        );
+        product
+    }
+
+    /// A·B′.
+    #[cfg(feature = "faer")]
+    #[doc(hidden)]
+    pub fn times_transpose(&self, other: &Self) -> Self {
+        assert_eq!(self.columns, other.columns, "shapes do not conform");
+        let mut product = Self::zeros(self.rows, other.rows);
+        product.set_product(self.view(), other.view().transpose());
+        product
     }
 
     #[cfg(feature = "faer")]
@@ -187,7 +254,9 @@ impl Mul for &Matrix {
         assert_eq!(self.columns, other.rows, "shapes do not conform");
         #[cfg(feature = "faer")]
         if self.rows * self.columns * other.columns > LARGEST_PLAIN_PRODUCT {
-            return Matrix::from_view((self.view() * other.view()).as_ref());
+            let mut product = Matrix::zeros(self.rows, other.columns);
+            product.set_product(self.view(), other.view());
+            return product;
         }
         Matrix::from_fn(self.rows, other.columns, |i, j| {
             (0..self.columns).map(|k| self[(i, k)] * other[(k, j)]).sum()

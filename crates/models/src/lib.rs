@@ -27,9 +27,12 @@ mod fit;
 
 mod arch;
 
+pub mod custom;
+
 pub use analysis::{
-    Anomaly, Backtest, BacktestRanking, Backtested, Biplot, Bootstrap, Day, Forecast, ForecastStep,
-    Impulse, Loss, Moment, Moments, Prospects, Simulation, compare_backtests,
+    Anomaly, Backtest, BacktestRanking, Backtested, Biplot, Bootstrap, Contribution, Day,
+    Evaluation, Forecast, ForecastStep, Impulse, Moment, Moments, Prospects, Simulation,
+    compare_backtests, compare_backtests_by,
 };
 pub use cancel::Cancel;
 pub use catalogue::Kind;
@@ -42,8 +45,8 @@ pub use fit::{Feed, Fit, Live, Ranking, Taken, compare};
 pub use fitting::{ModelParameter, Role};
 pub use risk::Zone;
 pub use spec::{
-    Dist, Form, Gaps, Lags, Leverage, Mean, Model, ModelOption, OptionType, Scaling, ShortRun,
-    Start,
+    Dist, Form, Gaps, Lags, Leverage, Loss, Mean, Model, ModelOption, OptionType, Period, Scaling,
+    ShortRun, Start, Tails,
 };
 pub use spelling::{Spelling, spell};
 pub use table::{Diagnostic, Table};
@@ -55,6 +58,8 @@ pub mod internal {
     pub use crate::arch::{Ahead, Origins, Replay, autoregression, gamma_tail, unit_law};
     pub use crate::files::write_whole;
     pub use crate::spec::{Conventions, OtherEquation};
+    pub use crate::table::supported;
+    pub use autodiff::Formula;
     pub use dists::{Law, Residual, Scale};
     pub use estimation::internal::{p_value, significant};
     pub use risk::{independence, kupiec};

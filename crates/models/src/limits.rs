@@ -8,6 +8,8 @@ pub(crate) const ORDER: usize = 24;
 pub(crate) const DISTANT_LAG: usize = 366;
 /// The lags of a fractionally integrated sum.
 pub(crate) const TRUNCATION: usize = 5000;
+/// Past periods of a slow variable: ten years of weeks.
+pub(crate) const SLOW_LAGS: usize = 520;
 /// Series in one model.
 pub(crate) const SERIES: usize = 1000;
 /// Steps of a forecast or an impulse response.
@@ -24,6 +26,12 @@ pub(crate) const VALUES: usize = 200_000_000;
 pub(crate) const LAGS: usize = 10_000;
 /// Periods in one gap between prices.
 pub(crate) const GAP: usize = 5_000;
+
+/// Parameters that a user declares, and columns that such a model reads.
+pub(crate) const CUSTOM_PARAMETERS: usize = 64;
+
+/// States of a user's model.
+pub(crate) const CUSTOM_STATES: usize = 32;
 
 pub(crate) fn check(what: &str, value: usize, lowest: usize, highest: usize) -> Result<()> {
     if (lowest..=highest).contains(&value) {

@@ -64,6 +64,8 @@ pub enum WarningCode {
     HeldRegressors,
     /// It comes from a fit that was saved without codes.
     Other,
+    /// A forecast has weight on a series that has ended.
+    EndedSeries,
 }
 
 /// Texts, each with its code.

@@ -13,6 +13,9 @@ use crate::work::call_back;
 /// A name, and values with NaN for each missing one.
 type Column<'py> = (String, PyReadonlyArray1<'py, f64>);
 
+/// A slow variable, its dates, and those of the series.
+type Slow<'py> = (Column<'py>, Vec<String>, Vec<String>);
+
 pub(crate) fn series(name: &str, values: &[f64]) -> Series {
     Series::with_missing(name, values.iter().map(|&x| (!x.is_nan()).then_some(x)))
 }
@@ -51,6 +54,8 @@ impl Data {
         treatment: String,
         regressors: Vec<Column>,
         variance_regressors: Vec<Column>,
+        realised: Option<Column>,
+        slow: Option<Slow>,
         label: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
         let treatment: Treatment = serde_json::from_value(treatment.into()).or_raise()?;
@@ -71,6 +76,13 @@ impl Data {
         }
         for series in all_series(&variance_regressors)? {
             data = data.and_then(|data| data.variance_regressor(series));
+        }
+        for series in all_series(realised.as_slice())? {
+            data = data.and_then(|data| data.realised(series));
+        }
+        if let Some(((name, values), own_dates, dates)) = slow {
+            let series = series(&name, values.as_slice()?);
+            data = data.and_then(|data| data.slow_on_own_dates(series, &own_dates, &dates));
         }
         Ok(Self { inner: labelled(data.or_raise()?, label), doubts })
     }

@@ -31,7 +31,7 @@ struct ForecastOptions {
     weights: Option<Vec<f64>>,
     seed: u64,
     paths: Option<usize>,
-    resample: bool,
+    tails: String,
     future: Vec<(String, Vec<f64>)>,
 }
 
@@ -47,7 +47,7 @@ impl ForecastOptions {
         for (name, values) in &self.future {
             forecast = forecast.future(series(name, values));
         }
-        Ok(if self.resample { forecast.resampled() } else { forecast })
+        Ok(forecast.tails(self.tails.parse()?))
     }
 }
 
@@ -130,6 +130,10 @@ impl Fit {
             "series": fit.series(),
             "regressors": fit.regressors(),
             "variance_regressors": fit.variance_regressors(),
+            "realised": fit.realised(),
+            "slow": fit.slow(),
+            "returns_log_likelihood": fit.returns_log_likelihood(),
+            "returns_criteria": fit.returns_criteria(),
             "observations": fit.observations(),
             "degrees_of_freedom": fit.degrees_of_freedom(),
             "log_likelihood": fit.log_likelihood(),
@@ -172,6 +176,10 @@ impl Fit {
         self.0.next_volatility()
     }
 
+    fn next_state(&self) -> Vec<(String, f64)> {
+        self.0.next_state()
+    }
+
     fn rows<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<i64>>> {
         Ok(source_rows(py, self.0.data().or_raise()?))
     }
@@ -180,8 +188,9 @@ impl Fit {
     fn observed(&self) -> PyResult<Array> {
         let data = self.0.data().or_raise()?;
         let mut values = Vec::new();
-        for column in data.columns() {
-            let shown = |(t, &x): (usize, &f64)| if data.periods(t) > 0 { x } else { f64::NAN };
+        for (i, column) in data.columns().enumerate() {
+            let shown =
+                |(t, &x): (usize, &f64)| if data.periods_of(i, t) > 0 { x } else { f64::NAN };
             values.extend(column.iter().enumerate().map(shown));
         }
         Ok(Array { shape: vec![data.series().len(), data.len()], values })
@@ -220,6 +229,10 @@ impl Fit {
 
     fn paths(&self, py: Python) -> PyResult<Named> {
         self.run(py, |fit| fit.paths().map(named))
+    }
+
+    fn mean_correlations(&self, py: Python) -> PyResult<Named> {
+        self.run(py, |fit| fit.mean_correlations().map(named))
     }
 
     fn log_likelihoods(&self, py: Python) -> PyResult<Array> {
@@ -267,6 +280,12 @@ impl Fit {
         })
     }
 
+    /// The command's JSON.
+    fn forecast_states(&self, options: ForecastOptions) -> PyResult<String> {
+        let states = options.of(&self.0).and_then(|forecast| forecast.states()).or_raise()?;
+        Ok(json(self.0.states_summary(&states)))
+    }
+
     fn simulate_ahead(&self, py: Python, options: ForecastOptions) -> PyResult<(Array, Array)> {
         self.run(py, move |fit| options.of(fit)?.simulate().map(simulated))
     }
@@ -279,6 +298,10 @@ impl Fit {
         seed: u64,
     ) -> PyResult<(Array, Array)> {
         self.run(py, move |fit| fit.simulate_paths(paths, length, seed).map(simulated))
+    }
+
+    fn simulate_table(&self, py: Python, length: usize, seed: u64) -> PyResult<Named> {
+        self.run(py, move |fit| fit.simulate_table(length, seed).map(named))
     }
 
     fn in_sample(&self, py: Python, level: f64) -> PyResult<Record> {
@@ -344,13 +367,15 @@ impl Fit {
         &self,
         py: Python,
         path: PathBuf,
-        heading: String,
-        dates: Vec<String>,
+        dated: (String, Vec<String>),
         options: ForecastOptions,
         level: f64,
+        ranking: Option<PyRef<crate::backtest::Ranking>>,
     ) -> PyResult<()> {
+        let ((heading, dates), ranking) = (dated, ranking.map(|ranking| ranking.0.clone()));
         let page = self.run(py, move |fit| {
             let report = Report::new(fit).heading(heading).forecast(options.of(fit)?).level(level);
+            let report = ranking.iter().fold(report, |report, ranking| report.backtests(ranking));
             report.dates(|t| dates.get(t).cloned().unwrap_or_default()).html()
         })?;
         let refused = |error| Error::Data(format!("cannot write {}: {error}", path.display()));

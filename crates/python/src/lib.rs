@@ -30,9 +30,12 @@ mod _native {
     const version: &str = env!("CARGO_PKG_VERSION");
 
     #[pymodule_export]
+    const MOST_OPERATIONS: usize = models::internal::Formula::MOST_OPERATIONS;
+
+    #[pymodule_export]
     use super::{
         arch::{Law, Replay, autoregression, coverage, gamma_tail},
-        backtest::{Plan, compare_backtests},
+        backtest::{Plan, Ranking, evaluate},
         command,
         data::{Data, log_returns},
         fit::Fit,

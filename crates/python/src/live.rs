@@ -1,5 +1,6 @@
 //! The filter that takes one observation at a time.
 
+use models::Treatment;
 use pyo3::prelude::*;
 
 use crate::convert::Array;
@@ -15,8 +16,11 @@ impl Live {
         self.0.update_row(&values, periods).or_raise()
     }
 
-    fn update_prices(&mut self, values: Option<Vec<f64>>) -> PyResult<()> {
-        self.0.update_prices(values.as_deref()).or_raise()
+    /// NaN is a missing value.
+    fn take(&mut self, values: Vec<f64>, are_prices: bool, date: Option<&str>) -> PyResult<()> {
+        let treatment = if are_prices { Treatment::Prices } else { Treatment::Returns };
+        let values: Vec<_> = values.into_iter().map(|x| (!x.is_nan()).then_some(x)).collect();
+        self.0.take(treatment, date, &values).map(drop).or_raise()
     }
 
     fn volatility(&self) -> Vec<f64> {

@@ -39,10 +39,11 @@ pub(crate) fn catalogue() -> String {
             "class_name": format!("{kind:?}"),
             "about": kind.about(),
             "is_joint": kind.is_joint(),
+            "is_custom": Kind::CUSTOM.contains(kind),
             "options": kind.option_table().iter().map(option).collect::<Value>(),
         })
     };
-    Kind::ALL.iter().map(entry).collect::<Value>().to_string()
+    Kind::ALL.iter().chain(Kind::CUSTOM).map(entry).collect::<Value>().to_string()
 }
 
 #[pyfunction]
@@ -64,12 +65,16 @@ impl Model {
     #[new]
     fn new(
         name: &str,
+        definition: Option<&str>,
         margin: Option<PyRef<Self>>,
         options: Vec<(String, String)>,
         groups: Option<Vec<(String, String)>>,
         fixed: Vec<(String, f64)>,
     ) -> PyResult<Self> {
-        let mut model = models::Model::new(name.parse::<Kind>().or_raise()?);
+        let mut model = match definition {
+            Some(json) => models::custom::from_json(json).or_raise()?,
+            None => models::Model::new(serde_json::from_value(name.into()).or_raise()?),
+        };
         if let Some(margin) = margin {
             model = model.margin(margin.0.clone());
         }
@@ -104,13 +109,14 @@ impl Model {
         Ok(parameters.into_iter().map(|parameter| (parameter.name, parameter.start)).collect())
     }
 
-    /// The name, the chosen options as text, the groups and the fixed values, as JSON.
+    /// The name, the chosen options as text, the groups, any formulas and the fixed values, as JSON.
     fn describe(&self) -> PyResult<String> {
         let written = serde_json::to_value(&self.0).or_raise()?;
         let description = json!({
             "name": self.0.kind(),
             "options": self.0.chosen_options(),
             "groups": written["options"]["groups"],
+            "definition": written["options"]["definition"],
             "fixed": self.0.fixed(),
         });
         Ok(description.to_string())
@@ -123,6 +129,11 @@ impl Model {
     #[getter]
     fn is_level(&self) -> bool {
         self.0.is_level()
+    }
+
+    #[getter]
+    fn has_law(&self) -> bool {
+        self.0.has_law()
     }
 
     fn specify(&self, py: Python, series: usize) -> PyResult<Fit> {

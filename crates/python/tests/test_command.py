@@ -50,10 +50,16 @@ def test_every_model(name, file, tmp_path, command):
         sv.samples.us_macro().to_csv(file)
     data = [file, "--prices" if are_prices else "--returns"]
     data += [f"--column={column}" for column in columns]
+    keyword, beside = {"realised-garch": "realised", "garch-midas": "slow"}.get(name), {}
+    if keyword:
+        table = sv.read(file)
+        table.assign(x=0.05 + sv.log_returns(table["USD"]) ** 2).to_csv(file)
+        beside[keyword] = sv.read(file, ["x"])
     theirs, ours = tmp_path / "command.json", tmp_path / "python.json"
-    printed = command("fit", *data, "--model", name, "--json", "--save", theirs)
+    options = [f"--{keyword}=x" for keyword in beside]
+    printed = command("fit", *data, *options, "--model", name, "--json", "--save", theirs)
     frame = sv.read(file, columns)
-    fit = sv.Model(name).fit(frame, prices=are_prices)
+    fit = sv.Model(name).fit(frame, prices=are_prices, **beside)
     assert numbers_of(fit.summary()) == numbers_of(printed)
     assert fit.params.to_dict() == {row["name"]: row["estimate"] for row in printed["parameters"]}
     for key in ("log_likelihood", "aic", "bic", "observations", "converged", "persistence"):
@@ -66,7 +72,7 @@ def test_every_model(name, file, tmp_path, command):
     np.testing.assert_array_equal(filtered, fit.paths)
     loaded = sv.load(theirs)
     assert loaded.model == fit.model
-    applied = loaded.apply(frame, prices=are_prices)
+    applied = loaded.apply(frame, prices=are_prices, **beside)
     pd.testing.assert_frame_equal(applied.paths, fit.paths, check_exact=True)
 
     for ahead in (fit, loaded):
@@ -78,7 +84,8 @@ def test_every_model(name, file, tmp_path, command):
     copy = pickle.loads(pickle.dumps(fit))
     assert copy.summary() == fit.summary()
     pd.testing.assert_frame_equal(copy.paths, fit.paths, check_exact=True)
-    assert fit.volatility.shape[0] == fit.residuals.shape[0] == len(frame) - are_prices
+    assert fit.volatility.shape[0] == fit.residuals.shape[0] == fit.observations
+    assert fit.observations == len(frame) - are_prices or keyword == "slow"
     assert fit.description in fit._repr_html_()
 
 

@@ -49,8 +49,11 @@ def test_figures_show_the_results(fit, joint, returns):
 @pytest.mark.filterwarnings("ignore::scorevol.FitWarning")
 @pytest.mark.parametrize("name", sv.models().index)
 def test_every_model_has_a_figure(name, returns):
-    data = (sv.samples.us_macro() if name == "t-location" else returns).to_numpy()[-300:, :2]
-    figure = sv.Model(name).fit(data if sv.models().loc[name, "joint"] else data[:, 0]).plot()
+    data = (sv.samples.us_macro() if name == "t-location" else returns).iloc[-600:, :2]
+    keyword = {"realised-garch": "realised", "garch-midas": "slow"}.get(name)
+    beside = {keyword: data.iloc[:, 1] ** 2} if keyword else {}
+    data = data if sv.models().loc[name, "joint"] else data.iloc[:, 0]
+    figure = sv.Model(name).fit(data if beside else data.to_numpy()[-300:], **beside).plot()
     assert all(axes.lines for axes in figure.axes)
     plt.close(figure)
 

@@ -81,7 +81,7 @@ def test_backtest_of_a_portfolio(executor, prices):
     data.iloc[1100:1130, 1] = np.nan
     arguments = {"prices": True, "expanding": True, "weights": [0.5, 0.2, 0.3], "refit_every": 300}
     expected = sv.Dcc().backtest(data, **arguments)
-    assert "missing-dates" in expected.summary()["warning_codes"]
+    assert "unscored" in expected.summary()["warning_codes"]
     assert_same_backtest(sv.Dcc().backtest(data, executor=executor, **arguments), expected)
 
 
@@ -141,3 +141,12 @@ def test_a_killed_worker_changes_nothing(client):
     assert len(fits) == 400 and fits.params.equals(model.fit_each(frame).params)
     tested = with_a_worker_killed(client, lambda: model.backtest(returns, 2000, 10, 0.01, client))
     assert_same_backtest(tested, model.backtest(returns, 2000, 10))
+
+
+def test_a_users_model_travels_as_its_formulas(executor, returns):
+    weights = {"omega": 0.01, "alpha": 0.05, "beta": 0.9}
+    model = sv.Volatility(
+        lambda p, variance, error: p.omega + p.alpha * error**2 + p.beta * variance,
+        {name: sv.Parameter(start, lower=0, upper=1) for name, start in weights.items()},
+    )
+    assert model.fit_each(returns, executor=executor).params.equals(model.fit_each(returns).params)

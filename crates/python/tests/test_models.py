@@ -78,7 +78,8 @@ def test_every_public_name_has_a_docstring():
         if inspect.isclass(public):
             own = [base for base in public.__mro__ if base.__module__.startswith("scorevol")]
             for member, value in (item for base in own for item in vars(base).items()):
-                assert member.startswith("_") or value.__doc__, f"{name}.{member}"
+                is_field = member in getattr(public, "__dataclass_fields__", ())
+                assert member.startswith("_") or is_field or value.__doc__, f"{name}.{member}"
 
 
 def test_the_stub_follows_the_table_of_models():

@@ -1,14 +1,23 @@
 //! SVG charts whose size does not grow with the data.
+//!
+//! The marks stretch with the page, while text and lines keep their size. The pointer's read-out needs no script:
+//! narrow strips lie over the chart, and each shows its own text while it is pointed at.
 
 use std::collections::BTreeMap;
 
+use models::internal::significant;
+
+use super::axis::{date_ticks, ticks};
 use super::html::escape;
 
 pub(super) const COLOURS: [&str; 6] =
     ["#1f5fa8", "#d9822b", "#2e8b6a", "#8e5aa8", "#b5443c", "#6b7785"];
 pub(super) const GREY: &str = "#a9b2bd";
 pub(super) const RED: &str = "#c62828";
-const MARGINS: [f64; 4] = [52.0, 26.0, 34.0, 38.0];
+/// The units along each side of the marks.
+const SIDE: f64 = 1000.0;
+/// The most strips of a read-out.
+const STRIPS: f64 = 400.0;
 
 type Points = Vec<(f64, f64)>;
 
@@ -17,13 +26,14 @@ enum Mark {
     Dots,
     /// The first half of the points is one edge, and the second half the other, backwards.
     Band,
+    /// Each two points are the ends of a stretch that is shaded from top to bottom.
+    Spans,
     Labels(Vec<String>),
     /// Rectangles of this size, each with a value from −1 to 1.
     Cells((f64, f64), Vec<Option<f64>>),
 }
 
 pub(super) struct Chart<'a> {
-    size: (f64, f64),
     x_title: &'a str,
     /// The text under a position, if x counts observations.
     dates: Option<&'a dyn Fn(usize) -> String>,
@@ -37,32 +47,13 @@ pub(super) fn over_time(
     values.into_iter().enumerate().filter_map(|(t, value)| Some((t as f64, value?)))
 }
 
-/// Round numbers in a range.
-fn ticks((low, high): (f64, f64)) -> Vec<(f64, String)> {
-    let power = ((high - low) / 6.0).log10().floor();
-    let step = [1.0, 2.0, 5.0, 10.0]
-        .map(|factor| factor * 10_f64.powf(power))
-        .into_iter()
-        .find(|step| (high - low) / step <= 7.0)
-        .unwrap_or(high - low);
-    let decimals = (-step.log10().floor()).max(0.0) as usize;
-    let text = |x: f64| {
-        if (-5.0..6.0).contains(&power) { format!("{x:.decimals$}") } else { format!("{x:.1e}") }
-    };
-    (0..8)
-        .map(|i| ((low / step).ceil() + f64::from(i)) * step + 0.0)
-        .filter(|&x| x <= high)
-        .map(|x| (x, text(x)))
-        .collect()
-}
-
 impl<'a> Chart<'a> {
     pub(super) fn wide(dates: &'a dyn Fn(usize) -> String) -> Self {
-        Self { size: (960.0, 270.0), x_title: "", dates: Some(dates), layers: Vec::new() }
+        Self { x_title: "", dates: Some(dates), layers: Vec::new() }
     }
 
     pub(super) fn half(x_title: &'a str) -> Self {
-        Self { size: (470.0, 300.0), x_title, dates: None, layers: Vec::new() }
+        Self { x_title, dates: None, layers: Vec::new() }
     }
 
     fn with(
@@ -111,6 +102,21 @@ impl<'a> Chart<'a> {
         self.with(Mark::Band, name, colour, lower.into_iter().chain(upper.into_iter().rev()))
     }
 
+    /// Shades the observations for which something holds.
+    pub(super) fn spans(self, name: &str, colour: &'static str, holds: &[bool]) -> Self {
+        // Stretches that are too narrow to see go by the majority.
+        let width = holds.len().div_ceil(250).max(1);
+        let (mut ends, mut is_inside) = (Vec::new(), false);
+        let mostly =
+            holds.chunks(width).map(|part| 2 * part.iter().filter(|&&x| x).count() > part.len());
+        for (i, holds) in mostly.chain([false]).enumerate() {
+            if holds != std::mem::replace(&mut is_inside, holds) {
+                ends.push(((i * width) as f64, 0.0));
+            }
+        }
+        self.with(Mark::Spans, name, colour, ends)
+    }
+
     pub(super) fn labels(
         self,
         colour: &'static str,
@@ -133,11 +139,12 @@ impl<'a> Chart<'a> {
     fn range(&self, axis: fn(&(f64, f64)) -> f64, padding: f64) -> (f64, f64) {
         let reach =
             |mark: &Mark| if let Mark::Cells(size, _) = mark { axis(size) / 2.0 } else { 0.0 };
-        let values = self.layers.iter().flat_map(|layer| {
-            layer.3.iter().flat_map(move |point| {
-                [axis(point) - reach(&layer.0), axis(point) + reach(&layer.0)]
-            })
-        });
+        let values =
+            self.layers.iter().filter(|layer| !matches!(layer.0, Mark::Spans)).flat_map(|layer| {
+                layer.3.iter().flat_map(move |point| {
+                    [axis(point) - reach(&layer.0), axis(point) + reach(&layer.0)]
+                })
+            });
         match values.fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x))) {
             (low, high) if high - low > 1e-9 * high.abs() => {
                 (low - padding * (high - low), high + padding * (high - low))
@@ -149,106 +156,176 @@ impl<'a> Chart<'a> {
         }
     }
 
-    pub(super) fn svg(&self) -> String {
-        let ((width, height), [left, top, right, bottom]) = (self.size, MARGINS);
-        let (xs, ys) = (
-            self.range(|point| point.0, if self.dates.is_some() { 0.0 } else { 0.03 }),
-            self.range(|point| point.1, 0.04),
-        );
-        let place = |(x, y): (f64, f64)| {
-            (
-                left + (x - xs.0) / (xs.1 - xs.0) * (width - left - right),
-                height - bottom - (y - ys.0) / (ys.1 - ys.0) * (height - top - bottom),
+    /// What the layers have at some x.
+    fn reading(&self, x: f64) -> String {
+        let at = |points: &[(f64, f64)]| {
+            Some(points[points.binary_search_by(|point| point.0.total_cmp(&x)).ok()?].1)
+        };
+        let mut parts = vec![
+            self.dates
+                .map_or_else(|| format!("{}", (1e4 * x).round() / 1e4), |label| label(x as usize)),
+        ];
+        for (mark, name, _, points) in &self.layers {
+            let value = match mark {
+                Mark::Line | Mark::Dots => at(points).map(|y| significant(y, 4)),
+                Mark::Band => points.iter().position(|point| point.0 == x).map(|i| {
+                    format!(
+                        "{} to {}",
+                        significant(points[i].1, 2),
+                        significant(points[points.len() - 1 - i].1, 2)
+                    )
+                }),
+                Mark::Spans => {
+                    (points.partition_point(|end| end.0 <= x) % 2 == 1).then(String::new)
+                }
+                Mark::Labels(_) | Mark::Cells(..) => None,
+            };
+            parts.extend(value.map(|value| format!("{name} {value}").trim().to_owned()));
+        }
+        escape(&parts.join(" · "))
+    }
+
+    /// Each strip reads one point within it: a dot if it has one, and otherwise the middle one.
+    fn read_out(&self, (low, high): (f64, f64)) -> String {
+        let mut chosen: BTreeMap<usize, (f64, f64)> = BTreeMap::new();
+        let is_read = |mark: &Mark| matches!(mark, Mark::Line | Mark::Dots | Mark::Band);
+        for (mark, _, _, points) in self.layers.iter().filter(|layer| is_read(&layer.0)) {
+            for &(x, _) in points {
+                let place = ((x - low) / (high - low) * STRIPS).min(STRIPS - 0.01);
+                let candidate =
+                    ((place.fract() - 0.5).abs() - f64::from(matches!(mark, Mark::Dots)), x);
+                let best = chosen.entry(place as usize).or_insert(candidate);
+                *best = if candidate < *best { candidate } else { *best };
+            }
+        }
+        let xs: Vec<f64> = chosen.values().map(|best| best.1).collect();
+        let edge = |i: usize| match i {
+            0 => 0.0,
+            _ if i == xs.len() => 10.0 * SIDE,
+            _ => (10.0 * SIDE * (xs[i - 1].midpoint(xs[i]) - low) / (high - low)).round(),
+        };
+        let strip = |i: usize| {
+            format!(
+                "<i style=\"flex:{}\"><b>{}</b></i>",
+                edge(i + 1) - edge(i),
+                self.reading(xs[i])
             )
         };
-        let text = |(x, y): (f64, f64), anchor: &str, colour: &str, words: &str| {
+        format!("<div class=\"read\">{}</div>", (0..xs.len()).map(strip).collect::<String>())
+    }
+
+    pub(super) fn html(&self) -> String {
+        let xs = self.range(|point| point.0, if self.dates.is_some() { 0.0 } else { 0.03 });
+        let ys = self.range(|point| point.1, 0.04);
+        let place = |(x, y): (f64, f64)| {
+            (SIDE * (x - xs.0) / (xs.1 - xs.0), SIDE * (ys.1 - y) / (ys.1 - ys.0))
+        };
+        let text = |(x, y): (f64, f64), attributes: &str, words: &str| {
             format!(
-                "<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\" fill=\"{colour}\">{}</text>",
+                "<text x=\"{:.1}%\" y=\"{:.1}%\" {attributes}>{}</text>",
+                100.0 * x / SIDE,
+                100.0 * y / SIDE,
                 escape(words)
             )
         };
-        let mut svg = format!(
-            "<svg role=\"img\" viewBox=\"0 0 {width} {height}\" font-size=\"12\" font-family=\"system-ui, sans-serif\">"
-        );
+        let (mut marks, mut texts, mut legend) = (String::new(), String::new(), String::new());
         for (value, label) in ticks(ys) {
             let y = place((0.0, value)).1;
-            svg += &format!(
-                "<path d=\"M{left} {y:.1}H{}\" stroke=\"#e3e7ec\"/>{}",
-                width - right,
-                text((left - 6.0, y + 4.0), "end", "#566070", &label)
-            );
+            marks += &format!("<path d=\"M0 {y:.1}H{SIDE}\" stroke=\"#e3e7ec\"/>");
+            texts += &text((0.0, y), "class=\"y\" dx=\"-6\" dy=\"4\"", &label);
         }
-        let dated = |date: &dyn Fn(usize) -> String| {
-            (0..=6)
-                .map(|i| xs.0 + f64::from(i) / 6.0 * (xs.1 - xs.0))
-                .map(|x| (x, date(x.round() as usize).chars().take(10).collect()))
-                .collect()
-        };
-        for (value, label) in self.dates.map_or_else(|| ticks(xs), dated) {
-            svg +=
-                &text((place((value, 0.0)).0, height - bottom + 16.0), "middle", "#566070", &label);
+        let along = self.dates.map_or_else(|| ticks(xs), |label| date_ticks(xs, label));
+        let is_crowded = along.iter().map(|tick| tick.1.len() + 1).sum::<usize>() > 32;
+        for (i, (value, label)) in along.iter().enumerate() {
+            let x = place((*value, 0.0)).0;
+            marks += &format!("<path d=\"M{x:.1} 0V{SIDE}\" stroke=\"#eef1f4\"/>");
+            let class = if is_crowded && i % 2 == 1 { "x spare" } else { "x" };
+            texts += &text((x, SIDE), &format!("class=\"{class}\" dy=\"15\""), label);
         }
-        svg +=
-            &text(((left + width - right) / 2.0, height - 4.0), "middle", "#566070", self.x_title);
-        let mut legend = left;
         for (mark, name, colour, points) in &self.layers {
             let pixels: Points = points.iter().copied().map(place).collect();
-            let path = |points: &[(f64, f64)]| {
-                points.iter().map(|(x, y)| format!("{x:.1},{y:.1} ")).collect::<String>()
-            };
-            svg += &match mark {
-                Mark::Line => format!(
-                    "<polyline points=\"{}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"1.2\" stroke-linejoin=\"round\"/>",
-                    path(&thinned(&pixels))
-                ),
-                Mark::Band => format!(
-                    "<polygon points=\"{}\" fill=\"{colour}\" opacity=\".2\"/>",
-                    path(&pixels)
-                ),
-                Mark::Dots => {
-                    let distinct: BTreeMap<_, _> = pixels
+            marks += &drawn(mark, colour, &pixels, &place);
+            if let Mark::Labels(labels) = mark {
+                let attributes = format!("dy=\"4\" style=\"fill:{colour}\"");
+                texts.extend(
+                    pixels
                         .iter()
-                        .map(|&(x, y)| ((x as i32 / 3, y as i32 / 3), (x, y)))
-                        .collect();
-                    let dots: String =
-                        distinct.values().map(|(x, y)| format!("M{x:.1} {y:.1}h0")).collect();
-                    format!(
-                        "<path d=\"{dots}\" stroke=\"{colour}\" stroke-width=\"4.5\" stroke-linecap=\"round\"/>"
-                    )
-                }
-                Mark::Labels(texts) => pixels
-                    .iter()
-                    .zip(texts)
-                    .map(|(&(x, y), words)| text((x, y + 4.0), "middle", colour, words))
-                    .collect(),
-                Mark::Cells(size, values) => {
-                    let (w, h) = (
-                        place(*size).0 - place((0.0, 0.0)).0,
-                        place((0.0, 0.0)).1 - place(*size).1,
-                    );
-                    let cell = |((x, y), value): (&(f64, f64), &Option<f64>)| {
-                        let (fill, strength) = value.map_or((GREY, 1.0), |value| {
-                            (if value < 0.0 { COLOURS[0] } else { RED }, value.abs().min(1.0))
-                        });
-                        format!(
-                            "<rect x=\"{:.1}\" y=\"{:.1}\" width=\"{w:.1}\" height=\"{h:.1}\" fill=\"{fill}\" opacity=\"{strength:.2}\"/>",
-                            x - w / 2.0,
-                            y - h / 2.0
-                        )
-                    };
-                    pixels.iter().zip(values).map(cell).collect()
-                }
-            };
-            if !name.is_empty() {
-                let name: String = name.chars().take(28).collect();
-                svg += &format!(
-                    "<rect x=\"{legend}\" y=\"6\" width=\"10\" height=\"10\" rx=\"2\" fill=\"{colour}\"/>{}",
-                    text((legend + 14.0, 15.0), "start", "#1c2430", &name)
+                        .zip(labels)
+                        .map(|(&point, words)| text(point, &attributes, words)),
                 );
-                legend += 30.0 + 6.6 * name.chars().count() as f64;
+            }
+            if !name.is_empty() {
+                let opacity =
+                    if matches!(mark, Mark::Band | Mark::Spans) { ";opacity:.3" } else { "" };
+                legend += &format!(
+                    "<span><i style=\"background:{colour}{opacity}\"></i>{}</span>",
+                    escape(name)
+                );
             }
         }
-        svg + "</svg>"
+        format!(
+            "<figure><div class=\"legend\">{legend}</div><div class=\"plot\"><svg role=\"img\">\
+             <svg viewBox=\"0 0 {SIDE} {SIDE}\" preserveAspectRatio=\"none\">{marks}</svg>{texts}</svg>{}</div>\
+             <figcaption>{}</figcaption></figure>",
+            self.read_out(xs),
+            escape(self.x_title)
+        )
+    }
+}
+
+/// Red for a positive value, blue for a negative one, and grey for none, with its strength.
+pub(super) fn shade(value: Option<f64>) -> (&'static str, f64) {
+    value.map_or((GREY, 1.0), |value| {
+        (if value < 0.0 { COLOURS[0] } else { RED }, value.abs().min(1.0))
+    })
+}
+
+fn drawn(
+    mark: &Mark,
+    colour: &str,
+    pixels: &[(f64, f64)],
+    place: &dyn Fn((f64, f64)) -> (f64, f64),
+) -> String {
+    let path = |points: &[(f64, f64)]| {
+        points.iter().map(|(x, y)| format!("{x:.1},{y:.0} ")).collect::<String>()
+    };
+    match mark {
+        Mark::Line => {
+            format!("<polyline points=\"{}\" stroke=\"{colour}\"/>", path(&thinned(pixels)))
+        }
+        Mark::Band => {
+            format!("<polygon points=\"{}\" fill=\"{colour}\" opacity=\".2\"/>", path(pixels))
+        }
+        Mark::Spans => {
+            let span = |ends: &[(f64, f64)]| {
+                format!("M{:.1} 0V{SIDE}H{:.1}V0z", ends[0].0, ends[1].0.min(SIDE))
+            };
+            format!(
+                "<path d=\"{}\" fill=\"{colour}\" opacity=\".2\"/>",
+                pixels.chunks(2).map(span).collect::<String>()
+            )
+        }
+        Mark::Dots => {
+            let distinct: BTreeMap<_, _> =
+                pixels.iter().map(|&(x, y)| ((x as i32 / 4, y as i32 / 10), (x, y))).collect();
+            let dots: String =
+                distinct.values().map(|(x, y)| format!("M{x:.1} {y:.0}h.01")).collect();
+            format!(
+                "<path d=\"{dots}\" stroke=\"{colour}\" stroke-width=\"4.5\" stroke-linecap=\"round\"/>"
+            )
+        }
+        Mark::Labels(_) => String::new(),
+        Mark::Cells(size, values) => {
+            let (corner, origin) = (place(*size), place((0.0, 0.0)));
+            let (w, h) = (corner.0 - origin.0, origin.1 - corner.1);
+            let cell = |((x, y), value): (&(f64, f64), &Option<f64>)| {
+                let ((fill, strength), left, top) = (shade(*value), x - w / 2.0, y - h / 2.0);
+                format!(
+                    "<path d=\"M{left:.1} {top:.1}h{w:.1}v{h:.1}h-{w:.1}z\" fill=\"{fill}\" opacity=\"{strength:.2}\"/>"
+                )
+            };
+            pixels.iter().zip(values).map(cell).collect()
+        }
     }
 }
 

@@ -18,19 +18,24 @@ pub(super) fn section(title: &str, about: &str, is_wide: bool, content: &str) ->
     )
 }
 
-pub(super) fn table<const N: usize>(
-    header: [&str; N],
-    rows: impl IntoIterator<Item = [String; N]>,
+/// One that is too wide for the page scrolls by itself.
+pub(super) fn table<R: AsRef<[String]>>(
+    header: &[&str],
+    rows: impl IntoIterator<Item = R>,
 ) -> String {
-    let row = |tag: &str, cells: [String; N]| {
+    let cell = |tag: &str, text: &str| format!("<{tag}>{}</{tag}>", escape(text));
+    let head: String = header.iter().map(|text| cell("th", text)).collect();
+    let row = |cells: R| {
         format!(
             "<tr>{}</tr>",
-            cells.map(|cell| format!("<{tag}>{}</{tag}>", escape(&cell))).concat()
+            cells.as_ref().iter().map(|text| cell("td", text)).collect::<String>()
         )
     };
-    format!(
-        "<table>{}{}</table>",
-        row("th", header.map(str::to_owned)),
-        rows.into_iter().map(|cells| row("td", cells)).collect::<String>()
-    )
+    let (body, head) =
+        (rows.into_iter().map(row).collect::<String>(), format!("<thead><tr>{head}</tr></thead>"));
+    format!("<div class=\"table\"><table>{head}{body}</table></div>")
+}
+
+pub(super) fn warning(text: &str) -> String {
+    format!("<p class=\"warning\">{}</p>", escape(text))
 }

@@ -1,18 +1,21 @@
 #![doc = include_str!("../README.md")]
 
+mod axis;
+mod backtest;
 mod chart;
+mod correlations;
 mod html;
 mod one;
+mod outlook;
 mod several;
+mod states;
+mod tables;
 
-use models::internal::{p_value, significant};
-use models::{Diagnostic, Fit, Forecast, ForecastStep, Result, Table};
+use models::{BacktestRanking, Fit, Forecast, Result, Table};
 
 use chart::{COLOURS, Chart, over_time};
-use html::{escape, section, table};
-
-/// Longer tables are cut, and `--json` has the rest.
-const MOST_ROWS: usize = 120;
+use html::{escape, section, warning};
+use outlook::Outlook;
 
 /// The periods of the forecast, unless another is given: about a month of trading days.
 const HORIZON: usize = 20;
@@ -23,6 +26,7 @@ pub struct Report<'a> {
     heading: Option<String>,
     dates: Box<dyn Fn(usize) -> String + 'a>,
     forecast: Option<Forecast>,
+    backtests: Option<&'a BacktestRanking>,
     level: f64,
 }
 
@@ -30,7 +34,7 @@ impl<'a> Report<'a> {
     /// A page with numbered observations, a forecast of 20 periods and losses at the 1% level.
     pub fn new(fit: &'a Fit) -> Self {
         let dates = Box::new(|observation: usize| (observation + 1).to_string());
-        Self { fit, heading: None, dates, forecast: None, level: 0.01 }
+        Self { fit, heading: None, dates, forecast: None, backtests: None, level: 0.01 }
     }
 
     /// Says which data these are.
@@ -55,6 +59,13 @@ impl<'a> Report<'a> {
     #[must_use]
     pub fn level(self, level: f64) -> Self {
         Self { level, ..self }
+    }
+
+    /// Adds the backtest of the fit's model, which is among these, and its comparison with any others. They must be of
+    /// the fit's data.
+    #[must_use]
+    pub fn backtests(self, ranking: &'a BacktestRanking) -> Self {
+        Self { backtests: Some(ranking), ..self }
     }
 
     /// The page.
@@ -97,137 +108,39 @@ impl Subject<'_> {
             .fold(Chart::wide(self.dates), |chart, ((values, name), colour)| {
                 chart.line(&name, colour, over_time(values))
             });
-        section(title, about, true, &chart.svg())
+        section(title, about, true, &chart.html())
     }
 }
 
-fn estimates(fit: &Fit) -> String {
-    let parameters = fit.estimates().parameters();
-    let rows = parameters[parameters.len().saturating_sub(MOST_ROWS)..].iter().map(|parameter| {
-        let absent = if parameter.is_fixed() {
-            "fixed"
-        } else if parameter.is_at_bound() {
-            "on a bound"
-        } else {
-            "none"
-        };
-        let error = parameter.std_error().map_or(absent.into(), |error| significant(error, 3));
-        [
-            parameter.name().to_owned(),
-            significant(parameter.value(), 5),
-            error,
-            parameter.p_value().map(p_value).unwrap_or_default(),
-        ]
-    });
-    let cut = if parameters.len() > MOST_ROWS {
-        format!(" These are the last {MOST_ROWS} of {}.", parameters.len())
-    } else {
-        String::new()
-    };
-    let about = format!(
-        "Log-likelihood {:.2}, AIC {:.1}, BIC {:.1}. Standard errors: {}.{cut}",
-        fit.log_likelihood(),
-        fit.aic(),
-        fit.bic(),
-        fit.estimates().estimator().name()
-    );
-    section(
-        "Estimates",
-        &about,
-        false,
-        &table(["parameter", "estimate", "std. error", "p-value"], rows),
-    )
+/// What a page has besides its title and the fit's own warnings.
+struct Contents {
+    /// Headline figures, each with its label.
+    figures: Vec<(String, String)>,
+    /// Whose figures they are, and when.
+    about: String,
+    warnings: Vec<String>,
+    sections: String,
+    footer: String,
 }
 
-fn tests(diagnostics: &[Diagnostic]) -> String {
-    let rows = diagnostics.iter().map(|Diagnostic { label, test, .. }| {
-        [label.clone(), format!("{:.2}", test.statistic()), p_value(test.p_value())]
-    });
-    let about = "A small p-value rejects the test's hypothesis, such as that no pattern is left in the residuals.";
-    if diagnostics.is_empty() {
-        String::new()
-    } else {
-        section("Tests", about, false, &table(["test", "statistic", "p-value"], rows))
-    }
-}
-
-/// Quantiles of the cumulated return, or of the level. The upper ones are the losses of the opposite position.
-fn fan(subject: &Subject, forecast: &Forecast, weights: &[f64]) -> Result<String> {
-    let (is_level, mut chart) = (subject.fit.model().is_level(), Chart::half("periods ahead"));
-    let loss = |step: &ForecastStep| {
-        if is_level { step.value_at_risk } else { step.cumulative_value_at_risk }
-    };
-    let opposite = forecast.clone().weights(&weights.iter().map(|w| -w).collect::<Vec<_>>());
-    for (level, colour) in [(subject.level, chart::GREY), (0.25, COLOURS[0])] {
-        let (lower, upper) = (forecast.prospects(level)?.steps, opposite.prospects(level)?.steps);
-        let edges = lower
-            .iter()
-            .zip(&upper)
-            .step_by(lower.len().div_ceil(400))
-            .map(|(lower, upper)| (lower.step as f64, -loss(lower), loss(upper)));
-        chart = chart.band(
-            &format!("{}% of outcomes", 100.0 - 200.0 * level),
-            colour,
-            (!is_level).then_some((0.0, 0.0, 0.0)).into_iter().chain(edges),
-        );
-    }
-    let about = format!(
-        "Where the {} may be, in {}.",
-        if is_level { "level" } else { "cumulated return" },
-        subject.unit
-    );
-    Ok(section("Forecast", &about, false, &chart.svg()))
-}
-
-fn page(report: &Report, forecast: &Forecast) -> Result<String> {
-    let Report { fit, level, .. } = *report;
-    let found = forecast.prospects(level)?;
-    let subject =
-        Subject { fit, paths: fit.paths()?, dates: &report.dates, unit: fit.unit(), level };
-    let (first, last, percent) =
-        (&found.steps[0], &found.steps[found.steps.len() - 1], 100.0 * level);
-    let figures = [
-        (first.variance.map(f64::sqrt), "next period's volatility".to_owned()),
-        (Some(first.value_at_risk), format!("{percent}% value at risk, 1 period")),
-        (first.expected_shortfall, format!("{percent}% expected shortfall, 1 period")),
-        (
-            Some(last.cumulative_value_at_risk),
-            format!("{percent}% value at risk, {} periods", last.step),
-        ),
-    ];
-    let figures = figures.map(|(value, label)| {
-        format!(
-            "<div><b>{}</b>{}</div>",
-            value.map_or("infinite".into(), |x| significant(x, 3)),
-            escape(&label)
-        )
-    });
-    let warnings: String = fit
-        .warnings()
-        .iter()
-        .chain(&found.warnings)
-        .take(20)
-        .map(|text| format!("<p class=\"warning\">{}</p>", escape(text)))
-        .collect();
+/// The page of a model that predicts a law.
+fn risk_contents(subject: &Subject, forecast: &Forecast) -> Result<Contents> {
+    let (fit, outlook) = (subject.fit, Outlook::new(subject, forecast)?);
+    let found = &outlook.prospects;
     let (paths, details) = if fit.model().kind().is_joint() {
-        several::sections(&subject)?
+        several::sections(subject)?
     } else {
-        one::sections(&subject)?
+        one::sections(subject)?
     };
     let sections = [
         paths,
-        estimates(fit),
-        tests(&fit.diagnostics()?),
-        fan(&subject, forecast, &found.weights)?,
+        outlook.contributions(subject),
+        tables::estimates(fit),
+        tables::diagnostics(fit)?,
+        outlook.fan(subject),
         details,
-    ]
-    .concat();
-
-    let names = escape(&if fit.series().len() > 8 {
-        format!("{} series", fit.series().len())
-    } else {
-        fit.series().join(", ")
-    });
+        tables::margins(fit),
+    ];
     let held = match &found.weights[..] {
         [1.0] => String::new(),
         weights if weights.iter().all(|&w| w == weights[0]) => {
@@ -235,22 +148,59 @@ fn page(report: &Report, forecast: &Forecast) -> Result<String> {
         }
         weights => format!(" of the portfolio with weights {weights:?}"),
     };
+    Ok(Contents {
+        figures: outlook.figures(subject),
+        about: format!(
+            "The figures are those{held} after {}, in {}.",
+            fit.origin().unwrap_or("the sample"),
+            subject.unit
+        ),
+        warnings: found.warnings.clone(),
+        sections: sections.concat(),
+        footer: format!(" Losses: {}.", found.risk_method),
+    })
+}
+
+fn page(report: &Report, forecast: &Forecast) -> Result<String> {
+    let Report { fit, level, .. } = *report;
+    let subject =
+        Subject { fit, paths: fit.paths()?, dates: &report.dates, unit: fit.unit(), level };
+    let contents = match fit.model().has_law() {
+        true => risk_contents(&subject, forecast)?,
+        false => states::contents(&subject, forecast)?,
+    };
+    let backtests =
+        report.backtests.map(|ranking| backtest::sections(&subject, ranking)).transpose()?;
+    let figure =
+        |(value, label): &(String, String)| format!("<div><b>{value}</b>{}</div>", escape(label));
+    let warnings: String = fit
+        .warnings()
+        .iter()
+        .chain(&contents.warnings)
+        .take(20)
+        .map(|text| warning(text))
+        .collect();
+    let names = escape(&if fit.series().len() > 8 {
+        format!("{} series", fit.series().len())
+    } else {
+        fit.series().join(", ")
+    });
     let about = format!(
-        "{}{} observations. The figures are those{held} after {}, in {}.",
+        "{}{} observations. {}",
         report.heading.as_ref().map_or(String::new(), |heading| format!("Data: {heading}. ")),
         fit.observations(),
-        fit.origin().unwrap_or("the sample"),
-        subject.unit
+        contents.about
     );
     Ok(format!(
         "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
          <title>{names}</title><style>{}</style></head>\n<body><h1>{names}</h1><p><b>{}</b></p><p>{}</p>{warnings}<div class=\"figures\">{}</div>\n\
-         <main>{sections}</main><footer>scorevol {}. Losses: {}.</footer></body></html>\n",
+         <main>{}</main><footer>scorevol {}.{}</footer></body></html>\n",
         include_str!("style.css"),
         escape(&fit.title()),
         escape(&about),
-        figures.concat(),
+        contents.figures.iter().map(figure).collect::<String>(),
+        backtests.unwrap_or_default() + &contents.sections,
         env!("CARGO_PKG_VERSION"),
-        escape(&found.risk_method),
+        escape(&contents.footer),
     ))
 }

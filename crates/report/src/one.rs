@@ -3,7 +3,9 @@
 use models::{Result, autocorrelations};
 
 use super::Subject;
-use super::chart::{COLOURS, Chart, GREY, RED};
+use super::backtest::with_limits;
+use super::chart::{COLOURS, Chart, GREY, over_time};
+use super::correlations::with_regimes;
 use super::html::section;
 
 const LAGS: usize = 100;
@@ -13,8 +15,7 @@ fn returns(subject: &Subject) -> Result<String> {
     let tested = (subject.fit.model().kind() != models::Kind::Sv)
         .then(|| subject.fit.in_sample(subject.level))
         .transpose()?;
-    let (days, data) =
-        (tested.as_ref().map_or(&[][..], |tested| tested.days()), subject.fit.data()?);
+    let data = subject.fit.data()?;
     let observed = data
         .columns()
         .flatten()
@@ -24,24 +25,32 @@ fn returns(subject: &Subject) -> Result<String> {
     let mut chart = Chart::wide(subject.dates).line("observed", GREY, observed);
     let mut about = format!("In {}.", subject.unit);
     if let Some(tested) = &tested {
-        chart = chart.line(
-            &format!("{}% value at risk", 100.0 * subject.level),
-            COLOURS[0],
-            days.iter().map(|day| (day.observation as f64, -day.value_at_risk)),
-        );
-        chart = chart.dots(
-            "violation",
-            RED,
-            days.iter()
-                .filter(|day| day.is_violation())
-                .map(|day| (day.observation as f64, day.realised)),
-        );
-        let (count, expected) = (tested.violations(), subject.level * days.len() as f64);
+        chart = with_limits(chart, tested, |day| day.observation as f64);
+        let (count, expected) = (tested.violations(), subject.level * tested.days().len() as f64);
         about += &format!(
             " {count} violations, where {expected:.1} were expected. The model has seen these data: a backtest is the fair test."
         );
     }
-    Ok(section("Observations and value at risk", &about, true, &chart.svg()))
+    Ok(section("Observations and value at risk", &about, true, &chart.html()))
+}
+
+fn level(subject: &Subject) -> Result<String> {
+    let data = subject.fit.data()?;
+    let observed =
+        data.columns().flatten().enumerate().map(|(t, &y)| (data.periods(t) > 0).then_some(y));
+    let chart = Chart::wide(subject.dates).line("observed", GREY, over_time(observed));
+    let chart = chart.line("level", COLOURS[1], over_time(subject.paths.column("mean")?));
+    Ok(section("Level", "Each period's, predicted the period before.", true, &chart.html()))
+}
+
+fn volatility(subject: &Subject) -> Result<String> {
+    let chart = with_regimes(subject, Chart::wide(subject.dates));
+    let chart = chart.line("", COLOURS[0], over_time(subject.paths.column("volatility")?));
+    let mut about = "Each period's standard deviation, predicted the period before.".to_owned();
+    if subject.paths.column("smoothed_regime2").is_ok() {
+        about += " Regimes are shaded where they are the likeliest, given the whole sample. Regime 1, the calmest, is clear.";
+    }
+    Ok(section("Volatility", &about, true, &chart.html()))
 }
 
 fn news_impact(subject: &Subject) -> Option<String> {
@@ -55,7 +64,7 @@ fn news_impact(subject: &Subject) -> Option<String> {
         "News impact",
         "The next volatility after a shock, from the long-run level.",
         false,
-        &chart.svg(),
+        &chart.html(),
     ))
 }
 
@@ -68,7 +77,7 @@ fn quantiles(subject: &Subject) -> Result<String> {
         "Residuals against the distribution",
         "Points on the line mean that the tails are right.",
         false,
-        &chart.svg(),
+        &chart.html(),
     ))
 }
 
@@ -101,22 +110,22 @@ fn memory(subject: &Subject) -> Option<String> {
     chart = implied
         .into_iter()
         .fold(chart, |chart, values| chart.line("model", COLOURS[1], from_one(values)));
-    Some(section("Autocorrelations", about, false, &chart.svg()))
+    Some(section("Autocorrelations", about, false, &chart.html()))
 }
 
 /// The wide charts over time, and the small ones.
 pub(super) fn sections(subject: &Subject) -> Result<(String, String)> {
     let named = |column: &str, name: &str| (column.to_owned(), name.to_owned());
     let paths = [
+        if subject.fit.model().is_level() { level(subject)? } else { String::new() },
         returns(subject)?,
-        subject.lines(
-            "Volatility",
-            "Each period's standard deviation, predicted the period before.",
-            [named("volatility", "")],
-        ),
+        volatility(subject)?,
         subject.lines(
             "Components",
-            "Of the variance, or in exponential models of its logarithm.",
+            match subject.fit.slow() {
+                Some(_) => "The variance is their product.",
+                None => "Of the variance, or in exponential models of its logarithm.",
+            },
             [named("long_run", "long run"), named("short_run", "short run")],
         ),
     ];

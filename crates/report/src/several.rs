@@ -4,6 +4,7 @@ use models::{Impulse, Result};
 
 use super::Subject;
 use super::chart::{COLOURS, Chart, RED};
+use super::correlations::{heat_map, mean_correlations};
 use super::html::{section, table};
 
 /// An asset stands apart if it is this many times the usual distance from the others.
@@ -14,24 +15,6 @@ const CELLS: u8 = 20;
 
 /// Sections that take a factorisation for each date are left out above this many series.
 const MOST_SERIES: usize = 64;
-
-fn heat_map(subject: &Subject) -> Option<String> {
-    let (covariance, size) = (subject.fit.filter().covariance(), subject.fit.series().len());
-    let cell = |at: usize| {
-        let (i, j) = (at / size, at % size);
-        (
-            (j as f64 + 1.0, i as f64 + 1.0),
-            Some(covariance[(i, j)] / (covariance[(i, i)] * covariance[(j, j)]).sqrt()),
-        )
-    };
-    let cells = (5..=MOST_SERIES).contains(&size).then(|| (0..size * size).map(cell))?;
-    Some(section(
-        "Next period's correlations",
-        "Red is positive and blue negative.",
-        false,
-        &Chart::half("series, in the order of the file").cells((1.0, 1.0), cells).svg(),
-    ))
-}
 
 fn impulse(subject: &Subject) -> Option<String> {
     let (series, kind) =
@@ -55,7 +38,7 @@ fn impulse(subject: &Subject) -> Option<String> {
         "Of each {kind}, to a fall of three standard deviations in {}, with 95% bands.",
         series[0]
     );
-    Some(section("Impulse responses", &about, false, &chart.svg()))
+    Some(section("Impulse responses", &about, false, &chart.html()))
 }
 
 fn anomalies(subject: &Subject) -> Option<String> {
@@ -93,9 +76,11 @@ fn anomalies(subject: &Subject) -> Option<String> {
         "Anomalies",
         "An asset's distance from the others, over the usual distance.",
         false,
-        &table(["date", "series", "score"], rows),
+        &table(&["date", "series", "score"], rows),
     );
-    Some(section("Biplot", &about, false, &chart.svg()) + if found.is_empty() { "" } else { &list })
+    Some(
+        section("Biplot", &about, false, &chart.html()) + if found.is_empty() { "" } else { &list },
+    )
 }
 
 fn invertibility(subject: &Subject) -> Option<String> {
@@ -115,7 +100,7 @@ fn invertibility(subject: &Subject) -> Option<String> {
         "Invertibility",
         "The filter forgets its start where blue, may not where red, and explodes where grey.",
         false,
-        &chart.svg(),
+        &chart.html(),
     ))
 }
 
@@ -125,12 +110,6 @@ pub(super) fn sections(subject: &Subject) -> Result<(String, String)> {
     let each = |path: &'static str| {
         series.iter().map(move |name| (format!("{name}.{path}"), name.clone()))
     };
-    let pairs = (0..series.len().min(4)).flat_map(|i| {
-        (0..i).map(move |j| {
-            (format!("R[{},{}]", i + 1, j + 1), format!("{} and {}", series[j], series[i]))
-        })
-    });
-    let regimes = (2..=7).map(|k| (format!("smoothed_regime{k}"), format!("regime {k}")));
     let first = if series.len() > COLOURS.len() { " These are the first six series." } else { "" };
     let paths = [
         match subject.fit.model().is_level() {
@@ -145,31 +124,13 @@ pub(super) fn sections(subject: &Subject) -> Result<(String, String)> {
                 each("volatility"),
             ),
         },
-        subject.lines(
-            "Correlations",
-            if series.len() > 4 {
-                "Among the first four series."
-            } else {
-                "Each predicted the period before."
-            },
-            pairs,
-        ),
-        subject.lines(
-            "Regimes",
-            "Their probabilities, given the whole sample. Regime 1 has the lowest correlations.",
-            regimes,
-        ),
+        if series.len() > 1 { mean_correlations(subject)? } else { String::new() },
         subject.lines(
             "Common factor",
             "The part of the volatility that all series share.",
             ["common", "factor"].map(|column| (column.to_owned(), String::new())),
         ),
     ];
-    Ok((
-        paths.concat(),
-        [heat_map, impulse, anomalies, invertibility]
-            .iter()
-            .filter_map(|section| section(subject))
-            .collect(),
-    ))
+    let details = [impulse, anomalies, invertibility].iter().filter_map(|section| section(subject));
+    Ok((paths.concat() + &heat_map(subject), details.collect()))
 }

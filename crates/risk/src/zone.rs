@@ -40,3 +40,16 @@ pub fn traffic_light(hits: &[bool], level: f64) -> Result<Zone, Error> {
         Zone::Red
     })
 }
+
+/// The earliest run of so many days with the most hits, unless there are fewer days.
+pub fn worst_stretch(hits: &[bool], days: usize) -> Option<std::ops::Range<usize>> {
+    let mut count = hits.get(..days)?.iter().filter(|&&hit| hit).count();
+    let (mut most, mut end) = (count, days);
+    for t in days..hits.len() {
+        count = count + usize::from(hits[t]) - usize::from(hits[t - days]);
+        if count > most {
+            (most, end) = (count, t + 1);
+        }
+    }
+    Some(end - days..end)
+}

@@ -83,3 +83,46 @@ fn the_shortfall_test_keeps_its_size_and_rejects_only_a_shortfall_that_is_too_sm
     assert!(rate(5, 1.0) < 0.08 && rate(10, 1.0) < 0.08);
     assert!(rate(30, 2.0) > 0.8 && rate(30, 0.5) < 0.01);
 }
+
+#[test]
+fn the_tests_of_the_shortfall_and_of_the_law_keep_their_size_and_have_power() {
+    // Losses are exponential, so the value at risk is −ln p and the shortfall is 1 more.
+    let (level, mut random) = (0.025_f64, ChaCha8Rng::seed_from_u64(1));
+    let (limits, shortfalls) = ([-level.ln(); 500], [1.0 - level.ln(); 500]);
+    for (scale, allowed) in [(1.0, 5..=27), (1.4, 270..=300)] {
+        let mut rejected = [0, 0];
+        for seed in 0..300 {
+            let returns: Vec<f64> = (0..500).map(|_| scale * random.random::<f64>().ln()).collect();
+            let probabilities: Vec<f64> = returns.iter().map(|y| y.exp()).collect();
+            let tests = [
+                acerbi_szekely(&returns, &limits, &shortfalls, level, seed),
+                berkowitz(&probabilities),
+            ];
+            for (count, test) in rejected.iter_mut().zip(tests) {
+                *count += usize::from(test.unwrap().p_value <= 0.05);
+            }
+        }
+        assert!(rejected.iter().all(|count| allowed.contains(count)), "{rejected:?}");
+    }
+}
+
+#[test]
+fn a_pareto_tail_is_recovered_at_any_scale() {
+    for (shape, scale) in [(0.25, 1e-6), (-0.2, 1.0), (0.6, 1e4)] {
+        let quantile = |p: f64| scale * (p.powf(-shape) - 1.0) / shape;
+        let losses = (0..50_000).map(|i| quantile((f64::from(i) + 0.5) / 50_000.0));
+        let sample = LossSample::new(losses).unwrap().with_pareto_tail().unwrap();
+        assert!((sample.tail().unwrap().shape - shape).abs() < 0.005);
+        assert!((sample.value_at_risk(0.001) / quantile(0.001) - 1.0).abs() < 0.005);
+    }
+    assert!(LossSample::new([1.0; 500]).unwrap().with_pareto_tail().is_err());
+}
+
+#[test]
+fn the_confidence_set_keeps_equals_and_drops_the_worse() {
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    let [best, worse] =
+        [0.0, 0.2].map(|cost| (0..400).map(|_| cost + random.random::<f64>()).collect::<Vec<_>>());
+    assert_eq!(confidence_set(&[&worse, &best, &best], 1).unwrap(), [0.0, 1.0, 1.0]);
+    assert!(confidence_set(&[&best[..], &worse[1..]], 1).is_err());
+}

@@ -174,7 +174,7 @@ fn a_series_that_costs_the_others_their_dates_is_named() {
     let holed = ecb("JPY").into_iter().take(600).enumerate();
     let holed = holed.map(|(t, y)| (!(200..260).contains(&t)).then_some(y));
     let data = Data::new([whole("USD"), Series::with_missing("JPY", holed), whole("GBP")]);
-    let fit = Ccc::new().fit(data.unwrap()).unwrap();
+    let fit = Bekk::new().form(Form::Scalar).fit(data.unwrap()).unwrap();
     let at = fit.warning_codes().iter().position(|&code| code == WarningCode::MissingDates);
     assert!(fit.warnings()[at.unwrap()].contains("JPY"));
 }

@@ -47,7 +47,8 @@ fn white_noise_gets_estimates_and_plain_warnings() {
 #[test]
 fn one_huge_return_does_not_trap_any_model() {
     let franc = ecb("CHF");
-    for &kind in Kind::ALL.iter().filter(|kind| !kind.is_joint()) {
+    // No search of a switching model is sure of its highest maximum.
+    for kind in crate::models_of_returns_alone().filter(|&kind| kind != Kind::MsGarch) {
         let fit = Model::new(kind).fit(&franc).unwrap();
         assert!(fit.estimates().converged(), "{fit}");
         // A fit with one parameter held is nested in it, so none may be higher.
@@ -72,7 +73,7 @@ fn mostly_zero_returns_get_a_warning_or_a_refusal() {
         .enumerate()
         .map(|(t, &y)| if t % 9 == 0 { y } else { 0.0 })
         .collect();
-    for &kind in Kind::ALL.iter().filter(|kind| !kind.is_joint()) {
+    for kind in crate::models_of_returns_alone() {
         match Model::new(kind).fit(&thin) {
             Ok(fit) => assert!(
                 fit.warnings()[0].contains("exactly zero") && !fit.to_string().contains("NaN"),

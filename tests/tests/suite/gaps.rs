@@ -52,7 +52,7 @@ fn without_a_gap_every_rule_is_the_ordinary_filter() {
 fn every_model_converges_across_gaps_of_many_lengths() {
     let data =
         prices(&ecb("JPY")[..2500], |t| t % 50 == 7 || t % 400 > 396 || (1000..1012).contains(&t));
-    for &kind in Kind::ALL.iter().filter(|kind| !kind.is_joint()) {
+    for kind in crate::models_of_returns_alone() {
         let fit = Model::new(kind).fit(&data).unwrap();
         assert!(fit.estimates().converged(), "{fit}");
         close(fit.apply(&data).unwrap().log_likelihood(), fit.log_likelihood(), 1e-7);

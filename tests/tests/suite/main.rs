@@ -2,10 +2,13 @@
 
 mod absurd;
 mod bad_input;
+mod custom;
 mod front_end;
 mod gaps;
+mod holes;
 mod independent;
 mod moments;
+mod more_models;
 mod one_series;
 mod plain_loops;
 mod real_data;
@@ -14,10 +17,18 @@ mod risk;
 mod saved;
 mod several;
 
-use models::{Data, Fit, Model, Series, samples};
+use models::{Data, Fit, Kind, Model, Series, samples};
 
 fn ecb(currency: &str) -> Vec<f64> {
     samples::ecb(&[currency]).unwrap().columns().next().unwrap().to_vec()
+}
+
+/// The models of one series that need no other column.
+fn models_of_returns_alone() -> impl Iterator<Item = Kind> {
+    let needs_more = |kind: &Kind| {
+        kind.is_joint() || kind.options().any(|name| ["realised", "slow"].contains(&name))
+    };
+    Kind::ALL.iter().copied().filter(move |kind| !needs_more(kind))
 }
 
 /// Sets parameters from text such as `omega=0.1 alpha1=0.2`.

@@ -68,6 +68,11 @@ pub(crate) fn variants() -> Vec<(Model, String)> {
         (Fiaparch::new(), "mu=0 omega=0.08 phi1=0.2 d=0.35 beta1=0.45 gamma1=0.4 delta=1.5", ""),
         (Constant::new().dist(Dist::T), "mu=0.05 omega=0.8 nu=6", ""),
         (Garch::new().mean(Mean::InVariance), garch, "premium=0.1"),
+        (
+            MsGarch::new(),
+            "mu=0.05 regime1.omega=0.02 regime1.alpha1=0.05 regime1.beta1=0.88 P[1,1]=0.98",
+            "regime2.omega=0.5 regime2.alpha1=0.15 regime2.beta1=0.75 P[2,2]=0.95",
+        ),
         (Garch::new().mean(Mean::InLogVariance), garch, "premium=0.2"),
     ];
     cases.into_iter().map(|(model, values, more)| (model, format!("{values} {more}"))).collect()
@@ -81,7 +86,7 @@ fn each_variant_recovers_simulated_parameters() {
 #[test]
 fn the_scale_of_the_data_does_not_matter() {
     let returns = &ecb("JPY")[..3000];
-    for &kind in Kind::ALL.iter().filter(|kind| !kind.is_joint()) {
+    for kind in crate::models_of_returns_alone() {
         let base = Model::new(kind).fit(returns).unwrap();
         for factor in [1e-6, 1e-2, 1e5] {
             let fit = Model::new(kind)

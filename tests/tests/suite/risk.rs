@@ -145,7 +145,7 @@ fn the_true_model_passes_its_backtest_and_beats_a_constant() {
     let [right, flat] = [truth, at(Garch::new(), "alpha1=0 beta1=0")]
         .map(|model| model.backtest(1000).refit_every(500).level(0.05).run(&y).unwrap());
     assert!(
-        right.tests().len() == 5 && right.tests().iter().all(|test| test.test.p_value() > 0.001),
+        right.tests().len() == 7 && right.tests().iter().all(|test| test.test.p_value() > 0.001),
         "{right}"
     );
     assert!(

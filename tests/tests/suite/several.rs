@@ -31,6 +31,12 @@ pub(crate) fn variants() -> Vec<(Model, String)> {
         (Ccc::new(), MARGINS, "R[2,1]=0.5"),
         (Dcc::new().dist(Dist::T), MARGINS, "a=0.05 b=0.9 nu=8"),
         (Cdcc::new(), MARGINS, "a=0.05 b=0.9"),
+        (Ccc::new().copula().dist(Dist::T), MARGINS, "R[2,1]=0.5 nu=6"),
+        (
+            Dcc::new().copula().margin(Garch::new().dist(Dist::T)),
+            MARGINS,
+            "y1.nu=7 y2.nu=9 a=0.05 b=0.9",
+        ),
         (Vcc::new().lags(4), MARGINS, "R[2,1]=0.4 a=0.06 b=0.88"),
         (Rsdc::new(), MARGINS, "R1[2,1]=-0.2 R2[2,1]=0.8 P[1,1]=0.97 P[2,2]=0.95"),
         (
@@ -90,9 +96,10 @@ fn the_plain_filter_gives_the_fitted_likelihood_at_any_scale() {
 
 #[test]
 fn the_information_agrees_with_the_hessian_when_the_model_is_right() {
-    for (model, truth) in
-        variants().into_iter().filter(|variant| !matches!(variant.0.kind(), Kind::Rsdc | Kind::Dcc))
-    {
+    for (model, truth) in variants().into_iter().filter(|(model, _)| {
+        !matches!(model.kind(), Kind::Rsdc | Kind::Dcc)
+            && *model != Ccc::new().copula().dist(Dist::T)
+    }) {
         let sample = at(model.clone(), &truth).specify(2).unwrap().simulate(30_000, 2).unwrap();
         let [a, b] = [Covariance::Hessian, Covariance::Information]
             .map(|estimator| model.clone().covariance(estimator).fit(&sample).unwrap());

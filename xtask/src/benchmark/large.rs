@@ -46,12 +46,38 @@ pub(super) fn run() -> Result<()> {
         ),
         ("composite DCC, N = 500", Dcc::new().composite(), Some(panel(500, 2500)?)),
     ];
-    heading(&["fit", "s"]);
-    for (name, model, data) in cases {
-        match data {
-            Some(data) => row(name, best(1, || Ok([fit_seconds(&model, &data, 1)?]))?),
-            None => println!("| {name} | {SKIPPED} |"),
+    let free = [Ccc::new(), Vcc::new(), Rsdc::new(), Egas::new(), GasFactor::new()];
+    let targeted = [Vcc::new(), Egas::new(), GasFactor::new()].map(Model::target);
+    let sizes = [
+        (&free[..], 12),
+        (&free, 30),
+        (&targeted, 50),
+        (&[Dcc::new(), Cdcc::new()], 100),
+        (&[Ccc::new().target()], 500),
+    ];
+    let mut named_cases: Vec<_> =
+        cases.into_iter().map(|(name, model, data)| (name.to_owned(), model, data)).collect();
+    for (models, size) in sizes {
+        let data = panel(size, 2500)?;
+        for model in models {
+            let target = if model.option_value("target")?.is_some() { " --target" } else { "" };
+            named_cases.push((
+                format!("`{}{target}`, N = {size}", model.kind()),
+                model.clone(),
+                Some(data.clone()),
+            ));
         }
+    }
+    let two_threads = rayon::ThreadPoolBuilder::new().num_threads(2).build()?;
+    heading(&["fit", "s", "gain from a second thread"]);
+    for (name, model, data) in named_cases {
+        let Some(data) = data else {
+            println!("| {name} | {SKIPPED} | |");
+            continue;
+        };
+        let seconds = || best(1, || Ok([fit_seconds(&model, &data, 1)?]));
+        let ([one], [two]) = (seconds()?, two_threads.install(seconds)?);
+        row(&name, [one, one / two]);
     }
     Ok(())
 }

@@ -7,6 +7,7 @@ mod columns;
 mod corpus;
 mod gaps;
 mod large;
+mod more_models;
 mod others;
 mod package;
 mod peers;
@@ -31,13 +32,24 @@ pub(crate) enum Benchmark {
     Bare,
     /// The seconds that models of several series take. It runs only when asked for
     Large,
+    /// Regimes, realised variance and macro data against GARCH-t, and a copula against multiarch
+    MoreModels,
     /// The Python package against arch, and on Dask workers. It runs only when asked for
     Python,
+    /// Users' models against the built-in ones, and against numba. It runs only when asked for
+    OwnModels,
 }
 
 impl Benchmark {
-    const USUAL: [Self; 6] =
-        [Self::Corpus, Self::Others, Self::Backtest, Self::Gaps, Self::Columns, Self::Bare];
+    const USUAL: [Self; 7] = [
+        Self::Corpus,
+        Self::Others,
+        Self::Backtest,
+        Self::Gaps,
+        Self::Columns,
+        Self::Bare,
+        Self::MoreModels,
+    ];
 }
 
 pub(crate) fn run(chosen: &[Benchmark]) -> Result<()> {
@@ -52,7 +64,9 @@ pub(crate) fn run(chosen: &[Benchmark]) -> Result<()> {
             Benchmark::Columns => columns::run()?,
             Benchmark::Bare => bare::run()?,
             Benchmark::Large => large::run()?,
-            Benchmark::Python => package::run()?,
+            Benchmark::MoreModels => more_models::run(&mut peers)?,
+            Benchmark::Python => package::run("python")?,
+            Benchmark::OwnModels => package::run("own-models")?,
         }
         println!();
     }

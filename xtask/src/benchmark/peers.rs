@@ -9,7 +9,7 @@ use models::Data;
 
 use super::timing::SHORTEST_TURN;
 
-const PACKAGES: [&str; 2] = ["arch==9.0.0", "scivol==0.3.0"];
+const PACKAGES: [&str; 3] = ["arch==9.0.0", "multiarch==0.2.0", "scivol==0.3.0"];
 
 /// Python is started when it is first needed.
 #[derive(Default)]

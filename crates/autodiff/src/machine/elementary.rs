@@ -99,7 +99,14 @@ pub(super) fn ln<S: Simd>(simd: S, x: Four<S>) -> Four<S> {
             simd.greater_than_or_equal_f64s(x[i], simd.splat_f64s(f64::MIN_POSITIVE)),
             simd.less_than_or_equal_f64s(x[i], simd.splat_f64s(f64::MAX)),
         );
-        simd.select_f64s(is_regular, y, simd.splat_f64s(f64::NAN))
+        // A user's formula may compare ln 0 with a number.
+        let is_zero = simd.equal_f64s(x[i], simd.splat_f64s(0.0));
+        let other = simd.select_f64s(
+            is_zero,
+            simd.splat_f64s(f64::NEG_INFINITY),
+            simd.splat_f64s(f64::NAN),
+        );
+        simd.select_f64s(is_regular, y, other)
     })
 }
 
@@ -139,7 +146,8 @@ mod tests {
     fn values_out_of_range_do_not_become_ordinary_numbers() {
         assert_eq!(both(-1e9, 1.0), [[0.0, 0.0]; 2]);
         assert_eq!(both(1e9, 1.0), [[f64::INFINITY, 0.0]; 2]);
-        for y in [0.0, -1.0, f64::NAN, f64::INFINITY] {
+        assert_eq!(both(-1e9, 0.0), [[0.0, f64::NEG_INFINITY]; 2]);
+        for y in [-1.0, f64::NAN, f64::INFINITY] {
             assert!(both(f64::NAN, y).as_flattened().iter().all(|x| x.is_nan()));
         }
     }

@@ -193,6 +193,13 @@ fn unary<S: Simd>(simd: S, block: &Block, out: Place, function: Function, x: Pla
         }),
         Function::Exp => by_fours!(simd, block, out, |x| exp(simd, x)),
         Function::Ln => by_fours!(simd, block, out, |x| ln(simd, x)),
+        Function::Ln1p => by_fours!(simd, block, out, |x| {
+            // The second term gives back what the sum 1 + x has rounded away.
+            let sum = each!(|i| simd.add_f64s(one, x[i]));
+            let lost = each!(|i| simd.sub_f64s(x[i], simd.sub_f64s(sum[i], one)));
+            let y = ln(simd, sum);
+            each!(|i| simd.add_f64s(y[i], simd.div_f64s(lost[i], simd.max_f64s(sum[i], tiny))))
+        }),
         Function::LnAbs => by_fours!(simd, block, out, |x| {
             let size = each!(|i| simd.abs_f64s(x[i]));
             let (y, floor) = (ln(simd, size), simd.splat_f64s(LN_ZERO));

@@ -43,8 +43,9 @@ impl Arguments {
         let find = |fit: &Fit| fit.anomalies(self.threshold);
         self.fit.fit_and(None, |model, data| model.rehearse(data, find), find)?.show(!self.json, |done| {
             let (job, (fit, found)) = &done[0];
+            let data = fit.data()?;
             let listed = found.iter().take(self.top).map(|anomaly| {
-                let date = job.date(&job.data, anomaly.observation);
+                let date = job.date(data, anomaly.observation);
                 (date, &fit.series()[anomaly.series], anomaly.score)
             });
             if self.json {

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use models::{Backtest, Backtested, Model};
+use models::{Backtest, Backtested, Model, Tails};
 
-use super::forecast::Portfolio;
+use super::forecast::{Holding, LEVEL, TAILS_HELP};
 use crate::args::{DataArgs, ModelArgs};
 use crate::failure::{Failure, Result};
 use crate::fitting::Batch;
@@ -13,7 +13,7 @@ use crate::input::{Job, Source};
 use crate::json::line;
 use crate::output::{Csv, check_output, print, tell, write_file};
 
-/// The options that `scorevol compare --window` shares.
+/// The options that `compare --window` and `report --window` share.
 #[derive(clap::Args, Debug, Default, PartialEq)]
 pub(super) struct Rolling {
     /// Observations between refits [default: 25]
@@ -22,13 +22,14 @@ pub(super) struct Rolling {
     /// Keep the first observation in every window
     #[arg(long)]
     expanding: bool,
-    #[command(flatten)]
-    portfolio: Portfolio,
+    #[arg(long, value_name = "law|resample|evt", help = TAILS_HELP)]
+    pub(super) tails: Option<Tails>,
 }
 
 const HELP: &str = "\
-Example:
-  scorevol backtest --model garch --dist t --window 5000 --refit-every 50 --output days.csv";
+Examples:
+  scorevol backtest --model garch --dist t --window 5000 --refit-every 50 --output days.csv
+  scorevol backtest --model gjr --window 6000 --level 0.01 --level 0.025 --tails evt";
 
 #[derive(clap::Args)]
 #[command(after_help = HELP)]
@@ -38,6 +39,14 @@ pub(crate) struct Arguments {
     window: usize,
     #[command(flatten)]
     rolling: Rolling,
+    /// The periods over which each loss is cumulated, without overlap
+    #[arg(long, value_name = "H", default_value_t = 1)]
+    horizon: usize,
+    /// The probability of a loss beyond the value at risk; repeatable, with one set of fits
+    #[arg(long, default_values_t = [LEVEL], value_delimiter = ',')]
+    level: Vec<f64>,
+    #[command(flatten)]
+    holding: Holding,
     /// Write each forecast to a CSV file
     #[arg(long, value_name = "FILE.csv")]
     output: Option<PathBuf>,
@@ -51,14 +60,18 @@ pub(crate) struct Arguments {
 }
 
 impl Rolling {
-    pub(super) fn plan(&self, model: &Model, window: usize) -> Backtest {
+    pub(super) fn has_schedule(&self) -> bool {
+        self.refit_every.is_some() || self.expanding
+    }
+
+    pub(super) fn plan(&self, model: &Model, window: usize, holding: &Holding) -> Backtest {
         let mut plan =
-            model.backtest(window).level(self.portfolio.level()).seed(self.portfolio.seed());
+            model.backtest(window).seed(holding.seed()).tails(self.tails.unwrap_or(Tails::Law));
         if let Some(count) = self.refit_every {
             plan = plan.refit_every(count);
         }
-        if !self.portfolio.weights.is_empty() {
-            plan = plan.weights(&self.portfolio.weights);
+        if !holding.weights.is_empty() {
+            plan = plan.weights(&holding.weights);
         }
         if self.expanding { plan.expanding() } else { plan }
     }
@@ -84,22 +97,26 @@ pub(super) fn review(name: &str, tested: &Backtested) -> Result {
     if tested.has_converged_fit() { Ok(()) } else { Err(Failure::Reported) }
 }
 
-fn days_csv(job: &Job, tested: &Backtested) -> Result<Vec<u8>> {
+/// With several levels, each one's columns end in that level.
+fn days_csv(job: &Job, all: &[Backtested]) -> Result<Vec<u8>> {
+    let own = &["value_at_risk", "expected_shortfall", "value_at_risk_error"]
+        [..if all[0].horizon() > 1 { 3 } else { 2 }];
+    let mut names = Vec::from(["date", "return", "volatility"].map(String::from));
+    for tested in all {
+        let end = if all.len() > 1 { format!("_{}", tested.level()) } else { String::new() };
+        names.extend(own.iter().map(|name| format!("{name}{end}")));
+    }
     let mut bytes = Vec::new();
-    let mut csv = Csv::new(
-        &mut bytes,
-        ["date", "return", "volatility", "value_at_risk", "expected_shortfall"],
-    )?;
-    for day in tested.days() {
-        csv.row(
-            [job.date(tested.data(), day.observation)],
-            [
-                Some(day.realised),
-                Some(day.volatility),
-                Some(day.value_at_risk),
-                day.expected_shortfall,
-            ],
-        )?;
+    let mut csv = Csv::new(&mut bytes, names)?;
+    for (t, day) in all[0].days().iter().enumerate() {
+        let mut numbers = vec![Some(day.realised), Some(day.volatility)];
+        for day in all.iter().map(|tested| &tested.days()[t]) {
+            numbers.extend(
+                &[Some(day.value_at_risk), day.expected_shortfall, Some(day.value_at_risk_error)]
+                    [..own.len()],
+            );
+        }
+        csv.row([job.date(all[0].data(), day.observation)], numbers)?;
     }
     drop(csv);
     Ok(bytes)
@@ -115,29 +132,26 @@ impl Arguments {
                 "--output takes one backtest. Choose one column with --column".into(),
             ));
         }
-        let plan = self.rolling.plan(&model, self.window);
-        Batch::run(jobs, |job| plan.run_with_progress(&job.data, progress()))?.finish(
-            !self.json,
-            |done| {
-                let mut outcome = Ok(());
-                for (i, (job, tested)) in done.iter().enumerate() {
-                    if let Some(path) = &self.output {
-                        write_file(path, &days_csv(job, tested)?)?;
-                    }
-                    let name = job.data.series().join(", ");
-                    if self.json {
-                        print(line(tested.summary()))?;
-                    } else {
-                        print(format_args!(
-                            "{}{}\n{name}: {tested}",
-                            if i > 0 { "\n" } else { "" },
-                            job.heading
-                        ))?;
-                    }
-                    outcome = review(&name, tested).and(outcome);
+        let plan = self.rolling.plan(&model, self.window, &self.holding).horizon(self.horizon);
+        let batch = Batch::run(jobs, |job| plan.run_at_levels(&job.data, &self.level, progress()))?;
+        batch.finish(!self.json, |done| {
+            let (mut outcome, mut space) = (Ok(()), "");
+            for (job, all) in done {
+                if let Some(path) = &self.output {
+                    write_file(path, &days_csv(job, all)?)?;
                 }
-                outcome
-            },
-        )
+                let name = job.data.series().join(", ");
+                for tested in all {
+                    print(if self.json {
+                        line(tested.summary())
+                    } else {
+                        format!("{space}{}\n{name}: {tested}", job.heading)
+                    })?;
+                    space = "\n";
+                }
+                outcome = review(&name, &all[0]).and(outcome);
+            }
+            outcome
+        })
     }
 }

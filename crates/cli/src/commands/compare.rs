@@ -1,9 +1,9 @@
 //! `scorevol compare`
 
-use models::internal::p_value;
-use models::{Backtest, Backtested, Error, Loss, Model, Ranking, Test, compare_backtests};
+use models::{BacktestRanking, Model, Ranking};
 
-use super::backtest::{Rolling, progress, review};
+use super::forecast::Portfolio;
+use super::rivals::{Contest, review_failures, review_ranking, rivals};
 use crate::args::{DataArgs, ModelArgs};
 use crate::failure::{Failure, Result};
 use crate::fitting::Batch;
@@ -27,8 +27,13 @@ pub(crate) struct Arguments {
     /// Rank out of sample, by backtests with windows of this many observations
     #[arg(long, value_name = "W")]
     window: Option<usize>,
+    /// The periods over which each loss is cumulated, without overlap [default: 1]
+    #[arg(long, value_name = "H")]
+    horizon: Option<usize>,
     #[command(flatten)]
-    rolling: Rolling,
+    contest: Contest,
+    #[command(flatten)]
+    portfolio: Portfolio,
     #[command(flatten)]
     data: DataArgs,
     #[command(flatten)]
@@ -49,115 +54,65 @@ fn table(job: &Job, ranking: &Ranking) -> String {
         "model", "parameters", "log-likelihood", "AIC", "BIC", "above best"
     );
     for (fit, rank) in ranking.fits.iter().zip(1..) {
-        let (title, count, value) = (fit.title(), fit.degrees_of_freedom(), fit.log_likelihood());
+        let (title, value, (count, aic, bic)) =
+            (fit.title(), fit.returns_log_likelihood(), fit.returns_criteria());
         text += &format!(
             "\n{rank:>4}  {title:width$}  {count:>10}  {value:>14.3}  {:>12.2}  {:>12.2}  {:>10.2}",
-            fit.aic(),
-            fit.bic(),
-            fit.bic() - best.bic()
+            aic,
+            bic,
+            bic - best.returns_criteria().2
         );
+        text += if fit.realised().is_some() { "  of the returns alone" } else { "" };
         text += if fit.estimates().converged() { "" } else { "  did not converge" };
     }
     text
 }
 
-fn against(tested: &Backtested, best: &Backtested) -> [Option<Test>; 2] {
-    [Loss::LogScore, Loss::Qlike].map(|loss| tested.diebold_mariano(best, loss).ok())
-}
-
-fn backtests_table(job: &Job, ranked: &[Backtested]) -> String {
-    let best = &ranked[0];
-    let width = ranked.iter().map(|tested| tested.title().len()).max().unwrap_or(0);
-    let mut text = format!(
-        "{}\n{}: {} one-step forecasts. Each p is Diebold and Mariano's, against the first model\n\n\
-         rank  {:width$}   log score        p       QLIKE        p  violations",
-        job.heading,
-        job.data.series().join(", "),
-        best.days().len(),
-        "model"
-    );
-    for (tested, rank) in ranked.iter().zip(1..) {
-        let [p, q] = against(tested, best)
-            .map(|test| test.map_or(String::new(), |test| p_value(test.p_value())));
-        let (title, score, qlike) = (tested.title(), tested.log_score(), tested.qlike());
+fn backtests_table(job: &Job, ranking: &BacktestRanking) -> String {
+    let (about, rows) = ranking.table();
+    let width = |k: usize| rows.iter().map(|row| row[k].chars().count()).max().unwrap_or(0);
+    let mut text = format!("{}\n{}: {about}\n", job.heading, job.data.series().join(", "));
+    for (rank, row) in rows.iter().enumerate() {
         text += &format!(
-            "\n{rank:>4}  {title:width$}  {score:>10.5}  {p:>7}  {qlike:>10.5}  {q:>7}  {:>10}",
-            tested.violations()
+            "\n{:>4}  {:2$}",
+            if rank == 0 { "rank".into() } else { rank.to_string() },
+            row[0],
+            width(0)
         );
-        text += if tested.has_converged_fit() { "" } else { "  did not converge" };
+        text.extend((1..row.len()).map(|k| format!("  {:>1$}", row[k], width(k))));
     }
     text
 }
 
-/// Prints why some models are missing from a ranking. Any is an exit status of 1.
-fn review_failures(failures: &[(Model, Error)]) -> Result {
-    for (model, error) in failures {
-        let options =
-            model.chosen_options().into_iter().map(|(name, value)| format!(" {name}={value}"));
-        tell("error", format_args!("{}{}: {error}", model.kind(), options.collect::<String>()));
-    }
-    if failures.is_empty() { Ok(()) } else { Err(Failure::Reported) }
-}
-
 impl Arguments {
-    fn models(&self) -> Result<Vec<Model>> {
-        let bases = if self.model.model.is_empty() {
-            Model::candidates()
-        } else {
-            self.model.model.iter().copied().map(Model::new).collect()
-        };
-        let mut models: Vec<Model> = Vec::new();
-        for base in bases {
-            let model = self.model.applied_to(base)?;
-            if !models.contains(&model) {
-                models.push(model);
-            }
-        }
-        if models.iter().any(|model| {
-            (model.kind().is_joint(), model.is_level())
-                != (models[0].kind().is_joint(), models[0].is_level())
-        }) {
-            return Err(Failure::Usage(
-                "these models describe different data, so they cannot be compared".into(),
-            ));
-        }
-        Ok(models)
-    }
-
-    /// Ranks by log score, and tests each model against the best.
     fn rank_backtests(&self, models: &[Model], window: usize, jobs: Vec<Result<Job>>) -> Result {
-        let plans: Vec<Backtest> =
-            models.iter().map(|model| self.rolling.plan(model, window)).collect();
-        Batch::run(jobs, |job| compare_backtests(&plans, &job.data, progress()))?.finish(
-            !self.json,
-            |done| {
-                let mut outcome = Ok(());
-                for (job, ranking) in done {
-                    if self.json {
-                        ranking
-                            .summaries()
-                            .into_iter()
-                            .try_for_each(|summary| print(line(summary)))?;
-                    } else {
-                        print(backtests_table(job, &ranking.backtests))?;
-                    }
-                    for tested in &ranking.backtests {
-                        outcome = review(tested.title(), tested).and(outcome);
-                    }
-                    outcome = review_failures(&ranking.failures).and(outcome);
+        let span = (window, self.horizon.unwrap_or(1));
+        let batch =
+            Batch::run(jobs, |job| self.contest.run(models, span, &self.portfolio, &job.data))?;
+        batch.finish(!self.json, |done| {
+            let mut outcome = Ok(());
+            for (job, ranking) in done {
+                if self.json {
+                    ranking.summaries().into_iter().try_for_each(|summary| print(line(summary)))?;
+                } else {
+                    print(backtests_table(job, ranking))?;
                 }
-                outcome
-            },
-        )
+                outcome = review_ranking(ranking).and(outcome);
+            }
+            outcome
+        })
     }
 
     pub(crate) fn run(self) -> Result {
-        let models = self.models()?;
+        let models = rivals(&self.model)?;
         let jobs = Source::open(&self.data)?.jobs(&self.model.request(&models[0]))?;
         if let Some(window) = self.window {
             return self.rank_backtests(&models, window, jobs);
         }
-        if self.rolling != Rolling::default() {
+        if self.contest != Contest::default()
+            || self.portfolio != Portfolio::default()
+            || self.horizon.is_some()
+        {
             return Err(Failure::Usage("the options of a backtest need --window".into()));
         }
         Batch::run(jobs, |job| models::compare(&models, &job.data))?.finish(!self.json, |done| {

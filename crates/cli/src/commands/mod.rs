@@ -4,6 +4,7 @@ mod anomalies;
 mod backtest;
 mod catalogue;
 mod compare;
+mod evaluate;
 mod filter;
 mod fit;
 mod forecast;
@@ -12,6 +13,7 @@ mod inspect;
 mod invertibility;
 mod moments;
 mod report;
+mod rivals;
 mod simulate;
 mod update;
 
@@ -29,6 +31,8 @@ pub(crate) enum Command {
     Forecast(forecast::Arguments),
     /// Rolling out-of-sample value at risk and expected shortfall, and their tests
     Backtest(backtest::Arguments),
+    /// The same tests, of forecasts that were made elsewhere
+    Evaluate(evaluate::Arguments),
     /// Continues a saved fit with new observations, and prints each next forecast at once
     Update(update::Arguments),
     /// One self-contained HTML page
@@ -61,6 +65,7 @@ impl Command {
             Self::Filter(arguments) => arguments.run(),
             Self::Forecast(arguments) => arguments.run(),
             Self::Backtest(arguments) => arguments.run(),
+            Self::Evaluate(arguments) => arguments.run(),
             Self::Update(arguments) => arguments.run(),
             Self::Report(arguments) => arguments.run(),
             Self::Impulse(arguments) => arguments.run(),

@@ -35,10 +35,9 @@ impl Arguments {
         let fit = arguments
             .loaded()?
             .map_or_else(|| arguments.specify(self.series.unwrap_or(usual)), Ok)?;
-        let columns = fit.simulate(self.length, self.seed)?;
-        let mut csv = Csv::new(std::io::stdout().lock(), fit.series())?;
-        (0..self.length)
-            .try_for_each(|t| csv.row([""; 0], columns.iter().map(|column| Some(column[t]))))?;
+        let table = fit.simulate_table(self.length, self.seed)?;
+        let mut csv = Csv::new(std::io::stdout().lock(), table.names())?;
+        table.rows().try_for_each(|row| csv.row([""; 0], row))?;
         csv.flush()?;
         review([&fit])
     }

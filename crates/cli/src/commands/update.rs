@@ -48,6 +48,20 @@ pub(crate) struct Arguments {
 const COLUMNS: [&str; 6] =
     ["origin", "step", "mean", "volatility", "value_at_risk", "expected_shortfall"];
 
+/// The line of a model that has a state in place of a mean and a volatility.
+fn print_state(fit: &Fit, csv: &mut Option<Csv<Stdout>>) -> Result {
+    let (origin, state) = (fit.origin().unwrap_or_default(), fit.next_state());
+    let Some(csv) = csv else {
+        let mut object = json!({"origin": origin, "step": 1});
+        for (name, value) in state {
+            object[name] = value.into();
+        }
+        return print(object);
+    };
+    csv.row([origin], [1.0].into_iter().chain(state.iter().map(|entry| entry.1)).map(Some))?;
+    csv.flush()
+}
+
 impl Arguments {
     /// The columns that a row needs: the series', then the regressors'.
     fn columns(&self, fit: &Fit) -> Result<Vec<String>> {
@@ -61,10 +75,15 @@ impl Arguments {
         }
         let is_same_set = self.column.iter().all(|name| fit.series().contains(name));
         let series = if is_same_set { fit.series() } else { &self.column };
-        Ok([series, fit.regressors(), fit.variance_regressors()].concat())
+        let inputs: Vec<String> =
+            fit.realised().into_iter().chain(fit.slow()).map(Into::into).collect();
+        Ok([series, fit.regressors(), fit.variance_regressors(), &inputs].concat())
     }
 
     fn print_forecast(&self, fit: &Fit, csv: &mut Option<Csv<Stdout>>) -> Result {
+        if !fit.model().has_law() {
+            return print_state(fit, csv);
+        }
         let origin = fit.origin().unwrap_or_default();
         let mut found =
             self.portfolio.applied_to(fit.forecast(1)?).prospects(self.portfolio.level())?;
@@ -81,6 +100,7 @@ impl Arguments {
                 "variance": step.variance,
                 "volatility": volatility,
                 "value_at_risk": step.value_at_risk,
+            "value_at_risk_error": step.value_at_risk_error,
                 "expected_shortfall": step.expected_shortfall,
             }));
         };
@@ -97,7 +117,11 @@ impl Arguments {
 
     /// Takes every row. If the output is closed, it goes on in silence for the sake of `--save`.
     fn follow(&self, feed: &mut Feed, rows: NewRows) -> Result {
-        let mut csv = (!self.json).then(|| Csv::new(std::io::stdout(), COLUMNS)).transpose()?;
+        let mut header = COLUMNS.map(str::to_owned).to_vec();
+        if !feed.fit().model().has_law() {
+            header.splice(2.., feed.fit().next_state().into_iter().map(|entry| entry.0));
+        }
+        let mut csv = (!self.json).then(|| Csv::new(std::io::stdout(), header)).transpose()?;
         let (name, mut skipped, mut is_closed) = (rows.name().to_owned(), 0, false);
         rows.for_each(|line, date, values| {
             let taken = feed.take(date.map(|date| date.to_iso()).as_deref(), values);
@@ -123,12 +147,16 @@ impl Arguments {
         check_output(self.save.as_ref(), [&Some(input.clone())])?;
         let fit = Fit::load(&self.fit)?;
         self.portfolio.check(fit.model(), fit.series().len(), 1, None)?;
+        if !fit.model().has_law() {
+            self.portfolio.check_unused()?;
+        }
         let mut feed = fit.feed(self.treatment.given())?;
         let options = self.reading.options().like(fit.reading());
         let rows = NewRows::open(&input, &self.columns(&fit)?, &options)?;
         let kind = match feed.treatment() {
             Treatment::Prices => "prices",
             Treatment::Differences => "levels, whose changes are modelled",
+            _ if fit.model().is_level() => "values as they are modelled",
             _ => "returns",
         };
         note(format_args!("{}: taken to be {kind}. Forecasts are in {}", rows.name(), fit.unit()));

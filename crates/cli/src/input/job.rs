@@ -72,11 +72,12 @@ impl Job {
 
     /// A fit to these data, with all that an update needs to go on from their end.
     pub(crate) fn dated(&self, fit: Fit) -> Fit {
-        let origin = self.date(&self.data, self.data.len().saturating_sub(1));
-        // Several series leave out the rows that are not complete, which may yet be completed.
-        let last_row = match self.data.series() {
+        let data = fit.data().ok().filter(|data| data.series().len() > 1).unwrap_or(&self.data);
+        let origin = self.date(data, data.len().saturating_sub(1));
+        // Several series leave out the last rows that give no observation, which may yet be completed.
+        let last_row = match data.series() {
             [_] => self.places.rows.len().checked_sub(1),
-            _ => self.data.source_rows().last().copied(),
+            _ => data.source_rows().last().copied(),
         };
         let fit = fit.with_origin(origin).with_reading(self.reading.clone());
         match last_row.map(|row| self.places.moment(row)) {

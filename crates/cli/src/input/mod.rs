@@ -2,6 +2,7 @@
 
 mod args;
 mod built_in;
+mod forecasts;
 mod future;
 mod job;
 mod new_rows;
@@ -13,6 +14,7 @@ mod treatment;
 use std::path::Path;
 
 pub(crate) use args::{DataArgs, ReadingArgs, TreatmentArgs};
+pub(crate) use forecasts::read_forecasts;
 pub(crate) use future::Future;
 pub(crate) use job::Job;
 pub(crate) use new_rows::NewRows;

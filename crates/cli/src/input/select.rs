@@ -26,6 +26,8 @@ struct Wanted<'a> {
     modelled: &'a [SeriesId],
     for_mean: &'a [SeriesId],
     for_variance: &'a [SeriesId],
+    /// Any realised variance, and then any slow variable.
+    inputs: &'a [SeriesId],
 }
 
 impl<'a> Source<'a> {
@@ -78,7 +80,7 @@ impl<'a> Source<'a> {
             return Ok((same, false));
         }
         if self.args.file.is_none() && self.file.layout().field().is_none() {
-            let count = if request.is_joint { request.built_in } else { 1 };
+            let count = if request.joint.is_some() { request.built_in } else { 1 };
             return Ok((self.find_all(&built_in::USUAL[..count])?, false));
         }
         let mut defaults = self.file.defaults();
@@ -110,8 +112,15 @@ impl<'a> Source<'a> {
         }
         let for_mean = self.find_all(&request.regressors)?;
         let for_variance = self.find_all(&request.variance_regressors)?;
+        let names: Vec<&String> = request.realised.iter().chain(&request.slow).collect();
+        let inputs = self.find_all(&names)?;
+        if inputs.len() != names.len() {
+            return Err(Failure::Usage(
+                "--realised and --slow each take one column, and that name has several".into(),
+            ));
+        }
         let (columns, are_defaults) =
-            self.choose(request, &[&for_mean[..], &for_variance].concat())?;
+            self.choose(request, &[&for_mean[..], &for_variance, &inputs].concat())?;
         let notes = self.file.notes().iter();
         notes
             .filter(|note| are_defaults || note.topic() != Topic::ColumnsLeftOut)
@@ -124,10 +133,15 @@ impl<'a> Source<'a> {
 
         let job = |modelled: &[SeriesId]| {
             let mut remarks = Vec::new();
-            let wanted = Wanted { modelled, for_mean: &for_mean, for_variance: &for_variance };
+            let wanted = Wanted {
+                modelled,
+                for_mean: &for_mean,
+                for_variance: &for_variance,
+                inputs: &inputs,
+            };
             (self.job(&wanted, request, are_defaults, &mut remarks), remarks)
         };
-        let size = if request.is_joint { columns.len() } else { 1 };
+        let size = if request.joint.is_some() { columns.len() } else { 1 };
         let (jobs, remarks): (Vec<_>, Vec<_>) = columns.par_chunks(size).map(job).unzip();
         tell_all(&remarks.into_iter().flatten().collect::<Vec<_>>());
         Ok(jobs)
@@ -140,8 +154,8 @@ impl<'a> Source<'a> {
         start..stamps.partition_point(|stamp| self.to.is_none_or(|to| to.place(stamp).is_le()))
     }
 
-    /// The rows of a frame that its first `count` series are modelled on.
-    fn rows(&self, frame: &Frame, count: usize, treatment: Treatment) -> Result<Vec<u32>> {
+    /// The rows of a frame that its first `count` series are modelled on, and how many lie before `--from`.
+    fn rows(&self, frame: &Frame, count: usize, treatment: Treatment) -> Result<(Vec<u32>, usize)> {
         let columns = &frame.columns()[..count];
         let mut window = match &frame.dates()[..] {
             [] => 0..columns[0].values().len(),
@@ -152,14 +166,19 @@ impl<'a> Source<'a> {
             return Err(self
                 .fail(format_args!("no observation of \"{name}\" lies between --from and --to")));
         }
+        let from = window.start;
         if matches!(treatment, Treatment::Prices | Treatment::Differences) {
-            // The first return in the window starts from the last price before it.
-            let is_complete =
-                |&row: &usize| columns.iter().all(|column| !column.values()[row].is_nan());
-            window.start = (0..window.start).rfind(is_complete).unwrap_or(window.start);
+            // The first return in the window starts from the last price before it: of each series, or of all.
+            let has = |row: usize, column: &scorevol_io::Series| !column.values()[row].is_nan();
+            let complete = (0..from).rfind(|&row| columns.iter().all(|column| has(row, column)));
+            let own =
+                columns.iter().filter_map(|column| (0..from).rfind(|&row| has(row, column))).min();
+            window.start = complete.or(own).unwrap_or(from);
         }
         let is_in_file = |&row: &usize| columns.iter().any(|column| column.lines()[row] > 0);
-        Ok(window.filter(is_in_file).map(|row| row as u32).collect())
+        let rows: Vec<u32> = window.filter(is_in_file).map(|row| row as u32).collect();
+        let early = rows.partition_point(|&row| (row as usize) < from);
+        Ok((rows, early))
     }
 
     fn job(
@@ -170,15 +189,17 @@ impl<'a> Source<'a> {
         remarks: &mut Vec<Remark>,
     ) -> Result<Job> {
         let count = wanted.modelled.len();
-        let frame =
-            self.file.read(&[wanted.modelled, wanted.for_mean, wanted.for_variance].concat())?;
+        let frame = self.file.read(
+            &[wanted.modelled, wanted.for_mean, wanted.for_variance, wanted.inputs].concat(),
+        )?;
         remarks.extend(frame.notes().iter().map(Remark::from));
         let (treatment, reading) =
             treatment::decide(&frame.columns()[..count], self.args.treatment.given(), request)
                 .map_err(|problem| self.fail(problem))?;
+        let (rows, early) = self.rows(&frame, count, treatment)?;
         let places = Places {
             file: self.file.name().to_owned(),
-            rows: self.rows(&frame, count, treatment)?,
+            rows,
             stamps: frame.dates().clone(),
             lines: frame
                 .columns()
@@ -199,18 +220,34 @@ impl<'a> Source<'a> {
         for series in regressors.by_ref().take(wanted.for_mean.len()) {
             data = data.and_then(|data| data.regressor(series));
         }
-        for series in regressors {
+        for series in regressors.by_ref().take(wanted.for_variance.len()) {
             data = data.and_then(|data| data.variance_regressor(series));
         }
-        let mut data = data.map_err(|error| places.explain(error))?;
+        for series in regressors.take(request.realised.iter().len()) {
+            data = data.and_then(|data| data.realised(series));
+        }
+        if let Some(slow) = frame.columns().last().filter(|_| request.slow.is_some()) {
+            if places.stamps.is_empty() {
+                return Err(self.fail("--slow needs dates, and there are none"));
+            }
+            // Its values may stand on dates that the series does not have.
+            let own: Vec<String> = places.stamps.iter().map(Stamp::to_iso).collect();
+            let dates: Vec<&String> = places.rows.iter().map(|&row| &own[row as usize]).collect();
+            data = data
+                .and_then(|data| data.slow_on_own_dates(series(slow, 0..own.len()), &own, &dates));
+        }
+        let mut data = data.map_err(|error| places.explain(error))?.from_row(early);
         if !places.stamps.is_empty() {
             let places = places.clone();
             data = data.with_labels(move |row| places.moment(row).to_string());
         }
 
+        // The fit reports data that the model cannot take.
+        let seen = request.joint.as_ref().and_then(|model| data.seen_by(model).ok());
+        let seen = seen.as_ref().unwrap_or(&data);
         let mut heading = self.file.name().to_owned();
         if let (Some(&first), Some(&last), false) =
-            (data.source_rows().first(), data.source_rows().last(), places.stamps.is_empty())
+            (seen.source_rows().first(), seen.source_rows().last(), places.stamps.is_empty())
         {
             heading += &format!(", {} to {}", places.moment(first), places.moment(last));
         }
@@ -218,9 +255,9 @@ impl<'a> Source<'a> {
             heading += &format!(", \"{field}\" of the quotes");
         }
         heading += &format!(": {reading}");
-        if data.dropped() > 0 {
+        if seen.dropped() > 0 {
             heading +=
-                &format!("; {} dates that only some series have were dropped", data.dropped());
+                &format!("; {} dates that only some series have were dropped", seen.dropped());
         }
         let mut reading = self.file.habits(wanted.modelled[0]);
         reading.push(built_in::source_entry(self.args.file.is_none()));

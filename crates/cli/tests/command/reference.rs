@@ -15,6 +15,29 @@ fn parameter<'a>(fit: &'a Value, name: &str) -> &'a Value {
         .unwrap()
 }
 
+/// The reference takes sample means as known. So this fits the errors themselves, with a mean of zero.
+fn with_known_means(folder: &Path, arguments: &str, fit: &Value) -> Value {
+    let paths = run_in(folder, &format!("filter {arguments}"), b"").out;
+    let count = fit["series"].as_array().unwrap().len();
+    let errors = paths.lines().skip(1).map(|line| {
+        let cells: Vec<f64> = line.split(',').skip(1).map(|cell| cell.parse().unwrap()).collect();
+        cells
+            .chunks(3)
+            .take(count)
+            .map(|own| (own[1] * own[2]).to_string())
+            .collect::<Vec<_>>()
+            .join(",")
+            + "\n"
+    });
+    let model = &arguments[arguments.find("--model").unwrap()..];
+    run_in(
+        folder,
+        &format!("fit - --returns --mean zero --json {model}"),
+        errors.collect::<String>().as_bytes(),
+    )
+    .json()
+}
+
 fn check(folder: &Path, entries: &str) {
     for entry in serde_json::from_str::<Vec<Value>>(entries).unwrap() {
         let arguments = entry["args"].as_str().unwrap();
@@ -37,7 +60,12 @@ fn check(folder: &Path, entries: &str) {
             fitted.out
         );
         for (estimator, errors) in entry["std_errors"].as_object().into_iter().flatten() {
-            let found = fit(&format!("--covariance {estimator}")).json();
+            let mut found = fit(&format!("--covariance {estimator}")).json();
+            if estimator == "sandwich"
+                && found["means"].as_array().is_some_and(|means| !means.is_empty())
+            {
+                found = with_known_means(folder, arguments, &found);
+            }
             for (name, error) in errors.as_object().unwrap() {
                 let ratio = parameter(&found, name)["std_error"].as_f64().unwrap()
                     / error.as_f64().unwrap();

@@ -119,6 +119,10 @@ impl Probability for JohnsonSu<f64> {
         (of_x - self.shift * standard().cdf(normal)) / self.stretch
     }
 
+    fn mirrored(&self, [skew, shape]: [f64; 2]) -> [f64; 2] {
+        [-skew, shape]
+    }
+
     fn sample<G: Rng + ?Sized>(&self, random: &mut G) -> f64 {
         self.at_normal(standard().sample(random))
     }

@@ -189,6 +189,10 @@ impl Probability for SkewT<f64> {
         (below - self.shift * self.cdf(z)) / self.stretch
     }
 
+    fn mirrored(&self, [nu, xi]: [f64; 2]) -> [f64; 2] {
+        [nu, xi.recip()]
+    }
+
     fn sample<G: Rng + ?Sized>(&self, random: &mut G) -> f64 {
         let size = rand_distr::StudentT::new(self.nu).map_or(f64::NAN, |t| random.sample(t).abs());
         let is_left = random.random::<f64>() * (1.0 + self.xi * self.xi) < 1.0;

@@ -1,5 +1,6 @@
 //! The form that all volatility equations share: a link, news terms and linear dynamics.
 
+use autodiff::Bound;
 use smallvec::SmallVec;
 
 use super::News;
@@ -78,9 +79,9 @@ impl<R: Real> Update<R> {
 /// The values from before the sample that start a recursion.
 #[derive(Clone, Copy, Debug)]
 pub struct Presample<R> {
-    variance: R,
+    pub(super) variance: R,
     news: [R; TERMS],
-    is_first: bool,
+    pub(super) is_first: bool,
 }
 
 impl<R: Real> Presample<R> {
@@ -124,6 +125,8 @@ pub struct Equation<R> {
     pub(super) first_reactions: Vec<R>,
     /// The first state, if no start-up rule gives it.
     pub(super) first_state: Vec<R>,
+    /// If a user wrote it, σ²′ from σ² and ε. It takes the place of the news terms and the lags.
+    pub(super) custom: Option<Bound<R>>,
 }
 
 impl<R: Real> Equation<R> {
@@ -162,6 +165,7 @@ impl<R: Real> Equation<R> {
             lag_weights: Vec::new(),
             first_reactions: Vec::new(),
             first_state: Vec::new(),
+            custom: None,
         }
     }
 

@@ -1,5 +1,7 @@
 //! A mean, a volatility equation and a law, joined into one step.
 
+use std::sync::OnceLock;
+
 use autodiff::{Information, dot};
 
 use super::equation::TERMS;
@@ -32,7 +34,9 @@ pub struct Filter<R = f64> {
     /// Whether derivatives take the errors in the news as given.
     has_given_news: bool,
     /// The news terms' expectations, which only gaps need and which can be costly.
-    expected: std::sync::OnceLock<[R; TERMS]>,
+    expected: OnceLock<[R; TERMS]>,
+    /// The same for a user's equation: the nodes and the weights that integrate it.
+    pub(super) quadrature: OnceLock<Vec<(R, R)>>,
 }
 
 impl<R: Real> Filter<R> {
@@ -42,9 +46,11 @@ impl<R: Real> Filter<R> {
             context: Context::new(law, equation.link.power(), &equation.terms),
             split: equation.states() + usize::from(!equation.regressors.is_empty()),
             needs_scale: !mean.is_linear()
+                || equation.is_custom()
                 || !equation.terms.iter().all(|term| term.is_observable()),
             has_given_news: false,
             expected: Default::default(),
+            quadrature: Default::default(),
             mean,
             equation,
         }
@@ -81,7 +87,9 @@ impl<R: Real> Filter<R> {
     /// Whether the next state is a linear function of this one, whatever the observation.
     #[doc(hidden)]
     pub fn is_linear(&self) -> bool {
-        self.mean.is_linear() && self.equation.terms.iter().all(|term| term.is_linear())
+        self.mean.is_linear()
+            && !self.equation.is_custom()
+            && self.equation.terms.iter().all(|term| term.is_linear())
     }
 
     /// A natural unit for each entry of this state. It is zero for an entry that only counts.
@@ -102,13 +110,17 @@ impl<R: Real> Filter<R> {
         (self.mean.value(&state[self.split..], scale), scale)
     }
 
-    /// The equation's news terms, in order and padded with zeros.
+    /// The equation's news terms, in order and padded with zeros. A user's equation is all one term.
     #[inline(always)]
     #[doc(hidden)]
     pub fn news(&self, residual: Residual<R>) -> [R; TERMS] {
         let error = if self.has_given_news { residual.error.frozen() } else { residual.error };
-        let shock = self.context.shock(Residual { error, ..residual });
         let mut news = [R::zero(); TERMS];
+        if let Some(step) = &self.equation.custom {
+            news[0] = step.value(&[residual.scale.squared()], &[error]);
+            return news;
+        }
+        let shock = self.context.shock(Residual { error, ..residual });
         for (news, term) in news.iter_mut().zip(&self.equation.terms) {
             *news = term.value(&shock, &self.context);
         }
@@ -118,6 +130,9 @@ impl<R: Real> Filter<R> {
     /// The expectation of [`Self::news`] when the first entry of the state is `x`.
     #[doc(hidden)]
     pub fn expected_news(&self, x: R) -> [R; TERMS] {
+        if let Some(step) = &self.equation.custom {
+            return [self.expected_step(step, x, x), R::zero(), R::zero()];
+        }
         let mean = |i: usize| {
             self.equation
                 .terms
@@ -168,7 +183,11 @@ impl<R: Real> Filter<R> {
             next[self.split - 1] = regressors.map_or(state[self.split - 1], sum);
             next[self.split - 1]
         });
-        self.equation.apply(state, &news[..self.equation.terms.len()], exogenous, next);
+        if self.equation.is_custom() {
+            next[0] = exogenous.map_or(news[0], |sum| news[0] + sum);
+        } else {
+            self.equation.apply(state, &news[..self.equation.terms.len()], exogenous, next);
+        }
         if state.len() > self.split {
             self.mean.advance(
                 &state[self.split..],
@@ -219,6 +238,7 @@ impl<R: Real> Filter<R> {
 impl<R: Real> Step<R> for Filter<R> {
     fn start(&self, state: &mut [R]) {
         self.equation.write_start(&mut state[..self.split]);
+        self.start_custom(state);
         if !self.equation.regressors.is_empty() {
             state[self.split - 1] = self.equation.first_exogenous;
         }

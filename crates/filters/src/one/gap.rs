@@ -82,7 +82,7 @@ impl<R: Real> Filter<R> {
         for (j, period) in path.iter().enumerate() {
             let correlation = period.loading / total.value();
             let unit = link.news_unit(period.x);
-            let blended = std::array::from_fn(|k| {
+            let term = |k: usize| {
                 let surprise = news[k] - expected[k];
                 let is_odd = self.equation.terms.get(k).is_some_and(|term| term.is_odd());
                 let part = if is_odd {
@@ -91,7 +91,15 @@ impl<R: Real> Filter<R> {
                     surprise / total.squared() * period.contribution
                 };
                 (expected[k] + part) * unit
-            });
+            };
+            let blended = match &self.equation.custom {
+                Some(step) => {
+                    let variance =
+                        self.step_in_gap(step, state[0], period.x, whole.z(), correlation);
+                    [variance, R::zero(), R::zero()]
+                }
+                None => std::array::from_fn(term),
+            };
             let innovation = innovation * correlation * period.scale.value();
             self.apply(&state, blended, innovation, regressors.filter(|_| j + 1 == periods), next);
             state.copy_from_slice(next);

@@ -3,14 +3,19 @@
 //! A row holds the observation, then the mean's regressors, then the volatility's. Its kind is a
 //! [`Span`].
 
+mod custom;
 mod equation;
 mod filter;
 mod gap;
+mod last_period;
 mod mean;
+mod midas;
 mod news;
+mod realised;
 mod sample_mean;
 mod span;
 mod stochastic;
+mod switching;
 pub mod volatility;
 
 #[doc(hidden)]
@@ -23,3 +28,9 @@ pub use news::News;
 pub use sample_mean::{Proxy, SampleMean};
 pub use span::Span;
 pub use stochastic::StochasticVolatility;
+#[doc(hidden)]
+pub use {
+    midas::Midas,
+    realised::{Measurement, Realised},
+    switching::Switching,
+};

@@ -5,6 +5,7 @@
 
 mod correlation;
 mod covariance;
+mod holes;
 mod joint;
 mod score;
 
@@ -16,6 +17,8 @@ pub use correlation::vcc::Vcc;
 pub use covariance::factor::FactorGarch;
 pub use covariance::garch::{Lag, Map, MultivariateGarch};
 pub use dists::Elliptical;
+#[doc(hidden)]
+pub use holes::{Expectation, FALLS_SHARE, PARTIAL, expected_fall};
 pub use joint::Joint;
 pub use score::egas::Egas;
 pub use score::gas_factor::GasFactor;

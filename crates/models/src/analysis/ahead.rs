@@ -9,7 +9,10 @@ use crate::{Error, Result, Series};
 impl Fitted {
     /// The rows of regressors after the last observation that a forecast depends on.
     pub(super) fn coming_rows(&self, horizon: usize) -> usize {
-        match (self.names.width() > self.names.series.len(), self.model.has_current_regressors()) {
+        match (
+            self.names.regressors_end() > self.names.series.len(),
+            self.model.has_current_regressors(),
+        ) {
             (false, _) => 0,
             (true, true) => horizon,
             (true, false) => horizon - 1,

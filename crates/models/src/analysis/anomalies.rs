@@ -78,6 +78,7 @@ impl Fitted {
         wanted: impl Fn(usize) -> bool,
         mut visit: impl FnMut(usize, Biplot),
     ) -> Result<()> {
+        self.model.require_law("a biplot")?;
         limits::check(
             "for a biplot, the number of series",
             self.names.series.len(),

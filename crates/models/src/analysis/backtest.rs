@@ -1,24 +1,23 @@
-//! Rolling one-step forecasts that use no later data.
+//! Rolling forecasts that use no later data.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use autodiff::dot;
-use filters::Row;
 use rayon::prelude::*;
 
-use super::evaluation::{Backtested, Day};
+use super::backtested::{Backtested, Day};
 use super::fitted::Fitted;
-use super::forecast::FEWEST_IN_TAIL;
-use super::losses::{OneStepRisk, check_level, portfolio};
+use super::forecast::{check_forecast, check_horizon};
+use super::forecaster::{Forecaster, Task};
+use super::historical;
+use super::losses::{check_level, portfolio};
+use super::residuals::check_tails;
 use super::tally::Tally;
-use crate::process::{Stepper, Watch};
-use crate::{Data, Error, Input, Model, Result, limits};
+use crate::process::Stepper;
+use crate::{Data, Error, Input, Model, Result, Tails, limits};
 
 /// The fits that each thread makes before their days are forecast, so that few are held at once.
 const BATCH: usize = 64;
-/// The paths behind each day's losses, where they have no closed form.
-const PATHS: usize = 20_000;
 
 /// A plan for testing a model out of sample.
 ///
@@ -36,57 +35,44 @@ const PATHS: usize = 20_000;
 #[must_use]
 pub struct Backtest {
     model: Model,
-    window: usize,
+    pub(super) window: usize,
     refit_every: usize,
     is_expanding: bool,
-    level: f64,
-    seed: u64,
+    pub(super) level: f64,
+    pub(super) seed: u64,
     weights: Option<Vec<f64>>,
-}
-
-/// A fit as it moves through the days after its window.
-struct Forecaster {
-    fitted: Fitted,
-    watch: Watch,
-    risk: OneStepRisk,
-    /// Whether its state has left the range of numbers.
-    is_lost: bool,
-}
-
-impl Forecaster {
-    /// Whether its forecast of a row can be used.
-    fn is_sound(&mut self, row: Row<f64>) -> bool {
-        self.fitted.meet(row);
-        let Self { fitted, watch, .. } = self;
-        !self.is_lost
-            && fitted.process.is_valid(fitted.state())
-            && watch.breakdown(fitted.process.as_ref(), fitted.state(), &fitted.support).is_none()
-    }
+    pub(super) horizon: usize,
+    pub(super) tails: Tails,
+    pub(super) is_historical: bool,
 }
 
 impl Fitted {
     pub(crate) fn in_sample(&self, level: f64) -> Result<Backtested> {
+        self.model.require_law("a value at risk")?;
         check_level(level)?;
-        let data = self.data()?;
-        let plan = Backtest::new(&self.model, 1).level(level);
-        let weights = portfolio(None, data.series().len())?;
+        let (data, plan) = (self.data()?, Backtest::new(&self.model, 1).level(level));
+        let task = Task {
+            plan: &plan,
+            data,
+            weights: portfolio(None, data.series().len())?,
+            levels: &[level],
+        };
         let first = Self { stepper: Stepper::new(self.process.start()), ..self.clone() };
-        let mut forecaster = plan.forecaster(first, &weights)?;
-        let mut values = vec![0.0; data.names.width()];
-        let mut days = Vec::new();
+        let mut forecaster = Forecaster::new(&task, first, 0..data.len())?;
+        let (mut values, mut days) = (data.buffer(), Vec::new());
         for t in 0..data.len() {
             let row = data.row(t, &mut values);
             if row.kind == 0 {
                 forecaster.fitted.meet(row);
-                days.push(plan.day(&forecaster, t, row, &weights)?);
+                days.extend(forecaster.days(t)?);
             }
             if !forecaster.fitted.observe(row) {
-                return Err(data.breakdown(t));
+                return Err(data.breakdown(t, self.process.failure()));
             }
         }
         let tally =
             Tally { title: self.process.title(), fits: 1, periods: data.len(), ..Tally::default() };
-        Backtested::new(&self.model, data.clone(), days, (level, plan.seed), tally)
+        Backtested::new(plan.clone(), data.clone(), days, tally)
     }
 }
 
@@ -100,6 +86,9 @@ impl Backtest {
             level: 0.01,
             seed: 1,
             weights: None,
+            horizon: 1,
+            tails: Tails::Law,
+            is_historical: false,
         }
     }
 
@@ -133,6 +122,31 @@ impl Backtest {
         Self { weights: Some(weights.to_vec()), ..self }
     }
 
+    /// The periods over which each loss is cumulated. The stretches do not overlap.
+    pub fn horizon(self, periods: usize) -> Self {
+        Self { horizon: periods, ..self }
+    }
+
+    /// Where the law of the errors comes from. Residuals are those of each fit's own window.
+    pub fn tails(self, tails: Tails) -> Self {
+        Self { tails, ..self }
+    }
+
+    /// Plain historical simulation on the same windows, in place of the model, as a baseline.
+    pub fn historical(self) -> Self {
+        Self { is_historical: true, tails: Tails::Law, ..self }
+    }
+
+    /// Runs it at each of these levels, from one set of fits. `progress` is as in [`Self::run_with_progress`].
+    pub fn run_at_levels(
+        &self,
+        data: impl Input,
+        levels: &[f64],
+        progress: impl Fn(usize, usize) + Sync,
+    ) -> Result<Vec<Backtested>> {
+        self.run_reusing(data, levels, |_| None, progress)
+    }
+
     /// Runs it, in parallel.
     pub fn run(&self, data: impl Input) -> Result<Backtested> {
         self.run_with_progress(data, |_, _| {})
@@ -144,14 +158,15 @@ impl Backtest {
         data: impl Input,
         progress: impl Fn(usize, usize) + Sync,
     ) -> Result<Backtested> {
-        self.run_reusing(data, |_| None, progress)
+        Ok(self.run_at_levels(data, &[self.level], progress)?.remove(0))
     }
 
     /// The data as the model sees them, and the observations of each scheduled refit among them.
     #[doc(hidden)]
     pub fn windows(&self, data: impl Input) -> Result<(Data, Vec<Range<usize>>)> {
-        let data = data.to_data()?.under(self.model.gap_rule())?;
-        check_level(self.level)?;
+        self.model.require_law("a backtest")?;
+        let data = data.to_data()?.seen_by(&self.model)?.while_all_run();
+        check_horizon(self.horizon, data.series().len())?;
         limits::check("the window", self.window, 1, usize::MAX)?;
         limits::check(
             "the number of observations between refits",
@@ -160,6 +175,15 @@ impl Backtest {
             usize::MAX,
         )?;
         portfolio(self.weights.as_deref(), data.series().len())?;
+        if self.tails == Tails::Evt && self.window < 100 {
+            return Err(Error::Usage("`tails=evt` needs a window of at least 100".into()));
+        }
+        if self.window < data.len() && self.window + self.horizon > data.len() {
+            let (left, horizon) = (data.len() - self.window, self.horizon);
+            return Err(Error::Data(format!(
+                "the window leaves {left} observations, which is less than the horizon of {horizon}"
+            )));
+        }
         if self.window >= data.len() {
             return Err(Error::Data(format!(
                 "a window of {} leaves none of the {} observations to forecast",
@@ -171,7 +195,7 @@ impl Backtest {
         Ok((data, origins.map(|origin| self.window_before(origin)).collect()))
     }
 
-    fn window_before(&self, origin: usize) -> Range<usize> {
+    pub(super) fn window_before(&self, origin: usize) -> Range<usize> {
         let first = if self.is_expanding { 0 } else { origin - self.window };
         first..origin
     }
@@ -180,32 +204,71 @@ impl Backtest {
     pub(crate) fn run_reusing(
         &self,
         data: impl Input,
+        levels: &[f64],
         made: impl Fn(usize) -> Option<Fitted> + Sync,
         progress: impl Fn(usize, usize) + Sync,
-    ) -> Result<Backtested> {
+    ) -> Result<Vec<Backtested>> {
+        limits::check("the number of levels", levels.len(), 1, 100)?;
+        for (k, &level) in levels.iter().enumerate() {
+            if levels[..k].contains(&level) {
+                return Err(Error::Usage(format!("the level {level} is given twice")));
+            }
+            check_forecast(1, self.horizon, level, None, None)?;
+            check_tails(self.tails, level)?;
+        }
         let (data, windows) = self.windows(data)?;
-        let weights = portfolio(self.weights.as_deref(), data.series().len())?;
+        let task = Task {
+            plan: self,
+            data: &data,
+            weights: portfolio(self.weights.as_deref(), data.series().len())?,
+            levels,
+        };
+        let tally =
+            Tally { periods: (data.len() - self.window) / self.horizon, ..Tally::default() };
+        let (days, tally) = match self.is_historical {
+            true => {
+                (historical::days(&task)?, Tally { title: "historical simulation".into(), ..tally })
+            }
+            false => self.walk(
+                Walk { task: &task, current: None, days: Vec::new(), tally },
+                &windows,
+                made,
+                progress,
+            )?,
+        };
+        let at = |(k, &level): (usize, &f64)| {
+            let days = days.iter().filter_map(|day| day.get(k).copied()).collect();
+            Backtested::new(self.clone().level(level), data.clone(), days, tally.clone())
+        };
+        levels.iter().enumerate().map(at).collect()
+    }
+
+    /// Makes the fits in parallel, and the forecasts in order.
+    fn walk(
+        &self,
+        mut walk: Walk,
+        windows: &[Range<usize>],
+        made: impl Fn(usize) -> Option<Fitted> + Sync,
+        progress: impl Fn(usize, usize) + Sync,
+    ) -> Result<(Vec<Vec<Day>>, Tally)> {
+        let data = walk.task.data;
         let origins: Vec<usize> = windows.iter().map(|window| window.end).collect();
         let done = AtomicUsize::new(0);
         let fit = |&origin: &usize| {
             let fit = match made(origin) {
                 Some(fitted) => fitted.check_sound().map(|()| fitted),
-                None => self.fit_before(&data, origin),
+                None => self.fit_before(data, origin),
             };
             progress(done.fetch_add(1, Ordering::Relaxed) + 1, origins.len());
             fit
         };
-        let tally = Tally { periods: data.len() - self.window, ..Tally::default() };
-        let mut walk =
-            Walk { plan: self, data: &data, weights, current: None, days: Vec::new(), tally };
         for batch in origins.chunks(BATCH * rayon::current_num_threads()) {
             let fits: Vec<Result<Fitted>> = batch.par_iter().map(fit).collect();
             for (&origin, fit) in batch.iter().zip(fits) {
                 walk.continue_from(origin, fit)?;
             }
         }
-        let Walk { days, tally, .. } = walk;
-        Backtested::new(&self.model, data, days, (self.level, self.seed), tally)
+        Ok((walk.days, walk.tally))
     }
 
     /// The fit of the window that ends before an observation.
@@ -215,68 +278,34 @@ impl Backtest {
         fitted.check_sound()?;
         Ok(Fitted { data: None, ..fitted })
     }
-
-    fn forecaster(&self, fitted: Fitted, weights: &[f64]) -> Result<Forecaster> {
-        let process = fitted.process.as_ref();
-        let risk = OneStepRisk::new(process, weights, self.level)?;
-        Ok(Forecaster { watch: Watch::new(process, weights.len()), risk, is_lost: false, fitted })
-    }
-
-    /// The forecast of an observation, and what happened.
-    fn day(
-        &self,
-        forecaster: &Forecaster,
-        observation: usize,
-        row: Row<f64>,
-        weights: &[f64],
-    ) -> Result<Day> {
-        let Forecaster { fitted, risk, .. } = forecaster;
-        let next = risk.at(fitted.process.as_ref(), fitted.state())?;
-        let (value_at_risk, expected_shortfall) = match next.losses {
-            Some((quantile, tail)) => (quantile, tail.is_finite().then_some(tail)),
-            None => {
-                self.model.interrupt.check()?;
-                let paths = PATHS.max((FEWEST_IN_TAIL / self.level).ceil() as usize);
-                let forecast = fitted.forecast(1)?.weights(weights).seed(self.seed).paths(paths);
-                let step = forecast.prospects(self.level)?.steps.remove(0);
-                (step.value_at_risk, step.expected_shortfall)
-            }
-        };
-        Ok(Day {
-            observation,
-            realised: dot(weights, row.values),
-            mean: next.mean,
-            volatility: next.volatility,
-            value_at_risk,
-            expected_shortfall,
-            log_score: fitted.process.log_density(fitted.state(), row),
-        })
-    }
 }
 
 /// A backtest under way.
 struct Walk<'a> {
-    plan: &'a Backtest,
-    data: &'a Data,
-    weights: Vec<f64>,
-    current: Option<Forecaster>,
-    days: Vec<Day>,
+    task: &'a Task<'a>,
+    current: Option<Forecaster<'a>>,
+    /// Each forecast, at each level.
+    days: Vec<Vec<Day>>,
     tally: Tally,
 }
 
-impl Walk<'_> {
+impl<'a> Walk<'a> {
     /// Counts the fit of the window before an observation. Only trouble with the data is survived.
-    fn admit(&mut self, origin: usize, fit: Result<Fitted>) -> Result<Option<Forecaster>> {
-        if let Err(error @ (Error::Usage(_) | Error::Cancelled)) = fit {
+    fn admit(&mut self, origin: usize, fit: Result<Fitted>) -> Result<Option<Forecaster<'a>>> {
+        let task = self.task;
+        let ready =
+            fit.and_then(|fitted| Forecaster::new(task, fitted, task.plan.window_before(origin)));
+        if let Err(error @ (Error::Usage(_) | Error::Cancelled)) = ready {
             return Err(error);
         }
-        self.tally.count(&fit, || self.data.label(origin - 1));
-        fit.ok().map(|fitted| self.plan.forecaster(fitted, &self.weights)).transpose()
+        self.tally.count(ready.as_ref().map(|ready| &ready.fitted), || task.data.label(origin - 1));
+        Ok(ready.ok())
     }
 
     /// Forecasts each observation up to the next refit, before seeing it. One that spans a gap moves
     /// the state, but is not scored.
     fn continue_from(&mut self, origin: usize, fit: Result<Fitted>) -> Result<()> {
+        let Task { plan, data, .. } = *self.task;
         let mut fresh = self.admit(origin, fit)?;
         if self.current.is_none()
             || fresh.as_ref().is_some_and(|fresh| fresh.fitted.estimates.converged())
@@ -284,9 +313,9 @@ impl Walk<'_> {
             self.current = fresh.take();
         }
         let Some(mut current) = self.current.take() else { return Ok(()) };
-        let mut values = vec![0.0; self.data.names.width()];
-        for t in origin..self.data.len().min(origin.saturating_add(self.plan.refit_every)) {
-            let row = self.data.row(t, &mut values);
+        let mut values = data.buffer();
+        for t in origin..data.len().min(origin.saturating_add(plan.refit_every)) {
+            let row = data.row(t, &mut values);
             let mut is_sound = row.kind == 0 && current.is_sound(row);
             if row.kind == 0 && !is_sound {
                 self.tally.breakdowns += 1;
@@ -294,7 +323,7 @@ impl Walk<'_> {
                 let refit = if t == origin {
                     fresh.take()
                 } else {
-                    self.admit(t, self.plan.fit_before(self.data, t))?
+                    self.admit(t, plan.fit_before(data, t))?
                 };
                 if let Some(mut refit) = refit
                     && refit.is_sound(row)
@@ -302,8 +331,18 @@ impl Walk<'_> {
                     (current, is_sound) = (refit, true);
                 }
             }
-            if is_sound {
-                self.days.push(self.plan.day(&current, t, row, &self.weights)?);
+            if is_sound
+                && (t - plan.window).is_multiple_of(plan.horizon)
+                && t + plan.horizon <= data.len()
+            {
+                match current.days(t) {
+                    Ok(days) => self.days.push(days),
+                    // The simulation has exploded, or the residuals give no law.
+                    Err(error @ Error::Data(_)) => {
+                        _ = self.tally.refusal.get_or_insert((error, data.label(t - 1)))
+                    }
+                    Err(error) => return Err(error),
+                }
             }
             current.is_lost = current.is_lost || !current.fitted.observe(row);
         }

@@ -3,20 +3,39 @@
 use dists::{Law, Residual};
 
 use super::fitted::Fitted;
-use crate::process::{Dynamics, white_residuals};
+use crate::process::{Dynamics, Mixture, run, white_residuals};
 use crate::{Error, Result};
 
 impl Fitted {
+    /// A mixture of regimes has another law on each date, so its residuals are mapped to the normal law's.
+    fn plotted_residuals(&self) -> Result<Vec<f64>> {
+        let (process, data) = (self.process.as_ref(), self.data()?);
+        if self.names.series.len() > 1 || process.mixture(self.state(), &[1.0]).is_none() {
+            return Ok(white_residuals(process, data)?.iter().map(|row| row[0]).collect());
+        }
+        let mut probabilities = Vec::new();
+        run(process, data, |state, row, _| {
+            if let Some(Mixture { law, parts }) =
+                process.mixture(state, &[1.0]).filter(|_| row.kind == 0)
+            {
+                let error = row.values[0] - process.predict(state).mean[0];
+                probabilities
+                    .push(parts.iter().map(|(p, scale)| p * law.cdf(error / scale)).sum::<f64>());
+            }
+        })?;
+        let score =
+            |p: f64| Ok(Law::normal().quantile(p.clamp(f64::MIN_POSITIVE, 1.0 - f64::EPSILON))?);
+        probabilities.into_iter().map(score).collect()
+    }
+
     pub(crate) fn quantile_pairs(&self, count: usize) -> Result<Vec<(f64, f64)>> {
+        self.model.require_law("a QQ plot")?;
         let (law, spread) = self
             .process
             .standard_law()
             .filter(|_| self.names.series.len() == 1)
             .unwrap_or((Law::normal(), 1.0));
-        let mut residuals: Vec<f64> = white_residuals(self.process.as_ref(), self.data()?)?
-            .iter()
-            .map(|row| row[0])
-            .collect();
+        let mut residuals = self.plotted_residuals()?;
         residuals.sort_by(f64::total_cmp);
         let (length, half) = (residuals.len(), (count / 2).clamp(1, residuals.len() * 20));
         let from_end = (0..half).map(|i| {

@@ -1,208 +1,258 @@
-//! The record of a backtest, and its tests.
+//! The tests and the losses of forecasts of risk, wherever they were made.
 
-use std::collections::HashMap;
 use std::fmt;
+use std::ops::Range;
 
+use estimation::internal::significant;
 use serde_json::{Value, json};
 
-use super::tally::Tally;
+use super::backtested::Day;
+use super::losses::check_level;
 use crate::table::test_json;
-use crate::warning::{WarningCode, Warnings};
-use crate::{Data, Diagnostic, Error, Model, Result, Test, Zone};
-
-/// One forecast, and what happened. Losses are positive.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Day {
-    /// Its position in [`Backtested::data`].
-    pub observation: usize,
-    /// The return of the series, or of the portfolio.
-    pub realised: f64,
-    /// The predicted mean.
-    pub mean: f64,
-    /// The predicted standard deviation.
-    pub volatility: f64,
-    /// The predicted value at risk.
-    pub value_at_risk: f64,
-    /// The predicted expected shortfall, unless it is infinite.
-    pub expected_shortfall: Option<f64>,
-    /// The predicted log density of the observation.
-    pub log_score: f64,
-}
-
-impl Day {
-    /// Whether the loss was beyond the value at risk.
-    pub fn is_violation(&self) -> bool {
-        -self.realised > self.value_at_risk
-    }
-
-    fn qlike(&self) -> f64 {
-        2.0 * self.volatility.ln() + ((self.realised - self.mean) / self.volatility).powi(2)
-    }
-}
-
-fn hits(days: &[Day]) -> Vec<bool> {
-    days.iter().map(Day::is_violation).collect()
-}
-
-/// A measure by which two backtests are compared.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Loss {
-    /// Minus the predicted log density.
-    LogScore,
-    /// ln σ² + ε²/σ².
-    Qlike,
-}
+use crate::{Diagnostic, Error, Result, Series, Test, Zone};
 
 /// The keys of the tests, in order.
-const TESTS: [&str; 5] =
-    ["kupiec", "independence", "christoffersen", "dynamic_quantile", "expected_shortfall"];
+const TESTS: [&str; 7] = [
+    "kupiec",
+    "independence",
+    "christoffersen",
+    "dynamic_quantile",
+    "expected_shortfall",
+    "acerbi_szekely",
+    "berkowitz",
+];
+/// The forecasts that a supervisor's traffic light counts.
+const YEAR: usize = 250;
 
-/// The result of a backtest. It prints as a table.
+/// Forecasts of risk beside what happened. It prints as a table.
+///
+/// ```
+/// use models::{Evaluation, Series, Zone};
+/// let returns = Series::new("return", (0..250).map(|day| if day % 25 == 0 { -3.0 } else { 0.1 }).collect::<Vec<f64>>());
+/// let tested = Evaluation::new(&returns, &Series::new("value_at_risk", [2.0; 250]), 0.01)?;
+/// assert_eq!((tested.violations(), tested.traffic_light_last_250()), (10, Some(Zone::Red)));
+/// # Ok::<(), models::Error>(())
+/// ```
 #[derive(Clone, Debug)]
-pub struct Backtested {
-    model: Model,
-    data: Data,
-    days: Vec<Day>,
+#[must_use]
+pub struct Evaluation {
     level: f64,
     seed: u64,
-    tally: Tally,
-    warnings: Warnings,
+    /// The number of rows that were given, and those that have both a return and a value at risk.
+    rows: (usize, Vec<usize>),
+    returns: Vec<f64>,
+    value_at_risk: Vec<f64>,
+    hits: Vec<bool>,
     zone: Zone,
+    shortfall: Option<Vec<f64>>,
+    volatility: Option<Vec<f64>>,
+    probabilities: Option<Vec<f64>>,
 }
 
-impl Backtested {
-    pub(super) fn new(
-        model: &Model,
-        data: Data,
-        days: Vec<Day>,
-        (level, seed): (f64, u64),
-        tally: Tally,
+/// A column's values in some of its rows. Each must be there, and meet a requirement.
+fn checked(
+    series: &Series,
+    (length, rows): &(usize, Vec<usize>),
+    requirement: &str,
+    holds: impl Fn(usize, f64) -> bool,
+) -> Result<Vec<f64>> {
+    let values: Vec<Option<f64>> = series.values().collect();
+    if values.len() != *length {
+        return Err(Error::Data(format!(
+            "\"{}\" has {} values for {length} returns",
+            series.name(),
+            values.len()
+        )));
+    }
+    let value = |(t, &row): (usize, &usize)| {
+        values[row]
+            .filter(|&x| holds(t, x))
+            .ok_or_else(|| series.error(row, format!("this must be {requirement}")))
+    };
+    rows.iter().enumerate().map(value).collect()
+}
+
+impl Evaluation {
+    /// Each value at risk is a positive loss, predicted for the return in its row. A row that lacks either is left out.
+    pub fn new(returns: &Series, value_at_risk: &Series, level: f64) -> Result<Self> {
+        check_level(level)?;
+        let pairs = returns.values().zip(value_at_risk.values()).enumerate();
+        let rows = pairs.filter_map(|(row, (y, limit))| y.and(limit).map(|_| row)).collect();
+        let rows = (returns.values().count(), rows);
+        let finite = |series| checked(series, &rows, "a finite number", |_, x| x.is_finite());
+        let (observed, limits) = (finite(returns)?, finite(value_at_risk)?);
+        if 2 * limits.iter().filter(|&&limit| limit < 0.0).count() > limits.len() {
+            let name = value_at_risk.name();
+            return Err(Error::Data(format!(
+                "\"{name}\" is mostly negative. A value at risk is a positive loss: change its sign"
+            )));
+        }
+        Self::of_rows(rows, observed, limits, level)
+    }
+
+    fn of_rows(
+        rows: (usize, Vec<usize>),
+        returns: Vec<f64>,
+        value_at_risk: Vec<f64>,
+        level: f64,
     ) -> Result<Self> {
-        let Ok(zone) = risk::traffic_light(&hits(&days), level) else {
-            let cause = if tally.breakdowns > 0 {
-                "the filter broke down on every day, so none is scored"
-            } else {
-                "no ordinary observation follows the first window"
-            };
-            return Err(tally
-                .refusal
-                .map_or_else(|| Error::Data(cause.into()), |refusal| refusal.0));
-        };
+        let hits: Vec<bool> =
+            returns.iter().zip(&value_at_risk).map(|(y, limit)| -y > *limit).collect();
+        let zone = risk::traffic_light(&hits, level)
+            .map_err(|_| Error::Data("no row has both a return and a value at risk".into()))?;
         Ok(Self {
-            model: model.clone(),
-            warnings: tally.warnings(days.len()),
-            data,
-            days,
             level,
-            seed,
-            tally,
+            seed: 1,
+            rows,
+            returns,
+            value_at_risk,
+            hits,
             zone,
+            shortfall: None,
+            volatility: None,
+            probabilities: None,
         })
     }
 
-    /// The same, scored only on the days that a test keeps.
-    pub(super) fn only(&self, keeps: impl Fn(&Day) -> bool) -> Result<Self> {
-        let days = self.days.iter().copied().filter(keeps).collect();
-        Self::new(&self.model, self.data.clone(), days, (self.level, self.seed), self.tally.clone())
+    pub(super) fn of_days(days: &[Day], level: f64, seed: u64) -> Result<Self> {
+        let column = |of: fn(&Day) -> f64| days.iter().map(of).collect::<Vec<_>>();
+        let rows = (days.len(), (0..days.len()).collect());
+        Ok(Self {
+            seed,
+            shortfall: Some(column(|day| day.expected_shortfall.unwrap_or(f64::INFINITY))),
+            volatility: Some(column(|day| day.volatility)),
+            probabilities: Some(column(|day| day.probability)),
+            ..Self::of_rows(
+                rows,
+                column(|day| day.realised),
+                column(|day| day.value_at_risk),
+                level,
+            )?
+        })
     }
 
-    /// The model that was tested.
-    pub fn model(&self) -> &Model {
-        &self.model
+    /// Adds the expected shortfalls, for their tests and the Fissler–Ziegel loss.
+    pub fn expected_shortfall(self, series: &Series) -> Result<Self> {
+        let values =
+            checked(series, &self.rows, "a loss of at least the value at risk", |t, x| {
+                x >= self.value_at_risk[t]
+            })?;
+        Ok(Self { shortfall: Some(values), ..self })
     }
 
-    /// The model's name in print.
-    pub fn title(&self) -> &str {
-        &self.tally.title
+    /// Adds the predicted volatilities, in which McNeil and Frey's test measures losses. Otherwise it uses the shortfalls.
+    pub fn volatility(self, series: &Series) -> Result<Self> {
+        let values =
+            checked(series, &self.rows, "positive and finite", |_, x| x > 0.0 && x.is_finite())?;
+        Ok(Self { volatility: Some(values), ..self })
     }
 
-    /// The probability of a loss beyond the value at risk.
-    pub fn level(&self) -> f64 {
-        self.level
+    /// Adds the predicted probability of a return at most each observed one, for Berkowitz's test.
+    pub fn probability(self, series: &Series) -> Result<Self> {
+        let values = checked(series, &self.rows, "from 0 to 1", |_, x| (0.0..=1.0).contains(&x))?;
+        Ok(Self { probabilities: Some(values), ..self })
     }
 
-    /// The data, as the rule for gaps left them.
-    pub fn data(&self) -> &Data {
-        &self.data
-    }
-
-    /// The forecasts. Observations that are [unscored](Self::unscored) have none.
-    pub fn days(&self) -> &[Day] {
-        &self.days
+    /// The seed of simulated p-values.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
     }
 
     /// The number of losses beyond the value at risk.
     pub fn violations(&self) -> usize {
-        self.days.iter().filter(|day| day.is_violation()).count()
+        self.violations_in(0..self.hits.len())
     }
 
-    /// The number of windows whose fit failed, and which kept the previous estimates.
-    pub fn failed_fits(&self) -> usize {
-        self.tally.failed_fits
+    fn violations_in(&self, days: Range<usize>) -> usize {
+        self.hits[days].iter().filter(|&&hit| hit).count()
     }
 
-    /// The number of fits, those after breakdowns included.
-    pub fn fits(&self) -> usize {
-        self.tally.fits
+    /// The Basel zone of all the forecasts.
+    pub fn traffic_light(&self) -> Zone {
+        self.zone
     }
 
-    /// Whether any fit converged. If none did, the forecasts mean little.
-    pub fn has_converged_fit(&self) -> bool {
-        self.failed_fits() < self.fits()
+    /// The last 250 forecasts and the worst 250, each as their zone and their violations.
+    fn years(&self) -> [Option<(Zone, usize)>; 2] {
+        let count = self.hits.len();
+        [count.checked_sub(YEAR).map(|first| first..count), risk::worst_stretch(&self.hits, YEAR)]
+            .map(|days| {
+                let days = days?;
+                Some((
+                    risk::traffic_light(&self.hits[days.clone()], self.level).ok()?,
+                    self.violations_in(days),
+                ))
+            })
     }
 
-    /// The days on which the volatility was far outside anything that the data support.
-    pub fn breakdowns(&self) -> usize {
-        self.tally.breakdowns
+    /// That of the last 250, if there are so many.
+    pub fn traffic_light_last_250(&self) -> Option<Zone> {
+        Some(self.years()[0]?.0)
     }
 
-    /// The observations after the first window that have no scored forecast.
-    pub fn unscored(&self) -> usize {
-        self.tally.periods - self.days.len()
+    /// That of the 250 in a row with the most violations.
+    pub fn traffic_light_worst_250(&self) -> Option<Zone> {
+        Some(self.years()[1]?.0)
     }
 
-    /// What a user should know, with each kind of the fits' own warnings once.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings.texts
+    /// The mean quantile loss. Lower is better.
+    pub fn quantile_loss(&self) -> f64 {
+        let losses = self
+            .returns
+            .iter()
+            .zip(&self.value_at_risk)
+            .map(|(&y, &limit)| risk::quantile_loss(y, limit, self.level));
+        losses.sum::<f64>() / self.returns.len() as f64
     }
 
-    /// The kind of each warning.
-    pub fn warning_codes(&self) -> &[WarningCode] {
-        &self.warnings.codes
-    }
-
-    /// `kupiec`, `independence`, `christoffersen` (conditional coverage) and `dynamic_quantile`, each
-    /// with a [simulated p-value](Test::simulated_p_value) too, and `expected_shortfall`. The last is
-    /// one-sided and bootstrapped, and needs five violations.
-    pub fn tests(&self) -> Vec<Diagnostic> {
-        let (hits, level) = (hits(&self.days), self.level);
-        let limits: Vec<f64> = self.days.iter().map(|day| day.value_at_risk).collect();
-        let excess = |day: &Day| {
-            Some((-day.realised - day.expected_shortfall?) / day.volatility)
-                .filter(|_| day.is_violation())
+    /// The mean Fissler–Ziegel loss, if every shortfall is positive and finite. Lower is better.
+    pub fn fz_loss(&self) -> Option<f64> {
+        let (shortfall, count) = (self.shortfall.as_ref()?, self.returns.len());
+        let loss = |t: usize| {
+            risk::fz_loss(self.returns[t], self.value_at_risk[t], shortfall[t], self.level)
         };
-        let excesses: Vec<f64> = self.days.iter().filter_map(excess).collect();
-        let simulated = risk::simulated_p_values(&hits, &limits, level, self.seed).ok();
+        Some((0..count).map(loss).sum::<Option<f64>>()? / count as f64)
+    }
+
+    /// Those of these that can be computed: `kupiec`, `independence`, `christoffersen` (conditional coverage) and
+    /// `dynamic_quantile`, each with a [simulated p-value](Test::simulated_p_value) too; `expected_shortfall`, which needs
+    /// five violations, and `acerbi_szekely`, which are one-sided; and `berkowitz`.
+    pub fn tests(&self) -> Vec<Diagnostic> {
+        let Self { level, seed, hits, returns, value_at_risk: limits, .. } = self;
+        let (level, seed, shortfall) =
+            (*level, *seed, self.shortfall.as_deref().unwrap_or_default());
+        let units = self.volatility.as_deref().unwrap_or(shortfall);
+        let beyond = (0..shortfall.len()).filter(|&t| hits[t] && shortfall[t].is_finite());
+        let excesses: Vec<f64> = beyond.map(|t| (-returns[t] - shortfall[t]) / units[t]).collect();
+        let simulated = risk::simulated_p_values(hits, limits, level, seed).ok();
         let found = [
-            ("Kupiec, coverage", risk::kupiec(&hits, level), simulated.map(|p| p.kupiec)),
+            ("Kupiec, coverage", risk::kupiec(hits, level), simulated.map(|p| p.kupiec)),
             (
                 "Christoffersen, independence",
-                risk::independence(&hits),
+                risk::independence(hits),
                 simulated.map(|p| p.independence),
             ),
             (
                 "Christoffersen, both",
-                risk::christoffersen(&hits, level),
+                risk::christoffersen(hits, level),
                 simulated.map(|p| p.christoffersen),
             ),
             (
                 "dynamic quantile",
-                risk::dynamic_quantile(&hits, &limits, level),
+                risk::dynamic_quantile(hits, limits, level),
                 simulated.and_then(|p| p.dynamic_quantile),
             ),
-            ("expected shortfall", risk::expected_shortfall(&excesses, self.seed), None),
+            ("expected shortfall", risk::expected_shortfall(&excesses, seed), None),
+            (
+                "Acerbi-Szekely, shortfall",
+                risk::acerbi_szekely(returns, limits, shortfall, level, seed),
+                None,
+            ),
+            (
+                "Berkowitz, whole law",
+                risk::berkowitz(self.probabilities.as_deref().unwrap_or_default()),
+                None,
+            ),
         ];
         Diagnostic::all(TESTS.into_iter().zip(found).map(|(key, (label, finding, simulated))| {
             (
@@ -213,104 +263,63 @@ impl Backtested {
         }))
     }
 
-    /// The Basel zone of all the forecasts.
-    pub fn traffic_light(&self) -> Zone {
-        self.zone
-    }
-
-    /// The mean of ln σ² + ε²/σ². Lower is better.
-    pub fn qlike(&self) -> f64 {
-        self.days.iter().map(Day::qlike).sum::<f64>() / self.days.len() as f64
-    }
-
-    /// The mean predicted log density. Higher is better.
-    pub fn log_score(&self) -> f64 {
-        self.days.iter().map(|day| day.log_score).sum::<f64>() / self.days.len() as f64
-    }
-
-    /// The Diebold–Mariano test of an equal mean loss, against another backtest of the same data and
-    /// window. It uses the days that both scored.
-    ///
-    /// ```
-    /// use models::{Dist, Garch, Loss, samples};
-    /// let data = samples::ecb(&["USD"])?;
-    /// let test = |dist| Garch::new().dist(dist).backtest(3000).refit_every(500).run(&data);
-    /// assert!(test(Dist::T)?.diebold_mariano(&test(Dist::Normal)?, Loss::LogScore)?.p_value() < 0.05);
-    /// # Ok::<(), models::Error>(())
-    /// ```
-    pub fn diebold_mariano(&self, other: &Self, loss: Loss) -> Result<Test> {
-        let of = |day: &Day| match loss {
-            Loss::LogScore => -day.log_score,
-            Loss::Qlike => day.qlike(),
-        };
-        // Counted from the end, so that data with different beginnings line up.
-        let age = |tested: &Self, day: &Day| tested.data.len() - day.observation;
-        let theirs: HashMap<usize, &Day> =
-            other.days.iter().map(|day| (age(other, day), day)).collect();
-        let pairs: Vec<(&Day, &Day)> =
-            self.days.iter().filter_map(|day| Some((day, *theirs.get(&age(self, day))?))).collect();
-        if self.tally.periods != other.tally.periods
-            || pairs.iter().any(|(a, b)| a.realised != b.realised)
-        {
-            return Err(Error::Usage("the two backtests cover different days".into()));
-        }
-        let (ours, theirs): (Vec<f64>, Vec<f64>) =
-            pairs.iter().map(|(a, b)| (of(a), of(b))).unzip();
-        Ok(estimation::risk::diebold_mariano(&ours, &theirs)?)
-    }
-
     /// The result as JSON, as the command line prints it.
     pub fn summary(&self) -> Value {
-        let found = self.tests();
+        let (found, [last, worst]) = (self.tests(), self.years());
         let test = |key| {
             (key, test_json(found.iter().find(|test| test.key == key).map(|test| &test.test)))
         };
         json!({
-            "model": self.model.kind(),
-            "description": self.title(),
-            "series": self.data.series(),
             "level": self.level,
-            "forecasts": self.days.len(),
+            "forecasts": self.hits.len(),
             "violations": self.violations(),
-            "fits": self.fits(),
-            "failed_fits": self.failed_fits(),
-            "breakdowns": self.breakdowns(),
-            "unscored": self.unscored(),
             "tests": TESTS.into_iter().map(test).collect::<Value>(),
             "traffic_light": self.zone.to_string(),
-            "qlike": self.qlike(),
-            "log_score": self.log_score(),
-            "warnings": self.warnings(),
-            "warning_codes": self.warning_codes(),
+            "traffic_light_last_250": last.map(|year| year.0.to_string()),
+            "traffic_light_worst_250": worst.map(|year| year.0.to_string()),
+            "quantile_loss": self.quantile_loss(),
+            "fz_loss": self.fz_loss(),
         })
+    }
+
+    /// Its figures in print, each under its name.
+    #[doc(hidden)]
+    pub fn facts(&self) -> Vec<(&'static str, String)> {
+        let (count, expected) = (self.violations(), self.level * self.hits.len() as f64);
+        let percent = (1e8 * self.level).round() / 1e6;
+        let [last, worst] = self
+            .years()
+            .map(|year| year.map(|(zone, count)| format!("{zone}, with {count} violations")));
+        let facts = [
+            (
+                "violations",
+                Some(format!(
+                    "{count} of the {percent}% value at risk, where {expected:.1} were expected"
+                )),
+            ),
+            ("traffic light", Some(self.zone.to_string())),
+            ("last 250", last),
+            ("worst 250", worst),
+            ("quantile loss", Some(significant(self.quantile_loss(), 5))),
+            ("FZ loss", self.fz_loss().map(|loss| format!("{loss:.5}"))),
+        ];
+        facts.into_iter().filter_map(|(name, text)| Some((name, text?))).collect()
+    }
+
+    pub(super) fn write(&self, facts: &[(&str, String)], f: &mut fmt::Formatter) -> fmt::Result {
+        facts.iter().try_for_each(|(name, text)| write!(f, "\n{name:15}{text}"))?;
+        Diagnostic::write_all(&self.tests(), f)
+    }
+
+    /// The rows that lacked a return or a value at risk.
+    pub fn unscored(&self) -> usize {
+        self.rows.0 - self.hits.len()
     }
 }
 
-impl fmt::Display for Backtested {
+impl fmt::Display for Evaluation {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (count, percent) = (self.days.len(), 100.0 * self.level);
-        let Tally { title, fits, failed_fits, breakdowns, .. } = &self.tally;
-        writeln!(
-            f,
-            "{title}\n{count} one-step forecasts from {fits} fits, of which {failed_fits} failed"
-        )?;
-        if breakdowns + self.unscored() > 0 {
-            writeln!(f, "{breakdowns} breakdowns, and {} days not scored", self.unscored())?;
-        }
-        writeln!(f)?;
-        writeln!(
-            f,
-            "violations     {} of the {percent}% value at risk, where {:.1} were expected",
-            self.violations(),
-            self.level * count as f64
-        )?;
-        write!(
-            f,
-            "traffic light  {}\nQLIKE          {:.5}\nlog score      {:.5}",
-            self.traffic_light(),
-            self.qlike(),
-            self.log_score()
-        )?;
-        Diagnostic::write_all(&self.tests(), f)
+        writeln!(f, "{} forecasts", self.hits.len())?;
+        self.write(&self.facts(), f)
     }
 }

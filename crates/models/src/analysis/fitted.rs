@@ -10,7 +10,10 @@ use filters::one::Span;
 use crate::cancel::Interrupt;
 use crate::data::{Names, Support};
 use crate::fitting::{Estimated, Estimator, review_estimates};
-use crate::process::{OneSeries, Path, Process, Stepper, log_likelihood, survey};
+use crate::process::{
+    CustomProcess, OneSeries, Path, Process, Stepper, log_likelihood, run, survey,
+};
+use crate::spec::Key;
 use crate::warning::{WarningCode, Warnings};
 use crate::{Data, Error, Model, Result, catalogue, limits};
 
@@ -37,6 +40,8 @@ pub(crate) struct Fitted {
     pub(crate) observations: usize,
     pub(crate) gaps: usize,
     pub(crate) log_likelihood: f64,
+    /// The part of it that belongs to the returns, if it has another.
+    pub(crate) returns_log_likelihood: Option<f64>,
     pub(crate) lyapunov_exponent: Option<f64>,
     pub(crate) warnings: Warnings,
     pub(crate) seconds: f64,
@@ -51,11 +56,17 @@ impl std::fmt::Debug for Fitted {
     }
 }
 
+/// The number of gaps, and the observations in the likelihood. Several series show their gaps only there.
+fn modelled(data: &Data, model: &Model) -> Result<(usize, Data)> {
+    let modelled = data.modelled_by(model)?;
+    Ok((if model.takes_several() { modelled.gaps() } else { data.gaps() }, modelled))
+}
+
 impl Fitted {
     pub(crate) fn estimate(model: &Model, data: &Data, warm: Option<&[f64]>) -> Result<Self> {
         let clock = Instant::now();
         let estimator = catalogue::estimator(model, &data.names)?;
-        let (gaps, data) = (data.gaps(), data.modelled_by(model)?);
+        let (gaps, data) = modelled(data, model)?;
         let estimated = estimator.estimate(&data, warm);
         model.interrupt.check()?;
         let seconds = clock.elapsed().as_secs_f64();
@@ -68,7 +79,12 @@ impl Fitted {
 
     pub(crate) fn specify(model: &Model, series: usize) -> Result<Self> {
         limits::check("the number of series", series, 1, limits::SERIES)?;
-        let names = Names::numbered(series);
+        let input = |key, name: &str| model.description.takes(key).then(|| name.to_owned());
+        let names = Names {
+            realised: input(Key::Realised, "realised"),
+            slow: input(Key::Slow, "slow"),
+            ..Names::numbered(series)
+        };
         let estimator = catalogue::estimator(model, &names)?;
         let given = estimator.specify()?;
         Self::assemble(model, &names, estimator, given)
@@ -93,6 +109,7 @@ impl Fitted {
             stepper: Stepper::new(process.start()),
             support: Support::default(),
             log_likelihood: estimates.log_likelihood(),
+            returns_log_likelihood: None,
             lyapunov_exponent: None,
             data: None,
             observations: 0,
@@ -107,7 +124,9 @@ impl Fitted {
 
     /// Filters the data from the start, and notes what that shows.
     fn pass_over(&mut self, data: Data, known: Option<Path>) -> Result<()> {
-        let mut support = data.support();
+        // Without a law there is no volatility to judge, nor any telling which values are usual.
+        let has_law = self.model.has_law();
+        let mut support = if has_law { data.support() } else { Support::default() };
         support.widen(&self.support);
         let process = self.process.as_ref();
         let found = match known.and_then(|path| path.survey(process, &data, &support)) {
@@ -115,7 +134,10 @@ impl Fitted {
             None => survey(process, &data, &support)?,
         };
         let mut warnings = self.warnings.without(&OF_DATA);
-        let of_data = data.warnings(self.model.is_level());
+        let mut of_data = data.warnings(self.model.is_level());
+        if !has_law {
+            of_data = of_data.without(&[WarningCode::Outlier]);
+        }
         // One huge value hides any clustering, so it is the cause to name.
         if of_data.has(WarningCode::Outlier) {
             warnings = warnings.without(&[WarningCode::NoClustering]);
@@ -126,13 +148,34 @@ impl Fitted {
         self.stepper = Stepper::new(found.state);
         self.support = support;
         self.lyapunov_exponent = found.lyapunov_exponent;
+        if data.names.realised.is_some() {
+            let mut total = 0.0;
+            run(process, &data, |state, row, _| {
+                total += process.log_density_of_returns(state, row).unwrap_or(0.0)
+            })?;
+            self.returns_log_likelihood = Some(total);
+        }
         self.observations = data.observed();
         self.data = Some(data);
         Ok(())
     }
 
     pub(crate) fn apply(&self, data: &Data) -> Result<Self> {
-        let (gaps, data) = (data.gaps(), data.modelled_by(&self.model)?);
+        let (gaps, data) = modelled(data, &self.model)?;
+        if self.model.description.takes(Key::Realised) {
+            self.model.require(
+                data.names.realised.is_some(),
+                "needs its realised variance, as `realised=`",
+            )?;
+        }
+        catalogue::check_options(
+            &self.model,
+            &Names {
+                regressors: Vec::new(),
+                variance_regressors: Vec::new(),
+                ..data.names.clone()
+            },
+        )?;
         let shape = |names: &Names| {
             [&names.series, &names.regressors, &names.variance_regressors].map(Vec::len)
         };
@@ -144,8 +187,12 @@ impl Fitted {
             )));
         }
         let mut applied = Self { gaps, seconds: 0.0, ..self.clone() };
-        // A regression mean conditions on the first rows of these data. They end the start-up values.
-        if self.model.conditioning() > 0 {
+        (applied.names.realised, applied.names.slow) =
+            (data.names.realised.clone(), data.names.slow.clone());
+        // A model may condition on the first rows of these data. They end the start-up values.
+        if !data.before.is_empty()
+            && (self.model.conditioning() > 0 || self.model.slow_lags().is_some())
+        {
             let first = self.constants.len() - data.before.len();
             applied.constants[first..].copy_from_slice(&data.before);
             applied.process =
@@ -199,6 +246,11 @@ impl Fitted {
 
     /// The process, if it is a mean, a volatility equation and a law.
     pub(crate) fn one_series(&self) -> Option<&OneSeries> {
+        (self.process.as_ref() as &dyn std::any::Any).downcast_ref()
+    }
+
+    /// The process, if it is a user's score-driven model or recursion.
+    pub(crate) fn custom_states(&self) -> Option<&CustomProcess> {
         (self.process.as_ref() as &dyn std::any::Any).downcast_ref()
     }
 

@@ -3,20 +3,27 @@
 use autodiff::dot;
 use estimation::Matrix;
 
+use super::contributions::{Contribution, contributions};
 use super::fitted::Fitted;
-use super::losses::{OneStepRisk, check_level, portfolio};
-use super::paths::{Paths, sample_losses};
+use super::last_step::LastStep;
+use super::losses::{Losses, OneStepRisk, check_level, moments, portfolio};
+use super::paths::Paths;
+use super::residuals::{Residuals, check_tails, losses_of, review_reach};
 use super::simulate::Simulation;
-use crate::process::{Outlook, Watch, white_residuals};
+use crate::process::{Outlook, Watch};
 use crate::warning::{WarningCode, Warnings};
-use crate::{Error, Result, Series, limits};
+use crate::{Error, Result, Series, Table, Tails, limits};
 
 /// The paths for one series. With N series, a path costs N² and there are fewer.
 const USUAL_PATHS: usize = 100_000;
 /// There are also fewer for a longer state than this, such as FIGARCH's over a long horizon.
 const SHORT_STATE: usize = 100;
+/// The paths of a fan, times the square of the number of series.
+const FAN_WORK: usize = 4_000_000;
+/// A series that has lacked so many rows has ended. Fewer are holidays.
+const ENDED: f64 = 5.0;
 /// The fewest losses beyond the value at risk that a simulation must expect.
-pub(super) const FEWEST_IN_TAIL: f64 = 10.0;
+const FEWEST_IN_TAIL: f64 = 10.0;
 
 /// A forecast from the end of a fit's data. It is computed when a result is asked for.
 ///
@@ -34,7 +41,7 @@ pub struct Forecast {
     horizon: usize,
     paths: Option<usize>,
     seed: u64,
-    is_resampled: bool,
+    tails: Tails,
     weights: Option<Vec<f64>>,
     future: Vec<Series>,
 }
@@ -65,6 +72,10 @@ pub struct ForecastStep {
     pub means: Vec<f64>,
     /// Their covariance.
     pub covariance: Option<Matrix>,
+    /// The Monte Carlo standard error of the value at risk, which is zero for a closed form.
+    pub value_at_risk_error: f64,
+    /// That of the cumulated one.
+    pub cumulative_value_at_risk_error: f64,
 }
 
 /// Every step of a forecast, and how it was found.
@@ -85,14 +96,16 @@ pub struct Prospects {
     pub warning_codes: Vec<WarningCode>,
     /// The probability of a loss beyond each value at risk.
     pub level: f64,
+    /// Each series' part in the risk of step 1.
+    pub contributions: Vec<Contribution>,
 }
 
-fn check_horizon(horizon: usize, series: usize) -> Result<()> {
+pub(super) fn check_horizon(horizon: usize, series: usize) -> Result<()> {
     let most = limits::HORIZON.min(limits::VALUES / 4 / series.saturating_mul(series));
     limits::check("the horizon", horizon, 1, most)
 }
 
-fn fewest_paths(level: f64) -> usize {
+pub(super) fn fewest_paths(level: f64) -> usize {
     (FEWEST_IN_TAIL / level).ceil() as usize
 }
 
@@ -127,7 +140,7 @@ impl Fitted {
             horizon,
             paths: None,
             seed: 1,
-            is_resampled: false,
+            tails: Tails::Law,
             weights: None,
             future: Vec::new(),
         })
@@ -151,7 +164,12 @@ impl Forecast {
 
     /// Draws from the fit's own standardised residuals, not from its law: filtered historical simulation.
     pub fn resampled(self) -> Self {
-        Self { is_resampled: true, ..self }
+        self.tails(Tails::Resample)
+    }
+
+    /// Where the law of the errors comes from. The default is the model's own.
+    pub fn tails(self, tails: Tails) -> Self {
+        Self { tails, ..self }
     }
 
     /// The portfolio's weight on each series. The default is equal weights that sum to 1.
@@ -195,29 +213,96 @@ impl Forecast {
         Ok(if is_exact { 0 } else { count })
     }
 
-    fn residuals(&self) -> Result<Option<Vec<Vec<f64>>>> {
-        self.is_resampled
-            .then(|| white_residuals(self.fit.process.as_ref(), self.fit.data()?))
-            .transpose()
+    fn residuals(&self) -> Result<Option<Residuals>> {
+        Residuals::new(self.fit.process.as_ref(), self.tails, || self.fit.data().cloned())
+    }
+
+    fn portfolio(&self) -> Result<Vec<f64>> {
+        portfolio(self.weights.as_deref(), self.fit.names.series.len())
+    }
+
+    /// The residuals that are drawn in place of the model's law.
+    fn pool(&self, ahead: &Fitted) -> Result<Option<Vec<Vec<f64>>>> {
+        let Some(residuals) = self.residuals()? else { return Ok(None) };
+        residuals.pool(&ahead.process.predict(ahead.state()), &self.portfolio()?).map(Some)
+    }
+
+    /// The same forecast of the next period alone.
+    #[doc(hidden)]
+    pub fn first_step(&self) -> Self {
+        Self { horizon: 1, ..self.clone() }
+    }
+
+    /// For each step, the value at risk at each level and its error: of the cumulated return, or of a level itself.
+    /// A level above a half is a gain's. One simulation gives them all, and is sized for the first.
+    #[doc(hidden)]
+    pub fn fan(&self, levels: &[f64]) -> Result<Vec<Vec<(f64, f64)>>> {
+        let (ahead, weights) =
+            (self.fit.looking_ahead(self.horizon, &self.future)?, self.portfolio()?);
+        // A picture needs fewer paths than a figure does, and many series make each one slow.
+        let most =
+            self.paths.unwrap_or(FAN_WORK / weights.len().pow(2)).max(fewest_paths(levels[0]));
+        let (count, pool) =
+            (self.count(false, levels[0], ahead.state().len())?.min(most), self.pool(&ahead)?);
+        let mut paths = Paths::new(
+            ahead.process.as_ref(),
+            ahead.state(),
+            &weights,
+            pool.as_deref(),
+            count,
+            self.seed,
+        );
+        let step = |_| {
+            self.fit.model.interrupt.check()?;
+            let [own, total] = paths.advance()?;
+            let mut sample = if self.fit.model.is_level() { own } else { total };
+            let losses = levels.iter().map(|&level| Losses::of_sample(&mut sample, level));
+            Ok(losses.map(|losses| (losses.value_at_risk, losses.error)).collect())
+        };
+        (0..self.horizon).map(step).collect()
     }
 
     /// Simulated futures of every series, with their volatilities. There are 1,000 unless [`Self::paths`] says otherwise.
     pub fn simulate(&self) -> Result<Simulation> {
+        self.fit.model.require_law("a simulation")?;
         self.fit.check_sound()?;
-        let residuals = self.residuals()?;
         let ahead = self.fit.looking_ahead(self.horizon, &self.future)?;
         ahead.simulate_from(
             ahead.state(),
-            residuals.as_deref(),
+            self.pool(&ahead)?.as_deref(),
             self.paths.unwrap_or(1000),
             self.horizon,
             self.seed,
         )
     }
 
+    /// The expected f of each step, in a [score-driven model that a user wrote](crate::custom::ScoreDriven).
+    pub fn states(&self) -> Result<Table> {
+        let Self { fit, horizon, paths, tails, weights, future, .. } = self;
+        let Some(process) = fit.custom_states() else {
+            return Err(Error::Usage(format!(
+                "{} forecasts its observations, and not a state",
+                fit.model.kind()
+            )));
+        };
+        let is_plain =
+            paths.is_none() && *tails == Tails::Law && weights.is_none() && future.is_empty();
+        fit.model
+            .require(is_plain, "takes none of `paths=`, `tails=`, `weights=` and `future=`")?;
+        let state = &fit.state()[..process.units.len()];
+        process.expected_states(state, *horizon).ok_or_else(|| {
+            Error::Usage(
+                "a recursion has no sampler, which a forecast needs. Only its next state is known"
+                    .into(),
+            )
+        })
+    }
+
     /// Every step, with losses at this level.
     pub fn prospects(&self, level: f64) -> Result<Prospects> {
+        self.fit.model.require_law("a forecast of the observations")?;
         check_level(level)?;
+        check_tails(self.tails, level)?;
         self.fit.check_sound()?;
         let ahead = self.fit.looking_ahead(self.horizon, &self.future)?;
         self.prospects_of(&ahead, level).map_err(|error| match (error, self.regressors_cause()) {
@@ -245,20 +330,25 @@ impl Forecast {
         if !process.is_valid(state) {
             return Err(Error::Data("the variance of step 1 is not positive and finite".into()));
         }
-        let weights = portfolio(self.weights.as_deref(), self.fit.names.series.len())?;
-        let residuals = self.residuals()?;
-        let first = process.predict(state);
-        let (mut closed, mut exact) = (None, None);
-        if !self.is_resampled {
-            let only_first =
-                || (self.horizon == 1).then(|| Outlook::uncorrelated([first.clone()].into_iter()));
-            closed = process.closed_form(state, self.horizon).or_else(only_first);
-            exact = OneStepRisk::new(process, &weights, level)?.at(process, state)?.losses;
-        }
-        let has_shortfall = exact.is_none_or(|losses| losses.1.is_finite());
+        let (weights, first) = (self.portfolio()?, process.predict(state));
+        let (is_resampled, next) = (self.tails != Tails::Law, moments(&first, &weights));
+        let only_first =
+            || (self.horizon == 1).then(|| Outlook::uncorrelated([first.clone()].into_iter()));
+        let (closed, exact) = match self.residuals()? {
+            Some(residuals) => {
+                (only_first(), Some(losses_of(&residuals.law(&first, &weights)?, level, next)))
+            }
+            None => (
+                process.closed_form(state, self.horizon).or_else(only_first),
+                OneStepRisk::new(process, &weights, level)?.at(process, state, next)?,
+            ),
+        };
+        let has_shortfall = exact.is_none_or(|losses| losses.shortfall.is_finite());
         let count = self.count(self.horizon == 1 && exact.is_some(), level, state.len())?;
-        let mut paths =
-            Paths::new(process, state, &weights, residuals.as_deref(), count, self.seed);
+        let pool = if count > 0 { self.pool(ahead)? } else { None };
+        let last_step =
+            (count > 0 && !is_resampled).then(|| LastStep::new(process, &weights)).flatten();
+        let mut paths = Paths::new(process, state, &weights, pool.as_deref(), count, self.seed);
 
         let (mut steps, mut is_still, mut survivors) = (Vec::<ForecastStep>::new(), true, count);
         for step in 0..self.horizon {
@@ -271,6 +361,8 @@ impl Forecast {
             let (mean, variance) =
                 (dot(&weights, &prediction.mean), prediction.covariance.quadratic(&weights));
             let cumulative_mean = mean + steps.last().map_or(0.0, |last| last.cumulative_mean);
+            let laws =
+                last_step.as_ref().filter(|_| step > 0).map(|last| (last, paths.next_laws()));
             let [mut returns, mut totals] = paths.advance()?;
             let cumulative_variance = match &closed {
                 Some(closed) => closed[step].cumulated.quadratic(&weights),
@@ -286,43 +378,71 @@ impl Forecast {
                 }
             };
             let exact = exact.filter(|_| step == 0);
-            let [own, total] = [&mut returns, &mut totals]
-                .map(|sample| exact.unwrap_or_else(|| sample_losses(sample, level)));
+            let losses = |sample: &mut [f64], k: usize| {
+                let drawn = exact.unwrap_or_else(|| Losses::of_sample(sample, level));
+                laws.as_ref().map_or(drawn, |(last, laws)| last.losses(&laws[k], level, drawn))
+            };
+            let (own, total) = rayon::join(|| losses(&mut returns, 0), || losses(&mut totals, 1));
             survivors = returns.len();
             steps.push(ForecastStep {
                 step: step + 1,
                 mean,
                 variance: finite(variance),
-                value_at_risk: own.0,
-                expected_shortfall: finite(own.1).filter(|_| has_shortfall),
+                value_at_risk: own.value_at_risk,
+                value_at_risk_error: own.error,
+                expected_shortfall: finite(own.shortfall).filter(|_| has_shortfall),
                 cumulative_mean,
                 cumulative_variance: finite(cumulative_variance),
-                cumulative_value_at_risk: total.0,
-                cumulative_expected_shortfall: finite(total.1).filter(|_| has_shortfall),
+                cumulative_value_at_risk: total.value_at_risk,
+                cumulative_value_at_risk_error: total.error,
+                cumulative_expected_shortfall: finite(total.shortfall).filter(|_| has_shortfall),
                 covariance: Some(prediction.covariance).filter(Matrix::is_finite),
                 means: prediction.mean,
             });
         }
-        let source =
-            if self.is_resampled { "resampled residuals" } else { "the model's distribution" };
+        let (source, next_method) = match self.tails {
+            Tails::Law => ("the model's distribution", "closed form"),
+            Tails::Resample => ("resampled residuals", "the resampled residuals' own quantile"),
+            Tails::Evt => (
+                "resampled residuals with an extreme-value tail",
+                "the residuals' extreme-value tail",
+            ),
+        };
+        let closed_level = exact.filter(|_| !is_resampled).map(|_| level);
         let simulated = format!("{count} paths simulated from {source}, with seed {}", self.seed);
-        let warnings = self.review(ahead, &steps, count - survivors);
+        let mut warnings = self.review(ahead, &steps, &weights, count - survivors);
+        if self.tails == Tails::Resample {
+            review_reach(self.fit.observations, level, &mut warnings);
+        }
         Ok(Prospects {
             moments_method: if closed.is_some() { "closed form".into() } else { simulated.clone() },
             risk_method: match (exact, count) {
-                (_, 0) => "closed form".into(),
-                (Some(_), _) => format!("closed form at step 1, then {simulated}"),
+                (_, 0) => next_method.into(),
+                (Some(_), _) => format!("{next_method} at step 1, then {simulated}"),
                 (None, _) => simulated,
             },
             warnings: warnings.texts,
             warning_codes: warnings.codes,
+            contributions: contributions(
+                (process, state),
+                &first,
+                &weights,
+                steps[0].value_at_risk,
+                closed_level,
+            )?,
             level,
             steps,
             weights,
         })
     }
 
-    fn review(&self, ahead: &Fitted, steps: &[ForecastStep], lost_paths: usize) -> Warnings {
+    fn review(
+        &self,
+        ahead: &Fitted,
+        steps: &[ForecastStep],
+        weights: &[f64],
+        lost_paths: usize,
+    ) -> Warnings {
         let Fitted { process, names, support, .. } = ahead;
         let mut warnings = Warnings::default();
         let mut watch = Watch::new(process.as_ref(), names.series.len());
@@ -332,6 +452,17 @@ impl Forecast {
                 breakdown.describe(&names.series)
             );
             warnings.push(WarningCode::Breakdown, text);
+        }
+        for ((name, unseen), &weight) in
+            names.series.iter().zip(process.unseen(ahead.state())).zip(weights)
+        {
+            if *unseen >= ENDED && weight != 0.0 {
+                let text = format!(
+                    "\"{name}\" has had no value for {unseen} rows, yet has weight in this forecast, which only carries its \
+expected path on. `weights=` can leave it out"
+                );
+                warnings.push(WarningCode::EndedSeries, text);
+            }
         }
         if let Some(ForecastStep { step, .. }) = steps.iter().find(|step| step.variance.is_none()) {
             let text = format!(

@@ -3,7 +3,7 @@
 use autodiff::dot;
 use dists::Law;
 
-use crate::process::{Mixture, Process};
+use crate::process::{Mixture, Prediction, Process};
 use crate::{Error, Result};
 
 pub(super) fn check_level(level: f64) -> Result<()> {
@@ -31,13 +31,67 @@ pub(super) fn portfolio(weights: Option<&[f64]>, series: usize) -> Result<Vec<f6
     }
 }
 
-/// A portfolio's next period. Losses are positive, and the shortfall may be infinite.
-#[derive(Clone, Copy)]
-pub(super) struct NextPeriod {
-    pub(super) mean: f64,
-    pub(super) volatility: f64,
-    /// The value at risk and the expected shortfall, unless they must be simulated.
-    pub(super) losses: Option<(f64, f64)>,
+/// The losses at one level. They are positive, and the shortfall may be infinite.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Losses {
+    pub(super) value_at_risk: f64,
+    pub(super) shortfall: f64,
+    /// The Monte Carlo standard error of the value at risk.
+    pub(super) error: f64,
+}
+
+impl Losses {
+    /// From those of an error with a volatility of 1.
+    pub(super) fn exact((quantile, tail): (f64, f64), mean: f64, volatility: f64) -> Self {
+        Self {
+            value_at_risk: volatility * quantile - mean,
+            shortfall: volatility * tail - mean,
+            error: 0.0,
+        }
+    }
+
+    /// From simulated returns. The error is that of the rank, which is binomial, times the spacing of the returns nearby.
+    pub(super) fn of_sample(returns: &mut [f64], level: f64) -> Self {
+        let expected = level * returns.len() as f64;
+        let (count, deviation) =
+            ((expected.ceil() as usize).max(1), (expected * (1.0 - level)).sqrt());
+        let reach = (2.0 * deviation).ceil() as usize;
+        let (first, last) =
+            ((count - 1).saturating_sub(reach), (count - 1 + reach).min(returns.len() - 1));
+        returns.select_nth_unstable_by(last, f64::total_cmp).0.sort_unstable_by(f64::total_cmp);
+        Self {
+            value_at_risk: -returns[count - 1],
+            shortfall: -returns[..count].iter().sum::<f64>() / count as f64,
+            error: deviation * (returns[last] - returns[first]) / (last - first).max(1) as f64,
+        }
+    }
+}
+
+/// A portfolio's next mean and volatility.
+pub(super) fn moments(prediction: &Prediction, weights: &[f64]) -> (f64, f64) {
+    (dot(weights, &prediction.mean), prediction.covariance.quadratic(weights).sqrt())
+}
+
+/// The chance that a portfolio's next error is at most this, if that has a closed form.
+pub(super) fn probability_below(
+    process: &dyn Process,
+    state: &[f64],
+    weights: &[f64],
+    error: f64,
+    volatility: f64,
+) -> Option<f64> {
+    let Mixture { law, parts } = match process.standard_law() {
+        Some((law, spread)) => Mixture { law, parts: vec![(1.0, volatility / spread)] },
+        None => process.mixture(state, weights)?,
+    };
+    let law = if matches!(weights, [w] if *w < 0.0) { law.mirrored() } else { law };
+    Some(
+        parts
+            .iter()
+            .map(|(probability, scale)| probability * law.cdf(error / scale))
+            .sum::<f64>()
+            .clamp(0.0, 1.0),
+    )
 }
 
 /// What stays the same from one period to the next.
@@ -116,21 +170,17 @@ impl OneStepRisk {
         Err(Error::Data("the predicted law has no quantile".into()))
     }
 
-    pub(super) fn at(&self, process: &dyn Process, state: &[f64]) -> Result<NextPeriod> {
-        let prediction = process.predict(state);
-        let mean = dot(&self.weights, &prediction.mean);
-        let volatility = prediction.covariance.quadratic(&self.weights).sqrt();
-        let centred = match self.standard {
-            Some((quantile, tail)) => Some((volatility * quantile, volatility * tail)),
-            None => process
-                .mixture(state, &self.weights)
-                .map(|law| self.of_mixture(&law, volatility))
-                .transpose()?,
-        };
-        Ok(NextPeriod {
-            mean,
-            volatility,
-            losses: centred.map(|(quantile, tail)| (quantile - mean, tail - mean)),
-        })
+    /// The losses, unless they must be simulated.
+    pub(super) fn at(
+        &self,
+        process: &dyn Process,
+        state: &[f64],
+        (mean, volatility): (f64, f64),
+    ) -> Result<Option<Losses>> {
+        if let Some(standard) = self.standard {
+            return Ok(Some(Losses::exact(standard, mean, volatility)));
+        }
+        let Some(law) = process.mixture(state, &self.weights) else { return Ok(None) };
+        Ok(Some(Losses::exact(self.of_mixture(&law, volatility)?, mean, 1.0)))
     }
 }

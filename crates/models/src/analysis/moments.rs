@@ -6,7 +6,7 @@ use estimation::hypothesis::autocorrelations;
 use estimation::monte_carlo::stream;
 
 use super::fitted::Fitted;
-use crate::process::moments::{Exponential, Multiplicative, Theory, law_moment};
+use crate::process::moments::{CustomTheory, Exponential, Multiplicative, Theory, law_moment};
 use crate::process::{OneSeries, Process, Stepper};
 use crate::{Error, Result, limits};
 
@@ -97,6 +97,7 @@ impl Fitted {
         let filter = &process.filter;
         let theory: Box<dyn Theory> = match Exponential::new(filter, process.traits.memory) {
             Some(exponential) => Box::new(exponential),
+            None if filter.equation().is_custom() => Box::new(CustomTheory::new(filter)),
             None => Box::new(Multiplicative::new(filter)),
         };
         let errors = std::cell::LazyCell::new(|| self.simulate_errors(process, seed));

@@ -98,6 +98,22 @@ impl<'a> Paths<'a> {
         )
     }
 
+    /// The mean and the volatility of a position in one series, on each path: over the next step, and up to its end.
+    pub(super) fn next_laws(&self) -> [Vec<(f64, f64)>; 2] {
+        let (mut own, mut total, mut law) = (Vec::new(), Vec::new(), [(0.0, 0.0)]);
+        for batch in &self.batches {
+            let states = batch.states.chunks(batch.states.len() / batch.returns.len());
+            for (state, path) in states.zip(&batch.returns).filter(|path| !path.1[1].is_nan()) {
+                self.process.marginals(state, &mut law);
+                let (mean, volatility) =
+                    (self.weights[0] * law[0].0, self.weights[0].abs() * law[0].1);
+                own.push((mean, volatility));
+                total.push((path[1] + mean, volatility));
+            }
+        }
+        [own, total]
+    }
+
     /// Draws one more step, and returns the portfolio's returns over it and up to it. Paths whose variance
     /// is no longer positive and finite are left out, as long as they are under 1%.
     pub(super) fn advance(&mut self) -> Result<[Vec<f64>; 2]> {
@@ -130,11 +146,4 @@ impl<'a> Paths<'a> {
         }
         Ok(returns)
     }
-}
-
-/// The value at risk and the expected shortfall of a sample of returns.
-pub(super) fn sample_losses(returns: &mut [f64], level: f64) -> (f64, f64) {
-    let count = ((level * returns.len() as f64).ceil() as usize).max(1);
-    let quantile = *returns.select_nth_unstable_by(count - 1, f64::total_cmp).1;
-    (-quantile, -returns[..count].iter().sum::<f64>() / count as f64)
 }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::fitted::Fitted;
 use crate::process::Stepper;
-use crate::{Error, Result, limits};
+use crate::{Error, Result, Table, limits};
 
 /// Simulated periods that are thrown away, so that a stationary model forgets how it started.
 const BURN_IN: usize = 1000;
@@ -48,6 +48,7 @@ impl Fitted {
 
     /// The state after any burn-in.
     fn warmed_up(&self, stream: &mut Stream) -> Result<Stepper> {
+        self.model.require_law("a simulation")?;
         let mut stepper = Stepper::new(self.process.start());
         if self.half_life().is_some() && !self.model.is_level() {
             self.draw_path(&mut stepper, None, stream, BURN_IN, |_, _, _| {})?;
@@ -71,6 +72,26 @@ impl Fitted {
             },
         )?;
         Ok(columns)
+    }
+
+    /// The sample of [`Self::simulate`], with any realised variance beside it.
+    pub(crate) fn simulate_table(&self, length: usize, seed: u64) -> Result<Table> {
+        let mut columns = self.simulate(length, seed)?;
+        if self.names.realised.is_some() {
+            let (mut stream, mut realised) = (stream(seed, 0), Vec::new());
+            let mut stepper = self.warmed_up(&mut stream)?;
+            self.draw_path(&mut stepper, None, &mut stream, length, |_, _, state| {
+                realised.extend(self.process.drawn_realised(state))
+            })?;
+            realised.extend(self.process.drawn_realised(stepper.state()));
+            // Each state shows the value of the period before it.
+            columns.push(realised.split_off(1));
+        }
+        let mut table = Table::new(self.names.series.iter().chain(&self.names.realised).cloned());
+        for t in 0..length {
+            table.extend(columns.iter().map(|column| column[t]));
+        }
+        Ok(table)
     }
 
     pub(crate) fn simulate_paths(

@@ -1,13 +1,13 @@
 //! What happened to a backtest's fits.
 
 use super::fitted::Fitted;
+use crate::Error;
 use crate::warning::{WarningCode, Warnings};
-use crate::{Error, Result};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Tally {
     pub(super) title: String,
-    /// The observations after the first window.
+    /// The observations after the first window, or their stretches under a longer horizon.
     pub(super) periods: usize,
     pub(super) fits: usize,
     pub(super) failed_fits: usize,
@@ -20,7 +20,7 @@ pub(super) struct Tally {
 
 impl Tally {
     /// `end` names the window's last observation.
-    pub(super) fn count(&mut self, fit: &Result<Fitted>, end: impl Fn() -> String) {
+    pub(super) fn count(&mut self, fit: Result<&Fitted, &Error>, end: impl Fn() -> String) {
         self.fits += 1;
         let fitted = match fit {
             Ok(fitted) => fitted,
@@ -50,7 +50,7 @@ impl Tally {
     pub(super) fn warnings(&self, scored: usize) -> Warnings {
         let Self { fits, failed_fits, breakdowns, .. } = *self;
         let mut warnings = Warnings::default();
-        if failed_fits == fits {
+        if failed_fits == fits && fits > 0 {
             warnings.push(WarningCode::NotConverged, format!("none of the {fits} fits converged"));
         } else if failed_fits > 0 {
             let cause = self

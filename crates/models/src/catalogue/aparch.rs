@@ -154,7 +154,7 @@ impl Volatility for Aparch {
             autodiff::sum(news.chain(values[beta + 1..delta].iter().copied())).complement();
     }
 
-    fn is_rough(&self) -> bool {
+    fn is_rough(&self, _: &Variant) -> bool {
         true
     }
 

@@ -5,6 +5,7 @@ use filters::several::{Lag, Map, MultivariateGarch, outer};
 use linalg_kit::{lower_triangle, vech_index};
 
 use super::prelude::*;
+use crate::fitting::several::influence::of_covariances;
 use crate::fitting::several::parts::{declare_nu, role_of};
 use crate::fitting::several::search::nested;
 use crate::fitting::several::start_up::{self, start_up, started};
@@ -25,6 +26,7 @@ pub(super) static ENTRY: Entry = Entry {
             Key::Leverage,
             Key::Target,
             Key::Start,
+            Key::Gaps,
         ],
         ..Description::JOINT
     },
@@ -213,7 +215,7 @@ impl JointSearch for Bekk {
         let choices = [
             ("`form=diagonal`", 15),
             ("`form=scalar target`", 50),
-            ("`model=dcc`", 50),
+            ("`model=dcc`", 250),
             ("`model=dcc composite`", 1000),
         ];
         panel.require_size(1, most, &panel.roomier(&choices))?;
@@ -232,6 +234,18 @@ impl JointSearch for Bekk {
 
     fn constants(panel: &Panel, columns: &[Vec<f64>]) -> Vec<f64> {
         start_up(panel, columns)
+    }
+
+    fn targets(panel: &Panel) -> &[f64] {
+        if panel.is_targeted() { &panel.constants[panel.vech(0).len()..] } else { &[] }
+    }
+
+    fn target_influence(
+        process: &JointProcess<Self>,
+        columns: &[Vec<f64>],
+        rates: &Matrix,
+    ) -> Option<Matrix> {
+        of_covariances(process, columns, Self::targets(&process.panel), rates)
     }
 
     fn start_at(level: &[f64], constants: &mut [f64]) {
@@ -316,7 +330,7 @@ impl JointSearch for Bekk {
 impl JointModel for Bekk {
     type Filter<R: Real> = MultivariateGarch<R>;
 
-    fn filter<R: Real>(panel: &Panel, values: &[R], _: &[R]) -> MultivariateGarch<R> {
+    fn filter<R: Real>(panel: &Panel, values: &[R], statistics: &[R]) -> MultivariateGarch<R> {
         let (size, mut reader, (news, own)) = (panel.size, Reader(values), order(panel));
         let root = reader.many(intercepts(panel));
         let product = |(i, j): (usize, usize)| {
@@ -337,7 +351,7 @@ impl JointModel for Bekk {
                 Input::Falls => lags[lag].falls.push(map),
             }
         }
-        started(panel, intercept.as_deref(), lags, values)
+        started(panel, intercept.as_deref(), lags, values, statistics)
     }
 
     fn title(panel: &Panel) -> String {

@@ -20,6 +20,7 @@ pub(super) static ENTRY: Entry = Entry {
             Key::Components,
             Key::ShortRun,
             Key::Unrestricted,
+            Key::Gaps,
         ],
         ..Description::JOINT
     },

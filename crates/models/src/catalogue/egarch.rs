@@ -87,7 +87,7 @@ impl Volatility for Egarch {
         true
     }
 
-    fn is_rough(&self) -> bool {
+    fn is_rough(&self, _: &Variant) -> bool {
         true
     }
 }

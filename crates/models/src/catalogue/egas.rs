@@ -5,12 +5,15 @@ use estimation::{Coordinate, Estimates};
 use filters::several::{self, Joint, with_unit_diagonal};
 
 use super::prelude::*;
-use crate::fitting::several::invertible;
-use crate::fitting::several::parts::{declare_correlations, declare_nu, not_invertible};
+use crate::fitting::several::parts::{
+    MANY_SERIES, check_information, check_size, declare_correlations, declare_nu, not_invertible,
+    read_correlations,
+};
 use crate::fitting::several::search::from_best;
+use crate::fitting::several::{invertible, residual_target};
 use crate::process::contraction::{self, contraction};
 use crate::process::output::portmanteau_test;
-use crate::process::panel::below_diagonal;
+
 use crate::{Diagnostic, Scaling, Table};
 
 pub(super) static ENTRY: Entry = Entry {
@@ -18,7 +21,15 @@ pub(super) static ENTRY: Entry = Entry {
         name: "egas",
         title: "EGAS",
         about: "Log volatilities that follow the score of the joint density (D'Innocenzo).",
-        options: &[Key::Dist, Key::Mean, Key::DynamicCorrelation, Key::Scaling, Key::Invertible],
+        options: &[
+            Key::Dist,
+            Key::Mean,
+            Key::DynamicCorrelation,
+            Key::Scaling,
+            Key::Invertible,
+            Key::Target,
+            Key::Gaps,
+        ],
         defaults: &[(Key::Dist, "t")],
         ..Description::JOINT
     },
@@ -92,12 +103,50 @@ impl JointSearch for Egas {
             !is_moving(panel) || panel.size == 2,
             "takes `dynamic-correlation` only for two series",
         )?;
+        panel.require(
+            !(is_moving(panel) && panel.is_targeted()),
+            "takes `dynamic-correlation` or `target`, not both",
+        )?;
         invertible::check(panel)?;
-        panel.require_size(
-            2,
-            12,
-            "`model=dcc margin=beta-t-egarch margin-dist=t`, or `model=score-factor`",
-        )
+        // These are traced for each parameter, and the inverse of the information multiplies their graphs.
+        let most_traced =
+            if panel.options().scaling == Some(Scaling::InverseFisher) { 8 } else { 12 };
+        if panel.options().invertible.is_some() {
+            panel.require(!panel.is_targeted(), "takes `invertible` or `target`, not both")?;
+            panel.require(
+                panel.size <= most_traced,
+                &format!(
+                    "with `invertible` takes at most {most_traced} series in this form, not {}",
+                    panel.size
+                ),
+            )?;
+        }
+        check_information(panel, most_traced)?;
+        check_size(panel, "`model=score-factor`")
+    }
+
+    fn is_large(panel: &Panel) -> bool {
+        panel.size >= MANY_SERIES
+    }
+
+    fn constants(panel: &Panel, columns: &[Vec<f64>]) -> Vec<f64> {
+        residual_target::constants(panel, columns)
+    }
+
+    fn settled(panel: &Panel, values: &[f64], columns: &[Vec<f64>]) -> Option<Vec<f64>> {
+        residual_target::settled::<Self>(panel, values, columns)
+    }
+
+    fn targets(panel: &Panel) -> &[f64] {
+        residual_target::target(panel)
+    }
+
+    fn target_influence(
+        process: &JointProcess<Self>,
+        columns: &[Vec<f64>],
+        rates: &Matrix,
+    ) -> Option<Matrix> {
+        residual_target::influence(process, columns, rates)
     }
 
     fn declare(panel: &Panel) -> Declaration {
@@ -152,18 +201,15 @@ impl JointModel for Egas {
     const INVERTIBILITY_REMEDY: &'static str = ". `invertible` prevents that";
     type Filter<R: Real> = several::Egas<R>;
 
-    fn filter<R: Real>(panel: &Panel, values: &[R], _: &[R]) -> several::Egas<R> {
+    fn filter<R: Real>(panel: &Panel, values: &[R], statistics: &[R]) -> several::Egas<R> {
         let (mut reader, size) = (Reader(values), panel.size);
         let (omega, alpha, beta) = (reader.many(size), reader.one(), reader.one());
-        let below =
-            if is_moving(panel) { &[R::zero()] } else { reader.many(below_diagonal(size).count()) };
-        let mut filter = several::Egas::new(
-            omega,
-            alpha,
-            beta,
-            &with_unit_diagonal(below, size),
-            panel.law(values),
-        );
+        let correlation = if is_moving(panel) {
+            with_unit_diagonal(&[R::zero()], size)
+        } else {
+            read_correlations(panel, 1, &mut reader, statistics)
+        };
+        let mut filter = several::Egas::new(omega, alpha, beta, &correlation, panel.law(values));
         if is_moving(panel) {
             filter = filter.with_moving_correlation(reader.one(), reader.one(), reader.one());
         }
@@ -182,7 +228,13 @@ impl JointModel for Egas {
         };
         format!(
             "EGAS with a {} correlation{scaling}",
-            if is_moving(panel) { "dynamic" } else { "constant" }
+            if is_moving(panel) {
+                "dynamic"
+            } else if panel.is_targeted() {
+                "targeted"
+            } else {
+                "constant"
+            }
         )
     }
 

@@ -91,7 +91,7 @@ impl Volatility for Fiaparch {
         true
     }
 
-    fn is_rough(&self) -> bool {
+    fn is_rough(&self, _: &Variant) -> bool {
         true
     }
 

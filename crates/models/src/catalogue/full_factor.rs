@@ -15,7 +15,7 @@ pub(super) static ENTRY: Entry = Entry {
         name: "full-factor",
         title: "Full-factor GARCH",
         about: "GARCH factors with triangular loadings (Vrontos, Dellaportas and Politis, 2003).",
-        options: &[Key::Dist, Key::Mean],
+        options: &[Key::Dist, Key::Mean, Key::Gaps],
         ..Description::JOINT
     },
     method: Method::Whole(OneStep::<FullFactor>::boxed),

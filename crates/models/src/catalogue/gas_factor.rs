@@ -3,18 +3,21 @@
 //! An affine change of the factor would change nothing, so its mean is 1 and the first series has
 //! no intercept.
 
-use filters::several::{self, Joint, with_unit_diagonal};
+use filters::several::{self, Joint};
 
 use super::prelude::*;
-use crate::fitting::several::parts::{declare_correlations, declare_nu, not_invertible};
-use crate::process::panel::below_diagonal;
+use crate::fitting::several::parts::{
+    MANY_SERIES, check_information, check_size, declare_correlations, declare_nu, not_invertible,
+    read_correlations,
+};
+use crate::fitting::several::residual_target;
 
 pub(super) static ENTRY: Entry = Entry {
     description: Description {
         name: "gas-factor",
         title: "GAS factor",
         about: "One score-driven factor in all variances (Creal, Koopman and Lucas, 2011).",
-        options: &[Key::Dist, Key::Mean],
+        options: &[Key::Dist, Key::Mean, Key::Target, Key::Gaps],
         defaults: &[(Key::Dist, "t")],
         ..Description::JOINT
     },
@@ -45,7 +48,32 @@ fn declare_at(panel: &Panel, (kappa, phi): (f64, f64), fixed_share: f64) -> Decl
 
 impl JointSearch for GasFactor {
     fn check(panel: &Panel) -> Result<()> {
-        panel.require_size(2, 12, "`model=score-factor`")
+        check_information(panel, 12)?;
+        check_size(panel, "`model=score-factor`")
+    }
+
+    fn is_large(panel: &Panel) -> bool {
+        panel.size >= MANY_SERIES
+    }
+
+    fn constants(panel: &Panel, columns: &[Vec<f64>]) -> Vec<f64> {
+        residual_target::constants(panel, columns)
+    }
+
+    fn settled(panel: &Panel, values: &[f64], columns: &[Vec<f64>]) -> Option<Vec<f64>> {
+        residual_target::settled::<Self>(panel, values, columns)
+    }
+
+    fn targets(panel: &Panel) -> &[f64] {
+        residual_target::target(panel)
+    }
+
+    fn target_influence(
+        process: &JointProcess<Self>,
+        columns: &[Vec<f64>],
+        rates: &Matrix,
+    ) -> Option<Matrix> {
+        residual_target::influence(process, columns, rates)
     }
 
     fn declare(panel: &Panel) -> Declaration {
@@ -64,16 +92,21 @@ impl JointSearch for GasFactor {
 impl JointModel for GasFactor {
     type Filter<R: Real> = several::GasFactor<R>;
 
-    fn filter<R: Real>(panel: &Panel, values: &[R], _: &[R]) -> several::GasFactor<R> {
+    fn filter<R: Real>(panel: &Panel, values: &[R], statistics: &[R]) -> several::GasFactor<R> {
         let (mut reader, size) = (Reader(values), panel.size);
         let (intercepts, loadings) =
             ([&[R::zero()], reader.many(size - 1)].concat(), reader.many(size));
-        let (phi, kappa, correlation) = (
-            reader.one(),
-            reader.one(),
-            with_unit_diagonal(reader.many(below_diagonal(size).count()), size),
-        );
+        let (phi, kappa, correlation) =
+            (reader.one(), reader.one(), read_correlations(panel, 1, &mut reader, statistics));
         several::GasFactor::new(&intercepts, loadings, phi, kappa, &correlation, panel.law(values))
+    }
+
+    fn title(panel: &Panel) -> String {
+        format!(
+            "{}{}",
+            panel.model.description.title,
+            if panel.is_targeted() { " with a targeted correlation" } else { "" }
+        )
     }
 
     fn own_paths(process: &JointProcess<Self>, data: &Data) -> Result<Columns> {

@@ -13,6 +13,7 @@ mod beta_t_garch;
 mod ccc;
 mod cdcc;
 mod constant;
+mod custom;
 mod dcc;
 mod egarch;
 mod egas;
@@ -21,12 +22,15 @@ mod fiaparch;
 mod figarch;
 mod full_factor;
 mod garch;
+mod garch_midas;
 mod gas_factor;
 mod gjr;
 mod harch;
+mod ms_garch;
 mod nagarch;
 mod ogarch;
 mod others;
+mod realised_garch;
 mod rsdc;
 mod score_factor;
 mod sv;
@@ -35,7 +39,8 @@ mod tarch;
 mod vcc;
 mod vec;
 
-pub(crate) use model::{estimator, variant};
+pub(crate) use custom::defined;
+pub(crate) use model::{check_options, estimator, variant};
 
 list::catalogue! {
     Garch in garch,
@@ -65,4 +70,11 @@ list::catalogue! {
     Fiaparch in fiaparch,
     Harch in harch,
     Constant in constant,
+    MsGarch in ms_garch,
+    RealisedGarch in realised_garch,
+    GarchMidas in garch_midas,
+    ;
+    Volatility is custom::VOLATILITY,
+    ScoreDriven is custom::SCORE_DRIVEN,
+    Recursion is custom::RECURSION,
 }

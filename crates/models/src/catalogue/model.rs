@@ -3,10 +3,11 @@
 use std::fmt;
 use std::str::FromStr;
 
+use serde::de::IntoDeserializer;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::Kind;
 use super::others::Other;
+use super::{Kind, custom};
 use crate::data::Names;
 use crate::fitting::one::Variant;
 use crate::fitting::{Estimator, Method};
@@ -14,6 +15,10 @@ use crate::spec::{Key, Written, parse_choice, read_flag};
 use crate::{Dist, Error, Leverage, Model, ModelOption, Result};
 
 impl Kind {
+    fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().chain(Self::CUSTOM).copied().find(|kind| kind.name() == name)
+    }
+
     /// The name on the command line. It parses from that, and prints as it.
     pub fn name(self) -> &'static str {
         self.entry().description.name
@@ -54,7 +59,8 @@ impl fmt::Display for Kind {
 impl FromStr for Kind {
     type Err = Error;
     fn from_str(text: &str) -> Result<Self> {
-        parse_choice("model", Self::ALL, text)
+        parse_choice("model", Self::ALL, &text.to_ascii_lowercase().replace("realized", "realised"))
+            .or_else(|_: Error| parse_choice("model", Self::ALL, text))
     }
 }
 
@@ -66,7 +72,8 @@ impl Serialize for Kind {
 
 impl<'de> Deserialize<'de> for Kind {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+        let name = String::deserialize(deserializer)?;
+        Self::named(&name).map_or_else(|| name.parse().map_err(serde::de::Error::custom), Ok)
     }
 }
 
@@ -74,7 +81,7 @@ impl<'de> Deserialize<'de> for Model {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let Written { kind, options, covariance, covariance_is_default, fixed } =
             Deserialize::deserialize(deserializer)?;
-        let kind = kind.parse().map_err(serde::de::Error::custom)?;
+        let kind = Kind::deserialize(kind.into_deserializer())?;
         let covariance = (!covariance_is_default).then_some(covariance);
         Ok(Self { options, covariance, fixed, ..Self::new(kind) })
     }
@@ -96,8 +103,7 @@ impl Model {
 
     /// Which model this is.
     pub fn kind(&self) -> Kind {
-        let is_own = |kind: &&Kind| kind.name() == self.description.name;
-        *Kind::ALL.iter().find(is_own).expect("every description is in the catalogue")
+        Kind::named(self.description.name).expect("every description is in the catalogue")
     }
 
     /// Sets an option by its name in the [table](ModelOption), from a value as the command line writes it.
@@ -125,6 +131,7 @@ impl Model {
             self.options.margin.take().map_or_else(by_name, |margin| Ok::<_, Error>(*margin))?;
         if key == Key::Margin {
             margin.description = &text.parse::<Kind>()?.entry().description;
+            margin.options.definition = None;
         } else if key == Key::MarginDist {
             margin = Self { assumes_normal: false, ..margin.dist(text.parse()?) };
         } else {
@@ -178,10 +185,15 @@ fn default_margin() -> Result<Model> {
     Ok(Model::new(Key::Margin.default().unwrap_or_default().parse()?))
 }
 
-fn check_options(model: &Model, names: &Names) -> Result<()> {
-    let regressors =
-        [(Key::Regressor, &names.regressors), (Key::VarianceRegressor, &names.variance_regressors)];
-    model.check(regressors.into_iter().filter(|used| !used.1.is_empty()).map(|used| used.0))
+pub(crate) fn check_options(model: &Model, names: &Names) -> Result<()> {
+    custom::check_definition(model)?;
+    let used = [
+        (Key::Regressor, !names.regressors.is_empty()),
+        (Key::VarianceRegressor, !names.variance_regressors.is_empty()),
+        (Key::Realised, names.realised.is_some()),
+        (Key::Slow, names.slow.is_some()),
+    ];
+    model.check(used.into_iter().filter(|used| used.1).map(|used| used.0))
 }
 
 /// The same as [`estimator`], for a model that must be a mean, a volatility equation and a law.
@@ -202,6 +214,7 @@ pub(crate) fn estimator(model: &Model, names: &Names) -> Result<Box<dyn Estimato
         Method::Whole(boxed) => boxed(model, names),
         Method::Correlation(boxed) => {
             let margin = model.margin_model().cloned().map_or_else(default_margin, Ok)?;
+            custom::check_definition(&margin)?;
             let Method::Equation(equation) = margin.kind().entry().method else {
                 return Err(Error::Usage(format!(
                     "{} cannot take {} as its margins",

@@ -14,7 +14,7 @@ pub(super) static ENTRY: Entry = Entry {
         name: "ogarch",
         title: "O-GARCH",
         about: "A GARCH for each leading principal component (Alexander, 2001).",
-        options: &[Key::Dist, Key::Mean, Key::Factors],
+        options: &[Key::Dist, Key::Mean, Key::Factors, Key::Gaps],
         ..Description::JOINT
     },
     method: Method::Whole(OneStep::<Ogarch>::boxed),

@@ -1,7 +1,7 @@
 //! What most models' files use.
 
 pub(super) use dists::Law;
-pub(super) use estimation::{Constraint, Maximum, Parameter, Problem, Real};
+pub(super) use estimation::{Constraint, Matrix, Maximum, Parameter, Problem, Real};
 pub(super) use filters::one::{Equation, News, volatility};
 
 pub(super) use crate::fitting::one::{Guess, Sample, Variant, Volatility};

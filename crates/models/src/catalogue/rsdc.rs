@@ -1,16 +1,22 @@
 //! Regime-switching correlations, free or by groups: Pelletier (2006), and Ensor and Koev.
 
-use estimation::Matrix;
+use autodiff::Rows;
+use estimation::Space;
+use estimation::internal::Effects;
 use estimation::monte_carlo::Stream;
 use filters::several::{self, Blocks, Joint};
-use rand::RngExt;
 
 use super::prelude::*;
 use crate::Error;
-use crate::fitting::several::em::{Em, Probabilities};
-use crate::fitting::several::parts::{CORRELATION_LIMIT, declare_nu, role_of};
-use crate::process::draw_elliptical;
+use crate::fitting::several::copula::{self, Copula};
+use crate::fitting::several::em::{Em, probabilities};
+use crate::fitting::several::parts::{
+    CORRELATION_LIMIT, MANY_SERIES, check_information, declare_nu,
+};
+use crate::fitting::several::{taped_effects, traced_problem};
+
 use crate::process::panel::{entry, square, symmetric};
+use crate::process::regimes::{draw_regime, expected_durations};
 
 pub(super) static ENTRY: Entry = Entry {
     description: Description {
@@ -30,14 +36,17 @@ pub(super) static ENTRY: Entry = Entry {
             Key::Components,
             Key::ShortRun,
             Key::Unrestricted,
+            Key::Gaps,
         ],
         ..Description::JOINT
     },
     method: Method::Correlation(TwoStep::<Regimes>::boxed),
 };
 
-/// Beyond this, the traced Hessian outgrows the memory of a usual machine.
-const MOST_PARAMETERS: usize = 160;
+/// Beyond this, each step of the search takes seconds.
+const MOST_PARAMETERS: usize = 900;
+/// The most groups, or series without any.
+const MOST_GROUPS: usize = 30;
 /// Regimes whose correlations all differ by less than this are one regime.
 const IDENTICAL: f64 = 1e-3;
 /// A regime has collapsed on a few dates if the others leave one series this share of its deviation.
@@ -54,10 +63,7 @@ fn count(panel: &Panel) -> usize {
     if switches(panel) { panel.options().regimes.unwrap_or(2) } else { 1 }
 }
 
-fn em<'a>(
-    panel: &'a Panel,
-    columns: &'a [Vec<f64>],
-) -> Em<'a, impl Fn(&[f64]) -> several::Regimes> {
+fn em(panel: &Panel, columns: &[Vec<f64>]) -> Em<impl Fn(&[f64]) -> several::Regimes> {
     let filter = |values: &[f64]| Regimes::filter(panel, values, &[]);
     Em::new(columns, blocks(panel), count(panel), panel.has_t.then_some(8.0), filter)
 }
@@ -109,10 +115,12 @@ impl JointSearch for Regimes {
     fn check(panel: &Panel) -> Result<()> {
         limits::check("the number of regimes", count(panel), 1, limits::REGIMES)?;
         let listed = panel.options().groups.as_deref().unwrap_or_default();
+        let choices = [("`groups=`", limits::SERIES), ("`target`", limits::SERIES)];
+        let choices = if switches(panel) { &choices[..1] } else { &choices };
         panel.require_size(
             2,
-            if listed.is_empty() { 12 } else { 1000 },
-            &panel.roomier(&[("`groups=`", 1000), ("`model=dcc` with `set a=0 b=0`", 50)]),
+            if listed.is_empty() { MOST_GROUPS } else { limits::SERIES },
+            &panel.roomier(choices),
         )?;
         if let Some(pair) = listed
             .iter()
@@ -123,6 +131,15 @@ impl JointSearch for Regimes {
         groups(panel).map_err(|series| {
             Error::Data(format!("the series \"{series}\" is missing from the groups"))
         })?;
+        let groups = blocks(panel).members().len();
+        panel.require(
+            groups <= MOST_GROUPS,
+            &format!("takes at most {MOST_GROUPS} groups, not {groups}"),
+        )?;
+        let most_traced = if panel.has_holes { 8 } else { 12 };
+        if groups > most_traced {
+            check_information(panel, most_traced)?;
+        }
         let parameters = count(panel) * (blocks(panel).pairs().count() + count(panel));
         let excess =
             format!("would have {parameters} parameters, above the limit of {MOST_PARAMETERS}");
@@ -132,6 +149,10 @@ impl JointSearch for Regimes {
             (false, _) => ". Use fewer regimes or fewer groups",
         };
         panel.require(parameters <= MOST_PARAMETERS, &(excess + remedy))
+    }
+
+    fn is_large(panel: &Panel) -> bool {
+        blocks(panel).members().len() >= MANY_SERIES
     }
 
     fn constants(_: &Panel, _: &[Vec<f64>]) -> Vec<f64> {
@@ -156,23 +177,30 @@ impl JointSearch for Regimes {
                 );
             }
         }
-        let first = out.start.len();
-        for (i, j) in square(count).filter(|_| count > 1) {
-            let lowest = if i == j { 0.0 } else { 1e-10 };
-            out.add(
-                role_of((i, j), Role::Persistence, Role::Transition),
-                Parameter::new(entry("P", (i, j))).within(lowest, f64::INFINITY),
-                (count as f64).recip(),
-            );
-        }
-        for i in (0..count).filter(|_| count > 1) {
-            out.space.constrain(Constraint::equal(
-                (0..count).map(|j| (first + j * count + i, 1.0)),
-                1.0,
-            ));
+        if count > 1 {
+            out.transitions(count);
         }
         declare_nu(panel, "nu", &mut out);
         out
+    }
+
+    fn problem<'a>(
+        panel: &'a Panel,
+        columns: &'a [Vec<f64>],
+        rows: &'a [Rows],
+        space: &'a Space,
+    ) -> Result<Problem<'a>> {
+        if panel.has_t_copula() {
+            Copula::<Self>::problem(panel, columns, space)
+        } else {
+            traced_problem::<Self>(panel, &rows[0], space)
+        }
+    }
+
+    fn effects(panel: &Panel, columns: &[Vec<f64>], values: &[f64], slopes: &[&Matrix]) -> Effects {
+        let effects =
+            if panel.has_t_copula() { copula::effects::<Self> } else { taped_effects::<Self> };
+        effects(panel, columns, values, slopes)
     }
 
     fn spread(panel: &Panel, columns: &[Vec<f64>], spread: &mut Spread) -> Vec<f64> {
@@ -258,12 +286,13 @@ impl JointModel for Regimes {
     }
 
     fn draw(process: &JointProcess<Self>, state: &[f64], stream: &mut Stream) -> Vec<f64> {
-        let mut left: f64 = stream.random();
-        let passed = state[..state.len() - 1].iter().take_while(|&&probability| {
-            left -= probability;
-            left >= 0.0
-        });
-        draw_elliptical(process.filter.law(), &process.filter.correlation(passed.count()), stream)
+        let JointProcess { filter, panel, .. } = process;
+        let root =
+            |k| Some(symmetric(&filter.correlation(k), panel.size).cholesky()?.factor().clone());
+        let root = &process.roots.get_or_init(|| (0..state.len()).map(root).collect())
+            [draw_regime(state, stream)];
+        let shocks = filter.law().sample_uncorrelated(stream);
+        root.as_ref().map_or(vec![f64::NAN; panel.size], |root| root.times(&shocks))
     }
 
     fn persistence(_: &JointProcess<Self>) -> Option<f64> {
@@ -271,31 +300,15 @@ impl JointModel for Regimes {
     }
 
     fn own_paths(process: &JointProcess<Self>, data: &Data) -> Result<Columns> {
-        let count = if switches(&process.panel) { count(&process.panel) } else { 0 };
-        let found = Probabilities::new(
-            &process.filter,
-            &data.columns().map(<[f64]>::to_vec).collect::<Vec<_>>(),
-        );
-        let tables = [
-            ("", &found.predicted),
-            ("filtered_", &found.filtered),
-            ("smoothed_", &found.smoothed),
-        ];
-        let column = |prefix: &str, table: &[f64], k: usize| {
-            (
-                format!("{prefix}regime{}", k + 1),
-                table.iter().skip(k).step_by(count).copied().collect(),
-            )
-        };
-        Ok(tables
-            .into_iter()
-            .flat_map(|(prefix, table)| (0..count).map(move |k| column(prefix, table, k)))
-            .collect())
+        Ok(if switches(&process.panel) {
+            probabilities(&process.filter, data).0.columns()
+        } else {
+            Vec::new()
+        })
     }
 
     fn expected_durations(process: &JointProcess<Self>) -> Vec<f64> {
-        let count = Some(count(&process.panel)).filter(|&count| count > 1).unwrap_or(0);
-        (0..count).map(|k| (1.0 - process.filter.transition(k, k)).recip()).collect()
+        expected_durations(process.filter.chain())
     }
 
     fn nonlinear_units(process: &JointProcess<Self>) -> Option<Vec<f64>> {

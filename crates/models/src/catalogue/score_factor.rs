@@ -3,10 +3,11 @@
 use autodiff::{Recursion, Rows, Step};
 use dists::{Family, Scaling};
 use estimation::Space;
-use estimation::internal::Part;
+use estimation::internal::{Effects, Part, effects};
 use estimation::monte_carlo::Stream;
 use filters::several::{self, CommonFactor, FactorSeries};
 use rand::RngExt;
+use rayon::prelude::*;
 
 use super::prelude::*;
 use crate::fitting::several::parts::declare_nu;
@@ -17,7 +18,7 @@ pub(super) static ENTRY: Entry = Entry {
         name: "score-factor",
         title: "Score-driven factor",
         about: "A common volatility times robust idiosyncratic ones (D'Innocenzo).",
-        options: &[Key::Dist, Key::Mean, Key::Factors],
+        options: &[Key::Dist, Key::Mean, Key::Factors, Key::Gaps],
         defaults: &[(Key::Dist, "t"), (Key::Factors, "1")],
         ..Description::JOINT
     },
@@ -46,6 +47,12 @@ fn one_series<R: Real>(panel: &Panel, shared: &[R], own: &[R]) -> FactorSeries<R
         &own[2..],
     );
     FactorSeries::new(CommonFactor::new(omega, alpha, beta, first), own[0], own[1], law)
+}
+
+fn mean_squares(columns: &[Vec<f64>]) -> Vec<f64> {
+    (0..columns[0].len())
+        .map(|t| columns.iter().map(|x| x[t] * x[t]).sum::<f64>() / columns.len() as f64)
+        .collect()
 }
 
 /// One series' term of the likelihood.
@@ -120,15 +127,50 @@ impl JointSearch for ScoreFactor {
     }
 
     /// Each series, beside the mean square of all.
-    fn rows(panel: &Panel, columns: &[Vec<f64>]) -> Vec<Rows> {
-        let mean_square =
-            |t: usize| columns.iter().map(|x| x[t] * x[t]).sum::<f64>() / panel.size as f64;
-        let mean_squares: Vec<f64> = (0..columns[0].len()).map(mean_square).collect();
+    fn rows(_: &Panel, columns: &[Vec<f64>]) -> Vec<Rows> {
+        let mean_squares = mean_squares(columns);
         columns.iter().map(|column| Rows::new(&[column, &mean_squares])).collect()
     }
 
+    /// A series' mean enters its own term directly, and every term through the mean square.
+    fn effects(panel: &Panel, columns: &[Vec<f64>], values: &[f64], slopes: &[&Matrix]) -> Effects {
+        let ((shared, each), mean_squares) = (counts(panel), mean_squares(columns));
+        let of_square = Matrix::from_fn(mean_squares.len(), panel.size, |t, i| {
+            2.0 * columns[i][t] * slopes[i][(t, 0)] / panel.size as f64
+        });
+        let positions = |i: usize| (0..shared).chain((shared + i * each..).take(each));
+        let of_term = |i: usize| {
+            let own: Vec<f64> = positions(i).map(|at| values[at]).collect();
+            effects(
+                &Term(panel),
+                &Rows::new(&[&columns[i], &mean_squares]),
+                &own,
+                &[],
+                &[slopes[i], &of_square],
+            )
+            .through_data
+        };
+        let mut through_data = vec![Matrix::zeros(1, values.len()); panel.size];
+        for (i, found) in
+            (0..panel.size).into_par_iter().map(of_term).collect::<Vec<_>>().iter().enumerate()
+        {
+            for (k, at) in positions(i).enumerate() {
+                through_data[i][(0, at)] += found[0][(0, k)];
+                for j in 0..panel.size {
+                    through_data[j][(0, at)] += found[1][(j, k)];
+                }
+            }
+        }
+        Effects { through_data, of_statistics: Matrix::default() }
+    }
+
     /// The series share only the factor's parameters, so each pass over the data is linear in their number.
-    fn problem<'a>(panel: &'a Panel, rows: &'a [Rows], space: &'a Space) -> Result<Problem<'a>> {
+    fn problem<'a>(
+        panel: &'a Panel,
+        _: &'a [Vec<f64>],
+        rows: &'a [Rows],
+        space: &'a Space,
+    ) -> Result<Problem<'a>> {
         let (shared, each) = counts(panel);
         let part = |(i, rows)| Part::<_, Term> {
             model: Term(panel),

@@ -18,7 +18,7 @@ pub(super) static ENTRY: Entry = Entry {
         name: "t-location",
         title: "Score-driven location",
         about: "A level of several series that outliers barely move (D'Innocenzo).",
-        options: &[Key::Dist, Key::Form, Key::Integrated, Key::Invertible],
+        options: &[Key::Dist, Key::Form, Key::Integrated, Key::Invertible, Key::Gaps],
         defaults: &[(Key::Dist, "t")],
         is_level: true,
         ..Description::JOINT
@@ -197,6 +197,7 @@ impl JointSearch for Location {
 
     fn problem<'a>(
         panel: &'a Panel,
+        _: &'a [Vec<f64>],
         rows: &'a [autodiff::Rows],
         space: &'a Space,
     ) -> Result<Problem<'a>> {

@@ -19,7 +19,7 @@ pub(super) static ENTRY: Entry = Entry {
         name: "vec",
         title: "VEC",
         about: "Each variance and covariance follows past products (Bollerslev, Engle and Wooldridge, 1988).",
-        options: &[Key::Dist, Key::Mean, Key::Form, Key::Start],
+        options: &[Key::Dist, Key::Mean, Key::Form, Key::Start, Key::Gaps],
         defaults: &[(Key::Form, "diagonal")],
         ..Description::JOINT
     },
@@ -162,7 +162,7 @@ impl JointSearch for Vech {
         let process = JointProcess::<Self>::new(panel.clone(), values, &[]);
         let usual = unexplained(panel.vech(0), panel.size);
         let mut is_singular = false;
-        let last = run(&process, &panel.data(columns).ok()?, |_, _, next| {
+        let last = run(&process, &panel.data(columns), |_, _, next| {
             let shares = unexplained(next, panel.size);
             is_singular |=
                 shares.iter().zip(&usual).any(|(share, usual)| *share < NEARLY_SINGULAR * usual);
@@ -184,7 +184,7 @@ impl JointModel for Vech {
         let map = if form(panel) == Form::Full { Map::General } else { Map::Entrywise };
         lag.news.push(map(reader.many(entries(panel).count()).to_vec()));
         lag.own.push(map(reader.many(entries(panel).count()).to_vec()));
-        started(panel, Some(intercept), vec![lag], values)
+        started(panel, Some(intercept), vec![lag], values, &[])
     }
 
     fn title(panel: &Panel) -> String {

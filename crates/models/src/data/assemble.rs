@@ -2,7 +2,7 @@
 
 use filters::one::Span;
 
-use super::{Data, Names, Series, holes};
+use super::{Data, Given, Names, Series, holes};
 use crate::{Error, Result};
 
 /// How a series is to be modelled.
@@ -21,6 +21,11 @@ pub enum Treatment {
 }
 
 impl Treatment {
+    /// Whether an observation lies between two values of the series.
+    pub(crate) fn takes_steps(self) -> bool {
+        matches!(self, Self::Prices | Self::Differences)
+    }
+
     /// The observation between two values of the series.
     #[inline]
     pub(crate) fn step(self, from: f64, to: f64) -> f64 {
@@ -35,8 +40,8 @@ impl Treatment {
 impl Data {
     /// Series that are modelled as they are, in any unit.
     ///
-    /// Missing values at either end are trimmed. Within one series, the others are gaps. Of several
-    /// series, only the rows that all have are kept.
+    /// Missing values at either end are trimmed. Within one series, the others are gaps. Several
+    /// series show only the rows that all have, but a correlation model [uses every value](crate::Gaps).
     pub fn new(series: impl IntoIterator<Item = Series>) -> Result<Self> {
         let series: Vec<Series> = series.into_iter().collect();
         let (mut rows, dropped) = common_rows(&series)?;
@@ -56,8 +61,8 @@ impl Data {
 
     /// Prices, which become 100 × log differences.
     ///
-    /// In one series, a price that is missing on k rows leaves one return over k + 1 periods. Of
-    /// several series, only the rows that all have are kept.
+    /// In one series, a price that is missing on k rows leaves one return over k + 1 periods. Several
+    /// series are as in [`Self::new`].
     pub fn from_prices(series: impl IntoIterator<Item = Series>) -> Result<Self> {
         let series: Vec<Series> = series.into_iter().collect();
         for one in &series {
@@ -85,10 +90,15 @@ impl Data {
         let (rows, dropped) = common_rows(series)?;
         let spans = rows.windows(2).map(|pair| Span::Periods(pair[1] - pair[0]).kind());
         let kinds = if series.len() == 1 && dropped > 0 { spans.collect() } else { Vec::new() };
-        let data = Self::assemble(series, rows[1..].to_vec(), kinds, dropped, |x, t, row| {
-            treatment.step(x[rows[t]], x[row])
-        });
-        let last_levels = series.iter().map(|one| one.values[rows[rows.len() - 1]]).collect();
+        let data = Self::assemble(
+            series,
+            rows.iter().skip(1).copied().collect(),
+            kinds,
+            dropped,
+            |x, t, row| treatment.step(x[rows[t]], x[row]),
+        );
+        let last_levels =
+            series.iter().map(|one| rows.last().map_or(f64::NAN, |&row| one.values[row])).collect();
         Ok(Self { treatment, last_levels: Some(last_levels), ..data })
     }
 
@@ -115,13 +125,31 @@ impl Data {
             kinds: kinds.into(),
             source_rows: rows.into(),
             source_length: series[0].values.len(),
+            missing_at_end,
+            holes: holes::find(series).into(),
+            given: Given::of(series),
+            dropped: if series.len() > 1 { dropped } else { 0 },
+            ..Self::empty()
+        }
+    }
+
+    pub(super) fn empty() -> Self {
+        Self {
+            names: Names::default(),
+            columns: Vec::new(),
+            kinds: Default::default(),
+            marks: Vec::new(),
+            given: None,
+            slow: None,
+            source_rows: Default::default(),
+            source_length: 0,
+            dropped: 0,
+            holes: Default::default(),
+            labels: None,
             treatment: Treatment::Returns,
             last_levels: None,
-            missing_at_end,
+            missing_at_end: 0,
             before: Default::default(),
-            holes: holes::find(series).into(),
-            labels: None,
-            dropped: if series.len() > 1 { dropped } else { 0 },
         }
     }
 }
@@ -141,10 +169,11 @@ fn common_rows(series: &[Series]) -> Result<(Vec<usize>, usize)> {
     }
     let count = |row: usize| series.iter().filter(|one| !one.values[row].is_nan()).count();
     let rows: Vec<usize> = (0..length).filter(|&row| count(row) == series.len()).collect();
-    let dropped = match (&rows[..], series) {
-        ([], [one]) => return Err(Error::Data(format!("\"{}\" has no observations", one.name))),
-        ([], _) => return Err(Error::Data("the series have no row in common".into())),
-        (_, [_]) => rows[rows.len() - 1] + 1 - rows[0] - rows.len(),
+    if let Some(one) = series.iter().find(|one| one.values.iter().all(|x| x.is_nan())) {
+        return Err(Error::Data(format!("\"{}\" has no observations", one.name)));
+    }
+    let dropped = match series {
+        [_] => rows[rows.len() - 1] + 1 - rows[0] - rows.len(),
         _ => (0..length).filter(|&row| count(row) > 0).count() - rows.len(),
     };
     Ok((rows, dropped))

@@ -30,17 +30,24 @@ pub(crate) fn check_length(data: &Data, free: usize) -> Result<()> {
     Ok(())
 }
 
-/// Refuses data that cannot identify `free` parameters, and warns of data that barely can.
-pub(crate) fn check_sample(data: &Data, free: usize) -> Result<Warnings> {
+/// The same, with a warning if it is barely long enough.
+pub(crate) fn check_size(data: &Data, free: usize) -> Result<Warnings> {
     check_length(data, free)?;
     let (count, mut warnings) = (data.observed(), Warnings::default());
+    if free > 0 && count < SHORT {
+        let text = format!(
+            "there are only {count} observations, so estimates and standard errors are unreliable"
+        );
+        warnings.push(WarningCode::ShortSample, text);
+    }
+    Ok(warnings)
+}
+
+/// Refuses data that cannot identify `free` parameters of a volatility, and warns of data that barely can.
+pub(crate) fn check_sample(data: &Data, free: usize) -> Result<Warnings> {
+    let (count, mut warnings) = (data.observed(), check_size(data, free)?);
     if free == 0 {
         return Ok(warnings);
-    }
-    if count < SHORT {
-        warnings.push(WarningCode::ShortSample, format!(
-            "there are only {count} observations, so estimates and standard errors are unreliable"
-        ));
     }
     for (series, (name, column)) in data.series().iter().zip(data.columns()).enumerate() {
         let observed: Cow<[f64]> = match count == column.len() {

@@ -2,12 +2,15 @@
 
 mod assemble;
 mod checks;
+mod given;
 mod holes;
 mod input;
 mod outliers;
 mod packed;
+mod realised;
 pub mod samples;
 mod series;
+pub(crate) mod slow;
 mod support;
 mod suspect;
 
@@ -17,17 +20,24 @@ use std::sync::Arc;
 
 use filters::Row;
 use filters::one::Span;
+use filters::several::PARTIAL;
 use serde::{Deserialize, Serialize};
 
+use crate::spec::Key;
 use crate::warning::Warnings;
 use crate::{Error, Gaps, Model, Result, limits};
 pub use assemble::Treatment;
-pub(crate) use checks::{check_length, check_sample, zero_share};
+pub(crate) use checks::{check_length, check_sample, check_size, zero_share};
+use given::Given;
+pub(crate) use given::NOT_STARTED;
 use holes::Hole;
 pub use input::Input;
+pub(crate) use realised::NEGATIVE;
 pub use series::Series;
 pub(crate) use support::{Fault, Support};
 pub use suspect::{Suspect, Suspicion};
+
+const REFUSED: &str = "the value is missing, and gaps are refused. `gaps=quasi` models them";
 
 /// The names of the series and of the regressors, in the order in which a row holds them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -36,6 +46,10 @@ pub(crate) struct Names {
     pub(crate) series: Vec<String>,
     pub(crate) regressors: Vec<String>,
     pub(crate) variance_regressors: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) realised: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) slow: Option<String>,
 }
 
 impl Names {
@@ -46,6 +60,12 @@ impl Names {
     }
 
     pub(crate) fn width(&self) -> usize {
+        self.regressors_end()
+            + usize::from(self.realised.is_some())
+            + usize::from(self.slow.is_some())
+    }
+
+    pub(crate) fn regressors_end(&self) -> usize {
         self.series.len() + self.regressors.len() + self.variance_regressors.len()
     }
 }
@@ -66,6 +86,12 @@ pub struct Data {
     pub(crate) columns: Vec<Arc<[f64]>>,
     /// The [`Span`] of each observation as a row kind, or nothing if there are no gaps.
     pub(crate) kinds: Arc<[usize]>,
+    /// In the data of a correlation model with holes, the row kind of each series' value, or [`NOT_STARTED`].
+    marks: Vec<Arc<[f64]>>,
+    /// Several series as they were given, if any lacks a value.
+    given: Option<Given>,
+    /// The slow variable as it was given. A model that takes it adds [columns](slow::COLUMNS) for its periods.
+    slow: Option<Arc<slow::Slow>>,
     source_rows: Arc<[usize]>,
     source_length: usize,
     dropped: usize,
@@ -77,7 +103,7 @@ pub struct Data {
     pub(crate) last_levels: Option<Vec<f64>>,
     /// The rows after the last observation of a single series, on which it is missing.
     pub(crate) missing_at_end: usize,
-    /// The observations that were taken off the start, for a regression mean to condition on.
+    /// What was taken off the start for the model to condition on: observations, or a slow variable's periods.
     pub(crate) before: Arc<[f64]>,
 }
 
@@ -117,7 +143,10 @@ impl Data {
         for (name, column) in self.series().iter().zip(self.columns()) {
             outliers::report(name, column, is_level, |t| self.label(t), &mut warnings);
         }
-        holes::report(&self.holes, self.series(), |row| self.row_label(row), &mut warnings);
+        self.report_unrealised(&mut warnings);
+        if self.marks.is_empty() {
+            holes::report(&self.holes, self.series(), |row| self.row_label(row), &mut warnings);
+        }
         warnings
     }
 
@@ -146,7 +175,10 @@ impl Data {
 
     /// Adds a regressor to the volatility equation, timed as in [`Self::regressor`].
     pub fn variance_regressor(mut self, series: Series) -> Result<Self> {
-        self.columns.push(self.aligned(&series, &self.names.variance_regressors)?);
+        self.columns.insert(
+            self.names.regressors_end(),
+            self.aligned(&series, &self.names.variance_regressors)?,
+        );
         self.names.variance_regressors.push(series.name);
         Ok(self)
     }
@@ -198,6 +230,15 @@ impl Data {
         self.span(observation).observed()
     }
 
+    /// The same for one of the series. They differ in the data of a correlation model, which keeps every date.
+    pub fn periods_of(&self, series: usize, observation: usize) -> usize {
+        match self.marks.get(series).map(|marks| marks[observation]) {
+            None => self.periods(observation),
+            Some(NOT_STARTED) => 0,
+            Some(kind) => Span::from_kind(kind as usize).observed(),
+        }
+    }
+
     /// For each observation, its row in the series as they were given.
     pub fn source_rows(&self) -> &[usize] {
         &self.source_rows
@@ -205,12 +246,16 @@ impl Data {
 
     /// The number of gaps. Consecutive missing returns count as one.
     pub fn gaps(&self) -> usize {
+        if !self.marks.is_empty() {
+            return (0..self.marks.len()).map(|series| self.only(series).gaps()).sum();
+        }
         let continues =
             |t: usize| t > 0 && self.span(t) == Span::Missing && self.span(t - 1) == Span::Missing;
         (0..self.kinds.len()).filter(|&t| self.kinds[t] != 0 && !continues(t)).count()
     }
 
-    /// The rows that were left out because only some of the series have them.
+    /// The rows that were left out because only some of the series have them. A correlation model takes them
+    /// back, so [its fit's data](crate::Fit::data) have none.
     pub fn dropped(&self) -> usize {
         self.dropped
     }
@@ -236,6 +281,16 @@ impl Data {
             last_levels: self.last_levels.clone().filter(|_| reaches_end),
             missing_at_end: if reaches_end { self.missing_at_end } else { 0 },
             holes: holes::within(&self.holes, &self.source_rows, observations.clone()).into(),
+            marks: self
+                .marks
+                .iter()
+                .map(|marks| observations.clone().map(|t| marks[t]).collect())
+                .collect(),
+            given: self
+                .given
+                .as_ref()
+                .map(|given| given.around(&self.source_rows, observations.clone())),
+            slow: self.slow.clone(),
             labels: self.labels.clone(),
             before: Arc::default(),
             source_rows: observations.map(|t| self.source_rows[t]).collect(),
@@ -243,21 +298,29 @@ impl Data {
         }
     }
 
-    /// One of several series.
+    /// One of several series, as it would be alone.
     pub(crate) fn only(&self, index: usize) -> Self {
-        let names = Names { series: vec![self.names.series[index].clone()], ..Names::default() };
-        let (kinds, source_rows) = (self.kinds.clone(), self.source_rows.clone());
-        Self {
-            names,
+        let mut one = Self {
+            names: Names { series: vec![self.names.series[index].clone()], ..Names::default() },
             columns: vec![self.columns[index].clone()],
-            kinds,
-            source_rows,
+            kinds: self.kinds.clone(),
+            marks: Vec::new(),
+            given: None,
+            slow: None,
+            source_rows: self.source_rows.clone(),
             last_levels: None,
             holes: Arc::default(),
             before: Arc::default(),
             labels: self.labels.clone(),
             ..*self
-        }
+        };
+        let Some(marks) = self.marks.get(index) else { return one };
+        one.kinds = marks.iter().map(|&mark| mark as usize).collect();
+        let is_observed = |t: &usize| self.periods_of(index, *t) > 0;
+        let first = (0..self.len()).find(is_observed).unwrap_or(self.len());
+        let end = (0..self.len()).rfind(is_observed).map_or(0, |last| last + 1);
+        // A missing price has no row of its own, since the next return spans it.
+        one.select((first..end).filter(|t| is_observed(t) || !self.treatment.takes_steps()))
     }
 
     /// The series at these positions, in this order, and the regressors.
@@ -271,6 +334,8 @@ impl Data {
             columns: columns.map(|at| self.columns[at].clone()).collect(),
             last_levels: self.last_levels.as_ref().map(levels),
             holes: holes::arranged(&self.holes, positions).into(),
+            marks: positions.iter().filter_map(|&at| self.marks.get(at).cloned()).collect(),
+            given: self.given.as_ref().map(|given| given.arranged(positions)),
             ..self.clone()
         }
     }
@@ -297,17 +362,39 @@ impl Data {
         self.len() - self.kinds.iter().filter(|&&kind| kind == Span::Missing.kind()).count()
     }
 
+    /// Room for a [row](Self::row).
+    pub(crate) fn buffer(&self) -> Vec<f64> {
+        vec![0.0; self.columns.len() + self.marks.len()]
+    }
+
+    /// Where only some series have an ordinary observation, the values are followed by their marks.
     #[inline]
-    pub(crate) fn row<'a>(&self, t: usize, values: &'a mut [f64]) -> Row<'a, f64> {
-        values.iter_mut().zip(&self.columns).for_each(|(value, column)| *value = column[t]);
-        Row { kind: self.kinds.get(t).copied().unwrap_or(0), values }
+    pub(crate) fn row<'a>(&self, t: usize, buffer: &'a mut [f64]) -> Row<'a, f64> {
+        for (value, column) in buffer.iter_mut().zip(&self.columns) {
+            *value = column[t];
+        }
+        if self.marks.iter().all(|marks| marks[t] == 0.0) {
+            return Row {
+                kind: self.kinds.get(t).copied().unwrap_or(0),
+                values: &buffer[..self.columns.len()],
+            };
+        }
+        for (value, marks) in buffer[self.columns.len()..].iter_mut().zip(&self.marks) {
+            *value = marks[t];
+        }
+        Row { kind: PARTIAL, values: buffer }
     }
 
     pub(crate) fn rows(&self) -> autodiff::Rows {
+        self.rows_of(&self.columns)
+    }
+
+    /// Other columns, in rows of the same kinds.
+    pub(crate) fn rows_of(&self, columns: &[impl AsRef<[f64]>]) -> autodiff::Rows {
         if self.kinds.is_empty() {
-            autodiff::Rows::new(&self.columns)
+            autodiff::Rows::new(columns)
         } else {
-            autodiff::Rows::with_kinds(&self.columns, &self.kinds)
+            autodiff::Rows::with_kinds(columns, &self.kinds)
         }
     }
 
@@ -316,9 +403,8 @@ impl Data {
     }
 
     /// The error for a filter that breaks down at an observation.
-    pub(crate) fn breakdown(&self, t: usize) -> Error {
-        let problem = "after this value, the model's variance is not positive and finite";
-        self.error(self.source_rows[t], problem)
+    pub(crate) fn breakdown(&self, t: usize, cause: &str) -> Error {
+        self.error(self.source_rows[t], cause)
     }
 
     /// An observation as one of a single period. A missing one is zero.
@@ -328,40 +414,90 @@ impl Data {
 
     /// The observations in a model's likelihood.
     pub(crate) fn modelled_by(&self, model: &Model) -> Result<Self> {
-        let (data, count) = (self.under(model.gap_rule())?, model.conditioning());
-        if count == 0 || data.before.len() == count {
+        self.modelled_from(model, 0)
+    }
+
+    /// The first observation that a model can take, after those that it conditions on.
+    pub(crate) fn first_for(&self, model: &Model) -> Result<usize> {
+        model
+            .slow_lags()
+            .map_or(Ok(model.conditioning()), |lags| self.seen_by(model)?.first_with_lags(lags))
+    }
+
+    /// The same as [`Self::modelled_by`], from no earlier than some observation.
+    pub(crate) fn modelled_from(&self, model: &Model, first: usize) -> Result<Self> {
+        let (data, count) = (self.seen_by(model)?, model.conditioning());
+        if let Some(lags) = model.slow_lags() {
+            return data.after_lags(lags, first);
+        }
+        let first = first.max(count);
+        if first == 0 || (count > 0 && data.before.len() == count && first == count) {
             return Ok(data);
         }
-        if data.len() <= count {
+        if data.len() <= first {
             return Err(Error::Data(format!(
-                "too few observations of {}: there are {}, and the mean conditions on the first {count}",
+                "too few observations of {}: there are {}, and the mean conditions on the first {first}",
                 data.series().join(", "),
                 data.len()
             )));
         }
-        let before = (0..count).map(|t| data.per_period(t)).collect();
-        Ok(Self { before, ..data.select(count..data.len()) })
+        let before = (first - count..first).map(|t| data.per_period(t)).collect();
+        Ok(Self { before, ..data.select(first..data.len()) })
     }
 
-    /// The data as a rule for gaps sees them.
-    pub(crate) fn under(&self, rule: Gaps) -> Result<Self> {
-        let first_above = |kind: usize| self.kinds.iter().position(|&found| found > kind);
-        match (rule, first_above(0), first_above(limits::GAP)) {
-            (Gaps::Bind, Some(_), _) => {
+    /// Without the realised variance or the slow variable, if the model does not take it and one of its rivals does.
+    pub(crate) fn among_rivals<'a>(
+        &self,
+        model: &Model,
+        rivals: impl Iterator<Item = &'a Model> + Clone,
+    ) -> Self {
+        let is_foreign = |key| {
+            !model.description.takes(key)
+                && rivals.clone().any(|rival| rival.description.takes(key))
+        };
+        let mut data = self.clone();
+        if is_foreign(Key::Slow) && data.names.slow.take().is_some() {
+            data.columns.truncate(data.names.width());
+            (data.slow, data.before) = (None, Arc::default());
+        }
+        if is_foreign(Key::Realised) && data.names.realised.take().is_some() {
+            data.columns.remove(data.names.regressors_end());
+        }
+        data
+    }
+
+    /// The data as a model's rule for gaps sees them.
+    #[doc(hidden)]
+    pub fn seen_by(&self, model: &Model) -> Result<Self> {
+        match &self.given {
+            Some(given) => given.seen_by(self, model),
+            None => match model.slow_lags() {
+                Some((period, _)) => self.under(model.gap_rule())?.in_periods(period),
+                None => self.under(model.gap_rule()),
+            },
+        }
+    }
+
+    fn under(&self, rule: Gaps) -> Result<Self> {
+        match (rule, self.kinds.iter().position(|&kind| kind != 0)) {
+            (Gaps::Bind, Some(_)) => {
                 let observed = (0..self.len()).filter(|&t| self.periods(t) > 0);
                 Ok(Self { kinds: Arc::default(), ..self.select(observed) })
             }
-            (Gaps::Refuse, Some(t), _) => Err(self.error(
-                self.source_rows[t] + 1 - self.periods(t).max(1),
-                "the value is missing, and gaps are refused. `gaps=quasi` models them",
-            )),
-            (_, _, Some(t)) => {
-                let problem = format!("the gap before this price is over {} periods", limits::GAP);
-                Err(self
-                    .error(self.source_rows[t], problem + ". Fit each side, or use `gaps=bind`"))
+            (Gaps::Refuse, Some(t)) => {
+                Err(self.error(self.source_rows[t] + 1 - self.periods(t).max(1), REFUSED))
             }
-            _ => Ok(self.clone()),
+            _ => self.check_gaps(limits::GAP).map(|()| self.clone()),
         }
+    }
+
+    /// Refuses a return over more periods than these.
+    pub(crate) fn check_gaps(&self, longest: usize) -> Result<()> {
+        let Some(t) = self.kinds.iter().position(|&kind| kind > longest) else { return Ok(()) };
+        let problem = format!(
+            "the gap before this price is over {longest} periods. Fit each side, or use `gaps=bind`"
+        );
+        Err(self.error(self.source_rows[t], problem))
     }
 }
 

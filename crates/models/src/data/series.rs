@@ -43,7 +43,7 @@ impl Series {
         self.values.iter().map(|&x| (!x.is_nan()).then_some(x))
     }
 
-    pub(super) fn error(&self, row: usize, problem: String) -> Error {
+    pub(crate) fn error(&self, row: usize, problem: String) -> Error {
         Error::Value { series: self.name.clone(), row, problem }
     }
 

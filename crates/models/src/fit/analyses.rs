@@ -98,6 +98,11 @@ impl Fit {
         self.core.simulate(length, seed)
     }
 
+    /// The same as a table. That of a realised GARCH also has the realised variance.
+    pub fn simulate_table(&self, length: usize, seed: u64) -> Result<Table> {
+        self.core.simulate_table(length, seed)
+    }
+
     /// Independent samples as [`Self::simulate`] draws them, with their volatilities. The first is its sample.
     /// [`Forecast::simulate`] draws them from the end of the data instead.
     pub fn simulate_paths(&self, paths: usize, length: usize, seed: u64) -> Result<Simulation> {
@@ -250,6 +255,7 @@ impl Fit {
 
     /// Each observation's predicted covariance matrix, as one array of T × N × N values.
     pub fn covariances(&self) -> Result<Vec<f64>> {
+        self.model().require_law("a covariance")?;
         let (process, data) = (self.core.process.as_ref(), self.data()?);
         let count = data.len() * self.series().len().pow(2);
         limits::check("the number of values in the covariances", count, 0, limits::VALUES)?;
@@ -271,5 +277,11 @@ impl Fit {
             }
         }
         Ok(values)
+    }
+
+    /// The mean predicted correlation on each date, as `R[mean]`. With groups, it is that within and between them, as
+    /// `R[energy,finance]`.
+    pub fn mean_correlations(&self) -> Result<Table> {
+        self.core.mean_correlations()
     }
 }

@@ -16,7 +16,8 @@ pub struct Ranking {
     pub failures: Vec<(Model, Error)>,
 }
 
-/// Fits the models in parallel, and ranks them.
+/// Fits the models in parallel, on the rows that all can take, and ranks them. A realised GARCH is ranked by
+/// [the part that belongs to the returns](Fit::returns_log_likelihood).
 ///
 /// ```
 /// use models::{BetaTEgarch, Garch, Kind, compare, samples};
@@ -27,11 +28,13 @@ pub struct Ranking {
 pub fn compare(models: &[Model], data: impl Input) -> Result<Ranking> {
     check_comparable(models)?;
     let data = data.to_data()?;
-    // Regression means leave their first rows out, and all likelihoods must be of the same rows.
-    let left_out = models.iter().map(Model::conditioning).max().unwrap_or(0);
-    let fit = |model: &Model| match left_out - model.conditioning() {
-        0 => model.fit(&data),
-        first => model.fit(data.window(first..data.len())),
+    // Some models leave their first rows out, and all likelihoods must be of the same rows.
+    let own = |model: &Model| data.among_rivals(model, models.iter());
+    let first =
+        models.iter().filter_map(|model| own(model).first_for(model).ok()).max().unwrap_or(0);
+    let fit = |model: &Model| match own(model) {
+        data if data.first_for(model)? == first => model.fit(data),
+        data => model.fit(data.modelled_from(model, first)?),
     };
     let results: Vec<_> = models.par_iter().map(fit).collect();
     let mut ranking = Ranking { fits: Vec::new(), failures: Vec::new() };
@@ -43,9 +46,11 @@ pub fn compare(models: &[Model], data: impl Input) -> Result<Ranking> {
         }
     }
     let is_doubtful = |fit: &Fit| !fit.estimates().converged() || fit.core.check_sound().is_err();
-    ranking
-        .fits
-        .sort_by(|a, b| is_doubtful(a).cmp(&is_doubtful(b)).then(a.bic().total_cmp(&b.bic())));
+    ranking.fits.sort_by(|a, b| {
+        is_doubtful(a)
+            .cmp(&is_doubtful(b))
+            .then(a.returns_criteria().2.total_cmp(&b.returns_criteria().2))
+    });
     match ranking.failures.first().filter(|_| ranking.fits.is_empty()) {
         Some((_, error)) => Err(error.clone()),
         None => Ok(ranking),

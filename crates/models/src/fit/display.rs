@@ -1,11 +1,15 @@
 //! The printed table of a fit.
 
+use std::collections::HashMap;
 use std::fmt;
 
 use estimation::internal::significant;
 
 use super::Fit;
-use crate::Diagnostic;
+use crate::{Diagnostic, Estimate, Estimates};
+
+/// Up to so many series are named, and have their parameters listed one by one.
+const FEW_SERIES: usize = 8;
 
 impl fmt::Debug for Fit {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -28,6 +32,10 @@ impl fmt::Display for Fit {
                 self.aic(),
                 self.bic()
             )?;
+        }
+        if let Some(value) = self.core.returns_log_likelihood {
+            let (_, aic, bic) = self.returns_criteria();
+            writeln!(f, "of the returns   {value:.4}    AIC {aic:.2}    BIC {bic:.2}")?;
         }
         if self.core.estimates.degrees_of_freedom() > 0 {
             let outcome =
@@ -65,65 +73,80 @@ impl fmt::Display for Fit {
                 covariance.row(i).iter().map(|&x| format!("{:>12}", significant(x, 5))).collect();
             writeln!(f, "{:16}{row}", if i == 0 { "long-run cov." } else { "" })?;
         }
-        let volatility = self.next_volatility();
-        let shown = self
-            .series()
+        let (what, next) = match self.model().has_law() {
+            true => (
+                "next volatility",
+                self.series().iter().cloned().zip(self.next_volatility()).collect(),
+            ),
+            false => ("next state", self.next_state()),
+        };
+        let shown: Vec<String> = next
             .iter()
-            .zip(&volatility)
             .take(8)
-            .map(|(name, &x)| format!("{} ({name})", significant(x, 5)));
-        write!(
-            f,
-            "next volatility  {}{}",
-            shown.collect::<Vec<_>>().join(", "),
-            if volatility.len() > 8 { ", ..." } else { "" }
-        )?;
+            .map(|(name, x)| format!("{} ({name})", significant(*x, 5)))
+            .collect();
+        write!(f, "{what:17}{}{}", shown.join(", "), if next.len() > 8 { ", ..." } else { "" })?;
         Diagnostic::write_all(&self.diagnostics().unwrap_or_default(), f)
     }
 }
 
 impl Fit {
-    /// With many series, their own parameters are summarised.
+    /// With many series, the joint parameters come first, and then each series has a row.
     fn write_estimates(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        if self.series().len() <= 8 {
+        if self.series().len() <= FEW_SERIES {
             return writeln!(f, "\n{}\n", self.core.estimates);
         }
-        let own = |name: &str, series: &str| {
-            Some(name.strip_prefix(series)?.strip_prefix('.')?.to_owned())
+        let (joint, own) = self.parameters_by_series();
+        if !joint.parameters().is_empty() {
+            writeln!(f, "\n{joint}")?;
+        }
+        let width = self.series().iter().map(|name| name.chars().count()).fold(6, usize::max);
+        if !own[0].is_empty() {
+            let names: String =
+                own[0].iter().map(|(name, _)| format!("  {name:>10} {:10}", "")).collect();
+            writeln!(f, "\n{:width$}{}", "series", names.trim_end())?;
+            for (series, own) in self.series().iter().zip(&own) {
+                let cell = |(_, found): &(&str, &Estimate)| {
+                    let error = match found.std_error() {
+                        Some(error) => significant(error, 2),
+                        None if found.is_fixed() => "fixed".into(),
+                        None if found.is_at_bound() => "bound".into(),
+                        None => "none".into(),
+                    };
+                    format!("  {:>10} {:10}", significant(found.value(), 4), format!("({error})"))
+                };
+                writeln!(
+                    f,
+                    "{series:width$}{}",
+                    own.iter().map(cell).collect::<String>().trim_end()
+                )?;
+            }
+        }
+        writeln!(f)
+    }
+
+    /// The parameters that the series share, and each series' own under their short names.
+    #[doc(hidden)]
+    pub fn parameters_by_series(&self) -> (Estimates, Vec<Vec<(&str, &Estimate)>>) {
+        let positions: HashMap<&str, usize> =
+            self.series().iter().map(String::as_str).zip(0..).collect();
+        // A series' name may have dots too, so the longest one counts.
+        let owner = |name: &str| {
+            name.rmatch_indices('.')
+                .find_map(|(at, _)| Some((*positions.get(&name[..at])?, at + 1)))
         };
-        let shared = self.core.estimates.only(|parameter| {
-            self.series().iter().all(|series| own(parameter.name(), series).is_none())
-        });
-        let names: Vec<String> = self
-            .estimates()
-            .parameters()
-            .iter()
-            .filter_map(|parameter| own(parameter.name(), &self.series()[0]))
-            .collect();
-        if !names.is_empty() {
-            writeln!(
-                f,
-                "\n{:16}{:>13}{:>13}{:>13}",
-                "each series'", "lowest", "median", "highest"
-            )?;
+        let mut own = vec![Vec::new(); positions.len()];
+        for parameter in self.estimates().parameters() {
+            if let Some((series, at)) = owner(parameter.name()) {
+                own[series].push((&parameter.name()[at..], parameter));
+            }
         }
-        for name in names {
-            let mut values: Vec<f64> = self
-                .series()
-                .iter()
-                .filter_map(|series| self.parameter(&format!("{series}.{name}")).ok())
-                .collect();
-            values.sort_by(f64::total_cmp);
-            let [low, middle, high] =
-                [0, values.len() / 2, values.len() - 1].map(|i| significant(values[i], 5));
-            writeln!(f, "{name:16}{low:>13}{middle:>13}{high:>13}")?;
-        }
-        writeln!(f, "\n{shared}\n")
+        (self.estimates().only(|parameter| owner(parameter.name()).is_none()), own)
     }
 
     fn write_sample(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.series() {
-            series if series.len() <= 8 => {
+            series if series.len() <= FEW_SERIES => {
                 write!(f, "{}: {} observations", series.join(", "), self.core.observations)?
             }
             series => {

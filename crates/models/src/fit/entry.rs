@@ -42,7 +42,9 @@ impl Model {
     pub fn parameters(&self, data: impl Input) -> Result<Vec<ModelParameter>> {
         let data = data.to_data()?.modelled_by(self)?;
         let estimator = catalogue::estimator(self, &data.names)?;
-        crate::data::check_sample(&data, 1)?;
+        if self.has_law() {
+            crate::data::check_sample(&data, 1)?;
+        }
         estimator.parameters(Some(&data))
     }
 

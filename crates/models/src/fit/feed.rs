@@ -2,11 +2,13 @@
 
 use std::cmp::Ordering;
 
+use filters::Row;
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime};
 
 use super::{Fit, Live};
-use crate::{Error, Result, Treatment};
+use crate::data::slow::day_of;
+use crate::{Error, Gaps, Result, Treatment};
 
 /// Continues a fit with rows as a file or a feed has them, and gives the numbers of the batch filter.
 ///
@@ -101,8 +103,7 @@ impl Fit {
             .into_iter()
             .find(|&own| position.last(own).is_some());
         let treatment = treatment.or(own).unwrap_or(Treatment::Returns);
-        if matches!(treatment, Treatment::Prices | Treatment::Differences) && own != Some(treatment)
-        {
+        if treatment.takes_steps() && own != Some(treatment) {
             return Err(Error::Usage(match own {
                 Some(Treatment::Prices) => "this fit is of log returns, and takes prices or returns",
                 Some(_) => "this fit is of changes, and takes levels, or changes with `returns`",
@@ -144,7 +145,7 @@ impl Feed {
         {
             return Ok(Taken::Seen);
         }
-        let taken = self.observe(values)?;
+        let taken = self.live.take(self.treatment, date, values)?;
 
         let origin = match (&moment, self.is_daily) {
             (None, _) => next_label(self.origin_of_last()),
@@ -187,16 +188,54 @@ impl Feed {
         };
         Err(Error::Data(format!("the date is not after {}. {problem}", self.last)))
     }
+}
 
-    fn observe(&mut self, values: &[Option<f64>]) -> Result<Taken> {
-        let (series, regressors) = values.split_at(self.fit().series().len());
-        let is_missing = series.contains(&None);
-        let row: Vec<f64> = values.iter().map(|value| value.unwrap_or(0.0)).collect();
-        let are_levels = matches!(self.treatment, Treatment::Prices | Treatment::Differences);
-        if are_levels && is_missing {
-            return self.live.update_levels(self.treatment, None).map(|()| Taken::Missing);
+impl Live {
+    /// Takes a row of a [`Feed`], whatever its date. Only a slow variable reads that.
+    #[doc(hidden)]
+    pub fn take(
+        &mut self,
+        treatment: Treatment,
+        date: Option<&str>,
+        values: &[Option<f64>],
+    ) -> Result<Taken> {
+        let names = &self.fit.core.names;
+        if values.len() != names.width() {
+            return Err(Error::Usage(format!(
+                "an update needs {} values, not {}",
+                names.width(),
+                values.len()
+            )));
         }
-        // Several series are modelled on their common rows only.
+        let (series, regressors) = values[..names.regressors_end()].split_at(names.series.len());
+        let is_missing = series.contains(&None);
+        if self.fit().keeps_every_row() {
+            let origin = self.fit.position.origin.clone();
+            self.update_each(treatment, series)?;
+            self.fit.position.origin = origin;
+            let has_news = series.iter().any(Option::is_some) || !treatment.takes_steps();
+            return Ok(if has_news { Taken::Observed } else { Taken::Missing });
+        }
+        if is_missing && series.len() > 1 && self.fit().model().gap_rule() == Gaps::Refuse {
+            return Err(Error::Data("a value is missing, and this model refuses gaps".into()));
+        }
+        let mut row: Vec<f64> = values.iter().map(|value| value.unwrap_or(0.0)).collect();
+        if self.fit.slow().is_some() {
+            let (value, day) =
+                (values[1].unwrap_or(f64::NAN), date.map(day_of).transpose()?.unwrap_or(f64::NAN));
+            if value.is_infinite() {
+                return Err(Error::Data(format!("{value} is not a finite number")));
+            }
+            row = vec![row[0], value, day];
+            if is_missing && treatment.takes_steps() {
+                self.fit.core.meet(Row { kind: 0, values: &[0.0, f64::NAN, f64::NAN, value, day] });
+            }
+        }
+        let are_levels = treatment.takes_steps();
+        if are_levels && is_missing {
+            return self.update_levels(treatment, None).map(|()| Taken::Missing);
+        }
+        // Without margins, several series are modelled on their common rows only.
         if is_missing && series.len() > 1 {
             return Ok(Taken::Observed);
         }
@@ -204,20 +243,20 @@ impl Feed {
             return Err(Error::Data("a regressor is missing beside an observation".into()));
         }
         if are_levels {
-            return self.live.update_levels(self.treatment, Some(&row)).map(|()| Taken::Observed);
+            return self.update_levels(treatment, Some(&row)).map(|()| Taken::Observed);
         }
         let periods = usize::from(!is_missing);
         let pending = self.fit().position.missing;
         if pending == 0 || row.len() > 1 {
-            return self.live.update_row(&row, periods).map(|()| Taken::Observed);
+            return self.update_row(&row, periods).map(|()| Taken::Observed);
         }
         // The values that were missing at the end of the sample come first.
-        let mut live = self.live.clone();
+        let mut live = self.clone();
         for _ in 0..pending.min(crate::limits::GAP) {
             live.update_row(&[0.0], 0)?;
         }
         live.update_row(&row, periods)?;
-        self.live = live;
+        *self = live;
         Ok(Taken::Observed)
     }
 }

@@ -2,6 +2,7 @@
 
 use filters::Row;
 use filters::one::Span;
+use filters::several::PARTIAL;
 use smallvec::SmallVec;
 
 use super::Fit;
@@ -25,7 +26,51 @@ pub struct Live {
     pub(super) fit: Fit,
 }
 
+/// The return, the slow variable and the day.
+const DATED_ROW: usize = 3;
+
+fn no_last_price() -> Error {
+    Error::Usage("this fit has no last price to go on from".into())
+}
+
+#[inline]
+fn check_row<'a>(
+    width: usize,
+    given: usize,
+    values: impl IntoIterator<Item = &'a f64>,
+) -> Result<()> {
+    if given != width {
+        return Err(Error::Usage(format!("an update needs {width} values, not {given}")));
+    }
+    match values.into_iter().find(|x| !x.is_finite()) {
+        Some(value) => Err(Error::Data(format!("{value} is not a finite number"))),
+        None => Ok(()),
+    }
+}
+
+fn check_prices<'a>(treatment: Treatment, mut prices: impl Iterator<Item = &'a f64>) -> Result<()> {
+    match prices.find(|&&price| price <= 0.0 && treatment == Treatment::Prices) {
+        Some(price) => Err(Error::Data(format!(
+            "a price of {price} has no logarithm. If it stands for a missing value, pass `missing={price}`"
+        ))),
+        None => Ok(()),
+    }
+}
+
 impl Fit {
+    /// Whether a row counts even if some of several series lack a value.
+    pub(super) fn keeps_every_row(&self) -> bool {
+        self.model().has_margins() && self.model().gap_rule() == Gaps::Quasi
+    }
+
+    /// Whether it is told how many periods a whole row covers.
+    fn takes_gaps(&self) -> bool {
+        let model = self.model();
+        let spans_together =
+            model.description.is_joint && !model.has_margins() && model.gap_rule() == Gaps::Quasi;
+        spans_together || !model.takes_several()
+    }
+
     /// A filter that continues from the end of the sample.
     pub fn filter(&self) -> Live {
         let mut fit = self.clone();
@@ -47,28 +92,75 @@ impl Live {
         treatment: Treatment,
         values: Option<&[f64]>,
     ) -> Result<()> {
+        if self.fit.keeps_every_row() {
+            return match values {
+                Some(values) => self
+                    .update_each(treatment, &values.iter().copied().map(Some).collect::<Vec<_>>()),
+                None => self.update_each(treatment, &vec![None; self.fit.series().len()]),
+            };
+        }
         let periods = self.fit.position.missing.saturating_add(1);
         let Some(last) = self.fit.position.last(treatment) else {
-            return Err(Error::Usage("this fit has no last price to go on from".into()));
+            return Err(no_last_price());
         };
         let Some(values) = values else {
             self.fit.position.missing = periods;
             return Ok(());
         };
-        let is_impossible = |&&price: &&f64| price <= 0.0 && treatment == Treatment::Prices;
-        if let Some(price) = values.iter().take(last.len()).find(is_impossible) {
-            return Err(Error::Data(format!(
-                "a price of {price} has no logarithm. If it stands for a missing value, pass `missing={price}`"
-            )));
-        }
+        check_prices(treatment, values.iter().take(last.len()))?;
         let mut row = SmallVec::<[f64; 8]>::from_slice(values);
         for (value, &last) in row.iter_mut().zip(last.iter()) {
             *value = treatment.step(last, *value);
         }
-        self.advance(&row, if self.fit.core.model.description.is_joint { 1 } else { periods })?;
+        self.advance(&row, if self.fit.takes_gaps() { periods } else { 1 })?;
         let position = &mut self.fit.position;
         position.last(treatment).into_iter().flatten().zip(values).for_each(|(last, &x)| *last = x);
         (position.missing, position.origin, position.last_row) = (0, None, None);
+        Ok(())
+    }
+
+    /// A row of a correlation model, in which any series may lack a value.
+    pub(super) fn update_each(
+        &mut self,
+        treatment: Treatment,
+        values: &[Option<f64>],
+    ) -> Result<()> {
+        let Fit { core, position } = &mut self.fit;
+        check_row(core.names.width(), values.len(), values.iter().flatten())?;
+        check_prices(treatment, values.iter().flatten())?;
+        let levels = position.last(treatment);
+        if levels.is_none() && treatment.takes_steps() {
+            return Err(no_last_price());
+        }
+        let (size, unseen) = (values.len(), core.process.unseen(core.state()));
+        let mut row = vec![0.0; 2 * size];
+        for i in 0..size {
+            let (value, span) = match (values[i], &levels) {
+                (None, _) => (0.0, Span::Missing),
+                (Some(x), Some(levels)) => {
+                    (treatment.step(levels[i], x), Span::Periods(unseen[i] as usize + 1))
+                }
+                (Some(x), None) => (x, Span::Periods(1)),
+            };
+            limits::check("the number of periods", span.observed(), 0, limits::GAP)?;
+            (row[i], row[size + i]) = (value, span.kind() as f64);
+        }
+        let is_complete = row[size..].iter().all(|&mark| mark == 0.0);
+        let row = if is_complete {
+            Row { kind: 0, values: &row[..size] }
+        } else {
+            Row { kind: PARTIAL, values: &row[..] }
+        };
+        if !core.observe(row) {
+            return Err(Error::Data(core.process.failure().into()));
+        }
+        match levels {
+            Some(levels) => {
+                levels.iter_mut().zip(values).for_each(|(last, x)| *last = x.unwrap_or(*last))
+            }
+            None => (position.prices, position.levels) = (None, None),
+        }
+        (position.origin, position.last_row) = (None, None);
         Ok(())
     }
 
@@ -78,7 +170,9 @@ impl Live {
     }
 
     /// Takes the next observation of each series, followed by that of each regressor: the mean's,
-    /// then the volatility's. A single series may cover several `periods`, or none if it is missing.
+    /// then the volatility's. A realised variance comes last, with zero for a missing one. So does a slow variable, and
+    /// its row is taken to be the next weekday. A single series may cover several `periods`, or none if it is missing.
+    /// Several series may cover several too, unless they have margins. [`Feed`](crate::Feed) takes rows with holes.
     pub fn update_row(&mut self, values: &[f64], periods: usize) -> Result<()> {
         self.advance(values, periods)?;
         // A return alone does not tell the new price.
@@ -89,24 +183,21 @@ impl Live {
 
     fn advance(&mut self, values: &[f64], periods: usize) -> Result<()> {
         let crate::analysis::Fitted { model, names, .. } = &self.fit.core;
-        if values.len() != names.width() {
-            return Err(Error::Usage(format!(
-                "an update needs {} values, not {}",
-                names.width(),
-                values.len()
-            )));
-        }
-        if let Some(value) = values.iter().find(|x| !x.is_finite()) {
-            return Err(Error::Data(format!("{value} is not a finite number")));
+        // The slow variable may be missing, and a feed puts the date after it.
+        let given =
+            if names.slow.is_some() && values.len() == DATED_ROW { &values[..1] } else { values };
+        check_row(if given.len() < values.len() { 1 } else { names.width() }, given.len(), given)?;
+        if names.realised.is_some() && values[1] < 0.0 {
+            return Err(Error::Data(crate::data::NEGATIVE.into()));
         }
         let mut span = Span::Periods(1);
         if periods != 1 {
-            let takes_gaps = !model.description.is_joint;
+            let most = if self.fit.takes_gaps() { limits::GAP } else { 1 };
             limits::check(
                 "the number of periods",
                 periods,
-                usize::from(!takes_gaps),
-                if takes_gaps { limits::GAP } else { 1 },
+                usize::from(model.takes_several()),
+                most,
             )?;
             span = match (periods, model.gap_rule()) {
                 (_, Gaps::Refuse) => {
@@ -121,14 +212,13 @@ impl Live {
             };
         }
         if !self.fit.core.observe(Row { kind: span.kind(), values }) {
-            return Err(Error::Data(
-                "after this observation, the variance would not be positive and finite".into(),
-            ));
+            return Err(Error::Data(self.fit.core.process.failure().into()));
         }
         Ok(())
     }
 
-    /// The next period's standard deviation of the first series.
+    /// The next period's standard deviation of the first series. A user's score-driven model or recursion has
+    /// [a state](Fit::next_state) in place of a mean and a volatility, which are NaN.
     pub fn volatility(&self) -> f64 {
         match self.fit.core.one_series() {
             Some(process) => process.volatility(self.fit.core.state()),

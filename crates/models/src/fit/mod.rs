@@ -16,7 +16,7 @@ mod transfer;
 use estimation::{Covariance, Estimates};
 
 use crate::analysis::Fitted;
-use crate::{Cancel, Data, Input, Model, Result, WarningCode};
+use crate::{Cancel, Data, Input, Model, Result, Role, WarningCode};
 pub use compare::{Ranking, compare};
 pub use feed::{Feed, Taken};
 pub use live::Live;
@@ -118,6 +118,16 @@ impl Fit {
         &self.core.names.variance_regressors
     }
 
+    /// The name of the realised variance, if the model has one.
+    pub fn realised(&self) -> Option<&str> {
+        self.core.names.realised.as_deref()
+    }
+
+    /// The name of the slow variable, if the model has one.
+    pub fn slow(&self) -> Option<&str> {
+        self.core.names.slow.as_deref()
+    }
+
     /// The estimates, their standard errors and Wald tests.
     pub fn estimates(&self) -> &Estimates {
         &self.core.estimates
@@ -151,6 +161,33 @@ impl Fit {
     /// The log-likelihood of the data, constants included.
     pub fn log_likelihood(&self) -> f64 {
         self.core.log_likelihood
+    }
+
+    /// The part of it that belongs to the returns, and compares with other models'. It is all of it, unless the
+    /// model has a realised variance.
+    pub fn returns_log_likelihood(&self) -> f64 {
+        self.core.returns_log_likelihood.unwrap_or(self.core.log_likelihood)
+    }
+
+    /// The number of parameters that this part depends on, and its AIC and BIC.
+    #[doc(hidden)]
+    pub fn returns_criteria(&self) -> (usize, f64, f64) {
+        let declared = self
+            .realised()
+            .and_then(|_| self.core.estimator.parameters(None).ok())
+            .unwrap_or_default();
+        let others = declared
+            .iter()
+            .filter(|parameter| parameter.role == Role::Measurement && !parameter.is_fixed);
+        let (count, deviance) = (
+            self.degrees_of_freedom().saturating_sub(others.count()),
+            -2.0 * self.returns_log_likelihood(),
+        );
+        (
+            count,
+            deviance + 2.0 * count as f64,
+            deviance + count as f64 * (self.observations().max(1) as f64).ln(),
+        )
     }
 
     /// The number of quantities that were estimated.
@@ -201,8 +238,16 @@ impl Fit {
         self.core.lyapunov_exponent
     }
 
-    /// The next period's standard deviation of each series.
+    /// The next period's standard deviation of each series. A model with a [next state](Self::next_state) has none.
     pub fn next_volatility(&self) -> Vec<f64> {
-        self.core.marginals().into_iter().map(|(_, volatility)| volatility).collect()
+        let marginals = self.core.marginals().into_iter().filter(|_| self.model().has_law());
+        marginals.map(|(_, volatility)| volatility).collect()
+    }
+
+    /// In a score-driven model or a recursion [that a user wrote](crate::custom), the name and the value of each
+    /// state that meets the next observation. Other models have none.
+    pub fn next_state(&self) -> Vec<(String, f64)> {
+        let names = self.core.custom_states().into_iter().flat_map(|process| process.state_names());
+        names.zip(self.core.state().iter().copied()).collect()
     }
 }

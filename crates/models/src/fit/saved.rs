@@ -12,8 +12,9 @@ use crate::data::{Names, Support};
 use crate::files::write_whole;
 use crate::fitting::{Estimated, Estimator};
 use crate::process::Stepper;
+use crate::spec::Key;
 use crate::warning::{WarningCode, Warnings};
-use crate::{Error, Model, Result, Role, catalogue};
+use crate::{Error, Gaps, Model, Result, Role, catalogue};
 
 const FORMAT: &str = "scorevol-fit";
 const VERSION: u64 = 2;
@@ -40,12 +41,17 @@ struct Saved {
     support: Option<Support>,
     #[serde(default)]
     lyapunov_exponent: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    returns_log_likelihood: Option<f64>,
 }
 
 impl Saved {
     /// Brings format 1 up to date. Its fits keep the numbers that they gave.
     fn migrate(&mut self) {
         self.warning_codes = vec![WarningCode::Other; self.warnings.len()];
+        if self.model.description.is_joint {
+            self.model.options.gaps = Some(Gaps::Bind);
+        }
         if !self.model.description.is_comparable {
             self.model.options.observes_zeros = true;
             self.warnings.push(
@@ -136,11 +142,18 @@ pub(super) fn restore(document: serde_json::Value) -> Result<Fit> {
     if saved.version == 1 {
         saved.migrate();
     }
-    let Saved { model, names, estimates, start_up, state, position, support, .. } = saved;
+    let Saved { model, names, estimates, start_up, mut state, position, support, .. } = saved;
     let estimator = catalogue::estimator(&model, &names).map_err(damaged)?;
+    if [(Key::Realised, &names.realised), (Key::Slow, &names.slow)]
+        .iter()
+        .any(|(key, name)| model.description.takes(*key) && name.is_none())
+    {
+        return Err(damaged("it lacks the name of a column"));
+    }
     check_parameters(&model, &names, estimator.as_ref(), &estimates).map_err(damaged)?;
     let estimated = Estimated::new(estimates, start_up, Warnings::default());
     let mut core = Fitted::assemble(&model, &names, estimator, estimated).map_err(damaged)?;
+    core.process.complete(&mut state);
     let are_prices =
         |prices: &Vec<f64>| prices.len() == names.series.len() && prices.iter().all(|&x| x > 0.0);
     if state.len() != core.state().len()
@@ -159,6 +172,7 @@ pub(super) fn restore(document: serde_json::Value) -> Result<Fit> {
     core.gaps = saved.gaps;
     core.log_likelihood = saved.log_likelihood;
     core.lyapunov_exponent = saved.lyapunov_exponent;
+    core.returns_log_likelihood = saved.returns_log_likelihood;
     core.warnings = Warnings { texts: saved.warnings, codes: saved.warning_codes };
     let fit = Fit { core, position };
     if fit.next_volatility().iter().all(|x| x.is_finite()) {
@@ -186,6 +200,7 @@ impl Serialize for Fit {
             warning_codes: self.warning_codes().to_vec(),
             support: Some(self.core.support.clone()),
             lyapunov_exponent: self.lyapunov_exponent(),
+            returns_log_likelihood: self.core.returns_log_likelihood,
         }
         .serialize(serializer)
     }

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::Fit;
 use crate::table::test_json;
-use crate::{ForecastStep, Matrix, Moments, Prospects};
+use crate::{ForecastStep, Matrix, Moments, Prospects, Table};
 
 fn rows_json(matrix: &Matrix) -> Value {
     (0..matrix.rows()).map(|i| matrix.row(i)).collect()
@@ -61,6 +61,14 @@ impl Fit {
         if !(self.regressors().is_empty() && self.variance_regressors().is_empty()) {
             object["regressor_lag"] = usize::from(!self.model().has_current_regressors()).into();
         }
+        if !self.model().has_law() {
+            object["next_state"] = self.next_state().into_iter().collect();
+        }
+        if self.realised().is_some() {
+            let (_, aic, bic) = self.returns_criteria();
+            object["returns_log_likelihood"] = self.returns_log_likelihood().into();
+            (object["returns_aic"], object["returns_bic"]) = (aic.into(), bic.into());
+        }
         let durations = self.expected_durations();
         if !durations.is_empty() {
             object["expected_durations"] = durations.into();
@@ -87,6 +95,8 @@ impl Fit {
                 "cumulative_variance": step.cumulative_variance,
                 "cumulative_value_at_risk": step.cumulative_value_at_risk,
                 "cumulative_expected_shortfall": step.cumulative_expected_shortfall,
+                "value_at_risk_error": step.value_at_risk_error,
+                "cumulative_value_at_risk_error": step.cumulative_value_at_risk_error,
             });
             if self.model().kind().is_joint() {
                 (object["means"], object["covariance"]) =
@@ -94,9 +104,11 @@ impl Fit {
             }
             object
         };
+        let part = |part: &crate::Contribution| json!({"volatility": part.volatility, "value_at_risk": part.value_at_risk});
         json!({
             "model": self.model().kind(),
             "series": self.series(),
+            "contributions": found.contributions.iter().map(part).collect::<Value>(),
             "origin": self.origin(),
             "unit": self.unit(),
             "level": found.level,
@@ -105,6 +117,24 @@ impl Fit {
             "steps": found.steps.iter().map(step).collect::<Value>(),
             "warnings": ([self.warnings(), &found.warnings].concat()),
             "warning_codes": ([self.warning_codes(), &found.warning_codes].concat()),
+        })
+    }
+
+    /// One of its [forecasts of f](crate::Forecast::states).
+    #[doc(hidden)]
+    pub fn states_summary(&self, states: &Table) -> Value {
+        let step = |(row, step): (_, usize)| {
+            let values = std::iter::zip(states.names().iter().cloned(), row)
+                .map(|(name, x): (_, Option<f64>)| (name, json!(x)));
+            std::iter::once(("step".to_owned(), json!(step))).chain(values).collect::<Value>()
+        };
+        json!({
+            "model": self.model().kind(),
+            "series": self.series(),
+            "origin": self.origin(),
+            "steps": states.rows().zip(1..).map(step).collect::<Value>(),
+            "warnings": self.warnings(),
+            "warning_codes": self.warning_codes(),
         })
     }
 

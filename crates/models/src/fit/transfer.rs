@@ -21,9 +21,10 @@ impl Backtest {
     pub fn run_with_fits(
         &self,
         data: &Data,
+        levels: &[f64],
         made: impl Fn(usize) -> Option<Fit> + Sync,
         progress: impl Fn(usize, usize) + Sync,
-    ) -> Result<Backtested> {
-        self.run_reusing(data, |origin| made(origin).map(|fit| fit.core), progress)
+    ) -> Result<Vec<Backtested>> {
+        self.run_reusing(data, levels, |origin| made(origin).map(|fit| fit.core), progress)
     }
 }

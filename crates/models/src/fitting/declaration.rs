@@ -3,6 +3,7 @@
 use dists::internal::Shape;
 use estimation::{Constraint, Coordinate, Parameter, Space};
 
+use crate::process::panel::{entry, square};
 use crate::{Error, Model, Result};
 
 pub(crate) const FREE: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
@@ -43,6 +44,10 @@ pub enum Role {
     Spillover,
     /// The probability of a change of regime.
     Transition,
+    /// Something else, in a model that a user wrote.
+    Other,
+    /// A parameter of the equation of a realised variance.
+    Measurement,
 }
 
 /// A parameter, as it is known before a fit.
@@ -114,6 +119,26 @@ impl Declaration {
         );
     }
 
+    /// `P[i,j]` of a Markov chain, column by column. No regime is absorbing.
+    pub(crate) fn transitions(&mut self, count: usize) {
+        let first = self.start.len();
+        for (i, j) in square(count) {
+            let (role, lowest) =
+                if i == j { (Role::Persistence, 0.0) } else { (Role::Transition, 1e-10) };
+            self.add(
+                role,
+                Parameter::new(entry("P", (i, j))).within(lowest, f64::INFINITY),
+                (count as f64).recip(),
+            );
+        }
+        for i in 0..count {
+            self.space.constrain(Constraint::equal(
+                (0..count).map(|j| (first + j * count + i, 1.0)),
+                1.0,
+            ));
+        }
+    }
+
     /// An intercept that keeps a variance, or a power of it, positive.
     pub(crate) fn positive(name: &str, size: f64) -> Parameter {
         Parameter::new(name).within(1e-12 * size, f64::INFINITY).sized(size)
@@ -167,6 +192,16 @@ impl Declaration {
             _ = self.space.fix(name, *value);
         }
         self
+    }
+
+    /// A point, with the values of the parameters that are held.
+    pub(crate) fn held(&self, point: &[f64]) -> Vec<f64> {
+        self.space
+            .parameters()
+            .iter()
+            .zip(point)
+            .map(|(parameter, &x)| parameter.fixed().unwrap_or(x))
+            .collect()
     }
 
     /// The starting point with the user's values, if there are any.

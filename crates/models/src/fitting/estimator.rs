@@ -5,7 +5,7 @@ use std::sync::Arc;
 use estimation::{Estimates, Matrix, Problem};
 
 use super::declaration::{Declaration, ModelParameter};
-use crate::process::{Path, Process};
+use crate::process::{Path, Process, log_likelihood};
 use crate::warning::Warnings;
 use crate::{Data, Error, Model, Result};
 
@@ -78,6 +78,17 @@ pub(crate) fn watch_for_cancel(model: &Model, problem: &mut Problem) {
     if let Some(cancel) = model.interrupt.0.clone() {
         problem.guard(move |_| !cancel.is_cancelled());
     }
+}
+
+/// Names the row at which a model fails at the values that a user starts it from.
+pub(crate) fn check_start(process: &dyn Process, data: &Data) -> Result<()> {
+    log_likelihood(process, data).map(drop).map_err(|error| match error {
+        Error::Value { series, row, problem } => {
+            let problem = format!("at the starting values, {problem}");
+            Error::Value { series, row, problem }
+        }
+        other => other,
+    })
 }
 
 pub(crate) fn check_counts(found: (usize, usize), expected: (usize, usize)) -> Result<()> {

@@ -5,10 +5,14 @@ mod entry;
 mod estimator;
 pub(crate) mod one;
 mod review;
+mod screen;
 pub(crate) mod several;
 
 pub(crate) use declaration::{Declaration, FREE, NON_NEGATIVE, Reader, weighted};
 pub use declaration::{ModelParameter, Role};
 pub(crate) use entry::{Entry, Method};
-pub(crate) use estimator::{Derivatives, Estimated, Estimator, check_counts, watch_for_cancel};
-pub(crate) use review::review_estimates;
+pub(crate) use estimator::{
+    Derivatives, Estimated, Estimator, check_counts, check_start, watch_for_cancel,
+};
+pub(crate) use review::{review_estimates, review_rivals};
+pub(crate) use screen::climb_other_hills;

@@ -44,7 +44,7 @@ pub(crate) fn review_estimates(estimates: &Estimates, warnings: &mut Warnings) {
 }
 
 /// Warns if the searches found another maximum that the standard errors rule out and the likelihood does not.
-pub(super) fn review_rivals(
+pub(crate) fn review_rivals(
     problem: &Problem,
     best: &Maximum,
     estimates: &Estimates,

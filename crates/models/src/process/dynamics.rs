@@ -20,6 +20,17 @@ pub(crate) struct Dynamics {
 impl Dynamics {
     pub(crate) fn new(filter: &Filter) -> Self {
         let equation = filter.equation();
+        if equation.is_custom() {
+            let (intercept, slope) = super::expected_step::line(filter);
+            return Self {
+                intercept: vec![intercept],
+                own: Matrix::from_rows(&[[slope]]),
+                news: Matrix::zeros(1, 1),
+                news_means: vec![0.0],
+                is_multiplicative: true,
+                is_distributed: false,
+            };
+        }
         let (states, terms) = (equation.states(), equation.terms().len());
         let Affine { intercept, slopes } = Affine::of(states + terms, |input| {
             let mut next = vec![0.0; states];

@@ -56,6 +56,9 @@ pub(crate) fn first_state(filter: &impl Step<f64>, length: usize) -> Vec<f64> {
     state
 }
 
+pub(super) const NO_VARIANCE: &str =
+    "after this value, the model's variance is not positive and finite";
+
 /// Named paths.
 pub(crate) type Columns = Vec<(String, Vec<f64>)>;
 
@@ -66,6 +69,14 @@ pub(crate) trait Process: std::any::Any + Send + Sync {
     /// The state before the first observation.
     fn start(&self) -> Vec<f64>;
 
+    /// Adds what a saved state lacks, if an earlier release wrote it.
+    fn complete(&self, _state: &mut Vec<f64>) {}
+
+    /// The periods since each series' last observation, if the model follows that.
+    fn unseen<'a>(&self, _state: &'a [f64]) -> &'a [f64] {
+        &[]
+    }
+
     /// Puts into a state what its row shows before the observation is made, such as a dummy.
     fn meet(&self, _state: &mut [f64], _row: Row<f64>) {}
 
@@ -73,9 +84,35 @@ pub(crate) trait Process: std::any::Any + Send + Sync {
 
     fn log_density(&self, state: &[f64], row: Row<f64>) -> f64;
 
+    /// The part of that which belongs to the returns, if the model has another.
+    fn log_density_of_returns(&self, _state: &[f64], _row: Row<f64>) -> Option<f64> {
+        None
+    }
+
+    /// The realised variance that was drawn on the way to a state, if the model has one.
+    fn drawn_realised(&self, _state: &[f64]) -> Option<f64> {
+        None
+    }
+
+    /// So many draws of a portfolio's next return, if that is much quicker than drawing whole steps.
+    fn draw_portfolio(
+        &self,
+        _state: &[f64],
+        _weights: &[f64],
+        _count: usize,
+        _stream: &mut Stream,
+    ) -> Option<Vec<f64>> {
+        None
+    }
+
     /// Whether a state gives a proper law for the next observation.
     fn is_valid(&self, state: &[f64]) -> bool {
         state.iter().all(|x| x.is_finite())
+    }
+
+    /// What is wrong after an observation that leaves a state that is not valid.
+    fn failure(&self) -> &'static str {
+        NO_VARIANCE
     }
 
     fn predict(&self, state: &[f64]) -> Prediction;
@@ -111,7 +148,14 @@ pub(crate) trait Process: std::any::Any + Send + Sync {
     fn draw(&self, state: &[f64], stream: &mut Stream, values: &mut [f64], next: &mut [f64]);
 
     /// As [`Self::draw`], with given uncorrelated residuals in place of random ones.
-    fn shock(&self, state: &[f64], residuals: &[f64], values: &mut [f64], next: &mut [f64]) {
+    fn shock(
+        &self,
+        state: &[f64],
+        residuals: &[f64],
+        _: &mut Stream,
+        values: &mut [f64],
+        next: &mut [f64],
+    ) {
         let Prediction { mean, covariance } = self.predict(state);
         let errors = covariance
             .cholesky()

@@ -1,9 +1,11 @@
 //! A model of several series at known parameters.
 
+use std::sync::OnceLock;
+
 use dists::{Elliptical, Law};
 use estimation::monte_carlo::Stream;
 use estimation::{Matrix, Real};
-use filters::several::Joint;
+use filters::several::{Joint, PARTIAL};
 use filters::{Row, Step};
 use smallvec::SmallVec;
 
@@ -31,6 +33,11 @@ pub(crate) trait JointModel: Sized + Send + Sync + 'static {
 
     fn title(panel: &Panel) -> String {
         panel.model.description.title.to_owned()
+    }
+
+    /// How many last entries of the state serve only for holes. They are zero until there is one.
+    fn states_for_holes(_panel: &Panel) -> usize {
+        0
     }
 
     /// A natural unit for each entry of the state, unless the filter is linear in it.
@@ -63,6 +70,10 @@ pub(crate) trait JointModel: Sized + Send + Sync + 'static {
         let errors =
             draw_elliptical(process.filter.law(), &process.filter.covariance(state), stream);
         process.filter.mean(state).iter().zip(errors).map(|(mean, error)| mean + error).collect()
+    }
+
+    fn advance(process: &JointProcess<Self>, state: &[f64], row: Row<f64>, next: &mut [f64]) {
+        process.filter.advance(state, row, next);
     }
 
     fn log_density(process: &JointProcess<Self>, state: &[f64], row: Row<f64>) -> f64 {
@@ -112,14 +123,12 @@ pub(crate) struct JointProcess<D: JointModel> {
     pub(crate) values: Vec<f64>,
     pub(crate) filter: D::Filter<f64>,
     means: Vec<f64>,
+    /// The Cholesky factors of matrices that never change, once a draw has needed them.
+    pub(crate) roots: OnceLock<Vec<Option<Matrix>>>,
 }
 
 /// Errors with this covariance, or NaN if it is not positive definite.
-pub(crate) fn draw_elliptical(
-    law: &Elliptical,
-    covariance: &[f64],
-    stream: &mut Stream,
-) -> Vec<f64> {
+fn draw_elliptical(law: &Elliptical, covariance: &[f64], stream: &mut Stream) -> Vec<f64> {
     let shocks = law.sample_uncorrelated(stream);
     symmetric(covariance, shocks.len())
         .cholesky()
@@ -128,12 +137,28 @@ pub(crate) fn draw_elliptical(
 
 impl<D: JointModel> JointProcess<D> {
     pub(crate) fn new(panel: Panel, values: &[f64], means: &[f64]) -> Self {
+        let panel = Panel { has_holes: true, ..panel };
         let means = if means.is_empty() { vec![0.0; panel.size] } else { means.to_vec() };
-        Self { filter: D::filter(&panel, values, &[]), panel, values: values.to_vec(), means }
+        Self {
+            filter: D::filter(&panel, values, &[]),
+            panel,
+            values: values.to_vec(),
+            means,
+            roots: OnceLock::new(),
+        }
     }
 
+    /// The values less their means. A return over several periods is scaled down to one period.
     pub(crate) fn centred(&self, row: Row<f64>) -> SmallVec<[f64; 8]> {
-        row.values.iter().zip(&self.means).map(|(x, mean)| x - mean).collect()
+        if row.kind == PARTIAL {
+            return row.values.into();
+        }
+        let periods = row.kind.max(1) as f64;
+        row.values
+            .iter()
+            .zip(&self.means)
+            .map(|(x, mean)| (x - periods * mean) / periods.sqrt())
+            .collect()
     }
 
     pub(crate) fn prediction(&self, state: &[f64]) -> Prediction {
@@ -148,7 +173,7 @@ impl<D: JointModel> JointProcess<D> {
     }
 
     /// The law of any portfolio of the elliptical errors.
-    fn marginal_law(&self) -> Option<Law> {
+    pub(super) fn marginal_law(&self) -> Option<Law> {
         match self.filter.law().nu() {
             None => Some(Law::normal()),
             Some(nu) if nu > 2.0 => Law::student_t(nu).ok(),
@@ -185,12 +210,18 @@ impl<D: Shareable> JointProcess<D> {
     }
 }
 
+/// The filters tell only whether a row has holes.
+fn filter_kind(row: Row<f64>) -> usize {
+    if row.kind == PARTIAL { PARTIAL } else { 0 }
+}
+
 impl<D: Shareable> Process for JointProcess<D> {
     fn title(&self) -> String {
         format!(
-            "{}, {} errors",
+            "{}, {} {}",
             D::title(&self.panel),
-            if self.panel.has_t { "t" } else { "normal" }
+            if self.panel.has_t { "t" } else { "normal" },
+            if self.panel.options().copula.is_some() { "copula" } else { "errors" }
         )
     }
 
@@ -199,11 +230,13 @@ impl<D: Shareable> Process for JointProcess<D> {
     }
 
     fn advance(&self, state: &[f64], row: Row<f64>, next: &mut [f64]) {
-        self.filter.advance(state, Row { kind: 0, values: &self.centred(row) }, next);
+        D::advance(self, state, Row { kind: filter_kind(row), values: &self.centred(row) }, next);
     }
 
     fn log_density(&self, state: &[f64], row: Row<f64>) -> f64 {
-        D::log_density(self, state, Row { kind: 0, values: &self.centred(row) })
+        let ln_periods = if row.kind == PARTIAL { 0.0 } else { (row.kind.max(1) as f64).ln() };
+        D::log_density(self, state, Row { kind: filter_kind(row), values: &self.centred(row) })
+            - 0.5 * self.panel.size as f64 * ln_periods
     }
 
     fn predict(&self, state: &[f64]) -> Prediction {

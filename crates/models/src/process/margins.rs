@@ -1,37 +1,55 @@
 //! H = DRD at known parameters: the margins give D, and a correlation model of their residuals gives R.
 
+use std::sync::OnceLock;
+
 use autodiff::dot;
-use dists::Law;
+use dists::{Law, Residual};
 use estimation::Matrix;
 use estimation::hypothesis::wald;
 use estimation::monte_carlo::Stream;
 use filters::Row;
+use filters::one::Span;
+use filters::several::{Joint, PARTIAL};
 
+use super::copula::{Interpolated, carried};
 use super::interface::{Mixture, Prediction, Process};
 use super::joint::{JointProcess, Shareable};
 use super::one::OneSeries;
 use super::output;
 use super::panel::{second_moments, symmetric};
+
+use crate::data::NOT_STARTED;
 use crate::warning::Warnings;
 use crate::{Data, Diagnostic, Result, Table};
 
 const TEST_LAGS: usize = 5;
 
-/// The state is each margin's, and then the correlation model's.
+/// The state is each margin's, and then the correlation model's. For gaps, it ends with each margin's state just
+/// after its last observation, and the periods since then.
 pub(crate) struct WithMargins<D: Shareable> {
     margins: Vec<OneSeries>,
     inner: JointProcess<D>,
     /// The length of one margin's state.
     width: usize,
+    /// Where the correlation model's state lies.
+    own: std::ops::Range<usize>,
+    /// Whether the margins close their gaps up.
+    binds: bool,
+    /// Under a copula, the law of each of its coordinates, and the maps from there to the margins once they are needed.
+    copula: Option<(Law, OnceLock<Vec<Interpolated>>)>,
 }
 
 impl<D: Shareable> WithMargins<D> {
-    pub(crate) fn new(margins: Vec<OneSeries>, inner: JointProcess<D>) -> Self {
-        Self { width: margins[0].start().len(), margins, inner }
-    }
-
-    fn split(&self) -> usize {
-        self.width * self.margins.len()
+    pub(crate) fn new(margins: Vec<OneSeries>, inner: JointProcess<D>, binds: bool) -> Self {
+        let width = margins[0].start().len();
+        let first = width * margins.len();
+        let copula = inner
+            .panel
+            .options()
+            .copula
+            .and(inner.marginal_law())
+            .map(|law| (law, OnceLock::new()));
+        Self { copula, own: first..first + inner.start().len(), width, margins, inner, binds }
     }
 
     /// Each series' mean and standard deviation.
@@ -42,30 +60,90 @@ impl<D: Shareable> WithMargins<D> {
             .map(|(margin, state)| margin.mean_and_volatility(state))
     }
 
+    /// The row of the correlation model, in which only an ordinary return has a residual.
     fn standardised(&self, state: &[f64], row: Row<f64>) -> Vec<f64> {
-        self.located(state)
-            .zip(row.values)
+        let (values, marks) = row.values.split_at(self.margins.len());
+        let mut z: Vec<f64> = self
+            .located(state)
+            .zip(values)
             .map(|((mean, deviation), y)| (y - mean) / deviation)
-            .collect()
+            .collect();
+        if let Some((law, _)) = &self.copula {
+            for (z, margin) in z.iter_mut().zip(&self.margins) {
+                *z = carried(margin.filter.law(), law, *z * margin.spread);
+            }
+        }
+        for (i, &mark) in marks.iter().enumerate() {
+            z[i] = if mark == 0.0 { z[i] } else { 0.0 };
+            z.push(f64::from(mark != 0.0));
+        }
+        z
     }
 
-    fn advance_margins(&self, state: &[f64], values: &[f64], next: &mut [f64]) {
-        for (i, (margin, next)) in self.margins.iter().zip(next.chunks_mut(self.width)).enumerate()
-        {
-            margin.advance(
-                &state[i * self.width..][..self.width],
-                Row { kind: 0, values: &values[i..=i] },
-                next,
-            );
+    /// Turns draws of the correlation model into returns.
+    fn locate(&self, located: impl Iterator<Item = (f64, f64)>, values: &mut [f64]) {
+        if let Some((law, maps)) = &self.copula {
+            let maps = maps.get_or_init(|| {
+                self.margins
+                    .iter()
+                    .map(|margin| Interpolated::new(*law, *margin.filter.law()))
+                    .collect()
+            });
+            for ((z, map), margin) in values.iter_mut().zip(maps).zip(&self.margins) {
+                *z = map.at(*z) / margin.spread;
+            }
+        }
+        for (z, (mean, deviation)) in values.iter_mut().zip(located) {
+            *z = mean + deviation * *z;
         }
     }
 
-    fn residuals(&self, data: &Data) -> Result<Vec<Vec<f64>>> {
-        self.margins
-            .iter()
-            .enumerate()
-            .map(|(i, margin)| Ok(margin.standardise(&data.only(i))?.0))
-            .collect()
+    /// A margin that lacks a value follows its expected path. When a return over the gap arrives, it goes back to
+    /// its last observation and takes that return as it would alone.
+    fn advance_margins(&self, state: &[f64], values: &[f64], next: &mut [f64]) {
+        let (values, marks) = values.split_at(self.margins.len());
+        let counts = self.own.end + self.own.start;
+        for (i, margin) in self.margins.iter().enumerate() {
+            let now = i * self.width..(i + 1) * self.width;
+            let anchor = self.own.end + now.start..self.own.end + now.end;
+            let mark = marks.get(i).copied().unwrap_or(0.0);
+            let (kind, values) = (mark as usize, &values[i..=i]);
+            let is_seen = mark != NOT_STARTED && kind != Span::Missing.kind();
+            if mark == NOT_STARTED || (self.binds && !is_seen) {
+                next[now.clone()].copy_from_slice(&state[now.clone()]);
+            } else {
+                let from = if is_seen && kind > 0 { anchor.clone() } else { now.clone() };
+                margin.advance(
+                    &state[from],
+                    Row { kind: if self.binds { 0 } else { kind }, values },
+                    &mut next[now.clone()],
+                );
+            }
+            if is_seen {
+                next.copy_within(now, anchor.start);
+            } else {
+                next[anchor.clone()].copy_from_slice(&state[anchor]);
+            }
+            next[counts + i] =
+                if is_seen || mark == NOT_STARTED { 0.0 } else { state[counts + i] + 1.0 };
+        }
+    }
+
+    /// With NaN where a series has no ordinary return.
+    fn residuals(&self, data: &Data) -> Vec<Vec<f64>> {
+        let (mut columns, mut buffer) = (vec![Vec::new(); self.margins.len()], data.buffer());
+        let (mut state, mut next) = (self.start(), self.start());
+        for t in 0..data.len() {
+            let row = data.row(t, &mut buffer);
+            for (i, (column, z)) in
+                columns.iter_mut().zip(self.standardised(&state, row)).enumerate()
+            {
+                column.push(if data.periods_of(i, t) == 1 { z } else { f64::NAN });
+            }
+            self.advance_margins(&state, row.values, &mut next);
+            std::mem::swap(&mut state, &mut next);
+        }
+        columns
     }
 }
 
@@ -74,6 +152,14 @@ impl<D: Shareable> WithMargins<D> {
 fn constant_correlation(
     columns: &[Vec<f64>],
 ) -> Result<estimation::hypothesis::Test, estimation::Error> {
+    // Zeros in place of missing residuals would show as a change of the correlation.
+    let is_complete = |t: &usize| columns.iter().all(|z| !z[*t].is_nan());
+    let dates: Vec<usize> = (0..columns[0].len()).filter(is_complete).collect();
+    let columns: &[Vec<f64>] =
+        &columns.iter().map(|z| dates.iter().map(|&t| z[t]).collect()).collect::<Vec<_>>();
+    if dates.len() <= columns.len() + TEST_LAGS {
+        return Err(estimation::Error::Test("too few dates have all the series".into()));
+    }
     let singular = || estimation::Error::Test("the correlation is singular".into());
     let root = symmetric(&second_moments(columns), columns.len())
         .symmetric_eigen()
@@ -101,24 +187,73 @@ impl<D: Shareable> Process for WithMargins<D> {
     }
 
     fn start(&self) -> Vec<f64> {
-        self.margins.iter().flat_map(Process::start).chain(self.inner.start()).collect()
+        let mut state =
+            self.margins.iter().flat_map(Process::start).chain(self.inner.start()).collect();
+        self.complete(&mut state);
+        state
+    }
+
+    fn complete(&self, state: &mut Vec<f64>) {
+        if [self.own.end, self.own.end - D::states_for_holes(&self.inner.panel)]
+            .contains(&state.len())
+        {
+            state.resize(self.own.end, 0.0);
+            state.extend_from_within(..self.own.start);
+            state.resize(state.len() + self.margins.len(), 0.0);
+        }
+    }
+
+    fn unseen<'a>(&self, state: &'a [f64]) -> &'a [f64] {
+        &state[self.own.end + self.own.start..]
     }
 
     fn advance(&self, state: &[f64], row: Row<f64>, next: &mut [f64]) {
-        self.inner.advance(
-            &state[self.split()..],
-            Row { kind: 0, values: &self.standardised(state, row) },
-            &mut next[self.split()..],
-        );
+        let residuals = Row { kind: row.kind, values: &self.standardised(state, row) };
+        self.inner.advance(&state[self.own.clone()], residuals, &mut next[self.own.clone()]);
         self.advance_margins(state, row.values, next);
     }
 
+    /// That of the series with an ordinary return.
     fn log_density(&self, state: &[f64], row: Row<f64>) -> f64 {
-        let of_residuals = self.inner.log_density(
-            &state[self.split()..],
-            Row { kind: 0, values: &self.standardised(state, row) },
-        );
-        of_residuals - self.located(state).map(|(_, deviation)| deviation.ln()).sum::<f64>()
+        let residuals = Row { kind: row.kind, values: &self.standardised(state, row) };
+        let is_ordinary =
+            |i: usize| row.kind != PARTIAL || row.values[self.margins.len() + i] == 0.0;
+        let mut total = self.inner.log_density(&state[self.own.clone()], residuals);
+        for (i, (margin, state)) in self
+            .margins
+            .iter()
+            .zip(state.chunks(self.width))
+            .enumerate()
+            .filter(|found| is_ordinary(found.0))
+        {
+            total += match &self.copula {
+                Some((law, _)) => {
+                    margin.log_density(state, Row { kind: 0, values: &row.values[i..=i] })
+                        - law.log_density(Residual::standard(residuals.values[i]))
+                }
+                None => -margin.volatility(state).ln(),
+            };
+        }
+        total
+    }
+
+    fn draw_portfolio(
+        &self,
+        state: &[f64],
+        weights: &[f64],
+        count: usize,
+        stream: &mut Stream,
+    ) -> Option<Vec<f64>> {
+        self.copula.as_ref()?;
+        let root = self.inner.predict(&state[self.own.clone()]).covariance.cholesky()?;
+        let located: Vec<(f64, f64)> = self.located(state).collect();
+        let draw = |_| {
+            let mut values =
+                root.factor().times(&self.inner.filter.law().sample_uncorrelated(stream));
+            self.locate(located.iter().copied(), &mut values);
+            dot(weights, &values)
+        };
+        Some((0..count).map(draw).collect())
     }
 
     fn is_valid(&self, state: &[f64]) -> bool {
@@ -126,12 +261,12 @@ impl<D: Shareable> Process for WithMargins<D> {
             .iter()
             .zip(state.chunks(self.width))
             .all(|(margin, state)| margin.is_valid(state))
-            && self.inner.is_valid(&state[self.split()..])
+            && self.inner.is_valid(&state[self.own.clone()])
     }
 
     fn predict(&self, state: &[f64]) -> Prediction {
         let ((mean, deviations), correlation): ((Vec<f64>, Vec<f64>), _) =
-            (self.located(state).unzip(), self.inner.predict(&state[self.split()..]).covariance);
+            (self.located(state).unzip(), self.inner.predict(&state[self.own.clone()]).covariance);
         Prediction {
             covariance: Matrix::from_fn(mean.len(), mean.len(), |i, j| {
                 deviations[i] * deviations[j] * correlation[(i, j)]
@@ -157,26 +292,25 @@ impl<D: Shareable> Process for WithMargins<D> {
         }
         let of_margins =
             self.margins.iter().flat_map(|margin| margin.filter.units(&margin.start()));
-        Some(of_margins.chain(own.unwrap_or_else(|| vec![0.0; self.inner.start().len()])).collect())
+        let mut units: Vec<f64> = of_margins.chain(own.unwrap_or_default()).collect();
+        units.resize(self.start().len(), 0.0);
+        Some(units)
     }
 
     fn mixture(&self, state: &[f64], weights: &[f64]) -> Option<Mixture> {
         let scaled: Vec<f64> =
             self.located(state).zip(weights).map(|((_, deviation), w)| deviation * w).collect();
-        self.inner.mixture(&state[self.split()..], &scaled)
+        self.inner.mixture(&state[self.own.clone()], &scaled).filter(|_| self.copula.is_none())
     }
 
     fn draw(&self, state: &[f64], stream: &mut Stream, values: &mut [f64], next: &mut [f64]) {
-        self.inner.draw(&state[self.split()..], stream, values, &mut next[self.split()..]);
-        values
-            .iter_mut()
-            .zip(self.located(state))
-            .for_each(|(z, (mean, deviation))| *z = mean + deviation * *z);
+        self.inner.draw(&state[self.own.clone()], stream, values, &mut next[self.own.clone()]);
+        self.locate(self.located(state), values);
         self.advance_margins(state, values, next);
     }
 
     fn standard_law(&self) -> Option<(Law, f64)> {
-        self.inner.standard_law()
+        self.inner.standard_law().filter(|_| self.copula.is_none())
     }
 
     fn persistence(&self) -> Option<f64> {
@@ -184,7 +318,7 @@ impl<D: Shareable> Process for WithMargins<D> {
     }
 
     fn paths(&self, data: &Data) -> Result<Table> {
-        let residuals = self.inner.panel.data(&self.residuals(data)?)?;
+        let residuals = self.inner.panel.data(&self.residuals(data));
         output::paths(self, data, true, D::own_paths(&self.inner, &residuals)?)
     }
 
@@ -192,7 +326,7 @@ impl<D: Shareable> Process for WithMargins<D> {
         let constant = (
             "constant_correlation",
             format!("constant correlation({TEST_LAGS})"),
-            constant_correlation(&self.residuals(data)?),
+            constant_correlation(&self.residuals(data)),
         );
         Ok([output::residual_tests(self, data)?, Diagnostic::all([constant])].concat())
     }

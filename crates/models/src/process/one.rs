@@ -9,7 +9,8 @@ use filters::{Row, Step};
 use rand::RngExt;
 
 use super::dynamics::Dynamics;
-use super::interface::{Outlook, Prediction, Process, first_state};
+use super::expected_step::is_linear_on_average;
+use super::interface::{NO_VARIANCE, Outlook, Prediction, Process, first_state};
 use super::moments::Exponential;
 use super::stepper::run;
 use crate::warning::{WarningCode, Warnings};
@@ -97,15 +98,14 @@ impl OneSeries {
         self.filter.predict(state).1.value() * self.spread
     }
 
-    /// The standardised residuals, and the sum of the logarithms of the standard deviations.
-    pub(crate) fn standardise(&self, data: &Data) -> Result<(Vec<f64>, f64)> {
-        let (mut residuals, mut total) = (Vec::with_capacity(data.len()), 0.0);
+    /// The standardised residuals.
+    pub(crate) fn standardise(&self, data: &Data) -> Result<Vec<f64>> {
+        let mut residuals = Vec::with_capacity(data.len());
         run(self, data, |state, row, _| {
             let (mean, deviation) = self.mean_and_volatility(state);
             residuals.push((row.values[0] - mean) / deviation);
-            total += deviation.ln();
         })?;
-        Ok((residuals, total))
+        Ok(residuals)
     }
 
     /// The long-run and the short-run component: of the variance, or of the log of the squared scale.
@@ -181,6 +181,14 @@ impl Process for OneSeries {
         has_scale && state[0].is_finite() && others.iter().all(|x| x.is_finite())
     }
 
+    fn failure(&self) -> &'static str {
+        if self.filter.equation().is_custom() {
+            "after this value, the step gives a variance that is negative, zero or not finite"
+        } else {
+            NO_VARIANCE
+        }
+    }
+
     fn predict(&self, state: &[f64]) -> Prediction {
         let (mean, scale) = self.filter.predict(state);
         Prediction::of_one(mean, scale.squared() * self.spread.powi(2))
@@ -202,7 +210,14 @@ impl Process for OneSeries {
         self.follow_regressors(state, next);
     }
 
-    fn shock(&self, state: &[f64], residuals: &[f64], values: &mut [f64], next: &mut [f64]) {
+    fn shock(
+        &self,
+        state: &[f64],
+        residuals: &[f64],
+        _: &mut Stream,
+        values: &mut [f64],
+        next: &mut [f64],
+    ) {
         let (mean, scale) = self.filter.predict(state);
         let error = scale.value() * self.spread * residuals[0];
         values[0] = mean + error;
@@ -215,6 +230,7 @@ impl Process for OneSeries {
     fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<Outlook>> {
         let filter = &self.filter;
         if !filter.mean().is_linear()
+            || (filter.equation().is_custom() && !is_linear_on_average(filter))
             || matches!(filter.equation().link(), Link::Power(power) if power != 2.0)
         {
             return None;
@@ -320,7 +336,7 @@ impl Process for OneSeries {
             Some(root) if root > 1.0 + 1e-9 && !self.traits.is_integrated => {
                 format!("its persistence is {root:.5}, so forecasts explode")
             }
-            None if self.traits.memory.is_none() => {
+            None if self.traits.memory.is_none() && !self.filter.equation().is_custom() => {
                 "delta is at least nu, so its expectation is infinite".into()
             }
             Some(_) | None => return warnings,

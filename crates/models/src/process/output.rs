@@ -5,6 +5,7 @@ use estimation::hypothesis::portmanteau;
 use super::interface::{Columns, Prediction, Process};
 use super::panel::{below_diagonal, entry};
 use super::stepper::{run, white_residuals};
+use crate::data::NOT_STARTED;
 use crate::{Data, Diagnostic, Result, Table, limits};
 
 /// With more series, correlations are left out of the paths, and portmanteau tests are not made.
@@ -39,10 +40,20 @@ pub(crate) fn paths(
     run(process, data, |state, row, _| {
         let Prediction { mean, covariance } = process.predict(state);
         let deviations: Vec<f64> = (0..size).map(|i| covariance[(i, i)].sqrt()).collect();
-        table.extend(
-            (0..size)
-                .flat_map(|i| [mean[i], deviations[i], (row.values[i] - mean[i]) / deviations[i]]),
-        );
+        for i in 0..size {
+            // Where all series span a gap, the prediction is that of their totals.
+            let periods = data.periods(t) as f64;
+            let (mean, deviation) = (periods * mean[i], periods.sqrt() * deviations[i]);
+            let has_started = row.values.get(size + i) != Some(&NOT_STARTED);
+            let residual = if data.periods_of(i, t) == data.periods(t) {
+                (row.values[i] - mean) / deviation
+            } else {
+                f64::NAN
+            };
+            table.extend(
+                [mean, deviation, residual].map(|x| if has_started { x } else { f64::NAN }),
+            );
+        }
         table.extend(
             pairs.clone().map(|(i, j)| covariance[(i, j)] / (deviations[i] * deviations[j])),
         );
@@ -68,7 +79,8 @@ pub(crate) fn residual_tests(process: &dyn Process, data: &Data) -> Result<Vec<D
     if data.series().len() > MOST_TESTED {
         return Ok(Vec::new());
     }
-    let rows = white_residuals(process, data)?;
+    // They are made on the dates that all series have, and there may be none.
+    let Ok(rows) = white_residuals(process, data) else { return Ok(Vec::new()) };
     let columns = |power| {
         (0..data.series().len())
             .map(|i| rows.iter().map(|row| row[i].powi(power)).collect())

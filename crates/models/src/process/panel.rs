@@ -4,9 +4,10 @@ use dists::Elliptical;
 use estimation::{Matrix, Real};
 use linalg_kit::{lower_triangle, unvech, vech_index};
 
+pub(crate) use super::sample_moments::{moments_of_falls, second_moments};
 use crate::data::Names;
 use crate::spec::Options;
-use crate::{Data, Dist, Error, Leverage, Model, Result, Series};
+use crate::{Data, Dist, Error, Leverage, Model, Result};
 
 /// A series is collinear if the earlier ones leave less than this share of its standard deviation.
 const COLLINEAR: f64 = 1e-4;
@@ -17,26 +18,10 @@ pub(crate) struct Panel {
     pub(crate) names: Vec<String>,
     pub(crate) size: usize,
     pub(crate) has_t: bool,
+    /// Whether a series may lack a residual on some dates. It is then NaN.
+    pub(crate) has_holes: bool,
     /// The model's sample statistics. Most begin with the vech of the second moments.
     pub(crate) constants: Vec<f64>,
-}
-
-/// The vech of the mean outer product.
-pub(crate) fn second_moments(columns: &[Vec<f64>]) -> Vec<f64> {
-    let length = columns[0].len();
-    let data = Matrix::from_fn(columns.len(), length, |i, t| columns[i][t]);
-    let products = &data * &data.transpose();
-    lower_triangle(columns.len()).map(|at| products[at] / length as f64).collect()
-}
-
-/// The second moments of min(x, 0).
-pub(crate) fn moments_of_falls(columns: &[Vec<f64>]) -> Vec<f64> {
-    second_moments(
-        &columns
-            .iter()
-            .map(|column| column.iter().map(|x| x.min(0.0)).collect())
-            .collect::<Vec<_>>(),
-    )
 }
 
 pub(crate) fn symmetric(vech: &[f64], size: usize) -> Matrix {
@@ -72,6 +57,7 @@ impl Panel {
             names: names.series.clone(),
             size: names.series.len(),
             has_t: dist == Dist::T,
+            has_holes: false,
             constants: Vec::new(),
         })
     }
@@ -81,8 +67,8 @@ impl Panel {
     }
 
     /// Columns under the series' names.
-    pub(crate) fn data(&self, columns: &[Vec<f64>]) -> Result<Data> {
-        Data::new(self.names.iter().zip(columns).map(|(name, x)| Series::new(name, x.as_slice())))
+    pub(crate) fn data(&self, columns: &[Vec<f64>]) -> Data {
+        Data::of_residuals(&self.names, columns)
     }
 
     pub(crate) fn options(&self) -> &Options {
@@ -133,6 +119,20 @@ impl Panel {
     pub(crate) fn vech(&self, index: usize) -> &[f64] {
         let length = self.size * (self.size + 1) / 2;
         &self.constants[index * length..][..length]
+    }
+
+    /// A target among those matrices. While it is being differentiated, it is the first of the `statistics`.
+    pub(crate) fn target<R: Real>(&self, index: usize, statistics: &[R]) -> Vec<R> {
+        statistics.get(..self.vech(0).len()).map_or_else(|| lift(self.vech(index)), <[R]>::to_vec)
+    }
+
+    /// Whether the residuals are normal scores, from which those of the t follow at each ν.
+    pub(crate) fn has_t_copula(&self) -> bool {
+        self.has_t && self.options().copula.is_some()
+    }
+
+    pub(crate) fn is_targeted(&self) -> bool {
+        self.options().target.is_some()
     }
 
     pub(crate) fn moment(&self, i: usize, j: usize) -> f64 {

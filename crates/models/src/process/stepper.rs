@@ -71,7 +71,7 @@ impl Stepper {
         self.step(process, |state, next| match residuals {
             Some(rows) => {
                 let row = &rows[rand::RngExt::random_range(stream, 0..rows.len())];
-                process.shock(state, row, values, next);
+                process.shock(state, row, stream, values, next);
             }
             None => process.draw(state, stream, values, next),
         })?;
@@ -86,10 +86,10 @@ pub(crate) fn run<P: Process + ?Sized>(
     mut visit: impl FnMut(&[f64], Row<f64>, &[f64]),
 ) -> Result<Vec<f64>> {
     let mut stepper = Stepper::new(process.start());
-    let mut values = vec![0.0; data.names.width()];
+    let mut values = data.buffer();
     for t in 0..data.len() {
         let row = data.row(t, &mut values);
-        stepper.observe(process, row).map_err(|Invalid| data.breakdown(t))?;
+        stepper.observe(process, row).map_err(|Invalid| data.breakdown(t, process.failure()))?;
         visit(stepper.previous(), row, stepper.state());
     }
     Ok(stepper.state)

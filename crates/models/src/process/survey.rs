@@ -148,14 +148,19 @@ impl Path {
         data: &Data,
         support: &Support,
     ) -> Option<Survey> {
-        let (first, state) = self.restart.map_or((0, process.start()), |(t, x)| (t, vec![x]));
+        let start = process.start();
+        let starting_with = |x: f64| [&[x], &start[1..]].concat();
+        let (first, state) =
+            self.restart.map_or((0, start.clone()), |(t, x)| (t, starting_with(x)));
         let mut stepper = Stepper::new(state);
-        let mut values = vec![0.0; data.names.width()];
+        let mut values = data.buffer();
         for t in first..data.len() {
             stepper.observe(process, data.row(t, &mut values)).ok()?;
         }
         let mut watch = Watch::new(process, 1);
-        for state in [&self.extremes[..1], &self.extremes[1..], stepper.state()] {
+        for state in
+            [&starting_with(self.extremes[0]), &starting_with(self.extremes[1]), stepper.state()]
+        {
             if !process.is_valid(state) || watch.breakdown(process, state, support).is_some() {
                 return None;
             }

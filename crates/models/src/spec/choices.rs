@@ -108,9 +108,10 @@ choice! {
 choice! {
     /// How missing values are treated.
     Gaps, "rule for gaps" {
-        /// A return across a gap has the variance of all its periods.
+        /// A return across a gap has the variance of all its periods. A correlation model keeps every value of
+        /// every series. Other joint models keep the rows that all series have.
         Quasi = "quasi",
-        /// The gap is closed up.
+        /// The gap is closed up. Of several series, only the rows that all have are kept.
         Bind = "bind",
         /// A gap is an error.
         Refuse = "refuse",
@@ -136,5 +137,43 @@ choice! {
         Identity = "identity",
         /// By the inverse of its information.
         InverseFisher = "inverse-fisher",
+    }
+}
+
+choice! {
+    /// The period over which the slow variable of a GARCH-MIDAS stays the same.
+    Period, "period" {
+        /// From Monday to Sunday.
+        Week = "week",
+        /// A month of the calendar.
+        Month = "month",
+        /// A quarter of the calendar.
+        Quarter = "quarter",
+    }
+}
+
+choice! {
+    /// Where a forecast takes the law of its errors from.
+    Tails, "source of tails" {
+        /// The model's own law.
+        Law = "law",
+        /// The fit's standardised residuals: filtered historical simulation.
+        Resample = "resample",
+        /// The same, with a generalised Pareto law for the largest tenth of the losses.
+        Evt = "evt",
+    }
+}
+
+choice! {
+    /// A measure by which backtests are compared.
+    Loss, "loss" {
+        /// Minus the predicted log density.
+        LogScore = "log-score",
+        /// ln σ² + ε²/σ².
+        Qlike = "qlike",
+        /// That of the value at risk as a quantile.
+        Quantile = "quantile",
+        /// Fissler and Ziegel's, of the value at risk and the shortfall together.
+        Fz = "fz",
     }
 }

@@ -20,6 +20,8 @@ pub(crate) struct Description {
     pub(crate) is_level: bool,
     /// Whether its likelihood is that of the observations themselves.
     pub(crate) is_comparable: bool,
+    /// Whether it predicts a mean, a volatility and a law that can be drawn from.
+    pub(crate) has_law: bool,
 }
 
 impl Description {
@@ -33,6 +35,7 @@ impl Description {
         is_joint: false,
         is_level: false,
         is_comparable: true,
+        has_law: true,
     };
     /// The same for a model of several.
     pub(crate) const JOINT: Self = Self { is_joint: true, ..Self::ONE_SERIES };

@@ -2,6 +2,7 @@
 
 mod choices;
 mod conventions;
+pub(crate) mod custom;
 mod description;
 mod lags;
 mod mean;
@@ -10,7 +11,7 @@ mod options;
 mod value;
 
 pub(crate) use choices::parse_choice;
-pub use choices::{Dist, Form, Gaps, Leverage, Scaling, ShortRun, Start};
+pub use choices::{Dist, Form, Gaps, Leverage, Loss, Period, Scaling, ShortRun, Start, Tails};
 pub use conventions::{Conventions, OtherEquation};
 pub(crate) use description::Description;
 pub use lags::Lags;

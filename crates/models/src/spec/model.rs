@@ -5,8 +5,9 @@ use std::str::FromStr;
 use estimation::Covariance;
 use serde::{Deserialize, Serialize};
 
-use super::choices::{Dist, Form, Gaps, Leverage, Scaling, ShortRun, Start};
+use super::choices::{Dist, Form, Gaps, Leverage, Period, Scaling, ShortRun, Start};
 use super::conventions::Conventions;
+use super::custom::Definition;
 use super::description::Description;
 use super::lags::Lags;
 use super::mean::Mean;
@@ -85,6 +86,8 @@ macro_rules! options {
             pub(crate) observes_zeros: bool,
             #[serde(skip_serializing_if = "Option::is_none")]
             pub(crate) arch: Option<Box<Conventions>>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub(crate) definition: Option<Definition>,
         }
 
         impl Options {
@@ -140,6 +143,8 @@ options! {
     horizons: Lags = Horizons,
     truncation: usize = Truncation,
     regressor_lag: usize = RegressorLag,
+    period: Period = Period,
+    copula: bool = Copula,
 }
 
 macro_rules! setters {
@@ -196,13 +201,14 @@ impl Model {
         form(form: Form) form = form;
         /// The number of terms K in a BEKK.
         terms(count: usize) terms = count;
-        /// Sets a BEKK's intercept from the sample covariance.
+        /// Takes a BEKK's intercept, or another model's correlation matrix, from the sample's moments.
         target() target = true;
         /// The number of factors: by default up to 3 in O-GARCH, and 1 in the score-driven factor model.
         factors(count: usize) factors = count;
         /// The model of each series in a correlation model. The default is GARCH.
         margin(model: Model) margin = Box::new(model);
-        /// The lags of Tse and Tsui's sample correlation. The default is the number of series.
+        /// The past periods in a GARCH-MIDAS, by default 12. Or the lags of Tse and Tsui's sample correlation, by
+        /// default the number of series.
         lags(count: usize) lags = count;
         /// The number of regimes. The default is 2.
         regimes(count: usize) regimes = count;
@@ -229,6 +235,10 @@ impl Model {
         truncation(lags: usize) truncation = lags;
         /// 0 takes the regressors from an observation's own row. The default is 1, the row before.
         regressor_lag(lag: usize) regressor_lag = lag;
+        /// The period of a GARCH-MIDAS's slow variable. The default is the month.
+        period(period: Period) period = period;
+        /// Lets each margin of a CCC or a DCC keep its own law, and makes [`Self::dist`] that of their copula.
+        copula() copula = true;
     }
 
     /// Makes it the model of the Python package arch.
@@ -274,6 +284,37 @@ impl Model {
     /// Whether it models a moving level, so that prices should not become returns.
     pub fn is_level(&self) -> bool {
         self.description.is_level || self.options.mean.is_some_and(Mean::is_level)
+    }
+
+    /// Whether it predicts a mean, a volatility and a law. A user's score-driven model or recursion does not.
+    #[doc(hidden)]
+    pub fn has_law(&self) -> bool {
+        self.description.has_law
+    }
+
+    /// Whether it models the correlations of series that each have a model of their own.
+    pub(crate) fn has_margins(&self) -> bool {
+        self.description.takes(Key::Margin)
+    }
+
+    /// Whether its standard errors need the expected Hessian.
+    pub(crate) fn needs_information(&self) -> bool {
+        matches!(self.estimator(), Covariance::ExpectedSandwich | Covariance::Information)
+    }
+
+    /// Refuses something that needs a law of the observations, if the model has none.
+    pub(crate) fn require_law(&self, what: &str) -> Result<()> {
+        let text = format!(
+            "has only a log density, and no sampler, mean or volatility, which {what} needs. Its paths have its states"
+        );
+        self.require(self.has_law(), &text)
+    }
+
+    /// Whether one fit takes several columns together.
+    #[doc(hidden)]
+    pub fn takes_several(&self) -> bool {
+        self.description.is_joint
+            || self.options.definition.as_ref().is_some_and(|own| own.source.columns > 1)
     }
 
     /// An error of usage, which begins with the model's name.
@@ -345,6 +386,12 @@ impl Model {
         } else {
             self.options.arch.as_ref()?.spans.clone()
         }
+    }
+
+    /// The period of the slow variable and the number of its lags, if the model has one.
+    pub(crate) fn slow_lags(&self) -> Option<(Period, usize)> {
+        let lags = (self.options.period.unwrap_or(Period::Month), self.options.lags.unwrap_or(12));
+        self.description.takes(Key::Slow).then_some(lags)
     }
 
     /// How many first rows the mean conditions on.

@@ -2,7 +2,7 @@
 
 use estimation::Covariance;
 
-use super::choices::{Dist, Form, Gaps, Leverage, Scaling, ShortRun, Start};
+use super::choices::{Dist, Form, Gaps, Leverage, Period, Scaling, ShortRun, Start};
 
 /// What an option's value is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
@@ -31,6 +31,8 @@ pub enum OptionType {
     Number,
     /// Whole numbers, such as `1,5,22`.
     Counts,
+    /// One column of the data: see [`Data::realised`](crate::Data::realised) and [`Data::slow`](crate::Data::slow).
+    Column,
 }
 
 /// A row of the table of options.
@@ -92,20 +94,24 @@ table! {
     ShortRun: Choice of ShortRun = "score", "What drives the short-run component";
     Regressor: Columns, "A column that enters the mean";
     VarianceRegressor: Columns, "A column that enters the volatility equation";
+    Realised: Column, "The column of realised variances";
+    Slow: Column, "The column of the slow variable, whose last value in each period counts";
+    Period: Choice of Period = "month", "The period of the slow variable";
     RegressorLag: Count = "1", "1 takes the regressors from the row before an observation, and 0 from its own row";
     Gaps: Choice of Gaps = "quasi", "How missing values are treated. FIGARCH and FIAPARCH default to bind";
     Unrestricted: Flag, "Keep only the bounds that a positive variance needs";
     Form: Choice of Form = "full", "Which entries of the coefficient matrices are free. VEC defaults to diagonal";
     Terms: Count = "1", "The number of terms in a BEKK";
-    Target: Flag, "Set the intercept from the sample covariance";
+    Target: Flag, "Take the intercept of a BEKK, or else the correlation matrix, from the sample's moments. It allows more series";
     Factors: Count, "The number of factors: by default up to 3 in O-GARCH, and otherwise 1";
     Margin: Model = "garch", "The model of each series in a correlation model";
     MarginDist: Choice of Dist = "normal", "The law of the margins";
     MarginLeverage: Flag, "Leverage in score-driven margins";
-    Lags: Count, "The lags of the moving sample correlation: by default the number of series";
+    Lags: Count, "The past periods of the slow variable, by default 12, or the lags of the moving sample correlation, by default the number of series";
     Regimes: Count = "2", "The number of regimes";
     Groups: Groups, "Each series' group. Correlations are then equal within and between groups";
     Composite: Flag, "Fit by the likelihood of adjacent pairs, for many series";
+    Copula: Flag, "Join the margins, each with its own law, by the copula of the normal or the t";
     DynamicCorrelation: Flag, "Let the score move the correlation of two series";
     Scaling: Choice of Scaling = "identity", "How the score is scaled";
     Invertible: Flag, "Keep the filter invertible";

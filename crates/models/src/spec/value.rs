@@ -1,6 +1,6 @@
 //! The values of options, from text and as text.
 
-use super::choices::{Dist, Form, Gaps, Leverage, Scaling, ShortRun, Start};
+use super::choices::{Dist, Form, Gaps, Leverage, Period, Scaling, ShortRun, Start};
 use super::lags::Lags;
 use super::mean::Mean;
 use super::options::Key;
@@ -31,7 +31,7 @@ macro_rules! named_values {
         }
     )*};
 }
-named_values!(Dist, Form, Gaps, Lags, Mean, Scaling, ShortRun, Start);
+named_values!(Dist, Form, Gaps, Lags, Mean, Period, Scaling, ShortRun, Start);
 
 pub(crate) fn read_flag(key: Key, text: &str) -> Result<bool> {
     text.to_ascii_lowercase().parse().map_err(|_| expected(key, "true or false", text))

@@ -12,12 +12,18 @@ from ._arguments import Named as _Named
 from ._backtest import Backtest as Backtest
 from ._catalogue import models as models
 from ._compare import compare as compare
+from ._custom import Parameter as Parameter
+from ._custom import Recursion as Recursion
+from ._custom import ScoreDriven as ScoreDriven
+from ._custom import Volatility as Volatility
 from ._each import Fits as Fits
 from ._errors import ConvergenceWarning as ConvergenceWarning
 from ._errors import DataError as DataError
 from ._errors import FitWarning as FitWarning
 from ._errors import ReadWarning as ReadWarning
 from ._errors import UsageError as UsageError
+from ._evaluation import Evaluation as Evaluation
+from ._evaluation import evaluate as evaluate
 from ._files import inspect as inspect
 from ._files import load as load
 from ._files import read as read
@@ -117,29 +123,31 @@ class Bekk(Model):
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ...,
         order: tuple[int, int] | None = ..., start: str | None = ...,
-        leverage: bool | str | None = ..., form: str | None = ..., terms: int | None = ...,
-        target: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+        leverage: bool | str | None = ..., gaps: str | None = ..., form: str | None = ...,
+        terms: int | None = ..., target: bool | None = ..., covariance: str | None = ...,
+        fixed: _Named | None = ...,
     ) -> None: ...
 
 class Vech(Model):
     """Each variance and covariance follows past products (Bollerslev, Engle and Wooldridge, 1988)."""
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ..., start: str | None = ...,
-        form: str | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+        gaps: str | None = ..., form: str | None = ..., covariance: str | None = ...,
+        fixed: _Named | None = ...,
     ) -> None: ...
 
 class Ogarch(Model):
     """A GARCH for each leading principal component (Alexander, 2001)."""
     def __init__(
-        self, *, dist: str | None = ..., mean: str | None = ..., factors: int | None = ...,
-        covariance: str | None = ..., fixed: _Named | None = ...,
+        self, *, dist: str | None = ..., mean: str | None = ..., gaps: str | None = ...,
+        factors: int | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class FullFactor(Model):
     """GARCH factors with triangular loadings (Vrontos, Dellaportas and Politis, 2003)."""
     def __init__(
-        self, *, dist: str | None = ..., mean: str | None = ..., covariance: str | None = ...,
-        fixed: _Named | None = ...,
+        self, *, dist: str | None = ..., mean: str | None = ..., gaps: str | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class Ccc(Model):
@@ -148,9 +156,10 @@ class Ccc(Model):
         self, *, dist: str | None = ..., mean: str | None = ...,
         order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
         long_memory: bool | None = ..., components: int | None = ..., short_run: str | None = ...,
-        unrestricted: bool | None = ..., margin: Model | str | None = ...,
-        margin_dist: str | None = ..., margin_leverage: bool | None = ...,
-        groups: _Groups | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+        gaps: str | None = ..., unrestricted: bool | None = ..., target: bool | None = ...,
+        margin: Model | str | None = ..., margin_dist: str | None = ...,
+        margin_leverage: bool | None = ..., groups: _Groups | None = ..., copula: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class Dcc(Model):
@@ -160,9 +169,10 @@ class Dcc(Model):
         order: tuple[int, int] | None = ..., start: str | None = ...,
         leverage: bool | str | None = ..., integrated: bool | None = ...,
         long_memory: bool | None = ..., components: int | None = ..., short_run: str | None = ...,
-        unrestricted: bool | None = ..., margin: Model | str | None = ...,
+        gaps: str | None = ..., unrestricted: bool | None = ..., margin: Model | str | None = ...,
         margin_dist: str | None = ..., margin_leverage: bool | None = ...,
-        composite: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+        composite: bool | None = ..., copula: bool | None = ..., covariance: str | None = ...,
+        fixed: _Named | None = ...,
     ) -> None: ...
 
 class Cdcc(Model):
@@ -171,7 +181,7 @@ class Cdcc(Model):
         self, *, dist: str | None = ..., mean: str | None = ...,
         order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
         long_memory: bool | None = ..., components: int | None = ..., short_run: str | None = ...,
-        unrestricted: bool | None = ..., margin: Model | str | None = ...,
+        gaps: str | None = ..., unrestricted: bool | None = ..., margin: Model | str | None = ...,
         margin_dist: str | None = ..., margin_leverage: bool | None = ...,
         composite: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
@@ -182,9 +192,10 @@ class Vcc(Model):
         self, *, dist: str | None = ..., mean: str | None = ...,
         order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
         long_memory: bool | None = ..., components: int | None = ..., short_run: str | None = ...,
-        unrestricted: bool | None = ..., margin: Model | str | None = ...,
-        margin_dist: str | None = ..., margin_leverage: bool | None = ..., lags: int | None = ...,
-        covariance: str | None = ..., fixed: _Named | None = ...,
+        gaps: str | None = ..., unrestricted: bool | None = ..., target: bool | None = ...,
+        margin: Model | str | None = ..., margin_dist: str | None = ...,
+        margin_leverage: bool | None = ..., lags: int | None = ..., covariance: str | None = ...,
+        fixed: _Named | None = ...,
     ) -> None: ...
 
 class Rsdc(Model):
@@ -193,7 +204,7 @@ class Rsdc(Model):
         self, *, dist: str | None = ..., mean: str | None = ...,
         order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
         long_memory: bool | None = ..., components: int | None = ..., short_run: str | None = ...,
-        unrestricted: bool | None = ..., margin: Model | str | None = ...,
+        gaps: str | None = ..., unrestricted: bool | None = ..., margin: Model | str | None = ...,
         margin_dist: str | None = ..., margin_leverage: bool | None = ...,
         regimes: int | None = ..., groups: _Groups | None = ..., covariance: str | None = ...,
         fixed: _Named | None = ...,
@@ -202,30 +213,32 @@ class Rsdc(Model):
 class TLocation(Model):
     """A level of several series that outliers barely move (D'Innocenzo)."""
     def __init__(
-        self, *, dist: str | None = ..., integrated: bool | None = ..., form: str | None = ...,
-        invertible: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+        self, *, dist: str | None = ..., integrated: bool | None = ..., gaps: str | None = ...,
+        form: str | None = ..., invertible: bool | None = ..., covariance: str | None = ...,
+        fixed: _Named | None = ...,
     ) -> None: ...
 
 class ScoreFactor(Model):
     """A common volatility times robust idiosyncratic ones (D'Innocenzo)."""
     def __init__(
-        self, *, dist: str | None = ..., mean: str | None = ..., factors: int | None = ...,
-        covariance: str | None = ..., fixed: _Named | None = ...,
+        self, *, dist: str | None = ..., mean: str | None = ..., gaps: str | None = ...,
+        factors: int | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class GasFactor(Model):
     """One score-driven factor in all variances (Creal, Koopman and Lucas, 2011)."""
     def __init__(
-        self, *, dist: str | None = ..., mean: str | None = ..., covariance: str | None = ...,
-        fixed: _Named | None = ...,
+        self, *, dist: str | None = ..., mean: str | None = ..., gaps: str | None = ...,
+        target: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class Egas(Model):
     """Log volatilities that follow the score of the joint density (D'Innocenzo)."""
     def __init__(
-        self, *, dist: str | None = ..., mean: str | None = ...,
-        dynamic_correlation: bool | None = ..., scaling: str | None = ...,
-        invertible: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+        self, *, dist: str | None = ..., mean: str | None = ..., gaps: str | None = ...,
+        target: bool | None = ..., dynamic_correlation: bool | None = ...,
+        scaling: str | None = ..., invertible: bool | None = ..., covariance: str | None = ...,
+        fixed: _Named | None = ...,
     ) -> None: ...
 
 class Nagarch(Model):
@@ -282,4 +295,27 @@ class Constant(Model):
         self, *, dist: str | None = ..., mean: str | None = ..., regressor_lag: int | None = ...,
         gaps: str | None = ..., exhaustive: bool | None = ..., covariance: str | None = ...,
         fixed: _Named | None = ...,
+    ) -> None: ...
+
+class MsGarch(Model):
+    """A GARCH for each of some hidden regimes (Haas, Mittnik and Paolella, 2004)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ..., leverage: bool | str | None = ...,
+        gaps: str | None = ..., regimes: int | None = ..., exhaustive: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class RealisedGarch(Model):
+    """The variance follows a realised variance (Hansen, Huang and Shek, 2012)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ..., gaps: str | None = ...,
+        exhaustive: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+    ) -> None: ...
+
+class GarchMidas(Model):
+    """A GJR around a level that a slow variable moves (Engle, Ghysels and Sohn, 2013)."""
+    def __init__(
+        self, *, dist: str | None = ..., mean: str | None = ..., period: str | None = ...,
+        gaps: str | None = ..., lags: int | None = ..., exhaustive: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...

@@ -4,8 +4,10 @@ from . import _catalogue
 from ._backtest import Backtest
 from ._catalogue import models
 from ._compare import compare
+from ._custom import Parameter, Recursion, ScoreDriven, Volatility
 from ._each import Fits
 from ._errors import ConvergenceWarning, DataError, FitWarning, ReadWarning, UsageError
+from ._evaluation import Evaluation, evaluate
 from ._files import inspect, load, read
 from ._fit import Fit
 from ._forecast import Forecast
@@ -19,6 +21,7 @@ __all__ = [
     "Backtest",
     "ConvergenceWarning",
     "DataError",
+    "Evaluation",
     "Fit",
     "FitWarning",
     "Fits",
@@ -26,11 +29,16 @@ __all__ = [
     "Live",
     "Model",
     "Moments",
+    "Parameter",
     "ReadWarning",
+    "Recursion",
+    "ScoreDriven",
     "Simulation",
     "Test",
     "UsageError",
+    "Volatility",
     "compare",
+    "evaluate",
     "inspect",
     "load",
     "log_returns",

@@ -1,16 +1,16 @@
 """Rolling forecasts, and their tests."""
 
-import copy
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from . import _html, _native
 from ._arguments import flag, number, portfolio, whole
-from ._errors import DataError, warn_all
+from ._errors import DataError, UsageError, warn_all
+from ._evaluation import Evaluation, Facts
 from ._executor import Executor, in_batches
 from ._progress import Progress
 from ._sample import Labels, Sample
@@ -21,63 +21,33 @@ if TYPE_CHECKING:
 
     from ._model import Model
 
-_COLUMNS = ["return", "volatility", "value_at_risk", "expected_shortfall"]
+_COLUMNS = ["return", "volatility", "value_at_risk", "expected_shortfall", "value_at_risk_error"]
 
 
-class Backtest:
-    """One-step forecasts of risk, with what happened. It comes from a model's `backtest`."""
+class Backtest(Evaluation):
+    """Rolling forecasts of risk, with what happened. It comes from a model's `backtest`."""
 
-    def __init__(self, record: tuple[str, list[int], Floats], sample: Sample) -> None:
-        summary, rows, values = record
-        self._summary: dict[str, Any] = json.loads(summary)
+    def __init__(self, record: tuple[str, list[int], Floats, Facts], sample: Sample) -> None:
+        summary, rows, values, facts = record
+        super().__init__(summary, facts)
+        self._subtitle = f"{_html.listed(self._summary['series'])}: {self._subtitle}"
         self._days = pd.DataFrame(values, sample.index_at(rows), _COLUMNS)
+        if not self._days["value_at_risk_error"].any():
+            del self._days["value_at_risk_error"]
 
     @property
     def days(self) -> pd.DataFrame:
         """Each day's return, volatility, value_at_risk and expected_shortfall, on the data's index.
 
-        Losses are positive. A day that spans a gap or has no sound forecast is left out.
+        Losses are positive, and simulated ones have a value_at_risk_error. A day that spans a gap
+        or has no sound forecast is left out. A stretch of several periods has the label of its last.
         """
         return self._days.copy()
-
-    @property
-    def level(self) -> float:
-        """The probability of a loss beyond the value at risk."""
-        return float(self._summary["level"])
-
-    @property
-    def forecasts(self) -> int:
-        """The number of days that were scored."""
-        return int(self._summary["forecasts"])
-
-    @property
-    def violations(self) -> int:
-        """The number of losses beyond the value at risk."""
-        return int(self._summary["violations"])
 
     @property
     def failed_fits(self) -> int:
         """The number of windows whose fit failed, and which kept the previous estimates."""
         return int(self._summary["failed_fits"])
-
-    @property
-    def traffic_light(self) -> str:
-        """The Basel zone of all the forecasts: "green", "yellow" or "red"."""
-        return str(self._summary["traffic_light"])
-
-    @property
-    def tests(self) -> pd.DataFrame:
-        """A row for each test, such as "kupiec". One that could not be computed is NaN."""
-        return _html.tests_frame(self._summary["tests"])
-
-    @property
-    def warnings(self) -> list[str]:
-        """What to know, with each kind of the fits' own warnings once."""
-        return list(self._summary["warnings"])
-
-    def summary(self) -> dict[str, Any]:
-        """All the statistics, as `scorevol backtest --json` has them."""
-        return copy.deepcopy(self._summary)
 
     def plot(self) -> "Figure":
         """Draw the returns against the value at risk, and the violations against those expected."""
@@ -85,52 +55,60 @@ class Backtest:
 
         return _plot.backtest(self)
 
-    def _facts(self) -> dict[str, str]:
-        expected = self.level * self.forecasts
-        return {
-            "violations": f"{self.violations} of the {100 * self.level:g}% value at risk, "
-            f"where {expected:.1f} were expected",
-            "traffic light": self.traffic_light,
-            "QLIKE": _html.shown(self._summary["qlike"]),
-            "log score": _html.shown(self._summary["log_score"]),
+
+@dataclass(frozen=True)
+class Schedule:
+    """The keywords of a backtest, as the user gave them."""
+
+    window: Any
+    refit_every: int = 25
+    expanding: bool = False
+    level: Any = 0.01
+    weights: Any = None
+    seed: int = 1
+    horizon: int = 1
+    tails: str = "law"
+
+    @property
+    def has_several_levels(self) -> bool:
+        return np.ndim(self.level) == 1
+
+    def plan(self, model: "Model", given: Sample, historical: bool = False) -> _native.Plan:
+        """The library's plan."""
+        levels = list(self.level) if self.has_several_levels else [self.level]
+        if not levels:
+            raise UsageError("level= is empty")
+        options = {
+            "window": whole("window", self.window),
+            "refit_every": whole("refit_every", self.refit_every),
+            "expanding": flag("expanding", self.expanding),
+            "levels": [number("level", level) for level in levels],
+            "weights": portfolio(self.weights, given.names),
+            "seed": whole("seed", self.seed),
+            "horizon": whole("horizon", self.horizon),
+            "tails": str(self.tails),
+            "historical": historical,
         }
+        return _native.Plan(model._native, options)
 
-    def _subtitle(self) -> str:
-        return (
-            f"{_html.listed(self._summary['series'])}: {self.forecasts} one-step forecasts "
-            f"from {self._summary['fits']} fits, of which {self.failed_fits} failed"
-        )
-
-    def __repr__(self) -> str:
-        facts = "\n".join(f"{name:15}{text}" for name, text in self._facts().items())
-        tests = self.tests.to_string(na_rep="", float_format="{:.4g}".format, index_names=False)
-        return f"{self._summary['description']}\n{self._subtitle()}\n\n{facts}\n\n{tests}"
-
-    def _repr_html_(self) -> str:
-        tables = [_html.facts(self._facts()), _html.table(self.tests)]
-        return _html.page(self._summary["description"], self._subtitle(), tables, self.warnings)
-
-
-def plan(
-    model: "Model",
-    given: Sample,
-    window: int,
-    refit_every: int,
-    expanding: bool,
-    level: float,
-    weights: Any,
-    seed: int,
-) -> _native.Plan:
-    """The library's plan for a backtest."""
-    return _native.Plan(
-        model._native,
-        whole("window", window),
-        whole("refit_every", refit_every),
-        flag("expanding", expanding),
-        number("level", level),
-        portfolio(weights, given.names),
-        whole("seed", seed),
-    )
+    def ranking(
+        self,
+        models: "Sequence[Model]",
+        given: Sample,
+        loss: str | None,
+        historical: bool,
+        shows_progress: bool | None,
+    ) -> _native.Ranking:
+        """Backtest several models, and perhaps historical simulation."""
+        number("level", self.level)
+        plans = [self.plan(model, given) for model in models]
+        if flag("historical", historical):
+            plans.append(self.plan(models[0], given, historical=True))
+        try:
+            with Progress(shows_progress) as progress:
+                return _native.Ranking(plans, loss and str(loss), given.native(), progress)
+        except DataError as error:
+            raise given.located(error) from None
 
 
 @dataclass
@@ -178,19 +156,19 @@ def run(
     given: Sample,
     executor: Executor | None,
     shows_progress: bool | None,
-) -> Backtest:
-    """Run a backtest, and raise its warnings."""
+) -> list[Backtest]:
+    """Run a backtest at each of its levels, and raise its warnings."""
     data = given.native()
     warn_all(given.doubts(data))
     try:
         with Progress(shows_progress) as progress:
             if executor is None:
-                record = plan.run(data, {}, progress)
+                records = plan.run(data, {}, progress)
             else:
                 fits = _fits_from(executor, model, plan, given, progress)
-                record = plan.run(data, fits, Progress(False))
+                records = plan.run(data, fits, Progress(False))
     except DataError as error:
         raise given.located(error) from None
-    tested = Backtest(record, given)
-    warn_all(zip(tested._summary["warning_codes"], tested.warnings, strict=True))
+    tested = [Backtest(record, given) for record in records]
+    warn_all(zip(tested[0]._summary["warning_codes"], tested[0].warnings, strict=True))
     return tested

@@ -8,10 +8,10 @@ import pandas as pd
 
 from . import _backtest, _native
 from ._arguments import Weights
+from ._beside import Beside
 from ._errors import DataError, UsageError, warn_all
 from ._fit import Fit
 from ._model import Model, model_of
-from ._progress import Progress
 from ._sample import Sample
 from ._table import Data
 
@@ -28,7 +28,9 @@ def _rivals(models: Iterable[Model | str] | None) -> list[Model]:
     rivals = list(dict.fromkeys(one if isinstance(one, Model) else Model(one) for one in models))
     if not rivals:
         raise UsageError("there is no model to compare")
-    if len({(model._kind.is_joint, model._native.is_level) for model in rivals}) > 1:
+    # A user's density may be of any data.
+    known = [model for model in rivals if model._native.has_law]
+    if len({(model._kind.is_joint, model._native.is_level) for model in known}) > 1:
         raise UsageError("these models describe different data, so they cannot be compared")
     return rivals
 
@@ -38,13 +40,14 @@ def _by_bic(rivals: list[Model], data: _native.Data) -> tuple[_Ranked, _Failures
     ranked: _Ranked = []
     for native in fits:
         fit = Fit(native, model_of(native.model()), None)
+        parameters, aic, bic = fit._facts["returns_criteria"]
         row = {
             "description": fit.description,
             "model": fit.model.name,
-            "parameters": fit.degrees_of_freedom,
-            "log_likelihood": fit.log_likelihood,
-            "aic": fit.aic,
-            "bic": fit.bic,
+            "parameters": parameters,
+            "log_likelihood": fit.returns_log_likelihood,
+            "aic": aic,
+            "bic": bic,
             "converged": fit.converged,
             "specification": fit.model,
         }
@@ -52,19 +55,18 @@ def _by_bic(rivals: list[Model], data: _native.Data) -> tuple[_Ranked, _Failures
     return ranked, failures
 
 
-def _by_backtest(
-    plans: list[_native.Plan], data: _native.Data, shows_progress: bool | None
-) -> tuple[_Ranked, _Failures]:
-    with Progress(shows_progress) as progress:
-        tested, failures = _native.compare_backtests(plans, data, progress)
+def _by_backtest(ranking: _native.Ranking) -> tuple[_Ranked, _Failures]:
+    tested, failures = ranking.rows()
     ranked: _Ranked = []
     for native, text in tested:
         summary = json.loads(text)
         row = {key: summary[key] for key in ("description", "model", "forecasts", "violations")}
+        numbers = {"mcs_p_value": summary["mcs_p_value"]}
         for loss, test in summary["diebold_mariano"].items():
-            row[loss] = summary[loss]
-            row[f"{loss}_p_value"] = float("nan") if test["p_value"] is None else test["p_value"]
-        row["specification"] = model_of(native)
+            key = loss if loss in summary else f"{loss}_loss"
+            numbers.update({key: summary[key], f"{key}_p_value": test["p_value"]})
+        row.update({key: float("nan") if x is None else x for key, x in numbers.items()})
+        row["specification"] = None if row["model"] == "historical" else model_of(native)
         ranked.append((row, list(zip(summary["warning_codes"], summary["warnings"], strict=True))))
     return ranked, failures
 
@@ -77,25 +79,40 @@ def compare(
     differences: bool = False,
     regressors: Data = None,
     variance_regressors: Data = None,
+    realised: Data = None,
+    slow: Data = None,
     window: int | None = None,
     refit_every: int = 25,
     level: float = 0.01,
     expanding: bool = False,
     weights: "Weights | None" = None,
     seed: int = 1,
+    horizon: int = 1,
+    tails: str = "law",
+    loss: str | None = None,
+    historical: bool = False,
     progress: bool | None = None,
 ) -> pd.DataFrame:
     """Rank models by BIC, the best first. The default is a spread of models of one asset's returns.
 
-    With a `window`, they are ranked by the log score of their backtests, and each p-value is
-    Diebold and Mariano's against the first. The keywords are those of `Model.backtest`.
+    With a `window`, they are ranked by a `loss` of their backtests: "log-score", "qlike", "quantile"
+    or "fz". "mcs_p_value" is that in the model confidence set, and the other p-values are Diebold
+    and Mariano's against the first. `historical` adds plain historical simulation, and makes
+    "quantile" the default. The other keywords are those of `Model.backtest`.
 
+        Models are compared on the rows that all of them use, and a `RealisedGarch` by the returns' part.
     The column "specification" has the models themselves. One that fails is left out, with a warning.
     """
     rivals = _rivals(models)
-    given: Sample = rivals[0]._sample(data, prices, differences, regressors, variance_regressors)
-    rolling = refit_every, expanding, level, weights, seed
-    if window is None and (weights is not None or rolling != (25, False, 0.01, None, 1)):
+    first = max(rivals, key=lambda model: model._native.has_law)
+    beside = Beside(regressors, variance_regressors, realised, slow)
+    given: Sample = first._sample(data, prices, differences, beside)
+    rivals = [model._for_columns(len(given.columns)) for model in rivals]
+    schedule = _backtest.Schedule(
+        window, refit_every, expanding, level, weights, seed, horizon, tails
+    )
+    is_plain = weights is None and loss is None and not historical
+    if window is None and not (is_plain and schedule == _backtest.Schedule(None)):
         raise UsageError("the keywords of a backtest need window=")
     observations = given.native()
     warn_all(given.doubts(observations))
@@ -103,8 +120,9 @@ def compare(
         if window is None:
             ranked, failures = _by_bic(rivals, observations)
         else:
-            plans = [_backtest.plan(model, given, window, *rolling) for model in rivals]
-            ranked, failures = _by_backtest(plans, observations, progress)
+            ranked, failures = _by_backtest(
+                schedule.ranking(rivals, given, loss, historical, progress)
+            )
     except DataError as error:
         raise given.located(error) from None
     for row, warnings in ranked:

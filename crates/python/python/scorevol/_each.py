@@ -8,12 +8,13 @@ import pandas as pd
 
 from . import _html, _native
 from ._arguments import name_of
+from ._beside import Beside
 from ._errors import DataError, UsageError, warn_all
 from ._executor import Executor, in_batches
 from ._fit import Fit
 from ._progress import Progress
-from ._sample import Sample, all_regressors
-from ._table import Data, Table
+from ._sample import Sample
+from ._table import Table
 
 if TYPE_CHECKING:
     from ._model import Model
@@ -94,18 +95,16 @@ class Fits(Mapping[Hashable, Fit]):
         return found
 
 
-def samples(
-    found: Table, treatment: str, regressors: Data, variance_regressors: Data
-) -> dict[Hashable, Sample | DataError]:
+def samples(found: Table, treatment: str, beside: Beside) -> dict[Hashable, Sample | DataError]:
     """Each column as the data of a fit, or why it cannot be."""
-    shared = all_regressors(found, regressors, variance_regressors)
+    shared = beside.aligned(found)
     made: dict[Hashable, Sample | DataError] = {}
     for at, label in enumerate(found.labels):
         if label in made:
             raise UsageError(f'the column "{name_of(label)}" is given twice')
         try:
             columns = [(name_of(label), found.floats(at))]
-            made[label] = Sample([label], columns, found.index, treatment, *shared)
+            made[label] = Sample([label], columns, found.index, treatment, shared)
         except DataError as error:
             made[label] = error.with_traceback(None)
     return made

@@ -93,11 +93,19 @@ class Estimates:
 
     def _by_series(self, values: Floats, index: "pd.Index[Any] | None", name: Hashable) -> Any:
         """A Series from a model of one series, and otherwise a DataFrame."""
-        if self._model._kind.is_joint:
+        if self._model._kind.is_joint or len(self._labels) > 1:
             return pd.DataFrame(values, index, self._labels, copy=True)
         return pd.Series(values[:, 0], index, name=name, copy=True)
 
+    def _require_law(self, what: str) -> None:
+        if not self._model._native.has_law:
+            raise UsageError(
+                f"{self._model._kind.class_name} has only a log density, and so no {what}. "
+                "`paths` and `next_state` have its states"
+            )
+
     def _path(self, name: str) -> Any:
+        self._require_law(name)
         columns = [name] if name in self._paths else [f"{one}.{name}" for one in self.series]
         return self._by_series(self._paths[columns].to_numpy(), self._index, name)
 
@@ -168,6 +176,11 @@ class Estimates:
         return pd.Series(self._native.log_likelihoods(), index, name="log_likelihood")
 
     @property
+    def returns_log_likelihood(self) -> float:
+        """The part of a `RealisedGarch`'s log-likelihood that compares with other models."""
+        return float(self._facts["returns_log_likelihood"])
+
+    @property
     def aic(self) -> float:
         """Akaike's criterion. Lower is better."""
         return float(self._facts["aic"])
@@ -229,8 +242,14 @@ class Estimates:
     @property
     def next_volatility(self) -> Any:
         """The next period's standard deviation: a number, or a Series for several series."""
+        self._require_law("volatility")
         values = self._native.next_volatility()
         return pd.Series(values, self._labels) if self._model._kind.is_joint else values[0]
+
+    @property
+    def next_state(self) -> "pd.Series[float]":
+        """The state of a `ScoreDriven` or a `Recursion` that meets the next observation."""
+        return pd.Series(dict(self._native.next_state()), dtype=float, name="next_state")
 
     @property
     def data(self) -> Any:

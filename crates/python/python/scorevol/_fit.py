@@ -11,17 +11,20 @@ import pandas as pd
 
 from . import _forecast, _restrictions
 from ._arguments import Path, Weights, flag, name_of, number, numbers, portfolio, whole
-from ._backtest import Backtest
+from ._backtest import Backtest, Schedule
+from ._beside import Beside, Columns
 from ._errors import DataError, UsageError, warn_all
 from ._estimates import Estimates
 from ._forecast import Forecast
 from ._live import Live
 from ._results import Moments, Simulation, Test
-from ._sample import Columns, sample, treatment
+from ._sample import sample, treatment
 from ._table import Data, table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from ._model import Model
 
 _Restriction = str | tuple[Mapping[str, float], float]
 
@@ -47,13 +50,16 @@ class Fit(Estimates):
         paths: int | None,
         resample: bool,
         future: Data = None,
+        tails: str = "law",
     ) -> dict[str, Any]:
+        if flag("resample", resample) and tails not in ("law", "resample"):
+            raise UsageError('resample=True is another spelling of tails="resample". Pass one')
         return {
             "horizon": whole("horizon", horizon),
             "weights": portfolio(weights, self.series),
             "seed": whole("seed", seed),
             "paths": None if paths is None else whole("paths", paths),
-            "resample": flag("resample", resample),
+            "tails": "resample" if resample else str(tails),
             "future": [] if future is None else self._coming(future),
         }
 
@@ -87,8 +93,11 @@ class Fit(Estimates):
         paths: int | None = None,
         resample: bool = False,
         future: Data = None,
+        tails: str = "law",
     ) -> Forecast:
         """The mean, volatility, value at risk and expected shortfall of each coming step.
+
+        A `ScoreDriven` model gives its expected f instead.
 
         Parameters
         ----------
@@ -98,19 +107,28 @@ class Fit(Estimates):
             The portfolio of several series, in order or by name. The default is equal weights.
         seed, paths
             For the simulation that stands in where there is no closed form.
-        resample
-            Draw from the fit's residuals, and not from its law.
+        tails, resample
+            The errors' law: the model's own, its residuals ("resample"), or those with an
+            extreme-value tail ("evt"). `resample=True` is another spelling of the second.
         future
             The regressors' coming values, a column for each. Without it, they are held.
         """
-        options = self._ahead(horizon, weights, seed, paths, resample, future)
+        options = self._ahead(horizon, weights, seed, paths, resample, future, tails)
+        if not self._model._native.has_law:
+            if (level, seed) != (0.01, 1):
+                self._require_law("sampler and no value at risk, for level= or seed=")
+            states = json.loads(self._dated.forecast_states(options))
+            return _forecast.forecast(states, self.description, None)
         summary, warnings = self._dated.forecast(options, number("level", level))
         warn_all(warnings)
         observed = self._native.observed() if self._sample else None
         return _forecast.forecast(json.loads(summary), self.description, observed)
 
     def simulate(self, length: int, seed: int = 1) -> Any:
-        """A new sample from the model: a Series, or a DataFrame for several series."""
+        """A new sample: a Series, or a DataFrame for several series or with a realised variance."""
+        if self._facts["realised"]:
+            names, rows = self._native.simulate_table(whole("length", length), whole("seed", seed))
+            return pd.DataFrame(rows, columns=names)
         values = self.simulate_paths(1, length, seed).values[0]
         return self._by_series(values, None, self._labels[0])
 
@@ -127,9 +145,10 @@ class Fit(Estimates):
         *,
         resample: bool = False,
         future: Data = None,
+        tails: str = "law",
     ) -> Simulation:
         """Paths that go on from the end of the data, as a forecast draws them."""
-        options = self._ahead(horizon, None, seed, paths, resample, future)
+        options = self._ahead(horizon, None, seed, paths, resample, future, tails)
         return Simulation(*self._native.simulate_ahead(options))
 
     def apply(
@@ -140,6 +159,8 @@ class Fit(Estimates):
         variance_regressors: Data = None,
         *,
         differences: bool = False,
+        realised: Data = None,
+        slow: Data = None,
     ) -> "Fit":
         """The same parameters and start-up values, run over other data without refitting.
 
@@ -154,11 +175,17 @@ class Fit(Estimates):
         if not found.is_named:
             found.labels = self._labels
         how = treatment(prices, differences, self._model._native.is_level)
-        given = sample(found, how, regressors, variance_regressors)
-        given.regressors = _in_order(given.regressors, self._facts["regressors"])
-        given.variance_regressors = _in_order(
-            given.variance_regressors, self._facts["variance_regressors"]
+        given = sample(found, how, Beside(regressors, variance_regressors, realised, slow))
+        beside, facts = given.beside, self._facts
+        beside.regressors = _in_order(beside.regressors, facts["regressors"])
+        beside.variance_regressors = _in_order(
+            beside.variance_regressors, facts["variance_regressors"]
         )
+        if beside.realised and facts["realised"]:
+            beside.realised = facts["realised"], beside.realised[1]
+        if beside.slow and facts["slow"]:
+            (_, values), own_dates, dates = beside.slow
+            beside.slow = (facts["slow"], values), own_dates, dates
         observations = given.native()
         try:
             applied = self._native.apply(observations)
@@ -295,14 +322,41 @@ class Fit(Estimates):
         level: float = 0.01,
         weights: "Weights | None" = None,
         seed: int = 1,
+        tails: str = "law",
+        window: int | None = None,
+        refit_every: int = 25,
+        expanding: bool = False,
+        models: "Sequence[Model | str]" = (),
+        loss: str | None = None,
+        historical: bool = False,
     ) -> None:
-        """Write the self-contained HTML page of `scorevol report`. Keywords are as in `forecast`."""
+        """Write the self-contained HTML page of `scorevol report`. Keywords are as in `forecast`.
+
+        `window` adds a one-step backtest, and `models` or `historical` a comparison, as in `compare`.
+        """
+        from ._model import Model
+
         dates = self._data.dates(self._native.rows())
-        options = self._ahead(horizon, weights, seed, None, False)
-        heading = f"{dates[0]} to {dates[-1]}"
+        options = self._ahead(horizon, weights, seed, None, False, None, tails)
+        ranking = None
+        if loss and not (models or historical):
+            raise UsageError("loss= needs models= or historical=True")
+        if window is not None:
+            rivals = [one if isinstance(one, Model) else Model(one) for one in models]
+            rivals = list(dict.fromkeys([self._model, *rivals]))
+            schedule = Schedule(window, refit_every, expanding, level, weights, seed, 1, tails)
+            ranking = schedule.ranking(rivals, self._data, loss, historical, None)
+        elif models or historical or expanding or refit_every != Schedule.refit_every:
+            raise UsageError("the keywords of a backtest need window=")
+        dated = f"{dates[0]} to {dates[-1]}", dates
         self._dated.report(
-            os.path.expanduser(path), heading, dates, options, number("level", level)
+            os.path.expanduser(path), dated, options, number("level", level), ranking
         )
+
+    def mean_correlations(self) -> pd.DataFrame:
+        """Each date's mean correlation. With groups, it is that within and between them."""
+        names, values = self._native.mean_correlations()
+        return pd.DataFrame(values, self._index, names)
 
     def plot(self) -> "Figure":
         """Draw the data and the volatility, and the residuals' quantiles or the correlations."""

@@ -21,7 +21,7 @@ class _Plot(pd.plotting.PlotAccessor):
         self._forecast = forecast
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        if args or kwargs:
+        if args or kwargs or "value_at_risk" not in self._forecast:
             return super().__call__(*args, **kwargs)
         from . import _plot
 
@@ -37,6 +37,11 @@ class Forecast(pd.DataFrame):
 
     _metadata = ["_history"]  # noqa: RUF012
     _history: Floats
+
+    @property
+    def contributions(self) -> pd.DataFrame:
+        """Each series' part in the volatility and in the value at risk of step 1."""
+        return pd.DataFrame(self.attrs["contributions"], self.attrs["series"])
 
     @property
     def plot(self) -> Any:

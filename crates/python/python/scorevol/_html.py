@@ -67,6 +67,24 @@ def page(title: str, subtitle: str, tables: Sequence[str], warnings: Sequence[st
     )
 
 
+def _by_series(estimates: pd.DataFrame, series: Sequence[str]) -> list[str]:
+    """The joint parameters, and then a row for each series."""
+    known, own = set(series), {}
+    for name in estimates.index:
+        owners = [
+            name[:at] for at, letter in enumerate(name) if letter == "." and name[:at] in known
+        ]
+        if owners:
+            own[name] = (owners[-1], name[len(owners[-1]) + 1 :])
+    cells: dict[str, dict[str, str]] = {}
+    for name, value, error in estimates.loc[list(own), ["estimate", "std_error"]].itertuples():
+        owner, short = own[name]
+        bracket = "" if pd.isna(error) else f" ({shown(error, 2)})"
+        cells.setdefault(owner, {})[short] = shown(value, 4) + bracket
+    frames = [estimates.drop(list(own)), pd.DataFrame.from_dict(cells, orient="index")]
+    return [table(frame, _MOST_PARAMETERS) for frame in frames if len(frame)]
+
+
 def fit(summary: dict[str, Any]) -> str:
     """A fit, from the command's JSON."""
     rows = pd.DataFrame(summary["parameters"]).set_index("name")
@@ -88,12 +106,14 @@ def fit(summary: dict[str, Any]) -> str:
     found["persistence"] = shown(summary["persistence"])
     found["half-life"] = shown(summary["half_life"], 4)
     found["Lyapunov exponent"] = shown(summary["lyapunov_exponent"], 4)
+    for name, value in summary.get("next_state", {}).items():
+        found[f"next {name}"] = shown(value)
     if len(summary["series"]) <= _MOST_NAMES:
         found["next volatility"] = ", ".join(map(shown, summary["next_volatility"]))
-    tables = [
-        table(estimates, _MOST_PARAMETERS),
-        facts({name: text for name, text in found.items() if text}),
-    ]
+    tables = [table(estimates, _MOST_PARAMETERS)]
+    if len(summary["series"]) > _MOST_NAMES:
+        tables = _by_series(estimates, summary["series"])
+    tables.insert(1, facts({name: text for name, text in found.items() if text}))
     if summary["tests"]:
         tables.append(table(tests_frame(summary["tests"])[["statistic", "p_value"]]))
     subtitle = f"{listed(summary['series'])}: {summary['observations']} observations"

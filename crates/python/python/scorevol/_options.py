@@ -39,17 +39,20 @@ class Kind:
     class_name: str
     about: str
     is_joint: bool
+    is_custom: bool
     options: dict[str, Option]
 
 
 def _kind(entry: dict[str, Any]) -> Kind:
-    # Regressors come with the data.
-    rows = [Option(**row) for row in entry.pop("options") if row["type"] != "columns"]
+    # Columns, such as regressors, come with the data.
+    rows = [Option(**row) for row in entry.pop("options") if not row["type"].startswith("column")]
     rows.append(Option("fixed", "fixed", [], None, "Values for parameters, by name"))
     return Kind(**entry, options={row.name: row for row in rows})
 
 
-KINDS = {entry["name"]: _kind(entry) for entry in json.loads(_native.catalogue())}
+ALL_KINDS = {entry["name"]: _kind(entry) for entry in json.loads(_native.catalogue())}
+# Those that need no formulas from the user.
+KINDS = {name: kind for name, kind in ALL_KINDS.items() if not kind.is_custom}
 
 
 def kind_named(name: object) -> Kind:

@@ -139,9 +139,21 @@ def _several_series(fit: "Fit", title: str) -> Figure:
     return figure
 
 
+def _states(fit: "Fit", title: str) -> Figure:
+    names = list(fit.next_state.index[:_MOST_SERIES])
+    layout = [[name] for name in ["Observations", *names]]
+    figure, panels = _figure(title, layout, 0.5 + 2.4 * len(layout))
+    _lines(panels["Observations"], pd.DataFrame(fit.data).iloc[:, :_MOST_SERIES])
+    for name in names:
+        panels[name].plot(_times(fit.paths.index), fit.paths[name], color=_MODEL, linewidth=0.9)
+    return figure
+
+
 def fit(fit: "Fit") -> Figure:
     """See `Fit.plot`."""
     title = f"{listed(fit.series)}: {fit.description}"
+    if not fit.model._native.has_law:
+        return _states(fit, title)
     return _several_series(fit, title) if fit.model._kind.is_joint else _one_series(fit, title)
 
 

@@ -5,15 +5,13 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from . import _native
 from ._arguments import flag, name_of
+from ._beside import Aligned, Beside, Columns
 from ._errors import DataError, UsageError
-from ._table import Data, Floats, Table, has_dates, table
-
-Columns = list[tuple[str, Floats]]
+from ._table import Table, has_dates
 
 
 @dataclass(frozen=True)
@@ -51,8 +49,7 @@ class Sample:
     columns: Columns
     index: "pd.Index[Any] | None"
     treatment: str
-    regressors: Columns = field(default_factory=list)
-    variance_regressors: Columns = field(default_factory=list)
+    beside: Aligned = field(default_factory=Aligned)
 
     @property
     def names(self) -> list[str]:
@@ -67,8 +64,10 @@ class Sample:
             return _native.Data(
                 self.columns,
                 self.treatment,
-                self.regressors,
-                self.variance_regressors,
+                self.beside.regressors,
+                self.beside.variance_regressors,
+                self.beside.realised,
+                self.beside.slow,
                 self.row_labels,
             )
         except DataError as error:
@@ -127,42 +126,9 @@ def treatment(prices: bool, differences: bool, is_level: bool) -> str:
     return "levels" if is_level else "returns"
 
 
-def _regressors(keyword: str, regressors: Data, modelled: Table) -> Columns:
-    """Regressors with a value for each row of the data: by label if both have labels."""
-    if regressors is None:
-        return []
-    found = table(regressors, "x")
-    columns = [(name_of(label), found.floats(at)) for at, label in enumerate(found.labels)]
-    own, wanted = found.index, modelled.index
-    if own is None or wanted is None or own.equals(wanted):
-        length, needed = len(found.columns[0]), len(modelled.columns[0])
-        if length != needed:
-            raise DataError(f"{keyword}= has {length} rows, and the data have {needed}")
-        return columns
-    if not own.is_unique:
-        raise DataError(f"{keyword}= cannot be aligned, since its index repeats a label")
-    if not wanted.isin(own).any():
-        raise DataError(f"the index of {keyword}= has no label in common with that of the data")
-    return [
-        (name, np.array(pd.Series(values, own).reindex(wanted), dtype=np.float64))
-        for name, values in columns
-    ]
-
-
-def all_regressors(
-    found: Table, regressors: Data, variance_regressors: Data
-) -> tuple[Columns, Columns]:
-    """Those of the mean and those of the volatility, aligned with a table."""
-    return (
-        _regressors("regressors", regressors, found),
-        _regressors("variance_regressors", variance_regressors, found),
-    )
-
-
-def sample(
-    found: Table, treatment: str, regressors: Data = None, variance_regressors: Data = None
-) -> Sample:
+def sample(found: Table, treatment: str, beside: Beside | None = None) -> Sample:
     """All the columns of a table, as the data of one fit."""
     columns = [(name_of(label), found.floats(at)) for at, label in enumerate(found.labels)]
-    shared = all_regressors(found, regressors, variance_regressors)
-    return Sample(found.labels, columns, found.index, treatment, *shared)
+    return Sample(
+        found.labels, columns, found.index, treatment, (beside or Beside()).aligned(found)
+    )

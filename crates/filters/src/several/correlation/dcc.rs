@@ -1,8 +1,9 @@
 //! Dynamic conditional correlations.
 
 use autodiff::{Information, sum};
-use linalg_kit::vech_index;
+use linalg_kit::{lower_triangle, vech_index};
 
+use crate::several::holes::{self, Expectation, FALLS_SHARE, expected_fall, split};
 use crate::several::joint::{Joint, Sealed};
 use crate::several::{Elliptical, Small, rescaled};
 use crate::{Real, Row, Step};
@@ -39,8 +40,41 @@ impl<R: Real> Dcc<R> {
         Self { is_corrected: true, ..self }
     }
 
+    /// The step on a date with missing values, from the expectation of diag(Q)^½ z.
+    #[doc(hidden)]
+    pub fn advance_expecting(
+        &self,
+        state: &[R],
+        missing: &[R],
+        found: &Expectation<R>,
+        next: &mut [R],
+    ) {
+        let size = self.law.series();
+        let unit = |i: usize| {
+            if self.is_corrected { R::one() } else { state[vech_index(size, i, i)].sqrt().recip() }
+        };
+        let units: Vec<R> = (0..size).map(unit).collect();
+        let z: Vec<R> = found.means.iter().zip(&units).map(|(&mean, &unit)| mean * unit).collect();
+        let fall = |i: usize| {
+            // An observed series gets a variance too, only so that the root has a slope.
+            let variance = found.covariance[vech_index(size, i, i)] * units[i].square()
+                + missing[i].complement();
+            missing[i] * expected_fall(z[i], variance)
+                + missing[i].complement() * (z[i] * z[i].negative())
+        };
+        let falls: Vec<R> = (0..size).map(fall).collect();
+        for (k, (i, j)) in lower_triangle(size).enumerate() {
+            let unseen = found.covariance[k] * (units[i] * units[j]);
+            next[k] = self.intercept[k] + self.a * (z[i] * z[j] + unseen) + self.b * state[k];
+            if let Some(g) = self.g {
+                next[k] = next[k] + g * (falls[i] * falls[j] + unseen * FALLS_SHARE);
+            }
+        }
+    }
+
     /// diag(Q)^½ z.
-    fn stretched(&self, state: &[R], z: &[R]) -> Small<R> {
+    #[doc(hidden)]
+    pub fn stretched(&self, state: &[R], z: &[R]) -> Small<R> {
         z.iter()
             .enumerate()
             .map(|(i, &z)| z * state[vech_index(self.law.series(), i, i)].sqrt())
@@ -54,8 +88,12 @@ impl<R: Real> Step<R> for Dcc<R> {
     }
 
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
-        let z: Small<R> =
-            if self.is_corrected { self.stretched(state, row.values) } else { row.values.into() };
+        let (z, missing) = split(row, self.law.series());
+        if let Some(missing) = missing {
+            let found = Expectation::new(&self.law, &self.stretched(state, z), missing, state);
+            return self.advance_expecting(state, missing, &found, next);
+        }
+        let z: Small<R> = if self.is_corrected { self.stretched(state, z) } else { z.into() };
         let z = z.as_slice();
         let mut k = 0;
         for (j, &column) in z.iter().enumerate() {
@@ -72,12 +110,20 @@ impl<R: Real> Step<R> for Dcc<R> {
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
         // Stretching z costs N square roots, where rescaling Q would cost N² products.
         let size = self.law.series();
-        self.law.log_density_of(&self.stretched(state, row.values), state)
+        let (z, missing) = split(row, size);
+        if let Some(missing) = missing {
+            let ln_diagonal =
+                (0..size).map(|i| missing[i].complement() * state[vech_index(size, i, i)].ln());
+            return Expectation::new(&self.law, &self.stretched(state, z), missing, state)
+                .log_density
+                + sum(ln_diagonal) * 0.5;
+        }
+        self.law.log_density_of(&self.stretched(state, z), state)
             + sum((0..size).map(|i| state[vech_index(size, i, i)].ln())) * 0.5
     }
 
     fn information(&self, state: &[R], row: Row<R>) -> Option<Information<R>> {
-        Some(self.law.information(row.values, &self.covariance(state)))
+        Some(holes::information(&self.law, row, &self.covariance(state)))
     }
 }
 

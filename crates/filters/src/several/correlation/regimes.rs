@@ -3,10 +3,11 @@
 use autodiff::{Information, dot, sum};
 use linalg_kit::{lower_triangle, vech_index};
 
+use crate::several::holes::{self, observed_law, split};
 use crate::several::joint::{Joint, MOST_SERIES_WITH_INFORMATION, Sealed};
 use crate::several::symmetric::Ldl;
 use crate::several::{Elliptical, Small};
-use crate::{Real, Row, Step};
+use crate::{Chain, Real, Row, Step};
 
 /// A partition of the series into groups. With one series in each, correlations are unrestricted.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,6 +52,23 @@ impl Blocks {
         };
         self.members.iter().map(group).unzip()
     }
+
+    /// The same for the series that are observed, after the number of those in each group.
+    fn reduce_observed<R: Real>(&self, z: &[R], missing: &[R]) -> (Small<R>, Small<R>, Small<R>) {
+        let (mut counts, mut means, mut squares) = (Small::new(), Small::new(), Small::new());
+        for members in &self.members {
+            let count = sum(members.iter().map(|&i| missing[i].complement()));
+            let total = sum(members.iter().map(|&i| z[i])) * count.sqrt().recip_or_zero();
+            squares.push(if members.len() == 1 {
+                R::zero()
+            } else {
+                sum(members.iter().map(|&i| z[i].square())) - total.square()
+            });
+            counts.push(count);
+            means.push(total);
+        }
+        (counts, means, squares)
+    }
 }
 
 /// One block correlation matrix, reduced to a problem on the group means.
@@ -66,11 +84,18 @@ struct Regime<R> {
 impl<R: Real> Regime<R> {
     fn new(blocks: &Blocks, values: &[R]) -> Self {
         let count = blocks.members.len();
-        let size = |g: usize| blocks.members[g].len() as f64;
         let mut correlations = vec![R::zero(); count * (count + 1) / 2];
         for ((g, h), &value) in blocks.pairs().zip(values) {
             correlations[vech_index(count, g, h)] = value;
         }
+        let sizes: Vec<R> =
+            blocks.members.iter().map(|members| R::from(members.len() as f64)).collect();
+        Self::with_sizes(correlations, &sizes)
+    }
+
+    /// With so many series in each group. A group with none drops out of the density.
+    fn with_sizes(correlations: Vec<R>, sizes: &[R]) -> Self {
+        let (count, size) = (sizes.len(), |g: usize| sizes[g]);
         let entry = |((g, h), &rho): ((usize, usize), &R)| {
             if g == h { rho * (size(g) - 1.0) + 1.0 } else { rho * (size(g) * size(h)).sqrt() }
         };
@@ -96,8 +121,7 @@ impl<R: Real> Regime<R> {
 pub struct Regimes<R = f64> {
     blocks: Blocks,
     regimes: Vec<Regime<R>>,
-    /// Column j holds the probabilities of moving to j.
-    transitions: Vec<R>,
+    chain: Chain<R>,
     law: Elliptical<R>,
 }
 
@@ -109,12 +133,12 @@ impl<R: Real> Regimes<R> {
             .chunks(blocks.pairs().count().max(1))
             .map(|values| Regime::new(&blocks, values))
             .collect();
-        Self { blocks, regimes, transitions: transitions.to_vec(), law }
+        Self { blocks, regimes, chain: Chain::new(transitions), law }
     }
 
     /// The probability of moving from one regime to another.
     pub fn transition(&self, from: usize, to: usize) -> R {
-        self.transitions[to * self.regimes.len() + from]
+        self.chain.transition(from, to)
     }
 
     /// One regime's correlation matrix of all the series.
@@ -128,77 +152,62 @@ impl<R: Real> Regimes<R> {
             .collect()
     }
 
-    /// Writes the next date's probabilities, from this date's.
+    /// The chain.
     #[doc(hidden)]
-    pub fn predict(&self, filtered: &[R], next: &mut [R]) {
-        for (next, arriving) in next.iter_mut().zip(self.transitions.chunks(filtered.len())) {
-            *next = dot(arriving, filtered);
-        }
+    pub fn chain(&self) -> &Chain<R> {
+        &self.chain
     }
 
     /// The probabilities given this row too, and the row's log density.
     #[doc(hidden)]
-    pub fn filtered(&self, state: &[R], z: &[R]) -> (Small<R>, R) {
-        let (means, squares) = self.blocks.reduce(z);
-        let of = |regime: &Regime<R>| {
-            self.law.log_density(
+    pub fn filtered(&self, state: &[R], row: Row<R>) -> (Small<R>, R) {
+        let of = |law: &Elliptical<R>, regime: &Regime<R>, means: &[R], squares: &[R]| {
+            law.log_density(
                 regime.ln_determinant,
-                regime.of_means.quadratic(&means) + dot(&regime.within, &squares),
+                regime.of_means.quadratic(means) + dot(&regime.within, squares),
             )
         };
-        let logarithms: Small<R> = self.regimes.iter().map(of).collect();
-        if let [only] = logarithms[..] {
-            return ([R::one()][..].into(), only);
-        }
-        // Densities are taken relative to the largest, so that hundreds of series do not underflow.
-        let largest = logarithms[1..]
-            .iter()
-            .fold(logarithms[0], |top, &x| top + (x - top) * (top - x).negative())
-            .frozen();
-        let joint: Small<R> =
-            logarithms.iter().zip(state).map(|(&x, &prior)| (x - largest).exp() * prior).collect();
-        let total = sum(joint.iter().copied());
-        (joint.iter().map(|&x| x / total).collect(), total.ln() + largest)
+        let logarithms: Small<R> = match split(row, self.law.series()) {
+            (z, None) => {
+                let (means, squares) = self.blocks.reduce(z);
+                self.regimes.iter().map(|regime| of(&self.law, regime, &means, &squares)).collect()
+            }
+            (z, Some(missing)) => {
+                let (counts, means, squares) = self.blocks.reduce_observed(z, missing);
+                let law = observed_law(&self.law, missing);
+                let observed =
+                    |regime: &Regime<R>| Regime::with_sizes(regime.correlations.clone(), &counts);
+                self.regimes
+                    .iter()
+                    .map(|regime| of(&law, &observed(regime), &means, &squares))
+                    .collect()
+            }
+        };
+        Chain::update(state, &logarithms)
     }
 }
 
 impl<R: Real> Step<R> for Regimes<R> {
-    /// The stationary distribution, by the subtraction-free method of Grassmann, Taksar and Heyman (1985).
     fn start(&self, state: &mut [R]) {
-        let count = self.regimes.len();
-        let mut p: Vec<Vec<R>> =
-            (0..count).map(|i| (0..count).map(|j| self.transition(i, j)).collect()).collect();
-        for k in (1..count).rev() {
-            let leaving = sum(p[k][..k].iter().copied());
-            for i in 0..k {
-                p[i][k] = p[i][k] / leaving;
-                for j in 0..k {
-                    p[i][j] = p[i][j] + p[i][k] * p[k][j];
-                }
-            }
-        }
-        state[0] = R::one();
-        for k in 1..count {
-            state[k] = sum((0..k).map(|i| state[i] * p[i][k]));
-        }
-        let total = sum(state.iter().copied());
-        for probability in state {
-            *probability = *probability / total;
-        }
+        self.chain.stationary(state);
     }
 
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
-        self.predict(&self.filtered(state, row.values).0, next);
+        if let [only] = next {
+            *only = R::one();
+        } else {
+            self.chain.predict(&self.filtered(state, row).0, next);
+        }
     }
 
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
-        self.filtered(state, row.values).1
+        self.filtered(state, row).1
     }
 
     /// A mixture's information has no closed form.
     fn information(&self, _: &[R], row: Row<R>) -> Option<Information<R>> {
-        (self.regimes.len() == 1 && row.values.len() <= MOST_SERIES_WITH_INFORMATION)
-            .then(|| self.law.information(row.values, &self.correlation(0)))
+        (self.regimes.len() == 1 && self.law.series() <= MOST_SERIES_WITH_INFORMATION)
+            .then(|| holes::information(&self.law, row, &self.correlation(0)))
     }
 }
 

@@ -3,6 +3,7 @@
 use autodiff::{Information, sum};
 use linalg_kit::lower_triangle;
 
+use crate::several::holes::{self, Expectation, split};
 use crate::several::joint::{Joint, Sealed};
 use crate::several::{Elliptical, rescaled};
 use crate::{Real, Row, Step};
@@ -21,12 +22,34 @@ pub struct Vcc<R = f64> {
     target: Vec<R>,
     lags: usize,
     law: Elliptical<R>,
+    takes_holes: bool,
 }
 
 impl<R: Real> Vcc<R> {
     /// Started at the target R̄. There must be at least as many lags as series.
     pub fn new(a: R, b: R, target: &[R], lags: usize, law: Elliptical<R>) -> Self {
-        Self { a, b, target: target.to_vec(), lags, law }
+        Self { a, b, target: target.to_vec(), lags, law, takes_holes: false }
+    }
+
+    /// A missing residual is replaced by its expectation. The state ends with what such values have lacked in
+    /// covariance, which is added to the products and fades over as many periods as there are lags.
+    #[doc(hidden)]
+    pub fn taking_holes(self) -> Self {
+        Self { takes_holes: true, ..self }
+    }
+
+    /// Writes the R that follows a Ψ, which counts only if there have been enough rows for it.
+    #[doc(hidden)]
+    pub fn respond(&self, state: &[R], local: &[R], has_enough: R, next: &mut [R]) {
+        let a = self.a * has_enough;
+        for (k, &target) in self.target.iter().enumerate() {
+            next[k] = target + a * (local[k] - target) + self.b * (state[k] - target);
+        }
+    }
+
+    /// The length of the state without that.
+    fn own_states(&self) -> usize {
+        self.target.len() + 1 + self.law.series() * (self.lags - 1)
     }
 }
 
@@ -39,17 +62,25 @@ impl<R: Real> Step<R> for Vcc<R> {
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
         let size = self.law.series();
         let count = self.target.len();
-        let recent = || std::iter::once(row.values).chain(state[count + 1..].chunks(size));
-        let moment = |(i, j): (usize, usize)| {
-            sum(recent().map(|z| z[i] * z[j])) + if i == j { RIDGE } else { 0.0 }
+        let (z, missing) = split(row, size);
+        let expected = missing.map(|missing| Expectation::new(&self.law, z, missing, state));
+        let z = expected.as_ref().map_or(z, |expected| &expected.means);
+        let (state, lacked) = state.split_at(self.own_states());
+        let (next, lacking) = next.split_at_mut(self.own_states());
+        for k in 0..lacking.len() {
+            let faded = lacked[k] * (1.0 - 1.0 / self.lags as f64);
+            lacking[k] = expected.as_ref().map_or(faded, |expected| faded + expected.covariance[k]);
+        }
+        let recent = || std::iter::once(z).chain(state[count + 1..].chunks(size));
+        let moment = |(k, (i, j)): (usize, (usize, usize))| {
+            let products = sum(recent().map(|z| z[i] * z[j])) + if i == j { RIDGE } else { 0.0 };
+            lacking.get(k).map_or(products, |&lacking| products + lacking)
         };
-        let local = rescaled(&lower_triangle(size).map(moment).collect::<Vec<R>>(), size);
+        let local =
+            rescaled(&lower_triangle(size).enumerate().map(moment).collect::<Vec<R>>(), size);
         // With this row there are enough, if the count so far is at least lags − 1.
         let has_enough = (R::from(self.lags as f64 - 1.5) - state[count]).negative();
-        let a = self.a * has_enough;
-        for (k, &target) in self.target.iter().enumerate() {
-            next[k] = target + a * (local[k] - target) + self.b * (state[k] - target);
-        }
+        self.respond(state, &local, has_enough, next);
         next[count] = state[count] + 1.0;
         for (next, &z) in next[count + 1..].iter_mut().zip(recent().flatten()) {
             *next = z;
@@ -57,11 +88,14 @@ impl<R: Real> Step<R> for Vcc<R> {
     }
 
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
-        self.law.log_density_of(row.values, state)
+        match split(row, self.law.series()) {
+            (z, Some(missing)) => Expectation::new(&self.law, z, missing, state).log_density,
+            (z, None) => self.law.log_density_of(z, state),
+        }
     }
 
     fn information(&self, state: &[R], row: Row<R>) -> Option<Information<R>> {
-        Some(self.law.information(row.values, &self.covariance(state)))
+        Some(holes::information(&self.law, row, &self.covariance(state)))
     }
 }
 
@@ -69,7 +103,7 @@ impl<R> Sealed for Vcc<R> {}
 
 impl<R: Real> Joint<R> for Vcc<R> {
     fn states(&self) -> usize {
-        self.target.len() + 1 + self.law.series() * (self.lags - 1)
+        self.own_states() + usize::from(self.takes_holes) * self.target.len()
     }
 
     fn law(&self) -> &Elliptical<R> {

@@ -1,5 +1,6 @@
 //! The one check of exact derivatives, which every model's tests use.
 
+mod large;
 mod one;
 mod several;
 

@@ -25,7 +25,7 @@ fn check<D: JointSearch>(model: Model, series: usize, noise: &[f64]) {
     let (declared, rows) = (D::declare(&panel), D::rows(&panel, &columns));
     let values: Vec<f64> =
         declared.start.iter().zip(noise).map(|(x, u)| x * (1.0 - 0.01 * u) + 0.001 * u).collect();
-    let mut problem = D::problem(&panel, &rows, &declared.space).unwrap();
+    let mut problem = D::problem(&panel, &columns, &rows, &declared.space).unwrap();
     check_derivatives(&format!("{model:?}"), &mut problem, &declared.space, &values);
 }
 

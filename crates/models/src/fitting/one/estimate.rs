@@ -16,7 +16,7 @@ use super::warnings;
 use crate::data::{check_length, check_sample};
 use crate::fitting::declaration::{Declaration, ModelParameter, Role};
 use crate::fitting::estimator::{
-    Derivatives, Estimated, Estimator, check_counts, watch_for_cancel,
+    Derivatives, Estimated, Estimator, check_counts, check_start, watch_for_cancel,
 };
 use crate::fitting::review::review_rivals;
 use crate::process::{OneSeries, Path, Process, Traits};
@@ -50,10 +50,19 @@ impl Variant {
         let free = declared.space.dimension();
         let is_excused = self.arch().is_some() && check_length(data, free).is_err();
         let mut warnings = check_sample(data, if is_excused { 0 } else { free })?;
+        data.check_gaps(self.equation.longest_gap(self))?;
         let rows = sample.rows();
         let smooth: Variant;
         let mut problem = self.problem(&sample, &rows, &declared.space, Term::LogDensity)?;
         watch_for_cancel(&self.model, &mut problem);
+        if self.equation.has_given_start() {
+            let start = declared.users_start(&self.model)?.unwrap_or(declared.start.clone());
+            if !problem.rough_value(&start)?.is_finite() {
+                self.model.interrupt.check()?;
+                let constants = [&[sample.variance], &sample.outset[..]].concat();
+                check_start(&self.at(&declared.held(&start), &constants)?, data)?;
+            }
+        }
         if let Some(steps) = self.arch().and_then(|arch| arch.most_steps) {
             problem.limit_steps(steps);
         }

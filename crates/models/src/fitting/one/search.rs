@@ -1,7 +1,7 @@
 //! Finding the global maximum: one search where the likelihood is sharp, and more where it is not.
 //!
 //! The exhaustive search then starts from a fixed spread of points and from every nested model. By
-//! default a simple model starts only where a [screen](super::screen) shows another hill.
+//! default a simple model starts only where a [screen](crate::fitting::screen) shows another hill.
 
 use autodiff::Rows;
 use estimation::{Covariance, Maximum, Problem};
@@ -9,8 +9,8 @@ use estimation::{Covariance, Maximum, Problem};
 use super::guess::Guess;
 use super::nesting::{embed, nested_variants};
 use super::sample::Sample;
-use super::screen::climb_other_hills;
 use super::variant::{Term, Variant};
+use crate::fitting::climb_other_hills;
 use crate::fitting::declaration::{Declaration, Role};
 use crate::fitting::estimator::watch_for_cancel;
 use crate::{Mean, Result};
@@ -71,9 +71,12 @@ impl<'a> Search<'a> {
         problem: &mut Problem,
     ) -> Result<Maximum> {
         let mut first = (f64::NEG_INFINITY, declared.start.clone());
+        if variant.equation.has_given_start() {
+            first.0 = problem.rough_value(&declared.start)?;
+        }
         let own_starts = variant.equation.own_starts();
         for &point in own_starts.unwrap_or(&USUAL) {
-            let start = variant.declare(self.sample, &self.guess(point)).start;
+            let start = variant.guessed(self.sample, &self.guess(point)).start;
             let value = problem.rough_value(&start)?;
             if value > first.0 {
                 first = (value, start);
@@ -90,7 +93,11 @@ impl<'a> Search<'a> {
         if let (Ok(known), Some(position), false) =
             (&best, screened_persistence(variant, declared), is_exhaustive)
         {
-            let found = climb_other_hills(variant, self.sample, problem, known.clone(), position)?;
+            let estimates = problem.values(known);
+            let start_at = |level| {
+                with_law_and_mean(variant.guessed(self.sample, &self.guess(level)), &estimates)
+            };
+            let found = climb_other_hills(problem, known.clone(), position, &start_at)?;
             if found.converged() && !self.is_dominated() {
                 return Ok(found);
             }
@@ -98,7 +105,7 @@ impl<'a> Search<'a> {
         }
         if let (Ok(known), Some(points), false) = (&best, own_starts, is_exhaustive) {
             let starts =
-                points.iter().map(|&point| variant.declare(self.sample, &self.guess(point)).start);
+                points.iter().map(|&point| variant.guessed(self.sample, &self.guess(point)).start);
             let others = starts.filter(|start| *start != first.1);
             let found = others.fold(known.clone(), |best, start| problem.improve(best, &start));
             if found.converged() && is_simple(variant) && !self.is_dominated() {
@@ -107,6 +114,9 @@ impl<'a> Search<'a> {
             best = Ok(found);
         }
         let mut starts = self.spread(variant, is_sharp);
+        if variant.equation.has_given_start() && first.1 != declared.start {
+            starts.push(declared.start.clone());
+        }
         for nested in nested_variants(variant) {
             if let Some(estimates) = self.estimate_nested(&nested) {
                 starts.push(embed(self.sample, variant, &nested, &estimates));
@@ -144,7 +154,7 @@ impl<'a> Search<'a> {
         if !is_sharp {
             guesses.push(Guess { variance: 0.1 * drifting.variance, ..drifting });
         }
-        guesses.iter().map(|guess| variant.declare(self.sample, guess).start).collect()
+        guesses.iter().map(|guess| variant.guessed(self.sample, guess).start).collect()
     }
 
     fn estimate_nested(&mut self, variant: &Variant) -> Option<Declaration> {
@@ -167,6 +177,16 @@ impl<'a> Search<'a> {
             Some(Declaration { start: problem.values(&maximum), ..declared.clone() });
         self.nested[slot].1.clone()
     }
+}
+
+/// The mean and the law differ little from hill to hill, so they start at their estimates.
+fn with_law_and_mean(mut point: Declaration, estimates: &[f64]) -> Vec<f64> {
+    for role in [Role::Location, Role::Mean, Role::Tail, Role::Shape] {
+        for at in point.positions(role).collect::<Vec<_>>() {
+            point.start[at] = estimates[at];
+        }
+    }
+    point.start
 }
 
 /// Whether the model has one persistence, and no parts that may cancel.

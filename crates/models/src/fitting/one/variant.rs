@@ -86,8 +86,21 @@ pub(crate) trait Volatility: Compiled + Any + Sync {
         None
     }
 
+    /// Whether its starting values are the user's, whatever the guess.
+    fn has_given_start(&self) -> bool {
+        false
+    }
+
+    /// Moves such values to where the equation is most like a guess.
+    fn imitate(&self, _variant: &Variant, _guess: &Guess, _point: &mut Declaration) {}
+
+    /// The most periods that one return may span.
+    fn longest_gap(&self, _variant: &Variant) -> usize {
+        limits::GAP
+    }
+
     /// Whether its news has a kink where the error is zero.
-    fn is_rough(&self) -> bool {
+    fn is_rough(&self, _variant: &Variant) -> bool {
         false
     }
 
@@ -252,7 +265,7 @@ impl Variant {
     /// The mean's parameters, the volatility's, then the law's. Nothing is fixed yet.
     pub(crate) fn declare(&self, sample: &Sample, guess: &Guess) -> Declaration {
         let mut out = Declaration::default();
-        let is_rough = self.equation.is_rough()
+        let is_rough = self.equation.is_rough(self)
             || self.family.is_peaked()
             || self.model.fixed_power() < 2.0
             || self.leverage.is_some()
@@ -285,6 +298,13 @@ impl Variant {
         out
     }
 
+    /// The point at which it is most like a guess.
+    pub(super) fn guessed(&self, sample: &Sample, guess: &Guess) -> Declaration {
+        let mut point = self.declare(sample, guess);
+        self.equation.imitate(self, guess, &mut point);
+        point
+    }
+
     /// The law, whose shapes are the last of the values.
     pub(crate) fn law<R: Real>(&self, values: &[R]) -> Law<R> {
         let shapes = &values[values.len() - self.family.shapes().len()..];
@@ -313,6 +333,8 @@ impl Variant {
         let mut title = if self.integrated { "Integrated " } else { "" }.to_owned();
         if let Some(other) = self.arch().and_then(|arch| arch.equation.as_ref()) {
             title += other.title();
+        } else if let Some(definition) = &options.definition {
+            title += &definition.source.name;
         } else if description.takes(Key::Order) {
             title += &format!("{}({},{})", description.title, self.news_lags, self.own_lags);
         } else {

@@ -134,7 +134,7 @@ pub(super) fn has_enough_zeros(data: &Data) -> bool {
 /// every other return to its tails. Its quantiles then say nothing about the data.
 pub(super) fn check_degeneracy(process: &OneSeries, data: &Data, warnings: &mut Warnings) {
     let law = process.filter.law();
-    let Ok((residuals, _)) = process.standardise(data) else { return };
+    let Ok(residuals) = process.standardise(data) else { return };
     let mut sizes: Vec<f64> = residuals.iter().map(|z| z.abs() * process.spread).collect();
     let rank = sizes.len() * 49 / 50;
     let observed = *sizes.select_nth_unstable_by(rank, f64::total_cmp).1;

@@ -1,11 +1,13 @@
-//! Hamilton's smoother, and EM as a source of starting values.
+//! EM as a source of starting values for switching correlations.
 
-use filters::Step;
 use filters::several::{Blocks, Joint, Regimes as Filter};
 use linalg_kit::{lower_triangle, vech_index};
 
 use super::spread::Spread;
+use crate::Data;
+use crate::process::first_state;
 use crate::process::panel::square;
+use crate::process::regimes::Probabilities;
 
 /// EM only has to reach the right hill.
 const ITERATIONS: usize = 12;
@@ -13,46 +15,23 @@ const ITERATIONS: usize = 12;
 const RARE_SHARE: f64 = 0.5;
 const RARE_CANDIDATES: usize = 8;
 
-/// Each date's probabilities, one date after another.
-pub(crate) struct Probabilities {
-    pub(crate) predicted: Vec<f64>,
-    pub(crate) filtered: Vec<f64>,
-    pub(crate) smoothed: Vec<f64>,
-    /// The expected number of moves between each pair, column by column.
-    moves: Vec<f64>,
-    log_likelihood: f64,
-}
-
+/// A missing residual counts as zero. That shrinks the correlations a little, which a start can bear.
 fn row(columns: &[Vec<f64>], t: usize) -> Vec<f64> {
-    columns.iter().map(|column| column[t]).collect()
+    columns.iter().map(|column| if column[t].is_nan() { 0.0 } else { column[t] }).collect()
 }
 
-impl Probabilities {
-    pub(crate) fn new(filter: &Filter, columns: &[Vec<f64>]) -> Self {
-        let (count, length) = (filter.states(), columns[0].len());
-        let (mut state, mut predicted, mut filtered, mut log_likelihood) =
-            (vec![0.0; count], Vec::<f64>::new(), Vec::new(), 0.0);
-        filter.start(&mut state);
-        for t in 0..length {
-            let (given, log_density) = filter.filtered(&state, &row(columns, t));
-            predicted.extend(&state);
-            filter.predict(&given, &mut state);
-            filtered.extend(given);
-            log_likelihood += log_density;
-        }
-        // Kim (1994).
-        let (mut smoothed, mut moves) = (filtered.clone(), vec![0.0; count * count]);
-        for now in (0..length - 1).rev().map(|t| t * count) {
-            smoothed[now..now + count].fill(0.0);
-            for (at, (i, j)) in square(count).enumerate() {
-                let joint = filtered[now + i] * filter.transition(i, j) * smoothed[now + count + j]
-                    / predicted[now + count + j].max(1e-300);
-                smoothed[now + i] += joint;
-                moves[at] += joint;
-            }
-        }
-        Self { predicted, filtered, smoothed, moves, log_likelihood }
+/// The regimes' probabilities, and the log-likelihood.
+pub(crate) fn probabilities(filter: &Filter, data: &Data) -> (Probabilities, f64) {
+    let (mut state, mut buffer) = (first_state(filter, filter.states()), data.buffer());
+    let (mut predicted, mut filtered, mut log_likelihood) = (Vec::<f64>::new(), Vec::new(), 0.0);
+    for t in 0..data.len() {
+        let (given, log_density) = filter.filtered(&state, data.row(t, &mut buffer));
+        predicted.extend(&state);
+        filter.chain().predict(&given, &mut state);
+        filtered.extend(given);
+        log_likelihood += log_density;
     }
+    (Probabilities::new(filter.chain(), predicted, filtered, |_| 1), log_likelihood)
 }
 
 /// For each date, the products of the groups' scaled means, and then their sums of squares.
@@ -86,8 +65,8 @@ fn correlations(
 
 /// EM for switching correlations. Its rescaling step does not maximise, so it gives only starts.
 /// A point holds each regime's correlations, the transitions column by column, and any ν.
-pub(crate) struct Em<'a, F> {
-    columns: &'a [Vec<f64>],
+pub(crate) struct Em<F> {
+    data: Data,
     blocks: Blocks,
     count: usize,
     nu: Option<f64>,
@@ -95,15 +74,22 @@ pub(crate) struct Em<'a, F> {
     products: Vec<Vec<f64>>,
 }
 
-impl<'a, F: Fn(&[f64]) -> Filter> Em<'a, F> {
+impl<F: Fn(&[f64]) -> Filter> Em<F> {
     pub(crate) fn new(
-        columns: &'a [Vec<f64>],
+        columns: &[Vec<f64>],
         blocks: Blocks,
         count: usize,
         nu: Option<f64>,
         filter: F,
     ) -> Self {
-        Self { products: products(&blocks, columns), columns, blocks, count, nu, filter }
+        Self {
+            products: products(&blocks, columns),
+            data: Data::of_residuals(&[], columns),
+            blocks,
+            count,
+            nu,
+            filter,
+        }
     }
 
     fn weighted(&self, weight: impl Fn(usize) -> f64) -> Vec<f64> {
@@ -124,8 +110,8 @@ impl<'a, F: Fn(&[f64]) -> Filter> Em<'a, F> {
         point.extend(self.transitions(|_| staying));
         let mut value = f64::NEG_INFINITY;
         for _ in 0..ITERATIONS {
-            let Probabilities { smoothed, moves, log_likelihood, .. } =
-                Probabilities::new(&(self.filter)(&point), self.columns);
+            let (Probabilities { smoothed, moves, .. }, log_likelihood) =
+                probabilities(&(self.filter)(&point), &self.data);
             let regimes = (0..count).flat_map(|k| self.weighted(|t| smoothed[t * count + k]));
             let leaving = |i: usize| moves.iter().skip(i).step_by(count).sum::<f64>();
             let transitions = square(count).zip(&moves).map(|((i, _), x)| x / leaving(i));
@@ -175,13 +161,13 @@ impl<'a, F: Fn(&[f64]) -> Filter> Em<'a, F> {
         let mut best = (f64::NEG_INFINITY, others.clone());
         for _ in 0..RARE_CANDIDATES {
             let mut weights = vec![0.25 / length as f64; length];
-            for _ in self.columns {
+            for _ in &self.data.columns {
                 weights[spread.between(0.0, length as f64) as usize] = 1.0;
             }
             let mut point = self.weighted(|t| weights[t]);
             point.extend(&others[width..count * width]);
             point.extend(self.transitions(|regime| if regime == 0 { 0.3 } else { 0.95 }));
-            let value = Probabilities::new(&(self.filter)(&point), self.columns).log_likelihood;
+            let value = probabilities(&(self.filter)(&point), &self.data).1;
             if value > best.0 {
                 best = (value, point);
             }
@@ -198,7 +184,7 @@ impl<'a, F: Fn(&[f64]) -> Filter> Em<'a, F> {
         let length = self.products.len();
         let staying = 1.0 - spread.in_ratio(0.01, 0.8);
         let spell = (1.0 - staying).recip() as usize;
-        let dates = (3 * self.columns.len() + 8).max(2 * spell);
+        let dates = (3 * self.data.columns.len() + 8).max(2 * spell);
         let mut weights = vec![vec![1.0 / length as f64; length]; self.count];
         for weights in &mut weights {
             for _ in 0..dates.div_ceil(spell) {

@@ -4,16 +4,17 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use autodiff::{Real, Recursion, Rows, Step};
-use estimation::{Estimates, Maximum, Problem, Space};
+use estimation::internal::{Effects, effects};
+use estimation::{Estimates, Matrix, Maximum, Problem, Space};
 use filters::several::Joint;
 
 use super::spread::Spread;
 use super::target::PairSum;
 use crate::fitting::declaration::Declaration;
 use crate::process::panel::second_moments;
-use crate::process::{Panel, Shareable};
+use crate::process::{JointProcess, Panel, Shareable, log_likelihood};
 use crate::warning::{WarningCode, Warnings};
-use crate::{Model, Result};
+use crate::{Data, Model, Result};
 
 /// Why a point is no answer, however high the likelihood is there.
 #[derive(Clone, Copy)]
@@ -32,12 +33,46 @@ pub(crate) trait JointSearch: Shareable {
     /// Whether collinear series are refused.
     const NEEDS_FULL_RANK: bool = true;
 
+    /// Whether the step is so large that a graph of its Hessian would cost more than the data.
+    fn is_large(_panel: &Panel) -> bool {
+        false
+    }
+
     /// Checks the options and the number of series.
     fn check(panel: &Panel) -> Result<()>;
 
     /// The sample statistics that the model keeps.
     fn constants(_panel: &Panel, columns: &[Vec<f64>]) -> Vec<f64> {
         second_moments(columns)
+    }
+
+    /// The constants at some estimates, if they depend on those.
+    fn settled(_panel: &Panel, _values: &[f64], _columns: &[Vec<f64>]) -> Option<Vec<f64>> {
+        None
+    }
+
+    /// Whether the likelihood follows them as the parameters move. If not, they and the search take turns.
+    fn follows_constants(_panel: &Panel) -> bool {
+        false
+    }
+
+    /// The constants whose error the standard errors allow for. The filter can take them as its statistics.
+    fn targets(_panel: &Panel) -> &[f64] {
+        &[]
+    }
+
+    /// What each date adds to the gradient through them, given the gradient's derivatives with respect to them.
+    fn target_influence(
+        _process: &JointProcess<Self>,
+        _columns: &[Vec<f64>],
+        _rates: &Matrix,
+    ) -> Option<Matrix> {
+        None
+    }
+
+    /// How the gradient depends on the targets, and on whatever gives each column these `slopes`.
+    fn effects(panel: &Panel, columns: &[Vec<f64>], values: &[f64], slopes: &[&Matrix]) -> Effects {
+        taped_effects::<Self>(panel, columns, values, slopes)
     }
 
     /// Changes the constants, so that a model without data starts at this covariance.
@@ -75,11 +110,16 @@ pub(crate) trait JointSearch: Shareable {
 
     /// The data of each term of the likelihood.
     fn rows(_panel: &Panel, columns: &[Vec<f64>]) -> Vec<Rows> {
-        vec![Rows::new(columns)]
+        vec![Data::residual_rows(columns)]
     }
 
-    fn problem<'a>(panel: &'a Panel, rows: &'a [Rows], space: &'a Space) -> Result<Problem<'a>> {
-        Ok(Problem::new(Traced::<Self>::new(panel), &rows[0], space)?)
+    fn problem<'a>(
+        panel: &'a Panel,
+        _columns: &'a [Vec<f64>],
+        rows: &'a [Rows],
+        space: &'a Space,
+    ) -> Result<Problem<'a>> {
+        traced_problem::<Self>(panel, &rows[0], space)
     }
 
     /// Whether the search may go to a point, for a restriction that is not linear.
@@ -103,6 +143,34 @@ pub(crate) trait JointSearch: Shareable {
     }
 }
 
+pub(crate) fn traced_problem<'a, D: JointSearch>(
+    panel: &Panel,
+    rows: &'a Rows,
+    space: &'a Space,
+) -> Result<Problem<'a>> {
+    let model = Traced::<D>::new(panel);
+    if (D::is_large(panel) || panel.has_holes) && !panel.model.needs_information() {
+        Ok(Problem::taped(model, rows, space)?)
+    } else {
+        Ok(Problem::new(model, rows, space)?)
+    }
+}
+
+pub(crate) fn taped_effects<D: JointSearch>(
+    panel: &Panel,
+    columns: &[Vec<f64>],
+    values: &[f64],
+    slopes: &[&Matrix],
+) -> Effects {
+    effects(
+        &Traced::<D>::new(panel),
+        &Data::residual_rows(columns),
+        values,
+        D::targets(panel),
+        slopes,
+    )
+}
+
 /// A term of a correlation model's likelihood, with the series that it covers.
 pub(crate) struct Piece {
     pub(crate) panel: Panel,
@@ -111,8 +179,23 @@ pub(crate) struct Piece {
 
 /// A model of the correlations of standardised residuals.
 pub(crate) trait Correlation: JointSearch {
-    /// Whether its constants begin with a target that has no parameters.
-    const HAS_TARGET: bool = false;
+    /// Whether its target is the residuals' second moments as they are, and not rescaled to correlations.
+    const HAS_RAW_TARGET: bool = false;
+
+    /// The multiples of the residuals whose moments are its target.
+    fn news(_values: &[f64], columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        columns.to_vec()
+    }
+
+    /// Derivatives with respect to one series' residuals, from those with respect to its news.
+    fn through_news(_values: &[f64], _residuals: &[f64], rates: &[f64]) -> Vec<f64> {
+        rates.to_vec()
+    }
+
+    /// The weights a and b with which the correlations return to their target.
+    fn weights(_panel: &Panel, _values: &[f64]) -> (f64, f64) {
+        (0.0, 0.0)
+    }
 
     /// The terms of the likelihood.
     fn pieces(panel: &Panel) -> Vec<Piece> {
@@ -124,8 +207,10 @@ pub(crate) trait Correlation: JointSearch {
         Vec::new()
     }
 
-    /// Replaces the constants that depend on the estimates.
-    fn settle(_panel: &mut Panel, _values: &[f64], _columns: &[Vec<f64>]) {}
+    /// That of all series together, where the search has maximised a composite one.
+    fn whole_log_likelihood(process: &JointProcess<Self>, columns: &[Vec<f64>]) -> Result<f64> {
+        log_likelihood(process, &process.panel.data(columns))
+    }
 }
 
 /// A model as a recursion.

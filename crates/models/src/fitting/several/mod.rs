@@ -1,20 +1,28 @@
 //! Models of several series: all parameters together, or the margins first and then their correlations.
 
+pub(crate) mod copula;
 pub(crate) mod em;
 pub(crate) mod factors;
+pub(crate) mod influence;
 mod interface;
 pub(crate) mod invertible;
 mod one_step;
 pub(crate) mod parts;
+pub(crate) mod pieces;
+pub(crate) mod residual_target;
 pub(crate) mod search;
-pub(crate) mod second_step;
-mod sensitivity;
+
+mod second_step;
+mod settle;
 mod spread;
 pub(crate) mod start_up;
+mod t_scores;
 pub(crate) mod target;
 mod two_step;
 
-pub(crate) use interface::{Correlation, Flaw, JointSearch, Piece, Traced};
+pub(crate) use interface::{
+    Correlation, Flaw, JointSearch, Piece, Traced, taped_effects, traced_problem,
+};
 pub(crate) use one_step::OneStep;
 pub(crate) use spread::Spread;
 pub(crate) use two_step::TwoStep;

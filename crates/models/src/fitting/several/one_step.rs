@@ -3,16 +3,19 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use estimation::Matrix;
+use estimation::internal::Stage;
 use filters::several::Joint;
 
 use super::interface::JointSearch;
 use super::parts::{blank, process};
-use super::search::{declared, maximise};
+use super::search::declared;
+use super::settle::{self, settle};
 use crate::data::{Names, check_sample};
 use crate::fitting::declaration::ModelParameter;
 use crate::fitting::estimator::{Derivatives, Estimated, Estimator};
-use crate::fitting::review::review_rivals;
-use crate::process::{Panel, Process};
+
+use crate::process::{JointProcess, Panel, Process};
 use crate::{Data, Mean, Model, Result};
 
 /// A model whose parameters are all estimated together, after any sample means are subtracted.
@@ -36,17 +39,54 @@ impl<D: JointSearch> OneStep<D> {
         Ok(Box::new(Self { blank: blank::<D>(&panel), means, model: PhantomData }))
     }
 
-    /// The sample means, the data less those, and the panel with their constants.
+    /// The sample means, the data less those, and the panel with their constants. A return over several periods is
+    /// scaled down to one.
     fn centre(&self, data: &Data) -> (Vec<f64>, Vec<Vec<f64>>, Panel) {
-        let mean = |column: &[f64]| column.iter().sum::<f64>() / data.len() as f64;
+        let periods = periods(data);
+        let mean = |column: &[f64]| column.iter().sum::<f64>() / periods.iter().sum::<f64>();
         let means: Vec<f64> = data.columns().take(self.means).map(mean).collect();
         let centre = |(i, column): (usize, &[f64])| {
-            column.iter().map(|x| x - means.get(i).unwrap_or(&0.0)).collect()
+            column
+                .iter()
+                .zip(&periods)
+                .map(|(x, k)| (x - k * means.get(i).unwrap_or(&0.0)) / k.sqrt())
+                .collect()
         };
         let columns: Vec<Vec<f64>> = data.columns().enumerate().map(centre).collect();
         let panel = self.blank.with_constants(D::constants(&self.blank, &columns));
         (means, columns, panel)
     }
+
+    /// Adds to the scores what each date does to the gradient through the sample means and the targets.
+    fn allow_for_statistics(
+        &self,
+        panel: &Panel,
+        data: &Data,
+        columns: &[Vec<f64>],
+        stage: &mut Stage,
+    ) {
+        let (periods, values) = (periods(data), stage.estimates().values());
+        let slopes = Matrix::from_fn(data.len(), 1, |t, _| -periods[t].sqrt());
+        let found = D::effects(panel, columns, &values, &vec![&slopes; self.means]);
+        let total: f64 = periods.iter().sum();
+        let shares = Matrix::from_fn(data.len(), self.means, |t, i| {
+            columns[i][t] * periods[t].sqrt() / total
+        });
+        stage.add_to_scores(
+            &(&shares
+                * &Matrix::from_fn(self.means, values.len(), |i, k| found.through_data[i][(0, k)])),
+        );
+        if !D::targets(panel).is_empty() {
+            let process = JointProcess::<D>::new(panel.clone(), &values, &[]);
+            if let Some(terms) = D::target_influence(&process, columns, &found.of_statistics) {
+                stage.add_to_scores(&terms);
+            }
+        }
+    }
+}
+
+fn periods(data: &Data) -> Vec<f64> {
+    (0..data.len()).map(|t| data.periods(t) as f64).collect()
 }
 
 impl<D: JointSearch> Estimator for OneStep<D> {
@@ -57,17 +97,23 @@ impl<D: JointSearch> Estimator for OneStep<D> {
 
     fn estimate(&self, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
         let mut warnings = check_sample(data, declared::<D>(&self.blank)?.space.dimension())?;
-        let (means, columns, panel) = self.centre(data);
+        let (means, columns, mut panel) = self.centre(data);
         if D::NEEDS_FULL_RANK {
             panel.check_rank(panel.vech(0))?;
         }
-        let (declared, rows) = (declared::<D>(&panel)?, D::rows(&panel, &columns));
-        let mut problem = D::problem(&panel, &rows, &declared.space)?;
-        let (maximum, mut of_search) =
-            maximise::<D>(&panel, &declared, &mut problem, &columns, warm)?;
-        let estimates = problem.estimates(&maximum, panel.model.estimator())?;
-        review_rivals(&problem, &maximum, &estimates, &mut of_search);
+        let has_statistics = self.means + D::targets(&panel).len() > 0
+            && declared::<D>(&panel)?.space.dimension() > 0;
+        let (mut stage, mut of_search) =
+            settle::estimate::<D>(&mut panel, &columns, warm, has_statistics)?;
+        let mut estimates = stage.estimates().clone();
+        if has_statistics && stage.is_robust() {
+            self.allow_for_statistics(&panel, data, &columns, &mut stage);
+            estimates = stage.after(&[]);
+        }
         let estimates = D::finish(&panel, &columns, estimates, &mut of_search)?;
+        let ln_periods: f64 = periods(data).iter().map(|k| k.ln()).sum();
+        let log_likelihood = estimates.log_likelihood() - 0.5 * panel.size as f64 * ln_periods;
+        let estimates = estimates.with_log_likelihood(log_likelihood);
         warnings.extend(of_search);
         Ok(Estimated::new(estimates, [&means[..], &panel.constants].concat(), warnings))
     }
@@ -91,9 +137,10 @@ impl<D: JointSearch> Estimator for OneStep<D> {
     }
 
     fn derivatives(&self, data: &Data, values: &[f64]) -> Result<Derivatives> {
-        let (_, columns, panel) = self.centre(data);
+        let (_, columns, mut panel) = self.centre(data);
+        settle::<D>(&mut panel, values, &columns);
         let (space, rows) = (D::declare(&panel).plain_space(), D::rows(&panel, &columns));
-        Derivatives::of(&mut D::problem(&panel, &rows, &space)?, values)
+        Derivatives::of(&mut D::problem(&panel, &columns, &rows, &space)?, values)
     }
 
     fn means<'a>(&self, constants: &'a [f64]) -> &'a [f64] {

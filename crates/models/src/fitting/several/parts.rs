@@ -1,11 +1,12 @@
 //! Pieces that several joint models share.
 
 use dists::{Family, Scaling};
-use estimation::{Constraint, Parameter};
+use estimation::{Constraint, Parameter, Real};
+use filters::several::with_unit_diagonal;
 
 use super::interface::{Flaw, JointSearch};
 use crate::Result;
-use crate::fitting::declaration::{Declaration, Role};
+use crate::fitting::declaration::{Declaration, Reader, Role};
 use crate::fitting::estimator::check_counts;
 use crate::process::panel::{below_diagonal, entry};
 use crate::process::{JointProcess, Panel, is_not_invertible, lyapunov_exponent};
@@ -16,9 +17,48 @@ pub(crate) const CORRELATION_LIMIT: f64 = 0.999_999;
 /// The degrees of freedom that are usual in daily returns.
 const USUAL_DEGREES: f64 = 7.0;
 
-/// `R[2,1]` and so on, started at the sample's.
+/// From this many series, the graph of a Hessian in all the correlations costs more than it saves.
+pub(crate) const MANY_SERIES: usize = 5;
+/// The most series with every correlation as a parameter, and with a target in their place.
+const MOST_SERIES: [usize; 2] = [30, 60];
+
+/// Refuses more series than a model with a constant correlation matrix takes. `instead` takes any number.
+pub(crate) fn check_size(panel: &Panel, instead: &str) -> Result<()> {
+    let [free, targeted] = MOST_SERIES;
+    let choices = [("`target`", targeted), (instead, crate::limits::SERIES)];
+    panel.require_size(
+        2,
+        if panel.is_targeted() { targeted } else { free },
+        &panel.roomier(&choices),
+    )
+}
+
+/// The expected Hessian is traced for each parameter, so it takes fewer series than a fit does.
+pub(crate) fn check_information(panel: &Panel, most: usize) -> Result<()> {
+    let (estimator, size) = (panel.model.estimator(), panel.size);
+    let data = if panel.has_holes { " with holes" } else { "" };
+    let text = format!(
+        "with `covariance={estimator}` takes at most {most} series{data} in this form, not {size}. The sandwich takes more"
+    );
+    panel.require(!panel.model.needs_information() || size <= most, &text)
+}
+
+/// The correlation matrix: the target at this index of the constants, or else the next parameters.
+pub(crate) fn read_correlations<R: Real>(
+    panel: &Panel,
+    index: usize,
+    reader: &mut Reader<R>,
+    statistics: &[R],
+) -> Vec<R> {
+    if panel.is_targeted() {
+        return panel.target(index, statistics);
+    }
+    with_unit_diagonal(reader.many(below_diagonal(panel.size).count()), panel.size)
+}
+
+/// `R[2,1]` and so on, started at the sample's, unless there is a target.
 pub(crate) fn declare_correlations(panel: &Panel, out: &mut Declaration) {
-    for (i, j) in below_diagonal(panel.size) {
+    for (i, j) in below_diagonal(panel.size).filter(|_| !panel.is_targeted()) {
         let parameter =
             Parameter::new(entry("R", (i, j))).within(-CORRELATION_LIMIT, CORRELATION_LIMIT);
         out.add(
@@ -69,7 +109,7 @@ pub(crate) fn not_invertible<D: JointSearch>(
     columns: &[Vec<f64>],
 ) -> Option<Flaw> {
     let process = JointProcess::<D>::new(panel.clone(), values, &[]);
-    let exponent = lyapunov_exponent(&process, &panel.data(columns).ok()?)?;
+    let exponent = lyapunov_exponent(&process, &panel.data(columns))?;
     let flaw =
         Flaw { code: WarningCode::NotInvertible, what: "the filter is not invertible", remedy: "" };
     is_not_invertible(exponent).then_some(flaw)

@@ -63,7 +63,7 @@ pub(crate) fn maximise<'a, D: JointSearch>(
     }
     let is_settled = first.as_ref().is_ok_and(|first| {
         let values = problem.values(first);
-        is_sharp(declared, problem, first)
+        is_sharp(declared, problem, first, FLAT_ERROR)
             && !D::is_doubtful(panel, &values)
             && D::flaw(panel, &values, columns).is_none()
     });
@@ -79,7 +79,13 @@ pub(crate) fn maximise<'a, D: JointSearch>(
     Ok(choose::<D>(panel, problem, columns, found))
 }
 
-fn is_sharp(declared: &Declaration, problem: &mut Problem, maximum: &Maximum) -> bool {
+/// Whether a maximum lies inside the bounds, and each persistence has a standard error below `flat_error`.
+pub(crate) fn is_sharp(
+    declared: &Declaration,
+    problem: &mut Problem,
+    maximum: &Maximum,
+    flat_error: f64,
+) -> bool {
     if !maximum.converged() || maximum.is_at_bound() {
         return false;
     }
@@ -87,7 +93,7 @@ fn is_sharp(declared: &Declaration, problem: &mut Problem, maximum: &Maximum) ->
     let mut persistences =
         declared.positions(Role::Persistence).map(|at| &estimates.parameters()[at]);
     persistences
-        .all(|found| found.is_fixed() || found.std_error().is_some_and(|error| error < FLAT_ERROR))
+        .all(|found| found.is_fixed() || found.std_error().is_some_and(|error| error < flat_error))
 }
 
 /// Adds the maxima that other starts lead to.
@@ -192,13 +198,30 @@ pub(crate) fn from_best(
     Ok(problem.maximise_from(best.map(|best| best.1))?)
 }
 
+/// The same for a model with one reaction. A long first step may end where that is zero, and where the
+/// persistence has no slope to lead back, so then the other starts are tried too.
+pub(crate) fn from_usual_weights(
+    problem: &mut Problem,
+    starts: [Declaration; 3],
+) -> Result<Maximum> {
+    let mut best = from_best(problem, starts.iter().map(|point| point.start.clone()))?;
+    for point in &starts {
+        let values = problem.values(&best);
+        if best.converged() && point.positions(Role::Reaction).all(|at| values[at] > 0.0) {
+            break;
+        }
+        best = problem.improve(best, &point.start);
+    }
+    Ok(best)
+}
+
 /// The estimates of a simpler model, as a start. It keeps the set values that it has a place for.
 pub(crate) fn nested<D: JointSearch>(panel: &Panel, columns: &[Vec<f64>]) -> Result<Declaration> {
     let mut panel = panel.clone();
     panel.model.start_values.clear();
     let declared = D::declare(&panel).fixed_where_possible(&panel.model);
     let rows = D::rows(&panel, columns);
-    let mut problem = D::problem(&panel, &rows, &declared.space)?;
+    let mut problem = D::problem(&panel, columns, &rows, &declared.space)?;
     let (maximum, _) = maximise::<D>(&panel, &declared, &mut problem, columns, None)?;
     Ok(Declaration { start: problem.values(&maximum), ..declared.clone() })
 }

@@ -6,7 +6,7 @@ use filters::several::{Lag, MultivariateGarch};
 use crate::Start;
 use crate::data::backcast_weights;
 use crate::process::Panel;
-use crate::process::panel::{lift, moments_of_falls, second_moments};
+use crate::process::panel::{moments_of_falls, second_moments};
 
 /// The second moments, the level that starts the recursion, and the falls' level that goes with it.
 pub(crate) fn start_up(panel: &Panel, columns: &[Vec<f64>]) -> Vec<f64> {
@@ -27,8 +27,10 @@ pub(crate) fn started<R: Real>(
     intercept: Option<&[R]>,
     lags: Vec<Lag<R>>,
     values: &[R],
+    statistics: &[R],
 ) -> MultivariateGarch<R> {
-    let [level, falls] = [1, 2].map(|index| lift(panel.vech(index)));
+    let level = panel.target(1, statistics);
+    let falls = panel.target(2, statistics.get(level.len()..).unwrap_or_default());
     let filter = MultivariateGarch::new(intercept, lags, &level, &falls, panel.law(values));
     if panel.options().start == Some(Start::First) { filter.starting_at(&level) } else { filter }
 }

@@ -20,11 +20,32 @@ fn diagonal<R: Real>([a, b]: [R; 2], entry: R, z: R) -> R {
 }
 
 /// z* = √Qᵢᵢ z, for one series.
-pub(crate) fn stretched(values: &[f64], residuals: &[f64]) -> Vec<f64> {
-    let stretch = |entry: &mut f64, &z: &f64| {
-        Some(z * std::mem::replace(entry, diagonal([values[0], values[1]], *entry, z)).sqrt())
-    };
-    residuals.iter().scan(1.0, stretch).collect()
+pub(crate) fn stretched<R: Real>(values: &[R], residuals: &[f64]) -> Vec<R> {
+    let (mut entry, mut found) = (R::one(), Vec::with_capacity(residuals.len()));
+    for &z in residuals {
+        found.push(entry.sqrt() * z);
+        // A missing square is replaced by its expectation.
+        entry = diagonal([values[0], values[1]], entry, if z.is_nan() { 1.0 } else { z }.into());
+    }
+    found
+}
+
+/// Derivatives with respect to z, from those with respect to z*. Each z moves the later Qᵢᵢ too.
+pub(crate) fn through_stretching(values: &[f64], residuals: &[f64], rates: &[f64]) -> Vec<f64> {
+    let ([a, b], mut entries) = ([values[0], values[1]], vec![1.0]);
+    for (t, &z) in residuals.iter().enumerate() {
+        entries.push(diagonal([a, b], entries[t], if z.is_nan() { 1.0 } else { z }));
+    }
+    let (mut found, mut later) = (vec![0.0; residuals.len()], 0.0);
+    for (t, &z) in residuals.iter().enumerate().rev() {
+        if z.is_nan() {
+            later *= a + b;
+            continue;
+        }
+        found[t] = rates[t] * entries[t].sqrt() + later * 2.0 * a * z * entries[t];
+        later = rates[t] * z / (2.0 * entries[t].sqrt()) + later * (a * z * z + b);
+    }
+    found
 }
 
 impl Recursion for PairSum {

@@ -7,16 +7,23 @@ use estimation::{Estimates, Matrix};
 use rayon::prelude::*;
 
 use super::interface::{Correlation, Piece};
+use super::parts;
 use super::search::declared;
-use super::{parts, second_step};
+use super::second_step::{Links, links};
+use super::settle::{self, settle};
 use crate::data::{Names, check_length};
 use crate::fitting::declaration::ModelParameter;
 use crate::fitting::estimator::{Derivatives, Estimated, Estimator, check_counts};
 use crate::fitting::one::{Margin, Variant, Volatility};
 use crate::process::panel::{below_diagonal, entry, second_moments};
-use crate::process::{JointProcess, Panel, Process, WithMargins, log_likelihood};
+use crate::process::sample_moments::{has_holes, pairwise_correlations};
+use crate::process::{JointProcess, Panel, Process, WithMargins};
+use crate::spec::Key;
 use crate::warning::{WarningCode, Warnings};
-use crate::{Data, Dist, Error, Model, Result};
+use crate::{Data, Dist, Error, Gaps, Model, Result};
+
+/// With holes, so many complete dates for each series show whether any are collinear.
+const COMPLETE_DATES: usize = 10;
 
 pub(crate) struct TwoStep<D> {
     margins: Vec<Variant>,
@@ -34,6 +41,10 @@ fn margins(
     let (outer, own) = (panel.options(), &mut model.options);
     own.mean = outer.mean.or(own.mean);
     own.start = outer.start.or(own.start);
+    own.gaps = outer
+        .gaps
+        .filter(|&rule| rule == Gaps::Quasi && model.description.takes(Key::Gaps))
+        .or(own.gaps);
     own.order = outer.order.or(own.order);
     own.integrated = outer.integrated.or(own.integrated);
     own.long_memory = outer.long_memory.or(own.long_memory);
@@ -76,6 +87,7 @@ impl<D: Correlation> TwoStep<D> {
         equation: &'static dyn Volatility,
     ) -> Result<Box<dyn Estimator>> {
         let panel = Panel::new(model, names)?;
+        super::copula::check(&panel)?;
         D::check(&panel)?;
         let margins = margins(&panel, margin, equation)?;
         let mut blank = parts::blank::<D>(&panel);
@@ -89,7 +101,7 @@ impl<D: Correlation> TwoStep<D> {
     fn without_target(&self) -> Panel {
         let mut panel = self.blank.clone();
         for (i, j) in below_diagonal(panel.size)
-            .filter(|_| D::HAS_TARGET && !self.blank.model.fixed.is_empty())
+            .filter(|_| !D::targets(&self.blank).is_empty() && !self.blank.model.fixed.is_empty())
         {
             if let Some(at) = panel.model.fixed.iter().position(|set| set.0 == entry("R", (i, j))) {
                 panel.constants[linalg_kit::vech_index(panel.size, i, j)] =
@@ -97,6 +109,15 @@ impl<D: Correlation> TwoStep<D> {
             }
         }
         panel
+    }
+
+    /// The second step for these residuals.
+    fn second_step(&self, columns: &[Vec<f64>]) -> Result<Panel> {
+        let mut panel =
+            Panel { has_holes: has_holes(columns), ..self.blank.with_constants(Vec::new()) };
+        D::check(&panel)?;
+        panel.constants = D::constants(&panel, columns);
+        Ok(panel)
     }
 
     /// A score-driven margin loses its robustness under the normal law, which is easy to get by accident.
@@ -113,16 +134,48 @@ impl<D: Correlation> TwoStep<D> {
     }
 }
 
+/// Refuses series of which one is a combination of others.
+fn check_rank(panel: &Panel, columns: &[Vec<f64>]) -> Result<()> {
+    let dates: Vec<usize> =
+        (0..columns[0].len()).filter(|&t| columns.iter().all(|x| !x[t].is_nan())).collect();
+    if dates.len() == columns[0].len() || dates.len() >= COMPLETE_DATES * panel.size {
+        let complete: Vec<Vec<f64>> =
+            columns.iter().map(|x| dates.iter().map(|&t| x[t]).collect()).collect();
+        return panel.check_rank(&second_moments(&complete));
+    }
+    // Too few dates have all the series, so only pairs can be told.
+    let correlations = pairwise_correlations(columns);
+    for (i, j) in below_diagonal(panel.size) {
+        let rho = correlations[linalg_kit::vech_index(panel.size, i, j)];
+        if rho.abs() > parts::CORRELATION_LIMIT {
+            let names = vec![panel.names[j].clone(), panel.names[i].clone()];
+            Panel { names, size: 2, ..panel.with_constants(Vec::new()) }
+                .check_rank(&[1.0, rho, 1.0])?;
+        }
+    }
+    Ok(())
+}
+
 /// Refuses series whose correlation matrix, or that of a composite's pair, would be singular.
 fn check_ranks<D: Correlation>(panel: &Panel, data: &Data, residuals: &[Vec<f64>]) -> Result<()> {
     if panel.options().composite.is_some() {
-        let check = |Piece { panel, series }| panel.check_rank(&second_moments(&residuals[series]));
-        D::pieces(panel).into_iter().try_for_each(check)
-    } else if panel.options().groups.is_none() {
-        panel.check_rank(&second_moments(&data.columns().map(<[f64]>::to_vec).collect::<Vec<_>>()))
-    } else {
-        Ok(())
+        return D::pieces(panel)
+            .iter()
+            .try_for_each(|Piece { panel, series }| check_rank(panel, &residuals[series.clone()]));
     }
+    if panel.options().groups.is_some() {
+        return Ok(());
+    }
+    if data.len() <= panel.size {
+        let (size, length) = (panel.size, data.len());
+        return Err(Error::Data(format!(
+            "the correlations of {size} series need more than {length} observations. `model=dcc composite` takes fewer"
+        )));
+    }
+    let ordinary = |(x, z): (&[f64], &Vec<f64>)| {
+        x.iter().zip(z).map(|(&x, z)| if z.is_nan() { f64::NAN } else { x }).collect()
+    };
+    check_rank(panel, &data.columns().zip(residuals).map(ordinary).collect::<Vec<_>>())
 }
 
 /// The log-likelihood of the residuals of all series together.
@@ -135,14 +188,15 @@ fn joint_log_likelihood<D: Correlation>(
         return Ok(estimates.log_likelihood());
     }
     let whole = JointProcess::<D>::new(panel.clone(), &estimates.values(), &[]);
-    log_likelihood(&whole, &panel.data(residuals)?)
+    D::whole_log_likelihood(&whole, residuals)
 }
 
 impl<D: Correlation> Estimator for TwoStep<D> {
     fn parameters(&self, data: Option<&Data>) -> Result<Vec<ModelParameter>> {
         let mut all = Vec::new();
         for (i, margin) in self.margins.iter().enumerate() {
-            for own in margin.parameters(data.map(|data| data.only(i)).as_ref())? {
+            let series = data.map(|data| margin.own_data(data, i)).transpose()?;
+            for own in margin.parameters(series.as_ref().map(|series| &series.0))? {
                 all.push(ModelParameter {
                     name: format!("{}.{}", margin.series(), own.name),
                     ..own
@@ -157,7 +211,12 @@ impl<D: Correlation> Estimator for TwoStep<D> {
         let (count, size) = (self.margins[0].counts().0, self.blank.size);
         check_length(data, declared::<D>(&self.blank)?.space.dimension())?;
         let fit = |(i, variant): (usize, &Variant)| {
-            variant.margin(&data.only(i), warm.map(|warm| &warm[i * count..][..count]))
+            variant.margin(
+                data,
+                i,
+                warm.map(|warm| &warm[i * count..][..count]),
+                self.blank.options().copula.is_some(),
+            )
         };
         // Collected whole, so that the first error is the same on any number of threads.
         let margins: Vec<Result<Margin>> = self.margins.par_iter().enumerate().map(fit).collect();
@@ -165,20 +224,23 @@ impl<D: Correlation> Estimator for TwoStep<D> {
 
         let columns: Vec<_> = margins.iter().map(|margin| margin.residuals.clone()).collect();
         let slopes: Vec<_> = margins.iter().map(|margin| &margin.slopes).collect();
-        let mut panel = self.blank.with_constants(D::constants(&self.blank, &columns));
+        let mut panel = self.second_step(&columns)?;
         check_ranks::<D>(&panel, data, &columns)?;
         let warm = warm.map(|warm| &warm[size * count..]);
-        let (stage, of_search) = second_step::estimate::<D>(&mut panel, &columns, warm)?;
-        let (values, directions) = (stage.estimates().values(), stage.jacobian().transpose());
-        let crosses =
-            second_step::cross_derivatives::<D>(&panel, &columns, &slopes, &values, &directions);
-
+        let (mut stage, of_search) = settle::estimate::<D>(&mut panel, &columns, warm, true)?;
+        let values = stage.estimates().values();
+        let Links { crosses, influence } = match declared::<D>(&panel)?.space.dimension() {
+            0 => Links::none(data.len(), &slopes, values.len()),
+            _ => links::<D>(&panel, &columns, &slopes, &values, stage.is_robust()),
+        };
+        stage.spread_over(&(0..data.len()).collect::<Vec<_>>(), data.len());
+        stage.add_to_scores(&influence);
         let mut log_likelihood = joint_log_likelihood::<D>(&panel, stage.estimates(), &columns)?;
         let (mut first, mut constants, mut warnings) =
             (Vec::new(), Vec::new(), Warnings::default());
         self.review_law(&mut warnings);
         for ((name, margin), cross) in panel.names.iter().zip(&margins).zip(crosses) {
-            log_likelihood -= margin.ln_deviations;
+            log_likelihood += margin.ln_jacobian;
             first.push((format!("{name}."), &margin.stage, cross));
             constants.extend(&margin.constants);
             warnings.extend_for(name, &margin.warnings);
@@ -196,31 +258,25 @@ impl<D: Correlation> Estimator for TwoStep<D> {
         let (of_margins, own) = values.split_at(each * self.margins.len());
         let (mut steps, mut columns, mut slopes) = (Vec::new(), Vec::new(), Vec::new());
         for (i, (margin, values)) in self.margins.iter().zip(of_margins.chunks(each)).enumerate() {
-            steps.push(margin.derivatives(&data.only(i), values)?);
-            let (residuals, rates) = margin.residuals(&data.only(i), values)?;
+            let (residuals, derivatives, rates) =
+                margin.residuals(data, i, values, self.blank.options().copula.is_some())?;
+            steps.push(derivatives);
             columns.push(residuals);
             slopes.push(rates);
         }
-        let mut panel = self.blank.with_constants(D::constants(&self.blank, &columns));
+        let mut panel = self.second_step(&columns)?;
+        settle::<D>(&mut panel, own, &columns);
         let (space, rows) = (D::declare(&panel).plain_space(), D::rows(&panel, &columns));
-        steps.push(Derivatives::of(&mut D::problem(&panel, &rows, &space)?, own)?);
-        D::settle(&mut panel, own, &columns);
-        let slopes: Vec<&Matrix> = slopes.iter().collect();
-        let crosses = second_step::cross_derivatives::<D>(
-            &panel,
-            &columns,
-            &slopes,
-            own,
-            &Matrix::identity(own.len()),
-        );
-
+        steps.push(Derivatives::of(&mut D::problem(&panel, &columns, &rows, &space)?, own)?);
+        let crosses =
+            links::<D>(&panel, &columns, &slopes.iter().collect::<Vec<_>>(), own, false).crosses;
         // A parameter's step, and its position there.
         let last = self.margins.len();
         let place = |k: usize| ((k / each).min(last), k - each * (k / each).min(last));
         let score = |t, k| steps[place(k).0].scores[(t, place(k).1)];
         let entry = |row, column| match (place(row), place(column)) {
             ((step, i), (other, j)) if step == other => steps[step].hessian[(i, j)],
-            ((step, i), (margin, j)) if step == last => crosses[margin][(i, j)],
+            ((step, i), (margin, j)) if step == last => crosses[margin][(j, i)],
             _ => 0.0,
         };
         let count = values.len();
@@ -274,6 +330,7 @@ impl<D: Correlation> Estimator for TwoStep<D> {
         Ok(Arc::new(WithMargins::new(
             self.margins.iter().enumerate().map(margin).collect::<Result<_>>()?,
             inner,
+            self.margins[0].model.gap_rule() == Gaps::Bind,
         )))
     }
 }

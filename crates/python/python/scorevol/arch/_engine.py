@@ -31,7 +31,7 @@ class Plan:
 
     def native(self) -> _native.Model:
         options = [(name, text(value)) for name, value in self.options.items()]
-        model = _native.Model(self.model, None, options, None, list(self.fixed.items()))
+        model = _native.Model(self.model, None, None, options, None, list(self.fixed.items()))
         return model.like_arch(json.dumps(self.conventions))
 
     def named(self, values: Floats) -> list[tuple[str, float]]:

@@ -71,7 +71,7 @@ class Distribution:
         return kept
 
     def _plan(self) -> Plan:
-        not_overridden(self, ["loglikelihood"], "The library's laws are the choices of dist=")
+        not_overridden(self, ["loglikelihood"], "scorevol.Recursion takes any log density")
         conventions = {"tail": self._shapes[0][2:]} if self._shapes else {}
         return Plan([shape[1] for shape in self._shapes], {"dist": self._dist}, {}, conventions)
 

@@ -108,7 +108,7 @@ class VolatilityProcess:
 
     def _plan(self, backcast: Any) -> Plan:
         own = ["compute_variance", "bounds", "constraints", "parameter_names", "update"]
-        not_overridden(self, own, "scorevol.models() lists the library's equations")
+        not_overridden(self, own, "scorevol.Volatility takes the step instead")
         plan = self._model()
         if plan.model != "constant":
             plan.options["start"] = "backcast"
@@ -119,7 +119,7 @@ class VolatilityProcess:
     def _data(self, resids: Any) -> _native.Data:
         errors = vector("resids", resids)
         regressors = self._regressors(self.start, self.start + len(errors))
-        return _native.Data([("y", errors)], "returns", [], regressors, None)
+        return _native.Data([("y", errors)], "returns", [], regressors, None, None, None)
 
     def _replay(self, parameters: Any, resids: Any, backcast: Any) -> _native.Replay:
         values = vector("parameters", parameters, self.num_params)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .. import _native
 from .._arguments import name_of
+from .._beside import Aligned
 from .._errors import DataError
 from .._sample import Sample
 from .._table import Floats
@@ -207,8 +208,10 @@ class Specification:
             [(name_of(self._label), self._y[first:end])],
             (self._index if end - first == len(self._y) else self._index[first:end]),
             "returns",
-            [(name, self._x[first:end, at].copy()) for at, name in enumerate(names)],
-            self.volatility._regressors(first, end),
+            Aligned(
+                [(name, self._x[first:end, at].copy()) for at, name in enumerate(names)],
+                self.volatility._regressors(first, end),
+            ),
         )
 
     def _replay(self, params: Any, backcast: Any, end: int | None = None) -> "Replayed":

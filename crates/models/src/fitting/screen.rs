@@ -5,11 +5,7 @@
 
 use estimation::{Maximum, Problem};
 
-use super::guess::Guess;
-use super::sample::Sample;
-use super::variant::Variant;
 use crate::Result;
-use crate::fitting::declaration::{Declaration, Role};
 
 /// The (reaction, persistence) at which each point of the profile starts.
 const LEVELS: [(f64, f64); 9] = [
@@ -39,17 +35,12 @@ struct Point {
 
 /// The profile around a known maximum, in order of the persistence, which is the parameter at `position`.
 fn profile(
-    variant: &Variant,
-    sample: &Sample,
     problem: &mut Problem,
     known: &Maximum,
     position: usize,
+    start_at: &dyn Fn((f64, f64)) -> Vec<f64>,
 ) -> Result<Vec<Point>> {
     let (estimates, top) = (problem.values(known), known.log_likelihood());
-    let start_at = |(reaction, persistence)| {
-        let guess = Guess { reaction, persistence, ..Guess::usual(sample) };
-        with_law_and_mean(variant.declare(sample, &guess), &estimates)
-    };
     let own = estimates[position];
     let mut points = vec![Point { persistence: own, height: top, start: None }];
     let (lower, higher) = LEVELS.split_at(LEVELS.partition_point(|(a, b)| b - a < own));
@@ -77,25 +68,15 @@ fn profile(
     Ok(points)
 }
 
-/// The mean and the law differ little from hill to hill, so they start at their estimates.
-fn with_law_and_mean(mut point: Declaration, estimates: &[f64]) -> Vec<f64> {
-    for role in [Role::Location, Role::Mean, Role::Tail, Role::Shape] {
-        for at in point.positions(role).collect::<Vec<_>>() {
-            point.start[at] = estimates[at];
-        }
-    }
-    point.start
-}
-
-/// The best of a known maximum and of those that the profile points to.
-pub(super) fn climb_other_hills(
-    variant: &Variant,
-    sample: &Sample,
+/// The best of a known maximum and of those that the profile points to. `start_at` gives the point for
+/// a reaction and a persistence.
+pub(crate) fn climb_other_hills(
     problem: &mut Problem,
     known: Maximum,
     position: usize,
+    start_at: &dyn Fn((f64, f64)) -> Vec<f64>,
 ) -> Result<Maximum> {
-    let points = profile(variant, sample, problem, &known, position)?;
+    let points = profile(problem, &known, position, start_at)?;
     let mut order: Vec<usize> = (0..points.len()).collect();
     order.sort_by(|&i, &j| points[j].height.total_cmp(&points[i].height));
     let mut best = known;

@@ -1,0 +1,252 @@
+//! A fit as it moves through the days after its window.
+
+use autodiff::dot;
+use estimation::monte_carlo::stream;
+use filters::Row;
+use risk::LossSample;
+
+use super::backtest::Backtest;
+use super::backtested::Day;
+use super::fitted::Fitted;
+use super::forecast::fewest_paths;
+use super::losses::{Losses, OneStepRisk, moments, probability_below};
+use super::paths::Paths;
+use super::residuals::{Residuals, losses_of};
+use crate::process::{Prediction, Stepper, Watch};
+use crate::{Data, Result};
+
+/// The paths behind each forecast's losses, where they have no closed form.
+const PATHS: usize = 20_000;
+
+/// What was predicted of one return.
+pub(super) struct Predicted {
+    pub(super) moments: (f64, f64),
+    /// At each level.
+    pub(super) losses: Vec<Losses>,
+    pub(super) probability: f64,
+}
+
+impl Predicted {
+    /// From the law of a loss, which has this mean and this volatility as its origin and its unit.
+    pub(super) fn of_law(
+        law: &LossSample,
+        levels: &[f64],
+        moments: (f64, f64),
+        realised: f64,
+    ) -> Self {
+        let losses = levels.iter().map(|&level| losses_of(law, level, moments)).collect();
+        Self {
+            moments,
+            losses,
+            probability: law.probability_beyond((moments.0 - realised) / moments.1),
+        }
+    }
+
+    /// A day for each level.
+    pub(super) fn days(&self, observation: usize, realised: f64, log_score: f64) -> Vec<Day> {
+        let day = |losses: &Losses| Day {
+            observation,
+            realised,
+            mean: self.moments.0,
+            volatility: self.moments.1,
+            value_at_risk: losses.value_at_risk,
+            expected_shortfall: Some(losses.shortfall).filter(|x| x.is_finite()),
+            log_score,
+            probability: self.probability,
+            value_at_risk_error: losses.error,
+        };
+        self.losses.iter().map(day).collect()
+    }
+}
+
+/// The mean and the standard deviation.
+pub(super) fn sample_moments(returns: &[f64]) -> (f64, f64) {
+    let mean = returns.iter().sum::<f64>() / returns.len() as f64;
+    (mean, (returns.iter().map(|y| (y - mean).powi(2)).sum::<f64>() / returns.len() as f64).sqrt())
+}
+
+/// What is asked of every forecast of a backtest.
+pub(super) struct Task<'a> {
+    pub(super) plan: &'a Backtest,
+    pub(super) data: &'a Data,
+    pub(super) weights: Vec<f64>,
+    pub(super) levels: &'a [f64],
+}
+
+pub(super) struct Forecaster<'a> {
+    task: &'a Task<'a>,
+    pub(super) fitted: Fitted,
+    watch: Watch,
+    /// For each level.
+    risks: Vec<OneStepRisk>,
+    /// Those of its window, if they stand in for its law.
+    residuals: Option<Residuals>,
+    /// The law of one series' standardised loss, and the rows to draw, which stay the same from day to day.
+    law: Option<LossSample>,
+    pool: Option<Vec<Vec<f64>>>,
+    /// Whether its state has left the range of numbers.
+    pub(super) is_lost: bool,
+}
+
+impl<'a> Forecaster<'a> {
+    pub(super) fn new(
+        task: &'a Task,
+        fitted: Fitted,
+        window: std::ops::Range<usize>,
+    ) -> Result<Self> {
+        let (process, weights) = (fitted.process.as_ref(), &task.weights);
+        let risks = task
+            .levels
+            .iter()
+            .map(|&level| OneStepRisk::new(process, weights, level))
+            .collect::<Result<_>>()?;
+        let residuals = Residuals::new(process, task.plan.tails, || {
+            task.data.window(window).modelled_by(&fitted.model)
+        })?;
+        let (mut law, mut pool) = (None, None);
+        if let (Some(residuals), [_]) = (&residuals, &weights[..]) {
+            let any = Prediction::of_one(0.0, 1.0);
+            law = Some(residuals.law(&any, weights)?);
+            pool = (task.plan.horizon > 1).then(|| residuals.pool(&any, weights)).transpose()?;
+        }
+        Ok(Self {
+            task,
+            watch: Watch::new(process, weights.len()),
+            risks,
+            residuals,
+            law,
+            pool,
+            is_lost: false,
+            fitted,
+        })
+    }
+
+    /// Whether its forecast of a row can be used.
+    pub(super) fn is_sound(&mut self, row: Row<f64>) -> bool {
+        self.fitted.meet(row);
+        let Self { fitted, watch, .. } = self;
+        !self.is_lost
+            && fitted.process.is_valid(fitted.state())
+            && watch.breakdown(fitted.process.as_ref(), fitted.state(), &fitted.support).is_none()
+    }
+
+    /// The next period, if it has a closed form.
+    fn exactly(&self, prediction: &Prediction, realised: f64) -> Result<Option<Predicted>> {
+        let (process, state, Task { weights, levels, .. }) =
+            (self.fitted.process.as_ref(), self.fitted.state(), self.task);
+        let moments = moments(prediction, weights);
+        if let Some(law) = &self.law {
+            return Ok(Some(Predicted::of_law(law, levels, moments, realised)));
+        }
+        if let Some(residuals) = &self.residuals {
+            return Ok(Some(Predicted::of_law(
+                &residuals.law(prediction, weights)?,
+                levels,
+                moments,
+                realised,
+            )));
+        }
+        let losses = self
+            .risks
+            .iter()
+            .map(|risk| risk.at(process, state, moments))
+            .collect::<Result<Option<Vec<_>>>>()?;
+        let probability =
+            probability_below(process, state, weights, realised - moments.0, moments.1);
+        Ok(losses.zip(probability).map(|(losses, probability)| Predicted {
+            moments,
+            losses,
+            probability,
+        }))
+    }
+
+    /// Draws of the portfolio's return over the horizon.
+    fn draws(&self, ahead: &Fitted, prediction: &Prediction) -> Result<Vec<f64>> {
+        let (process, state, Task { plan, weights, levels, .. }) =
+            (ahead.process.as_ref(), ahead.state(), self.task);
+        let count = levels.iter().map(|&level| fewest_paths(level)).fold(PATHS, usize::max);
+        if plan.horizon == 1
+            && let Some(returns) =
+                process.draw_portfolio(state, weights, count, &mut stream(plan.seed, 0))
+        {
+            return Ok(returns);
+        }
+        let own = self
+            .residuals
+            .as_ref()
+            .filter(|_| self.pool.is_none())
+            .map(|residuals| residuals.pool(prediction, weights))
+            .transpose()?;
+        let mut paths = Paths::new(
+            process,
+            state,
+            weights,
+            self.pool.as_deref().or(own.as_deref()),
+            count,
+            plan.seed,
+        );
+        let mut totals = Vec::new();
+        for _ in 0..plan.horizon {
+            plan.model().interrupt.check()?;
+            [_, totals] = paths.advance()?;
+        }
+        Ok(totals)
+    }
+
+    fn simulated(&self, prediction: &Prediction, realised: f64) -> Result<Predicted> {
+        let Task { plan, weights, levels, .. } = self.task;
+        plan.model().interrupt.check()?;
+        let ahead = self.fitted.looking_ahead(plan.horizon, &[])?;
+        let mut returns = self.draws(&ahead, prediction)?;
+        let closed = ahead
+            .process
+            .closed_form(ahead.state(), plan.horizon)
+            .filter(|_| self.residuals.is_none());
+        let exact = match closed {
+            _ if plan.horizon == 1 => Some(moments(prediction, weights)),
+            Some(steps) => Some((
+                steps.iter().map(|outlook| dot(weights, &outlook.step.mean)).sum(),
+                steps[plan.horizon - 1].cumulated.quadratic(weights).sqrt(),
+            )),
+            None => None,
+        };
+        let below = returns.iter().filter(|&&y| y <= realised).count();
+        Ok(Predicted {
+            moments: exact
+                .filter(|moments| moments.1.is_finite())
+                .unwrap_or_else(|| sample_moments(&returns)),
+            probability: (below as f64 + 0.5) / (returns.len() + 1) as f64,
+            losses: levels.iter().map(|&level| Losses::of_sample(&mut returns, level)).collect(),
+        })
+    }
+
+    /// The portfolio's return and the log density over the horizon, unless that has a gap or breaks the filter.
+    fn outcome(&self, first: usize) -> Option<(f64, f64)> {
+        let (process, Task { plan, data, weights, .. }) = (self.fitted.process.as_ref(), self.task);
+        let (mut stepper, mut values) = (Stepper::new(self.fitted.state().to_vec()), data.buffer());
+        let (mut realised, mut log_score, end) = (0.0, 0.0, first + plan.horizon);
+        for t in first..end {
+            let row = Some(data.row(t, &mut values)).filter(|row| row.kind == 0)?;
+            process.meet(stepper.state_mut(), row);
+            let state = stepper.state();
+            realised += dot(weights, row.values);
+            log_score += process
+                .log_density_of_returns(state, row)
+                .unwrap_or_else(|| process.log_density(state, row));
+            if t + 1 < end {
+                stepper.observe(process, row).ok()?;
+            }
+        }
+        Some((realised, log_score))
+    }
+
+    /// At each level, the forecast that begins with an observation, and what happened.
+    pub(super) fn days(&self, first: usize) -> Result<Vec<Day>> {
+        let Some((realised, log_score)) = self.outcome(first) else { return Ok(Vec::new()) };
+        let (prediction, horizon) =
+            (self.fitted.process.predict(self.fitted.state()), self.task.plan.horizon);
+        let exact = if horizon == 1 { self.exactly(&prediction, realised)? } else { None };
+        let predicted = exact.map_or_else(|| self.simulated(&prediction, realised), Ok)?;
+        Ok(predicted.days(first + horizon - 1, realised, log_score))
+    }
+}

@@ -1,0 +1,105 @@
+//! A fit's own residuals as the law of its errors.
+
+use autodiff::dot;
+use risk::LossSample;
+
+use super::losses::{Losses, moments};
+use crate::process::{Prediction, Process, white_residuals};
+use crate::warning::{WarningCode, Warnings};
+use crate::{Data, Error, Result, Tails};
+
+/// The share of the losses in an extreme-value tail.
+const TAIL: f64 = 0.1;
+/// The numbers that a simulation with such a tail draws from.
+const POOL: usize = 40_000;
+
+pub(super) fn check_tails(tails: Tails, level: f64) -> Result<()> {
+    if tails == Tails::Evt && level >= TAIL {
+        return Err(Error::Usage(format!(
+            "`tails=evt` models the largest tenth of the losses, so the level must be below {TAIL}"
+        )));
+    }
+    Ok(())
+}
+
+/// A sample says nothing of losses that are rarer than its own largest.
+pub(super) fn review_reach(count: usize, level: f64, warnings: &mut Warnings) {
+    if level * (count as f64) < 1.0 {
+        let text = format!(
+            "{count} observations are too few for a level of {level}: the value at risk is only the largest loss among them. `tails=evt` reaches further"
+        );
+        warnings.push(WarningCode::ShortSample, text);
+    }
+}
+
+fn unusable(error: risk::Error) -> Error {
+    Error::Data(format!("the sample gives no law of losses: {error}"))
+}
+
+/// The losses of a portfolio whose standardised ones have this law.
+pub(super) fn losses_of(law: &LossSample, level: f64, (mean, volatility): (f64, f64)) -> Losses {
+    Losses::exact((law.value_at_risk(level), law.expected_shortfall(level)), mean, volatility)
+}
+
+pub(super) struct Residuals {
+    /// Uncorrelated, with a row for each date.
+    rows: Vec<Vec<f64>>,
+    tails: Tails,
+}
+
+impl Residuals {
+    /// `data` is asked for only if the tails need it.
+    pub(super) fn new(
+        process: &dyn Process,
+        tails: Tails,
+        data: impl FnOnce() -> Result<Data>,
+    ) -> Result<Option<Self>> {
+        (tails != Tails::Law)
+            .then(|| Ok(Self { rows: white_residuals(process, &data()?)?, tails }))
+            .transpose()
+    }
+
+    /// The portfolio's standardised loss under each row, were that the next period's.
+    fn losses(&self, prediction: &Prediction, weights: &[f64]) -> Result<Vec<f64>> {
+        let root = prediction
+            .covariance
+            .cholesky()
+            .ok_or(Error::Data("the predicted covariance is singular".into()))?;
+        let (loadings, volatility) =
+            (root.factor().transpose().times(weights), moments(prediction, weights).1);
+        Ok(self.rows.iter().map(|row| -dot(&loadings, row) / volatility).collect())
+    }
+
+    /// The law of the portfolio's next standardised loss.
+    pub(super) fn law(&self, prediction: &Prediction, weights: &[f64]) -> Result<LossSample> {
+        let sample = LossSample::new(self.losses(prediction, weights)?).map_err(unusable)?;
+        if self.tails == Tails::Evt {
+            sample.with_pareto_tail().map_err(unusable)
+        } else {
+            Ok(sample)
+        }
+    }
+
+    /// The rows that a simulation draws from. Under an extreme-value tail each has many copies, and those in the tail
+    /// are stretched so that the portfolio's losses are evenly spread quantiles of it.
+    pub(super) fn pool(&self, prediction: &Prediction, weights: &[f64]) -> Result<Vec<Vec<f64>>> {
+        if self.tails != Tails::Evt {
+            return Ok(self.rows.clone());
+        }
+        let (law, losses) = (self.law(prediction, weights)?, self.losses(prediction, weights)?);
+        let mut order: Vec<usize> = (0..losses.len()).collect();
+        order.sort_by(|&a, &b| losses[b].total_cmp(&losses[a]));
+        let copies = POOL.div_ceil(order.len() * weights.len());
+        let copy = |place: usize| {
+            let (t, level) =
+                (order[place / copies], (place as f64 + 0.5) / (copies * order.len()) as f64);
+            let factor = if level < TAIL && losses[t] > 0.0 {
+                law.value_at_risk(level) / losses[t]
+            } else {
+                1.0
+            };
+            self.rows[t].iter().map(|z| factor * z).collect()
+        };
+        Ok((0..copies * order.len()).map(copy).collect())
+    }
+}

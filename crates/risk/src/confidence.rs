@@ -1,0 +1,80 @@
+//! The model confidence set.
+
+use rand::{Rng, RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::Error;
+
+const SAMPLES: usize = 10_000;
+
+/// Each model's mean loss in one stationary-bootstrap sample, from its running totals.
+fn resampled_means(totals: &[Vec<f64>], random: &mut impl Rng) -> Vec<f64> {
+    let length = totals[0].len() - 1;
+    let ln_going_on = (-(length as f64).sqrt().recip()).ln_1p();
+    let (mut means, mut left) = (vec![0.0; totals.len()], length);
+    while left > 0 {
+        let first = random.random_range(0..length);
+        let size = left.min(1 + ((1.0 - random.random::<f64>()).ln() / ln_going_on) as usize);
+        // A block wraps round the end.
+        let (end, wrapped) = ((first + size).min(length), (first + size).saturating_sub(length));
+        for (mean, total) in means.iter_mut().zip(totals) {
+            *mean += (total[end] - total[first] + total[wrapped]) / length as f64;
+        }
+        left -= size;
+    }
+    means
+}
+
+/// Hansen, Lunde and Nason (2011): each model's p-value, from its losses on the same dates. The set at 90% holds
+/// those with a p-value of at least 0.1. The statistic is the range, and its law comes from 10,000 samples of the
+/// stationary bootstrap, with a mean block of √T.
+pub fn confidence_set(losses: &[impl AsRef<[f64]>], seed: u64) -> Result<Vec<f64>, Error> {
+    let losses: Vec<&[f64]> = losses.iter().map(AsRef::as_ref).collect();
+    let (count, length) = (losses.len(), losses.first().map_or(0, |first| first.len()));
+    if length < 2
+        || losses.iter().any(|own| own.len() != length || own.iter().any(|x| !x.is_finite()))
+    {
+        return Err(Error(
+            "it needs finite losses on the same dates for each model, and at least two dates"
+                .into(),
+        ));
+    }
+    let means: Vec<f64> =
+        losses.iter().map(|own| own.iter().sum::<f64>() / length as f64).collect();
+    let running = |(own, mean): (&&[f64], &f64)| {
+        let mut totals = vec![0.0];
+        for (t, loss) in own.iter().enumerate() {
+            totals.push(totals[t] + loss - mean);
+        }
+        totals
+    };
+    let totals: Vec<Vec<f64>> = losses.iter().zip(&means).map(running).collect();
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let samples: Vec<Vec<f64>> =
+        (0..SAMPLES).map(|_| resampled_means(&totals, &mut random)).collect();
+    let deviation = |i: usize, j: usize| {
+        (samples.iter().map(|x| (x[i] - x[j]).powi(2)).sum::<f64>() / SAMPLES as f64)
+            .sqrt()
+            .max(f64::MIN_POSITIVE)
+    };
+    let mut pairs: Vec<(usize, usize, f64)> = (0..count)
+        .flat_map(|i| (0..count).map(move |j| (i, j)))
+        .filter(|(i, j)| i != j)
+        .map(|(i, j)| (i, j, deviation(i, j)))
+        .collect();
+    let worst = |pairs: &[(usize, usize, f64)], means: &[f64]| {
+        pairs
+            .iter()
+            .map(|&(i, j, deviation)| ((means[i] - means[j]) / deviation, i))
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+    };
+    let (mut p_values, mut largest) = (vec![1.0; count], 0.0_f64);
+    while let Some((statistic, dropped)) = worst(&pairs, &means) {
+        let reaches =
+            |sample: &&Vec<f64>| worst(&pairs, sample).is_some_and(|drawn| drawn.0 >= statistic);
+        largest = largest.max(samples.iter().filter(reaches).count() as f64 / SAMPLES as f64);
+        p_values[dropped] = largest;
+        pairs.retain(|pair| pair.0 != dropped && pair.1 != dropped);
+    }
+    Ok(p_values)
+}

@@ -19,6 +19,12 @@ impl File {
         Some(Self { header: rows.next()?, rows: rows.collect() })
     }
 
+    /// The rows from one date to another, both included.
+    pub(crate) fn between(mut self, first: &str, last: &str) -> Self {
+        self.rows.retain(|row| (first..=last).contains(&row[0].as_str()));
+        self
+    }
+
     pub(crate) fn series(&self, name: &str) -> Result<Series> {
         let column = self
             .header

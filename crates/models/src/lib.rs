@@ -32,7 +32,7 @@ pub mod custom;
 pub use analysis::{
     Anomaly, Backtest, BacktestRanking, Backtested, Biplot, Bootstrap, Contribution, Day,
     Evaluation, Forecast, ForecastStep, Impulse, Moment, Moments, Prospects, Simulation,
-    compare_backtests, compare_backtests_by,
+    compare_backtests, compare_backtests_by, ellipsoid_anomalies,
 };
 pub use cancel::Cancel;
 pub use catalogue::Kind;
@@ -41,7 +41,7 @@ pub use data::{Data, Input, Series, Suspect, Suspicion, Treatment, samples};
 pub use error::{Error, Result};
 pub use estimation::hypothesis::{Test, autocorrelations};
 pub use estimation::{Covariance, Estimate, Estimates, Matrix};
-pub use fit::{Feed, Fit, Live, Ranking, Taken, compare};
+pub use fit::{Feed, Fit, LikelihoodRatio, Live, Ranking, Taken, compare};
 pub use fitting::{ModelParameter, Role};
 pub use risk::Zone;
 pub use spec::{
@@ -58,7 +58,7 @@ pub mod internal {
     pub use crate::arch::{Ahead, Origins, Replay, autoregression, gamma_tail, unit_law};
     pub use crate::files::write_whole;
     pub use crate::spec::{Conventions, OtherEquation};
-    pub use crate::table::supported;
+    pub use crate::table::{supported, test_json};
     pub use autodiff::Formula;
     pub use dists::{Law, Residual, Scale};
     pub use estimation::internal::{p_value, significant};

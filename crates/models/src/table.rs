@@ -26,6 +26,17 @@ impl Table {
         self.values.extend(values);
     }
 
+    /// With the columns of another table after its own, each under a prefix.
+    pub(crate) fn beside(&self, prefix: &str, other: &Self) -> Self {
+        let more = other.names.iter().map(|name| format!("{prefix}{name}"));
+        let mut table = Self::new(self.names.iter().cloned().chain(more));
+        let rows = self.values.chunks(self.names.len()).zip(other.values.chunks(other.names.len()));
+        for (own, more) in rows {
+            table.extend(own.iter().chain(more).copied());
+        }
+        table
+    }
+
     /// The names of the columns.
     pub fn names(&self) -> &[String] {
         &self.names
@@ -99,7 +110,7 @@ impl Diagnostic {
 }
 
 /// A test as JSON. One that could not be computed has its keys all the same.
-pub(crate) fn test_json(test: Option<&Test>) -> Value {
+pub fn test_json(test: Option<&Test>) -> Value {
     let mut object = json!({
         "statistic": test.map(Test::statistic),
         "degrees_of_freedom": test.map(Test::degrees_of_freedom),

@@ -139,6 +139,7 @@ impl Fit {
             "log_likelihood": fit.log_likelihood(),
             "aic": fit.aic(),
             "bic": fit.bic(),
+            "hqic": fit.hqic(),
             "converged": fit.estimates().converged(),
             "persistence": fit.persistence(),
             "half_life": fit.half_life(),
@@ -200,14 +201,12 @@ impl Fit {
         Live(self.0.filter())
     }
 
+    fn restrictions(&self, text: &str) -> PyResult<Vec<Restriction>> {
+        self.0.restrictions(text).or_raise()
+    }
+
     fn wald(&self, restrictions: Vec<Restriction>) -> PyResult<Tested> {
-        let mut sums: Vec<Vec<(&str, f64)>> = Vec::new();
-        for (terms, _) in &restrictions {
-            sums.push(terms.iter().map(|(name, weight)| (name.as_str(), *weight)).collect());
-        }
-        let values = restrictions.iter().map(|restriction| restriction.1);
-        let pairs: Vec<_> = sums.iter().map(Vec::as_slice).zip(values).collect();
-        self.0.estimates().wald(&pairs).map(tested).map_err(Error::from).or_raise()
+        self.0.wald_of(&restrictions).map(tested).or_raise()
     }
 
     fn likelihood_ratio(&self, nested: &Self) -> PyResult<Tested> {
@@ -222,13 +221,25 @@ impl Fit {
         self.run(py, |fit| Ok(json(fit.summary())))
     }
 
-    fn diagnostics(&self, py: Python) -> PyResult<Vec<(&'static str, String, Tested)>> {
-        let found = self.run(py, models::Fit::diagnostics)?.into_iter();
+    fn diagnostics(
+        &self,
+        py: Python,
+        lags: Option<usize>,
+    ) -> PyResult<Vec<(&'static str, String, Tested)>> {
+        let tests = move |fit: &models::Fit| match lags {
+            Some(lags) => fit.clone().with_test_lags(lags)?.diagnostics(),
+            None => fit.diagnostics(),
+        };
+        let found = self.run(py, tests)?.into_iter();
         Ok(found.map(|found| (found.key, found.label, tested(found.test))).collect())
     }
 
     fn paths(&self, py: Python) -> PyResult<Named> {
         self.run(py, |fit| fit.paths().map(named))
+    }
+
+    fn volatilities_from(&self, py: Python, factors: Vec<f64>) -> PyResult<Named> {
+        self.run(py, move |fit| fit.volatilities_from(&factors).map(named))
     }
 
     fn mean_correlations(&self, py: Python) -> PyResult<Named> {
@@ -332,9 +343,19 @@ impl Fit {
         self.run(py, move |fit| fit.impulse_response(impulse).map(named))
     }
 
-    /// The observation, the series and the score of each.
-    fn anomalies(&self, py: Python, threshold: f64) -> PyResult<Vec<(usize, usize, f64)>> {
-        let found = self.run(py, move |fit| fit.anomalies(threshold))?;
+    /// The observation, the series and the score of each. An ellipsoid has a window and a seed.
+    fn anomalies(
+        &self,
+        py: Python,
+        threshold: f64,
+        ellipsoid: Option<(usize, u64)>,
+    ) -> PyResult<Vec<(usize, usize, f64)>> {
+        let found = self.run(py, move |fit| match ellipsoid {
+            Some((window, seed)) => {
+                models::ellipsoid_anomalies(fit.data()?, window, threshold, seed)
+            }
+            None => fit.anomalies(threshold),
+        })?;
         Ok(found.iter().map(|one| (one.observation, one.series, one.score)).collect())
     }
 

@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
+use crate::convert::{Tested, tested};
 use crate::data::Data;
 use crate::error::{OrRaise, exception, keywords};
 use crate::fit::Fit;
@@ -190,13 +191,16 @@ pub(crate) fn failures(failures: Vec<(models::Model, models::Error)>) -> Failure
         .collect()
 }
 
+/// The positions of a model and of one that is nested in it, and their likelihood-ratio test.
+type Ratios = Vec<(usize, usize, Tested)>;
+
 /// The fits, the best first.
 #[pyfunction]
 pub(crate) fn compare(
     py: Python,
     rivals: Vec<PyRef<Model>>,
     data: &Data,
-) -> PyResult<(Vec<Fit>, Failures)> {
+) -> PyResult<(Vec<Fit>, Ratios, Failures)> {
     let rivals: Vec<models::Model> = rivals.iter().map(|model| model.0.clone()).collect();
     let data = data.inner.clone();
     let ranking = on_pool(py, None, move |task| {
@@ -204,5 +208,7 @@ pub(crate) fn compare(
         models::compare(&rivals.collect::<Vec<_>>(), data)
     })?;
     let ranking = ranking.or_raise()?;
-    Ok((ranking.fits.into_iter().map(Fit::from).collect(), failures(ranking.failures)))
+    let ratios = ranking.likelihood_ratios().into_iter();
+    let ratios = ratios.map(|ratio| (ratio.general, ratio.nested, tested(ratio.test))).collect();
+    Ok((ranking.fits.into_iter().map(Fit::from).collect(), ratios, failures(ranking.failures)))
 }

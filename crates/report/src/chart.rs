@@ -3,6 +3,8 @@
 //! The marks stretch with the page, while text and lines keep their size. The pointer's read-out needs no script:
 //! narrow strips lie over the chart, and each shows its own text while it is pointed at.
 
+#![allow(missing_docs, reason = "it is public only for the studies")]
+
 use std::collections::BTreeMap;
 
 use models::internal::significant;
@@ -10,14 +12,18 @@ use models::internal::significant;
 use super::axis::{date_ticks, ticks};
 use super::html::escape;
 
-pub(super) const COLOURS: [&str; 6] =
+pub const COLOURS: [&str; 6] =
     ["#1f5fa8", "#d9822b", "#2e8b6a", "#8e5aa8", "#b5443c", "#6b7785"];
-pub(super) const GREY: &str = "#a9b2bd";
-pub(super) const RED: &str = "#c62828";
+pub const GREY: &str = "#a9b2bd";
+pub const RED: &str = "#c62828";
 /// The units along each side of the marks.
 const SIDE: f64 = 1000.0;
 /// The most strips of a read-out.
 const STRIPS: f64 = 400.0;
+
+/// What a chart takes from the page's style sheet.
+const FILE_STYLE: &str = "path,polyline{vector-effect:non-scaling-stroke}polyline{fill:none;stroke-width:1.2;stroke-linejoin:round}\
+    text{text-anchor:middle;fill:#566070}text.y{text-anchor:end}";
 
 type Points = Vec<(f64, f64)>;
 
@@ -33,7 +39,7 @@ enum Mark {
     Cells((f64, f64), Vec<Option<f64>>),
 }
 
-pub(super) struct Chart<'a> {
+pub struct Chart<'a> {
     x_title: &'a str,
     /// The text under a position, if x counts observations.
     dates: Option<&'a dyn Fn(usize) -> String>,
@@ -41,18 +47,18 @@ pub(super) struct Chart<'a> {
 }
 
 /// The points of a path over time.
-pub(super) fn over_time(
+pub fn over_time(
     values: impl IntoIterator<Item = Option<f64>>,
 ) -> impl Iterator<Item = (f64, f64)> {
     values.into_iter().enumerate().filter_map(|(t, value)| Some((t as f64, value?)))
 }
 
 impl<'a> Chart<'a> {
-    pub(super) fn wide(dates: &'a dyn Fn(usize) -> String) -> Self {
+    pub fn wide(dates: &'a dyn Fn(usize) -> String) -> Self {
         Self { x_title: "", dates: Some(dates), layers: Vec::new() }
     }
 
-    pub(super) fn half(x_title: &'a str) -> Self {
+    pub fn half(x_title: &'a str) -> Self {
         Self { x_title, dates: None, layers: Vec::new() }
     }
 
@@ -72,7 +78,7 @@ impl<'a> Chart<'a> {
         self
     }
 
-    pub(super) fn line(
+    pub fn line(
         self,
         name: &str,
         colour: &'static str,
@@ -81,7 +87,7 @@ impl<'a> Chart<'a> {
         self.with(Mark::Line, name, colour, points)
     }
 
-    pub(super) fn dots(
+    pub fn dots(
         self,
         name: &str,
         colour: &'static str,
@@ -117,7 +123,7 @@ impl<'a> Chart<'a> {
         self.with(Mark::Spans, name, colour, ends)
     }
 
-    pub(super) fn labels(
+    pub fn labels(
         self,
         colour: &'static str,
         points: impl IntoIterator<Item = (String, (f64, f64))>,
@@ -127,7 +133,7 @@ impl<'a> Chart<'a> {
     }
 
     /// Red cells for positive values, blue for negative, and grey for none.
-    pub(super) fn cells(
+    pub fn cells(
         self,
         size: (f64, f64),
         cells: impl IntoIterator<Item = ((f64, f64), Option<f64>)>,
@@ -214,8 +220,13 @@ impl<'a> Chart<'a> {
         format!("<div class=\"read\">{}</div>", (0..xs.len()).map(strip).collect::<String>())
     }
 
-    pub(super) fn html(&self) -> String {
-        let xs = self.range(|point| point.0, if self.dates.is_some() { 0.0 } else { 0.03 });
+    fn x_range(&self) -> (f64, f64) {
+        self.range(|point| point.0, if self.dates.is_some() { 0.0 } else { 0.03 })
+    }
+
+    /// The grid, the marks and the texts, as the content of an SVG element of any size.
+    fn drawing(&self) -> String {
+        let xs = self.x_range();
         let ys = self.range(|point| point.1, 0.04);
         let place = |(x, y): (f64, f64)| {
             (SIDE * (x - xs.0) / (xs.1 - xs.0), SIDE * (ys.1 - y) / (ys.1 - ys.0))
@@ -228,7 +239,7 @@ impl<'a> Chart<'a> {
                 escape(words)
             )
         };
-        let (mut marks, mut texts, mut legend) = (String::new(), String::new(), String::new());
+        let (mut marks, mut texts) = (String::new(), String::new());
         for (value, label) in ticks(ys) {
             let y = place((0.0, value)).1;
             marks += &format!("<path d=\"M0 {y:.1}H{SIDE}\" stroke=\"#e3e7ec\"/>");
@@ -242,7 +253,7 @@ impl<'a> Chart<'a> {
             let class = if is_crowded && i % 2 == 1 { "x spare" } else { "x" };
             texts += &text((x, SIDE), &format!("class=\"{class}\" dy=\"15\""), label);
         }
-        for (mark, name, colour, points) in &self.layers {
+        for (mark, _, colour, points) in &self.layers {
             let pixels: Points = points.iter().copied().map(place).collect();
             marks += &drawn(mark, colour, &pixels, &place);
             if let Mark::Labels(labels) = mark {
@@ -254,20 +265,37 @@ impl<'a> Chart<'a> {
                         .map(|(&point, words)| text(point, &attributes, words)),
                 );
             }
-            if !name.is_empty() {
-                let opacity =
-                    if matches!(mark, Mark::Band | Mark::Spans) { ";opacity:.3" } else { "" };
-                legend += &format!(
-                    "<span><i style=\"background:{colour}{opacity}\"></i>{}</span>",
-                    escape(name)
-                );
             }
+        format!("<svg viewBox=\"0 0 {SIDE} {SIDE}\" preserveAspectRatio=\"none\">{marks}</svg>{texts}")
+    }
+
+    pub(super) fn html(&self) -> String {
+        let mut legend = String::new();
+        for (mark, name, colour, _) in self.layers.iter().filter(|layer| !layer.1.is_empty()) {
+            let opacity = if matches!(mark, Mark::Band | Mark::Spans) { ";opacity:.3" } else { "" };
+            legend += &format!("<span><i style=\"background:{colour}{opacity}\"></i>{}</span>", escape(name));
         }
         format!(
-            "<figure><div class=\"legend\">{legend}</div><div class=\"plot\"><svg role=\"img\">\
-             <svg viewBox=\"0 0 {SIDE} {SIDE}\" preserveAspectRatio=\"none\">{marks}</svg>{texts}</svg>{}</div>\
+            "<figure><div class=\"legend\">{legend}</div><div class=\"plot\"><svg role=\"img\">{}</svg>{}</div>\
              <figcaption>{}</figcaption></figure>",
-            self.read_out(xs),
+            self.drawing(),
+            self.read_out(self.x_range()),
+            escape(self.x_title)
+        )
+    }
+
+    /// The chart as a file of its own, without the read-out.
+    pub fn svg(&self) -> String {
+        let mut legend = String::new();
+        for (_, name, colour, _) in self.layers.iter().filter(|layer| !layer.1.is_empty()) {
+            legend += &format!("<tspan dx=\"14\" fill=\"{colour}\">■</tspan> {}", escape(name));
+        }
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" role=\"img\" viewBox=\"0 0 800 300\" font-size=\"12\" \
+             font-family=\"system-ui, sans-serif\"><style>{FILE_STYLE}</style><rect width=\"800\" height=\"300\" fill=\"#fff\"/>\
+             <text x=\"400\" y=\"18\">{legend}</text><svg x=\"56\" y=\"30\" width=\"720\" height=\"226\" overflow=\"visible\">{}</svg>\
+             <text x=\"416\" y=\"292\">{}</text></svg>\n",
+            self.drawing(),
             escape(self.x_title)
         )
     }

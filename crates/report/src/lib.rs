@@ -17,6 +17,12 @@ use chart::{COLOURS, Chart, over_time};
 use html::{escape, section, warning};
 use outlook::Outlook;
 
+/// What the studies draw their figures with. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::chart::{COLOURS, Chart, GREY, RED, over_time};
+}
+
 /// The periods of the forecast, unless another is given: about a month of trading days.
 const HORIZON: usize = 20;
 

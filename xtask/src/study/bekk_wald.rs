@@ -7,7 +7,7 @@ use models::{Bekk, Covariance, Fit, Matrix, Mean, Start};
 use rand::RngExt;
 
 use super::tools::fit;
-use super::{Cell, Section, Study};
+use super::{Cell, Page, Section, Study};
 use crate::plain_bekk::{self, Parameters};
 
 pub(super) const STUDY: Study = Study {
@@ -15,7 +15,7 @@ pub(super) const STUDY: Study = Study {
     title: "Wald tests in a BEKK (Hafner and Herwartz)",
     replications: 2000,
     replicate,
-    sections,
+    page,
 };
 
 const LENGTHS: [usize; 4] = [1000, 2000, 4000, 8000];
@@ -41,8 +41,11 @@ const PRINTED: [[[f64; 8]; 5]; 2] = [
     ],
 ];
 
+/// The numbers that each design adds to an outcome: ten p-values, those again if CC′ is singular and if it is not, and whether it is.
+const WIDTH: usize = 31;
+
 /// The paper's C is upper triangular. This is the lower triangular one with the same CC′.
-fn truth() -> Parameters {
+pub(super) fn truth() -> Parameters {
     let first = 1.3_f64.sqrt();
     [
         first,
@@ -76,6 +79,12 @@ fn covariances(fitted: &Fit, sample: &[Vec<f64>]) -> [Option<Matrix>; 5] {
     ]
 }
 
+/// Whether a diagonal entry of C is zero, to the search's precision.
+fn is_singular(fitted: &Fit) -> bool {
+    let c = fitted.estimates().values();
+    c[0].min(c[2]) < 1e-3 * c[0].max(c[1].abs()).max(c[2])
+}
+
 fn replicate(stream: &mut Stream) -> Outcome {
     let mut outcome = Vec::new();
     for law in [Ok(dists::Law::normal()), dists::Law::student_t(8.0)].into_iter().flatten() {
@@ -99,37 +108,50 @@ fn replicate(stream: &mut Stream) -> Outcome {
                     .p_value(),
                 )
             };
-            outcome.extend(HYPOTHESES.iter().flat_map(|hypothesis| {
-                matrices.iter().map(|covariance| p_value(hypothesis.1, covariance))
-            }));
+            let mut p_values = Vec::new();
+            for (_, tested) in HYPOTHESES {
+                p_values.extend(matrices.iter().map(|covariance| p_value(tested, covariance)));
+            }
+            let is_singular = fitted.as_ref().map(is_singular);
+            outcome.extend(&p_values);
+            for wanted in [true, false] {
+                outcome.extend(p_values.iter().map(|p| p.filter(|_| is_singular == Some(wanted))));
+            }
+            outcome.push(is_singular.map(f64::from));
         }
     }
     outcome
 }
 
-fn sections(results: &Results) -> Result<Vec<Section>> {
-    let mut cells = Vec::new();
+fn design_name(design: usize) -> String {
+    format!("{} T={}", ["normal", "t"][design / 4], LENGTHS[design % 4])
+}
+
+fn page(results: &Results) -> Result<Page> {
+    let size = |design: usize, position: usize| results.rejection_rate(WIDTH * design + position, 0.05);
+    let (mut cells, mut worse) = (Vec::new(), 0);
     for (h, (hypothesis, _)) in HYPOTHESES.into_iter().enumerate() {
-        for (e, design) in (0..5).flat_map(|e| (0..8).map(move |design| (e, design))) {
-            let name = format!(
-                "{hypothesis} {} T={} {} size",
-                ["normal", "t"][design / 4],
-                LENGTHS[design % 4],
-                ESTIMATORS[e]
-            );
-            cells.push(Cell::new(
-                name,
-                results.rejection_rate(10 * design + 5 * h + e, 0.05),
-                PRINTED[h][e][design],
-            ));
+        for (e, estimator) in ESTIMATORS.into_iter().enumerate() {
+            for design in 0..8 {
+                let name = format!("{hypothesis} {} {estimator} size", design_name(design));
+                let cell = Cell::new(name, size(design, 5 * h + e), PRINTED[h][e][design]);
+                cells.push(cell.beside("singular CC′", size(design, 10 + 5 * h + e)).beside("regular CC′", size(design, 20 + 5 * h + e)));
+            }
         }
+        worse += (0..8).filter(|&design| size(design, 5 * h + 2).value() >= size(design, 5 * h + 1).value()).count();
     }
+    let share = |design: usize| Cell::new(format!("{} share singular", design_name(design)), results.mean(WIDTH * design + 30), None);
+    let verdict = format!(
+        "Two findings reproduce: the outer product fails under t errors at every length, and both sandwiches approach 5% in long samples.\n\n\
+         The paper's main finding does not. It has the expected Hessian do better than the observed one in small samples. Here it \
+         rejects at least as often in {worse} of the 16 cells. Short samples often have their maximum at a singular CC′, so the \
+         sizes depend on whether a search finds that, and are also given apart. The printed sizes near 0.6 of the numerical \
+         sandwich do not recur either: with a sound step it agrees with the exact one."
+    );
     let text = "How often a test at 5% rejects a true hypothesis, under normal QML. H01 holds the off-diagonal entries of A and B at \
-                their true values, and H02 the diagonal of A. The t errors are independent, with 8 degrees of freedom, and there the \
-                outer product fails at every length. The numerical estimators use central differences of a separate, plain \
-                likelihood. With a sound step they agree with the exact ones, so the printed sizes near 0.6 do not recur. \
-                At T = 1000 the outer-product and expected sizes are above the printed ones, and \
-                the sandwich's are below. Such short samples often have their maximum at a \
-                singular CC′, so the sizes depend on whether a search finds it.";
-    Ok(vec![Section { title: "Table 1", text: text.into(), cells }])
+                their true values, and H02 the diagonal of A. The t errors are independent, with 8 degrees of freedom. The numerical \
+                estimators use central differences of a separate, plain likelihood.";
+    let singular = "The share of the fits in which a diagonal entry of C is below a thousandth of its largest entry.";
+    let sections = vec![Section::new("Table 1", text, cells), Section::new("Singular CC′", singular, (0..8).map(share).collect())];
+    Ok(Page { verdict, sections })
 }

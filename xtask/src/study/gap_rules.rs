@@ -5,14 +5,14 @@ use estimation::monte_carlo::{Outcome, Results, Stream};
 use models::*;
 
 use super::tools::{at, fit, gaps, mean, simulate, volatility, with_gaps};
-use super::{Cell, Section, Study};
+use super::{Cell, Page, Section, Study};
 
 pub(super) const STUDY: Study = Study {
     name: "gap-rules",
     title: "Gaps in the other models",
     replications: 200,
     replicate,
-    sections,
+    page,
 };
 
 type Design = (&'static str, Model, &'static [(&'static str, f64)]);
@@ -74,13 +74,14 @@ fn replicate(stream: &mut Stream) -> Outcome {
     designs().into_iter().flat_map(|design| three(errors(design, stream))).collect()
 }
 
-fn sections(results: &Results) -> Result<Vec<Section>> {
+fn page(results: &Results) -> Result<Page> {
     let names = designs().into_iter().flat_map(|design| {
         ["quasi", "bind", "bind less quasi"].map(|rule| format!("{} {rule}", design.0))
     });
     let cells = names.enumerate().map(|(i, name)| Cell::new(name, results.mean(i), None)).collect();
     let text = "2,050 returns, with two prices missing at every 25th. Each model is fitted under both rules. A cell is the mean \
                 squared error of the log volatility on ordinary days, against the true model's filter on the complete sample. \
-                `quasi` beats `bind` where the difference is positive. Cascone and Hotta stop at GARCH(1,1).";
-    Ok(vec![Section { title: "The error of the fitted volatility", text: text.into(), cells }])
+                `quasi` beats `bind` where the difference is positive.";
+    let verdict = "Cascone and Hotta stop at GARCH(1,1), so there is nothing to reproduce. Their rule beats closing the gaps up in all eight of these models.";
+    Ok(Page { verdict: verdict.into(), sections: vec![Section::new("The error of the fitted volatility", text, cells)] })
 }

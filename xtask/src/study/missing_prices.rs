@@ -1,28 +1,30 @@
-//! Cascone and Hotta, Tables 1 and 2.
+//! Cascone and Hotta, Tables 1 and 2, Figure 1, and the designs that they mention without figures.
 
-use anyhow::{Context, Result};
-use estimation::monte_carlo::{Outcome, Results, Stream};
-use models::{Dist, Fit, Gaps, Garch, Mean, Model, samples};
+use anyhow::{Context, Result, ensure};
+use estimation::monte_carlo::{Outcome, Results, Stream, Summary};
+use models::{Data, Dist, Fit, Gaps, Garch, Mean, Model, samples};
+use scorevol_report::internal::{COLOURS, Chart, GREY};
 
+use super::misprint::fit_written_out;
 use super::tools::{at, estimates, fit, gaps, mean, simulate, volatility, with_gaps};
-use super::{Cell, Section, Study};
+use super::{Cell, Page, Section, Study};
 
 pub(super) const STUDY: Study = Study {
     name: "missing-prices",
     title: "Missing prices (Cascone and Hotta)",
     replications: 2000,
     replicate,
-    sections,
+    page,
 };
 
 const TRUTH: [(&str, f64); 3] = [("omega", 0.04), ("alpha1", 0.1), ("beta1", 0.86)];
 const NAMES: [&str; 3] = ["omega", "alpha", "beta"];
-const LENGTHS: [usize; 2] = [1050, 2050];
+const LENGTHS: [usize; 3] = [550, 1050, 2050];
+const LEVELS: [f64; 2] = [0.01, 0.05];
 /// The number of missing prices in a gap, and the rule. The first is the complete sample.
 const METHODS: [(usize, Gaps); 5] =
     [(0, Gaps::Quasi), (1, Gaps::Quasi), (2, Gaps::Quasi), (1, Gaps::Bind), (2, Gaps::Bind)];
-const T_METHODS: [(usize, Gaps); 3] = [METHODS[0], METHODS[2], METHODS[4]];
-/// By length, parameter and method: bias × 10 and MSE × 100.
+/// By each of the two greater lengths, parameter and method: bias × 10 and MSE × 100.
 const TABLE_1: [[[f64; 10]; 3]; 2] = [
     [
         [0.0726, 0.0450, 0.0754, 0.0502, 0.0740, 0.0552, 0.1224, 0.0691, 0.2037, 0.1538],
@@ -49,119 +51,122 @@ const TABLE_2_ESTIMATES: [[f64; 3]; 5] = [
     [0.014, 0.101, 0.883],
     [0.019, 0.109, 0.871],
 ];
-/// The numbers that each fit adds to an outcome: the estimates, and the two rates of violation.
-const WIDTH: usize = 5;
+
+/// Where each kind of number begins among those that a fit adds to an outcome, after its estimates.
+const CHANGES: usize = 3;
+/// From the estimates to here, it is all repeated under the misprint.
+const MISPRINTED: usize = 6;
+const VIOLATIONS: usize = 12;
+const WIDTH: usize = 16;
 
 fn model() -> Model {
     Garch::new().mean(Mean::Zero)
 }
 
-/// How often the 5% VaR is broken by the return across a gap, and by the one after it.
-fn violations(fit: &Fit, returns: &[f64], missing: usize) -> Option<[f64; 2]> {
-    let (data, residuals) =
-        (with_gaps(returns, missing).ok()?, fit.paths().ok()?.column("residual").ok()?);
+/// The designs, in the order of an outcome.
+fn designs() -> impl Iterator<Item = (Dist, usize)> {
+    [Dist::Normal, Dist::T].into_iter().flat_map(|dist| LENGTHS.map(|length| (dist, length)))
+}
+
+/// At each level, how often the VaR is broken by the return across a gap, and by the one after it. In a complete
+/// sample those are any two days in a row.
+fn violations(fit: &Fit, data: &Data) -> Option<Vec<f64>> {
+    let residuals = fit.paths().ok()?.column("residual").ok()?;
     let law = fit.parameter("nu").map_or(Ok(dists::Law::normal()), dists::Law::student_t).ok()?;
-    let limit = law.quantile(0.05).ok()?;
-    Some(
-        [0, 1].map(|shift| {
-            mean(gaps(&data).map(|(t, _)| f64::from(residuals[t + shift] < Some(limit))))
-        }),
-    )
+    let mut places: Vec<usize> = gaps(data).map(|gap| gap.0).collect();
+    if places.is_empty() {
+        places = (0..data.len() - 1).collect();
+    }
+    let mut rates = Vec::new();
+    for level in LEVELS {
+        let limit = Some(law.quantile(level).ok()?);
+        rates.extend([0, 1].map(|shift| mean(places.iter().map(|t| f64::from(residuals[t + shift] < limit)))));
+    }
+    Some(rates)
 }
 
 fn replicate(stream: &mut Stream) -> Outcome {
     let mut outcome = Vec::new();
-    let designs = LENGTHS.map(|length| (length, Dist::Normal, &METHODS[..])).into_iter().chain([(
-        LENGTHS[0],
-        Dist::T,
-        &T_METHODS[..],
-    )]);
-    for (length, dist, methods) in designs {
+    for (dist, length) in designs() {
         let truth = at(model().dist(dist), &TRUTH);
-        let returns = simulate(
-            &if dist == Dist::T { truth.set("nu", 7.0) } else { truth },
-            1,
-            length,
-            stream,
-        )
-        .map(|mut y| y.remove(0));
-        for &(missing, rule) in methods {
-            let fitted = returns
-                .as_ref()
-                .and_then(|y| fit(&model().dist(dist).gaps(rule), with_gaps(y, missing).ok()?));
-            let rates = fitted
-                .as_ref()
-                .zip(returns.as_ref())
-                .filter(|_| missing == 2)
-                .and_then(|(fit, y)| violations(fit, y, missing));
-            outcome.extend(
-                estimates(&fitted, &TRUTH).chain([0, 1].map(|i| rates.map(|rates| rates[i]))),
-            );
+        let truth = if dist == Dist::T { truth.set("nu", 7.0) } else { truth };
+        let returns = simulate(&truth, 1, length, stream).map(|mut y| y.remove(0));
+        let complete = outcome.len();
+        for (missing, rule) in METHODS {
+            let data = returns.as_ref().and_then(|y| with_gaps(y, missing).ok());
+            let fitted = data.as_ref().and_then(|data| fit(&model().dist(dist).gaps(rule), data));
+            let misprinted = data.as_ref().filter(|_| has_misprint(dist, (missing, rule))).and_then(|data| fit_written_out(data, missing, missing));
+            for fitted in [&fitted, &misprinted] {
+                let first = outcome.len();
+                outcome.extend(estimates(fitted, &TRUTH));
+                for p in 0..TRUTH.len() {
+                    outcome.push(outcome[first + p].zip(outcome[complete + p]).map(|(own, complete)| own - complete));
+                }
+            }
+            let rates = fitted.zip(data).and_then(|(fit, data)| violations(&fit, &data));
+            outcome.extend((0..WIDTH - VIOLATIONS).map(|i| rates.as_ref().map(|rates| rates[i])));
         }
     }
     outcome
+}
+
+fn has_misprint(dist: Dist, (missing, rule): (usize, Gaps)) -> bool {
+    dist == Dist::Normal && missing > 0 && rule == Gaps::Quasi
 }
 
 fn label((missing, rule): (usize, Gaps)) -> String {
     if missing == 0 { "complete".to_owned() } else { format!("k={missing} {rule}") }
 }
 
-fn sections(results: &Results) -> Result<Vec<Section>> {
-    let (mut normal, mut fat, mut coverage) = (Vec::new(), Vec::new(), Vec::new());
-    let designs = (0..2)
-        .flat_map(|n| METHODS.into_iter().enumerate().map(move |(m, method)| (n, Some(m), method)));
-    for (fit, (n, printed, method)) in
-        designs.chain(T_METHODS.map(|method| (0, None, method))).enumerate()
-    {
-        let prefix = format!("{}n={}", if printed.is_some() { "" } else { "t " }, LENGTHS[n]);
-        // The complete sample is the comparison for both lengths of gap.
-        let labels = if method.0 == 0 && printed.is_some() {
-            vec!["k=1 complete".into(), "k=2 complete".into()]
-        } else {
-            vec![label(method)]
-        };
-        for (label, p) in labels.iter().flat_map(|label| (0..3).map(move |p| (label, p))) {
-            let (name, position, paper) =
-                (format!("{prefix} {label} {}", NAMES[p]), WIDTH * fit + p, TABLE_1[n][p]);
-            if printed.is_some() { &mut normal } else { &mut fat }.extend([
-                Cell::new(
-                    format!("{name} bias"),
-                    results.bias(position, TRUTH[p].1),
-                    printed.map(|m| paper[2 * m] / 10.0),
-                ),
-                Cell::new(
-                    format!("{name} mse"),
-                    results.mse(position, TRUTH[p].1),
-                    printed.map(|m| paper[2 * m + 1] / 100.0),
-                ),
-            ]);
-        }
-        for (i, place) in ["across", "after"].into_iter().enumerate().filter(|_| method.0 == 2) {
-            coverage.push(Cell::new(
-                format!("{prefix} {} violations {place} gap", label(method)),
-                results.mean(WIDTH * fit + 3 + i),
-                None,
-            ));
+fn page(results: &Results) -> Result<Page> {
+    let (mut normal, mut fat, mut changes, mut coverage) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for (d, (dist, length)) in designs().enumerate() {
+        let prefix = format!("{}n={length}", if dist == Dist::T { "t " } else { "" });
+        let printed = LENGTHS[1..].iter().position(|&known| known == length).filter(|_| dist == Dist::Normal).map(|n| TABLE_1[n]);
+        for (m, method) in METHODS.into_iter().enumerate() {
+            let first = WIDTH * (METHODS.len() * d + m);
+            let cell = |name: String, summary: &dyn Fn(usize) -> Summary, paper: Option<f64>| {
+                let cell = Cell::new(name, summary(first), paper);
+                if has_misprint(dist, method) { cell.beside("(10) as printed", summary(first + MISPRINTED)) } else { cell }
+            };
+            // The paper repeats the complete sample for each length of gap.
+            let labels = if m == 0 && printed.is_some() { vec!["k=1 complete".into(), "k=2 complete".into()] } else { vec![label(method)] };
+            let table = if dist == Dist::T { &mut fat } else { &mut normal };
+            for label in &labels {
+                for (p, (parameter, (_, truth))) in NAMES.into_iter().zip(TRUTH).enumerate() {
+                    let (name, paper) = (format!("{prefix} {label} {parameter}"), printed.map(|printed| printed[p]));
+                    table.push(cell(format!("{name} bias"), &|first| results.bias(first + p, truth), paper.map(|paper| paper[2 * m] / 10.0)));
+                    table.push(cell(format!("{name} mse"), &|first| results.mse(first + p, truth), paper.map(|paper| paper[2 * m + 1] / 100.0)));
+                    if let Some(paper) = paper.filter(|_| has_misprint(dist, method)) {
+                        changes.push(cell(format!("{name} change"), &|first| results.mean(first + CHANGES + p), Some((paper[2 * m] - paper[0]) / 10.0)));
+                    }
+                }
+            }
+            if length == LENGTHS[1] {
+                for (l, level) in LEVELS.into_iter().enumerate() {
+                    let places: &[&str] = if m == 0 { &[""] } else { &[" across gap", " after gap"] };
+                    for (i, place) in places.iter().enumerate() {
+                        let name = format!("{prefix} {} level={level} violations{place}", label(method));
+                        coverage.push(Cell::new(name, results.mean(first + VIOLATIONS + 2 * l + i), None));
+                    }
+                }
+            }
         }
     }
-    Ok(vec![
-        Section {
-            title: "Table 1: bias and mean squared error",
-            text: "GARCH(1,1) with ω = 0.04, α = 0.1 and β = 0.86, and k prices missing at every 25th. The paper's figures are \
-                   unscaled here. The pattern is the paper's: `quasi` stays near the complete sample, and `bind` inflates ω. \
-                   Errors at n = 1050 are larger than printed, mostly under `bind`, because a few samples have their \
-                   highest maximum at a low β and the search finds it."
-                .into(),
-            cells: normal,
-        },
-        Section { title: "Errors from a t with 7 degrees of freedom", text: "The paper has no such design.".into(), cells: fat },
-        Section {
-            title: "Coverage of the 5% value at risk",
-            text: "`bind` gives a three-day return one day's variance, and then takes that return for a large shock.".into(),
-            cells: coverage,
-        },
+    let verdict = "The paper's pattern reproduces at every length and under both laws: `quasi` stays near the complete sample, and `bind` inflates ω.";
+    let design = "GARCH(1,1) with ω = 0.04, α = 0.1 and β = 0.86, and k prices missing at every 25th. The paper's figures are unscaled \
+                  here, and it gives none for n = 550. Its equation (10) ends in βᵏ where βᵏ⁺¹ belongs, and one column keeps that misprint.";
+    let change = "Each estimate less that of the same sample without gaps, which takes out most of the Monte Carlo error.";
+    let risk = "How often the fitted value at risk is broken. The paper announces this comparison, and prints no figures. `bind` gives a \
+                return over several days one day's variance, and then takes that return for a large shock.";
+    let sections = vec![
+        Section::new("Table 1: bias and mean squared error", design, normal),
+        Section::new("What the gaps change", change, changes),
+        Section::new("Errors from a t with 7 degrees of freedom", "The paper mentions such a design, and gives neither ν nor figures.", fat),
+        Section::new("Value at risk", risk, coverage),
         real_data()?,
-    ])
+    ];
+    Ok(Page { verdict: verdict.into(), sections })
 }
 
 fn real_data() -> Result<Section> {
@@ -171,7 +176,10 @@ fn real_data() -> Result<Section> {
         .as_ref()
         .and_then(volatility)
         .context("the complete sample's fit failed")?;
-    let mut cells = Vec::new();
+    let gapped = with_gaps(&returns, 2)?;
+    let [ours, right] = [fit(&model(), &gapped), fit_written_out(&gapped, 2, 3)].map(|fit| fit.map_or(f64::NAN, |fit| fit.log_likelihood()));
+    ensure!((ours - right).abs() < 1e-4, "equation (10) without its misprint gives {right}, and the library {ours}");
+    let (mut cells, mut chart) = (Vec::new(), Chart::half("trading day"));
     for (m, (missing, rule)) in METHODS.into_iter().enumerate() {
         let (data, name) =
             (with_gaps(&returns, missing)?, format!("USD {}", label((missing, rule))));
@@ -183,6 +191,14 @@ fn real_data() -> Result<Section> {
         let Some(found) = fitted.as_ref().and_then(volatility).filter(|_| missing > 0) else {
             continue;
         };
+        if missing == 2 {
+            if rule == Gaps::Quasi {
+                let total = |covered: std::ops::Range<usize>| (covered.start as f64, complete[covered].iter().map(|x| x * x).sum());
+                chart = chart.dots("complete sample", GREY, gaps(&data).map(|gap| total(gap.1)));
+            }
+            let variances = gaps(&data).map(|(t, covered)| (covered.start as f64, found[t].powi(2)));
+            chart = chart.line(rule.name(), COLOURS[usize::from(rule == Gaps::Bind)], variances);
+        }
         let error = |(t, covered): (usize, std::ops::Range<usize>)| {
             [
                 found[t].powi(2) - complete[covered.clone()].iter().map(|x| x * x).sum::<f64>(),
@@ -203,6 +219,7 @@ fn real_data() -> Result<Section> {
         }
     }
     let text = "The first 2,050 euro/dollar returns, against the variances that the complete sample's fit gives. The paper uses \
-                the Nasdaq, whose variance is larger and moves more, so only the pattern is comparable.";
-    Ok(Section { title: "Table 2: real prices with some removed", text: text.into(), cells })
+                the Nasdaq, whose variance is larger and moves more, so only the pattern is comparable. The figure has the \
+                variance of each return across two missing prices.";
+    Ok(Section::new("Table 2 and Figure 1: real prices with some removed", text, cells).figure("gaps", "The variance across each gap", &chart))
 }

@@ -1,14 +1,20 @@
 //! The papers' studies. Each is one file that says what a replication is and which cells it fills.
 
 mod bekk_wald;
+mod bootstrap;
 mod egas;
+mod egas_stocks;
 mod gap_rules;
+mod misprint;
 mod missing_prices;
 mod moments;
 mod outliers;
 mod page;
+mod plain_em;
 mod regimes;
 mod score_factor;
+mod sector_panel;
+mod sectors;
 mod t_location;
 mod tools;
 
@@ -18,18 +24,21 @@ use anyhow::{Context, Result, bail};
 use estimation::monte_carlo::{Experiment, Outcome, Results, Stream};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use page::{Cell, Section};
+use page::{Cell, Page, Section};
 
-const STUDIES: [Study; 9] = [
+const STUDIES: [Study; 12] = [
     missing_prices::STUDY,
     gap_rules::STUDY,
     moments::STUDY,
     outliers::STUDY,
     bekk_wald::STUDY,
+    bootstrap::STUDY,
     regimes::STUDY,
+    sectors::STUDY,
     t_location::STUDY,
     score_factor::STUDY,
     egas::STUDY,
+    egas_stocks::STUDY,
 ];
 
 struct Study {
@@ -38,7 +47,7 @@ struct Study {
     /// The default number. Zero if nothing is random.
     replications: usize,
     replicate: fn(&mut Stream) -> Outcome,
-    sections: fn(&Results) -> Result<Vec<Section>>,
+    page: fn(&Results) -> Result<Page>,
 }
 
 #[derive(clap::Args)]

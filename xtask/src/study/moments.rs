@@ -5,17 +5,17 @@ use estimation::monte_carlo::Results;
 use models::{BetaTEgarch, Dist};
 
 use super::tools::at;
-use super::{Cell, Section, Study};
+use super::{Cell, Page, Section, Study};
 
 pub(super) const STUDY: Study = Study {
     name: "moments",
     title: "Moments of Beta-t-EGARCH (Harvey and Chakravarty, 2008)",
     replications: 0,
     replicate: |_| Vec::new(),
-    sections,
+    page,
 };
 
-fn sections(_: &Results) -> Result<Vec<Section>> {
+fn page(_: &Results) -> Result<Page> {
     let model = at(BetaTEgarch::new(), &[("omega", 0.0), ("phi1", 0.98), ("theta1", 0.06)]);
     let designs = [
         (
@@ -48,7 +48,8 @@ fn sections(_: &Results) -> Result<Vec<Section>> {
         }
     }
     let text = "θ = 0.06 and φ = 0.98. The kurtosis factor is the kurtosis of the returns over that of the errors, and the \
-                autocorrelations are those of the absolute returns to the power c. The two printed autocorrelations for ν = 5 \
-                are too high: the paper's own formula gives ours.";
-    Ok(vec![Section { title: "Kurtosis and autocorrelations", text: text.into(), cells }])
+                autocorrelations are those of the absolute returns to the power c.";
+    let verdict = "The kurtosis factors and the autocorrelations under the normal law reproduce. The two printed autocorrelations \
+                   for ν = 5 do not: they are too high, and the paper's own formula gives ours.";
+    Ok(Page { verdict: verdict.into(), sections: vec![Section::new("Kurtosis and autocorrelations", text, cells)] })
 }

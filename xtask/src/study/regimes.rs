@@ -2,154 +2,99 @@
 
 use anyhow::Result;
 use estimation::monte_carlo::{Outcome, Results, Stream};
-use models::{Fit, Garch, Matrix, Mean, Model, Rsdc};
-use rand::RngExt;
+use models::{Fit, Garch};
 
+use super::sector_panel::{LENGTH, TRUTH, errors, model};
 use super::tools::{at, estimates, fit, mean};
-use super::{Cell, Section, Study};
+use super::{Cell, Page, Section, Study, plain_em};
 
 pub(super) const STUDY: Study = Study {
     name: "regimes",
     title: "Regimes by sector (Ensor and Koev)",
     replications: 200,
     replicate,
-    sections,
+    page,
 };
 
-const SECTORS: [&str; 3] = ["energy", "finance", "technology"];
-const SERIES: usize = 63;
-/// The true value, and the printed estimate and its standard deviation.
-const TABLE_1: [(&str, f64, f64, f64); 14] = [
-    ("R1[energy,energy]", 0.354, 0.336, 0.018),
-    ("R1[energy,finance]", 0.093, 0.010, 0.016),
-    ("R1[energy,technology]", 0.023, 0.045, 0.014),
-    ("R1[finance,finance]", 0.480, 0.427, 0.0167),
-    ("R1[finance,technology]", 0.119, 0.141, 0.0124),
-    ("R1[technology,technology]", 0.149, 0.1961, 0.021),
-    ("R2[energy,energy]", 0.644, 0.530, 0.016),
-    ("R2[energy,finance]", 0.170, 0.129, 0.026),
-    ("R2[energy,technology]", 0.142, 0.098, 0.028),
-    ("R2[finance,finance]", 0.525, 0.44, 0.022),
-    ("R2[finance,technology]", 0.361, 0.28, 0.024),
-    ("R2[technology,technology]", 0.674, 0.546, 0.016),
-    ("P[1,1]", 0.834, 0.798, 0.017),
-    ("P[2,2]", 0.830, 0.793, 0.021),
-];
-const TABLE_2: [(&str, f64, f64, f64); 3] = [
-    ("y1.omega", 0.0005, 0.001, 0.0),
-    ("y1.alpha1", 0.6, 0.593, 0.069),
-    ("y1.beta1", 0.1, 0.095, 0.053),
-];
+const MARGIN: [(&str, f64); 3] = [("omega", 0.0005), ("alpha1", 0.6), ("beta1", 0.1)];
+const FIRST_MARGIN: [(&str, f64); 3] = [("y1.omega", MARGIN[0].1), ("y1.alpha1", MARGIN[1].1), ("y1.beta1", MARGIN[2].1)];
+/// The printed estimates and their standard deviations, in the order of the true values.
+const TABLE_1: [[f64; 2]; 14] = [[0.336, 0.018], [0.010, 0.016], [0.045, 0.014], [0.427, 0.0167], [0.141, 0.0124], [0.1961, 0.021], [0.530, 0.016], [0.129, 0.026], [0.098, 0.028], [0.44, 0.022], [0.28, 0.024], [0.546, 0.016], [0.798, 0.017], [0.793, 0.021]];
+const TABLE_2: [[f64; 2]; 3] = [[0.001, 0.0], [0.593, 0.069], [0.095, 0.053]];
+/// Where the margin's estimates, the shares of right regimes and EM's estimates begin in an outcome.
+const OF_MARGIN: usize = 14;
+const RATES: usize = 17;
+const OF_EM: usize = 20;
 
-fn truth() -> Vec<(&'static str, f64)> {
-    TABLE_1.iter().chain(&TABLE_2).map(|row| (row.0, row.1)).collect()
-}
-
-fn model(margin: Model) -> Model {
-    Rsdc::new()
-        .margin(margin.mean(Mean::Zero))
-        .groups((0..SERIES).map(|i| (format!("y{}", i + 1), SECTORS[i / 21])))
-}
-
-/// The returns and their regimes, which the library's simulation keeps hidden.
 fn simulate(stream: &mut Stream) -> Option<(Vec<Vec<f64>>, Vec<usize>)> {
-    let entry = |regime: usize, i: usize, j: usize| {
-        if i == j { 1.0 } else { TABLE_1[6 * regime + linalg_kit::vech_index(3, i / 21, j / 21)].1 }
-    };
-    let roots =
-        [0, 1].map(|regime| Matrix::from_fn(SERIES, SERIES, |i, j| entry(regime, i, j)).cholesky());
-    let (mut columns, mut regimes, mut regime, mut variances) = (
-        vec![Vec::new(); SERIES],
-        Vec::new(),
-        usize::from(stream.random_bool(0.5)),
-        [0.0005 / 0.3; SERIES],
-    );
-    for _ in 0..1004 {
-        let z = roots[regime]
-            .as_ref()?
-            .factor()
-            .times(&[(); SERIES].map(|()| stream.sample(rand_distr::StandardNormal)));
-        for ((column, variance), z) in columns.iter_mut().zip(&mut variances).zip(z) {
-            column.push(f64::sqrt(*variance) * z);
-            *variance = 0.0005 + (0.6 * z * z + 0.1) * *variance;
+    let [omega, alpha, beta] = MARGIN.map(|entry| entry.1);
+    let (mut columns, regimes) = errors(LENGTH, stream)?;
+    for column in &mut columns {
+        let mut variance = omega / (1.0 - alpha - beta);
+        for value in column {
+            *value *= variance.sqrt();
+            variance = omega + alpha * *value * *value + beta * variance;
         }
-        regimes.push(regime);
-        regime ^= usize::from(!stream.random_bool(TABLE_1[12 + regime].1));
     }
     Some((columns, regimes))
 }
 
-fn replicate(stream: &mut Stream) -> Outcome {
-    let (Some((sample, regimes)), Some((fresh, fresh_regimes))) =
-        (simulate(stream), simulate(stream))
-    else {
-        return Vec::new();
-    };
-    let right = |fit: Option<Fit>, column: &str, regimes: &[usize]| {
-        Some(mean(
-            fit?.paths()
-                .ok()?
-                .column(column)
-                .ok()?
-                .iter()
-                .zip(regimes)
-                .map(|(p, &regime)| f64::from((*p > Some(0.5)) == (regime == 1))),
-        ))
-    };
-    let fitted = fit(&model(Garch::new()), &sample);
-    let exact = at(
-        model(at(Garch::new(), &[("omega", 0.0005), ("alpha1", 0.6), ("beta1", 0.1)])),
-        &truth()[..14],
-    )
-    .fit(&sample)
-    .ok();
-    let later = fitted.as_ref().and_then(|fit| fit.apply(&fresh).ok());
-    let rates = [
-        right(later, "regime2", &fresh_regimes),
-        right(exact.clone(), "regime2", &regimes),
-        right(exact, "filtered_regime2", &regimes),
-    ];
-    estimates(&fitted, &truth()).chain(rates).collect()
+/// The share of the days on which a probability of the second regime points to the right one.
+fn share_right(fit: Option<&Fit>, column: &str, regimes: &[usize]) -> Option<f64> {
+    let probabilities = fit?.paths().ok()?.column(column).ok()?;
+    Some(mean(probabilities.iter().zip(regimes).map(|(p, &regime)| f64::from((*p > Some(0.5)) == (regime == 1)))))
 }
 
-fn sections(results: &Results) -> Result<Vec<Section>> {
-    let cells = |rows: &[(&str, f64, f64, f64)], first: usize| {
-        let pair = |(&(name, truth, estimate, deviation), p): (&(&str, f64, f64, f64), usize)| {
-            let spread = results.rmse(p, results.mean(p).value().unwrap_or(truth));
-            [
-                Cell::new(format!("{name} (true {truth}) mean"), results.mean(p), estimate),
-                Cell::new(format!("{name} sd"), spread, deviation),
-            ]
-        };
-        rows.iter().zip(first..).flat_map(pair).collect()
+fn by_em(fit: &Fit) -> Option<Vec<f64>> {
+    let paths = fit.paths().ok()?;
+    let columns: Option<Vec<_>> = fit.series().iter().map(|name| paths.column(&format!("{name}.residual")).ok()).collect();
+    let columns = columns?;
+    let dates: Option<Vec<Vec<f64>>> = (0..LENGTH).map(|t| columns.iter().map(|z| z[t]).collect()).collect();
+    plain_em::estimates(&dates?)
+}
+
+fn replicate(stream: &mut Stream) -> Outcome {
+    let (Some((sample, regimes)), Some((fresh, fresh_regimes))) = (simulate(stream), simulate(stream)) else {
+        return Vec::new();
     };
-    let rates = [
-        ("predicted out of sample", Some(0.76)),
-        ("predicted at the true parameters", None),
-        ("filtered at the true parameters", None),
+    let fitted = fit(&model(Garch::new()), &sample);
+    let exact = at(model(at(Garch::new(), &MARGIN)), &TRUTH).fit(&sample).ok();
+    let later = fitted.as_ref().and_then(|fit| fit.apply(&fresh).ok());
+    let mut outcome: Outcome = estimates(&fitted, &TRUTH).chain(estimates(&fitted, &FIRST_MARGIN)).collect();
+    outcome.extend([
+        share_right(later.as_ref(), "regime2", &fresh_regimes),
+        share_right(exact.as_ref(), "regime2", &regimes),
+        share_right(exact.as_ref(), "filtered_regime2", &regimes),
+    ]);
+    outcome.extend(fitted.as_ref().and_then(by_em).into_iter().flatten().map(Some));
+    outcome
+}
+
+fn page(results: &Results) -> Result<Page> {
+    let spread = |p: usize| results.rmse(p, results.mean(p).value().unwrap_or(0.0));
+    let pair = |p: usize, (name, truth): (&str, f64), [estimate, deviation]: [f64; 2]| {
+        [Cell::new(format!("{name} (true {truth}) mean"), results.mean(p), estimate), Cell::new(format!("{name} sd"), spread(p), deviation)]
+    };
+    let mut joint = Vec::new();
+    for p in 0..TRUTH.len() {
+        let [mean, deviation] = pair(p, TRUTH[p], TABLE_1[p]);
+        joint.extend([mean.beside("EM alone", results.mean(OF_EM + p)), deviation.beside("EM alone", spread(OF_EM + p))]);
+    }
+    let margin = (0..3).flat_map(|p| pair(OF_MARGIN + p, FIRST_MARGIN[p], TABLE_2[p])).collect();
+    let rates = vec![
+        Cell::new("predicted out of sample", results.mean(RATES), 0.76),
+        Cell::new("predicted at the true parameters", results.mean(RATES + 1), None),
+        Cell::new("filtered at the true parameters", results.mean(RATES + 2), None),
     ];
-    let text = "63 series in three sectors, with 1,004 observations. The paper's estimates, from 25 replications, lie far from the \
-                truth. Maximising the likelihood itself, after EM, centres them on it.";
-    Ok(vec![
-        Section {
-            title: "Table 1: correlations and transitions",
-            text: text.into(),
-            cells: cells(&TABLE_1, 0),
-        },
-        Section {
-            title: "Table 2: the first margin",
-            text: "The paper rounds ω to three decimals.".into(),
-            cells: cells(&TABLE_2, 14),
-        },
-        Section {
-            title: "The share of days whose regime is right",
-            text: "Better estimates predict the next day's regime more often than the paper's do."
-                .into(),
-            cells: rates
-                .into_iter()
-                .zip(17..)
-                .map(|((name, paper), p)| Cell::new(name.into(), results.mean(p), paper))
-                .collect(),
-        },
-    ])
+    let verdict = "Table 2 reproduces, and so do most of the standard deviations in Table 1. Its means do not: the paper's lie far \
+                   from the truth, and ours are centred on it. EM is not the cause. The paper's own algorithm, from its own starting \
+                   values, is centred too, so its bias is unexplained. Better estimates also predict the regime more often.";
+    let design = "63 series in three sectors, with 1,004 observations. The paper has 25 replications. Our fit maximises the \
+                  likelihood itself, and the column for EM follows the paper's steps on the same residuals.";
+    let sections = vec![
+        Section::new("Table 1: correlations and transitions", design, joint),
+        Section::new("Table 2: the first margin", "The paper rounds ω to three decimals.", margin),
+        Section::new("The share of days whose regime is right", "The first row applies each fit to a new sample.", rates),
+    ];
+    Ok(Page { verdict: verdict.into(), sections })
 }

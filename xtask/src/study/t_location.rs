@@ -2,17 +2,18 @@
 
 use anyhow::Result;
 use estimation::monte_carlo::{Outcome, Results, Stream};
-use models::TLocation;
+use models::{TLocation, samples};
+use scorevol_report::internal::{COLOURS, Chart, GREY, over_time};
 
-use super::tools::{at, estimates, fit, simulate};
-use super::{Cell, Section, Study};
+use super::tools::{at, date_in, estimates, fit, path, simulate};
+use super::{Cell, Page, Section, Study};
 
 pub(super) const STUDY: Study = Study {
     name: "t-location",
     title: "The score-driven location (D'Innocenzo, ch. 2)",
     replications: 1000,
     replicate,
-    sections,
+    page,
 };
 
 const NUS: [(f64, &str); 3] =
@@ -90,7 +91,7 @@ fn replicate(stream: &mut Stream) -> Outcome {
     outcome
 }
 
-fn sections(results: &Results) -> Result<Vec<Section>> {
+fn page(results: &Results) -> Result<Page> {
     let section = |(n, (nu, title)): (usize, (f64, &'static str))| {
         let mut cells = Vec::new();
         for (l, length) in LENGTHS.into_iter().enumerate() {
@@ -112,10 +113,22 @@ fn sections(results: &Results) -> Result<Vec<Section>> {
                 ));
             }
         }
-        let text = "Bias is estimate less truth, so the thesis's sign is reversed. Some of its columns repeat each other, and do not \
-                    fall with T as ours do. Where the error of ν is far above the printed one, a few short samples look normal, \
-                    and ν runs towards its bound of 500.";
-        Section { title, text: text.into(), cells }
+        Section::new(title, "Bias is estimate less truth, so the thesis's sign is reversed.", cells)
     };
-    Ok(NUS.into_iter().enumerate().map(section).collect())
+    let verdict = "Most errors are of the printed size, and fall with T. Some of the thesis's columns repeat each other, and do not \
+                   fall as ours do. The error of ν is far above the printed one in short samples: a few of them look normal, \
+                   and ν runs towards its bound of 500. The thesis's price data are not public, so its application is not repeated.";
+    let sections = NUS.into_iter().enumerate().map(section).chain([signal()?]).collect();
+    Ok(Page { verdict: verdict.into(), sections })
+}
+
+fn signal() -> Result<Section> {
+    let data = samples::us_macro(&["inflation", "tbill"])?;
+    let fitted = TLocation::new().fit(&data)?;
+    let dates = |t| date_in(samples::US_MACRO, t);
+    let chart = Chart::wide(&dates)
+        .line("inflation", GREY, over_time(data.columns().take(1).flatten().map(|&x| Some(x))))
+        .line("its predicted level", COLOURS[0], path(&fitted, "inflation.mean")?);
+    let text = "The signal in US inflation, from a fit of it and the Treasury bill rate.";
+    Ok(Section::new("Figure 2.2", text, Vec::new()).figure("signal", "Inflation and its predicted level", &chart))
 }

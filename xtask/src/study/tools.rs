@@ -1,7 +1,7 @@
 //! Steps that several studies share.
 
 use estimation::monte_carlo::Stream;
-use models::{Data, Fit, Input, Model, Result, Series};
+use models::{Data, Fit, Input, Model, Result, Series, samples};
 use rand::RngExt;
 
 /// A model with these parameters set.
@@ -58,4 +58,20 @@ pub(super) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let (total, count) =
         values.into_iter().fold((0.0, 0.0), |(total, count), x| (total + x, count + 1.0));
     total / count
+}
+
+/// The points of one of a fit's paths, against the observations.
+pub(super) fn path(fit: &Fit, column: &str) -> Result<Vec<(f64, f64)>> {
+    Ok(scorevol_report::internal::over_time(fit.paths()?.column(column)?).collect())
+}
+
+/// The date of each return of the built-in rates.
+pub(super) fn ecb_date(observation: usize) -> String {
+    date_in(samples::ECB, observation + 1)
+}
+
+/// The first field of a row after the header.
+pub(super) fn date_in(file: &str, row: usize) -> String {
+    let line = file.lines().nth(row + 1).unwrap_or_default();
+    line.split(',').next().unwrap_or_default().to_owned()
 }

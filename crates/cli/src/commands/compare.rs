@@ -1,6 +1,7 @@
 //! `scorevol compare`
 
-use models::{BacktestRanking, Model, Ranking};
+use models::internal::p_value;
+use models::{BacktestRanking, LikelihoodRatio, Model, Ranking};
 
 use super::forecast::Portfolio;
 use super::rivals::{Contest, review_failures, review_ranking, rivals};
@@ -12,10 +13,12 @@ use crate::json::line;
 use crate::output::{print, tell};
 
 const HELP: &str = "\
-Repeat --model to choose the models. The other options apply to each of them.
+Repeat --model to choose the models. The other options apply to each of them. Models that are
+nested in others get likelihood-ratio tests.
 
 Examples:
   scorevol compare --column GBP
+  scorevol compare --model garch --components 2 --leverage --without leverage
   scorevol compare --model garch --model gjr --dist t --window 6000";
 
 #[derive(clap::Args)]
@@ -24,6 +27,9 @@ pub(crate) struct Arguments {
     /// One JSON object on one line for each fit, the best first
     #[arg(long)]
     json: bool,
+    /// Also fit each model without this option, such as leverage; repeatable
+    #[arg(long, value_name = "OPTION")]
+    without: Vec<String>,
     /// Rank out of sample, by backtests with windows of this many observations
     #[arg(long, value_name = "W")]
     window: Option<usize>,
@@ -65,6 +71,19 @@ fn table(job: &Job, ranking: &Ranking) -> String {
         text += if fit.realised().is_some() { "  of the returns alone" } else { "" };
         text += if fit.estimates().converged() { "" } else { "  did not converge" };
     }
+    let ratios = ranking.likelihood_ratios();
+    if !ratios.is_empty() {
+        text += "\n\nlikelihood ratios of nested models\nrank  against  statistic  df   p-value";
+    }
+    for LikelihoodRatio { general, nested, test, .. } in ratios {
+        let (statistic, degrees, p) =
+            (test.statistic(), test.degrees_of_freedom(), p_value(test.p_value()));
+        text += &format!(
+            "\n{:>4}  {:>7}  {statistic:>9.2}  {degrees:>2}  {p:>8}",
+            general + 1,
+            nested + 1
+        );
+    }
     text
 }
 
@@ -104,7 +123,18 @@ impl Arguments {
     }
 
     pub(crate) fn run(self) -> Result {
-        let models = rivals(&self.model)?;
+        let mut models = rivals(&self.model)?;
+        for option in &self.without {
+            let mut fewer = self.model.clone();
+            if fewer.take(option.trim_start_matches('-')).is_none() {
+                return Err(Failure::Usage(format!(
+                    "--without takes one of the model options that are given, and {option} is none"
+                )));
+            }
+            let more: Vec<Model> =
+                rivals(&fewer)?.into_iter().filter(|model| !models.contains(model)).collect();
+            models.extend(more);
+        }
         let jobs = Source::open(&self.data)?.jobs(&self.model.request(&models[0]))?;
         if let Some(window) = self.window {
             return self.rank_backtests(&models, window, jobs);
@@ -119,7 +149,7 @@ impl Arguments {
             let mut outcome = Ok(());
             for (i, (job, ranking)) in done.iter().enumerate() {
                 if self.json {
-                    ranking.fits.iter().try_for_each(|fit| print(line(fit.summary())))?;
+                    ranking.summaries().into_iter().try_for_each(|summary| print(line(summary)))?;
                 } else {
                     print(format_args!(
                         "{}{}",

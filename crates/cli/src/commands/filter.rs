@@ -1,25 +1,47 @@
 //! `scorevol filter`
 
-use models::Fit;
+use models::{Data, Fit, Model, Table};
 
 use crate::failure::Result;
 use crate::fitting::FitArgs;
 use crate::output::Csv;
 
 const HELP: &str = "\
-Example:
-  scorevol filter --model egarch --from 2024-01-01";
+Examples:
+  scorevol filter --model egarch --from 2024-01-01
+  scorevol filter --model dcc --mean-correlations --from 2024-01-01
+  scorevol filter --model egas --first-volatility 0.5,1,2 --from 2024-01-01";
 
 #[derive(clap::Args)]
 #[command(after_help = HELP)]
 pub(crate) struct Arguments {
+    /// Only the mean correlation, or with --groups those within and between groups, in place of every pair's
+    #[arg(long)]
+    mean_correlations: bool,
+    /// Only the volatilities, when the first is multiplied by each of these factors
+    #[arg(long, value_name = "X,X", value_delimiter = ',', conflicts_with = "mean_correlations")]
+    first_volatility: Vec<f64>,
     #[command(flatten)]
     fit: FitArgs,
 }
 
 impl Arguments {
+    fn table(&self, fit: &Fit) -> models::Result<Table> {
+        if self.mean_correlations {
+            fit.mean_correlations()
+        } else if self.first_volatility.is_empty() {
+            fit.paths()
+        } else {
+            fit.volatilities_from(&self.first_volatility)
+        }
+    }
+
     pub(crate) fn run(self) -> Result {
-        self.fit.fit_and(None, |_, _| Ok(()), Fit::paths)?.show(false, |done| {
+        let is_plain = !self.mean_correlations && self.first_volatility.is_empty();
+        let check = |model: &Model, data: &Data| {
+            if is_plain { Ok(()) } else { model.rehearse(data, |fit| self.table(fit)) }
+        };
+        self.fit.fit_and(None, check, |fit| self.table(fit))?.show(false, |done| {
             let mut header = vec!["date".to_owned()];
             let mut sources = Vec::new();
             for (job, (fit, table)) in done {

@@ -2,6 +2,7 @@
 
 mod anomalies;
 mod backtest;
+mod biplot;
 mod catalogue;
 mod compare;
 mod evaluate;
@@ -41,6 +42,8 @@ pub(crate) enum Command {
     Impulse(impulse::Arguments),
     /// Dates and assets that stand apart in the predicted covariance
     Anomalies(anomalies::Arguments),
+    /// The assets among the principal components of one date's predicted covariance, as CSV
+    Biplot(biplot::Arguments),
     /// The contraction of an EGAS filter over a grid of alpha and beta, as CSV
     Invertibility(invertibility::Arguments),
     /// Returns drawn from a model, as CSV
@@ -70,6 +73,7 @@ impl Command {
             Self::Report(arguments) => arguments.run(),
             Self::Impulse(arguments) => arguments.run(),
             Self::Anomalies(arguments) => arguments.run(),
+            Self::Biplot(arguments) => arguments.run(),
             Self::Invertibility(arguments) => arguments.run(),
             Self::Simulate(arguments) => arguments.run(),
             Self::Compare(arguments) => arguments.run(),

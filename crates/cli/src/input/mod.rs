@@ -16,7 +16,7 @@ use std::path::Path;
 pub(crate) use args::{DataArgs, ReadingArgs, TreatmentArgs};
 pub(crate) use forecasts::read_forecasts;
 pub(crate) use future::Future;
-pub(crate) use job::Job;
+pub(crate) use job::{Job, Moment};
 pub(crate) use new_rows::NewRows;
 use remarks::tell_note;
 pub(crate) use request::Request;

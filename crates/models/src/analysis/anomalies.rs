@@ -1,5 +1,7 @@
 //! Assets that stand apart in the biplot of a day's predicted covariance: Ensor and Koev.
 
+use std::collections::VecDeque;
+
 use estimation::Matrix;
 
 use super::fitted::Fitted;
@@ -41,7 +43,7 @@ fn median(mut values: Vec<f64>) -> f64 {
 }
 
 impl Biplot {
-    fn new(covariance: &Matrix) -> Result<Self> {
+    pub(super) fn new(covariance: &Matrix) -> Result<Self> {
         let eigen = (covariance * -1.0)
             .symmetric_eigen()
             .ok_or(Error::Data("a predicted covariance is not finite".into()))?;
@@ -107,25 +109,38 @@ impl Fitted {
     }
 
     pub(crate) fn anomalies(&self, threshold: f64) -> Result<Vec<Anomaly>> {
-        let (mut found, mut recent) = (Vec::new(), std::collections::VecDeque::<Vec<f64>>::new());
-        self.biplots(
-            |_| true,
-            |observation, Biplot { scores, .. }| {
-                let is_new = |&(series, &score): &(usize, &f64)| {
-                    score >= threshold && recent.iter().all(|earlier| earlier[series] < score)
-                };
-                found.extend(
-                    scores.iter().enumerate().filter(is_new).map(|(series, &score)| Anomaly {
-                        observation,
-                        series,
-                        score,
-                    }),
-                );
-                recent.truncate(MEMORY - 1);
-                recent.push_front(scores);
-            },
-        )?;
-        found.sort_by(|a, b| b.score.total_cmp(&a.score));
-        Ok(found)
+        let mut watch = Watch::new(threshold);
+        self.biplots(|_| true, |observation, biplot| watch.see(observation, biplot.scores))?;
+        Ok(watch.ranked())
+    }
+}
+
+/// Collects the anomalies of one date after another.
+pub(super) struct Watch {
+    threshold: f64,
+    recent: VecDeque<Vec<f64>>,
+    found: Vec<Anomaly>,
+}
+
+impl Watch {
+    pub(super) fn new(threshold: f64) -> Self {
+        Self { threshold, recent: VecDeque::new(), found: Vec::new() }
+    }
+
+    pub(super) fn see(&mut self, observation: usize, scores: Vec<f64>) {
+        for (series, &score) in scores.iter().enumerate() {
+            if score >= self.threshold && self.recent.iter().all(|earlier| earlier[series] < score)
+            {
+                self.found.push(Anomaly { observation, series, score });
+            }
+        }
+        self.recent.truncate(MEMORY - 1);
+        self.recent.push_front(scores);
+    }
+
+    /// The highest score first.
+    pub(super) fn ranked(mut self) -> Vec<Anomaly> {
+        self.found.sort_by(|a, b| b.score.total_cmp(&a.score));
+        self.found
     }
 }

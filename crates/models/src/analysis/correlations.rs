@@ -22,6 +22,17 @@ impl Fitted {
         (names, groups)
     }
 
+    pub(crate) fn paths(&self) -> Result<Table> {
+        let paths = self.process.paths(self.data()?)?;
+        if self.model.options.groups.is_none() {
+            return Ok(paths);
+        }
+        let groups = self.mean_correlations()?;
+        // Groups that are named by numbers could be taken for a pair of series.
+        let is_taken = groups.names().iter().any(|name| paths.names().contains(name));
+        Ok(paths.beside(if is_taken { "groups." } else { "" }, &groups))
+    }
+
     pub(crate) fn mean_correlations(&self) -> Result<Table> {
         self.model.require_law("a correlation")?;
         let ((names, groups), size) = (self.grouping(), self.names.series.len());

@@ -3,7 +3,8 @@
 use dists::{Law, Residual};
 
 use super::fitted::Fitted;
-use crate::process::{Dynamics, Mixture, run, white_residuals};
+use super::losses::{moments, probability_below};
+use crate::process::{Dynamics, run, white_residuals};
 use crate::{Error, Result};
 
 impl Fitted {
@@ -15,12 +16,15 @@ impl Fitted {
         }
         let mut probabilities = Vec::new();
         run(process, data, |state, row, _| {
-            if let Some(Mixture { law, parts }) =
-                process.mixture(state, &[1.0]).filter(|_| row.kind == 0)
-            {
-                let error = row.values[0] - process.predict(state).mean[0];
-                probabilities
-                    .push(parts.iter().map(|(p, scale)| p * law.cdf(error / scale)).sum::<f64>());
+            if row.kind == 0 {
+                let (mean, volatility) = moments(&process.predict(state), &[1.0]);
+                probabilities.extend(probability_below(
+                    process,
+                    state,
+                    &[1.0],
+                    row.values[0] - mean,
+                    volatility,
+                ));
             }
         })?;
         let score =

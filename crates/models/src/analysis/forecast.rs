@@ -334,7 +334,8 @@ impl Forecast {
         let (is_resampled, next) = (self.tails != Tails::Law, moments(&first, &weights));
         let only_first =
             || (self.horizon == 1).then(|| Outlook::uncorrelated([first.clone()].into_iter()));
-        let (closed, exact) = match self.residuals()? {
+        let residuals = self.residuals()?;
+        let (closed, exact) = match &residuals {
             Some(residuals) => {
                 (only_first(), Some(losses_of(&residuals.law(&first, &weights)?, level, next)))
             }
@@ -345,7 +346,10 @@ impl Forecast {
         };
         let has_shortfall = exact.is_none_or(|losses| losses.shortfall.is_finite());
         let count = self.count(self.horizon == 1 && exact.is_some(), level, state.len())?;
-        let pool = if count > 0 { self.pool(ahead)? } else { None };
+        let pool = residuals
+            .filter(|_| count > 0)
+            .map(|residuals| residuals.pool(&first, &weights))
+            .transpose()?;
         let last_step =
             (count > 0 && !is_resampled).then(|| LastStep::new(process, &weights)).flatten();
         let mut paths = Paths::new(process, state, &weights, pool.as_deref(), count, self.seed);

@@ -23,6 +23,7 @@ pub(super) static ENTRY: Entry = Entry {
             Key::Regressor,
             Key::VarianceRegressor,
         ],
+        nests: &["garch", "gjr", "tarch"],
         ..Description::ONE_SERIES
     },
     method: Method::Equation(&Aparch),

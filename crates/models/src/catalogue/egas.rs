@@ -11,6 +11,7 @@ use crate::fitting::several::parts::{
 };
 use crate::fitting::several::search::from_best;
 use crate::fitting::several::{invertible, residual_target};
+use crate::fitting::watch_for_cancel;
 use crate::process::contraction::{self, contraction};
 use crate::process::output::portmanteau_test;
 
@@ -42,6 +43,9 @@ const DOMINANT_SHARE: f64 = 0.05;
 const MEDIAN_SIZE: f64 = 0.6745;
 /// The first state divides by 1 − β.
 const ROOT_LIMIT: f64 = 0.999_999;
+
+/// The degrees of freedom on the way from a fat tail to the normal law.
+const DEGREES: [f64; 6] = [8.0, 15.0, 30.0, 60.0, 150.0, 500.0];
 
 pub(super) struct Egas;
 
@@ -95,6 +99,28 @@ fn robust_moments(columns: &[Vec<f64>]) -> Vec<f64> {
         deviations[i] * deviations[j] * (std::f64::consts::FRAC_PI_2 * agreement).sin()
     };
     linalg_kit::lower_triangle(columns.len()).map(moment).collect()
+}
+
+/// Under the normal law with a large α, the maximum is a needle: next to it one error overflows the filter. The t law
+/// caps the score at ν + N, so this follows its maximum as ν rises, and returns the last point without ν.
+fn through_fat_tails(panel: &Panel, columns: &[Vec<f64>]) -> Option<Vec<f64>> {
+    let fat = Panel { has_t: true, ..panel.clone() };
+    let (rows, mut point) = (Egas::rows(&fat, columns), Vec::new());
+    for nu in DEGREES {
+        let mut space = Egas::declare(&fat).fixed_where_possible(&fat.model).space;
+        space.fix("nu", nu).ok()?;
+        let mut problem = Egas::problem(&fat, columns, &rows, &space).ok()?;
+        watch_for_cancel(&fat.model, &mut problem);
+        let found = if point.is_empty() {
+            Egas::search(&fat, &mut problem, columns).ok()?
+        } else {
+            problem.maximise(&point).ok()?
+        };
+        point = problem.values(&found);
+        eprintln!("{nu} {} {} {point:.4?}", found.converged(), found.log_likelihood());
+    }
+    point.pop();
+    Some(point)
 }
 
 impl JointSearch for Egas {
@@ -159,16 +185,25 @@ impl JointSearch for Egas {
             .to_vec();
         // A few huge returns can dominate the sample's moments, and then medians start better.
         let length = columns[0].len();
-        if columns.iter().enumerate().any(|(i, x)| {
+        let is_dominated = columns.iter().enumerate().any(|(i, x)| {
             x.iter().any(|x| x * x > DOMINANT_SHARE * length as f64 * panel.moment(i, i))
-        }) {
+        });
+        if is_dominated {
             let robust = Panel { constants: robust_moments(columns), ..panel.clone() };
             starts.extend(
                 [(0.45, 0.4), (0.3, 0.5), (0.02, 0.99)]
                     .map(|(alpha, beta)| declare_at(&robust, alpha, beta).start),
             );
         }
-        from_best(problem, starts)
+        let found = from_best(problem, starts);
+        if panel.has_t || !is_dominated {
+            return found;
+        }
+        match (found, through_fat_tails(panel, columns)) {
+            (Ok(found), Some(start)) => Ok(problem.improve(found, &start)),
+            (Err(_), Some(start)) => Ok(problem.maximise(&start)?),
+            (found, None) => found,
+        }
     }
 
     fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut Spread) -> Vec<f64> {
@@ -238,12 +273,21 @@ impl JointModel for Egas {
         )
     }
 
-    fn own_tests(process: &JointProcess<Self>, data: &Data) -> Result<Vec<Diagnostic>> {
+    fn own_tests(
+        process: &JointProcess<Self>,
+        data: &Data,
+        lags: usize,
+    ) -> Result<Vec<Diagnostic>> {
         Ok(portmanteau_test(
             "portmanteau_scores",
             "scores",
             &process.trace(data, |state, errors| process.filter.scores(state, errors))?,
+            lags,
         ))
+    }
+
+    fn scaled_entry(panel: &Panel, index: usize, entry: f64, factor: f64) -> Option<f64> {
+        Some(if index < panel.size { entry + factor.ln() } else { entry })
     }
 
     fn nonlinear_units(process: &JointProcess<Self>) -> Option<Vec<f64>> {

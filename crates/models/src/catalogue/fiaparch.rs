@@ -24,6 +24,7 @@ pub(super) static ENTRY: Entry = Entry {
             Key::VarianceRegressor,
         ],
         defaults: &[(Key::Gaps, "bind")],
+        nests: &["figarch"],
         ..Description::ONE_SERIES
     },
     method: Method::Equation(&Fiaparch),

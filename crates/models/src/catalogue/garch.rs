@@ -3,7 +3,7 @@
 use super::prelude::*;
 use crate::fitting::Estimator;
 use crate::fitting::one::parts::{declare_short_run, intercept, limit_persistence, with_short_run};
-use crate::{Mean, Model, Series};
+use crate::{Leverage, Mean, Model, Series};
 
 pub(super) static ENTRY: Entry = Entry {
     description: Description {
@@ -15,6 +15,7 @@ pub(super) static ENTRY: Entry = Entry {
             Key::Mean,
             Key::Order,
             Key::Start,
+            Key::Leverage,
             Key::Integrated,
             Key::Components,
             Key::Gaps,
@@ -105,8 +106,17 @@ impl Volatility for Garch {
     }
 
     fn check(&self, variant: &Variant) -> Result<()> {
+        let (model, leverage) = (&variant.model, variant.leverage);
+        model.require(
+            leverage.is_none() || variant.short_run.is_some(),
+            "does not take `leverage` with one component. Use `model=gjr`, or `components=2`",
+        )?;
+        model.require(
+            leverage != Some(Leverage::Indicator),
+            "has one form of leverage: use `leverage` alone",
+        )?;
         let is_first_order = (variant.news_lags, variant.own_lags) == (1, 1);
-        variant.model.require(
+        model.require(
             variant.short_run.is_none() || is_first_order,
             "takes two components only at `order=1,1`",
         )

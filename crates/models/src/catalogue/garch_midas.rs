@@ -293,8 +293,8 @@ impl Process for MidasProcess {
         })
     }
 
-    fn diagnostics(&self, data: &Data) -> Result<Vec<Diagnostic>> {
-        standalone::diagnostics(self, data)
+    fn diagnostics(&self, data: &Data, lags: usize) -> Result<Vec<Diagnostic>> {
+        standalone::diagnostics(self, data, lags)
     }
 
     fn warnings(&self) -> Warnings {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::others::Other;
 use super::{Kind, custom};
 use crate::data::Names;
-use crate::fitting::one::Variant;
+use crate::fitting::one::{Variant, Volatility};
 use crate::fitting::{Estimator, Method};
 use crate::spec::{Key, Written, parse_choice, read_flag};
 use crate::{Dist, Error, Leverage, Model, ModelOption, Result};
@@ -202,6 +202,14 @@ pub(crate) fn variant(model: &Model, names: &Names) -> Result<Variant> {
     let Method::Equation(equation) = model.kind().entry().method else {
         return Err(Error::Usage(format!("{} is no volatility equation", model.kind())));
     };
+    with_equation(model, names, equation)
+}
+
+fn with_equation(
+    model: &Model,
+    names: &Names,
+    equation: &'static dyn Volatility,
+) -> Result<Variant> {
     let is_replaced = model.options.arch.as_ref().is_some_and(|arch| arch.equation.is_some());
     Variant::new(model, names, if is_replaced { &Other } else { equation })
 }
@@ -210,7 +218,7 @@ pub(crate) fn variant(model: &Model, names: &Names) -> Result<Variant> {
 pub(crate) fn estimator(model: &Model, names: &Names) -> Result<Box<dyn Estimator>> {
     check_options(model, names)?;
     match model.kind().entry().method {
-        Method::Equation(_) => Ok(Box::new(variant(model, names)?)),
+        Method::Equation(equation) => Ok(Box::new(with_equation(model, names, equation)?)),
         Method::Whole(boxed) => boxed(model, names),
         Method::Correlation(boxed) => {
             let margin = model.margin_model().cloned().map_or_else(default_margin, Ok)?;

@@ -19,6 +19,7 @@ pub(super) static ENTRY: Entry = Entry {
             Key::Regressor,
             Key::VarianceRegressor,
         ],
+        nests: &["garch"],
         ..Description::ONE_SERIES
     },
     method: Method::Equation(&Nagarch),

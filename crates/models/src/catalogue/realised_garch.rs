@@ -285,15 +285,15 @@ impl Process for RealisedProcess {
         })
     }
 
-    fn diagnostics(&self, data: &Data) -> Result<Vec<Diagnostic>> {
+    fn diagnostics(&self, data: &Data, lags: usize) -> Result<Vec<Diagnostic>> {
         let errors: Vec<f64> =
             self.paths(data)?.column("measure_residual")?.into_iter().flatten().collect();
         let own = (
             "ljung_box_measure",
-            "Ljung-Box(10), measure".to_owned(),
-            estimation::hypothesis::ljung_box(&errors, 10, 0),
+            format!("Ljung-Box({lags}), measure"),
+            estimation::hypothesis::ljung_box(&errors, lags, 0),
         );
-        Ok([standalone::diagnostics(self, data)?, Diagnostic::all([own])].concat())
+        Ok([standalone::diagnostics(self, data, lags)?, Diagnostic::all([own])].concat())
     }
 
     fn warnings(&self) -> Warnings {

@@ -225,6 +225,10 @@ impl JointModel for ScoreFactor {
             .collect())
     }
 
+    fn scaled_entry(_: &Panel, index: usize, entry: f64, factor: f64) -> Option<f64> {
+        Some(if index > 0 { entry * factor * factor } else { entry })
+    }
+
     fn nonlinear_units(process: &JointProcess<Self>) -> Option<Vec<f64>> {
         Some([vec![process.panel.constants[0]], vec![1.0; process.panel.size]].concat())
     }

@@ -225,10 +225,10 @@ impl Process for SvProcess {
         Ok(table)
     }
 
-    fn diagnostics(&self, data: &Data) -> Result<Vec<Diagnostic>> {
+    fn diagnostics(&self, data: &Data, lags: usize) -> Result<Vec<Diagnostic>> {
         let residuals: Vec<f64> =
             self.paths(data)?.column("residual")?.into_iter().flatten().collect();
-        Ok(residual_tests(&residuals, &[], 0))
+        Ok(residual_tests(&residuals, &[], lags, 0))
     }
 
     fn warnings(&self) -> Warnings {

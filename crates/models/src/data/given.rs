@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use filters::one::Span;
 
-use super::{Data, Names, REFUSED, Series};
+use super::modelled::REFUSED;
+use super::{Data, Names, Series};
 use crate::{Error, Gaps, Model, Result};
 
 /// The mark of a series on the dates before its first value.

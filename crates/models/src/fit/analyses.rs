@@ -1,33 +1,15 @@
 //! What can be computed from a fit.
 
-use estimation::hypothesis::{self, Test};
-
 use super::Fit;
 use crate::process::run;
 use crate::{
-    Anomaly, Backtested, Biplot, Bootstrap, Diagnostic, Error, Forecast, Impulse, Matrix, Moments,
-    Result, Simulation, Table, limits,
+    Anomaly, Backtested, Biplot, Error, Forecast, Impulse, Matrix, Moments, Result, Simulation,
+    Table, limits,
 };
 
 impl Fit {
-    /// The likelihood-ratio test against a model that is nested in this one.
-    ///
-    /// ```
-    /// use models::{Garch, Gjr, samples};
-    /// let data = samples::ecb(&["JPY"])?;
-    /// let test = Gjr::new().fit(&data)?.likelihood_ratio(&Garch::new().fit(&data)?)?;
-    /// assert!(test.degrees_of_freedom() == 1 && test.p_value() < 0.05);
-    /// # Ok::<(), models::Error>(())
-    /// ```
-    pub fn likelihood_ratio(&self, nested: &Fit) -> Result<Test> {
-        if self.core.own_data()?.columns().ne(nested.core.own_data()?.columns()) {
-            return Err(Error::Usage("the two models were fitted to different data".into()));
-        }
-        Ok(hypothesis::likelihood_ratio(&self.core.estimates, nested.estimates())?)
-    }
-
     /// One row for each observation: its predicted mean and volatility, its standardised residual,
-    /// and the model's own paths.
+    /// and the model's own paths. With groups, the [mean correlations](Self::mean_correlations) come last.
     ///
     /// ```
     /// use models::{Garch, samples};
@@ -36,24 +18,21 @@ impl Fit {
     /// # Ok::<(), models::Error>(())
     /// ```
     pub fn paths(&self) -> Result<Table> {
-        self.core.process.paths(self.data()?)
+        self.core.paths()
     }
 
-    /// Tests of the standardised residuals.
+    /// Each observation's volatility for one period, when the first is multiplied by each of these factors. A filter
+    /// that is invertible forgets them. A path on which it breaks down is absent from there on.
     ///
     /// ```
-    /// use models::{Garch, samples};
-    /// let tests = Garch::new().fit(samples::ecb(&["USD"])?)?.diagnostics()?;
-    /// assert!(tests.iter().any(|found| found.key == "jarque_bera" && found.test.p_value() < 0.01));
+    /// use models::{Egas, samples};
+    /// let paths = Egas::new().fit(samples::ecb(&["USD", "JPY"])?)?.volatilities_from(&[0.5, 2.0])?;
+    /// let (low, high) = (paths.column("USD.volatility[0.5]")?, paths.column("USD.volatility[2]")?);
+    /// assert!((high[1000].unwrap() / low[1000].unwrap() - 1.0).abs() < 1e-6);
     /// # Ok::<(), models::Error>(())
     /// ```
-    pub fn diagnostics(&self) -> Result<Vec<Diagnostic>> {
-        let spillover = Diagnostic::all([(
-            "no_spillover",
-            "Wald, no spillover".to_owned(),
-            self.spillover_test(),
-        )]);
-        Ok([self.core.process.diagnostics(self.data()?)?, spillover].concat())
+    pub fn volatilities_from(&self, factors: &[f64]) -> Result<Table> {
+        self.core.volatilities_from(factors)
     }
 
     /// The mean length of a stay in each regime. A model without regimes has none.
@@ -177,24 +156,6 @@ impl Fit {
     /// ```
     pub fn anomalies(&self, threshold: f64) -> Result<Vec<Anomaly>> {
         self.core.anomalies(threshold)
-    }
-
-    /// The Wald test that all coefficient matrices of a full BEKK are diagonal.
-    ///
-    /// ```
-    /// use models::{Bekk, samples};
-    /// let fit = Bekk::new().fit(samples::ecb(&["USD", "JPY"])?)?;
-    /// assert_eq!(fit.spillover_test()?.degrees_of_freedom(), 4);
-    /// # Ok::<(), models::Error>(())
-    /// ```
-    pub fn spillover_test(&self) -> Result<Test> {
-        self.core.spillover_test()
-    }
-
-    /// The bootstrap of [`Self::spillover_test`]. Samples come from the fitted diagonal model, driven by
-    /// its resampled residuals.
-    pub fn spillover_bootstrap(&self, samples: usize, seed: u64) -> Result<Bootstrap> {
-        self.core.spillover_bootstrap(samples, seed)
     }
 
     /// The contraction Λ̂ of an `egas` or a `t-location` filter on the fit's data. Where it is negative,

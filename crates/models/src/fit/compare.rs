@@ -2,9 +2,12 @@
 
 use rayon::prelude::*;
 
+use serde_json::{Value, json};
+
 use super::Fit;
 use crate::analysis::check_comparable;
-use crate::{Error, Input, Model, Result};
+use crate::table::test_json;
+use crate::{Error, Input, Model, Result, Test};
 
 /// Models ranked by BIC.
 #[derive(Debug)]
@@ -14,6 +17,71 @@ pub struct Ranking {
     pub fits: Vec<Fit>,
     /// The models that could not be fitted, and why.
     pub failures: Vec<(Model, Error)>,
+}
+
+/// The likelihood-ratio test of one of a ranking's fits against another that is nested in it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LikelihoodRatio {
+    /// The position of the larger model among the [fits](Ranking::fits).
+    pub general: usize,
+    /// That of the nested one.
+    pub nested: usize,
+    /// It is conservative where the restriction lies on a bound, as the normal law does among the t laws.
+    pub test: Test,
+}
+
+impl Ranking {
+    /// Each fit's test against the largest of the others that are nested in it. Both must have converged.
+    ///
+    /// ```
+    /// use models::{Egarch, Garch, Gjr, compare, samples};
+    /// let ranking = compare(&[Garch::new(), Gjr::new(), Egarch::new()], samples::ecb(&["JPY"])?)?;
+    /// let [ratio] = &ranking.likelihood_ratios()[..] else { panic!() };
+    /// assert_eq!(ranking.fits[ratio.nested].model(), &Garch::new());
+    /// # Ok::<(), models::Error>(())
+    /// ```
+    pub fn likelihood_ratios(&self) -> Vec<LikelihoodRatio> {
+        let is_within = |simple: &Fit, general: &Fit| {
+            !is_doubtful(simple)
+                && !is_doubtful(general)
+                && simple.degrees_of_freedom() < general.degrees_of_freedom()
+                && simple.model().is_nested_in(general.model())
+        };
+        let mut ratios = Vec::new();
+        for (general, large) in self.fits.iter().enumerate() {
+            for (nested, small) in self.fits.iter().enumerate() {
+                let is_between =
+                    |middle: &Fit| is_within(small, middle) && is_within(middle, large);
+                if is_within(small, large)
+                    && !self.fits.iter().any(is_between)
+                    && let Ok(test) = large.likelihood_ratio(small)
+                {
+                    ratios.push(LikelihoodRatio { general, nested, test });
+                }
+            }
+        }
+        ratios
+    }
+
+    /// Each fit's [summary](Fit::summary), with its likelihood ratios.
+    pub fn summaries(&self) -> Vec<Value> {
+        let mut summaries: Vec<Value> = self.fits.iter().map(Fit::summary).collect();
+        let mut lists = vec![Vec::new(); summaries.len()];
+        for ratio in self.likelihood_ratios() {
+            let mut entry = test_json(Some(&ratio.test));
+            entry["nested"] = json!(self.fits[ratio.nested].title());
+            lists[ratio.general].push(entry);
+        }
+        for (summary, list) in summaries.iter_mut().zip(lists) {
+            summary["likelihood_ratios"] = list.into();
+        }
+        summaries
+    }
+}
+
+fn is_doubtful(fit: &Fit) -> bool {
+    !fit.estimates().converged() || fit.core.check_sound().is_err()
 }
 
 /// Fits the models in parallel, on the rows that all can take, and ranks them. A realised GARCH is ranked by
@@ -45,7 +113,6 @@ pub fn compare(models: &[Model], data: impl Input) -> Result<Ranking> {
             Err(error) => ranking.failures.push((model.clone(), error)),
         }
     }
-    let is_doubtful = |fit: &Fit| !fit.estimates().converged() || fit.core.check_sound().is_err();
     ranking.fits.sort_by(|a, b| {
         is_doubtful(a)
             .cmp(&is_doubtful(b))

@@ -27,10 +27,11 @@ impl fmt::Display for Fit {
         if self.core.observations > 0 {
             writeln!(
                 f,
-                "log-likelihood   {:.4}    AIC {:.2}    BIC {:.2}",
+                "log-likelihood   {:.4}    AIC {:.2}    BIC {:.2}    HQIC {:.2}",
                 self.core.log_likelihood,
                 self.aic(),
-                self.bic()
+                self.bic(),
+                self.hqic()
             )?;
         }
         if let Some(value) = self.core.returns_log_likelihood {

@@ -125,7 +125,7 @@ impl Live {
         treatment: Treatment,
         values: &[Option<f64>],
     ) -> Result<()> {
-        let Fit { core, position } = &mut self.fit;
+        let Fit { core, position, .. } = &mut self.fit;
         check_row(core.names.width(), values.len(), values.iter().flatten())?;
         check_prices(treatment, values.iter().flatten())?;
         let levels = position.last(treatment);

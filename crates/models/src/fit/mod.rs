@@ -5,6 +5,7 @@ mod compare;
 mod display;
 mod entry;
 mod feed;
+mod hypotheses;
 mod live;
 mod position;
 mod precheck;
@@ -17,7 +18,7 @@ use estimation::{Covariance, Estimates};
 
 use crate::analysis::Fitted;
 use crate::{Cancel, Data, Input, Model, Result, Role, WarningCode};
-pub use compare::{Ranking, compare};
+pub use compare::{LikelihoodRatio, Ranking, compare};
 pub use feed::{Feed, Taken};
 pub use live::Live;
 use position::Position;
@@ -27,11 +28,20 @@ use position::Position;
 pub struct Fit {
     core: Fitted,
     position: Position,
+    /// The lags of the portmanteau tests.
+    test_lags: usize,
 }
+
+/// The lags of the portmanteau tests, unless others are chosen.
+const TEST_LAGS: usize = 10;
 
 impl Fit {
     pub(crate) fn new(core: Fitted) -> Self {
-        Self { position: core.data.as_ref().map(Position::after).unwrap_or_default(), core }
+        Self {
+            position: core.data.as_ref().map(Position::after).unwrap_or_default(),
+            core,
+            test_lags: TEST_LAGS,
+        }
     }
 
     /// The same parameters and start-up values, run over other data without refitting. If the data
@@ -61,7 +71,11 @@ impl Fit {
         let model = self.model().clone().covariance(estimator);
         let core =
             Fitted::estimate(&model, self.core.own_data()?, Some(&self.estimates().values()))?;
-        Ok(Self { core: Fitted { gaps: self.gaps(), ..core }, position: self.position.clone() })
+        Ok(Self {
+            core: Fitted { gaps: self.gaps(), ..core },
+            position: self.position.clone(),
+            test_lags: self.test_lags,
+        })
     }
 
     /// Lets a switch stop this fit's forecasts, simulations and other long work.
@@ -204,6 +218,13 @@ impl Fit {
     pub fn bic(&self) -> f64 {
         self.degrees_of_freedom() as f64 * (self.core.observations.max(1) as f64).ln()
             - 2.0 * self.core.log_likelihood
+    }
+
+    /// Hannan and Quinn's criterion. Lower is better.
+    pub fn hqic(&self) -> f64 {
+        // Below three observations, ln ln T would be negative.
+        let penalty = (self.core.observations.max(3) as f64).ln().ln();
+        2.0 * (self.degrees_of_freedom() as f64 * penalty - self.core.log_likelihood)
     }
 
     /// The wall time from data in memory to estimates and standard errors.

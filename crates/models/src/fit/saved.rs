@@ -174,7 +174,7 @@ pub(super) fn restore(document: serde_json::Value) -> Result<Fit> {
     core.lyapunov_exponent = saved.lyapunov_exponent;
     core.returns_log_likelihood = saved.returns_log_likelihood;
     core.warnings = Warnings { texts: saved.warnings, codes: saved.warning_codes };
-    let fit = Fit { core, position };
+    let fit = Fit { position, ..Fit::new(core) };
     if fit.next_volatility().iter().all(|x| x.is_finite()) {
         Ok(fit)
     } else {

@@ -41,6 +41,7 @@ impl Fit {
             "log_likelihood": self.log_likelihood(),
             "aic": self.aic(),
             "bic": self.bic(),
+            "hqic": self.hqic(),
             "converged": estimates.converged(),
             "iterations": estimates.iterations(),
             "fit_seconds": self.seconds(),

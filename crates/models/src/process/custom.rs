@@ -13,8 +13,6 @@ use crate::spec::custom::Definition;
 use crate::warning::Warnings;
 use crate::{Data, Diagnostic, Result, Table};
 
-const TEST_LAGS: usize = 10;
-
 pub(crate) struct CustomProcess {
     pub(crate) definition: Definition,
     pub(crate) title: String,
@@ -106,7 +104,7 @@ impl Process for CustomProcess {
     }
 
     /// If the model is right, no score can be foreseen.
-    fn diagnostics(&self, data: &Data) -> Result<Vec<Diagnostic>> {
+    fn diagnostics(&self, data: &Data, lags: usize) -> Result<Vec<Diagnostic>> {
         let mut columns = vec![Vec::new(); self.units.len()];
         run(self, data, |state, row, _| {
             let scores = self.filter.raw_scores(&state[..columns.len()], row);
@@ -118,10 +116,10 @@ impl Process for CustomProcess {
         Ok(match &columns[..] {
             [] => Vec::new(),
             [scores] => {
-                let label = format!("Ljung-Box({TEST_LAGS}), scores");
-                Diagnostic::all([("ljung_box_scores", label, ljung_box(scores, TEST_LAGS, 0))])
+                let label = format!("Ljung-Box({lags}), scores");
+                Diagnostic::all([("ljung_box_scores", label, ljung_box(scores, lags, 0))])
             }
-            several => portmanteau_test("portmanteau_scores", "scores", several),
+            several => portmanteau_test("portmanteau_scores", "scores", several, lags),
         })
     }
 

@@ -69,6 +69,11 @@ pub(crate) trait Process: std::any::Any + Send + Sync {
     /// The state before the first observation.
     fn start(&self) -> Vec<f64>;
 
+    /// The same with each volatility multiplied, if the state holds them apart from all else.
+    fn scaled_start(&self, _factor: f64) -> Option<Vec<f64>> {
+        None
+    }
+
     /// Adds what a saved state lacks, if an earlier release wrote it.
     fn complete(&self, _state: &mut Vec<f64>) {}
 
@@ -202,8 +207,9 @@ pub(crate) trait Process: std::any::Any + Send + Sync {
     /// One row for each observation.
     fn paths(&self, data: &Data) -> Result<Table>;
 
-    /// Tests of the standardised residuals. Those that the sample is too short for are left out.
-    fn diagnostics(&self, data: &Data) -> Result<Vec<Diagnostic>>;
+    /// Tests of the standardised residuals, with so many lags in the portmanteau tests. Those that the sample is too
+    /// short for are left out.
+    fn diagnostics(&self, data: &Data, lags: usize) -> Result<Vec<Diagnostic>>;
 
     /// What a user should know about these parameters.
     fn warnings(&self) -> Warnings;

@@ -35,6 +35,11 @@ pub(crate) trait JointModel: Sized + Send + Sync + 'static {
         panel.model.description.title.to_owned()
     }
 
+    /// An entry of the first state, once each volatility is multiplied, if the state holds them apart from all else.
+    fn scaled_entry(_panel: &Panel, _index: usize, _entry: f64, _factor: f64) -> Option<f64> {
+        None
+    }
+
     /// How many last entries of the state serve only for holes. They are zero until there is one.
     fn states_for_holes(_panel: &Panel) -> usize {
         0
@@ -105,7 +110,7 @@ pub(crate) trait JointModel: Sized + Send + Sync + 'static {
         Ok(Vec::new())
     }
 
-    fn own_tests(_process: &JointProcess<Self>, _data: &Data) -> Result<Vec<Diagnostic>> {
+    fn own_tests(_: &JointProcess<Self>, _: &Data, _lags: usize) -> Result<Vec<Diagnostic>> {
         Ok(Vec::new())
     }
 
@@ -229,6 +234,11 @@ impl<D: Shareable> Process for JointProcess<D> {
         first_state(&self.filter, self.filter.states())
     }
 
+    fn scaled_start(&self, factor: f64) -> Option<Vec<f64>> {
+        let scaled = |(index, entry)| D::scaled_entry(&self.panel, index, entry, factor);
+        self.start().into_iter().enumerate().map(scaled).collect()
+    }
+
     fn advance(&self, state: &[f64], row: Row<f64>, next: &mut [f64]) {
         D::advance(self, state, Row { kind: filter_kind(row), values: &self.centred(row) }, next);
     }
@@ -307,8 +317,8 @@ impl<D: Shareable> Process for JointProcess<D> {
         output::paths(self, data, D::HAS_CORRELATIONS, D::own_paths(self, data)?)
     }
 
-    fn diagnostics(&self, data: &Data) -> Result<Vec<Diagnostic>> {
-        Ok([output::residual_tests(self, data)?, D::own_tests(self, data)?].concat())
+    fn diagnostics(&self, data: &Data, lags: usize) -> Result<Vec<Diagnostic>> {
+        Ok([output::residual_tests(self, data, lags)?, D::own_tests(self, data, lags)?].concat())
     }
 
     fn expected_durations(&self) -> Vec<f64> {

@@ -285,6 +285,14 @@ impl<D: Shareable> Process for WithMargins<D> {
         self.margins[series].tail(0)
     }
 
+    fn scaled_start(&self, factor: f64) -> Option<Vec<f64>> {
+        let mut state = self.start();
+        for (own, margin) in state.chunks_mut(self.width).zip(&self.margins) {
+            own.copy_from_slice(&margin.scaled_start(factor)?);
+        }
+        Some(state)
+    }
+
     fn nonlinear_units(&self) -> Option<Vec<f64>> {
         let own = self.inner.nonlinear_units();
         if own.is_none() && self.margins[0].filter.is_linear() {
@@ -322,13 +330,13 @@ impl<D: Shareable> Process for WithMargins<D> {
         output::paths(self, data, true, D::own_paths(&self.inner, &residuals)?)
     }
 
-    fn diagnostics(&self, data: &Data) -> Result<Vec<Diagnostic>> {
+    fn diagnostics(&self, data: &Data, lags: usize) -> Result<Vec<Diagnostic>> {
         let constant = (
             "constant_correlation",
             format!("constant correlation({TEST_LAGS})"),
             constant_correlation(&self.residuals(data)),
         );
-        Ok([output::residual_tests(self, data)?, Diagnostic::all([constant])].concat())
+        Ok([output::residual_tests(self, data, lags)?, Diagnostic::all([constant])].concat())
     }
 
     fn expected_durations(&self) -> Vec<f64> {

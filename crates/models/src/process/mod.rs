@@ -26,5 +26,5 @@ pub(crate) use joint::{JointModel, JointProcess, Shareable};
 pub(crate) use margins::WithMargins;
 pub(crate) use one::{OneSeries, Traits, common_paths, residual_tests};
 pub(crate) use panel::Panel;
-pub(crate) use stepper::{Stepper, log_likelihood, run, white_residuals};
+pub(crate) use stepper::{Stepper, log_likelihood, run, run_from, white_residuals};
 pub(crate) use survey::{Path, Watch, is_not_invertible, lyapunov_exponent, survey};

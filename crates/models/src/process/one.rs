@@ -17,7 +17,6 @@ use crate::warning::{WarningCode, Warnings};
 use crate::{Data, Diagnostic, Result, Table};
 
 /// The lags of the tests of the residuals.
-const TEST_LAGS: usize = 10;
 /// Beyond this log variance, its exponential is near the end of the numbers.
 const LN_LIMIT: f64 = 500.0;
 
@@ -127,21 +126,18 @@ pub(crate) fn common_paths(row: Row<f64>, residual: Residual<f64>, spread: f64) 
 }
 
 /// The tests of the standardised residuals, and of the scores if there are any.
-pub(crate) fn residual_tests(z: &[f64], scores: &[f64], fitted_lags: usize) -> Vec<Diagnostic> {
+pub(crate) fn residual_tests(
+    z: &[f64],
+    scores: &[f64],
+    lags: usize,
+    fitted_lags: usize,
+) -> Vec<Diagnostic> {
     let squares: Vec<f64> = z.iter().map(|z| z * z).collect();
-    let lags = TEST_LAGS + fitted_lags;
+    let more = lags + fitted_lags;
     Diagnostic::all([
-        ("ljung_box", format!("Ljung-Box({lags}), residuals"), ljung_box(z, lags, fitted_lags)),
-        (
-            "ljung_box_squares",
-            format!("Ljung-Box({TEST_LAGS}), squares"),
-            ljung_box(&squares, TEST_LAGS, 0),
-        ),
-        (
-            "ljung_box_scores",
-            format!("Ljung-Box({TEST_LAGS}), scores"),
-            ljung_box(scores, TEST_LAGS, 0),
-        ),
+        ("ljung_box", format!("Ljung-Box({more}), residuals"), ljung_box(z, more, fitted_lags)),
+        ("ljung_box_squares", format!("Ljung-Box({lags}), squares"), ljung_box(&squares, lags, 0)),
+        ("ljung_box_scores", format!("Ljung-Box({lags}), scores"), ljung_box(scores, lags, 0)),
         ("arch_lm", "ARCH-LM(5)".to_owned(), arch_lm(z, 5)),
         ("sign_bias", "sign bias".to_owned(), sign_bias(z)),
         ("jarque_bera", "Jarque-Bera".to_owned(), jarque_bera(z)),
@@ -196,6 +192,12 @@ impl Process for OneSeries {
 
     fn marginals(&self, state: &[f64], out: &mut [(f64, f64)]) {
         out[0] = self.mean_and_volatility(state);
+    }
+
+    fn scaled_start(&self, factor: f64) -> Option<Vec<f64>> {
+        let (mut state, link) = (self.start(), self.filter.equation().link());
+        state[0] = link.state(link.scale(state[0]).squared() * factor * factor);
+        Some(state)
     }
 
     fn nonlinear_units(&self) -> Option<Vec<f64>> {
@@ -314,7 +316,7 @@ impl Process for OneSeries {
         Ok(table)
     }
 
-    fn diagnostics(&self, data: &Data) -> Result<Vec<Diagnostic>> {
+    fn diagnostics(&self, data: &Data, lags: usize) -> Result<Vec<Diagnostic>> {
         let (mut z, mut scores) = (Vec::with_capacity(data.len()), Vec::with_capacity(data.len()));
         run(self, data, |state, row, _| {
             if Span::from_kind(row.kind) != Span::Missing {
@@ -323,7 +325,7 @@ impl Process for OneSeries {
                 scores.push(self.filter.law().score_plus_one(residual) - 1.0);
             }
         })?;
-        Ok(residual_tests(&z, &scores, self.traits.fitted_lags))
+        Ok(residual_tests(&z, &scores, lags, self.traits.fitted_lags))
     }
 
     fn warnings(&self) -> Warnings {

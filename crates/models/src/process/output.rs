@@ -11,7 +11,6 @@ use crate::{Data, Diagnostic, Result, Table, limits};
 /// With more series, correlations are left out of the paths, and portmanteau tests are not made.
 const MOST_CORRELATED: usize = 100;
 pub(crate) const MOST_TESTED: usize = 30;
-const TEST_LAGS: usize = 10;
 
 pub(crate) fn paths(
     process: &dyn Process,
@@ -67,15 +66,16 @@ pub(crate) fn portmanteau_test(
     key: &'static str,
     of: &str,
     columns: &[Vec<f64>],
+    lags: usize,
 ) -> Vec<Diagnostic> {
-    Diagnostic::all([(
-        key,
-        format!("portmanteau({TEST_LAGS}), {of}"),
-        portmanteau(columns, TEST_LAGS, 0),
-    )])
+    Diagnostic::all([(key, format!("portmanteau({lags}), {of}"), portmanteau(columns, lags, 0))])
 }
 
-pub(crate) fn residual_tests(process: &dyn Process, data: &Data) -> Result<Vec<Diagnostic>> {
+pub(crate) fn residual_tests(
+    process: &dyn Process,
+    data: &Data,
+    lags: usize,
+) -> Result<Vec<Diagnostic>> {
     if data.series().len() > MOST_TESTED {
         return Ok(Vec::new());
     }
@@ -87,8 +87,8 @@ pub(crate) fn residual_tests(process: &dyn Process, data: &Data) -> Result<Vec<D
             .collect::<Vec<_>>()
     };
     Ok([
-        portmanteau_test("portmanteau", "residuals", &columns(1)),
-        portmanteau_test("portmanteau_squares", "squares", &columns(2)),
+        portmanteau_test("portmanteau", "residuals", &columns(1), lags),
+        portmanteau_test("portmanteau_squares", "squares", &columns(2), lags),
     ]
     .concat())
 }

@@ -35,9 +35,13 @@ pub(crate) fn paths(
     Ok(table)
 }
 
-pub(crate) fn diagnostics(process: &dyn Process, data: &Data) -> Result<Vec<Diagnostic>> {
+pub(crate) fn diagnostics(
+    process: &dyn Process,
+    data: &Data,
+    lags: usize,
+) -> Result<Vec<Diagnostic>> {
     let residuals = paths(process, data, &[], |_, _| Vec::new())?.column("residual")?;
-    Ok(residual_tests(&residuals.into_iter().flatten().collect::<Vec<_>>(), &[], 0))
+    Ok(residual_tests(&residuals.into_iter().flatten().collect::<Vec<_>>(), &[], lags, 0))
 }
 
 pub(crate) fn warnings(process: &dyn Process) -> Warnings {

@@ -83,9 +83,19 @@ impl Stepper {
 pub(crate) fn run<P: Process + ?Sized>(
     process: &P,
     data: &Data,
+    visit: impl FnMut(&[f64], Row<f64>, &[f64]),
+) -> Result<Vec<f64>> {
+    run_from(process, process.start(), data, visit)
+}
+
+/// The same from any first state.
+pub(crate) fn run_from<P: Process + ?Sized>(
+    process: &P,
+    first: Vec<f64>,
+    data: &Data,
     mut visit: impl FnMut(&[f64], Row<f64>, &[f64]),
 ) -> Result<Vec<f64>> {
-    let mut stepper = Stepper::new(process.start());
+    let mut stepper = Stepper::new(first);
     let mut values = data.buffer();
     for t in 0..data.len() {
         let row = data.row(t, &mut values);

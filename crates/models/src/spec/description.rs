@@ -14,6 +14,8 @@ pub(crate) struct Description {
     pub(crate) options: &'static [Key],
     /// Those of its defaults that are not the table's.
     pub(crate) defaults: &'static [(Key, &'static str)],
+    /// The names of the models that are special cases of it, at the same options.
+    pub(crate) nests: &'static [&'static str],
     /// Whether it models several series together.
     pub(crate) is_joint: bool,
     /// Whether it models a moving level, whatever its options.
@@ -32,6 +34,7 @@ impl Description {
         about: "",
         options: &[],
         defaults: &[],
+        nests: &[],
         is_joint: false,
         is_level: false,
         is_comparable: true,

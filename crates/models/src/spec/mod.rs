@@ -7,6 +7,7 @@ mod description;
 mod lags;
 mod mean;
 mod model;
+mod nesting;
 mod options;
 mod value;
 

@@ -198,12 +198,13 @@ impl Model {
         /// Keeps only the bounds that a positive variance needs.
         unrestricted() unrestricted = true;
         /// Which entries of the coefficient matrices are free. The default is all, but in a VEC the diagonal.
+        /// In a GAS factor model it is scalar, and the diagonal gives each series its own φ and κ.
         form(form: Form) form = form;
         /// The number of terms K in a BEKK.
         terms(count: usize) terms = count;
         /// Takes a BEKK's intercept, or another model's correlation matrix, from the sample's moments.
         target() target = true;
-        /// The number of factors: by default up to 3 in O-GARCH, and 1 in the score-driven factor model.
+        /// The number of factors: by default up to 3 in O-GARCH, and 1 in the score-driven factor models.
         factors(count: usize) factors = count;
         /// The model of each series in a correlation model. The default is GARCH.
         margin(model: Model) margin = Box::new(model);

@@ -100,7 +100,7 @@ table! {
     RegressorLag: Count = "1", "1 takes the regressors from the row before an observation, and 0 from its own row";
     Gaps: Choice of Gaps = "quasi", "How missing values are treated. FIGARCH and FIAPARCH default to bind";
     Unrestricted: Flag, "Keep only the bounds that a positive variance needs";
-    Form: Choice of Form = "full", "Which entries of the coefficient matrices are free. VEC defaults to diagonal";
+    Form: Choice of Form = "full", "Which entries of the coefficient matrices are free. VEC defaults to diagonal. In gas-factor, diagonal gives each series its own phi and kappa";
     Terms: Count = "1", "The number of terms in a BEKK";
     Target: Flag, "Take the intercept of a BEKK, or else the correlation matrix, from the sample's moments. It allows more series";
     Factors: Count, "The number of factors: by default up to 3 in O-GARCH, and otherwise 1";

@@ -12,6 +12,7 @@ from ._beside import Beside
 from ._errors import DataError, UsageError, warn_all
 from ._fit import Fit
 from ._model import Model, model_of
+from ._results import Test
 from ._sample import Sample
 from ._table import Data
 
@@ -36,10 +37,10 @@ def _rivals(models: Iterable[Model | str] | None) -> list[Model]:
 
 
 def _by_bic(rivals: list[Model], data: _native.Data) -> tuple[_Ranked, _Failures]:
-    fits, failures = _native.compare([model._native for model in rivals], data)
+    natives, ratios, failures = _native.compare([model._native for model in rivals], data)
     ranked: _Ranked = []
-    for native in fits:
-        fit = Fit(native, model_of(native.model()), None)
+    fits = [Fit(native, model_of(native.model()), None) for native in natives]
+    for place, fit in enumerate(fits):
         parameters, aic, bic = fit._facts["returns_criteria"]
         row = {
             "description": fit.description,
@@ -49,9 +50,14 @@ def _by_bic(rivals: list[Model], data: _native.Data) -> tuple[_Ranked, _Failures
             "aic": aic,
             "bic": bic,
             "converged": fit.converged,
+            "likelihood_ratios": {
+                fits[nested].description: Test(*test)
+                for general, nested, test in ratios
+                if general == place
+            },
             "specification": fit.model,
         }
-        ranked.append((row, native.warnings()))
+        ranked.append((row, fit._native.warnings()))
     return ranked, failures
 
 
@@ -100,7 +106,8 @@ def compare(
     and Mariano's against the first. `historical` adds plain historical simulation, and makes
     "quantile" the default. The other keywords are those of `Model.backtest`.
 
-        Models are compared on the rows that all of them use, and a `RealisedGarch` by the returns' part.
+    Models are compared on the rows that all of them use, and a `RealisedGarch` by the returns' part.
+    "likelihood_ratios" has each one's `Test` against the largest of the others that are nested in it.
     The column "specification" has the models themselves. One that fails is left out, with a warning.
     """
     rivals = _rivals(models)

@@ -191,6 +191,11 @@ class Estimates:
         return float(self._facts["bic"])
 
     @property
+    def hqic(self) -> float:
+        """Hannan and Quinn's criterion. Lower is better."""
+        return float(self._facts["hqic"])
+
+    @property
     def observations(self) -> int:
         """The number of observations in the likelihood."""
         return int(self._facts["observations"])

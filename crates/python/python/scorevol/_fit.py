@@ -1,5 +1,6 @@
 """What can be done with a fit."""
 
+import datetime
 import json
 import os
 from collections.abc import Hashable, Mapping, Sequence
@@ -203,9 +204,13 @@ class Fit(Estimates):
         """A filter that goes on from the end of the sample, one observation at a time."""
         return Live(Fit(self._native.live().fit(), self._model, None), self._labels)
 
-    def diagnostics(self) -> pd.DataFrame:
-        """Tests of the standardised residuals, with a row for each under its name in the JSON."""
-        rows = {key: (*test, label) for key, label, test in self._native.diagnostics()}
+    def diagnostics(self, lags: int | None = None) -> pd.DataFrame:
+        """Tests of the standardised residuals, with a row for each under its name in the JSON.
+
+        `lags` is that of the Ljung-Box and portmanteau tests, by default 10.
+        """
+        found = self._native.diagnostics(None if lags is None else whole("lags", lags))
+        rows = {key: (*test, label) for key, label, test in found}
         columns = ["statistic", "degrees_of_freedom", "p_value", "description"]
         return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("test")
 
@@ -239,7 +244,7 @@ class Fit(Estimates):
         Each is text, as in `wald("alpha1 + beta1 = 1")` and `wald("A[1,2]=0, A[2,1]=0")`, or a
         pair of weights and a value, as in `wald(({"alpha1": 1, "beta1": 1}, 1))`.
         """
-        parsed = _restrictions.restrictions(restrictions, list(self.params.index))
+        parsed = _restrictions.restrictions(restrictions, self._native.restrictions)
         return Test(*self._native.wald(parsed))
 
     def likelihood_ratio(self, nested: "Fit") -> Test:
@@ -270,11 +275,18 @@ class Fit(Estimates):
         steps = pd.Index(values[:, 0].astype(int), name=names[0])
         return pd.DataFrame(values[:, 1:], steps, names[1:])
 
-    def anomalies(self, threshold: float = 4.0) -> pd.DataFrame:
-        """The dates on which one series stands apart from the others, the highest score first."""
+    def anomalies(self, threshold: float = 4.0, *, ellipsoid: int | None = None, seed: int = 1) -> pd.DataFrame:
+        """The dates on which one series stands apart from the others, the highest score first.
+
+        With `ellipsoid`, the covariance is not the model's but a robust one of so many earlier
+        dates, by their minimum-volume ellipsoid. The search for that takes the `seed`.
+        """
+        if ellipsoid is None and seed != 1:
+            raise UsageError("seed= needs ellipsoid=")
         if number("threshold", threshold) < 0:
             raise UsageError(f"threshold= must not be negative, and is {threshold}")
-        found = self._native.anomalies(float(threshold))
+        rival = None if ellipsoid is None else (whole("ellipsoid", ellipsoid), whole("seed", seed))
+        found = self._native.anomalies(float(threshold), rival)
         columns = {
             "date": self._index.take([observation for observation, _, _ in found]),
             "series": [self._labels[series] for _, series, _ in found],
@@ -282,14 +294,31 @@ class Fit(Estimates):
         }
         return pd.DataFrame(columns)
 
-    def biplot(self, observation: int = -1) -> pd.DataFrame:
-        """Each series' coordinates and score in the covariance that is predicted for a position."""
+    def biplot(self, observation: Any = -1) -> pd.DataFrame:
+        """Each series' coordinates and score in the covariance predicted for a date or a position."""
         count = len(self._index)
+        if isinstance(observation, str | datetime.date | np.datetime64):
+            try:
+                places = pd.Series(np.arange(count), self._index).loc[observation:observation]  # type: ignore[misc]
+            except (KeyError, TypeError, ValueError):
+                places = pd.Series()
+            if places.empty:
+                raise DataError(f"there is no observation on {observation}")
+            observation = int(places.iloc[-1])
         is_from_end = isinstance(observation, int) and -count <= observation < 0
         position = whole("observation", observation + count if is_from_end else observation)
         coordinates, scores = self._native.biplot(position)
         names = [f"component{at + 1}" for at in range(coordinates.shape[1])]
         return pd.DataFrame(coordinates, self._labels, names).assign(score=scores)
+
+    def volatilities_from(self, first_volatility: npt.ArrayLike) -> pd.DataFrame:
+        """The volatilities when the first is multiplied by each of these factors.
+
+        An invertible filter forgets them. A path on which it breaks down is NaN from there on.
+        """
+        factors = numbers("first_volatility", first_volatility)
+        names, values = self._native.volatilities_from(factors)
+        return pd.DataFrame(values, self._index, names)
 
     def invertibility_region(self, alphas: npt.ArrayLike, betas: npt.ArrayLike) -> pd.DataFrame:
         """The contraction of an `Egas` filter over a grid. It is invertible where that is negative.

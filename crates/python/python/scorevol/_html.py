@@ -100,6 +100,7 @@ def fit(summary: dict[str, Any]) -> str:
         found["log-likelihood"] = f"{summary['log_likelihood']:.4f}"
         found["AIC"] = f"{summary['aic']:.2f}"
         found["BIC"] = f"{summary['bic']:.2f}"
+        found["HQIC"] = f"{summary['hqic']:.2f}"
     if not rows["fixed"].all():
         found["search"] = "converged" if summary["converged"] else "DID NOT CONVERGE"
         found["standard errors"] = summary["covariance"]

@@ -1,28 +1,39 @@
-//! One score-driven factor in all the variances: D'Innocenzo, §3.2.1.
+//! Score-driven factors in the variances: D'Innocenzo, §3.2.1 and Table 3.3.
 
 use autodiff::{Information, dot, sum};
 use linalg_kit::vech_index;
 
 use super::correlated::Correlated;
 use crate::several::joint::{Joint, Sealed};
-use crate::several::symmetric::scaled;
+use crate::several::symmetric::{Ldl, scaled};
 use crate::several::{Elliptical, Small};
 use crate::{Real, Row, Step};
 
-/// Creal, Koopman and Lucas (2011): the variances are a + bf, and f′ = 1 − φ + φf + κs, where s is the
-/// score of f over its information. The state is f, which has mean 1.
+/// Added to each κ where it gives a series' share in the factor, so that the shares exist when all κ are zero.
+const LEAST_SHARE: f64 = 1e-9;
+
+/// Creal, Koopman and Lucas (2011): the variances are a + bf, and f′ = 1 − φ + φf + κs, where s is a
+/// score over its information. The state is f, which has mean 1: one for all series, or one for each.
 #[derive(Clone, Debug)]
 pub struct GasFactor<R = f64> {
     intercepts: Vec<R>,
     loadings: Vec<R>,
-    phi: R,
-    kappa: R,
+    phi: Vec<R>,
+    kappa: Vec<R>,
     correlated: Correlated<R>,
-    fisher: Vec<R>,
+    score: Score<R>,
+}
+
+#[derive(Clone, Debug)]
+enum Score<R> {
+    /// That of one factor, which moves each variance by its slope.
+    Common { slopes: Vec<R>, fisher: Vec<R> },
+    /// Those of all the variances.
+    Own { inverse_fisher: Vec<R> },
 }
 
 impl<R: Real> GasFactor<R> {
-    /// With a constant correlation matrix.
+    /// One f for all series, with a constant correlation matrix.
     pub fn new(
         intercepts: &[R],
         loadings: &[R],
@@ -35,24 +46,51 @@ impl<R: Real> GasFactor<R> {
         Self {
             intercepts: intercepts.to_vec(),
             loadings: loadings.to_vec(),
-            phi,
-            kappa,
-            fisher: correlated.fisher(),
+            phi: vec![phi],
+            kappa: vec![kappa],
+            score: Score::Common { slopes: loadings.to_vec(), fisher: correlated.fisher() },
             correlated,
         }
     }
 
-    fn deviations(&self, state: &[R]) -> Small<R> {
-        self.intercepts
-            .iter()
-            .zip(&self.loadings)
-            .map(|(&a, &b)| (a + b * state[0]).sqrt())
-            .collect()
+    /// Each series has the variance bf, with its own f, φ and κ. With a common factor, s is the score of a shift of
+    /// every f by its κ over the mean κ. Without one, it is the vector of the scores of all f.
+    #[doc(hidden)]
+    pub fn by_series(
+        [means, phi, kappa]: [&[R]; 3],
+        has_factor: bool,
+        correlation: &[R],
+        law: Elliptical<R>,
+    ) -> Self {
+        let correlated = Correlated::new(correlation, law);
+        let (size, fisher) = (means.len(), correlated.fisher());
+        let score = if has_factor {
+            let usual = sum(kappa.iter().copied()) / size as f64 + LEAST_SHARE;
+            let slopes = (0..size).map(|i| means[i] * (kappa[i] + LEAST_SHARE) / usual).collect();
+            Score::Common { slopes, fisher }
+        } else {
+            Score::Own { inverse_fisher: Ldl::new(&fisher, size).inverse() }
+        };
+        let intercepts = vec![R::zero(); size];
+        Self {
+            intercepts,
+            loadings: means.to_vec(),
+            phi: phi.to_vec(),
+            kappa: kappa.to_vec(),
+            correlated,
+            score,
+        }
     }
 
-    /// The factor that follows this scaled score.
-    fn respond(&self, state: &[R], score: R) -> R {
-        self.phi.complement() + self.phi * state[0] + self.kappa * score
+    fn deviations(&self, state: &[R]) -> Small<R> {
+        let deviation =
+            |i: usize| (self.intercepts[i] + self.loadings[i] * state[i % self.phi.len()]).sqrt();
+        (0..self.loadings.len()).map(deviation).collect()
+    }
+
+    /// The entry of the state that follows this scaled score.
+    fn respond(&self, state: &[R], i: usize, score: R) -> R {
+        self.phi[i].complement() + self.phi[i] * state[i] + self.kappa[i] * score
     }
 }
 
@@ -62,19 +100,31 @@ fn divided<R: Real>(x: &[R], by: &[R]) -> Small<R> {
 
 impl<R: Real> Step<R> for GasFactor<R> {
     fn start(&self, state: &mut [R]) {
-        state[0] = R::one();
+        state[..self.phi.len()].fill(R::one());
     }
 
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
         let deviations = self.deviations(state);
         let size = deviations.len();
-        // Twice the derivative of each log standard deviation with respect to f.
-        let slopes = divided(&divided(&self.loadings, &deviations), &deviations);
-        let information = sum((0..size).map(|i| {
-            slopes[i] * sum((0..size).map(|j| self.fisher[vech_index(size, i, j)] * slopes[j]))
-        }));
         let scores = self.correlated.scores(&divided(row.values, &deviations));
-        next[0] = self.respond(state, dot(&slopes, &scores) * 2.0 / information);
+        match &self.score {
+            Score::Common { slopes, fisher } => {
+                // Twice the derivative of each log standard deviation with respect to the factor.
+                let slopes = divided(&divided(slopes, &deviations), &deviations);
+                let information = sum((0..size).map(|i| {
+                    slopes[i] * sum((0..size).map(|j| fisher[vech_index(size, i, j)] * slopes[j]))
+                }));
+                let score = dot(&slopes, &scores) * 2.0 / information;
+                for i in 0..self.phi.len() {
+                    next[i] = self.respond(state, i, score);
+                }
+            }
+            Score::Own { inverse_fisher } => {
+                for (i, row) in inverse_fisher.chunks(size).enumerate() {
+                    next[i] = self.respond(state, i, state[i] * dot(row, &scores) * 2.0);
+                }
+            }
+        }
     }
 
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
@@ -94,7 +144,7 @@ impl<R> Sealed for GasFactor<R> {}
 
 impl<R: Real> Joint<R> for GasFactor<R> {
     fn states(&self) -> usize {
-        1
+        self.phi.len()
     }
 
     fn law(&self) -> &Elliptical<R> {
@@ -106,6 +156,6 @@ impl<R: Real> Joint<R> for GasFactor<R> {
     }
 
     fn expected(&self, state: &[R]) -> Option<Vec<R>> {
-        Some(vec![self.respond(state, R::zero())])
+        Some((0..self.phi.len()).map(|i| self.respond(state, i, R::zero())).collect())
     }
 }

@@ -157,8 +157,8 @@ impl Process for SwitchingProcess {
         })
     }
 
-    fn diagnostics(&self, data: &Data) -> Result<Vec<Diagnostic>> {
-        standalone::diagnostics(self, data)
+    fn diagnostics(&self, data: &Data, lags: usize) -> Result<Vec<Diagnostic>> {
+        standalone::diagnostics(self, data, lags)
     }
 
     fn warnings(&self) -> Warnings {

@@ -12,8 +12,7 @@ use models::internal::significant;
 use super::axis::{date_ticks, ticks};
 use super::html::escape;
 
-pub const COLOURS: [&str; 6] =
-    ["#1f5fa8", "#d9822b", "#2e8b6a", "#8e5aa8", "#b5443c", "#6b7785"];
+pub const COLOURS: [&str; 6] = ["#1f5fa8", "#d9822b", "#2e8b6a", "#8e5aa8", "#b5443c", "#6b7785"];
 pub const GREY: &str = "#a9b2bd";
 pub const RED: &str = "#c62828";
 /// The units along each side of the marks.
@@ -265,15 +264,20 @@ impl<'a> Chart<'a> {
                         .map(|(&point, words)| text(point, &attributes, words)),
                 );
             }
-            }
-        format!("<svg viewBox=\"0 0 {SIDE} {SIDE}\" preserveAspectRatio=\"none\">{marks}</svg>{texts}")
+        }
+        format!(
+            "<svg viewBox=\"0 0 {SIDE} {SIDE}\" preserveAspectRatio=\"none\">{marks}</svg>{texts}"
+        )
     }
 
     pub(super) fn html(&self) -> String {
         let mut legend = String::new();
         for (mark, name, colour, _) in self.layers.iter().filter(|layer| !layer.1.is_empty()) {
             let opacity = if matches!(mark, Mark::Band | Mark::Spans) { ";opacity:.3" } else { "" };
-            legend += &format!("<span><i style=\"background:{colour}{opacity}\"></i>{}</span>", escape(name));
+            legend += &format!(
+                "<span><i style=\"background:{colour}{opacity}\"></i>{}</span>",
+                escape(name)
+            );
         }
         format!(
             "<figure><div class=\"legend\">{legend}</div><div class=\"plot\"><svg role=\"img\">{}</svg>{}</div>\

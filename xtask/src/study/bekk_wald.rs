@@ -128,19 +128,31 @@ fn design_name(design: usize) -> String {
 }
 
 fn page(results: &Results) -> Result<Page> {
-    let size = |design: usize, position: usize| results.rejection_rate(WIDTH * design + position, 0.05);
+    let size =
+        |design: usize, position: usize| results.rejection_rate(WIDTH * design + position, 0.05);
     let (mut cells, mut worse) = (Vec::new(), 0);
     for (h, (hypothesis, _)) in HYPOTHESES.into_iter().enumerate() {
         for (e, estimator) in ESTIMATORS.into_iter().enumerate() {
             for design in 0..8 {
                 let name = format!("{hypothesis} {} {estimator} size", design_name(design));
                 let cell = Cell::new(name, size(design, 5 * h + e), PRINTED[h][e][design]);
-                cells.push(cell.beside("singular CC′", size(design, 10 + 5 * h + e)).beside("regular CC′", size(design, 20 + 5 * h + e)));
+                cells.push(
+                    cell.beside("singular CC′", size(design, 10 + 5 * h + e))
+                        .beside("regular CC′", size(design, 20 + 5 * h + e)),
+                );
             }
         }
-        worse += (0..8).filter(|&design| size(design, 5 * h + 2).value() >= size(design, 5 * h + 1).value()).count();
+        worse += (0..8)
+            .filter(|&design| size(design, 5 * h + 2).value() >= size(design, 5 * h + 1).value())
+            .count();
     }
-    let share = |design: usize| Cell::new(format!("{} share singular", design_name(design)), results.mean(WIDTH * design + 30), None);
+    let share = |design: usize| {
+        Cell::new(
+            format!("{} share singular", design_name(design)),
+            results.mean(WIDTH * design + 30),
+            None,
+        )
+    };
     let verdict = format!(
         "Two findings reproduce: the outer product fails under t errors at every length, and both sandwiches approach 5% in long samples.\n\n\
          The paper's main finding does not. It has the expected Hessian do better than the observed one in small samples. Here it \
@@ -152,6 +164,9 @@ fn page(results: &Results) -> Result<Page> {
                 their true values, and H02 the diagonal of A. The t errors are independent, with 8 degrees of freedom. The numerical \
                 estimators use central differences of a separate, plain likelihood.";
     let singular = "The share of the fits in which a diagonal entry of C is below a thousandth of its largest entry.";
-    let sections = vec![Section::new("Table 1", text, cells), Section::new("Singular CC′", singular, (0..8).map(share).collect())];
+    let sections = vec![
+        Section::new("Table 1", text, cells),
+        Section::new("Singular CC′", singular, (0..8).map(share).collect()),
+    ];
     Ok(Page { verdict, sections })
 }

@@ -28,7 +28,8 @@ fn replicate(stream: &mut Stream) -> Outcome {
     }
     for law in [Ok(dists::Law::normal()), dists::Law::student_t(8.0)].into_iter().flatten() {
         let sample = plain_bekk::simulate(&truth, LENGTH, || stream.sample(law.sampler()));
-        let (fitted, seed) = (fit(&Bekk::new().mean(Mean::Zero).start(Start::First), &sample), stream.random());
+        let (fitted, seed) =
+            (fit(&Bekk::new().mean(Mean::Zero).start(Start::First), &sample), stream.random());
         let bootstrap = fitted.as_ref().and_then(|fit| fit.spillover_bootstrap(SAMPLES, seed).ok());
         outcome.extend([
             fitted.and_then(|fit| Some(fit.spillover_test().ok()?.p_value())),
@@ -45,10 +46,18 @@ fn page(results: &Results) -> Result<Page> {
         for level in [0.05, 0.1] {
             for (k, test) in ["chi-squared", "bootstrap"].into_iter().enumerate() {
                 // A p-value that equals the level rejects.
-                cells.push(Cell::new(format!("{law} level={level} {test} size"), results.rejection_rate(3 * d + k, level + 1e-9), None));
+                cells.push(Cell::new(
+                    format!("{law} level={level} {test} size"),
+                    results.rejection_rate(3 * d + k, level + 1e-9),
+                    None,
+                ));
             }
         }
-        cells.push(Cell::new(format!("{law} share of bootstrap samples lost"), results.mean(3 * d + 2), None));
+        cells.push(Cell::new(
+            format!("{law} share of bootstrap samples lost"),
+            results.mean(3 * d + 2),
+            None,
+        ));
     }
     let verdict = "Hafner and Herwartz suggest a bootstrap for small samples, and do not try it, so there is nothing to reproduce.";
     let text = "How often each test rejects the true hypothesis of no spillover, in 1,000 observations. The model is that of \

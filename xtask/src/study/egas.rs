@@ -32,7 +32,8 @@ fn model(dist: Dist) -> Model {
 }
 
 fn truth(dist: Dist, [alpha, beta]: [f64; 2]) -> Model {
-    let values = [("alpha", alpha), ("beta", beta), ("omega[1]", 0.0), ("omega[2]", 0.0), ("R[2,1]", 0.4)];
+    let values =
+        [("alpha", alpha), ("beta", beta), ("omega[1]", 0.0), ("omega[2]", 0.0), ("R[2,1]", 0.4)];
     let truth = at(model(dist), &values);
     if dist == Dist::T { truth.set("nu", 5.0) } else { truth }
 }
@@ -43,7 +44,9 @@ fn replicate(stream: &mut Stream) -> Outcome {
         let sample = simulate(&truth(dist, weights), 2, 3000, stream);
         let fitted = sample.as_ref().and_then(|sample| fit(&model(dist), sample));
         let exact = sample.and_then(|sample| truth(dist, weights).fit(sample).ok());
-        let is_reached = |exact: &Fit| fitted.as_ref().is_some_and(|fit| fit.log_likelihood() >= exact.log_likelihood());
+        let is_reached = |exact: &Fit| {
+            fitted.as_ref().is_some_and(|fit| fit.log_likelihood() >= exact.log_likelihood())
+        };
         outcome.extend(estimates(&fitted, &[("alpha", 0.0), ("beta", 0.0)]));
         outcome.extend([
             fitted.as_ref().and_then(|fit| fit.estimates().get("alpha").ok()?.std_error()),
@@ -61,12 +64,30 @@ fn page(results: &Results) -> Result<Page> {
         let design = format!("{dist} alpha={} beta={}", truth[0], truth[1]);
         for (p, parameter) in ["alpha", "beta"].into_iter().enumerate() {
             let position = WIDTH * d + p;
-            errors.push(Cell::new(format!("{design} {parameter} bias"), results.bias(position, truth[p]), -printed[2 * p]));
-            errors.push(Cell::new(format!("{design} {parameter} rmse"), results.rmse(position, truth[p]), printed[2 * p + 1]));
+            errors.push(Cell::new(
+                format!("{design} {parameter} bias"),
+                results.bias(position, truth[p]),
+                -printed[2 * p],
+            ));
+            errors.push(Cell::new(
+                format!("{design} {parameter} rmse"),
+                results.rmse(position, truth[p]),
+                printed[2 * p + 1],
+            ));
         }
-        errors.push(Cell::new(format!("{design} alpha mean standard error"), results.mean(WIDTH * d + 2), None));
-        for (k, name) in ["share reached", "contraction", "lyapunov exponent"].into_iter().enumerate() {
-            search.push(Cell::new(format!("{design} {name}"), results.mean(WIDTH * d + 3 + k), None));
+        errors.push(Cell::new(
+            format!("{design} alpha mean standard error"),
+            results.mean(WIDTH * d + 2),
+            None,
+        ));
+        for (k, name) in
+            ["share reached", "contraction", "lyapunov exponent"].into_iter().enumerate()
+        {
+            search.push(Cell::new(
+                format!("{design} {name}"),
+                results.mean(WIDTH * d + 3 + k),
+                None,
+            ));
         }
     }
     let verdict = "The rows with α = 0.05 reproduce. Those with α = 0.6 do not.\n\n\
@@ -93,12 +114,23 @@ fn regions() -> Result<Section> {
     let mut section = Section::new("Figures 4.3 and 4.4", text, Vec::new());
     let alphas: Vec<f64> = (0..25).map(|i| 0.02 + 0.04 * f64::from(i)).collect();
     let betas: Vec<f64> = alphas.iter().map(|share| 2.0 * share - 1.0).collect();
-    for (dist, caption) in [(Dist::Normal, "Invertibility under the normal law"), (Dist::T, "Invertibility under the t")] {
+    for (dist, caption) in [
+        (Dist::Normal, "Invertibility under the normal law"),
+        (Dist::T, "Invertibility under the t"),
+    ] {
         let truth = truth(dist, [0.05, 0.95]);
-        let grid = truth.fit(truth.specify(2)?.simulate(3000, 1)?)?.invertibility_region(&alphas, &betas)?;
+        let grid = truth
+            .fit(truth.specify(2)?.simulate(3000, 1)?)?
+            .invertibility_region(&alphas, &betas)?;
         // A contraction near zero still shows its sign.
-        let cells = grid.rows().filter_map(|mut row| Some(((row.next()??, row.next()??), row.next()?.map(|x| x + 0.15 * x.signum()))));
-        section = section.figure(dist.name(), caption, &Chart::half("α, against β").cells((0.04, 0.08), cells));
+        let cells = grid.rows().filter_map(|mut row| {
+            Some(((row.next()??, row.next()??), row.next()?.map(|x| x + 0.15 * x.signum())))
+        });
+        section = section.figure(
+            dist.name(),
+            caption,
+            &Chart::half("α, against β").cells((0.04, 0.08), cells),
+        );
     }
     Ok(section)
 }

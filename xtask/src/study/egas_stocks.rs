@@ -41,30 +41,60 @@ const PRINTED: [Printed; 4] = [
 
 fn tables() -> Result<Vec<Section>> {
     let title = "Table 4.3: estimates";
-    let Some(file) = File::read("data/stocks.csv") else { return Ok(vec![Section::skipped(title, "stocks.csv")]) };
+    let Some(file) = File::read("data/stocks.csv") else {
+        return Ok(vec![Section::skipped(title, "stocks.csv")]);
+    };
     let file = file.between("2000-10-02", "2018-12-31");
     let (mut estimates, mut tests) = (Vec::new(), Vec::new());
     for printed in PRINTED {
-        let percent = Data::from_prices([file.series(printed.pair[0])?, file.series(printed.pair[1])?])?;
-        let returns: Vec<Vec<f64>> = percent.columns().map(|y| y.iter().map(|y| y / 100.0).collect()).collect();
-        let (fitted, name) = (fit(&Egas::new().dist(printed.dist), returns), format!("{} {}", printed.pair.join("/"), printed.dist));
+        let percent =
+            Data::from_prices([file.series(printed.pair[0])?, file.series(printed.pair[1])?])?;
+        let returns: Vec<Vec<f64>> =
+            percent.columns().map(|y| y.iter().map(|y| y / 100.0).collect()).collect();
+        let (fitted, name) = (
+            fit(&Egas::new().dist(printed.dist), returns),
+            format!("{} {}", printed.pair.join("/"), printed.dist),
+        );
         let fitted = fitted.as_ref();
         for (parameter, &paper) in PARAMETERS.iter().zip(printed.estimates) {
-            estimates.push(Cell::exact(format!("{name} {parameter}"), fitted.and_then(|fit| fit.parameter(parameter).ok()), paper));
+            estimates.push(Cell::exact(
+                format!("{name} {parameter}"),
+                fitted.and_then(|fit| fit.parameter(parameter).ok()),
+                paper,
+            ));
         }
-        estimates.push(Cell::exact(format!("{name} log-likelihood"), fitted.map(Fit::log_likelihood), printed.log_likelihood));
-        estimates.push(Cell::exact(format!("{name} contraction"), fitted.and_then(|fit| fit.contraction().ok()), printed.contraction));
+        estimates.push(Cell::exact(
+            format!("{name} log-likelihood"),
+            fitted.map(Fit::log_likelihood),
+            printed.log_likelihood,
+        ));
+        estimates.push(Cell::exact(
+            format!("{name} contraction"),
+            fitted.and_then(|fit| fit.contraction().ok()),
+            printed.contraction,
+        ));
         let found = fitted.and_then(|fit| fit.diagnostics().ok()).unwrap_or_default();
         let [squares, scores] = printed.tests.map(Some);
-        for (key, paper) in [("portmanteau", squares), ("portmanteau_squares", squares), ("portmanteau_scores", scores)] {
+        for (key, paper) in [
+            ("portmanteau", squares),
+            ("portmanteau_squares", squares),
+            ("portmanteau_scores", scores),
+        ] {
             let test = found.iter().find(|found| found.key == key);
-            tests.push(Cell::exact(format!("{name} {key}"), test.map(|found| found.test.statistic()), paper));
+            tests.push(Cell::exact(
+                format!("{name} {key}"),
+                test.map(|found| found.test.statistic()),
+                paper,
+            ));
         }
     }
     let data = "Demeaned log returns, not in percent, from October 2000 to 2018. The prices are another vendor's, and lack IBM and \
                 Amazon. The printed log-likelihoods have the wrong sign, which is corrected here.";
     let about = "Q(10), with 40 degrees of freedom. The printed statistic of the squares stands beside ours of both the residuals and their squares.";
-    Ok(vec![Section::new(title, data, estimates), Section::new("Table 4.4: portmanteau tests", about, tests)])
+    Ok(vec![
+        Section::new(title, data, estimates),
+        Section::new("Table 4.4: portmanteau tests", about, tests),
+    ])
 }
 
 fn figures() -> Result<[Section; 2]> {
@@ -73,10 +103,12 @@ fn figures() -> Result<[Section; 2]> {
     let laws = Chart::wide(&ecb_date)
         .line("normal", COLOURS[1], path(&normal, "GBP.volatility")?)
         .line("t", COLOURS[0], path(&fat, "GBP.volatility")?);
-    let (starts, mut forgetting) = (fat.volatilities_from(&[0.25, 0.5, 1.0, 2.0, 4.0])?, Chart::half("days"));
+    let (starts, mut forgetting) =
+        (fat.volatilities_from(&[0.25, 0.5, 1.0, 2.0, 4.0])?, Chart::half("days"));
     for (factor, colour) in ["0.25", "0.5", "1", "2", "4"].into_iter().zip(COLOURS) {
         let volatility = starts.column(&format!("USD.volatility[{factor}]"))?;
-        forgetting = forgetting.line(&format!("× {factor}"), colour, over_time(volatility).take(250));
+        forgetting =
+            forgetting.line(&format!("× {factor}"), colour, over_time(volatility).take(250));
     }
     Ok([
         Section::new("Figure 4.9", "The pound's volatility in percent under each law, from fits of the built-in dollar and pound.", Vec::new())
@@ -90,5 +122,8 @@ fn page(_: &Results) -> Result<Page> {
     let verdict = "The normal fit of JPM and BAC reproduces, and so does the sign of every contraction. The printed t fits are not \
                    maxima: their log-likelihoods lie thousands below the normal fits that they nest, and their correlations far below \
                    the data's. The printed test of the \"squares\" matches that of the residuals themselves.";
-    Ok(Page { verdict: verdict.into(), sections: tables()?.into_iter().chain(figures()?).collect() })
+    Ok(Page {
+        verdict: verdict.into(),
+        sections: tables()?.into_iter().chain(figures()?).collect(),
+    })
 }

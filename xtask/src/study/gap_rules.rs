@@ -83,5 +83,8 @@ fn page(results: &Results) -> Result<Page> {
                 squared error of the log volatility on ordinary days, against the true model's filter on the complete sample. \
                 `quasi` beats `bind` where the difference is positive.";
     let verdict = "Cascone and Hotta stop at GARCH(1,1), so there is nothing to reproduce. Their rule beats closing the gaps up in all eight of these models.";
-    Ok(Page { verdict: verdict.into(), sections: vec![Section::new("The error of the fitted volatility", text, cells)] })
+    Ok(Page {
+        verdict: verdict.into(),
+        sections: vec![Section::new("The error of the fitted volatility", text, cells)],
+    })
 }

@@ -80,7 +80,10 @@ fn violations(fit: &Fit, data: &Data) -> Option<Vec<f64>> {
     let mut rates = Vec::new();
     for level in LEVELS {
         let limit = Some(law.quantile(level).ok()?);
-        rates.extend([0, 1].map(|shift| mean(places.iter().map(|t| f64::from(residuals[t + shift] < limit)))));
+        rates.extend(
+            [0, 1]
+                .map(|shift| mean(places.iter().map(|t| f64::from(residuals[t + shift] < limit)))),
+        );
     }
     Some(rates)
 }
@@ -95,12 +98,19 @@ fn replicate(stream: &mut Stream) -> Outcome {
         for (missing, rule) in METHODS {
             let data = returns.as_ref().and_then(|y| with_gaps(y, missing).ok());
             let fitted = data.as_ref().and_then(|data| fit(&model().dist(dist).gaps(rule), data));
-            let misprinted = data.as_ref().filter(|_| has_misprint(dist, (missing, rule))).and_then(|data| fit_written_out(data, missing, missing));
+            let misprinted = data
+                .as_ref()
+                .filter(|_| has_misprint(dist, (missing, rule)))
+                .and_then(|data| fit_written_out(data, missing, missing));
             for fitted in [&fitted, &misprinted] {
                 let first = outcome.len();
                 outcome.extend(estimates(fitted, &TRUTH));
                 for p in 0..TRUTH.len() {
-                    outcome.push(outcome[first + p].zip(outcome[complete + p]).map(|(own, complete)| own - complete));
+                    outcome.push(
+                        outcome[first + p]
+                            .zip(outcome[complete + p])
+                            .map(|(own, complete)| own - complete),
+                    );
                 }
             }
             let rates = fitted.zip(data).and_then(|(fit, data)| violations(&fit, &data));
@@ -119,35 +129,69 @@ fn label((missing, rule): (usize, Gaps)) -> String {
 }
 
 fn page(results: &Results) -> Result<Page> {
-    let (mut normal, mut fat, mut changes, mut coverage) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let (mut normal, mut fat, mut changes, mut coverage) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (d, (dist, length)) in designs().enumerate() {
         let prefix = format!("{}n={length}", if dist == Dist::T { "t " } else { "" });
-        let printed = LENGTHS[1..].iter().position(|&known| known == length).filter(|_| dist == Dist::Normal).map(|n| TABLE_1[n]);
+        let printed = LENGTHS[1..]
+            .iter()
+            .position(|&known| known == length)
+            .filter(|_| dist == Dist::Normal)
+            .map(|n| TABLE_1[n]);
         for (m, method) in METHODS.into_iter().enumerate() {
             let first = WIDTH * (METHODS.len() * d + m);
             let cell = |name: String, summary: &dyn Fn(usize) -> Summary, paper: Option<f64>| {
                 let cell = Cell::new(name, summary(first), paper);
-                if has_misprint(dist, method) { cell.beside("(10) as printed", summary(first + MISPRINTED)) } else { cell }
+                if has_misprint(dist, method) {
+                    cell.beside("(10) as printed", summary(first + MISPRINTED))
+                } else {
+                    cell
+                }
             };
             // The paper repeats the complete sample for each length of gap.
-            let labels = if m == 0 && printed.is_some() { vec!["k=1 complete".into(), "k=2 complete".into()] } else { vec![label(method)] };
+            let labels = if m == 0 && printed.is_some() {
+                vec!["k=1 complete".into(), "k=2 complete".into()]
+            } else {
+                vec![label(method)]
+            };
             let table = if dist == Dist::T { &mut fat } else { &mut normal };
             for label in &labels {
                 for (p, (parameter, (_, truth))) in NAMES.into_iter().zip(TRUTH).enumerate() {
-                    let (name, paper) = (format!("{prefix} {label} {parameter}"), printed.map(|printed| printed[p]));
-                    table.push(cell(format!("{name} bias"), &|first| results.bias(first + p, truth), paper.map(|paper| paper[2 * m] / 10.0)));
-                    table.push(cell(format!("{name} mse"), &|first| results.mse(first + p, truth), paper.map(|paper| paper[2 * m + 1] / 100.0)));
+                    let (name, paper) = (
+                        format!("{prefix} {label} {parameter}"),
+                        printed.map(|printed| printed[p]),
+                    );
+                    table.push(cell(
+                        format!("{name} bias"),
+                        &|first| results.bias(first + p, truth),
+                        paper.map(|paper| paper[2 * m] / 10.0),
+                    ));
+                    table.push(cell(
+                        format!("{name} mse"),
+                        &|first| results.mse(first + p, truth),
+                        paper.map(|paper| paper[2 * m + 1] / 100.0),
+                    ));
                     if let Some(paper) = paper.filter(|_| has_misprint(dist, method)) {
-                        changes.push(cell(format!("{name} change"), &|first| results.mean(first + CHANGES + p), Some((paper[2 * m] - paper[0]) / 10.0)));
+                        changes.push(cell(
+                            format!("{name} change"),
+                            &|first| results.mean(first + CHANGES + p),
+                            Some((paper[2 * m] - paper[0]) / 10.0),
+                        ));
                     }
                 }
             }
             if length == LENGTHS[1] {
                 for (l, level) in LEVELS.into_iter().enumerate() {
-                    let places: &[&str] = if m == 0 { &[""] } else { &[" across gap", " after gap"] };
+                    let places: &[&str] =
+                        if m == 0 { &[""] } else { &[" across gap", " after gap"] };
                     for (i, place) in places.iter().enumerate() {
-                        let name = format!("{prefix} {} level={level} violations{place}", label(method));
-                        coverage.push(Cell::new(name, results.mean(first + VIOLATIONS + 2 * l + i), None));
+                        let name =
+                            format!("{prefix} {} level={level} violations{place}", label(method));
+                        coverage.push(Cell::new(
+                            name,
+                            results.mean(first + VIOLATIONS + 2 * l + i),
+                            None,
+                        ));
                     }
                 }
             }
@@ -162,7 +206,11 @@ fn page(results: &Results) -> Result<Page> {
     let sections = vec![
         Section::new("Table 1: bias and mean squared error", design, normal),
         Section::new("What the gaps change", change, changes),
-        Section::new("Errors from a t with 7 degrees of freedom", "The paper mentions such a design, and gives neither ν nor figures.", fat),
+        Section::new(
+            "Errors from a t with 7 degrees of freedom",
+            "The paper mentions such a design, and gives neither ν nor figures.",
+            fat,
+        ),
         Section::new("Value at risk", risk, coverage),
         real_data()?,
     ];
@@ -177,8 +225,12 @@ fn real_data() -> Result<Section> {
         .and_then(volatility)
         .context("the complete sample's fit failed")?;
     let gapped = with_gaps(&returns, 2)?;
-    let [ours, right] = [fit(&model(), &gapped), fit_written_out(&gapped, 2, 3)].map(|fit| fit.map_or(f64::NAN, |fit| fit.log_likelihood()));
-    ensure!((ours - right).abs() < 1e-4, "equation (10) without its misprint gives {right}, and the library {ours}");
+    let [ours, right] = [fit(&model(), &gapped), fit_written_out(&gapped, 2, 3)]
+        .map(|fit| fit.map_or(f64::NAN, |fit| fit.log_likelihood()));
+    ensure!(
+        (ours - right).abs() < 1e-4,
+        "equation (10) without its misprint gives {right}, and the library {ours}"
+    );
     let (mut cells, mut chart) = (Vec::new(), Chart::half("trading day"));
     for (m, (missing, rule)) in METHODS.into_iter().enumerate() {
         let (data, name) =
@@ -193,10 +245,13 @@ fn real_data() -> Result<Section> {
         };
         if missing == 2 {
             if rule == Gaps::Quasi {
-                let total = |covered: std::ops::Range<usize>| (covered.start as f64, complete[covered].iter().map(|x| x * x).sum());
+                let total = |covered: std::ops::Range<usize>| {
+                    (covered.start as f64, complete[covered].iter().map(|x| x * x).sum())
+                };
                 chart = chart.dots("complete sample", GREY, gaps(&data).map(|gap| total(gap.1)));
             }
-            let variances = gaps(&data).map(|(t, covered)| (covered.start as f64, found[t].powi(2)));
+            let variances =
+                gaps(&data).map(|(t, covered)| (covered.start as f64, found[t].powi(2)));
             chart = chart.line(rule.name(), COLOURS[usize::from(rule == Gaps::Bind)], variances);
         }
         let error = |(t, covered): (usize, std::ops::Range<usize>)| {
@@ -221,5 +276,9 @@ fn real_data() -> Result<Section> {
     let text = "The first 2,050 euro/dollar returns, against the variances that the complete sample's fit gives. The paper uses \
                 the Nasdaq, whose variance is larger and moves more, so only the pattern is comparable. The figure has the \
                 variance of each return across two missing prices.";
-    Ok(Section::new("Table 2 and Figure 1: real prices with some removed", text, cells).figure("gaps", "The variance across each gap", &chart))
+    Ok(Section::new("Table 2 and Figure 1: real prices with some removed", text, cells).figure(
+        "gaps",
+        "The variance across each gap",
+        &chart,
+    ))
 }

@@ -51,5 +51,8 @@ fn page(_: &Results) -> Result<Page> {
                 autocorrelations are those of the absolute returns to the power c.";
     let verdict = "The kurtosis factors and the autocorrelations under the normal law reproduce. The two printed autocorrelations \
                    for ν = 5 do not: they are too high, and the paper's own formula gives ours.";
-    Ok(Page { verdict: verdict.into(), sections: vec![Section::new("Kurtosis and autocorrelations", text, cells)] })
+    Ok(Page {
+        verdict: verdict.into(),
+        sections: vec![Section::new("Kurtosis and autocorrelations", text, cells)],
+    })
 }

@@ -22,14 +22,33 @@ pub(super) struct Cell {
 
 impl Cell {
     /// An average over the replications.
-    pub(super) fn new(name: impl Into<String>, summary: Summary, paper: impl Into<Option<f64>>) -> Self {
-        Self { mc_error: summary.mc_error(), failed_fits: summary.failures(), ..Self::exact(name, summary.value(), paper) }
+    pub(super) fn new(
+        name: impl Into<String>,
+        summary: Summary,
+        paper: impl Into<Option<f64>>,
+    ) -> Self {
+        Self {
+            mc_error: summary.mc_error(),
+            failed_fits: summary.failures(),
+            ..Self::exact(name, summary.value(), paper)
+        }
     }
 
     /// A number that is not random. If it is absent, its fit failed.
-    pub(super) fn exact(name: impl Into<String>, value: Option<f64>, paper: impl Into<Option<f64>>) -> Self {
+    pub(super) fn exact(
+        name: impl Into<String>,
+        value: Option<f64>,
+        paper: impl Into<Option<f64>>,
+    ) -> Self {
         let failed_fits = value.is_none().into();
-        Self { name: name.into(), value, mc_error: None, paper: paper.into(), failed_fits, beside: Vec::new() }
+        Self {
+            name: name.into(),
+            value,
+            mc_error: None,
+            paper: paper.into(),
+            failed_fits,
+            beside: Vec::new(),
+        }
     }
 
     /// For an average over only those replications that have the number. `all` is one that fails with the same fits.
@@ -62,7 +81,12 @@ impl Section {
         Self::new(title, &format!("Skipped: {file} is not in `../shared`."), Vec::new())
     }
 
-    pub(super) fn figure(mut self, name: &'static str, caption: &'static str, chart: &Chart) -> Self {
+    pub(super) fn figure(
+        mut self,
+        name: &'static str,
+        caption: &'static str,
+        chart: &Chart,
+    ) -> Self {
         self.figures.push((name, caption, chart.svg()));
         self
     }
@@ -71,24 +95,37 @@ impl Section {
     fn table(&self) -> String {
         let figure = |x: Option<f64>, digits| x.map_or(String::new(), |x| significant(x, digits));
         let mut columns: Vec<(&str, Vec<String>)> = Vec::new();
-        let mut add = |title, of: &dyn Fn(&Cell) -> String| columns.push((title, self.cells.iter().map(of).collect()));
+        let mut add = |title, of: &dyn Fn(&Cell) -> String| {
+            columns.push((title, self.cells.iter().map(of).collect()))
+        };
         add("cell", &|cell| cell.name.clone());
         add("ours", &|cell| figure(cell.value, if cell.mc_error.is_some() { 4 } else { 6 }));
         add("Monte Carlo error", &|cell| figure(cell.mc_error, 2));
         let widest = self.cells.iter().max_by_key(|cell| cell.beside.len());
         for (k, (title, _)) in widest.iter().flat_map(|cell| &cell.beside).enumerate() {
-            add(title, &|cell| match cell.beside.get(k).map(|(_, found)| (found.value(), found.mc_error())) {
-                Some((value, error @ Some(_))) => format!("{} ± {}", figure(value, 4), figure(error, 2)),
+            add(title, &|cell| match cell
+                .beside
+                .get(k)
+                .map(|(_, found)| (found.value(), found.mc_error()))
+            {
+                Some((value, error @ Some(_))) => {
+                    format!("{} ± {}", figure(value, 4), figure(error, 2))
+                }
                 Some((value, None)) => figure(value, 4),
                 None => String::new(),
             });
         }
-        add("paper", &|cell| cell.paper.map_or(String::new(), |x| ((x * 1e10).round() / 1e10 + 0.0).to_string()));
-        add("failed fits", &|cell| if cell.failed_fits > 0 { cell.failed_fits.to_string() } else { String::new() });
+        add("paper", &|cell| {
+            cell.paper.map_or(String::new(), |x| ((x * 1e10).round() / 1e10 + 0.0).to_string())
+        });
+        add("failed fits", &|cell| {
+            if cell.failed_fits > 0 { cell.failed_fits.to_string() } else { String::new() }
+        });
         columns.retain(|column| column.1.iter().any(|text| !text.is_empty()));
 
         let titles: Vec<&str> = columns.iter().map(|column| column.0).collect();
-        let mut table = format!("| {} |\n|---|{}\n", titles.join(" | "), "--:|".repeat(titles.len() - 1));
+        let mut table =
+            format!("| {} |\n|---|{}\n", titles.join(" | "), "--:|".repeat(titles.len() - 1));
         for row in 0..self.cells.len() {
             let texts: Vec<&str> = columns.iter().map(|column| column.1[row].as_str()).collect();
             table += &format!("| {} |\n", texts.join(" | "));
@@ -104,7 +141,8 @@ pub(super) struct Page {
 }
 
 fn markdown(study: &Study, results: &Results, Page { verdict, sections }: &Page) -> Result<String> {
-    let mut page = format!("# {}\n\n{verdict}\n\nMade by `cargo xtask study {}", study.title, study.name);
+    let mut page =
+        format!("# {}\n\n{verdict}\n\nMade by `cargo xtask study {}", study.title, study.name);
     let experiment = results.experiment();
     if experiment.replications() > 0 {
         write!(page, " --replications {} --seed {}", experiment.replications(), experiment.seed())?;

@@ -52,7 +52,11 @@ fn page(results: &Results) -> Result<Page> {
         ]
     };
     let text = "Five series of 2,000 observations, with ω = 0.1, α = 0.05, β = 0.9, φ = 0.8, κ = 0.1 and ν = 6.";
-    let simulated = Section::new("Tables 3.1 and 3.2", text, truth().into_iter().enumerate().flat_map(cells).collect());
+    let simulated = Section::new(
+        "Tables 3.1 and 3.2",
+        text,
+        truth().into_iter().enumerate().flat_map(cells).collect(),
+    );
     let verdict = "The simulation's means reproduce, but its printed errors are too small, that of ω by a factor of over twenty: \
                    ω/(1 − β) is well determined, so ω cannot be ten times as precise as β.\n\n\
                    The application's ranking does not reproduce. On ten real stocks `gas-factor` has by far the better AIC, since \
@@ -68,7 +72,9 @@ const PRINTED_AIC: [(Dist, [f64; 4]); 2] = [
 
 fn stocks() -> Result<Section> {
     let title = "Tables 3.3 and 3.4: ten stocks";
-    let Some(file) = File::read("data/stocks.csv") else { return Ok(Section::skipped(title, "stocks.csv")) };
+    let Some(file) = File::read("data/stocks.csv") else {
+        return Ok(Section::skipped(title, "stocks.csv"));
+    };
     let data: Data = file.between("2000-09-29", "2018-12-31").data(10, true)?;
     let mut cells = Vec::new();
     for (dist, printed) in PRINTED_AIC {
@@ -81,8 +87,16 @@ fn stocks() -> Result<Section> {
         ];
         for (m, (name, model)) in models.into_iter().enumerate() {
             let fitted = fit(&model.dist(dist), &data);
-            cells.push(Cell::exact(format!("{dist} {name} aic"), fitted.as_ref().map(Fit::aic), printed.get(m).copied()));
-            cells.push(Cell::exact(format!("{dist} {name} hqic"), fitted.as_ref().map(Fit::hqic), None));
+            cells.push(Cell::exact(
+                format!("{dist} {name} aic"),
+                fitted.as_ref().map(Fit::aic),
+                printed.get(m).copied(),
+            ));
+            cells.push(Cell::exact(
+                format!("{dist} {name} hqic"),
+                fitted.as_ref().map(Fit::hqic),
+                None,
+            ));
         }
     }
     let text = "Percent returns of the first ten stocks in `stocks.csv`, from October 2000 to 2018. They are not the thesis's ten, so \
@@ -93,7 +107,12 @@ fn stocks() -> Result<Section> {
 
 fn common_volatility() -> Result<Section> {
     let fitted = ScoreFactor::new().fit(samples::ecb(&["USD", "JPY", "GBP"])?)?;
-    let chart = Chart::wide(&ecb_date).line("common volatility, %", COLOURS[0], path(&fitted, "common")?);
+    let chart =
+        Chart::wide(&ecb_date).line("common volatility, %", COLOURS[0], path(&fitted, "common")?);
     let text = "The factor f of the euro's rates against the dollar, the yen and the pound.";
-    Ok(Section::new("Figure 3.6", text, Vec::new()).figure("common", "The common volatility", &chart))
+    Ok(Section::new("Figure 3.6", text, Vec::new()).figure(
+        "common",
+        "The common volatility",
+        &chart,
+    ))
 }

@@ -34,7 +34,8 @@ pub(super) fn model(margin: Model) -> Model {
 
 /// The matrix of all series, from the vech of that of the sectors.
 pub(super) fn correlation(of_sectors: &[f64]) -> Matrix {
-    let entry = |i: usize, j: usize| of_sectors[linalg_kit::vech_index(3, i / PER_SECTOR, j / PER_SECTOR)];
+    let entry =
+        |i: usize, j: usize| of_sectors[linalg_kit::vech_index(3, i / PER_SECTOR, j / PER_SECTOR)];
     Matrix::from_fn(SERIES, SERIES, |i, j| if i == j { 1.0 } else { entry(i, j) })
 }
 

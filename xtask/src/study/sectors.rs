@@ -20,7 +20,10 @@ pub(super) const STUDY: Study = Study {
 };
 
 /// The printed standard errors, in the order of the true values.
-const TABLE_3: [f64; 14] = [0.009, 0.012, 0.009, 0.006, 0.019, 0.008, 0.005, 0.022, 0.014, 0.007, 0.018, 0.007, 0.1807, 0.0674];
+const TABLE_3: [f64; 14] = [
+    0.009, 0.012, 0.009, 0.006, 0.019, 0.008, 0.005, 0.022, 0.014, 0.007, 0.018, 0.007, 0.1807,
+    0.0674,
+];
 /// The mean estimates, which are the truth here, and the mean standard errors.
 const TABLE_4: [(&str, f64, f64); 7] = [
     ("omega", 0.002, 0.006),
@@ -43,7 +46,8 @@ const ONSET: usize = WINDOW + CALM;
 /// The sample to fit, and the one to watch. Each normal error is mapped to the skewed t with the same probability.
 fn simulate(stream: &mut Stream) -> Option<[Vec<Vec<f64>>; 2]> {
     let [omega, alpha, gamma, beta, delta, xi, nu] = TABLE_4.map(|row| row.1);
-    let (law, (mut columns, _)) = (Law::skew_t(nu, xi).ok()?, errors(LENGTH + CALM + DISTRESSED, stream)?);
+    let (law, (mut columns, _)) =
+        (Law::skew_t(nu, xi).ok()?, errors(LENGTH + CALM + DISTRESSED, stream)?);
     for column in &mut columns {
         // The mean of σ^δ, with the news at about its mean.
         let mut power = omega / (1.0 - 0.85 * alpha - beta);
@@ -55,7 +59,10 @@ fn simulate(stream: &mut Stream) -> Option<[Vec<Vec<f64>>; 2]> {
     for value in &mut columns[0][LENGTH + CALM..] {
         *value *= DISTRESS;
     }
-    Some([0..LENGTH, LENGTH - WINDOW..columns[0].len()].map(|days| columns.iter().map(|x| x[days.clone()].to_vec()).collect()))
+    Some(
+        [0..LENGTH, LENGTH - WINDOW..columns[0].len()]
+            .map(|days| columns.iter().map(|x| x[days.clone()].to_vec()).collect()),
+    )
 }
 
 fn fit_panel(sample: &[Vec<f64>]) -> Option<Fit> {
@@ -68,7 +75,9 @@ fn detection(found: Option<Vec<Anomaly>>) -> [Option<f64>; 3] {
     let Some(found) = found else { return [None; 3] };
     let of_distress = found.iter().filter(|one| one.series == 0 && one.observation > ONSET);
     let delay = of_distress.map(|one| (one.observation - ONSET) as f64).reduce(f64::min);
-    let is_listed = |series: &usize| found.iter().any(|one| one.series == *series && (WINDOW..=ONSET).contains(&one.observation));
+    let is_listed = |series: &usize| {
+        found.iter().any(|one| one.series == *series && (WINDOW..=ONSET).contains(&one.observation))
+    };
     [Some(f64::from(delay.is_some())), delay, Some((0..SERIES).filter(is_listed).count() as f64)]
 }
 
@@ -77,14 +86,26 @@ fn replicate(stream: &mut Stream) -> Outcome {
     let Some(fitted) = fit_panel(&sample) else { return Vec::new() };
     let (mut outcome, estimates) = (Vec::new(), fitted.estimates());
     for (name, _) in TRUTH {
-        outcome.extend([fitted.parameter(name).ok(), estimates.get(name).ok().and_then(Estimate::std_error)]);
+        outcome.extend([
+            fitted.parameter(name).ok(),
+            estimates.get(name).ok().and_then(Estimate::std_error),
+        ]);
     }
     for (name, ..) in TABLE_4 {
-        let all = || fitted.series().iter().filter_map(|series| estimates.get(&format!("{series}.{name}")).ok());
-        outcome.extend([Some(mean(all().map(Estimate::value))), Some(mean(all().filter_map(Estimate::std_error)))]);
+        let all = || {
+            fitted
+                .series()
+                .iter()
+                .filter_map(|series| estimates.get(&format!("{series}.{name}")).ok())
+        };
+        outcome.extend([
+            Some(mean(all().map(Estimate::value))),
+            Some(mean(all().filter_map(Estimate::std_error))),
+        ]);
     }
     outcome.extend(detection(fitted.apply(&watched).and_then(|fit| fit.anomalies(THRESHOLD)).ok()));
-    outcome.extend(detection(ellipsoid_anomalies(&watched, WINDOW, THRESHOLD, stream.random()).ok()));
+    outcome
+        .extend(detection(ellipsoid_anomalies(&watched, WINDOW, THRESHOLD, stream.random()).ok()));
     outcome.push(Some(f64::from(estimates.converged())));
     outcome
 }
@@ -95,13 +116,22 @@ fn figures() -> Result<[Section; 2]> {
     let fitted = fit_panel(&sample).context("the fit failed")?;
     let mut correlations = Chart::half("trading day");
     for (name, colour) in fitted.mean_correlations()?.names().iter().zip(COLOURS) {
-        correlations = correlations.line(&name[1..], colour, path(&fitted, name)?.into_iter().take(190));
+        correlations =
+            correlations.line(&name[1..], colour, path(&fitted, name)?.into_iter().take(190));
     }
     let biplot = fitted.apply(&watched)?.biplot(ONSET + 20)?;
     let place = |i: usize| (biplot.coordinates[(i, 0)], biplot.coordinates[(i, 1)]);
-    let mut stocks = Chart::half("first principal component, against the second").dots("distressed", RED, [place(0)]);
+    let mut stocks = Chart::half("first principal component, against the second").dots(
+        "distressed",
+        RED,
+        [place(0)],
+    );
     for (sector, name) in ["energy", "finance", "technology"].into_iter().enumerate() {
-        stocks = stocks.dots(name, COLOURS[sector], ((sector * PER_SECTOR).max(1)..(sector + 1) * PER_SECTOR).map(place));
+        stocks = stocks.dots(
+            name,
+            COLOURS[sector],
+            ((sector * PER_SECTOR).max(1)..(sector + 1) * PER_SECTOR).map(place),
+        );
     }
     Ok([
         Section::new("Figure 3", "The predicted correlations within and between sectors over nine months, which `filter` gives with `--groups`.", Vec::new())
@@ -116,15 +146,26 @@ fn page(results: &Results) -> Result<Page> {
     for (p, ((name, truth), error)) in TRUTH.into_iter().zip(TABLE_3).enumerate() {
         let spread = results.rmse(2 * p, results.mean(2 * p).value().unwrap_or(truth));
         joint.push(Cell::new(format!("{name} mean"), results.mean(2 * p), truth));
-        joint.push(Cell::new(format!("{name} standard error"), results.mean(2 * p + 1), error).beside("actual spread", spread));
+        joint.push(
+            Cell::new(format!("{name} standard error"), results.mean(2 * p + 1), error)
+                .beside("actual spread", spread),
+        );
     }
     for (p, (name, truth, error)) in TABLE_4.into_iter().enumerate() {
         let position = 2 * (TRUTH.len() + p);
         margins.push(Cell::new(format!("{name} mean"), results.mean(position), truth));
-        margins.push(Cell::new(format!("{name} standard error"), results.mean(position + 1), error));
+        margins.push(Cell::new(
+            format!("{name} standard error"),
+            results.mean(position + 1),
+            error,
+        ));
     }
     let first = 2 * (TRUTH.len() + TABLE_4.len());
-    margins.push(Cell::new("share of panels in which every search converges", results.mean(first + 6), None));
+    margins.push(Cell::new(
+        "share of panels in which every search converges",
+        results.mean(first + 6),
+        None,
+    ));
     for (k, method) in ["model", "ellipsoid"].into_iter().enumerate() {
         let [found, delay, listed] = [0, 1, 2].map(|i| results.mean(first + 3 * k + i));
         watch.push(Cell::new(format!("{method} share found"), found, None));

@@ -130,5 +130,9 @@ fn signal() -> Result<Section> {
         .line("inflation", GREY, over_time(data.columns().take(1).flatten().map(|&x| Some(x))))
         .line("its predicted level", COLOURS[0], path(&fitted, "inflation.mean")?);
     let text = "The signal in US inflation, from a fit of it and the Treasury bill rate.";
-    Ok(Section::new("Figure 2.2", text, Vec::new()).figure("signal", "Inflation and its predicted level", &chart))
+    Ok(Section::new("Figure 2.2", text, Vec::new()).figure(
+        "signal",
+        "Inflation and its predicted level",
+        &chart,
+    ))
 }

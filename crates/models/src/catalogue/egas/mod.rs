@@ -1,5 +1,7 @@
 //! EGAS: D'Innocenzo, ch. 4.
 
+mod needle;
+
 use autodiff::Rows;
 use estimation::{Coordinate, Estimates};
 use filters::several::{self, Joint, with_unit_diagonal};
@@ -11,7 +13,6 @@ use crate::fitting::several::parts::{
 };
 use crate::fitting::several::search::from_best;
 use crate::fitting::several::{invertible, residual_target};
-use crate::fitting::watch_for_cancel;
 use crate::process::contraction::{self, contraction};
 use crate::process::output::portmanteau_test;
 
@@ -43,9 +44,6 @@ const DOMINANT_SHARE: f64 = 0.05;
 const MEDIAN_SIZE: f64 = 0.6745;
 /// The first state divides by 1 − β.
 const ROOT_LIMIT: f64 = 0.999_999;
-
-/// The degrees of freedom on the way from a fat tail to the normal law.
-const DEGREES: [f64; 6] = [8.0, 15.0, 30.0, 60.0, 150.0, 500.0];
 
 pub(super) struct Egas;
 
@@ -99,28 +97,6 @@ fn robust_moments(columns: &[Vec<f64>]) -> Vec<f64> {
         deviations[i] * deviations[j] * (std::f64::consts::FRAC_PI_2 * agreement).sin()
     };
     linalg_kit::lower_triangle(columns.len()).map(moment).collect()
-}
-
-/// Under the normal law with a large α, the maximum is a needle: next to it one error overflows the filter. The t law
-/// caps the score at ν + N, so this follows its maximum as ν rises, and returns the last point without ν.
-fn through_fat_tails(panel: &Panel, columns: &[Vec<f64>]) -> Option<Vec<f64>> {
-    let fat = Panel { has_t: true, ..panel.clone() };
-    let (rows, mut point) = (Egas::rows(&fat, columns), Vec::new());
-    for nu in DEGREES {
-        let mut space = Egas::declare(&fat).fixed_where_possible(&fat.model).space;
-        space.fix("nu", nu).ok()?;
-        let mut problem = Egas::problem(&fat, columns, &rows, &space).ok()?;
-        watch_for_cancel(&fat.model, &mut problem);
-        let found = if point.is_empty() {
-            Egas::search(&fat, &mut problem, columns).ok()?
-        } else {
-            problem.maximise(&point).ok()?
-        };
-        point = problem.values(&found);
-        eprintln!("{nu} {} {} {point:.4?}", found.converged(), found.log_likelihood());
-    }
-    point.pop();
-    Some(point)
 }
 
 impl JointSearch for Egas {
@@ -199,7 +175,26 @@ impl JointSearch for Egas {
         if panel.has_t || !is_dominated {
             return found;
         }
-        match (found, through_fat_tails(panel, columns)) {
+        match (
+            found,
+            needle::approach(
+                panel,
+                columns,
+                &declare_at(
+                    &Panel {
+                        constants: [
+                            robust_moments(columns),
+                            panel.constants[panel.vech(0).len()..].to_vec(),
+                        ]
+                        .concat(),
+                        ..panel.clone()
+                    },
+                    0.3,
+                    0.4,
+                )
+                .start,
+            ),
+        ) {
             (Ok(found), Some(start)) => Ok(problem.improve(found, &start)),
             (Err(_), Some(start)) => Ok(problem.maximise(&start)?),
             (found, None) => found,

@@ -210,3 +210,37 @@ fn a_validators_script() {
     shell.json("fit --model dcc --copula --margin-dist t --from 2020", &[FIT]);
     shell.text(&format!("report {plan} --model gjr --output page.html"));
 }
+
+#[test]
+fn a_reader_of_the_papers() {
+    let shell = Shell::new();
+    let wald = "hqic tests/wald/statistic tests/wald/degrees_of_freedom tests/wald/p_value";
+    let fit =
+        shell.json("fit --model gjr --wald alpha1+beta1=1 --wald mu=0 --test-lags 20", &[wald]);
+    assert!(
+        fit["tests"]["wald"]["degrees_of_freedom"] == 2
+            && fit["tests"]["ljung_box"]["degrees_of_freedom"] == 20
+    );
+    let ranked =
+        shell.text("compare --model garch --components 2 --leverage --without leverage --json");
+    assert_eq!(
+        (ranked.matches("\"likelihood_ratios\"").count(), ranked.matches("\"nested\"").count()),
+        (2, 1)
+    );
+    shell.json(&format!("fit --model gas-factor --form diagonal {PAIR}"), &[FIT]);
+    shell.json(&format!("fit --model gas-factor --factors 0 {PAIR}"), &[FIT]);
+
+    let header = |line: &str| shell.text(line).lines().next().unwrap().to_owned();
+    assert_eq!(
+        header("filter --model garch --first-volatility 0.5,2"),
+        "date,volatility[0.5],volatility[2]"
+    );
+    assert_eq!(header(&format!("filter --model dcc --mean-correlations {PAIR}")), "date,R[mean]");
+    assert!(header("biplot --from 2022 --date 2024-08-05").starts_with("series,score,component1"));
+    shell.json(
+        "biplot --from 2022",
+        &["model:text date:text series/2:text scores/2 coordinates/2/0"],
+    );
+    let rival = "ellipsoid/window ellipsoid/found ellipsoid/anomalies/0/date:text ellipsoid/anomalies/0/score";
+    shell.json("anomalies --from 2024 --threshold 1 --ellipsoid 70 --seed 2", &[rival]);
+}

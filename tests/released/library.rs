@@ -243,3 +243,50 @@ fn a_validator() -> Result<()> {
     assert!(fit.forecast(1)?.prospects(0.01)?.contributions[1].value_at_risk > 0.0);
     Ok(())
 }
+
+#[test]
+fn a_reader_of_the_papers() -> Result<()> {
+    let (yen, three) = (rates(&["JPY"])?, rates(&["USD", "JPY", "GBP"])?);
+    let simple = Garch::new().components(2);
+    let ranking = compare(&[simple.clone().leverage(), simple], &yen)?;
+    let models::LikelihoodRatio { general, nested, test, .. } =
+        ranking.likelihood_ratios().remove(0);
+    assert!(general + nested == 1 && test.degrees_of_freedom() == 1);
+    assert!(ranking.summaries()[general]["likelihood_ratios"][0]["p_value"] == test.p_value());
+
+    let fit = Gjr::new().fit(&yen)?.with_test_lags(20)?;
+    assert!(fit.aic() < fit.hqic() && fit.hqic() < fit.bic());
+    assert_eq!(fit.diagnostics()?[0].test.degrees_of_freedom(), 20);
+    assert_eq!(fit.wald("mu = 0, alpha1 + 0.5*gamma1 + beta1 = 1")?.degrees_of_freedom(), 2);
+    assert_eq!(fit.volatilities_from(&[0.5, 2.0])?.names(), ["volatility[0.5]", "volatility[2]"]);
+
+    for model in [GasFactor::new().form(Form::Diagonal), GasFactor::new().factors(0)] {
+        let expected = "USD.variance JPY.variance USD.phi JPY.phi USD.kappa JPY.kappa R[2,1] nu";
+        assert_eq!(names(&model.fit(rates(&["USD", "JPY"])?)?), expected);
+    }
+    assert!(models::ellipsoid_anomalies(three.window(0..200), 70, 1.0, 1)?[0].score >= 1.0);
+    Ok(())
+}
+
+#[test]
+fn an_inventor() -> Result<()> {
+    use models::custom::{Parameter, Recursion, ScoreDriven, Volatility};
+    let yen = rates(&["JPY"])?;
+    let weight = || Parameter::new("weight", 0.1).lower(0.0).upper(0.9);
+    let arch = Volatility::new(
+        "ARCH",
+        [Parameter::new("omega", 0.5).lower(1e-9), weight()],
+        |p, _, error| p["omega"] + p["weight"] * error.square(),
+    )?;
+    assert!(arch.dist(Dist::T).fit(&yen)?.forecast(1)?.value_at_risk(0.01)? > 0.0);
+
+    let scale = ScoreDriven::new("log variance", [])
+        .log_density(|_, f, y| -0.5 * (f[0] + y[0].square() / f[0].exp()))?;
+    assert_eq!(names(&scale.fit(&yen)?), "omega phi kappa");
+
+    let smoothed = Recursion::new("smoothing", [weight()], 1, |p| vec![p["weight"] * 0.0 + 1.0])?
+        .step(|p, x, y| vec![x[0] + p["weight"] * (y[0].square() - x[0])])?
+        .log_density(|_, x, y| -0.5 * (x[0].ln() + y[0].square() / x[0]))?;
+    assert!(smoothed.fit(&yen)?.estimates().converged());
+    Ok(())
+}

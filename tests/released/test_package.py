@@ -114,3 +114,20 @@ def test_a_modeller(prices):
     poisson = sv.ScoreDriven(lambda p, f, y: y * f - np.exp(f))
     counts = (returns.abs() > 0.7).resample("W").sum()
     assert pickle.loads(pickle.dumps(poisson)).fit(counts).converged
+
+
+def test_a_reader_of_the_papers(prices):
+    returns = sv.log_returns(prices.loc["2022":])
+    ranked = sv.compare(returns["JPY"], [sv.Garch(), sv.Gjr()])
+    (ratio,) = (test for tests in ranked["likelihood_ratios"] for test in tests.values())
+    assert ratio.statistic == pytest.approx(2 * np.ptp(ranked["log_likelihood"]))
+
+    fit = sv.Dcc().fit(returns)
+    assert fit.aic < fit.hqic < fit.bic
+    assert fit.diagnostics(lags=3).loc["portmanteau", "degrees_of_freedom"] == 27
+    assert fit.biplot("2024-08-05").equals(fit.biplot(returns.index.get_loc("2024-08-05")))
+    assert (fit.anomalies(1, ellipsoid=70, seed=2)["score"] >= 1).all()
+    paths = fit.volatilities_from([1, 2])
+    assert paths["USD.volatility[1]"].to_numpy() == pytest.approx(fit.volatility["USD"].to_numpy())
+    assert "JPY.kappa" in sv.GasFactor(form="diagonal").fit(returns).params
+    assert "short.leverage" in sv.Garch(components=2, leverage=True).fit(returns["JPY"]).params

@@ -44,7 +44,8 @@ def test_a_model_survives_a_pickle_and_a_saved_fit(returns, tmp_path):
     ("wrong", "message"),
     [
         (lambda y: sv.Model("nonesuch"), "Choose from: garch"),
-        (lambda y: sv.Garch(leverage=True), "Garch does not take leverage="),
+        (lambda y: sv.Gjr(leverage=True), "Gjr does not take leverage="),
+        (lambda y: sv.Garch(leverage=True).fit(y["USD"]), "leverage.* with one component"),
         (lambda y: sv.Garch(dist="cauchy"), "cauchy"),
         (lambda y: sv.Garch(order=2), "order= takes two whole numbers"),
         (lambda y: sv.Garch(fixed={"nu": float("nan")}), "fixed= takes finite numbers"),

@@ -19,7 +19,8 @@ fn errors_name_their_cause() {
     fails(at(Garch::new(), "alpha1=0.5 beta1=0.7").fit(&y), "alpha1 + beta1 <= 1");
     fails(at(Garch::new(), "omega=-1").fit(&y), "must be positive");
     fails(at(Garch::new(), "nu=5").fit(&y), "Choose from: mu, omega");
-    fails(Garch::new().leverage().fit(&y), "garch does not take `leverage`");
+    fails(Gjr::new().leverage().fit(&y), "gjr does not take `leverage`");
+    fails(Garch::new().leverage().fit(&y), "garch does not take `leverage` with one component");
     fails(Garch::new().order(99, 1).fit(&y), "from 1 to 24");
     fails(Garch::new().specify(1), "omega, alpha1, beta1");
     y[41] = f64::INFINITY;

@@ -6,7 +6,9 @@ mod custom;
 mod front_end;
 mod gaps;
 mod holes;
+mod hypotheses;
 mod independent;
+mod invertibility;
 mod moments;
 mod more_models;
 mod one_series;
@@ -15,6 +17,7 @@ mod real_data;
 mod regressions;
 mod risk;
 mod saved;
+mod sectors;
 mod several;
 
 use models::{Data, Fit, Kind, Model, Series, samples};

@@ -23,6 +23,11 @@ pub(crate) fn variants() -> Vec<(Model, String)> {
             "mu=0 omega=0.005 alpha1=0.03 beta1=0.965",
             "short.alpha1=0.1 short.beta1=0.6",
         ),
+        (
+            Garch::new().components(2).leverage(),
+            "mu=0 omega=0.005 alpha1=0.03 beta1=0.965",
+            "short.alpha1=0.05 short.beta1=0.7 short.leverage=0.1",
+        ),
         (Gjr::new().dist(Dist::T), "mu=0 omega=0.05 alpha1=0.04 gamma1=0.1 beta1=0.86 nu=8", ""),
         (Egarch::new(), "mu=0.05 omega=0.01 alpha1=0.15 gamma1=-0.08 beta1=0.96", ""),
         (Aparch::new(), garch, "gamma1=0.4 delta=1.3"),

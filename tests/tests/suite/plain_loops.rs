@@ -79,6 +79,20 @@ fn two_components_of_beta_t_garch() {
 }
 
 #[test]
+fn engle_and_lee_with_leverage() {
+    let y = returns();
+    let (mut long, mut short, mut h) = (mean(y.iter().map(|y| y * y)), 0.0, Vec::new());
+    for y in y {
+        let surprise = y * y - (long + short);
+        h.push(long + short);
+        long = 0.01 + 0.99 * long + 0.03 * surprise;
+        short = 0.8 * short + (0.02 + if y < 0.0 { 0.05 } else { 0.0 }) * surprise;
+    }
+    let values = "mu=0 omega=0.01 alpha1=0.03 beta1=0.96 short.alpha1=0.02 short.beta1=0.78 short.leverage=0.05";
+    has_variances(Garch::new().components(2).leverage().start(Start::First), values, &h);
+}
+
+#[test]
 fn a_level_with_a_moving_scale() {
     let y = returns();
     let (mut level, mut h) =

@@ -14,6 +14,7 @@ pub(crate) fn variants() -> Vec<(Model, String)> {
     let bekk = "C[1,1]=0.3 C[2,1]=0.1 C[2,2]=0.3 A[1,1]=0.3 A[2,2]=0.25 B[1,1]=0.9 B[2,2]=0.92";
     let factors = "factor1.omega=0.2 factor1.alpha1=0.1 factor1.beta1=0.85 factor2.omega=0.05 factor2.alpha1=0.08 factor2.beta1=0.87";
     let egas = "omega[1]=0.01 omega[2]=-0.02 alpha=0.05 beta=0.95 nu=7";
+    let by_series = "y1.variance=1 y2.variance=2 y1.phi=0.96 y2.phi=0.9 y1.kappa=0.06 y2.kappa=0.1";
     let cases = [
         (Bekk::new(), bekk, "A[2,1]=-0.05 A[1,2]=0.06 B[2,1]=0.03 B[1,2]=-0.02"),
         (
@@ -50,6 +51,8 @@ pub(crate) fn variants() -> Vec<(Model, String)> {
             "y2.phi=0.9 y2.kappa=0.1 y2.nu=9",
         ),
         (GasFactor::new(), "a[2]=0.5 b[1]=1 b[2]=1.5 phi=0.96 kappa=0.1", "R[2,1]=0.4 nu=8"),
+        (GasFactor::new().form(Form::Diagonal), by_series, "R[2,1]=0.4 nu=8"),
+        (GasFactor::new().factors(0), by_series, "R[2,1]=0.4 nu=8"),
         (Egas::new(), egas, "R[2,1]=0.4"),
         (Egas::new().dynamic_correlation(), egas, "delta=0.02 phi=0.96 kappa=0.05"),
     ];

@@ -11,7 +11,7 @@ use super::{Cell, Page, Section, Study};
 pub(super) const STUDY: Study = Study {
     name: "egas",
     title: "EGAS and invertibility (D'Innocenzo, ch. 4)",
-    replications: 2000,
+    replications: 200,
     replicate,
     page,
 };
@@ -93,11 +93,11 @@ fn page(results: &Results) -> Result<Page> {
     let verdict = "The rows with α = 0.05 reproduce. Those with α = 0.6 do not.\n\n\
         - Under the normal law, our errors are a small part of the printed ones. The thesis blames its own on a filter that is \
         not invertible. Its Λ̂ is positive there, but the Lyapunov exponent is negative, so the filter does forget its start. The \
-        maximum is a needle, which [the search](../architecture.md#starting-points) has to approach through the t law.\n\
+        maximum is a needle, which [the search](../architecture.md#starting-points) reaches by a way of its own.\n\
         - Under the t, the printed bias and error of β do not recur, and the printed error of α is under half of ours. Ours \
         agrees with the standard errors. The thesis does not give its whole design, so that may differ.";
     let design = "Two series of 3,000 observations. The thesis gives no ω, ρ or ν: these use ω = 0, ρ = 0.4 and ν = 5. Bias is \
-                  estimate less truth, so its sign is reversed.";
+                  estimate less truth, so its sign is reversed. The thesis has 2,000 replications, but the first design takes seconds for each.";
     let reached = "A sample's maximum counts as reached if the fit converges no lower than the true parameters' log-likelihood. \
                    The contraction Λ̂ and the exponent are those of the true filter.";
     let sections = vec![

@@ -65,7 +65,7 @@ pub(crate) struct Arguments {
     /// The study, or `all`
     #[arg(value_parser = STUDIES.iter().map(|study| study.name).chain(["all"]).collect::<Vec<_>>())]
     name: String,
-    /// [default: the paper's]
+    /// [default: those of the page in docs/studies]
     #[arg(long, value_parser = clap::value_parser!(u32).range(1..))]
     replications: Option<u32>,
     /// [default: 1]

@@ -35,7 +35,8 @@ fn maximises(fit: &Fit, objective: impl Fn(&Values) -> f64) {
     let mut checked = 0;
     for estimate in fit.estimates().parameters() {
         let name = estimate.name();
-        let is_margin = fit.series().iter().any(|series| name.starts_with(series));
+        let is_margin = fit.model().kind() != Kind::GasFactor
+            && fit.series().iter().any(|series| name.starts_with(series));
         let Some(error) = estimate.std_error().filter(|_| !is_margin) else { continue };
         for change in [-0.002 * error, 0.002 * error] {
             assert!(objective(&moved(&values, name, change)) < top, "{name} in {fit}");
@@ -123,11 +124,48 @@ fn full_factor_garch() {
     }
 }
 
-/// The score is a central difference of the density. The information is that of an elliptical law
-/// (Lange, Little and Taylor, 1989), from the traces of X = H⁻¹ ∂H/∂f.
+/// The scores of the state along some directions, times the inverse of their information. A score is a central
+/// difference of the density. The information is that of an elliptical law (Lange, Little and Taylor, 1989), from the
+/// traces of X = H⁻¹ ∂H/∂f.
+fn scaled_scores(
+    error: &[f64],
+    values: &Values,
+    variances: &[f64; 3],
+    directions: &[[f64; 3]],
+) -> Vec<f64> {
+    const STEP: f64 = 1e-5;
+    let covariance = |direction: &[f64; 3], step: f64| {
+        let deviations = [0, 1, 2].map(|i| (variances[i] + step * direction[i]).sqrt());
+        diagonal(&deviations).sandwich(&named_correlation(values, 3))
+    };
+    let (mut scores, mut slopes) = (Vec::new(), Vec::new());
+    for direction in directions {
+        let [below, here, above] = [-STEP, 0.0, STEP].map(|step| covariance(direction, step));
+        let rise = log_density(error, &above, values) - log_density(error, &below, values);
+        scores.push(rise / (2.0 * STEP));
+        slopes.push(&here.inverse().unwrap() * &(&(&above - &below) * (0.5 / STEP)));
+    }
+    let share = values.get("nu").map_or(1.0, |nu| (nu + 3.0) / (nu + 5.0));
+    let trace = |x: &Matrix| x[(0, 0)] + x[(1, 1)] + x[(2, 2)];
+    let information = Matrix::from_fn(scores.len(), scores.len(), |i, j| {
+        share / 2.0 * trace(&(&slopes[i] * &slopes[j]))
+            + (share - 1.0) / 4.0 * trace(&slopes[i]) * trace(&slopes[j])
+    });
+    (&information.inverse().unwrap() * &Matrix::from_fn(scores.len(), 1, |i, _| scores[i]))
+        .as_slice()
+        .to_vec()
+}
+
+fn density_at(error: &[f64], values: &Values, variances: &[f64; 3]) -> f64 {
+    log_density(
+        error,
+        &diagonal(&variances.map(f64::sqrt)).sandwich(&named_correlation(values, 3)),
+        values,
+    )
+}
+
 #[test]
 fn gas_factor() {
-    const STEP: f64 = 1e-5;
     let data = rates(LENGTH);
     let errors = errors(&data);
     let given = "a[2]=0.2 a[3]=0.05 b[1]=0.45 b[2]=0.5 b[3]=0.15 phi=0.97 kappa=0.04 \
@@ -136,24 +174,41 @@ fn gas_factor() {
         check(model, given, &data, |values| {
             let intercepts = [0.0, values["a[2]"], values["a[3]"]];
             let loadings = [values["b[1]"], values["b[2]"], values["b[3]"]];
-            let correlation = named_correlation(values, 3);
-            let covariance = |f: f64| {
-                let deviations = [0, 1, 2].map(|i| (intercepts[i] + loadings[i] * f).sqrt());
-                diagonal(&deviations).sandwich(&correlation)
-            };
-            let share = values.get("nu").map_or(1.0, |nu| (nu + 3.0) / (nu + 5.0));
-            let trace = |x: &Matrix| x[(0, 0)] + x[(1, 1)] + x[(2, 2)];
-            let mut f = 1.0;
-            let mut total = 0.0;
+            let (mut f, mut total) = (1.0, 0.0);
             for e in &errors {
-                let [below, here, above] = [f - STEP, f, f + STEP].map(covariance);
-                total += log_density(e, &here, values);
-                let rise = log_density(e, &above, values) - log_density(e, &below, values);
-                let x = &here.inverse().unwrap() * &(&(&above - &below) * (0.5 / STEP));
-                let information =
-                    share / 2.0 * trace(&(&x * &x)) + (share - 1.0) / 4.0 * trace(&x).powi(2);
-                let score = rise / (2.0 * STEP) / information;
+                let variances = [0, 1, 2].map(|i| intercepts[i] + loadings[i] * f);
+                total += density_at(e, values, &variances);
+                let score = scaled_scores(e, values, &variances, &[loadings])[0];
                 f = 1.0 - values["phi"] + values["phi"] * f + values["kappa"] * score;
+            }
+            total
+        });
+    }
+}
+
+#[test]
+fn gas_factor_by_series() {
+    let data = rates(LENGTH);
+    let errors = errors(&data);
+    let given = "y1.variance=0.45 y2.variance=0.7 y3.variance=0.2 y1.phi=0.98 y2.phi=0.97 y3.phi=0.95 \
+        y1.kappa=0.02 y2.kappa=0.03 y3.kappa=0.04 R[2,1]=0.6 R[3,1]=0.65 R[3,2]=0.45";
+    for factors in [1, 0] {
+        let model = GasFactor::new().form(Form::Diagonal).factors(factors).set("nu", 7.0);
+        check(model, given, &data, |values| {
+            let [means, phi, kappa] = ["variance", "phi", "kappa"]
+                .map(|name| [1, 2, 3].map(|i| values[&format!("y{i}.{name}")]));
+            let usual = kappa.iter().sum::<f64>() / 3.0;
+            let directions = match factors {
+                1 => vec![[0, 1, 2].map(|i| means[i] * (kappa[i] + 1e-9) / (usual + 1e-9))],
+                _ => vec![[means[0], 0.0, 0.0], [0.0, means[1], 0.0], [0.0, 0.0, means[2]]],
+            };
+            let (mut f, mut total) = ([1.0; 3], 0.0);
+            for e in &errors {
+                let variances = [0, 1, 2].map(|i| means[i] * f[i]);
+                total += density_at(e, values, &variances);
+                let scores = scaled_scores(e, values, &variances, &directions);
+                f = [0, 1, 2]
+                    .map(|i| 1.0 - phi[i] + phi[i] * f[i] + kappa[i] * scores[i % scores.len()]);
             }
             total
         });

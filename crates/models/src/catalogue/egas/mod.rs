@@ -1,6 +1,7 @@
 //! EGAS: D'Innocenzo, ch. 4.
 
 mod needle;
+mod tamed;
 
 use autodiff::Rows;
 use estimation::{Coordinate, Estimates};
@@ -164,40 +165,19 @@ impl JointSearch for Egas {
         let is_dominated = columns.iter().enumerate().any(|(i, x)| {
             x.iter().any(|x| x * x > DOMINANT_SHARE * length as f64 * panel.moment(i, i))
         });
-        if is_dominated {
-            let robust = Panel { constants: robust_moments(columns), ..panel.clone() };
-            starts.extend(
-                [(0.45, 0.4), (0.3, 0.5), (0.02, 0.99)]
-                    .map(|(alpha, beta)| declare_at(&robust, alpha, beta).start),
-            );
+        if !is_dominated {
+            return from_best(problem, starts);
         }
+        let by_medians = Panel { constants: robust_moments(columns), ..panel.clone() };
+        let robust = |(alpha, beta)| declare_at(&by_medians, alpha, beta).start;
+        starts.extend([(0.45, 0.4), (0.3, 0.5), (0.02, 0.99)].map(robust));
         let found = from_best(problem, starts);
-        if panel.has_t || !is_dominated {
+        if panel.has_t || Self::is_large(panel) || panel.is_targeted() {
             return found;
         }
-        match (
-            found,
-            needle::approach(
-                panel,
-                columns,
-                &declare_at(
-                    &Panel {
-                        constants: [
-                            robust_moments(columns),
-                            panel.constants[panel.vech(0).len()..].to_vec(),
-                        ]
-                        .concat(),
-                        ..panel.clone()
-                    },
-                    0.3,
-                    0.4,
-                )
-                .start,
-            ),
-        ) {
-            (Ok(found), Some(start)) => Ok(problem.improve(found, &start)),
-            (Err(_), Some(start)) => Ok(problem.maximise(&start)?),
-            (found, None) => found,
+        match (found, needle::find(panel, problem, columns, &robust((0.3, 0.4)))) {
+            (Ok(found), Some(needle)) => Ok(found.or(needle)),
+            (found, needle) => needle.map_or(found, Ok),
         }
     }
 

@@ -3,235 +3,174 @@
 //! Under the normal law with a large α, a few large errors in a row multiply any error in the state by thousands. The
 //! dates after them make the likelihood rough, and so sharp at its maximum that no search finds it from afar. So the
 //! score is capped, and only those dates count on which the estimates' own uncertainty leaves the state known. Each
-//! round's estimates are sharper, and admit more dates.
+//! round's estimates are sharper, and admit more dates. The last few dates make many small hills, among which
+//! differential evolution (Storn and Price, 1997) chooses.
 
-use autodiff::{Recursion, Row, Rows, Step};
+use autodiff::Rows;
 use estimation::{Covariance, Space};
 use filters::several::Joint;
 
 use super::super::prelude::*;
 use super::Egas;
+use super::tamed::Tamed;
 use crate::fitting::watch_for_cancel;
 
-fn env(name: &str, usual: f64) -> f64 {
-    std::env::var(name).map_or(usual, |x| x.parse().unwrap())
+/// The caps on the score: one that smooths the likelihood, and one that no normal error reaches.
+const TIGHT_CAP: f64 = 6.0;
+const LOOSE_CAP: f64 = 40.0;
+/// Below this α, large errors are not multiplied enough to make a needle.
+const LEAST_REACTION: f64 = 0.15;
+/// A state is known if it stays within this of its estimate.
+const KNOWN: f64 = 0.3;
+/// The share of a change over which its effect on the state is measured.
+const PROBE: f64 = 0.02;
+const ROUNDS: usize = 6;
+const MOST_STEPS: usize = 40;
+/// For each attempt, the standard errors by which the estimates are taken to be off.
+const REACHES: [f64; 6] = [6.0, 3.0, 9.0, 4.0, 12.0, 2.0];
+/// A lower hill is often found twice, so the attempts end only when this many agree.
+const AGREEING: usize = 3;
+
+const POPULATION: usize = 60;
+const GENERATIONS: usize = 250;
+/// The first population lies within this many standard errors along each axis.
+const WIDTH: f64 = 14.0;
+/// Two points whose log-likelihoods are this close are taken to be on one hill.
+const ONE_HILL: f64 = 2.0;
+/// The best members, from which Newton's method finishes.
+const FINALISTS: usize = 8;
+
+/// A point, and the principal axes of its uncertainty, each one standard error long.
+#[derive(Clone)]
+struct Region {
+    centre: Vec<f64>,
+    axes: Vec<Vec<f64>>,
 }
 
-/// How the step and the density are kept from overflowing.
-#[derive(Clone, Copy)]
-struct Taming {
-    /// The most that the step takes q = z′R⁻¹z to be, beyond the number of series.
-    cap: f64,
-    /// The density has the tails of a t with these degrees of freedom.
-    degrees: f64,
+fn moved(point: &[f64], direction: &[f64], length: f64) -> Vec<f64> {
+    point.iter().zip(direction).map(|(x, change)| x + length * change).collect()
 }
 
-const FIRST: Taming = Taming { cap: 6.0, degrees: 6.0 };
-
-/// The model on rows that end with a weight.
-struct Tamed<'a> {
-    panel: &'a Panel,
-    parameters: usize,
-    states: usize,
-    taming: Taming,
+struct Search<'a> {
+    model: Tamed<'a>,
+    space: &'a Space,
+    columns: &'a [Vec<f64>],
 }
 
-struct TamedStep<F> {
-    filter: F,
-    taming: Taming,
-    size: usize,
-}
-
-impl Recursion for Tamed<'_> {
-    fn parameters(&self) -> usize {
-        self.parameters
-    }
-
-    fn states(&self) -> usize {
-        self.states
-    }
-
-    fn step<R: Real>(&self, values: &[R], _: &[R]) -> impl Step<R> {
-        TamedStep {
-            filter: Egas::filter(self.panel, values, &[]),
-            taming: self.taming,
-            size: self.panel.size,
-        }
-    }
-}
-
-impl<F> TamedStep<F> {
-    /// The log density at zero, and q.
-    fn peak_and_distance<R: Real>(&self, state: &[R], row: Row<R>) -> (R, R)
-    where
-        F: Step<R>,
-    {
-        let at = |values: &[R]| self.filter.log_density(state, Row { kind: 0, values });
-        let peak = at(&vec![R::zero(); self.size]);
-        (peak, (peak - at(&row.values[..self.size])) * 2.0)
-    }
-}
-
-impl<R: Real, F: Step<R>> Step<R> for TamedStep<F> {
-    fn start(&self, state: &mut [R]) {
-        self.filter.start(state);
-    }
-
-    fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
-        let ratio =
-            self.peak_and_distance(state, row).1 / (self.taming.cap + 2.0 * self.size as f64);
-        let excess = (ratio + 1.0 + (ratio - 1.0).abs()) * 0.5;
-        let errors: Vec<R> = row.values[..self.size].iter().map(|&x| x / excess.sqrt()).collect();
-        self.filter.advance(state, Row { kind: 0, values: &errors }, next);
-    }
-
-    fn log_density(&self, state: &[R], row: Row<R>) -> R {
-        let ((peak, q), nu) = (self.peak_and_distance(state, row), self.taming.degrees);
-        (peak - (q / nu + 1.0).ln() * (0.5 * (nu + self.size as f64))) * row.values[self.size]
-    }
-}
-
-impl Tamed<'_> {
-    /// The state that meets each date, from a first one that is shifted.
-    fn path(&self, values: &[f64], shift: f64, columns: &[Vec<f64>]) -> Vec<f64> {
-        let (step, mut state) = (self.step(values, &[]), vec![0.0; self.states]);
-        step.start(&mut state);
-        let mut path: Vec<f64> = state.iter().map(|x| x + shift).collect();
-        for t in 0..columns[0].len() - 1 {
-            let errors: Vec<f64> = columns.iter().map(|x| x[t]).collect();
-            step.advance(&path[t * self.states..], Row { kind: 0, values: &errors }, &mut state);
-            path.extend(&state);
-        }
-        path
-    }
-
-    /// 1 for each date whose state hardly depends on the first state, or on any of these changes to the values.
-    fn known_dates(
-        &self,
-        values: &[f64],
-        changes: &[Vec<f64>],
-        shift: f64,
-        columns: &[Vec<f64>],
-    ) -> Vec<f64> {
-        let (centre, mut weights) = (self.path(values, 0.0, columns), vec![1.0; columns[0].len()]);
-        let part = env("PART", 0.02);
-        let known = env("KNOWN", 0.3) * part;
-        for sign in [-1.0, 1.0] {
-            let moved = |change: &Vec<f64>| {
-                values
-                    .iter()
-                    .zip(change)
-                    .map(|(x, change)| x + sign * part * change)
-                    .collect::<Vec<_>>()
-            };
-            let others = changes.iter().map(|change| self.path(&moved(change), 0.0, columns));
-            for other in others.chain([self.path(values, sign * part * shift, columns)]) {
-                for (at, (x, y)) in centre.iter().zip(other).enumerate() {
-                    weights[at / self.states] *= f64::from((x - y).abs() < known);
-                }
-            }
-        }
-        weights
-    }
-
-    /// The maximum on the weighted dates, and the principal axes of its uncertainty.
-    fn climb(
-        self,
-        start: &[f64],
-        space: &Space,
-        columns: &[Vec<f64>],
-        weights: Vec<f64>,
-    ) -> Option<(Vec<f64>, Vec<Vec<f64>>)> {
-        let (rows, model) = (Rows::new(&[columns, &[weights]].concat()), &self.panel.model);
-        let mut problem = Problem::new(self, &rows, space).ok()?;
-        watch_for_cancel(model, &mut problem);
-        problem.limit_steps(env("STEPS", 40.0) as usize);
+impl Search<'_> {
+    /// The maximum on the weighted dates.
+    fn climb(&self, start: &[f64], weights: Vec<f64>) -> Option<Region> {
+        let rows = Rows::new(&[self.columns, &[weights]].concat());
+        let mut problem = Problem::new(self.model, &rows, self.space).ok()?;
+        watch_for_cancel(&self.model.panel.model, &mut problem);
+        problem.limit_steps(MOST_STEPS);
         let found = problem.maximise(start).ok()?;
-        let estimates = problem
-            .estimates(
-                &found,
-                if env("COV", 0.0) == 0.0 { Covariance::OuterProduct } else { Covariance::Hessian },
-            )
-            .ok()?;
+        let estimates = problem.estimates(&found, Covariance::Hessian).ok()?;
         let eigen = estimates.covariance().symmetric_eigen()?;
         let axis = |k: usize| {
             (0..start.len())
                 .map(|i| eigen.vectors[(i, k)] * eigen.values[k].max(0.0).sqrt())
                 .collect()
         };
-        Some((estimates.values(), (0..start.len()).map(axis).collect()))
+        Some(Region { centre: estimates.values(), axes: (0..start.len()).map(axis).collect() })
+    }
+
+    /// 1 for each date whose state is known, when the parameters may be off by `reach` standard errors and the first state
+    /// by half as many units.
+    fn known_dates(&self, Region { centre, axes }: &Region, reach: f64) -> Vec<f64> {
+        let path = |point: &[f64], shift| self.model.path(point, shift, self.columns);
+        let (own, mut weights) = (path(centre, 0.0), vec![1.0; self.columns[0].len()]);
+        for length in [-PROBE * reach, PROBE * reach] {
+            let others = axes.iter().map(|axis| path(&moved(centre, axis, length), 0.0));
+            for other in others.chain([path(centre, 0.5 * length)]) {
+                for (at, (x, y)) in own.iter().zip(other).enumerate() {
+                    weights[at / self.model.states] *= f64::from((x - y).abs() < PROBE * KNOWN);
+                }
+            }
+        }
+        weights
+    }
+
+    /// Climbs on more and more dates. The reach shrinks whenever a round admits few new ones.
+    fn narrow(&self, mut region: Region, mut reach: f64) -> Option<Region> {
+        let mut were_unknown = usize::MAX;
+        for round in 0..ROUNDS {
+            let weights = self.known_dates(&region, reach);
+            let unknown = weights.iter().filter(|&&weight| weight == 0.0).count();
+            region = self.climb(&region.centre, weights)?;
+            if unknown == 0 {
+                break;
+            }
+            if round > 1 && unknown as f64 > 0.8 * were_unknown as f64 {
+                reach *= 0.7;
+            }
+            were_unknown = unknown;
+        }
+        Some(region)
+    }
+
+    /// The model's parameters at the best points of a population that evolves under its exact likelihood.
+    fn evolve(&self, exact: &mut Problem, region: &Region, spread: &mut Spread) -> Vec<Vec<f64>> {
+        let mut valued = |point: Vec<f64>| {
+            (exact.value(&self.model.values(&point)).unwrap_or(f64::NEG_INFINITY), point)
+        };
+
+        let mut draw = || {
+            region.axes.iter().fold(region.centre.clone(), |point, axis| {
+                moved(&point, axis, spread.between(-WIDTH, WIDTH))
+            })
+        };
+        let mut population: Vec<_> = (1..POPULATION)
+            .map(|_| draw())
+            .chain([region.centre.clone()])
+            .map(&mut valued)
+            .collect();
+        for _ in 0..GENERATIONS {
+            for i in 0..POPULATION {
+                let [a, b, c] = [(); 3]
+                    .map(|()| &population[spread.between(0.0, POPULATION as f64) as usize].1);
+                let trial = valued(moved(a, &moved(b, c, -1.0), spread.between(0.3, 0.9)));
+                if trial.0 > population[i].0 {
+                    population[i] = trial;
+                }
+            }
+            population.sort_by(|a, b| b.0.total_cmp(&a.0));
+
+            if population[0].0 - population[POPULATION / 2].0 < ONE_HILL {
+                break;
+            }
+        }
+        population.iter().take(FINALISTS).map(|member| self.model.values(&member.1)).collect()
     }
 }
 
-pub(super) fn approach(panel: &Panel, columns: &[Vec<f64>], start: &[f64]) -> Option<Vec<f64>> {
+/// The best maximum of some attempts, which end when it recurs. There are none if α is small.
+pub(super) fn find(
+    panel: &Panel,
+    exact: &mut Problem,
+    columns: &[Vec<f64>],
+    start: &[f64],
+) -> Option<Maximum> {
     let space = Egas::declare(panel).fixed(&panel.model).ok()?.space;
     let states = Egas::filter(panel, start, &[]).states();
-    let tamed = |taming| Tamed { panel, parameters: start.len(), states, taming };
-    let (mut point, mut axes) =
-        tamed(FIRST).climb(start, &space, columns, vec![1.0; columns[0].len()])?;
-    let (mut reach, mut admitted) = (env("K", 4.0), 0.0);
-    for round in 0..env("ROUNDS", 6.0) as usize {
-        let taming = Taming {
-            cap: env("CAP", 40.0),
-            degrees: (8.0 * 2_f64.powi(round as i32)).min(env("NU", 100.0)),
-        };
-        let changes: Vec<Vec<f64>> =
-            axes.iter().map(|axis| axis.iter().map(|x| reach * x).collect()).collect();
-        let weights = tamed(taming).known_dates(&point, &changes, reach * 0.5, columns);
-        let share = weights.iter().sum::<f64>() / weights.len() as f64;
-        (point, axes) = tamed(taming).climb(&point, &space, columns, weights)?;
-        eprintln!("STAGE {reach:.2} {share:.4} {point:.5?}");
-        if share == 1.0 {
+    let model = Tamed { panel, parameters: start.len(), states, cap: TIGHT_CAP, anchor: None };
+    let (mut search, all) = (Search { model, space: &space, columns }, vec![1.0; columns[0].len()]);
+    let first = search.climb(start, all.clone())?.centre;
+    search.model.anchor = Some(Some(first[panel.size]).filter(|&alpha| alpha > LEAST_REACTION)?);
+    let wide = search.climb(&first, all)?;
+    search.model.cap = LOOSE_CAP;
+
+    let (mut best, mut heights): (Option<Maximum>, _) = (None, Vec::new());
+    for (attempt, reach) in REACHES.into_iter().enumerate() {
+        let Some(region) = search.narrow(wide.clone(), reach) else { continue };
+        let starts = search.evolve(exact, &region, &mut Spread::new(attempt as u64));
+        let Ok(found) = exact.maximise_from(starts) else { continue };
+        heights.push(found.log_likelihood());
+        let better = best.take().into_iter().fold(found, Maximum::or);
+        let top = best.insert(better).log_likelihood();
+        if heights.iter().filter(|&height| (top - height).abs() < 1e-3).count() >= AGREEING {
             break;
         }
-        if round > 1 && 1.0 - share > env("GAIN", 0.8) * (1.0 - admitted) {
-            reach *= env("SHRINK", 0.7);
-        }
-        admitted = share;
     }
-    let taming = Taming { cap: env("CAP2", 40.0), degrees: env("NU2", 30.0) };
-    let rows = Rows::new(&[columns, &[vec![1.0; columns[0].len()]]].concat());
-    let mut problem = Problem::new(tamed(taming), &rows, &space).ok()?;
-    let mut spread = Spread::new(0);
-    let size = env("POP", 40.0) as usize;
-    let mut population: Vec<(f64, Vec<f64>)> = Vec::new();
-    for _ in 0..size {
-        let mut member = point.clone();
-        for axis in &axes {
-            let w = spread.between(-1.0, 1.0) * env("WIDE", 4.0);
-            for (x, a) in member.iter_mut().zip(axis) {
-                *x += w * a;
-            }
-        }
-        population.push((problem.value(&member).ok()?, member));
-    }
-    let (low, high, greedy) = (env("F0", 0.3), env("F1", 0.8), env("GREEDY", 0.0));
-    for _ in 0..env("GEN", 150.0) as usize {
-        population.sort_by(|a, b| b.0.total_cmp(&a.0));
-        if population[0].0 - population[size / 2].0 < 1.0 {
-            break;
-        }
-        for i in 0..size {
-            let [mut a, b, c] = [0; 3].map(|_| spread.between(0.0, size as f64) as usize);
-            if greedy > 0.0 {
-                a = (a as f64 / greedy) as usize;
-            }
-            let f = spread.between(low, high);
-            let trial: Vec<f64> = (0..point.len())
-                .map(|k| population[a].1[k] + f * (population[b].1[k] - population[c].1[k]))
-                .collect();
-            let value = problem.value(&trial).ok()?;
-            if value > population[i].0 {
-                population[i] = (value, trial);
-            }
-        }
-    }
-    population.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let mut point = population.swap_remove(0).1;
-    for degrees in [env("NU2", 30.0), 300.0, 3000.0] {
-        point = tamed(Taming { degrees, ..taming })
-            .climb(&point, &space, columns, vec![1.0; columns[0].len()])?
-            .0;
-    }
-    Some(point)
+    best
 }

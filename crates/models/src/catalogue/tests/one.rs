@@ -9,7 +9,11 @@ use crate::fitting::one::Term;
 use crate::*;
 
 fn volatilities() -> Vec<Model> {
-    let mut models = vec![Garch::new().components(2), BetaTGarch::new().leverage().components(2)];
+    let mut models = vec![
+        Garch::new().components(2),
+        Garch::new().leverage().components(2),
+        BetaTGarch::new().leverage().components(2),
+    ];
     let is_equation = |kind: &&Kind| matches!(kind.entry().method, Method::Equation(_));
     models.extend(Kind::ALL.iter().filter(is_equation).map(|&kind| Model::new(kind)));
     for kind in [Kind::Garch, Kind::Gjr, Kind::Egarch, Kind::Aparch] {

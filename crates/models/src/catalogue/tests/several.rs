@@ -52,6 +52,8 @@ proptest! {
             check::<t_location::Location>(of(Kind::TLocation), 2, &noise);
             check::<score_factor::ScoreFactor>(of(Kind::ScoreFactor), 3, &noise);
             check::<gas_factor::GasFactor>(of(Kind::GasFactor), 3, &noise);
+            check::<gas_factor::GasFactor>(of(Kind::GasFactor).form(Form::Diagonal), 3, &noise);
+            check::<gas_factor::GasFactor>(of(Kind::GasFactor).factors(0), 3, &noise);
             check::<egas::Egas>(of(Kind::Egas).scaling(Scaling::InverseFisher), 3, &noise);
             check::<egas::Egas>(of(Kind::Egas).dynamic_correlation().scaling(Scaling::InverseFisher), 2, &noise);
         }

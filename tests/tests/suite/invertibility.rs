@@ -51,6 +51,6 @@ fn normal_egas_with_a_large_reaction_reaches_its_maximum() {
         fit.estimates().converged()
             && fit.log_likelihood() >= truth.fit(&sample).unwrap().log_likelihood()
     };
-    let reached: Vec<u64> = (1..=10).filter(is_reached).collect();
-    assert!(reached.contains(&1) && reached.len() >= 9, "{reached:?}");
+    // Each takes seconds. The study `egas` measures the share.
+    assert_eq!((1..=4).filter(is_reached).count(), 4);
 }

@@ -12,8 +12,8 @@ fn the_paths_of_groups_are_the_means_of_their_pairs() {
     let fit = Rsdc::new().groups(groups).fit(samples::ecb(&NAMES).unwrap().window(0..800)).unwrap();
     let covariances = fit.covariances().unwrap();
     let (within, between) = (column(&fit, "R[dollar,dollar]"), column(&fit, "R[dollar,other]"));
-    for (t, h) in covariances.iter().enumerate() {
-        let correlation = |i: usize, j: usize| h[(i, j)] / (h[(i, i)] * h[(j, j)]).sqrt();
+    for (t, h) in covariances.chunks(25).enumerate() {
+        let correlation = |i: usize, j: usize| h[5 * i + j] / (h[6 * i] * h[6 * j]).sqrt();
         close(within[t], correlation(1, 0), 1e-12);
         close(between[t], (0..6).map(|k| correlation(k % 2, 2 + k / 2)).sum::<f64>() / 6.0, 1e-12);
     }

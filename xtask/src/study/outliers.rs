@@ -270,7 +270,13 @@ fn inflation() -> Result<Section> {
 }
 
 fn page(_: &Results) -> Result<Page> {
-    let verdict = "VERDICT";
+    let verdict = "The paper's series are not ours, so only its patterns can reproduce.\n\n\
+        - On the S&P 500 they do. Beta-t-EGARCH beats IGARCH by about the printed margin, the two components are near the \
+        printed ones, and leverage is strongly significant. The euro's dollar rate has no leverage.\n\
+        - The franc reverses the ranking: IGARCH beats both Beta-t models. Its jump ended a peg, so the volatility really did \
+        leap, and a bounded score follows that too slowly. A short-run component mends it.\n\
+        - The inflation example's φ of 0.311 does not reproduce, and we cannot explain it. It is not a matter of another series: \
+        ours is above 0.96 on the consumer price index over the paper's own span too.";
     let sections = tables()?.into_iter().chain([impact()?, crash()?, inflation()?]).collect();
     Ok(Page { verdict: verdict.into(), sections })
 }

@@ -189,6 +189,11 @@ impl Estimates {
             .zip(restrictions)
             .map(|(sum, r)| sum - r.1)
             .collect();
-        wald(&gaps, &weights.sandwich(&self.covariance))
+        wald(&gaps, &weights.sandwich(&self.covariance)).map_err(|error| match error {
+            Error::Test(cause) if !gaps.is_empty() => Error::Test(format!(
+                "{cause}. Does a restriction follow from the others, or have only fixed parameters?"
+            )),
+            other => other,
+        })
     }
 }

@@ -176,7 +176,10 @@ fn the_five_covariances_agree_when_the_model_is_right() {
             let fit = model.clone().covariance(estimator).fit(&sample).unwrap();
             // Only the first few observations tell of a first level, so no law of large numbers holds for it.
             let first_level = usize::from(model.clone().mean(Mean::Level) == model);
-            fit.estimates().parameters()[first_level..].iter().map(|p| p.std_error().unwrap()).collect::<Vec<_>>()
+            fit.estimates().parameters()[first_level..]
+                .iter()
+                .map(|p| p.std_error().unwrap())
+                .collect::<Vec<_>>()
         };
         let errors: Vec<_> = Covariance::ALL.iter().map(errors).collect();
         errors

@@ -197,7 +197,13 @@ fn page(results: &Results) -> Result<Page> {
             }
         }
     }
-    let verdict = "The paper's pattern reproduces at every length and under both laws: `quasi` stays near the complete sample, and `bind` inflates ω.";
+    let verdict = "The pattern reproduces at every length and under both laws: `quasi` stays near the complete sample, and `bind` inflates \
+        ω and understates the risk across a gap. Two things do not.\n\n\
+        - With two prices missing, our biases of α under `quasi` are 7 to 8 Monte Carlo errors above the paper's. The misprint \
+        in its equation (10) seems to explain that. With it, what two missing prices change in α and β is about what the paper \
+        finds. For one missing price, the correct equation matches.\n\
+        - At n = 1,050 even the complete sample's biases differ, by up to 5 errors, so gaps are not the cause. At n = 2,050 they \
+        are within about 2.";
     let design = "GARCH(1,1) with ω = 0.04, α = 0.1 and β = 0.86, and k prices missing at every 25th. The paper's figures are unscaled \
                   here, and it gives none for n = 550. Its equation (10) ends in βᵏ where βᵏ⁺¹ belongs, and one column keeps that misprint.";
     let change = "Each estimate less that of the same sample without gaps, which takes out most of the Monte Carlo error.";

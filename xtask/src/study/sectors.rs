@@ -66,7 +66,7 @@ fn simulate(stream: &mut Stream) -> Option<[Vec<Vec<f64>>; 2]> {
 }
 
 fn fit_panel(sample: &[Vec<f64>]) -> Option<Fit> {
-    // Among 63 margins one often ends on a cusp, and the paper's averages take in every stock.
+    // The paper's averages take in every stock, so a margin that did not converge would count too.
     model(Aparch::new().dist(Dist::SkewT)).fit(sample.to_vec()).ok()
 }
 
@@ -116,8 +116,11 @@ fn figures() -> Result<[Section; 2]> {
     let fitted = fit_panel(&sample).context("the fit failed")?;
     let mut correlations = Chart::half("trading day");
     for (name, colour) in fitted.mean_correlations()?.names().iter().zip(COLOURS) {
+        let (row, column) =
+            name[2..name.len() - 1].split_once(',').context("not a pair of sectors")?;
+        let label = if row == column { row.to_owned() } else { format!("{row} with {column}") };
         correlations =
-            correlations.line(&name[1..], colour, path(&fitted, name)?.into_iter().take(190));
+            correlations.line(&label, colour, path(&fitted, name)?.into_iter().take(190));
     }
     let biplot = fitted.apply(&watched)?.biplot(ONSET + 20)?;
     let place = |i: usize| (biplot.coordinates[(i, 0)], biplot.coordinates[(i, 1)]);
@@ -172,7 +175,14 @@ fn page(results: &Results) -> Result<Page> {
         watch.push(Cell::new(format!("{method} days until found"), delay, None).among(found));
         watch.push(Cell::new(format!("{method} stocks listed on calm days"), listed, None));
     }
-    let verdict = "VERDICT";
+    let verdict = "The paper's stocks are not public, so this simulates from its estimates.\n\n\
+        - The correlations and transitions of Table 3 are recovered to about 0.01, and our standard errors match their actual \
+        spread. The printed errors do not reproduce: most of the correlations' are a half to two thirds of that spread, and the \
+        transitions' are 4 and 10 times it.\n\
+        - The margins of Table 4 are weakly determined by 1,004 days, as the printed errors say too. ω, γ and ν come out too \
+        high.\n\
+        - The model's lead over the ellipsoid reproduces only in part. Where it finds the distress it is about four days sooner, \
+        not 38, and it misses about one in five, which the ellipsoid finds.";
     let design = "63 series of 1,004 days. Their regimes are those of Table 3, and each is the APARCH with skewed t errors of Table 4, \
                   joined by a normal copula.";
     let anomaly = "The fitted model watches 100 more calm days, and then 60 on which one stock's returns are six times as large. So does a \

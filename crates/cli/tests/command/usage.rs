@@ -105,3 +105,17 @@ fn an_input_is_never_the_output() {
     }
     assert_eq!(std::fs::read_to_string(prices).unwrap(), models::samples::ECB);
 }
+
+#[test]
+fn a_test_or_a_date_that_cannot_be_had_names_its_cause() {
+    run("fit --model garch --wald alpha=0").fails(2, "among: mu, omega, alpha1, beta1");
+    run("fit --test-lags 5000").fails(1, "needs 10000 observations");
+    run("compare --model garch --without leverage").fails(2, "leverage is none");
+    run("biplot --model ccc --date 2015-01-17").fails(1, "2015-01-16 or 2015-01-19");
+    run("biplot --date soon").fails(2, "takes a date");
+    run("anomalies --ellipsoid 3").fails(2, "from 5 to 2500");
+
+    let repeated = run("fit --model garch --wald alpha1=0 --wald 2*alpha1=0 --json");
+    repeated.fails(1, "follow from the others");
+    assert!(repeated.json()["converged"] == true && repeated.json()["tests"]["wald"].is_null());
+}

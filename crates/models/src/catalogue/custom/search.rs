@@ -192,7 +192,7 @@ impl<'a> Search<'a> {
     fn spread_starts(&self) -> Vec<Vec<f64>> {
         let start = |index: u64| {
             let mut spread = Spread::new(index);
-            let moved = |parameter: &crate::custom::Parameter| {
+            let moved = |parameter: &crate::spec::custom::Parameter| {
                 let ((lower, upper), x) = (parameter.bounds(), parameter.start);
                 let bound = if x - lower <= upper - x { lower } else { upper };
                 let anchor = if bound.is_finite() { bound } else { 0.0 };

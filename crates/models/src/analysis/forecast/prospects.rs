@@ -3,48 +3,19 @@
 use autodiff::dot;
 use estimation::Matrix;
 
-use super::contributions::{Contribution, contributions};
-use super::fitted::Fitted;
-use super::last_step::LastStep;
-use super::losses::{Losses, OneStepRisk, check_level, moments, portfolio};
-use super::paths::Paths;
-use super::residuals::{Residuals, check_tails, losses_of, review_reach};
-use super::simulate::Simulation;
+use super::Forecast;
+use crate::analysis::contributions::{Contribution, contributions};
+use crate::analysis::fitted::Fitted;
+use crate::analysis::last_step::LastStep;
+use crate::analysis::losses::{Losses, OneStepRisk, check_level, moments};
+use crate::analysis::paths::Paths;
+use crate::analysis::residuals::{check_tails, losses_of, review_reach};
 use crate::process::{Outlook, Watch};
 use crate::warning::{WarningCode, Warnings};
-use crate::{Error, Result, Series, Table, Tails, limits};
+use crate::{Error, Result, Tails};
 
-/// The paths for one series. With N series, a path costs N² and there are fewer.
-const USUAL_PATHS: usize = 100_000;
-/// There are also fewer for a longer state than this, such as FIGARCH's over a long horizon.
-const SHORT_STATE: usize = 100;
-/// The paths of a fan, times the square of the number of series.
-const FAN_WORK: usize = 4_000_000;
 /// A series that has lacked so many rows has ended. Fewer are holidays.
 const ENDED: f64 = 5.0;
-/// The fewest losses beyond the value at risk that a simulation must expect.
-const FEWEST_IN_TAIL: f64 = 10.0;
-
-/// A forecast from the end of a fit's data. It is computed when a result is asked for.
-///
-/// ```
-/// use models::{BetaTEgarch, samples};
-/// let forecast = BetaTEgarch::new().fit(samples::ecb(&["USD"])?)?.forecast(10)?;
-/// let ten_days = forecast.value_at_risk(0.01)?;
-/// assert!(ten_days > forecast.prospects(0.01)?.steps[0].value_at_risk);
-/// # Ok::<(), models::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct Forecast {
-    fit: Fitted,
-    horizon: usize,
-    paths: Option<usize>,
-    seed: u64,
-    tails: Tails,
-    weights: Option<Vec<f64>>,
-    future: Vec<Series>,
-}
 
 /// One step of a forecast, in the unit of the data. Losses are positive, and `None` is infinite.
 #[derive(Clone, Debug, PartialEq)]
@@ -100,51 +71,17 @@ pub struct Prospects {
     pub contributions: Vec<Contribution>,
 }
 
-pub(super) fn check_horizon(horizon: usize, series: usize) -> Result<()> {
-    let most = limits::HORIZON.min(limits::VALUES / 4 / series.saturating_mul(series));
-    limits::check("the horizon", horizon, 1, most)
-}
-
-pub(super) fn fewest_paths(level: f64) -> usize {
-    (FEWEST_IN_TAIL / level).ceil() as usize
-}
-
-/// All that can be refused without a fit.
-pub(crate) fn check_forecast(
-    series: usize,
-    horizon: usize,
-    level: f64,
-    weights: Option<&[f64]>,
-    paths: Option<usize>,
-) -> Result<()> {
-    check_horizon(horizon, series)?;
-    check_level(level)?;
-    portfolio(weights, series)?;
-    // Beyond one step, losses are always simulated.
-    match paths.or((horizon > 1).then(|| fewest_paths(level))) {
-        Some(count) => limits::check(
-            "for this level, the number of paths",
-            count,
-            fewest_paths(level),
-            limits::PATHS,
-        ),
-        None => Ok(()),
-    }
-}
-
-impl Fitted {
-    pub(crate) fn forecast(&self, horizon: usize) -> Result<Forecast> {
-        check_horizon(horizon, self.names.series.len())?;
-        Ok(Forecast {
-            fit: self.clone(),
-            horizon,
-            paths: None,
-            seed: 1,
-            tails: Tails::Law,
-            weights: None,
-            future: Vec::new(),
-        })
-    }
+/// What is known without simulation, and what is simulated for the rest.
+struct Plan {
+    weights: Vec<f64>,
+    /// The moments of every step.
+    closed: Option<Vec<Outlook>>,
+    /// The losses of step 1.
+    exact: Option<Losses>,
+    /// The number of paths.
+    count: usize,
+    /// The residuals that are drawn in place of the model's law.
+    pool: Option<Vec<Vec<f64>>>,
 }
 
 fn finite(x: f64) -> Option<f64> {
@@ -152,152 +89,6 @@ fn finite(x: f64) -> Option<f64> {
 }
 
 impl Forecast {
-    /// The number of simulated paths. The default is 100,000 for one series, and fewer for several.
-    pub fn paths(self, count: usize) -> Self {
-        Self { paths: Some(count), ..self }
-    }
-
-    /// The seed of the simulation. The default is 1.
-    pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
-    }
-
-    /// Draws from the fit's own standardised residuals, not from its law: filtered historical simulation.
-    pub fn resampled(self) -> Self {
-        self.tails(Tails::Resample)
-    }
-
-    /// Where the law of the errors comes from. The default is the model's own.
-    pub fn tails(self, tails: Tails) -> Self {
-        Self { tails, ..self }
-    }
-
-    /// The portfolio's weight on each series. The default is equal weights that sum to 1.
-    pub fn weights(self, weights: &[f64]) -> Self {
-        Self { weights: Some(weights.to_vec()), ..self }
-    }
-
-    /// A regressor's coming values, from the row after the last observation. Give all of the fit's
-    /// regressors, or none: they are then held at their last values.
-    pub fn future(mut self, regressor: Series) -> Self {
-        self.future.push(regressor);
-        self
-    }
-
-    /// The loss over the whole horizon that is exceeded with probability `level`.
-    pub fn value_at_risk(&self, level: f64) -> Result<f64> {
-        Ok(self.prospects(level)?.steps[self.horizon - 1].cumulative_value_at_risk)
-    }
-
-    /// The mean loss over the whole horizon beyond the value at risk.
-    pub fn expected_shortfall(&self, level: f64) -> Result<f64> {
-        let shortfall =
-            self.prospects(level)?.steps[self.horizon - 1].cumulative_expected_shortfall;
-        shortfall.ok_or(Error::Data("the expected shortfall is infinite".into()))
-    }
-
-    /// The number of paths, which is zero if closed forms give everything.
-    fn count(&self, is_exact: bool, level: f64, states: usize) -> Result<usize> {
-        let size = self.fit.names.series.len();
-        let usual = if size == 1 {
-            USUAL_PATHS * SHORT_STATE / states.max(SHORT_STATE)
-        } else {
-            (20_000_000 / size.pow(2)).clamp(1000, 50_000)
-        };
-        let fewest = fewest_paths(level);
-        let count = self.paths.unwrap_or(usual.max(fewest));
-        if self.paths.is_some() || !is_exact {
-            let most = limits::PATHS.min(limits::VALUES / (states + 4));
-            limits::check("for this level and model, the number of paths", count, fewest, most)?;
-        }
-        Ok(if is_exact { 0 } else { count })
-    }
-
-    fn residuals(&self) -> Result<Option<Residuals>> {
-        Residuals::new(self.fit.process.as_ref(), self.tails, || self.fit.data().cloned())
-    }
-
-    fn portfolio(&self) -> Result<Vec<f64>> {
-        portfolio(self.weights.as_deref(), self.fit.names.series.len())
-    }
-
-    /// The residuals that are drawn in place of the model's law.
-    fn pool(&self, ahead: &Fitted) -> Result<Option<Vec<Vec<f64>>>> {
-        let Some(residuals) = self.residuals()? else { return Ok(None) };
-        residuals.pool(&ahead.process.predict(ahead.state()), &self.portfolio()?).map(Some)
-    }
-
-    /// The same forecast of the next period alone.
-    #[doc(hidden)]
-    pub fn first_step(&self) -> Self {
-        Self { horizon: 1, ..self.clone() }
-    }
-
-    /// For each step, the value at risk at each level and its error: of the cumulated return, or of a level itself.
-    /// A level above a half is a gain's. One simulation gives them all, and is sized for the first.
-    #[doc(hidden)]
-    pub fn fan(&self, levels: &[f64]) -> Result<Vec<Vec<(f64, f64)>>> {
-        let (ahead, weights) =
-            (self.fit.looking_ahead(self.horizon, &self.future)?, self.portfolio()?);
-        // A picture needs fewer paths than a figure does, and many series make each one slow.
-        let most =
-            self.paths.unwrap_or(FAN_WORK / weights.len().pow(2)).max(fewest_paths(levels[0]));
-        let (count, pool) =
-            (self.count(false, levels[0], ahead.state().len())?.min(most), self.pool(&ahead)?);
-        let mut paths = Paths::new(
-            ahead.process.as_ref(),
-            ahead.state(),
-            &weights,
-            pool.as_deref(),
-            count,
-            self.seed,
-        );
-        let step = |_| {
-            self.fit.model.interrupt.check()?;
-            let [own, total] = paths.advance()?;
-            let mut sample = if self.fit.model.is_level() { own } else { total };
-            let losses = levels.iter().map(|&level| Losses::of_sample(&mut sample, level));
-            Ok(losses.map(|losses| (losses.value_at_risk, losses.error)).collect())
-        };
-        (0..self.horizon).map(step).collect()
-    }
-
-    /// Simulated futures of every series, with their volatilities. There are 1,000 unless [`Self::paths`] says otherwise.
-    pub fn simulate(&self) -> Result<Simulation> {
-        self.fit.model.require_law("a simulation")?;
-        self.fit.check_sound()?;
-        let ahead = self.fit.looking_ahead(self.horizon, &self.future)?;
-        ahead.simulate_from(
-            ahead.state(),
-            self.pool(&ahead)?.as_deref(),
-            self.paths.unwrap_or(1000),
-            self.horizon,
-            self.seed,
-        )
-    }
-
-    /// The expected f of each step, in a [score-driven model that a user wrote](crate::custom::ScoreDriven).
-    pub fn states(&self) -> Result<Table> {
-        let Self { fit, horizon, paths, tails, weights, future, .. } = self;
-        let Some(process) = fit.custom_states() else {
-            return Err(Error::Usage(format!(
-                "{} forecasts its observations, and not a state",
-                fit.model.kind()
-            )));
-        };
-        let is_plain =
-            paths.is_none() && *tails == Tails::Law && weights.is_none() && future.is_empty();
-        fit.model
-            .require(is_plain, "takes none of `paths=`, `tails=`, `weights=` and `future=`")?;
-        let state = &fit.state()[..process.units.len()];
-        process.expected_states(state, *horizon).ok_or_else(|| {
-            Error::Usage(
-                "a recursion has no sampler, which a forecast needs. Only its next state is known"
-                    .into(),
-            )
-        })
-    }
-
     /// Every step, with losses at this level.
     pub fn prospects(&self, level: f64) -> Result<Prospects> {
         self.fit.model.require_law("a forecast of the observations")?;
@@ -325,13 +116,13 @@ impl Forecast {
         }
     }
 
-    fn prospects_of(&self, ahead: &Fitted, level: f64) -> Result<Prospects> {
+    fn plan(&self, ahead: &Fitted, level: f64) -> Result<Plan> {
         let (process, state) = (ahead.process.as_ref(), ahead.state());
         if !process.is_valid(state) {
             return Err(Error::Data("the variance of step 1 is not positive and finite".into()));
         }
         let (weights, first) = (self.portfolio()?, process.predict(state));
-        let (is_resampled, next) = (self.tails != Tails::Law, moments(&first, &weights));
+        let next = moments(&first, &weights);
         let only_first =
             || (self.horizon == 1).then(|| Outlook::uncorrelated([first.clone()].into_iter()));
         let residuals = self.residuals()?;
@@ -344,15 +135,25 @@ impl Forecast {
                 OneStepRisk::new(process, &weights, level)?.at(process, state, next)?,
             ),
         };
-        let has_shortfall = exact.is_none_or(|losses| losses.shortfall.is_finite());
+
         let count = self.count(self.horizon == 1 && exact.is_some(), level, state.len())?;
         let pool = residuals
             .filter(|_| count > 0)
             .map(|residuals| residuals.pool(&first, &weights))
             .transpose()?;
-        let last_step =
-            (count > 0 && !is_resampled).then(|| LastStep::new(process, &weights)).flatten();
-        let mut paths = Paths::new(process, state, &weights, pool.as_deref(), count, self.seed);
+        Ok(Plan { weights, closed, exact, count, pool })
+    }
+
+    /// The steps, and the number of paths that last until the end.
+    fn steps(&self, ahead: &Fitted, plan: &Plan, level: f64) -> Result<(Vec<ForecastStep>, usize)> {
+        let &Plan { ref weights, ref closed, exact, count, ref pool } = plan;
+        let (process, state) = (ahead.process.as_ref(), ahead.state());
+        let first = process.predict(state);
+        let has_shortfall = exact.is_none_or(|losses| losses.shortfall.is_finite());
+        let last_step = (count > 0 && self.tails == Tails::Law)
+            .then(|| LastStep::new(process, weights))
+            .flatten();
+        let mut paths = Paths::new(process, state, weights, pool.as_deref(), count, self.seed);
 
         let (mut steps, mut is_still, mut survivors) = (Vec::<ForecastStep>::new(), true, count);
         for step in 0..self.horizon {
@@ -363,13 +164,13 @@ impl Forecast {
             );
             is_still &= has_same_mean;
             let (mean, variance) =
-                (dot(&weights, &prediction.mean), prediction.covariance.quadratic(&weights));
+                (dot(weights, &prediction.mean), prediction.covariance.quadratic(weights));
             let cumulative_mean = mean + steps.last().map_or(0.0, |last| last.cumulative_mean);
             let laws =
                 last_step.as_ref().filter(|_| step > 0).map(|last| (last, paths.next_laws()));
             let [mut returns, mut totals] = paths.advance()?;
             let cumulative_variance = match &closed {
-                Some(closed) => closed[step].cumulated.quadratic(&weights),
+                Some(closed) => closed[step].cumulated.quadratic(weights),
                 None if is_still => {
                     variance
                         + steps
@@ -404,6 +205,11 @@ impl Forecast {
                 means: prediction.mean,
             });
         }
+        Ok((steps, survivors))
+    }
+
+    /// How the moments and the losses are found, in words.
+    fn methods(&self, plan: &Plan) -> (String, String) {
         let (source, next_method) = match self.tails {
             Tails::Law => ("the model's distribution", "closed form"),
             Tails::Resample => ("resampled residuals", "the resampled residuals' own quantile"),
@@ -412,24 +218,37 @@ impl Forecast {
                 "the residuals' extreme-value tail",
             ),
         };
-        let closed_level = exact.filter(|_| !is_resampled).map(|_| level);
-        let simulated = format!("{count} paths simulated from {source}, with seed {}", self.seed);
+        let simulated =
+            format!("{} paths simulated from {source}, with seed {}", plan.count, self.seed);
+        let of_moments =
+            if plan.closed.is_some() { "closed form".into() } else { simulated.clone() };
+        let of_losses = match (plan.exact, plan.count) {
+            (_, 0) => next_method.into(),
+            (Some(_), _) => format!("{next_method} at step 1, then {simulated}"),
+            (None, _) => simulated,
+        };
+        (of_moments, of_losses)
+    }
+
+    fn prospects_of(&self, ahead: &Fitted, level: f64) -> Result<Prospects> {
+        let plan = self.plan(ahead, level)?;
+        let (steps, survivors) = self.steps(ahead, &plan, level)?;
+        let (moments_method, risk_method) = self.methods(&plan);
+        let Plan { weights, exact, count, .. } = plan;
         let mut warnings = self.review(ahead, &steps, &weights, count - survivors);
         if self.tails == Tails::Resample {
             review_reach(self.fit.observations, level, &mut warnings);
         }
+        let (process, state) = (ahead.process.as_ref(), ahead.state());
+        let closed_level = exact.filter(|_| self.tails == Tails::Law).map(|_| level);
         Ok(Prospects {
-            moments_method: if closed.is_some() { "closed form".into() } else { simulated.clone() },
-            risk_method: match (exact, count) {
-                (_, 0) => next_method.into(),
-                (Some(_), _) => format!("{next_method} at step 1, then {simulated}"),
-                (None, _) => simulated,
-            },
+            moments_method,
+            risk_method,
             warnings: warnings.texts,
             warning_codes: warnings.codes,
             contributions: contributions(
                 (process, state),
-                &first,
+                &process.predict(state),
                 &weights,
                 steps[0].value_at_risk,
                 closed_level,

@@ -59,7 +59,9 @@ fn page(results: &Results) -> Result<Page> {
             None,
         ));
     }
-    let verdict = "Hafner and Herwartz suggest a bootstrap for small samples, and do not try it, so there is nothing to reproduce.";
+    let verdict = "Hafner and Herwartz suggest a bootstrap for small samples, and do not try it, so there is nothing to reproduce. It \
+        removes most of the χ² test's excess, but not all: at a nominal 5%, it rejects 11 to 13% of the time, and the χ² test 36 \
+        to 42%.";
     let text = "How often each test rejects the true hypothesis of no spillover, in 1,000 observations. The model is that of \
                 [`bekk-wald`](bekk-wald.md) with A and B made diagonal. Each p-value of `fit --bootstrap` comes from 39 samples.";
     Ok(Page { verdict: verdict.into(), sections: vec![Section::new("Sizes", text, cells)] })

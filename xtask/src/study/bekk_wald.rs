@@ -13,7 +13,7 @@ use crate::plain_bekk::{self, Parameters};
 pub(super) const STUDY: Study = Study {
     name: "bekk-wald",
     title: "Wald tests in a BEKK (Hafner and Herwartz)",
-    replications: 2000,
+    replications: 300,
     replicate,
     page,
 };
@@ -162,7 +162,7 @@ fn page(results: &Results) -> Result<Page> {
     );
     let text = "How often a test at 5% rejects a true hypothesis, under normal QML. H01 holds the off-diagonal entries of A and B at \
                 their true values, and H02 the diagonal of A. The t errors are independent, with 8 degrees of freedom. The numerical \
-                estimators use central differences of a separate, plain likelihood.";
+                estimators use central differences of a separate, plain likelihood. The paper has 2,000 replications, but each of ours climbs from some hundreds of starts.";
     let singular = "The share of the fits in which a diagonal entry of C is below a thousandth of its largest entry.";
     let sections = vec![
         Section::new("Table 1", text, cells),

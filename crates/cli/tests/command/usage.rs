@@ -119,3 +119,11 @@ fn a_test_or_a_date_that_cannot_be_had_names_its_cause() {
     repeated.fails(1, "follow from the others");
     assert!(repeated.json()["converged"] == true && repeated.json()["tests"]["wald"].is_null());
 }
+
+#[test]
+fn the_exhaustive_search_of_a_bekk_goes_past_a_sharp_maximum() {
+    let fit = "fit --model bekk --column SEK --column AUD --from 2008-11-03 --to 2012-09-21 --json";
+    let [usual, exhaustive] = ["", "--exhaustive"].map(|more| run(&format!("{fit} {more}")));
+    assert!(exhaustive.json()["converged"] == true);
+    assert!(exhaustive.number("log_likelihood") > usual.number("log_likelihood") + 4.0);
+}

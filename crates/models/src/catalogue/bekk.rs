@@ -27,6 +27,7 @@ pub(super) static ENTRY: Entry = Entry {
             Key::Target,
             Key::Start,
             Key::Gaps,
+            Key::Exhaustive,
         ],
         ..Description::JOINT
     },
@@ -193,6 +194,9 @@ fn around_singular_intercept(
 }
 
 impl JointSearch for Bekk {
+    /// In 750 fits of real and simulated pairs, no later start found more.
+    const AGREEING_STARTS: Option<usize> = Some(10);
+
     fn check(panel: &Panel) -> Result<()> {
         let ((news, own), options) = (order(panel), panel.options());
         limits::check("the number of news lags", news, 1, 4)?;

@@ -45,7 +45,8 @@ class Garch(Model):
     """The variance follows past squared errors (Bollerslev, 1986)."""
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ...,
-        order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
+        order: tuple[int, int] | None = ..., start: str | None = ...,
+        leverage: bool | str | None = ..., integrated: bool | None = ...,
         components: int | None = ..., regressor_lag: int | None = ..., gaps: str | None = ...,
         unrestricted: bool | None = ..., exhaustive: bool | None = ...,
         covariance: str | None = ..., fixed: _Named | None = ...,
@@ -124,8 +125,8 @@ class Bekk(Model):
         self, *, dist: str | None = ..., mean: str | None = ...,
         order: tuple[int, int] | None = ..., start: str | None = ...,
         leverage: bool | str | None = ..., gaps: str | None = ..., form: str | None = ...,
-        terms: int | None = ..., target: bool | None = ..., covariance: str | None = ...,
-        fixed: _Named | None = ...,
+        terms: int | None = ..., target: bool | None = ..., exhaustive: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class Vech(Model):
@@ -229,7 +230,8 @@ class GasFactor(Model):
     """One score-driven factor in all variances (Creal, Koopman and Lucas, 2011)."""
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ..., gaps: str | None = ...,
-        target: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+        form: str | None = ..., factors: int | None = ..., target: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class Egas(Model):

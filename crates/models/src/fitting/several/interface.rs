@@ -28,6 +28,9 @@ pub(crate) struct Flaw {
 
 /// Here `columns` are the data less their means, or in a correlation model the margins' residuals.
 pub(crate) trait JointSearch: Shareable {
+    /// The spread-out starts end once so many have reached the best maximum, where that is known to be safe.
+    const AGREEING_STARTS: Option<usize> = None;
+
     /// Whether it models the means itself, so that none are subtracted.
     const HAS_LEVEL: bool = false;
     /// Whether collinear series are refused.

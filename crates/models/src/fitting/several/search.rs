@@ -1,7 +1,7 @@
 //! The search that the models of several series share.
 //!
 //! A sharp maximum ends it. Otherwise it also starts from the nested models, and from spread-out
-//! points until they bring nothing new.
+//! points until they bring nothing new. The exhaustive search takes all of those in any case.
 
 use estimation::{Covariance, Maximum, Problem};
 
@@ -19,6 +19,7 @@ const SAME_VALUE: f64 = 0.01;
 /// The spread-out starts that are tried in any case, and how many more for each distinct maximum.
 const FEWEST_STARTS: usize = 6;
 const STARTS_PER_MAXIMUM: usize = 8;
+const MOST_STARTS: usize = 48;
 /// A search that fails takes hundreds of passes, so the starts end once those have covered so many rows.
 const MOST_FAILED_ROWS: usize = 12_000;
 /// The optimiser's own work makes a shorter sample cost as much as this one.
@@ -26,10 +27,16 @@ const FEWEST_ROWS: usize = 1000;
 /// The degrees of freedom with which a t starts from the normal fit.
 const NEARLY_NORMAL: f64 = 60.0;
 
+/// In a model with margins, that option belongs to them.
+fn is_exhaustive(panel: &Panel) -> bool {
+    panel.options().exhaustive.is_some() && !panel.model.has_margins()
+}
+
 /// The most spread-out starts. Large models get few, since each is costly and long data have one maximum.
 fn most_starts(panel: &Panel, parameters: usize, rows: usize) -> usize {
     match (panel.size, parameters, rows) {
-        (..=5, ..=16, _) => 48,
+        _ if is_exhaustive(panel) => MOST_STARTS,
+        (..=5, ..=16, _) => MOST_STARTS,
         (..=10, ..=40, ..=2000) => 12,
         (..=5, ..=40, _) | (..=30, ..=60, ..=2000) => 3,
         _ => 0,
@@ -63,7 +70,8 @@ pub(crate) fn maximise<'a, D: JointSearch>(
     }
     let is_settled = first.as_ref().is_ok_and(|first| {
         let values = problem.values(first);
-        is_sharp(declared, problem, first, FLAT_ERROR)
+        !is_exhaustive(panel)
+            && is_sharp(declared, problem, first, FLAT_ERROR)
             && !D::is_doubtful(panel, &values)
             && D::flaw(panel, &values, columns).is_none()
     });
@@ -121,15 +129,29 @@ fn explore<D: JointSearch>(
         point.copy_values(&estimates);
         found.extend(D::climb(panel, problem, &point.start));
     }
+    let earlier = found.len();
     for index in 0..most {
         let failed = found.iter().filter(|maximum| !maximum.converged()).count();
         let is_futile = failed * columns[0].len().max(FEWEST_ROWS) > MOST_FAILED_ROWS;
-        if is_futile || index >= FEWEST_STARTS + STARTS_PER_MAXIMUM * distinct(found) {
+        let is_agreed = D::AGREEING_STARTS.is_some_and(|enough| agreeing(found, earlier) >= enough);
+        let is_spent = index >= FEWEST_STARTS + STARTS_PER_MAXIMUM * distinct(found);
+        if (is_futile || is_agreed || is_spent) && !is_exhaustive(panel) {
             break;
         }
         let start = D::spread(panel, columns, &mut Spread::new(index as u64));
         found.extend(D::climb(panel, problem, &start));
     }
+}
+
+/// How many searches, after the `earlier` ones, have ended at the best maximum. None count if that is on a bound.
+fn agreeing(found: &[Maximum], earlier: usize) -> usize {
+    let converged = found.iter().filter(|maximum| maximum.converged());
+    let best = converged.max_by(|a, b| a.log_likelihood().total_cmp(&b.log_likelihood()));
+    let Some(best) = best.filter(|best| !best.is_at_bound()) else { return 0 };
+    found[earlier..]
+        .iter()
+        .filter(|other| (other.log_likelihood() - best.log_likelihood()).abs() < SAME_VALUE)
+        .count()
 }
 
 fn distinct(found: &[Maximum]) -> usize {

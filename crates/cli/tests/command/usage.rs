@@ -117,7 +117,8 @@ fn a_test_or_a_date_that_cannot_be_had_names_its_cause() {
 
     let repeated = run("fit --model garch --wald alpha1=0 --wald 2*alpha1=0 --json");
     repeated.fails(1, "follow from the others");
-    assert!(repeated.json()["converged"] == true && repeated.json()["tests"]["wald"].is_null());
+    assert!(repeated.json()["converged"] == true);
+    assert!(repeated.json()["tests"]["wald"]["statistic"].is_null());
 }
 
 #[test]

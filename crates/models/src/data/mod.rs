@@ -154,7 +154,7 @@ impl Data {
     }
 
     /// Adds a regressor to the mean. It has a value for each row of the series as they were given, and
-    /// the value beside one observation enters the equation of the next, unless [`Model::regressor_lag`] is 0.
+    /// the value beside one observation enters the equation of the next, unless [`regressor_lag`](crate::Model::regressor_lag) is 0.
     ///
     /// ```
     /// use models::{Data, Garch, Series, samples};

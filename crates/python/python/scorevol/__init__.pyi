@@ -230,7 +230,7 @@ class GasFactor(Model):
     """One score-driven factor in all variances (Creal, Koopman and Lucas, 2011)."""
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ..., gaps: str | None = ...,
-        form: str | None = ..., factors: int | None = ..., target: bool | None = ...,
+        form: str | None = ..., target: bool | None = ..., factors: int | None = ...,
         covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 

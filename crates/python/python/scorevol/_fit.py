@@ -275,7 +275,9 @@ class Fit(Estimates):
         steps = pd.Index(values[:, 0].astype(int), name=names[0])
         return pd.DataFrame(values[:, 1:], steps, names[1:])
 
-    def anomalies(self, threshold: float = 4.0, *, ellipsoid: int | None = None, seed: int = 1) -> pd.DataFrame:
+    def anomalies(
+        self, threshold: float = 4.0, *, ellipsoid: int | None = None, seed: int = 1
+    ) -> pd.DataFrame:
         """The dates on which one series stands apart from the others, the highest score first.
 
         With `ellipsoid`, the covariance is not the model's but a robust one of so many earlier
@@ -299,7 +301,7 @@ class Fit(Estimates):
         count = len(self._index)
         if isinstance(observation, str | datetime.date | np.datetime64):
             try:
-                places = pd.Series(np.arange(count), self._index).loc[observation:observation]  # type: ignore[misc]
+                places = pd.Series(np.arange(count), self._index).loc[observation:observation]
             except (KeyError, TypeError, ValueError):
                 places = pd.Series()
             if places.empty:

@@ -57,10 +57,10 @@ fn page(results: &Results) -> Result<Page> {
         text,
         truth().into_iter().enumerate().flat_map(cells).collect(),
     );
-    let verdict = "The simulation's means reproduce, but its printed errors are too small, that of ω by a factor of over twenty: \
-                   ω/(1 − β) is well determined, so ω cannot be ten times as precise as β.\n\n\
-                   The application's ranking does not reproduce. On ten real stocks `gas-factor` has by far the better AIC, since \
-                   it models their correlations, and `score-factor` takes them to be zero.";
+    let verdict = "The simulation's means are near the printed ones, though ours of β and φ are about 0.02 lower. The printed errors are \
+        too small, that of ω by a factor of over twenty: ω/(1 − β) is well determined, so ω cannot be ten times as precise as β.\n\n\
+        The application's ranking does not reproduce. On ten real stocks `gas-factor` has by far the better AIC, since it models \
+        their correlations, and `score-factor` takes them to be zero.";
     Ok(Page { verdict: verdict.into(), sections: vec![simulated, stocks()?, common_volatility()?] })
 }
 

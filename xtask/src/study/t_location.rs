@@ -115,9 +115,9 @@ fn page(results: &Results) -> Result<Page> {
         }
         Section::new(title, "Bias is estimate less truth, so the thesis's sign is reversed.", cells)
     };
-    let verdict = "Most errors are of the printed size, and fall with T. Some of the thesis's columns repeat each other, and do not \
-                   fall as ours do. The error of ν is far above the printed one in short samples: a few of them look normal, \
-                   and ν runs towards its bound of 500. The thesis's price data are not public, so its application is not repeated.";
+    let verdict = "Most errors are of the printed size, and fall with T. Some of the thesis's columns repeat each other, and do not fall as \
+        ours do. At ν = 10 and T = 250, the error of ν is above the printed one: a few such samples look normal, and their ν is \
+        huge. The thesis's price data are not public, so its application is not repeated.";
     let sections = NUS.into_iter().enumerate().map(section).chain([signal()?]).collect();
     Ok(Page { verdict: verdict.into(), sections })
 }

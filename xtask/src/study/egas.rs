@@ -11,7 +11,7 @@ use super::{Cell, Page, Section, Study};
 pub(super) const STUDY: Study = Study {
     name: "egas",
     title: "EGAS and invertibility (D'Innocenzo, ch. 4)",
-    replications: 200,
+    replications: 150,
     replicate,
     page,
 };
@@ -25,7 +25,7 @@ const DESIGNS: [(Dist, [f64; 2], [f64; 4]); 4] = [
 ];
 
 /// The numbers that each design adds to an outcome.
-const WIDTH: usize = 6;
+const WIDTH: usize = 8;
 
 fn model(dist: Dist) -> Model {
     Egas::new().dist(dist).mean(Mean::Zero)
@@ -54,6 +54,8 @@ fn replicate(stream: &mut Stream) -> Outcome {
             exact.as_ref().and_then(|exact| exact.contraction().ok()),
             exact.as_ref().and_then(Fit::lyapunov_exponent),
         ]);
+        let reached = fitted.clone().filter(|_| exact.as_ref().is_some_and(is_reached));
+        outcome.extend(estimates(&reached, &[("alpha", 0.0), ("beta", 0.0)]));
     }
     outcome
 }
@@ -64,16 +66,22 @@ fn page(results: &Results) -> Result<Page> {
         let design = format!("{dist} alpha={} beta={}", truth[0], truth[1]);
         for (p, parameter) in ["alpha", "beta"].into_iter().enumerate() {
             let position = WIDTH * d + p;
-            errors.push(Cell::new(
-                format!("{design} {parameter} bias"),
-                results.bias(position, truth[p]),
-                -printed[2 * p],
-            ));
-            errors.push(Cell::new(
-                format!("{design} {parameter} rmse"),
-                results.rmse(position, truth[p]),
-                printed[2 * p + 1],
-            ));
+            errors.push(
+                Cell::new(
+                    format!("{design} {parameter} bias"),
+                    results.bias(position, truth[p]),
+                    -printed[2 * p],
+                )
+                .beside("where reached", results.bias(position + 6, truth[p])),
+            );
+            errors.push(
+                Cell::new(
+                    format!("{design} {parameter} rmse"),
+                    results.rmse(position, truth[p]),
+                    printed[2 * p + 1],
+                )
+                .beside("where reached", results.rmse(position + 6, truth[p])),
+            );
         }
         errors.push(Cell::new(
             format!("{design} alpha mean standard error"),
@@ -91,9 +99,10 @@ fn page(results: &Results) -> Result<Page> {
         }
     }
     let verdict = "The rows with α = 0.05 reproduce. Those with α = 0.6 do not.\n\n\
-        - Under the normal law, our errors are a small part of the printed ones. The thesis blames its own on a filter that is \
-        not invertible. Its Λ̂ is positive there, but the Lyapunov exponent is negative, so the filter does forget its start. The \
-        maximum is a needle, which [the search](../architecture.md#starting-points) reaches by a way of its own.\n\
+        - Under the normal law, the maximum is a needle, which [the search](../architecture.md#starting-points) reaches in about \
+        nine samples of ten. There our errors are a small part of the printed ones, so those measure a search and not the \
+        estimator, as does our own first column. The thesis blames a filter that is not invertible. Its Λ̂ is positive, but the \
+        Lyapunov exponent is negative, so the filter does forget its start.\n\
         - Under the t, the printed bias and error of β do not recur, and the printed error of α is under half of ours. Ours \
         agrees with the standard errors. The thesis does not give its whole design, so that may differ.";
     let design = "Two series of 3,000 observations. The thesis gives no ω, ρ or ν: these use ω = 0, ρ = 0.4 and ν = 5. Bias is \

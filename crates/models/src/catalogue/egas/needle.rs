@@ -30,11 +30,14 @@ const MOST_STEPS: usize = 40;
 const REACHES: [f64; 6] = [6.0, 3.0, 9.0, 4.0, 12.0, 2.0];
 /// A lower hill is often found twice, so the attempts end only when this many agree.
 const AGREEING: usize = 3;
+const SAME_VALUE: f64 = 1e-3;
 
 const POPULATION: usize = 60;
 const GENERATIONS: usize = 250;
 /// The first population lies within this many standard errors along each axis.
 const WIDTH: f64 = 14.0;
+/// The same for the searches around the best maximum, whose neighbours may be too narrow for a wide one to find.
+const NEAR_WIDTHS: [f64; 3] = [3.0, 1.0, 0.3];
 /// Two points whose log-likelihoods are this close are taken to be on one hill.
 const ONE_HILL: f64 = 2.0;
 /// The best members, from which Newton's method finishes.
@@ -109,22 +112,24 @@ impl Search<'_> {
         Some(region)
     }
 
-    /// The model's parameters at the best points of a population that evolves under its exact likelihood.
-    fn evolve(&self, exact: &mut Problem, region: &Region, spread: &mut Spread) -> Vec<Vec<f64>> {
+    /// The maximum next to the best of a population that evolves under the model's exact likelihood.
+    fn evolve(
+        &self,
+        exact: &mut Problem,
+        region: &Region,
+        width: f64,
+        spread: &mut Spread,
+    ) -> Option<Maximum> {
         let mut valued = |point: Vec<f64>| {
             (exact.value(&self.model.values(&point)).unwrap_or(f64::NEG_INFINITY), point)
         };
 
         let mut draw = || {
             region.axes.iter().fold(region.centre.clone(), |point, axis| {
-                moved(&point, axis, spread.between(-WIDTH, WIDTH))
+                moved(&point, axis, spread.between(-width, width))
             })
         };
-        let mut population: Vec<_> = (1..POPULATION)
-            .map(|_| draw())
-            .chain([region.centre.clone()])
-            .map(&mut valued)
-            .collect();
+        let mut population: Vec<_> = (0..POPULATION).map(|_| valued(draw())).collect();
         for _ in 0..GENERATIONS {
             for i in 0..POPULATION {
                 let [a, b, c] = [(); 3]
@@ -140,7 +145,11 @@ impl Search<'_> {
                 break;
             }
         }
-        population.iter().take(FINALISTS).map(|member| self.model.values(&member.1)).collect()
+        exact
+            .maximise_from(
+                population.iter().take(FINALISTS).map(|member| self.model.values(&member.1)),
+            )
+            .ok()
     }
 }
 
@@ -160,17 +169,26 @@ pub(super) fn find(
     let wide = search.climb(&first, all)?;
     search.model.cap = LOOSE_CAP;
 
-    let (mut best, mut heights): (Option<Maximum>, _) = (None, Vec::new());
-    for (attempt, reach) in REACHES.into_iter().enumerate() {
+    let (mut attempts, mut spread) = (Vec::<(Maximum, Region)>::new(), Spread::new(0));
+    for reach in REACHES {
         let Some(region) = search.narrow(wide.clone(), reach) else { continue };
-        let starts = search.evolve(exact, &region, &mut Spread::new(attempt as u64));
-        let Ok(found) = exact.maximise_from(starts) else { continue };
-        heights.push(found.log_likelihood());
-        let better = best.take().into_iter().fold(found, Maximum::or);
-        let top = best.insert(better).log_likelihood();
-        if heights.iter().filter(|&height| (top - height).abs() < 1e-3).count() >= AGREEING {
+        let Some(found) = search.evolve(exact, &region, WIDTH, &mut spread) else { continue };
+        attempts.push((found, region));
+        attempts.sort_by(|a, b| b.0.log_likelihood().total_cmp(&a.0.log_likelihood()));
+        let top = attempts[0].0.log_likelihood();
+        if attempts
+            .get(AGREEING - 1)
+            .is_some_and(|other| top - other.0.log_likelihood() < SAME_VALUE)
+        {
             break;
         }
     }
-    best
+    let (mut best, mut region) = attempts.into_iter().next()?;
+    for width in NEAR_WIDTHS {
+        region.centre = search.model.point(&exact.values(&best));
+        if let Some(found) = search.evolve(exact, &region, width, &mut spread) {
+            best = best.or(found);
+        }
+    }
+    Some(best)
 }

@@ -37,6 +37,11 @@ impl Tamed<'_> {
         values
     }
 
+    /// The inverse of [`Self::values`], whose change depends only on parameters that it keeps.
+    pub(super) fn point(&self, values: &[f64]) -> Vec<f64> {
+        values.iter().zip(self.values(values)).map(|(own, changed)| own - (changed - own)).collect()
+    }
+
     /// The states that meet the dates, one after another, from a first one that is shifted.
     pub(super) fn path(&self, point: &[f64], shift: f64, columns: &[Vec<f64>]) -> Vec<f64> {
         let (step, mut state) = (self.step(point, &[]), vec![0.0; self.states]);

@@ -100,9 +100,10 @@ fn page(results: &Results) -> Result<Page> {
     }
     let verdict = "The rows with α = 0.05 reproduce. Those with α = 0.6 do not.\n\n\
         - Under the normal law, the maximum is a needle, which [the search](../architecture.md#starting-points) reaches in about \
-        nine samples of ten. There our errors are a small part of the printed ones, so those measure a search and not the \
-        estimator, as does our own first column. The thesis blames a filter that is not invertible. Its Λ̂ is positive, but the \
-        Lyapunov exponent is negative, so the filter does forget its start.\n\
+        nine samples of ten. There β is found almost exactly, so its printed bias and error measure a search and not the \
+        estimator, as does our own first column. Our error of α is above the printed one and far above its standard error, \
+        because of a few samples whose estimate is much too high. The thesis blames a filter that is not invertible. Its Λ̂ is \
+        positive, but the Lyapunov exponent is negative, so the filter does forget its start.\n\
         - Under the t, the printed bias and error of β do not recur, and the printed error of α is under half of ours. Ours \
         agrees with the standard errors. The thesis does not give its whole design, so that may differ.";
     let design = "Two series of 3,000 observations. The thesis gives no ω, ρ or ν: these use ω = 0, ρ = 0.4 and ν = 5. Bias is \

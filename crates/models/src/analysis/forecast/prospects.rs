@@ -10,7 +10,7 @@ use crate::analysis::last_step::LastStep;
 use crate::analysis::losses::{Losses, OneStepRisk, check_level, moments};
 use crate::analysis::paths::Paths;
 use crate::analysis::residuals::{check_tails, losses_of, review_reach};
-use crate::process::{Outlook, Watch};
+use crate::process::{Outlook, Prediction, Watch};
 use crate::warning::{WarningCode, Warnings};
 use crate::{Error, Result, Tails};
 
@@ -74,6 +74,8 @@ pub struct Prospects {
 /// What is known without simulation, and what is simulated for the rest.
 struct Plan {
     weights: Vec<f64>,
+    /// The prediction for step 1.
+    first: Prediction,
     /// The moments of every step.
     closed: Option<Vec<Outlook>>,
     /// The losses of step 1.
@@ -141,14 +143,13 @@ impl Forecast {
             .filter(|_| count > 0)
             .map(|residuals| residuals.pool(&first, &weights))
             .transpose()?;
-        Ok(Plan { weights, closed, exact, count, pool })
+        Ok(Plan { weights, first, closed, exact, count, pool })
     }
 
     /// The steps, and the number of paths that last until the end.
     fn steps(&self, ahead: &Fitted, plan: &Plan, level: f64) -> Result<(Vec<ForecastStep>, usize)> {
-        let &Plan { ref weights, ref closed, exact, count, ref pool } = plan;
+        let &Plan { ref weights, ref first, ref closed, exact, count, ref pool } = plan;
         let (process, state) = (ahead.process.as_ref(), ahead.state());
-        let first = process.predict(state);
         let has_shortfall = exact.is_none_or(|losses| losses.shortfall.is_finite());
         let last_step = (count > 0 && self.tails == Tails::Law)
             .then(|| LastStep::new(process, weights))
@@ -234,7 +235,7 @@ impl Forecast {
         let plan = self.plan(ahead, level)?;
         let (steps, survivors) = self.steps(ahead, &plan, level)?;
         let (moments_method, risk_method) = self.methods(&plan);
-        let Plan { weights, exact, count, .. } = plan;
+        let Plan { weights, first, exact, count, .. } = plan;
         let mut warnings = self.review(ahead, &steps, &weights, count - survivors);
         if self.tails == Tails::Resample {
             review_reach(self.fit.observations, level, &mut warnings);
@@ -248,7 +249,7 @@ impl Forecast {
             warning_codes: warnings.codes,
             contributions: contributions(
                 (process, state),
-                &process.predict(state),
+                &first,
                 &weights,
                 steps[0].value_at_risk,
                 closed_level,

@@ -1,5 +1,6 @@
 //! Saved fits: exact round trips, the samples of each format, and damage.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use models::*;
@@ -30,26 +31,63 @@ fn samples() -> Vec<PathBuf> {
     paths
 }
 
-/// The samples were fitted to the built-in data. They must load in every later release.
+/// The released command gave these means, variances and values at risk, from each sample alone.
 #[test]
-fn the_samples_load_and_reproduce_their_fits() {
-    for path in samples() {
-        let fit = Fit::load(path).unwrap();
-        let kind = fit.model().kind();
-        let names: Vec<&str> = fit.series().iter().map(String::as_str).collect();
-        let again = fit
-            .apply(
-                if kind == Kind::TLocation {
-                    samples::us_macro(&names)
-                } else {
-                    samples::ecb(&names)
-                }
-                .unwrap(),
-            )
-            .unwrap();
-        crate::close(again.log_likelihood(), fit.log_likelihood(), 1e-6);
-        crate::close(again.next_volatility()[0], fit.next_volatility()[0], 1e-9);
+fn the_samples_forecast_as_they_did_when_they_were_saved() {
+    let released: BTreeMap<String, [f64; 3]> =
+        serde_json::from_str(include_str!("saved_forecasts.json")).unwrap();
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("saved");
+    for (name, [mean, variance, value_at_risk]) in released {
+        let fit = Fit::load(folder.join(&name)).unwrap_or_else(|error| panic!("{error}"));
+        let step = fit.forecast(1).unwrap().prospects(0.01).unwrap().steps.remove(0);
+        crate::close(step.mean, mean, 1e-9);
+        crate::close(step.variance.unwrap() / variance, 1.0, 1e-9);
+        crate::close(step.value_at_risk, value_at_risk, 1e-9 + 4.0 * step.value_at_risk_error);
     }
+}
+
+#[test]
+fn every_model_has_a_sample_in_the_second_format() {
+    let second = samples().into_iter().filter(|path| path.parent().unwrap().ends_with("v2"));
+    let kinds: Vec<Kind> = second.map(|path| Fit::load(path).unwrap().model().kind()).collect();
+    for kind in Kind::ALL {
+        assert!(kinds.contains(kind), "{kind}");
+    }
+}
+
+/// The built-in data that a sample was fitted to, unless it was fitted to a part of them or to other columns too.
+fn data_of(fit: &Fit) -> Option<Data> {
+    let names: Vec<&str> = fit.series().iter().map(String::as_str).collect();
+    let data = match fit.treatment() {
+        _ if fit.model().kind() == Kind::TLocation => samples::us_macro(&names),
+        Treatment::Prices => samples::ecb(&names),
+        Treatment::Differences => Data::from_differences(samples::ecb_prices(&names).unwrap()),
+        _ => Data::new(samples::ecb_prices(&names).unwrap()),
+    };
+    data.ok().filter(|data| data.len() < fit.observations() + 30)
+}
+
+#[test]
+fn the_samples_reproduce_their_fits() {
+    let mut checked = 0;
+    for path in samples() {
+        let fit = Fit::load(&path).unwrap();
+        let Some(data) = data_of(&fit) else { continue };
+        let again = fit.apply(data).unwrap();
+        assert!((again.log_likelihood() - fit.log_likelihood()).abs() < 1e-6, "{path:?}");
+        crate::close(again.next_volatility()[0], fit.next_volatility()[0], 1e-9);
+        checked += 1;
+    }
+    assert!(checked >= 80, "{checked}");
+}
+
+#[test]
+fn a_flag_that_is_saved_as_false_is_off() {
+    let fit = Dcc::new().composite().fit(samples::ecb(&["USD", "JPY"]).unwrap()).unwrap();
+    let text = serde_json::to_string(&fit).unwrap();
+    let edited = text.replace("\"composite\":true", "\"composite\":false");
+    assert_ne!(edited, text);
+    assert_eq!(serde_json::from_str::<Fit>(&edited).unwrap().model(), &Dcc::new());
 }
 
 /// `SCOREVOL_FUZZ` sets the number of damaged copies of each sample.

@@ -17,7 +17,8 @@ impl Linear {
         carry: &mut [f64],
         work: &mut Vec<f64>,
     ) {
-        for group in &self.groups {
+        // A group that no parameter reaches has no solutions, since all would be zero.
+        for group in self.groups.iter().filter(|group| !group.chains.is_empty()) {
             if group.size > 1 {
                 group.solve_coupled::<S, BACK>(simd, block, scalars, carry, work);
                 continue;

@@ -2,6 +2,7 @@
 
 use rand::{Rng, RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use rand_distr::ChiSquared;
 
 use crate::Error;
 
@@ -25,9 +26,25 @@ fn resampled_means(totals: &[Vec<f64>], random: &mut impl Rng) -> Vec<f64> {
     means
 }
 
+/// The bootstrap's variance of a mean is a weighted sum of autocovariances. For uncorrelated losses it is too small, and
+/// it varies as a χ² does. This gives its expectation over the true variance, and its degrees of freedom.
+fn variance_share_and_degrees(length: usize) -> (f64, f64) {
+    let count = length as f64;
+    let going_on = 1.0 - count.sqrt().recip();
+    // The weight of each lag round the circle of dates (Politis and Romano, 1994, Lemma 1).
+    let weight = |lag: usize| {
+        let part = lag as f64 / count;
+        (1.0 - part) * going_on.powi(lag as i32) + part * going_on.powi((length - lag) as i32)
+    };
+    let lost = (0..length).map(weight).sum::<f64>() / count;
+    let squares = (0..length).map(|lag| weight(lag).powi(2)).sum::<f64>() / count;
+    (1.0 - lost, (1.0 - lost).powi(2) / (squares - lost * lost))
+}
+
 /// Hansen, Lunde and Nason (2011): each model's p-value, from its losses on the same dates. The set at 90% holds
 /// those with a p-value of at least 0.1. The statistic is the range, and its law comes from 10,000 samples of the
-/// stationary bootstrap, with a mean block of √T.
+/// stationary bootstrap, with a mean block of √T. Each sample's statistic allows for the bias and the noise of the
+/// estimated variances, as a t distribution does for a normal one, so that the level holds with few dates too.
 pub fn confidence_set(losses: &[impl AsRef<[f64]>], seed: u64) -> Result<Vec<f64>, Error> {
     let losses: Vec<&[f64]> = losses.iter().map(AsRef::as_ref).collect();
     let (count, length) = (losses.len(), losses.first().map_or(0, |first| first.len()));
@@ -68,11 +85,17 @@ pub fn confidence_set(losses: &[impl AsRef<[f64]>], seed: u64) -> Result<Vec<f64
             .map(|&(i, j, deviation)| ((means[i] - means[j]) / deviation, i))
             .max_by(|a, b| a.0.total_cmp(&b.0))
     };
+    let (share, degrees) = variance_share_and_degrees(length);
+    let noise = ChiSquared::new(degrees).map_err(|error| Error(error.to_string()))?;
+    let widenings: Vec<f64> =
+        (0..SAMPLES).map(|_| (degrees / (share * random.sample(noise))).sqrt()).collect();
     let (mut p_values, mut largest) = (vec![1.0; count], 0.0_f64);
     while let Some((statistic, dropped)) = worst(&pairs, &means) {
-        let reaches =
-            |sample: &&Vec<f64>| worst(&pairs, sample).is_some_and(|drawn| drawn.0 >= statistic);
-        largest = largest.max(samples.iter().filter(reaches).count() as f64 / SAMPLES as f64);
+        let reaches = |(sample, widening): &(&Vec<f64>, &f64)| {
+            worst(&pairs, sample).is_some_and(|drawn| drawn.0 * **widening >= statistic)
+        };
+        largest = largest
+            .max(samples.iter().zip(&widenings).filter(reaches).count() as f64 / SAMPLES as f64);
         p_values[dropped] = largest;
         pairs.retain(|pair| pair.0 != dropped && pair.1 != dropped);
     }

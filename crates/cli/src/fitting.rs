@@ -28,7 +28,7 @@ pub(crate) struct Batch<T> {
 }
 
 impl<T: Send> Batch<T> {
-    /// Works on the jobs in parallel. Wrong usage stops everything, since it would fail on each.
+    /// Works on the jobs in parallel. Wrong usage stops everything, unless some job succeeds with it.
     pub(crate) fn run(
         jobs: Vec<Result<Job>>,
         work: impl Fn(&Job) -> models::Result<T> + Sync,
@@ -39,6 +39,14 @@ impl<T: Send> Batch<T> {
             })
         };
         let mut results: Vec<_> = jobs.into_par_iter().with_max_len(1).map(run).collect();
+        if results.iter().any(Result::is_ok) {
+            // What is wrong usage for some columns alone, such as a value that is set, comes from their data.
+            for result in &mut results {
+                if let Err(Failure::Usage(text)) = result {
+                    *result = Err(Failure::Data(std::mem::take(text)));
+                }
+            }
+        }
         match results.iter().position(|result| matches!(result, Err(Failure::Usage(_)))) {
             Some(index) => results.swap_remove(index).map(|_| Self { results }),
             None => Ok(Self { results }),

@@ -3,6 +3,7 @@
 use linalg_kit::Matrix;
 use serde::{Deserialize, Serialize};
 
+use crate::active_bound::ActiveBound;
 use crate::chi_squared::{Test, wald};
 use crate::{Covariance, Error, space};
 
@@ -62,6 +63,8 @@ pub struct Estimates {
     pub(crate) degrees_of_freedom: usize,
     pub(crate) converged: bool,
     pub(crate) iterations: usize,
+    #[serde(skip)]
+    pub(crate) active_bounds: Vec<ActiveBound>,
 }
 
 fn write_rows<S: serde::Serializer>(matrix: &Matrix, serializer: S) -> Result<S::Ok, S::Error> {
@@ -81,6 +84,18 @@ impl Estimates {
         Self { log_likelihood, ..self }
     }
 
+    /// The same estimates, for a model that also estimates quantities outside its search.
+    #[doc(hidden)]
+    pub fn with_degrees_of_freedom(self, degrees_of_freedom: usize) -> Self {
+        Self { degrees_of_freedom, ..self }
+    }
+
+    /// The bounds that the search ended on and that are worth a warning. They are not saved.
+    #[doc(hidden)]
+    pub fn active_bounds(&self) -> &[ActiveBound] {
+        &self.active_bounds
+    }
+
     /// The parameters that pass a test, with their covariance.
     #[doc(hidden)]
     pub fn only(&self, keeps: impl Fn(&Estimate) -> bool) -> Self {
@@ -91,6 +106,7 @@ impl Estimates {
         Self {
             parameters: kept.iter().map(|&i| self.parameters[i].clone()).collect(),
             covariance,
+            active_bounds: Vec::new(),
             ..*self
         }
     }
@@ -113,6 +129,7 @@ impl Estimates {
             degrees_of_freedom: 0,
             converged: true,
             iterations: 0,
+            active_bounds: Vec::new(),
         }
     }
 

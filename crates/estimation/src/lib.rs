@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod active_bound;
 mod chi_squared;
 mod covariance;
 mod display;
@@ -30,6 +31,7 @@ pub use space::{Constraint, Coordinate, Parameter, Space};
 /// What the other scorevol crates need. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::active_bound::ActiveBound;
     pub use crate::display::{p_value, significant};
     pub use crate::parts::Part;
     pub use crate::taped::{Effects, effects};

@@ -111,6 +111,18 @@ impl<'a> Problem<'a> {
         self.function.most_steps = steps;
     }
 
+    /// The steps of all its searches so far.
+    #[doc(hidden)]
+    pub fn steps(&self) -> usize {
+        self.function.steps
+    }
+
+    /// Counts the steps of a search on another problem, which gave this one its starting point.
+    #[doc(hidden)]
+    pub fn count_steps(&mut self, steps: usize) {
+        self.function.steps += steps;
+    }
+
     /// Whether a search ended on that limit.
     #[doc(hidden)]
     pub fn was_cut_short(&self, maximum: &Maximum) -> bool {
@@ -272,7 +284,9 @@ impl<'a> Problem<'a> {
 
         let positions: Vec<usize> = self.space.free().map(|free| free.0).collect();
         let mut is_at_bound = vec![false; values.len()];
+        let mut active_bounds = Vec::new();
         for limit in self.region.active(point).filter(|limit| !limit.is_equality) {
+            active_bounds.extend(self.space.describe(limit, &values));
             for &(axis, _) in &limit.terms {
                 is_at_bound[positions[axis]] = true;
             }
@@ -304,6 +318,7 @@ impl<'a> Problem<'a> {
             degrees_of_freedom: spread.degrees_of_freedom,
             converged: maximum.converged,
             iterations: self.function.steps,
+            active_bounds,
         };
         Ok(Stage {
             estimates,

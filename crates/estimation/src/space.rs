@@ -4,6 +4,7 @@ use autodiff::{Real, sum};
 use smallvec::{SmallVec, smallvec};
 
 use crate::Error;
+use crate::active_bound::{ActiveBound, written_sum};
 use crate::optimise::{Fading, Limit, Region};
 
 /// How far values that were typed in may miss a constraint through rounding.
@@ -184,6 +185,8 @@ pub struct Space {
     constraints: Vec<Constraint>,
     /// By position, not by axis.
     fadings: Vec<Fading>,
+    /// The positions of parameters for which an estimate on a bound is an ordinary result.
+    usually_bounded: Vec<usize>,
 }
 
 impl Space {
@@ -224,6 +227,12 @@ impl Space {
     #[doc(hidden)]
     pub fn fades(&mut self, memory: usize, weights: impl IntoIterator<Item = usize>) {
         self.fadings.push(Fading { memory, weights: weights.into_iter().collect() });
+    }
+
+    /// Says that ordinary estimates of a parameter lie on its bounds or constraints, so that those are not reported.
+    #[doc(hidden)]
+    pub fn expect_on_bound(&mut self, position: usize) {
+        self.usually_bounded.push(position);
     }
 
     /// The parameters, in order.
@@ -415,13 +424,29 @@ impl Space {
             Relation::AtLeast => ">=",
             Relation::Equal => "=",
         };
-        let term = |&(i, weight): &(usize, f64)| {
-            let factor =
-                if weight.abs() == 1.0 { String::new() } else { format!("{} ", weight.abs()) };
-            format!(" {} {factor}{}", if weight < 0.0 { '-' } else { '+' }, self.parameters[i].name)
+        Error::Infeasible(format!("{} {relation} {bound}", written_sum(&self.named(terms))))
+    }
+
+    fn named(&self, terms: &[(usize, f64)]) -> Vec<(String, f64)> {
+        terms.iter().map(|&(i, weight)| (self.parameters[i].name.clone(), weight)).collect()
+    }
+
+    /// A limit of the [region](Self::region) that these values meet, unless that is [expected](Self::expect_on_bound).
+    pub(crate) fn describe(&self, limit: &Limit, values: &[f64]) -> Option<ActiveBound> {
+        let (terms, value, is_upper) = match limit.origin {
+            Some(index) => {
+                let Constraint { terms, relation, bound, .. } = &self.constraints[index];
+                (terms.clone(), *bound, *relation == Relation::AtMost)
+            }
+            None => {
+                let (axis, weight) = limit.terms[0];
+                let (position, parameter) = self.free().nth(axis)?;
+                let is_reversed = parameter.coordinate == Coordinate::Reciprocal;
+                (vec![(position, 1.0)], values[position], (weight > 0.0) != is_reversed)
+            }
         };
-        let left: String = terms.iter().map(term).collect();
-        Error::Infeasible(format!("{} {relation} {bound}", left.trim_start_matches([' ', '+'])))
+        let is_expected = terms.iter().any(|term| self.usually_bounded.contains(&term.0));
+        (!is_expected).then(|| ActiveBound { terms: self.named(&terms), value, is_upper })
     }
 }
 

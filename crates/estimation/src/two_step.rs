@@ -120,8 +120,12 @@ impl Stage {
                 .filter(|error| error.is_finite()),
             ..*parameter
         });
+        let active_bounds = stages().flat_map(|(prefix, stage)| {
+            stage.estimates.active_bounds.iter().map(move |bound| bound.with_prefix(prefix))
+        });
         Estimates {
             parameters: parameters.collect(),
+            active_bounds: active_bounds.collect(),
             covariance,
             degrees_of_freedom: total(|stage| stage.estimates.degrees_of_freedom),
             converged: stages().all(|stage| stage.1.estimates.converged),

@@ -28,6 +28,18 @@ pub enum Error {
     /// The work was stopped through a [`Cancel`](crate::Cancel).
     #[error("the work was cancelled")]
     Cancelled,
+    /// A fit met a fault in this library.
+    #[error("the fit stopped on an internal error, which is a bug in scorevol: {0}")]
+    Internal(String),
+}
+
+/// Turns a panic into an error, so that one fit cannot lose the others of a batch or a backtest.
+pub(crate) fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(|cause| {
+        let text = cause.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(cause.downcast_ref::<&str>().copied());
+        Err(Error::Internal(text.unwrap_or("no cause was given").to_owned()))
+    })
 }
 
 impl From<estimation::Error> for Error {
@@ -46,5 +58,16 @@ impl From<estimation::Error> for Error {
 impl From<dists::Error> for Error {
     fn from(error: dists::Error) -> Self {
         Self::Usage(error.to_string())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Error, without_panic};
+
+    #[test]
+    fn a_panic_becomes_an_error_with_its_message() {
+        let found = without_panic::<()>(|| panic!("row {} is missing", 3));
+        assert_eq!(found, Err(Error::Internal("row 3 is missing".into())));
     }
 }

@@ -2,8 +2,14 @@
 
 use crate::{Error, Result};
 
-/// Lags in a mean or a volatility equation.
+/// Lags of a recursion's own past, in a mean or a volatility equation.
 pub(crate) const ORDER: usize = 24;
+/// Lags of the shocks in a volatility equation, and terms of HARCH or of a regression mean.
+pub(crate) const TERMS: usize = 100;
+/// The lags of a long sum, as in HARCH, up to which it can follow a gap or feed the mean.
+pub(crate) const TRACED_LAGS: usize = 66;
+/// Series under a t copula, whose step is traced again at each ν.
+pub(crate) const T_COPULA_SERIES: usize = 30;
 /// A lag of a regression mean, or a horizon of HARCH: a year of days.
 pub(crate) const DISTANT_LAG: usize = 366;
 /// The lags of a fractionally integrated sum.

@@ -66,6 +66,18 @@ pub enum WarningCode {
     Other,
     /// A forecast has weight on a series that has ended.
     EndedSeries,
+    /// The estimated volatility hardly moves after a large shock.
+    NoReaction,
+    /// The estimator is known to be biased at this number of series.
+    BiasedEstimate,
+    /// A test that is printed rejects far more often than its p-value says.
+    UnreliableTest,
+    /// A portfolio's risk is computed as if its series were uncorrelated.
+    IgnoredCorrelations,
+    /// A portfolio's risk does not use the tails that were estimated for its margins.
+    IgnoredTails,
+    /// Two series have too few dates in common to estimate their correlation.
+    FewSharedDates,
 }
 
 /// Texts, each with its code.

@@ -377,10 +377,15 @@ impl Fit {
         self.run(py, |fit| fit.spillover_test().map(tested))
     }
 
-    /// The p-value, and the number of samples that could not be fitted.
-    fn spillover_bootstrap(&self, py: Python, samples: usize, seed: u64) -> PyResult<(f64, usize)> {
+    /// The p-value, the number of samples that could not be fitted, and the statistic.
+    fn spillover_bootstrap(
+        &self,
+        py: Python,
+        samples: usize,
+        seed: u64,
+    ) -> PyResult<(f64, usize, f64)> {
         let found = self.run(py, move |fit| fit.spillover_bootstrap(samples, seed))?;
-        Ok((found.p_value, found.failed_fits))
+        Ok((found.p_value, found.failed_fits, found.statistic))
     }
 
     /// Writes the command's page. `dates` has a label for each observation.

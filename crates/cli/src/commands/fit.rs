@@ -80,12 +80,11 @@ impl Arguments {
             }
         }
         if let Some(samples) = self.bootstrap {
-            let Bootstrap { p_value, failed_fits, .. } =
+            let Bootstrap { p_value, failed_fits, statistic, .. } =
                 fit.spillover_bootstrap(samples, self.seed)?;
-            object["tests"]["no_spillover"]["bootstrap"] =
-                json!({"p_value": p_value, "samples": samples, "failed_fits": failed_fits});
+            object["tests"]["no_spillover"]["bootstrap"] = json!({"p_value": p_value, "samples": samples, "failed_fits": failed_fits, "statistic": statistic});
             table += &format!(
-                "\nbootstrap p-value of no spillover: {p_value:.4}, \
+                "\nbootstrap p-value of no spillover: {p_value:.4}, for a statistic of {statistic:.2}, \
                  from {samples} samples, of which {failed_fits} failed"
             );
         }

@@ -7,7 +7,8 @@ use crate::fitting::FitArgs;
 use crate::output::{print, table_csv};
 
 const HELP: &str = "\
-The filter is invertible where the contraction is negative. It is empty where the filter explodes.
+Where the contraction is negative, small errors in the state fade along the filtered path. That does not prove
+that the filter forgets any start: `filter --first-volatility` tries some. The contraction is empty where the filter explodes.
 
 Example:
   scorevol invertibility --column USD --column JPY --grid 5";

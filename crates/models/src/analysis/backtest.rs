@@ -70,8 +70,7 @@ impl Fitted {
                 return Err(data.breakdown(t, self.process.failure()));
             }
         }
-        let tally =
-            Tally { title: self.process.title(), fits: 1, periods: data.len(), ..Tally::default() };
+        let tally = Tally { title: self.title(), fits: 1, periods: data.len(), ..Tally::default() };
         Backtested::new(plan.clone(), data.clone(), days, tally)
     }
 }
@@ -331,18 +330,20 @@ impl<'a> Walk<'a> {
                     (current, is_sound) = (refit, true);
                 }
             }
-            if is_sound
-                && (t - plan.window).is_multiple_of(plan.horizon)
-                && t + plan.horizon <= data.len()
-            {
+            let is_due =
+                (t - plan.window).is_multiple_of(plan.horizon) && t + plan.horizon <= data.len();
+            if is_due && is_sound {
                 match current.days(t) {
                     Ok(days) => self.days.push(days),
                     // The simulation has exploded, or the residuals give no law.
                     Err(error @ Error::Data(_)) => {
-                        _ = self.tally.refusal.get_or_insert((error, data.label(t - 1)))
+                        self.tally.refusal.get_or_insert((error, data.label(t - 1)));
+                        self.tally.without_forecast.push(t);
                     }
                     Err(error) => return Err(error),
                 }
+            } else if is_due && row.kind == 0 {
+                self.tally.without_forecast.push(t);
             }
             current.is_lost = current.is_lost || !current.fitted.observe(row);
         }

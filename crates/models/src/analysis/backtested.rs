@@ -70,7 +70,9 @@ pub struct Backtested {
 
 impl Backtested {
     pub(super) fn new(plan: Backtest, data: Data, days: Vec<Day>, tally: Tally) -> Result<Self> {
-        let Ok(evaluation) = Evaluation::of_days(&days, plan.level, plan.seed) else {
+        let Ok(evaluation) =
+            Evaluation::of_days(&days, &tally.without_forecast, plan.level, plan.seed)
+        else {
             let cause = if tally.breakdowns > 0 {
                 "the filter broke down on every day, so none is scored"
             } else {
@@ -83,6 +85,16 @@ impl Backtested {
         let mut warnings = tally.warnings(days.len());
         if plan.tails == Tails::Resample || plan.is_historical {
             review_reach(plan.window, plan.level, &mut warnings);
+        }
+        let has_regressors = data.names.regressors_end() > data.series().len();
+        if has_regressors
+            && plan.horizon > 1
+            && !plan.model().has_current_regressors()
+            && !plan.is_historical
+        {
+            let text = "each forecast holds the regressors at their last values, since the later ones were not yet known. \
+                        With `regressor-lag=0`, they count as known in advance";
+            warnings.push(WarningCode::HeldRegressors, text);
         }
         Ok(Self { warnings, plan, data, days, tally, evaluation })
     }

@@ -4,7 +4,7 @@ use dists::{Law, Residual};
 
 use super::fitted::Fitted;
 use super::losses::{moments, probability_below};
-use crate::process::{Dynamics, run, white_residuals};
+use crate::process::{Dynamics, ResidualPool, run};
 use crate::{Error, Result};
 
 impl Fitted {
@@ -12,7 +12,11 @@ impl Fitted {
     fn plotted_residuals(&self) -> Result<Vec<f64>> {
         let (process, data) = (self.process.as_ref(), self.data()?);
         if self.names.series.len() > 1 || process.mixture(self.state(), &[1.0]).is_none() {
-            return Ok(white_residuals(process, data)?.iter().map(|row| row[0]).collect());
+            return Ok(ResidualPool::of_complete_dates(process, data)?
+                .rows
+                .iter()
+                .map(|row| row[0])
+                .collect());
         }
         let mut probabilities = Vec::new();
         run(process, data, |state, row, _| {

@@ -1,7 +1,6 @@
 //! The tests and the losses of forecasts of risk, wherever they were made.
 
 use std::fmt;
-use std::ops::Range;
 
 use estimation::internal::significant;
 use serde_json::{Value, json};
@@ -44,6 +43,8 @@ pub struct Evaluation {
     value_at_risk: Vec<f64>,
     hits: Vec<bool>,
     zone: Zone,
+    /// What the traffic lights count: the violations, and in their places the days that had no value at risk.
+    exceptions: Vec<bool>,
     shortfall: Option<Vec<f64>>,
     volatility: Option<Vec<f64>>,
     probabilities: Option<Vec<f64>>,
@@ -73,7 +74,8 @@ fn checked(
 }
 
 impl Evaluation {
-    /// Each value at risk is a positive loss, predicted for the return in its row. A row that lacks either is left out.
+    /// Each value at risk is a positive loss, predicted for the return in its row. A row that lacks either is left out
+    /// of the tests. After the first forecast, the traffic lights count a return without a value at risk as an exception.
     pub fn new(returns: &Series, value_at_risk: &Series, level: f64) -> Result<Self> {
         check_level(level)?;
         let pairs = returns.values().zip(value_at_risk.values()).enumerate();
@@ -87,7 +89,13 @@ impl Evaluation {
                 "\"{name}\" is mostly negative. A value at risk is a positive loss: change its sign"
             )));
         }
-        Self::of_rows(rows, observed, limits, level)
+        let pairs = returns.values().zip(value_at_risk.values()).enumerate();
+        let without_forecast: Vec<usize> = pairs
+            .filter(|(_, (y, limit))| y.is_some() && limit.is_none())
+            .map(|(row, _)| row)
+            .collect();
+        let places = rows.1.clone();
+        Self::of_rows(rows, observed, limits, level)?.counting(&places, &without_forecast)
     }
 
     fn of_rows(
@@ -106,6 +114,7 @@ impl Evaluation {
             rows,
             returns,
             value_at_risk,
+            exceptions: hits.clone(),
             hits,
             zone,
             shortfall: None,
@@ -114,10 +123,37 @@ impl Evaluation {
         })
     }
 
-    pub(super) fn of_days(days: &[Day], level: f64, seed: u64) -> Result<Self> {
+    /// Counts each day without a value at risk as an exception, as the Basel Committee does (MAR32.5). `places` has the
+    /// position of each forecast among all the days. Days before the first forecast are no part of the test.
+    fn counting(self, places: &[usize], without_forecast: &[usize]) -> Result<Self> {
+        let mut days: Vec<(usize, bool)> =
+            places.iter().copied().zip(self.hits.iter().copied()).collect();
+        days.extend(
+            without_forecast.iter().filter(|&&day| day > places[0]).map(|&day| (day, true)),
+        );
+        days.sort_unstable();
+        let exceptions: Vec<bool> =
+            days.into_iter().map(|(_, is_exception)| is_exception).collect();
+        let zone = risk::traffic_light(&exceptions, self.level)
+            .map_err(|error| Error::Data(error.to_string()))?;
+        Ok(Self { exceptions, zone, ..self })
+    }
+
+    /// The days after the first forecast that have a return and no value at risk.
+    fn missing_forecasts(&self) -> usize {
+        self.exceptions.len() - self.hits.len()
+    }
+
+    pub(super) fn of_days(
+        days: &[Day],
+        without_forecast: &[usize],
+        level: f64,
+        seed: u64,
+    ) -> Result<Self> {
         let column = |of: fn(&Day) -> f64| days.iter().map(of).collect::<Vec<_>>();
         let rows = (days.len(), (0..days.len()).collect());
-        Ok(Self {
+        let places: Vec<usize> = days.iter().map(|day| day.observation).collect();
+        Self {
             seed,
             shortfall: Some(column(|day| day.expected_shortfall.unwrap_or(f64::INFINITY))),
             volatility: Some(column(|day| day.volatility)),
@@ -128,7 +164,8 @@ impl Evaluation {
                 column(|day| day.value_at_risk),
                 level,
             )?
-        })
+        }
+        .counting(&places, without_forecast)
     }
 
     /// Adds the expected shortfalls, for their tests and the Fissler–Ziegel loss.
@@ -160,29 +197,25 @@ impl Evaluation {
 
     /// The number of losses beyond the value at risk.
     pub fn violations(&self) -> usize {
-        self.violations_in(0..self.hits.len())
+        self.hits.iter().filter(|&&hit| hit).count()
     }
 
-    fn violations_in(&self, days: Range<usize>) -> usize {
-        self.hits[days].iter().filter(|&&hit| hit).count()
-    }
-
-    /// The Basel zone of all the forecasts.
+    /// The Basel zone of all the days. One that has a return and no value at risk counts as a violation.
     pub fn traffic_light(&self) -> Zone {
         self.zone
     }
 
-    /// The last 250 forecasts and the worst 250, each as their zone and their violations.
+    /// The last 250 days and the worst 250, each as their zone and their exceptions.
     fn years(&self) -> [Option<(Zone, usize)>; 2] {
-        let count = self.hits.len();
-        [count.checked_sub(YEAR).map(|first| first..count), risk::worst_stretch(&self.hits, YEAR)]
-            .map(|days| {
-                let days = days?;
-                Some((
-                    risk::traffic_light(&self.hits[days.clone()], self.level).ok()?,
-                    self.violations_in(days),
-                ))
-            })
+        let count = self.exceptions.len();
+        let last = count.checked_sub(YEAR).map(|first| first..count);
+        [last, risk::worst_stretch(&self.exceptions, YEAR)].map(|days| {
+            let exceptions = &self.exceptions[days?];
+            Some((
+                risk::traffic_light(exceptions, self.level).ok()?,
+                exceptions.iter().filter(|&&is| is).count(),
+            ))
+        })
     }
 
     /// That of the last 250, if there are so many.
@@ -273,6 +306,7 @@ impl Evaluation {
             "level": self.level,
             "forecasts": self.hits.len(),
             "violations": self.violations(),
+            "missing_forecasts": self.missing_forecasts(),
             "tests": TESTS.into_iter().map(test).collect::<Value>(),
             "traffic_light": self.zone.to_string(),
             "traffic_light_last_250": last.map(|year| year.0.to_string()),
@@ -287,15 +321,23 @@ impl Evaluation {
     pub fn facts(&self) -> Vec<(&'static str, String)> {
         let (count, expected) = (self.violations(), self.level * self.hits.len() as f64);
         let percent = (1e8 * self.level).round() / 1e6;
+        let missing = self.missing_forecasts();
+        let counted = if missing > 0 { "exceptions" } else { "violations" };
         let [last, worst] = self
             .years()
-            .map(|year| year.map(|(zone, count)| format!("{zone}, with {count} violations")));
+            .map(|year| year.map(|(zone, count)| format!("{zone}, with {count} {counted}")));
         let facts = [
             (
                 "violations",
                 Some(format!(
                     "{count} of the {percent}% value at risk, where {expected:.1} were expected"
                 )),
+            ),
+            (
+                "no forecast",
+                (missing > 0).then(|| {
+                    format!("on {missing} days, which the traffic lights count as exceptions")
+                }),
             ),
             ("traffic light", Some(self.zone.to_string())),
             ("last 250", last),

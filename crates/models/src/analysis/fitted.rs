@@ -4,11 +4,13 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use estimation::Estimates;
+use estimation::hypothesis::{Test, likelihood_ratio};
 use filters::Row;
 use filters::one::Span;
 
 use crate::cancel::Interrupt;
 use crate::data::{Names, Support};
+use crate::error::without_panic;
 use crate::fitting::{Estimated, Estimator, review_estimates};
 use crate::process::{
     CustomProcess, OneSeries, Path, Process, Stepper, log_likelihood, run, survey,
@@ -25,6 +27,9 @@ const OF_DATA: [WarningCode; 5] = [
     WarningCode::NotInvertible,
     WarningCode::Breakdown,
 ];
+
+/// The most set values that a title lists.
+const MOST_IN_TITLE: usize = 6;
 
 #[derive(Clone)]
 pub(crate) struct Fitted {
@@ -64,6 +69,10 @@ fn modelled(data: &Data, model: &Model) -> Result<(usize, Data)> {
 
 impl Fitted {
     pub(crate) fn estimate(model: &Model, data: &Data, warm: Option<&[f64]>) -> Result<Self> {
+        without_panic(|| Self::estimate_unguarded(model, data, warm))
+    }
+
+    fn estimate_unguarded(model: &Model, data: &Data, warm: Option<&[f64]>) -> Result<Self> {
         let clock = Instant::now();
         let estimator = catalogue::estimator(model, &data.names)?;
         let (gaps, data) = modelled(data, model)?;
@@ -99,7 +108,7 @@ impl Fitted {
     ) -> Result<Self> {
         let Estimated { estimates, constants, mut warnings, .. } = estimated;
         let process = estimator.process(&estimates.values(), &constants)?;
-        review_estimates(&estimates, &mut warnings);
+        review_estimates(model, &estimates, &mut warnings);
         warnings.extend(process.warnings());
         Ok(Self {
             // The switch belongs to the fit that has just ended.
@@ -134,7 +143,7 @@ impl Fitted {
             None => survey(process, &data, &support)?,
         };
         let mut warnings = self.warnings.without(&OF_DATA);
-        let mut of_data = data.warnings(self.model.is_level());
+        let mut of_data = data.warnings(&self.model);
         if !has_law {
             of_data = of_data.without(&[WarningCode::Outlier]);
         }
@@ -252,6 +261,35 @@ impl Fitted {
     /// The process, if it is a user's score-driven model or recursion.
     pub(crate) fn custom_states(&self) -> Option<&CustomProcess> {
         (self.process.as_ref() as &dyn std::any::Any).downcast_ref()
+    }
+
+    /// The model's name in print. Values that were set are part of it, to tell it from the fit that estimates them.
+    pub(crate) fn title(&self) -> String {
+        let title = self.process.title();
+        match &self.model.fixed[..] {
+            fixed if fixed.is_empty() || self.observations == 0 => title,
+            fixed if fixed.len() > MOST_IN_TITLE => {
+                format!("{title}, {} parameters set", fixed.len())
+            }
+            fixed => {
+                let values = fixed.iter().map(|(name, value)| format!(", {name} = {value}"));
+                title + &values.collect::<String>()
+            }
+        }
+    }
+
+    /// The estimated parameters, with the sample means and the parameters that targets replace.
+    pub(crate) fn parameter_count(&self) -> usize {
+        self.estimates.degrees_of_freedom()
+            + self.estimator.means(&self.constants).len()
+            + self.estimator.targeted_parameters()
+    }
+
+    /// The likelihood-ratio test against a fit of the same data that is nested in this one.
+    pub(crate) fn likelihood_ratio(&self, nested: &Self) -> Result<Test> {
+        let counted =
+            |fit: &Self| fit.estimates.clone().with_degrees_of_freedom(fit.parameter_count());
+        Ok(likelihood_ratio(&counted(self), &counted(nested))?)
     }
 
     pub(crate) fn half_life(&self) -> Option<f64> {

@@ -11,9 +11,9 @@ use super::fitted::Fitted;
 use super::forecast::fewest_paths;
 use super::losses::{Losses, OneStepRisk, moments, probability_below};
 use super::paths::Paths;
-use super::residuals::{Residuals, losses_of};
-use crate::process::{Prediction, Stepper, Watch};
-use crate::{Data, Result};
+use super::residuals::{Residuals, losses_of, review_reach};
+use crate::process::{Prediction, ResidualPool, Stepper, Watch};
+use crate::{Data, Result, Series, Tails};
 
 /// The paths behind each forecast's losses, where they have no closed form.
 const PATHS: usize = 20_000;
@@ -83,7 +83,7 @@ pub(super) struct Forecaster<'a> {
     residuals: Option<Residuals>,
     /// The law of one series' standardised loss, and the rows to draw, which stay the same from day to day.
     law: Option<LossSample>,
-    pool: Option<Vec<Vec<f64>>>,
+    pool: Option<ResidualPool>,
     /// Whether its state has left the range of numbers.
     pub(super) is_lost: bool,
 }
@@ -91,7 +91,7 @@ pub(super) struct Forecaster<'a> {
 impl<'a> Forecaster<'a> {
     pub(super) fn new(
         task: &'a Task,
-        fitted: Fitted,
+        mut fitted: Fitted,
         window: std::ops::Range<usize>,
     ) -> Result<Self> {
         let (process, weights) = (fitted.process.as_ref(), &task.weights);
@@ -100,7 +100,7 @@ impl<'a> Forecaster<'a> {
             .iter()
             .map(|&level| OneStepRisk::new(process, weights, level))
             .collect::<Result<_>>()?;
-        let residuals = Residuals::new(process, task.plan.tails, || {
+        let residuals = Residuals::new(&fitted, weights, task.plan.tails, || {
             task.data.window(window).modelled_by(&fitted.model)
         })?;
         let (mut law, mut pool) = (None, None);
@@ -109,16 +109,18 @@ impl<'a> Forecaster<'a> {
             law = Some(residuals.law(&any, weights)?);
             pool = (task.plan.horizon > 1).then(|| residuals.pool(&any, weights)).transpose()?;
         }
-        Ok(Self {
-            task,
-            watch: Watch::new(process, weights.len()),
-            risks,
-            residuals,
-            law,
-            pool,
-            is_lost: false,
-            fitted,
-        })
+        let watch = Watch::new(process, weights.len());
+        let rarest = task.levels.iter().copied().fold(0.5, f64::min);
+        let mut warnings =
+            process.portfolio_warnings(fitted.state(), weights, rarest, task.plan.tails);
+        // The backtest as a whole warns of a window that is too short even without missing values.
+        if let Some(residuals) = residuals.as_ref().filter(|_| task.plan.tails == Tails::Resample)
+            && rarest * task.plan.window as f64 >= 1.0
+        {
+            review_reach(residuals.dates(), rarest, &mut warnings);
+        }
+        fitted.warnings.extend(warnings);
+        Ok(Self { task, watch, risks, residuals, law, pool, is_lost: false, fitted })
     }
 
     /// Whether its forecast of a row can be used.
@@ -181,7 +183,7 @@ impl<'a> Forecaster<'a> {
             process,
             state,
             weights,
-            self.pool.as_deref().or(own.as_deref()),
+            self.pool.as_ref().or(own.as_ref()),
             count,
             plan.seed,
         );
@@ -193,10 +195,23 @@ impl<'a> Forecaster<'a> {
         Ok(totals)
     }
 
-    fn simulated(&self, prediction: &Prediction, realised: f64) -> Result<Predicted> {
+    /// The regressors over the horizon, if they are known in advance. Lagged ones are not, and are held.
+    fn known_regressors(&self, first: usize) -> Vec<Series> {
+        let Fitted { model, names, .. } = &self.fitted;
+        if !model.has_current_regressors() {
+            return Vec::new();
+        }
+        let columns = &self.task.data.columns[names.series.len()..];
+        let named = names.regressors.iter().chain(&names.variance_regressors).zip(columns);
+        named
+            .map(|(name, column)| Series::new(name, &column[first..first + self.task.plan.horizon]))
+            .collect()
+    }
+
+    fn simulated(&self, first: usize, prediction: &Prediction, realised: f64) -> Result<Predicted> {
         let Task { plan, weights, levels, .. } = self.task;
         plan.model().interrupt.check()?;
-        let ahead = self.fitted.looking_ahead(plan.horizon, &[])?;
+        let ahead = self.fitted.looking_ahead(plan.horizon, &self.known_regressors(first))?;
         let mut returns = self.draws(&ahead, prediction)?;
         let closed = ahead
             .process
@@ -246,7 +261,7 @@ impl<'a> Forecaster<'a> {
         let (prediction, horizon) =
             (self.fitted.process.predict(self.fitted.state()), self.task.plan.horizon);
         let exact = if horizon == 1 { self.exactly(&prediction, realised)? } else { None };
-        let predicted = exact.map_or_else(|| self.simulated(&prediction, realised), Ok)?;
+        let predicted = exact.map_or_else(|| self.simulated(first, &prediction, realised), Ok)?;
         Ok(predicted.days(first + horizon - 1, realised, log_score))
     }
 }

@@ -10,6 +10,10 @@ const INTERVALS: usize = 4096;
 /// Newton's steps from the sample's own quantile, which is close.
 const STEPS: usize = 3;
 
+/// Much of the error comes from rare paths with a high volatility, and a small sample that has none would understate it.
+/// So the error allows for one more path, on which a larger loss has this probability.
+const UNSEEN_PATH: f64 = 0.15;
+
 /// The law of one series' standardised return, tabulated evenly in z/(1 + |z|).
 pub(super) struct LastStep {
     /// The distribution function and the partial mean.
@@ -61,7 +65,8 @@ impl LastStep {
             found = Losses {
                 value_at_risk: found.value_at_risk + (beyond - level * count) / density,
                 shortfall: found.value_at_risk + excess / (level * count),
-                error: (squares - beyond * beyond / count).max(0.0).sqrt() / density,
+                error: ((squares - beyond * beyond / count).max(0.0) + UNSEEN_PATH.powi(2)).sqrt()
+                    / density,
             };
         }
         let is_close = (found.value_at_risk - drawn.value_at_risk).abs() <= 10.0 * drawn.error;

@@ -5,7 +5,7 @@ use estimation::Matrix;
 use estimation::monte_carlo::{Stream, stream};
 use rayon::prelude::*;
 
-use crate::process::{Prediction, Process, Stepper};
+use crate::process::{Prediction, Process, ResidualPool, Stepper};
 use crate::{Error, Result};
 
 /// The paths that share a random stream. Fixing it makes results independent of the threads.
@@ -15,7 +15,7 @@ pub(super) struct Paths<'a> {
     process: &'a dyn Process,
     weights: &'a [f64],
     /// Residuals to resample, in place of the model's law.
-    residuals: Option<&'a [Vec<f64>]>,
+    residuals: Option<&'a ResidualPool>,
     batches: Vec<Batch>,
     count: usize,
 }
@@ -39,7 +39,7 @@ impl<'a> Paths<'a> {
         process: &'a dyn Process,
         state: &[f64],
         weights: &'a [f64],
-        residuals: Option<&'a [Vec<f64>]>,
+        residuals: Option<&'a ResidualPool>,
         count: usize,
         seed: u64,
     ) -> Self {

@@ -3,8 +3,9 @@
 use autodiff::dot;
 use risk::LossSample;
 
+use super::fitted::Fitted;
 use super::losses::{Losses, moments};
-use crate::process::{Prediction, Process, white_residuals};
+use crate::process::{Prediction, ResidualPool};
 use crate::warning::{WarningCode, Warnings};
 use crate::{Data, Error, Result, Tails};
 
@@ -42,32 +43,42 @@ pub(super) fn losses_of(law: &LossSample, level: f64, (mean, volatility): (f64, 
 }
 
 pub(super) struct Residuals {
-    /// Uncorrelated, with a row for each date.
-    rows: Vec<Vec<f64>>,
+    observed: ResidualPool,
     tails: Tails,
 }
 
 impl Residuals {
-    /// `data` is asked for only if the tails need it.
+    /// The residuals that serve the next forecast of a portfolio. `data` is asked for only if the tails need it.
     pub(super) fn new(
-        process: &dyn Process,
+        fitted: &Fitted,
+        weights: &[f64],
         tails: Tails,
         data: impl FnOnce() -> Result<Data>,
     ) -> Result<Option<Self>> {
-        (tails != Tails::Law)
-            .then(|| Ok(Self { rows: white_residuals(process, &data()?)?, tails }))
-            .transpose()
+        if tails == Tails::Law {
+            return Ok(None);
+        }
+        let process = fitted.process.as_ref();
+        let next = process.predict(fitted.state()).covariance;
+        Ok(Some(Self {
+            observed: ResidualPool::for_portfolio(process, &data()?, &next, weights)?,
+            tails,
+        }))
+    }
+
+    /// The number of dates that have residuals.
+    pub(super) fn dates(&self) -> usize {
+        self.observed.rows.len()
     }
 
     /// The portfolio's standardised loss under each row, were that the next period's.
     fn losses(&self, prediction: &Prediction, weights: &[f64]) -> Result<Vec<f64>> {
-        let root = prediction
-            .covariance
-            .cholesky()
-            .ok_or(Error::Data("the predicted covariance is singular".into()))?;
-        let (loadings, volatility) =
-            (root.factor().transpose().times(weights), moments(prediction, weights).1);
-        Ok(self.rows.iter().map(|row| -dot(&loadings, row) / volatility).collect())
+        let root = self.observed.axes.root(&prediction.covariance);
+        let loadings = root
+            .ok_or(Error::Data("the predicted covariance is singular".into()))?
+            .loadings(weights);
+        let volatility = moments(prediction, weights).1;
+        Ok(self.observed.rows.iter().map(|row| -dot(&loadings, row) / volatility).collect())
     }
 
     /// The law of the portfolio's next standardised loss.
@@ -82,9 +93,9 @@ impl Residuals {
 
     /// The rows that a simulation draws from. Under an extreme-value tail each has many copies, and those in the tail
     /// are stretched so that the portfolio's losses are evenly spread quantiles of it.
-    pub(super) fn pool(&self, prediction: &Prediction, weights: &[f64]) -> Result<Vec<Vec<f64>>> {
+    pub(super) fn pool(&self, prediction: &Prediction, weights: &[f64]) -> Result<ResidualPool> {
         if self.tails != Tails::Evt {
-            return Ok(self.rows.clone());
+            return Ok(self.observed.clone());
         }
         let (law, losses) = (self.law(prediction, weights)?, self.losses(prediction, weights)?);
         let mut order: Vec<usize> = (0..losses.len()).collect();
@@ -98,8 +109,11 @@ impl Residuals {
             } else {
                 1.0
             };
-            self.rows[t].iter().map(|z| factor * z).collect()
+            self.observed.rows[t].iter().map(|z| factor * z).collect()
         };
-        Ok((0..copies * order.len()).map(copy).collect())
+        Ok(ResidualPool {
+            axes: self.observed.axes.clone(),
+            rows: (0..copies * order.len()).map(copy).collect(),
+        })
     }
 }

@@ -4,7 +4,7 @@ use estimation::monte_carlo::{Stream, stream};
 use rayon::prelude::*;
 
 use super::fitted::Fitted;
-use crate::process::Stepper;
+use crate::process::{ResidualPool, Stepper};
 use crate::{Error, Result, Table, limits};
 
 /// Simulated periods that are thrown away, so that a stationary model forgets how it started.
@@ -27,7 +27,7 @@ impl Fitted {
     pub(super) fn draw_path(
         &self,
         stepper: &mut Stepper,
-        residuals: Option<&[Vec<f64>]>,
+        residuals: Option<&ResidualPool>,
         stream: &mut Stream,
         length: usize,
         mut keep: impl FnMut(usize, &[f64], &[f64]),
@@ -106,7 +106,7 @@ impl Fitted {
     pub(super) fn simulate_from(
         &self,
         state: &[f64],
-        residuals: Option<&[Vec<f64>]>,
+        residuals: Option<&ResidualPool>,
         paths: usize,
         length: usize,
         seed: u64,
@@ -117,7 +117,7 @@ impl Fitted {
     /// Each path has its own stream, so the threads do not matter.
     fn fill(
         &self,
-        residuals: Option<&[Vec<f64>]>,
+        residuals: Option<&ResidualPool>,
         paths: usize,
         length: usize,
         seed: u64,

@@ -4,8 +4,8 @@ use estimation::monte_carlo::Experiment;
 
 use super::fitted::Fitted;
 use crate::fitting::Estimator;
-use crate::process::{Stepper, white_residuals};
-use crate::{Data, Error, Model, Result, Role, Series, Test, limits};
+use crate::process::{ResidualPool, Stepper};
+use crate::{Data, Error, Estimate, Model, Result, Role, Series, Test, catalogue, limits};
 
 /// The result of [`Fit::spillover_bootstrap`](crate::Fit::spillover_bootstrap).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,6 +17,10 @@ pub struct Bootstrap {
     pub samples: usize,
     /// Those of them that could not be fitted.
     pub failed_fits: usize,
+    /// The Wald statistic that the p-value belongs to. The data and every sample are fitted alike: by one local search
+    /// from their own diagonal fit. Where [`Fit::spillover_test`](crate::Fit::spillover_test) comes from a higher
+    /// maximum further away, its statistic differs from this one.
+    pub statistic: f64,
 }
 
 fn without_spillover(estimator: &dyn Estimator) -> Result<Model> {
@@ -50,14 +54,42 @@ impl Fitted {
         Ok(self.estimates.wald(&terms.iter().map(|term| (&term[..], 0.0)).collect::<Vec<_>>())?)
     }
 
+    /// The likelihood ratio against the diagonal form, which is fitted to the same data.
+    pub(crate) fn spillover_likelihood_ratio(&self) -> Result<Test> {
+        let (null, names) = self.null_model()?;
+        let is_nested =
+            self.model.fixed.iter().all(|(name, value)| *value == 0.0 || !names.contains(name));
+        self.model
+            .require(is_nested, "with a spillover that is set does not nest the diagonal form")?;
+        self.likelihood_ratio(&Self::estimate(&null, self.own_data()?, None)?)
+    }
+
+    /// The Wald statistic at the local maximum that is reached from the diagonal form's, which in turn is reached
+    /// from the usual starting values.
+    fn local_wald_statistic(&self, null: &Model, data: &Data) -> Result<f64> {
+        let usual: Vec<f64> = catalogue::estimator(null, &data.names)?
+            .parameters(Some(data))?
+            .iter()
+            .map(|parameter| parameter.start)
+            .collect();
+        let diagonal = Self::estimate(null, data, Some(&usual))?.estimates;
+        let value =
+            |parameter: &Estimate| diagonal.get(parameter.name()).map_or(0.0, Estimate::value);
+        let start: Vec<f64> = self.estimates.parameters().iter().map(value).collect();
+        let full = Self::estimate(&self.model, data, Some(&start))?;
+        if !full.estimates.converged() {
+            return Err(Error::Data("the bootstrap needs a full BEKK that converges".into()));
+        }
+        Ok(full.spillover_test()?.statistic())
+    }
+
     pub(crate) fn spillover_bootstrap(&self, samples: usize, seed: u64) -> Result<Bootstrap> {
         check_bootstrap(self.estimator.as_ref(), samples)?;
-        let (observed, data) = (self.spillover_test()?.statistic(), self.own_data()?);
-        let null = Self::estimate(&self.null_model()?.0, data, None)?;
-        let residuals = white_residuals(null.process.as_ref(), data)?;
-        let under_null = |name| null.estimates.get(name).map_or(0.0, |p| p.value());
-        let start: Vec<f64> =
-            self.estimates.parameters().iter().map(|p| under_null(p.name())).collect();
+        let data = self.own_data()?;
+        let null_model = self.null_model()?.0;
+        let observed = self.local_wald_statistic(&null_model, data)?;
+        let null = Self::estimate(&null_model, data, None)?;
+        let residuals = ResidualPool::of_complete_dates(null.process.as_ref(), data)?;
         let statistic = |stream: &mut estimation::monte_carlo::Stream| {
             self.model.interrupt.check().ok()?;
             let mut columns = vec![Vec::new(); self.names.series.len()];
@@ -72,10 +104,7 @@ impl Fitted {
                 self.names.series.iter().zip(columns).map(|(name, x)| Series::new(name, x)),
             )
             .ok()?;
-            let fit = Self::estimate(&self.model, &sample, Some(&start))
-                .ok()
-                .filter(|fit| fit.estimates.converged())?;
-            Some(fit.spillover_test().ok()?.statistic())
+            self.local_wald_statistic(&null_model, &sample).ok()
         };
         let results = Experiment::new("spillover", samples, seed)
             .run(|stream| vec![statistic(stream)])
@@ -87,6 +116,6 @@ impl Fitted {
         }
         let larger = found.iter().filter(|&&x| x >= observed).count();
         let p_value = (1 + larger) as f64 / (1 + found.len()) as f64;
-        Ok(Bootstrap { p_value, samples, failed_fits: samples - found.len() })
+        Ok(Bootstrap { p_value, samples, failed_fits: samples - found.len(), statistic: observed })
     }
 }

@@ -12,6 +12,8 @@ pub(super) struct Tally {
     pub(super) fits: usize,
     pub(super) failed_fits: usize,
     pub(super) breakdowns: usize,
+    /// The observations that should have had a forecast, and had no usable one.
+    pub(super) without_forecast: Vec<usize>,
     /// The first fit that was refused, and the end of its window.
     pub(super) refusal: Option<(Error, String)>,
     /// Each kind of warning: the fits that had it, and the first one's text.
@@ -32,7 +34,7 @@ impl Tally {
         };
         self.failed_fits += usize::from(!fitted.estimates.converged());
         if self.title.is_empty() {
-            self.title = fitted.process.title();
+            self.title = fitted.title();
         }
         for (i, (code, text)) in fitted.warnings.iter().enumerate() {
             if code == WarningCode::NotConverged || fitted.warnings.codes[..i].contains(&code) {

@@ -82,7 +82,11 @@ pub(super) fn declare_memory(
     let phi = out.lags(Role::Reaction, "phi", variant.news_lags, NON_NEGATIVE, phi);
     let d = out.add(Role::LongMemory, Parameter::new("d").within(BELOW_ONE.0, BELOW_ONE.1), d);
     let beta = out.lags(Role::Persistence, "beta", variant.own_lags, BELOW_ONE, beta);
-    // These keep every weight from being negative.
+    // These keep every weight from being negative. They are sufficient for that but not necessary, and most fits
+    // of daily returns end on one of them.
+    for &position in phi.iter().chain(&beta) {
+        out.space.expect_on_bound(position);
+    }
     if let [phi] = phi[..] {
         out.space.constrain(Constraint::at_most([(phi, 2.0), (d, 1.0)], 1.0));
     }

@@ -29,6 +29,8 @@ pub(super) static ENTRY: Entry = Entry {
 const STEEPEST: f64 = 300.0;
 /// The w that the search goes on from. The first gives equal weights.
 const SHAPES: [f64; 3] = [1.0, 6.0, 60.0];
+/// The θ that it goes on from, as the effect on ln τ of one standard deviation of the slow variable.
+const EFFECTS: [f64; 3] = [0.0, -0.5, 0.5];
 /// The (reaction, persistence) that it goes on from where the short run is not well determined.
 const SHORT_RUNS: [(f64, f64); 3] = [(0.15, 0.7), (0.02, 0.995), (0.1, 0.2)];
 /// So many observations determine it.
@@ -57,14 +59,14 @@ fn lag_columns(model: &Model, data: &Data) -> Vec<Vec<f64>> {
     columns
 }
 
-/// The standard deviation of the latest lag.
-fn deviation(model: &Model, data: &Data) -> f64 {
+/// The mean and the standard deviation of the latest lag.
+fn mean_and_deviation(model: &Model, data: &Data) -> (f64, f64) {
     let mut values = Vec::with_capacity(data.len());
     data.follow_slow(lags(model).0, &mut data.before[1..].to_vec(), |period, history| {
         values.extend(history.before(period).next())
     });
     let mean = values.iter().sum::<f64>() / values.len() as f64;
-    (values.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / values.len() as f64).sqrt()
+    (mean, (values.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / values.len() as f64).sqrt())
 }
 
 impl Standalone for GarchMidas {
@@ -73,14 +75,20 @@ impl Standalone for GarchMidas {
     }
 
     fn declare(model: &Model, sample: &Sample, data: Option<&Data>, out: &mut Declaration) {
-        let alpha = out.lags(Role::Reaction, "alpha", 1, NON_NEGATIVE, 0.04)[0];
-        let gamma = out.lags(Role::Asymmetry, "gamma", 1, FREE, 0.06)[0];
+        let alpha = out.lags(Role::Reaction, "alpha", 1, NON_NEGATIVE, 0.07)[0];
+        let gamma = out.lags(Role::Asymmetry, "gamma", 1, FREE, 0.0)[0];
         let beta = out.lags(Role::Persistence, "beta", 1, NON_NEGATIVE, 0.9)[0];
         out.space.constrain(Constraint::at_least([(alpha, 1.0), (gamma, 1.0)], 0.0));
         out.space.constrain(Constraint::at_most([(alpha, 1.0), (gamma, 0.5), (beta, 1.0)], 1.0));
-        out.add(Role::Intercept, Parameter::new("m"), sample.trimmed_variance.ln());
-        let unit =
-            data.map(|data| deviation(model, data)).filter(|unit| unit.is_normal()).unwrap_or(1.0);
+        let (level, deviation) = data.map_or((0.0, 1.0), |data| mean_and_deviation(model, data));
+        let unit = if deviation.is_normal() { deviation } else { 1.0 };
+        // The search moves m + θ × the slow variable's mean, and so is the same at any level of that variable.
+        let centred = estimation::Coordinate::Intercept(level, vec![out.start.len() + 1]);
+        out.add(
+            Role::Intercept,
+            Parameter::new("m").through(centred),
+            sample.trimmed_variance.ln(),
+        );
         out.add(Role::Regressor, Parameter::new("theta").sized(unit.recip()), 0.0);
         // A single lag has all the weight, whatever w is.
         let steepest = if lags(model).1 == 1 { 1.0 } else { STEEPEST };
@@ -122,44 +130,35 @@ impl Standalone for GarchMidas {
         filter(model, values)
     }
 
-    fn search(
-        setting: &Setting,
-        problem: &mut Problem,
-        warnings: &mut Warnings,
-    ) -> Result<Maximum> {
+    fn search(setting: &Setting, problem: &mut Problem, _: &mut Warnings) -> Result<Maximum> {
         let Setting { model, data, declared, .. } = *setting;
-        let [alpha, m, w] = [
-            declared.space.position("alpha1")?,
-            declared.space.position("m")?,
-            declared.space.position("w")?,
-        ];
+        let alpha = declared.space.position("alpha1")?;
+        let m = declared.space.position("m")?;
+        let (level, deviation) = mean_and_deviation(model, data);
         let mut best = problem.maximise(&declared.start)?;
         let first = problem.values(&best);
-        // θ may take either sign at another shape, so it begins again at zero.
+        // θ may take either sign at each shape. The mean of ln τ stays where it started.
+        let with_long_run = |mut start: Vec<f64>, effect: f64, shape: f64| {
+            let theta = if deviation.is_normal() { effect / deviation } else { 0.0 };
+            start[m..m + 3].copy_from_slice(&[declared.start[m] - theta * level, theta, shape]);
+            start
+        };
         for shape in SHAPES {
-            let mut start = first.clone();
-            start[m..=w].copy_from_slice(&[declared.start[m], 0.0, shape]);
-            best = problem.improve(best, &start);
+            for effect in EFFECTS {
+                best = problem.improve(best, &with_long_run(first.clone(), effect, shape));
+            }
         }
         let is_exhaustive = model.options.exhaustive.is_some();
         if data.len() < LONG_SAMPLE || !best.converged() || is_exhaustive {
-            let shapes =
-                if is_exhaustive { SHAPES.to_vec() } else { vec![problem.values(&best)[w]] };
-            for (shape, (reaction, persistence)) in
-                shapes.into_iter().flat_map(|shape| SHORT_RUNS.map(|weights| (shape, weights)))
-            {
+            for (reaction, persistence) in SHORT_RUNS {
                 let mut start = declared.start.clone();
                 start[alpha..alpha + 3].copy_from_slice(&[reaction, 0.0, persistence - reaction]);
-                start[w] = shape;
-                best = problem.improve(best, &start);
+                for shape in SHAPES {
+                    for effect in if is_exhaustive { &EFFECTS[..] } else { &[0.0] } {
+                        best = problem.improve(best, &with_long_run(start.clone(), *effect, shape));
+                    }
+                }
             }
-        }
-        let (period, name) = (lags(model).0, data.names.slow.as_deref().unwrap_or_default());
-        if let count @ 1.. = data.periods_without_value(period) {
-            let text = format!(
-                "\"{name}\" has no value in {count} {period}s, which keep the value before. `period=` sets their length"
-            );
-            warnings.push(WarningCode::SuspectData, text);
         }
         Ok(best)
     }

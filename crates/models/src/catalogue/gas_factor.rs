@@ -102,6 +102,17 @@ fn from_shared(panel: &Panel, columns: &[Vec<f64>]) -> Option<Vec<f64>> {
     Some([means, vec![phi; size], kappas, reader.0.to_vec()].concat())
 }
 
+/// Rewrites a and b. The factor is stretched about its mean of 1, so that the new first series has no intercept.
+fn reorder_loadings(parameters: &mut Reordering) {
+    let Reordering { given, places, rewritten } = parameters;
+    let intercepts = [&[0.0], given.many(places.len() - 1)].concat();
+    let loadings = given.many(places.len());
+    let variance = |place: usize| intercepts[place] + loadings[place];
+    let loading = |place: usize| loadings[place] * variance(places[0]) / loadings[places[0]];
+    rewritten.extend(places[1..].iter().map(|&place| variance(place) - loading(place)));
+    rewritten.extend(places.iter().map(|&place| loading(place)));
+}
+
 impl JointSearch for GasFactor {
     fn check(panel: &Panel) -> Result<()> {
         limits::check("the number of factors", panel.options().factors.unwrap_or(1), 0, 1)?;
@@ -158,6 +169,24 @@ impl JointSearch for GasFactor {
 
     fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut Spread) -> Vec<f64> {
         declare_at(panel, spread.weights(), spread.between(0.0, 0.8)).start
+    }
+
+    fn search_depends_on_order(_: &Panel) -> bool {
+        true
+    }
+
+    fn reorder(panel: &Panel, parameters: &mut Reordering) {
+        if is_by_series(panel) {
+            for _ in ["variance", "phi", "kappa"] {
+                parameters.by_series(1);
+            }
+        } else {
+            reorder_loadings(parameters);
+            parameters.shared(2);
+        }
+        if !panel.is_targeted() {
+            parameters.correlations();
+        }
     }
 
     fn flaw(panel: &Panel, values: &[f64], columns: &[Vec<f64>]) -> Option<Flaw> {

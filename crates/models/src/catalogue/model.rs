@@ -83,7 +83,7 @@ impl<'de> Deserialize<'de> for Model {
             Deserialize::deserialize(deserializer)?;
         let kind = Kind::deserialize(kind.into_deserializer())?;
         let covariance = (!covariance_is_default).then_some(covariance);
-        Ok(Self { options, covariance, fixed, ..Self::new(kind) })
+        Ok(Self { options: options.without_false_flags(), covariance, fixed, ..Self::new(kind) })
     }
 }
 

@@ -55,6 +55,11 @@ impl JointSearch for Ogarch {
         out
     }
 
+    /// The axes, and the variance of each component that does not move.
+    fn targeted_parameters(panel: &Panel) -> usize {
+        panel.pairs() + panel.size - count(panel)
+    }
+
     fn start_at(level: &[f64], constants: &mut [f64]) {
         constants[..level.len()].copy_from_slice(level);
     }

@@ -6,7 +6,7 @@ pub(super) use filters::one::{Equation, News, volatility};
 
 pub(super) use crate::fitting::one::{Guess, Sample, Variant, Volatility};
 pub(super) use crate::fitting::several::{
-    Correlation, Flaw, JointSearch, OneStep, Spread, TwoStep,
+    Correlation, Flaw, JointSearch, OneStep, Reordering, Spread, TwoStep,
 };
 pub(super) use crate::fitting::{
     Declaration, Entry, FREE, Method, NON_NEGATIVE, Reader, Role, weighted,

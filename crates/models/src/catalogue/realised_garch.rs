@@ -247,12 +247,12 @@ impl Process for RealisedProcess {
     fn shock(
         &self,
         state: &[f64],
-        residuals: &[f64],
+        residual: f64,
         stream: &mut Stream,
         values: &mut [f64],
         next: &mut [f64],
     ) {
-        self.step(state, [residuals[0], stream.sample(Law::normal().sampler())], values, next);
+        self.step(state, [residual, stream.sample(Law::normal().sampler())], values, next);
     }
 
     /// ln σ² is a sum of independent surprises, whose generating functions multiply.

@@ -36,6 +36,11 @@ pub(super) static ENTRY: Entry = Entry {
             Key::Components,
             Key::ShortRun,
             Key::Unrestricted,
+            Key::AsymmetricLags,
+            Key::Power,
+            Key::Horizons,
+            Key::Truncation,
+            Key::Exhaustive,
             Key::Gaps,
         ],
         ..Description::JOINT

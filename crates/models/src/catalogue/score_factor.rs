@@ -122,6 +122,21 @@ impl JointSearch for ScoreFactor {
         declare_at(panel, spread.weights(), || spread.weights()).start
     }
 
+    fn search_depends_on_order(_: &Panel) -> bool {
+        true
+    }
+
+    fn reorder(panel: &Panel, parameters: &mut Reordering) {
+        let (shared, each) = counts(panel);
+        parameters.shared(shared);
+        parameters.by_series(each);
+    }
+
+    /// Without a factor, the mean of all squares is the level of every variance.
+    fn targeted_parameters(panel: &Panel) -> usize {
+        usize::from(counts(panel).0 == 0)
+    }
+
     fn search(panel: &Panel, problem: &mut Problem, _: &[Vec<f64>]) -> Result<Maximum> {
         from_best(problem, [LASTING, FADING].map(|own| declare_at(panel, COMMON, || own).start))
     }
@@ -185,6 +200,7 @@ impl JointSearch for ScoreFactor {
 impl JointModel for ScoreFactor {
     const IS_ELLIPTICAL: bool = false;
     const HAS_CORRELATIONS: bool = false;
+    const IS_UNCORRELATED: bool = true;
     type Filter<R: Real> = several::ScoreFactor<R>;
 
     fn filter<R: Real>(panel: &Panel, values: &[R], _: &[R]) -> several::ScoreFactor<R> {

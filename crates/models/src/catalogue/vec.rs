@@ -148,6 +148,22 @@ impl JointSearch for Vech {
         start
     }
 
+    fn search_depends_on_order(_: &Panel) -> bool {
+        true
+    }
+
+    fn reorder(panel: &Panel, parameters: &mut Reordering) {
+        let places = parameters.vech_places();
+        parameters.gather(&places);
+        for _ in ["A", "B"] {
+            if form(panel) == Form::Full {
+                parameters.square(&places)
+            } else {
+                parameters.gather(&places)
+            }
+        }
+    }
+
     /// It starts from the BEKK of the same form, and so cannot score below it.
     fn search(panel: &Panel, problem: &mut Problem, columns: &[Vec<f64>]) -> Result<Maximum> {
         let bekk = as_bekk(panel);

@@ -25,7 +25,7 @@ use filters::several::PARTIAL;
 use serde::{Deserialize, Serialize};
 
 use crate::warning::Warnings;
-use crate::{Error, Result};
+use crate::{Error, Model, Result};
 pub use assemble::Treatment;
 pub(crate) use checks::{check_length, check_sample, check_size, zero_share};
 use given::Given;
@@ -136,12 +136,15 @@ impl Data {
     }
 
     /// What a user should know about these data, whatever the model.
-    pub(crate) fn warnings(&self, is_level: bool) -> Warnings {
+    pub(crate) fn warnings(&self, model: &Model) -> Warnings {
         let mut warnings = Warnings::default();
         for (name, column) in self.series().iter().zip(self.columns()) {
-            outliers::report(name, column, is_level, |t| self.label(t), &mut warnings);
+            outliers::report(name, column, model.is_level(), |t| self.label(t), &mut warnings);
         }
         self.report_unrealised(&mut warnings);
+        if let Some((period, _)) = model.slow_lags() {
+            self.report_stale_periods(period, &mut warnings);
+        }
         if self.marks.is_empty() {
             holes::report(&self.holes, self.series(), |row| self.row_label(row), &mut warnings);
         }

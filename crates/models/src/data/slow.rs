@@ -7,6 +7,7 @@ use std::sync::Arc;
 use jiff::civil::{Date, date};
 
 use super::{Data, Series};
+use crate::warning::{WarningCode, Warnings};
 use crate::{Error, Period, Result, limits};
 
 /// After the series' value, a row has the slow variable's value in that period so far and the row's day. Then come the
@@ -219,8 +220,17 @@ impl Data {
         Ok(Self { before: before.into(), ..self.select(first..self.len()) })
     }
 
+    pub(super) fn report_stale_periods(&self, period: Period, warnings: &mut Warnings) {
+        if let (Some(name), count @ 1..) = (&self.names.slow, self.periods_without_value(period)) {
+            let text = format!(
+                "\"{name}\" has no value in {count} {period}s, which keep the value before. `period=` sets their length"
+            );
+            warnings.push(WarningCode::SuspectData, text);
+        }
+    }
+
     /// How many of the periods from the first observation's to before the last one's have no value of their own.
-    pub(crate) fn periods_without_value(&self, period: Period) -> usize {
+    fn periods_without_value(&self, period: Period) -> usize {
         let (Some(slow), [_, days, ..]) = (&self.slow, self.slow_columns()) else { return 0 };
         let span = period_of(period, days[0])..period_of(period, days[days.len() - 1]);
         let mut known: Vec<f64> = slow

@@ -159,7 +159,8 @@ impl Fit {
     }
 
     /// The contraction Λ̂ of an `egas` or a `t-location` filter on the fit's data. Where it is negative,
-    /// the filter forgets its start. Where it is not, the [Lyapunov exponent](Self::lyapunov_exponent) decides.
+    /// small errors in the state fade along the filtered path. That does not prove that the filter forgets any start,
+    /// which [`Self::volatilities_from`] tries.
     ///
     /// ```
     /// use models::{Egas, samples};
@@ -174,8 +175,8 @@ impl Fit {
     }
 
     /// The contraction Λ̂ of an EGAS filter on the fit's data, over a grid of α and β. The other
-    /// parameters and the long-run levels stay as fitted. The filter is invertible where Λ̂ is
-    /// negative, and Λ̂ is absent where it explodes.
+    /// parameters and the long-run levels stay as fitted. Small errors in the state fade where Λ̂ is
+    /// negative, and Λ̂ is absent where the filter explodes.
     pub fn invertibility_region(&self, alphas: &[f64], betas: &[f64]) -> Result<Table> {
         self.core.process.contraction_grid(self.data()?, alphas, betas)
     }

@@ -48,12 +48,14 @@ impl fmt::Display for Fit {
                 "search           {outcome} in {iterations} iterations; {estimator} standard errors"
             )?;
         }
-        match (self.persistence(), self.half_life()) {
-            (Some(root), Some(half_life)) => {
-                writeln!(f, "persistence      {root:.5}    half-life {half_life:.1} periods")?
-            }
-            (Some(root), None) => writeln!(f, "persistence      {root:.5}    shocks do not fade")?,
-            (None, _) => {}
+        if let Some(root) = self.persistence() {
+            let subject =
+                self.persistence_of().map_or(String::new(), |of| format!(", of the {of}"));
+            let fading = match self.half_life() {
+                Some(half_life) => format!("half-life {half_life:.1} periods"),
+                None => "shocks do not fade".to_owned(),
+            };
+            writeln!(f, "persistence      {root:.5}    {fading}{subject}")?;
         }
         if let Some(exponent) = self.lyapunov_exponent() {
             writeln!(f, "Lyapunov exp.    {}", significant(exponent, 4))?;

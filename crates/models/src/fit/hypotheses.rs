@@ -1,6 +1,6 @@
 //! The tests that a fit allows.
 
-use estimation::hypothesis::{self, Test};
+use estimation::hypothesis::Test;
 
 use super::Fit;
 use crate::analysis::{Restriction, read_restrictions};
@@ -16,11 +16,14 @@ impl Fit {
     /// # Ok::<(), models::Error>(())
     /// ```
     pub fn diagnostics(&self) -> Result<Vec<Diagnostic>> {
-        let spillover = Diagnostic::all([(
-            "no_spillover",
-            "Wald, no spillover".to_owned(),
-            self.spillover_test(),
-        )]);
+        let spillover = Diagnostic::all([
+            ("no_spillover", "Wald, no spillover".to_owned(), self.spillover_test()),
+            (
+                "spillover_lr",
+                "likelihood ratio, no spillover".to_owned(),
+                self.core.spillover_likelihood_ratio(),
+            ),
+        ]);
         Ok([self.core.process.diagnostics(self.data()?, self.test_lags)?, spillover].concat())
     }
 
@@ -84,10 +87,11 @@ impl Fit {
         if self.core.own_data()?.columns().ne(nested.core.own_data()?.columns()) {
             return Err(Error::Usage("the two models were fitted to different data".into()));
         }
-        Ok(hypothesis::likelihood_ratio(&self.core.estimates, nested.estimates())?)
+        self.core.likelihood_ratio(&nested.core)
     }
 
-    /// The Wald test that all coefficient matrices of a full BEKK are diagonal.
+    /// The Wald test that all coefficient matrices of a full BEKK are diagonal. It rejects too often in samples of
+    /// usual length. The likelihood ratio, `spillover_lr` among the [diagnostics](Self::diagnostics), does so less.
     ///
     /// ```
     /// use models::{Bekk, samples};
@@ -100,7 +104,7 @@ impl Fit {
     }
 
     /// The bootstrap of [`Self::spillover_test`]. Samples come from the fitted diagonal model, driven by
-    /// its resampled residuals.
+    /// its resampled residuals, and are fitted as [`Bootstrap::statistic`] describes.
     pub fn spillover_bootstrap(&self, samples: usize, seed: u64) -> Result<Bootstrap> {
         self.core.spillover_bootstrap(samples, seed)
     }

@@ -112,9 +112,9 @@ impl Fit {
         &self.core.model
     }
 
-    /// The model's name in print, with its options.
+    /// The model's name in print, with its options and any values that were set.
     pub fn title(&self) -> String {
-        self.core.process.title()
+        self.core.title()
     }
 
     /// The names of the series.
@@ -204,9 +204,10 @@ impl Fit {
         )
     }
 
-    /// The number of quantities that were estimated.
+    /// The number of quantities that were estimated, as AIC, BIC and HQIC count them: the free parameters, any
+    /// sample means, and the parameters that a target replaces.
     pub fn degrees_of_freedom(&self) -> usize {
-        self.core.estimates.degrees_of_freedom() + self.means().len()
+        self.core.parameter_count()
     }
 
     /// Akaike's criterion. Lower is better.
@@ -243,9 +244,15 @@ impl Fit {
     }
 
     /// The share of a shock that is left after each period, in the long run: the largest root of the
-    /// expected dynamics. Under long memory there is none.
+    /// expected dynamics. In a model with margins it is that of the correlations. Under long memory there is none.
     pub fn persistence(&self) -> Option<f64> {
         self.core.process.persistence()
+    }
+
+    /// What the persistence and the half-life describe, if that is not the whole model.
+    #[doc(hidden)]
+    pub fn persistence_of(&self) -> Option<&'static str> {
+        self.model().has_margins().then_some("correlations")
     }
 
     /// The periods in which a shock halves, if it does.
@@ -253,8 +260,8 @@ impl Fit {
         self.core.half_life()
     }
 
-    /// The mean growth rate of an error in the filter's state, along the fit's data. The filter forgets
-    /// its start where it is negative. A filter that is linear in its state has none.
+    /// The mean growth rate of an error in the filter's state, along the fit's data. Small errors fade
+    /// where it is negative. A filter that is linear in its state has none.
     pub fn lyapunov_exponent(&self) -> Option<f64> {
         self.core.lyapunov_exponent
     }

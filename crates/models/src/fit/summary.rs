@@ -42,6 +42,7 @@ impl Fit {
             "aic": self.aic(),
             "bic": self.bic(),
             "hqic": self.hqic(),
+            "parameter_count": self.degrees_of_freedom(),
             "converged": estimates.converged(),
             "iterations": estimates.iterations(),
             "fit_seconds": self.seconds(),
@@ -56,6 +57,9 @@ impl Fit {
             "warnings": self.warnings(),
             "warning_codes": self.warning_codes(),
         });
+        if let Some(subject) = self.persistence_of() {
+            object["persistence_of"] = subject.into();
+        }
         if let Ok(contraction) = self.contraction() {
             object["contraction"] = contraction.into();
         }

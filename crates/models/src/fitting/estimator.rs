@@ -67,6 +67,11 @@ pub(crate) trait Estimator: Send + Sync {
         &[]
     }
 
+    /// The number of parameters that come from sample moments in place of the search. They count in AIC and BIC.
+    fn targeted_parameters(&self) -> usize {
+        0
+    }
+
     /// The null hypothesis of the test of no spillover, if the model has that test.
     fn without_spillover(&self) -> Option<Model> {
         None

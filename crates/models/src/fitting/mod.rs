@@ -14,5 +14,5 @@ pub(crate) use entry::{Entry, Method};
 pub(crate) use estimator::{
     Derivatives, Estimated, Estimator, check_counts, check_start, watch_for_cancel,
 };
-pub(crate) use review::{review_estimates, review_rivals};
+pub(crate) use review::{Transferred, review_estimates, review_rivals};
 pub(crate) use screen::climb_other_hills;

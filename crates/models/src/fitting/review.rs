@@ -3,6 +3,8 @@
 use estimation::internal::significant;
 use estimation::{Estimate, Estimates, Maximum, Problem};
 
+use crate::Model;
+use crate::spec::Key;
 use crate::warning::{WarningCode, Warnings};
 
 /// The most parameters that one warning lists.
@@ -14,32 +16,78 @@ const SAME_VALUE: f64 = 1e-4;
 /// In standard errors. A Wald test would reject a point so far away at any usual level.
 const FAR_APART: f64 = 5.0;
 
-pub(crate) fn review_estimates(estimates: &Estimates, warnings: &mut Warnings) {
+/// The first few, with a separator between them.
+fn listed(items: impl Iterator<Item = String>, separator: &str) -> String {
+    let mut items: Vec<String> = items.take(MOST_NAMES + 1).collect();
+    if let Some(extra) = items.get_mut(MOST_NAMES) {
+        *extra = "and others".into();
+    }
+    items.join(separator)
+}
+
+pub(crate) fn review_estimates(model: &Model, estimates: &Estimates, warnings: &mut Warnings) {
     if !estimates.converged() {
         let text = "the search did not converge: the optimality conditions do not hold at the best point that it found";
         warnings.push(WarningCode::NotConverged, text);
     }
-    let mut without_error = |code, reason: &str, applies: fn(&Estimate) -> bool| {
-        let chosen = estimates.parameters().iter().filter(|parameter| applies(parameter));
-        let mut names: Vec<&str> = chosen.map(Estimate::name).take(MOST_NAMES + 1).collect();
-        if let Some(extra) = names.get_mut(MOST_NAMES) {
-            *extra = "and others";
-        }
-        if !names.is_empty() {
-            warnings.push(
-                code,
-                format!("{reason}, and so without a standard error: {}", names.join(", ")),
-            );
-        }
-    };
-    without_error(WarningCode::OnBound, "on a bound", Estimate::is_at_bound);
-    if estimates.converged() {
-        let is_flat = |p: &Estimate| p.std_error().is_none() && !p.is_at_bound() && !p.is_fixed();
-        without_error(
-            WarningCode::NotIdentified,
-            "not identified, since the likelihood is flat there",
-            is_flat,
+    if !estimates.active_bounds().is_empty() {
+        let bounds = listed(estimates.active_bounds().iter().map(ToString::to_string), "; ");
+        let can_be_lifted = model.description.takes(Key::Unrestricted)
+            && model.options.unrestricted.is_none()
+            && !model.has_margins();
+        let lifting = if can_be_lifted { ", or try `unrestricted`" } else { "" };
+        let text = format!(
+            "{bounds}. A parameter on a bound has no standard error, and the other errors take it as known. \
+             To accept the bound, fix the parameter with `set NAME=VALUE`. Otherwise choose a simpler model{lifting}"
         );
+        warnings.push(WarningCode::OnBound, text);
+    }
+    let is_flat = |p: &&Estimate| p.std_error().is_none() && !p.is_at_bound() && !p.is_fixed();
+    let flat = listed(estimates.parameters().iter().filter(is_flat).map(|p| p.name().into()), ", ");
+    if estimates.converged() && !flat.is_empty() {
+        let text = format!(
+            "not identified, since the likelihood is flat there, and so without a standard error: {flat}. \
+             Use more data or a simpler model"
+        );
+        warnings.push(WarningCode::NotIdentified, text);
+    }
+}
+
+fn is_rival(best: &Maximum, other: &Maximum) -> bool {
+    (SAME_VALUE..CLOSE_IN_VALUE).contains(&(best.log_likelihood() - other.log_likelihood()))
+}
+
+/// The result of a search on an equivalent form of the data, in the parameters of the data as they were given.
+pub(crate) struct Transferred {
+    pub(crate) best: Vec<f64>,
+    /// The other local maxima that are nearly as high.
+    rivals: Vec<Vec<f64>>,
+    steps: usize,
+    pub(crate) warnings: Warnings,
+}
+
+impl Transferred {
+    pub(crate) fn new(
+        problem: &Problem,
+        best: &Maximum,
+        warnings: Warnings,
+        translate: impl Fn(Vec<f64>) -> Vec<f64>,
+    ) -> Self {
+        let rivals = problem.maxima().iter().filter(|other| is_rival(best, other));
+        Self {
+            best: translate(problem.values(best)),
+            rivals: rivals.map(|rival| translate(problem.values(rival))).collect(),
+            steps: problem.steps(),
+            warnings,
+        }
+    }
+
+    /// Tells the problem of the given data about the search, for [`review_rivals`] and the count of iterations.
+    pub(crate) fn record_in(&self, problem: &mut Problem) {
+        problem.count_steps(self.steps);
+        for rival in &self.rivals {
+            _ = problem.maximise(rival);
+        }
     }
 }
 
@@ -50,11 +98,8 @@ pub(crate) fn review_rivals(
     estimates: &Estimates,
     warnings: &mut Warnings,
 ) {
-    for rival in problem.maxima() {
+    for rival in problem.maxima().iter().filter(|other| is_rival(best, other)) {
         let shortfall = best.log_likelihood() - rival.log_likelihood();
-        if !(SAME_VALUE..CLOSE_IN_VALUE).contains(&shortfall) {
-            continue;
-        }
         let is_far = |(estimate, other): &(&Estimate, f64)| {
             estimate
                 .std_error()

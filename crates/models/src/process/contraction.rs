@@ -1,6 +1,7 @@
 //! The contraction Λ̂ = mean ln‖∂x′/∂x‖₁ along the filtered path: D'Innocenzo, eq. 4.12.
 //!
-//! A negative one shows that the filter forgets its start. A positive one shows nothing.
+//! A negative one shows that small errors in the state fade along that path. It does not prove invertibility: the thesis's
+//! condition (4.20) takes the supremum over all states, and a filter that starts far away may never reach this path.
 
 use std::marker::PhantomData;
 

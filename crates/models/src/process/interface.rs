@@ -5,7 +5,7 @@ use estimation::monte_carlo::Stream;
 use filters::{Row, Step};
 
 use crate::warning::Warnings;
-use crate::{Data, Diagnostic, Error, Result, Table};
+use crate::{Data, Diagnostic, Error, Result, Table, Tails};
 
 /// The mean and the covariance of an observation.
 #[derive(Clone, Debug)]
@@ -152,22 +152,18 @@ pub(crate) trait Process: std::any::Any + Send + Sync {
     /// Draws the next observation into `values`, and writes the state after it. Regressors are held.
     fn draw(&self, state: &[f64], stream: &mut Stream, values: &mut [f64], next: &mut [f64]);
 
-    /// As [`Self::draw`], with given uncorrelated residuals in place of random ones.
+    /// As [`Self::draw`] for a single series, with a given standardised residual in place of a random one.
     fn shock(
         &self,
         state: &[f64],
-        residuals: &[f64],
+        residual: f64,
         _: &mut Stream,
         values: &mut [f64],
         next: &mut [f64],
     ) {
-        let Prediction { mean, covariance } = self.predict(state);
-        let errors = covariance
-            .cholesky()
-            .map_or(vec![f64::NAN; mean.len()], |root| root.factor().times(residuals));
-        for i in 0..values.len() {
-            values[i] = mean[i] + errors[i];
-        }
+        let mut marginal = [(0.0, 0.0)];
+        self.marginals(state, &mut marginal);
+        values[0] = marginal[0].0 + marginal[0].1 * residual;
         self.advance(state, Row { kind: 0, values }, next);
     }
 
@@ -213,4 +209,15 @@ pub(crate) trait Process: std::any::Any + Send + Sync {
 
     /// What a user should know about these parameters.
     fn warnings(&self) -> Warnings;
+
+    /// What the model leaves out of the next risk of a portfolio, at this level and from these tails.
+    fn portfolio_warnings(
+        &self,
+        _state: &[f64],
+        _weights: &[f64],
+        _level: f64,
+        _tails: Tails,
+    ) -> Warnings {
+        Warnings::default()
+    }
 }

@@ -15,7 +15,7 @@ use super::panel::{Panel, symmetric};
 use super::stepper::run;
 use crate::affine::Affine;
 use crate::warning::{WarningCode, Warnings};
-use crate::{Data, Diagnostic, Error, Result, Table};
+use crate::{Data, Diagnostic, Error, Result, Table, Tails};
 
 /// A model of several series: its filter, and what it adds to the output that all such models share.
 /// Data and draws here have mean zero.
@@ -27,6 +27,8 @@ pub(crate) trait JointModel: Sized + Send + Sync + 'static {
     const IS_ELLIPTICAL: bool = true;
     /// Whether the correlations are worth a place among the paths.
     const HAS_CORRELATIONS: bool = true;
+    /// Whether the model takes the series to be uncorrelated, whatever the data.
+    const IS_UNCORRELATED: bool = false;
 
     /// `statistics` are the totals of the model's sums, if it is being differentiated and has any.
     fn filter<R: Real>(panel: &Panel, values: &[R], statistics: &[R]) -> Self::Filter<R>;
@@ -323,6 +325,28 @@ impl<D: Shareable> Process for JointProcess<D> {
 
     fn expected_durations(&self) -> Vec<f64> {
         D::expected_durations(self)
+    }
+
+    fn portfolio_warnings(&self, _: &[f64], weights: &[f64], _: f64, tails: Tails) -> Warnings {
+        let mut warnings = Warnings::default();
+        if D::IS_UNCORRELATED && weights.iter().filter(|&&weight| weight != 0.0).count() > 1 {
+            let effect = match tails {
+                Tails::Law => {
+                    "volatility, value at risk and shortfall can be several times too low. \
+                               `tails=resample` keeps the residuals' correlations in the last two"
+                }
+                Tails::Resample | Tails::Evt => {
+                    "volatility and the contributions leave the correlations out. \
+                               The value at risk and the shortfall have them, from the residuals"
+                }
+            };
+            let text = format!(
+                "{} takes the series to be uncorrelated, so this portfolio's {effect}. `model=dcc` models the correlations",
+                self.panel.model.description.name
+            );
+            warnings.push(WarningCode::IgnoredCorrelations, text);
+        }
+        warnings
     }
 
     fn warnings(&self) -> Warnings {

@@ -19,10 +19,12 @@ use super::output;
 use super::panel::{second_moments, symmetric};
 
 use crate::data::NOT_STARTED;
-use crate::warning::Warnings;
-use crate::{Data, Diagnostic, Result, Table};
+use crate::warning::{WarningCode, Warnings};
+use crate::{Data, Diagnostic, Result, Table, Tails};
 
 const TEST_LAGS: usize = 5;
+/// Expected shortfalls that differ by a smaller share are within their own estimation error.
+const NOTABLE_DIFFERENCE: f64 = 0.1;
 
 /// The state is each margin's, and then the correlation model's. For gaps, it ends with each margin's state just
 /// after its last observation, and the periods since then.
@@ -127,6 +129,22 @@ impl<D: Shareable> WithMargins<D> {
             next[counts + i] =
                 if is_seen || mark == NOT_STARTED { 0.0 } else { state[counts + i] + 1.0 };
         }
+    }
+
+    /// The sum of the positions' separate expected shortfalls under the margins' distributions, over that sum under the
+    /// joint distribution.
+    fn own_over_joint_shortfall(&self, state: &[f64], weights: &[f64], level: f64) -> Option<f64> {
+        let shortfall = |law: Law| Some(-law.partial_mean(law.quantile(level).ok()?) / level);
+        let (mut own, mut exposure) = (0.0, 0.0);
+        for ((margin, (_, volatility)), &weight) in
+            self.margins.iter().zip(self.located(state)).zip(weights)
+        {
+            let law =
+                if weight < 0.0 { margin.filter.law().mirrored() } else { *margin.filter.law() };
+            own += weight.abs() * volatility * shortfall(law)? / margin.spread;
+            exposure += weight.abs() * volatility;
+        }
+        Some(own / (exposure * shortfall(self.inner.marginal_law()?)?))
     }
 
     /// With NaN where a series has no ordinary return.
@@ -341,6 +359,38 @@ impl<D: Shareable> Process for WithMargins<D> {
 
     fn expected_durations(&self) -> Vec<f64> {
         self.inner.expected_durations()
+    }
+
+    fn portfolio_warnings(
+        &self,
+        state: &[f64],
+        weights: &[f64],
+        level: f64,
+        tails: Tails,
+    ) -> Warnings {
+        let mut warnings = Warnings::default();
+        let is_bypassed = tails == Tails::Law
+            && self.copula.is_none()
+            && self.margins[0].filter.law().shapes().count() > 0;
+        let ratio =
+            is_bypassed.then(|| self.own_over_joint_shortfall(state, weights, level)).flatten();
+        if let Some(ratio) = ratio.filter(|ratio| (ratio - 1.0).abs() > NOTABLE_DIFFERENCE) {
+            let panel = &self.inner.panel;
+            let remedy = if panel.allows_copula() {
+                "`copula` or `tails=resample`"
+            } else {
+                "`tails=resample`"
+            };
+            let text = format!(
+                "the risk comes from the multivariate {} distribution, and not from the margins' own, which only shape their \
+                 volatilities. Under their own, the series' expected shortfalls are {:.0}% {}. To keep their tails, use {remedy}",
+                panel.model.law(),
+                100.0 * (ratio - 1.0).abs(),
+                if ratio > 1.0 { "higher" } else { "lower" },
+            );
+            warnings.push(WarningCode::IgnoredTails, text);
+        }
+        warnings
     }
 
     fn warnings(&self) -> Warnings {

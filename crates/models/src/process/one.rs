@@ -215,13 +215,13 @@ impl Process for OneSeries {
     fn shock(
         &self,
         state: &[f64],
-        residuals: &[f64],
+        residual: f64,
         _: &mut Stream,
         values: &mut [f64],
         next: &mut [f64],
     ) {
         let (mean, scale) = self.filter.predict(state);
-        let error = scale.value() * self.spread * residuals[0];
+        let error = scale.value() * self.spread * residual;
         values[0] = mean + error;
         self.filter.advance_by(state, Residual { error, scale }, None, next);
         self.follow_regressors(state, next);

@@ -4,7 +4,8 @@ use estimation::hypothesis::portmanteau;
 
 use super::interface::{Columns, Prediction, Process};
 use super::panel::{below_diagonal, entry};
-use super::stepper::{run, white_residuals};
+use super::residual_pool::ResidualPool;
+use super::stepper::run;
 use crate::data::NOT_STARTED;
 use crate::{Data, Diagnostic, Result, Table, limits};
 
@@ -80,15 +81,30 @@ pub(crate) fn residual_tests(
         return Ok(Vec::new());
     }
     // They are made on the dates that all series have, and there may be none.
-    let Ok(rows) = white_residuals(process, data) else { return Ok(Vec::new()) };
-    let columns = |power| {
-        (0..data.series().len())
-            .map(|i| rows.iter().map(|row| row[i].powi(power)).collect())
-            .collect::<Vec<_>>()
+    let Ok(ResidualPool { rows, .. }) = ResidualPool::of_complete_dates(process, data) else {
+        return Ok(Vec::new());
     };
+    let columns: Vec<Vec<f64>> =
+        (0..data.series().len()).map(|i| rows.iter().map(|row| row[i]).collect()).collect();
+    let ranks: Vec<Vec<f64>> = columns.iter().map(|column| ranks_of_squares(column)).collect();
     Ok([
-        portmanteau_test("portmanteau", "residuals", &columns(1), lags),
-        portmanteau_test("portmanteau_squares", "squares", &columns(2), lags),
+        portmanteau_test("portmanteau", "residuals", &columns, lags),
+        portmanteau_test("portmanteau_squares", "ranked squares", &ranks, lags),
     ]
     .concat())
+}
+
+/// With fat tails, a few products of large squares decide a portmanteau statistic, which is then far from χ². That of
+/// their ranks is near χ² under any distribution (Dufour and Roy, 1986).
+fn ranks_of_squares(residuals: &[f64]) -> Vec<f64> {
+    let mut order: Vec<usize> = (0..residuals.len()).collect();
+    order.sort_by(|&s, &t| residuals[s].abs().total_cmp(&residuals[t].abs()));
+    let (mut ranks, mut below) = (vec![0.0; residuals.len()], 0);
+    for tied in order.chunk_by(|&s, &t| residuals[s].abs() == residuals[t].abs()) {
+        for &t in tied {
+            ranks[t] = below as f64 + (tied.len() + 1) as f64 / 2.0;
+        }
+        below += tied.len();
+    }
+    ranks
 }

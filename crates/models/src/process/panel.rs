@@ -6,8 +6,8 @@ use linalg_kit::{lower_triangle, unvech, vech_index};
 
 pub(crate) use super::sample_moments::{moments_of_falls, second_moments};
 use crate::data::Names;
-use crate::spec::Options;
-use crate::{Data, Dist, Error, Leverage, Model, Result};
+use crate::spec::{Key, Options};
+use crate::{Data, Dist, Error, Leverage, Model, Result, limits};
 
 /// A series is collinear if the earlier ones leave less than this share of its standard deviation.
 const COLLINEAR: f64 = 1e-4;
@@ -129,6 +129,20 @@ impl Panel {
     /// Whether the residuals are normal scores, from which those of the t follow at each ν.
     pub(crate) fn has_t_copula(&self) -> bool {
         self.has_t && self.options().copula.is_some()
+    }
+
+    /// Whether the option `copula` could be added to this model.
+    pub(crate) fn allows_copula(&self) -> bool {
+        let options = self.options();
+        let suits_t = options.target.or(options.composite).is_none()
+            && self.size <= limits::T_COPULA_SERIES
+            && !self.model.needs_information();
+        self.model.description.takes(Key::Copula) && (!self.has_t || suits_t)
+    }
+
+    /// The number of pairs of series.
+    pub(crate) fn pairs(&self) -> usize {
+        self.size * (self.size - 1) / 2
     }
 
     pub(crate) fn is_targeted(&self) -> bool {

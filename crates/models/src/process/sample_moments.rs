@@ -8,7 +8,7 @@ use linalg_kit::{Definite, lower_triangle, vech_index};
 use super::panel::{below_diagonal, symmetric};
 
 /// A pair with fewer dates in common has the mean correlation of the other pairs.
-const FEWEST_SHARED: f64 = 20.0;
+pub(crate) const FEWEST_SHARED: f64 = 20.0;
 /// Correlations from pairs are mended if an eigenvalue is below this.
 const LEAST_EIGENVALUE: f64 = 1e-4;
 

@@ -1,9 +1,8 @@
 //! The one loop: advance the state, check it, and keep it.
 
-use estimation::monte_carlo::Stream;
 use filters::Row;
 
-use super::interface::{Prediction, Process};
+use super::interface::Process;
 use crate::{Data, Error, Result};
 
 /// The next state would give no proper law. The stepper has kept the one before it.
@@ -59,24 +58,6 @@ impl Stepper {
         process.meet(&mut self.state, row);
         self.step(process, |state, next| process.advance(state, row, next))
     }
-
-    /// Draws the next observation into `values`: from the model's law, or from some rows of residuals.
-    pub(crate) fn draw(
-        &mut self,
-        process: &dyn Process,
-        residuals: Option<&[Vec<f64>]>,
-        stream: &mut Stream,
-        values: &mut [f64],
-    ) -> Result<(), Invalid> {
-        self.step(process, |state, next| match residuals {
-            Some(rows) => {
-                let row = &rows[rand::RngExt::random_range(stream, 0..rows.len())];
-                process.shock(state, row, stream, values, next);
-            }
-            None => process.draw(state, stream, values, next),
-        })?;
-        if values.iter().all(|x| x.is_finite()) { Ok(()) } else { Err(Invalid) }
-    }
 }
 
 /// Visits each observation with the state that meets it and the state that follows, and returns the last.
@@ -113,17 +94,4 @@ pub(crate) fn log_likelihood(process: &dyn Process, data: &Data) -> Result<f64> 
     } else {
         Err(Error::Data("the model's covariance is not positive definite on these data".into()))
     }
-}
-
-/// The errors of the ordinary observations, made uncorrelated and of unit variance by the Cholesky factor.
-pub(crate) fn white_residuals(process: &dyn Process, data: &Data) -> Result<Vec<Vec<f64>>> {
-    let mut rows = Vec::new();
-    run(process, data, |state, row, _| {
-        let Prediction { mean, covariance } = process.predict(state);
-        let errors: Vec<f64> = row.values.iter().zip(mean).map(|(y, mean)| y - mean).collect();
-        if let Some(root) = covariance.cholesky().filter(|_| row.kind == 0) {
-            rows.push(root.whiten(&errors));
-        }
-    })?;
-    if rows.is_empty() { Err(Error::Data("there are no residuals".into())) } else { Ok(rows) }
 }

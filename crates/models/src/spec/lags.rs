@@ -22,9 +22,9 @@ pub struct Lags {
 }
 
 impl Lags {
-    /// From 1 to 24 lags, each from 1 to 366, in any order.
+    /// From 1 to 100 lags, each from 1 to 366, in any order.
     pub fn new(lags: &[usize]) -> Result<Self> {
-        limits::check("the number of lags", lags.len(), 1, limits::ORDER)?;
+        limits::check("the number of lags", lags.len(), 1, limits::TERMS)?;
         let mut set = Self { bits: Default::default() };
         for &lag in lags {
             limits::check("a lag", lag, 1, limits::DISTANT_LAG)?;

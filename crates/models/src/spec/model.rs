@@ -15,6 +15,7 @@ use super::options::Key;
 use super::value::{Value, expected};
 use crate::cancel::{Cancel, Interrupt};
 use crate::error::{Error, Result};
+use crate::limits;
 
 /// A model and its options. They are checked when it is used, and one that it would ignore is an error.
 ///
@@ -93,6 +94,12 @@ macro_rules! options {
         impl Options {
             fn given(&self) -> impl Iterator<Item = Key> {
                 [$(self.$field.as_ref().map(|_| Key::$key)),*].into_iter().flatten()
+            }
+
+            /// A flag that is on is `Some`, so one that a file gives as false must become `None`.
+            pub(crate) fn without_false_flags(mut self) -> Self {
+                $(self.$field = self.$field.filter(|value| !value.is_off());)*
+                self
             }
 
             pub(crate) fn show(&self, key: Key) -> Option<String> {
@@ -222,7 +229,7 @@ impl Model {
         dynamic_correlation() dynamic_correlation = true;
         /// How EGAS scales its score.
         scaling(scaling: Scaling) scaling = scaling;
-        /// Keeps the filter invertible.
+        /// Keeps to estimates at which small errors in the filter's state fade.
         invertible() invertible = true;
         /// Makes a one-series model search from every start, in place of those that a screen picks.
         exhaustive() exhaustive = true;
@@ -366,7 +373,13 @@ impl Model {
     }
 
     pub(crate) fn gap_rule(&self) -> Gaps {
-        self.options.gaps.unwrap_or_else(|| self.default_or(Key::Gaps, Gaps::Quasi))
+        // The expected path across a gap is traced, which a sum over very many lags cannot be.
+        let is_long = |lengths: Lags| lengths.iter().any(|length| length > limits::TRACED_LAGS);
+        match self.options.gaps {
+            Some(rule) => rule,
+            None if !self.has_margins() && self.options.horizons.is_some_and(is_long) => Gaps::Bind,
+            None => self.default_or(Key::Gaps, Gaps::Quasi),
+        }
     }
 
     pub(crate) fn fixed_power(&self) -> f64 {

@@ -114,7 +114,7 @@ table! {
     Copula: Flag, "Join the margins, each with its own law, by the copula of the normal or the t";
     DynamicCorrelation: Flag, "Let the score move the correlation of two series";
     Scaling: Choice of Scaling = "identity", "How the score is scaled";
-    Invertible: Flag, "Keep the filter invertible";
+    Invertible: Flag, "Keep to estimates at which small errors in the filter's state fade";
     Exhaustive: Flag, "Search from every start, in place of those that a screen picks. It is several times slower";
     Covariance: Choice of Covariance = "sandwich", "The estimator of the standard errors. At a kink it defaults to expected-sandwich";
 }

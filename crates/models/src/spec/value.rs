@@ -11,6 +11,11 @@ pub(super) trait Value: Sized {
     /// `None` switches the option off.
     fn read(key: Key, text: &str) -> Result<Option<Self>>;
 
+    /// Whether it says the same as leaving the option out.
+    fn is_off(&self) -> bool {
+        false
+    }
+
     fn show(&self) -> String;
 }
 
@@ -40,6 +45,10 @@ pub(crate) fn read_flag(key: Key, text: &str) -> Result<bool> {
 impl Value for bool {
     fn read(key: Key, text: &str) -> Result<Option<Self>> {
         Ok(read_flag(key, text)?.then_some(true))
+    }
+
+    fn is_off(&self) -> bool {
+        !self
     }
 
     fn show(&self) -> String {

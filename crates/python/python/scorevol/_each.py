@@ -29,7 +29,7 @@ class _Fitted:
     warnings: list[tuple[str, str]]
 
 
-_Outcome = _Fitted | DataError
+_Outcome = _Fitted | Exception
 
 
 class Fits(Mapping[Hashable, Fit]):
@@ -38,7 +38,7 @@ class Fits(Mapping[Hashable, Fit]):
     def __init__(self, model: "Model", outcomes: dict[Hashable, _Outcome]) -> None:
         self._model = model
         self._fitted = {key: one for key, one in outcomes.items() if isinstance(one, _Fitted)}
-        self._errors = {key: one for key, one in outcomes.items() if isinstance(one, DataError)}
+        self._errors = {key: one for key, one in outcomes.items() if isinstance(one, Exception)}
 
     def __getitem__(self, column: Hashable) -> Fit:
         if column in self._errors:
@@ -64,7 +64,7 @@ class Fits(Mapping[Hashable, Fit]):
         return pd.DataFrame(rows, pd.Index(list(self._fitted)), dtype=float)
 
     @property
-    def errors(self) -> dict[Hashable, DataError]:
+    def errors(self) -> dict[Hashable, Exception]:
         """The exception of each column that could not be fitted."""
         return dict(self._errors)
 
@@ -116,8 +116,7 @@ def _outcome(
     if isinstance(result, DataError):
         return given.located(result).with_traceback(None)
     if isinstance(result, Exception):
-        # Wrong usage would fail on every column.
-        raise result
+        return result.with_traceback(None)
     params = {row[0]: row[1] for row in result.parameters()}
     return _Fitted(Fit(result, model, None), params, given.doubts(data) + result.warnings())
 
@@ -137,6 +136,8 @@ class _Batch:
                 outcomes.append(_outcome(self.model, given, data, self.model._native.fit(data)))
             except DataError as error:
                 outcomes.append(given.located(error).with_traceback(None))
+            except (UsageError, RuntimeError) as error:
+                outcomes.append(error.with_traceback(None))
         return outcomes
 
 
@@ -168,6 +169,10 @@ def fit_each(
         else:
             values = sum(len(given.columns[0][1]) for given in usable)
             results = in_batches(executor, usable, values, lambda b: _Batch(model, b), progress)
+    if not any(isinstance(result, _Fitted) for result in results):
+        for result in results:
+            if isinstance(result, UsageError):
+                raise result
     outcomes: dict[Hashable, _Outcome] = {}
     remaining = iter(results)
     for label, given in columns.items():

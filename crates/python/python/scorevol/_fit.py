@@ -323,7 +323,7 @@ class Fit(Estimates):
         return pd.DataFrame(values, self._index, names)
 
     def invertibility_region(self, alphas: npt.ArrayLike, betas: npt.ArrayLike) -> pd.DataFrame:
-        """The contraction of an `Egas` filter over a grid. It is invertible where that is negative.
+        """The contraction of an `Egas` filter over a grid. A negative one suggests invertibility.
 
         It is NaN where the filter explodes.
         """
@@ -336,10 +336,10 @@ class Fit(Estimates):
         return Test(*self._native.spillover_test())
 
     def spillover_bootstrap(self, samples: int, seed: int = 1) -> dict[str, float]:
-        """The bootstrap of `spillover_test`: its "p_value", "samples" and "failed_fits"."""
+        """The bootstrap of `spillover_test`: its "p_value", "statistic", "samples" and "failed_fits"."""
         arguments = whole("samples", samples), whole("seed", seed)
-        p_value, failed = self._native.spillover_bootstrap(*arguments)
-        return {"p_value": p_value, "samples": samples, "failed_fits": failed}
+        p_value, failed, statistic = self._native.spillover_bootstrap(*arguments)
+        return {"p_value": p_value, "samples": samples, "failed_fits": failed, "statistic": statistic}
 
     def save(self, path: Path) -> None:
         """Write the fit without its data, for `load` and for the command's `--load` and `update`."""

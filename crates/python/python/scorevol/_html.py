@@ -104,8 +104,9 @@ def fit(summary: dict[str, Any]) -> str:
     if not rows["fixed"].all():
         found["search"] = "converged" if summary["converged"] else "DID NOT CONVERGE"
         found["standard errors"] = summary["covariance"]
-    found["persistence"] = shown(summary["persistence"])
-    found["half-life"] = shown(summary["half_life"], 4)
+    subject = f" of the {summary['persistence_of']}" if "persistence_of" in summary else ""
+    found[f"persistence{subject}"] = shown(summary["persistence"])
+    found[f"half-life{subject}"] = shown(summary["half_life"], 4)
     found["Lyapunov exponent"] = shown(summary["lyapunov_exponent"], 4)
     for name, value in summary.get("next_state", {}).items():
         found[f"next {name}"] = shown(value)

@@ -66,7 +66,7 @@ class Live:
         if row and math.isnan(row[0]) and len(self._labels) == 1 and not self._start._facts["slow"]:
             row[0], span = 0.0, 0
             if self._start._facts["realised"]:
-                row[1:] = [0.0] * len(row[1:])
+                row[1:] = [0.0 if math.isnan(value) else value for value in row[1:]]
         if day is None and not any(map(math.isnan, row)):
             self._native.update(row, span)
         elif span == 1:

@@ -7,6 +7,7 @@ use super::losses::{Losses, check_level, portfolio};
 use super::paths::Paths;
 use super::residuals::Residuals;
 use super::simulate::Simulation;
+use crate::process::ResidualPool;
 use crate::{Error, Result, Series, Table, Tails, limits};
 pub use prospects::{ForecastStep, Prospects};
 
@@ -150,7 +151,7 @@ impl Forecast {
     }
 
     fn residuals(&self) -> Result<Option<Residuals>> {
-        Residuals::new(self.fit.process.as_ref(), self.tails, || self.fit.data().cloned())
+        Residuals::new(&self.fit, &self.portfolio()?, self.tails, || self.fit.data().cloned())
     }
 
     fn portfolio(&self) -> Result<Vec<f64>> {
@@ -158,7 +159,7 @@ impl Forecast {
     }
 
     /// The residuals that are drawn in place of the model's law.
-    fn pool(&self, ahead: &Fitted) -> Result<Option<Vec<Vec<f64>>>> {
+    fn pool(&self, ahead: &Fitted) -> Result<Option<ResidualPool>> {
         let Some(residuals) = self.residuals()? else { return Ok(None) };
         residuals.pool(&ahead.process.predict(ahead.state()), &self.portfolio()?).map(Some)
     }
@@ -184,7 +185,7 @@ impl Forecast {
             ahead.process.as_ref(),
             ahead.state(),
             &weights,
-            pool.as_deref(),
+            pool.as_ref(),
             count,
             self.seed,
         );
@@ -205,7 +206,7 @@ impl Forecast {
         let ahead = self.fit.looking_ahead(self.horizon, &self.future)?;
         ahead.simulate_from(
             ahead.state(),
-            self.pool(&ahead)?.as_deref(),
+            self.pool(&ahead)?.as_ref(),
             self.paths.unwrap_or(1000),
             self.horizon,
             self.seed,

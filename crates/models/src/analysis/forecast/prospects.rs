@@ -9,8 +9,8 @@ use crate::analysis::fitted::Fitted;
 use crate::analysis::last_step::LastStep;
 use crate::analysis::losses::{Losses, OneStepRisk, check_level, moments};
 use crate::analysis::paths::Paths;
-use crate::analysis::residuals::{check_tails, losses_of, review_reach};
-use crate::process::{Outlook, Prediction, Watch};
+use crate::analysis::residuals::{Residuals, check_tails, losses_of, review_reach};
+use crate::process::{Outlook, Prediction, ResidualPool, Watch};
 use crate::warning::{WarningCode, Warnings};
 use crate::{Error, Result, Tails};
 
@@ -83,7 +83,9 @@ struct Plan {
     /// The number of paths.
     count: usize,
     /// The residuals that are drawn in place of the model's law.
-    pool: Option<Vec<Vec<f64>>>,
+    pool: Option<ResidualPool>,
+    /// The number of dates that gave residuals.
+    residual_dates: usize,
 }
 
 fn finite(x: f64) -> Option<f64> {
@@ -139,22 +141,23 @@ impl Forecast {
         };
 
         let count = self.count(self.horizon == 1 && exact.is_some(), level, state.len())?;
+        let residual_dates = residuals.as_ref().map_or(0, Residuals::dates);
         let pool = residuals
             .filter(|_| count > 0)
             .map(|residuals| residuals.pool(&first, &weights))
             .transpose()?;
-        Ok(Plan { weights, first, closed, exact, count, pool })
+        Ok(Plan { weights, first, closed, exact, count, pool, residual_dates })
     }
 
     /// The steps, and the number of paths that last until the end.
     fn steps(&self, ahead: &Fitted, plan: &Plan, level: f64) -> Result<(Vec<ForecastStep>, usize)> {
-        let &Plan { ref weights, ref first, ref closed, exact, count, ref pool } = plan;
+        let &Plan { ref weights, ref first, ref closed, exact, count, ref pool, .. } = plan;
         let (process, state) = (ahead.process.as_ref(), ahead.state());
         let has_shortfall = exact.is_none_or(|losses| losses.shortfall.is_finite());
         let last_step = (count > 0 && self.tails == Tails::Law)
             .then(|| LastStep::new(process, weights))
             .flatten();
-        let mut paths = Paths::new(process, state, weights, pool.as_deref(), count, self.seed);
+        let mut paths = Paths::new(process, state, weights, pool.as_ref(), count, self.seed);
 
         let (mut steps, mut is_still, mut survivors) = (Vec::<ForecastStep>::new(), true, count);
         for step in 0..self.horizon {
@@ -235,12 +238,13 @@ impl Forecast {
         let plan = self.plan(ahead, level)?;
         let (steps, survivors) = self.steps(ahead, &plan, level)?;
         let (moments_method, risk_method) = self.methods(&plan);
-        let Plan { weights, first, exact, count, .. } = plan;
+        let Plan { weights, first, exact, count, residual_dates, .. } = plan;
         let mut warnings = self.review(ahead, &steps, &weights, count - survivors);
         if self.tails == Tails::Resample {
-            review_reach(self.fit.observations, level, &mut warnings);
+            review_reach(residual_dates, level, &mut warnings);
         }
         let (process, state) = (ahead.process.as_ref(), ahead.state());
+        warnings.extend(process.portfolio_warnings(state, &weights, level, self.tails));
         let closed_level = exact.filter(|_| self.tails == Tails::Law).map(|_| level);
         Ok(Prospects {
             moments_method,

@@ -45,6 +45,11 @@ pub(super) static ENTRY: Entry = Entry {
             Key::Components,
             Key::ShortRun,
             Key::Unrestricted,
+            Key::AsymmetricLags,
+            Key::Power,
+            Key::Horizons,
+            Key::Truncation,
+            Key::Exhaustive,
             Key::Gaps,
         ],
         ..Description::JOINT
@@ -56,6 +61,8 @@ pub(super) static ENTRY: Entry = Entry {
 const DENSE_FROM: usize = 8;
 /// Without holes, the graph is vectorised over the dates, and stays the faster for longer.
 const DENSE_SEARCH_FROM: usize = 20;
+/// From this many series, the full likelihood's estimate of a is a fraction of the composite likelihood's.
+const BIASED_FROM: usize = 30;
 /// The most series of the full likelihood, whose cost grows with their cube.
 const MOST_SERIES: usize = 250;
 
@@ -186,6 +193,11 @@ impl<const CORRECTED: bool> JointSearch for Dcc<CORRECTED> {
         &panel.constants
     }
 
+    /// The targets together give the intercept, which has one free entry for each pair of series.
+    fn targeted_parameters(panel: &Panel) -> usize {
+        panel.pairs()
+    }
+
     fn rows(panel: &Panel, columns: &[Vec<f64>]) -> Vec<Rows> {
         if is_composite(panel) || is_dense(panel) {
             Vec::new()
@@ -240,6 +252,21 @@ impl<const CORRECTED: bool> Correlation for Dcc<CORRECTED> {
 
     fn through_news(values: &[f64], residuals: &[f64], rates: &[f64]) -> Vec<f64> {
         if CORRECTED { through_stretching(values, residuals, rates) } else { rates.to_vec() }
+    }
+
+    fn review(panel: &Panel, warnings: &mut Warnings) {
+        let is_estimated =
+            Self::declare(panel).fixed_where_possible(&panel.model).space.parameters()[0].is_free();
+        if panel.size >= BIASED_FROM && !is_composite(panel) && is_estimated {
+            let remedy =
+                if panel.has_t_copula() { "`composite` with `dist=normal`" } else { "`composite`" };
+            let text = format!(
+                "with {} series, the full likelihood biases a towards zero, so the correlations react too slowly \
+                 (Pakel, Shephard, Sheppard and Engle, 2021). {remedy} has far less of that bias",
+                panel.size
+            );
+            warnings.push(WarningCode::BiasedEstimate, text);
+        }
     }
 
     fn weights(_: &Panel, values: &[f64]) -> (f64, f64) {

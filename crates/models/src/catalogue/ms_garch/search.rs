@@ -1,12 +1,16 @@
 //! The search among the many maxima of a Markov-switching GARCH.
 
+use dists::Scaling;
+
 use super::process::SwitchingProcess;
-use super::{count, filter, has_leverage};
+use super::{MsGarch, count, filter, has_leverage};
 use crate::catalogue::prelude::*;
 use crate::catalogue::{estimator, names};
-use crate::fitting::one::standalone::Setting;
+use crate::fitting::Transferred;
+use crate::fitting::one::standalone::{Alone, Setting, Standalone};
 use crate::process::panel::square;
 use crate::process::run;
+use crate::{Dist, Model};
 
 /// The starts for each regime after the first. They are spread at random, and are always the same.
 const STARTS: u64 = 12;
@@ -149,18 +153,128 @@ pub(super) fn in_order(
     problem.maximise(&ordered).ok()
 }
 
+/// The models that are one step simpler: without leverage, with a simpler distribution, and with one regime fewer.
+fn nested_models(model: &Model) -> Vec<Model> {
+    let mut nested = Vec::new();
+    if has_leverage(model) {
+        let mut symmetric = model.clone();
+        symmetric.options.leverage = None;
+        nested.push(symmetric);
+    }
+    let simpler =
+        Dist::ALL.iter().find(|dist| Some(dist.family()) == model.law().family().nested());
+    nested.extend(simpler.map(|&dist| model.clone().dist(dist)));
+    if count(model) > 2 {
+        nested.push(model.clone().regimes(count(model) - 1));
+    }
+    nested
+}
+
+/// The point at which the model is a nested one at its estimates. A further regime is a copy of the nested model's
+/// last, and the two share its probabilities.
+fn embedded(setting: &Setting, nested: &Model, estimates: &Declaration) -> Vec<f64> {
+    let mut point = setting.declared.clone();
+    let family = setting.model.law().family();
+    let first_shape = point.start.len() - family.shapes().len();
+    for (value, shape) in
+        point.start[first_shape..].iter_mut().zip(family.shape_ranges(Scaling::UnitVariance))
+    {
+        *value = (shape.like_t)(f64::INFINITY).clamp(shape.bounds.0, shape.bounds.1);
+    }
+    point.copy_values(estimates);
+    let (regimes, fewer) = (count(setting.model), count(nested));
+    if fewer < regimes {
+        let (first, each) = layout(setting);
+        point
+            .start
+            .copy_within(first + (fewer - 1) * each..first + fewer * each, first + fewer * each);
+        let transitions = &estimates.start[first + fewer * each..];
+        for (k, (i, j)) in square(regimes).enumerate() {
+            let probability = transitions[j.min(fewer - 1) * fewer + i.min(fewer - 1)];
+            point.start[first + regimes * each + k] =
+                if j + 1 < fewer { probability } else { probability / 2.0 };
+        }
+    }
+    point.start
+}
+
+/// A search, with the nested models that it has estimated so far.
+#[derive(Default)]
+struct Search {
+    nested: Vec<(Model, Option<Declaration>)>,
+}
+
+impl Search {
+    fn estimate_nested(&mut self, model: &Model, data: &Data) -> Option<Declaration> {
+        if let Some((_, estimates)) = self.nested.iter().find(|known| known.0 == *model) {
+            return estimates.clone();
+        }
+        let estimates = Alone::<MsGarch>::with_problem(model, data, |setting, problem| {
+            let best = self.maximise(setting, problem, &mut Warnings::default())?;
+            Ok(Declaration { start: problem.values(&best), ..setting.declared.clone() })
+        });
+        self.nested.push((model.clone(), estimates.clone().ok()));
+        estimates.ok()
+    }
+
+    fn maximise(
+        &mut self,
+        setting: &Setting,
+        problem: &mut Problem,
+        warnings: &mut Warnings,
+    ) -> Result<Maximum> {
+        let (single, count) = (single(setting)?, count(setting.model));
+        let each =
+            if setting.model.options.exhaustive.is_some() { EXHAUSTIVE_STARTS } else { STARTS };
+        let random = |index| point(setting, &single, &random_regimes(count, index));
+        let mut starts: Vec<Vec<f64>> = (0..each * (count as u64 - 1)).map(random).collect();
+        for nested in nested_models(setting.model) {
+            if let Some(estimates) = self.estimate_nested(&nested, setting.data) {
+                starts.push(embedded(setting, &nested, &estimates));
+            }
+        }
+        let found = starts.iter().filter_map(|start| problem.maximise(start).ok()).collect();
+        choose(setting, problem, &single, found, warnings)
+    }
+}
+
+/// The search on the returns in units of their root mean square, rounded to seven digits. Which maximum a long search
+/// ends at can turn on the last digit, and these data have the same digits at any scale.
+fn at_standard_scale(setting: &Setting) -> Result<Transferred> {
+    let returns = &setting.data.columns[0];
+    let unit = (autodiff::dot(returns, returns) / returns.len() as f64).sqrt();
+    let mut data = setting.data.clone();
+    data.columns[0] = returns.iter().map(|y| f64::from((y / unit) as f32)).collect();
+    let in_given_unit = |mut values: Vec<f64>| {
+        for (role, factor) in [(Role::Location, unit), (Role::Intercept, unit * unit)] {
+            for position in setting.declared.positions(role) {
+                values[position] *= factor;
+            }
+        }
+        values
+    };
+    Alone::<MsGarch>::with_problem(setting.model, &data, |standard, problem| {
+        let mut warnings = Warnings::default();
+        let best = Search::default().maximise(standard, problem, &mut warnings)?;
+        Ok(Transferred::new(problem, &best, warnings, in_given_unit))
+    })
+}
+
 pub(super) fn maximise(
     setting: &Setting,
     problem: &mut Problem,
     warnings: &mut Warnings,
 ) -> Result<Maximum> {
-    let (single, count) = (single(setting)?, count(setting.model));
-    let starts =
-        if setting.model.options.exhaustive.is_some() { EXHAUSTIVE_STARTS } else { STARTS };
-    let climb =
-        |index| problem.maximise(&point(setting, &single, &random_regimes(count, index))).ok();
-    let found = (0..starts * (count as u64 - 1)).filter_map(climb).collect();
-    choose(setting, problem, &single, found, warnings)
+    // A value that is set may be in the unit of the data.
+    if setting.model.fixed.is_empty() {
+        let found = at_standard_scale(setting)?;
+        if let Some(best) = MsGarch::climb(setting, problem, &found.best) {
+            found.record_in(problem);
+            warnings.extend(found.warnings);
+            return Ok(best);
+        }
+    }
+    Search::default().maximise(setting, problem, warnings)
 }
 
 /// The highest regular maximum. Failing one above the single regime's, it is that.

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use autodiff::Rows;
 use dists::Law;
-use estimation::{Covariance, Maximum, Problem};
+use estimation::{Covariance, Estimates, Maximum, Problem};
 
 use super::guess::Guess;
 use super::likelihood::long_run_statistics;
+use super::reaction::review_reaction;
 use super::sample::Sample;
 use super::search::Search;
 use super::sums::start_up_terms;
@@ -104,16 +105,17 @@ impl Variant {
         }
         let estimates = problem.estimates(&maximum, estimator)?;
 
-        warnings::explain(self, data, &declared, &estimates, &mut warnings);
+        let constant_variance = || self.without_dynamics(&sample, &rows, &declared);
+        warnings::explain(self, data, &declared, &estimates, constant_variance, &mut warnings);
+        let process = self.at(&estimates.values(), &constants);
+        if let Ok(process) = &process {
+            review_reaction(process, &declared, &mut warnings);
+        }
         if is_kinked {
             warnings::explain_kink(self.model.covariance, &mut warnings);
         }
         if declared.space.dimension() > 0 && warnings::has_enough_zeros(data) {
-            warnings::check_degeneracy(
-                &self.at(&estimates.values(), &constants)?,
-                data,
-                &mut warnings,
-            );
+            warnings::check_degeneracy(&process?, data, &mut warnings);
         }
         review_rivals(&problem, &maximum, &estimates, &mut warnings);
         let found = Found {
@@ -125,6 +127,38 @@ impl Variant {
             declared: &declared,
         };
         Ok((more(found)?, Estimated { estimates, constants, warnings, path }))
+    }
+
+    /// The estimates with no reaction to shocks and, where the model allows it, no persistence.
+    fn without_dynamics(
+        &self,
+        sample: &Sample,
+        rows: &Rows,
+        declared: &Declaration,
+    ) -> Option<Estimates> {
+        let dynamics = [
+            Role::Reaction,
+            Role::Asymmetry,
+            Role::Persistence,
+            Role::ShortPersistence,
+            Role::LongMemory,
+        ];
+        let start = self
+            .declare(sample, &Guess { reaction: 0.0, persistence: 0.0, ..Guess::usual(sample) })
+            .start;
+        let mut space = declared.space.clone();
+        for (name, role) in declared.names().zip(&declared.roles) {
+            let mut restricted = space.clone();
+            if dynamics.contains(role)
+                && restricted.fix(name, 0.0).is_ok()
+                && restricted.check().is_ok()
+            {
+                space = restricted;
+            }
+        }
+        let mut problem = self.problem(sample, rows, &space, Term::LogDensity).ok()?;
+        let maximum = problem.maximise(&start).ok()?;
+        problem.estimates(&maximum, Covariance::Hessian).ok()
     }
 
     /// The parameters without data, the number of start-up terms, and that of all start-up values.

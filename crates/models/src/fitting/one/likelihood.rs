@@ -12,9 +12,6 @@ use crate::Result;
 use crate::fitting::declaration::Reader;
 use crate::process::Dynamics;
 
-/// A sum of more lags is too slow to differentiate as states of the filter.
-const MOST_TRACED_LAGS: usize = 66;
-
 /// Start-up values for a model without data: its long-run level, or 1 if it has none.
 pub(super) fn long_run_statistics(variant: &Variant, values: &[f64]) -> Vec<f64> {
     let filter = variant.equation.filter(variant, values, &[], &[]);
@@ -66,8 +63,8 @@ impl<V: Volatility> Compiled for V {
         if lags > 0 && is_linear && !has_gaps {
             return Ok(Problem::from_objective(Convolved::new(sum, rows, space, lags), space)?);
         }
-        if lags > MOST_TRACED_LAGS {
-            let limit = format!("only up to {MOST_TRACED_LAGS} lags");
+        if lags > crate::limits::TRACED_LAGS {
+            let limit = format!("only up to {} lags", crate::limits::TRACED_LAGS);
             let means = "Choose a constant, ARMA or regression mean";
             variant.model.require(is_linear, &format!("takes this mean {limit}. {means}"))?;
             variant

@@ -10,6 +10,7 @@ mod margin;
 mod mean;
 mod nesting;
 pub(crate) mod parts;
+mod reaction;
 mod sample;
 mod search;
 pub(crate) mod standalone;

@@ -45,6 +45,9 @@ const ONE_SIDED: [f64; 2] = [-1.8, 1.8];
 const FLAT_ERROR: f64 = 0.012;
 /// The same for the order of fractional integration.
 const FLAT_MEMORY_ERROR: f64 = 0.07;
+/// (reaction, persistence) where a later lag carries the weight, and the most such lags that are tried.
+const LATER_LAG: (f64, f64) = (0.09, 0.97);
+const MOST_LATER_LAGS: usize = 4;
 /// The most nested models that one fit estimates for their starting values.
 const MOST_NESTED: usize = 24;
 
@@ -117,6 +120,7 @@ impl<'a> Search<'a> {
         if variant.equation.has_given_start() && first.1 != declared.start {
             starts.push(declared.start.clone());
         }
+        starts.extend(self.on_later_lags(variant));
         for nested in nested_variants(variant) {
             if let Some(estimates) = self.estimate_nested(&nested) {
                 starts.push(embed(self.sample, variant, &nested, &estimates));
@@ -155,6 +159,29 @@ impl<'a> Search<'a> {
             guesses.push(Guess { variance: 0.1 * drifting.variance, ..drifting });
         }
         guesses.iter().map(|guess| variant.guessed(self.sample, guess).start).collect()
+    }
+
+    /// The maxima of a higher order differ mostly in which lag of the volatility carries the weight. These points put
+    /// it all on one lag after the first, with the shocks' weight on the first lag or shared out.
+    fn on_later_lags(&self, variant: &Variant) -> Vec<Vec<f64>> {
+        let mut starts = Vec::new();
+        for lag in 1..variant.own_lags.min(MOST_LATER_LAGS + 1) {
+            let mut point = variant.guessed(self.sample, &self.guess(LATER_LAG));
+            let memory: Vec<usize> = point.positions(Role::Persistence).collect();
+            let Some(&later) = memory.get(lag) else { break };
+            point.start.swap(memory[0], later);
+            starts.push(point.start.clone());
+            let reactions: Vec<usize> =
+                point.positions(Role::Reaction).take(variant.news_lags).collect();
+            if let [first, _, ..] = reactions[..] {
+                let share = point.start[first] / reactions.len() as f64;
+                for &position in &reactions {
+                    point.start[position] = share;
+                }
+                starts.push(point.start);
+            }
+        }
+        starts
     }
 
     fn estimate_nested(&mut self, variant: &Variant) -> Option<Declaration> {

@@ -7,6 +7,7 @@ use dists::{Law, Scaling};
 use estimation::{Maximum, Parameter, Problem, Real, Space};
 use filters::one::{News, Proxy, SampleMean};
 
+use super::reaction::review_reaction;
 use super::sample::Sample;
 use crate::data::{Names, check_sample};
 use crate::fitting::declaration::{Declaration, ModelParameter, Reader, Role};
@@ -127,6 +128,22 @@ impl<S: Standalone> Alone<S> {
         Ok(Box::new(Self { model: model.clone(), kind: std::marker::PhantomData }))
     }
 
+    /// Gives `search` the likelihood of any model of this kind on some data. Values that are set are held, where
+    /// the model has a place for them.
+    pub(crate) fn with_problem<T>(
+        model: &Model,
+        data: &Data,
+        search: impl FnOnce(&Setting, &mut Problem) -> Result<T>,
+    ) -> Result<T> {
+        let alone = Self { model: model.clone(), kind: std::marker::PhantomData };
+        let sample = alone.sample(Some(data));
+        let rows = S::rows(model, data)?;
+        let declared = alone.declare(&sample, Some(data)).fixed_where_possible(model);
+        let mut problem = alone.problem(&sample, &rows, &declared.space)?;
+        watch_for_cancel(model, &mut problem);
+        search(&Setting { model, data, sample: &sample, declared: &declared }, &mut problem)
+    }
+
     fn sample(&self, data: Option<&Data>) -> Sample {
         data.map_or(Sample::unit(0), |data| Sample::new(&data.only(0), mean(&self.model), 2.0))
     }
@@ -189,6 +206,11 @@ impl<S: Standalone> Estimator for Alone<S> {
         }
         let constants = [&problem.statistics(&maximum)[..], &data.before].concat();
         let estimates = problem.estimates(&maximum, model.estimator())?;
+        review_reaction(
+            S::process(model, &estimates.values(), &constants).as_ref(),
+            &declared,
+            &mut warnings,
+        );
         review_rivals(&problem, &maximum, &estimates, &mut warnings);
         Ok(Estimated::new(estimates, constants, warnings))
     }

@@ -206,8 +206,8 @@ impl Variant {
 
     fn check(&self) -> Result<()> {
         let fewest = usize::from(!self.equation.takes_no_news());
-        limits::check("the number of news lags", self.news_lags, fewest, limits::ORDER)?;
-        limits::check("the number of asymmetric lags", self.asymmetric_lags, 0, limits::ORDER)?;
+        limits::check("the number of news lags", self.news_lags, fewest, limits::TERMS)?;
+        limits::check("the number of asymmetric lags", self.asymmetric_lags, 0, limits::TERMS)?;
         if let Some(lag) = self.model.options.regressor_lag {
             limits::check("the regressors' lag", lag, 0, 1)?;
             self.model

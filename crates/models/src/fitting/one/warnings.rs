@@ -1,6 +1,6 @@
 //! What an estimate means for the user.
 
-use estimation::hypothesis::ljung_box;
+use estimation::hypothesis::{likelihood_ratio, ljung_box};
 use estimation::{Covariance, Estimate, Estimates, Matrix, Maximum};
 
 use super::variant::Variant;
@@ -25,6 +25,11 @@ const MISFIT: f64 = 2.0;
 fn has_clustering(y: &[f64]) -> bool {
     let sizes: Vec<f64> = y.iter().map(|y| y.abs()).collect();
     ljung_box(&sizes, 10, 0).is_ok_and(|test| test.p_value() < 1e-3)
+}
+
+/// Whether the likelihood ratio rejects a constant variance at 1%.
+fn is_rejected(constant: &Estimates, estimates: &Estimates) -> bool {
+    likelihood_ratio(estimates, constant).is_ok_and(|test| test.p_value() < 0.01)
 }
 
 /// Whether the power of the errors in the news is low enough for a cusp. `None` is for news without one.
@@ -72,12 +77,14 @@ pub(super) fn explain_kink(chosen: Option<Covariance>, warnings: &mut Warnings) 
     }
 }
 
-/// Says in plain words what weak reactions, a tail on its bound and cancelling roots mean.
+/// Says in plain words what weak reactions, a tail on its bound and cancelling roots mean. `constant_variance` fits the
+/// model without its dynamics.
 pub(super) fn explain(
     variant: &Variant,
     data: &Data,
     declared: &Declaration,
     estimates: &Estimates,
+    constant_variance: impl FnOnce() -> Option<Estimates>,
     warnings: &mut Warnings,
 ) {
     let with = |role| declared.positions(role).map(|position| &estimates.parameters()[position]);
@@ -88,8 +95,10 @@ pub(super) fn explain(
     if with(Role::Reaction).next().is_some()
         && with(Role::Reaction).chain(with(Role::Asymmetry)).all(is_weak)
         && !has_clustering(&data.columns[0])
+        && !constant_variance().is_some_and(|constant| is_rejected(&constant, estimates))
     {
-        let text = "the data show little or no volatility clustering, so the persistence is not identified";
+        let text = "the data show little or no volatility clustering, so the persistence is not identified. \
+                    Use a longer sample, or `model=constant`";
         warnings.push(WarningCode::NoClustering, text);
     }
     for tail in with(Role::Tail).filter(|tail| tail.is_at_bound()) {

@@ -14,10 +14,9 @@ use filters::several::{Joint, PARTIAL};
 use super::interface::JointSearch;
 use super::t_scores::{density_slopes, t_scores};
 use crate::Result;
+use crate::limits::T_COPULA_SERIES;
 use crate::process::Panel;
 
-/// The most series, for which the step of a DCC is still small enough to trace at each ν.
-const MOST_SERIES: usize = 30;
 /// The step in ν of the targets' differences, as a share of ν − 2.
 const STEP: f64 = 1e-2;
 
@@ -32,9 +31,9 @@ pub(super) fn check(panel: &Panel) -> Result<()> {
     )?;
     panel.require(!panel.model.needs_information(), "has no expected Hessian under a t copula")?;
     panel.require(
-        panel.size <= MOST_SERIES,
+        panel.size <= T_COPULA_SERIES,
         &format!(
-            "takes at most {MOST_SERIES} series under a t copula, not {}. A normal one takes more",
+            "takes at most {T_COPULA_SERIES} series under a t copula, not {}. A normal one takes more",
             panel.size
         ),
     )

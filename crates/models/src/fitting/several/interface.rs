@@ -8,6 +8,7 @@ use estimation::internal::{Effects, effects};
 use estimation::{Estimates, Matrix, Maximum, Problem, Space};
 use filters::several::Joint;
 
+use super::order::Reordering;
 use super::spread::Spread;
 use super::target::PairSum;
 use crate::fitting::declaration::Declaration;
@@ -64,6 +65,11 @@ pub(crate) trait JointSearch: Shareable {
         &[]
     }
 
+    /// The number of parameters that the sample statistics replace. A target is usually a correlation matrix.
+    fn targeted_parameters(panel: &Panel) -> usize {
+        if panel.is_targeted() { panel.pairs() } else { 0 }
+    }
+
     /// What each date adds to the gradient through them, given the gradient's derivatives with respect to them.
     fn target_influence(
         _process: &JointProcess<Self>,
@@ -86,6 +92,15 @@ pub(crate) trait JointSearch: Shareable {
 
     /// One of many starting points, for a likelihood that may have several maxima.
     fn spread(panel: &Panel, columns: &[Vec<f64>], spread: &mut Spread) -> Vec<f64>;
+
+    /// Whether the starting points or the coordinates treat the series differently by their position. The search
+    /// then takes the series in a [standard order](super::order), and [`Self::reorder`] must be given.
+    fn search_depends_on_order(_panel: &Panel) -> bool {
+        false
+    }
+
+    /// Rewrites the parameters for another order of the series.
+    fn reorder(_panel: &Panel, _parameters: &mut Reordering) {}
 
     /// The models that are nested in it, besides the one with normal errors.
     fn nested(_panel: &Panel) -> Vec<Panel> {
@@ -199,6 +214,9 @@ pub(crate) trait Correlation: JointSearch {
     fn weights(_panel: &Panel, _values: &[f64]) -> (f64, f64) {
         (0.0, 0.0)
     }
+
+    /// Adds what a user should know about this way of estimating the correlations.
+    fn review(_panel: &Panel, _warnings: &mut Warnings) {}
 
     /// The terms of the likelihood.
     fn pieces(panel: &Panel) -> Vec<Piece> {

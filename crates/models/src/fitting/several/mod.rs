@@ -7,6 +7,7 @@ pub(crate) mod influence;
 mod interface;
 pub(crate) mod invertible;
 mod one_step;
+mod order;
 pub(crate) mod parts;
 pub(crate) mod pieces;
 pub(crate) mod residual_target;
@@ -14,6 +15,7 @@ pub(crate) mod search;
 
 mod second_step;
 mod settle;
+mod shared_dates;
 mod spread;
 pub(crate) mod start_up;
 mod t_scores;
@@ -24,5 +26,6 @@ pub(crate) use interface::{
     Correlation, Flaw, JointSearch, Piece, Traced, taped_effects, traced_problem,
 };
 pub(crate) use one_step::OneStep;
+pub(crate) use order::Reordering;
 pub(crate) use spread::Spread;
 pub(crate) use two_step::TwoStep;

@@ -147,6 +147,10 @@ impl<D: JointSearch> Estimator for OneStep<D> {
         &constants[..self.means]
     }
 
+    fn targeted_parameters(&self) -> usize {
+        D::targeted_parameters(&self.blank)
+    }
+
     fn without_spillover(&self) -> Option<Model> {
         D::without_spillover(&self.blank)
     }

@@ -43,6 +43,11 @@ fn most_starts(panel: &Panel, parameters: usize, rows: usize) -> usize {
     }
 }
 
+/// Whether the model is small enough for starting points beyond its first.
+pub(super) fn may_explore<D: JointSearch>(panel: &Panel, columns: &[Vec<f64>]) -> bool {
+    most_starts(panel, D::declare(panel).space.dimension(), columns[0].len()) > 0
+}
+
 /// The model's parameters, with those that are set held.
 pub(crate) fn declared<D: JointSearch>(panel: &Panel) -> Result<Declaration> {
     D::declare(panel).fixed(&panel.model)

@@ -1,11 +1,13 @@
 //! The search, taking turns with any target that depends on the estimates.
 
 use estimation::internal::Stage;
+use estimation::{Maximum, Problem};
 
 use super::interface::JointSearch;
-use super::search::{declared, maximise};
+use super::order::{Reordering, standard_order};
+use super::search::{declared, maximise, may_explore};
 use crate::Result;
-use crate::fitting::review::review_rivals;
+use crate::fitting::review::{Transferred, review_rivals};
 use crate::process::Panel;
 use crate::warning::{WarningCode, Warnings};
 
@@ -29,13 +31,14 @@ pub(super) fn settle<D: JointSearch>(panel: &mut Panel, values: &[f64], columns:
     }
 }
 
-/// The estimates. It leaves the panel with the constants that go with them.
-pub(super) fn estimate<D: JointSearch>(
+/// Searches, in turns with the targets, and hands the maximum to `finish`. It leaves the panel with the constants that
+/// go with that maximum.
+fn search_then<D: JointSearch, T>(
     panel: &mut Panel,
     columns: &[Vec<f64>],
     warm: Option<&[f64]>,
-    needs_scores: bool,
-) -> Result<(Stage, Warnings)> {
+    finish: impl FnOnce(&mut Problem, &Maximum, Warnings) -> Result<T>,
+) -> Result<T> {
     let (mut warm, mut first_warnings) = (warm.map(<[f64]>::to_vec), None);
     if !D::follows_constants(panel) {
         let usual = declared::<D>(panel)?;
@@ -65,17 +68,65 @@ pub(super) fn estimate<D: JointSearch>(
                 "the target has not settled: it still moves with the estimates",
             );
         }
-        let estimator = panel.model.estimator();
-        let stage = if needs_scores {
-            problem.stage(&maximum, estimator)
-        } else {
-            problem.summarise(&maximum, estimator)
-        }?;
-        review_rivals(&problem, &maximum, stage.estimates(), &mut warnings);
+        let result = finish(&mut problem, &maximum, warnings);
         drop(problem);
         if D::follows_constants(panel) {
             *panel = settled;
         }
-        return Ok((stage, warnings));
+        return result;
     }
+}
+
+/// The search with the series in the standard order, if the order may decide which local maximum is found.
+fn in_standard_order<D: JointSearch>(panel: &Panel, columns: &[Vec<f64>]) -> Option<Transferred> {
+    // Values that are set or given refer to the series by position.
+    let has_values = !(panel.model.fixed.is_empty() && panel.model.start_values.is_empty());
+    if has_values || !D::search_depends_on_order(panel) || !may_explore::<D>(panel, columns) {
+        return None;
+    }
+    let order = standard_order(columns);
+    if order.is_sorted() {
+        return None;
+    }
+    let columns: Vec<Vec<f64>> = order.iter().map(|&i| columns[i].clone()).collect();
+    let names = order.iter().map(|&i| panel.names[i].clone()).collect();
+    let mut ordered = Panel { names, ..panel.clone() };
+    ordered.constants = D::constants(&ordered, &columns);
+    let translate = |values: Vec<f64>| {
+        let mut parameters = Reordering::new(&values, &order);
+        D::reorder(panel, &mut parameters);
+        parameters.finish()
+    };
+    let transfer = |problem: &mut Problem, best: &Maximum, warnings| {
+        Ok(Transferred::new(problem, best, warnings, translate))
+    };
+    search_then::<D, _>(&mut ordered, &columns, None, transfer).ok()
+}
+
+/// The estimates. It leaves the panel with the constants that go with them.
+pub(super) fn estimate<D: JointSearch>(
+    panel: &mut Panel,
+    columns: &[Vec<f64>],
+    warm: Option<&[f64]>,
+    needs_scores: bool,
+) -> Result<(Stage, Warnings)> {
+    let transferred = if warm.is_none() { in_standard_order::<D>(panel, columns) } else { None };
+    let warm = transferred.as_ref().map(|found| &found.best[..]).or(warm);
+    let estimator = panel.model.estimator();
+    let summarise = |problem: &mut Problem, maximum: &Maximum, mut warnings: Warnings| {
+        if let Some(found) = &transferred {
+            found.record_in(problem);
+            if warnings.texts.is_empty() {
+                warnings = found.warnings.clone();
+            }
+        }
+        let stage = if needs_scores {
+            problem.stage(maximum, estimator)
+        } else {
+            problem.summarise(maximum, estimator)
+        }?;
+        review_rivals(problem, maximum, stage.estimates(), &mut warnings);
+        Ok((stage, warnings))
+    };
+    search_then::<D, _>(panel, columns, warm, summarise)
 }

@@ -11,6 +11,7 @@ use super::parts;
 use super::search::declared;
 use super::second_step::{Links, links};
 use super::settle::{self, settle};
+use super::shared_dates::check_shared_dates;
 use crate::data::{Names, check_length};
 use crate::fitting::declaration::ModelParameter;
 use crate::fitting::estimator::{Derivatives, Estimated, Estimator, check_counts};
@@ -51,6 +52,11 @@ fn margins(
     own.components = outer.components.or(own.components);
     own.short_run = outer.short_run.or(own.short_run);
     own.unrestricted = outer.unrestricted.or(own.unrestricted);
+    own.asymmetric_lags = outer.asymmetric_lags.or(own.asymmetric_lags);
+    own.power = outer.power.or(own.power);
+    own.horizons = outer.horizons.or(own.horizons);
+    own.truncation = outer.truncation.or(own.truncation);
+    own.exhaustive = outer.exhaustive.or(own.exhaustive);
     panel.model.require(
         model.spans().is_none(),
         "takes no regression mean, which would leave out the first rows. `mean=arma:1,0` is an autoregression",
@@ -210,6 +216,7 @@ impl<D: Correlation> Estimator for TwoStep<D> {
     fn estimate(&self, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
         let (count, size) = (self.margins[0].counts().0, self.blank.size);
         check_length(data, declared::<D>(&self.blank)?.space.dimension())?;
+        let mut warnings = check_shared_dates(data)?;
         let fit = |(i, variant): (usize, &Variant)| {
             variant.margin(
                 data,
@@ -236,8 +243,8 @@ impl<D: Correlation> Estimator for TwoStep<D> {
         stage.spread_over(&(0..data.len()).collect::<Vec<_>>(), data.len());
         stage.add_to_scores(&influence);
         let mut log_likelihood = joint_log_likelihood::<D>(&panel, stage.estimates(), &columns)?;
-        let (mut first, mut constants, mut warnings) =
-            (Vec::new(), Vec::new(), Warnings::default());
+        let (mut first, mut constants) = (Vec::new(), Vec::new());
+        D::review(&panel, &mut warnings);
         self.review_law(&mut warnings);
         for ((name, margin), cross) in panel.names.iter().zip(&margins).zip(crosses) {
             log_likelihood += margin.ln_jacobian;
@@ -284,6 +291,10 @@ impl<D: Correlation> Estimator for TwoStep<D> {
             scores: Matrix::from_fn(data.len(), count, score),
             hessian: Matrix::from_fn(count, count, entry),
         })
+    }
+
+    fn targeted_parameters(&self) -> usize {
+        D::targeted_parameters(&self.blank)
     }
 
     fn specify(&self) -> Result<Estimated> {

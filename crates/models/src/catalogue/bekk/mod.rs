@@ -1,6 +1,11 @@
 //! BEKK(p, q, K): Engle and Kroner (1995), with the inference of Hafner and Herwartz.
 
+mod definite;
+mod order;
+mod wald;
+
 use autodiff::sum;
+use estimation::Estimates;
 use filters::several::{Lag, Map, MultivariateGarch, outer};
 use linalg_kit::{lower_triangle, vech_index};
 
@@ -144,6 +149,24 @@ fn simpler(panel: &Panel) -> Option<Panel> {
         Form::Scalar => _ = options.leverage.take()?,
     }
     Some(simpler)
+}
+
+/// The point at which the model is the next simpler one, at that model's estimates.
+fn from_simpler(panel: &Panel, columns: &[Vec<f64>]) -> Option<Declaration> {
+    let simpler = simpler(panel)?;
+    Some(embedded(panel, &simpler, &nested::<Bekk>(&simpler, columns).ok()?))
+}
+
+fn embedded(panel: &Panel, simpler: &Panel, estimates: &Declaration) -> Declaration {
+    let mut point = Bekk::declare(panel);
+    point.copy_values(estimates);
+    if form(simpler) == Form::Scalar && form(panel) == Form::Diagonal {
+        let first = intercepts(panel);
+        for k in 0..blocks(panel).len() * panel.size {
+            point.start[first + k] = estimates.start[first + k / panel.size];
+        }
+    }
+    point
 }
 
 /// Negating a column of C, or a whole matrix, changes nothing. So an estimate that is stuck on its sign
@@ -290,19 +313,9 @@ impl JointSearch for Bekk {
     /// Each form starts from the maximum of the next simpler one, and so cannot score below it.
     fn search(panel: &Panel, problem: &mut Problem, columns: &[Vec<f64>]) -> Result<Maximum> {
         let usual = Self::declare(panel);
-        let Some((simpler, estimates)) = simpler(panel)
-            .and_then(|simpler| Some((form(&simpler), nested::<Self>(&simpler, columns).ok()?)))
-        else {
+        let Some(point) = from_simpler(panel, columns) else {
             return Self::climb(panel, problem, &usual.start);
         };
-        let mut point = usual.clone();
-        point.copy_values(&estimates);
-        if simpler == Form::Scalar && form(panel) == Form::Diagonal {
-            let first = intercepts(panel);
-            for k in 0..blocks(panel).len() * panel.size {
-                point.start[first + k] = estimates.start[first + k / panel.size];
-            }
-        }
         let best = Self::climb(panel, problem, &point.start)
             .or_else(|_| Self::climb(panel, problem, &usual.start))?;
         Ok(around_singular_intercept(panel, problem, &point, best))
@@ -323,6 +336,29 @@ impl JointSearch for Bekk {
             }
         }
         Ok(best)
+    }
+
+    fn search_depends_on_order(_: &Panel) -> bool {
+        true
+    }
+
+    fn reorder(panel: &Panel, parameters: &mut Reordering) {
+        order::reorder(panel, parameters);
+    }
+
+    fn targeted_parameters(panel: &Panel) -> usize {
+        panel.vech(0).len() - intercepts(panel)
+    }
+
+    fn finish(
+        panel: &Panel,
+        columns: &[Vec<f64>],
+        free: Estimates,
+        warnings: &mut Warnings,
+    ) -> Result<Estimates> {
+        let estimates = definite::impose(panel, columns, free, warnings)?;
+        wald::review(panel, &estimates, warnings);
+        Ok(estimates)
     }
 
     fn without_spillover(panel: &Panel) -> Option<Model> {

@@ -1,0 +1,45 @@
+//! The bounds and inequalities that an estimate meets exactly, in words.
+
+use std::fmt;
+
+use crate::display::significant;
+
+/// A weighted sum of parameters, or a single one, at the end of its range.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ActiveBound {
+    pub(crate) terms: Vec<(String, f64)>,
+    pub(crate) value: f64,
+    pub(crate) is_upper: bool,
+}
+
+/// Such as `alpha1 + 0.5 gamma1`.
+pub(crate) fn written_sum(terms: &[(String, f64)]) -> String {
+    let mut text = String::new();
+    for (name, weight) in terms {
+        let sign = if *weight < 0.0 { '-' } else { '+' };
+        let factor = if weight.abs() == 1.0 { String::new() } else { short(weight.abs()) + " " };
+        text += &format!(" {sign} {factor}{name}");
+    }
+    text.trim_start_matches([' ', '+']).to_owned()
+}
+
+/// The number as it is if that is short, and otherwise to six digits.
+fn short(value: f64) -> String {
+    let exact = (value + 0.0).to_string();
+    if exact.len() <= 10 { exact } else { significant(value, 6) }
+}
+
+impl ActiveBound {
+    /// The same bound, for parameters whose names begin with a prefix.
+    pub(crate) fn with_prefix(&self, prefix: &str) -> Self {
+        let terms = self.terms.iter().map(|(name, weight)| (format!("{prefix}{name}"), *weight));
+        Self { terms: terms.collect(), ..*self }
+    }
+}
+
+impl fmt::Display for ActiveBound {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let side = if self.is_upper { "upper" } else { "lower" };
+        write!(f, "{} is at its {side} bound of {}", written_sum(&self.terms), short(self.value))
+    }
+}

@@ -6,11 +6,13 @@ use estimation::{Estimates, Matrix};
 use filters::one::Filter;
 
 use crate::analysis::Fitted;
-use crate::fitting::one::Variant;
-use crate::fitting::{Estimated, Estimator};
-use crate::process::{OneSeries, Process, run};
-use crate::warning::Warnings;
-use crate::{Data, Dist, Error, Fit, Model, Result, catalogue, limits};
+use crate::{Data, Dist, Error, Fit, Model, Result, catalogue};
+use model_core::fitting::{Estimated, Estimator};
+use model_core::limits;
+use model_core::process::{Process, run};
+use model_core::warning::Warnings;
+use univariate::fitting::Variant;
+use univariate::process::OneSeries;
 
 /// A model with [conventions](Model::like_arch), at values that need not lie within its bounds.
 pub struct Replay {
@@ -81,9 +83,12 @@ impl Ahead {
 impl Replay {
     /// Each parameter that the model does not set needs a value.
     pub fn new(model: &Model, given: &[(String, f64)], data: &Data) -> Result<Self> {
-        model.require(model.options.arch.is_some(), "is replayed only under arch's conventions")?;
-        let data = data.modelled_by(model)?;
-        let variant = catalogue::variant(model, &data.names)?;
+        model.spec.require(
+            model.spec.options.arch.is_some(),
+            "is replayed only under arch's conventions",
+        )?;
+        let data = data.modelled_by(&model.spec)?;
+        let variant = catalogue::variant(&model.spec, &data.names)?;
         let mut constants: Vec<f64> = variant.arch().iter().map(|arch| arch.backcast).collect();
         constants.extend(data.columns[1..].iter().map(|column| column[0]));
         constants.extend(data.before.iter());
@@ -127,7 +132,12 @@ impl Replay {
             Estimates::given(self.names.iter().cloned().zip(self.values.iter().copied()));
         let given = Estimated::new(estimates, self.constants.clone(), Warnings::default());
         let estimator = Box::new(self.variant.clone());
-        let fitted = Fitted::assemble(&self.variant.model, &self.data.names, estimator, given)?;
+        let fitted = Fitted::assemble(
+            &Model::of(self.variant.model.clone()),
+            &self.data.names,
+            estimator,
+            given,
+        )?;
         Ok(Fit::new(fitted.apply(&self.data)?))
     }
 

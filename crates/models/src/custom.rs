@@ -22,9 +22,9 @@
 pub use autodiff::Expr;
 
 use crate::catalogue::defined;
-use crate::spec::custom::{Form, Source, record};
-pub use crate::spec::custom::{Parameter, Parameters};
 use crate::{Error, Model, Result};
+use model_core::spec::custom::{Form, Source, record};
+pub use model_core::spec::custom::{Parameter, Parameters};
 
 fn source(form: Form, name: &str, parameters: impl IntoIterator<Item = Parameter>) -> Source {
     Source {

@@ -1,23 +1,10 @@
 #![doc = include_str!("../README.md")]
 
 // Each module imports only those above it.
-mod error;
-
-mod affine;
-mod cancel;
 mod files;
-mod limits;
 mod spelling;
-mod table;
-mod warning;
 
-mod spec;
-
-mod data;
-
-mod process;
-
-mod fitting;
+mod model;
 
 mod catalogue;
 
@@ -26,41 +13,41 @@ mod analysis;
 mod fit;
 
 mod arch;
-
 pub mod custom;
 
 pub use analysis::{
     Anomaly, Backtest, BacktestRanking, Backtested, Biplot, Bootstrap, Contribution, Day,
-    Evaluation, Forecast, ForecastStep, Impulse, Moment, Moments, Prospects, Simulation,
-    compare_backtests, compare_backtests_by, ellipsoid_anomalies,
+    Evaluation, Forecast, ForecastStep, Impulse, Loss, Moment, Moments, Prospects, Simulation,
+    Tails, compare_backtests, compare_backtests_by, ellipsoid_anomalies,
 };
-pub use cancel::Cancel;
 pub use catalogue::Kind;
 pub use catalogue::names::*;
-pub use data::{Data, Input, Series, Suspect, Suspicion, Treatment, samples};
-pub use error::{Error, Result};
 pub use estimation::hypothesis::{Test, autocorrelations};
 pub use estimation::{Covariance, Estimate, Estimates, Matrix};
 pub use fit::{Feed, Fit, LikelihoodRatio, Live, Ranking, Taken, compare};
-pub use fitting::{ModelParameter, Role};
-pub use risk::Zone;
-pub use spec::{
-    Dist, Form, Gaps, Lags, Leverage, Loss, Mean, Model, ModelOption, OptionType, Period, Scaling,
-    ShortRun, Start, Tails,
+pub use model::Model;
+pub use model_core::cancel::Cancel;
+pub use model_core::data::{Data, Input, Series, Suspect, Suspicion, Treatment, samples};
+pub use model_core::error::{Error, Result};
+pub use model_core::fitting::{ModelParameter, Role};
+pub use model_core::spec::{
+    Dist, Form, Gaps, Lags, Leverage, Mean, ModelOption, OptionType, Period, Scaling, ShortRun,
+    Start,
 };
+pub use model_core::table::{Diagnostic, Table};
+pub use model_core::warning::WarningCode;
+pub use risk::Zone;
 pub use spelling::{Spelling, spell};
-pub use table::{Diagnostic, Table};
-pub use warning::WarningCode;
 
 /// What the front ends share with this crate. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::arch::{Ahead, Origins, Replay, autoregression, gamma_tail, unit_law};
     pub use crate::files::write_whole;
-    pub use crate::spec::{Conventions, OtherEquation};
-    pub use crate::table::{supported, test_json};
     pub use autodiff::Formula;
     pub use dists::{Law, Residual, Scale};
     pub use estimation::internal::{p_value, significant};
+    pub use model_core::spec::{Conventions, OtherEquation};
+    pub use model_core::table::{supported, test_json};
     pub use risk::{independence, kupiec};
 }

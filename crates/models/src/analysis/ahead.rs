@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use super::fitted::Fitted;
-use crate::process::Stepper;
+use crate::analysis::fitted::Fitted;
 use crate::{Error, Result, Series};
+use model_core::process::Stepper;
 
 impl Fitted {
     /// The rows of regressors after the last observation that a forecast depends on.
     pub(super) fn coming_rows(&self, horizon: usize) -> usize {
         match (
             self.names.regressors_end() > self.names.series.len(),
-            self.model.has_current_regressors(),
+            self.model.spec.has_current_regressors(),
         ) {
             (false, _) => 0,
             (true, true) => horizon,

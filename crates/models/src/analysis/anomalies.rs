@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 
 use estimation::Matrix;
 
-use super::fitted::Fitted;
-use crate::process::run;
-use crate::{Error, Result, limits};
+use crate::analysis::fitted::Fitted;
+use crate::{Error, Result};
+use model_core::limits;
+use model_core::process::run;
 
 /// The share of the variance that the components of a biplot explain.
 const EXPLAINED: f64 = 0.9;
@@ -80,7 +81,7 @@ impl Fitted {
         wanted: impl Fn(usize) -> bool,
         mut visit: impl FnMut(usize, Biplot),
     ) -> Result<()> {
-        self.model.require_law("a biplot")?;
+        self.model.spec.require_law("a biplot")?;
         limits::check(
             "for a biplot, the number of series",
             self.names.series.len(),
@@ -92,6 +93,7 @@ impl Fitted {
             if outcome.is_ok() && wanted(t) {
                 outcome = self
                     .model
+                    .spec
                     .interrupt
                     .check()
                     .and_then(|()| Biplot::new(&self.process.predict(state).covariance))

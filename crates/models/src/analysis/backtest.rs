@@ -5,16 +5,17 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::backtested::{Backtested, Day};
-use super::fitted::Fitted;
-use super::forecast::{check_forecast, check_horizon};
-use super::forecaster::{Forecaster, Task};
-use super::historical;
-use super::losses::{check_level, portfolio};
-use super::residuals::check_tails;
-use super::tally::Tally;
-use crate::process::Stepper;
-use crate::{Data, Error, Input, Model, Result, Tails, limits};
+use crate::analysis::backtested::{Backtested, Day};
+use crate::analysis::fitted::Fitted;
+use crate::analysis::forecast::{check_forecast, check_horizon};
+use crate::analysis::forecaster::{Forecaster, Task};
+use crate::analysis::historical;
+use crate::analysis::losses::{check_level, portfolio};
+use crate::analysis::residuals::check_tails;
+use crate::analysis::tally::Tally;
+use crate::{Data, Error, Input, Model, Result, Tails};
+use model_core::limits;
+use model_core::process::Stepper;
 
 /// The fits that each thread makes before their days are forecast, so that few are held at once.
 const BATCH: usize = 64;
@@ -48,7 +49,7 @@ pub struct Backtest {
 
 impl Fitted {
     pub(crate) fn in_sample(&self, level: f64) -> Result<Backtested> {
-        self.model.require_law("a value at risk")?;
+        self.model.spec.require_law("a value at risk")?;
         check_level(level)?;
         let (data, plan) = (self.data()?, Backtest::new(&self.model, 1).level(level));
         let task = Task {
@@ -163,7 +164,7 @@ impl Backtest {
     /// The data as the model sees them, and the observations of each scheduled refit among them.
     #[doc(hidden)]
     pub fn windows(&self, data: impl Input) -> Result<(Data, Vec<Range<usize>>)> {
-        self.model.require_law("a backtest")?;
+        self.model.spec.require_law("a backtest")?;
         let data = data.to_data()?.seen_by(&self.model)?.while_all_run();
         check_horizon(self.horizon, data.series().len())?;
         limits::check("the window", self.window, 1, usize::MAX)?;
@@ -272,7 +273,7 @@ impl Backtest {
 
     /// The fit of the window that ends before an observation.
     fn fit_before(&self, data: &Data, origin: usize) -> Result<Fitted> {
-        self.model.interrupt.check()?;
+        self.model.spec.interrupt.check()?;
         let fitted = Fitted::estimate(&self.model, &data.window(self.window_before(origin)), None)?;
         fitted.check_sound()?;
         Ok(Fitted { data: None, ..fitted })

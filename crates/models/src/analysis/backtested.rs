@@ -5,12 +5,12 @@ use std::fmt;
 
 use serde_json::{Value, json};
 
-use super::backtest::Backtest;
-use super::evaluation::Evaluation;
-use super::residuals::review_reach;
-use super::tally::Tally;
-use crate::warning::{WarningCode, Warnings};
+use crate::analysis::backtest::Backtest;
+use crate::analysis::evaluation::Evaluation;
+use crate::analysis::residuals::review_reach;
+use crate::analysis::tally::Tally;
 use crate::{Data, Diagnostic, Error, Loss, Model, Result, Tails, Test, Zone};
+use model_core::warning::{WarningCode, Warnings};
 
 /// One forecast, and what happened. Losses are positive.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -89,7 +89,7 @@ impl Backtested {
         let has_regressors = data.names.regressors_end() > data.series().len();
         if has_regressors
             && plan.horizon > 1
-            && !plan.model().has_current_regressors()
+            && !plan.model().spec.has_current_regressors()
             && !plan.is_historical
         {
             let text = "each forecast holds the regressors at their last values, since the later ones were not yet known. \

@@ -1,8 +1,8 @@
 //! Each asset's part in a portfolio's next risk.
 
-use super::losses::{OneStepRisk, moments};
 use crate::Result;
-use crate::process::{Prediction, Process};
+use crate::analysis::losses::{OneStepRisk, moments};
+use model_core::process::{Prediction, Process};
 
 /// The relative change of a weight by which a mixture's value at risk is differentiated.
 const STEP: f64 = 1e-5;

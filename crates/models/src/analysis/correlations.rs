@@ -2,15 +2,16 @@
 
 use linalg_kit::{lower_triangle, vech_index};
 
-use super::fitted::Fitted;
-use crate::process::run;
-use crate::{Result, Table, limits};
+use crate::analysis::fitted::Fitted;
+use crate::{Result, Table};
+use model_core::limits;
+use model_core::process::run;
 
 impl Fitted {
     /// The groups' names in the order of their first series, and each series' group. Without any, there is one.
     fn grouping(&self) -> (Vec<&str>, Vec<usize>) {
         let (pairs, mut names) =
-            (self.model.options.groups.as_deref().unwrap_or_default(), Vec::new());
+            (self.model.spec.options.groups.as_deref().unwrap_or_default(), Vec::new());
         let position = |series: &String| {
             let group = pairs.iter().find(|pair| pair.0 == *series).map_or("", |pair| &pair.1);
             names.iter().position(|&known| known == group).unwrap_or_else(|| {
@@ -24,7 +25,7 @@ impl Fitted {
 
     pub(crate) fn paths(&self) -> Result<Table> {
         let paths = self.process.paths(self.data()?)?;
-        if self.model.options.groups.is_none() {
+        if self.model.spec.options.groups.is_none() {
             return Ok(paths);
         }
         let groups = self.mean_correlations()?;
@@ -34,7 +35,7 @@ impl Fitted {
     }
 
     pub(crate) fn mean_correlations(&self) -> Result<Table> {
-        self.model.require_law("a correlation")?;
+        self.model.spec.require_law("a correlation")?;
         let ((names, groups), size) = (self.grouping(), self.names.series.len());
         limits::check("for a correlation, the number of series", size, 2, limits::SERIES)?;
         let pairs = lower_triangle(size).filter(|(i, j)| i != j);

@@ -2,10 +2,11 @@
 
 use dists::{Law, Residual};
 
-use super::fitted::Fitted;
-use super::losses::{moments, probability_below};
-use crate::process::{Dynamics, ResidualPool, run};
+use crate::analysis::fitted::Fitted;
+use crate::analysis::losses::{moments, probability_below};
 use crate::{Error, Result};
+use model_core::process::{ResidualPool, run};
+use univariate::process::Dynamics;
 
 impl Fitted {
     /// A mixture of regimes has another law on each date, so its residuals are mapped to the normal law's.
@@ -37,7 +38,7 @@ impl Fitted {
     }
 
     pub(crate) fn quantile_pairs(&self, count: usize) -> Result<Vec<(f64, f64)>> {
-        self.model.require_law("a QQ plot")?;
+        self.model.spec.require_law("a QQ plot")?;
         let (law, spread) = self
             .process
             .standard_law()

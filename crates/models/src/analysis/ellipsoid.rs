@@ -9,8 +9,9 @@ use estimation::monte_carlo::{Stream, stream};
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::anomalies::{Anomaly, Biplot, Watch};
-use crate::{Error, Input, Result, limits};
+use crate::analysis::anomalies::{Anomaly, Biplot, Watch};
+use crate::{Error, Input, Result};
+use model_core::limits;
 
 /// The random simplices of each window, and the exchanges of a corner that are tried from each.
 const STARTS: usize = 10;

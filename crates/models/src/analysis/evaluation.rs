@@ -5,10 +5,10 @@ use std::fmt;
 use estimation::internal::significant;
 use serde_json::{Value, json};
 
-use super::backtested::Day;
-use super::losses::check_level;
-use crate::table::test_json;
+use crate::analysis::backtested::Day;
+use crate::analysis::losses::check_level;
 use crate::{Diagnostic, Error, Result, Series, Test, Zone};
+use model_core::table::test_json;
 
 /// The keys of the tests, in order.
 const TESTS: [&str; 7] = [

@@ -1,8 +1,9 @@
 //! The filter from several first states, which shows how fast it forgets them: D'Innocenzo, Figure 4.15.
 
-use super::fitted::Fitted;
-use crate::process::run_from;
-use crate::{Error, Result, Table, limits};
+use crate::analysis::fitted::Fitted;
+use crate::{Error, Result, Table};
+use model_core::limits;
+use model_core::process::run_from;
 
 /// The range of a factor. Beyond it, a first standardised error overflows some filters at once.
 const FACTORS: std::ops::RangeInclusive<f64> = 1e-3..=1e3;

@@ -8,16 +8,18 @@ use estimation::hypothesis::{Test, likelihood_ratio};
 use filters::Row;
 use filters::one::Span;
 
-use crate::cancel::Interrupt;
-use crate::data::{Names, Support};
-use crate::error::without_panic;
-use crate::fitting::{Estimated, Estimator, review_estimates};
-use crate::process::{
-    CustomProcess, OneSeries, Path, Process, Stepper, log_likelihood, run, survey,
-};
-use crate::spec::Key;
-use crate::warning::{WarningCode, Warnings};
-use crate::{Data, Error, Model, Result, catalogue, limits};
+use crate::{Data, Error, Model, Result, catalogue};
+use model_core::Specification;
+use model_core::cancel::Interrupt;
+use model_core::data::{Names, Support};
+use model_core::error::without_panic;
+use model_core::fitting::{Estimated, Estimator, review_estimates};
+use model_core::limits;
+use model_core::process::{Path, Process, Stepper, log_likelihood, run, survey};
+use model_core::spec::Key;
+use model_core::warning::{WarningCode, Warnings};
+use univariate::custom::CustomProcess;
+use univariate::process::OneSeries;
 
 /// The warnings that describe a pass over some data, and not the estimates.
 const OF_DATA: [WarningCode; 5] = [
@@ -63,7 +65,7 @@ impl std::fmt::Debug for Fitted {
 
 /// The number of gaps, and the observations in the likelihood. Several series show their gaps only there.
 fn modelled(data: &Data, model: &Model) -> Result<(usize, Data)> {
-    let modelled = data.modelled_by(model)?;
+    let modelled = data.modelled_by(&model.spec)?;
     Ok((if model.takes_several() { modelled.gaps() } else { data.gaps() }, modelled))
 }
 
@@ -74,10 +76,10 @@ impl Fitted {
 
     fn estimate_unguarded(model: &Model, data: &Data, warm: Option<&[f64]>) -> Result<Self> {
         let clock = Instant::now();
-        let estimator = catalogue::estimator(model, &data.names)?;
+        let estimator = catalogue::estimator(&model.spec, &data.names)?;
         let (gaps, data) = modelled(data, model)?;
         let estimated = estimator.estimate(&data, warm);
-        model.interrupt.check()?;
+        model.spec.interrupt.check()?;
         let seconds = clock.elapsed().as_secs_f64();
         let estimated = estimated?;
         let path = estimated.path;
@@ -88,13 +90,13 @@ impl Fitted {
 
     pub(crate) fn specify(model: &Model, series: usize) -> Result<Self> {
         limits::check("the number of series", series, 1, limits::SERIES)?;
-        let input = |key, name: &str| model.description.takes(key).then(|| name.to_owned());
+        let input = |key, name: &str| model.spec.description.takes(key).then(|| name.to_owned());
         let names = Names {
             realised: input(Key::Realised, "realised"),
             slow: input(Key::Slow, "slow"),
             ..Names::numbered(series)
         };
-        let estimator = catalogue::estimator(model, &names)?;
+        let estimator = catalogue::estimator(&model.spec, &names)?;
         let given = estimator.specify()?;
         Self::assemble(model, &names, estimator, given)
     }
@@ -108,11 +110,14 @@ impl Fitted {
     ) -> Result<Self> {
         let Estimated { estimates, constants, mut warnings, .. } = estimated;
         let process = estimator.process(&estimates.values(), &constants)?;
-        review_estimates(model, &estimates, &mut warnings);
+        review_estimates(&model.spec, &estimates, &mut warnings);
         warnings.extend(process.warnings());
         Ok(Self {
             // The switch belongs to the fit that has just ended.
-            model: Model { interrupt: Interrupt::default(), ..model.clone() },
+            model: Model::of(Specification {
+                interrupt: Interrupt::default(),
+                ..model.spec.clone()
+            }),
             names: names.clone(),
             estimator: estimator.into(),
             stepper: Stepper::new(process.start()),
@@ -143,7 +148,7 @@ impl Fitted {
             None => survey(process, &data, &support)?,
         };
         let mut warnings = self.warnings.without(&OF_DATA);
-        let mut of_data = data.warnings(&self.model);
+        let mut of_data = data.warnings(&self.model.spec);
         if !has_law {
             of_data = of_data.without(&[WarningCode::Outlier]);
         }
@@ -171,14 +176,14 @@ impl Fitted {
 
     pub(crate) fn apply(&self, data: &Data) -> Result<Self> {
         let (gaps, data) = modelled(data, &self.model)?;
-        if self.model.description.takes(Key::Realised) {
-            self.model.require(
+        if self.model.spec.description.takes(Key::Realised) {
+            self.model.spec.require(
                 data.names.realised.is_some(),
                 "needs its realised variance, as `realised=`",
             )?;
         }
         catalogue::check_options(
-            &self.model,
+            &self.model.spec,
             &Names {
                 regressors: Vec::new(),
                 variance_regressors: Vec::new(),
@@ -200,7 +205,7 @@ impl Fitted {
             (data.names.realised.clone(), data.names.slow.clone());
         // A model may condition on the first rows of these data. They end the start-up values.
         if !data.before.is_empty()
-            && (self.model.conditioning() > 0 || self.model.slow_lags().is_some())
+            && (self.model.spec.conditioning() > 0 || self.model.spec.slow_lags().is_some())
         {
             let first = self.constants.len() - data.before.len();
             applied.constants[first..].copy_from_slice(&data.before);
@@ -266,7 +271,7 @@ impl Fitted {
     /// The model's name in print. Values that were set are part of it, to tell it from the fit that estimates them.
     pub(crate) fn title(&self) -> String {
         let title = self.process.title();
-        match &self.model.fixed[..] {
+        match &self.model.spec.fixed[..] {
             fixed if fixed.is_empty() || self.observations == 0 => title,
             fixed if fixed.len() > MOST_IN_TITLE => {
                 format!("{title}, {} parameters set", fixed.len())

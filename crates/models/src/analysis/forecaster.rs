@@ -5,15 +5,15 @@ use estimation::monte_carlo::stream;
 use filters::Row;
 use risk::LossSample;
 
-use super::backtest::Backtest;
-use super::backtested::Day;
-use super::fitted::Fitted;
-use super::forecast::fewest_paths;
-use super::losses::{Losses, OneStepRisk, moments, probability_below};
-use super::paths::Paths;
-use super::residuals::{Residuals, losses_of, review_reach};
-use crate::process::{Prediction, ResidualPool, Stepper, Watch};
+use crate::analysis::backtest::Backtest;
+use crate::analysis::backtested::Day;
+use crate::analysis::fitted::Fitted;
+use crate::analysis::forecast::fewest_paths;
+use crate::analysis::losses::{Losses, OneStepRisk, moments, probability_below};
+use crate::analysis::paths::Paths;
+use crate::analysis::residuals::{Residuals, losses_of, review_reach};
 use crate::{Data, Result, Series, Tails};
+use model_core::process::{Prediction, ResidualPool, Stepper, Watch};
 
 /// The paths behind each forecast's losses, where they have no closed form.
 const PATHS: usize = 20_000;
@@ -101,7 +101,7 @@ impl<'a> Forecaster<'a> {
             .map(|&level| OneStepRisk::new(process, weights, level))
             .collect::<Result<_>>()?;
         let residuals = Residuals::new(&fitted, weights, task.plan.tails, || {
-            task.data.window(window).modelled_by(&fitted.model)
+            task.data.window(window).modelled_by(&fitted.model.spec)
         })?;
         let (mut law, mut pool) = (None, None);
         if let (Some(residuals), [_]) = (&residuals, &weights[..]) {
@@ -112,7 +112,7 @@ impl<'a> Forecaster<'a> {
         let watch = Watch::new(process, weights.len());
         let rarest = task.levels.iter().copied().fold(0.5, f64::min);
         let mut warnings =
-            process.portfolio_warnings(fitted.state(), weights, rarest, task.plan.tails);
+            process.portfolio_warnings(fitted.state(), weights, rarest, residuals.is_some());
         // The backtest as a whole warns of a window that is too short even without missing values.
         if let Some(residuals) = residuals.as_ref().filter(|_| task.plan.tails == Tails::Resample)
             && rarest * task.plan.window as f64 >= 1.0
@@ -189,7 +189,7 @@ impl<'a> Forecaster<'a> {
         );
         let mut totals = Vec::new();
         for _ in 0..plan.horizon {
-            plan.model().interrupt.check()?;
+            plan.model().spec.interrupt.check()?;
             [_, totals] = paths.advance()?;
         }
         Ok(totals)
@@ -198,7 +198,7 @@ impl<'a> Forecaster<'a> {
     /// The regressors over the horizon, if they are known in advance. Lagged ones are not, and are held.
     fn known_regressors(&self, first: usize) -> Vec<Series> {
         let Fitted { model, names, .. } = &self.fitted;
-        if !model.has_current_regressors() {
+        if !model.spec.has_current_regressors() {
             return Vec::new();
         }
         let columns = &self.task.data.columns[names.series.len()..];
@@ -210,7 +210,7 @@ impl<'a> Forecaster<'a> {
 
     fn simulated(&self, first: usize, prediction: &Prediction, realised: f64) -> Result<Predicted> {
         let Task { plan, weights, levels, .. } = self.task;
-        plan.model().interrupt.check()?;
+        plan.model().spec.interrupt.check()?;
         let ahead = self.fitted.looking_ahead(plan.horizon, &self.known_regressors(first))?;
         let mut returns = self.draws(&ahead, prediction)?;
         let closed = ahead

@@ -3,9 +3,9 @@
 use autodiff::dot;
 use risk::LossSample;
 
-use super::backtested::Day;
-use super::forecaster::{Predicted, Task, sample_moments};
 use crate::Result;
+use crate::analysis::backtested::Day;
+use crate::analysis::forecaster::{Predicted, Task, sample_moments};
 
 /// Each forecast at each level. Over several periods, the window's sums overlap.
 pub(super) fn days(task: &Task) -> Result<Vec<Vec<Day>>> {
@@ -22,7 +22,7 @@ pub(super) fn days(task: &Task) -> Result<Vec<Vec<Day>>> {
         returns.windows(horizon).map(|stretch| stretch.iter().copied().sum()).collect();
     let mut days = Vec::new();
     for first in (plan.window..sums.len()).step_by(horizon) {
-        plan.model().interrupt.check()?;
+        plan.model().spec.interrupt.check()?;
         let past = sums
             .get(plan.window_before(first).start..(first + 1).saturating_sub(horizon))
             .unwrap_or_default();

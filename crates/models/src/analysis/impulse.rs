@@ -5,10 +5,11 @@ use filters::Row;
 use linalg_kit::lower_triangle;
 use rand::RngExt;
 
-use super::fitted::Fitted;
-use crate::process::panel::entry;
-use crate::process::{Prediction, Process};
-use crate::{Error, Result, Table, limits};
+use crate::analysis::fitted::Fitted;
+use crate::{Error, Result, Table};
+use model_core::entries::entry;
+use model_core::limits;
+use model_core::process::{Prediction, Process};
 
 /// The draws of the parameters behind the bands.
 const DRAWS: u64 = 400;

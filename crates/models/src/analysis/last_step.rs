@@ -2,8 +2,8 @@
 
 use dists::Law;
 
-use super::losses::Losses;
-use crate::process::Process;
+use crate::analysis::losses::Losses;
+use model_core::process::Process;
 
 /// The intervals in the table. Interpolation then moves a quantile by a few parts in 100,000.
 const INTERVALS: usize = 4096;

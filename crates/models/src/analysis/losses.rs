@@ -3,8 +3,8 @@
 use autodiff::dot;
 use dists::Law;
 
-use crate::process::{Mixture, Prediction, Process};
 use crate::{Error, Result};
+use model_core::process::{Mixture, Prediction, Process};
 
 pub(super) fn check_level(level: f64) -> Result<()> {
     if level > 0.0 && level <= 0.5 {

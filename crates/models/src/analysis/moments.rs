@@ -5,10 +5,12 @@ use std::fmt;
 use estimation::hypothesis::autocorrelations;
 use estimation::monte_carlo::stream;
 
-use super::fitted::Fitted;
-use crate::process::moments::{CustomTheory, Exponential, Multiplicative, Theory, law_moment};
-use crate::process::{OneSeries, Process, Stepper};
-use crate::{Error, Result, limits};
+use crate::analysis::fitted::Fitted;
+use crate::{Error, Result};
+use model_core::limits;
+use model_core::process::{Process, Stepper};
+use univariate::process::OneSeries;
+use univariate::process::moments::{CustomTheory, Exponential, Multiplicative, Theory, law_moment};
 
 /// Simulated periods that are thrown away first. Long memory needs many.
 const BURN_IN: usize = 10_000;

@@ -5,8 +5,8 @@ use estimation::Matrix;
 use estimation::monte_carlo::{Stream, stream};
 use rayon::prelude::*;
 
-use crate::process::{Prediction, Process, ResidualPool, Stepper};
 use crate::{Error, Result};
+use model_core::process::{Prediction, Process, ResidualPool, Stepper};
 
 /// The paths that share a random stream. Fixing it makes results independent of the threads.
 const BATCH: usize = 2048;

@@ -3,10 +3,10 @@
 use estimation::internal::{p_value, significant};
 use serde_json::{Value, json};
 
-use super::backtest::Backtest;
-use super::backtested::{Backtested, Day};
-use crate::table::test_json;
+use crate::analysis::backtest::Backtest;
+use crate::analysis::backtested::{Backtested, Day};
 use crate::{Error, Input, Loss, Model, Result};
+use model_core::table::test_json;
 
 /// A model that scores less than this share of the days that the fullest does is not ranked, since it
 /// would cost the others those days.
@@ -29,7 +29,7 @@ pub struct BacktestRanking {
 
 /// Refuses models whose likelihoods do not measure the same thing.
 pub(crate) fn check_comparable<'a>(models: impl IntoIterator<Item = &'a Model>) -> Result<()> {
-    match models.into_iter().find(|model| !model.description.is_comparable) {
+    match models.into_iter().find(|model| !model.spec.description.is_comparable) {
         Some(model) => Err(Error::Usage(format!(
             "the quasi-likelihood of {} cannot be compared with the others",
             model.kind()
@@ -79,7 +79,7 @@ pub fn compare_backtests_by(
     let (mut tested, mut failures) = (Vec::new(), Vec::new());
     for plan in plans {
         match plan.run_with_progress(
-            data.among_rivals(plan.model(), plans.iter().map(Backtest::model)),
+            data.among_rivals(&plan.model().spec, plans.iter().map(|rival| &rival.model().spec)),
             &progress,
         ) {
             Ok(backtest) => tested.push(backtest),
@@ -174,7 +174,7 @@ impl BacktestRanking {
             [
                 tested.title().to_owned()
                     + if tested.has_converged_fit() { "" } else { " (did not converge)" },
-                if tested.model().description.is_comparable {
+                if tested.model().spec.description.is_comparable {
                     shown(tested.log_score())
                 } else {
                     String::new()

@@ -3,11 +3,11 @@
 use autodiff::dot;
 use risk::LossSample;
 
-use super::fitted::Fitted;
-use super::losses::{Losses, moments};
-use crate::process::{Prediction, ResidualPool};
-use crate::warning::{WarningCode, Warnings};
+use crate::analysis::fitted::Fitted;
+use crate::analysis::losses::{Losses, moments};
 use crate::{Data, Error, Result, Tails};
+use model_core::process::{Prediction, ResidualPool};
+use model_core::warning::{WarningCode, Warnings};
 
 /// The share of the losses in an extreme-value tail.
 const TAIL: f64 = 0.1;

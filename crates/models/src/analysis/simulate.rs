@@ -3,9 +3,10 @@
 use estimation::monte_carlo::{Stream, stream};
 use rayon::prelude::*;
 
-use super::fitted::Fitted;
-use crate::process::{ResidualPool, Stepper};
-use crate::{Error, Result, Table, limits};
+use crate::analysis::fitted::Fitted;
+use crate::{Error, Result, Table};
+use model_core::limits;
+use model_core::process::{ResidualPool, Stepper};
 
 /// Simulated periods that are thrown away, so that a stationary model forgets how it started.
 const BURN_IN: usize = 1000;
@@ -34,7 +35,7 @@ impl Fitted {
     ) -> Result<()> {
         let mut values = vec![0.0; self.names.series.len()];
         for t in 0..length {
-            self.model.interrupt.check()?;
+            self.model.spec.interrupt.check()?;
             stepper.draw(self.process.as_ref(), residuals, stream, &mut values).map_err(|_| {
                 Error::Data(format!(
                     "the simulated variance is not positive and finite after period {}",
@@ -48,7 +49,7 @@ impl Fitted {
 
     /// The state after any burn-in.
     fn warmed_up(&self, stream: &mut Stream) -> Result<Stepper> {
-        self.model.require_law("a simulation")?;
+        self.model.spec.require_law("a simulation")?;
         let mut stepper = Stepper::new(self.process.start());
         if self.half_life().is_some() && !self.model.is_level() {
             self.draw_path(&mut stepper, None, stream, BURN_IN, |_, _, _| {})?;

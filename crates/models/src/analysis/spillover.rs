@@ -2,10 +2,11 @@
 
 use estimation::monte_carlo::Experiment;
 
-use super::fitted::Fitted;
-use crate::fitting::Estimator;
-use crate::process::{ResidualPool, Stepper};
-use crate::{Data, Error, Estimate, Model, Result, Role, Series, Test, catalogue, limits};
+use crate::analysis::fitted::Fitted;
+use crate::{Data, Error, Estimate, Model, Result, Role, Series, Test, catalogue};
+use model_core::fitting::Estimator;
+use model_core::limits;
+use model_core::process::{ResidualPool, Stepper};
 
 /// The result of [`Fit::spillover_bootstrap`](crate::Fit::spillover_bootstrap).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,7 +26,7 @@ pub struct Bootstrap {
 
 fn without_spillover(estimator: &dyn Estimator) -> Result<Model> {
     let unsuited = "the test of no spillover needs a full BEKK of two series or more";
-    estimator.without_spillover().ok_or_else(|| Error::Usage(unsuited.into()))
+    estimator.without_spillover().map(Model::of).ok_or_else(|| Error::Usage(unsuited.into()))
 }
 
 pub(crate) fn check_bootstrap(estimator: &dyn Estimator, samples: usize) -> Result<()> {
@@ -40,9 +41,9 @@ impl Fitted {
         let parameters = self.estimator.parameters(None)?.into_iter();
         let names: Vec<String> =
             parameters.filter(|p| p.role == Role::Spillover).map(|p| p.name).collect();
-        null.fixed.retain(|set| !names.contains(&set.0));
-        null.start_values.clear();
-        null.interrupt = self.model.interrupt.clone();
+        null.spec.fixed.retain(|set| !names.contains(&set.0));
+        null.spec.start_values.clear();
+        null.spec.interrupt = self.model.spec.interrupt.clone();
         Ok((null, names))
     }
 
@@ -57,9 +58,14 @@ impl Fitted {
     /// The likelihood ratio against the diagonal form, which is fitted to the same data.
     pub(crate) fn spillover_likelihood_ratio(&self) -> Result<Test> {
         let (null, names) = self.null_model()?;
-        let is_nested =
-            self.model.fixed.iter().all(|(name, value)| *value == 0.0 || !names.contains(name));
+        let is_nested = self
+            .model
+            .spec
+            .fixed
+            .iter()
+            .all(|(name, value)| *value == 0.0 || !names.contains(name));
         self.model
+            .spec
             .require(is_nested, "with a spillover that is set does not nest the diagonal form")?;
         self.likelihood_ratio(&Self::estimate(&null, self.own_data()?, None)?)
     }
@@ -67,7 +73,7 @@ impl Fitted {
     /// The Wald statistic at the local maximum that is reached from the diagonal form's, which in turn is reached
     /// from the usual starting values.
     fn local_wald_statistic(&self, null: &Model, data: &Data) -> Result<f64> {
-        let usual: Vec<f64> = catalogue::estimator(null, &data.names)?
+        let usual: Vec<f64> = catalogue::estimator(&null.spec, &data.names)?
             .parameters(Some(data))?
             .iter()
             .map(|parameter| parameter.start)
@@ -91,7 +97,7 @@ impl Fitted {
         let null = Self::estimate(&null_model, data, None)?;
         let residuals = ResidualPool::of_complete_dates(null.process.as_ref(), data)?;
         let statistic = |stream: &mut estimation::monte_carlo::Stream| {
-            self.model.interrupt.check().ok()?;
+            self.model.spec.interrupt.check().ok()?;
             let mut columns = vec![Vec::new(); self.names.series.len()];
             let mut stepper = Stepper::new(null.process.start());
             let keep = |_, values: &[f64], _: &[f64]| {
@@ -109,7 +115,7 @@ impl Fitted {
         let results = Experiment::new("spillover", samples, seed)
             .run(|stream| vec![statistic(stream)])
             .map_err(|error| Error::Data(error.to_string()))?;
-        self.model.interrupt.check()?;
+        self.model.spec.interrupt.check()?;
         let found: Vec<f64> = results.outcomes().iter().filter_map(|outcome| outcome[0]).collect();
         if found.is_empty() {
             return Err(Error::Data("no bootstrap sample could be fitted".into()));

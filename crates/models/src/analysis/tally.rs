@@ -1,8 +1,8 @@
 //! What happened to a backtest's fits.
 
-use super::fitted::Fitted;
 use crate::Error;
-use crate::warning::{WarningCode, Warnings};
+use crate::analysis::fitted::Fitted;
+use model_core::warning::{WarningCode, Warnings};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Tally {

@@ -1,7 +1,37 @@
 //! What the list of models expands to: [`Kind`](super::Kind), and a constructor for each model.
 
+use model_core::spec::Description;
+
+/// What a model's own file says of it.
+#[derive(Clone, Copy)]
+pub(super) enum Entry {
+    Univariate(&'static univariate::entry::Entry),
+    Multivariate(&'static multivariate::entry::Entry),
+}
+
+impl Entry {
+    pub(super) fn description(self) -> &'static Description {
+        match self {
+            Self::Univariate(entry) => &entry.description,
+            Self::Multivariate(entry) => &entry.description,
+        }
+    }
+}
+
+impl From<&'static univariate::entry::Entry> for Entry {
+    fn from(entry: &'static univariate::entry::Entry) -> Self {
+        Self::Univariate(entry)
+    }
+}
+
+impl From<&'static multivariate::entry::Entry> for Entry {
+    fn from(entry: &'static multivariate::entry::Entry) -> Self {
+        Self::Multivariate(entry)
+    }
+}
+
 macro_rules! catalogue {
-    ($($variant:ident in $file:ident,)* ; $($custom:ident is $entry:path,)*) => {
+    ($($variant:ident is $built_in:path,)* ; $($custom:ident is $entry:path,)*) => {
         /// Which model.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[non_exhaustive]
@@ -18,9 +48,8 @@ macro_rules! catalogue {
             #[doc(hidden)]
             pub const CUSTOM: &[Self] = &[$(Self::$custom),*];
 
-            fn entry(self) -> &'static crate::fitting::Entry {
-                match self { $(Self::$variant => &$file::ENTRY,)*
-                    $(Self::$custom => &$entry,)* }
+            fn entry(self) -> list::Entry { match self { $(Self::$variant => (&$built_in).into(),)*
+                    $(Self::$custom => (&$entry).into(),)* }
             }
         }
 
@@ -36,7 +65,7 @@ macro_rules! catalogue {
                     /// The model with its default options.
                     #[allow(clippy::new_ret_no_self)]
                     pub fn new() -> crate::Model {
-                        crate::Model::new(super::Kind::$variant)
+                        crate::Model::new(crate::catalogue::Kind::$variant)
                     }
                 }
             )*

@@ -1,80 +1,47 @@
-//! The catalogue. A model is its recursion in `filters`, one file here, and one line in the list below.
+//! The catalogue. A model is its recursion in `filters`, one file in `univariate` or `multivariate`, and one line in the
+//! list below.
 
+mod estimator;
 mod list;
 mod model;
-mod prelude;
 #[cfg(test)]
 mod tests;
 
-mod aparch;
-mod bekk;
-mod beta_t_egarch;
-mod beta_t_garch;
-mod ccc;
-mod cdcc;
-mod constant;
-mod custom;
-mod dcc;
-mod egarch;
-mod egas;
-mod ewma;
-mod fiaparch;
-mod figarch;
-mod full_factor;
-mod garch;
-mod garch_midas;
-mod gas_factor;
-mod gjr;
-mod harch;
-mod ms_garch;
-mod nagarch;
-mod ogarch;
-mod others;
-mod realised_garch;
-mod rsdc;
-mod score_factor;
-mod sv;
-mod t_location;
-mod tarch;
-mod vcc;
-mod vec;
-
-pub(crate) use custom::defined;
-pub(crate) use model::{check_options, estimator, variant};
+pub(crate) use estimator::{check_options, defined, estimator, variant};
 
 list::catalogue! {
-    Garch in garch,
-    Gjr in gjr,
-    Egarch in egarch,
-    Aparch in aparch,
-    Ewma in ewma,
-    BetaTGarch in beta_t_garch,
-    BetaTEgarch in beta_t_egarch,
-    Sv in sv,
-    Bekk in bekk,
-    Vech in vec,
-    Ogarch in ogarch,
-    FullFactor in full_factor,
-    Ccc in ccc,
-    Dcc in dcc,
-    Cdcc in cdcc,
-    Vcc in vcc,
-    Rsdc in rsdc,
-    TLocation in t_location,
-    ScoreFactor in score_factor,
-    GasFactor in gas_factor,
-    Egas in egas,
-    Nagarch in nagarch,
-    Tarch in tarch,
-    Figarch in figarch,
-    Fiaparch in fiaparch,
-    Harch in harch,
-    Constant in constant,
-    MsGarch in ms_garch,
-    RealisedGarch in realised_garch,
-    GarchMidas in garch_midas,
+    Garch is univariate::garch::standard::ENTRY,
+    Gjr is univariate::garch::gjr::ENTRY,
+    Egarch is univariate::garch::egarch::ENTRY,
+    Aparch is univariate::garch::aparch::ENTRY,
+    Ewma is univariate::garch::ewma::ENTRY,
+    BetaTGarch is univariate::score::beta_t_garch::ENTRY,
+    BetaTEgarch is univariate::score::beta_t_egarch::ENTRY,
+    Sv is univariate::stochastic::ENTRY,
+    Bekk is multivariate::covariance::bekk::ENTRY,
+    Vech is multivariate::covariance::vec::ENTRY,
+    Ogarch is multivariate::covariance::ogarch::ENTRY,
+    FullFactor is multivariate::covariance::full_factor::ENTRY,
+    Ccc is multivariate::correlation::ccc::ENTRY,
+    Dcc is multivariate::correlation::dcc::ENTRY,
+    Cdcc is multivariate::correlation::cdcc::ENTRY,
+    Vcc is multivariate::correlation::vcc::ENTRY,
+    Rsdc is multivariate::correlation::rsdc::ENTRY,
+    TLocation is multivariate::score::t_location::ENTRY,
+    ScoreFactor is multivariate::score::score_factor::ENTRY,
+    GasFactor is multivariate::score::gas_factor::ENTRY,
+    Egas is multivariate::score::egas::ENTRY,
+    Nagarch is univariate::garch::nagarch::ENTRY,
+    Tarch is univariate::garch::tarch::ENTRY,
+    Figarch is univariate::garch::figarch::ENTRY,
+    Fiaparch is univariate::garch::fiaparch::ENTRY,
+    Harch is univariate::garch::harch::ENTRY,
+    Constant is univariate::garch::constant::ENTRY,
+    MsGarch is univariate::regimes::ENTRY,
+    RealisedGarch is univariate::garch::realised::ENTRY,
+    GarchMidas is univariate::garch::midas::ENTRY,
     ;
-    Volatility is custom::VOLATILITY,
-    ScoreDriven is custom::SCORE_DRIVEN,
-    Recursion is custom::RECURSION,
+    Volatility is univariate::custom::VOLATILITY,
+    ScoreDriven is univariate::custom::SCORE_DRIVEN,
+    Recursion is univariate::custom::RECURSION,
 }

@@ -3,50 +3,56 @@
 use std::fmt;
 use std::str::FromStr;
 
-use serde::de::IntoDeserializer;
+use model_core::Specification;
+use model_core::spec::{Key, Written, parse_choice, read_flag};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::others::Other;
-use super::{Kind, custom};
-use crate::data::Names;
-use crate::fitting::one::{Variant, Volatility};
-use crate::fitting::{Estimator, Method};
-use crate::spec::{Key, Written, parse_choice, read_flag};
+use super::Kind;
+use super::estimator::default_margin;
 use crate::{Dist, Error, Leverage, Model, ModelOption, Result};
 
 impl Kind {
+    pub(super) fn of(spec: &Specification) -> Self {
+        Self::named(spec.description.name).expect("every description is in the catalogue")
+    }
+
+    /// From its name in a saved file, which may be that of a user's model.
+    fn saved_as(name: &str) -> Result<Self> {
+        Self::named(name).map_or_else(|| name.parse(), Ok)
+    }
+
     fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().chain(Self::CUSTOM).copied().find(|kind| kind.name() == name)
     }
 
     /// The name on the command line. It parses from that, and prints as it.
     pub fn name(self) -> &'static str {
-        self.entry().description.name
+        self.entry().description().name
     }
 
     /// The name in print.
     pub fn title(self) -> &'static str {
-        self.entry().description.title
+        self.entry().description().title
     }
 
     /// A one-line description.
     pub fn about(self) -> &'static str {
-        self.entry().description.about
+        self.entry().description().about
     }
 
     /// The options that it takes, by their names on the command line. Any other is an error.
     pub fn options(self) -> impl Iterator<Item = &'static str> {
-        self.entry().description.options.iter().map(|key| key.name())
+        self.entry().description().options.iter().map(|key| key.name())
     }
 
     /// The same with their types, its defaults and their help, and those that every model takes.
     pub fn option_table(self) -> Vec<ModelOption> {
-        self.entry().description.option_table()
+        self.entry().description().option_table()
     }
 
     /// Whether it models several series together. The others model each series on its own.
     pub fn is_joint(self) -> bool {
-        self.entry().description.is_joint
+        self.entry().description().is_joint
     }
 }
 
@@ -73,17 +79,26 @@ impl Serialize for Kind {
 impl<'de> Deserialize<'de> for Kind {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let name = String::deserialize(deserializer)?;
-        Self::named(&name).map_or_else(|| name.parse().map_err(serde::de::Error::custom), Ok)
+        Self::saved_as(&name).map_err(serde::de::Error::custom)
     }
+}
+
+fn read_specification(written: Written) -> Result<Specification> {
+    let Written { kind, mut options, covariance, covariance_is_default, fixed } = written;
+    let margin = options.margin.take().map(|margin| read_specification(*margin)).transpose()?;
+    Ok(Specification {
+        options: options.with_margin(margin).without_false_flags(),
+        covariance: (!covariance_is_default).then_some(covariance),
+        fixed,
+        ..Specification::of(Kind::saved_as(&kind)?.entry().description())
+    })
 }
 
 impl<'de> Deserialize<'de> for Model {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Written { kind, options, covariance, covariance_is_default, fixed } =
-            Deserialize::deserialize(deserializer)?;
-        let kind = Kind::deserialize(kind.into_deserializer())?;
-        let covariance = (!covariance_is_default).then_some(covariance);
-        Ok(Self { options: options.without_false_flags(), covariance, fixed, ..Self::new(kind) })
+        read_specification(Written::deserialize(deserializer)?)
+            .map(Self::of)
+            .map_err(serde::de::Error::custom)
     }
 }
 
@@ -98,12 +113,12 @@ fn key(name: &str) -> Result<Key> {
 impl Model {
     /// A model with its default options.
     pub fn new(kind: Kind) -> Self {
-        Self::of(&kind.entry().description)
+        Self::of(Specification::of(kind.entry().description()))
     }
 
     /// Which model this is.
     pub fn kind(&self) -> Kind {
-        Kind::named(self.description.name).expect("every description is in the catalogue")
+        Kind::of(&self.spec)
     }
 
     /// Sets an option by its name in the [table](ModelOption), from a value as the command line writes it.
@@ -122,29 +137,31 @@ impl Model {
             return Ok(self.covariance(text.parse()?));
         }
         if !matches!(key, Key::Margin | Key::MarginDist | Key::MarginLeverage) {
-            self.options.read(key, &text)?;
+            self.spec.options.read(key, &text)?;
             return Ok(self);
         }
         // A margin that is given by name has normal errors, whatever that model has alone.
-        let by_name = || Ok(Self { assumes_normal: true, ..default_margin()?.dist(Dist::Normal) });
-        let mut margin =
-            self.options.margin.take().map_or_else(by_name, |margin| Ok::<_, Error>(*margin))?;
+        let mut margin = match self.spec.options.margin.take() {
+            Some(margin) => *margin,
+            None => Specification { assumes_normal: true, ..default_margin()?.dist(Dist::Normal) },
+        };
         if key == Key::Margin {
-            margin.description = &text.parse::<Kind>()?.entry().description;
+            margin.description = text.parse::<Kind>()?.entry().description();
             margin.options.definition = None;
         } else if key == Key::MarginDist {
-            margin = Self { assumes_normal: false, ..margin.dist(text.parse()?) };
+            margin = Specification { assumes_normal: false, ..margin.dist(text.parse()?) };
         } else {
             margin.options.leverage = read_flag(key, &text)?.then_some(Leverage::Usual);
         }
-        Ok(self.margin(margin))
+        Ok(self.margin(Self::of(margin)))
     }
 
     /// An option's value as text: the one that was chosen, or else this model's default. A flag that is
     /// off has none, nor has an option that the model does not take.
     pub fn option_value(&self, name: &str) -> Result<Option<String>> {
         let key = key(name)?;
-        let default = self.description.default(key).filter(|_| self.description.takes(key));
+        let default =
+            self.spec.description.default(key).filter(|_| self.spec.description.takes(key));
         Ok(self.chosen(key).or(default.map(str::to_owned)))
     }
 
@@ -154,15 +171,15 @@ impl Model {
     }
 
     fn chosen(&self, key: Key) -> Option<String> {
-        let margin = self.margin_model();
+        let margin = self.spec.margin_model();
         if key == Key::Covariance {
-            self.covariance.map(|estimator| estimator.to_string())
+            self.spec.covariance.map(|estimator| estimator.to_string())
         } else if key == Key::MarginDist {
             margin.map(|margin| margin.law().to_string())
         } else if key == Key::MarginLeverage {
             margin?.options.leverage.map(|_| true.to_string())
         } else {
-            self.options.show(key)
+            self.spec.options.show(key)
         }
     }
 
@@ -178,59 +195,5 @@ impl Model {
             [t(Kind::Gjr), t(Kind::BetaTEgarch).leverage()].map(|model| model.dist(Dist::SkewT)),
         );
         models
-    }
-}
-
-fn default_margin() -> Result<Model> {
-    Ok(Model::new(Key::Margin.default().unwrap_or_default().parse()?))
-}
-
-pub(crate) fn check_options(model: &Model, names: &Names) -> Result<()> {
-    custom::check_definition(model)?;
-    let used = [
-        (Key::Regressor, !names.regressors.is_empty()),
-        (Key::VarianceRegressor, !names.variance_regressors.is_empty()),
-        (Key::Realised, names.realised.is_some()),
-        (Key::Slow, names.slow.is_some()),
-    ];
-    model.check(used.into_iter().filter(|used| used.1).map(|used| used.0))
-}
-
-/// The same as [`estimator`], for a model that must be a mean, a volatility equation and a law.
-pub(crate) fn variant(model: &Model, names: &Names) -> Result<Variant> {
-    check_options(model, names)?;
-    let Method::Equation(equation) = model.kind().entry().method else {
-        return Err(Error::Usage(format!("{} is no volatility equation", model.kind())));
-    };
-    with_equation(model, names, equation)
-}
-
-fn with_equation(
-    model: &Model,
-    names: &Names,
-    equation: &'static dyn Volatility,
-) -> Result<Variant> {
-    let is_replaced = model.options.arch.as_ref().is_some_and(|arch| arch.equation.is_some());
-    Variant::new(model, names, if is_replaced { &Other } else { equation })
-}
-
-/// Checks a model's options against the shape of the data, and gives what estimates it.
-pub(crate) fn estimator(model: &Model, names: &Names) -> Result<Box<dyn Estimator>> {
-    check_options(model, names)?;
-    match model.kind().entry().method {
-        Method::Equation(equation) => Ok(Box::new(with_equation(model, names, equation)?)),
-        Method::Whole(boxed) => boxed(model, names),
-        Method::Correlation(boxed) => {
-            let margin = model.margin_model().cloned().map_or_else(default_margin, Ok)?;
-            custom::check_definition(&margin)?;
-            let Method::Equation(equation) = margin.kind().entry().method else {
-                return Err(Error::Usage(format!(
-                    "{} cannot take {} as its margins",
-                    model.kind(),
-                    margin.kind()
-                )));
-            };
-            boxed(model, names, margin, equation)
-        }
     }
 }

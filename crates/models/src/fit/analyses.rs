@@ -1,11 +1,12 @@
 //! What can be computed from a fit.
 
-use super::Fit;
-use crate::process::run;
+use crate::fit::Fit;
 use crate::{
     Anomaly, Backtested, Biplot, Error, Forecast, Impulse, Matrix, Moments, Result, Simulation,
-    Table, limits,
+    Table,
 };
+use model_core::limits;
+use model_core::process::run;
 
 impl Fit {
     /// One row for each observation: its predicted mean and volatility, its standardised residual,
@@ -217,7 +218,7 @@ impl Fit {
 
     /// Each observation's predicted covariance matrix, as one array of T × N × N values.
     pub fn covariances(&self) -> Result<Vec<f64>> {
-        self.model().require_law("a covariance")?;
+        self.model().spec.require_law("a covariance")?;
         let (process, data) = (self.core.process.as_ref(), self.data()?);
         let count = data.len() * self.series().len().pow(2);
         limits::check("the number of values in the covariances", count, 0, limits::VALUES)?;

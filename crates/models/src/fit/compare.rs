@@ -4,10 +4,10 @@ use rayon::prelude::*;
 
 use serde_json::{Value, json};
 
-use super::Fit;
 use crate::analysis::check_comparable;
-use crate::table::test_json;
+use crate::fit::Fit;
 use crate::{Error, Input, Model, Result, Test};
+use model_core::table::test_json;
 
 /// Models ranked by BIC.
 #[derive(Debug)]
@@ -46,7 +46,7 @@ impl Ranking {
             !is_doubtful(simple)
                 && !is_doubtful(general)
                 && simple.degrees_of_freedom() < general.degrees_of_freedom()
-                && simple.model().is_nested_in(general.model())
+                && simple.model().spec.is_nested_in(&general.model().spec)
         };
         let mut ratios = Vec::new();
         for (general, large) in self.fits.iter().enumerate() {
@@ -97,12 +97,13 @@ pub fn compare(models: &[Model], data: impl Input) -> Result<Ranking> {
     check_comparable(models)?;
     let data = data.to_data()?;
     // Some models leave their first rows out, and all likelihoods must be of the same rows.
-    let own = |model: &Model| data.among_rivals(model, models.iter());
+    let own =
+        |model: &Model| data.among_rivals(&model.spec, models.iter().map(|rival| &rival.spec));
     let first =
-        models.iter().filter_map(|model| own(model).first_for(model).ok()).max().unwrap_or(0);
+        models.iter().filter_map(|model| own(model).first_for(&model.spec).ok()).max().unwrap_or(0);
     let fit = |model: &Model| match own(model) {
-        data if data.first_for(model)? == first => model.fit(data),
-        data => model.fit(data.modelled_from(model, first)?),
+        data if data.first_for(&model.spec)? == first => model.fit(data),
+        data => model.fit(data.modelled_from(&model.spec, first)?),
     };
     let results: Vec<_> = models.par_iter().map(fit).collect();
     let mut ranking = Ranking { fits: Vec::new(), failures: Vec::new() };

@@ -5,7 +5,7 @@ use std::fmt;
 
 use estimation::internal::significant;
 
-use super::Fit;
+use crate::fit::Fit;
 use crate::{Diagnostic, Estimate, Estimates};
 
 /// Up to so many series are named, and have their parameters listed one by one.
@@ -156,7 +156,7 @@ impl Fit {
                 write!(f, "{} series: {} observations", series.len(), self.core.observations)?
             }
         }
-        let rule = self.core.model.gap_rule();
+        let rule = self.core.model.spec.gap_rule();
         match self.core.gaps {
             0 => writeln!(f),
             1 => writeln!(f, ", with 1 gap ({rule})"),

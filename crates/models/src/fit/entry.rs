@@ -1,9 +1,10 @@
 //! The ways from a [`Model`] to its fits.
 
-use super::Fit;
 use crate::analysis::Fitted;
-use crate::data::Names;
-use crate::{Backtest, Input, Model, ModelParameter, Result, catalogue, limits};
+use crate::fit::Fit;
+use crate::{Backtest, Input, Model, ModelParameter, Result, catalogue};
+use model_core::data::Names;
+use model_core::limits;
 
 impl Model {
     /// Estimates the parameters that are not fixed, by maximum likelihood.
@@ -40,10 +41,10 @@ impl Model {
     /// # Ok::<(), models::Error>(())
     /// ```
     pub fn parameters(&self, data: impl Input) -> Result<Vec<ModelParameter>> {
-        let data = data.to_data()?.modelled_by(self)?;
-        let estimator = catalogue::estimator(self, &data.names)?;
+        let data = data.to_data()?.modelled_by(&self.spec)?;
+        let estimator = catalogue::estimator(&self.spec, &data.names)?;
         if self.has_law() {
-            crate::data::check_sample(&data, 1)?;
+            model_core::data::check_sample(&data, 1)?;
         }
         estimator.parameters(Some(&data))
     }
@@ -51,6 +52,6 @@ impl Model {
     /// The same without data, for so many series of unit variance. It also checks the options.
     pub fn parameters_for(&self, series: usize) -> Result<Vec<ModelParameter>> {
         limits::check("the number of series", series, 1, limits::SERIES)?;
-        catalogue::estimator(self, &Names::numbered(series))?.parameters(None)
+        catalogue::estimator(&self.spec, &Names::numbered(series))?.parameters(None)
     }
 }

@@ -6,9 +6,9 @@ use filters::Row;
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime};
 
-use super::{Fit, Live};
-use crate::data::slow::day_of;
+use crate::fit::{Fit, Live};
 use crate::{Error, Gaps, Result, Treatment};
+use model_core::data::slow::day_of;
 
 /// Continues a fit with rows as a file or a feed has them, and gives the numbers of the batch filter.
 ///
@@ -216,7 +216,7 @@ impl Live {
             let has_news = series.iter().any(Option::is_some) || !treatment.takes_steps();
             return Ok(if has_news { Taken::Observed } else { Taken::Missing });
         }
-        if is_missing && series.len() > 1 && self.fit().model().gap_rule() == Gaps::Refuse {
+        if is_missing && series.len() > 1 && self.fit().model().spec.gap_rule() == Gaps::Refuse {
             return Err(Error::Data("a value is missing, and this model refuses gaps".into()));
         }
         let mut row: Vec<f64> = values.iter().map(|value| value.unwrap_or(0.0)).collect();
@@ -252,7 +252,7 @@ impl Live {
         }
         // The values that were missing at the end of the sample come first.
         let mut live = self.clone();
-        for _ in 0..pending.min(crate::limits::GAP) {
+        for _ in 0..pending.min(model_core::limits::GAP) {
             live.update_row(&[0.0], 0)?;
         }
         live.update_row(&row, periods)?;

@@ -2,9 +2,10 @@
 
 use estimation::hypothesis::Test;
 
-use super::Fit;
 use crate::analysis::{Restriction, read_restrictions};
-use crate::{Bootstrap, Data, Diagnostic, Error, Model, Result, limits};
+use crate::fit::Fit;
+use crate::{Bootstrap, Data, Diagnostic, Error, Model, Result};
+use model_core::limits;
 
 impl Fit {
     /// Tests of the standardised residuals.
@@ -114,7 +115,7 @@ impl Model {
     /// Checks that a fit to these data could read these [restrictions](Fit::wald).
     #[doc(hidden)]
     pub fn check_wald(&self, data: &Data, restrictions: &str) -> Result<()> {
-        let parameters = crate::catalogue::estimator(self, &data.names)?.parameters(None)?;
+        let parameters = crate::catalogue::estimator(&self.spec, &data.names)?.parameters(None)?;
         let names: Vec<&str> = parameters.iter().map(|parameter| parameter.name.as_str()).collect();
         read_restrictions(restrictions, &names).map(drop)
     }

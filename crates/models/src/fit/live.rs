@@ -5,8 +5,9 @@ use filters::one::Span;
 use filters::several::PARTIAL;
 use smallvec::SmallVec;
 
-use super::Fit;
-use crate::{Error, Gaps, Matrix, Result, Treatment, limits};
+use crate::fit::Fit;
+use crate::{Error, Gaps, Matrix, Result, Treatment};
+use model_core::limits;
 
 /// A filter that takes new observations as they arrive, and gives the numbers of the batch filter.
 ///
@@ -60,14 +61,15 @@ fn check_prices<'a>(treatment: Treatment, mut prices: impl Iterator<Item = &'a f
 impl Fit {
     /// Whether a row counts even if some of several series lack a value.
     pub(super) fn keeps_every_row(&self) -> bool {
-        self.model().has_margins() && self.model().gap_rule() == Gaps::Quasi
+        self.model().spec.has_margins() && self.model().spec.gap_rule() == Gaps::Quasi
     }
 
     /// Whether it is told how many periods a whole row covers.
     fn takes_gaps(&self) -> bool {
         let model = self.model();
-        let spans_together =
-            model.description.is_joint && !model.has_margins() && model.gap_rule() == Gaps::Quasi;
+        let spans_together = model.spec.description.is_joint
+            && !model.spec.has_margins()
+            && model.spec.gap_rule() == Gaps::Quasi;
         spans_together || !model.takes_several()
     }
 
@@ -188,7 +190,7 @@ impl Live {
             if names.slow.is_some() && values.len() == DATED_ROW { &values[..1] } else { values };
         check_row(if given.len() < values.len() { 1 } else { names.width() }, given.len(), given)?;
         if names.realised.is_some() && values[1] < 0.0 {
-            return Err(Error::Data(crate::data::NEGATIVE.into()));
+            return Err(Error::Data(model_core::data::NEGATIVE.into()));
         }
         let mut span = Span::Periods(1);
         if periods != 1 {
@@ -199,7 +201,7 @@ impl Live {
                 usize::from(model.takes_several()),
                 most,
             )?;
-            span = match (periods, model.gap_rule()) {
+            span = match (periods, model.spec.gap_rule()) {
                 (_, Gaps::Refuse) => {
                     return Err(Error::Data(
                         "a value is missing, and this model refuses gaps".into(),

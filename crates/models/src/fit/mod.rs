@@ -252,7 +252,7 @@ impl Fit {
     /// What the persistence and the half-life describe, if that is not the whole model.
     #[doc(hidden)]
     pub fn persistence_of(&self) -> Option<&'static str> {
-        self.model().has_margins().then_some("correlations")
+        self.model().spec.has_margins().then_some("correlations")
     }
 
     /// The periods in which a shock halves, if it does.

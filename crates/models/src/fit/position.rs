@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Fit;
+use crate::fit::Fit;
 use crate::{Data, Treatment};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -43,10 +43,10 @@ impl Position {
 
     /// The values from which the next observation starts.
     pub(super) fn last(&mut self, treatment: Treatment) -> Option<&mut Vec<f64>> {
-        match treatment {
-            Treatment::Prices => self.prices.as_mut(),
-            Treatment::Differences => self.levels.as_mut(),
-            Treatment::Returns | Treatment::Levels => None,
+        if treatment == Treatment::Prices {
+            self.prices.as_mut()
+        } else {
+            self.levels.as_mut().filter(|_| treatment == Treatment::Differences)
         }
     }
 }

@@ -1,9 +1,10 @@
 //! Refusing a request before the fit that it needs, which may take long.
 
-use super::Fit;
-use crate::analysis::{self, Fitted};
-use crate::data::Names;
+use crate::analysis;
+use crate::analysis::Fitted;
+use crate::fit::Fit;
 use crate::{Cancel, Data, Error, Model, Result, catalogue};
+use model_core::data::Names;
 
 /// A rehearsal takes only the first so many series, since its cost grows with their square.
 const MOST_REHEARSED: usize = 50;
@@ -23,7 +24,7 @@ impl Model {
 
     /// Checks that a fit to these data would allow [`Fit::spillover_bootstrap`].
     pub fn check_spillover_bootstrap(&self, data: &Data, samples: usize) -> Result<()> {
-        analysis::check_bootstrap(catalogue::estimator(self, &data.names)?.as_ref(), samples)
+        analysis::check_bootstrap(catalogue::estimator(&self.spec, &data.names)?.as_ref(), samples)
     }
 
     /// Tries some work on a stand-in for the fit to these data, and fails if it is wrong usage.
@@ -37,7 +38,7 @@ impl Model {
     /// # Ok::<(), models::Error>(())
     /// ```
     pub fn rehearse<T>(&self, data: &Data, work: impl FnOnce(&Fit) -> Result<T>) -> Result<()> {
-        catalogue::estimator(self, &data.names)?;
+        catalogue::estimator(&self.spec, &data.names)?;
         // Without a stand-in, the work on the real fit still refuses whatever is wrong.
         let Ok(stand_in) = self.stand_in(data) else { return Ok(()) };
         let cancel = Cancel::new();
@@ -56,14 +57,14 @@ impl Model {
         data.columns.truncate(first.len());
         data.names = Names { series: names.series.clone(), ..Names::default() };
         let mut model = self.clone();
-        model.fixed.clear();
-        model.options.target = None;
-        for parameter in catalogue::estimator(&model, &data.names)?.parameters(None)? {
+        model.spec.fixed.clear();
+        model.spec.options.target = None;
+        for parameter in catalogue::estimator(&model.spec, &data.names)?.parameters(None)? {
             if !parameter.is_fixed {
                 model = model.set(parameter.name, parameter.start);
             }
         }
-        let estimator = catalogue::estimator(&model, &data.names)?;
+        let estimator = catalogue::estimator(&model.spec, &data.names)?;
         let given = estimator.specify()?;
         let fitted = Fitted::assemble(&model, &data.names, estimator, given)?.apply(&data)?;
         Ok(Fit::new(Fitted { names, ..fitted }))

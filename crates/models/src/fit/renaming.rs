@@ -1,7 +1,7 @@
 //! A fit under the names of other series.
 
-use super::Fit;
-use super::saved::restore;
+use crate::fit::Fit;
+use crate::fit::saved::restore;
 use crate::{Error, Result};
 
 impl Fit {
@@ -41,10 +41,10 @@ impl Fit {
                 .map(|change| format!("{}.{own}", change.1))
         };
         let mut fit = self.filter().fit;
-        for (name, _) in &mut fit.core.model.fixed {
+        for (name, _) in &mut fit.core.model.spec.fixed {
             *name = parameter(name).unwrap_or(name.clone());
         }
-        for (member, _) in fit.core.model.options.groups.iter_mut().flatten() {
+        for (member, _) in fit.core.model.spec.options.groups.iter_mut().flatten() {
             // Swapping keeps the groups' order, also if the new name was listed and not used.
             let swap = |&(old, new): &(&String, &String)| match &*member {
                 name if name == old => Some(new.clone()),

@@ -5,16 +5,16 @@ use std::path::Path;
 use estimation::Estimates;
 use serde::{Deserialize, Serialize};
 
-use super::Fit;
-use super::position::Position;
 use crate::analysis::Fitted;
-use crate::data::{Names, Support};
 use crate::files::write_whole;
-use crate::fitting::{Estimated, Estimator};
-use crate::process::Stepper;
-use crate::spec::Key;
-use crate::warning::{WarningCode, Warnings};
+use crate::fit::Fit;
+use crate::fit::position::Position;
 use crate::{Error, Gaps, Model, Result, Role, catalogue};
+use model_core::data::{Names, Support};
+use model_core::fitting::{Estimated, Estimator};
+use model_core::process::Stepper;
+use model_core::spec::Key;
+use model_core::warning::{WarningCode, Warnings};
 
 const FORMAT: &str = "scorevol-fit";
 const VERSION: u64 = 2;
@@ -49,11 +49,11 @@ impl Saved {
     /// Brings format 1 up to date. Its fits keep the numbers that they gave.
     fn migrate(&mut self) {
         self.warning_codes = vec![WarningCode::Other; self.warnings.len()];
-        if self.model.description.is_joint {
-            self.model.options.gaps = Some(Gaps::Bind);
+        if self.model.spec.description.is_joint {
+            self.model.spec.options.gaps = Some(Gaps::Bind);
         }
-        if !self.model.description.is_comparable {
-            self.model.options.observes_zeros = true;
+        if !self.model.spec.description.is_comparable {
+            self.model.spec.options.observes_zeros = true;
             self.warnings.push(
                 "this fit took returns of exactly zero for observations, which distorts it if there were any. Fit it again".into(),
             );
@@ -108,6 +108,7 @@ fn check_parameters(
     for parameter in declared {
         let (name, value) = (&parameter.name, estimates.get(&parameter.name)?.value());
         let is_set_otherwise = model
+            .spec
             .fixed
             .iter()
             .rfind(|set| set.0 == *name)
@@ -123,7 +124,7 @@ fn check_parameters(
             trial = trial.set(name, value + ROUNDING * (parameter.start - value));
         }
     }
-    catalogue::estimator(&trial, names)?.parameters(None).map(drop)
+    catalogue::estimator(&trial.spec, names)?.parameters(None).map(drop)
 }
 
 pub(super) fn restore(document: serde_json::Value) -> Result<Fit> {
@@ -143,10 +144,10 @@ pub(super) fn restore(document: serde_json::Value) -> Result<Fit> {
         saved.migrate();
     }
     let Saved { model, names, estimates, start_up, mut state, position, support, .. } = saved;
-    let estimator = catalogue::estimator(&model, &names).map_err(damaged)?;
+    let estimator = catalogue::estimator(&model.spec, &names).map_err(damaged)?;
     if [(Key::Realised, &names.realised), (Key::Slow, &names.slow)]
         .iter()
-        .any(|(key, name)| model.description.takes(*key) && name.is_none())
+        .any(|(key, name)| model.spec.description.takes(*key) && name.is_none())
     {
         return Err(damaged("it lacks the name of a column"));
     }

@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::Fit;
-use crate::table::test_json;
+use crate::fit::Fit;
 use crate::{ForecastStep, Matrix, Moments, Prospects, Table};
+use model_core::table::test_json;
 
 fn rows_json(matrix: &Matrix) -> Value {
     (0..matrix.rows()).map(|i| matrix.row(i)).collect()
@@ -64,7 +64,8 @@ impl Fit {
             object["contraction"] = contraction.into();
         }
         if !(self.regressors().is_empty() && self.variance_regressors().is_empty()) {
-            object["regressor_lag"] = usize::from(!self.model().has_current_regressors()).into();
+            object["regressor_lag"] =
+                usize::from(!self.model().spec.has_current_regressors()).into();
         }
         if !self.model().has_law() {
             object["next_state"] = self.next_state().into_iter().collect();

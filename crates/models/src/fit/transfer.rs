@@ -1,6 +1,6 @@
 //! Fits that were made in another process, and came back in their saved form.
 
-use super::Fit;
+use crate::fit::Fit;
 use crate::{Backtest, Backtested, Data, Result};
 
 impl Fit {
@@ -8,7 +8,7 @@ impl Fit {
     /// Unlike [`Self::apply`], it computes nothing anew, so every number stays as it was.
     #[doc(hidden)]
     pub fn reunited(mut self, data: &Data, seconds: f64) -> Result<Self> {
-        self.core.data = Some(data.matched_to(self.series()).modelled_by(self.model())?);
+        self.core.data = Some(data.matched_to(self.series()).modelled_by(&self.model().spec)?);
         self.core.seconds = seconds;
         Ok(self)
     }

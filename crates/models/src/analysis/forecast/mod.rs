@@ -2,13 +2,14 @@
 
 mod prospects;
 
-use super::fitted::Fitted;
-use super::losses::{Losses, check_level, portfolio};
-use super::paths::Paths;
-use super::residuals::Residuals;
-use super::simulate::Simulation;
-use crate::process::ResidualPool;
-use crate::{Error, Result, Series, Table, Tails, limits};
+use crate::analysis::fitted::Fitted;
+use crate::analysis::losses::{Losses, check_level, portfolio};
+use crate::analysis::paths::Paths;
+use crate::analysis::residuals::Residuals;
+use crate::analysis::simulate::Simulation;
+use crate::{Error, Result, Series, Table, Tails};
+use model_core::limits;
+use model_core::process::ResidualPool;
 pub use prospects::{ForecastStep, Prospects};
 
 /// The paths for one series. With N series, a path costs N² and there are fewer.
@@ -190,7 +191,7 @@ impl Forecast {
             self.seed,
         );
         let step = |_| {
-            self.fit.model.interrupt.check()?;
+            self.fit.model.spec.interrupt.check()?;
             let [own, total] = paths.advance()?;
             let mut sample = if self.fit.model.is_level() { own } else { total };
             let losses = levels.iter().map(|&level| Losses::of_sample(&mut sample, level));
@@ -201,7 +202,7 @@ impl Forecast {
 
     /// Simulated futures of every series, with their volatilities. There are 1,000 unless [`Self::paths`] says otherwise.
     pub fn simulate(&self) -> Result<Simulation> {
-        self.fit.model.require_law("a simulation")?;
+        self.fit.model.spec.require_law("a simulation")?;
         self.fit.check_sound()?;
         let ahead = self.fit.looking_ahead(self.horizon, &self.future)?;
         ahead.simulate_from(
@@ -225,6 +226,7 @@ impl Forecast {
         let is_plain =
             paths.is_none() && *tails == Tails::Law && weights.is_none() && future.is_empty();
         fit.model
+            .spec
             .require(is_plain, "takes none of `paths=`, `tails=`, `weights=` and `future=`")?;
         let state = &fit.state()[..process.units.len()];
         process.expected_states(state, *horizon).ok_or_else(|| {

@@ -3,16 +3,16 @@
 use autodiff::dot;
 use estimation::Matrix;
 
-use super::Forecast;
 use crate::analysis::contributions::{Contribution, contributions};
 use crate::analysis::fitted::Fitted;
+use crate::analysis::forecast::Forecast;
 use crate::analysis::last_step::LastStep;
 use crate::analysis::losses::{Losses, OneStepRisk, check_level, moments};
 use crate::analysis::paths::Paths;
 use crate::analysis::residuals::{Residuals, check_tails, losses_of, review_reach};
-use crate::process::{Outlook, Prediction, ResidualPool, Watch};
-use crate::warning::{WarningCode, Warnings};
 use crate::{Error, Result, Tails};
+use model_core::process::{Outlook, Prediction, ResidualPool, Watch};
+use model_core::warning::{WarningCode, Warnings};
 
 /// A series that has lacked so many rows has ended. Fewer are holidays.
 const ENDED: f64 = 5.0;
@@ -95,7 +95,7 @@ fn finite(x: f64) -> Option<f64> {
 impl Forecast {
     /// Every step, with losses at this level.
     pub fn prospects(&self, level: f64) -> Result<Prospects> {
-        self.fit.model.require_law("a forecast of the observations")?;
+        self.fit.model.spec.require_law("a forecast of the observations")?;
         check_level(level)?;
         check_tails(self.tails, level)?;
         self.fit.check_sound()?;
@@ -161,7 +161,7 @@ impl Forecast {
 
         let (mut steps, mut is_still, mut survivors) = (Vec::<ForecastStep>::new(), true, count);
         for step in 0..self.horizon {
-            self.fit.model.interrupt.check()?;
+            self.fit.model.spec.interrupt.check()?;
             let (prediction, has_same_mean) = closed.as_ref().map_or_else(
                 || paths.predict(&first.mean),
                 |closed| (closed[step].step.clone(), true),
@@ -244,7 +244,12 @@ impl Forecast {
             review_reach(residual_dates, level, &mut warnings);
         }
         let (process, state) = (ahead.process.as_ref(), ahead.state());
-        warnings.extend(process.portfolio_warnings(state, &weights, level, self.tails));
+        warnings.extend(process.portfolio_warnings(
+            state,
+            &weights,
+            level,
+            self.tails != Tails::Law,
+        ));
         let closed_level = exact.filter(|_| self.tails == Tails::Law).map(|_| level);
         Ok(Prospects {
             moments_method,

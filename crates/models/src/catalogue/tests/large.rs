@@ -2,11 +2,13 @@
 
 use estimation::{Matrix, Problem};
 
-use crate::catalogue::{ccc, dcc, egas, gas_factor, rsdc, vcc};
-use crate::data::Names;
-use crate::fitting::several::{Correlation, JointSearch, Traced, taped_effects};
-use crate::process::{JointProcess, Panel, log_likelihood};
 use crate::{Covariance, Data, Dist, Kind, Model, Scaling, samples};
+use model_core::data::Names;
+use model_core::process::log_likelihood;
+use multivariate::correlation::{ccc, dcc, rsdc, vcc};
+use multivariate::fitting::{Correlation, JointSearch, Traced, taped_effects};
+use multivariate::process::{JointProcess, Panel};
+use multivariate::score::{egas, gas_factor};
 
 /// Correlated columns, from stretches of one exchange rate. With holes, one starts late, one date has no series,
 /// and a fifth of the other values are missing.
@@ -24,7 +26,7 @@ fn columns(size: usize, length: usize, has_holes: bool) -> Vec<Vec<f64>> {
 
 /// A panel, and values near its usual ones.
 fn prepare<D: JointSearch>(model: &Model, columns: &[Vec<f64>]) -> (Panel, Vec<f64>) {
-    let mut panel = Panel::new(model, &Names::numbered(columns.len())).unwrap();
+    let mut panel = Panel::new(&model.spec, &Names::numbered(columns.len())).unwrap();
     panel.has_holes = columns.iter().flatten().any(|x| x.is_nan());
     panel.constants = D::constants(&panel, columns);
     let start = D::declare(&panel).start;
@@ -126,7 +128,7 @@ fn check_dense<const CORRECTED: bool>(model: Model, size: usize, has_holes: bool
         (dcc::Dcc::<CORRECTED>::declare(&panel).space, [Data::residual_rows(&columns)]);
     // An expected Hessian comes only from the graph, in which the corrected target moves too.
     let traced =
-        Panel { model: model.clone().covariance(Covariance::Information), ..panel.clone() };
+        Panel { model: model.clone().covariance(Covariance::Information).spec, ..panel.clone() };
     let mut generic = match has_holes {
         true => {
             Problem::taped(Traced::<dcc::Dcc<CORRECTED>>::new(&panel), &rows[0], &space).unwrap()

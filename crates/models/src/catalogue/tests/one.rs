@@ -3,10 +3,10 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::{check_derivatives, seeded};
-use crate::fitting::Method;
-use crate::fitting::one::Term;
+use crate::catalogue::estimator::equation;
+use crate::catalogue::tests::{check_derivatives, seeded};
 use crate::*;
+use univariate::fitting::Term;
 
 fn volatilities() -> Vec<Model> {
     let mut models = vec![
@@ -14,7 +14,7 @@ fn volatilities() -> Vec<Model> {
         Garch::new().leverage().components(2),
         BetaTGarch::new().leverage().components(2),
     ];
-    let is_equation = |kind: &&Kind| matches!(kind.entry().method, Method::Equation(_));
+    let is_equation = |kind: &&Kind| equation(&Model::new(**kind).spec).is_some();
     models.extend(Kind::ALL.iter().filter(is_equation).map(|&kind| Model::new(kind)));
     for kind in [Kind::Garch, Kind::Gjr, Kind::Egarch, Kind::Aparch] {
         let model = || Model::new(kind);
@@ -106,11 +106,11 @@ proptest! {
         if has_regressors {
             model = model.regressor_lag(regressor_lag);
         }
-        let data = data.modelled_by(&model).unwrap();
-        let variant = crate::catalogue::variant(&model, &data.names).unwrap();
+        let data = data.modelled_by(&model.spec).unwrap();
+        let variant = crate::catalogue::variant(&model.spec, &data.names).unwrap();
         let sample = variant.sample(&data);
         let rows = sample.rows();
-        let crate::fitting::Declaration { space, start, .. } = variant.declared(&sample).unwrap();
+        let model_core::fitting::Declaration { space, start, .. } = variant.declared(&sample).unwrap();
         let values: Vec<f64> = start.iter().zip(&noise).map(|(x, u)| x * (1.0 - 0.1 * u) + 0.002 * (0.1 + u)).collect();
         let mut problem = match variant.problem(&sample, &rows, &space, Term::LogDensity) {
             Err(Error::Usage(text)) if text.contains("only up to 66 lags") => return Err(TestCaseError::reject(text)),

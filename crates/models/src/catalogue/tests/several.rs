@@ -5,18 +5,18 @@ use estimation::{Matrix, Problem};
 use linalg_kit::{Commutation, Elimination, Kronecker, Operator, unvec, unvech, vec};
 use proptest::prelude::*;
 
-use super::{check_derivatives, seeded};
-use crate::catalogue::{
-    bekk, dcc, egas, full_factor, gas_factor, ogarch, rsdc, score_factor, t_location, vcc, vec,
-};
-use crate::fitting::several::{JointSearch, Traced};
-use crate::process::Panel;
+use crate::catalogue::tests::{check_derivatives, seeded};
 use crate::{Dist, Form, Kind, Model, Scaling, Start, samples};
+use multivariate::correlation::{dcc, rsdc, vcc};
+use multivariate::covariance::{bekk, full_factor, ogarch, vec};
+use multivariate::fitting::{JointSearch, Traced};
+use multivariate::process::Panel;
+use multivariate::score::{egas, gas_factor, score_factor, t_location};
 
 fn prepare<D: JointSearch>(model: &Model, series: usize) -> (Panel, Vec<Vec<f64>>) {
     let data = samples::ecb(&["USD", "JPY", "GBP"][..series]).unwrap().window(0..90);
     let columns: Vec<Vec<f64>> = data.columns().map(<[f64]>::to_vec).collect();
-    let panel = Panel::new(model, &data.names).unwrap();
+    let panel = Panel::new(&model.spec, &data.names).unwrap();
     (Panel { constants: D::constants(&panel, &columns), ..panel }, columns)
 }
 

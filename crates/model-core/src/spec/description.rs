@@ -1,0 +1,62 @@
+//! What a model says about itself.
+
+use super::options::{Key, ModelOption};
+
+#[derive(Debug, PartialEq)]
+pub struct Description {
+    /// The name that options and files use.
+    pub name: &'static str,
+    /// The name in print.
+    pub title: &'static str,
+    /// One line, with the source.
+    pub about: &'static str,
+    /// The options that it takes, besides those that all models do.
+    pub options: &'static [Key],
+    /// Those of its defaults that are not the table's.
+    pub defaults: &'static [(Key, &'static str)],
+    /// The names of the models that are special cases of it, at the same options.
+    pub nests: &'static [&'static str],
+    /// Whether it models several series together.
+    pub is_joint: bool,
+    /// Whether it models a moving level, whatever its options.
+    pub is_level: bool,
+    /// Whether its likelihood is that of the observations themselves.
+    pub is_comparable: bool,
+    /// Whether it predicts a mean, a volatility and a law that can be drawn from.
+    pub has_law: bool,
+}
+
+impl Description {
+    /// What a model of one series need not say.
+    pub const ONE_SERIES: Self = Self {
+        name: "",
+        title: "",
+        about: "",
+        options: &[],
+        defaults: &[],
+        nests: &[],
+        is_joint: false,
+        is_level: false,
+        is_comparable: true,
+        has_law: true,
+    };
+    /// The same for a model of several.
+    pub const JOINT: Self = Self { is_joint: true, ..Self::ONE_SERIES };
+
+    pub fn takes(&self, key: Key) -> bool {
+        let is_for_margins = matches!(key, Key::MarginDist | Key::MarginLeverage);
+        key == Key::Covariance
+            || (key == Key::Exhaustive && !self.is_joint)
+            || (key == Key::RegressorLag && self.options.contains(&Key::Regressor))
+            || self.options.contains(if is_for_margins { &Key::Margin } else { &key })
+    }
+
+    pub fn default(&self, key: Key) -> Option<&'static str> {
+        self.defaults.iter().find(|own| own.0 == key).map(|own| own.1).or(key.default())
+    }
+
+    pub fn option_table(&self) -> Vec<ModelOption> {
+        let taken = Key::ALL.iter().filter(|&&key| self.takes(key));
+        taken.map(|&key| ModelOption { default: self.default(key), ..key.row() }).collect()
+    }
+}

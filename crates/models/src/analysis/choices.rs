@@ -1,0 +1,29 @@
+//! The named choices of forecasts and backtests.
+
+use model_core::choice;
+
+choice! {
+    /// Where a forecast takes the law of its errors from.
+    Tails, "source of tails" {
+        /// The model's own law.
+        Law = "law",
+        /// The fit's standardised residuals: filtered historical simulation.
+        Resample = "resample",
+        /// The same, with a generalised Pareto law for the largest tenth of the losses.
+        Evt = "evt",
+    }
+}
+
+choice! {
+    /// A measure by which backtests are compared.
+    Loss, "loss" {
+        /// Minus the predicted log density.
+        LogScore = "log-score",
+        /// ln σ² + ε²/σ².
+        Qlike = "qlike",
+        /// That of the value at risk as a quantile.
+        Quantile = "quantile",
+        /// Fissler and Ziegel's, of the value at risk and the shortfall together.
+        Fz = "fz",
+    }
+}

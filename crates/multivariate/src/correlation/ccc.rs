@@ -1,0 +1,227 @@
+//! Constant conditional correlations: Bollerslev (1990). It is the switching model with one regime, unless
+//! its correlations are a target.
+
+use autodiff::{Recursion, Row, Rows, Step, dot};
+use dists::Elliptical;
+use estimation::internal::Effects;
+use estimation::{Covariance, Space};
+use filters::several::{self, Blocks, Joint, PARTIAL, rescaled};
+use linalg_kit::{Definite, lower_triangle, vech_index};
+use rayon::prelude::*;
+
+use super::rsdc::Regimes;
+use crate::fitting::parts::declare_nu;
+use crate::prelude::*;
+use crate::process::dense;
+use crate::process::dense::seen_and_unseen;
+use crate::process::panel::symmetric;
+use crate::process::sample_moments::observed;
+use crate::process::sample_moments::second_moments;
+use model_core::entries::below_diagonal;
+
+pub static ENTRY: Entry = Entry {
+    description: Description {
+        name: "ccc",
+        title: "CCC",
+        about: "Constant correlations between any margins (Bollerslev, 1990).",
+        options: &[
+            Key::Groups,
+            Key::Copula,
+            Key::Margin,
+            Key::Dist,
+            Key::Mean,
+            Key::Order,
+            Key::Start,
+            Key::Integrated,
+            Key::LongMemory,
+            Key::Components,
+            Key::ShortRun,
+            Key::Unrestricted,
+            Key::AsymmetricLags,
+            Key::Power,
+            Key::Horizons,
+            Key::Truncation,
+            Key::Exhaustive,
+            Key::Target,
+            Key::Gaps,
+        ],
+        ..Description::JOINT
+    },
+    method: Method::Correlation(|model, names, margin, build| match model.options.target {
+        Some(_) => TwoStep::<Targeted>::boxed(model, names, margin, build),
+        None => TwoStep::<Regimes>::boxed(model, names, margin, build),
+    }),
+};
+
+/// The correlations are those of the residuals, so only ν is left to search for.
+pub struct Targeted;
+
+/// What the density of one date needs: ln det R, z′R⁻¹z and the number of series, over those that are seen.
+struct Whitened {
+    terms: [f64; 3],
+    /// R⁻¹z, with zero for each series that is not.
+    solved: Vec<f64>,
+}
+
+/// One inverse serves all dates. A date with holes corrects it by the block of the missing series.
+fn whitened(panel: &Panel, columns: &[Vec<f64>]) -> Option<Vec<Whitened>> {
+    let root = Definite::new(symmetric(panel.vech(0), panel.size))?;
+    let (precision, ln_determinant) = (root.inverse(), root.ln_determinant());
+    let values = observed(columns, |z| z).transpose();
+    let products = &values * &precision;
+    let of_date = |t: usize| {
+        let unseen: Vec<usize> = (0..panel.size).filter(|&i| columns[i][t].is_nan()).collect();
+        let block =
+            Matrix::from_fn(unseen.len(), unseen.len(), |m, n| precision[(unseen[m], unseen[n])])
+                .cholesky()?;
+        let mut solved = products.row(t).to_vec();
+        for (&i, shift) in
+            unseen.iter().zip(block.solve(&unseen.iter().map(|&i| solved[i]).collect::<Vec<_>>()))
+        {
+            for (solved, entry) in solved.iter_mut().zip(precision.row(i)) {
+                *solved -= shift * entry;
+            }
+        }
+        let count = (panel.size - unseen.len()) as f64;
+        Some(Whitened {
+            terms: [ln_determinant + block.ln_determinant(), dot(values.row(t), &solved), count],
+            solved,
+        })
+    };
+    (0..values.rows()).into_par_iter().map(of_date).collect()
+}
+
+/// The likelihood of rows that hold those terms.
+struct Tails<'a>(&'a Panel);
+
+struct TailStep<R>(Elliptical<R>);
+
+impl Recursion for Tails<'_> {
+    fn parameters(&self) -> usize {
+        usize::from(self.0.has_t)
+    }
+
+    fn states(&self) -> usize {
+        0
+    }
+
+    fn step<R: Real>(&self, values: &[R], _: &[R]) -> impl Step<R> {
+        TailStep(self.0.law(values))
+    }
+}
+
+impl<R: Real> Step<R> for TailStep<R> {
+    fn start(&self, _: &mut [R]) {}
+
+    fn advance(&self, _: &[R], _: Row<R>, _: &mut [R]) {}
+
+    fn log_density(&self, _: &[R], row: Row<R>) -> R {
+        self.0.among(row.values[2]).log_density(row.values[0], row.values[1])
+    }
+}
+
+impl JointSearch for Targeted {
+    fn check(panel: &Panel) -> Result<()> {
+        panel.require(panel.options().groups.is_none(), "takes `target` or `groups=`, not both")?;
+        let text = format!(
+            "with `target` and `dist=t` has no expected Hessian. Use `covariance={}`",
+            Covariance::Sandwich
+        );
+        panel.require(!(panel.has_t && panel.model.needs_information()), &text)?;
+        panel.require_size(2, limits::SERIES, "")
+    }
+
+    fn constants(panel: &Panel, columns: &[Vec<f64>]) -> Vec<f64> {
+        rescaled(&second_moments(columns), panel.size)
+    }
+
+    fn targets(panel: &Panel) -> &[f64] {
+        panel.vech(0)
+    }
+
+    fn declare(panel: &Panel) -> Declaration {
+        let mut out = Declaration::default();
+        declare_nu(panel, "nu", &mut out);
+        out
+    }
+
+    fn spread(panel: &Panel, _: &[Vec<f64>], _: &mut Spread) -> Vec<f64> {
+        Self::declare(panel).start
+    }
+
+    fn rows(panel: &Panel, columns: &[Vec<f64>]) -> Vec<Rows> {
+        let dates = whitened(panel, columns);
+        let term = |k: usize, t: usize| dates.as_ref().map_or(f64::NAN, |dates| dates[t].terms[k]);
+        vec![Rows::new(
+            &[0, 1, 2].map(|k| (0..columns[0].len()).map(|t| term(k, t)).collect::<Vec<_>>()),
+        )]
+    }
+
+    fn problem<'a>(
+        panel: &'a Panel,
+        _: &'a [Vec<f64>],
+        rows: &'a [Rows],
+        space: &'a Space,
+    ) -> Result<Problem<'a>> {
+        Ok(Problem::new(Tails(panel), &rows[0], space)?)
+    }
+
+    /// ν meets the residuals and the correlations only in q = z′R⁻¹z.
+    fn effects(panel: &Panel, columns: &[Vec<f64>], values: &[f64], slopes: &[&Matrix]) -> Effects {
+        let dates = whitened(panel, columns).unwrap_or_default();
+        let law = panel.law(&autodiff::Dual::along(values, 0));
+        let rate = |date: &Whitened| {
+            -0.5 * law.among(date.terms[2].into()).weight(date.terms[1].into()).slope()
+        };
+        let rates: Vec<f64> = dates.iter().map(rate).collect();
+        let solved = Matrix::from_fn(panel.size, dates.len(), |i, t| dates[t].solved[i]);
+        let weighted = Matrix::from_fn(panel.size, dates.len(), |i, t| rates[t] * solved[(i, t)]);
+        let through = |(i, slopes): (usize, &&Matrix)| {
+            Matrix::from_fn(slopes.columns(), values.len(), |j, _| {
+                (0..dates.len()).map(|t| 2.0 * weighted[(i, t)] * slopes[(t, j)]).sum()
+            })
+        };
+        let products = weighted.times_transpose(&solved);
+        let entries: Vec<f64> = lower_triangle(panel.size)
+            .map(|(i, j)| -products[(i, j)] * if i == j { 1.0 } else { 2.0 })
+            .collect();
+        Effects {
+            through_data: slopes.iter().enumerate().map(through).collect(),
+            of_statistics: Matrix::from_fn(entries.len(), values.len(), |at, _| entries[at]),
+        }
+    }
+}
+
+impl Correlation for Targeted {}
+
+impl JointModel for Targeted {
+    type Filter<R: Real> = several::Regimes<R>;
+
+    fn filter<R: Real>(panel: &Panel, values: &[R], statistics: &[R]) -> several::Regimes<R> {
+        let target = panel.target(0, statistics);
+        let below: Vec<R> =
+            below_diagonal(panel.size).map(|(i, j)| target[vech_index(panel.size, i, j)]).collect();
+        several::Regimes::new(
+            Blocks::new((0..panel.size).collect()),
+            &below,
+            &[R::one()],
+            panel.law(values),
+        )
+    }
+
+    fn title(_: &Panel) -> String {
+        "CCC with a targeted correlation".into()
+    }
+
+    fn log_density(process: &JointProcess<Self>, state: &[f64], row: Row<f64>) -> f64 {
+        if row.kind != PARTIAL {
+            return process.filter.log_density(state, row);
+        }
+        let seen = seen_and_unseen(row, process.panel.size).0;
+        dense::log_density(process.filter.law(), process.panel.vech(0), row.values, &seen)
+    }
+
+    fn persistence(_: &JointProcess<Self>) -> Option<f64> {
+        None
+    }
+}

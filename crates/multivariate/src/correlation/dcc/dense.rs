@@ -1,0 +1,328 @@
+//! The full likelihood of many series, with one factorisation for each date, in parallel over the dates.
+//!
+//! The filter runs on numbers that carry their derivatives along all the parameters. So does its adjoint, which
+//! then gives the Hessian together with the gradient.
+
+use std::ops::Range;
+
+use autodiff::{Dual, Jet, Real, Row, Step, dot, sum};
+use estimation::internal::Effects;
+use estimation::{Matrix, Objective};
+use filters::several::{self, Joint, rescaled};
+use linalg_kit::{lower_triangle, vech_index};
+use rayon::prelude::*;
+
+use super::Dcc;
+use super::block::Block;
+use super::date::Date;
+use super::reverse::{Reverse, inner};
+use crate::fitting::JointSearch;
+use crate::process::{JointModel, JointProcess, Panel};
+use crate::target::aielli::stretched;
+use model_core::Data;
+use model_core::process::{Process, first_state};
+
+/// The dates whose states and inverses are held at once.
+fn stretches(length: usize, size: usize) -> Vec<Range<usize>> {
+    let step = (size / 4).clamp(16, 48);
+    (0..length).step_by(step).map(|first| first..length.min(first + step)).collect()
+}
+
+/// What one pass finds. Each has an entry, a row or a column for each parameter.
+#[derive(Default)]
+struct Derivatives {
+    gradient: Vec<f64>,
+    hessian: Matrix,
+    scores: Matrix,
+    /// Those of the gradient with respect to the constants.
+    of_targets: Matrix,
+}
+
+struct Pass<'a, const P: usize> {
+    filter: several::Dcc<Jet<P>>,
+    columns: &'a [Vec<f64>],
+}
+
+impl<const P: usize> Pass<'_, P> {
+    fn residuals(&self, t: usize) -> Vec<f64> {
+        self.columns.iter().map(|column| column[t]).collect()
+    }
+
+    /// Only a date with holes needs its factorisation for the next state.
+    fn advance(&self, state: &[Jet<P>], t: usize) -> Option<(Vec<Jet<P>>, Option<Date<P>>)> {
+        let (z, mut next) = (self.residuals(t), state.to_vec());
+        if z.iter().all(|z| !z.is_nan()) {
+            let values: Vec<Jet<P>> = z.into_iter().map(Jet::from).collect();
+            self.filter.advance(state, Row { kind: 0, values: &values }, &mut next);
+            return Some((next, None));
+        }
+        let date = Date::new(self.filter.law(), state, &z)?;
+        let missing: Vec<Jet<P>> = z.iter().map(|z| f64::from(z.is_nan()).into()).collect();
+        self.filter.advance_expecting(state, &missing, &date.expectation(), &mut next);
+        Some((next, Some(date)))
+    }
+
+    /// Each date of a stretch, with its state.
+    fn prepare(
+        &self,
+        mut state: Vec<Jet<P>>,
+        dates: Range<usize>,
+    ) -> Option<Vec<(usize, Vec<Jet<P>>, Date<P>)>> {
+        let mut found = Vec::new();
+        for t in dates {
+            let (next, date) = self.advance(&state, t)?;
+            found.push((t, std::mem::replace(&mut state, next), date));
+        }
+        let complete = |(t, state, date): (usize, Vec<Jet<P>>, Option<Date<P>>)| {
+            let date = date.or_else(|| Date::new(self.filter.law(), &state, &self.residuals(t)))?;
+            Some((t, state, date))
+        };
+        found.into_par_iter().map(complete).collect()
+    }
+
+    /// Runs the adjoint over all dates, and gives the scores. `visit` sees the derivatives with respect to each
+    /// date's residuals.
+    fn run(
+        &self,
+        reverse: &mut Reverse<P>,
+        visit: &mut (dyn FnMut(usize, &[Jet<P>]) + Send),
+    ) -> Option<Matrix> {
+        let (length, mut state) = (self.columns[0].len(), vec![Jet::zero(); self.filter.states()]);
+        self.filter.start(&mut state);
+        let mut waiting = Vec::new();
+        for dates in stretches(length, self.columns.len()) {
+            waiting.push((state.clone(), dates.clone()));
+            for t in dates {
+                state = self.advance(&state, t)?.0;
+            }
+        }
+        let (mut scores, mut ready) = (Matrix::zeros(length, P), Vec::new());
+        while !(waiting.is_empty() && ready.is_empty()) {
+            let step_back = || {
+                for (t, state, date) in ready.into_iter().rev() {
+                    visit(t, &reverse.step(&date, Vec::as_slice(&state), &self.residuals(t)));
+                    scores.row_mut(t).copy_from_slice(&date.log_density.slopes);
+                }
+            };
+            let earlier = waiting.pop();
+            ready = rayon::join(step_back, || {
+                earlier.map_or(Some(Vec::new()), |(state, dates)| self.prepare(state, dates))
+            })
+            .1?;
+        }
+        Some(scores)
+    }
+}
+
+/// The adjoint of some moments, from that of the correlations that they are rescaled to.
+fn through_rescaling<const P: usize>(
+    adjoint: &[Jet<P>],
+    moments: &[Jet<P>],
+    size: usize,
+) -> Vec<Jet<P>> {
+    let (correlations, own) = (rescaled(moments, size), |i: usize| moments[vech_index(size, i, i)]);
+    let entry = |(i, j): (usize, usize)| {
+        let others = (0..size).filter(|&k| k != i).map(|k| vech_index(size, i, k));
+        if i == j {
+            -sum(others.map(|at| adjoint[at] * correlations[at])) / own(i)
+        } else {
+            adjoint[vech_index(size, i, j)] / (own(i) * own(j)).sqrt()
+        }
+    };
+    lower_triangle(size).map(entry).collect()
+}
+
+/// With `moves_target`, the corrected model's target is that of these values, and is differentiated with them.
+fn derivatives<const P: usize, const CORRECTED: bool>(
+    panel: &Panel,
+    columns: &[Vec<f64>],
+    values: &[f64],
+    moves_target: bool,
+    visit: &mut (dyn FnMut(usize, usize, &[f64]) + Send),
+) -> Option<Derivatives> {
+    let (size, length) = (panel.size, columns[0].len());
+    let values: [Jet<P>; P] = std::array::from_fn(|i| Jet {
+        value: values[i],
+        slopes: std::array::from_fn(|k| f64::from(i == k)),
+    });
+    let mut constants: Vec<Jet<P>> = panel.constants.iter().map(|&x| x.into()).collect();
+    let news = moves_target.then(|| {
+        let news: Vec<Vec<Jet<P>>> = columns.iter().map(|z| stretched(&values, z)).collect();
+        Block::from_fn(size, length, |i, t| news[i][t])
+    });
+    if let Some(news) = &news {
+        let products = news.times(&news.transpose());
+        constants = lower_triangle(size).map(|(i, j)| products.at(i, j) / length as f64).collect();
+    }
+    let pass = Pass { filter: Dcc::<CORRECTED>::filter(panel, &values, &constants), columns };
+    let g = panel.options().leverage.map(|_| values[2]);
+    let mut reverse = Reverse::new(pass.filter.law(), [values[0], values[1]], g, CORRECTED);
+    let scores = pass.run(&mut reverse, &mut |t, adjoints| {
+        for (i, adjoint) in adjoints.iter().enumerate() {
+            visit(t, i, &adjoint.slopes);
+        }
+    })?;
+
+    // The intercept is (1 − a − b) times the target, less g times that of the falls. The first Q is the target.
+    let (moments, falls) = constants.split_at(reverse.state.len());
+    let target = if CORRECTED { rescaled(moments, size) } else { moments.to_vec() };
+    let lost = inner(&reverse.intercept, &target, size);
+    let mut gradient = vec![reverse.direct[0] - lost, reverse.direct[1] - lost];
+    gradient.extend(g.map(|_| reverse.direct[2] - inner(&reverse.intercept, falls, size)));
+    gradient.extend(panel.has_t.then_some(reverse.direct[3]));
+    let share = (values[0] + values[1]).complement();
+    let mut of_targets: Vec<Jet<P>> = reverse
+        .intercept
+        .iter()
+        .zip(&reverse.state)
+        .map(|(&sum, &first)| sum * share + first)
+        .collect();
+    if CORRECTED {
+        of_targets = through_rescaling(&of_targets, moments, size);
+    }
+    if let Some(news) = &news {
+        let of_news = Block::from_fn(size, size, |i, j| {
+            of_targets[vech_index(size, i, j)] * (2.0 / length as f64)
+        })
+        .times(news);
+        for (k, slope) in gradient.iter_mut().enumerate().take(2) {
+            for (i, z) in columns.iter().enumerate() {
+                let rates: Vec<Jet<P>> =
+                    stretched(&Dual::along(&values, k), z).into_iter().map(Dual::slope).collect();
+                *slope += dot(&rates, &(0..length).map(|t| of_news.at(i, t)).collect::<Vec<_>>());
+            }
+        }
+    }
+    of_targets.extend(g.iter().flat_map(|&g| reverse.intercept.iter().map(move |&sum| -sum * g)));
+    let copies: Vec<f64> =
+        lower_triangle(size).map(|(i, j)| if i == j { 1.0 } else { 2.0 }).collect();
+    Some(Derivatives {
+        hessian: Matrix::from_fn(P, P, |i, k| {
+            0.5 * (gradient[i].slopes[k] + gradient[k].slopes[i])
+        }),
+        gradient: gradient.iter().map(|slope| slope.value).collect(),
+        of_targets: Matrix::from_fn(of_targets.len(), P, |at, k| {
+            of_targets[at].slopes[k] * copies[at % copies.len()]
+        }),
+        scores,
+    })
+}
+
+/// The same for any number of parameters. Where Q is not positive definite, they are NaN.
+fn differentiate<const CORRECTED: bool>(
+    panel: &Panel,
+    columns: &[Vec<f64>],
+    values: &[f64],
+    moves_target: bool,
+    visit: &mut (dyn FnMut(usize, usize, &[f64]) + Send),
+) -> Derivatives {
+    let pass = match values.len() {
+        2 => derivatives::<2, CORRECTED>,
+        3 => derivatives::<3, CORRECTED>,
+        _ => derivatives::<4, CORRECTED>,
+    };
+    let undefined = |rows: usize| Matrix::from_fn(rows, values.len(), |_, _| f64::NAN);
+    pass(panel, columns, values, moves_target, visit).unwrap_or_else(|| Derivatives {
+        gradient: vec![f64::NAN; values.len()],
+        hessian: undefined(values.len()),
+        scores: undefined(columns[0].len()),
+        of_targets: undefined(panel.constants.len()),
+    })
+}
+
+pub(super) fn effects<const CORRECTED: bool>(
+    panel: &Panel,
+    columns: &[Vec<f64>],
+    values: &[f64],
+    slopes: &[&Matrix],
+) -> Effects {
+    let mut through_data: Vec<Matrix> =
+        slopes.iter().map(|slopes| Matrix::zeros(slopes.columns(), values.len())).collect();
+    let found = differentiate::<CORRECTED>(panel, columns, values, false, &mut |t, i, mixed| {
+        for (j, slope) in slopes[i].row(t).iter().enumerate() {
+            for (total, mixed) in through_data[i].row_mut(j).iter_mut().zip(mixed) {
+                *total += slope * mixed;
+            }
+        }
+    });
+    Effects { through_data, of_statistics: found.of_targets }
+}
+
+pub(super) struct Likelihood<'a, const CORRECTED: bool> {
+    panel: &'a Panel,
+    columns: &'a [Vec<f64>],
+    data: Data,
+    values: Vec<f64>,
+    /// The last values at which derivatives were taken, and those.
+    known: (Vec<f64>, Derivatives),
+}
+
+impl<'a, const CORRECTED: bool> Likelihood<'a, CORRECTED> {
+    pub(super) fn new(panel: &'a Panel, columns: &'a [Vec<f64>]) -> Self {
+        Self {
+            panel,
+            columns,
+            data: panel.data(columns),
+            values: Vec::new(),
+            known: Default::default(),
+        }
+    }
+
+    fn moves_target(&self) -> bool {
+        CORRECTED && Dcc::<CORRECTED>::follows_constants(self.panel)
+    }
+
+    fn derivatives(&mut self) -> &Derivatives {
+        if self.known.0 != self.values {
+            let found = differentiate::<CORRECTED>(
+                self.panel,
+                self.columns,
+                &self.values,
+                self.moves_target(),
+                &mut |_, _, _| {},
+            );
+            self.known = (self.values.clone(), found);
+        }
+        &self.known.1
+    }
+}
+
+impl<const CORRECTED: bool> Objective for Likelihood<'_, CORRECTED> {
+    fn value(&mut self, values: &[f64]) -> f64 {
+        self.values = values.to_vec();
+        let moved = self
+            .moves_target()
+            .then(|| Dcc::<CORRECTED>::settled(self.panel, values, self.columns))
+            .flatten();
+        let panel =
+            self.panel.with_constants(moved.unwrap_or_else(|| self.panel.constants.clone()));
+        let process = JointProcess::<Dcc<CORRECTED>>::new(panel, values, &[]);
+        let data = &self.data;
+        let (mut state, mut total) = (first_state(&process.filter, process.filter.states()), 0.0);
+        for dates in stretches(data.len(), self.panel.size) {
+            let mut states = Vec::new();
+            for t in dates {
+                let mut next = state.clone();
+                process.advance(&state, data.row(t, &mut data.buffer()), &mut next);
+                states.push((t, std::mem::replace(&mut state, next)));
+            }
+            let term = |(t, state): &(usize, Vec<f64>)| {
+                process.log_density(state, data.row(*t, &mut data.buffer()))
+            };
+            total += states.par_iter().map(term).collect::<Vec<f64>>().iter().sum::<f64>();
+        }
+        total
+    }
+
+    fn gradient(&mut self) -> Vec<f64> {
+        self.derivatives().gradient.clone()
+    }
+
+    fn hessian(&mut self) -> Matrix {
+        self.derivatives().hessian.clone()
+    }
+
+    fn scores(&mut self) -> Matrix {
+        self.derivatives().scores.clone()
+    }
+}

@@ -1,0 +1,161 @@
+//! The likelihood of hundreds of series together, without a factorisation for each date.
+//!
+//! s dates after some Q₀, Q is c(s) × intercept + bˢQ₀ + the news since. One change of axes makes the first two
+//! diagonal for every s, and the news has low rank, so Woodbury's identity gives the determinant and the quadratic.
+
+use autodiff::{Row, Step, dot};
+use estimation::Matrix;
+use estimation::internal::gram;
+use filters::several::Joint;
+use linalg_kit::{Definite, lower_triangle, vech_index};
+use rayon::prelude::*;
+
+use super::Dcc;
+use crate::process::JointProcess;
+use crate::process::panel::symmetric;
+use model_core::process::Process;
+
+/// With fewer, a factorisation for each date costs no more.
+pub(super) const FEWEST_SERIES: usize = 150;
+/// The rank of the news at which the axes are found anew, as a share of the number of series.
+const RANK: f64 = 0.3;
+/// The news may not outweigh the rest by more than rounding allows, so bˢ stays above this.
+const LEAST_MEMORY: f64 = 1e-4;
+
+/// One date: diag(Q)^½ z, Σ ln Qᵢᵢ, and the vectors whose outer products are its news.
+struct News {
+    stretched: Vec<f64>,
+    ln_diagonal: f64,
+    vectors: Vec<Vec<f64>>,
+}
+
+/// Each entry of Q's diagonal follows its own series alone.
+fn news<const CORRECTED: bool>(
+    process: &JointProcess<Dcc<CORRECTED>>,
+    intercept: &Matrix,
+    columns: &[Vec<f64>],
+) -> Vec<News> {
+    let (size, values, first) = (columns.len(), &process.values, process.start());
+    let mut diagonal: Vec<f64> = (0..size).map(|i| first[vech_index(size, i, i)]).collect();
+    let of_date = |t: usize| {
+        let z: Vec<f64> = columns.iter().map(|column| column[t]).collect();
+        let stretched: Vec<f64> = z.iter().zip(&diagonal).map(|(z, q)| z * q.sqrt()).collect();
+        let mut vectors = vec![
+            if CORRECTED { &stretched } else { &z }
+                .iter()
+                .map(|x| values[0].sqrt() * x)
+                .collect::<Vec<_>>(),
+        ];
+        vectors.extend(
+            process
+                .panel
+                .options()
+                .leverage
+                .map(|_| z.iter().map(|z| values[2].sqrt() * z.min(0.0)).collect()),
+        );
+        let ln_diagonal = diagonal.iter().map(|q| q.ln()).sum();
+        for (i, q) in diagonal.iter_mut().enumerate() {
+            *q = intercept[(i, i)]
+                + values[1] * *q
+                + vectors.iter().map(|x| x[i] * x[i]).sum::<f64>();
+        }
+        News { stretched, ln_diagonal, vectors }
+    };
+    (0..columns[0].len()).map(of_date).collect()
+}
+
+/// The rows of the news of these dates, as they weigh on the date after them.
+fn faded(dates: &[News], b: f64) -> impl Iterator<Item = (f64, &Vec<f64>)> {
+    let weight = move |j: usize| b.powi((dates.len() - 1 - j) as i32).sqrt();
+    dates
+        .iter()
+        .enumerate()
+        .flat_map(move |(j, date)| date.vectors.iter().map(move |vector| (weight(j), vector)))
+}
+
+/// 1 + b + … over so many terms.
+fn accumulated(b: f64, count: usize) -> f64 {
+    (0..count).fold(0.0, |total, _| 1.0 + b * total)
+}
+
+/// Each date's ln det Q and quadratic, from the Q of the first.
+fn terms(first: Matrix, intercept: &Matrix, dates: &[News], b: f64) -> Option<Vec<(f64, f64)>> {
+    let (size, each) = (first.rows(), dates[0].vectors.len());
+    let root = Definite::new(first)?;
+    let mut relative = intercept.clone();
+    for _ in ["rows", "columns"] {
+        root.whiten_rows(&mut relative);
+        relative = relative.transpose();
+    }
+    let eigen = relative.symmetric_eigen()?;
+    let rotated = |rows: Vec<&Vec<f64>>| {
+        let mut rows = Matrix::from_fn(rows.len(), size, |k, i| rows[k][i]);
+        root.whiten_rows(&mut rows);
+        &rows * &eigen.vectors
+    };
+    let news = rotated(dates.iter().flat_map(|date| &date.vectors).collect());
+    let stretched = rotated(dates.iter().map(|date| &date.stretched).collect());
+    let of_date = |s: usize| {
+        let (share, memory) = (accumulated(b, s), b.powi(s as i32));
+        let units: Vec<f64> =
+            eigen.values.iter().map(|value| (share * value + memory).sqrt().recip()).collect();
+        let mut rows = Matrix::zeros(s * each, size);
+        for (k, (weight, _)) in faded(&dates[..s], b).enumerate() {
+            for ((entry, x), unit) in rows.row_mut(k).iter_mut().zip(news.row(k)).zip(&units) {
+                *entry = weight * x * unit;
+            }
+        }
+        let y = Matrix::from_fn(1, size, |_, i| stretched[(s, i)] * units[i]);
+        let core = Definite::new(&rows.upper_gram() + &Matrix::identity(s * each))?;
+        let mut explained = rows.times_transpose(&y).as_slice().to_vec();
+        core.whiten(&mut explained);
+        let ln_diagonal: f64 = units.iter().map(|unit| -2.0 * unit.ln()).sum();
+        Some((
+            root.ln_determinant() + ln_diagonal + core.ln_determinant(),
+            dot(y.row(0), y.row(0)) - dot(&explained, &explained),
+        ))
+    };
+    (0..dates.len()).map(of_date).collect()
+}
+
+/// For complete residuals. It is `None` where this way does not serve.
+pub(super) fn log_likelihood<const CORRECTED: bool>(
+    process: &JointProcess<Dcc<CORRECTED>>,
+    columns: &[Vec<f64>],
+) -> Option<f64> {
+    let (filter, size, b) = (&process.filter, columns.len(), process.values[1]);
+    let mut intercept = vec![0.0; filter.states()];
+    filter.advance(&intercept.clone(), Row { kind: 0, values: &vec![0.0; size] }, &mut intercept);
+    let intercept = symmetric(&intercept, size);
+    let dates = news(process, &intercept, columns);
+    let length = (RANK * size as f64) as usize / dates[0].vectors.len();
+    // With a weak memory, the intercept keeps Q away from singular in its place.
+    if b.powi(length as i32) < LEAST_MEMORY
+        && Definite::new(&intercept - &(&symmetric(&process.start(), size) * LEAST_MEMORY))
+            .is_none()
+    {
+        return None;
+    }
+    let (mut state, mut stretches) = (process.start(), Vec::new());
+    for dates in dates.chunks(length) {
+        let rows: Vec<_> = faded(dates, b).collect();
+        let by_series: Vec<Vec<f64>> =
+            (0..size).map(|i| rows.iter().map(|(weight, x)| weight * x[i]).collect()).collect();
+        let added = gram(&by_series.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        let (share, memory) = (accumulated(b, dates.len()), b.powi(dates.len() as i32));
+        let next = lower_triangle(size)
+            .zip(&state)
+            .map(|((i, j), q)| share * intercept[(j, i)] + memory * q + added[(j, i)])
+            .collect();
+        stretches.push((std::mem::replace(&mut state, next), dates));
+    }
+    let of_stretch =
+        |(first, dates): &(Vec<f64>, &[News])| terms(symmetric(first, size), &intercept, dates, b);
+    let found: Vec<Vec<(f64, f64)>> =
+        stretches.par_iter().with_max_len(1).map(of_stretch).collect::<Option<_>>()?;
+    let term = |(&(ln_determinant, quadratic), date): (&(f64, f64), &News)| {
+        filter.law().log_density(ln_determinant - date.ln_diagonal, quadratic)
+    };
+    Some(found.iter().flatten().zip(&dates).map(term).sum::<f64>())
+        .filter(|total| total.is_finite())
+}

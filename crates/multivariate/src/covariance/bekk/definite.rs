@@ -1,0 +1,184 @@
+//! Keeping a targeted intercept positive semidefinite.
+//!
+//! Under variance targeting the intercept is Ω = S − A′SA − B′SB, for the sample covariance S. Unless Ω is some CC′, the
+//! model is no BEKK, and its covariance can stop being positive definite on later data. Where the free maximum breaks
+//! that restriction, the search maximises ℓ + w ln det Ω for ever smaller weights w. Such a maximum is within N × w of
+//! the restricted one (Boyd and Vandenberghe, 2004, §11.2).
+
+use autodiff::{Information, Likelihood, Recursion, Row, Rows, Step};
+use dists::Elliptical;
+use estimation::Estimates;
+use filters::several::MultivariateGarch;
+
+use super::{Bekk, embedded, simpler};
+use crate::fitting::Traced;
+use crate::fitting::search::nested;
+use crate::prelude::*;
+use crate::process::panel::symmetric;
+use model_core::Error;
+
+/// The weights of the barrier. Every starting point is followed through the first list, and the best through the second.
+const COARSE_WEIGHTS: [f64; 3] = [0.1, 0.01, 1e-3];
+const FINE_WEIGHTS: [f64; 2] = [1e-4, 1e-5];
+/// The spread-out starting points, beside the free estimates and those of the next simpler model.
+const SPREAD_STARTS: u64 = 6;
+/// With more series, those cost too much.
+const MOST_SPREAD_SERIES: usize = 5;
+
+/// The log-likelihood with the barrier, of which each row has an equal share.
+struct WithBarrier<'a> {
+    panel: &'a Panel,
+    likelihood: Traced<Bekk>,
+    weight_per_row: f64,
+}
+
+struct BarrierStep<R> {
+    filter: MultivariateGarch<R>,
+    barrier: R,
+}
+
+impl Recursion for WithBarrier<'_> {
+    fn parameters(&self) -> usize {
+        self.likelihood.parameters()
+    }
+
+    fn states(&self) -> usize {
+        self.likelihood.states()
+    }
+
+    fn step<R: Real>(&self, values: &[R], _: &[R]) -> impl Step<R> {
+        let filter = Bekk::filter(self.panel, values, &[]);
+        // But for a constant, the normal log density at zero is −½ ln det Ω.
+        let origin = vec![R::zero(); self.panel.size];
+        let at_origin =
+            Elliptical::new(self.panel.size, None).log_density_of(&origin, filter.intercept());
+        BarrierStep { barrier: at_origin * (-2.0 * self.weight_per_row), filter }
+    }
+}
+
+impl<R: Real> Step<R> for BarrierStep<R> {
+    fn start(&self, state: &mut [R]) {
+        self.filter.start(state);
+    }
+
+    fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
+        self.filter.advance(state, row, next);
+    }
+
+    fn log_density(&self, state: &[R], row: Row<R>) -> R {
+        self.filter.log_density(state, row) + self.barrier
+    }
+
+    fn information(&self, state: &[R], row: Row<R>) -> Option<Information<R>> {
+        self.filter.information(state, row)
+    }
+}
+
+fn is_definite(panel: &Panel, values: &[f64]) -> bool {
+    symmetric(Bekk::filter(panel, values, &[]).intercept(), panel.size).cholesky().is_some()
+}
+
+/// The point with its free coefficients shrunk towards zero until the intercept is positive definite.
+fn pulled_inside(panel: &Panel, declared: &Declaration, point: &[f64]) -> Option<Vec<f64>> {
+    let shrunk = |share: f64| {
+        let entry =
+            |(&x, role): (&f64, &Role)| if *role == Role::Tail { x } else { x * (1.0 - share) };
+        declared.held(&point.iter().zip(&declared.roles).map(entry).collect::<Vec<_>>())
+    };
+    (0..14)
+        .map(|doublings| shrunk(1e-4 * 2_f64.powi(doublings)))
+        .find(|point| is_definite(panel, point))
+}
+
+/// A maximum with the barrier. Its log-likelihood is the model's own.
+fn maximise(
+    panel: &Panel,
+    declared: &Declaration,
+    rows: &Rows,
+    start: &[f64],
+    weight: f64,
+) -> Result<Estimates> {
+    let model = WithBarrier {
+        panel,
+        likelihood: Traced::new(panel),
+        weight_per_row: weight / rows.len() as f64,
+    };
+    let mut problem = Problem::new(model, rows, &declared.space)?;
+    problem.guard(|values| is_definite(panel, values) && panel.model.interrupt.check().is_ok());
+    let maximum = Bekk::climb(panel, &mut problem, start)?;
+    let estimates = problem.estimates(&maximum, panel.model.estimator())?;
+    let log_likelihood =
+        Likelihood::new(Traced::<Bekk>::new(panel), rows).value(&estimates.values());
+    Ok(estimates.with_log_likelihood(log_likelihood))
+}
+
+/// The estimates of the next simpler model under the same restriction, as a point of this one.
+fn from_simpler(panel: &Panel, columns: &[Vec<f64>]) -> Option<Vec<f64>> {
+    let simpler = simpler(panel)?;
+    let mut point = nested::<Bekk>(&simpler, columns).ok()?;
+    if !is_definite(&simpler, &point.start) {
+        point.start = restricted(&simpler, columns, &point.start)?.values();
+    }
+    Some(embedded(panel, &simpler, &point).start)
+}
+
+fn restricted(panel: &Panel, columns: &[Vec<f64>], free: &[f64]) -> Option<Estimates> {
+    let declared = Bekk::declare(panel).fixed_where_possible(&panel.model);
+    let rows = Rows::new(columns);
+    let follow = |start: Vec<f64>, weights: &[f64]| {
+        let mut found = maximise(panel, &declared, &rows, &start, weights[0]).ok()?;
+        for &weight in &weights[1..] {
+            found = maximise(panel, &declared, &rows, &found.values(), weight).ok()?;
+        }
+        Some(found)
+    };
+    let mut starts = vec![free.to_vec()];
+    starts.extend(from_simpler(panel, columns));
+    if panel.size <= MOST_SPREAD_SERIES {
+        // Every series starts alike, so that their order does not matter.
+        let start = |index| {
+            let (reaction, persistence) = Spread::new(index).weights();
+            let [a, b] = [reaction, persistence - reaction].map(|x| vec![x.sqrt(); panel.size]);
+            super::declare_at(panel, &a, &b).start
+        };
+        starts.extend((0..SPREAD_STARTS).map(start));
+    }
+    let best = starts
+        .iter()
+        .filter_map(|start| follow(pulled_inside(panel, &declared, start)?, &COARSE_WEIGHTS))
+        .max_by(|a, b| {
+            a.converged()
+                .cmp(&b.converged())
+                .then(a.log_likelihood().total_cmp(&b.log_likelihood()))
+        })?;
+    follow(best.values(), &FINE_WEIGHTS)
+}
+
+/// The `free` estimates if their intercept is positive definite, and otherwise the best that have such an intercept.
+pub(super) fn impose(
+    panel: &Panel,
+    columns: &[Vec<f64>],
+    free: Estimates,
+    warnings: &mut Warnings,
+) -> Result<Estimates> {
+    if !panel.is_targeted() || is_definite(panel, &free.values()) {
+        return Ok(free);
+    }
+    if free.degrees_of_freedom() == 0 {
+        let text = "at the values that are set, the targeted intercept is not positive definite, so the covariance may \
+                    stop being so on later data. Lower the coefficients, or fit without `target`";
+        warnings.push(WarningCode::Singular, text);
+        return Ok(free);
+    }
+    let found = restricted(panel, columns, &free.values());
+    panel.model.interrupt.check()?;
+    let found = found.ok_or_else(|| {
+        Error::Data("no maximum was found at which the targeted intercept is positive definite. Fit without `target`".into())
+    })?;
+    *warnings = Warnings::default();
+    let text = "the likelihood is higher where the targeted intercept is not positive definite. This is the maximum \
+                among the valid models, and its standard errors are only a guide. `form=scalar`, or a fit without \
+                `target`, seldom meets that restriction";
+    warnings.push(WarningCode::Restricted, text);
+    Ok(found)
+}

@@ -1,0 +1,5 @@
+//! Ways to compute a likelihood and its derivatives.
+
+pub mod composite;
+pub mod copula;
+pub mod t_scores;

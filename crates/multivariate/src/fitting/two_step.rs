@@ -1,0 +1,344 @@
+//! Estimation in two steps: each margin, and then the correlations of their residuals.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use estimation::{Estimates, Matrix};
+use rayon::prelude::*;
+
+use super::interface::{Correlation, Piece};
+use super::parts;
+use super::search::declared;
+use super::second_step::{Links, links};
+use super::settle;
+use super::settle::settle;
+use super::shared_dates::check_shared_dates;
+use crate::process::sample_moments::second_moments;
+use crate::process::sample_moments::{has_holes, pairwise_correlations};
+use crate::process::{JointProcess, Panel, WithMargins};
+use model_core::data::{Names, check_length};
+use model_core::entries::{below_diagonal, entry};
+use model_core::fitting::declaration::ModelParameter;
+use model_core::fitting::estimator::{Derivatives, Estimated, Estimator, check_counts};
+use model_core::margin::{Margin, MarginBuilder, MarginEstimator};
+use model_core::process::Process;
+use model_core::spec::Key;
+use model_core::warning::{WarningCode, Warnings};
+use model_core::{Data, Dist, Error, Gaps, Result, Specification};
+
+/// With holes, so many complete dates for each series show whether any are collinear.
+const COMPLETE_DATES: usize = 10;
+
+pub struct TwoStep<D> {
+    margins: Vec<Box<dyn MarginEstimator>>,
+    /// The second step, with only its own parameters set.
+    blank: Panel,
+    model: PhantomData<D>,
+}
+
+/// The model of each margin. The options that only a margin can use go to it.
+fn margins(
+    panel: &Panel,
+    mut model: Specification,
+    build: MarginBuilder,
+) -> Result<Vec<Box<dyn MarginEstimator>>> {
+    let (outer, own) = (panel.options(), &mut model.options);
+    own.mean = outer.mean.or(own.mean);
+    own.start = outer.start.or(own.start);
+    own.gaps = outer
+        .gaps
+        .filter(|&rule| rule == Gaps::Quasi && model.description.takes(Key::Gaps))
+        .or(own.gaps);
+    own.order = outer.order.or(own.order);
+    own.integrated = outer.integrated.or(own.integrated);
+    own.long_memory = outer.long_memory.or(own.long_memory);
+    own.components = outer.components.or(own.components);
+    own.short_run = outer.short_run.or(own.short_run);
+    own.unrestricted = outer.unrestricted.or(own.unrestricted);
+    own.asymmetric_lags = outer.asymmetric_lags.or(own.asymmetric_lags);
+    own.power = outer.power.or(own.power);
+    own.horizons = outer.horizons.or(own.horizons);
+    own.truncation = outer.truncation.or(own.truncation);
+    own.exhaustive = outer.exhaustive.or(own.exhaustive);
+    panel.model.require(
+        model.spans().is_none(),
+        "takes no regression mean, which would leave out the first rows. `mean=arma:1,0` is an autoregression",
+    )?;
+    model.covariance = panel.model.covariance;
+    model.interrupt = panel.model.interrupt.clone();
+    let margin = |series: &String| {
+        let is_own = |(name, value): &(String, f64)| {
+            Some((owner(panel, name).filter(|found| found.0 == series)?.1.to_owned(), *value))
+        };
+        let mut model = model.clone();
+        model.fixed.extend(panel.model.fixed.iter().filter_map(is_own));
+        model.start_values.extend(panel.model.start_values.iter().filter_map(is_own));
+        build(&model, &Names { series: vec![series.clone()], ..Names::default() })
+    };
+    panel.names.iter().map(margin).collect()
+}
+
+/// The series that a name such as `USD.omega` belongs to, and the rest of the name.
+fn owner<'a>(panel: &'a Panel, name: &'a str) -> Option<(&'a String, &'a str)> {
+    panel
+        .names
+        .iter()
+        .filter_map(|series| Some((series, name.strip_prefix(series)?.strip_prefix('.')?)))
+        .max_by_key(|found| found.0.len())
+}
+
+impl<D: Correlation> TwoStep<D> {
+    pub fn boxed(
+        model: &Specification,
+        names: &Names,
+        margin: Specification,
+        build: MarginBuilder,
+    ) -> Result<Box<dyn Estimator>> {
+        let panel = Panel::new(model, names)?;
+        crate::engine::copula::check(&panel)?;
+        D::check(&panel)?;
+        let margins = margins(&panel, margin, build)?;
+        let mut blank = parts::blank::<D>(&panel);
+        blank.model.fixed.retain(|set| owner(&panel, &set.0).is_none());
+        blank.model.start_values.retain(|set| owner(&panel, &set.0).is_none());
+        Ok(Box::new(Self { margins, blank, model: PhantomData }))
+    }
+
+    /// Without data, a target that has no parameters is set as `R[2,1]` and so on. This moves those
+    /// values to the constants.
+    fn without_target(&self) -> Panel {
+        let mut panel = self.blank.clone();
+        for (i, j) in below_diagonal(panel.size)
+            .filter(|_| !D::targets(&self.blank).is_empty() && !self.blank.model.fixed.is_empty())
+        {
+            if let Some(at) = panel.model.fixed.iter().position(|set| set.0 == entry("R", (i, j))) {
+                panel.constants[linalg_kit::vech_index(panel.size, i, j)] =
+                    panel.model.fixed.remove(at).1;
+            }
+        }
+        panel
+    }
+
+    /// The second step for these residuals.
+    fn second_step(&self, columns: &[Vec<f64>]) -> Result<Panel> {
+        let mut panel =
+            Panel { has_holes: has_holes(columns), ..self.blank.with_constants(Vec::new()) };
+        D::check(&panel)?;
+        panel.constants = D::constants(&panel, columns);
+        Ok(panel)
+    }
+
+    /// A score-driven margin loses its robustness under the normal law, which is easy to get by accident.
+    fn review_law(&self, warnings: &mut Warnings) {
+        let margin = self.margins[0].specification();
+        if margin.assumes_normal && margin.default_law() != Dist::Normal {
+            let (name, law) = (margin.description.name, margin.default_law());
+            let text = format!(
+                "the margins have normal errors, though {name} alone has {law} errors, so outliers move them \
+                 without bound. Choose `margin-dist={law}`, or `margin-dist=normal` to keep them"
+            );
+            warnings.push(WarningCode::NormalMargins, text);
+        }
+    }
+}
+
+/// Refuses series of which one is a combination of others.
+fn check_rank(panel: &Panel, columns: &[Vec<f64>]) -> Result<()> {
+    let dates: Vec<usize> =
+        (0..columns[0].len()).filter(|&t| columns.iter().all(|x| !x[t].is_nan())).collect();
+    if dates.len() == columns[0].len() || dates.len() >= COMPLETE_DATES * panel.size {
+        let complete: Vec<Vec<f64>> =
+            columns.iter().map(|x| dates.iter().map(|&t| x[t]).collect()).collect();
+        return panel.check_rank(&second_moments(&complete));
+    }
+    // Too few dates have all the series, so only pairs can be told.
+    let correlations = pairwise_correlations(columns);
+    for (i, j) in below_diagonal(panel.size) {
+        let rho = correlations[linalg_kit::vech_index(panel.size, i, j)];
+        if rho.abs() > parts::CORRELATION_LIMIT {
+            let names = vec![panel.names[j].clone(), panel.names[i].clone()];
+            Panel { names, size: 2, ..panel.with_constants(Vec::new()) }
+                .check_rank(&[1.0, rho, 1.0])?;
+        }
+    }
+    Ok(())
+}
+
+/// Refuses series whose correlation matrix, or that of a composite's pair, would be singular.
+fn check_ranks<D: Correlation>(panel: &Panel, data: &Data, residuals: &[Vec<f64>]) -> Result<()> {
+    if panel.options().composite.is_some() {
+        return D::pieces(panel)
+            .iter()
+            .try_for_each(|Piece { panel, series }| check_rank(panel, &residuals[series.clone()]));
+    }
+    if panel.options().groups.is_some() {
+        return Ok(());
+    }
+    if data.len() <= panel.size {
+        let (size, length) = (panel.size, data.len());
+        return Err(Error::Data(format!(
+            "the correlations of {size} series need more than {length} observations. `model=dcc composite` takes fewer"
+        )));
+    }
+    let ordinary = |(x, z): (&[f64], &Vec<f64>)| {
+        x.iter().zip(z).map(|(&x, z)| if z.is_nan() { f64::NAN } else { x }).collect()
+    };
+    check_rank(panel, &data.columns().zip(residuals).map(ordinary).collect::<Vec<_>>())
+}
+
+/// The log-likelihood of the residuals of all series together.
+fn joint_log_likelihood<D: Correlation>(
+    panel: &Panel,
+    estimates: &Estimates,
+    residuals: &[Vec<f64>],
+) -> Result<f64> {
+    if panel.options().composite.is_none() {
+        return Ok(estimates.log_likelihood());
+    }
+    let whole = JointProcess::<D>::new(panel.clone(), &estimates.values(), &[]);
+    D::whole_log_likelihood(&whole, residuals)
+}
+
+impl<D: Correlation> Estimator for TwoStep<D> {
+    fn parameters(&self, data: Option<&Data>) -> Result<Vec<ModelParameter>> {
+        let mut all = Vec::new();
+        for (i, margin) in self.margins.iter().enumerate() {
+            let series = data.map(|data| margin.own_data(data, i)).transpose()?;
+            for mut own in margin.parameters(series.as_ref().map(|series| &series.0))? {
+                own.name = format!("{}.{}", self.blank.names[i], own.name);
+                all.push(own);
+            }
+        }
+        all.extend(declared::<D>(&self.without_target())?.listed());
+        Ok(all)
+    }
+
+    fn estimate(&self, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
+        let (count, size) = (self.margins[0].counts().0, self.blank.size);
+        check_length(data, declared::<D>(&self.blank)?.space.dimension())?;
+        let mut warnings = check_shared_dates(data)?;
+        let fit = |i: usize| {
+            self.margins[i].margin(
+                data,
+                i,
+                warm.map(|warm| &warm[i * count..][..count]),
+                self.blank.options().copula.is_some(),
+            )
+        };
+        // Collected whole, so that the first error is the same on any number of threads.
+        let margins: Vec<Result<Margin>> = (0..size).into_par_iter().map(fit).collect();
+        let margins = margins.into_iter().collect::<Result<Vec<_>>>()?;
+
+        let columns: Vec<_> = margins.iter().map(|margin| margin.residuals.clone()).collect();
+        let slopes: Vec<_> = margins.iter().map(|margin| &margin.slopes).collect();
+        let mut panel = self.second_step(&columns)?;
+        check_ranks::<D>(&panel, data, &columns)?;
+        let warm = warm.map(|warm| &warm[size * count..]);
+        let (mut stage, of_search) = settle::estimate::<D>(&mut panel, &columns, warm, true)?;
+        let values = stage.estimates().values();
+        let Links { crosses, influence } = match declared::<D>(&panel)?.space.dimension() {
+            0 => Links::none(data.len(), &slopes, values.len()),
+            _ => links::<D>(&panel, &columns, &slopes, &values, stage.is_robust()),
+        };
+        stage.spread_over(&(0..data.len()).collect::<Vec<_>>(), data.len());
+        stage.add_to_scores(&influence);
+        let mut log_likelihood = joint_log_likelihood::<D>(&panel, stage.estimates(), &columns)?;
+        let (mut first, mut constants) = (Vec::new(), Vec::new());
+        D::review(&panel, &mut warnings);
+        self.review_law(&mut warnings);
+        for ((name, margin), cross) in panel.names.iter().zip(&margins).zip(crosses) {
+            log_likelihood += margin.ln_jacobian;
+            first.push((format!("{name}."), &margin.stage, cross));
+            constants.extend(&margin.constants);
+            warnings.extend_for(name, &margin.warnings);
+        }
+        warnings.extend(of_search);
+        constants.extend(panel.constants);
+        let estimates = stage.after(&first).with_log_likelihood(log_likelihood);
+        Ok(Estimated::new(estimates, constants, warnings))
+    }
+
+    /// Each parameter's score is that of its own step. So the Hessian, which is their derivative, has a
+    /// block for each margin, and last rows that span all the columns.
+    fn derivatives(&self, data: &Data, values: &[f64]) -> Result<Derivatives> {
+        let each = self.margins[0].counts().0;
+        let (of_margins, own) = values.split_at(each * self.margins.len());
+        let (mut steps, mut columns, mut slopes) = (Vec::new(), Vec::new(), Vec::new());
+        for (i, (margin, values)) in self.margins.iter().zip(of_margins.chunks(each)).enumerate() {
+            let (residuals, derivatives, rates) =
+                margin.residuals(data, i, values, self.blank.options().copula.is_some())?;
+            steps.push(derivatives);
+            columns.push(residuals);
+            slopes.push(rates);
+        }
+        let mut panel = self.second_step(&columns)?;
+        settle::<D>(&mut panel, own, &columns);
+        let (space, rows) = (D::declare(&panel).plain_space(), D::rows(&panel, &columns));
+        steps.push(Derivatives::of(&mut D::problem(&panel, &columns, &rows, &space)?, own)?);
+        let crosses =
+            links::<D>(&panel, &columns, &slopes.iter().collect::<Vec<_>>(), own, false).crosses;
+        // A parameter's step, and its position there.
+        let last = self.margins.len();
+        let place = |k: usize| ((k / each).min(last), k - each * (k / each).min(last));
+        let score = |t, k| steps[place(k).0].scores[(t, place(k).1)];
+        let entry = |row, column| match (place(row), place(column)) {
+            ((step, i), (other, j)) if step == other => steps[step].hessian[(i, j)],
+            ((step, i), (margin, j)) if step == last => crosses[margin][(j, i)],
+            _ => 0.0,
+        };
+        let count = values.len();
+        Ok(Derivatives {
+            scores: Matrix::from_fn(data.len(), count, score),
+            hessian: Matrix::from_fn(count, count, entry),
+        })
+    }
+
+    fn targeted_parameters(&self) -> usize {
+        D::targeted_parameters(&self.blank)
+    }
+
+    fn specify(&self) -> Result<Estimated> {
+        let panel = self.without_target();
+        let (mut named, mut constants) = (Vec::new(), Vec::new());
+        for (series, estimator) in panel.names.iter().zip(&self.margins) {
+            let margin = estimator.specify().map_err(|error| {
+                Error::Usage(format!(
+                    "for the margin {series}, whose names begin with \"{series}.\": {error}"
+                ))
+            })?;
+            let own = margin.estimates.parameters().iter();
+            named.extend(own.map(|own| (format!("{series}.{}", own.name()), own.value())));
+            constants.extend(margin.constants);
+        }
+        let own = declared::<D>(&panel)?.all_set()?;
+        named.extend(own.names().map(str::to_owned).zip(own.start.iter().copied()));
+        constants.extend(panel.constants);
+        Ok(Estimated {
+            path: None,
+            estimates: Estimates::given(named),
+            constants,
+            warnings: Warnings::default(),
+        })
+    }
+
+    fn process(&self, values: &[f64], constants: &[f64]) -> Result<Arc<dyn Process>> {
+        let ((each, fixed), size) = (self.margins[0].counts(), self.blank.size);
+        let own = (D::declare(&self.blank).start.len(), self.blank.constants.len());
+        check_counts((values.len(), constants.len()), (size * each + own.0, size * fixed + own.1))?;
+        let margin = |i: usize| {
+            self.margins[i]
+                .margin_process(&values[i * each..][..each], &constants[i * fixed..][..fixed])
+        };
+        let inner = parts::process::<D>(
+            &self.blank,
+            &[],
+            &values[size * each..],
+            &constants[size * fixed..],
+        )?;
+        Ok(Arc::new(WithMargins::new(
+            (0..size).map(margin).collect::<Result<_>>()?,
+            inner,
+            self.margins[0].specification().gap_rule() == Gaps::Bind,
+        )))
+    }
+}

@@ -1,0 +1,16 @@
+//! The models of several series.
+//!
+//! This crate is internal to scorevol, and any release may change it. Use it through `scorevol-models`.
+
+// The public interface is documented in `scorevol-models`.
+#![allow(missing_docs)]
+
+pub mod correlation;
+pub mod covariance;
+pub mod engine;
+pub mod entry;
+pub mod fitting;
+mod prelude;
+pub mod process;
+pub mod score;
+pub mod target;

@@ -1,0 +1,13 @@
+//! What most models' files use.
+
+pub(crate) use dists::Law;
+pub(crate) use estimation::{Constraint, Matrix, Maximum, Parameter, Problem, Real};
+pub(crate) use model_core::fitting::{Declaration, Reader, Role, Spread};
+pub(crate) use model_core::process::Columns;
+pub(crate) use model_core::spec::{Description, Key};
+pub(crate) use model_core::warning::{WarningCode, Warnings};
+pub(crate) use model_core::{Data, Result, limits};
+
+pub(crate) use crate::entry::{Entry, Method};
+pub(crate) use crate::fitting::{Correlation, Flaw, JointSearch, OneStep, Reordering, TwoStep};
+pub(crate) use crate::process::{JointModel, JointProcess, Panel};

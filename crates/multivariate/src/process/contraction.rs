@@ -1,0 +1,136 @@
+//! The contraction Λ̂ = mean ln‖∂x′/∂x‖₁ along the filtered path: D'Innocenzo, eq. 4.12.
+//!
+//! A negative one shows that small errors in the state fade along that path. It does not prove invertibility: the thesis's
+//! condition (4.20) takes the supremum over all states, and a filter that starts far away may never reach this path.
+
+use std::marker::PhantomData;
+
+use autodiff::{Dual, Likelihood, Real, Recursion, Row, Rows, Step, sum};
+use filters::several::Joint;
+
+use super::joint::{JointModel, JointProcess, Shareable};
+use super::panel::Panel;
+use model_core::{Data, Result};
+
+/// While it is a constraint, the norm has its kinks rounded off over this width. Λ̂ itself is exact.
+const ROUNDING: f64 = 1e-3;
+
+/// What each row adds to a sum.
+#[derive(Clone, Copy)]
+pub enum Term {
+    /// ln‖∂x′/∂x‖₁.
+    Norm,
+    RoundedNorm,
+    /// ℓ − μg − ρg²/2, where g is the mean of the rounded term over `length` rows.
+    Lagrangian {
+        multiplier: f64,
+        stiffness: f64,
+        length: f64,
+    },
+}
+
+pub struct Penalised<'a, D> {
+    panel: &'a Panel,
+    parameters: usize,
+    /// The norm is that of the state in these units.
+    units: &'a [f64],
+    term: Term,
+    model: PhantomData<D>,
+}
+
+impl<'a, D> Penalised<'a, D> {
+    pub fn new(panel: &'a Panel, parameters: usize, units: &'a [f64], term: Term) -> Self {
+        Self { panel, parameters, units, term, model: PhantomData }
+    }
+}
+
+struct PenalisedStep<'a, R, F, G> {
+    units: &'a [f64],
+    plain: F,
+    dual: G,
+    term: Term,
+    total: R,
+}
+
+impl<D: JointModel> Recursion for Penalised<'_, D> {
+    fn parameters(&self) -> usize {
+        self.parameters
+    }
+
+    fn states(&self) -> usize {
+        self.units.len()
+    }
+
+    fn step<R: Real>(&self, values: &[R], totals: &[R]) -> impl Step<R> {
+        let dual = D::filter(self.panel, &Dual::along(values, values.len()), &[]);
+        PenalisedStep {
+            plain: D::filter(self.panel, values, &[]),
+            dual,
+            units: self.units,
+            term: self.term,
+            total: sum(totals.iter().copied()),
+        }
+    }
+}
+
+impl<R: Real, F: Step<R>, G: Step<Dual<R>>> Step<R> for PenalisedStep<'_, R, F, G> {
+    fn start(&self, state: &mut [R]) {
+        self.plain.start(state);
+    }
+
+    fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
+        self.plain.advance(state, row, next);
+    }
+
+    fn log_density(&self, state: &[R], row: Row<R>) -> R {
+        if let Term::Lagrangian { multiplier, stiffness, length } = self.term {
+            let mean = self.total / length;
+            return self.plain.log_density(state, row)
+                - mean * multiplier
+                - mean.square() * (0.5 * stiffness);
+        }
+        let values = Dual::along(row.values, row.values.len());
+        let abs = |x: R| {
+            if let Term::Norm = self.term {
+                x.abs()
+            } else {
+                (x.square() + ROUNDING * ROUNDING).sqrt()
+            }
+        };
+        let column = |j: usize| {
+            let mut next = Dual::along(state, j);
+            self.dual.advance(&Dual::along(state, j), Row { kind: 0, values: &values }, &mut next);
+            sum(next
+                .iter()
+                .zip(self.units)
+                .map(|(x, unit)| abs(x.slope() * (self.units[j] / unit))))
+        };
+        ((1..state.len()).map(column).fold(column(0), |top, x| (top + x + abs(top - x)) * 0.5)
+            + 1e-300)
+            .ln()
+    }
+}
+
+/// Λ̂ for the state in these units. It is not finite if the filter explodes.
+pub fn contraction<D: JointModel>(
+    panel: &Panel,
+    values: &[f64],
+    units: &[f64],
+    rows: &Rows,
+) -> f64 {
+    let norm = Penalised::<D>::new(panel, values.len(), units, Term::Norm);
+    Likelihood::new(norm, rows).value(values) / rows.len() as f64
+}
+
+/// Λ̂ as the thesis has it, in the units of the data, at each of several points.
+pub fn on_data<D: Shareable>(
+    process: &JointProcess<D>,
+    data: &Data,
+    points: &[Vec<f64>],
+) -> Result<Vec<f64>> {
+    let rows = Rows::new(&process.trace(data, |_, centred| centred.to_vec())?);
+    let units = vec![1.0; process.filter.states()];
+    let norm = Penalised::<D>::new(&process.panel, process.values.len(), &units, Term::Norm);
+    let mut total = Likelihood::new(norm, &rows);
+    Ok(points.iter().map(|values| total.value(values) / rows.len() as f64).collect())
+}

@@ -1,0 +1,187 @@
+//! What every model of several series knows before it has parameters.
+
+use dists::Elliptical;
+use estimation::{Matrix, Real};
+use linalg_kit::{unvech, vech_index};
+
+pub use super::sample_moments::{moments_of_falls, second_moments};
+use model_core::data::Names;
+use model_core::spec::{Key, Options};
+use model_core::{Data, Dist, Error, Leverage, Result, Specification, limits};
+
+/// A series is collinear if the earlier ones leave less than this share of its standard deviation.
+const COLLINEAR: f64 = 1e-4;
+
+/// Fits a GARCH(1,1) to a series with mean zero, and gives ω, α and β.
+pub type FactorFit = fn(Vec<f64>) -> Result<Vec<f64>>;
+
+#[derive(Clone, Debug)]
+pub struct Panel {
+    pub model: Specification,
+    pub names: Vec<String>,
+    pub size: usize,
+    pub has_t: bool,
+    /// Whether a series may lack a residual on some dates. It is then NaN.
+    pub has_holes: bool,
+    /// The model's sample statistics. Most begin with the vech of the second moments.
+    pub constants: Vec<f64>,
+    /// In a model of GARCH factors, what gives each factor its starting values.
+    pub factor_fit: Option<FactorFit>,
+}
+
+pub fn symmetric(vech: &[f64], size: usize) -> Matrix {
+    unvech(&vech[..size * (size + 1) / 2], size).unwrap_or_default()
+}
+
+pub fn lift<R: Real>(values: &[f64]) -> Vec<R> {
+    values.iter().map(|&x| x.into()).collect()
+}
+
+impl Panel {
+    pub fn new(model: &Specification, names: &Names) -> Result<Self> {
+        let dist = model.law();
+        model.require(matches!(dist, Dist::Normal | Dist::T), "takes `dist=normal` or `dist=t`")?;
+        let has_indicator = model.options.leverage == Some(Leverage::Indicator);
+        model.require(!has_indicator, "has one form of leverage: use `leverage` alone")?;
+        Ok(Self {
+            model: model.clone(),
+            names: names.series.clone(),
+            size: names.series.len(),
+            has_t: dist == Dist::T,
+            has_holes: false,
+            constants: Vec::new(),
+            factor_fit: None,
+        })
+    }
+
+    pub fn with_constants(&self, constants: Vec<f64>) -> Self {
+        Self { model: self.model.clone(), names: self.names.clone(), constants, ..*self }
+    }
+
+    /// Columns under the series' names.
+    pub fn data(&self, columns: &[Vec<f64>]) -> Data {
+        Data::of_residuals(&self.names, columns)
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.model.options
+    }
+
+    pub fn require(&self, holds: bool, text: &str) -> Result<()> {
+        self.model.require(holds, text)
+    }
+
+    /// Refuses a number of series that the model cannot take, and says what can.
+    pub fn require_size(&self, fewest: usize, most: usize, instead: &str) -> Result<()> {
+        self.require(
+            self.size >= fewest,
+            &format!("needs at least {fewest} series, and has {}", self.size),
+        )?;
+        let remedy =
+            if instead.is_empty() { String::new() } else { format!(". For more, use {instead}") };
+        let size = self.size;
+        self.require(
+            size <= most,
+            &format!("in this form takes at most {most} series, not {size}{remedy}"),
+        )
+    }
+
+    /// Those of some choices, each with its most series, that take this many. The refused one never does.
+    pub fn roomier(&self, choices: &[(&str, usize)]) -> String {
+        let fitting = choices.iter().filter(|choice| choice.1 >= self.size);
+        fitting
+            .map(|(choice, most)| format!("{choice} ({most} series)"))
+            .collect::<Vec<_>>()
+            .join(", or ")
+    }
+
+    /// Data with mean zero and the identity as covariance, for a model that has none.
+    pub fn unit_data(&self) -> Vec<Vec<f64>> {
+        let value = |i: usize, t: usize| {
+            if t / 2 == i {
+                (self.size as f64).sqrt() * if t.is_multiple_of(2) { 1.0 } else { -1.0 }
+            } else {
+                0.0
+            }
+        };
+        (0..self.size).map(|i| (0..2 * self.size).map(|t| value(i, t)).collect()).collect()
+    }
+
+    /// The `index`-th symmetric matrix among the constants.
+    pub fn vech(&self, index: usize) -> &[f64] {
+        let length = self.size * (self.size + 1) / 2;
+        &self.constants[index * length..][..length]
+    }
+
+    /// A target among those matrices. While it is being differentiated, it is the first of the `statistics`.
+    pub fn target<R: Real>(&self, index: usize, statistics: &[R]) -> Vec<R> {
+        statistics.get(..self.vech(0).len()).map_or_else(|| lift(self.vech(index)), <[R]>::to_vec)
+    }
+
+    /// Whether the residuals are normal scores, from which those of the t follow at each ν.
+    pub fn has_t_copula(&self) -> bool {
+        self.has_t && self.options().copula.is_some()
+    }
+
+    /// Whether the option `copula` could be added to this model.
+    pub fn allows_copula(&self) -> bool {
+        let options = self.options();
+        let suits_t = options.target.or(options.composite).is_none()
+            && self.size <= limits::T_COPULA_SERIES
+            && !self.model.needs_information();
+        self.model.description.takes(Key::Copula) && (!self.has_t || suits_t)
+    }
+
+    /// The number of pairs of series.
+    pub fn pairs(&self) -> usize {
+        self.size * (self.size - 1) / 2
+    }
+
+    pub fn is_targeted(&self) -> bool {
+        self.options().target.is_some()
+    }
+
+    pub fn moment(&self, i: usize, j: usize) -> f64 {
+        self.constants[vech_index(self.size, i, j)]
+    }
+
+    pub fn deviation(&self, i: usize) -> f64 {
+        self.moment(i, i).sqrt()
+    }
+
+    /// The law of a model whose last parameter is ν.
+    pub fn law<R: Real>(&self, values: &[R]) -> Elliptical<R> {
+        Elliptical::new(self.size, values.last().copied().filter(|_| self.has_t))
+    }
+
+    /// Refuses a series that is a linear combination of earlier ones, by name.
+    pub fn check_rank(&self, moments: &[f64]) -> Result<()> {
+        let correlation = symmetric(&filters::several::rescaled(moments, self.size), self.size);
+        let leading = |count: usize| {
+            let is_firm = |cholesky: &linalg_kit::Cholesky| {
+                (0..count).all(|i| cholesky.factor()[(i, i)] > COLLINEAR)
+            };
+            Matrix::from_fn(count, count, |i, j| correlation[(i, j)]).cholesky().filter(is_firm)
+        };
+        if leading(self.size).is_some() {
+            return Ok(());
+        }
+        let culprit =
+            (1..=self.size).collect::<Vec<_>>().partition_point(|&count| leading(count).is_some());
+        let weights = leading(culprit)
+            .map(|earlier| earlier.solve(&correlation.row(culprit)[..culprit]))
+            .unwrap_or_default();
+        let others: Vec<&str> = weights
+            .iter()
+            .zip(&self.names)
+            .filter(|term| term.0.abs() > 1e-3)
+            .map(|term| term.1.as_str())
+            .take(8)
+            .collect();
+        Err(Error::Data(format!(
+            "\"{}\" is collinear with \"{}\". Leave one out",
+            self.names[culprit],
+            others.join("\", \"")
+        )))
+    }
+}

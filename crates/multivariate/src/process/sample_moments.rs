@@ -1,0 +1,89 @@
+//! The second moments of some columns, in which NaN is a missing value.
+
+use estimation::Matrix;
+use estimation::internal::gram;
+use filters::several::rescaled;
+use linalg_kit::{Definite, lower_triangle, vech_index};
+
+use super::panel::symmetric;
+use model_core::entries::below_diagonal;
+
+/// A pair with fewer dates in common has the mean correlation of the other pairs.
+pub const FEWEST_SHARED: f64 = 20.0;
+/// Correlations from pairs are mended if an eigenvalue is below this.
+const LEAST_EIGENVALUE: f64 = 1e-4;
+
+pub fn has_holes(columns: &[Vec<f64>]) -> bool {
+    columns.iter().flatten().any(|x| x.is_nan())
+}
+
+/// A row for each column, with a function of each value and zero for each missing one.
+pub fn observed(columns: &[Vec<f64>], of: impl Fn(f64) -> f64) -> Matrix {
+    Matrix::from_fn(columns.len(), columns[0].len(), |i, t| {
+        if columns[i][t].is_nan() { 0.0 } else { of(columns[i][t]) }
+    })
+}
+
+/// The vech of the mean outer product. With holes it comes from the available pairs, and is positive definite.
+pub fn second_moments(columns: &[Vec<f64>]) -> Vec<f64> {
+    let size = columns.len();
+    if !has_holes(columns) {
+        let products = gram(&columns.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        return lower_triangle(size).map(|at| products[at] / columns[0].len() as f64).collect();
+    }
+    let deviation = |column: &Vec<f64>| {
+        let squares: Vec<f64> = column.iter().filter(|x| !x.is_nan()).map(|x| x * x).collect();
+        (squares.iter().sum::<f64>() / squares.len().max(1) as f64).sqrt()
+    };
+    let deviations: Vec<f64> = columns.iter().map(deviation).collect();
+    let correlations = definite(pairwise_correlations(columns), size);
+    lower_triangle(size)
+        .zip(correlations)
+        .map(|((i, j), rho)| rho * deviations[i] * deviations[j])
+        .collect()
+}
+
+/// The second moments of min(x, 0).
+pub fn moments_of_falls(columns: &[Vec<f64>]) -> Vec<f64> {
+    second_moments(&falls(columns))
+}
+
+pub fn falls(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    columns
+        .iter()
+        .map(|column| column.iter().map(|&x| if x > 0.0 { 0.0 } else { x }).collect())
+        .collect()
+}
+
+/// Each pair's uncentred correlation over the dates that both have, as a vech.
+pub fn pairwise_correlations(columns: &[Vec<f64>]) -> Vec<f64> {
+    let (size, values, present) =
+        (columns.len(), observed(columns, |x| x), observed(columns, |_| 1.0));
+    let (products, shared) = (values.times_transpose(&values), present.times_transpose(&present));
+    let squares = observed(columns, |x| x * x).times_transpose(&present);
+    let correlation = |(i, j): (usize, usize)| {
+        let rho = products[(i, j)] / (squares[(i, j)] * squares[(j, i)]).sqrt();
+        (shared[(i, j)] >= FEWEST_SHARED && rho.is_finite()).then_some(rho)
+    };
+    let known: Vec<f64> = below_diagonal(size).filter_map(correlation).collect();
+    let usual = known.iter().sum::<f64>() / known.len().max(1) as f64;
+    lower_triangle(size)
+        .map(|(i, j)| if i == j { 1.0 } else { correlation((i, j)).unwrap_or(usual) })
+        .collect()
+}
+
+/// A negative eigenvalue shows how much noise the pairs have, so all are raised to twice its size.
+fn definite(correlations: Vec<f64>, size: usize) -> Vec<f64> {
+    let matrix = symmetric(&correlations, size);
+    if Definite::new(&matrix - &(&Matrix::identity(size) * LEAST_EIGENVALUE)).is_some() {
+        return correlations;
+    }
+    let Some(eigen) = matrix.symmetric_eigen() else { return correlations };
+    let floor = (-2.0 * eigen.values[0]).max(10.0 * LEAST_EIGENVALUE);
+    let raised = eigen.map(|value| value.max(floor));
+    let mut mended = correlations;
+    for (i, j) in lower_triangle(size) {
+        mended[vech_index(size, i, j)] = raised[(i, j)];
+    }
+    rescaled(&mended, size)
+}

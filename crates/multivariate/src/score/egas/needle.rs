@@ -1,0 +1,194 @@
+//! The way to a maximum that is a needle.
+//!
+//! Under the normal law with a large α, a few large errors in a row multiply any error in the state by thousands. The
+//! dates after them make the likelihood rough, and so sharp at its maximum that no search finds it from afar. So the
+//! score is capped, and only those dates count on which the estimates' own uncertainty leaves the state known. Each
+//! round's estimates are sharper, and admit more dates. The last few dates make many small hills, among which
+//! differential evolution (Storn and Price, 1997) chooses.
+
+use autodiff::Rows;
+use estimation::{Covariance, Space};
+use filters::several::Joint;
+
+use super::Egas;
+use super::tamed::Tamed;
+use crate::prelude::*;
+use model_core::fitting::watch_for_cancel;
+
+/// The caps on the score: one that smooths the likelihood, and one that no normal error reaches.
+const TIGHT_CAP: f64 = 6.0;
+const LOOSE_CAP: f64 = 40.0;
+/// Below this α, large errors are not multiplied enough to make a needle.
+const LEAST_REACTION: f64 = 0.15;
+/// A state is known if it stays within this of its estimate.
+const KNOWN: f64 = 0.3;
+/// The share of a change over which its effect on the state is measured.
+const PROBE: f64 = 0.02;
+const ROUNDS: usize = 6;
+const MOST_STEPS: usize = 40;
+/// For each attempt, the standard errors by which the estimates are taken to be off.
+const REACHES: [f64; 6] = [6.0, 3.0, 9.0, 4.0, 12.0, 2.0];
+/// A lower hill is often found twice, so the attempts end only when this many agree.
+const AGREEING: usize = 3;
+const SAME_VALUE: f64 = 1e-3;
+
+const POPULATION: usize = 60;
+const GENERATIONS: usize = 250;
+/// The first population lies within this many standard errors along each axis.
+const WIDTH: f64 = 14.0;
+/// The same for the searches around the best maximum, whose neighbours may be too narrow for a wide one to find.
+const NEAR_WIDTHS: [f64; 3] = [3.0, 1.0, 0.3];
+/// Two points whose log-likelihoods are this close are taken to be on one hill.
+const ONE_HILL: f64 = 2.0;
+/// The best members, from which Newton's method finishes.
+const FINALISTS: usize = 8;
+
+/// A point, and the principal axes of its uncertainty, each one standard error long.
+#[derive(Clone)]
+struct Region {
+    centre: Vec<f64>,
+    axes: Vec<Vec<f64>>,
+}
+
+fn moved(point: &[f64], direction: &[f64], length: f64) -> Vec<f64> {
+    point.iter().zip(direction).map(|(x, change)| x + length * change).collect()
+}
+
+struct Search<'a> {
+    model: Tamed<'a>,
+    space: &'a Space,
+    columns: &'a [Vec<f64>],
+}
+
+impl Search<'_> {
+    /// The maximum on the weighted dates.
+    fn climb(&self, start: &[f64], weights: Vec<f64>) -> Option<Region> {
+        let rows = Rows::new(&[self.columns, &[weights]].concat());
+        let mut problem = Problem::new(self.model, &rows, self.space).ok()?;
+        watch_for_cancel(&self.model.panel.model, &mut problem);
+        problem.limit_steps(MOST_STEPS);
+        let found = problem.maximise(start).ok()?;
+        let estimates = problem.estimates(&found, Covariance::Hessian).ok()?;
+        let eigen = estimates.covariance().symmetric_eigen()?;
+        let axis = |k: usize| {
+            (0..start.len())
+                .map(|i| eigen.vectors[(i, k)] * eigen.values[k].max(0.0).sqrt())
+                .collect()
+        };
+        Some(Region { centre: estimates.values(), axes: (0..start.len()).map(axis).collect() })
+    }
+
+    /// 1 for each date whose state is known, when the parameters may be off by `reach` standard errors and the first state
+    /// by half as many units.
+    fn known_dates(&self, Region { centre, axes }: &Region, reach: f64) -> Vec<f64> {
+        let path = |point: &[f64], shift| self.model.path(point, shift, self.columns);
+        let (own, mut weights) = (path(centre, 0.0), vec![1.0; self.columns[0].len()]);
+        for length in [-PROBE * reach, PROBE * reach] {
+            let others = axes.iter().map(|axis| path(&moved(centre, axis, length), 0.0));
+            for other in others.chain([path(centre, 0.5 * length)]) {
+                for (at, (x, y)) in own.iter().zip(other).enumerate() {
+                    weights[at / self.model.states] *= f64::from((x - y).abs() < PROBE * KNOWN);
+                }
+            }
+        }
+        weights
+    }
+
+    /// Climbs on more and more dates. The reach shrinks whenever a round admits few new ones.
+    fn narrow(&self, mut region: Region, mut reach: f64) -> Option<Region> {
+        let mut were_unknown = usize::MAX;
+        for round in 0..ROUNDS {
+            let weights = self.known_dates(&region, reach);
+            let unknown = weights.iter().filter(|&&weight| weight == 0.0).count();
+            region = self.climb(&region.centre, weights)?;
+            if unknown == 0 {
+                break;
+            }
+            if round > 1 && unknown as f64 > 0.8 * were_unknown as f64 {
+                reach *= 0.7;
+            }
+            were_unknown = unknown;
+        }
+        Some(region)
+    }
+
+    /// The maximum next to the best of a population that evolves under the model's exact likelihood.
+    fn evolve(
+        &self,
+        exact: &mut Problem,
+        region: &Region,
+        width: f64,
+        spread: &mut Spread,
+    ) -> Option<Maximum> {
+        let mut valued = |point: Vec<f64>| {
+            (exact.value(&self.model.values(&point)).unwrap_or(f64::NEG_INFINITY), point)
+        };
+
+        let mut draw = || {
+            region.axes.iter().fold(region.centre.clone(), |point, axis| {
+                moved(&point, axis, spread.between(-width, width))
+            })
+        };
+        let mut population: Vec<_> = (0..POPULATION).map(|_| valued(draw())).collect();
+        for _ in 0..GENERATIONS {
+            for i in 0..POPULATION {
+                let [a, b, c] = [(); 3]
+                    .map(|()| &population[spread.between(0.0, POPULATION as f64) as usize].1);
+                let trial = valued(moved(a, &moved(b, c, -1.0), spread.between(0.3, 0.9)));
+                if trial.0 > population[i].0 {
+                    population[i] = trial;
+                }
+            }
+            population.sort_by(|a, b| b.0.total_cmp(&a.0));
+
+            if population[0].0 - population[POPULATION / 2].0 < ONE_HILL {
+                break;
+            }
+        }
+        exact
+            .maximise_from(
+                population.iter().take(FINALISTS).map(|member| self.model.values(&member.1)),
+            )
+            .ok()
+    }
+}
+
+/// The best maximum of some attempts, which end when it recurs. There are none if α is small.
+pub(super) fn find(
+    panel: &Panel,
+    exact: &mut Problem,
+    columns: &[Vec<f64>],
+    start: &[f64],
+) -> Option<Maximum> {
+    let space = Egas::declare(panel).fixed(&panel.model).ok()?.space;
+    let states = Egas::filter(panel, start, &[]).states();
+    let model = Tamed { panel, parameters: start.len(), states, cap: TIGHT_CAP, anchor: None };
+    let (mut search, all) = (Search { model, space: &space, columns }, vec![1.0; columns[0].len()]);
+    let first = search.climb(start, all.clone())?.centre;
+    search.model.anchor = Some(Some(first[panel.size]).filter(|&alpha| alpha > LEAST_REACTION)?);
+    let wide = search.climb(&first, all)?;
+    search.model.cap = LOOSE_CAP;
+
+    let (mut attempts, mut spread) = (Vec::<(Maximum, Region)>::new(), Spread::new(0));
+    for reach in REACHES {
+        let Some(region) = search.narrow(wide.clone(), reach) else { continue };
+        let Some(found) = search.evolve(exact, &region, WIDTH, &mut spread) else { continue };
+        attempts.push((found, region));
+        attempts.sort_by(|a, b| b.0.log_likelihood().total_cmp(&a.0.log_likelihood()));
+        let top = attempts[0].0.log_likelihood();
+        if attempts
+            .get(AGREEING - 1)
+            .is_some_and(|other| top - other.0.log_likelihood() < SAME_VALUE)
+        {
+            break;
+        }
+    }
+    let (mut best, mut region) = attempts.into_iter().next()?;
+    for width in NEAR_WIDTHS {
+        region.centre = search.model.point(&exact.values(&best));
+        if let Some(found) = search.evolve(exact, &region, width, &mut spread) {
+            best = best.or(found);
+        }
+    }
+    Some(best)
+}

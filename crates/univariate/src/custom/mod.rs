@@ -1,0 +1,78 @@
+//! The three kinds of model that users write.
+
+mod imitation;
+mod process;
+mod search;
+mod states;
+mod volatility;
+
+pub use process::CustomProcess;
+
+use crate::prelude::*;
+use model_core::Specification;
+
+use model_core::spec::custom::Definition;
+
+pub static VOLATILITY: Entry = Entry {
+    description: Description {
+        name: "volatility",
+        title: "Volatility equation",
+        about: "A volatility equation that a user wrote.",
+        options: &[
+            Key::Dist,
+            Key::Mean,
+            Key::Start,
+            Key::Gaps,
+            Key::Regressor,
+            Key::VarianceRegressor,
+        ],
+        defaults: &[(Key::Start, "first")],
+        ..Description::ONE_SERIES
+    },
+    method: Method::Equation(&volatility::CustomEquation),
+};
+
+const WITHOUT_LAW: Description = Description {
+    options: &[Key::Gaps],
+    is_level: true,
+    has_law: false,
+    ..Description::ONE_SERIES
+};
+
+pub static SCORE_DRIVEN: Entry = Entry {
+    description: Description {
+        name: "score-driven",
+        title: "Score-driven model",
+        about: "A model that follows the score of a user's log density (Creal, Koopman and Lucas, 2013).",
+        ..WITHOUT_LAW
+    },
+    method: Method::Whole(states::CustomStates::boxed),
+};
+
+pub static RECURSION: Entry = Entry {
+    description: Description {
+        name: "recursion",
+        title: "Recursion",
+        about: "A user's start, step and log density.",
+        defaults: &[(Key::Gaps, "bind")],
+        ..WITHOUT_LAW
+    },
+    method: Method::Whole(states::CustomStates::boxed),
+};
+
+fn definition(model: &Specification) -> &Definition {
+    model.options.definition.as_ref().expect("the options have been checked")
+}
+
+/// Refuses a user's parameter with the name of another.
+fn check_names(declared: &Declaration) -> Result<()> {
+    let names: Vec<&str> = declared.names().collect();
+    match (1..names.len()).find(|&i| names[..i].contains(&names[i])) {
+        Some(i) => Err(model_core::Error::Usage(format!(
+            "the model has a parameter \"{}\" already, so yours needs another name. They would be: {}",
+            names[i],
+            names.join(", ")
+        ))),
+        None => Ok(()),
+    }
+}

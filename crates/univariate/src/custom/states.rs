@@ -1,0 +1,202 @@
+//! A user's score-driven model or recursion: its parameters, its likelihood and its estimates.
+
+use std::sync::Arc;
+
+use autodiff::{Leaf, Program, Recursion, Rows, Step};
+use filters::custom::{Custom, Motion};
+
+use super::process::CustomProcess;
+use super::search::Search;
+use super::{check_names, definition};
+use crate::prelude::*;
+use model_core::data::{Names, check_size};
+use model_core::fitting::{
+    Derivatives, Estimated, Estimator, ModelParameter, check_counts, review_rivals,
+};
+use model_core::process::{Path, Process};
+use model_core::spec::custom::{Definition, Form};
+use model_core::{Error, Gaps, Specification};
+
+pub(super) struct CustomStates {
+    pub(super) model: Specification,
+    pub(super) definition: Definition,
+}
+
+/// The model over rows that end with the [functions of the data alone](Program::split).
+#[derive(Clone)]
+pub(super) struct Traced<'a> {
+    model: &'a CustomStates,
+    log_density: Program,
+}
+
+impl Recursion for Traced<'_> {
+    fn parameters(&self) -> usize {
+        self.model.moving_parameters() + self.model.definition.source.parameters.len()
+    }
+
+    fn states(&self) -> usize {
+        self.model.states()
+    }
+
+    fn step<R: Real>(&self, values: &[R], _: &[R]) -> impl Step<R> {
+        self.model.filter(&self.log_density, values)
+    }
+}
+
+impl CustomStates {
+    pub(super) fn boxed(model: &Specification, names: &Names) -> Result<Box<dyn Estimator>> {
+        let custom = Self { model: model.clone(), definition: definition(model).clone() };
+        let (reads, has) = (custom.definition.source.columns, names.series.len());
+        // A recursion's row may have columns that it does not read.
+        if has < reads || (has > reads && custom.is_score_driven()) {
+            let name = &custom.definition.source.name;
+            return Err(Error::Usage(format!(
+                "\"{name}\" reads rows of {reads} columns, and the data have {has}"
+            )));
+        }
+        let knows_expectation = custom.is_score_driven() || model.gap_rule() != Gaps::Quasi;
+        model.require(
+            knows_expectation,
+            "has no expected step, so it takes `gaps=bind` or `gaps=refuse`",
+        )?;
+        check_names(&custom.declare(&[]))?;
+        Ok(Box::new(custom))
+    }
+
+    pub(super) fn is_score_driven(&self) -> bool {
+        self.definition.source.form == Form::ScoreDriven
+    }
+
+    pub(super) fn states(&self) -> usize {
+        self.definition.source.states
+    }
+
+    /// The number of the first parameters, which are the ω, the φ and the κ of a score-driven model.
+    pub(super) fn moving_parameters(&self) -> usize {
+        if self.is_score_driven() { 3 * self.states() } else { 0 }
+    }
+
+    /// `sizes` has a large change of each parameter, or is empty.
+    pub(super) fn declare(&self, sizes: &[f64]) -> Declaration {
+        let mut out = Declaration::default();
+        let size = |position: usize| sizes.get(position).copied().filter(|size| size.is_normal());
+        let weights = [
+            ("omega", Role::Intercept, FREE, 0.0),
+            ("phi", Role::Persistence, (0.0, 1.0), 0.95),
+            ("kappa", Role::Reaction, NON_NEGATIVE, 0.05),
+        ];
+        for (name, role, (lower, upper), start) in
+            weights.into_iter().filter(|_| self.is_score_driven())
+        {
+            for i in 0..self.states() {
+                let is_rough = role == Role::Intercept
+                    && self.definition.log_density.is_rough_in(Leaf::State, i);
+                let parameter =
+                    Parameter::new(self.definition.indexed(name, i)).within(lower, upper);
+                let at = out.add(
+                    role,
+                    parameter.sized(size(out.start.len()).unwrap_or(1.0)).rough(is_rough),
+                    start,
+                );
+                if role == Role::Persistence {
+                    out.space.fades(at, []);
+                }
+            }
+        }
+        for (i, parameter) in self.definition.source.parameters.iter().enumerate() {
+            let size = size(out.start.len()).unwrap_or(parameter.start.abs().max(1.0));
+            let is_rough =
+                self.definition.any_program(|program| program.is_rough_in(Leaf::Parameter, i));
+            out.add(Role::Other, parameter.searched(size).rough(is_rough), parameter.start);
+        }
+        out
+    }
+
+    fn filter<R: Real>(&self, log_density: &Program, values: &[R]) -> Custom<R> {
+        let (weights, own) = values.split_at(self.moving_parameters());
+        let definition = &self.definition;
+        let motion = if self.is_score_driven() {
+            let mut weights = Reader(weights);
+            let scaling = Some(definition.scaling.at(own)).filter(|scaling| scaling.outputs() > 0);
+            Motion::Score {
+                weights: [(); 3].map(|()| weights.many(self.states()).to_vec()),
+                scaling,
+            }
+        } else {
+            Motion::Any { start: definition.start.at(own), step: definition.step.at(own) }
+        };
+        Custom { motion, log_density: log_density.at(own), scores: definition.scores.at(own) }
+    }
+
+    pub(super) fn at(&self, values: &[f64], units: Vec<f64>) -> CustomProcess {
+        CustomProcess {
+            title: format!("{}: {}", self.model.description.title, self.definition.source.name),
+            filter: self.filter(&self.definition.log_density, values),
+            definition: self.definition.clone(),
+            units,
+        }
+    }
+
+    fn traced(&self, data: &Data) -> (Traced<'_>, Rows) {
+        let width = self.definition.source.columns;
+        let (functions, log_density) = self.definition.log_density.split(width);
+        let functions = functions.at(&[]);
+        let mut columns: Vec<Vec<f64>> = data.columns().take(width).map(<[f64]>::to_vec).collect();
+        columns.resize(width + functions.outputs(), vec![0.0; data.len()]);
+        let (mut values, mut found) = (vec![0.0; width], vec![0.0; functions.outputs()]);
+        for t in (0..data.len()).filter(|&t| data.periods(t) == 1 && functions.outputs() > 0) {
+            functions.write(&[], data.row(t, &mut values).values, &mut found);
+            for (column, &value) in columns[width..].iter_mut().zip(&found) {
+                column[t] = value;
+            }
+        }
+        (Traced { model: self, log_density }, data.rows_of(&columns))
+    }
+}
+
+/// The root of the mean square, or 1 for a path that is zero throughout.
+fn typical_size(path: &[f64]) -> f64 {
+    let size = (autodiff::dot(path, path) / path.len() as f64).sqrt();
+    if size.is_normal() { size } else { 1.0 }
+}
+
+impl Estimator for CustomStates {
+    fn parameters(&self, _: Option<&Data>) -> Result<Vec<ModelParameter>> {
+        Ok(self.declare(&[]).fixed(&self.model)?.listed())
+    }
+
+    fn estimate(&self, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
+        let mut warnings =
+            check_size(data, self.declare(&[]).fixed(&self.model)?.space.dimension())?;
+        let (traced, rows) = self.traced(data);
+        let search = Search { model: self, data, traced, rows: &rows };
+        let declared = search.declared()?;
+        let mut problem = search.problem(&declared)?;
+        let maximum = search.maximise(&declared, &mut problem, warm)?;
+        let states = problem.states(&maximum).unwrap_or_default();
+        let path = problem
+            .lyapunov_exponent(&maximum)
+            .and_then(|exponent| Path::new(&states[0], exponent));
+        let estimates = problem.estimates(&maximum, self.model.estimator())?;
+        review_rivals(&problem, &maximum, &estimates, &mut warnings);
+        let constants = states.iter().map(|path| typical_size(path)).collect();
+        Ok(Estimated { estimates, constants, warnings, path })
+    }
+
+    fn specify(&self) -> Result<Estimated> {
+        Ok(Estimated::given(
+            &self.declare(&[]).fixed(&self.model)?.all_set()?,
+            vec![1.0; self.states()],
+        ))
+    }
+
+    fn process(&self, values: &[f64], units: &[f64]) -> Result<Arc<dyn Process>> {
+        check_counts((values.len(), units.len()), (self.declare(&[]).start.len(), self.states()))?;
+        Ok(Arc::new(self.at(values, units.to_vec())))
+    }
+
+    fn derivatives(&self, data: &Data, values: &[f64]) -> Result<Derivatives> {
+        let ((traced, rows), space) = (self.traced(data), self.declare(&[]).plain_space());
+        Derivatives::of(&mut Problem::new(traced, &rows, &space)?, values)
+    }
+}

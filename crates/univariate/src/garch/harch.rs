@@ -1,0 +1,77 @@
+//! HARCH: Müller et al. (1997).
+
+use crate::fitting::parts::check_starts_before_sample;
+use crate::prelude::*;
+
+pub static ENTRY: Entry = Entry {
+    description: Description {
+        name: "harch",
+        title: "HARCH",
+        about: "The variance follows the mean squared errors of a day, a week and a month (Müller et al., 1997).",
+        options: &[
+            Key::Dist,
+            Key::Mean,
+            Key::Horizons,
+            Key::Start,
+            Key::Gaps,
+            Key::Regressor,
+            Key::VarianceRegressor,
+        ],
+        ..Description::ONE_SERIES
+    },
+    method: Method::Equation(&Harch),
+};
+
+struct Harch;
+
+fn horizons(variant: &Variant) -> Vec<usize> {
+    variant.model.options.horizons.map_or(vec![1, 5, 22], |lengths| lengths.iter().collect())
+}
+
+impl Volatility for Harch {
+    fn declare(
+        &self,
+        variant: &Variant,
+        sample: &Sample,
+        guess: &Guess,
+        out: &mut Declaration,
+    ) -> f64 {
+        // The shortest horizon takes the reaction, and the others share the rest of the persistence.
+        let horizons = horizons(variant);
+        let share =
+            0.85 * (guess.persistence - guess.reaction) / (horizons.len() - 1).max(1) as f64;
+        let starts: Vec<f64> =
+            (0..horizons.len()).map(|i| if i == 0 { guess.reaction } else { share }).collect();
+        let level = guess.variance * (1.0 - starts.iter().sum::<f64>());
+        out.add(Role::Intercept, Declaration::positive("omega", sample.variance), level);
+        let mut alpha = Vec::new();
+        for (horizon, start) in horizons.into_iter().zip(starts) {
+            let parameter = Parameter::new(format!("alpha{horizon}")).within(0.0, f64::INFINITY);
+            alpha.push(out.add(Role::Reaction, parameter, start));
+        }
+        out.space.constrain(Constraint::at_most(weighted(&alpha, 1.0), 1.0));
+        sample.variance
+    }
+
+    fn equation<R: Real>(
+        &self,
+        variant: &Variant,
+        values: &mut Reader<R>,
+        _: &Law<R>,
+    ) -> Equation<R> {
+        let omega = values.many(1 + horizons(variant).len())[0];
+        volatility::garch(omega, &[R::one()], &[])
+    }
+
+    fn lag_weights<R: Real>(&self, variant: &Variant, values: &mut Reader<R>) -> Vec<R> {
+        volatility::harch_weights(&values.0[1..], &horizons(variant))
+    }
+
+    fn check(&self, variant: &Variant) -> Result<()> {
+        check_starts_before_sample(variant)
+    }
+
+    fn own_starts(&self) -> Option<&'static [(f64, f64)]> {
+        Some(&[(0.05, 0.95), (0.05, 0.15), (0.5, 0.9)])
+    }
+}

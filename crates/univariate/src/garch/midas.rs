@@ -1,0 +1,303 @@
+//! GARCH-MIDAS: Engle, Ghysels and Sohn (2013).
+
+use std::sync::Arc;
+
+use autodiff::{Row, Rows, Step};
+use estimation::monte_carlo::Stream;
+use filters::one::Midas;
+use rand::RngExt;
+use smallvec::SmallVec;
+
+use crate::fitting::standalone::{Alone, Setting, Standalone, split, title};
+use crate::prelude::*;
+use crate::process::standalone;
+use model_core::data::slow::{History, next_weekday, period_of};
+use model_core::process::{Outlook, Prediction, Process};
+use model_core::{Diagnostic, Error, Period, Specification, Table};
+
+pub static ENTRY: Entry = Entry {
+    description: Description {
+        name: "garch-midas",
+        title: "GARCH-MIDAS",
+        about: "A GJR around a level that a slow variable moves (Engle, Ghysels and Sohn, 2013).",
+        options: &[Key::Slow, Key::Period, Key::Lags, Key::Dist, Key::Mean, Key::Gaps],
+        ..Description::ONE_SERIES
+    },
+    method: Method::Whole(Alone::<GarchMidas>::boxed),
+};
+
+/// At this w, all the weight is on the first lag of any usual number of them.
+const STEEPEST: f64 = 300.0;
+/// The w that the search goes on from. The first gives equal weights.
+const SHAPES: [f64; 3] = [1.0, 6.0, 60.0];
+/// The θ that it goes on from, as the effect on ln τ of one standard deviation of the slow variable.
+const EFFECTS: [f64; 3] = [0.0, -0.5, 0.5];
+/// The (reaction, persistence) that it goes on from where the short run is not well determined.
+const SHORT_RUNS: [(f64, f64); 3] = [(0.15, 0.7), (0.02, 0.995), (0.1, 0.2)];
+/// So many observations determine it.
+const LONG_SAMPLE: usize = 2000;
+
+struct GarchMidas;
+
+fn lags(model: &Specification) -> (Period, usize) {
+    model.slow_lags().unwrap_or((Period::Month, 1))
+}
+
+fn filter<R: Real>(model: &Specification, values: &[R]) -> Midas<R> {
+    let (mu, law, mut own) = split(model, values);
+    Midas::new(mu, [(); 3].map(|()| own.one()), [(); 3].map(|()| own.one()), lags(model).1, law)
+}
+
+/// A column for each lag of the slow variable.
+fn lag_columns(model: &Specification, data: &Data) -> Vec<Vec<f64>> {
+    let (period, count) = lags(model);
+    let mut columns = vec![Vec::with_capacity(data.len()); count];
+    data.follow_slow(period, &mut data.before[1..].to_vec(), |period, history| {
+        for (column, value) in columns.iter_mut().zip(history.before(period)) {
+            column.push(value);
+        }
+    });
+    columns
+}
+
+/// The mean and the standard deviation of the latest lag.
+fn mean_and_deviation(model: &Specification, data: &Data) -> (f64, f64) {
+    let mut values = Vec::with_capacity(data.len());
+    data.follow_slow(lags(model).0, &mut data.before[1..].to_vec(), |period, history| {
+        values.extend(history.before(period).next())
+    });
+    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    (mean, (values.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / values.len() as f64).sqrt())
+}
+
+impl Standalone for GarchMidas {
+    fn check(model: &Specification) -> Result<()> {
+        limits::check("the number of lags", lags(model).1, 1, limits::SLOW_LAGS)
+    }
+
+    fn declare(model: &Specification, sample: &Sample, data: Option<&Data>, out: &mut Declaration) {
+        let alpha = out.lags(Role::Reaction, "alpha", 1, NON_NEGATIVE, 0.07)[0];
+        let gamma = out.lags(Role::Asymmetry, "gamma", 1, FREE, 0.0)[0];
+        let beta = out.lags(Role::Persistence, "beta", 1, NON_NEGATIVE, 0.9)[0];
+        out.space.constrain(Constraint::at_least([(alpha, 1.0), (gamma, 1.0)], 0.0));
+        out.space.constrain(Constraint::at_most([(alpha, 1.0), (gamma, 0.5), (beta, 1.0)], 1.0));
+        let (level, deviation) = data.map_or((0.0, 1.0), |data| mean_and_deviation(model, data));
+        let unit = if deviation.is_normal() { deviation } else { 1.0 };
+        // The search moves m + θ × the slow variable's mean, and so is the same at any level of that variable.
+        let centred = estimation::Coordinate::Intercept(level, vec![out.start.len() + 1]);
+        out.add(
+            Role::Intercept,
+            Parameter::new("m").through(centred),
+            sample.trimmed_variance.ln(),
+        );
+        out.add(Role::Regressor, Parameter::new("theta").sized(unit.recip()), 0.0);
+        // A single lag has all the weight, whatever w is.
+        let steepest = if lags(model).1 == 1 { 1.0 } else { STEEPEST };
+        out.add(
+            Role::Other,
+            Parameter::new("w").within(1.0, steepest).through(estimation::Coordinate::Reciprocal),
+            3_f64.min(steepest),
+        );
+    }
+
+    fn start_up(_: &Specification) -> &'static [News] {
+        &[]
+    }
+
+    /// The slow variable is zero throughout.
+    fn usual_start_up(model: &Specification, _: &[f64]) -> Vec<f64> {
+        let mut start = vec![0.0; lags(model).1 + 3];
+        start[1] = period_of(lags(model).0, 0.0);
+        start
+    }
+
+    fn rows(model: &Specification, data: &Data) -> Result<Rows> {
+        let mut columns = lag_columns(model, data);
+        if model.fixed.is_empty() && columns.iter().flatten().all(|&x| x == columns[0][0]) {
+            let name = data.names.slow.as_deref().unwrap_or_default();
+            return Err(Error::Data(format!(
+                "\"{name}\" is constant, so it cannot move the volatility"
+            )));
+        }
+        columns.insert(0, data.columns[0].to_vec());
+        Ok(data.rows_of(&columns))
+    }
+
+    fn states(_: &Specification) -> usize {
+        1
+    }
+
+    fn filter<R: Real>(model: &Specification, values: &[R], _: &[R]) -> impl Step<R> {
+        filter(model, values)
+    }
+
+    fn search(setting: &Setting, problem: &mut Problem, _: &mut Warnings) -> Result<Maximum> {
+        let Setting { model, data, declared, .. } = *setting;
+        let alpha = declared.space.position("alpha1")?;
+        let m = declared.space.position("m")?;
+        let (level, deviation) = mean_and_deviation(model, data);
+        let mut best = problem.maximise(&declared.start)?;
+        let first = problem.values(&best);
+        // θ may take either sign at each shape. The mean of ln τ stays where it started.
+        let with_long_run = |mut start: Vec<f64>, effect: f64, shape: f64| {
+            let theta = if deviation.is_normal() { effect / deviation } else { 0.0 };
+            start[m..m + 3].copy_from_slice(&[declared.start[m] - theta * level, theta, shape]);
+            start
+        };
+        for shape in SHAPES {
+            for effect in EFFECTS {
+                best = problem.improve(best, &with_long_run(first.clone(), effect, shape));
+            }
+        }
+        let is_exhaustive = model.options.exhaustive.is_some();
+        if data.len() < LONG_SAMPLE || !best.converged() || is_exhaustive {
+            for (reaction, persistence) in SHORT_RUNS {
+                let mut start = declared.start.clone();
+                start[alpha..alpha + 3].copy_from_slice(&[reaction, 0.0, persistence - reaction]);
+                for shape in SHAPES {
+                    for effect in if is_exhaustive { &EFFECTS[..] } else { &[0.0] } {
+                        best = problem.improve(best, &with_long_run(start.clone(), *effect, shape));
+                    }
+                }
+            }
+        }
+        Ok(best)
+    }
+
+    fn process(model: &Specification, values: &[f64], constants: &[f64]) -> Arc<dyn Process> {
+        let (period, count) = lags(model);
+        let title = title(model, &format!(" over {count} {period}s"));
+        Arc::new(MidasProcess {
+            title,
+            filter: filter(model, values),
+            period,
+            before: constants.to_vec(),
+        })
+    }
+}
+
+/// The state is g, τ, the day of the next observation, and the slow variable's [`History`]. That day is taken to be
+/// the next weekday until its row says otherwise. A row has the [slow variable's columns](crate::data::slow::COLUMNS).
+struct MidasProcess {
+    title: String,
+    filter: Midas,
+    period: Period,
+    /// The first day, and the history before it.
+    before: Vec<f64>,
+}
+
+impl MidasProcess {
+    /// Sets the day, and the τ of its period.
+    fn enter(&self, state: &mut [f64], day: f64) {
+        let lags: SmallVec<[f64; 64]> =
+            History(&state[3..]).before(period_of(self.period, day)).collect();
+        (state[1], state[2]) = (self.filter.long_run(&lags), day);
+    }
+
+    /// Goes on to the next weekday with this g, after a day that had this value of the slow variable.
+    fn leave(&self, state: &[f64], g: f64, value: f64, next: &mut [f64]) {
+        next.copy_from_slice(state);
+        let (period, day) = (period_of(self.period, state[2]), next_weekday(state[2]));
+        History(&mut next[3..]).record(period, value);
+        (next[0], next[2]) = (g, day);
+        if period_of(self.period, day) != period {
+            self.enter(next, day);
+        }
+    }
+
+    fn variance(state: &[f64]) -> f64 {
+        state[0] * state[1]
+    }
+}
+
+impl Process for MidasProcess {
+    fn title(&self) -> String {
+        self.title.clone()
+    }
+
+    fn start(&self) -> Vec<f64> {
+        let mut state = [&[1.0, 1.0], &self.before[..]].concat();
+        self.enter(&mut state, self.before[0]);
+        state
+    }
+
+    fn meet(&self, state: &mut [f64], row: Row<f64>) {
+        let known = |at: usize| row.values.get(at).copied().filter(|x| !x.is_nan());
+        if let Some((value, day)) = known(3).zip(known(4)) {
+            History(&mut state[3..]).record(period_of(self.period, day), value);
+        }
+        let day = known(2).unwrap_or(state[2]);
+        if day != state[2] || known(3).is_some() {
+            self.enter(state, day);
+        }
+    }
+
+    fn advance(&self, state: &[f64], row: Row<f64>, next: &mut [f64]) {
+        self.leave(
+            state,
+            self.filter.next_at(state[0], state[1], row),
+            row.values.get(1).copied().unwrap_or(f64::NAN),
+            next,
+        );
+    }
+
+    fn log_density(&self, state: &[f64], row: Row<f64>) -> f64 {
+        self.filter.log_density_at(state[0], state[1], row)
+    }
+
+    fn is_valid(&self, state: &[f64]) -> bool {
+        Self::variance(state) > 0.0
+            && Self::variance(state).is_finite()
+            && state.iter().all(|x| x.is_finite())
+    }
+
+    fn predict(&self, state: &[f64]) -> Prediction {
+        Prediction::of_one(self.filter.mean(), Self::variance(state))
+    }
+
+    fn marginals(&self, state: &[f64], out: &mut [(f64, f64)]) {
+        out[0] = (self.filter.mean(), Self::variance(state).sqrt());
+    }
+
+    fn nonlinear_units(&self) -> Option<Vec<f64>> {
+        None
+    }
+
+    /// The slow variable is held at its last value.
+    fn draw(&self, state: &[f64], stream: &mut Stream, values: &mut [f64], next: &mut [f64]) {
+        values[0] = self.filter.mean()
+            + Self::variance(state).sqrt() * stream.sample(self.filter.law().sampler());
+        self.advance(state, Row { kind: 0, values }, next);
+    }
+
+    fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<Outlook>> {
+        let states = std::iter::successors(Some(state.to_vec()), |state| {
+            let mut next = state.clone();
+            self.leave(state, self.filter.expected(state[0]), f64::NAN, &mut next);
+            Some(next)
+        });
+        Some(Outlook::uncorrelated(states.take(horizon).map(|state| self.predict(&state))))
+    }
+
+    fn standard_law(&self) -> Option<(Law, f64)> {
+        Some((*self.filter.law(), 1.0))
+    }
+
+    fn persistence(&self) -> Option<f64> {
+        Some(self.filter.expected(1.0) - self.filter.expected(0.0))
+    }
+
+    fn paths(&self, data: &Data) -> Result<Table> {
+        standalone::paths(self, data, &["long_run", "short_run"].map(String::from), |state, _| {
+            vec![state[1], state[0]]
+        })
+    }
+
+    fn diagnostics(&self, data: &Data, lags: usize) -> Result<Vec<Diagnostic>> {
+        standalone::diagnostics(self, data, lags)
+    }
+
+    fn warnings(&self) -> Warnings {
+        standalone::warnings(self)
+    }
+}

@@ -1,0 +1,14 @@
+//! What most models' files use.
+
+pub(crate) use dists::Law;
+pub(crate) use estimation::{Constraint, Maximum, Parameter, Problem, Real};
+pub(crate) use filters::one::{Equation, News, volatility};
+pub(crate) use model_core::fitting::{
+    Declaration, FREE, NON_NEGATIVE, Reader, Role, Spread, weighted,
+};
+pub(crate) use model_core::spec::{Description, Key};
+pub(crate) use model_core::warning::{WarningCode, Warnings};
+pub(crate) use model_core::{Data, Result, limits};
+
+pub(crate) use crate::entry::{Entry, Method};
+pub(crate) use crate::fitting::{Guess, Sample, Variant, Volatility};

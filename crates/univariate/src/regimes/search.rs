@@ -1,0 +1,314 @@
+//! The search among the many maxima of a Markov-switching GARCH.
+
+use dists::Scaling;
+
+use super::process::SwitchingProcess;
+use super::{MsGarch, count, filter, has_leverage};
+use crate::garch::{gjr, standard};
+use crate::prelude::*;
+
+use crate::fitting::standalone::{Alone, Setting, Standalone};
+use model_core::entries::square;
+use model_core::fitting::Transferred;
+use model_core::process::run;
+use model_core::{Dist, Specification};
+
+/// The starts for each regime after the first. They are spread at random, and are always the same.
+const STARTS: u64 = 12;
+const EXHAUSTIVE_STARTS: u64 = 100;
+/// A regime has collapsed if this share of its dates are returns of exactly zero.
+const MOSTLY_ZEROS: f64 = 0.5;
+/// The same if its variance falls to this share of the sample's, which it does on the few returns nearest the mean.
+const VANISHED: f64 = 1e-4;
+/// Maxima that differ by less are as good as each other.
+const SAME_VALUE: f64 = 1e-4;
+
+/// A regime to start from: its long-run variance over the sample's, its reaction and its persistence, and the
+/// probability of staying in it.
+type Regime = [f64; 4];
+
+/// Where the regimes' parameters begin, and how many each has.
+fn layout(setting: &Setting) -> (usize, usize) {
+    (
+        setting.declared.positions(Role::Intercept).next().unwrap_or(0),
+        3 + usize::from(has_leverage(setting.model)),
+    )
+}
+
+/// A point with these regimes. The mean, the law and the share of falls in the reaction are the single regime's.
+fn point(setting: &Setting, single: &Declaration, regimes: &[Regime]) -> Vec<f64> {
+    let (mut point, (first, each)) = (setting.declared.clone(), layout(setting));
+    point.copy_values(single);
+    let [alpha, gamma] = ["alpha1", "gamma1"].map(|name| single.value_of(name).unwrap_or(0.0));
+    let asymmetry = (gamma / (alpha + gamma / 2.0).max(1e-6)).clamp(-1.6, 1.6);
+    let mut own = Vec::new();
+    for &[level, reaction, persistence, _] in regimes {
+        own.extend([
+            level * setting.sample.trimmed_variance * (1.0 - persistence),
+            reaction * (1.0 - asymmetry / 2.0),
+        ]);
+        own.extend((each == 4).then_some(reaction * asymmetry));
+        own.push(persistence - reaction);
+    }
+    let others = (regimes.len() - 1) as f64;
+    own.extend(
+        square(regimes.len())
+            .map(|(i, j)| if i == j { regimes[i][3] } else { (1.0 - regimes[i][3]) / others }),
+    );
+    point.start[first..first + own.len()].copy_from_slice(&own);
+    point.start
+}
+
+fn random_regimes(count: usize, index: u64) -> Vec<Regime> {
+    let mut spread = Spread::new(index);
+    let mut regime = || {
+        let (reaction, persistence) = spread.weights();
+        let staying = if spread.chance(0.5) {
+            1.0 - spread.in_ratio(0.001, 0.3)
+        } else {
+            spread.between(0.02, 0.95)
+        };
+        [spread.in_ratio(0.15, 6.0), reaction, persistence, staying]
+    };
+    (0..count).map(|_| regime()).collect()
+}
+
+/// The model with one regime, at its estimates.
+fn single(setting: &Setting) -> Result<Declaration> {
+    let Setting { model, data, .. } = *setting;
+    let entry = if has_leverage(model) { &gjr::ENTRY } else { &standard::ENTRY };
+    let mut single = Specification::of(&entry.description);
+    (single.options.dist, single.options.mean) = (model.options.dist, model.options.mean);
+    single.fixed = model.fixed.iter().filter(|set| !set.0.contains(['.', '['])).cloned().collect();
+    single.interrupt = model.interrupt.clone();
+    let mut found = Declaration::default();
+    for estimate in
+        entry.estimator(&single, &data.names)?.estimate(data, None)?.estimates.parameters()
+    {
+        found.add(Role::Other, Parameter::new(estimate.name()), estimate.value());
+    }
+    Ok(found)
+}
+
+/// Every regime is that one, and is as likely as any other.
+fn copies(setting: &Setting, single: &Declaration) -> Vec<f64> {
+    let (mut point, (first, each)) = (setting.declared.clone(), layout(setting));
+    point.copy_values(single);
+    for regime in point.start[first..].chunks_mut(each).take(count(setting.model)) {
+        regime.copy_from_slice(&single.start[first..first + each]);
+    }
+    point.start
+}
+
+/// Each regime's mean variance along the sample, unless one of them has collapsed.
+fn mean_variances(setting: &Setting, problem: &mut Problem, maximum: &Maximum) -> Option<Vec<f64>> {
+    let (count, data) = (count(setting.model), setting.data);
+    let filter = filter(setting.model, &problem.values(maximum), &problem.statistics(maximum));
+    let process = SwitchingProcess { title: String::new(), filter };
+    let (mut totals, mut dates, mut zeros, mut least) =
+        (vec![0.0; count], vec![0.0; count], vec![0.0; count], f64::MAX);
+    run(&process, data, |state, row, _| {
+        let is_zero = row.values[0] == 0.0 && row.kind == 0;
+        let filtered =
+            if is_zero { process.filter.filtered(state, row) } else { state[count..].into() };
+        for k in 0..count {
+            (totals[k], dates[k], least) =
+                (totals[k] + state[k], dates[k] + state[count + k], least.min(state[k]));
+            zeros[k] += if is_zero { filtered[k] } else { 0.0 };
+        }
+    })
+    .ok()?;
+    let is_sound = least > VANISHED * quiet_variance(data)
+        && (0..count).all(|k| zeros[k] <= MOSTLY_ZEROS * dates[k]);
+    is_sound.then_some(totals)
+}
+
+/// The least mean square in a stretch of the sample, since a peg may make one far quieter than the rest.
+fn quiet_variance(data: &Data) -> f64 {
+    let stretches =
+        data.columns[0].chunks_exact(20).map(|stretch| autodiff::dot(stretch, stretch) / 20.0);
+    stretches.filter(|&square| square > 0.0).reduce(f64::min).unwrap_or(0.0)
+}
+
+/// The same maximum with its regimes in order of rising mean variance, unless one of them has collapsed.
+pub(super) fn in_order(
+    setting: &Setting,
+    problem: &mut Problem,
+    found: Maximum,
+) -> Option<Maximum> {
+    let (variances, (first, each)) = (mean_variances(setting, problem, &found)?, layout(setting));
+    let (count, values) = (variances.len(), problem.values(&found));
+    let own = first..first + count * (each + count);
+    // Values that are set have given the regimes their labels.
+    if variances.is_sorted()
+        || setting.declared.space.parameters()[own.clone()]
+            .iter()
+            .any(|parameter| !parameter.is_free())
+    {
+        return Some(found);
+    }
+    let mut order: Vec<usize> = (0..count).collect();
+    order.sort_by(|&a, &b| variances[a].total_cmp(&variances[b]));
+    let regimes = order.iter().flat_map(|&k| &values[first + k * each..][..each]);
+    let transitions =
+        square(count).map(|(i, j)| &values[first + count * each + order[j] * count + order[i]]);
+    let mut ordered = values.clone();
+    ordered.splice(own, regimes.chain(transitions).copied());
+    problem.maximise(&ordered).ok()
+}
+
+/// The models that are one step simpler: without leverage, with a simpler distribution, and with one regime fewer.
+fn nested_models(model: &Specification) -> Vec<Specification> {
+    let mut nested = Vec::new();
+    if has_leverage(model) {
+        let mut symmetric = model.clone();
+        symmetric.options.leverage = None;
+        nested.push(symmetric);
+    }
+    let simpler =
+        Dist::ALL.iter().find(|dist| Some(dist.family()) == model.law().family().nested());
+    nested.extend(simpler.map(|&dist| model.clone().dist(dist)));
+    if count(model) > 2 {
+        nested.push(model.clone().regimes(count(model) - 1));
+    }
+    nested
+}
+
+/// The point at which the model is a nested one at its estimates. A further regime is a copy of the nested model's
+/// last, and the two share its probabilities.
+fn embedded(setting: &Setting, nested: &Specification, estimates: &Declaration) -> Vec<f64> {
+    let mut point = setting.declared.clone();
+    let family = setting.model.law().family();
+    let first_shape = point.start.len() - family.shapes().len();
+    for (value, shape) in
+        point.start[first_shape..].iter_mut().zip(family.shape_ranges(Scaling::UnitVariance))
+    {
+        *value = (shape.like_t)(f64::INFINITY).clamp(shape.bounds.0, shape.bounds.1);
+    }
+    point.copy_values(estimates);
+    let (regimes, fewer) = (count(setting.model), count(nested));
+    if fewer < regimes {
+        let (first, each) = layout(setting);
+        point
+            .start
+            .copy_within(first + (fewer - 1) * each..first + fewer * each, first + fewer * each);
+        let transitions = &estimates.start[first + fewer * each..];
+        for (k, (i, j)) in square(regimes).enumerate() {
+            let probability = transitions[j.min(fewer - 1) * fewer + i.min(fewer - 1)];
+            point.start[first + regimes * each + k] =
+                if j + 1 < fewer { probability } else { probability / 2.0 };
+        }
+    }
+    point.start
+}
+
+/// A search, with the nested models that it has estimated so far.
+#[derive(Default)]
+struct Search {
+    nested: Vec<(Specification, Option<Declaration>)>,
+}
+
+impl Search {
+    fn estimate_nested(&mut self, model: &Specification, data: &Data) -> Option<Declaration> {
+        if let Some((_, estimates)) = self.nested.iter().find(|known| known.0 == *model) {
+            return estimates.clone();
+        }
+        let estimates = Alone::<MsGarch>::with_problem(model, data, |setting, problem| {
+            let best = self.maximise(setting, problem, &mut Warnings::default())?;
+            Ok(Declaration { start: problem.values(&best), ..setting.declared.clone() })
+        });
+        self.nested.push((model.clone(), estimates.clone().ok()));
+        estimates.ok()
+    }
+
+    fn maximise(
+        &mut self,
+        setting: &Setting,
+        problem: &mut Problem,
+        warnings: &mut Warnings,
+    ) -> Result<Maximum> {
+        let (single, count) = (single(setting)?, count(setting.model));
+        let each =
+            if setting.model.options.exhaustive.is_some() { EXHAUSTIVE_STARTS } else { STARTS };
+        let random = |index| point(setting, &single, &random_regimes(count, index));
+        let mut starts: Vec<Vec<f64>> = (0..each * (count as u64 - 1)).map(random).collect();
+        for nested in nested_models(setting.model) {
+            if let Some(estimates) = self.estimate_nested(&nested, setting.data) {
+                starts.push(embedded(setting, &nested, &estimates));
+            }
+        }
+        let found = starts.iter().filter_map(|start| problem.maximise(start).ok()).collect();
+        choose(setting, problem, &single, found, warnings)
+    }
+}
+
+/// The search on the returns in units of their root mean square, rounded to seven digits. Which maximum a long search
+/// ends at can turn on the last digit, and these data have the same digits at any scale.
+fn at_standard_scale(setting: &Setting) -> Result<Transferred> {
+    let returns = &setting.data.columns[0];
+    let unit = (autodiff::dot(returns, returns) / returns.len() as f64).sqrt();
+    let mut data = setting.data.clone();
+    data.columns[0] = returns.iter().map(|y| f64::from((y / unit) as f32)).collect();
+    let in_given_unit = |mut values: Vec<f64>| {
+        for (role, factor) in [(Role::Location, unit), (Role::Intercept, unit * unit)] {
+            for position in setting.declared.positions(role) {
+                values[position] *= factor;
+            }
+        }
+        values
+    };
+    Alone::<MsGarch>::with_problem(setting.model, &data, |standard, problem| {
+        let mut warnings = Warnings::default();
+        let best = Search::default().maximise(standard, problem, &mut warnings)?;
+        Ok(Transferred::new(problem, &best, warnings, in_given_unit))
+    })
+}
+
+pub(super) fn maximise(
+    setting: &Setting,
+    problem: &mut Problem,
+    warnings: &mut Warnings,
+) -> Result<Maximum> {
+    // A value that is set may be in the unit of the data.
+    if setting.model.fixed.is_empty() {
+        let found = at_standard_scale(setting)?;
+        if let Some(best) = MsGarch::climb(setting, problem, &found.best) {
+            found.record_in(problem);
+            warnings.extend(found.warnings);
+            return Ok(best);
+        }
+    }
+    Search::default().maximise(setting, problem, warnings)
+}
+
+/// The highest regular maximum. Failing one above the single regime's, it is that.
+fn choose(
+    setting: &Setting,
+    problem: &mut Problem,
+    single: &Declaration,
+    mut found: Vec<Maximum>,
+    warnings: &mut Warnings,
+) -> Result<Maximum> {
+    let copies = copies(setting, single);
+    let floor = problem.value(&copies)?;
+    // Among equals the earliest stays, so that rounding does not decide.
+    found.sort_by_key(|top| -(top.log_likelihood() * 1e6).round() as i128);
+    for top in
+        found.into_iter().filter(|top| top.converged() && top.log_likelihood() > floor + SAME_VALUE)
+    {
+        if let Some(top) = in_order(setting, problem, top).filter(Maximum::converged) {
+            return Ok(top);
+        }
+    }
+    let top = problem.maximise(&copies)?;
+    let is_alike = top.log_likelihood() < floor + SAME_VALUE;
+    let Some(top) = in_order(setting, problem, top) else {
+        return Err(model_core::Error::Data(
+            "in every maximum, a regime collapses on the returns that are exactly zero. Use `model=garch`, or treat the days without a trade as missing".into(),
+        ));
+    };
+    if is_alike {
+        warnings.push(WarningCode::Singular, "no regular maximum is above that of one regime, so the regimes are the same. Use `model=garch`");
+    }
+    Ok(top)
+}

@@ -2,7 +2,7 @@
 
 pub(crate) use dists::Law;
 pub(crate) use estimation::{Constraint, Matrix, Maximum, Parameter, Problem, Real};
-pub(crate) use model_core::fitting::{Declaration, Reader, Role, Spread};
+pub(crate) use model_core::fitting::{Declaration, RandomStart, Reader, Role};
 pub(crate) use model_core::process::Columns;
 pub(crate) use model_core::spec::{Description, Key};
 pub(crate) use model_core::warning::{WarningCode, Warnings};

@@ -4,7 +4,7 @@ pub(crate) use dists::Law;
 pub(crate) use estimation::{Constraint, Maximum, Parameter, Problem, Real};
 pub(crate) use filters::one::{Equation, News, volatility};
 pub(crate) use model_core::fitting::{
-    Declaration, FREE, NON_NEGATIVE, Reader, Role, Spread, weighted,
+    Declaration, FREE, NON_NEGATIVE, RandomStart, Reader, Role, weighted,
 };
 pub(crate) use model_core::spec::{Description, Key};
 pub(crate) use model_core::warning::{WarningCode, Warnings};

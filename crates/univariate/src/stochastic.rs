@@ -13,7 +13,7 @@ use model_core::data::{Names, check_sample};
 use model_core::fitting::{
     Derivatives, Estimated, Estimator, ModelParameter, check_counts, watch_for_cancel,
 };
-use model_core::process::{Mixture, Outlook, Prediction, Process, first_state, run};
+use model_core::process::{ForecastMoments, Mixture, Prediction, Process, first_state, run};
 use model_core::{Diagnostic, Dist, Mean, Specification, Table};
 
 pub static ENTRY: Entry = Entry {
@@ -23,7 +23,7 @@ pub static ENTRY: Entry = Entry {
         about: "AR(1) stochastic volatility by Kalman quasi-likelihood.",
         options: &[Key::Dist, Key::Mean, Key::Gaps],
         is_comparable: false,
-        ..Description::ONE_SERIES
+        ..Description::UNIVARIATE
     },
     method: Method::Whole(Sv::boxed),
 };
@@ -56,7 +56,8 @@ impl Recursion for Centred<'_> {
 impl Sv {
     fn boxed(model: &Specification, names: &Names) -> Result<Box<dyn Estimator>> {
         model.require(names.series.len() == 1, "models one series. Choose one column")?;
-        model.require(model.law() == Dist::Normal, "takes only the normal distribution")?;
+        model
+            .require(model.distribution() == Dist::Normal, "takes only the normal distribution")?;
         let is_fixed = matches!(model.options.mean, None | Some(Mean::Constant | Mean::Zero));
         model.require(is_fixed, "takes only a constant or a zero mean")?;
         Ok(Box::new(Self(model.clone())))
@@ -195,11 +196,11 @@ impl Process for SvProcess {
         next.copy_from_slice(&self.filter.transition([hidden, 0.0]));
     }
 
-    fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<Outlook>> {
+    fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<ForecastMoments>> {
         let states = std::iter::successors(Some([state[0], state[1]]), |&now| {
             Some(self.filter.transition(now))
         });
-        Some(Outlook::uncorrelated(states.take(horizon).map(|state| self.predict(&state))))
+        Some(ForecastMoments::uncorrelated(states.take(horizon).map(|state| self.predict(&state))))
     }
 
     /// By the trapezoid rule, which under a normal weight is exact to many digits.

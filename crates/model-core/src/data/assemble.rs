@@ -3,7 +3,7 @@
 use filters::one::Span;
 
 use super::series::Series;
-use super::{Data, Given, Names, holes};
+use super::{Data, Given, Names, missing_runs};
 use crate::{Error, Result};
 
 /// How a series is to be modelled.
@@ -129,7 +129,7 @@ impl Data {
             source_rows: rows.into(),
             source_length: series[0].values.len(),
             missing_at_end,
-            holes: holes::find(series).into(),
+            holes: missing_runs::find(series).into(),
             given: Given::of(series),
             dropped: if series.len() > 1 { dropped } else { 0 },
             ..Self::empty()

@@ -53,13 +53,13 @@ impl Given {
     }
 
     pub(super) fn seen_by(&self, data: &Data, model: &Specification) -> Result<Data> {
-        let rule = if model.description.is_joint { model.gap_rule() } else { Gaps::Bind };
+        let rule = if model.description.is_multivariate { model.gap_rule() } else { Gaps::Bind };
         if rule == Gaps::Quasi && model.has_margins() {
             return self.every_row(data);
         }
         let (mut common, periods) = self.common_rows(data);
         if common.is_empty() {
-            let remedy = if model.description.is_joint {
+            let remedy = if model.description.is_multivariate {
                 ". A correlation model such as `model=dcc` needs none"
             } else {
                 ""

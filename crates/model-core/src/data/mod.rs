@@ -3,8 +3,8 @@
 mod assemble;
 mod checks;
 mod given;
-mod holes;
 mod input;
+mod missing_runs;
 mod modelled;
 mod outliers;
 mod packed;
@@ -30,8 +30,8 @@ pub use assemble::Treatment;
 pub use checks::{check_length, check_sample, check_size, zero_share};
 use given::Given;
 pub use given::NOT_STARTED;
-use holes::Hole;
 pub use input::Input;
+use missing_runs::MissingRun;
 pub use realised::NEGATIVE;
 pub use series::Series;
 pub use support::{Fault, Support};
@@ -96,7 +96,7 @@ pub struct Data {
     source_rows: Arc<[usize]>,
     source_length: usize,
     dropped: usize,
-    holes: Arc<[Hole]>,
+    holes: Arc<[MissingRun]>,
     labels: Option<Labels>,
     #[doc(hidden)]
     pub treatment: Treatment,
@@ -155,7 +155,12 @@ impl Data {
             self.report_stale_periods(period, &mut warnings);
         }
         if self.marks.is_empty() {
-            holes::report(&self.holes, self.series(), |row| self.row_label(row), &mut warnings);
+            missing_runs::report(
+                &self.holes,
+                self.series(),
+                |row| self.row_label(row),
+                &mut warnings,
+            );
         }
         warnings
     }
@@ -291,7 +296,8 @@ impl Data {
             kinds: if kinds.iter().any(|&kind| kind != 0) { kinds.into() } else { Arc::default() },
             last_levels: self.last_levels.clone().filter(|_| reaches_end),
             missing_at_end: if reaches_end { self.missing_at_end } else { 0 },
-            holes: holes::within(&self.holes, &self.source_rows, observations.clone()).into(),
+            holes: missing_runs::within(&self.holes, &self.source_rows, observations.clone())
+                .into(),
             marks: self
                 .marks
                 .iter()
@@ -346,7 +352,7 @@ impl Data {
             names: Names { series, ..self.names.clone() },
             columns: columns.map(|at| self.columns[at].clone()).collect(),
             last_levels: self.last_levels.as_ref().map(levels),
-            holes: holes::arranged(&self.holes, positions).into(),
+            holes: missing_runs::arranged(&self.holes, positions).into(),
             marks: positions.iter().filter_map(|&at| self.marks.get(at).cloned()).collect(),
             given: self.given.as_ref().map(|given| given.arranged(positions)),
             ..self.clone()

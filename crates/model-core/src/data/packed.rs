@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::assemble::Treatment;
-use super::holes::Hole;
+use super::missing_runs::MissingRun;
 use super::slow::Slow;
 use super::{Data, Given, Names};
 use crate::{Error, Result};
@@ -34,7 +34,7 @@ struct Packed {
     source_rows: Vec<usize>,
     source_length: usize,
     dropped: usize,
-    holes: Vec<Hole>,
+    holes: Vec<MissingRun>,
     treatment: Treatment,
     last_levels: Option<Gappy>,
     missing_at_end: usize,

@@ -4,6 +4,7 @@ use estimation::internal::significant;
 use estimation::{Covariance, Estimate, Estimates, Maximum, Problem};
 
 use super::declaration::{Declaration, Role};
+use super::multistart::SAME_SOLUTION;
 use crate::Specification;
 use crate::spec::Key;
 use crate::warning::{WarningCode, Warnings};
@@ -12,8 +13,6 @@ use crate::warning::{WarningCode, Warnings};
 const MOST_NAMES: usize = 12;
 /// A maximum within this of the best lies well inside any likelihood-ratio confidence region.
 const CLOSE_IN_VALUE: f64 = 1.0;
-/// Maxima closer in value than this are one solution under two labellings.
-const SAME_VALUE: f64 = 1e-4;
 /// In standard errors. A Wald test would reject a point so far away at any usual level.
 const FAR_APART: f64 = 5.0;
 
@@ -55,7 +54,7 @@ pub fn review_estimates(model: &Specification, estimates: &Estimates, warnings: 
 }
 
 fn is_rival(best: &Maximum, other: &Maximum) -> bool {
-    (SAME_VALUE..CLOSE_IN_VALUE).contains(&(best.log_likelihood() - other.log_likelihood()))
+    (SAME_SOLUTION..CLOSE_IN_VALUE).contains(&(best.log_likelihood() - other.log_likelihood()))
 }
 
 /// The result of a search on an equivalent form of the data, in the parameters of the data as they were given.
@@ -121,7 +120,7 @@ pub fn review_rivals(
 }
 
 /// Whether a maximum lies inside the bounds, and each persistence has a standard error below `flat_error`.
-pub fn is_sharp(
+pub fn is_well_identified(
     declared: &Declaration,
     problem: &mut Problem,
     maximum: &Maximum,

@@ -22,12 +22,12 @@ impl Prediction {
 
 /// A forecast of one step, and the covariance of the sum of all steps so far.
 #[derive(Clone, Debug)]
-pub struct Outlook {
+pub struct ForecastMoments {
     pub step: Prediction,
     pub cumulated: Matrix,
 }
 
-impl Outlook {
+impl ForecastMoments {
     /// For observations whose errors are uncorrelated over time.
     pub fn uncorrelated(steps: impl Iterator<Item = Prediction>) -> Vec<Self> {
         let mut outlooks: Vec<Self> = Vec::new();
@@ -126,7 +126,7 @@ pub trait Process: std::any::Any + Send + Sync {
 
     /// The distance from a series' mean to its 1% quantile, in reported standard deviations.
     fn tail(&self, _series: usize) -> f64 {
-        let (law, spread) = self.standard_law().unwrap_or((dists::Law::normal(), 1.0));
+        let (law, spread) = self.standard_distribution().unwrap_or((dists::Law::normal(), 1.0));
         law.quantile(0.01).map_or(f64::NAN, |quantile| -quantile / spread)
     }
 
@@ -172,12 +172,12 @@ pub trait Process: std::any::Any + Send + Sync {
     }
 
     /// Exact forecasts, which are infinite where the variance is.
-    fn closed_form(&self, _state: &[f64], _horizon: usize) -> Option<Vec<Outlook>> {
+    fn closed_form(&self, _state: &[f64], _horizon: usize) -> Option<Vec<ForecastMoments>> {
         None
     }
 
     /// The law of any portfolio's next error, and the number that its reported volatility is at scale 1.
-    fn standard_law(&self) -> Option<(dists::Law, f64)> {
+    fn standard_distribution(&self) -> Option<(dists::Law, f64)> {
         None
     }
 

@@ -17,7 +17,7 @@ pub struct Description {
     /// The names of the models that are special cases of it, at the same options.
     pub nests: &'static [&'static str],
     /// Whether it models several series together.
-    pub is_joint: bool,
+    pub is_multivariate: bool,
     /// Whether it models a moving level, whatever its options.
     pub is_level: bool,
     /// Whether its likelihood is that of the observations themselves.
@@ -28,25 +28,25 @@ pub struct Description {
 
 impl Description {
     /// What a model of one series need not say.
-    pub const ONE_SERIES: Self = Self {
+    pub const UNIVARIATE: Self = Self {
         name: "",
         title: "",
         about: "",
         options: &[],
         defaults: &[],
         nests: &[],
-        is_joint: false,
+        is_multivariate: false,
         is_level: false,
         is_comparable: true,
         has_law: true,
     };
     /// The same for a model of several.
-    pub const JOINT: Self = Self { is_joint: true, ..Self::ONE_SERIES };
+    pub const MULTIVARIATE: Self = Self { is_multivariate: true, ..Self::UNIVARIATE };
 
     pub fn takes(&self, key: Key) -> bool {
         let is_for_margins = matches!(key, Key::MarginDist | Key::MarginLeverage);
         key == Key::Covariance
-            || (key == Key::Exhaustive && !self.is_joint)
+            || (key == Key::Exhaustive && !self.is_multivariate)
             || (key == Key::RegressorLag && self.options.contains(&Key::Regressor))
             || self.options.contains(if is_for_margins { &Key::Margin } else { &key })
     }

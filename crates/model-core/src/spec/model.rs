@@ -224,7 +224,7 @@ impl Specification {
     }
 
     /// Refuses something that needs a law of the observations, if the model has none.
-    pub fn require_law(&self, what: &str) -> Result<()> {
+    pub fn require_distribution(&self, what: &str) -> Result<()> {
         let text = format!(
             "has only a log density, and no sampler, mean or volatility, which {what} needs. Its paths have its states"
         );
@@ -234,7 +234,7 @@ impl Specification {
     /// Whether one fit takes several columns together.
     #[doc(hidden)]
     pub fn takes_several(&self) -> bool {
-        self.description.is_joint
+        self.description.is_multivariate
             || self.options.definition.as_ref().is_some_and(|own| own.source.columns > 1)
     }
 
@@ -269,12 +269,12 @@ impl Specification {
         own.and_then(|own| own.1.parse().ok()).unwrap_or(otherwise)
     }
 
-    pub fn default_law(&self) -> Dist {
+    pub fn default_distribution(&self) -> Dist {
         self.default_or(Key::Dist, Dist::Normal)
     }
 
-    pub fn law(&self) -> Dist {
-        self.options.dist.unwrap_or_else(|| self.default_law())
+    pub fn distribution(&self) -> Dist {
+        self.options.dist.unwrap_or_else(|| self.default_distribution())
     }
 
     pub fn start_rule(&self) -> Start {

@@ -36,11 +36,13 @@ impl Specification {
         match key {
             Key::Dist => {
                 let mut simpler =
-                    std::iter::successors(Some(general.law().family()), |law| law.nested());
-                simpler.any(|family| family == self.law().family())
+                    std::iter::successors(Some(general.distribution().family()), |law| {
+                        law.nested()
+                    });
+                simpler.any(|family| family == self.distribution().family())
             }
             // A model of several series subtracts sample means, which do not maximise its likelihood.
-            Key::Mean if self.description.is_joint => false,
+            Key::Mean if self.description.is_multivariate => false,
             Key::Mean => is_mean_within(
                 own.mean.unwrap_or(Mean::Constant),
                 other.mean.unwrap_or(Mean::Constant),

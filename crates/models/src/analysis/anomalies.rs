@@ -81,7 +81,7 @@ impl Fitted {
         wanted: impl Fn(usize) -> bool,
         mut visit: impl FnMut(usize, Biplot),
     ) -> Result<()> {
-        self.model.spec.require_law("a biplot")?;
+        self.model.spec.require_distribution("a biplot")?;
         limits::check(
             "for a biplot, the number of series",
             self.names.series.len(),

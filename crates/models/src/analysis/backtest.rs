@@ -49,7 +49,7 @@ pub struct Backtest {
 
 impl Fitted {
     pub(crate) fn in_sample(&self, level: f64) -> Result<Backtested> {
-        self.model.spec.require_law("a value at risk")?;
+        self.model.spec.require_distribution("a value at risk")?;
         check_level(level)?;
         let (data, plan) = (self.data()?, Backtest::new(&self.model, 1).level(level));
         let task = Task {
@@ -164,7 +164,7 @@ impl Backtest {
     /// The data as the model sees them, and the observations of each scheduled refit among them.
     #[doc(hidden)]
     pub fn windows(&self, data: impl Input) -> Result<(Data, Vec<Range<usize>>)> {
-        self.model.spec.require_law("a backtest")?;
+        self.model.spec.require_distribution("a backtest")?;
         let data = data.to_data()?.seen_by(&self.model)?.while_all_run();
         check_horizon(self.horizon, data.series().len())?;
         limits::check("the window", self.window, 1, usize::MAX)?;

@@ -29,8 +29,9 @@ pub(super) fn contributions(
 ) -> Result<Vec<Contribution>> {
     let ((mean, volatility), covariances) =
         (moments(prediction, weights), prediction.covariance.times(weights));
-    let level =
-        level.filter(|_| process.standard_law().is_none() && weights.len() <= MOST_DIFFERENTIATED);
+    let level = level.filter(|_| {
+        process.standard_distribution().is_none() && weights.len() <= MOST_DIFFERENTIATED
+    });
     let contribution = |i: usize| {
         let own = weights[i] * covariances[i] / volatility;
         let mut part = own / volatility * (value_at_risk + mean) - weights[i] * prediction.mean[i];

@@ -35,7 +35,7 @@ impl Fitted {
     }
 
     pub(crate) fn mean_correlations(&self) -> Result<Table> {
-        self.model.spec.require_law("a correlation")?;
+        self.model.spec.require_distribution("a correlation")?;
         let ((names, groups), size) = (self.grouping(), self.names.series.len());
         limits::check("for a correlation, the number of series", size, 2, limits::SERIES)?;
         let pairs = lower_triangle(size).filter(|(i, j)| i != j);

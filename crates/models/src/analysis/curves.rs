@@ -38,10 +38,10 @@ impl Fitted {
     }
 
     pub(crate) fn quantile_pairs(&self, count: usize) -> Result<Vec<(f64, f64)>> {
-        self.model.spec.require_law("a QQ plot")?;
+        self.model.spec.require_distribution("a QQ plot")?;
         let (law, spread) = self
             .process
-            .standard_law()
+            .standard_distribution()
             .filter(|_| self.names.series.len() == 1)
             .unwrap_or((Law::normal(), 1.0));
         let mut residuals = self.plotted_residuals()?;

@@ -15,7 +15,7 @@ use model_core::data::{Names, Support};
 use model_core::error::without_panic;
 use model_core::fitting::{Estimated, Estimator, review_estimates};
 use model_core::limits;
-use model_core::process::{Path, Process, Stepper, log_likelihood, run, survey};
+use model_core::process::{Path, Process, Stepper, check_stability, log_likelihood, run};
 use model_core::spec::Key;
 use model_core::warning::{WarningCode, Warnings};
 use univariate::custom::CustomProcess;
@@ -143,9 +143,9 @@ impl Fitted {
         let mut support = if has_law { data.support() } else { Support::default() };
         support.widen(&self.support);
         let process = self.process.as_ref();
-        let found = match known.and_then(|path| path.survey(process, &data, &support)) {
+        let found = match known.and_then(|path| path.check_stability(process, &data, &support)) {
             Some(found) => found,
-            None => survey(process, &data, &support)?,
+            None => check_stability(process, &data, &support)?,
         };
         let mut warnings = self.warnings.without(&OF_DATA);
         let mut of_data = data.warnings(&self.model.spec);

@@ -24,7 +24,9 @@ pub(super) struct LastStep {
 
 impl LastStep {
     pub(super) fn new(process: &dyn Process, weights: &[f64]) -> Option<Self> {
-        let ((law, spread), &[weight]) = (process.standard_law()?, weights) else { return None };
+        let ((law, spread), &[weight]) = (process.standard_distribution()?, weights) else {
+            return None;
+        };
         let law: Law = if weight < 0.0 { law.mirrored() } else { law };
         let entry = |i: usize| {
             let u = 2.0 * i as f64 / INTERVALS as f64 - 1.0;

@@ -80,7 +80,7 @@ pub(super) fn probability_below(
     error: f64,
     volatility: f64,
 ) -> Option<f64> {
-    let Mixture { law, parts } = match process.standard_law() {
+    let Mixture { law, parts } = match process.standard_distribution() {
         Some((law, spread)) => Mixture { law, parts: vec![(1.0, volatility / spread)] },
         None => process.mixture(state, weights)?,
     };
@@ -112,7 +112,7 @@ impl OneStepRisk {
             is_short: matches!(weights, [w] if *w < 0.0),
             standard: None,
         };
-        if let Some((law, spread)) = process.standard_law() {
+        if let Some((law, spread)) = process.standard_distribution() {
             let quantile = risk.quantile(&law)?;
             let shortfall = if law.has_moment(1.0) {
                 risk.tail(&law, quantile).1 / level

@@ -49,7 +49,7 @@ impl Fitted {
 
     /// The state after any burn-in.
     fn warmed_up(&self, stream: &mut Stream) -> Result<Stepper> {
-        self.model.spec.require_law("a simulation")?;
+        self.model.spec.require_distribution("a simulation")?;
         let mut stepper = Stepper::new(self.process.start());
         if self.half_life().is_some() && !self.model.is_level() {
             self.draw_path(&mut stepper, None, stream, BURN_IN, |_, _, _| {})?;

@@ -52,7 +52,7 @@ impl Kind {
 
     /// Whether it models several series together. The others model each series on its own.
     pub fn is_joint(self) -> bool {
-        self.entry().description().is_joint
+        self.entry().description().is_multivariate
     }
 }
 
@@ -175,7 +175,7 @@ impl Model {
         if key == Key::Covariance {
             self.spec.covariance.map(|estimator| estimator.to_string())
         } else if key == Key::MarginDist {
-            margin.map(|margin| margin.law().to_string())
+            margin.map(|margin| margin.distribution().to_string())
         } else if key == Key::MarginLeverage {
             margin?.options.leverage.map(|_| true.to_string())
         } else {

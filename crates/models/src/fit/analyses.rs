@@ -218,7 +218,7 @@ impl Fit {
 
     /// Each observation's predicted covariance matrix, as one array of T × N × N values.
     pub fn covariances(&self) -> Result<Vec<f64>> {
-        self.model().spec.require_law("a covariance")?;
+        self.model().spec.require_distribution("a covariance")?;
         let (process, data) = (self.core.process.as_ref(), self.data()?);
         let count = data.len() * self.series().len().pow(2);
         limits::check("the number of values in the covariances", count, 0, limits::VALUES)?;

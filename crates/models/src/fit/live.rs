@@ -67,7 +67,7 @@ impl Fit {
     /// Whether it is told how many periods a whole row covers.
     fn takes_gaps(&self) -> bool {
         let model = self.model();
-        let spans_together = model.spec.description.is_joint
+        let spans_together = model.spec.description.is_multivariate
             && !model.spec.has_margins()
             && model.spec.gap_rule() == Gaps::Quasi;
         spans_together || !model.takes_several()

@@ -49,7 +49,7 @@ impl Saved {
     /// Brings format 1 up to date. Its fits keep the numbers that they gave.
     fn migrate(&mut self) {
         self.warning_codes = vec![WarningCode::Other; self.warnings.len()];
-        if self.model.spec.description.is_joint {
+        if self.model.spec.description.is_multivariate {
             self.model.spec.options.gaps = Some(Gaps::Bind);
         }
         if !self.model.spec.description.is_comparable {

@@ -45,7 +45,7 @@ pub static ENTRY: Entry = Entry {
             Key::Target,
             Key::Gaps,
         ],
-        ..Description::JOINT
+        ..Description::MULTIVARIATE
     },
     method: Method::Correlation(|model, names, margin, build| match model.options.target {
         Some(_) => TwoStep::<Targeted>::boxed(model, names, margin, build),
@@ -145,7 +145,7 @@ impl JointSearch for Targeted {
         out
     }
 
-    fn spread(panel: &Panel, _: &[Vec<f64>], _: &mut Spread) -> Vec<f64> {
+    fn spread(panel: &Panel, _: &[Vec<f64>], _: &mut RandomStart) -> Vec<f64> {
         Self::declare(panel).start
     }
 

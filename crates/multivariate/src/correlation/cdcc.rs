@@ -27,7 +27,7 @@ pub static ENTRY: Entry = Entry {
             Key::Exhaustive,
             Key::Gaps,
         ],
-        ..Description::JOINT
+        ..Description::MULTIVARIATE
     },
     method: Method::Correlation(TwoStep::<Dcc<true>>::boxed),
 };

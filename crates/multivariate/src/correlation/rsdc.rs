@@ -43,7 +43,7 @@ pub static ENTRY: Entry = Entry {
             Key::Exhaustive,
             Key::Gaps,
         ],
-        ..Description::JOINT
+        ..Description::MULTIVARIATE
     },
     method: Method::Correlation(TwoStep::<Regimes>::boxed),
 };
@@ -208,7 +208,7 @@ impl JointSearch for Regimes {
         effects(panel, columns, values, slopes)
     }
 
-    fn spread(panel: &Panel, columns: &[Vec<f64>], spread: &mut Spread) -> Vec<f64> {
+    fn spread(panel: &Panel, columns: &[Vec<f64>], spread: &mut RandomStart) -> Vec<f64> {
         if count(panel) == 1 {
             Self::declare(panel).start
         } else {

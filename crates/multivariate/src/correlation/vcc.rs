@@ -39,7 +39,7 @@ pub static ENTRY: Entry = Entry {
             Key::Target,
             Key::Gaps,
         ],
-        ..Description::JOINT
+        ..Description::MULTIVARIATE
     },
     method: Method::Correlation(TwoStep::<Vcc>::boxed),
 };
@@ -126,7 +126,7 @@ impl JointSearch for Vcc {
         declare_at(panel, USUAL_WEIGHTS[0])
     }
 
-    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut Spread) -> Vec<f64> {
+    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut RandomStart) -> Vec<f64> {
         declare_at(panel, spread.weights()).start
     }
 

@@ -16,7 +16,7 @@ pub static ENTRY: Entry = Entry {
         title: "Full-factor GARCH",
         about: "GARCH factors with triangular loadings (Vrontos, Dellaportas and Politis, 2003).",
         options: &[Key::Dist, Key::Mean, Key::Gaps],
-        ..Description::JOINT
+        ..Description::MULTIVARIATE
     },
     method: Method::Factors(OneStep::<FullFactor>::with_factor_fit),
 };
@@ -67,7 +67,7 @@ impl JointSearch for FullFactor {
         constants[..level.len()].copy_from_slice(level);
     }
 
-    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut Spread) -> Vec<f64> {
+    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut RandomStart) -> Vec<f64> {
         factors::spread(Self::declare(panel), spread)
     }
 

@@ -15,7 +15,7 @@ pub static ENTRY: Entry = Entry {
         title: "O-GARCH",
         about: "A GARCH for each leading principal component (Alexander, 2001).",
         options: &[Key::Dist, Key::Mean, Key::Factors, Key::Gaps],
-        ..Description::JOINT
+        ..Description::MULTIVARIATE
     },
     method: Method::Factors(OneStep::<Ogarch>::with_factor_fit),
 };
@@ -64,7 +64,7 @@ impl JointSearch for Ogarch {
         constants[..level.len()].copy_from_slice(level);
     }
 
-    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut Spread) -> Vec<f64> {
+    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut RandomStart) -> Vec<f64> {
         factors::spread(Self::declare(panel), spread)
     }
 

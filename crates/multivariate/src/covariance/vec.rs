@@ -23,7 +23,7 @@ pub static ENTRY: Entry = Entry {
         about: "Each variance and covariance follows past products (Bollerslev, Engle and Wooldridge, 1988).",
         options: &[Key::Dist, Key::Mean, Key::Form, Key::Start, Key::Gaps],
         defaults: &[(Key::Form, "diagonal")],
-        ..Description::JOINT
+        ..Description::MULTIVARIATE
     },
     method: Method::Whole(OneStep::<Vech>::boxed),
 };
@@ -130,7 +130,7 @@ impl JointSearch for Vech {
     }
 
     /// Each variance and each covariance has its own weights, and is kept at the sample's.
-    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut Spread) -> Vec<f64> {
+    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut RandomStart) -> Vec<f64> {
         let length = panel.vech(0).len();
         let mut weights = Vec::new();
         for (i, j) in lower_triangle(panel.size) {

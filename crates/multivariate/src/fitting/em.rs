@@ -5,7 +5,7 @@ use linalg_kit::{lower_triangle, vech_index};
 
 use model_core::Data;
 use model_core::entries::square;
-use model_core::fitting::spread::Spread;
+use model_core::fitting::random_start::RandomStart;
 use model_core::process::first_state;
 use model_core::process::regimes::Probabilities;
 
@@ -151,7 +151,7 @@ impl<F: Fn(&[f64]) -> Filter> Em<F> {
 
     /// The likeliest of some points at which the first regime is rare, and fits a few dates closely.
     /// EM would leave such a hill, since its rescaling step is poor near a singular matrix.
-    fn rare_start(&self, spread: &mut Spread) -> Vec<f64> {
+    fn rare_start(&self, spread: &mut RandomStart) -> Vec<f64> {
         let (count, length) = (self.count, self.products.len());
         let mut others = self.spells_start(spread);
         let width = self.blocks.pairs().count();
@@ -175,12 +175,12 @@ impl<F: Fn(&[f64]) -> Filter> Em<F> {
         best.1
     }
 
-    pub fn spread_start(&self, spread: &mut Spread) -> Vec<f64> {
+    pub fn spread_start(&self, spread: &mut RandomStart) -> Vec<f64> {
         if spread.chance(RARE_SHARE) { self.rare_start(spread) } else { self.spells_start(spread) }
     }
 
     /// From regimes that each begin as a few scattered spells, and so differ in any direction.
-    fn spells_start(&self, spread: &mut Spread) -> Vec<f64> {
+    fn spells_start(&self, spread: &mut RandomStart) -> Vec<f64> {
         let length = self.products.len();
         let staying = 1.0 - spread.in_ratio(0.01, 0.8);
         let spell = (1.0 - staying).recip() as usize;

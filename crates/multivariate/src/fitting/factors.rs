@@ -8,7 +8,7 @@ use linalg_kit::vech_index;
 use crate::process::panel::FactorFit;
 use crate::process::{JointProcess, Panel, Shareable};
 use model_core::fitting::declaration::{Declaration, Reader, Role};
-use model_core::fitting::spread::Spread;
+use model_core::fitting::random_start::RandomStart;
 use model_core::process::Columns;
 use model_core::{Data, Result};
 
@@ -40,7 +40,7 @@ pub fn declare(variances: &[f64], out: &mut Declaration) {
 }
 
 /// The declared point, with other weights for each factor and the same long-run variances.
-pub fn spread(declared: Declaration, spread: &mut Spread) -> Vec<f64> {
+pub fn spread(declared: Declaration, spread: &mut RandomStart) -> Vec<f64> {
     let mut start = declared.start.clone();
     for omega in declared.positions(Role::Intercept) {
         let variance = start[omega] / (1.0 - start[omega + 1] - start[omega + 2]);

@@ -13,7 +13,7 @@ use crate::process::sample_moments::second_moments;
 use crate::process::{JointProcess, Panel, Shareable};
 use crate::target::aielli::PairSum;
 use model_core::fitting::declaration::Declaration;
-use model_core::fitting::spread::Spread;
+use model_core::fitting::random_start::RandomStart;
 use model_core::process::log_likelihood;
 use model_core::warning::{WarningCode, Warnings};
 use model_core::{Data, Result, Specification};
@@ -92,7 +92,7 @@ pub trait JointSearch: Shareable {
     fn declare(panel: &Panel) -> Declaration;
 
     /// One of many starting points, for a likelihood that may have several maxima.
-    fn spread(panel: &Panel, columns: &[Vec<f64>], spread: &mut Spread) -> Vec<f64>;
+    fn spread(panel: &Panel, columns: &[Vec<f64>], spread: &mut RandomStart) -> Vec<f64>;
 
     /// Whether the starting points or the coordinates treat the series differently by their position. The search
     /// then takes the series in a [standard order](super::order), and [`Self::reorder`] must be given.

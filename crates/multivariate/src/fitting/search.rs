@@ -9,8 +9,8 @@ use super::interface::{Flaw, JointSearch};
 use crate::process::Panel;
 use model_core::Result;
 use model_core::fitting::declaration::{Declaration, Role};
-use model_core::fitting::review::is_sharp;
-use model_core::fitting::spread::Spread;
+use model_core::fitting::random_start::RandomStart;
+use model_core::fitting::review::is_well_identified;
 use model_core::warning::{WarningCode, Warnings};
 
 /// A maximum is flat if the standard error of a persistence is larger than this.
@@ -77,7 +77,7 @@ pub fn maximise<'a, D: JointSearch>(
     let is_settled = first.as_ref().is_ok_and(|first| {
         let values = problem.values(first);
         !is_exhaustive(panel)
-            && is_sharp(declared, problem, first, FLAT_ERROR)
+            && is_well_identified(declared, problem, first, FLAT_ERROR)
             && !D::is_doubtful(panel, &values)
             && D::flaw(panel, &values, columns).is_none()
     });
@@ -127,7 +127,7 @@ fn explore<D: JointSearch>(
         if (is_futile || is_agreed || is_spent) && !is_exhaustive(panel) {
             break;
         }
-        let start = D::spread(panel, columns, &mut Spread::new(index as u64));
+        let start = D::spread(panel, columns, &mut RandomStart::new(index as u64));
         found.extend(D::climb(panel, problem, &start));
     }
 }

@@ -131,8 +131,8 @@ impl<D: Correlation> TwoStep<D> {
     /// A score-driven margin loses its robustness under the normal law, which is easy to get by accident.
     fn review_law(&self, warnings: &mut Warnings) {
         let margin = self.margins[0].specification();
-        if margin.assumes_normal && margin.default_law() != Dist::Normal {
-            let (name, law) = (margin.description.name, margin.default_law());
+        if margin.assumes_normal && margin.default_distribution() != Dist::Normal {
+            let (name, law) = (margin.description.name, margin.default_distribution());
             let text = format!(
                 "the margins have normal errors, though {name} alone has {law} errors, so outliers move them \
                  without bound. Choose `margin-dist={law}`, or `margin-dist=normal` to keep them"

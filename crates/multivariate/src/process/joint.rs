@@ -12,7 +12,9 @@ use smallvec::SmallVec;
 use super::output;
 use super::panel::{Panel, symmetric};
 use model_core::affine::Affine;
-use model_core::process::interface::{Columns, Mixture, Outlook, Prediction, Process, first_state};
+use model_core::process::interface::{
+    Columns, ForecastMoments, Mixture, Prediction, Process, first_state,
+};
 use model_core::process::stepper::run;
 use model_core::warning::{WarningCode, Warnings};
 use model_core::{Data, Diagnostic, Error, Result, Table};
@@ -100,11 +102,13 @@ pub trait JointModel: Sized + Send + Sync + 'static {
         process: &JointProcess<Self>,
         state: &[f64],
         horizon: usize,
-    ) -> Option<Vec<Outlook>> {
+    ) -> Option<Vec<ForecastMoments>> {
         let states =
             std::iter::successors(Some(state.to_vec()), |state| process.filter.expected(state));
         Self::is_linear(process).then(|| {
-            Outlook::uncorrelated(states.take(horizon).map(|state| process.prediction(&state)))
+            ForecastMoments::uncorrelated(
+                states.take(horizon).map(|state| process.prediction(&state)),
+            )
         })
     }
 
@@ -299,11 +303,11 @@ impl<D: Shareable> Process for JointProcess<D> {
         self.filter.expected(state)
     }
 
-    fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<Outlook>> {
+    fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<ForecastMoments>> {
         D::closed_form(self, state, horizon)
     }
 
-    fn standard_law(&self) -> Option<(Law, f64)> {
+    fn standard_distribution(&self) -> Option<(Law, f64)> {
         Some((self.marginal_law().filter(|_| D::IS_ELLIPTICAL || self.filter.states() == 1)?, 1.0))
     }
 

@@ -343,8 +343,8 @@ impl<D: Shareable> Process for WithMargins<D> {
         self.advance_margins(state, values, next);
     }
 
-    fn standard_law(&self) -> Option<(Law, f64)> {
-        self.inner.standard_law().filter(|_| self.copula.is_none())
+    fn standard_distribution(&self) -> Option<(Law, f64)> {
+        self.inner.standard_distribution().filter(|_| self.copula.is_none())
     }
 
     fn persistence(&self) -> Option<f64> {
@@ -392,7 +392,7 @@ impl<D: Shareable> Process for WithMargins<D> {
             let text = format!(
                 "the risk comes from the multivariate {} distribution, and not from the margins' own, which only shape their \
                  volatilities. Under their own, the series' expected shortfalls are {:.0}% {}. To keep their tails, use {remedy}",
-                panel.model.law(),
+                panel.model.distribution(),
                 100.0 * (ratio - 1.0).abs(),
                 if ratio > 1.0 { "higher" } else { "lower" },
             );

@@ -39,7 +39,7 @@ pub fn lift<R: Real>(values: &[f64]) -> Vec<R> {
 
 impl Panel {
     pub fn new(model: &Specification, names: &Names) -> Result<Self> {
-        let dist = model.law();
+        let dist = model.distribution();
         model.require(matches!(dist, Dist::Normal | Dist::T), "takes `dist=normal` or `dist=t`")?;
         let has_indicator = model.options.leverage == Some(Leverage::Indicator);
         model.require(!has_indicator, "has one form of leverage: use `leverage` alone")?;

@@ -21,7 +21,7 @@ pub static ENTRY: Entry = Entry {
         about: "One score-driven factor in all variances (Creal, Koopman and Lucas, 2011).",
         options: &[Key::Dist, Key::Mean, Key::Form, Key::Factors, Key::Target, Key::Gaps],
         defaults: &[(Key::Dist, "t"), (Key::Form, "scalar"), (Key::Factors, "1")],
-        ..Description::JOINT
+        ..Description::MULTIVARIATE
     },
     method: Method::Whole(OneStep::<GasFactor>::boxed),
 };
@@ -167,7 +167,7 @@ impl JointSearch for GasFactor {
         from_best(problem, starts)
     }
 
-    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut Spread) -> Vec<f64> {
+    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut RandomStart) -> Vec<f64> {
         declare_at(panel, spread.weights(), spread.between(0.0, 0.8)).start
     }
 

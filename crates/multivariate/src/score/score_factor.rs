@@ -20,7 +20,7 @@ pub static ENTRY: Entry = Entry {
         about: "A common volatility times robust idiosyncratic ones (D'Innocenzo).",
         options: &[Key::Dist, Key::Mean, Key::Factors, Key::Gaps],
         defaults: &[(Key::Dist, "t"), (Key::Factors, "1")],
-        ..Description::JOINT
+        ..Description::MULTIVARIATE
     },
     method: Method::Whole(OneStep::<ScoreFactor>::boxed),
 };
@@ -118,7 +118,7 @@ impl JointSearch for ScoreFactor {
         declare_at(panel, COMMON, || LASTING)
     }
 
-    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut Spread) -> Vec<f64> {
+    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut RandomStart) -> Vec<f64> {
         declare_at(panel, spread.weights(), || spread.weights()).start
     }
 

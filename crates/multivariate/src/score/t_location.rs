@@ -13,7 +13,7 @@ use crate::process::contraction;
 use crate::process::sample_moments::second_moments;
 use model_core::Form;
 use model_core::entries::{entry, square};
-use model_core::process::{Outlook, Prediction};
+use model_core::process::{ForecastMoments, Prediction};
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -23,7 +23,7 @@ pub static ENTRY: Entry = Entry {
         options: &[Key::Dist, Key::Form, Key::Integrated, Key::Invertible, Key::Gaps],
         defaults: &[(Key::Dist, "t")],
         is_level: true,
-        ..Description::JOINT
+        ..Description::MULTIVARIATE
     },
     method: Method::Whole(OneStep::<Location>::boxed),
 };
@@ -159,7 +159,7 @@ impl JointSearch for Location {
         declare_at(panel, USUAL)
     }
 
-    fn spread(panel: &Panel, columns: &[Vec<f64>], spread: &mut Spread) -> Vec<f64> {
+    fn spread(panel: &Panel, columns: &[Vec<f64>], spread: &mut RandomStart) -> Vec<f64> {
         let phi = 1.0 - spread.in_ratio(0.0005, 0.8);
         let first_of = (phi > WANDERING || is_integrated(panel)).then_some(columns);
         declare_at(
@@ -284,7 +284,7 @@ impl JointModel for Location {
         process: &JointProcess<Self>,
         state: &[f64],
         horizon: usize,
-    ) -> Option<Vec<Outlook>> {
+    ) -> Option<Vec<ForecastMoments>> {
         let (size, own) = (process.panel.size as f64, process.prediction(state).covariance);
         let (cross, square) = match process.filter.law().nu() {
             Some(nu) if nu <= 2.0 => (f64::INFINITY, f64::INFINITY),
@@ -298,7 +298,7 @@ impl JointModel for Location {
             (state.to_vec(), own.clone(), own.clone(), &own * 0.0);
         let mut outlooks = Vec::new();
         for _ in 0..horizon {
-            outlooks.push(Outlook {
+            outlooks.push(ForecastMoments {
                 step: Prediction {
                     mean: process.prediction(&state).mean,
                     covariance: covariance.clone(),

@@ -27,7 +27,7 @@ pub static VOLATILITY: Entry = Entry {
             Key::VarianceRegressor,
         ],
         defaults: &[(Key::Start, "first")],
-        ..Description::ONE_SERIES
+        ..Description::UNIVARIATE
     },
     method: Method::Equation(&volatility::CustomEquation),
 };
@@ -36,7 +36,7 @@ const WITHOUT_LAW: Description = Description {
     options: &[Key::Gaps],
     is_level: true,
     has_law: false,
-    ..Description::ONE_SERIES
+    ..Description::UNIVARIATE
 };
 
 pub static SCORE_DRIVEN: Entry = Entry {

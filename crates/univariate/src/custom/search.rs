@@ -5,8 +5,8 @@ use autodiff::Rows;
 use super::states::{CustomStates, Traced};
 use crate::prelude::*;
 use model_core::Error;
-use model_core::fitting::review::is_sharp;
-use model_core::fitting::{check_start, climb_other_hills, watch_for_cancel};
+use model_core::fitting::review::is_well_identified;
+use model_core::fitting::{check_start, search_from_profile_peaks, watch_for_cancel};
 
 /// (gain, φ) of a score-driven model, where the gain is κ times the slope of the scaled score. The first
 /// search starts from the best of the first few, and a flat likelihood is searched from all.
@@ -191,7 +191,7 @@ impl<'a> Search<'a> {
     /// The starts of a recursion: each of the user's values is moved nearer to a bound or further from it.
     fn spread_starts(&self) -> Vec<Vec<f64>> {
         let start = |index: u64| {
-            let mut spread = Spread::new(index);
+            let mut spread = RandomStart::new(index);
             let moved = |parameter: &model_core::spec::custom::Parameter| {
                 let ((lower, upper), x) = (parameter.bounds(), parameter.start);
                 let bound = if x - lower <= upper - x { lower } else { upper };
@@ -242,7 +242,7 @@ impl<'a> Search<'a> {
             return Ok(best);
         }
         if model.options.exhaustive.is_none() && self.model.is_score_driven() {
-            if is_sharp(declared, problem, &best, FLAT_ERROR) {
+            if is_well_identified(declared, problem, &best, FLAT_ERROR) {
                 return Ok(best);
             }
             if self.model.states() == 1 && declared.space.parameters()[1].is_free() {
@@ -250,7 +250,7 @@ impl<'a> Search<'a> {
                 let start_at = |(gain, phi)| {
                     [&[declared.start[0], phi, gain * declared.start[2]], &estimates[3..]].concat()
                 };
-                best = climb_other_hills(problem, best, 1, &start_at)?;
+                best = search_from_profile_peaks(problem, best, 1, &start_at)?;
                 if best.converged() {
                     return Ok(best);
                 }

@@ -1,7 +1,7 @@
 //! Finding the global maximum: one search where the likelihood is sharp, and more where it is not.
 //!
 //! The exhaustive search then starts from a fixed spread of points and from every nested model. By
-//! default a simple model starts only where a [screen](crate::fitting::screen) shows another hill.
+//! default a simple model starts only where a [screen](crate::fitting::profile) shows another hill.
 
 use autodiff::Rows;
 use estimation::{Covariance, Maximum, Problem};
@@ -10,9 +10,9 @@ use super::guess::Guess;
 use super::nesting::{embed, nested_variants};
 use super::sample::Sample;
 use super::variant::{Term, Variant};
-use model_core::fitting::climb_other_hills;
 use model_core::fitting::declaration::{Declaration, Role};
 use model_core::fitting::estimator::watch_for_cancel;
+use model_core::fitting::search_from_profile_peaks;
 use model_core::{Mean, Result};
 
 /// (reaction, persistence) of daily returns. The search starts from the best of them.
@@ -86,10 +86,11 @@ impl<'a> Search<'a> {
             }
         }
         let mut best = problem.maximise(&first.1);
-        let is_sharp = best.as_ref().is_ok_and(|found| is_sharp(variant, declared, problem, found));
+        let is_well_identified =
+            best.as_ref().is_ok_and(|found| is_well_identified(variant, declared, problem, found));
         let has_outlier = self.sample.largest > OUTLIER_SHARE * self.sample.periods as f64;
         let is_cut_short = best.as_ref().is_ok_and(|found| problem.was_cut_short(found));
-        if problem.dimension() == 0 || (is_sharp && !has_outlier) || is_cut_short {
+        if problem.dimension() == 0 || (is_well_identified && !has_outlier) || is_cut_short {
             return Ok(best?);
         }
         let is_exhaustive = variant.model.options.exhaustive == Some(true);
@@ -100,7 +101,7 @@ impl<'a> Search<'a> {
             let start_at = |level| {
                 with_law_and_mean(variant.guessed(self.sample, &self.guess(level)), &estimates)
             };
-            let found = climb_other_hills(problem, known.clone(), position, &start_at)?;
+            let found = search_from_profile_peaks(problem, known.clone(), position, &start_at)?;
             if found.converged() && !self.is_dominated() {
                 return Ok(found);
             }
@@ -116,7 +117,7 @@ impl<'a> Search<'a> {
             }
             best = Ok(found);
         }
-        let mut starts = self.spread(variant, is_sharp);
+        let mut starts = self.spread(variant, is_well_identified);
         if variant.equation.has_given_start() && first.1 != declared.start {
             starts.push(declared.start.clone());
         }
@@ -140,12 +141,12 @@ impl<'a> Search<'a> {
         self.sample.largest > DOMINANT_SHARE * self.sample.periods as f64
     }
 
-    fn spread(&self, variant: &Variant, is_sharp: bool) -> Vec<Vec<f64>> {
+    fn spread(&self, variant: &Variant, is_well_identified: bool) -> Vec<Vec<f64>> {
         let mut guesses = Vec::new();
         for (i, point) in SPREAD.into_iter().enumerate() {
             let (asymmetry, extension, nu) =
                 [(0.0, -1.0, 7.0), (1.5, 1.0, 12.0), (-1.0, 0.1, 4.5)][i % 3];
-            if !is_sharp || AROUND_OUTLIER.contains(&i) {
+            if !is_well_identified || AROUND_OUTLIER.contains(&i) {
                 guesses.push(Guess { asymmetry, extension, nu, ..self.guess(point) });
             }
         }
@@ -155,7 +156,7 @@ impl<'a> Search<'a> {
         // With no reaction at all, the variance drifts from its start-up value to a higher or a lower level.
         let drifting = self.guess((0.0, 0.999));
         guesses.push(Guess { variance: 3.0 * drifting.variance, ..drifting });
-        if !is_sharp {
+        if !is_well_identified {
             guesses.push(Guess { variance: 0.1 * drifting.variance, ..drifting });
         }
         guesses.iter().map(|guess| variant.guessed(self.sample, guess).start).collect()
@@ -234,7 +235,7 @@ fn screened_persistence(variant: &Variant, declared: &Declaration) -> Option<usi
 }
 
 /// Whether the model is simple and its maximum well determined, so that no other is likely.
-fn is_sharp(
+fn is_well_identified(
     variant: &Variant,
     declared: &Declaration,
     problem: &mut Problem,

@@ -67,7 +67,7 @@ fn mean(model: &Specification) -> Mean {
 
 /// The mean, the law, and the model's own parameters.
 pub fn split<'a, R: Real>(model: &Specification, values: &'a [R]) -> (R, Law<R>, Reader<'a, R>) {
-    let family = model.law().family();
+    let family = model.distribution().family();
     let (others, shapes) = values.split_at(values.len() - family.shapes().len());
     let mut reader = Reader(others);
     let mu = reader.optional(mean(model) != Mean::Zero).unwrap_or(R::zero());
@@ -76,7 +76,12 @@ pub fn split<'a, R: Real>(model: &Specification, values: &'a [R]) -> (R, Law<R>,
 
 /// The name in print, with `details` after the model's own.
 pub fn title(model: &Specification, details: &str) -> String {
-    format!("{}{details}, {} errors, {} mean", model.description.title, model.law(), mean(model))
+    format!(
+        "{}{details}, {} errors, {} mean",
+        model.description.title,
+        model.distribution(),
+        mean(model)
+    )
 }
 
 pub struct Alone<S> {
@@ -149,7 +154,7 @@ impl<S: Standalone> Alone<S> {
     }
 
     fn declare(&self, sample: &Sample, data: Option<&Data>) -> Declaration {
-        let (mut out, family) = (Declaration::default(), self.model.law().family());
+        let (mut out, family) = (Declaration::default(), self.model.distribution().family());
         if mean(&self.model) != Mean::Zero {
             out.add(
                 Role::Location,

@@ -182,7 +182,7 @@ impl Variant {
             model: model.clone(),
             names: names.clone(),
             equation,
-            family: model.law().family(),
+            family: model.distribution().family(),
             mean,
             additions,
             news_lags,
@@ -363,7 +363,7 @@ impl Variant {
             (None, Some(_), None) => "regression".to_owned(),
             (None, _, chosen) => chosen.unwrap_or(self.mean).to_string(),
         };
-        title += &format!(", {} errors, {mean} mean", self.model.law());
+        title += &format!(", {} errors, {mean} mean", self.model.distribution());
         if self.names.width() > 1 {
             title += &format!(", regressors at lag {}", options.regressor_lag.unwrap_or(1));
         }

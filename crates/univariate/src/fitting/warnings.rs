@@ -58,7 +58,7 @@ pub(super) fn is_kinked(
         && [of_density, of_news]
             .into_iter()
             .flatten()
-            .any(|is_sharp| is_sharp || maximum.is_at_kink())
+            .any(|is_well_identified| is_well_identified || maximum.is_at_kink())
 }
 
 pub(super) fn explain_kink(chosen: Option<Covariance>, warnings: &mut Warnings) {

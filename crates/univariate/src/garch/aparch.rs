@@ -24,7 +24,7 @@ pub static ENTRY: Entry = Entry {
             Key::VarianceRegressor,
         ],
         nests: &["garch", "gjr", "tarch"],
-        ..Description::ONE_SERIES
+        ..Description::UNIVARIATE
     },
     method: Method::Equation(&Aparch),
 };

@@ -10,7 +10,7 @@ pub static ENTRY: Entry = Entry {
         options: &[Key::Dist, Key::Mean, Key::Gaps, Key::Regressor, Key::VarianceRegressor],
         // It has no past to start from, and a backcast costs no sums.
         defaults: &[(Key::Start, "backcast")],
-        ..Description::ONE_SERIES
+        ..Description::UNIVARIATE
     },
     method: Method::Equation(&Constant),
 };

@@ -15,7 +15,7 @@ pub static ENTRY: Entry = Entry {
             Key::Regressor,
             Key::VarianceRegressor,
         ],
-        ..Description::ONE_SERIES
+        ..Description::UNIVARIATE
     },
     method: Method::Equation(&Ewma),
 };

@@ -25,7 +25,7 @@ pub static ENTRY: Entry = Entry {
         ],
         defaults: &[(Key::Gaps, "bind")],
         nests: &["figarch"],
-        ..Description::ONE_SERIES
+        ..Description::UNIVARIATE
     },
     method: Method::Equation(&Fiaparch),
 };

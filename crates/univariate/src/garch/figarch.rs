@@ -20,7 +20,7 @@ pub static ENTRY: Entry = Entry {
             Key::VarianceRegressor,
         ],
         defaults: &[(Key::Power, "2"), (Key::Gaps, "bind")],
-        ..Description::ONE_SERIES
+        ..Description::UNIVARIATE
     },
     method: Method::Equation(&Figarch),
 };

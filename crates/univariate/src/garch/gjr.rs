@@ -22,7 +22,7 @@ pub static ENTRY: Entry = Entry {
             Key::VarianceRegressor,
         ],
         nests: &["garch"],
-        ..Description::ONE_SERIES
+        ..Description::UNIVARIATE
     },
     method: Method::Equation(&Gjr),
 };

@@ -12,7 +12,7 @@ use crate::fitting::standalone::{Alone, Setting, Standalone, split, title};
 use crate::prelude::*;
 use crate::process::standalone;
 use model_core::data::slow::{History, next_weekday, period_of};
-use model_core::process::{Outlook, Prediction, Process};
+use model_core::process::{ForecastMoments, Prediction, Process};
 use model_core::{Diagnostic, Error, Period, Specification, Table};
 
 pub static ENTRY: Entry = Entry {
@@ -21,7 +21,7 @@ pub static ENTRY: Entry = Entry {
         title: "GARCH-MIDAS",
         about: "A GJR around a level that a slow variable moves (Engle, Ghysels and Sohn, 2013).",
         options: &[Key::Slow, Key::Period, Key::Lags, Key::Dist, Key::Mean, Key::Gaps],
-        ..Description::ONE_SERIES
+        ..Description::UNIVARIATE
     },
     method: Method::Whole(Alone::<GarchMidas>::boxed),
 };
@@ -270,16 +270,16 @@ impl Process for MidasProcess {
         self.advance(state, Row { kind: 0, values }, next);
     }
 
-    fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<Outlook>> {
+    fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<ForecastMoments>> {
         let states = std::iter::successors(Some(state.to_vec()), |state| {
             let mut next = state.clone();
             self.leave(state, self.filter.expected(state[0]), f64::NAN, &mut next);
             Some(next)
         });
-        Some(Outlook::uncorrelated(states.take(horizon).map(|state| self.predict(&state))))
+        Some(ForecastMoments::uncorrelated(states.take(horizon).map(|state| self.predict(&state))))
     }
 
-    fn standard_law(&self) -> Option<(Law, f64)> {
+    fn standard_distribution(&self) -> Option<(Law, f64)> {
         Some((*self.filter.law(), 1.0))
     }
 

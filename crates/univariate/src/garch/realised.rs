@@ -11,7 +11,7 @@ use rand::RngExt;
 use crate::fitting::standalone::{Alone, Setting, Standalone, split, title};
 use crate::prelude::*;
 use crate::process::standalone;
-use model_core::process::{Outlook, Prediction, Process, first_state};
+use model_core::process::{ForecastMoments, Prediction, Process, first_state};
 use model_core::{Diagnostic, Error, Specification, Table};
 
 pub static ENTRY: Entry = Entry {
@@ -20,7 +20,7 @@ pub static ENTRY: Entry = Entry {
         title: "Realised GARCH",
         about: "The variance follows a realised variance (Hansen, Huang and Shek, 2012).",
         options: &[Key::Realised, Key::Dist, Key::Mean, Key::Gaps],
-        ..Description::ONE_SERIES
+        ..Description::UNIVARIATE
     },
     method: Method::Whole(Alone::<RealisedGarch>::boxed),
 };
@@ -257,7 +257,7 @@ impl Process for RealisedProcess {
     }
 
     /// ln σ² is a sum of independent surprises, whose generating functions multiply.
-    fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<Outlook>> {
+    fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<ForecastMoments>> {
         let (mut centre, mut ln_factor, mut weight) = (state[0], 0.0, self.filter.weights[1]);
         let steps = (0..horizon).map(|_| {
             let prediction = Prediction::of_one(self.filter.mu, (centre + ln_factor).exp());
@@ -266,10 +266,10 @@ impl Process for RealisedProcess {
             weight *= persistence(&self.filter);
             prediction
         });
-        Some(Outlook::uncorrelated(steps))
+        Some(ForecastMoments::uncorrelated(steps))
     }
 
-    fn standard_law(&self) -> Option<(Law, f64)> {
+    fn standard_distribution(&self) -> Option<(Law, f64)> {
         Some((self.filter.law, 1.0))
     }
 

@@ -22,7 +22,7 @@ pub static ENTRY: Entry = Entry {
             Key::VarianceRegressor,
         ],
         defaults: &[(Key::Power, "1")],
-        ..Description::ONE_SERIES
+        ..Description::UNIVARIATE
     },
     method: Method::Equation(&Tarch),
 };

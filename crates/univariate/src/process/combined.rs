@@ -12,7 +12,9 @@ use super::dynamics::Dynamics;
 use super::expected_step::is_linear_on_average;
 use super::moments::Exponential;
 use model_core::margin::MarginProcess;
-use model_core::process::interface::{NO_VARIANCE, Outlook, Prediction, Process, first_state};
+use model_core::process::interface::{
+    ForecastMoments, NO_VARIANCE, Prediction, Process, first_state,
+};
 use model_core::process::stepper::run;
 use model_core::warning::{WarningCode, Warnings};
 use model_core::{Data, Diagnostic, Result, Table};
@@ -225,7 +227,7 @@ impl Process for OneSeries {
 
     /// The expected variance is linear in the state, or its logarithm is a sum of independent news, whose
     /// generating functions multiply. Neither holds for APARCH, and a mean must be linear in the errors.
-    fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<Outlook>> {
+    fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<ForecastMoments>> {
         let filter = &self.filter;
         if !filter.mean().is_linear()
             || (filter.equation().is_custom() && !is_linear_on_average(filter))
@@ -264,14 +266,14 @@ impl Process for OneSeries {
                 .map(|j| effects[j].powi(2) * variances[step - j])
                 .sum::<f64>()
         };
-        let outlook = |step: usize| Outlook {
+        let outlook = |step: usize| ForecastMoments {
             step: Prediction::of_one(means[step], through(&effects, step)),
             cumulated: Matrix::from_rows(&[[through(&totals, step)]]),
         };
         Some((0..horizon).map(outlook).collect())
     }
 
-    fn standard_law(&self) -> Option<(Law, f64)> {
+    fn standard_distribution(&self) -> Option<(Law, f64)> {
         Some((*self.filter.law(), self.spread))
     }
 

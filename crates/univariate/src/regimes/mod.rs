@@ -21,7 +21,7 @@ pub static ENTRY: Entry = Entry {
         title: "Markov-switching GARCH",
         about: "A GARCH for each of some hidden regimes (Haas, Mittnik and Paolella, 2004).",
         options: &[Key::Regimes, Key::Leverage, Key::Dist, Key::Mean, Key::Gaps],
-        ..Description::ONE_SERIES
+        ..Description::UNIVARIATE
     },
     method: Method::Whole(Alone::<MsGarch>::boxed),
 };

@@ -9,7 +9,7 @@ use crate::prelude::*;
 use crate::process::standalone;
 use model_core::affine::Affine;
 use model_core::process::regimes::{Probabilities, draw_regime, expected_durations};
-use model_core::process::{Mixture, Outlook, Prediction, Process, first_state, run};
+use model_core::process::{ForecastMoments, Mixture, Prediction, Process, first_state, run};
 use model_core::{Diagnostic, Table};
 
 pub(super) struct SwitchingProcess {
@@ -103,7 +103,7 @@ impl Process for SwitchingProcess {
         self.advance(state, Row { kind: 0, values }, next);
     }
 
-    fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<Outlook>> {
+    fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<ForecastMoments>> {
         let (variances, probabilities) = self.split(state);
         let mut moments: Vec<f64> =
             probabilities.iter().flat_map(|p| variances.iter().map(move |h| p * h)).collect();
@@ -114,7 +114,7 @@ impl Process for SwitchingProcess {
             self.filter.chain.predict(&probabilities.clone(), &mut probabilities);
             prediction
         });
-        Some(Outlook::uncorrelated(steps))
+        Some(ForecastMoments::uncorrelated(steps))
     }
 
     fn mixture(&self, state: &[f64], weights: &[f64]) -> Option<Mixture> {

@@ -60,7 +60,7 @@ fn point(setting: &Setting, single: &Declaration, regimes: &[Regime]) -> Vec<f64
 }
 
 fn random_regimes(count: usize, index: u64) -> Vec<Regime> {
-    let mut spread = Spread::new(index);
+    let mut spread = RandomStart::new(index);
     let mut regime = || {
         let (reaction, persistence) = spread.weights();
         let staying = if spread.chance(0.5) {
@@ -166,7 +166,7 @@ fn nested_models(model: &Specification) -> Vec<Specification> {
         nested.push(symmetric);
     }
     let simpler =
-        Dist::ALL.iter().find(|dist| Some(dist.family()) == model.law().family().nested());
+        Dist::ALL.iter().find(|dist| Some(dist.family()) == model.distribution().family().nested());
     nested.extend(simpler.map(|&dist| model.clone().dist(dist)));
     if count(model) > 2 {
         nested.push(model.clone().regimes(count(model) - 1));
@@ -178,7 +178,7 @@ fn nested_models(model: &Specification) -> Vec<Specification> {
 /// last, and the two share its probabilities.
 fn embedded(setting: &Setting, nested: &Specification, estimates: &Declaration) -> Vec<f64> {
     let mut point = setting.declared.clone();
-    let family = setting.model.law().family();
+    let family = setting.model.distribution().family();
     let first_shape = point.start.len() - family.shapes().len();
     for (value, shape) in
         point.start[first_shape..].iter_mut().zip(family.shape_ranges(Scaling::UnitVariance))

@@ -26,7 +26,7 @@ pub static ENTRY: Entry = Entry {
             Key::VarianceRegressor,
         ],
         defaults: &[(Key::Dist, "t"), (Key::Start, "first")],
-        ..Description::ONE_SERIES
+        ..Description::UNIVARIATE
     },
     method: Method::Equation(&BetaTEgarch),
 };

@@ -202,7 +202,7 @@ impl Forecast {
 
     /// Simulated futures of every series, with their volatilities. There are 1,000 unless [`Self::paths`] says otherwise.
     pub fn simulate(&self) -> Result<Simulation> {
-        self.fit.model.spec.require_law("a simulation")?;
+        self.fit.model.spec.require_distribution("a simulation")?;
         self.fit.check_sound()?;
         let ahead = self.fit.looking_ahead(self.horizon, &self.future)?;
         ahead.simulate_from(

@@ -11,7 +11,7 @@ use crate::analysis::losses::{Losses, OneStepRisk, check_level, moments};
 use crate::analysis::paths::Paths;
 use crate::analysis::residuals::{Residuals, check_tails, losses_of, review_reach};
 use crate::{Error, Result, Tails};
-use model_core::process::{Outlook, Prediction, ResidualPool, Watch};
+use model_core::process::{ForecastMoments, Prediction, ResidualPool, Watch};
 use model_core::warning::{WarningCode, Warnings};
 
 /// A series that has lacked so many rows has ended. Fewer are holidays.
@@ -77,7 +77,7 @@ struct Plan {
     /// The prediction for step 1.
     first: Prediction,
     /// The moments of every step.
-    closed: Option<Vec<Outlook>>,
+    closed: Option<Vec<ForecastMoments>>,
     /// The losses of step 1.
     exact: Option<Losses>,
     /// The number of paths.
@@ -95,7 +95,7 @@ fn finite(x: f64) -> Option<f64> {
 impl Forecast {
     /// Every step, with losses at this level.
     pub fn prospects(&self, level: f64) -> Result<Prospects> {
-        self.fit.model.spec.require_law("a forecast of the observations")?;
+        self.fit.model.spec.require_distribution("a forecast of the observations")?;
         check_level(level)?;
         check_tails(self.tails, level)?;
         self.fit.check_sound()?;
@@ -127,8 +127,9 @@ impl Forecast {
         }
         let (weights, first) = (self.portfolio()?, process.predict(state));
         let next = moments(&first, &weights);
-        let only_first =
-            || (self.horizon == 1).then(|| Outlook::uncorrelated([first.clone()].into_iter()));
+        let only_first = || {
+            (self.horizon == 1).then(|| ForecastMoments::uncorrelated([first.clone()].into_iter()))
+        };
         let residuals = self.residuals()?;
         let (closed, exact) = match &residuals {
             Some(residuals) => {

@@ -54,7 +54,7 @@ pub static ENTRY: Entry = Entry {
             Key::Exhaustive,
             Key::Gaps,
         ],
-        ..Description::JOINT
+        ..Description::MULTIVARIATE
     },
     method: Method::Correlation(TwoStep::<Dcc<false>>::boxed),
 };
@@ -157,7 +157,7 @@ impl<const CORRECTED: bool> JointSearch for Dcc<CORRECTED> {
         declare_at(panel, USUAL_WEIGHTS[0])
     }
 
-    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut Spread) -> Vec<f64> {
+    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut RandomStart) -> Vec<f64> {
         declare_at(panel, spread.weights()).start
     }
 

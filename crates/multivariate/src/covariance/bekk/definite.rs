@@ -137,7 +137,7 @@ fn restricted(panel: &Panel, columns: &[Vec<f64>], free: &[f64]) -> Option<Estim
     if panel.size <= MOST_SPREAD_SERIES {
         // Every series starts alike, so that their order does not matter.
         let start = |index| {
-            let (reaction, persistence) = Spread::new(index).weights();
+            let (reaction, persistence) = RandomStart::new(index).weights();
             let [a, b] = [reaction, persistence - reaction].map(|x| vec![x.sqrt(); panel.size]);
             super::declare_at(panel, &a, &b).start
         };

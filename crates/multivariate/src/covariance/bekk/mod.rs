@@ -37,7 +37,7 @@ pub static ENTRY: Entry = Entry {
             Key::Gaps,
             Key::Exhaustive,
         ],
-        ..Description::JOINT
+        ..Description::MULTIVARIATE
     },
     method: Method::Whole(OneStep::<Bekk>::boxed),
 };
@@ -206,7 +206,7 @@ fn around_singular_intercept(
         if best.converged() && !best.is_at_bound() {
             break;
         }
-        let mut spread = Spread::new(index);
+        let mut spread = RandomStart::new(index);
         let mut start = diagonal.start.clone();
         for (k, (i, j)) in blocks(panel).iter().flat_map(|_| entries(panel)).enumerate() {
             let shift = spread.between(-0.02, 0.02) * panel.deviation(j) / panel.deviation(i);
@@ -287,7 +287,7 @@ impl JointSearch for Bekk {
     }
 
     /// Each series has its own weights, and may react or remember with the opposite sign to the first.
-    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut Spread) -> Vec<f64> {
+    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut RandomStart) -> Vec<f64> {
         let (mut a, mut b) = (Vec::new(), Vec::new());
         let mut weights = spread.weights();
         for i in 0..panel.size {

@@ -36,7 +36,7 @@ pub static ENTRY: Entry = Entry {
             Key::Gaps,
         ],
         defaults: &[(Key::Dist, "t")],
-        ..Description::JOINT
+        ..Description::MULTIVARIATE
     },
     method: Method::Whole(OneStep::<Egas>::boxed),
 };
@@ -183,7 +183,7 @@ impl JointSearch for Egas {
         }
     }
 
-    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut Spread) -> Vec<f64> {
+    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut RandomStart) -> Vec<f64> {
         let (reaction, persistence) = spread.weights();
         // The score is twice as large for a log standard deviation as for a log variance.
         declare_at(panel, 0.5 * reaction, persistence).start

@@ -118,7 +118,7 @@ impl Search<'_> {
         exact: &mut Problem,
         region: &Region,
         width: f64,
-        spread: &mut Spread,
+        spread: &mut RandomStart,
     ) -> Option<Maximum> {
         let mut valued = |point: Vec<f64>| {
             (exact.value(&self.model.values(&point)).unwrap_or(f64::NEG_INFINITY), point)
@@ -169,7 +169,7 @@ pub(super) fn find(
     let wide = search.climb(&first, all)?;
     search.model.cap = LOOSE_CAP;
 
-    let (mut attempts, mut spread) = (Vec::<(Maximum, Region)>::new(), Spread::new(0));
+    let (mut attempts, mut spread) = (Vec::<(Maximum, Region)>::new(), RandomStart::new(0));
     for reach in REACHES {
         let Some(region) = search.narrow(wide.clone(), reach) else { continue };
         let Some(found) = search.evolve(exact, &region, WIDTH, &mut spread) else { continue };

@@ -85,7 +85,7 @@ impl<'a> Multiplicative<'a> {
 impl Theory for Multiplicative<'_> {
     fn obstacle(&self, power: f64) -> Option<String> {
         let order = power / self.power;
-        let (growth, is_sharp) = match order {
+        let (growth, is_well_identified) = match order {
             _ if self.dynamics.intercept[0] == 0.0 => {
                 return Some("the volatility is integrated".into());
             }
@@ -113,7 +113,7 @@ impl Theory for Multiplicative<'_> {
         };
         match growth {
             Some(growth) if growth < 1.0 - 1e-10 => None,
-            Some(growth) if is_sharp => Some(format!(
+            Some(growth) if is_well_identified => Some(format!(
                 "the moment of order {power} grows by {growth:.5} each period, and that must be below 1"
             )),
             _ => Some(format!(

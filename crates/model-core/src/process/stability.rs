@@ -114,7 +114,7 @@ impl Watch {
 }
 
 /// What a pass over the data shows.
-pub struct Survey {
+pub struct Stability {
     pub state: Vec<f64>,
     pub lyapunov_exponent: Option<f64>,
     pub warnings: Warnings,
@@ -142,7 +142,12 @@ impl Path {
 
     /// The survey without a whole pass, if there is nothing to report. The prediction is monotone in a single
     /// state, so only the extremes need judging.
-    pub fn survey(self, process: &dyn Process, data: &Data, support: &Support) -> Option<Survey> {
+    pub fn check_stability(
+        self,
+        process: &dyn Process,
+        data: &Data,
+        support: &Support,
+    ) -> Option<Stability> {
         let start = process.start();
         let starting_with = |x: f64| [&[x], &start[1..]].concat();
         let (first, state) =
@@ -160,7 +165,7 @@ impl Path {
                 return None;
             }
         }
-        (!is_not_invertible(self.lyapunov_exponent)).then(|| Survey {
+        (!is_not_invertible(self.lyapunov_exponent)).then(|| Stability {
             state: stepper.state().to_vec(),
             lyapunov_exponent: process.nonlinear_units().map(|_| self.lyapunov_exponent),
             warnings: Warnings::default(),
@@ -168,7 +173,7 @@ impl Path {
     }
 }
 
-pub fn survey(process: &dyn Process, data: &Data, support: &Support) -> Result<Survey> {
+pub fn check_stability(process: &dyn Process, data: &Data, support: &Support) -> Result<Stability> {
     let mut error = Disturbance::new(process);
     let mut watch = Watch::new(process, data.series().len());
     let (mut t, mut count, mut first) = (0, 0, None);
@@ -198,5 +203,5 @@ pub fn survey(process: &dyn Process, data: &Data, support: &Support) -> Result<S
             format!("the filter breaks down on {count} of these dates. After {date}, {what}");
         warnings.push(WarningCode::Breakdown, text);
     }
-    Ok(Survey { state, lyapunov_exponent, warnings })
+    Ok(Stability { state, lyapunov_exponent, warnings })
 }

@@ -3,9 +3,9 @@
 use estimation::monte_carlo::{Stream, stream};
 use rand::RngExt;
 
-pub struct Spread(Stream);
+pub struct RandomStart(Stream);
 
-impl Spread {
+impl RandomStart {
     pub fn new(index: u64) -> Self {
         Self(stream(0, index))
     }

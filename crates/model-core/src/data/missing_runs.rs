@@ -9,7 +9,7 @@ const LONG_RUN: usize = 5;
 const MOST_REPORTED: usize = 5;
 
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
-pub(super) struct Hole {
+pub(super) struct MissingRun {
     series: usize,
     /// The first and the last row that it lacks.
     pub(super) rows: (usize, usize),
@@ -19,14 +19,14 @@ pub(super) struct Hole {
 }
 
 /// The holes of the series at these positions, once they stand in that order.
-pub(super) fn arranged(holes: &[Hole], positions: &[usize]) -> Vec<Hole> {
-    let moved = |hole: &Hole| {
-        Some(Hole { series: positions.iter().position(|&at| at == hole.series)?, ..*hole })
+pub(super) fn arranged(holes: &[MissingRun], positions: &[usize]) -> Vec<MissingRun> {
+    let moved = |hole: &MissingRun| {
+        Some(MissingRun { series: positions.iter().position(|&at| at == hole.series)?, ..*hole })
     };
     holes.iter().filter_map(moved).collect()
 }
 
-pub(super) fn find(series: &[Series]) -> Vec<Hole> {
+pub(super) fn find(series: &[Series]) -> Vec<MissingRun> {
     let mut holes = Vec::new();
     if series.len() < 2 {
         return holes;
@@ -39,7 +39,7 @@ pub(super) fn find(series: &[Series]) -> Vec<Hole> {
             let is_at_end = run.last() == rows.last();
             if run.len() >= LONG_RUN || is_at_end {
                 let rows = (run[0], run[run.len() - 1]);
-                holes.push(Hole { series: index, rows, lost: run.len(), is_at_end });
+                holes.push(MissingRun { series: index, rows, lost: run.len(), is_at_end });
             }
         }
     }
@@ -49,10 +49,10 @@ pub(super) fn find(series: &[Series]) -> Vec<Hole> {
 
 /// The holes that touch some of the observations.
 pub(super) fn within(
-    holes: &[Hole],
+    holes: &[MissingRun],
     rows: &[usize],
     mut kept: impl Iterator<Item = usize>,
-) -> Vec<Hole> {
+) -> Vec<MissingRun> {
     let Some(first) = kept.next().filter(|_| !holes.is_empty()) else { return Vec::new() };
     let last = kept.last().unwrap_or(first);
     let from = if first == 0 { 0 } else { rows[first - 1] };
@@ -61,7 +61,7 @@ pub(super) fn within(
 }
 
 pub(super) fn report(
-    holes: &[Hole],
+    holes: &[MissingRun],
     names: &[String],
     label: impl Fn(usize) -> String,
     warnings: &mut Warnings,

@@ -70,7 +70,7 @@ fn profile(
 
 /// The best of a known maximum and of those that the profile points to. `start_at` gives the point for
 /// a reaction and a persistence.
-pub fn climb_other_hills(
+pub fn search_from_profile_peaks(
     problem: &mut Problem,
     known: Maximum,
     position: usize,

@@ -136,7 +136,7 @@ pub fn test_json(test: Option<&Test>) -> Value {
     object
 }
 
-/// A number with so many significant digits, or fewer if its Monte Carlo error does not support them.
+/// A number with `digits` significant digits, or fewer if its Monte Carlo error does not support them.
 pub fn supported(value: f64, error: f64, digits: u8) -> String {
     let supported = value.abs().log10().floor() - error.log10().floor() + 1.0;
     estimation::internal::significant(value, supported.clamp(1.0, f64::from(digits)) as u8)

@@ -40,7 +40,7 @@ pub struct Origins<'a> {
 pub struct Ahead {
     /// The observations.
     pub values: Vec<f64>,
-    /// Their errors.
+    /// The errors of the observations.
     pub errors: Vec<f64>,
     /// The variances of the errors.
     pub error_variances: Vec<f64>,

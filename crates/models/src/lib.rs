@@ -1,6 +1,6 @@
 #![doc = include_str!("../README.md")]
 
-// Each module imports only those above it.
+// Each module imports only the modules above it.
 mod files;
 mod spelling;
 

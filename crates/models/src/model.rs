@@ -110,7 +110,7 @@ impl Model {
         scaling(scaling: Scaling) scaling = scaling;
         /// Keeps to estimates at which small errors in the filter's state fade.
         invertible() invertible = true;
-        /// Makes a one-series model search from every start, in place of those that a screen picks.
+        /// Makes the search try all its starting values, and not only the most promising ones.
         exhaustive() exhaustive = true;
         /// The lags at which falls count differently from rises. The default is all the lags of the news.
         asymmetric_lags(count: usize) asymmetric_lags = count;

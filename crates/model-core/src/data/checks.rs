@@ -30,7 +30,7 @@ pub fn check_length(data: &Data, free: usize) -> Result<()> {
     Ok(())
 }
 
-/// The same, with a warning if it is barely long enough.
+/// Refuses a sample that is too short for `free` parameters, and warns of one that is barely long enough.
 pub fn check_size(data: &Data, free: usize) -> Result<Warnings> {
     check_length(data, free)?;
     let (count, mut warnings) = (data.observed(), Warnings::default());

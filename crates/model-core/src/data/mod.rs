@@ -14,6 +14,7 @@ mod series;
 pub mod slow;
 mod support;
 mod suspect;
+mod views;
 
 use std::ops::Range;
 use std::panic::RefUnwindSafe;
@@ -246,7 +247,7 @@ impl Data {
         self.span(observation).observed()
     }
 
-    /// The same for one of the series. They differ in the data of a correlation model, which keeps every date.
+    /// How many periods an observation of one series covers. The series differ in the data of a correlation model, which keeps every date.
     pub fn periods_of(&self, series: usize, observation: usize) -> usize {
         match self.marks.get(series).map(|marks| marks[observation]) {
             None => self.periods(observation),

@@ -1,4 +1,4 @@
-//! The observations as a model sees them: under its rule for gaps, and after those that it conditions on.
+//! The observations as a model sees them: under its rule for gaps, and without the first rows that it conditions on.
 
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ impl Data {
         self.modelled_from(model, 0)
     }
 
-    /// The first observation that a model can take, after those that it conditions on.
+    /// The first observation that a model can take, after the rows that it conditions on.
     #[doc(hidden)]
     pub fn first_for(&self, model: &Specification) -> Result<usize> {
         model
@@ -94,7 +94,7 @@ impl Data {
         }
     }
 
-    /// Refuses a return over more periods than these.
+    /// Refuses a return that spans more than `longest` periods.
     #[doc(hidden)]
     pub fn check_gaps(&self, longest: usize) -> Result<()> {
         let Some(t) = self.kinds.iter().position(|&kind| kind > longest) else { return Ok(()) };

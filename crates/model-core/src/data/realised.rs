@@ -33,7 +33,7 @@ impl Data {
         Ok(self)
     }
 
-    /// With zero for each missing one.
+    /// The realised variances, with zero for each missing one.
     #[doc(hidden)]
     pub fn realised_values(&self) -> Option<&[f64]> {
         self.names.realised.as_ref().map(|_| &self.columns[self.names.regressors_end()][..])

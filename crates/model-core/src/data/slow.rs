@@ -98,7 +98,7 @@ impl Data {
         self.slow_on_own_dates(series, dates, dates)
     }
 
-    /// The same for a variable that has dates of its own.
+    /// As [`Self::slow`], for a variable that has dates of its own.
     #[doc(hidden)]
     pub fn slow_on_own_dates(
         mut self,
@@ -129,7 +129,7 @@ impl Data {
         Ok(self)
     }
 
-    /// With the [`COLUMNS`] of the slow variable.
+    /// The data with the [`COLUMNS`] of the slow variable added.
     pub(super) fn in_periods(mut self, period: Period) -> Result<Self> {
         let Some(Slow { points, days }) = self.slow.as_deref() else {
             return Err(Error::Usage("garch-midas needs its slow variable, as `slow=`".into()));
@@ -182,7 +182,7 @@ impl Data {
         std::array::from_fn(|k| &self.columns[self.columns.len() - COLUMNS + k][..])
     }
 
-    /// The first observation before whose period so many have passed since the first value.
+    /// The first observation whose period has `lags` periods with a value of the slow variable before it.
     pub(super) fn first_with_lags(&self, (period, lags): (Period, usize)) -> Result<usize> {
         limits::check("the number of lags", lags, 1, limits::SLOW_LAGS)?;
         let ([values, days, ended, ends], name) =

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 const STRETCH: usize = 16;
 /// The most that a predicted 1% loss may be, in largest observations. GJR at its bounds reaches 3.7.
 const HIGHEST_LOSS: f64 = 5.0;
-/// The same for a predicted mean.
+/// The most that a predicted mean may be, as a multiple of the largest observation.
 const HIGHEST_MEAN: f64 = 3.0;
 /// The least that it may be, in mean moves of the quietest stretch. About 4 is usual there.
 const LOWEST_LOSS: f64 = 0.5;

@@ -54,9 +54,9 @@ pub enum Role {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ModelParameter {
-    /// Its name.
+    /// The parameter's name.
     pub name: String,
-    /// What it does.
+    /// What the parameter does in the model.
     pub role: Role,
     /// The least that the search may give it. Constraints among parameters may narrow that.
     pub lower: f64,
@@ -186,7 +186,7 @@ impl Declaration {
         Ok(self)
     }
 
-    /// The same for a nested model, which may lack some of them.
+    /// Holds the parameters that are set, in a nested model that may lack some of them.
     pub fn fixed_where_possible(mut self, model: &Specification) -> Self {
         for (name, value) in &model.fixed {
             _ = self.space.fix(name, *value);

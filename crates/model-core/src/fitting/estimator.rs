@@ -31,7 +31,7 @@ impl Estimated {
     }
 }
 
-/// With respect to the parameters themselves.
+/// The likelihood's derivatives with respect to the parameters themselves, and not to the search's coordinates.
 pub struct Derivatives {
     /// A row for each observation.
     pub scores: Matrix,

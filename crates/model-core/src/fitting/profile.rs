@@ -68,7 +68,7 @@ fn profile(
     Ok(points)
 }
 
-/// The best of a known maximum and of those that the profile points to. `start_at` gives the point for
+/// The best of a known maximum and of the maxima near the peaks of the profile. `start_at` gives the point for
 /// a reaction and a persistence.
 pub fn search_from_profile_peaks(
     problem: &mut Problem,

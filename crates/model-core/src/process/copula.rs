@@ -4,7 +4,7 @@ use dists::Law;
 
 /// The least tail probability. Quantiles further out leave the range of numbers.
 const LEAST_TAIL: f64 = 1e-300;
-/// A table has so many knots in each unit of asinh z, up to this.
+/// The knots of a table in each unit of asinh z, and the largest |asinh z| that the table covers.
 const KNOTS: f64 = 64.0;
 const REACH: f64 = 3.0;
 
@@ -27,7 +27,7 @@ pub fn carried(from: &Law, to: &Law, z: f64) -> f64 {
     found.unwrap_or(f64::NAN)
 }
 
-/// The same map by cubic interpolation, for simulations. It is good to six digits, or to four near a cusp.
+/// The map of [`carried`] by cubic interpolation, for simulations. It is good to six digits, or to four near a cusp.
 pub struct Interpolated {
     laws: (Law, Law),
     /// The value at each knot, and its slope from one knot to the next.

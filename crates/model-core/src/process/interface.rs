@@ -43,7 +43,7 @@ impl ForecastMoments {
 
 /// A law that is one of several scaled copies of another, at random.
 pub struct Mixture {
-    /// With unit variance.
+    /// The distribution of which each part is a scaled copy. It has unit variance.
     pub law: dists::Law,
     /// Each copy's probability and standard deviation.
     pub parts: Vec<(f64, f64)>,
@@ -68,7 +68,7 @@ pub trait Process: std::any::Any + Send + Sync {
     /// The state before the first observation.
     fn start(&self) -> Vec<f64>;
 
-    /// The same with each volatility multiplied, if the state holds them apart from all else.
+    /// The first state with each volatility multiplied by a factor, if the state holds the volatilities apart from all else.
     fn scaled_start(&self, _factor: f64) -> Option<Vec<f64>> {
         None
     }
@@ -98,7 +98,7 @@ pub trait Process: std::any::Any + Send + Sync {
         None
     }
 
-    /// So many draws of a portfolio's next return, if that is much quicker than drawing whole steps.
+    /// `count` draws of a portfolio's next return, if that is much quicker than drawing whole steps.
     fn draw_portfolio(
         &self,
         _state: &[f64],
@@ -202,7 +202,7 @@ pub trait Process: std::any::Any + Send + Sync {
     /// One row for each observation.
     fn paths(&self, data: &Data) -> Result<Table>;
 
-    /// Tests of the standardised residuals, with so many lags in the portmanteau tests. Those that the sample is too
+    /// Tests of the standardised residuals, with `lags` lags in the portmanteau tests. Tests that the sample is too
     /// short for are left out.
     fn diagnostics(&self, data: &Data, lags: usize) -> Result<Vec<Diagnostic>>;
 

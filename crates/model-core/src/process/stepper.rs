@@ -69,7 +69,7 @@ pub fn run<P: Process + ?Sized>(
     run_from(process, process.start(), data, visit)
 }
 
-/// The same from any first state.
+/// As [`run`], from any first state.
 pub fn run_from<P: Process + ?Sized>(
     process: &P,
     first: Vec<f64>,

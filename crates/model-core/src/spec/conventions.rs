@@ -27,7 +27,7 @@ pub struct Conventions {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum OtherEquation {
-    /// Squares under so many hyperbolic weights.
+    /// Squared errors under hyperbolic weights, with this number of lags.
     Hyperbolic(usize),
     /// A mean of moving averages, each with its weight, its decay and its first value.
     Averages(Vec<[f64; 3]>),

@@ -10,9 +10,9 @@ pub struct Description {
     pub title: &'static str,
     /// One line, with the source.
     pub about: &'static str,
-    /// The options that it takes, besides those that all models do.
+    /// The options that the model takes, besides the options that all models take.
     pub options: &'static [Key],
-    /// Those of its defaults that are not the table's.
+    /// The defaults in which the model differs from the table of options.
     pub defaults: &'static [(Key, &'static str)],
     /// The names of the models that are special cases of it, at the same options.
     pub nests: &'static [&'static str],
@@ -27,7 +27,7 @@ pub struct Description {
 }
 
 impl Description {
-    /// What a model of one series need not say.
+    /// The usual description of a univariate model.
     pub const UNIVARIATE: Self = Self {
         name: "",
         title: "",
@@ -40,7 +40,7 @@ impl Description {
         is_comparable: true,
         has_law: true,
     };
-    /// The same for a model of several.
+    /// The usual description of a multivariate model.
     pub const MULTIVARIATE: Self = Self { is_multivariate: true, ..Self::UNIVARIATE };
 
     pub fn takes(&self, key: Key) -> bool {

@@ -33,7 +33,7 @@ pub enum Mean {
     InLogVariance,
     /// A regression on the observations at these lags. The first rows are left out of the likelihood.
     Ar(Lags),
-    /// The same on the means of the last so many observations (Corsi, 2009).
+    /// A regression on the means of the latest observations, over each of these lengths (Corsi, 2009).
     Har(Lags),
 }
 

@@ -134,7 +134,7 @@ impl Key {
 }
 
 impl ModelOption {
-    /// The options of all models. `Kind::option_table` has those of one.
+    /// The options of all models. `Kind::option_table` gives the options of one model.
     pub fn all() -> Vec<Self> {
         Key::ALL.iter().map(|key| key.row()).collect()
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::analysis::fitted::Fitted;
+use super::fitted::Fitted;
 use crate::{Error, Result, Series};
 use model_core::process::Stepper;
 

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use estimation::Matrix;
 
-use crate::analysis::fitted::Fitted;
+use super::fitted::Fitted;
 use crate::{Error, Result};
 use model_core::limits;
 use model_core::process::run;

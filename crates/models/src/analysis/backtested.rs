@@ -5,57 +5,13 @@ use std::fmt;
 
 use serde_json::{Value, json};
 
-use crate::analysis::backtest::Backtest;
-use crate::analysis::evaluation::Evaluation;
-use crate::analysis::residuals::review_reach;
-use crate::analysis::tally::Tally;
+use super::backtest_plan::Backtest;
+use super::day::Day;
+use super::evaluation::Evaluation;
+use super::residuals::review_reach;
+use super::tally::Tally;
 use crate::{Data, Diagnostic, Error, Loss, Model, Result, Tails, Test, Zone};
 use model_core::warning::{WarningCode, Warnings};
-
-/// One forecast, and what happened. Losses are positive.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Day {
-    /// Its position in [`Backtested::data`]. Over several periods, it is that of the last.
-    pub observation: usize,
-    /// The return of the series, or of the portfolio.
-    pub realised: f64,
-    /// The predicted mean.
-    pub mean: f64,
-    /// The predicted standard deviation.
-    pub volatility: f64,
-    /// The predicted value at risk.
-    pub value_at_risk: f64,
-    /// The predicted expected shortfall, unless it is infinite.
-    pub expected_shortfall: Option<f64>,
-    /// The predicted log density of the observations. Historical simulation has none, and gives NaN.
-    pub log_score: f64,
-    /// The predicted probability of a return at most the observed one.
-    pub probability: f64,
-    /// The Monte Carlo standard error of the value at risk, which is zero for a closed form.
-    pub value_at_risk_error: f64,
-}
-
-impl Day {
-    /// Whether the loss was beyond the value at risk.
-    pub fn is_violation(&self) -> bool {
-        -self.realised > self.value_at_risk
-    }
-
-    /// It is infinite if the forecast has none.
-    pub(super) fn loss(&self, loss: Loss, level: f64) -> f64 {
-        let Self { realised, mean, volatility, value_at_risk, .. } = *self;
-        let found = match loss {
-            Loss::LogScore => Some(-self.log_score),
-            Loss::Qlike => Some(2.0 * volatility.ln() + ((realised - mean) / volatility).powi(2)),
-            Loss::Quantile => Some(risk::quantile_loss(realised, value_at_risk, level)),
-            Loss::Fz => self
-                .expected_shortfall
-                .and_then(|tail| risk::fz_loss(realised, value_at_risk, tail, level)),
-        };
-        found.filter(|loss| !loss.is_nan()).unwrap_or(f64::INFINITY)
-    }
-}
 
 /// The result of a backtest. It prints as a table.
 #[derive(Clone, Debug)]
@@ -99,7 +55,7 @@ impl Backtested {
         Ok(Self { warnings, plan, data, days, tally, evaluation })
     }
 
-    /// The same, scored only on the days that a test keeps.
+    /// The backtest scored only on the days for which `keeps` is true.
     pub(super) fn only(&self, keeps: impl Fn(&Day) -> bool) -> Result<Self> {
         let days = self.days.iter().copied().filter(keeps).collect();
         Self::new(self.plan.clone(), self.data.clone(), days, self.tally.clone())
@@ -150,7 +106,7 @@ impl Backtested {
         self.tally.failed_fits
     }
 
-    /// The number of fits, those after breakdowns included.
+    /// The number of fits, including the refits after breakdowns.
     pub fn fits(&self) -> usize {
         self.tally.fits
     }
@@ -286,7 +242,7 @@ impl Backtested {
         format!("{} {kind} from {fits} fits, of which {failed_fits} failed{tails}", self.days.len())
     }
 
-    /// Its figures in print, each under its name.
+    /// The figures in print, each under its name.
     #[doc(hidden)]
     pub fn facts(&self) -> Vec<(&'static str, String)> {
         let mut facts = self.evaluation.facts();

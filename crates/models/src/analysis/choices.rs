@@ -9,7 +9,7 @@ choice! {
         Law = "law",
         /// The fit's standardised residuals: filtered historical simulation.
         Resample = "resample",
-        /// The same, with a generalised Pareto law for the largest tenth of the losses.
+        /// The standardised residuals, with a generalised Pareto distribution for the largest tenth of the losses.
         Evt = "evt",
     }
 }
@@ -21,7 +21,7 @@ choice! {
         LogScore = "log-score",
         /// ln σ² + ε²/σ².
         Qlike = "qlike",
-        /// That of the value at risk as a quantile.
+        /// The quantile loss of the value at risk.
         Quantile = "quantile",
         /// Fissler and Ziegel's, of the value at risk and the shortfall together.
         Fz = "fz",

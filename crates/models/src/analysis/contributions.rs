@@ -1,12 +1,12 @@
 //! Each asset's part in a portfolio's next risk.
 
+use super::losses::{OneStepRisk, moments};
 use crate::Result;
-use crate::analysis::losses::{OneStepRisk, moments};
 use model_core::process::{Prediction, Process};
 
 /// The relative change of a weight by which a mixture's value at risk is differentiated.
 const STEP: f64 = 1e-5;
-/// With more series, that takes too long.
+/// The most series whose contributions are found by differences. With more, the differences take too long.
 const MOST_DIFFERENTIATED: usize = 100;
 
 /// An asset's weight times the derivative of a risk with respect to that weight. The parts sum to the whole.

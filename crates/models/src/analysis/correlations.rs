@@ -2,7 +2,7 @@
 
 use linalg_kit::{lower_triangle, vech_index};
 
-use crate::analysis::fitted::Fitted;
+use super::fitted::Fitted;
 use crate::{Result, Table};
 use model_core::limits;
 use model_core::process::run;

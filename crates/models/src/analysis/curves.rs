@@ -2,8 +2,8 @@
 
 use dists::{Law, Residual};
 
-use crate::analysis::fitted::Fitted;
-use crate::analysis::losses::{moments, probability_below};
+use super::fitted::Fitted;
+use super::losses::{moments, probability_below};
 use crate::{Error, Result};
 use model_core::process::{ResidualPool, run};
 use univariate::process::Dynamics;

@@ -9,7 +9,7 @@ use estimation::monte_carlo::{Stream, stream};
 use rand::RngExt;
 use rayon::prelude::*;
 
-use crate::analysis::anomalies::{Anomaly, Biplot, Watch};
+use super::anomalies::{Anomaly, Biplot, Watch};
 use crate::{Error, Input, Result};
 use model_core::limits;
 

@@ -5,8 +5,8 @@ use std::fmt;
 use estimation::internal::significant;
 use serde_json::{Value, json};
 
-use crate::analysis::backtested::Day;
-use crate::analysis::losses::check_level;
+use super::day::Day;
+use super::losses::check_level;
 use crate::{Diagnostic, Error, Result, Series, Test, Zone};
 use model_core::table::test_json;
 
@@ -37,7 +37,7 @@ const YEAR: usize = 250;
 pub struct Evaluation {
     level: f64,
     seed: u64,
-    /// The number of rows that were given, and those that have both a return and a value at risk.
+    /// The number of rows that were given, and the positions of the rows that have both a return and a value at risk.
     rows: (usize, Vec<usize>),
     returns: Vec<f64>,
     value_at_risk: Vec<f64>,
@@ -218,12 +218,12 @@ impl Evaluation {
         })
     }
 
-    /// That of the last 250, if there are so many.
+    /// The Basel zone of the last 250 days, if there are that many.
     pub fn traffic_light_last_250(&self) -> Option<Zone> {
         Some(self.years()[0]?.0)
     }
 
-    /// That of the 250 in a row with the most violations.
+    /// The Basel zone of the 250 consecutive days with the most violations.
     pub fn traffic_light_worst_250(&self) -> Option<Zone> {
         Some(self.years()[1]?.0)
     }
@@ -247,7 +247,7 @@ impl Evaluation {
         Some((0..count).map(loss).sum::<Option<f64>>()? / count as f64)
     }
 
-    /// Those of these that can be computed: `kupiec`, `independence`, `christoffersen` (conditional coverage) and
+    /// The tests that can be computed, among: `kupiec`, `independence`, `christoffersen` (conditional coverage) and
     /// `dynamic_quantile`, each with a [simulated p-value](Test::simulated_p_value) too; `expected_shortfall`, which needs
     /// five violations, and `acerbi_szekely`, which are one-sided; and `berkowitz`.
     pub fn tests(&self) -> Vec<Diagnostic> {
@@ -316,7 +316,7 @@ impl Evaluation {
         })
     }
 
-    /// Its figures in print, each under its name.
+    /// The figures in print, each under its name.
     #[doc(hidden)]
     pub fn facts(&self) -> Vec<(&'static str, String)> {
         let (count, expected) = (self.violations(), self.level * self.hits.len() as f64);

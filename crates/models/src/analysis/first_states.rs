@@ -1,6 +1,6 @@
 //! The filter from several first states, which shows how fast it forgets them: D'Innocenzo, Figure 4.15.
 
-use crate::analysis::fitted::Fitted;
+use super::fitted::Fitted;
 use crate::{Error, Result, Table};
 use model_core::limits;
 use model_core::process::run_from;

@@ -203,7 +203,7 @@ impl Fitted {
         let mut applied = Self { gaps, seconds: 0.0, ..self.clone() };
         (applied.names.realised, applied.names.slow) =
             (data.names.realised.clone(), data.names.slow.clone());
-        // A model may condition on the first rows of these data. They end the start-up values.
+        // A model may condition on the first rows of the data. Those rows are the last of its start-up values.
         if !data.before.is_empty()
             && (self.model.spec.conditioning() > 0 || self.model.spec.slow_lags().is_some())
         {
@@ -249,7 +249,7 @@ impl Fitted {
             .ok_or_else(|| Error::Usage("this fit has no data. Apply it to some first".into()))
     }
 
-    /// The data, if they are those that gave the estimates.
+    /// The fit's data, unless the fit has since been applied to other data.
     pub(crate) fn own_data(&self) -> Result<&Data> {
         let (data, fitted) = (self.data()?, self.estimates.log_likelihood());
         if (self.log_likelihood - fitted).abs() > 1e-6 + 1e-9 * fitted.abs() {

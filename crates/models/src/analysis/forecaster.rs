@@ -5,13 +5,13 @@ use estimation::monte_carlo::stream;
 use filters::Row;
 use risk::LossSample;
 
-use crate::analysis::backtest::Backtest;
-use crate::analysis::backtested::Day;
-use crate::analysis::fitted::Fitted;
-use crate::analysis::forecast::fewest_paths;
-use crate::analysis::losses::{Losses, OneStepRisk, moments, probability_below};
-use crate::analysis::paths::Paths;
-use crate::analysis::residuals::{Residuals, losses_of, review_reach};
+use super::backtest_plan::Backtest;
+use super::day::Day;
+use super::fitted::Fitted;
+use super::forecast::fewest_paths;
+use super::losses::{Losses, OneStepRisk, moments, probability_below};
+use super::paths::Paths;
+use super::residuals::{Residuals, losses_of, review_reach};
 use crate::{Data, Result, Series, Tails};
 use model_core::process::{Prediction, ResidualPool, Stepper, Watch};
 
@@ -77,9 +77,9 @@ pub(super) struct Forecaster<'a> {
     task: &'a Task<'a>,
     pub(super) fitted: Fitted,
     watch: Watch,
-    /// For each level.
+    /// What stays the same in the one-step risk, for each level.
     risks: Vec<OneStepRisk>,
-    /// Those of its window, if they stand in for its law.
+    /// The residuals of the fit's window, if they stand in for the model's distribution.
     residuals: Option<Residuals>,
     /// The law of one series' standardised loss, and the rows to draw, which stay the same from day to day.
     law: Option<LossSample>,

@@ -3,9 +3,9 @@
 use autodiff::dot;
 use risk::LossSample;
 
+use super::day::Day;
+use super::forecaster::{Predicted, Task, sample_moments};
 use crate::Result;
-use crate::analysis::backtested::Day;
-use crate::analysis::forecaster::{Predicted, Task, sample_moments};
 
 /// Each forecast at each level. Over several periods, the window's sums overlap.
 pub(super) fn days(task: &Task) -> Result<Vec<Vec<Day>>> {

@@ -5,7 +5,7 @@ use filters::Row;
 use linalg_kit::lower_triangle;
 use rand::RngExt;
 
-use crate::analysis::fitted::Fitted;
+use super::fitted::Fitted;
 use crate::{Error, Result, Table};
 use model_core::entries::entry;
 use model_core::limits;

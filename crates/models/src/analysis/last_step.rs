@@ -2,7 +2,7 @@
 
 use dists::Law;
 
-use crate::analysis::losses::Losses;
+use super::losses::Losses;
 use model_core::process::Process;
 
 /// The intervals in the table. Interpolation then moves a quantile by a few parts in 100,000.

@@ -41,7 +41,7 @@ pub(super) struct Losses {
 }
 
 impl Losses {
-    /// From those of an error with a volatility of 1.
+    /// From the value at risk and the shortfall of an error with a volatility of 1.
     pub(super) fn exact((quantile, tail): (f64, f64), mean: f64, volatility: f64) -> Self {
         Self {
             value_at_risk: volatility * quantile - mean,

@@ -3,11 +3,13 @@
 mod ahead;
 mod anomalies;
 mod backtest;
+mod backtest_plan;
 mod backtested;
 mod choices;
 mod contributions;
 mod correlations;
 mod curves;
+mod day;
 mod ellipsoid;
 mod evaluation;
 mod first_states;
@@ -28,10 +30,11 @@ mod spillover;
 mod tally;
 
 pub use anomalies::{Anomaly, Biplot};
-pub use backtest::Backtest;
-pub use backtested::{Backtested, Day};
+pub use backtest_plan::Backtest;
+pub use backtested::Backtested;
 pub use choices::{Loss, Tails};
 pub use contributions::Contribution;
+pub use day::Day;
 pub use ellipsoid::ellipsoid_anomalies;
 pub use evaluation::Evaluation;
 pub(crate) use fitted::Fitted;

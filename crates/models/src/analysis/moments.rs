@@ -5,7 +5,7 @@ use std::fmt;
 use estimation::hypothesis::autocorrelations;
 use estimation::monte_carlo::stream;
 
-use crate::analysis::fitted::Fitted;
+use super::fitted::Fitted;
 use crate::{Error, Result};
 use model_core::limits;
 use model_core::process::{Process, Stepper};

@@ -3,8 +3,9 @@
 use estimation::internal::{p_value, significant};
 use serde_json::{Value, json};
 
-use crate::analysis::backtest::Backtest;
-use crate::analysis::backtested::{Backtested, Day};
+use super::backtest_plan::Backtest;
+use super::backtested::Backtested;
+use super::day::Day;
 use crate::{Error, Input, Loss, Model, Result};
 use model_core::table::test_json;
 
@@ -20,7 +21,7 @@ pub struct BacktestRanking {
     pub backtests: Vec<Backtested>,
     /// The models that could not be tested, and why.
     pub failures: Vec<(Model, Error)>,
-    /// What they are ranked by.
+    /// The loss by which the backtests are ranked.
     pub loss: Loss,
     /// Each one's p-value in the model confidence set under that loss, unless there are too few days. It is zero for a
     /// model whose loss is infinite.
@@ -59,7 +60,7 @@ pub fn compare_backtests(
     compare_backtests_by(loss, plans, data, progress)
 }
 
-/// The same under a chosen loss.
+/// As [`compare_backtests`], under a chosen loss.
 pub fn compare_backtests_by(
     loss: Loss,
     plans: &[Backtest],

@@ -3,15 +3,15 @@
 use autodiff::dot;
 use risk::LossSample;
 
-use crate::analysis::fitted::Fitted;
-use crate::analysis::losses::{Losses, moments};
+use super::fitted::Fitted;
+use super::losses::{Losses, moments};
 use crate::{Data, Error, Result, Tails};
 use model_core::process::{Prediction, ResidualPool};
 use model_core::warning::{WarningCode, Warnings};
 
 /// The share of the losses in an extreme-value tail.
 const TAIL: f64 = 0.1;
-/// The numbers that a simulation with such a tail draws from.
+/// The least count of numbers in the pool that a simulation with an extreme-value tail draws from.
 const POOL: usize = 40_000;
 
 pub(super) fn check_tails(tails: Tails, level: f64) -> Result<()> {

@@ -3,7 +3,7 @@
 use estimation::monte_carlo::{Stream, stream};
 use rayon::prelude::*;
 
-use crate::analysis::fitted::Fitted;
+use super::fitted::Fitted;
 use crate::{Error, Result, Table};
 use model_core::limits;
 use model_core::process::{ResidualPool, Stepper};

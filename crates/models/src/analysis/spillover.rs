@@ -2,7 +2,7 @@
 
 use estimation::monte_carlo::Experiment;
 
-use crate::analysis::fitted::Fitted;
+use super::fitted::Fitted;
 use crate::{Data, Error, Estimate, Model, Result, Role, Series, Test, catalogue};
 use model_core::fitting::Estimator;
 use model_core::limits;
@@ -16,7 +16,7 @@ pub struct Bootstrap {
     pub p_value: f64,
     /// The number of samples.
     pub samples: usize,
-    /// Those of them that could not be fitted.
+    /// The number of samples that could not be fitted.
     pub failed_fits: usize,
     /// The Wald statistic that the p-value belongs to. The data and every sample are fitted alike: by one local search
     /// from their own diagonal fit. Where [`Fit::spillover_test`](crate::Fit::spillover_test) comes from a higher

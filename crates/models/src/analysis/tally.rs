@@ -1,7 +1,7 @@
 //! What happened to a backtest's fits.
 
+use super::fitted::Fitted;
 use crate::Error;
-use crate::analysis::fitted::Fitted;
 use model_core::warning::{WarningCode, Warnings};
 
 #[derive(Clone, Debug, Default)]

@@ -44,7 +44,7 @@ macro_rules! catalogue {
             /// Every built-in model.
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
-            /// Those that need a user's formulas.
+            /// The models that need a user's formulas.
             #[doc(hidden)]
             pub const CUSTOM: &[Self] = &[$(Self::$custom),*];
 

@@ -45,7 +45,7 @@ impl Kind {
         self.entry().description().options.iter().map(|key| key.name())
     }
 
-    /// The same with their types, its defaults and their help, and those that every model takes.
+    /// The options with their types, this model's defaults and their help, including the options that every model takes.
     pub fn option_table(self) -> Vec<ModelOption> {
         self.entry().description().option_table()
     }

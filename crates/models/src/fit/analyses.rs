@@ -1,6 +1,6 @@
 //! What can be computed from a fit.
 
-use crate::fit::Fit;
+use super::Fit;
 use crate::{
     Anomaly, Backtested, Biplot, Error, Forecast, Impulse, Matrix, Moments, Result, Simulation,
     Table,
@@ -78,7 +78,7 @@ impl Fit {
         self.core.simulate(length, seed)
     }
 
-    /// The same as a table. That of a realised GARCH also has the realised variance.
+    /// The sample of [`Self::simulate`] as a table. The table of a realised GARCH also has the realised variance.
     pub fn simulate_table(&self, length: usize, seed: u64) -> Result<Table> {
         self.core.simulate_table(length, seed)
     }
@@ -189,7 +189,7 @@ impl Fit {
         Ok(terms)
     }
 
-    /// The derivatives of those terms, with a row for each observation and a column for each parameter.
+    /// The derivatives of the [log-likelihood's terms](Self::log_likelihoods), with a row for each observation and a column for each parameter.
     /// In a model with margins, each parameter's is that of its own step.
     ///
     /// ```
@@ -229,7 +229,7 @@ impl Fit {
         Ok(values)
     }
 
-    /// The same, rescaled to correlations.
+    /// Each observation's predicted correlation matrix, as one array of T × N × N values.
     pub fn correlations(&self) -> Result<Vec<f64>> {
         let (mut values, size) = (self.covariances()?, self.series().len());
         for matrix in values.chunks_mut(size * size) {

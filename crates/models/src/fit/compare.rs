@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use serde_json::{Value, json};
 
+use super::Fit;
 use crate::analysis::check_comparable;
-use crate::fit::Fit;
 use crate::{Error, Input, Model, Result, Test};
 use model_core::table::test_json;
 
@@ -25,7 +25,7 @@ pub struct Ranking {
 pub struct LikelihoodRatio {
     /// The position of the larger model among the [fits](Ranking::fits).
     pub general: usize,
-    /// That of the nested one.
+    /// The position of the nested model among the fits.
     pub nested: usize,
     /// It is conservative where the restriction lies on a bound, as the normal law does among the t laws.
     pub test: Test,

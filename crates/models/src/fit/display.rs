@@ -5,10 +5,10 @@ use std::fmt;
 
 use estimation::internal::significant;
 
-use crate::fit::Fit;
+use super::Fit;
 use crate::{Diagnostic, Estimate, Estimates};
 
-/// Up to so many series are named, and have their parameters listed one by one.
+/// The most series that are named, and have their parameters listed one by one.
 const FEW_SERIES: usize = 8;
 
 impl fmt::Debug for Fit {

@@ -1,7 +1,7 @@
 //! The ways from a [`Model`] to its fits.
 
+use super::Fit;
 use crate::analysis::Fitted;
-use crate::fit::Fit;
 use crate::{Backtest, Input, Model, ModelParameter, Result, catalogue};
 use model_core::data::Names;
 use model_core::limits;
@@ -49,7 +49,7 @@ impl Model {
         estimator.parameters(Some(&data))
     }
 
-    /// The same without data, for so many series of unit variance. It also checks the options.
+    /// The parameters that the model has without data, for this number of series of unit variance. It also checks the options.
     pub fn parameters_for(&self, series: usize) -> Result<Vec<ModelParameter>> {
         limits::check("the number of series", series, 1, limits::SERIES)?;
         catalogue::estimator(&self.spec, &Names::numbered(series))?.parameters(None)

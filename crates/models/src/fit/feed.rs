@@ -6,7 +6,7 @@ use filters::Row;
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime};
 
-use crate::fit::{Fit, Live};
+use super::{Fit, Live};
 use crate::{Error, Gaps, Result, Treatment};
 use model_core::data::slow::day_of;
 

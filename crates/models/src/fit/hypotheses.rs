@@ -2,8 +2,8 @@
 
 use estimation::hypothesis::Test;
 
+use super::Fit;
 use crate::analysis::{Restriction, read_restrictions};
-use crate::fit::Fit;
 use crate::{Bootstrap, Data, Diagnostic, Error, Model, Result};
 use model_core::limits;
 
@@ -28,7 +28,7 @@ impl Fit {
         Ok([self.core.process.diagnostics(self.data()?, self.test_lags)?, spillover].concat())
     }
 
-    /// The same fit, with so many lags in the Ljung–Box and portmanteau tests of its [diagnostics](Self::diagnostics),
+    /// The same fit, with `lags` lags in the Ljung–Box and portmanteau tests of its [diagnostics](Self::diagnostics),
     /// its table and its summary. The default is 10.
     pub fn with_test_lags(self, lags: usize) -> Result<Self> {
         limits::check("the number of lags in a test", lags, 1, limits::LAGS)?;
@@ -63,7 +63,7 @@ impl Fit {
         read_restrictions(text, &names)
     }
 
-    /// The Wald test of such restrictions.
+    /// The Wald test of restrictions that [`Self::restrictions`] has read.
     #[doc(hidden)]
     pub fn wald_of(&self, restrictions: &[Restriction]) -> Result<Test> {
         let mut sums: Vec<Vec<(&str, f64)>> = Vec::new();

@@ -5,7 +5,7 @@ use filters::one::Span;
 use filters::several::PARTIAL;
 use smallvec::SmallVec;
 
-use crate::fit::Fit;
+use super::Fit;
 use crate::{Error, Gaps, Matrix, Result, Treatment};
 use model_core::limits;
 
@@ -88,7 +88,7 @@ impl Live {
         self.update_levels(Treatment::Prices, values)
     }
 
-    /// The same for prices or for levels that are differenced.
+    /// As [`Self::update_prices`], for prices or for levels that are differenced.
     pub(super) fn update_levels(
         &mut self,
         treatment: Treatment,

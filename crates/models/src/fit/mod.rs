@@ -10,6 +10,7 @@ mod live;
 mod position;
 mod precheck;
 mod renaming;
+mod resuming;
 mod saved;
 mod summary;
 mod transfer;

@@ -2,7 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::fit::Fit;
 use crate::{Data, Treatment};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -30,7 +29,7 @@ pub(super) struct Position {
 impl Position {
     pub(super) fn after(data: &Data) -> Self {
         let last_if = |treatment| data.last_levels.clone().filter(|_| data.treatment == treatment);
-        // A missing return moves the state, which takes the regressors beside it. Those are not kept.
+        // A missing return moves the state, and that needs the regressors beside it, which a fit does not keep.
         let can_resume = data.last_levels.is_some() || data.names.width() == 1;
         Self {
             prices: last_if(Treatment::Prices),
@@ -48,46 +47,5 @@ impl Position {
         } else {
             self.levels.as_mut().filter(|_| treatment == Treatment::Differences)
         }
-    }
-}
-
-impl Fit {
-    /// How the series became this fit's observations, and so how others should for [`Self::apply`].
-    pub fn treatment(&self) -> Treatment {
-        match self.position.treatment {
-            Some(treatment @ (Treatment::Prices | Treatment::Differences)) => treatment,
-            _ if self.has_prices() => Treatment::Prices,
-            _ if self.model().is_level() => Treatment::Levels,
-            _ => Treatment::Returns,
-        }
-    }
-
-    /// The prices from which the next return starts, if the data were prices.
-    pub fn last_prices(&self) -> Option<&[f64]> {
-        self.position.prices.as_deref()
-    }
-
-    /// Dates the last row of the series as they were given, in ISO 8601 form with any time and offset.
-    /// It is later than the origin if the last values are missing. A [`Feed`](crate::Feed) goes on after it.
-    #[must_use]
-    pub fn with_last_row(mut self, date: impl Into<String>) -> Self {
-        // Missing rows that were not counted must come again.
-        let data = self.core.data.as_ref();
-        if data.is_none_or(|data| data.missing_at_end == self.position.missing) {
-            self.position.last_row = Some(date.into());
-        }
-        self
-    }
-
-    /// What a front end noted about how the data were read, as pairs of a key and a value.
-    pub fn reading(&self) -> &[(String, String)] {
-        &self.position.reading
-    }
-
-    /// Notes how the data were read, so that later rows can be read alike. It is saved with the fit.
-    #[must_use]
-    pub fn with_reading(mut self, reading: Vec<(String, String)>) -> Self {
-        self.position.reading = reading;
-        self
     }
 }

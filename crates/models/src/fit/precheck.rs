@@ -1,16 +1,16 @@
 //! Refusing a request before the fit that it needs, which may take long.
 
+use super::Fit;
 use crate::analysis;
 use crate::analysis::Fitted;
-use crate::fit::Fit;
 use crate::{Cancel, Data, Error, Model, Result, catalogue};
 use model_core::data::Names;
 
-/// A rehearsal takes only the first so many series, since its cost grows with their square.
+/// The most series in a dry run, whose cost grows with the square of their number.
 const MOST_REHEARSED: usize = 50;
 
 impl Model {
-    /// Checks the options of a forecast of so many series, as [`Fit::forecast`] and its results would.
+    /// Checks the options of a forecast of `series` series, as [`Fit::forecast`] and its results would.
     pub fn check_forecast(
         &self,
         series: usize,

@@ -1,7 +1,7 @@
 //! A fit under the names of other series.
 
-use crate::fit::Fit;
-use crate::fit::saved::restore;
+use super::Fit;
+use super::saved::restore;
 use crate::{Error, Result};
 
 impl Fit {

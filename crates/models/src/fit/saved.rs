@@ -5,10 +5,10 @@ use std::path::Path;
 use estimation::Estimates;
 use serde::{Deserialize, Serialize};
 
+use super::Fit;
+use super::position::Position;
 use crate::analysis::Fitted;
 use crate::files::write_whole;
-use crate::fit::Fit;
-use crate::fit::position::Position;
 use crate::{Error, Gaps, Model, Result, Role, catalogue};
 use model_core::data::{Names, Support};
 use model_core::fitting::{Estimated, Estimator};

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::fit::Fit;
+use super::Fit;
 use crate::{ForecastStep, Matrix, Moments, Prospects, Table};
 use model_core::table::test_json;
 

@@ -1,6 +1,6 @@
 //! Fits that were made in another process, and came back in their saved form.
 
-use crate::fit::Fit;
+use super::Fit;
 use crate::{Backtest, Backtested, Data, Result};
 
 impl Fit {

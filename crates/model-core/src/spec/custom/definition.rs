@@ -84,7 +84,7 @@ pub(super) fn check_sizes(parameters: usize, states: usize, columns: usize) -> R
 }
 
 impl Source {
-    /// One of its formulas, which reads so many states and values of a row, and has one of some numbers of outputs.
+    /// One of the formulas, checked against the sizes of the state and the row, and against the allowed numbers of outputs.
     fn formula(
         &self,
         what: &str,

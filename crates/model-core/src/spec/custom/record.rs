@@ -6,7 +6,7 @@ use super::definition::{Text, check_sizes};
 use super::parameter::{Parameter, Parameters};
 use crate::{Error, Result};
 
-/// The formula that a closure builds from the parameters, so many states and so many values of a row.
+/// The formula that a closure builds from the parameters, the state and a row. The caller gives the sizes of the last two.
 pub fn record(
     what: &str,
     declared: &[Parameter],

@@ -14,7 +14,7 @@ pub use prospects::{ForecastStep, Prospects};
 
 /// The paths for one series. With N series, a path costs N² and there are fewer.
 const USUAL_PATHS: usize = 100_000;
-/// There are also fewer for a longer state than this, such as FIGARCH's over a long horizon.
+/// A state with more entries than this, such as FIGARCH's over a long horizon, gets fewer paths.
 const SHORT_STATE: usize = 100;
 /// The paths of a fan, times the square of the number of series.
 const FAN_WORK: usize = 4_000_000;

@@ -3,9 +3,9 @@
 use autodiff::dot;
 use estimation::Matrix;
 
+use super::Forecast;
 use crate::analysis::contributions::{Contribution, contributions};
 use crate::analysis::fitted::Fitted;
-use crate::analysis::forecast::Forecast;
 use crate::analysis::last_step::LastStep;
 use crate::analysis::losses::{Losses, OneStepRisk, check_level, moments};
 use crate::analysis::paths::Paths;
@@ -14,7 +14,7 @@ use crate::{Error, Result, Tails};
 use model_core::process::{ForecastMoments, Prediction, ResidualPool, Watch};
 use model_core::warning::{WarningCode, Warnings};
 
-/// A series that has lacked so many rows has ended. Fewer are holidays.
+/// A series has ended once it has lacked this many rows. Shorter runs are holidays.
 const ENDED: f64 = 5.0;
 
 /// One step of a forecast, in the unit of the data. Losses are positive, and `None` is infinite.
@@ -25,27 +25,27 @@ pub struct ForecastStep {
     pub step: usize,
     /// The expected return of this period alone: of the series, or of the portfolio.
     pub mean: f64,
-    /// Its variance.
+    /// The variance of this period's return.
     pub variance: Option<f64>,
     /// The loss that it exceeds with the probability of the level.
     pub value_at_risk: f64,
-    /// Its mean loss beyond that.
+    /// The mean loss of this period, given that it exceeds the value at risk.
     pub expected_shortfall: Option<f64>,
     /// The mean of the sum of all steps up to this one.
     pub cumulative_mean: f64,
-    /// That sum's variance.
+    /// The variance of the sum of all steps up to this one.
     pub cumulative_variance: Option<f64>,
-    /// Its value at risk.
+    /// The value at risk of the sum of all steps up to this one.
     pub cumulative_value_at_risk: f64,
-    /// Its expected shortfall.
+    /// The expected shortfall of the sum of all steps up to this one.
     pub cumulative_expected_shortfall: Option<f64>,
     /// The mean of each series in this period.
     pub means: Vec<f64>,
-    /// Their covariance.
+    /// The covariance of the series in this period.
     pub covariance: Option<Matrix>,
     /// The Monte Carlo standard error of the value at risk, which is zero for a closed form.
     pub value_at_risk_error: f64,
-    /// That of the cumulated one.
+    /// The Monte Carlo standard error of the cumulative value at risk.
     pub cumulative_value_at_risk_error: f64,
 }
 
@@ -53,7 +53,7 @@ pub struct ForecastStep {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Prospects {
-    /// From step 1.
+    /// The forecast of each step, from step 1.
     pub steps: Vec<ForecastStep>,
     /// The portfolio.
     pub weights: Vec<f64>,
@@ -61,9 +61,9 @@ pub struct Prospects {
     pub moments_method: String,
     /// How the losses were found.
     pub risk_method: String,
-    /// What a user should know.
+    /// What a user should know before trusting the forecast.
     pub warnings: Vec<String>,
-    /// The kind of each of those.
+    /// The code of each warning.
     pub warning_codes: Vec<WarningCode>,
     /// The probability of a loss beyond each value at risk.
     pub level: f64,

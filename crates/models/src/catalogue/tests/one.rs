@@ -3,8 +3,8 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use super::{check_derivatives, seeded};
 use crate::catalogue::estimator::equation;
-use crate::catalogue::tests::{check_derivatives, seeded};
 use crate::*;
 use univariate::fitting::Term;
 

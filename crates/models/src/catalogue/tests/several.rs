@@ -5,7 +5,7 @@ use estimation::{Matrix, Problem};
 use linalg_kit::{Commutation, Elimination, Kronecker, Operator, unvec, unvech, vec};
 use proptest::prelude::*;
 
-use crate::catalogue::tests::{check_derivatives, seeded};
+use super::{check_derivatives, seeded};
 use crate::{Dist, Form, Kind, Model, Scaling, Start, samples};
 use multivariate::correlation::{dcc, rsdc, vcc};
 use multivariate::covariance::{bekk, full_factor, ogarch, vec};

@@ -1,11 +1,11 @@
-//! What each law's file provides.
+//! What each distribution's file provides.
 
 use autodiff::{Dual, Real, sum};
 use rand::Rng;
 
 use crate::{Residual, Scale};
 
-/// What is set to 1 in the t and the skew-t. The other laws always have unit variance.
+/// What is set to 1 in the t and the skew-t. The other distributions always have unit variance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Scaling {
@@ -18,13 +18,13 @@ pub enum Scaling {
 /// A shape parameter.
 #[derive(Clone, Copy, Debug)]
 pub struct Shape {
-    /// Whether the law can be computed at a value.
+    /// Whether the distribution can be computed at a value.
     pub is_valid: fn(f64) -> bool,
     /// The same in words.
     pub validity: &'static str,
     /// The bounds of an estimate.
     pub bounds: (f64, f64),
-    /// The value at which the law is most like a t with so many degrees of freedom, which may be infinite.
+    /// The value at which the distribution is most like a t with so many degrees of freedom, which may be infinite.
     pub like_t: fn(f64) -> f64,
     /// Whether it governs the thickness of the tails.
     pub is_tail: bool,
@@ -52,7 +52,7 @@ pub(crate) trait Density<R: Real>: Copy {
     /// −z (ln f)′(z).
     fn score_plus_one(&self, residual: Residual<R>) -> R;
 
-    /// The score of the location, scaled to equal the error under the normal law.
+    /// The score of the location, scaled to equal the error under the normal distribution.
     fn location_score(&self, residual: Residual<R>) -> R;
 
     /// Nodes and their widths, from [`crate::quadrature`].
@@ -115,13 +115,13 @@ pub(crate) trait Density<R: Real>: Copy {
         self.expect(|z| self.location_score(Residual::standard(z)).square()).recip()
     }
 
-    /// The Fisher information, if it has a closed form. See [`crate::Law::information`].
+    /// The Fisher information, if it has a closed form. See [`crate::Distribution::information`].
     fn information(&self) -> Option<Vec<(usize, usize, R)>> {
         None
     }
 }
 
-/// The rest of a law, which is needed only in plain numbers.
+/// The rest of a distribution, which is needed only in plain numbers.
 pub(crate) trait Probability {
     /// P(Z ≤ z).
     fn cdf(&self, z: f64) -> f64;
@@ -132,7 +132,7 @@ pub(crate) trait Probability {
     /// E Z I(Z ≤ z).
     fn partial_mean(&self, z: f64) -> f64;
 
-    /// The shapes of the law of −z.
+    /// The shapes of the distribution of −z.
     fn mirrored(&self, shapes: [f64; 2]) -> [f64; 2] {
         shapes
     }

@@ -9,7 +9,7 @@ use rand_distr::{ChiSquared, StandardNormal};
 
 use crate::symmetric::{Ldl, congruence};
 
-/// A law whose density depends on the errors ε only through q = ε′H⁻¹ε.
+/// A distribution whose density depends on the errors ε only through q = ε′H⁻¹ε.
 #[derive(Clone, Copy, Debug)]
 pub struct Elliptical<R = f64> {
     series: usize,
@@ -28,14 +28,16 @@ impl Elliptical {
         let mut size = 1.0;
         if let Some(nu) = self.nu {
             let divisor = if nu > 2.0 { nu - 2.0 } else { nu };
-            size = ChiSquared::new(nu).map_or(f64::NAN, |law| divisor / random.sample(law)).sqrt();
+            size = ChiSquared::new(nu)
+                .map_or(f64::NAN, |distribution| divisor / random.sample(distribution))
+                .sqrt();
         }
         (0..self.series).map(|_| size * random.sample::<f64, _>(StandardNormal)).collect()
     }
 }
 
 impl<R: Real> Elliptical<R> {
-    /// The normal law, or with `nu` the t, for which H is the covariance.
+    /// The normal distribution, or with `nu` the t, for which H is the covariance.
     pub fn new(series: usize, nu: Option<R>) -> Self {
         Self::with_divisor(series, nu, nu.map_or(R::one(), |nu| nu - 2.0))
     }
@@ -51,7 +53,7 @@ impl<R: Real> Elliptical<R> {
         Self { series, count, nu, divisor, peak: R::zero() }.among(count)
     }
 
-    /// The law of so many of the series.
+    /// The distribution of so many of the series.
     #[doc(hidden)]
     pub fn among(&self, count: R) -> Self {
         let half = count * 0.5;
@@ -61,7 +63,7 @@ impl<R: Real> Elliptical<R> {
         Self { count, peak: self.nu.map_or(-half * TAU.ln(), of_t), ..*self }
     }
 
-    /// Given the observed series, the factor on the covariance that the normal law would leave the others.
+    /// Given the observed series, the factor on the covariance that the normal distribution would leave the others.
     #[doc(hidden)]
     pub fn inflation(&self, quadratic: R) -> R {
         self.nu.map_or(R::one(), |nu| (self.divisor + quadratic) / (nu + self.count - 2.0))
@@ -105,7 +107,7 @@ impl<R: Real> Elliptical<R> {
         self.nu.map_or(R::one(), |nu| (nu + self.count) / (self.divisor + quadratic))
     }
 
-    /// (ν + N)/(ν + N + 2): the share of the normal law's information about the location.
+    /// (ν + N)/(ν + N + 2): the share of the normal distribution's information about the location.
     #[doc(hidden)]
     pub fn efficiency(&self) -> R {
         self.nu.map_or(R::one(), |nu| (nu + self.count) / (nu + (self.count + 2.0)))

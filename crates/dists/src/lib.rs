@@ -1,10 +1,10 @@
 #![doc = include_str!("../README.md")]
 
 mod definition;
+mod distribution;
 mod elliptical;
 mod error;
-mod law;
-mod laws;
+mod families;
 mod mgf;
 mod quadrature;
 mod residual;
@@ -14,15 +14,20 @@ mod tail;
 
 pub use autodiff::Real;
 pub use definition::Scaling;
+pub use distribution::Distribution;
+/// Another name for [`Distribution`].
+pub use distribution::Distribution as Law;
 pub use elliptical::Elliptical;
 pub use error::Error;
-pub use law::Law;
-pub use laws::Family;
+pub use families::Family;
 pub use mgf::{beta_mgf, ln_beta_mgf};
 /// The version of `rand` that [`Sampler`] works with.
 pub use rand;
 pub use residual::{Residual, Scale};
 pub use sampler::Sampler;
+
+#[doc(hidden)]
+pub use with_distributions as with_laws; // former name
 
 /// What the other scorevol crates need. It may change in any release.
 #[doc(hidden)]

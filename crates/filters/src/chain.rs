@@ -29,8 +29,8 @@ impl<R: Real> Chain<R> {
         self.transitions[to * self.count + from]
     }
 
-    /// Writes the stationary law, by the subtraction-free method of Grassmann, Taksar and Heyman (1985).
-    pub fn stationary(&self, law: &mut [R]) {
+    /// Writes the stationary distribution, by the subtraction-free method of Grassmann, Taksar and Heyman (1985).
+    pub fn stationary(&self, distribution: &mut [R]) {
         let count = self.count;
         let mut p: Vec<Vec<R>> =
             (0..count).map(|i| (0..count).map(|j| self.transition(i, j)).collect()).collect();
@@ -43,12 +43,12 @@ impl<R: Real> Chain<R> {
                 }
             }
         }
-        law[0] = R::one();
+        distribution[0] = R::one();
         for k in 1..count {
-            law[k] = sum((0..k).map(|i| law[i] * p[i][k]));
+            distribution[k] = sum((0..k).map(|i| distribution[i] * p[i][k]));
         }
-        let total = sum(law.iter().copied());
-        for probability in law {
+        let total = sum(distribution.iter().copied());
+        for probability in distribution {
             *probability = *probability / total;
         }
     }

@@ -3,7 +3,7 @@
 use autodiff::{Bound, dot};
 use smallvec::{SmallVec, smallvec};
 
-use crate::{Real, Row, Step};
+use crate::{Real, Row, Step, rows};
 
 /// The values for a few states stay off the heap.
 type Few<R> = SmallVec<[R; 4]>;
@@ -42,7 +42,7 @@ impl<R: Real> Custom<R> {
     /// The derivatives of the log density with respect to the state.
     pub fn raw_scores(&self, state: &[R], row: Row<R>) -> Few<R> {
         let mut scores = smallvec![R::zero(); state.len()];
-        if row.kind == 0 {
+        if row.kind == rows::OBSERVED {
             self.scores.write(state, row.values, &mut scores);
         }
         scores
@@ -88,6 +88,10 @@ impl<R: Real> Step<R> for Custom<R> {
     }
 
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
-        if row.kind == 0 { self.log_density.value(state, row.values) } else { R::zero() }
+        if row.kind == rows::OBSERVED {
+            self.log_density.value(state, row.values)
+        } else {
+            R::zero()
+        }
     }
 }

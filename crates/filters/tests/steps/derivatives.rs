@@ -2,9 +2,9 @@
 
 use autodiff::{Likelihood, Recursion, Rows};
 use dists::{Family, Scaling};
-use filters::one::{Equation, Filter, Mean, Presample, StochasticVolatility, volatility};
-use filters::several::*;
-use filters::{Law, Real, Row, Step};
+use filters::multivariate::*;
+use filters::univariate::{Equation, Filter, Mean, Presample, StochasticVolatility, volatility};
+use filters::{Distribution, Real, Row, Step};
 
 use crate::after;
 
@@ -89,8 +89,8 @@ fn with_gaps(t: usize) -> usize {
 }
 
 fn one<R: Real>(mu: R, equation: Equation<R>, family: Family, shapes: &[R]) -> Filter<R> {
-    let law = Law::unchecked(family, Scaling::UnitVariance, shapes);
-    Filter::new(Mean::constant(mu), equation.start(Presample::first(R::from(0.8))), law)
+    let distribution = Distribution::unchecked(family, Scaling::UnitVariance, shapes);
+    Filter::new(Mean::constant(mu), equation.start(Presample::first(R::from(0.8))), distribution)
 }
 
 #[test]

@@ -2,13 +2,17 @@
 
 use std::f64::consts::TAU;
 
-use filters::one::{Filter, Mean, Span, volatility};
-use filters::{Law, Row, Step};
+use filters::univariate::{Filter, Mean, Span, volatility};
+use filters::{Distribution, Row, Step};
 
 use crate::{after, same};
 
 fn garch() -> Filter {
-    Filter::new(Mean::constant(0.1), volatility::garch(0.05, &[0.15], &[0.8]), Law::normal())
+    Filter::new(
+        Mean::constant(0.1),
+        volatility::garch(0.05, &[0.15], &[0.8]),
+        Distribution::normal(),
+    )
 }
 
 #[test]
@@ -43,7 +47,7 @@ fn a_missing_return_moves_the_state_by_its_expectation_and_adds_nothing() {
 #[test]
 fn news_that_is_odd_in_the_error_takes_the_root_of_the_share() {
     let equation = volatility::egarch(0.1, &[0.0], &[-0.2], &[0.9]);
-    let filter = Filter::new(Mean::constant(0.0), equation, Law::normal());
+    let filter = Filter::new(Mean::constant(0.0), equation, Distribution::normal());
     let variances = [0.5, 0.1 + 0.9 * 0.5].map(f64::exp);
     let total = variances[0] + variances[1];
     let mut state = 0.5;

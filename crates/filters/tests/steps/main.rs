@@ -2,8 +2,9 @@
 
 mod derivatives;
 mod gaps;
-mod one_series;
-mod several;
+mod multivariate;
+mod univariate;
+mod whole_samples;
 
 use filters::{Row, Step};
 

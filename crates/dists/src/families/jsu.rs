@@ -1,0 +1,129 @@
+//! The SU distribution of Johnson (1949), with mean 0 and variance 1.
+
+use std::f64::consts::TAU;
+
+use autodiff::Real;
+use rand::Rng;
+
+use super::normal::Normal;
+use crate::definition::{Density, Probability, Scaling, Shape};
+use crate::{Residual, quadrature};
+
+/// x = stretch × z + shift is sinh((N + skew)/shape), for a standard normal N.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct JohnsonSu<R> {
+    skew: R,
+    shape: R,
+    stretch: R,
+    shift: R,
+}
+
+impl<R: Real> JohnsonSu<R> {
+    /// x, √(1 + x²) and N.
+    #[inline(always)]
+    fn normalised(&self, z: R) -> (R, R, R) {
+        let x = self.stretch * z + self.shift;
+        let root = (x.square() + 1.0).sqrt();
+        // The inverse sinh is odd. Taken on the positive side, it loses no digits.
+        let sign = (x.negative() * 2.0).complement();
+        (x, root, self.shape * sign * (sign * x + root).ln() - self.skew)
+    }
+
+    /// −(ln f)′(z).
+    #[inline(always)]
+    fn slope(&self, z: R) -> R {
+        let (x, root, normal) = self.normalised(z);
+        self.stretch * (x / root + self.shape * normal) / root
+    }
+}
+
+impl<R: Real> Density<R> for JohnsonSu<R> {
+    const NAMES: &'static [&'static str] = &["skew", "shape"];
+    const IS_SYMMETRIC: bool = false;
+
+    fn shapes(_: Scaling) -> Vec<Shape> {
+        let skew = Shape {
+            is_valid: |skew| skew.abs() <= 20.0,
+            validity: "between -20 and 20",
+            bounds: (-10.0, 10.0),
+            like_t: |_| 0.0,
+            is_tail: false,
+            is_reciprocal: false,
+        };
+        let shape = Shape {
+            is_valid: |shape| (0.2..=1e3).contains(&shape),
+            validity: "between 0.2 and 1,000",
+            bounds: (0.4, 50.0),
+            like_t: |degrees| (0.5 * degrees).sqrt().min(50.0),
+            is_tail: true,
+            is_reciprocal: true,
+        };
+        vec![skew, shape]
+    }
+
+    fn new(_: Scaling, [skew, shape]: [R; 2]) -> Self {
+        let (w, tilt) = (shape.square().recip().exp(), (skew / shape).exp());
+        let cosh_twice = (tilt.square() + tilt.square().recip()) * 0.5;
+        let stretch = ((w - 1.0) * (w * cosh_twice + 1.0) * 0.5).sqrt();
+        Self { skew, shape, stretch, shift: w.sqrt() * (tilt - tilt.recip()) * 0.5 }
+    }
+
+    #[inline(always)]
+    fn log_density(&self, residual: Residual<R>) -> R {
+        let (_, root, normal) = self.normalised(residual.z());
+        let constant = (self.stretch * self.shape).ln() - 0.5 * TAU.ln();
+        constant - root.ln() - (normal.square() + residual.scale.ln_squared()) * 0.5
+    }
+
+    #[inline(always)]
+    fn score_plus_one(&self, residual: Residual<R>) -> R {
+        residual.z() * self.slope(residual.z())
+    }
+
+    #[inline(always)]
+    fn location_score(&self, residual: Residual<R>) -> R {
+        residual.scale.value() * self.slope(residual.z())
+    }
+
+    /// The density bends most where x is zero.
+    fn nodes(&self) -> Vec<(R, R)> {
+        let bend = -self.shift / self.stretch;
+        quadrature::nodes(Some(bend), quadrature::STEP, quadrature::POWER_TAILS)
+    }
+}
+
+fn standard() -> Normal<f64> {
+    Density::new(Scaling::UnitVariance, [0.0; 2])
+}
+
+impl JohnsonSu<f64> {
+    fn at_normal(&self, normal: f64) -> f64 {
+        (((normal + self.skew) / self.shape).sinh() - self.shift) / self.stretch
+    }
+}
+
+impl Probability for JohnsonSu<f64> {
+    fn cdf(&self, z: f64) -> f64 {
+        standard().cdf(self.normalised(z).2)
+    }
+
+    fn quantile(&self, p: f64) -> f64 {
+        self.at_normal(standard().quantile(p))
+    }
+
+    /// From E exp(aN) I(N ≤ n) = exp(a²/2) Φ(n − a).
+    fn partial_mean(&self, z: f64) -> f64 {
+        let normal = self.normalised(z).2;
+        let part = |a: f64| (a * self.skew + 0.5 * a * a).exp() * standard().cdf(normal - a);
+        let of_x = 0.5 * (part(self.shape.recip()) - part(-self.shape.recip()));
+        (of_x - self.shift * standard().cdf(normal)) / self.stretch
+    }
+
+    fn mirrored(&self, [skew, shape]: [f64; 2]) -> [f64; 2] {
+        [-skew, shape]
+    }
+
+    fn sample<G: Rng + ?Sized>(&self, random: &mut G) -> f64 {
+        self.at_normal(standard().sample(random))
+    }
+}

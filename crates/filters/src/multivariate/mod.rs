@@ -1,0 +1,37 @@
+//! Several series. A row holds one value for each.
+//!
+//! Symmetric matrices are stored as their `vech`, and other square ones column by column unless it
+//! says otherwise. Each model is built by `new`, and is a [`MultivariateFilter`].
+
+mod correlation;
+mod covariance;
+mod filter;
+mod missing;
+mod run;
+mod score;
+
+pub use correlation::dcc::Dcc;
+pub use correlation::regimes::{Blocks, Regimes};
+pub use correlation::vcc::Vcc;
+pub use covariance::factor::FactorGarch;
+pub use covariance::garch::{Lag, Map, MultivariateGarch};
+pub use dists::Elliptical;
+#[doc(hidden)]
+pub use dists::internal::symmetric::{outer, rescaled, with_unit_diagonal};
+pub use filter::MultivariateFilter;
+/// Another name for [`MultivariateFilter`].
+pub use filter::MultivariateFilter as Joint;
+#[doc(hidden)]
+pub use missing::{Expectation, NEGATIVE_PART_VARIANCE, expected_negative_part};
+pub use run::{Filtered, run};
+pub use score::egas::Egas;
+pub use score::gas_factor::GasFactor;
+pub use score::location::Location;
+pub use score::score_factor::{CommonFactor, FactorSeries, ScoreFactor};
+
+#[doc(hidden)]
+pub use crate::rows::PARTIAL; // former name
+#[doc(hidden)]
+pub use missing::NEGATIVE_PART_VARIANCE as FALLS_SHARE; // former name
+#[doc(hidden)]
+pub use missing::expected_negative_part as expected_fall; // former name

@@ -1,0 +1,122 @@
+//! Realised GARCH in logarithms: Hansen, Huang and Shek (2012).
+
+use autodiff::Information;
+
+use super::last_period::{LastPeriod, information};
+use crate::{Distribution, Real, Residual, Row, Scale, Step};
+
+/// ln x = ξ + φ ln σ² + τ₁z + τ₂(z² − 1) + u, with u normal.
+#[derive(Clone, Copy, Debug)]
+pub struct Measurement<R> {
+    /// ξ.
+    pub intercept: R,
+    /// φ.
+    pub slope: R,
+    /// τ₁ and τ₂.
+    pub tau: [R; 2],
+    /// The standard deviation of u.
+    pub sigma: R,
+}
+
+impl<R: Real> Measurement<R> {
+    /// The expectation of ln x, given ln σ² and z.
+    pub fn expected(&self, ln_variance: R, z: R) -> R {
+        self.intercept
+            + self.slope * ln_variance
+            + self.tau[0] * z
+            + self.tau[1] * (z.square() - 1.0)
+    }
+}
+
+/// ln σ²′ = ω + β ln σ² + γ ln x, which is the state. A row holds the return, ln x, and 1 if x is known. One that
+/// is not has no term in the likelihood, and is replaced by its expectation before the date.
+#[derive(Clone, Debug)]
+pub struct Realised<R = f64> {
+    /// The mean.
+    pub mu: R,
+    /// ω, γ and β.
+    pub weights: [R; 3],
+    /// How x measures the variance.
+    pub measurement: Measurement<R>,
+    /// The distribution, which has unit variance.
+    pub law: Distribution<R>,
+    /// The first σ².
+    pub first: R,
+}
+
+impl<R: Real> Realised<R> {
+    /// The next ln σ².
+    #[inline(always)]
+    pub fn respond(&self, ln_variance: R, ln_realised: R) -> R {
+        self.weights[0] + self.weights[1] * ln_realised + self.weights[2] * ln_variance
+    }
+
+    /// The expectation of ln x, before the return is known.
+    #[inline(always)]
+    pub fn expected_ln_realised(&self, ln_variance: R) -> R {
+        self.measurement.intercept + self.measurement.slope * ln_variance
+    }
+
+    #[doc(hidden)] // former name
+    #[inline(always)]
+    pub fn usual(&self, ln_variance: R) -> R {
+        self.expected_ln_realised(ln_variance)
+    }
+
+    #[inline(always)]
+    fn last_period(&self, state: &[R], row: Row<R>) -> (LastPeriod<R>, Option<Residual<R>>) {
+        let last = LastPeriod::of(state, row, self.mu, |state, next| {
+            next[0] = self.respond(state[0], self.expected_ln_realised(state[0]))
+        });
+        let residual =
+            last.error.map(|error| Residual { error, scale: Scale::LnSquared(last.state[0]) });
+        (last, residual)
+    }
+
+    /// The log density of the return alone.
+    pub fn log_density_of_return(&self, state: &[R], row: Row<R>) -> R {
+        let (last, residual) = self.last_period(state, row);
+        residual.map_or(R::zero(), |residual| self.law.log_density(residual) + last.ln_scaling)
+    }
+
+    /// u, unless the return is missing.
+    pub fn measurement_error(&self, state: &[R], row: Row<R>) -> Option<Residual<R>> {
+        let (last, residual) = self.last_period(state, row);
+        let error = row.values[1] - self.measurement.expected(last.state[0], residual?.z());
+        Some(Residual { error, scale: Scale::Squared(self.measurement.sigma.square()) })
+    }
+}
+
+impl<R: Real> Step<R> for Realised<R> {
+    fn start(&self, state: &mut [R]) {
+        state[0] = self.first.ln();
+    }
+
+    #[inline(always)]
+    fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
+        let ln_variance = self.last_period(state, row).0.state[0];
+        next[0] = self.respond(
+            ln_variance,
+            row.values[1] + row.values[2].complement() * self.expected_ln_realised(ln_variance),
+        );
+    }
+
+    fn log_density(&self, state: &[R], row: Row<R>) -> R {
+        let normal =
+            Distribution::unchecked(dists::Family::Normal, dists::Scaling::UnitVariance, &[]);
+        let of_measure = self
+            .measurement_error(state, row)
+            .map_or(R::zero(), |error| row.values[2] * normal.log_density(error));
+        self.log_density_of_return(state, row) + of_measure
+    }
+
+    fn information(&self, state: &[R], row: Row<R>) -> Option<Information<R>> {
+        let mut found = information(&self.law, self.last_period(state, row).1);
+        if let Some(Residual { error, scale }) = self.measurement_error(state, row) {
+            let at = found.quantities.len();
+            found.quantities.extend([error / scale.value().frozen(), scale.ln_squared()]);
+            found.weights.extend([(at, at, row.values[2]), (at + 1, at + 1, row.values[2] * 0.5)]);
+        }
+        Some(found)
+    }
+}

@@ -1,11 +1,12 @@
-//! What each distribution's file provides.
+//! The traits that each distribution's file implements, and the description of a shape parameter.
 
 use autodiff::{Dual, Real, sum};
 use rand::Rng;
 
-use crate::{Residual, Scale};
+use crate::residual::{Residual, Scale};
 
-/// What is set to 1 in the t and the skew-t. The other distributions always have unit variance.
+/// Which quantity equals 1 in the t and the skew-t. The other distributions always have unit
+/// variance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Scaling {
@@ -20,42 +21,46 @@ pub enum Scaling {
 pub struct Shape {
     /// Whether the distribution can be computed at a value.
     pub is_valid: fn(f64) -> bool,
-    /// The same in words.
+    /// The valid range in words, for error messages.
     pub validity: &'static str,
-    /// The bounds of an estimate.
+    /// The lower and upper bounds of an estimate, which lie within the valid range.
     pub bounds: (f64, f64),
-    /// The value at which the distribution is most like a t with so many degrees of freedom, which may be infinite.
+    /// A starting value: the one at which the distribution is closest to a t with the given degrees
+    /// of freedom, which may be infinite.
     pub like_t: fn(f64) -> f64,
-    /// Whether it governs the thickness of the tails.
+    /// Whether the parameter governs the thickness of the tails.
     pub is_tail: bool,
-    /// Whether the likelihood is nearer to a quadratic in its reciprocal.
+    /// Whether the log-likelihood is closer to a quadratic in the parameter's reciprocal than in
+    /// the parameter.
     pub is_reciprocal: bool,
 }
 
-/// The formulas that a likelihood needs, in any number type. The error is ε = σz, and z has mean zero.
+/// The formulas that a likelihood needs, in any number type. The error is ε = σz, where the
+/// innovation z has mean zero and density f.
 pub(crate) trait Density<R: Real>: Copy {
     /// The names of the shape parameters.
     const NAMES: &'static [&'static str];
     /// Whether the density is the same at z and at −z.
     const IS_SYMMETRIC: bool;
-    /// Whether it may have a kink or a cusp at its peak.
+    /// Whether the density may have a kink or a cusp at its mode.
     const IS_PEAKED: bool = false;
 
-    /// One for each name.
+    /// The range of each shape parameter, in the order of [`Self::NAMES`].
     fn shapes(scaling: Scaling) -> Vec<Shape>;
 
+    /// The distribution at these shapes. Entries beyond its number of shapes are ignored.
     fn new(scaling: Scaling, shapes: [R; 2]) -> Self;
 
     /// The log density of the error, −ln σ included.
     fn log_density(&self, residual: Residual<R>) -> R;
 
-    /// −z (ln f)′(z).
+    /// −z (ln f)′(z), which is the score of the scale plus 1.
     fn score_plus_one(&self, residual: Residual<R>) -> R;
 
     /// The score of the location, scaled to equal the error under the normal distribution.
     fn location_score(&self, residual: Residual<R>) -> R;
 
-    /// Nodes and their widths, from [`crate::quadrature`].
+    /// The nodes and widths of a rule from [`crate::quadrature`] that suits the density.
     fn nodes(&self) -> Vec<(R, R)>;
 
     /// The p of a density that is proportional to exp(−|x|ᵖ), where p is a parameter.
@@ -68,6 +73,7 @@ pub(crate) trait Density<R: Real>: Copy {
         None
     }
 
+    /// E z².
     fn variance(&self) -> R {
         R::one()
     }
@@ -121,12 +127,13 @@ pub(crate) trait Density<R: Real>: Copy {
     }
 }
 
-/// The rest of a distribution, which is needed only in plain numbers.
+/// The CDF, quantiles and draws of a distribution. They are never differentiated, so they use
+/// `f64`.
 pub(crate) trait Probability {
     /// P(Z ≤ z).
     fn cdf(&self, z: f64) -> f64;
 
-    /// Its inverse, for 0 < p < 1.
+    /// The inverse of the CDF, for 0 < p < 1.
     fn quantile(&self, p: f64) -> f64;
 
     /// E Z I(Z ≤ z).
@@ -137,6 +144,7 @@ pub(crate) trait Probability {
         shapes
     }
 
+    /// One random draw of z.
     fn sample<G: Rng + ?Sized>(&self, random: &mut G) -> f64;
 
     /// ln E |z|ᵖ exp(a u) − ln E|z|ᵖ for the score u, where that has a closed form.
@@ -145,7 +153,8 @@ pub(crate) trait Probability {
     }
 }
 
-/// The error z, with a derivative along the location for axis 0, and along ln σ² for axis 1.
+/// The residual z at scale 1, as a dual number. Axis 0 differentiates with respect to the location,
+/// axis 1 with respect to ln σ², and any other axis with respect to neither.
 pub(crate) fn residual_along<R: Real>(z: R, axis: usize) -> Residual<Dual<R>> {
     let rate = |own: usize| R::from(f64::from(axis == own));
     Residual {

@@ -1,12 +1,20 @@
-//! Any distribution of one standardised error. Each method hands over to the distribution's own file.
+//! The univariate distribution of an innovation. Most methods call the family's own file, in
+//! `families`.
 
 use autodiff::{Dual, Real, sum};
 
-use crate::definition::{Density, Probability, residual_along};
-use crate::families::{Member, dispatch};
-use crate::{Error, Family, Residual, Scaling};
+use crate::definition::{Density, Probability, Scaling, residual_along};
+use crate::error::Error;
+use crate::families::{Family, Member, dispatch};
+use crate::residual::Residual;
 
-/// A distribution for the standardised error z, centred on zero.
+/// The short quadrature rule has ten nodes on each side of zero, in a geometric series that starts
+/// here.
+const SMALLEST_NODE: f64 = 0.08;
+/// The ratio of that series, which puts the last node 9.5 standard deviations out.
+const NODE_RATIO: f64 = 1.7;
+
+/// The distribution of the innovation z = ε/σ, centred on zero.
 ///
 /// ```
 /// use dists::{Distribution, Residual, Scale};
@@ -47,7 +55,8 @@ impl Distribution {
 
     /// Any distribution, from the shapes that [`Family::shapes`] names.
     pub fn new(family: Family, scaling: Scaling, shapes: &[f64]) -> Result<Self, Error> {
-        let (names, count) = (family.shapes(), shapes.len());
+        let names = family.shapes();
+        let count = shapes.len();
         Error::unless(
             count == names.len(),
             "the number of shapes",
@@ -87,7 +96,8 @@ impl Distribution {
         Ok(self.partial_mean(self.quantile(p)?) / p)
     }
 
-    /// The distribution of −z. Its lower tail keeps the digits that 1 less the [`cdf`](Self::cdf) would lose.
+    /// The distribution of −z. Its [`cdf`](Self::cdf) gives upper tail probabilities of z without
+    /// the cancellation in 1 − F(z).
     #[doc(hidden)]
     pub fn mirrored(&self) -> Self {
         let shapes = dispatch!(&self.member, inner => inner.mirrored(self.shapes));
@@ -114,18 +124,19 @@ impl Distribution {
 }
 
 impl<R: Real> Distribution<R> {
-    /// A distribution in any number type. Shapes that are missing or out of range give NaN densities.
+    /// A distribution in any number type. Shapes that are missing or out of range give NaN
+    /// densities.
     pub fn unchecked(family: Family, scaling: Scaling, shapes: &[R]) -> Self {
         let shapes = [0, 1].map(|i| shapes.get(i).copied().unwrap_or(f64::NAN.into()));
         Self { family, scaling, shapes, member: Member::new(family, scaling, shapes) }
     }
 
-    /// The kind of distribution.
+    /// The family that the distribution belongs to.
     pub fn family(&self) -> Family {
         self.family
     }
 
-    /// The shape ν. A distribution without one gives 2, which makes the GED normal.
+    /// The shape ν of a t, a skew-t or a GED. Other families give 2, at which the GED is normal.
     pub fn nu(&self) -> R {
         self.tail_index().or(self.exponent()).unwrap_or(R::from(2.0))
     }
@@ -141,8 +152,8 @@ impl<R: Real> Distribution<R> {
         dispatch!(&self.member, inner => inner.log_density(residual))
     }
 
-    /// u + 1, where u = 2 ∂ℓ/∂ ln σ² is the score of the scale. It is z² under the normal distribution and
-    /// below ν + 1 under the t, and its mean is 1.
+    /// u + 1, where u = 2 ∂ℓ/∂ ln σ² is the score of the scale. The value is z² under the normal
+    /// distribution and below ν + 1 under the t, and its mean is 1.
     #[inline(always)]
     pub fn score_plus_one(&self, residual: Residual<R>) -> R {
         dispatch!(&self.member, inner => inner.score_plus_one(residual))
@@ -172,7 +183,7 @@ impl<R: Real> Distribution<R> {
         dispatch!(&self.member, inner => inner.tail_index())
     }
 
-    /// E z². It is meaningless for a t with ν ≤ 2.
+    /// E z². The value is meaningless for a t with ν ≤ 2.
     pub fn variance(&self) -> R {
         dispatch!(&self.member, inner => inner.variance())
     }
@@ -203,17 +214,22 @@ impl<R: Real> Distribution<R> {
         dispatch!(&self.member, inner => inner.quadrature())
     }
 
-    /// A rule of 21 nodes, for an expectation that is differentiated. It is exact for a g that is a
-    /// quadratic on either side of zero, and good to about three digits for another smooth one.
+    /// A quadrature rule of 21 nodes, cheap enough for an expectation E g(z) that is
+    /// differentiated. The rule is exact if g is a quadratic on either side of zero, and good to
+    /// about three digits for other smooth g.
     #[doc(hidden)]
     pub fn short_quadrature(&self) -> Vec<(R, R)> {
-        let (first, ratio) = (0.08, 1.7_f64);
+        let first = SMALLEST_NODE;
+        let ratio = NODE_RATIO;
         let sizes: [f64; 10] = std::array::from_fn(|k| first * ratio.powi(k as i32));
         let last = sizes[9];
-        let (mean, lower) = (self.mean_abs() * 0.5, self.lower_variance());
+        let mean = self.mean_abs() * 0.5;
+        let lower = self.lower_variance();
         let mut nodes = Vec::new();
         for (sign, square) in [(-1.0, lower), (1.0, self.variance() - lower)] {
-            // The trapezoid rule in ln |z|. Its two ends then make up for what it misses of two moments.
+            // The trapezoid rule in ln |z|. The two end weights are then corrected, so that the
+            // first
+            // two moments on this side of zero are exact.
             let density = |z: f64| self.log_density(Residual::standard(z.into())).exp();
             let mut weights = sizes.map(|size| density(sign * size) * (size * ratio.ln()));
             let moment = |order| sum((0..10).map(|k| weights[k] * sizes[k].powi(order)));
@@ -222,7 +238,7 @@ impl<R: Real> Distribution<R> {
             weights[9] = weights[9] + (missed[1] - missed[0] * first) / (last * (last - first));
             nodes.extend(sizes.map(|size| R::from(sign * size)).into_iter().zip(weights));
         }
-        nodes.push((R::zero(), sum(nodes.iter().map(|node| node.1)).complement()));
+        nodes.push((R::zero(), sum(nodes.iter().map(|&(_, weight)| weight)).complement()));
         nodes
     }
 
@@ -245,7 +261,10 @@ impl<R: Real> Distribution<R> {
         };
         let scores: Vec<Vec<R>> = (0..size).map(scores_along).collect();
         let entry = |i: usize, j: usize| {
-            sum(nodes.iter().enumerate().map(|(n, node)| node.1 * scores[i][n] * scores[j][n]))
+            sum(nodes
+                .iter()
+                .enumerate()
+                .map(|(n, &(_, weight))| weight * scores[i][n] * scores[j][n]))
         };
         (0..size).flat_map(|i| (0..size).map(move |j| (i, j, entry(i.min(j), i.max(j))))).collect()
     }

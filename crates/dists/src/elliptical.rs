@@ -1,4 +1,13 @@
-//! The multivariate normal and t.
+//! The multivariate normal and t distributions.
+//!
+//! For N errors ε with covariance H, and q = ε′H⁻¹ε, the log densities are
+//!
+//! ```text
+//! normal:  −(N ln 2π + ln det H + q)/2
+//! t:       ln Γ((ν + N)/2) − ln Γ(ν/2) − (N ln((ν − 2)π) + ln det H + (ν + N) ln(1 + q/(ν − 2)))/2
+//! ```
+//!
+//! If H is the scale matrix of the t, ν takes the place of ν − 2.
 
 use std::f64::consts::{PI, TAU};
 
@@ -12,18 +21,21 @@ use crate::symmetric::{Ldl, congruence};
 /// A distribution whose density depends on the errors ε only through q = ε′H⁻¹ε.
 #[derive(Clone, Copy, Debug)]
 pub struct Elliptical<R = f64> {
+    /// The number of series N.
     series: usize,
-    /// How many of them are observed.
-    count: R,
+    /// How many of the series are observed.
+    observed: R,
     nu: Option<R>,
-    /// The t's density falls with 1 + q/divisor.
+    /// The divisor of q in the t's density: ν − 2 if H is the covariance, and ν if H is the scale
+    /// matrix.
     divisor: R,
-    peak: R,
+    /// The log density at ε = 0 and H = I.
+    ln_peak: R,
 }
 
 impl Elliptical {
-    /// Draws uncorrelated errors of unit variance, or of unit scale if ν ≤ 2. A square root of H turns
-    /// them into errors with that covariance.
+    /// Draws uncorrelated errors of unit variance, or of unit scale if ν ≤ 2. A square root of H
+    /// turns them into errors with that covariance.
     pub fn sample_uncorrelated<G: Rng + ?Sized>(&self, random: &mut G) -> Vec<f64> {
         let mut size = 1.0;
         if let Some(nu) = self.nu {
@@ -42,34 +54,35 @@ impl<R: Real> Elliptical<R> {
         Self::with_divisor(series, nu, nu.map_or(R::one(), |nu| nu - 2.0))
     }
 
-    /// The same, with H as the scale matrix.
+    /// The normal distribution, or with `nu` the t, for which H is the scale matrix.
     #[doc(hidden)]
     pub fn unit_scale(series: usize, nu: Option<R>) -> Self {
         Self::with_divisor(series, nu, nu.unwrap_or(R::one()))
     }
 
     fn with_divisor(series: usize, nu: Option<R>, divisor: R) -> Self {
-        let count = R::from(series as f64);
-        Self { series, count, nu, divisor, peak: R::zero() }.among(count)
+        let observed = R::from(series as f64);
+        Self { series, observed, nu, divisor, ln_peak: R::zero() }.among(observed)
     }
 
-    /// The distribution of so many of the series.
+    /// The marginal distribution of this many of the series.
     #[doc(hidden)]
-    pub fn among(&self, count: R) -> Self {
-        let half = count * 0.5;
+    pub fn among(&self, observed: R) -> Self {
+        let half = observed * 0.5;
         let of_t = |nu: R| {
             (nu * 0.5 + half).ln_gamma() - (nu * 0.5).ln_gamma() - (self.divisor * PI).ln() * half
         };
-        Self { count, peak: self.nu.map_or(-half * TAU.ln(), of_t), ..*self }
+        Self { observed, ln_peak: self.nu.map_or(-half * TAU.ln(), of_t), ..*self }
     }
 
-    /// Given the observed series, the factor on the covariance that the normal distribution would leave the others.
+    /// The conditional covariance of the missing series given the observed ones, as a multiple of
+    /// its value under normality. `quadratic` is the q of the observed series.
     #[doc(hidden)]
     pub fn inflation(&self, quadratic: R) -> R {
-        self.nu.map_or(R::one(), |nu| (self.divisor + quadratic) / (nu + self.count - 2.0))
+        self.nu.map_or(R::one(), |nu| (self.divisor + quadratic) / (nu + self.observed - 2.0))
     }
 
-    /// The entry of H that has a scale of 1.
+    /// The diagonal entry of H for a series whose scale is 1.
     #[doc(hidden)]
     pub fn unit(&self) -> R {
         self.nu.map_or(R::one(), |nu| nu / self.divisor)
@@ -89,11 +102,12 @@ impl<R: Real> Elliptical<R> {
     #[inline(always)]
     pub fn log_density(&self, ln_determinant: R, quadratic: R) -> R {
         let kernel = self.nu.map_or(quadratic, |nu| {
-            (quadratic * self.divisor.recip() + 1.0).ln() * (nu + self.count)
+            (quadratic * self.divisor.recip() + 1.0).ln() * (nu + self.observed)
         });
-        self.peak - (ln_determinant + kernel) * 0.5
+        self.ln_peak - (ln_determinant + kernel) * 0.5
     }
 
+    /// The log density of the errors, where `matrix` is vech H.
     #[doc(hidden)]
     pub fn log_density_of(&self, errors: &[R], matrix: &[R]) -> R {
         let ldl = Ldl::new(matrix, self.series);
@@ -104,19 +118,22 @@ impl<R: Real> Elliptical<R> {
     #[inline(always)]
     #[doc(hidden)]
     pub fn weight(&self, quadratic: R) -> R {
-        self.nu.map_or(R::one(), |nu| (nu + self.count) / (self.divisor + quadratic))
+        self.nu.map_or(R::one(), |nu| (nu + self.observed) / (self.divisor + quadratic))
     }
 
-    /// (ν + N)/(ν + N + 2): the share of the normal distribution's information about the location.
+    /// The Fisher information about the location, relative to that of a normal distribution with
+    /// the same scale matrix: (ν + N)/(ν + N + 2) for the t.
     #[doc(hidden)]
     pub fn efficiency(&self) -> R {
-        self.nu.map_or(R::one(), |nu| (nu + self.count) / (nu + (self.count + 2.0)))
+        self.nu.map_or(R::one(), |nu| (nu + self.observed) / (nu + (self.observed + 2.0)))
     }
 
-    /// Lange, Little and Taylor (1989), in the axes that make the scale matrix the identity.
+    /// The Fisher information of one observation, from Lange, Little and Taylor (1989). It is
+    /// written in the coordinates that make the scale matrix the identity. `matrix` is vech H.
     #[doc(hidden)]
     pub fn information(&self, errors: &[R], matrix: &[R]) -> Information<R> {
-        let (size, share) = (self.series, self.efficiency());
+        let size = self.series;
+        let share = self.efficiency();
         let scale: Vec<R> =
             matrix.iter().map(|&x| self.nu.map_or(x, |nu| x * (self.divisor / nu))).collect();
         let frozen = |row: Vec<R>| row.into_iter().map(R::frozen).collect::<Vec<R>>();
@@ -131,18 +148,20 @@ impl<R: Real> Elliptical<R> {
             quantities.push(dot(row, errors));
         }
         if let Some(nu) = self.nu {
-            let (trace, last, total) = (quantities.len(), quantities.len() + 1, nu + self.count);
+            let trace = quantities.len();
+            let last = quantities.len() + 1;
+            let total = nu + self.observed;
             quantities
                 .extend([autodiff::sum((0..size).map(|i| quantities[vech_index(size, i, i)])), nu]);
             let cross = -(total * (total + 2.0)).recip();
             let trigamma = |x: R| (x * 0.5).trigamma() * 0.25;
-            let own =
-                trigamma(nu) - trigamma(total) + cross * (total + 4.0) / nu * (self.count * 0.5);
+            let of_nu =
+                trigamma(nu) - trigamma(total) + cross * (total + 4.0) / nu * (self.observed * 0.5);
             weights.extend([
                 (trace, trace, (share - 1.0) * 0.25),
                 (trace, last, cross),
                 (last, trace, cross),
-                (last, last, own),
+                (last, last, of_nu),
             ]);
         }
         Information { quantities, weights }

@@ -1,4 +1,4 @@
-//! What can go wrong.
+//! The error for an argument outside its range.
 
 /// An argument outside its range.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -10,6 +10,7 @@ pub struct Error {
 }
 
 impl Error {
+    /// An error unless the condition holds. `range` completes the sentence "`name` must be …".
     pub(crate) fn unless(
         holds: bool,
         name: &'static str,

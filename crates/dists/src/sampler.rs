@@ -1,9 +1,9 @@
-//! Random draws.
+//! Random draws from a univariate distribution.
 
 use rand::Rng;
 
-use crate::Distribution;
 use crate::definition::Probability;
+use crate::distribution::Distribution;
 use crate::families::dispatch;
 
 /// Draws from a [`Distribution`], as a [`rand::distr::Distribution`].
@@ -11,7 +11,8 @@ use crate::families::dispatch;
 /// ```
 /// use dists::Distribution;
 /// use dists::rand::{RngExt, SeedableRng};
-/// let (distribution, mut stream) = (Distribution::skew_t(6.0, 0.8)?, rand_chacha::ChaCha8Rng::seed_from_u64(1));
+/// let distribution = Distribution::skew_t(6.0, 0.8)?;
+/// let mut stream = rand_chacha::ChaCha8Rng::seed_from_u64(1);
 /// let below = (0..10_000).filter(|_| stream.sample(distribution.sampler()) < 0.0).count();
 /// assert!((below as f64 / 1e4 - distribution.cdf(0.0)).abs() < 0.02);
 /// # Ok::<(), dists::Error>(())

@@ -1,19 +1,20 @@
-//! Small symmetric matrices in any number type.
+//! Small symmetric matrices in any number type. Each is stored as its `vech`: the lower triangle,
+//! column by column.
 
 use autodiff::{Real, dot, sum};
 use linalg_kit::{lower_triangle, vech_index};
 
 use smallvec::SmallVec;
 
-/// A value for each series, which for a few series stays off the heap.
+/// A vector with a value for each series. Up to six values need no allocation.
 pub type Small<R> = SmallVec<[R; 6]>;
 
 /// vech xx′.
 pub fn outer<R: Real>(x: &[R]) -> Vec<R> {
     let mut products = Vec::with_capacity(x.len() * (x.len() + 1) / 2);
-    x.iter()
-        .enumerate()
-        .for_each(|(j, &column)| products.extend(x[j..].iter().map(|&row| row * column)));
+    for (j, &column) in x.iter().enumerate() {
+        products.extend(x[j..].iter().map(|&row| row * column));
+    }
     products
 }
 
@@ -35,12 +36,12 @@ pub fn with_unit_diagonal<R: Real>(below: &[R], size: usize) -> Vec<R> {
         .collect()
 }
 
-/// D R D, for the diagonal D.
+/// D R D, where R is `matrix` and D is the diagonal matrix with these entries.
 pub fn scaled<R: Real>(matrix: &[R], diagonal: &[R]) -> Vec<R> {
     outer(diagonal).into_iter().zip(matrix).map(|(scale, &x)| scale * x).collect()
 }
 
-/// M S M′, where `row(i)` is row i of M.
+/// M S M′, where S is `matrix` and `row(i)` is row i of M.
 pub fn congruence<'a, R: Real + 'a>(
     matrix: &[R],
     size: usize,
@@ -53,11 +54,13 @@ pub fn congruence<'a, R: Real + 'a>(
     lower_triangle(size).map(|(i, j)| dot(row(j), &half[i * size..])).collect()
 }
 
-/// A = L D L′ with a unit lower triangular L. Unless A is positive definite, its log determinant is NaN.
+/// A = L D L′ with a unit lower triangular L. Unless A is positive definite, its log determinant is
+/// NaN.
 #[derive(Clone, Debug)]
 pub struct Ldl<R> {
-    /// Below the diagonal, row by row.
+    /// The entries of L below the diagonal, row by row.
     lower: Small<R>,
+    /// The diagonal of D.
     pivots: Small<R>,
     inverse_pivots: Small<R>,
 }
@@ -72,7 +75,7 @@ impl<R: Real> Ldl<R> {
             ldl.forward(&mut weighted);
             ldl.lower
                 .extend(weighted.iter().zip(&ldl.inverse_pivots).map(|(&x, &inverse)| x * inverse));
-            ldl.pivots.push(less(matrix[vech_index(size, i, i)], ldl.row(i), &weighted));
+            ldl.pivots.push(minus_dot(matrix[vech_index(size, i, i)], ldl.row(i), &weighted));
             ldl.inverse_pivots.push(ldl.pivots[i].recip());
         }
         ldl
@@ -86,7 +89,9 @@ impl<R: Real> Ldl<R> {
     /// x ← L⁻¹x.
     #[inline(always)]
     fn forward(&self, x: &mut [R]) {
-        (1..x.len()).for_each(|i| x[i] = less(x[i], self.row(i), x));
+        for i in 1..x.len() {
+            x[i] = minus_dot(x[i], self.row(i), x);
+        }
     }
 
     /// ln det A.
@@ -118,9 +123,10 @@ impl<R: Real> Ldl<R> {
             .collect()
     }
 
-    /// A⁻¹, in full.
+    /// A⁻¹, with all N² entries.
     pub fn inverse(&self) -> Vec<R> {
-        let (rows, size) = (self.whitener(), self.pivots.len());
+        let rows = self.whitener();
+        let size = self.pivots.len();
         (0..size * size)
             .map(|at| sum(rows.iter().map(|row| row[at / size] * row[at % size])))
             .collect()
@@ -129,6 +135,6 @@ impl<R: Real> Ldl<R> {
 
 /// x − a·b.
 #[inline(always)]
-fn less<R: Real>(x: R, a: &[R], b: &[R]) -> R {
+fn minus_dot<R: Real>(x: R, a: &[R], b: &[R]) -> R {
     a.iter().zip(b).fold(x, |rest, (&a, &b)| rest - a * b)
 }

@@ -1,4 +1,4 @@
-//! Each distribution against SciPy's quantiles, its own density integrated, and its own draws.
+//! Each distribution against SciPy's quantiles, the integral of its own density, and its own draws.
 
 use autodiff::Dual;
 use dists::{Distribution, Family, Residual, Scale, Scaling, ln_beta_mgf};
@@ -58,9 +58,9 @@ fn quantiles_match_scipy() {
         (0.975, [1.959963984540054, 1.5986342445638004, 1.9607864604741763, 2.067355816921098]),
     ];
     for (p, quantiles) in table {
-        distributions.iter().zip(quantiles).for_each(|(distribution, quantile)| {
-            close(distribution.quantile(p).unwrap(), quantile, 1e-10)
-        });
+        for (distribution, quantile) in distributions.iter().zip(quantiles) {
+            close(distribution.quantile(p).unwrap(), quantile, 1e-10);
+        }
     }
 }
 
@@ -118,11 +118,14 @@ fn the_score_is_the_slope_of_the_log_density() {
 fn the_information_of_the_t_has_its_closed_form() {
     let information =
         Distribution::new(Family::T, Scaling::UnitScale, &[5.0]).unwrap().information();
-    close(information[0].2, 6.0 / 8.0, 1e-9);
-    close(information[4].2, 5.0 / 16.0, 1e-9);
-    close(information[5].2, -1.0 / 48.0, 1e-9);
+    let entry = |entries: &[(usize, usize, f64)], at| {
+        entries.iter().find_map(|&(i, j, value)| ((i, j) == at).then_some(value)).unwrap()
+    };
+    close(entry(&information, (0, 0)), 6.0 / 8.0, 1e-9);
+    close(entry(&information, (1, 1)), 5.0 / 16.0, 1e-9);
+    close(entry(&information, (1, 2)), -1.0 / 48.0, 1e-9);
     let ged = Distribution::ged(1.5).unwrap();
-    close(ged.information()[0].2 * ged.location_gain(), 1.0, 1e-8);
+    close(entry(&ged.information(), (0, 0)) * ged.location_gain(), 1.0, 1e-8);
 }
 
 #[test]

@@ -14,7 +14,8 @@ use rand_chacha::rand_core::SeedableRng;
 const DAYS: usize = 20_000;
 const WEIGHTS: [f64; 2] = [0.6, 0.4];
 const LEVEL: f64 = 0.01;
-/// The innovations are multivariate t, so a portfolio's return is t with the same degrees of freedom.
+/// The innovations are multivariate t, so a portfolio's return is t with the same degrees of
+/// freedom.
 const NU: f64 = 7.0;
 
 fn first_state(step: &impl Step<f64>, length: usize) -> Vec<f64> {

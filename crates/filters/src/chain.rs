@@ -1,11 +1,16 @@
-//! A hidden Markov chain, and Hamilton's (1989) filter of it.
+//! A hidden Markov chain, and the filter of Hamilton (1989).
+//!
+//! ```text
+//! update:   P(sₜ = k | yₜ, past) ∝ P(sₜ = k | past) f(yₜ | sₜ = k)
+//! predict:  P(sₜ₊₁ = j | yₜ, past) = Σₖ pₖⱼ P(sₜ = k | yₜ, past)
+//! ```
 
 use autodiff::{dot, sum};
 use dists::internal::symmetric::Small;
 
 use crate::Real;
 
-/// The chain of every model with regimes.
+/// The Markov chain of a regime-switching model.
 #[derive(Clone, Debug)]
 pub struct Chain<R = f64> {
     count: usize,
@@ -29,7 +34,8 @@ impl<R: Real> Chain<R> {
         self.transitions[to * self.count + from]
     }
 
-    /// Writes the stationary distribution, by the subtraction-free method of Grassmann, Taksar and Heyman (1985).
+    /// Writes the stationary distribution, by the subtraction-free method of Grassmann, Taksar and
+    /// Heyman (1985).
     pub fn stationary(&self, distribution: &mut [R]) {
         let count = self.count;
         let mut p: Vec<Vec<R>> =
@@ -53,7 +59,8 @@ impl<R: Real> Chain<R> {
         }
     }
 
-    /// Writes the next date's probabilities, from this date's.
+    /// Writes the predicted probabilities of the regimes at the next date, from the filtered ones
+    /// at this date.
     #[inline(always)]
     pub fn predict(&self, filtered: &[R], next: &mut [R]) {
         for (next, arriving) in next.iter_mut().zip(self.transitions.chunks(self.count)) {
@@ -61,26 +68,27 @@ impl<R: Real> Chain<R> {
         }
     }
 
-    /// The probabilities given a row with these log densities, and the row's own log density.
+    /// Bayes' rule. From the predicted probabilities and a row's log density in each regime,
+    /// returns the filtered probabilities and the log density of the mixture.
     #[inline(always)]
-    pub fn update(predicted: &[R], logarithms: &[R]) -> (Small<R>, R) {
-        if let [only] = logarithms[..] {
+    pub fn update(predicted: &[R], log_densities: &[R]) -> (Small<R>, R) {
+        if let [only] = log_densities[..] {
             return ([R::one()][..].into(), only);
         }
         // Densities are taken relative to the largest, so that none underflows.
-        let largest = logarithms[1..]
+        let largest = log_densities[1..]
             .iter()
-            .fold(logarithms[0], |top, &x| top + (x - top) * (top - x).negative())
+            .fold(log_densities[0], |top, &x| top + (x - top) * (top - x).negative())
             .frozen();
-        let mut joint: Small<R> = logarithms
+        let mut filtered: Small<R> = log_densities
             .iter()
             .zip(predicted)
             .map(|(&x, &prior)| (x - largest).exp() * prior)
             .collect();
-        let total = sum(joint.iter().copied());
-        for probability in &mut joint {
+        let total = sum(filtered.iter().copied());
+        for probability in &mut filtered {
             *probability = *probability / total;
         }
-        (joint, total.ln() + largest)
+        (filtered, total.ln() + largest)
     }
 }

@@ -1,11 +1,20 @@
-//! The recursions that users write, other than volatility equations. A row of any kind but 0 is not observed.
+//! Models that users write, other than volatility equations.
+//!
+//! The state f follows any formula, or the score-driven recursion of Creal, Koopman and Lucas
+//! (2013):
+//!
+//! ```text
+//! fₜ₊₁ = ω + φ(fₜ − ω) + κ S(fₜ) ∂ℓₜ/∂fₜ
+//! ```
+//!
+//! Only an [ordinary row](rows::observed) has a density and a score.
 
 use autodiff::{Bound, dot};
 use smallvec::{SmallVec, smallvec};
 
 use crate::{Real, Row, Step, rows};
 
-/// The values for a few states stay off the heap.
+/// A vector with a value for each state. Up to four values need no allocation.
 type Few<R> = SmallVec<[R; 4]>;
 
 /// How the state moves.
@@ -15,14 +24,14 @@ pub enum Motion<R> {
     Score {
         /// ω, φ and κ, each with an entry for each state.
         weights: [Vec<R>; 3],
-        /// It gives one number for all states, one for each, or a matrix row by row.
+        /// The scaling S(f): one number for all states, one for each state, or a matrix row by row.
         scaling: Option<Bound<R>>,
     },
-    /// By any formula.
+    /// The state follows the user's own formula.
     Any {
         /// The first state.
         start: Bound<R>,
-        /// The next one.
+        /// The next state, from the current state and row.
         step: Bound<R>,
     },
 }
@@ -30,11 +39,11 @@ pub enum Motion<R> {
 /// A user's model at given parameters.
 #[derive(Clone, Debug)]
 pub struct Custom<R = f64> {
-    /// How its state moves.
+    /// How the state moves.
     pub motion: Motion<R>,
-    /// ℓ.
+    /// The log density ℓ.
     pub log_density: Bound<R>,
-    /// ∂ℓ/∂f.
+    /// The scores ∂ℓ/∂f.
     pub scores: Bound<R>,
 }
 
@@ -48,7 +57,7 @@ impl<R: Real> Custom<R> {
         scores
     }
 
-    /// Those, times any scaling.
+    /// The [raw scores](Self::raw_scores) multiplied by the scaling S(f), if there is one.
     pub fn scaled(&self, state: &[R], scores: Few<R>) -> Few<R> {
         let Motion::Score { scaling: Some(scaling), .. } = &self.motion else { return scores };
         let mut factors: Few<R> = smallvec![R::zero(); scaling.outputs()];

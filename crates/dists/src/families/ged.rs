@@ -1,4 +1,8 @@
-//! The generalised error distribution: Nelson (1991).
+//! The generalised error distribution (GED) of Nelson (1991), with unit variance.
+//!
+//! ```text
+//! f(z) = c exp(−|cz|^ν) / (2Γ(1 + 1/ν)),   c² = Γ(3/ν)/Γ(1/ν)
+//! ```
 
 use std::f64::consts::LN_2;
 
@@ -8,27 +12,28 @@ use rand_distr::Gamma;
 use statrs::function::gamma::checked_gamma_ur;
 
 use crate::definition::{Density, Probability, Scaling, Shape};
-use crate::{Residual, quadrature, tail};
+use crate::residual::Residual;
+use crate::{quadrature, tail};
 
-/// The density of x = stretch × z is proportional to exp(−|x|^ν).
+/// The density of x = multiplier × z is proportional to exp(−|x|^ν).
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ged<R> {
     nu: R,
-    stretch: R,
+    multiplier: R,
     /// ln f(0).
-    peak: R,
+    ln_peak: R,
 }
 
 impl<R: Real> Ged<R> {
-    pub(super) fn stretched(nu: R, stretch_squared: R, peak: R) -> Self {
-        Self { nu, stretch: stretch_squared.sqrt(), peak }
+    pub(super) fn from_parts(nu: R, multiplier_squared: R, ln_peak: R) -> Self {
+        Self { nu, multiplier: multiplier_squared.sqrt(), ln_peak }
     }
 
     /// |x|^ν.
     #[inline(always)]
     fn kernel(&self, residual: Residual<R>) -> R {
         let ln_z = residual.error.ln_abs() - residual.scale.ln_squared() * 0.5;
-        ((ln_z + self.stretch.ln()) * self.nu).exp()
+        ((ln_z + self.multiplier.ln()) * self.nu).exp()
     }
 }
 
@@ -41,7 +46,7 @@ impl<R: Real> Density<R> for Ged<R> {
         vec![Shape {
             is_valid: |nu| nu > 0.05 && nu <= 100.0,
             validity: "above 0.05 and at most 100",
-            // At ½ the information about the location becomes infinite.
+            // At ν = ½ the information about the location becomes infinite.
             bounds: (0.55, 50.0),
             like_t: |degrees| 2.0 - 4.0 / degrees,
             is_tail: true,
@@ -50,14 +55,14 @@ impl<R: Real> Density<R> for Ged<R> {
     }
 
     fn new(_: Scaling, [nu, _]: [R; 2]) -> Self {
-        let stretch_squared = ((nu.recip() * 3.0).ln_gamma() - nu.recip().ln_gamma()).exp();
-        let peak = stretch_squared.ln() * 0.5 - (nu.recip() + 1.0).ln_gamma() - LN_2;
-        Self::stretched(nu, stretch_squared, peak)
+        let multiplier_squared = ((nu.recip() * 3.0).ln_gamma() - nu.recip().ln_gamma()).exp();
+        let ln_peak = multiplier_squared.ln() * 0.5 - (nu.recip() + 1.0).ln_gamma() - LN_2;
+        Self::from_parts(nu, multiplier_squared, ln_peak)
     }
 
     #[inline(always)]
     fn log_density(&self, residual: Residual<R>) -> R {
-        self.peak - (self.kernel(residual) + residual.scale.ln_squared() * 0.5)
+        self.ln_peak - (self.kernel(residual) + residual.scale.ln_squared() * 0.5)
     }
 
     #[inline(always)]
@@ -70,7 +75,7 @@ impl<R: Real> Density<R> for Ged<R> {
         self.score_plus_one(residual) * residual.scale.squared() * residual.error.recip_or_zero()
     }
 
-    /// A large ν makes the density fall steeply, which needs close nodes.
+    /// A large ν makes the density drop steeply, which needs closely spaced nodes.
     fn nodes(&self) -> Vec<(R, R)> {
         quadrature::nodes(None, quadrature::STEP / 3.0, quadrature::THIN_TAILS)
     }
@@ -81,21 +86,24 @@ impl<R: Real> Density<R> for Ged<R> {
 
     fn power_moments(&self, power: R) -> [R; 2] {
         let of_x = ((power + 1.0) / self.nu).ln_gamma() - self.nu.recip().ln_gamma();
-        [(of_x - power * self.stretch.ln()).exp() * 0.5; 2]
+        [(of_x - power * self.multiplier.ln()).exp() * 0.5; 2]
     }
 
     fn location_gain(&self) -> R {
         let inverse = self.nu.recip();
-        (inverse.ln_gamma() - (-inverse + 2.0).ln_gamma()).exp() * (inverse / self.stretch).square()
+        (inverse.ln_gamma() - (-inverse + 2.0).ln_gamma()).exp()
+            * (inverse / self.multiplier).square()
     }
 }
+
+/// Below this, the first term of the incomplete gamma function's series is exact to rounding.
+const TINY_ARGUMENT: f64 = 1e-14;
 
 /// The regularised upper incomplete gamma function, with its limits.
 fn upper_gamma(shape: f64, x: f64) -> f64 {
     if x == f64::INFINITY {
         0.0
-    } else if x < 1e-14 {
-        // The leading term of the series is exact to rounding here.
+    } else if x < TINY_ARGUMENT {
         1.0 - (shape * x.ln() - Real::ln_gamma(shape + 1.0)).exp()
     } else {
         checked_gamma_ur(shape, x).unwrap_or(f64::NAN)
@@ -104,30 +112,31 @@ fn upper_gamma(shape: f64, x: f64) -> f64 {
 
 impl Ged<f64> {
     /// P(|Z| > a).
-    fn beyond(&self, a: f64) -> f64 {
-        upper_gamma(self.nu.recip(), (self.stretch * a).powf(self.nu))
+    fn two_sided_tail(&self, a: f64) -> f64 {
+        upper_gamma(self.nu.recip(), (self.multiplier * a).powf(self.nu))
     }
 }
 
 impl Probability for Ged<f64> {
     fn cdf(&self, z: f64) -> f64 {
-        let tail = 0.5 * self.beyond(z.abs());
+        let tail = 0.5 * self.two_sided_tail(z.abs());
         if z < 0.0 { tail } else { 1.0 - tail }
     }
 
     fn quantile(&self, p: f64) -> f64 {
         let density = |a| 2.0 * self.log_density(Residual::standard(a)).exp();
-        tail::invert(2.0 * p.min(1.0 - p), |a| self.beyond(a), density).copysign(p - 0.5)
+        tail::invert(2.0 * p.min(1.0 - p), |a| self.two_sided_tail(a), density).copysign(p - 0.5)
     }
 
     fn partial_mean(&self, z: f64) -> f64 {
-        -0.5 * self.mean_abs() * upper_gamma(2.0 / self.nu, (self.stretch * z.abs()).powf(self.nu))
+        -0.5 * self.mean_abs()
+            * upper_gamma(2.0 / self.nu, (self.multiplier * z.abs()).powf(self.nu))
     }
 
     fn sample<G: Rng + ?Sized>(&self, random: &mut G) -> f64 {
         let kernel = Gamma::new(self.nu.recip(), 1.0)
             .map_or(f64::NAN, |distribution| random.sample(distribution));
-        let size = kernel.powf(self.nu.recip()) / self.stretch;
+        let size = kernel.powf(self.nu.recip()) / self.multiplier;
         if random.random::<f64>() < 0.5 { -size } else { size }
     }
 }

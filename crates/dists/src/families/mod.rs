@@ -1,4 +1,4 @@
-//! The list of distributions. Each is one file, and one line here.
+//! The list of families. Each has one file in this folder, and one line here.
 
 mod ged;
 mod jsu;
@@ -10,8 +10,8 @@ use autodiff::Real;
 
 use crate::definition::{Density, Scaling, Shape};
 
-/// Calls a macro with the list of distributions. Each has its variant, its name, its type, and after `>` the
-/// distribution that is nested in it.
+/// Calls a macro with the list of families. Each line has the variant of `Family`, the name that
+/// users type, the type that implements it, and after `>` the family that is nested in it.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! with_distributions {
@@ -28,7 +28,7 @@ macro_rules! with_distributions {
 
 macro_rules! define {
     ($($variant:ident = $name:literal in $module:ident::$type:ident $(> $nested:ident)?, $about:literal;)*) => {
-        /// The kind of distribution.
+        /// A family of distributions.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[non_exhaustive]
         pub enum Family {
@@ -41,7 +41,7 @@ macro_rules! define {
                 match self { $(Self::$variant => $module::$type::<f64>::NAMES,)* }
             }
 
-            /// What each shape parameter may be.
+            /// The valid range and the bounds of each shape parameter.
             #[doc(hidden)]
             pub fn shape_ranges(self, scaling: Scaling) -> Vec<Shape> {
                 match self { $(Self::$variant => $module::$type::<f64>::shapes(scaling),)* }
@@ -53,20 +53,20 @@ macro_rules! define {
                 match self { $(Self::$variant => $module::$type::<f64>::IS_SYMMETRIC,)* }
             }
 
-            /// Whether the density may have a kink or a cusp at its peak.
+            /// Whether the density may have a kink or a cusp at its mode.
             #[doc(hidden)]
             pub fn is_peaked(self) -> bool {
                 match self { $(Self::$variant => $module::$type::<f64>::IS_PEAKED,)* }
             }
 
-            /// The distribution that is a special case or a limit of this one.
+            /// The family that is a special case or a limit of this one.
             #[doc(hidden)]
             pub fn nested(self) -> Option<Self> {
                 match self { $(Self::$variant => None$(.or(Some(Self::$nested)))?,)* }
             }
         }
 
-        /// Any distribution, at its shapes.
+        /// A member of any family, at given shapes.
         #[derive(Clone, Copy, Debug)]
         pub(crate) enum Member<R> {
             $($variant($module::$type<R>),)*
@@ -78,7 +78,8 @@ macro_rules! define {
             }
         }
 
-        /// Evaluates an expression with `$inner` bound to whichever distribution a [`Member`] holds.
+        /// Evaluates an expression with `$inner` bound to whichever distribution a [`Member`]
+        /// holds.
         macro_rules! dispatch {
             ($member:expr, $inner:ident => $body:expr) => {
                 match $member { $($crate::families::Member::$variant($inner) => $body,)* }

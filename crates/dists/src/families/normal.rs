@@ -1,4 +1,5 @@
-//! The normal distribution: the GED at ν = 2, with simpler formulas.
+//! The standard normal distribution, f(z) = exp(−z²/2)/√(2π). It is the GED at ν = 2, with simpler
+//! formulas.
 
 use std::f64::consts::TAU;
 use std::marker::PhantomData;
@@ -9,7 +10,8 @@ use rand_distr::StandardNormal;
 
 use super::ged::Ged;
 use crate::definition::{Density, Probability, Scaling, Shape};
-use crate::{Residual, quadrature};
+use crate::quadrature;
+use crate::residual::Residual;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Normal<R>(PhantomData<R>);
@@ -17,7 +19,7 @@ pub(crate) struct Normal<R>(PhantomData<R>);
 pub(super) const STANDARD: Normal<f64> = Normal(PhantomData);
 
 fn as_ged<R: Real>() -> Ged<R> {
-    Ged::stretched(R::from(2.0), R::from(0.5), R::from(-0.5 * TAU.ln()))
+    Ged::from_parts(R::from(2.0), R::from(0.5), R::from(-0.5 * TAU.ln()))
 }
 
 impl<R: Real> Density<R> for Normal<R> {

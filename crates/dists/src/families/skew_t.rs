@@ -1,11 +1,20 @@
 //! The skew-t of Fernández and Steel (1998), shifted to mean zero.
+//!
+//! ```text
+//! f(x) = 2/(ξ + 1/ξ) × t(ξx) for x < 0, and 2/(ξ + 1/ξ) × t(x/ξ) otherwise
+//! z = (x − shift)/multiplier
+//! ```
+//!
+//! Here t is the textbook t density, and the shift is E x. The multiplier is the standard deviation
+//! of x for unit variance, and 1 for unit scale.
 
 use autodiff::{Real, sum};
 use rand::{Rng, RngExt};
 
 use super::t::{self, DEGREES, StudentT};
 use crate::definition::{Density, Probability, Scaling, Shape};
-use crate::{Residual, quadrature};
+use crate::quadrature;
+use crate::residual::Residual;
 
 /// The positive nodes and the weights of 12-point Gauss–Legendre quadrature.
 const LEGENDRE: [(f64, f64); 6] = [
@@ -17,26 +26,28 @@ const LEGENDRE: [(f64, f64); 6] = [
     (0.981_560_634_246_719_2, 0.047_175_336_386_511_83),
 ];
 
-/// x = stretch × z + shift is a t that is widened by ξ to the right of zero, and by 1/ξ to the left.
+/// x = multiplier × z + shift is a t that is widened by ξ to the right of zero, and by 1/ξ to the
+/// left.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SkewT<R> {
     nu: R,
     xi: R,
-    stretch: R,
+    multiplier: R,
     shift: R,
     variance: R,
     /// ln f at the mode.
-    peak: R,
+    ln_peak: R,
 }
 
 impl<R: Real> SkewT<R> {
     /// w²x and 1 + w²x²/ν, where w is ξ to the left of the mode and 1/ξ to the right.
     #[inline(always)]
     fn skewed(&self, residual: Residual<R>) -> (R, R) {
-        let x = self.stretch * residual.z() + self.shift;
-        let (left, right) = (self.xi.square(), self.xi.recip().square());
-        let pull = (right + (left - right) * x.negative()) * x;
-        (pull, pull * x * self.nu.recip() + 1.0)
+        let x = self.multiplier * residual.z() + self.shift;
+        let left = self.xi.square();
+        let right = self.xi.recip().square();
+        let weighted = (right + (left - right) * x.negative()) * x;
+        (weighted, weighted * x * self.nu.recip() + 1.0)
     }
 
     /// E|z|ⁿ I(z < 0), given E|z|ⁿ.
@@ -50,7 +61,8 @@ impl<R: Real> SkewT<R> {
     fn short_side_moment(&self, order: usize) -> R {
         let nu = self.nu;
         let xi = self.xi + (self.xi - 1.0).negative() * (self.xi.recip() - self.xi);
-        let (mean_abs, mass) = (t::mean_abs(nu) / xi, (xi.square() + 1.0).recip());
+        let mean_abs = t::mean_abs(nu) / xi;
+        let mass = (xi.square() + 1.0).recip();
         let mean = mean_abs * (xi.square() - 1.0);
         let beyond = match order {
             0 => R::one(),
@@ -65,7 +77,7 @@ impl<R: Real> SkewT<R> {
             let kernel = ((mean / xi * share).square() / nu + 1.0).ln() * (nu + 1.0) * -0.5;
             kernel.exp() * power(mean * (1.0 - share)) * weight
         }));
-        mass * (beyond + between * t::peak(nu).exp() * mean * xi) / power(self.stretch)
+        mass * (beyond + between * t::ln_peak(nu).exp() * mean * xi) / power(self.multiplier)
     }
 }
 
@@ -97,34 +109,37 @@ impl<R: Real> Density<R> for SkewT<R> {
     fn new(scaling: Scaling, [nu, xi]: [R; 2]) -> Self {
         let shift = t::mean_abs(nu) * (xi - xi.recip());
         let of_x = nu / (nu - 2.0) * (xi.square() + xi.recip().square() - 1.0) - shift.square();
-        let (stretch_squared, variance) = match scaling {
+        let (multiplier_squared, variance) = match scaling {
             Scaling::UnitVariance => (of_x, R::one()),
             Scaling::UnitScale => (R::one(), of_x),
         };
-        let peak = t::peak(nu) + stretch_squared.ln() * 0.5 - ((xi + xi.recip()) * 0.5).ln();
-        Self { nu, xi, stretch: stretch_squared.sqrt(), shift, variance, peak }
+        let ln_peak =
+            t::ln_peak(nu) + multiplier_squared.ln() * 0.5 - ((xi + xi.recip()) * 0.5).ln();
+        Self { nu, xi, multiplier: multiplier_squared.sqrt(), shift, variance, ln_peak }
     }
 
     #[inline(always)]
     fn log_density(&self, residual: Residual<R>) -> R {
-        let kernel = (self.nu + 1.0) * 0.5 * self.skewed(residual).1.ln();
-        self.peak - (kernel + residual.scale.ln_squared() * 0.5)
+        let exponent = (self.nu + 1.0) * 0.5;
+        let (_, denominator) = self.skewed(residual);
+        let kernel = exponent * denominator.ln();
+        self.ln_peak - (kernel + residual.scale.ln_squared() * 0.5)
     }
 
     #[inline(always)]
     fn score_plus_one(&self, residual: Residual<R>) -> R {
-        let (pull, denominator) = self.skewed(residual);
-        (self.nu + 1.0) / self.nu * self.stretch * residual.z() * pull / denominator
+        let (weighted, denominator) = self.skewed(residual);
+        (self.nu + 1.0) / self.nu * self.multiplier * residual.z() * weighted / denominator
     }
 
     #[inline(always)]
     fn location_score(&self, residual: Residual<R>) -> R {
-        let (pull, denominator) = self.skewed(residual);
-        residual.scale.value() * pull / denominator / self.stretch
+        let (weighted, denominator) = self.skewed(residual);
+        residual.scale.value() * weighted / denominator / self.multiplier
     }
 
     fn nodes(&self) -> Vec<(R, R)> {
-        let mode = -self.shift / self.stretch;
+        let mode = -self.shift / self.multiplier;
         quadrature::nodes(Some(mode), quadrature::STEP, quadrature::POWER_TAILS)
     }
 
@@ -148,7 +163,7 @@ impl<R: Real> Density<R> for SkewT<R> {
         self.short_side_moment(1) * 2.0
     }
 
-    /// That of the t.
+    /// The value for the symmetric t, (ν + 3)/ν.
     fn location_gain(&self) -> R {
         self.nu.recip() * 3.0 + 1.0
     }
@@ -168,25 +183,26 @@ impl SkewT<f64> {
 
 impl Probability for SkewT<f64> {
     fn cdf(&self, z: f64) -> f64 {
-        let x = self.stretch * z + self.shift;
+        let x = self.multiplier * z + self.shift;
         let (mass, width) = self.side(x < 0.0);
         let tail = 2.0 * mass * self.textbook().cdf(-x / width);
         if x < 0.0 { tail } else { 1.0 - tail }
     }
 
     fn quantile(&self, p: f64) -> f64 {
-        let is_left = p < self.side(true).0;
+        let (left_mass, _) = self.side(true);
+        let is_left = p < left_mass;
         let (mass, width) = self.side(is_left);
         let tail = if is_left { p } else { 1.0 - p } / mass;
-        (-width * self.textbook().quantile(0.5 * tail) - self.shift) / self.stretch
+        (-width * self.textbook().quantile(0.5 * tail) - self.shift) / self.multiplier
     }
 
     fn partial_mean(&self, z: f64) -> f64 {
-        let x = self.stretch * z + self.shift;
+        let x = self.multiplier * z + self.shift;
         let (mass, width) = self.side(x < 0.0);
         let beyond = -2.0 * mass * width * self.textbook().partial_mean(x / width);
         let below = if x < 0.0 { beyond } else { self.shift - beyond };
-        (below - self.shift * self.cdf(z)) / self.stretch
+        (below - self.shift * self.cdf(z)) / self.multiplier
     }
 
     fn mirrored(&self, [nu, xi]: [f64; 2]) -> [f64; 2] {
@@ -196,6 +212,6 @@ impl Probability for SkewT<f64> {
     fn sample<G: Rng + ?Sized>(&self, random: &mut G) -> f64 {
         let size = rand_distr::StudentT::new(self.nu).map_or(f64::NAN, |t| random.sample(t).abs());
         let is_left = random.random::<f64>() * (1.0 + self.xi * self.xi) < 1.0;
-        (if is_left { -size / self.xi } else { size * self.xi } - self.shift) / self.stretch
+        (if is_left { -size / self.xi } else { size * self.xi } - self.shift) / self.multiplier
     }
 }

@@ -1,31 +1,34 @@
-//! What every model of several series can do.
+//! The trait that every multivariate filter implements.
 
 use dists::Elliptical;
 
 use crate::{Real, Step};
 
-/// The information's graph grows with the cube of the number of series, for each parameter.
+/// The most series for which the larger models give their Fisher information. Its cost for each
+/// parameter grows with the cube of the number of series.
 pub(super) const MOST_SERIES_WITH_INFORMATION: usize = 20;
 
-/// Other crates cannot name it, so [`MultivariateFilter`] may gain methods.
+/// Other crates cannot name this trait, so they cannot implement [`MultivariateFilter`], which is
+/// therefore free to gain methods.
 pub trait Sealed {}
 
-/// The recursion of a model of several series.
+/// The recursion of a multivariate model.
 ///
 /// ```
 /// use filters::multivariate::{Dcc, Elliptical, MultivariateFilter};
 /// use filters::{Step, rows};
 /// let dcc = Dcc::new(0.05, 0.9, &[1.0, 0.3, 1.0], Elliptical::new(2, None));
-/// let (mut state, mut next) = (vec![0.0; dcc.states()], vec![0.0; dcc.states()]);
+/// let mut state = vec![0.0; dcc.states()];
+/// let mut next = vec![0.0; dcc.states()];
 /// dcc.start(&mut state);
 /// dcc.advance(&state, rows::observed(&[-2.0, -2.0]), &mut next);
-/// assert!(dcc.covariance(&next)[1] > 0.3);    // a joint fall raises the correlation
+/// assert!(dcc.covariance(&next)[1] > 0.3);    // two negative returns raise the correlation
 /// ```
 pub trait MultivariateFilter<R: Real>: Step<R> + Sealed {
     /// The length of the state.
     fn states(&self) -> usize;
 
-    /// The distribution of the standardised errors.
+    /// The distribution of the innovations.
     fn distribution(&self) -> &Elliptical<R>;
 
     /// Another name for [`Self::distribution`].

@@ -1,7 +1,9 @@
-//! Several series. A row holds one value for each.
+//! Multivariate models. [`run`] filters a sample in one call.
 //!
-//! Symmetric matrices are stored as their `vech`, and other square ones column by column unless it
-//! says otherwise. Each model is built by `new`, and is a [`MultivariateFilter`].
+//! Each model is built by `new`, and is a [`MultivariateFilter`]. A row holds one value for each
+//! series. A symmetric matrix is stored as its `vech`: the lower triangle, column by column. Other
+//! square matrices are stored column by column, unless a function says otherwise. In the equations,
+//! a prime on the left side marks the next period's value.
 
 mod correlation;
 mod covariance;

@@ -10,8 +10,9 @@ use crate::rows;
 pub struct Filtered {
     /// For each date, the conditional mean of each series.
     pub means: Vec<Vec<f64>>,
-    /// For each date, the conditional covariance matrix as its `vech`: the lower triangle, column by
-    /// column. A correlation model takes standardised residuals, so it gives correlation matrices.
+    /// For each date, the conditional covariance matrix as its `vech`: the lower triangle, column
+    /// by column. A correlation model takes standardised residuals, so it gives correlation
+    /// matrices.
     pub covariances: Vec<Vec<f64>>,
     /// The sum of the log densities of the dates.
     pub log_likelihood: f64,
@@ -37,9 +38,9 @@ pub struct Filtered {
 ///
 /// # Errors
 ///
-/// If a date has the wrong number of values or an infinite one, if a value is missing and the filter
-/// does not [accept that](MultivariateFilter::accepts_missing), or if the parameters give no finite
-/// density.
+/// If a date has the wrong number of values or an infinite one, if a value is missing and the
+/// filter does not [accept that](MultivariateFilter::accepts_missing), or if the parameters give no
+/// finite density.
 pub fn run(
     filter: &(impl MultivariateFilter<f64> + ?Sized),
     dates: &[impl AsRef<[f64]>],

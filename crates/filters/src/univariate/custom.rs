@@ -1,4 +1,4 @@
-//! A volatility equation that a user wrote: σ²′ = F(σ², ε), for any F.
+//! A volatility equation that a user wrote: σ²ₜ₊₁ = F(σ²ₜ, εₜ), for any F.
 
 use autodiff::Bound;
 
@@ -7,11 +7,11 @@ use super::equation::Link;
 use super::filter::Filter;
 use crate::Real;
 
-/// In standard deviations, the error at which the slope of F at zero is measured.
+/// The slope of F at ε = 0 is measured by differences at this error, in standard deviations.
 const SMALL_ERROR: f64 = 0.01;
 
 impl<R: Real> Equation<R> {
-    /// The step reads σ² as its state, and ε as its row.
+    /// The equation σ²′ = F(σ², ε). The formula `step` reads σ² as its state, and ε as its row.
     #[doc(hidden)]
     pub fn custom(step: Bound<R>) -> Self {
         Self { custom: Some(step), ..Self::with_lags(Link::Variance, R::zero(), &[], &[]) }
@@ -19,7 +19,8 @@ impl<R: Real> Equation<R> {
 }
 
 impl<R: Real> Filter<R> {
-    /// Takes the expected step from a variance that lies before the sample.
+    /// If a user's equation starts from a presample variance, moves that variance one expected
+    /// step, to the first observation.
     pub(super) fn start_custom(&self, state: &mut [R]) {
         let before = self.equation.presample.filter(|presample| !presample.is_first);
         if let Some((step, before)) = self.equation.custom.as_ref().zip(before) {
@@ -27,10 +28,12 @@ impl<R: Real> Filter<R> {
         }
     }
 
-    /// The step from x in one period of a [gap](super::gap). The period has this expected variance, and this
-    /// correlation with the gap's total, whose standardised error is z.
+    /// The next variance after one period of a [gap](super::gap), from the variance x. `variance`
+    /// is the period's expected variance, `z` the standardised error of the gap's total, and
+    /// `correlation` that between the period's error and the total.
     ///
-    /// The term that is linear in ε counts as odd. So GARCH, GJR and NAGARCH follow their own rules.
+    /// The part of F that is linear in ε is treated as an odd shock term. So a user's GARCH, GJR or
+    /// NAGARCH follows the same rule as the built-in one.
     pub(super) fn step_in_gap(
         &self,
         step: &Bound<R>,

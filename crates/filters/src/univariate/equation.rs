@@ -1,4 +1,12 @@
-//! The form that all volatility equations share: a link, shock terms and linear dynamics.
+//! The form that all volatility equations share.
+//!
+//! ```text
+//! xₜ = intercept + Σₖ Σᵢ aₖᵢ nₖ(εₜ₋ᵢ) + Σⱼ bⱼ xₜ₋ⱼ + regressors
+//! ```
+//!
+//! The [`Link`] says whether x is σ², σᵖ or ln σ², and each nₖ is a [`ShockTerm`]. The first entry
+//! of the state is x. Every entry of the next state is linear in the current state and the shock
+//! terms.
 
 use autodiff::Bound;
 use smallvec::SmallVec;
@@ -9,7 +17,7 @@ use crate::{Real, Scale};
 /// An equation has at most this many shock terms.
 pub(super) const MAX_TERMS: usize = 3;
 
-/// How the first state x gives the scale.
+/// How x, the first entry of the state, gives the scale σ.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Link<R> {
@@ -41,57 +49,59 @@ impl<R: Real> Link<R> {
         }
     }
 
-    /// The power of σ that the equation is written in, or 2.
+    /// The power of σ that the equation is written in. An equation in logarithms gives 2.
     pub fn power(self) -> R {
         if let Self::Power(power) = self { power } else { R::from(2.0) }
     }
 
-    /// The factor between a shock term at state x and the same term at σ = 1.
+    /// The ratio of a shock term at state x to the same term at σ = 1, for the same innovation.
     pub(super) fn shock_unit(self, x: R) -> R {
         if let Self::Log(_) = self { R::one() } else { x }
     }
 }
 
-/// How one entry of the state moves.
+/// The weight that one entry of the current state has in an [`Update`].
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Lag<R> {
+    pub(super) entry: usize,
+    pub(super) weight: R,
+}
+
+/// The linear equation for one entry of the next state.
 #[derive(Clone, Debug)]
 pub(super) struct Update<R> {
     pub(super) intercept: R,
     /// The weight of each shock term.
     pub(super) shocks: [R; MAX_TERMS],
     /// Weights on entries of the current state.
-    pub(super) lags: SmallVec<[(usize, R); 2]>,
+    pub(super) lags: SmallVec<[Lag<R>; 2]>,
     /// The weight of the regressors' sum.
     pub(super) exogenous: R,
 }
 
 impl<R: Real> Update<R> {
     pub(super) fn new(shocks: [R; MAX_TERMS], lags: impl IntoIterator<Item = (usize, R)>) -> Self {
-        Self {
-            intercept: R::zero(),
-            shocks,
-            lags: lags.into_iter().collect(),
-            exogenous: R::zero(),
-        }
+        let lags = lags.into_iter().map(|(entry, weight)| Lag { entry, weight }).collect();
+        Self { intercept: R::zero(), shocks, lags, exogenous: R::zero() }
     }
 
-    /// Adds a multiple of another entry's next value.
+    /// Adds a multiple of another update's shock terms and lags to this one.
     pub(super) fn add(&mut self, other: &Self, factor: R) {
-        self.shocks
-            .iter_mut()
-            .zip(other.shocks)
-            .for_each(|(weight, other)| *weight = *weight + factor * other);
-        for &(from, weight) in &other.lags {
-            match self.lags.iter_mut().find(|lag| lag.0 == from) {
-                Some(lag) => lag.1 = lag.1 + factor * weight,
-                None => self.lags.push((from, factor * weight)),
+        for (weight, other) in self.shocks.iter_mut().zip(other.shocks) {
+            *weight = *weight + factor * other;
+        }
+        for &Lag { entry, weight } in &other.lags {
+            match self.lags.iter_mut().find(|lag| lag.entry == entry) {
+                Some(lag) => lag.weight = lag.weight + factor * weight,
+                None => self.lags.push(Lag { entry, weight: factor * weight }),
             }
         }
     }
 
-    /// The part that does not wait for the news.
+    /// The part of the next value that is known before the shock: the intercept and the lags.
     #[inline(always)]
     pub(super) fn carried(&self, state: &[R]) -> R {
-        self.lags.iter().fold(self.intercept, |total, &(from, weight)| total + weight * state[from])
+        self.lags.iter().fold(self.intercept, |total, lag| total + lag.weight * state[lag.entry])
     }
 }
 
@@ -118,7 +128,7 @@ impl<R: Real> Presample<R> {
         Self::new(variance, &[]).at_first()
     }
 
-    /// The first observation has this σ² as well.
+    /// Makes the presample variance the σ² of the first observation as well.
     pub fn at_first(self) -> Self {
         Self { is_first: true, ..self }
     }
@@ -130,7 +140,8 @@ pub struct Equation<R> {
     pub(super) link: Link<R>,
     pub(super) terms: SmallVec<[ShockTerm; MAX_TERMS]>,
     pub(super) updates: Vec<Update<R>>,
-    /// The leading entries of the state that hold x and its lags' pending effects.
+    /// The larger of the ARCH and GARCH orders. So many leading entries of the state hold x and the
+    /// effects that earlier periods will have on it.
     pub(super) order: usize,
     /// The entry that holds the short-run component.
     pub(super) short_run: Option<usize>,
@@ -138,43 +149,48 @@ pub struct Equation<R> {
     pub(super) regressors: Vec<R>,
     /// The regressors' sum before the sample.
     pub(super) first_exogenous: R,
-    /// If there are any, the weight of the one update's news at each lag. The state has an entry for each.
+    /// For a distributed lag such as FIGARCH's, the weight of the shock terms at each lag. The
+    /// state has an entry for each lag. It is empty for other equations.
     pub(super) lag_weights: Vec<R>,
-    /// If there are any, each lag's reaction to σᵖ from before the sample, in place of its news.
+    /// The coefficient of the presample σᵖ at each lag, which replaces the presample shock terms.
+    /// It is usually empty.
     pub(super) presample_arch: Vec<R>,
-    /// The first state, if no start-up rule gives it.
+    /// The first state, or empty if the presample values give it.
     pub(super) first_state: Vec<R>,
-    /// If a user wrote it, σ²′ from σ² and ε. It takes the place of the shock terms and the lags.
+    /// A user's formula for σ²′ from σ² and ε, which takes the place of the shock terms and the
+    /// lags.
     pub(super) custom: Option<Bound<R>>,
 }
 
 impl<R: Real> Equation<R> {
-    /// x′ = intercept + Σ weights × news, lagged + Σ own × x, lagged.
+    /// x′ = intercept + Σ ARCH coefficients × lagged shock terms + Σ GARCH coefficients × lagged x.
     ///
-    /// Each term comes with its weight at each lag. Entry i of the state holds what is already known
-    /// about x, i steps ahead.
+    /// Each shock term comes with its coefficient at each lag. Entry i of the state holds what is
+    /// already known about x, i steps ahead.
     pub(super) fn with_lags(
         link: Link<R>,
         intercept: R,
         terms: &[(ShockTerm, &[R])],
-        own: &[R],
+        garch: &[R],
     ) -> Self {
-        let order = terms.iter().map(|term| term.1.len()).fold(own.len().max(1), usize::max);
+        let order =
+            terms.iter().map(|(_, weights)| weights.len()).fold(garch.len().max(1), usize::max);
         let update = |lag: usize| {
             let weight = |k: usize| {
-                terms.get(k).and_then(|term| term.1.get(lag)).copied().unwrap_or(R::zero())
+                terms.get(k).and_then(|(_, weights)| weights.get(lag)).copied().unwrap_or(R::zero())
             };
             let pending = (lag + 1 < order).then_some((lag + 1, R::one()));
             Update::new(
                 std::array::from_fn(weight),
-                own.get(lag).map(|&own| (0, own)).into_iter().chain(pending),
+                garch.get(lag).map(|&garch| (0, garch)).into_iter().chain(pending),
             )
         };
         let mut updates: Vec<_> = (0..order).map(update).collect();
-        (updates[0].intercept, updates[0].exogenous) = (intercept, R::one());
+        updates[0].intercept = intercept;
+        updates[0].exogenous = R::one();
         Self {
             link,
-            terms: terms.iter().map(|term| term.0).collect(),
+            terms: terms.iter().map(|&(term, _)| term).collect(),
             updates,
             order,
             short_run: None,
@@ -188,10 +204,11 @@ impl<R: Real> Equation<R> {
         }
     }
 
-    /// Before the sample, each lag reacts to σᵖ by this much, whatever its asymmetry.
+    /// Replaces the presample shock terms of each lag by this coefficient times the presample σᵖ,
+    /// which leaves out any asymmetry.
     #[doc(hidden)]
-    pub fn presample_arch(self, reactions: &[R]) -> Self {
-        Self { presample_arch: reactions.to_vec(), ..self }
+    pub fn presample_arch(self, coefficients: &[R]) -> Self {
+        Self { presample_arch: coefficients.to_vec(), ..self }
     }
 
     #[doc(hidden)] // former name
@@ -200,7 +217,7 @@ impl<R: Real> Equation<R> {
         self.presample_arch(coefficients)
     }
 
-    /// Sets the start-up rule. Without one, the state starts at zero.
+    /// Sets the presample values. Without them, the state starts at zero.
     pub fn start(self, presample: Presample<R>) -> Self {
         Self { presample: Some(presample), ..self }
     }
@@ -214,14 +231,14 @@ impl<R: Real> Equation<R> {
         }
     }
 
-    /// Whether a user wrote it.
+    /// Whether the equation is a user's formula.
     #[doc(hidden)]
     #[inline(always)]
     pub fn is_custom(&self) -> bool {
         self.custom.is_some()
     }
 
-    /// The link.
+    /// How the first entry of the state gives the scale.
     #[doc(hidden)]
     pub fn link(&self) -> Link<R> {
         self.link
@@ -232,7 +249,7 @@ impl<R: Real> Equation<R> {
         &self.terms
     }
 
-    /// The entry of the state that holds the short-run component, if there are two.
+    /// The entry of the state that holds the short-run component, in a two-component model.
     #[doc(hidden)]
     pub fn short_run(&self) -> Option<usize> {
         self.short_run
@@ -244,7 +261,7 @@ impl<R: Real> Equation<R> {
         self.updates.len().max(self.lag_weights.len())
     }
 
-    /// The linear part: writes the state that follows given shock terms and regressors' sum.
+    /// Writes the next state, given the values of the shock terms and the regressors' sum.
     #[inline(always)]
     #[doc(hidden)]
     pub fn apply(&self, state: &[R], shocks: &[R], exogenous: Option<R>, next: &mut [R]) {
@@ -262,9 +279,11 @@ impl<R: Real> Equation<R> {
         }
     }
 
-    /// Entry i of the state holds what the news so far adds to x, i steps ahead.
+    /// [`Self::apply`] for a distributed lag. Entry i of the state holds what the shocks so far add
+    /// to x, i steps ahead.
     fn apply_distributed(&self, state: &[R], shocks: &[R], exogenous: Option<R>, next: &mut [R]) {
-        let (update, last) = (&self.updates[0], self.lag_weights.len() - 1);
+        let update = &self.updates[0];
+        let last = self.lag_weights.len() - 1;
         let shocks = autodiff::dot(&update.shocks, shocks);
         for ((next, &pending), &weight) in
             next[..last].iter_mut().zip(&state[1..]).zip(&self.lag_weights)
@@ -275,7 +294,8 @@ impl<R: Real> Equation<R> {
         next[0] = next[0] + update.intercept + exogenous.unwrap_or(R::zero());
     }
 
-    /// The state after the same news at every lag.
+    /// Writes the first state of a distributed lag, with the same presample shock term at every
+    /// lag.
     fn start_distributed(&self, shocks: R, state: &mut [R]) {
         let mut pending = R::zero();
         for (lag, &weight) in self.lag_weights.iter().enumerate().rev() {
@@ -285,13 +305,14 @@ impl<R: Real> Equation<R> {
         state[0] = state[0] + self.updates[0].intercept + self.first_exogenous;
     }
 
-    /// Changes the regressors' sum that led to a state.
+    /// Corrects a state for a change in the regressors' sum that led to it.
     pub(super) fn shift_exogenous(&self, state: &mut [R], change: R) {
         for (update, entry) in self.updates.iter().zip(state) {
             *entry = *entry + update.exogenous * change;
         }
     }
 
+    /// Writes the state that meets the first observation.
     pub(super) fn write_start(&self, state: &mut [R]) {
         state.fill(R::zero());
         if !self.first_state.is_empty() {
@@ -299,18 +320,18 @@ impl<R: Real> Equation<R> {
         }
         let Some(Presample { variance, shocks, is_first }) = self.presample else { return };
         let before = self.link.state(variance);
-        let reaction = |lag: usize| match self.presample_arch.get(lag) {
-            Some(&reaction) => reaction * before,
+        let arch_term = |lag: usize| match self.presample_arch.get(lag) {
+            Some(&coefficient) => coefficient * before,
             None => autodiff::dot(&self.updates[lag].shocks, &shocks),
         };
         if !self.lag_weights.is_empty() {
-            return self.start_distributed(reaction(0), state);
+            return self.start_distributed(arch_term(0), state);
         }
         state[0] = before;
         for lag in (usize::from(is_first)..self.order).rev() {
             let update = &self.updates[lag];
             state[lag] =
-                update.carried(state) + reaction(lag) + update.exogenous * self.first_exogenous;
+                update.carried(state) + arch_term(lag) + update.exogenous * self.first_exogenous;
         }
     }
 }

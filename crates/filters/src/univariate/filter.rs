@@ -1,4 +1,10 @@
-//! A mean, a volatility equation and a distribution, joined into one step.
+//! A mean equation, a volatility equation and a distribution, combined into one filter.
+//!
+//! ```text
+//! yₜ = μₜ + εₜ,   εₜ = σₜzₜ,   zₜ independent draws from the distribution
+//! ```
+//!
+//! This file moves the state by a given error. `step.rs` does so for a row of data.
 
 use std::sync::OnceLock;
 
@@ -11,9 +17,10 @@ use super::shock::Context;
 
 use crate::{Distribution, Real, Residual, Scale};
 
-/// The recursion of a one-series model.
+/// The recursion of a univariate model.
 ///
-/// Its state is the equation's, then the sum of the equation's regressors if it has any, then the mean's.
+/// The state holds the volatility equation's entries, then the sum of that equation's regressors if
+/// it has any, then the mean's entries.
 ///
 /// ```
 /// use filters::univariate::{Filter, Mean, volatility};
@@ -30,23 +37,24 @@ pub struct Filter<R = f64> {
     pub(super) equation: Equation<R>,
     pub(super) context: Context<R>,
     /// Where the mean's state begins.
-    pub(super) split: usize,
+    pub(super) mean_offset: usize,
     /// Whether a step reads the scale, which can cost a logarithm.
     pub(super) needs_scale: bool,
-    /// Whether derivatives take the errors in the news as given.
+    /// Whether derivatives treat the errors in the shock terms as constants.
     has_fixed_shocks: bool,
-    /// The shock terms' expectations, which only gaps need and which can be costly.
+    /// The shock terms' expectations at σ = 1. They can be costly, so they are computed on first
+    /// use.
     expected: OnceLock<[R; MAX_TERMS]>,
-    /// The same for a user's equation: the nodes and the weights that integrate it.
+    /// The nodes and weights that give the expectation of a user's equation, computed on first use.
     quadrature: OnceLock<Vec<(R, R)>>,
 }
 
 impl<R: Real> Filter<R> {
-    /// Joins the three parts.
+    /// Combines a mean equation, a volatility equation and the distribution of the innovations.
     pub fn new(mean: Mean<R>, equation: Equation<R>, distribution: Distribution<R>) -> Self {
         Self {
             context: Context::new(distribution, equation.link.power(), &equation.terms),
-            split: equation.states() + usize::from(!equation.regressors.is_empty()),
+            mean_offset: equation.states() + usize::from(!equation.regressors.is_empty()),
             needs_scale: !mean.is_linear()
                 || equation.is_custom()
                 || !equation.terms.iter().all(|term| term.is_observable()),
@@ -58,7 +66,7 @@ impl<R: Real> Filter<R> {
         }
     }
 
-    /// The same filter, whose derivatives leave out the mean's effect on the news.
+    /// The same filter, whose derivatives leave out the mean's effect on the shock terms.
     #[doc(hidden)]
     pub fn with_fixed_shocks(self) -> Self {
         Self { has_fixed_shocks: true, ..self }
@@ -82,7 +90,7 @@ impl<R: Real> Filter<R> {
         &self.equation
     }
 
-    /// The distribution of the standardised error.
+    /// The distribution of the innovations.
     pub fn distribution(&self) -> &Distribution<R> {
         &self.context.distribution
     }
@@ -94,7 +102,7 @@ impl<R: Real> Filter<R> {
 
     /// The length of the state.
     pub fn states(&self) -> usize {
-        self.split + self.mean.states()
+        self.mean_offset + self.mean.states()
     }
 
     /// Whether the next state is a linear function of this one, whatever the observation.
@@ -105,13 +113,15 @@ impl<R: Real> Filter<R> {
             && self.equation.terms.iter().all(|term| term.is_linear())
     }
 
-    /// A natural unit for each entry of this state. It is zero for an entry that only counts.
+    /// A typical size for each entry of this state. It is zero for an entry that counts the
+    /// observations.
     #[doc(hidden)]
     pub fn units(&self, state: &[R]) -> Vec<R> {
-        let mut units = vec![self.equation.link.shock_unit(state[0]); self.split];
-        units.resize(self.states(), self.predict(state).1.value());
+        let mut units = vec![self.equation.link.shock_unit(state[0]); self.mean_offset];
+        let (_, scale) = self.predict(state);
+        units.resize(self.states(), scale.value());
         if let super::mean::Form::Recursive(_) = self.mean.form {
-            units[self.split + 1] = R::zero();
+            units[self.mean_offset + 1] = R::zero();
         }
         units
     }
@@ -120,10 +130,11 @@ impl<R: Real> Filter<R> {
     #[inline(always)]
     pub fn predict(&self, state: &[R]) -> (R, Scale<R>) {
         let scale = self.equation.link.scale(state[0]);
-        (self.mean.value(&state[self.split..], scale), scale)
+        (self.mean.value(&state[self.mean_offset..], scale), scale)
     }
 
-    /// The equation's shock terms, in order and padded with zeros. A user's equation is all one term.
+    /// The equation's shock terms, in order and padded with zeros. A user's equation is all one
+    /// term.
     #[inline(always)]
     #[doc(hidden)]
     pub fn shock_terms(&self, residual: Residual<R>) -> [R; MAX_TERMS] {
@@ -146,7 +157,7 @@ impl<R: Real> Filter<R> {
         self.shock_terms(residual)
     }
 
-    /// The expectation of [`Self::news`] when the first entry of the state is `x`.
+    /// The expectation of [`Self::shock_terms`] when the first entry of the state is `x`.
     #[doc(hidden)]
     pub fn expected_shock_terms(&self, x: R) -> [R; MAX_TERMS] {
         if let Some(step) = &self.equation.custom {
@@ -169,7 +180,8 @@ impl<R: Real> Filter<R> {
         self.expected_shock_terms(x)
     }
 
-    /// Writes the state that follows when the news is as expected. Regressors are held.
+    /// Writes the next state when each shock term equals its expectation. Regressors keep their
+    /// last values.
     pub fn advance_expected(&self, state: &[R], next: &mut [R]) {
         self.apply(state, self.expected_shock_terms(state[0]), R::zero(), None, next);
     }
@@ -192,6 +204,8 @@ impl<R: Real> Filter<R> {
         );
     }
 
+    /// Writes the next state, from the volatility's shock terms and the innovation that drives the
+    /// mean.
     #[inline(always)]
     pub(super) fn apply(
         &self,
@@ -205,32 +219,33 @@ impl<R: Real> Filter<R> {
             let sum = |values: &[R]| {
                 dot(&self.equation.regressors, &values[self.mean.regressors.len()..])
             };
-            next[self.split - 1] = regressors.map_or(state[self.split - 1], sum);
-            next[self.split - 1]
+            next[self.mean_offset - 1] = regressors.map_or(state[self.mean_offset - 1], sum);
+            next[self.mean_offset - 1]
         });
         if self.equation.is_custom() {
             next[0] = exogenous.map_or(shocks[0], |sum| shocks[0] + sum);
         } else {
             self.equation.apply(state, &shocks[..self.equation.terms.len()], exogenous, next);
         }
-        if state.len() > self.split {
+        if state.len() > self.mean_offset {
             self.mean.advance(
-                &state[self.split..],
+                &state[self.mean_offset..],
                 innovation,
                 regressors,
-                &mut next[self.split..],
+                &mut next[self.mean_offset..],
             );
         }
     }
 
-    /// Replaces the regressors' values that a state's prediction rests on: the mean's, then the equation's.
+    /// Replaces the regressors' values that a state's prediction rests on: the mean's, then the
+    /// equation's.
     #[doc(hidden)]
     pub fn set_regressors(&self, state: &mut [R], values: &[R]) {
         let (for_mean, for_equation) = values.split_at(self.mean.regressors.len());
-        self.mean.set_regressors(&mut state[self.split..], for_mean);
+        self.mean.set_regressors(&mut state[self.mean_offset..], for_mean);
         if !self.equation.regressors.is_empty() {
             let sum = dot(&self.equation.regressors, for_equation);
-            let change = sum - std::mem::replace(&mut state[self.split - 1], sum);
+            let change = sum - std::mem::replace(&mut state[self.mean_offset - 1], sum);
             self.equation.shift_exogenous(state, change);
         }
     }
@@ -243,13 +258,13 @@ impl<R: Real> Filter<R> {
         Self::new(self.mean.clone(), equation, *self.distribution())
     }
 
-    /// A state of this filter, as one of the same filter [within a horizon](Self::within).
+    /// Converts a state of this filter to a state of `shorter`, which came from [`Self::within`].
     #[doc(hidden)]
     pub fn state_for(&self, shorter: &Self, state: &[R]) -> Vec<R> {
         [&state[..shorter.equation.states()], &state[self.equation.states()..]].concat()
     }
 
-    /// E F(x, ε), where ε has this variance.
+    /// E F(x, ε) for a user's equation F, where ε has this variance.
     pub(super) fn expected_step(&self, step: &Bound<R>, x: R, variance: R) -> R {
         let nodes = self.quadrature.get_or_init(|| self.distribution().short_quadrature());
         let deviation = variance.sqrt();

@@ -1,10 +1,17 @@
-//! Missing prices and missing returns: Cascone and Hotta, carried to every equation.
+//! Missing prices and missing returns: the rule of Cascone and Hotta, extended to every equation.
 //!
-//! Across a gap, the state first follows its expected path, which gives each period's squared scale
-//! vⱼ and the total's S. Period j then takes the share wⱼ = vⱼ/S of the surprise in the news, with
-//! the total's standardised error in place of its own. For GARCH that is the paper's
-//! vⱼ(1 − vⱼ/S) + (vⱼ/S)²e². ShockTerm that is odd in the error takes the share √wⱼ, as a regression of
-//! the period's error on the total does.
+//! A missing return moves the state by its expectation. After missing prices, only the total return
+//! over several periods is seen, with error e. The state first follows its expected path, which
+//! gives the squared scale vⱼ of each period and S of the total. Each shock term n of period j is
+//! then
+//!
+//! ```text
+//! nⱼ = E n + wⱼ(n(e/√S) − E n),   wⱼ = vⱼ/S
+//! ```
+//!
+//! at σ = 1, and is rescaled to vⱼ. For GARCH that is the paper's vⱼ(1 − vⱼ/S) + (vⱼ/S)²e². A shock
+//! term that is odd in the error takes the share √wⱼ, as a regression of the period's error on the
+//! total does.
 
 use autodiff::sum;
 use smallvec::SmallVec;
@@ -13,21 +20,23 @@ use super::filter::Filter;
 use super::span::Span;
 use crate::{Real, Residual, Row, Scale};
 
-/// Short gaps and small states stay off the heap.
+/// A vector that needs no allocation for short gaps and small states.
 type Few<T> = SmallVec<[T; 4]>;
 
 /// One period on the expected path.
 struct Period<R> {
+    /// The first entry of the state.
     x: R,
     mean: R,
     scale: Scale<R>,
-    /// The scale of this period's contribution to the total, through later means as well.
+    /// The scale of this period's contribution to the total, including its effect on later means.
     loading: R,
     /// The loading squared.
     contribution: R,
 }
 
 impl<R: Real> Filter<R> {
+    /// The next periods, when every shock term equals its expectation.
     fn expected_path(&self, state: &[R], periods: usize) -> Few<Period<R>> {
         // Entry i becomes an error's effect on the sum of its own period and the i later ones.
         let mut effects = self.mean.impulse_response(periods);
@@ -52,6 +61,7 @@ impl<R: Real> Filter<R> {
         path
     }
 
+    /// The mean and the scale of the sum over a path.
     fn total(path: &[Period<R>]) -> (R, Scale<R>) {
         (
             sum(path.iter().map(|period| period.mean)),
@@ -64,6 +74,7 @@ impl<R: Real> Filter<R> {
         Self::total(&self.expected_path(state, periods))
     }
 
+    /// Writes the state that follows a missing return, or a return over several periods.
     #[cold]
     pub(super) fn advance_through_gap(&self, state: &[R], row: Row<R>, next: &mut [R]) {
         let regressors = Some(&row.values[1..]);

@@ -1,7 +1,9 @@
-//! The rule for gaps in the models that are no linear equation.
+//! The rule for gaps in the models that are not an [`Equation`](super::Equation): GARCH-MIDAS,
+//! realised GARCH and Markov-switching GARCH.
 //!
-//! The state follows its expected path up to the last period of a return over n. That period then observes the
-//! return's error over √n. A missing return moves the state by its expectation.
+//! For a return over n periods, the state follows its expected path up to the last period. That
+//! period then observes the return's error divided by √n. A missing return moves the state by its
+//! expectation.
 
 use autodiff::Information;
 use dists::internal::symmetric::Small;
@@ -9,16 +11,19 @@ use dists::internal::symmetric::Small;
 use super::span::Span;
 use crate::{Distribution, Real, Residual, Row, rows};
 
+/// The last period that a row covers. For an ordinary row it is the only one.
 pub(super) struct LastPeriod<R> {
+    /// The state at the start of that period.
     pub(super) state: Small<R>,
-    /// None if the row is missing.
+    /// The error divided by √n, or `None` if the row is missing.
     pub(super) error: Option<R>,
-    /// What the scaling adds to the log density.
+    /// The log Jacobian of that division, −(ln n)/2, which is added to the log density.
     pub(super) ln_scaling: f64,
 }
 
 impl<R: Real> LastPeriod<R> {
-    /// `expected` writes the expectation of the next state.
+    /// Moves a state to the last period of a row. `expected` writes the expectation of the next
+    /// state.
     #[inline(always)]
     pub(super) fn of(state: &[R], row: Row<R>, mean: R, expected: impl Fn(&[R], &mut [R])) -> Self {
         let mut state: Small<R> = state.iter().copied().collect();
@@ -35,7 +40,7 @@ impl<R: Real> LastPeriod<R> {
     }
 }
 
-/// The information in one residual, or in a row that has none.
+/// The Fisher information in one residual. A missing residual has none.
 pub(super) fn information<R: Real>(
     distribution: &Distribution<R>,
     residual: Option<Residual<R>>,

@@ -1,9 +1,19 @@
-//! The conditional mean.
+//! The conditional mean μₜ.
+//!
+//! ```text
+//! ARMA:          μₜ = μ + Σ aᵢ(yₜ₋ᵢ − μ) + Σ mⱼεₜ₋ⱼ
+//! regression:    μₜ = c + Σ aᵢyₜ₋ᵢ
+//! score-driven:  μₜ = μ + Σ aᵢ(μₜ₋ᵢ − μ) + Σ κⱼvₜ₋ⱼ,   v the score of the location
+//! ```
+//!
+//! The score-driven level is from Harvey and Chakravarty (2008), §9. Each form may add regressors
+//! and a risk premium in σₜ.
 
 use autodiff::dot;
 
 use crate::{Distribution, Real, Residual, Scale};
 
+/// What moves the mean.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Form<R> {
     /// Driven by the error. Without lags, a constant.
@@ -12,30 +22,46 @@ pub(super) enum Form<R> {
     Regression,
     /// Driven by the location's score.
     Level,
-    /// A level whose gain falls as 1/t. The second entry of the state is t.
+    /// A level with the gain c/t, for this c. The second entry of the state is t.
     Recursive(R),
 }
 
-/// A mean equation. Its state is μₜ − μ and the lags' pending effects, then the regressors' sum.
+/// The coefficients of one lag.
+#[derive(Clone, Copy, Debug)]
+struct Lag<R> {
+    /// The coefficient of the mean's own deviation from μ.
+    ar: R,
+    /// The coefficient of the error, or of the score that takes its place.
+    innovation: R,
+}
+
+/// A term weight × σᵖ in the mean. A power of zero stands for ln σ².
+#[derive(Clone, Copy, Debug)]
+struct Premium<R> {
+    weight: R,
+    power: f64,
+}
+
+/// A mean equation. Its state is μₜ − μ, then the effects that earlier periods will have on later
+/// means, then the regressors' sum.
 #[derive(Clone, Debug)]
 pub struct Mean<R> {
     mu: R,
     pub(super) form: Form<R>,
-    /// For each lag, the weight of the mean's own deviation from μ, and that of the innovation.
-    lags: Vec<(R, R)>,
+    lags: Vec<Lag<R>>,
     pub(super) regressors: Vec<R>,
+    /// The regressors' sum before the sample.
     first_exogenous: R,
-    /// The weight of the volatility, and the power of σ that it multiplies. Zero stands for ln σ².
-    premium: Option<(R, f64)>,
+    premium: Option<Premium<R>>,
     /// The observations before the sample, the oldest first.
     before: Vec<R>,
 }
 
 impl<R: Real> Mean<R> {
-    fn new(mu: R, form: Form<R>, own: &[R], innovation: &[R]) -> Self {
+    fn new(mu: R, form: Form<R>, ar: &[R], innovation: &[R]) -> Self {
         let at = |weights: &[R], lag: usize| weights.get(lag).copied().unwrap_or(R::zero());
-        let lags = (0..own.len().max(innovation.len()))
-            .map(|lag| (at(own, lag), at(innovation, lag)))
+        let lags = (0..ar.len().max(innovation.len()))
+            .map(|lag| Lag { ar: at(ar, lag), innovation: at(innovation, lag) })
             .collect();
         Self {
             mu,
@@ -56,7 +82,10 @@ impl<R: Real> Mean<R> {
     /// μₜ = μ + Σ aᵢ(yₜ₋ᵢ − μ) + Σ mⱼεₜ₋ⱼ.
     pub fn arma(mu: R, ar: &[R], ma: &[R]) -> Self {
         let mut mean = Self::new(mu, Form::Arma, ar, ma);
-        mean.lags.iter_mut().for_each(|(own, innovation)| *innovation = *own + *innovation);
+        // y − μ is the deviation of the mean plus the error, so the error takes both coefficients.
+        for lag in &mut mean.lags {
+            lag.innovation = lag.ar + lag.innovation;
+        }
         mean
     }
 
@@ -70,9 +99,9 @@ impl<R: Real> Mean<R> {
         Self { before: before.to_vec(), ..Self::new(intercept, Form::Regression, ar, ar) }
     }
 
-    /// Adds a weight times σₜ to a power, or at a power of zero times ln σ²ₜ.
+    /// Adds the risk premium weight × σₜᵖ. A power of zero adds weight × ln σ²ₜ.
     pub fn premium(self, weight: R, power: f64) -> Self {
-        Self { premium: Some((weight, power)), ..self }
+        Self { premium: Some(Premium { weight, power }), ..self }
     }
 
     /// Harvey and Chakravarty (2008), §9: μₜ = μ + Σ aᵢ(μₜ₋ᵢ − μ) + Σ κⱼvₜ₋ⱼ, with v the location's
@@ -112,8 +141,8 @@ impl<R: Real> Mean<R> {
             state[1] = R::one();
         }
         for (age, &past) in self.before.iter().rev().enumerate() {
-            for (pending, &(own, _)) in state.iter_mut().zip(self.lags.iter().skip(age)) {
-                *pending = *pending + own * past;
+            for (pending, lag) in state.iter_mut().zip(self.lags.iter().skip(age)) {
+                *pending = *pending + lag.ar * past;
             }
         }
         if !self.regressors.is_empty() {
@@ -132,18 +161,22 @@ impl<R: Real> Mean<R> {
     fn with_premium(&self, value: R, scale: Scale<R>) -> R {
         match self.premium {
             None => value,
-            Some((weight, 0.0)) => value + weight * scale.ln_squared(),
-            Some((weight, 1.0)) => value + weight * scale.value(),
-            Some((weight, 2.0)) => value + weight * scale.squared(),
-            Some((weight, power)) => value + weight * (scale.ln_squared() * (power / 2.0)).exp(),
+            Some(Premium { weight, power: 0.0 }) => value + weight * scale.ln_squared(),
+            Some(Premium { weight, power: 1.0 }) => value + weight * scale.value(),
+            Some(Premium { weight, power: 2.0 }) => value + weight * scale.squared(),
+            Some(Premium { weight, power }) => {
+                value + weight * (scale.ln_squared() * (power / 2.0)).exp()
+            }
         }
     }
 
+    /// The conditional mean, with any risk premium.
     #[inline(always)]
     pub(super) fn value(&self, state: &[R], scale: Scale<R>) -> R {
         self.with_premium(self.base(state), scale)
     }
 
+    /// The quantity that moves the mean: the error, or the score of the location.
     #[inline(always)]
     pub(super) fn innovation(&self, residual: Residual<R>, distribution: &Distribution<R>) -> R {
         match self.form {
@@ -160,7 +193,7 @@ impl<R: Real> Mean<R> {
         }
     }
 
-    /// Without `regressors`, their last values are held.
+    /// Writes the next state. Without `regressors`, their last values are held.
     #[inline(always)]
     pub(super) fn advance(
         &self,
@@ -174,17 +207,18 @@ impl<R: Real> Mean<R> {
             next[order] = regressors.map_or(state[order], |values| dot(&self.regressors, values));
         }
         if let Form::Recursive(gain) = self.form {
-            (next[0], next[1]) = (state[0] + gain / state[1] * innovation, state[1] + 1.0);
+            next[0] = state[0] + gain / state[1] * innovation;
+            next[1] = state[1] + 1.0;
             return;
         }
-        for (lag, &(own, weight)) in self.lags.iter().enumerate() {
+        for (lag, &Lag { ar, innovation: weight }) in self.lags.iter().enumerate() {
             let deviation = match self.form {
                 Form::Regression => self.base(state),
                 // An ARMA looks back at y − μ, which includes the regressors' part.
                 Form::Arma if !self.regressors.is_empty() => state[0] + state[order],
                 Form::Arma | Form::Level | Form::Recursive(_) => state[0],
             };
-            let moved = own * deviation + weight * innovation;
+            let moved = ar * deviation + weight * innovation;
             next[lag] = if lag + 1 < order { moved + state[lag + 1] } else { moved };
         }
     }
@@ -194,8 +228,8 @@ impl<R: Real> Mean<R> {
     pub fn impulse_response(&self, length: usize) -> Vec<R> {
         let centred = Self { mu: R::zero(), ..self.clone() };
         let mut responses = vec![R::zero(); length];
-        let (mut state, mut next) =
-            (vec![R::zero(); self.states()], vec![R::zero(); self.states()]);
+        let mut state = vec![R::zero(); self.states()];
+        let mut next = vec![R::zero(); self.states()];
         for (step, response) in responses.iter_mut().enumerate() {
             let innovation = R::from(f64::from(step == 0));
             *response = innovation + if self.lags.is_empty() { R::zero() } else { state[0] };

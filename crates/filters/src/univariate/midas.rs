@@ -1,16 +1,26 @@
 //! GARCH-MIDAS: Engle, Ghysels and Sohn (2013).
+//!
+//! ```text
+//! σ²ₜ   = τₜgₜ
+//! ln τₜ = m + θ Σₖ wₖX₋ₖ
+//! gₜ₊₁  = 1 − α − γ/2 − β + (α + γ I(εₜ < 0)) ε²ₜ/τₜ + βgₜ
+//! ```
+//!
+//! X₋ₖ is a low-frequency variable, k of its own periods ago.
 
 use autodiff::{Information, dot, sum};
 
 use super::last_period::{LastPeriod, information};
 use crate::{Distribution, Real, Residual, Row, Scale, Step};
 
-/// σ² = τg, with ln τ = m + θ Σ wₖX₋ₖ and g′ = 1 − α − γ/2 − β + (α + γ I(ε < 0))ε²/τ + βg. The state is g. A row
-/// holds the return, and then X in the earlier periods from the latest back.
+/// The GARCH-MIDAS filter. The state is the short-run component g. A row holds the return, and then
+/// X in the earlier periods from the latest back.
 #[derive(Clone, Debug)]
 pub struct Midas<R = f64> {
     mu: R,
-    weights: [R; 3],
+    alpha: R,
+    gamma: R,
+    beta: R,
     m: R,
     /// θwₖ.
     slopes: Vec<R>,
@@ -18,7 +28,8 @@ pub struct Midas<R = f64> {
 }
 
 impl<R: Real> Midas<R> {
-    /// From α, γ and β, and m, θ and w. The weights fall as (1 − k/(K + 1))^(w − 1), and sum to 1.
+    /// `weights` is α, γ and β. The lag weights wₖ are proportional to (1 − k/(K + 1))^(w − 1) for
+    /// K lags, and sum to 1.
     pub fn new(
         mu: R,
         weights: [R; 3],
@@ -26,13 +37,16 @@ impl<R: Real> Midas<R> {
         lags: usize,
         distribution: Distribution<R>,
     ) -> Self {
-        // They are taken relative to the first, which keeps them from underflowing together.
+        // The lag weights are taken relative to the first, so that they cannot all underflow.
         let shapes: Vec<R> =
             (0..lags).map(|k| ((w - 1.0) * ((lags - k) as f64 / lags as f64).ln()).exp()).collect();
         let unit = theta / sum(shapes.iter().copied());
+        let [alpha, gamma, beta] = weights;
         Self {
             mu,
-            weights,
+            alpha,
+            gamma,
+            beta,
             m,
             slopes: shapes.iter().map(|&shape| shape * unit).collect(),
             distribution,
@@ -44,7 +58,7 @@ impl<R: Real> Midas<R> {
         self.mu
     }
 
-    /// The distribution, which has unit variance.
+    /// The distribution of the innovations, which has unit variance.
     pub fn distribution(&self) -> &Distribution<R> {
         &self.distribution
     }
@@ -55,17 +69,20 @@ impl<R: Real> Midas<R> {
         self.distribution()
     }
 
-    /// τ, after these values of X.
+    /// The long-run component τ, after these values of X.
     #[inline(always)]
     pub fn long_run(&self, lags: &[R]) -> R {
         (self.m + dot(&self.slopes, lags)).exp()
     }
 
-    /// The next g, from ε²/τ and the part of that which is a fall.
+    /// The next g, from ε²/τ and I(ε < 0)ε²/τ.
     #[inline(always)]
-    fn respond(&self, g: R, square: R, fall: R) -> R {
-        let [alpha, gamma, beta] = self.weights;
-        (alpha + gamma * 0.5 + beta).complement() + alpha * square + gamma * fall + beta * g
+    fn respond(&self, g: R, square: R, negative_square: R) -> R {
+        let Self { alpha, gamma, beta, .. } = *self;
+        (alpha + gamma * 0.5 + beta).complement()
+            + alpha * square
+            + gamma * negative_square
+            + beta * g
     }
 
     /// The expectation of the next g.

@@ -1,7 +1,11 @@
-//! One series: any [`Mean`], with any volatility [`Equation`], under any distribution.
+//! Univariate models: a [`Filter`] combines any [`Mean`], any volatility [`Equation`] and any
+//! distribution of the innovations. [`Filter::run`] filters a series in one call.
 //!
-//! A row holds the observation, then the mean's regressors, then the volatility's. Its kind is a
-//! [`Span`].
+//! The observation is yₜ = μₜ + εₜ, and the error or shock is εₜ = σₜzₜ, with innovation zₜ. In the
+//! equations, a prime marks the next period's value.
+//!
+//! A row holds the observation, then the mean's regressors, then the volatility's.
+//! [`rows`](crate::rows) builds each kind of row, and [`Span`] reads a row's kind.
 
 mod custom;
 mod equation;

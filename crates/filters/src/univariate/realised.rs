@@ -1,11 +1,23 @@
 //! Realised GARCH in logarithms: Hansen, Huang and Shek (2012).
+//!
+//! ```text
+//! ln σ²ₜ₊₁ = ω + β ln σ²ₜ + γ ln xₜ
+//! ln xₜ    = ξ + φ ln σ²ₜ + τ₁zₜ + τ₂(z²ₜ − 1) + uₜ,   uₜ normal
+//! ```
+//!
+//! x is a realised measure of the variance.
 
 use autodiff::Information;
 
 use super::last_period::{LastPeriod, information};
 use crate::{Distribution, Real, Residual, Row, Scale, Step};
 
-/// ln x = ξ + φ ln σ² + τ₁z + τ₂(z² − 1) + u, with u normal.
+/// The column of a row that holds ln x.
+const LN_REALISED: usize = 1;
+/// The column that is 1 if x was measured, and otherwise 0.
+const IS_MEASURED: usize = 2;
+
+/// The measurement equation: ln x = ξ + φ ln σ² + τ₁z + τ₂(z² − 1) + u, with u normal.
 #[derive(Clone, Copy, Debug)]
 pub struct Measurement<R> {
     /// ξ.
@@ -28,8 +40,9 @@ impl<R: Real> Measurement<R> {
     }
 }
 
-/// ln σ²′ = ω + β ln σ² + γ ln x, which is the state. A row holds the return, ln x, and 1 if x is known. One that
-/// is not has no term in the likelihood, and is replaced by its expectation before the date.
+/// The realised GARCH filter. The state is ln σ². A row holds the return, ln x, and 1 if x was
+/// measured. A missing x has no term in the likelihood, and ln x is replaced by its expectation
+/// given the earlier dates.
 #[derive(Clone, Debug)]
 pub struct Realised<R = f64> {
     /// The mean.
@@ -38,7 +51,7 @@ pub struct Realised<R = f64> {
     pub weights: [R; 3],
     /// How x measures the variance.
     pub measurement: Measurement<R>,
-    /// The distribution, which has unit variance.
+    /// The distribution of the innovations, which has unit variance.
     pub law: Distribution<R>,
     /// The first σ².
     pub first: R,
@@ -48,7 +61,8 @@ impl<R: Real> Realised<R> {
     /// The next ln σ².
     #[inline(always)]
     pub fn respond(&self, ln_variance: R, ln_realised: R) -> R {
-        self.weights[0] + self.weights[1] * ln_realised + self.weights[2] * ln_variance
+        let [omega, gamma, beta] = self.weights;
+        omega + gamma * ln_realised + beta * ln_variance
     }
 
     /// The expectation of ln x, before the return is known.
@@ -79,10 +93,11 @@ impl<R: Real> Realised<R> {
         residual.map_or(R::zero(), |residual| self.law.log_density(residual) + last.ln_scaling)
     }
 
-    /// u, unless the return is missing.
+    /// The error u of the measurement equation, or `None` if the return is missing.
     pub fn measurement_error(&self, state: &[R], row: Row<R>) -> Option<Residual<R>> {
         let (last, residual) = self.last_period(state, row);
-        let error = row.values[1] - self.measurement.expected(last.state[0], residual?.z());
+        let error =
+            row.values[LN_REALISED] - self.measurement.expected(last.state[0], residual?.z());
         Some(Residual { error, scale: Scale::Squared(self.measurement.sigma.square()) })
     }
 }
@@ -94,10 +109,12 @@ impl<R: Real> Step<R> for Realised<R> {
 
     #[inline(always)]
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
-        let ln_variance = self.last_period(state, row).0.state[0];
+        let (last, _) = self.last_period(state, row);
+        let ln_variance = last.state[0];
         next[0] = self.respond(
             ln_variance,
-            row.values[1] + row.values[2].complement() * self.expected_ln_realised(ln_variance),
+            row.values[LN_REALISED]
+                + row.values[IS_MEASURED].complement() * self.expected_ln_realised(ln_variance),
         );
     }
 
@@ -106,16 +123,20 @@ impl<R: Real> Step<R> for Realised<R> {
             Distribution::unchecked(dists::Family::Normal, dists::Scaling::UnitVariance, &[]);
         let of_measure = self
             .measurement_error(state, row)
-            .map_or(R::zero(), |error| row.values[2] * normal.log_density(error));
+            .map_or(R::zero(), |error| row.values[IS_MEASURED] * normal.log_density(error));
         self.log_density_of_return(state, row) + of_measure
     }
 
     fn information(&self, state: &[R], row: Row<R>) -> Option<Information<R>> {
-        let mut found = information(&self.law, self.last_period(state, row).1);
+        let (_, residual) = self.last_period(state, row);
+        let mut found = information(&self.law, residual);
         if let Some(Residual { error, scale }) = self.measurement_error(state, row) {
             let at = found.quantities.len();
             found.quantities.extend([error / scale.value().frozen(), scale.ln_squared()]);
-            found.weights.extend([(at, at, row.values[2]), (at + 1, at + 1, row.values[2] * 0.5)]);
+            found.weights.extend([
+                (at, at, row.values[IS_MEASURED]),
+                (at + 1, at + 1, row.values[IS_MEASURED] * 0.5),
+            ]);
         }
         Some(found)
     }

@@ -64,7 +64,8 @@ impl Filter {
 }
 
 impl StochasticVolatility {
-    /// Filters a series, as [`Filter::run`] does. The log-likelihood is the quasi-likelihood of ln ε².
+    /// Filters a series, as [`Filter::run`] does. The log-likelihood is the quasi-likelihood of ln
+    /// ε².
     ///
     /// # Errors
     ///

@@ -1,4 +1,4 @@
-//! The sums over the sample that start a volatility equation.
+//! The sample means of shock terms, which give a volatility equation its presample values.
 
 use super::mean::Mean;
 use super::shock::Context;
@@ -11,7 +11,7 @@ use crate::{Distribution, Real, Residual, Row, Step};
 pub enum Proxy<R> {
     /// The error of this mean, without any premium for volatility.
     Error(Mean<R>),
-    /// The first difference over √2, for a moving level. It holds the first observation.
+    /// The first difference over √2, for a moving level. The value is the first observation.
     Difference(f64),
 }
 
@@ -22,7 +22,9 @@ impl<R: Real> Proxy<R> {
     }
 }
 
-/// A step whose sum is the mean of an [observable](ShockTerm::is_observable) shock term.
+/// A [`Step`] whose "log densities" add up to the sample mean of an
+/// [observable](ShockTerm::is_observable) shock term. In that form the mean is differentiated like
+/// a likelihood.
 ///
 /// A return over n periods counts as n errors of size e/√n, so that the mean square is Σe² over the
 /// number of periods.
@@ -44,7 +46,7 @@ impl<R: Real> SampleMean<R> {
         Self { proxy, term, context: Context::new(distribution, power, &[term]), periods }
     }
 
-    /// The error for each period of the row, and the state after it.
+    /// Writes the next state, and returns the row's error per period.
     fn step(&self, state: &[R], row: Row<R>, next: &mut [R]) -> R {
         let periods = Span::from_kind(row.kind).observed();
         let mean = match &self.proxy {

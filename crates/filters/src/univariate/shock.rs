@@ -1,11 +1,13 @@
-//! What an observation tells a volatility equation.
+//! The shock terms: the functions of the latest error that drive a volatility equation, with their
+//! expectations.
 
 use crate::{Distribution, Real, Residual};
 
 /// E|z| under the normal distribution.
 const NORMAL_MAGNITUDE: f64 = std::f64::consts::FRAC_2_SQRT_PI / std::f64::consts::SQRT_2;
 
-/// A function of the latest error ε = σz and of its score u.
+/// A function of the latest error ε = σz and of the score u of its scale, which an ARCH or leverage
+/// coefficient multiplies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ShockTerm {
@@ -45,17 +47,22 @@ pub enum ShockTerm {
     NormalMagnitude,
 }
 
-/// What turns an error into some shock terms.
+/// What the shock terms need besides the error: the distribution, and the power p of the equation.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Context<R> {
     pub(super) distribution: Distribution<R>,
     pub(super) power: R,
     mean_abs: R,
-    /// Whether any term needs the score, z, or the power of |ε|.
-    needs: [bool; 3],
+    /// Whether any term needs the score.
+    needs_score: bool,
+    /// Whether any term needs z.
+    needs_z: bool,
+    /// Whether any term needs |ε|ᵖ.
+    needs_power: bool,
 }
 
-/// An error, with the costly functions of it that its terms share. Those that none needs are zero.
+/// An error, with the costly functions of it that the shock terms share. A function that no term
+/// needs is left at zero.
 pub(super) struct Shock<R> {
     residual: Residual<R>,
     /// u + 1.
@@ -68,29 +75,31 @@ impl<R: Real> Context<R> {
     pub(super) fn new(distribution: Distribution<R>, power: R, terms: &[ShockTerm]) -> Self {
         use ShockTerm::*;
         let any = |of: &[ShockTerm]| terms.iter().any(|term| of.contains(term));
-        let needs = [
-            any(&[ScaledScore, NegativeScaledScore, Score, SignedScore, NegativeScore]),
-            any(&[
-                Standardised,
-                Magnitude,
-                NormalMagnitude,
-                StandardisedSquare,
-                NegativeStandardisedSquare,
-            ]),
-            any(&[Power, NegativePower]),
-        ];
+        let needs_score =
+            any(&[ScaledScore, NegativeScaledScore, Score, SignedScore, NegativeScore]);
+        let needs_z = any(&[
+            Standardised,
+            Magnitude,
+            NormalMagnitude,
+            StandardisedSquare,
+            NegativeStandardisedSquare,
+        ]);
+        let needs_power = any(&[Power, NegativePower]);
         let mean_abs = if any(&[Magnitude]) { distribution.mean_abs() } else { R::zero() };
-        Self { distribution, power, mean_abs, needs }
+        Self { distribution, power, mean_abs, needs_score, needs_z, needs_power }
     }
 
     #[inline(always)]
     pub(super) fn shock(&self, residual: Residual<R>) -> Shock<R> {
-        let [score, z, power] = self.needs;
         Shock {
             residual,
-            score: if score { self.distribution.score_plus_one(residual) } else { R::zero() },
-            z: if z { residual.z() } else { R::zero() },
-            power: if power { residual.error.abs_pow(self.power) } else { R::zero() },
+            score: if self.needs_score {
+                self.distribution.score_plus_one(residual)
+            } else {
+                R::zero()
+            },
+            z: if self.needs_z { residual.z() } else { R::zero() },
+            power: if self.needs_power { residual.error.abs_pow(self.power) } else { R::zero() },
         }
     }
 }
@@ -136,7 +145,8 @@ impl ShockTerm {
         matches!(self, Self::Standardised | Self::SignedScore | Self::ScaledError)
     }
 
-    /// The expectation at σ = 1. Those of the scores follow from E (u + 1) I(z < 0) = P(z < 0).
+    /// The term's expectation at σ = 1. For terms in the score it follows from E (u + 1) I(z < 0) =
+    /// P(z < 0).
     pub(super) fn mean<R: Real>(self, distribution: &Distribution<R>, power: R) -> R {
         match self {
             Self::Square => R::one(),

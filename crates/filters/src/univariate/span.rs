@@ -1,4 +1,4 @@
-//! The kinds of row of one series.
+//! How many periods a univariate row covers.
 
 use crate::rows;
 

@@ -26,12 +26,12 @@ impl<R: Real> Filter<R> {
 
 impl<R: Real> Step<R> for Filter<R> {
     fn start(&self, state: &mut [R]) {
-        self.equation.write_start(&mut state[..self.split]);
+        self.equation.write_start(&mut state[..self.mean_offset]);
         self.start_custom(state);
         if !self.equation.regressors.is_empty() {
-            state[self.split - 1] = self.equation.first_exogenous;
+            state[self.mean_offset - 1] = self.equation.first_exogenous;
         }
-        self.mean.write_start(&mut state[self.split..]);
+        self.mean.write_start(&mut state[self.mean_offset..]);
     }
 
     #[inline(always)]
@@ -44,7 +44,7 @@ impl<R: Real> Step<R> for Filter<R> {
         } else {
             Scale::Squared(R::one())
         };
-        let mean = self.mean.value(&state[self.split..], scale);
+        let mean = self.mean.value(&state[self.mean_offset..], scale);
         self.advance_by(
             state,
             Residual { error: row.values[0] - mean, scale },

@@ -1,9 +1,12 @@
-//! The traced gradient and Hessian of each recursion, against central differences of its plain loop.
+//! The traced gradient and Hessian of each recursion, against central differences of its plain
+//! loop.
 
 use autodiff::{Likelihood, Recursion, Rows};
 use dists::{Family, Scaling};
 use filters::multivariate::*;
-use filters::univariate::{Equation, Filter, Mean, Presample, StochasticVolatility, volatility};
+use filters::univariate::{
+    Equation, Filter, Mean, Presample, Span, StochasticVolatility, volatility,
+};
 use filters::{Distribution, Real, Row, Step};
 
 use crate::after;
@@ -12,7 +15,8 @@ const LENGTH: usize = 150;
 /// The step of the differences. Their error is about its square.
 const STEP: f64 = 3e-5;
 
-/// Checks the step that `$body` builds from the parameters `$p`, at a point and on rows of some kinds.
+/// Checks the step that `$body` builds from the parameters `$p`, at a point and on rows of some
+/// kinds.
 macro_rules! check {
     ($point:expr, series $series:expr, states $states:expr, $kind:expr, |$p:ident| $body:expr) => {{
         struct Model;
@@ -62,7 +66,8 @@ fn compare<M: Recursion>(
     let mut likelihood = Likelihood::new(model(), &rows);
     crate::same(&[likelihood.value(point)], &[plain(&[])], 1e-12);
 
-    let (gradient, hessian) = (likelihood.gradient(), likelihood.hessian());
+    let gradient = likelihood.gradient();
+    let hessian = likelihood.hessian();
     let count = point.len();
     let scale = |i: usize| hessian[i * count + i].abs().max(LENGTH as f64).sqrt();
     for i in 0..count {
@@ -72,7 +77,8 @@ fn compare<M: Recursion>(
             let corner = |a: f64, b: f64| a * b * plain(&[(i, a), (j, b)]);
             let corners =
                 corner(1.0, 1.0) + corner(1.0, -1.0) + corner(-1.0, 1.0) + corner(-1.0, -1.0);
-            let (found, expected) = (hessian[i * count + j], corners / (4.0 * STEP * STEP));
+            let found = hessian[i * count + j];
+            let expected = corners / (4.0 * STEP * STEP);
             let error = (found - expected).abs() / (scale(i) * scale(j));
             assert!(error < 1e-5, "({i}, {j}): {found}, not {expected}");
         }
@@ -80,15 +86,16 @@ fn compare<M: Recursion>(
 }
 
 fn ordinary(_: usize) -> usize {
-    0
+    filters::rows::OBSERVED
 }
 
 /// Some missing returns, and some returns over two and three periods.
 fn with_gaps(t: usize) -> usize {
-    if t % 7 == 3 { t % 4 } else { 0 }
+    let spans = [Span::Periods(1), Span::Missing, Span::Periods(2), Span::Periods(3)];
+    if t % 7 == 3 { spans[t % 4].kind() } else { filters::rows::OBSERVED }
 }
 
-fn one<R: Real>(mu: R, equation: Equation<R>, family: Family, shapes: &[R]) -> Filter<R> {
+fn univariate<R: Real>(mu: R, equation: Equation<R>, family: Family, shapes: &[R]) -> Filter<R> {
     let distribution = Distribution::unchecked(family, Scaling::UnitVariance, shapes);
     Filter::new(Mean::constant(mu), equation.start(Presample::first(R::from(0.8))), distribution)
 }
@@ -96,22 +103,22 @@ fn one<R: Real>(mu: R, equation: Equation<R>, family: Family, shapes: &[R]) -> F
 #[test]
 fn volatility_equations_with_gaps() {
     check!([0.05, 0.1, 0.1, 0.05, 0.5, 0.2, 7.0], series 1, states 2, with_gaps, |p| {
-        one(p[0], volatility::garch(p[1], &p[2..4], &p[4..6]), Family::T, &p[6..])
+        univariate(p[0], volatility::garch(p[1], &p[2..4], &p[4..6]), Family::T, &p[6..])
     });
     check!([0.05, 0.1, 0.05, 0.1, 0.8, 1.6], series 1, states 1, with_gaps, |p| {
-        one(p[0], volatility::gjr(p[1], &p[2..3], &p[3..4], &p[4..5]), Family::Ged, &p[5..])
+        univariate(p[0], volatility::gjr(p[1], &p[2..3], &p[3..4], &p[4..5]), Family::Ged, &p[5..])
     });
     check!([0.05, -0.02, 0.15, -0.08, 0.9], series 1, states 1, with_gaps, |p| {
-        one(p[0], volatility::egarch(p[1], &p[2..3], &p[3..4], &p[4..5]), Family::Normal, &[])
+        univariate(p[0], volatility::egarch(p[1], &p[2..3], &p[3..4], &p[4..5]), Family::Normal, &[])
     });
     check!([0.05, 0.1, 0.1, 0.3, 0.8, 2.4], series 1, states 1, with_gaps, |p| {
-        one(p[0], volatility::aparch(p[1], &p[2..3], &p[3..4], &p[4..5], p[5]), Family::Normal, &[])
+        univariate(p[0], volatility::aparch(p[1], &p[2..3], &p[3..4], &p[4..5], p[5]), Family::Normal, &[])
     });
     check!([0.05, 0.1, 0.9, 0.08, 0.04, 7.0], series 1, states 1, with_gaps, |p| {
-        one(p[0], volatility::beta_t_garch(p[1], &p[2..3], &p[3..4], Some(p[4])), Family::T, &p[5..])
+        univariate(p[0], volatility::beta_t_garch(p[1], &p[2..3], &p[3..4], Some(p[4])), Family::T, &p[5..])
     });
     check!([0.05, -0.2, 0.9, 0.08, 7.0, 0.9], series 1, states 1, with_gaps, |p| {
-        one(p[0], volatility::beta_t_egarch(p[1], &p[2..3], &p[3..4], None), Family::SkewT, &p[4..])
+        univariate(p[0], volatility::beta_t_egarch(p[1], &p[2..3], &p[3..4], None), Family::SkewT, &p[4..])
     });
     check!([-0.2, 0.9, 0.3], series 1, states 2, with_gaps, |p| {
         StochasticVolatility::new(R::zero(), p[0], p[1], p[2])
@@ -141,8 +148,8 @@ fn covariance_and_correlation_models() {
         FactorGarch::new(&loadings, &weights, &equations, &[R::one(); 2], student(p[7]))
     });
     check!([0.05, 0.85, 0.3, 0.04, 7.0], series 2, states 3, ordinary, |p| {
-        let falls = [0.5, 0.2, 0.5].map(R::from);
-        Dcc::new(p[0], p[1], &correlation(p[2]), student(p[4])).asymmetric(p[3], &falls)
+        let negative_target = [0.5, 0.2, 0.5].map(R::from);
+        Dcc::new(p[0], p[1], &correlation(p[2]), student(p[4])).asymmetric(p[3], &negative_target)
     });
     check!([0.05, 0.85, 0.3, 7.0], series 2, states 3, ordinary, |p| {
         Dcc::new(p[0], p[1], &correlation(p[2]), student(p[3])).corrected()

@@ -43,9 +43,10 @@ fn a_missing_return_moves_the_state_by_its_expectation_and_adds_nothing() {
     assert_eq!(garch().log_density(&[1.7], Row { kind, values: &[99.0] }), 0.0);
 }
 
-/// In EGARCH with α = 0 the news is z alone, of which a period takes the root of its share.
+/// In EGARCH with α = 0 the only shock term is z. A period takes the square root of its share of
+/// the variance.
 #[test]
-fn news_that_is_odd_in_the_error_takes_the_root_of_the_share() {
+fn a_shock_term_that_is_odd_in_the_error_takes_the_root_of_the_share() {
     let equation = volatility::egarch(0.1, &[0.0], &[-0.2], &[0.9]);
     let filter = Filter::new(Mean::constant(0.0), equation, Distribution::normal());
     let variances = [0.5, 0.1 + 0.9 * 0.5].map(f64::exp);

@@ -52,7 +52,7 @@ fn first(model: &impl MultivariateFilter<f64>) -> Vec<f64> {
 /// The state after a few rows.
 fn warm(model: &impl MultivariateFilter<f64>) -> Vec<f64> {
     let rows = [[0.3, 1.1], [-2.0, -0.7], [0.9, -0.2], [1.4, 1.0]];
-    rows.iter().fold(first(model), |state, row| after(model, &state, 0, row))
+    rows.iter().fold(first(model), |state, row| after(model, &state, rows::OBSERVED, row))
 }
 
 #[test]
@@ -60,23 +60,27 @@ fn each_factor_is_a_garch() {
     let model = factor_garch();
     same(&first(&model), &[0.1 + 0.9 * 2.0, 0.05 + 0.9], 1e-14);
     let expected = [0.1 + 0.2 * 2.25 + 0.7 * 3.0, 0.05 + 0.1 * 1.35 * 1.35 + 0.8 * 0.5];
-    same(&after(&model, &[3.0, 0.5], 0, &ERRORS), &expected, 1e-14);
+    same(&after(&model, &[3.0, 0.5], rows::OBSERVED, &ERRORS), &expected, 1e-14);
     same(&model.covariance(&[3.0, 0.5]), &[3.0, 1.5, 0.75 + 0.5], 1e-14);
 }
 
 #[test]
-fn dcc_takes_falls_and_stretched_residuals() {
+fn dcc_takes_negative_returns_and_rescaled_residuals() {
     let dcc = || Dcc::new(0.1, 0.8, &CORRELATION, normal());
     let q = [4.0, 0.5, 0.25];
     let plain = |z: [f64; 2]| {
-        let news = [z[0] * z[0], z[0] * z[1], z[1] * z[1]];
-        [0, 1, 2].map(|k| 0.1 * CORRELATION[k] + 0.1 * news[k] + 0.8 * q[k])
+        let products = [z[0] * z[0], z[0] * z[1], z[1] * z[1]];
+        [0, 1, 2].map(|k| 0.1 * CORRELATION[k] + 0.1 * products[k] + 0.8 * q[k])
     };
-    same(&after(&dcc(), &q, 0, &ERRORS), &plain(ERRORS), 1e-14);
-    same(&after(&dcc().corrected(), &q, 0, &ERRORS), &plain([-3.0, 0.3]), 1e-14);
-    let falls = [2.25 - 0.5, -0.3, -0.5];
-    let expected = [0, 1, 2].map(|k| plain(ERRORS)[k] + 0.05 * falls[k]);
-    same(&after(&dcc().asymmetric(0.05, &[0.5, 0.3, 0.5]), &q, 0, &ERRORS), &expected, 1e-14);
+    same(&after(&dcc(), &q, rows::OBSERVED, &ERRORS), &plain(ERRORS), 1e-14);
+    same(&after(&dcc().corrected(), &q, rows::OBSERVED, &ERRORS), &plain([-3.0, 0.3]), 1e-14);
+    let asymmetric = [2.25 - 0.5, -0.3, -0.5];
+    let expected = [0, 1, 2].map(|k| plain(ERRORS)[k] + 0.05 * asymmetric[k]);
+    same(
+        &after(&dcc().asymmetric(0.05, &[0.5, 0.3, 0.5]), &q, rows::OBSERVED, &ERRORS),
+        &expected,
+        1e-14,
+    );
 }
 
 #[test]
@@ -98,7 +102,7 @@ fn egas_follows_the_slope_of_its_density() {
             -0.02 + 0.1 * slope(1) + 0.9 * state[1],
             0.02 + 0.05 * slope(2) + 0.95 * state[2],
         ];
-        same(&after(&model, &state, 0, &ERRORS), &expected, 1e-9);
+        same(&after(&model, &state, rows::OBSERVED, &ERRORS), &expected, 1e-9);
     }
 }
 
@@ -109,7 +113,7 @@ fn the_robust_level_shrinks_a_large_error() {
     let weight = 1.0 / (1.0 + quadratic / 5.0);
     let expected = [0.8 + (0.5 * v[0] + 0.2 * v[1]) * weight, 0.1 + 1.4 + 0.4 * v[1] * weight];
     same(
-        &after(&location(Elliptical::new(2, Some(5.0))), &[1.0, 2.0], 0, &ERRORS),
+        &after(&location(Elliptical::new(2, Some(5.0))), &[1.0, 2.0], rows::OBSERVED, &ERRORS),
         &expected,
         1e-14,
     );
@@ -118,7 +122,8 @@ fn the_robust_level_shrinks_a_large_error() {
 #[track_caller]
 fn has_the_normal_density_of_its_moments(model: impl MultivariateFilter<f64>) {
     let state = warm(&model);
-    let (mean, h) = (model.mean(&state), model.covariance(&state));
+    let mean = model.mean(&state);
+    let h = model.covariance(&state);
     let e = [ERRORS[0] - mean[0], ERRORS[1] - mean[1]];
     let determinant = h[0] * h[2] - h[1] * h[1];
     let quadratic =
@@ -139,18 +144,21 @@ fn densities_agree_with_the_reported_moments() {
     has_the_normal_density_of_its_moments(location(normal()));
 }
 
-/// Under the normal distribution these steps are quadratic in the errors, so four points with the right mean
-/// and covariance give the exact expectation.
+/// Under the normal distribution these steps are quadratic in the errors, so four points with the
+/// right mean and covariance give the exact expectation.
 #[track_caller]
 fn expects_the_mean_of_its_step(model: impl MultivariateFilter<f64>) {
     let state = warm(&model);
-    let (mean, h) = (model.mean(&state), model.covariance(&state));
+    let mean = model.mean(&state);
+    let h = model.covariance(&state);
     let slope = h[1] / h[0].sqrt();
     let mut total = vec![0.0; state.len()];
     for z in [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]] {
         let first = mean[0] + h[0].sqrt() * z[0];
         let second = mean[1] + slope * z[0] + (h[2] - slope * slope).sqrt() * z[1];
-        for (total, next) in total.iter_mut().zip(after(&model, &state, 0, &[first, second])) {
+        for (total, next) in
+            total.iter_mut().zip(after(&model, &state, rows::OBSERVED, &[first, second]))
+        {
             *total += next / 4.0;
         }
     }

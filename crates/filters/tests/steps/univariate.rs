@@ -12,7 +12,11 @@ use crate::{after, same};
 fn check(equation: Equation<f64>, distribution: Distribution, formula: impl Fn(f64, f64) -> f64) {
     let filter = Filter::new(Mean::constant(0.25), equation, distribution);
     for (state, error) in [(0.7, -1.9), (1.6, 0.4), (0.2, 0.0)] {
-        same(&after(&filter, &[state], 0, &[error + 0.25]), &[formula(state, error)], 1e-14);
+        same(
+            &after(&filter, &[state], rows::OBSERVED, &[error + 0.25]),
+            &[formula(state, error)],
+            1e-14,
+        );
     }
 }
 
@@ -59,22 +63,24 @@ fn a_second_lag_arrives_one_step_later() {
     let mut variances = vec![2.0, 0.1 + 0.95 * 2.0];
     let squares = [2.0, 9.0, 0.25, 1.0_f64];
     for t in 1..squares.len() {
-        same(&[filter.predict(&state).1.squared()], &[variances[t]], 1e-14);
-        let news = 0.1 * squares[t] + 0.05 * squares[t - 1];
-        variances.push(0.1 + news + 0.5 * variances[t] + 0.3 * variances[t - 1]);
-        state = after(&filter, &state, 0, &[squares[t].sqrt()]);
+        let (_, scale) = filter.predict(&state);
+        same(&[scale.squared()], &[variances[t]], 1e-14);
+        let shocks = 0.1 * squares[t] + 0.05 * squares[t - 1];
+        variances.push(0.1 + shocks + 0.5 * variances[t] + 0.3 * variances[t - 1]);
+        state = after(&filter, &state, rows::OBSERVED, &[squares[t].sqrt()]);
     }
 }
 
 #[test]
 fn stochastic_volatility_takes_a_kalman_step() {
     let filter = StochasticVolatility::new(0.1, -0.5, 0.9, 0.3);
-    let (mean, variance) = (0.4, 0.6);
+    let mean = 0.4;
+    let variance = 0.6;
     let surprise = 4_f64.ln() + 1.270_362_845_461_478 + 0.5 - mean;
     let total = variance + PI * PI / 2.0;
     let gain = variance / total;
     let expected = [0.9 * (mean + gain * surprise), 0.81 * variance * (1.0 - gain) + 0.09];
-    same(&after(&filter, &[mean, variance], 0, &[2.1]), &expected, 1e-14);
+    same(&after(&filter, &[mean, variance], rows::OBSERVED, &[2.1]), &expected, 1e-14);
     let density = filter.log_density(&[mean, variance], rows::observed(&[2.1]));
     same(&[density], &[-0.5 * ((TAU * total).ln() + surprise * surprise / total)], 1e-14);
 }

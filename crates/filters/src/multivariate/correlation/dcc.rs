@@ -1,4 +1,13 @@
-//! Dynamic conditional correlations.
+//! Dynamic conditional correlation (DCC): Engle (2002).
+//!
+//! ```text
+//! Qₜ₊₁ = (1 − a − b)Q̄ + a zₜzₜ′ + bQₜ
+//! Rₜ   = diag(Qₜ)^−½ Qₜ diag(Qₜ)^−½
+//! ```
+//!
+//! The asymmetric DCC of Cappiello, Engle and Sheppard (2006) adds g(ηₜηₜ′ − E ηη′), with η =
+//! min(z, 0). The corrected DCC of Aielli (2013) puts the rescaled residuals diag(Qₜ)^½ zₜ in the
+//! place of zₜ.
 
 use autodiff::{Information, sum};
 use linalg_kit::{lower_triangle, vech_index};
@@ -25,7 +34,7 @@ pub struct Dcc<R = f64> {
 }
 
 impl<R: Real> Dcc<R> {
-    /// Started at the target Q̄.
+    /// A filter that starts at the target Q̄, which is given as its `vech`.
     pub fn new(a: R, b: R, target: &[R], distribution: Elliptical<R>) -> Self {
         let intercept = target.iter().map(|&x| x * (a + b).complement()).collect();
         Self {
@@ -39,26 +48,28 @@ impl<R: Real> Dcc<R> {
         }
     }
 
-    /// Cappiello, Engle and Sheppard (2006): adds g(ηη′ − `falls`), with η = min(z, 0).
-    pub fn asymmetric(mut self, g: R, falls: &[R]) -> Self {
-        for (intercept, &mean) in self.intercept.iter_mut().zip(falls) {
+    /// Cappiello, Engle and Sheppard (2006): adds g(ηη′ − `negative_target`), with η = min(z, 0).
+    /// The target is the `vech` of the mean of ηη′.
+    pub fn asymmetric(mut self, g: R, negative_target: &[R]) -> Self {
+        for (intercept, &mean) in self.intercept.iter_mut().zip(negative_target) {
             *intercept = *intercept - g * mean;
         }
         Self { g: Some(g), ..self }
     }
 
-    /// Aielli (2013): diag(Q)^½ z takes the place of z.
+    /// Aielli (2013): the rescaled residuals diag(Q)^½ z take the place of z.
     pub fn corrected(self) -> Self {
         Self { is_corrected: true, ..self }
     }
 
-    /// The step on a date with missing values, from the expectation of diag(Q)^½ z.
+    /// Writes the next state on a date with missing observations, from the conditional moments of
+    /// the rescaled residuals diag(Q)^½ z.
     #[doc(hidden)]
     pub fn advance_expecting(
         &self,
         state: &[R],
         missing: &[R],
-        found: &Expectation<R>,
+        expectation: &Expectation<R>,
         next: &mut [R],
     ) {
         let size = self.distribution.series();
@@ -66,25 +77,29 @@ impl<R: Real> Dcc<R> {
             if self.is_corrected { R::one() } else { state[vech_index(size, i, i)].sqrt().recip() }
         };
         let units: Vec<R> = (0..size).map(unit).collect();
-        let z: Vec<R> = found.means.iter().zip(&units).map(|(&mean, &unit)| mean * unit).collect();
-        let fall = |i: usize| {
-            // An observed series gets a variance too, only so that the root has a slope.
-            let variance = found.covariance[vech_index(size, i, i)] * units[i].square()
+        let z: Vec<R> =
+            expectation.means.iter().zip(&units).map(|(&mean, &unit)| mean * unit).collect();
+        let negative_part = |i: usize| {
+            // An observed series gets a dummy variance of 1, so that the square root has a finite
+            // derivative. Its term is then multiplied by zero.
+            let variance = expectation.covariance[vech_index(size, i, i)] * units[i].square()
                 + missing[i].complement();
             missing[i] * expected_negative_part(z[i], variance)
                 + missing[i].complement() * (z[i] * z[i].negative())
         };
-        let falls: Vec<R> = (0..size).map(fall).collect();
+        let negative_parts: Vec<R> = (0..size).map(negative_part).collect();
         for (k, (i, j)) in lower_triangle(size).enumerate() {
-            let unseen = found.covariance[k] * (units[i] * units[j]);
-            next[k] = self.intercept[k] + self.a * (z[i] * z[j] + unseen) + self.b * state[k];
+            let covariance = expectation.covariance[k] * (units[i] * units[j]);
+            next[k] = self.intercept[k] + self.a * (z[i] * z[j] + covariance) + self.b * state[k];
             if let Some(g) = self.g {
-                next[k] = next[k] + g * (falls[i] * falls[j] + unseen * NEGATIVE_PART_VARIANCE);
+                next[k] = next[k]
+                    + g * (negative_parts[i] * negative_parts[j]
+                        + covariance * NEGATIVE_PART_VARIANCE);
             }
         }
     }
 
-    /// diag(Q)^½ z.
+    /// Aielli's rescaled residuals, diag(Q)^½ z.
     #[doc(hidden)]
     pub fn rescaled_residuals(&self, state: &[R], z: &[R]) -> Small<R> {
         z.iter()
@@ -108,13 +123,13 @@ impl<R: Real> Step<R> for Dcc<R> {
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
         let (z, missing) = split(row, self.distribution.series());
         if let Some(missing) = missing {
-            let found = Expectation::new(
+            let expectation = Expectation::new(
                 &self.distribution,
                 &self.rescaled_residuals(state, z),
                 missing,
                 state,
             );
-            return self.advance_expecting(state, missing, &found, next);
+            return self.advance_expecting(state, missing, &expectation, next);
         }
         let z: Small<R> =
             if self.is_corrected { self.rescaled_residuals(state, z) } else { z.into() };
@@ -132,7 +147,8 @@ impl<R: Real> Step<R> for Dcc<R> {
     }
 
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
-        // Stretching z costs N square roots, where rescaling Q would cost N² products.
+        // z′R⁻¹z is computed from Q and the rescaled residuals. That costs N square roots, where
+        // turning Q into R would cost N² products.
         let size = self.distribution.series();
         let (z, missing) = split(row, size);
         if let Some(missing) = missing {

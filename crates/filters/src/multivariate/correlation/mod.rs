@@ -1,4 +1,4 @@
-//! Correlations of standardised residuals z.
+//! Models of the correlation of standardised residuals z.
 
 pub(super) mod dcc;
 pub(super) mod regimes;

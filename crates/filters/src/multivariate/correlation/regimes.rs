@@ -1,4 +1,19 @@
-//! Correlations that switch with a Markov chain: Pelletier (2006), and the groups of Ensor and Koev.
+//! Regime-switching correlations: Pelletier (2006), with the groups of Ensor and Koev.
+//!
+//! ```text
+//! Corr(zₜ | sₜ = k) = Rₖ,   sₜ a hidden Markov chain
+//! ```
+//!
+//! Rₖ has one correlation ρ within each group of series, and one between each pair of groups. The
+//! density then needs only a matrix M with a row for each group. With nᵢ series in group i,
+//!
+//! ```text
+//! Mᵢᵢ = 1 + (nᵢ − 1)ρᵢᵢ,   Mᵢⱼ = √(nᵢnⱼ) ρᵢⱼ
+//! ln det R = ln det M + Σ (nᵢ − 1) ln(1 − ρᵢᵢ)
+//! z′R⁻¹z   = m′M⁻¹m + Σ Sᵢ/(1 − ρᵢᵢ)
+//! ```
+//!
+//! where mᵢ is √nᵢ times the mean of z in group i, and Sᵢ is the sum of squares around that mean.
 
 use autodiff::{Information, dot, sum};
 use linalg_kit::{lower_triangle, vech_index};
@@ -54,9 +69,12 @@ impl Blocks {
         self.members.iter().map(group).unzip()
     }
 
-    /// The same for the series that are observed, after the number of those in each group.
+    /// For each group, the number of observed series, and then the two results of [`Self::reduce`]
+    /// for those series.
     fn reduce_observed<R: Real>(&self, z: &[R], missing: &[R]) -> (Small<R>, Small<R>, Small<R>) {
-        let (mut counts, mut means, mut squares) = (Small::new(), Small::new(), Small::new());
+        let mut counts = Small::new();
+        let mut means = Small::new();
+        let mut squares = Small::new();
         for members in &self.members {
             let count = sum(members.iter().map(|&i| missing[i].complement()));
             let total = sum(members.iter().map(|&i| z[i])) * count.sqrt().recip_or_zero();
@@ -75,9 +93,11 @@ impl Blocks {
 /// One block correlation matrix, reduced to a problem on the group means.
 #[derive(Clone, Debug)]
 struct Regime<R> {
-    /// Within each group and between each pair, as a vech.
+    /// The correlation within each group and between each pair of groups, as a vech.
     correlations: Vec<R>,
+    /// The factorisation of M, the covariance of the scaled group means.
     of_means: Ldl<R>,
+    /// 1/(1 − ρ) for the correlation ρ within each group.
     within: Small<R>,
     ln_determinant: R,
 }
@@ -94,9 +114,10 @@ impl<R: Real> Regime<R> {
         Self::with_sizes(correlations, &sizes)
     }
 
-    /// With so many series in each group. A group with none drops out of the density.
+    /// The regime with this many series in each group. An empty group drops out of the density.
     fn with_sizes(correlations: Vec<R>, sizes: &[R]) -> Self {
-        let (count, size) = (sizes.len(), |g: usize| sizes[g]);
+        let count = sizes.len();
+        let size = |g: usize| sizes[g];
         let entry = |((g, h), &rho): ((usize, usize), &R)| {
             if g == h { rho * (size(g) - 1.0) + 1.0 } else { rho * (size(g) * size(h)).sqrt() }
         };
@@ -116,8 +137,9 @@ impl<R: Real> Regime<R> {
     }
 }
 
-/// Hamilton's filter. The state is the predicted probability of each regime, and a date costs O(N + G²).
-/// With one regime it is the constant correlation of Bollerslev (1990).
+/// Hamilton's filter for regime-switching correlations. The state is the predicted probability of
+/// each regime. A date costs O(N + G²) for N series in G groups. With one regime this is the
+/// constant correlation of Bollerslev (1990).
 #[derive(Clone, Debug)]
 pub struct Regimes<R = f64> {
     blocks: Blocks,
@@ -127,8 +149,8 @@ pub struct Regimes<R = f64> {
 }
 
 impl<R: Real> Regimes<R> {
-    /// `correlations` holds each regime's value for each of [`Blocks::pairs`], one regime after another.
-    /// Column j of `transitions` holds the probabilities of moving to regime j.
+    /// `correlations` holds each regime's value for each of [`Blocks::pairs`], one regime after
+    /// another. Column j of `transitions` holds the probabilities of moving to regime j.
     pub fn new(
         blocks: Blocks,
         correlations: &[R],
@@ -158,13 +180,14 @@ impl<R: Real> Regimes<R> {
             .collect()
     }
 
-    /// The chain.
+    /// The Markov chain of the regimes.
     #[doc(hidden)]
     pub fn chain(&self) -> &Chain<R> {
         &self.chain
     }
 
-    /// The probabilities given this row too, and the row's log density.
+    /// The probabilities of the regimes given this row and the earlier ones, and the row's log
+    /// density.
     #[doc(hidden)]
     pub fn filtered(&self, state: &[R], row: Row<R>) -> (Small<R>, R) {
         let of = |distribution: &Elliptical<R>, regime: &Regime<R>, means: &[R], squares: &[R]| {
@@ -173,7 +196,7 @@ impl<R: Real> Regimes<R> {
                 regime.of_means.quadratic(means) + dot(&regime.within, squares),
             )
         };
-        let logarithms: Small<R> = match split(row, self.distribution.series()) {
+        let log_densities: Small<R> = match split(row, self.distribution.series()) {
             (z, None) => {
                 let (means, squares) = self.blocks.reduce(z);
                 self.regimes
@@ -192,7 +215,7 @@ impl<R: Real> Regimes<R> {
                     .collect()
             }
         };
-        Chain::update(state, &logarithms)
+        Chain::update(state, &log_densities)
     }
 }
 
@@ -205,12 +228,14 @@ impl<R: Real> Step<R> for Regimes<R> {
         if let [only] = next {
             *only = R::one();
         } else {
-            self.chain.predict(&self.filtered(state, row).0, next);
+            let (filtered, _) = self.filtered(state, row);
+            self.chain.predict(&filtered, next);
         }
     }
 
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
-        self.filtered(state, row).1
+        let (_, log_density) = self.filtered(state, row);
+        log_density
     }
 
     /// A mixture's information has no closed form.

@@ -1,4 +1,10 @@
-//! Uncorrelated GARCH factors: O-GARCH and the full-factor model.
+//! Uncorrelated GARCH factors: orthogonal GARCH (Alexander, 2001) and the full-factor model
+//! (Vrontos, Dellaportas and Politis, 2003).
+//!
+//! ```text
+//! Hₜ      = W diag(σ²ₜ) W′,   fₜ = W⁻¹εₜ
+//! σ²ₖ,ₜ₊₁ = ωₖ + αₖf²ₖ,ₜ + βₖσ²ₖ,ₜ
+//! ```
 
 use autodiff::{Information, dot, sum};
 use linalg_kit::lower_triangle;
@@ -21,8 +27,8 @@ pub struct FactorGarch<R = f64> {
 }
 
 impl<R: Real> FactorGarch<R> {
-    /// `loadings` is W and `weights` is W⁻¹, both row by row. Each factor has its ω, α and β, and its
-    /// variance before the sample.
+    /// `loadings` is W and `weights` is W⁻¹, both row by row. Each factor has its ω, α and β, and
+    /// its variance before the sample.
     pub fn new(
         loadings: &[R],
         weights: &[R],
@@ -64,7 +70,8 @@ impl<R: Real> Step<R> for FactorGarch<R> {
 
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
         let squares = self.squares(row.values);
-        let quadratic = sum(squares.iter().zip(state).map(|(&square, &own)| square / own));
+        let quadratic =
+            sum(squares.iter().zip(state).map(|(&square, &variance)| square / variance));
         self.distribution.log_density(sum(state.iter().map(|variance| variance.ln())), quadratic)
     }
 
@@ -86,7 +93,8 @@ impl<R: Real> MultivariateFilter<R> for FactorGarch<R> {
     }
 
     fn variances(&self, state: &[R]) -> Vec<R> {
-        let variance = |row: &[R]| sum(row.iter().zip(state).map(|(w, &own)| w.square() * own));
+        let variance =
+            |row: &[R]| sum(row.iter().zip(state).map(|(w, &variance)| w.square() * variance));
         self.loadings.chunks(state.len()).map(variance).collect()
     }
 

@@ -1,4 +1,11 @@
-//! BEKK and VEC: covariances that are linear in past outer products and in their own past.
+//! BEKK and VEC: covariances that are linear in past outer products and in their own past. See
+//! Engle and Kroner (1995).
+//!
+//! ```text
+//! Hₜ = C + Σᵢ (Aᵢ(εₜ₋ᵢεₜ₋ᵢ′) + Gᵢ(ηₜ₋ᵢηₜ₋ᵢ′) + Bᵢ(Hₜ₋ᵢ)),   η = min(ε, 0)
+//! ```
+//!
+//! Aᵢ, Gᵢ and Bᵢ are sums of linear [maps](Map). In a BEKK each map is X ↦ A′XA.
 
 use autodiff::{Information, dot};
 use linalg_kit::lower_triangle;
@@ -36,12 +43,13 @@ impl<R: Real> Map<R> {
         }
     }
 
+    /// The map of xx′.
     fn apply_to_outer(&self, x: &[R]) -> Vec<R> {
         match self {
             Self::Congruence(a) => {
                 outer(&a.chunks(x.len()).map(|column| dot(column, x)).collect::<Small<R>>())
             }
-            _ => self.apply(&outer(x), x.len()),
+            Self::Entrywise(_) | Self::General(_) => self.apply(&outer(x), x.len()),
         }
     }
 }
@@ -50,11 +58,11 @@ impl<R: Real> Map<R> {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Lag<R> {
-    /// Maps of εε′.
+    /// The ARCH terms: maps of the shocks' outer product εε′.
     pub news: Vec<Map<R>>,
-    /// Maps of ηη′, with η = min(ε, 0).
+    /// The asymmetric terms, for negative returns: maps of ηη′, with η = min(ε, 0).
     pub falls: Vec<Map<R>>,
-    /// Maps of H.
+    /// The GARCH terms: maps of H.
     pub own: Vec<Map<R>>,
 }
 
@@ -64,14 +72,15 @@ impl<R> Default for Lag<R> {
     }
 }
 
-/// Engle and Kroner (1995): H′ = intercept + the maps of each lag. Block i of the state holds what is
-/// already known about H, i steps ahead.
+/// Engle and Kroner (1995): H′ = intercept + the maps of each lag. Block i of the state holds what
+/// is already known about H, i steps ahead.
 ///
 /// ```
 /// use filters::multivariate::{Elliptical, Lag, Map, MultivariateGarch};
 /// use filters::{Step, rows};
 /// // A BEKK in which the first series' shocks spill over to the second.
-/// let (mut lag, level) = (Lag::default(), [1.0, 0.0, 1.0]);
+/// let mut lag = Lag::default();
+/// let level = [1.0, 0.0, 1.0];
 /// lag.news.push(Map::Congruence(vec![0.3, 0.0, 0.1, 0.3]));
 /// lag.own.push(Map::Congruence(vec![0.9, 0.0, 0.0, 0.9]));
 /// let bekk = MultivariateGarch::new(None, vec![lag], &level, &level, Elliptical::new(2, None));
@@ -94,13 +103,13 @@ fn add<R: Real>(total: &mut [R], term: &[R]) {
 }
 
 impl<R: Real> MultivariateGarch<R> {
-    /// Before the sample, H and εε′ equal `level`, and ηη′ equals `falls`. Without an intercept, the one
-    /// that keeps H at that level is used.
+    /// Before the sample, H and εε′ equal `level`, and ηη′ equals `negative_level`. Without an
+    /// intercept, the one that keeps H at that level is used.
     pub fn new(
         intercept: Option<&[R]>,
         lags: Vec<Lag<R>>,
         level: &[R],
-        falls: &[R],
+        negative_level: &[R],
         distribution: Elliptical<R>,
     ) -> Self {
         let mut first = vec![R::zero(); level.len() * (lags.len() + 1)];
@@ -111,7 +120,7 @@ impl<R: Real> MultivariateGarch<R> {
                 add(block, &map.apply(level, distribution.series()));
             }
             for map in &lag.falls {
-                add(block, &map.apply(falls, distribution.series()));
+                add(block, &map.apply(negative_level, distribution.series()));
             }
         }
         first.truncate(level.len() * lags.len());
@@ -132,18 +141,19 @@ impl<R: Real> MultivariateGarch<R> {
         &self.intercept
     }
 
+    /// Writes the next state. `of_shocks` applies a map to εε′, or to ηη′ if its flag is set.
     #[inline(always)]
-    fn step(&self, state: &[R], next: &mut [R], news: impl Fn(&Map<R>, bool) -> Vec<R>) {
+    fn step(&self, state: &[R], next: &mut [R], of_shocks: impl Fn(&Map<R>, bool) -> Vec<R>) {
         let length = self.intercept.len();
         next[..state.len() - length].copy_from_slice(&state[length..]);
         next[state.len() - length..].fill(R::zero());
         add(next, &self.intercept);
         for (lag, block) in self.lags.iter().zip(next.chunks_mut(length)) {
             for map in &lag.news {
-                add(block, &news(map, false));
+                add(block, &of_shocks(map, false));
             }
             for map in &lag.falls {
-                add(block, &news(map, true));
+                add(block, &of_shocks(map, true));
             }
             for map in &lag.own {
                 add(block, &map.apply(&state[..length], self.distribution.series()));
@@ -158,9 +168,13 @@ impl<R: Real> Step<R> for MultivariateGarch<R> {
     }
 
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
-        let falls = || row.values.iter().map(|&x| x * x.negative()).collect::<Small<R>>();
-        self.step(state, next, |map, is_fall| {
-            if is_fall { map.apply_to_outer(&falls()) } else { map.apply_to_outer(row.values) }
+        let negative_parts = || row.values.iter().map(|&x| x * x.negative()).collect::<Small<R>>();
+        self.step(state, next, |map, is_asymmetric| {
+            if is_asymmetric {
+                map.apply_to_outer(&negative_parts())
+            } else {
+                map.apply_to_outer(row.values)
+            }
         });
     }
 
@@ -193,8 +207,8 @@ impl<R: Real> MultivariateFilter<R> for MultivariateGarch<R> {
         let covariance = self.covariance(state);
         let mut next = state.to_vec();
         let half: Vec<R> = covariance.iter().map(|&x| x * 0.5).collect();
-        self.step(state, &mut next, |map, is_fall| {
-            map.apply(if is_fall { &half } else { &covariance }, self.distribution.series())
+        self.step(state, &mut next, |map, is_asymmetric| {
+            map.apply(if is_asymmetric { &half } else { &covariance }, self.distribution.series())
         });
         Some(next)
     }

@@ -1,4 +1,10 @@
-//! The scores of the volatilities, given their correlations.
+//! The scores of the log standard deviations, given the correlation matrix R.
+//!
+//! ```text
+//! ∂ℓ/∂ ln σᵢ = w zᵢ(R⁻¹z)ᵢ − 1
+//! ```
+//!
+//! The weight w is 1 under the normal distribution, and (ν + N)/(ν − 2 + z′R⁻¹z) under the t.
 
 use autodiff::{dot, sum};
 use linalg_kit::lower_triangle;
@@ -31,7 +37,7 @@ impl<R: Real> Correlated<R> {
     /// The terms zᵢ(R⁻¹z)ᵢ, whose sum is z′R⁻¹z.
     #[inline(always)]
     pub(super) fn terms(&self, z: &[R]) -> Small<R> {
-        self.inverse.chunks(z.len()).zip(z).map(|(row, &own)| own * dot(row, z)).collect()
+        self.inverse.chunks(z.len()).zip(z).map(|(row, &z_i)| z_i * dot(row, z)).collect()
     }
 
     /// The derivatives of the log density with respect to the log standard deviations.
@@ -45,7 +51,8 @@ impl<R: Real> Correlated<R> {
         terms
     }
 
-    /// The covariance of those scores.
+    /// The Fisher information of the log standard deviations, which is the covariance of
+    /// [`Self::scores`], as a vech.
     pub(super) fn fisher(&self) -> Vec<R> {
         let size = self.distribution.series();
         let share = self.distribution.efficiency();
@@ -55,6 +62,7 @@ impl<R: Real> Correlated<R> {
         lower_triangle(size).zip(&self.matrix).map(entry).collect()
     }
 
+    /// The log density of the errors, from z and the sum of the log variances.
     pub(super) fn log_density(&self, z: &[R], ln_variances: R) -> R {
         self.distribution.log_density(self.ln_determinant + ln_variances, sum(self.terms(z)))
     }

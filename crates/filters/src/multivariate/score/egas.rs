@@ -1,4 +1,11 @@
-//! Volatilities that the score of the joint density drives: D'Innocenzo, ch. 4.
+//! EGAS: volatilities driven by the score of the multivariate density. See D'Innocenzo, ch. 4.
+//!
+//! ```text
+//! Hₜ   = DₜRDₜ,   Dₜ = diag(exp fₜ)
+//! fₜ₊₁ = ω + αsₜ + βfₜ,   sₜ = ∂ℓₜ/∂fₜ
+//! ```
+//!
+//! The correlation of two series may move too: ρₜ = tanh γₜ, with γₜ₊₁ = δ + φγₜ + κ ∂ℓₜ/∂γₜ.
 
 use std::borrow::Cow;
 
@@ -19,10 +26,17 @@ pub struct Egas<R = f64> {
     alpha: R,
     beta: R,
     constant: Correlated<R>,
-    /// δ, φ and κ of γ′ = δ + φγ + κu.
-    moving: Option<[R; 3]>,
+    moving: Option<MovingCorrelation<R>>,
     /// The inverse of the scores' covariance, if they are scaled.
     scaling: Option<Vec<R>>,
+}
+
+/// γ′ = δ + φγ + κu, where u is the score of γ.
+#[derive(Clone, Copy, Debug)]
+struct MovingCorrelation<R> {
+    delta: R,
+    phi: R,
+    kappa: R,
 }
 
 impl<R: Real> Egas<R> {
@@ -44,12 +58,14 @@ impl<R: Real> Egas<R> {
         }
     }
 
-    /// §4.6: the correlation of two series follows its own score.
+    /// Lets the correlation of two series follow its own score u: γ′ = δ + φγ + κu, with γ = artanh
+    /// ρ. See D'Innocenzo, §4.6.
     pub fn with_moving_correlation(self, delta: R, phi: R, kappa: R) -> Self {
-        Self { moving: Some([delta, phi, kappa]), ..self }
+        Self { moving: Some(MovingCorrelation { delta, phi, kappa }), ..self }
     }
 
-    /// Eq. 4.19: the volatilities' scores are multiplied by the inverse of their information.
+    /// Multiplies the volatilities' scores by the inverse of their Fisher information. See
+    /// D'Innocenzo, eq. 4.19.
     pub fn with_inverse_fisher(self) -> Self {
         Self { scaling: Some(Self::inverse_fisher(&self.constant)), ..self }
     }
@@ -94,13 +110,13 @@ impl<R: Real> Egas<R> {
         rho + weight * surprise * correlated.inverse[0]
     }
 
-    /// Writes the state that follows these scores, of which there is one for each entry.
+    /// Writes the next state, from a score for each entry of the state.
     #[inline(always)]
     fn respond(&self, state: &[R], scores: &[R], next: &mut [R]) {
         for (i, &omega) in self.omega.iter().enumerate() {
             next[i] = omega + self.beta * state[i] + self.alpha * scores[i];
         }
-        if let Some([delta, phi, kappa]) = self.moving {
+        if let Some(MovingCorrelation { delta, phi, kappa }) = self.moving {
             next[2] = delta + phi * state[2] + kappa * scores[2];
         }
     }
@@ -111,7 +127,7 @@ impl<R: Real> Step<R> for Egas<R> {
         for (i, &omega) in self.omega.iter().enumerate() {
             state[i] = omega / self.beta.complement();
         }
-        if let Some([delta, phi, _]) = self.moving {
+        if let Some(MovingCorrelation { delta, phi, .. }) = self.moving {
             state[2] = delta / phi.complement();
         }
     }

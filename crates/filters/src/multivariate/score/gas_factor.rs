@@ -1,4 +1,12 @@
-//! Score-driven factors in the variances: D'Innocenzo, §3.2.1 and Table 3.3.
+//! Score-driven factors in the variances: Creal, Koopman and Lucas (2011), as in D'Innocenzo,
+//! §3.2.1 and Table 3.3.
+//!
+//! ```text
+//! σ²ᵢ,ₜ = aᵢ + bᵢfₜ
+//! fₜ₊₁  = 1 − φ + φfₜ + κsₜ
+//! ```
+//!
+//! s is the score of f divided by its Fisher information. The correlation matrix is constant.
 
 use autodiff::{Information, dot, sum};
 use linalg_kit::vech_index;
@@ -10,11 +18,13 @@ use dists::Elliptical;
 use dists::internal::symmetric::Small;
 use dists::internal::symmetric::{Ldl, scaled};
 
-/// Added to each κ where it gives a series' share in the factor, so that the shares exist when all κ are zero.
+/// A series' share in the common factor is proportional to its κ plus this, so that the shares
+/// exist when all κ are zero.
 const LEAST_SHARE: f64 = 1e-9;
 
-/// Creal, Koopman and Lucas (2011): the variances are a + bf, and f′ = 1 − φ + φf + κs, where s is a
-/// score over its information. The state is f, which has mean 1: one for all series, or one for each.
+/// Creal, Koopman and Lucas (2011): the variances are a + bf, and f′ = 1 − φ + φf + κs, where s is
+/// a score over its information. The state is f, which has mean 1: one for all series, or one for
+/// each.
 #[derive(Clone, Debug)]
 pub struct GasFactor<R = f64> {
     intercepts: Vec<R>,
@@ -25,12 +35,14 @@ pub struct GasFactor<R = f64> {
     score: Score<R>,
 }
 
+/// Which score drives the state.
 #[derive(Clone, Debug)]
 enum Score<R> {
-    /// That of one factor, which moves each variance by its slope.
+    /// The score of one common factor. `slopes` holds the derivative of each variance with respect
+    /// to it.
     Common { slopes: Vec<R>, fisher: Vec<R> },
-    /// Those of all the variances.
-    Own { inverse_fisher: Vec<R> },
+    /// The vector of the scores of each series' own f.
+    BySeries { inverse_fisher: Vec<R> },
 }
 
 impl<R: Real> GasFactor<R> {
@@ -54,8 +66,9 @@ impl<R: Real> GasFactor<R> {
         }
     }
 
-    /// Each series has the variance bf, with its own f, φ and κ. With a common factor, s is the score of a shift of
-    /// every f by its κ over the mean κ. Without one, it is the vector of the scores of all f.
+    /// Each series has the variance bf, with its own f, φ and κ. With a common factor, s is the
+    /// score of a shift of every f by its κ over the mean κ. Without one, it is the vector of the
+    /// scores of all f.
     #[doc(hidden)]
     pub fn by_series(
         [means, phi, kappa]: [&[R]; 3],
@@ -64,13 +77,15 @@ impl<R: Real> GasFactor<R> {
         distribution: Elliptical<R>,
     ) -> Self {
         let correlated = Correlated::new(correlation, distribution);
-        let (size, fisher) = (means.len(), correlated.fisher());
+        let size = means.len();
+        let fisher = correlated.fisher();
         let score = if has_factor {
-            let usual = sum(kappa.iter().copied()) / size as f64 + LEAST_SHARE;
-            let slopes = (0..size).map(|i| means[i] * (kappa[i] + LEAST_SHARE) / usual).collect();
+            let mean_kappa = sum(kappa.iter().copied()) / size as f64 + LEAST_SHARE;
+            let slopes =
+                (0..size).map(|i| means[i] * (kappa[i] + LEAST_SHARE) / mean_kappa).collect();
             Score::Common { slopes, fisher }
         } else {
-            Score::Own { inverse_fisher: Ldl::new(&fisher, size).inverse() }
+            Score::BySeries { inverse_fisher: Ldl::new(&fisher, size).inverse() }
         };
         let intercepts = vec![R::zero(); size];
         Self {
@@ -83,13 +98,14 @@ impl<R: Real> GasFactor<R> {
         }
     }
 
+    /// The standard deviation of each series.
     fn deviations(&self, state: &[R]) -> Small<R> {
         let deviation =
             |i: usize| (self.intercepts[i] + self.loadings[i] * state[i % self.phi.len()]).sqrt();
         (0..self.loadings.len()).map(deviation).collect()
     }
 
-    /// The entry of the state that follows this scaled score.
+    /// Entry i of the next state, after this scaled score.
     fn respond(&self, state: &[R], i: usize, score: R) -> R {
         self.phi[i].complement() + self.phi[i] * state[i] + self.kappa[i] * score
     }
@@ -120,7 +136,7 @@ impl<R: Real> Step<R> for GasFactor<R> {
                     next[i] = self.respond(state, i, score);
                 }
             }
-            Score::Own { inverse_fisher } => {
+            Score::BySeries { inverse_fisher } => {
                 for (i, row) in inverse_fisher.chunks(size).enumerate() {
                     next[i] = self.respond(state, i, state[i] * dot(row, &scores) * 2.0);
                 }

@@ -1,4 +1,10 @@
-//! The robust level of several series: D'Innocenzo, ch. 2.
+//! The score-driven multivariate location model: D'Innocenzo, ch. 2.
+//!
+//! ```text
+//! μₜ₊₁ = ω + Φ(μₜ − ω) + Kvₜ/(1 + vₜ′Ω⁻¹vₜ/ν),   vₜ = yₜ − μₜ
+//! ```
+//!
+//! The errors v are multivariate t with scale matrix Ω, so a large error has a bounded effect.
 
 use autodiff::{Information, sum};
 
@@ -20,7 +26,8 @@ pub struct Location<R = f64> {
 }
 
 impl<R: Real> Location<R> {
-    /// `scale` is Ω, the scale matrix of the distribution. Under the normal distribution the filter is linear.
+    /// `scale` is Ω, the scale matrix of the distribution. Under the normal distribution the filter
+    /// is linear.
     pub fn new(
         scale: &[R],
         omega: &[R],
@@ -59,6 +66,7 @@ impl<R: Real> Location<R> {
     }
 }
 
+/// Row i of a matrix that is stored column by column, times x.
 #[inline(always)]
 fn row_times<R: Real>(matrix: &[R], i: usize, x: &[R]) -> R {
     sum(x.iter().enumerate().map(|(j, &entry)| matrix[j * x.len() + i] * entry))
@@ -96,7 +104,7 @@ impl<R: Real> MultivariateFilter<R> for Location<R> {
         &self.distribution
     }
 
-    /// For ν ≤ 2 there is none, and this is the scale matrix.
+    /// The covariance of the errors. For ν ≤ 2 it does not exist, and the scale matrix is returned.
     fn covariance(&self, _: &[R]) -> Vec<R> {
         let exists = |nu: R| (-nu + 2.0).negative();
         let factor = self.distribution.nu().map_or(R::one(), |nu| {

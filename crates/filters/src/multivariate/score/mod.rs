@@ -1,4 +1,4 @@
-//! Levels and volatilities that the score drives.
+//! Score-driven models of levels and volatilities.
 
 mod correlated;
 pub(super) mod egas;

@@ -1,4 +1,12 @@
-//! A common factor times robust idiosyncratic volatilities: D'Innocenzo, ch. 3.
+//! A common volatility factor times score-driven idiosyncratic volatilities: D'Innocenzo, ch. 3.
+//!
+//! ```text
+//! xᵢ,ₜ    = fₜσᵢ,ₜeᵢ,ₜ
+//! f²ₜ₊₁   = ω + α meanᵢ(x²ᵢ,ₜ) + (β − α)f²ₜ
+//! σ²ᵢ,ₜ₊₁ = 1 − φᵢ + φᵢσ²ᵢ,ₜ + κᵢσ²ᵢ,ₜuᵢ,ₜ
+//! ```
+//!
+//! The innovations e are independent across the series, and u is the score of the scale.
 
 use autodiff::{Information, sum};
 use linalg_kit::lower_triangle;
@@ -7,7 +15,7 @@ use crate::multivariate::filter::{MultivariateFilter, Sealed};
 use crate::{Distribution, Real, Residual, Row, Scale, Step, rows};
 use dists::Elliptical;
 
-/// f²′ = ω + α·mean(x²) + (β − α)f².
+/// The common factor: f²′ = ω + α·mean(x²) + (β − α)f².
 #[derive(Clone, Copy, Debug)]
 pub struct CommonFactor<R = f64> {
     omega: R,
@@ -25,8 +33,8 @@ impl<R: Real> CommonFactor<R> {
 
 /// One series: x = fσe, with σ²′ = 1 − φ + φσ² + κσ²u.
 ///
-/// The factor depends on the data alone, so the likelihood is a sum over the series. A row holds x and
-/// the mean square of all series, and the state is f² and σ².
+/// The factor depends on the data alone, so the likelihood is a sum over the series. A row holds x
+/// and the mean square of all series, and the state is f² and σ².
 #[derive(Clone, Copy, Debug)]
 pub struct FactorSeries<R = f64> {
     common: CommonFactor<R>,
@@ -36,7 +44,7 @@ pub struct FactorSeries<R = f64> {
 }
 
 impl<R: Real> FactorSeries<R> {
-    /// `distribution` is that of e.
+    /// `distribution` is that of the innovation e.
     pub fn new(common: CommonFactor<R>, phi: R, kappa: R, distribution: Distribution<R>) -> Self {
         Self { common, phi, kappa, distribution }
     }
@@ -58,7 +66,8 @@ fn residual<R: Real>(state: &[R], row: Row<R>) -> Residual<R> {
 
 impl<R: Real> Step<R> for FactorSeries<R> {
     fn start(&self, state: &mut [R]) {
-        (state[0], state[1]) = (self.common.first, R::one());
+        state[0] = self.common.first;
+        state[1] = R::one();
     }
 
     #[inline(always)]
@@ -92,7 +101,7 @@ pub struct ScoreFactor<R = f64> {
 }
 
 impl<R: Real> ScoreFactor<R> {
-    /// From at least one series. They share their factor.
+    /// Combines one or more series, which must have the same common factor.
     pub fn new(series: Vec<FactorSeries<R>>) -> Self {
         Self { shape: Elliptical::new(series.len(), None), series }
     }
@@ -118,7 +127,8 @@ impl<R: Real> Step<R> for ScoreFactor<R> {
                 rows::observed(&[row.values[i], mean_square]),
                 &mut pair,
             );
-            (next[0], next[i + 1]) = (pair[0], pair[1]);
+            next[0] = pair[0];
+            next[i + 1] = pair[1];
         }
     }
 
@@ -136,13 +146,14 @@ impl<R: Real> MultivariateFilter<R> for ScoreFactor<R> {
         self.series.len() + 1
     }
 
-    /// The errors are independent, each with its own distribution, so this one only counts the series.
+    /// A placeholder that only gives the number of series. The innovations are independent, and
+    /// each has the distribution of its own [`FactorSeries`].
     fn distribution(&self) -> &Elliptical<R> {
         &self.shape
     }
 
     fn variances(&self, state: &[R]) -> Vec<R> {
-        state[1..].iter().map(|&own| state[0] * own).collect()
+        state[1..].iter().map(|&idiosyncratic| state[0] * idiosyncratic).collect()
     }
 
     fn covariance(&self, state: &[R]) -> Vec<R> {

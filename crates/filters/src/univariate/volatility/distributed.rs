@@ -1,4 +1,11 @@
-//! Equations that weigh the news of many lags: x = c + Σ λᵢ nₜ₋ᵢ.
+//! Equations with a long distributed lag of shocks, or ARCH(∞) form.
+//!
+//! ```text
+//! xₜ = c + Σᵢ λᵢ n(εₜ₋ᵢ),   n a sum of shock terms
+//! ```
+//!
+//! FIGARCH (Baillie, Bollerslev and Mikkelsen, 1996) and HARCH (Müller et al., 1997) differ in the
+//! weights λ.
 
 use crate::Real;
 use crate::univariate::equation::Equation;
@@ -6,17 +13,19 @@ use crate::univariate::equation::Link;
 use crate::univariate::equation::{MAX_TERMS, Update};
 use crate::univariate::shock::ShockTerm;
 
-/// The weights λ of Baillie, Bollerslev and Mikkelsen (1996), for so many lags. They are those of
-/// 1 − (1 − φL)(1 − L)^d / (1 − βL).
+/// The first `lags` FIGARCH weights of Baillie, Bollerslev and Mikkelsen (1996): the coefficients
+/// of 1 − (1 − φL)(1 − L)^d / (1 − βL).
 pub fn figarch_weights<R: Real>(phi: R, d: R, beta: R, lags: usize) -> Vec<R> {
     let mut weights = vec![R::zero(); lags];
-    let (mut binomial, mut weight) = (d, d - beta + phi);
-    let fall = -(d + 1.0);
+    let mut binomial = d;
+    let mut weight = d - beta + phi;
+    let decrement = -(d + 1.0);
     for (entry, next_lag) in weights.iter_mut().zip(2_u32..) {
         *entry = weight;
         // The next binomial weight is (i − 1 − d)/i of this one.
-        let next = binomial + binomial * (fall * f64::from(next_lag).recip());
-        (binomial, weight) = (next, beta * weight + (next - phi * binomial));
+        let next = binomial + binomial * (decrement * f64::from(next_lag).recip());
+        weight = beta * weight + (next - phi * binomial);
+        binomial = next;
     }
     weights
 }
@@ -43,7 +52,8 @@ pub fn hyperbolic_weights<R: Real>(theta: R, lags: usize) -> Vec<R> {
     weights.into_iter().map(|weight| weight * share).collect()
 }
 
-/// σ² is a weighted mean of moving averages of ε². Each has its weight, its decay and its first value.
+/// σ² is a weighted mean of exponentially weighted moving averages of ε². Each average is given as
+/// its weight, its decay and its first value.
 #[doc(hidden)]
 pub fn moving_averages<R: Real>(averages: &[[f64; 3]]) -> Equation<R> {
     let mut equation =
@@ -62,28 +72,33 @@ pub fn moving_averages<R: Real>(averages: &[[f64; 3]]) -> Equation<R> {
 }
 
 impl<R: Real> Equation<R> {
-    /// Makes x′ = c + n into x′ = c + Σ λᵢ n, lagged. The equation so far must have one lag of news, and
-    /// no own lags.
+    /// Turns x′ = c + n, with n the shock terms, into xₜ = c + Σ λᵢ nₜ₋ᵢ. The equation must have
+    /// ARCH order 1 and GARCH order 0.
     ///
     /// ```
     /// use filters::univariate::volatility::{figarch_weights, garch};
-    /// let (omega, phi, d, beta) = (0.02, 0.2, 0.4, 0.5);
+    /// let omega = 0.02;
+    /// let phi = 0.2;
+    /// let d = 0.4;
+    /// let beta = 0.5;
     /// let figarch = garch(omega / (1.0 - beta), &[1.0], &[]).distributed(figarch_weights(phi, d, beta, 1000));
     /// ```
     pub fn distributed(self, lag_weights: Vec<R>) -> Self {
         Self { lag_weights, ..self }
     }
 
-    /// The number of lags that the news is [distributed](Self::distributed) over, or zero.
+    /// The length of the [distributed lag](Self::distributed), or zero if there is none.
     #[doc(hidden)]
     pub fn distributed_lags(&self) -> usize {
         self.lag_weights.len()
     }
 
-    /// x′ = n, of an equation x′ = c + n.
+    /// Drops the intercept and the regressors from an equation x′ = c + n, which leaves the shock
+    /// terms n.
     #[doc(hidden)]
     pub fn shocks_only(mut self) -> Self {
-        (self.updates[0].intercept, self.updates[0].exogenous) = (R::zero(), R::zero());
+        self.updates[0].intercept = R::zero();
+        self.updates[0].exogenous = R::zero();
         self
     }
 
@@ -93,7 +108,8 @@ impl<R: Real> Equation<R> {
         self.shocks_only()
     }
 
-    /// x′ = c and the regressors' sum, of an equation x′ = c + n.
+    /// Drops the shock terms n from an equation x′ = c + n, which leaves the intercept and the
+    /// regressors.
     #[doc(hidden)]
     pub fn without_shocks(mut self) -> Self {
         self.updates[0].shocks = [R::zero(); MAX_TERMS];

@@ -8,8 +8,11 @@ use crate::Real;
 use crate::univariate::equation::Equation;
 use crate::univariate::equation::{MAX_TERMS, Update};
 
+/// The smallest decay rate s. Its memory, 1/s periods, is longer than any sample.
 const SLOWEST_RATE: f64 = 1e-7;
+/// The spacing in ln s. It gives the first 20,000 weights to a relative error of 2e-5.
 const STEP: f64 = 0.57;
+/// The number of rates. The largest is then 46, at which a shock is gone after one period.
 const RATES: i32 = 36;
 
 /// Pairs (ρ, c) with ψⱼ = Σ cρ^(j − 1) for j ≥ 1.
@@ -29,8 +32,10 @@ fn decays<R: Real>(d: R) -> impl Iterator<Item = (R, R)> {
 impl<R: Real> Equation<R> {
     /// Makes (1 − L)^d x follow the equation so far, for −½ ≤ d < 1. The state must start at zero.
     pub fn with_long_memory(mut self, d: R) -> Self {
-        let shift = |update: &mut Update<R>| update.lags.iter_mut().for_each(|lag| lag.0 += 1);
-        self.updates.iter_mut().for_each(shift);
+        // The fractionally integrated x becomes entry 0, so every other entry moves up by one.
+        for lag in self.updates.iter_mut().flat_map(|update| &mut update.lags) {
+            lag.entry += 1;
+        }
         let mut total = self.updates[0].clone();
         for (decay, weight) in decays(d) {
             let memory = Update::new(

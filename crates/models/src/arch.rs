@@ -89,7 +89,7 @@ impl Replay {
         )?;
         let data = data.modelled_by(&model.spec)?;
         let variant = catalogue::variant(&model.spec, &data.names)?;
-        let mut constants: Vec<f64> = variant.arch().iter().map(|arch| arch.backcast).collect();
+        let mut constants: Vec<f64> = variant.conventions.backcast.into_iter().collect();
         constants.extend(data.columns[1..].iter().map(|column| column[0]));
         constants.extend(data.before.iter());
         let names: Vec<String> = variant.blank().0.names().map(str::to_owned).collect();

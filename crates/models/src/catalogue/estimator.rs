@@ -8,7 +8,7 @@ use model_core::spec::custom::{Form, Source};
 use model_core::{Error, Result, Specification};
 use multivariate::entry::Method;
 use univariate::fitting::{Variant, Volatility};
-use univariate::garch::arch_equations::Other;
+use univariate::garch::arch_equations::replacement;
 use univariate::garch::standard::fit_centred;
 
 use super::Kind;
@@ -64,8 +64,7 @@ pub(crate) fn check_options(model: &Specification, names: &Names) -> Result<()> 
 pub(super) fn equation(model: &Specification) -> Option<&'static dyn Volatility> {
     let Entry::Univariate(entry) = Kind::of(model).entry() else { return None };
     let univariate::entry::Method::Equation(equation) = entry.method else { return None };
-    let is_replaced = model.options.arch.as_ref().is_some_and(|arch| arch.equation.is_some());
-    Some(if is_replaced { &Other } else { equation })
+    Some(replacement(model).unwrap_or(equation))
 }
 
 /// The same as [`estimator`], for a model that must be a mean, a volatility equation and a distribution.

@@ -49,8 +49,8 @@ impl Variant {
                 least_squares(&data.columns[0], &columns.map(|x| x.to_vec()).collect::<Vec<_>>());
             sample.coefficients = slopes[1..].iter().map(|slope| SHRINKAGE * slope).collect();
         }
-        if let Some(arch) = &self.model.options.arch {
-            sample.backcast = arch.backcast;
+        if let Some(backcast) = self.conventions.backcast {
+            sample.backcast = backcast;
         }
         sample
     }

@@ -48,9 +48,8 @@ impl Variant {
     ) -> Result<(T, Estimated)> {
         let sample = self.sample(data);
         let declared = self.declared(&sample)?;
-        // Like arch, the models that follow it fit a sample however short it is.
         let free = declared.space.dimension();
-        let is_excused = self.arch().is_some() && check_length(data, free).is_err();
+        let is_excused = self.conventions.fits_short_samples && check_length(data, free).is_err();
         let mut warnings = check_sample(data, if is_excused { 0 } else { free })?;
         data.check_gaps(self.equation.longest_gap(self))?;
         let rows = sample.rows();
@@ -65,7 +64,7 @@ impl Variant {
                 check_start(&self.at(&declared.held(&start), &constants)?, data)?;
             }
         }
-        if let Some(steps) = self.arch().and_then(|arch| arch.most_steps) {
+        if let Some(steps) = self.conventions.max_iterations {
             problem.limit_steps(steps);
         }
 

@@ -3,6 +3,7 @@
 use dists::Law;
 use estimation::{Parameter, Real};
 
+use super::conventions::Conventions;
 use super::guess::Guess;
 use super::sample::Sample;
 use model_core::fitting::declaration::{Declaration, Reader, Role};
@@ -24,14 +25,14 @@ pub struct Additions {
 }
 
 /// A model's mean, with any regression or premium apart.
-pub(super) fn split(model: &Specification) -> (Mean, Additions) {
+pub(super) fn split(model: &Specification, conventions: &Conventions) -> (Mean, Additions) {
     let spans = model.spans();
     let (mean, premium) = match model.options.mean.unwrap_or(Mean::Constant) {
         Mean::InMean => (Mean::Constant, Some(1.0)),
         Mean::InVariance => (Mean::Constant, Some(2.0)),
         Mean::InLogVariance => (Mean::Constant, Some(0.0)),
         Mean::Ar(_) | Mean::Har(_) => (Mean::Constant, None),
-        plain => (plain, model.options.arch.as_ref().and_then(|arch| arch.premium)),
+        plain => (plain, conventions.premium),
     };
     (mean, Additions { spans, premium })
 }

@@ -1,5 +1,6 @@
 //! The estimation of a mean, a volatility equation and a distribution together.
 
+pub mod conventions;
 pub mod convolution;
 pub mod design;
 pub mod estimate;

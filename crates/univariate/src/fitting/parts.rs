@@ -47,7 +47,7 @@ pub fn log_lags(
     if variant.integrated {
         out.space.constrain(Constraint::equal(weighted(&lags, 1.0), 1.0));
     }
-    if variant.arch().is_some() {
+    if variant.conventions.bounds_each_log_coefficient {
         lags.iter().for_each(|&lag| out.space.confine(Constraint::at_least([(lag, 1.0)], 0.0)));
     }
     if variant.restricted {

@@ -7,13 +7,14 @@ use dists::{Family, Law, Scaling};
 use estimation::{Parameter, Problem, Real, Space};
 use filters::one::{Equation, Filter};
 
+use super::conventions::Conventions;
 use super::guess::Guess;
 use super::mean;
 use super::mean::Additions;
 use super::sample::Sample;
 use model_core::data::Names;
 use model_core::fitting::declaration::{Declaration, Reader, Role};
-use model_core::spec::{Conventions, Key, OtherEquation};
+use model_core::spec::{Key, OtherEquation};
 use model_core::{Leverage, Mean, Result, ShortRun, Specification, Start, limits};
 
 /// A fixed power outside these takes σᵖ, or σ from it, towards the end of the numbers.
@@ -148,6 +149,7 @@ pub trait Compiled {
 pub struct Variant {
     pub model: Specification,
     pub names: Names,
+    pub conventions: Conventions,
     pub equation: &'static dyn Volatility,
     pub family: Family,
     pub mean: Mean,
@@ -177,10 +179,12 @@ impl Variant {
         // A model that offers no choice of short run has Engle and Lee's.
         let usual =
             if model.description.takes(Key::ShortRun) { ShortRun::Score } else { ShortRun::Square };
-        let (mean, additions) = mean::split(model);
+        let conventions = Conventions::of(model);
+        let (mean, additions) = mean::split(model, &conventions);
         let variant = Self {
             model: model.clone(),
             names: names.clone(),
+            conventions,
             equation,
             family: model.distribution().family(),
             mean,
@@ -198,11 +202,6 @@ impl Variant {
         };
         variant.check()?;
         Ok(variant)
-    }
-
-    /// Where it follows the package arch.
-    pub fn arch(&self) -> Option<&Conventions> {
-        self.model.options.arch.as_deref()
     }
 
     fn check(&self) -> Result<()> {
@@ -277,7 +276,7 @@ impl Variant {
         let persistence = if self.integrated { 1.0 } else { guess.persistence };
         let unit = self.equation.declare(self, sample, &Guess { persistence, ..*guess }, &mut out);
         let sizes = &sample.regressor_sizes[self.names.regressors.len()..];
-        let is_given = self.arch().is_some_and(|arch| arch.equation == Some(OtherEquation::Given));
+        let is_given = self.conventions.equation == Some(OtherEquation::Given);
         for (name, size) in self.names.variance_regressors.iter().zip(sizes) {
             out.add(
                 Role::Regressor,
@@ -291,7 +290,7 @@ impl Variant {
         let scaling = if needs_variance { Scaling::UnitVariance } else { self.equation.scaling() };
         for (name, mut shape) in self.family.shapes().iter().zip(self.family.shape_ranges(scaling))
         {
-            if let Some(bounds) = self.arch().and_then(|arch| arch.tail).filter(|_| shape.is_tail) {
+            if let Some(bounds) = self.conventions.tail_bounds.filter(|_| shape.is_tail) {
                 shape.bounds = bounds;
             }
             out.shape(name, shape, guess.nu);
@@ -332,7 +331,7 @@ impl Variant {
     pub fn title(&self) -> String {
         let Specification { description, options, .. } = &self.model;
         let mut title = if self.integrated { "Integrated " } else { "" }.to_owned();
-        if let Some(other) = self.arch().and_then(|arch| arch.equation.as_ref()) {
+        if let Some(other) = &self.conventions.equation {
             title += other.title();
         } else if let Some(definition) = &options.definition {
             title += &definition.source.name;

@@ -36,11 +36,8 @@ pub(super) struct Aparch;
 
 /// The bounds of δ, and its starting value.
 pub(super) fn power(variant: &Variant, guess: &Guess) -> (Parameter, f64) {
-    let (lowest, highest) = match (variant.restricted, variant.arch()) {
-        (false, _) => (0.01, 10.0),
-        (true, Some(_)) => (0.05, 4.0),
-        (true, None) => (0.2, 4.0),
-    };
+    let (lowest, highest) =
+        if variant.restricted { (variant.conventions.lowest_power, 4.0) } else { (0.01, 10.0) };
     let usual = if guess.extension == 0.0 { 2.0 } else { 1.25 + 0.25 * guess.extension };
     let set = variant.model.fixed.iter().find(|set| set.0 == "delta");
     (Parameter::new("delta").within(lowest, highest), set.map_or(usual, |set| set.1))
@@ -48,7 +45,7 @@ pub(super) fn power(variant: &Variant, guess: &Guess) -> (Parameter, f64) {
 
 /// The number of parameters γ.
 fn asymmetries(variant: &Variant) -> usize {
-    let is_shared = variant.arch().is_some_and(|arch| arch.shares_asymmetry);
+    let is_shared = variant.conventions.aparch_shares_asymmetry;
     if is_shared { variant.asymmetric_lags.min(1) } else { variant.asymmetric_lags }
 }
 
@@ -106,7 +103,7 @@ impl Volatility for Aparch {
         if variant.own_lags == 1 {
             out.space.fades(out.start.len() - 1, weights);
         }
-        if variant.arch().is_some() {
+        if variant.conventions.bounds_coefficient_sum {
             let lags: Vec<usize> =
                 out.positions(Role::Reaction).chain(out.positions(Role::Persistence)).collect();
             out.space.constrain(Constraint::at_most(weighted(&lags, 1.0), 1.0));
@@ -125,7 +122,11 @@ impl Volatility for Aparch {
         let gamma = gamma_by_lag(variant, values.many(asymmetries(variant)));
         let equation =
             volatility::aparch(omega, alpha, &gamma, values.many(variant.own_lags), values.one());
-        if variant.arch().is_some() { equation.first_reactions(alpha) } else { equation }
+        if variant.conventions.aparch_starts_symmetric {
+            equation.first_reactions(alpha)
+        } else {
+            equation
+        }
     }
 
     fn check(&self, variant: &Variant) -> Result<()> {

@@ -1,16 +1,22 @@
 //! The equations that only programs written for the package arch can ask for.
 
+use crate::fitting::conventions::Conventions;
 use crate::prelude::*;
+use model_core::Specification;
 use model_core::spec::OtherEquation;
 
-/// It takes its form from the model's conventions.
-pub struct Other;
-
-fn form(variant: &Variant) -> &OtherEquation {
-    variant.arch().and_then(|arch| arch.equation.as_ref()).unwrap_or(&OtherEquation::Given)
+/// The equation that replaces the model's own, if its conventions name one.
+pub fn replacement(model: &Specification) -> Option<&'static dyn Volatility> {
+    Conventions::of(model).equation.is_some().then_some(&Replacement)
 }
 
-impl Volatility for Other {
+struct Replacement;
+
+fn form(variant: &Variant) -> &OtherEquation {
+    variant.conventions.equation.as_ref().unwrap_or(&OtherEquation::Given)
+}
+
+impl Volatility for Replacement {
     fn declare(
         &self,
         variant: &Variant,

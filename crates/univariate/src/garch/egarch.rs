@@ -69,8 +69,11 @@ impl Volatility for Egarch {
         values: &mut Reader<R>,
         _: &Law<R>,
     ) -> Equation<R> {
-        let build =
-            if variant.arch().is_some() { volatility::normal_egarch } else { volatility::egarch };
+        let build = if variant.conventions.egarch_centres_on_normal {
+            volatility::normal_egarch
+        } else {
+            volatility::egarch
+        };
         build(
             intercept(variant, values),
             values.many(variant.news_lags),

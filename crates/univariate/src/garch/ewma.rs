@@ -39,7 +39,7 @@ impl Volatility for Ewma {
         values: &mut Reader<R>,
         law: &Law<R>,
     ) -> Equation<R> {
-        match law.exponent().filter(|_| variant.arch().is_none()) {
+        match law.exponent().filter(|_| !variant.conventions.ewma_always_averages_squares) {
             Some(_) => volatility::power_ewma(values.one(), law),
             None => volatility::ewma(values.one()),
         }

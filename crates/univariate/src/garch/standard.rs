@@ -67,8 +67,7 @@ pub(super) fn declare_powers(
         let of_fall = alpha.get(lag).into_iter().chain([&gamma]);
         out.space.constrain(Constraint::at_least(of_fall.map(|&at| (at, 1.0)), 0.0));
     }
-    // arch's limit is the same at any power.
-    let weight = if variant.arch().is_some() { 1.0 } else { news };
+    let weight = if variant.conventions.bounds_coefficient_sum { 1.0 } else { news };
     let of_news = weighted(&alpha, weight).chain(weighted(&gamma, weight / 2.0));
     let persistence: Vec<_> = of_news.chain(weighted(&beta, 1.0)).collect();
     limit_persistence(variant, &persistence, out);

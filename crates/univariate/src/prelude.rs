@@ -3,6 +3,7 @@
 pub(crate) use dists::Law;
 pub(crate) use estimation::{Constraint, Maximum, Parameter, Problem, Real};
 pub(crate) use filters::one::{Equation, News, volatility};
+pub(crate) use model_core::fitting::multistart::{Multistart, SearchPlan};
 pub(crate) use model_core::fitting::{
     Declaration, FREE, NON_NEGATIVE, RandomStart, Reader, Role, weighted,
 };

@@ -10,6 +10,7 @@ use rand::RngExt;
 use crate::prelude::*;
 use crate::process::{common_paths, residual_tests};
 use model_core::data::{Names, check_sample};
+use model_core::fitting::multistart::{self, WarmStart};
 use model_core::fitting::{
     Derivatives, Estimated, Estimator, ModelParameter, check_counts, watch_for_cancel,
 };
@@ -87,6 +88,26 @@ impl Sv {
     }
 }
 
+struct SvSearch<'a> {
+    model: &'a Sv,
+    /// The sample variance.
+    variance: f64,
+}
+
+impl SearchPlan for SvSearch<'_> {
+    fn explore(&mut self, search: &mut Multistart) -> Result<()> {
+        for start in STARTS {
+            search.start_from(&self.model.declare(self.variance, start)?.start);
+        }
+        Ok(())
+    }
+
+    /// The quasi-likelihood of a short sample often has maxima at both a high and a low φ, and the searches are cheap.
+    fn warm_start(&self) -> WarmStart {
+        WarmStart::Competes
+    }
+}
+
 impl Estimator for Sv {
     fn parameters(&self, data: Option<&Data>) -> Result<Vec<ModelParameter>> {
         let variance = data.map_or(1.0, |data| Sample::new(data, self.mean(), 2.0).variance);
@@ -96,17 +117,15 @@ impl Estimator for Sv {
     fn estimate(&self, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
         let (rows, sample) = (data.rows(), Sample::new(data, self.mean(), 2.0));
         let declared = self.declare(sample.variance, STARTS[0])?;
-        let warnings = check_sample(data, declared.space.dimension())?;
+        let mut warnings = check_sample(data, declared.space.dimension())?;
         let constants = self.constants(sample.mean);
         let mut problem =
             Problem::new(Centred(self, constants.iter().sum()), &rows, &declared.space)?;
         watch_for_cancel(&self.0, &mut problem);
-        let mut starts: Vec<Vec<f64>> = warm.map(<[f64]>::to_vec).into_iter().collect();
-        starts.extend(declared.users_start(&self.0)?);
-        for start in STARTS {
-            starts.push(self.declare(sample.variance, start)?.start);
-        }
-        let maximum = problem.maximise_from(starts)?;
+        let mut plan = SvSearch { model: self, variance: sample.variance };
+        let (maximum, search_warnings) =
+            multistart::maximise(&self.0, &declared, &mut problem, warm, &mut plan)?;
+        warnings.extend(search_warnings);
         Ok(Estimated::new(problem.estimates(&maximum, self.0.estimator())?, constants, warnings))
     }
 

@@ -26,10 +26,25 @@ pub struct Flaw {
     pub remedy: &'static str,
 }
 
+/// When the local search from a warm start makes the other starting points unnecessary.
+#[derive(Clone, Copy, PartialEq)]
+pub enum WarmStart {
+    /// If it converges.
+    SufficesIfConverged,
+    /// If it converges inside the bounds. A maximum on a bound can persist long after a higher one has appeared.
+    SufficesIfInterior,
+    /// Never: it competes with the other starting points.
+    Competes,
+}
+
 /// What is particular to one model's search.
 pub trait SearchPlan {
     /// Runs the local searches from the model's own starting points.
     fn explore(&mut self, search: &mut Multistart) -> Result<()>;
+
+    fn warm_start(&self) -> WarmStart {
+        WarmStart::SufficesIfConverged
+    }
 
     /// One local search, from a warm start or the user's. A model with equivalent maxima moves to the one that it
     /// reports, and gives `None` for a maximum that it discards.
@@ -45,8 +60,8 @@ pub trait SearchPlan {
 
 /// The maximum, and what a user should know about the search.
 ///
-/// `warm` is a point near the maximum. If one local search from there converges, no other is made. The user's starting
-/// values are tried after the plan's own, so they can only raise the maximum.
+/// `warm` is a point near the maximum. One local search from there is usually enough: see [`WarmStart`]. The user's
+/// starting values are tried after the plan's own, so they can only raise the maximum.
 pub fn maximise(
     model: &Specification,
     declared: &Declaration,
@@ -59,19 +74,36 @@ pub fn maximise(
     if problem.dimension() == 0 {
         return Ok((problem.maximise(&declared.start)?, warnings));
     }
-    if let Some(start) = warm
-        && let Ok(Some(found)) = plan.local_search(problem, start)
-        && found.converged()
-    {
-        return Ok((found, warnings));
-    }
     let mut search = Multistart::new(problem);
+    if let Some(start) = warm
+        && let Ok(Some(found)) = plan.local_search(search.problem, start)
+    {
+        match plan.warm_start() {
+            WarmStart::Competes => search.record(Ok(found)),
+            WarmStart::SufficesIfInterior if found.is_at_bound() => {}
+            _ if found.converged() => return Ok((found, warnings)),
+            _ => {}
+        }
+    }
     plan.explore(&mut search)?;
     if let Some(start) = users_start
         && let Some(found) = plan.local_search(search.problem, &start)?
     {
         search.record(Ok(found));
     }
+    let maximum = plan.choose(search, &mut warnings)?;
+    Ok((maximum, warnings))
+}
+
+/// The maximum from a plan's own starting points alone. It suits an auxiliary fit, such as that of a nested model,
+/// which may lack the parameters that the user's starting values name.
+pub fn maximise_auxiliary(
+    problem: &mut Problem,
+    plan: &mut dyn SearchPlan,
+) -> Result<(Maximum, Warnings)> {
+    let mut warnings = Warnings::default();
+    let mut search = Multistart::new(problem);
+    plan.explore(&mut search)?;
     let maximum = plan.choose(search, &mut warnings)?;
     Ok((maximum, warnings))
 }

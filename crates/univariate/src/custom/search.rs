@@ -6,7 +6,7 @@ use super::states::{CustomStates, Traced};
 use crate::prelude::*;
 use model_core::Error;
 use model_core::fitting::review::is_well_identified;
-use model_core::fitting::{check_start, search_from_profile_peaks, watch_for_cancel};
+use model_core::fitting::{check_start, multistart, watch_for_cancel};
 
 /// (gain, φ) of a score-driven model, where the gain is κ times the slope of the scaled score. The first
 /// search starts from the best of the first few, and a flat likelihood is searched from all.
@@ -203,62 +203,80 @@ impl<'a> Search<'a> {
         (0..SPREAD_STARTS).map(start).collect()
     }
 
+    /// The usual start of a score-driven model that has the highest likelihood. If every usual gain makes the filter
+    /// explode, the start has a gain of zero, which is the static fit.
+    fn first_start(&self, problem: &mut Problem, starts: &[Vec<f64>]) -> Result<Vec<f64>> {
+        let states = self.model.states();
+        let mut first = starts[0].clone();
+        first[2 * states..3 * states].fill(0.0);
+        let mut highest = f64::NEG_INFINITY;
+        for start in &starts[..USUAL] {
+            let value = problem.rough_value(start)?;
+            if value > highest {
+                highest = value;
+                first.clone_from(start);
+            }
+        }
+        Ok(first)
+    }
+
     pub(super) fn maximise(
         &self,
         declared: &Declaration,
         problem: &mut Problem,
         warm: Option<&[f64]>,
-    ) -> Result<Maximum> {
-        if let Some(found) =
-            warm.and_then(|start| problem.maximise(start).ok()).filter(Maximum::converged)
-        {
-            return Ok(found);
+    ) -> Result<(Maximum, Warnings)> {
+        let mut first = declared.clone();
+        let other_starts = if self.model.is_score_driven() {
+            let starts = self.weighted_starts(declared);
+            first.start = self.first_start(problem, &starts)?;
+            starts
+        } else {
+            self.spread_starts()
+        };
+        let mut plan =
+            CustomSearch { model: self.model, declared, first_start: &first.start, other_starts };
+        let outcome = multistart::maximise(&self.model.model, &first, problem, warm, &mut plan);
+        if outcome.is_err() {
+            // An error that names the observation at which the model fails is more useful.
+            self.check_start(&first.held(&first.start))?;
         }
-        let model = &self.model.model;
-        let (mut first, mut others) = (declared.start.clone(), self.spread_starts());
-        if self.model.is_score_driven() {
-            others = self.weighted_starts(declared);
-            // Where every usual gain makes the filter explode, that of zero is the static fit.
-            first.clone_from(&others[0]);
-            first[2 * self.model.states()..3 * self.model.states()].fill(0.0);
-            let mut highest = f64::NEG_INFINITY;
-            for start in &others[..USUAL] {
-                let value = problem.rough_value(start)?;
-                if value > highest {
-                    (highest, first) = (value, start.clone());
-                }
+        outcome
+    }
+}
+
+struct CustomSearch<'a> {
+    model: &'a CustomStates,
+    declared: &'a Declaration,
+    first_start: &'a [f64],
+    other_starts: Vec<Vec<f64>>,
+}
+
+impl SearchPlan for CustomSearch<'_> {
+    fn explore(&mut self, search: &mut Multistart) -> Result<()> {
+        let Self { model, declared, .. } = *self;
+        let first = search.problem.maximise(self.first_start)?;
+        search.record(Ok(first.clone()));
+        if model.model.options.exhaustive.is_none() && model.is_score_driven() {
+            if is_well_identified(declared, search.problem, &first, FLAT_ERROR) {
+                return Ok(());
             }
-            if !highest.is_finite() && !problem.value(&first)?.is_finite() {
-                self.check_start(&declared.held(&first))?;
-            }
-        }
-        let mut best = problem.maximise(&first)?;
-        if let Some(start) =
-            (Declaration { start: first.clone(), ..declared.clone() }).users_start(model)?
-        {
-            best = problem.improve(best, &start);
-        }
-        if problem.dimension() == 0 {
-            return Ok(best);
-        }
-        if model.options.exhaustive.is_none() && self.model.is_score_driven() {
-            if is_well_identified(declared, problem, &best, FLAT_ERROR) {
-                return Ok(best);
-            }
-            if self.model.states() == 1 && declared.space.parameters()[1].is_free() {
-                let estimates = problem.values(&best);
+            // With one state, the parameters are ω, φ, κ and then the user's own.
+            let phi_position = 1;
+            if model.states() == 1 && declared.space.parameters()[phi_position].is_free() {
+                let estimates = search.problem.values(&first);
                 let start_at = |(gain, phi)| {
                     [&[declared.start[0], phi, gain * declared.start[2]], &estimates[3..]].concat()
                 };
-                best = search_from_profile_peaks(problem, best, 1, &start_at)?;
-                if best.converged() {
-                    return Ok(best);
+                search.improve_along_profile(phi_position, &start_at)?;
+                if search.best().is_some_and(Maximum::converged) {
+                    return Ok(());
                 }
             }
         }
-        for start in others.iter().filter(|&start| *start != first) {
-            best = problem.improve(best, start);
+        for start in self.other_starts.iter().filter(|&start| start != self.first_start) {
+            search.improve_from(start);
         }
-        Ok(best)
+        Ok(())
     }
 }

@@ -172,7 +172,8 @@ impl Estimator for CustomStates {
         let search = Search { model: self, data, traced, rows: &rows };
         let declared = search.declared()?;
         let mut problem = search.problem(&declared)?;
-        let maximum = search.maximise(&declared, &mut problem, warm)?;
+        let (maximum, search_warnings) = search.maximise(&declared, &mut problem, warm)?;
+        warnings.extend(search_warnings);
         let states = problem.states(&maximum).unwrap_or_default();
         let path = problem
             .lyapunov_exponent(&maximum)

@@ -10,7 +10,7 @@ use super::guess::Guess;
 use super::likelihood::long_run_statistics;
 use super::reaction::review_reaction;
 use super::sample::Sample;
-use super::search::Search;
+use super::search::EquationSearch;
 use super::sums::start_up_terms;
 use super::variant::{Term, Variant};
 use super::warnings;
@@ -20,6 +20,7 @@ use model_core::fitting::declaration::{Declaration, ModelParameter, Role};
 use model_core::fitting::estimator::{
     Derivatives, Estimated, Estimator, check_counts, check_start, watch_for_cancel,
 };
+use model_core::fitting::multistart;
 use model_core::fitting::review::review_rivals;
 use model_core::process::{Path, Process};
 use model_core::{Data, Mean, Result, Start};
@@ -68,14 +69,16 @@ impl Variant {
             problem.limit_steps(steps);
         }
 
-        let warm = warm.and_then(|start| problem.maximise(start).ok());
-        let mut maximum = match warm.filter(|found| found.converged() && !found.is_at_bound()) {
-            Some(maximum) => maximum,
-            None => Search::new(&rows, &sample).maximise(self, &declared, &mut problem)?,
+        let mut plan = EquationSearch {
+            variant: self,
+            declared: &declared,
+            rows: &rows,
+            sample: &sample,
+            nested_fits: &mut Vec::new(),
         };
-        if let Some(start) = declared.users_start(&self.model)? {
-            maximum = maximum.or(problem.maximise(&start)?);
-        }
+        let (maximum, search_warnings) =
+            multistart::maximise(&self.model, &declared, &mut problem, warm, &mut plan)?;
+        warnings.extend(search_warnings);
 
         let values = problem.values(&maximum);
         let is_kinked = warnings::is_kinked(self, &declared, &values, &maximum);

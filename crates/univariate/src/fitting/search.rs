@@ -1,23 +1,23 @@
-//! Finding the global maximum: one search where the likelihood is sharp, and more where it is not.
+//! The starting points for a mean, a volatility equation and a distribution.
 //!
-//! The exhaustive search then starts from a fixed spread of points and from every nested model. By
-//! default a simple model starts only where a [screen](crate::fitting::profile) shows another hill.
+//! One local search is enough if the persistence is precisely estimated and the sample has no outlier. Otherwise a
+//! first-order model is searched again from the peaks of a coarse profile likelihood. Any other model, and every model
+//! under `exhaustive`, is searched from a fixed spread of points and from the estimates of each nested model.
 
 use autodiff::Rows;
 use estimation::{Covariance, Maximum, Problem};
+use model_core::fitting::multistart::{Multistart, SearchPlan, WarmStart, maximise_auxiliary};
+use model_core::fitting::{Declaration, Role, watch_for_cancel};
+use model_core::{Mean, Result};
 
 use super::guess::Guess;
 use super::nesting::{embed, nested_variants};
 use super::sample::Sample;
 use super::variant::{Term, Variant};
-use model_core::fitting::declaration::{Declaration, Role};
-use model_core::fitting::estimator::watch_for_cancel;
-use model_core::fitting::search_from_profile_peaks;
-use model_core::{Mean, Result};
 
-/// (reaction, persistence) of daily returns. The search starts from the best of them.
+/// The (ARCH coefficient, persistence) that are usual in daily returns. The first search starts from the best one.
 const USUAL: [(f64, f64); 3] = [(0.04, 0.995), (0.08, 0.985), (0.14, 0.95)];
-/// Starts for a likelihood that may have several maxima.
+/// The (ARCH coefficient, persistence) to start from if the likelihood may have several maxima.
 const SPREAD: [(f64, f64); 10] = [
     (0.01, 0.998),
     (0.03, 0.98),
@@ -30,144 +30,178 @@ const SPREAD: [(f64, f64); 10] = [
     (0.6, 0.8),
     (0.003, 0.999),
 ];
-/// Those among them for a sharp likelihood with one huge error. Its other maxima either barely
-/// react to that error, or forget it quickly.
+/// The points of `SPREAD` that are tried if the maximum is well identified but the sample has an outlier. The other
+/// maxima then either barely react to the outlier, or forget it quickly.
 const AROUND_OUTLIER: [usize; 4] = [0, 4, 6, 9];
-/// An error is huge if it makes up this share of the sum of squares.
+/// An error is an outlier if it makes up this share of the sum of squares.
 const OUTLIER_SHARE: f64 = 0.03;
-/// With one error that makes up this share, the profile along the persistence is no sure guide.
+/// If one error makes up this share of the sum of squares, the profile likelihood may miss a maximum.
 const DOMINANT_SHARE: f64 = 0.15;
-/// Such an error may leave a maximum with a strong reaction to the other sign alone. These are its
-/// (reaction, persistence), and the asymmetries that ignore falls and rises.
+/// A dominant outlier may leave a maximum at which only the returns of the other sign move the volatility, and
+/// strongly. This is the (ARCH coefficient, persistence) to start from.
 const STRONG: (f64, f64) = (0.45, 0.995);
+/// The asymmetries that nearly ignore negative returns and positive returns.
 const ONE_SIDED: [f64; 2] = [-1.8, 1.8];
-/// A fit whose persistence has a larger standard error than this counts as flat.
-const FLAT_ERROR: f64 = 0.012;
-/// The same for the order of fractional integration.
-const FLAT_MEMORY_ERROR: f64 = 0.07;
-/// (reaction, persistence) where a later lag carries the weight, and the most such lags that are tried.
+/// A persistence with a larger standard error than this is imprecisely estimated.
+const PRECISE_PERSISTENCE: f64 = 0.012;
+/// An order of fractional integration with a larger standard error than this is imprecisely estimated.
+const PRECISE_MEMORY: f64 = 0.07;
+/// The (ARCH coefficient, persistence) of the starts at which a later GARCH lag carries the weight.
 const LATER_LAG: (f64, f64) = (0.09, 0.97);
+/// The most GARCH lags after the first that get a start of their own.
 const MOST_LATER_LAGS: usize = 4;
-/// The most nested models that one fit estimates for their starting values.
+/// The most nested models that get a full search in one fit. Any further one gets a single local search.
 const MOST_NESTED: usize = 24;
 
-pub(super) struct Search<'a> {
-    rows: &'a Rows,
-    sample: &'a Sample,
-    /// The nested models so far, each with its estimates.
-    nested: Vec<(Variant, Option<Declaration>)>,
+/// A nested model that has been fitted for its starting values. Each is fitted once, however many models nest it.
+pub(super) struct NestedFit {
+    variant: Variant,
+    estimates: Option<Declaration>,
 }
 
-impl<'a> Search<'a> {
-    pub(super) fn new(rows: &'a Rows, sample: &'a Sample) -> Self {
-        Self { rows, sample, nested: Vec::new() }
-    }
+pub(super) struct EquationSearch<'a> {
+    pub(super) variant: &'a Variant,
+    pub(super) declared: &'a Declaration,
+    pub(super) rows: &'a Rows,
+    pub(super) sample: &'a Sample,
+    pub(super) nested_fits: &'a mut Vec<NestedFit>,
+}
 
-    fn guess(&self, (reaction, persistence): (f64, f64)) -> Guess {
-        Guess { reaction, persistence, ..Guess::usual(self.sample) }
-    }
-
-    pub(super) fn maximise(
-        &mut self,
-        variant: &Variant,
-        declared: &Declaration,
-        problem: &mut Problem,
-    ) -> Result<Maximum> {
-        let mut first = (f64::NEG_INFINITY, declared.start.clone());
-        if variant.equation.has_given_start() {
-            first.0 = problem.rough_value(&declared.start)?;
-        }
-        let own_starts = variant.equation.own_starts();
-        for &point in own_starts.unwrap_or(&USUAL) {
-            let start = variant.guessed(self.sample, &self.guess(point)).start;
-            let value = problem.rough_value(&start)?;
-            if value > first.0 {
-                first = (value, start);
+impl SearchPlan for EquationSearch<'_> {
+    fn explore(&mut self, search: &mut Multistart) -> Result<()> {
+        let Self { variant, declared, .. } = *self;
+        let first = self.first_start(search.problem)?;
+        search.start_from(&first);
+        let mut is_identified = false;
+        if let Some(found) = search.best().cloned() {
+            is_identified = is_well_identified(variant, declared, search.problem, &found);
+            let is_enough = is_identified && !self.has_error_above(OUTLIER_SHARE);
+            if is_enough || search.problem.dimension() == 0 || search.problem.was_cut_short(&found)
+            {
+                return Ok(());
             }
-        }
-        let mut best = problem.maximise(&first.1);
-        let is_well_identified =
-            best.as_ref().is_ok_and(|found| is_well_identified(variant, declared, problem, found));
-        let has_outlier = self.sample.largest > OUTLIER_SHARE * self.sample.periods as f64;
-        let is_cut_short = best.as_ref().is_ok_and(|found| problem.was_cut_short(found));
-        if problem.dimension() == 0 || (is_well_identified && !has_outlier) || is_cut_short {
-            return Ok(best?);
         }
         let is_exhaustive = variant.model.options.exhaustive == Some(true);
-        if let (Ok(known), Some(position), false) =
-            (&best, screened_persistence(variant, declared), is_exhaustive)
-        {
-            let estimates = problem.values(known);
-            let start_at = |level| {
-                with_law_and_mean(variant.guessed(self.sample, &self.guess(level)), &estimates)
-            };
-            let found = search_from_profile_peaks(problem, known.clone(), position, &start_at)?;
-            if found.converged() && !self.is_dominated() {
-                return Ok(found);
-            }
-            best = Ok(found);
+        if !is_exhaustive && self.search_briefly(search, &first)? {
+            return Ok(());
         }
-        if let (Ok(known), Some(points), false) = (&best, own_starts, is_exhaustive) {
-            let starts =
-                points.iter().map(|&point| variant.guessed(self.sample, &self.guess(point)).start);
-            let others = starts.filter(|start| *start != first.1);
-            let found = others.fold(known.clone(), |best, start| problem.improve(best, &start));
-            if found.converged() && is_simple(variant) && !self.is_dominated() {
-                return Ok(found);
-            }
-            best = Ok(found);
-        }
-        let mut starts = self.spread(variant, is_well_identified);
-        if variant.equation.has_given_start() && first.1 != declared.start {
+        let mut starts = self.spread(is_identified);
+        if variant.equation.has_given_start() && first != declared.start {
             starts.push(declared.start.clone());
         }
-        starts.extend(self.on_later_lags(variant));
+        starts.extend(self.on_later_lags());
         for nested in nested_variants(variant) {
             if let Some(estimates) = self.estimate_nested(&nested) {
                 starts.push(embed(self.sample, variant, &nested, &estimates));
             }
         }
         for start in &starts {
-            best = match best {
-                Ok(best) if !is_exhaustive => Ok(problem.improve(best, start)),
-                Ok(best) => Ok(problem.maximise(start).into_iter().fold(best, Maximum::or)),
-                Err(error) => problem.maximise(start).or(Err(error)),
-            };
-        }
-        Ok(best?)
-    }
-
-    fn is_dominated(&self) -> bool {
-        self.sample.largest > DOMINANT_SHARE * self.sample.periods as f64
-    }
-
-    fn spread(&self, variant: &Variant, is_well_identified: bool) -> Vec<Vec<f64>> {
-        let mut guesses = Vec::new();
-        for (i, point) in SPREAD.into_iter().enumerate() {
-            let (asymmetry, extension, nu) =
-                [(0.0, -1.0, 7.0), (1.5, 1.0, 12.0), (-1.0, 0.1, 4.5)][i % 3];
-            if !is_well_identified || AROUND_OUTLIER.contains(&i) {
-                guesses.push(Guess { asymmetry, extension, nu, ..self.guess(point) });
+            if is_exhaustive {
+                search.start_from(start);
+            } else {
+                search.improve_from(start);
             }
         }
-        if self.is_dominated() {
+        Ok(())
+    }
+
+    fn warm_start(&self) -> WarmStart {
+        WarmStart::SufficesIfInterior
+    }
+}
+
+impl EquationSearch<'_> {
+    fn guess(&self, (reaction, persistence): (f64, f64)) -> Guess {
+        Guess { reaction, persistence, ..Guess::usual(self.sample) }
+    }
+
+    /// The point at which the model is most like a GARCH with this (ARCH coefficient, persistence).
+    fn point_at(&self, weights: (f64, f64)) -> Declaration {
+        self.variant.guessed(self.sample, &self.guess(weights))
+    }
+
+    /// Whether one squared error makes up more than this share of the sum of squares.
+    fn has_error_above(&self, share: f64) -> bool {
+        self.sample.largest > share * self.sample.periods as f64
+    }
+
+    /// The usual starting point with the highest likelihood.
+    fn first_start(&self, problem: &mut Problem) -> Result<Vec<f64>> {
+        let mut first = self.declared.start.clone();
+        let mut highest = f64::NEG_INFINITY;
+        if self.variant.equation.has_given_start() {
+            highest = problem.rough_value(&first)?;
+        }
+        for &weights in self.variant.equation.own_starts().unwrap_or(&USUAL) {
+            let start = self.point_at(weights).start;
+            let value = problem.rough_value(&start)?;
+            if value > highest {
+                highest = value;
+                first = start;
+            }
+        }
+        Ok(first)
+    }
+
+    /// Searches from the peaks of the profile likelihood and from the equation's own starting points, where the model
+    /// has them. Returns whether no further starts are needed.
+    fn search_briefly(&self, search: &mut Multistart, first: &[f64]) -> Result<bool> {
+        let Some(known) = search.best() else { return Ok(false) };
+        let is_finished = |search: &Multistart| {
+            search.best().is_some_and(Maximum::converged)
+                && is_simple(self.variant)
+                && !self.has_error_above(DOMINANT_SHARE)
+        };
+        if let Some(position) = profiled_persistence(self.variant, self.declared) {
+            let estimates = search.problem.values(known);
+            let start_at = |weights| with_law_and_mean(self.point_at(weights), &estimates);
+            search.improve_along_profile(position, &start_at)?;
+            if is_finished(search) {
+                return Ok(true);
+            }
+        }
+        let Some(own_starts) = self.variant.equation.own_starts() else { return Ok(false) };
+        for &weights in own_starts {
+            let start = self.point_at(weights).start;
+            if start != first {
+                search.improve_from(&start);
+            }
+        }
+        Ok(is_finished(search))
+    }
+
+    /// Starting points over the whole plausible range.
+    fn spread(&self, is_well_identified: bool) -> Vec<Vec<f64>> {
+        let mut guesses = Vec::new();
+        for (i, weights) in SPREAD.into_iter().enumerate() {
+            let guess = self.guess(weights);
+            if !is_well_identified || AROUND_OUTLIER.contains(&i) {
+                guesses.push(match i % 3 {
+                    0 => Guess { asymmetry: 0.0, extension: -1.0, nu: 7.0, ..guess },
+                    1 => Guess { asymmetry: 1.5, extension: 1.0, nu: 12.0, ..guess },
+                    _ => Guess { asymmetry: -1.0, extension: 0.1, nu: 4.5, ..guess },
+                });
+            }
+        }
+        if self.has_error_above(DOMINANT_SHARE) {
             guesses.extend(ONE_SIDED.map(|asymmetry| Guess { asymmetry, ..self.guess(STRONG) }));
         }
-        // With no reaction at all, the variance drifts from its start-up value to a higher or a lower level.
+        // With an ARCH coefficient of zero, the variance drifts from its start-up value to a higher or a lower level.
         let drifting = self.guess((0.0, 0.999));
         guesses.push(Guess { variance: 3.0 * drifting.variance, ..drifting });
         if !is_well_identified {
             guesses.push(Guess { variance: 0.1 * drifting.variance, ..drifting });
         }
-        guesses.iter().map(|guess| variant.guessed(self.sample, guess).start).collect()
+        guesses.iter().map(|guess| self.variant.guessed(self.sample, guess).start).collect()
     }
 
     /// The maxima of a higher order differ mostly in which lag of the volatility carries the weight. These points put
     /// it all on one lag after the first, with the shocks' weight on the first lag or shared out.
-    fn on_later_lags(&self, variant: &Variant) -> Vec<Vec<f64>> {
+    fn on_later_lags(&self) -> Vec<Vec<f64>> {
+        let variant = self.variant;
         let mut starts = Vec::new();
         for lag in 1..variant.own_lags.min(MOST_LATER_LAGS + 1) {
-            let mut point = variant.guessed(self.sample, &self.guess(LATER_LAG));
+            let mut point = self.point_at(LATER_LAG);
             let memory: Vec<usize> = point.positions(Role::Persistence).collect();
             let Some(&later) = memory.get(lag) else { break };
             point.start.swap(memory[0], later);
@@ -186,24 +220,31 @@ impl<'a> Search<'a> {
     }
 
     fn estimate_nested(&mut self, variant: &Variant) -> Option<Declaration> {
-        if let Some((_, estimates)) = self.nested.iter().find(|known| known.0.is_same(variant)) {
-            return estimates.clone();
+        if let Some(known) = self.nested_fits.iter().find(|known| known.variant.is_same(variant)) {
+            return known.estimates.clone();
         }
-        let (rows, sample) = (self.rows, self.sample);
+        let Self { rows, sample, .. } = *self;
         let declared =
             variant.declare(sample, &Guess::usual(sample)).fixed_where_possible(&variant.model);
         let mut problem = variant.problem(sample, rows, &declared.space, Term::LogDensity).ok()?;
         watch_for_cancel(&variant.model, &mut problem);
-        let slot = self.nested.len();
-        self.nested.push((variant.clone(), None));
+        let slot = self.nested_fits.len();
+        self.nested_fits.push(NestedFit { variant: variant.clone(), estimates: None });
         let maximum = if slot < MOST_NESTED {
-            self.maximise(variant, &declared, &mut problem).ok()?
+            let mut plan = EquationSearch {
+                variant,
+                declared: &declared,
+                rows,
+                sample,
+                nested_fits: self.nested_fits,
+            };
+            maximise_auxiliary(&mut problem, &mut plan).ok()?.0
         } else {
             problem.maximise(&declared.start).ok()?
         };
-        self.nested[slot].1 =
-            Some(Declaration { start: problem.values(&maximum), ..declared.clone() });
-        self.nested[slot].1.clone()
+        let estimates = Declaration { start: problem.values(&maximum), ..declared.clone() };
+        self.nested_fits[slot].estimates = Some(estimates.clone());
+        Some(estimates)
     }
 }
 
@@ -227,7 +268,7 @@ fn is_simple(variant: &Variant) -> bool {
 }
 
 /// The position of the persistence, if a profile along it shows the likelihood's hills.
-fn screened_persistence(variant: &Variant, declared: &Declaration) -> Option<usize> {
+fn profiled_persistence(variant: &Variant, declared: &Declaration) -> Option<usize> {
     let position = declared.positions(Role::Persistence).next()?;
     let is_free = declared.space.parameters()[position].is_free() && !variant.integrated;
     let has_one_ridge = variant.restricted && !variant.equation.has_other_hills(variant);
@@ -246,7 +287,7 @@ fn is_well_identified(
     }
     let key = |role, limit| Some((declared.positions(role).next()?, limit));
     let Some((position, limit)) =
-        key(Role::LongMemory, FLAT_MEMORY_ERROR).or(key(Role::Persistence, FLAT_ERROR))
+        key(Role::LongMemory, PRECISE_MEMORY).or(key(Role::Persistence, PRECISE_PERSISTENCE))
     else {
         return false;
     };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use autodiff::{Recursion, Rows, Step};
 use dists::{Law, Scaling};
-use estimation::{Maximum, Parameter, Problem, Real, Space};
+use estimation::{Parameter, Problem, Real, Space};
 use filters::one::{News, Proxy, SampleMean};
 
 use super::reaction::review_reaction;
@@ -14,9 +14,9 @@ use model_core::fitting::declaration::{Declaration, ModelParameter, Reader, Role
 use model_core::fitting::estimator::{
     Derivatives, Estimated, Estimator, check_counts, watch_for_cancel,
 };
+use model_core::fitting::multistart::{self, SearchPlan};
 use model_core::fitting::review::review_rivals;
 use model_core::process::Process;
-use model_core::warning::Warnings;
 use model_core::{Data, Mean, Result, Specification};
 
 /// The degrees of freedom that are usual in daily returns.
@@ -42,18 +42,16 @@ pub trait Standalone: Sized + Send + Sync + 'static {
 
     fn filter<R: Real>(model: &Specification, values: &[R], means: &[R]) -> impl Step<R>;
 
-    fn search(setting: &Setting, problem: &mut Problem, warnings: &mut Warnings)
-    -> Result<Maximum>;
-
-    /// Any other maximum that is found from a given point, as the model reports it.
-    fn climb(_setting: &Setting, problem: &mut Problem, start: &[f64]) -> Option<Maximum> {
-        problem.maximise(start).ok()
-    }
-
     fn process(model: &Specification, values: &[f64], constants: &[f64]) -> Arc<dyn Process>;
 }
 
+/// Where the search for a [`Standalone`] model's maximum starts.
+pub trait StandaloneSearch: Standalone {
+    fn plan(setting: Setting) -> impl SearchPlan;
+}
+
 /// What a search knows.
+#[derive(Clone, Copy)]
 pub struct Setting<'a> {
     pub model: &'a Specification,
     pub data: &'a Data,
@@ -122,7 +120,7 @@ impl<S: Standalone> Recursion for Sum<'_, S, (News, usize)> {
     }
 }
 
-impl<S: Standalone> Alone<S> {
+impl<S: StandaloneSearch> Alone<S> {
     pub fn boxed(model: &Specification, names: &Names) -> Result<Box<dyn Estimator>> {
         model.require(names.series.len() == 1, "models one series. Choose one column")?;
         model.require(
@@ -183,7 +181,7 @@ impl<S: Standalone> Alone<S> {
     }
 }
 
-impl<S: Standalone> Estimator for Alone<S> {
+impl<S: StandaloneSearch> Estimator for Alone<S> {
     fn parameters(&self, data: Option<&Data>) -> Result<Vec<ModelParameter>> {
         Ok(self.declare(&self.sample(data), data).fixed(&self.model)?.listed())
     }
@@ -196,19 +194,9 @@ impl<S: Standalone> Estimator for Alone<S> {
         let mut problem = self.problem(&sample, &rows, &declared.space)?;
         watch_for_cancel(model, &mut problem);
         let setting = Setting { model, data, sample: &sample, declared: &declared };
-        let mut maximum = match warm
-            .and_then(|start| S::climb(&setting, &mut problem, start))
-            .filter(Maximum::converged)
-        {
-            Some(maximum) => maximum,
-            None if problem.dimension() == 0 => problem.maximise(&declared.start)?,
-            None => S::search(&setting, &mut problem, &mut warnings)?,
-        };
-        if let Some(found) =
-            declared.users_start(model)?.and_then(|start| S::climb(&setting, &mut problem, &start))
-        {
-            maximum = maximum.or(found);
-        }
+        let (maximum, search_warnings) =
+            multistart::maximise(model, &declared, &mut problem, warm, &mut S::plan(setting))?;
+        warnings.extend(search_warnings);
         let constants = [&problem.statistics(&maximum)[..], &data.before].concat();
         let estimates = problem.estimates(&maximum, model.estimator())?;
         review_reaction(

@@ -8,7 +8,7 @@ use filters::one::Midas;
 use rand::RngExt;
 use smallvec::SmallVec;
 
-use crate::fitting::standalone::{Alone, Setting, Standalone, split, title};
+use crate::fitting::standalone::{Alone, Setting, Standalone, StandaloneSearch, split, title};
 use crate::prelude::*;
 use crate::process::standalone;
 use model_core::data::slow::{History, next_weekday, period_of};
@@ -131,39 +131,6 @@ impl Standalone for GarchMidas {
         filter(model, values)
     }
 
-    fn search(setting: &Setting, problem: &mut Problem, _: &mut Warnings) -> Result<Maximum> {
-        let Setting { model, data, declared, .. } = *setting;
-        let alpha = declared.space.position("alpha1")?;
-        let m = declared.space.position("m")?;
-        let (level, deviation) = mean_and_deviation(model, data);
-        let mut best = problem.maximise(&declared.start)?;
-        let first = problem.values(&best);
-        // θ may take either sign at each shape. The mean of ln τ stays where it started.
-        let with_long_run = |mut start: Vec<f64>, effect: f64, shape: f64| {
-            let theta = if deviation.is_normal() { effect / deviation } else { 0.0 };
-            start[m..m + 3].copy_from_slice(&[declared.start[m] - theta * level, theta, shape]);
-            start
-        };
-        for shape in SHAPES {
-            for effect in EFFECTS {
-                best = problem.improve(best, &with_long_run(first.clone(), effect, shape));
-            }
-        }
-        let is_exhaustive = model.options.exhaustive.is_some();
-        if data.len() < LONG_SAMPLE || !best.converged() || is_exhaustive {
-            for (reaction, persistence) in SHORT_RUNS {
-                let mut start = declared.start.clone();
-                start[alpha..alpha + 3].copy_from_slice(&[reaction, 0.0, persistence - reaction]);
-                for shape in SHAPES {
-                    for effect in if is_exhaustive { &EFFECTS[..] } else { &[0.0] } {
-                        best = problem.improve(best, &with_long_run(start.clone(), *effect, shape));
-                    }
-                }
-            }
-        }
-        Ok(best)
-    }
-
     fn process(model: &Specification, values: &[f64], constants: &[f64]) -> Arc<dyn Process> {
         let (period, count) = lags(model);
         let title = title(model, &format!(" over {count} {period}s"));
@@ -173,6 +140,57 @@ impl Standalone for GarchMidas {
             period,
             before: constants.to_vec(),
         })
+    }
+}
+
+impl StandaloneSearch for GarchMidas {
+    fn plan(setting: Setting) -> impl SearchPlan {
+        MidasSearch { setting }
+    }
+}
+
+struct MidasSearch<'a> {
+    setting: Setting<'a>,
+}
+
+impl SearchPlan for MidasSearch<'_> {
+    fn explore(&mut self, search: &mut Multistart) -> Result<()> {
+        let Setting { model, data, declared, .. } = self.setting;
+        let alpha = declared.space.position("alpha1")?;
+        let m = declared.space.position("m")?;
+        let (level, deviation) = mean_and_deviation(model, data);
+        let first = search.problem.maximise(&declared.start)?;
+        let first_estimates = search.problem.values(&first);
+        search.record(Ok(first));
+        // θ may take either sign at each shape. The mean of ln τ stays where it started.
+        let with_long_run = |mut start: Vec<f64>, effect: f64, shape: f64| {
+            let theta = if deviation.is_normal() { effect / deviation } else { 0.0 };
+            start[m..m + 3].copy_from_slice(&[declared.start[m] - theta * level, theta, shape]);
+            start
+        };
+        for shape in SHAPES {
+            for effect in EFFECTS {
+                search.improve_from(&with_long_run(first_estimates.clone(), effect, shape));
+            }
+        }
+        let is_exhaustive = model.options.exhaustive.is_some();
+        if data.len() >= LONG_SAMPLE
+            && search.best().is_some_and(Maximum::converged)
+            && !is_exhaustive
+        {
+            return Ok(());
+        }
+        let effects = if is_exhaustive { &EFFECTS[..] } else { &[0.0] };
+        for (reaction, persistence) in SHORT_RUNS {
+            let mut start = declared.start.clone();
+            start[alpha..alpha + 3].copy_from_slice(&[reaction, 0.0, persistence - reaction]);
+            for shape in SHAPES {
+                for &effect in effects {
+                    search.improve_from(&with_long_run(start.clone(), effect, shape));
+                }
+            }
+        }
+        Ok(())
     }
 }
 

@@ -8,7 +8,7 @@ use estimation::monte_carlo::Stream;
 use filters::one::{Measurement, Realised};
 use rand::RngExt;
 
-use crate::fitting::standalone::{Alone, Setting, Standalone, split, title};
+use crate::fitting::standalone::{Alone, Setting, Standalone, StandaloneSearch, split, title};
 use crate::prelude::*;
 use crate::process::standalone;
 use model_core::process::{ForecastMoments, Prediction, Process, first_state};
@@ -132,22 +132,36 @@ impl Standalone for RealisedGarch {
         filter(model, values, means)
     }
 
-    fn search(setting: &Setting, problem: &mut Problem, _: &mut Warnings) -> Result<Maximum> {
-        let (declared, ln_level) = (setting.declared, ln_level(Some(setting.data)));
-        let first = declared.space.position("omega")?;
-        let point = |weights| {
-            let mut point = declared.start.clone();
-            point[first..first + 5].copy_from_slice(&start(setting.sample, ln_level, weights));
-            point
-        };
-        Ok(problem.maximise_from(STARTS.map(point))?)
-    }
-
     fn process(model: &Specification, values: &[f64], constants: &[f64]) -> Arc<dyn Process> {
         Arc::new(RealisedProcess {
             title: title(model, ""),
             filter: filter(model, values, constants),
         })
+    }
+}
+
+impl StandaloneSearch for RealisedGarch {
+    fn plan(setting: Setting) -> impl SearchPlan {
+        RealisedSearch { setting }
+    }
+}
+
+struct RealisedSearch<'a> {
+    setting: Setting<'a>,
+}
+
+impl SearchPlan for RealisedSearch<'_> {
+    fn explore(&mut self, search: &mut Multistart) -> Result<()> {
+        let Setting { data, sample, declared, .. } = self.setting;
+        let ln_level = ln_level(Some(data));
+        let omega = declared.space.position("omega")?;
+        for weights in STARTS {
+            let own = start(sample, ln_level, weights);
+            let mut point = declared.start.clone();
+            point[omega..][..own.len()].copy_from_slice(&own);
+            search.start_from(&point);
+        }
+        Ok(())
     }
 }
 

@@ -9,7 +9,7 @@ use autodiff::{Rows, Step};
 use filters::Chain;
 use filters::one::Switching;
 
-use crate::fitting::standalone::{Alone, Setting, Standalone, split, title};
+use crate::fitting::standalone::{Alone, Standalone, split, title};
 use crate::prelude::*;
 use model_core::process::Process;
 use model_core::{Leverage, Specification};
@@ -104,19 +104,6 @@ impl Standalone for MsGarch {
 
     fn filter<R: Real>(model: &Specification, values: &[R], means: &[R]) -> impl Step<R> {
         filter(model, values, means)
-    }
-
-    fn search(
-        setting: &Setting,
-        problem: &mut Problem,
-        warnings: &mut Warnings,
-    ) -> Result<Maximum> {
-        search::maximise(setting, problem, warnings)
-    }
-
-    fn climb(setting: &Setting, problem: &mut Problem, start: &[f64]) -> Option<Maximum> {
-        let found = problem.maximise(start).ok()?;
-        search::in_order(setting, problem, found)
     }
 
     fn process(model: &Specification, values: &[f64], constants: &[f64]) -> Arc<dyn Process> {

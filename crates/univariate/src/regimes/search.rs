@@ -7,9 +7,10 @@ use super::{MsGarch, count, filter, has_leverage};
 use crate::garch::{gjr, standard};
 use crate::prelude::*;
 
-use crate::fitting::standalone::{Alone, Setting, Standalone};
+use crate::fitting::standalone::{Alone, Setting, StandaloneSearch};
 use model_core::entries::square;
 use model_core::fitting::Transferred;
+use model_core::fitting::multistart::{SAME_SOLUTION, maximise_auxiliary};
 use model_core::process::run;
 use model_core::{Dist, Specification};
 
@@ -20,8 +21,6 @@ const EXHAUSTIVE_STARTS: u64 = 100;
 const MOSTLY_ZEROS: f64 = 0.5;
 /// The same if its variance falls to this share of the sample's, which it does on the few returns nearest the mean.
 const VANISHED: f64 = 1e-4;
-/// Maxima that differ by less are as good as each other.
-const SAME_VALUE: f64 = 1e-4;
 
 /// A regime to start from: its long-run variance over the sample's, its reaction and its persistence, and the
 /// probability of staying in it.
@@ -131,11 +130,7 @@ fn quiet_variance(data: &Data) -> f64 {
 }
 
 /// The same maximum with its regimes in order of rising mean variance, unless one of them has collapsed.
-pub(super) fn in_order(
-    setting: &Setting,
-    problem: &mut Problem,
-    found: Maximum,
-) -> Option<Maximum> {
+fn in_order(setting: &Setting, problem: &mut Problem, found: Maximum) -> Option<Maximum> {
     let (variances, (first, each)) = (mean_variances(setting, problem, &found)?, layout(setting));
     let (count, values) = (variances.len(), problem.values(&found));
     let own = first..first + count * (each + count);
@@ -202,43 +197,86 @@ fn embedded(setting: &Setting, nested: &Specification, estimates: &Declaration) 
     point.start
 }
 
-/// A search, with the nested models that it has estimated so far.
-#[derive(Default)]
-struct Search {
-    nested: Vec<(Specification, Option<Declaration>)>,
+/// A nested model that has been fitted for its starting values. Each is fitted once, however many models nest it.
+struct NestedFit {
+    model: Specification,
+    estimates: Option<Declaration>,
 }
 
-impl Search {
-    fn estimate_nested(&mut self, model: &Specification, data: &Data) -> Option<Declaration> {
-        if let Some((_, estimates)) = self.nested.iter().find(|known| known.0 == *model) {
-            return estimates.clone();
-        }
-        let estimates = Alone::<MsGarch>::with_problem(model, data, |setting, problem| {
-            let best = self.maximise(setting, problem, &mut Warnings::default())?;
-            Ok(Declaration { start: problem.values(&best), ..setting.declared.clone() })
-        });
-        self.nested.push((model.clone(), estimates.clone().ok()));
-        estimates.ok()
-    }
+/// The search from random regimes and from the estimates of the nested models.
+struct RandomRegimes<'a> {
+    setting: &'a Setting<'a>,
+    /// The estimates of the model with one regime.
+    single: Declaration,
+    nested_fits: &'a mut Vec<NestedFit>,
+}
 
+impl RandomRegimes<'_> {
     fn maximise(
-        &mut self,
         setting: &Setting,
         problem: &mut Problem,
-        warnings: &mut Warnings,
-    ) -> Result<Maximum> {
-        let (single, count) = (single(setting)?, count(setting.model));
-        let each =
+        nested_fits: &mut Vec<NestedFit>,
+    ) -> Result<(Maximum, Warnings)> {
+        maximise_auxiliary(
+            problem,
+            &mut RandomRegimes { setting, single: single(setting)?, nested_fits },
+        )
+    }
+
+    fn estimate_nested(&mut self, model: &Specification) -> Option<Declaration> {
+        if let Some(known) = self.nested_fits.iter().find(|known| known.model == *model) {
+            return known.estimates.clone();
+        }
+        let estimates =
+            Alone::<MsGarch>::with_problem(model, self.setting.data, |setting, problem| {
+                let (best, _) = Self::maximise(setting, problem, self.nested_fits)?;
+                Ok(Declaration { start: problem.values(&best), ..setting.declared.clone() })
+            })
+            .ok();
+        self.nested_fits.push(NestedFit { model: model.clone(), estimates: estimates.clone() });
+        estimates
+    }
+}
+
+impl SearchPlan for RandomRegimes<'_> {
+    fn explore(&mut self, search: &mut Multistart) -> Result<()> {
+        let setting = self.setting;
+        let count = count(setting.model);
+        let per_regime =
             if setting.model.options.exhaustive.is_some() { EXHAUSTIVE_STARTS } else { STARTS };
-        let random = |index| point(setting, &single, &random_regimes(count, index));
-        let mut starts: Vec<Vec<f64>> = (0..each * (count as u64 - 1)).map(random).collect();
+        for index in 0..per_regime * (count as u64 - 1) {
+            search.start_from(&point(setting, &self.single, &random_regimes(count, index)));
+        }
         for nested in nested_models(setting.model) {
-            if let Some(estimates) = self.estimate_nested(&nested, setting.data) {
-                starts.push(embedded(setting, &nested, &estimates));
+            if let Some(estimates) = self.estimate_nested(&nested) {
+                search.start_from(&embedded(setting, &nested, &estimates));
             }
         }
-        let found = starts.iter().filter_map(|start| problem.maximise(start).ok()).collect();
-        choose(setting, problem, &single, found, warnings)
+        Ok(())
+    }
+
+    /// The highest maximum at which no regime has collapsed. If none is above the likelihood of one regime, the answer
+    /// is the search from identical regimes.
+    fn choose(&mut self, search: Multistart, warnings: &mut Warnings) -> Result<Maximum> {
+        let ranked = search.ranked();
+        let problem = search.problem;
+        let copies = copies(self.setting, &self.single);
+        let to_beat = problem.value(&copies)? + SAME_SOLUTION;
+        for found in ranked {
+            if found.converged()
+                && found.log_likelihood() > to_beat
+                && let Some(ordered) = in_order(self.setting, problem, found)
+                && ordered.converged()
+            {
+                return Ok(ordered);
+            }
+        }
+        let found = problem.maximise(&copies)?;
+        if found.log_likelihood() < to_beat {
+            warnings.push(WarningCode::Singular, "no regular maximum is above that of one regime, so the regimes are the same. Use `model=garch`");
+        }
+        let text = "in every maximum, a regime collapses on the returns that are exactly zero. Use `model=garch`, or treat the days without a trade as missing";
+        in_order(self.setting, problem, found).ok_or_else(|| model_core::Error::Data(text.into()))
     }
 }
 
@@ -258,57 +296,49 @@ fn at_standard_scale(setting: &Setting) -> Result<Transferred> {
         values
     };
     Alone::<MsGarch>::with_problem(setting.model, &data, |standard, problem| {
-        let mut warnings = Warnings::default();
-        let best = Search::default().maximise(standard, problem, &mut warnings)?;
+        let (best, warnings) = RandomRegimes::maximise(standard, problem, &mut Vec::new())?;
         Ok(Transferred::new(problem, &best, warnings, in_given_unit))
     })
 }
 
-pub(super) fn maximise(
-    setting: &Setting,
-    problem: &mut Problem,
-    warnings: &mut Warnings,
-) -> Result<Maximum> {
-    // A value that is set may be in the unit of the data.
-    if setting.model.fixed.is_empty() {
-        let found = at_standard_scale(setting)?;
-        if let Some(best) = MsGarch::climb(setting, problem, &found.best) {
-            found.record_in(problem);
-            warnings.extend(found.warnings);
-            return Ok(best);
-        }
-    }
-    Search::default().maximise(setting, problem, warnings)
+/// Runs the search from random regimes at a standard scale of the returns, and finishes on the returns as given.
+struct RegimeSearch<'a> {
+    setting: Setting<'a>,
+    /// The warnings of the search from random regimes.
+    warnings: Warnings,
 }
 
-/// The highest regular maximum. Failing one above the single regime's, it is that.
-fn choose(
-    setting: &Setting,
-    problem: &mut Problem,
-    single: &Declaration,
-    mut found: Vec<Maximum>,
-    warnings: &mut Warnings,
-) -> Result<Maximum> {
-    let copies = copies(setting, single);
-    let floor = problem.value(&copies)?;
-    // Among equals the earliest stays, so that rounding does not decide.
-    found.sort_by_key(|top| -(top.log_likelihood() * 1e6).round() as i128);
-    for top in
-        found.into_iter().filter(|top| top.converged() && top.log_likelihood() > floor + SAME_VALUE)
-    {
-        if let Some(top) = in_order(setting, problem, top).filter(Maximum::converged) {
-            return Ok(top);
+impl StandaloneSearch for MsGarch {
+    fn plan(setting: Setting) -> impl SearchPlan {
+        RegimeSearch { setting, warnings: Warnings::default() }
+    }
+}
+
+impl SearchPlan for RegimeSearch<'_> {
+    fn explore(&mut self, search: &mut Multistart) -> Result<()> {
+        // A fixed value may be in the unit of the data, which then cannot be rescaled.
+        if self.setting.model.fixed.is_empty() {
+            let transferred = at_standard_scale(&self.setting)?;
+            if let Some(best) = self.local_search(search.problem, &transferred.best)? {
+                transferred.record_in(search.problem);
+                self.warnings = transferred.warnings;
+                search.record(Ok(best));
+                return Ok(());
+            }
         }
+        let (best, warnings) =
+            RandomRegimes::maximise(&self.setting, search.problem, &mut Vec::new())?;
+        self.warnings = warnings;
+        search.record(Ok(best));
+        Ok(())
     }
-    let top = problem.maximise(&copies)?;
-    let is_alike = top.log_likelihood() < floor + SAME_VALUE;
-    let Some(top) = in_order(setting, problem, top) else {
-        return Err(model_core::Error::Data(
-            "in every maximum, a regime collapses on the returns that are exactly zero. Use `model=garch`, or treat the days without a trade as missing".into(),
-        ));
-    };
-    if is_alike {
-        warnings.push(WarningCode::Singular, "no regular maximum is above that of one regime, so the regimes are the same. Use `model=garch`");
+
+    fn local_search(&self, problem: &mut Problem, start: &[f64]) -> Result<Option<Maximum>> {
+        Ok(problem.maximise(start).ok().and_then(|found| in_order(&self.setting, problem, found)))
     }
-    Ok(top)
+
+    fn choose(&mut self, search: Multistart, warnings: &mut Warnings) -> Result<Maximum> {
+        warnings.extend(std::mem::take(&mut self.warnings));
+        search.highest()
+    }
 }

@@ -37,7 +37,7 @@ list::catalogue! {
     Fiaparch is univariate::garch::fiaparch::ENTRY,
     Harch is univariate::garch::harch::ENTRY,
     Constant is univariate::garch::constant::ENTRY,
-    MsGarch is univariate::regimes::ENTRY,
+    MsGarch is univariate::regimes::ms_garch::ENTRY,
     RealisedGarch is univariate::garch::realised::ENTRY,
     GarchMidas is univariate::garch::midas::ENTRY,
     ;

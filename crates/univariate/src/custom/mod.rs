@@ -1,5 +1,7 @@
 //! The three kinds of model that users write.
 
+mod definition;
+mod estimator;
 mod imitation;
 mod process;
 mod search;
@@ -9,9 +11,6 @@ mod volatility;
 pub use process::CustomProcess;
 
 use crate::prelude::*;
-use model_core::Specification;
-
-use model_core::spec::custom::Definition;
 
 pub static VOLATILITY: Entry = Entry {
     description: Description {
@@ -46,7 +45,7 @@ pub static SCORE_DRIVEN: Entry = Entry {
         about: "A model that follows the score of a user's log density (Creal, Koopman and Lucas, 2013).",
         ..WITHOUT_LAW
     },
-    method: Method::Whole(states::CustomStates::boxed),
+    method: Method::Whole(estimator::boxed),
 };
 
 pub static RECURSION: Entry = Entry {
@@ -57,22 +56,5 @@ pub static RECURSION: Entry = Entry {
         defaults: &[(Key::Gaps, "bind")],
         ..WITHOUT_LAW
     },
-    method: Method::Whole(states::CustomStates::boxed),
+    method: Method::Whole(estimator::boxed),
 };
-
-fn definition(model: &Specification) -> &Definition {
-    model.options.definition.as_ref().expect("the options have been checked")
-}
-
-/// Refuses a user's parameter with the name of another.
-fn check_names(declared: &Declaration) -> Result<()> {
-    let names: Vec<&str> = declared.names().collect();
-    match (1..names.len()).find(|&i| names[..i].contains(&names[i])) {
-        Some(i) => Err(model_core::Error::Usage(format!(
-            "the model has a parameter \"{}\" already, so yours needs another name. They would be: {}",
-            names[i],
-            names.join(", ")
-        ))),
-        None => Ok(()),
-    }
-}

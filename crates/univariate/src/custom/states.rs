@@ -1,19 +1,12 @@
-//! A user's score-driven model or recursion: its parameters, its likelihood and its estimates.
-
-use std::sync::Arc;
+//! A user's score-driven model or recursion: its parameters and its likelihood.
 
 use autodiff::{Leaf, Program, Recursion, Rows, Step};
 use filters::custom::{Custom, Motion};
 
+use super::definition::{check_names, definition};
 use super::process::CustomProcess;
-use super::search::Search;
-use super::{check_names, definition};
 use crate::prelude::*;
-use model_core::data::{Names, check_size};
-use model_core::fitting::{
-    Derivatives, Estimated, Estimator, ModelParameter, check_counts, review_rivals,
-};
-use model_core::process::{Path, Process};
+use model_core::data::Names;
 use model_core::spec::custom::{Definition, Form};
 use model_core::{Error, Gaps, Specification};
 
@@ -44,7 +37,7 @@ impl Recursion for Traced<'_> {
 }
 
 impl CustomStates {
-    pub(super) fn boxed(model: &Specification, names: &Names) -> Result<Box<dyn Estimator>> {
+    pub(super) fn new(model: &Specification, names: &Names) -> Result<Self> {
         let custom = Self { model: model.clone(), definition: definition(model).clone() };
         let (reads, has) = (custom.definition.source.columns, names.series.len());
         // A recursion's row may have columns that it does not read.
@@ -60,7 +53,7 @@ impl CustomStates {
             "has no expected step, so it takes `gaps=bind` or `gaps=refuse`",
         )?;
         check_names(&custom.declare(&[]))?;
-        Ok(Box::new(custom))
+        Ok(custom)
     }
 
     pub(super) fn is_score_driven(&self) -> bool {
@@ -137,7 +130,7 @@ impl CustomStates {
         }
     }
 
-    fn traced(&self, data: &Data) -> (Traced<'_>, Rows) {
+    pub(super) fn traced(&self, data: &Data) -> (Traced<'_>, Rows) {
         let width = self.definition.source.columns;
         let (functions, log_density) = self.definition.log_density.split(width);
         let functions = functions.at(&[]);
@@ -151,53 +144,5 @@ impl CustomStates {
             }
         }
         (Traced { model: self, log_density }, data.rows_of(&columns))
-    }
-}
-
-/// The root of the mean square, or 1 for a path that is zero throughout.
-fn typical_size(path: &[f64]) -> f64 {
-    let size = (autodiff::dot(path, path) / path.len() as f64).sqrt();
-    if size.is_normal() { size } else { 1.0 }
-}
-
-impl Estimator for CustomStates {
-    fn parameters(&self, _: Option<&Data>) -> Result<Vec<ModelParameter>> {
-        Ok(self.declare(&[]).fixed(&self.model)?.listed())
-    }
-
-    fn estimate(&self, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
-        let mut warnings =
-            check_size(data, self.declare(&[]).fixed(&self.model)?.space.dimension())?;
-        let (traced, rows) = self.traced(data);
-        let search = Search { model: self, data, traced, rows: &rows };
-        let declared = search.declared()?;
-        let mut problem = search.problem(&declared)?;
-        let (maximum, search_warnings) = search.maximise(&declared, &mut problem, warm)?;
-        warnings.extend(search_warnings);
-        let states = problem.states(&maximum).unwrap_or_default();
-        let path = problem
-            .lyapunov_exponent(&maximum)
-            .and_then(|exponent| Path::new(&states[0], exponent));
-        let estimates = problem.estimates(&maximum, self.model.estimator())?;
-        review_rivals(&problem, &maximum, &estimates, &mut warnings);
-        let constants = states.iter().map(|path| typical_size(path)).collect();
-        Ok(Estimated { estimates, constants, warnings, path })
-    }
-
-    fn specify(&self) -> Result<Estimated> {
-        Ok(Estimated::given(
-            &self.declare(&[]).fixed(&self.model)?.all_set()?,
-            vec![1.0; self.states()],
-        ))
-    }
-
-    fn process(&self, values: &[f64], units: &[f64]) -> Result<Arc<dyn Process>> {
-        check_counts((values.len(), units.len()), (self.declare(&[]).start.len(), self.states()))?;
-        Ok(Arc::new(self.at(values, units.to_vec())))
-    }
-
-    fn derivatives(&self, data: &Data, values: &[f64]) -> Result<Derivatives> {
-        let ((traced, rows), space) = (self.traced(data), self.declare(&[]).plain_space());
-        Derivatives::of(&mut Problem::new(traced, &rows, &space)?, values)
     }
 }

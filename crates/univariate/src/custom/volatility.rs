@@ -2,8 +2,8 @@
 
 use autodiff::Leaf;
 
+use super::definition::{check_names, definition};
 use super::imitation::Probes;
-use super::{check_names, definition};
 use crate::prelude::*;
 
 /// Each period of a gap integrates the step, and all of that is differentiated. This limits the operations

@@ -2,8 +2,8 @@
 
 use dists::Scaling;
 
+use super::ms_garch::{MsGarch, count, filter, has_leverage};
 use super::process::SwitchingProcess;
-use super::{MsGarch, count, filter, has_leverage};
 use crate::garch::{gjr, standard};
 use crate::prelude::*;
 

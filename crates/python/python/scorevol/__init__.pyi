@@ -155,60 +155,70 @@ class Ccc(Model):
     """Constant correlations between any margins (Bollerslev, 1990)."""
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ...,
-        order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
+        order: tuple[int, int] | None = ..., asymmetric_lags: int | None = ...,
+        power: float | None = ..., horizons: Sequence[int] | None = ...,
+        truncation: int | None = ..., start: str | None = ..., integrated: bool | None = ...,
         long_memory: bool | None = ..., components: int | None = ..., short_run: str | None = ...,
         gaps: str | None = ..., unrestricted: bool | None = ..., target: bool | None = ...,
         margin: Model | str | None = ..., margin_dist: str | None = ...,
         margin_leverage: bool | None = ..., groups: _Groups | None = ..., copula: bool | None = ...,
-        covariance: str | None = ..., fixed: _Named | None = ...,
+        exhaustive: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class Dcc(Model):
     """Dynamic correlations between any margins (Engle, 2002)."""
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ...,
-        order: tuple[int, int] | None = ..., start: str | None = ...,
-        leverage: bool | str | None = ..., integrated: bool | None = ...,
-        long_memory: bool | None = ..., components: int | None = ..., short_run: str | None = ...,
-        gaps: str | None = ..., unrestricted: bool | None = ..., margin: Model | str | None = ...,
-        margin_dist: str | None = ..., margin_leverage: bool | None = ...,
-        composite: bool | None = ..., copula: bool | None = ..., covariance: str | None = ...,
-        fixed: _Named | None = ...,
+        order: tuple[int, int] | None = ..., asymmetric_lags: int | None = ...,
+        power: float | None = ..., horizons: Sequence[int] | None = ...,
+        truncation: int | None = ..., start: str | None = ..., leverage: bool | str | None = ...,
+        integrated: bool | None = ..., long_memory: bool | None = ..., components: int | None = ...,
+        short_run: str | None = ..., gaps: str | None = ..., unrestricted: bool | None = ...,
+        margin: Model | str | None = ..., margin_dist: str | None = ...,
+        margin_leverage: bool | None = ..., composite: bool | None = ..., copula: bool | None = ...,
+        exhaustive: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class Cdcc(Model):
     """DCC with a consistent target (Aielli, 2013)."""
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ...,
-        order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
+        order: tuple[int, int] | None = ..., asymmetric_lags: int | None = ...,
+        power: float | None = ..., horizons: Sequence[int] | None = ...,
+        truncation: int | None = ..., start: str | None = ..., integrated: bool | None = ...,
         long_memory: bool | None = ..., components: int | None = ..., short_run: str | None = ...,
         gaps: str | None = ..., unrestricted: bool | None = ..., margin: Model | str | None = ...,
         margin_dist: str | None = ..., margin_leverage: bool | None = ...,
-        composite: bool | None = ..., covariance: str | None = ..., fixed: _Named | None = ...,
+        composite: bool | None = ..., exhaustive: bool | None = ..., covariance: str | None = ...,
+        fixed: _Named | None = ...,
     ) -> None: ...
 
 class Vcc(Model):
     """Correlations that follow a moving sample correlation (Tse and Tsui, 2002)."""
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ...,
-        order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
+        order: tuple[int, int] | None = ..., asymmetric_lags: int | None = ...,
+        power: float | None = ..., horizons: Sequence[int] | None = ...,
+        truncation: int | None = ..., start: str | None = ..., integrated: bool | None = ...,
         long_memory: bool | None = ..., components: int | None = ..., short_run: str | None = ...,
         gaps: str | None = ..., unrestricted: bool | None = ..., target: bool | None = ...,
         margin: Model | str | None = ..., margin_dist: str | None = ...,
-        margin_leverage: bool | None = ..., lags: int | None = ..., covariance: str | None = ...,
-        fixed: _Named | None = ...,
+        margin_leverage: bool | None = ..., lags: int | None = ..., exhaustive: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class Rsdc(Model):
     """Correlations that switch between regimes, also by groups (Pelletier, 2006; Ensor and Koev)."""
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ...,
-        order: tuple[int, int] | None = ..., start: str | None = ..., integrated: bool | None = ...,
+        order: tuple[int, int] | None = ..., asymmetric_lags: int | None = ...,
+        power: float | None = ..., horizons: Sequence[int] | None = ...,
+        truncation: int | None = ..., start: str | None = ..., integrated: bool | None = ...,
         long_memory: bool | None = ..., components: int | None = ..., short_run: str | None = ...,
         gaps: str | None = ..., unrestricted: bool | None = ..., margin: Model | str | None = ...,
         margin_dist: str | None = ..., margin_leverage: bool | None = ...,
-        regimes: int | None = ..., groups: _Groups | None = ..., covariance: str | None = ...,
-        fixed: _Named | None = ...,
+        regimes: int | None = ..., groups: _Groups | None = ..., exhaustive: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class TLocation(Model):

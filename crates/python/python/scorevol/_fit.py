@@ -339,7 +339,12 @@ class Fit(Estimates):
         """The bootstrap of `spillover_test`: its "p_value", "statistic", "samples" and "failed_fits"."""
         arguments = whole("samples", samples), whole("seed", seed)
         p_value, failed, statistic = self._native.spillover_bootstrap(*arguments)
-        return {"p_value": p_value, "samples": samples, "failed_fits": failed, "statistic": statistic}
+        return {
+            "p_value": p_value,
+            "samples": samples,
+            "failed_fits": failed,
+            "statistic": statistic,
+        }
 
     def save(self, path: Path) -> None:
         """Write the fit without its data, for `load` and for the command's `--load` and `update`."""

@@ -158,6 +158,9 @@ class ARCHModelResult(ARCHModelFixedResult):
     @cached_property
     def rsquared(self) -> float:
         """The share of the squares that the mean explains, around their level if it has one."""
+        if self._has_level and self._model.num_params == 1:
+            # A constant alone explains nothing, though its estimate is not the sample mean.
+            return 0.0
         y = self._model._y[self.fit_start : self.fit_stop]
         total = float(np.sum((y - y.mean() * self._has_level) ** 2))
         return 1 - float(np.sum(self._path(0) ** 2)) / total if total > 0 else math.nan

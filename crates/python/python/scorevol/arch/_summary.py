@@ -22,13 +22,36 @@ def _latex(text: str) -> str:
     )
 
 
-@dataclass
-class Table:
-    """A title and rows of text. The first row is a header, unless the rows are facts in pairs."""
+class Cell(str):
+    """The text of one cell."""
 
-    title: str
-    data: list[list[str]]
-    has_header: bool = True
+    @property
+    def data(self) -> str:
+        """The text, where statsmodels has it."""
+        return str(self)
+
+
+class Row(list[Cell]):
+    """The cells of one row."""
+
+    @property
+    def data(self) -> list[str]:
+        """The text of each cell."""
+        return [str(cell) for cell in self]
+
+
+class Table(list[Row]):
+    """A list of rows with a title. The first row is a header, unless the rows are facts in pairs."""
+
+    def __init__(self, title: str, data: list[list[str]], has_header: bool = True) -> None:
+        super().__init__(Row(map(Cell, row)) for row in data)
+        self.title = title
+        self.has_header = has_header
+
+    @property
+    def data(self) -> list[list[str]]:
+        """The text of each cell, by row."""
+        return [[str(cell) for cell in row] for row in self]
 
     def _lines(self) -> list[str]:
         if not self.has_header:
@@ -53,7 +76,7 @@ class Table:
         width = len(lines[0])
         return "\n".join(line.rstrip() for line in [self.title.center(width), "=" * width, *lines])
 
-    __str__ = as_text
+    __str__ = __repr__ = as_text
 
     def as_html(self) -> str:
         """As an HTML table."""
@@ -97,6 +120,10 @@ class Summary:
 
     tables: list[Table]
     extra_txt: str
+
+    def add_extra_txt(self, etext: list[str]) -> None:
+        """Replace the note under the tables by these lines."""
+        self.extra_txt = "\n".join(etext)
 
     def as_text(self) -> str:
         """In columns of fixed width."""

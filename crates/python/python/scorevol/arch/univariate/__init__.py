@@ -1,6 +1,7 @@
 """Means, volatility processes and laws, under arch's names."""
 
 from .._factory import arch_model
+from . import base as base
 from .backtest import (
     TrafficLightResult,
     christoffersen_conditional_coverage,

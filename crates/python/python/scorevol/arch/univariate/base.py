@@ -1,9 +1,19 @@
-"""The common base of the models, and their results."""
+"""The common base of the models, their results, and the other names that arch has here."""
 
 from .._estimated import ARCHModelResult
 from .._forecast import ARCHModelForecast, ARCHModelForecastSimulation
+from .._laws import Distribution, Normal
 from .._model import ARCHModel
+from .._process import VolatilityProcess
+from .._processes import ConstantVariance
 from .._results import ARCHModelFixedResult
+from ..utility.exceptions import (
+    ConvergenceWarning,
+    DataScaleWarning,
+    StartingValueWarning,
+    ValueWarning,
+)
+from ..utility.testing import WaldTestStatistic
 
 __all__ = [
     "ARCHModel",
@@ -11,4 +21,13 @@ __all__ = [
     "ARCHModelForecast",
     "ARCHModelForecastSimulation",
     "ARCHModelResult",
+    "ConstantVariance",
+    "ConvergenceWarning",
+    "DataScaleWarning",
+    "Distribution",
+    "Normal",
+    "StartingValueWarning",
+    "ValueWarning",
+    "VolatilityProcess",
+    "WaldTestStatistic",
 ]

@@ -1,5 +1,6 @@
 """The volatility processes."""
 
+from .._laws import Normal
 from .._long_memory import FIAPARCH, FIGARCH, HARCH, MIDASHyperbolic, RiskMetrics2006
 from .._process import VarianceForecast, VolatilityProcess
 from .._processes import (
@@ -12,6 +13,7 @@ from .._processes import (
     EWMAVariance,
     FixedVariance,
 )
+from ..utility.exceptions import InitialValueWarning, ValueWarning
 
 __all__ = [
     "APARCH",
@@ -25,8 +27,11 @@ __all__ = [
     "ConstantVariance",
     "EWMAVariance",
     "FixedVariance",
+    "InitialValueWarning",
     "MIDASHyperbolic",
+    "Normal",
     "RiskMetrics2006",
+    "ValueWarning",
     "VarianceForecast",
     "VolatilityProcess",
 ]

@@ -1,5 +1,7 @@
 """The result of a χ² test."""
 
+from typing import Any
+
 from ..._native import gamma_tail
 
 
@@ -14,6 +16,13 @@ class WaldTestStatistic:
 
     def _tail(self, value: float) -> float:
         return gamma_tail(self.df / 2, value / 2)
+
+    @property
+    def dist(self) -> Any:
+        """The χ² distribution, as SciPy's object. Nothing else here needs SciPy."""
+        from scipy.stats import chi2  # type: ignore[import-untyped,import-not-found,unused-ignore]
+
+        return chi2(self.df)
 
     @property
     def pval(self) -> float:

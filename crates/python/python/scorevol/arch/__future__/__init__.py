@@ -1,0 +1,1 @@
+"""Switches that older releases of arch read. Importing one changes nothing here."""

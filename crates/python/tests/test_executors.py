@@ -65,6 +65,29 @@ def test_fit_each(executor, prices):
         assert fit.forecast(2, paths=2000).equals(alone.forecast(2, paths=2000))
 
 
+def check_that_failures_lose_no_other_column(returns, executor):
+    frame = returns.iloc[-300:].assign(flat=1.0)
+    frame.iloc[150, 1] = np.nan
+    # So long a sum cannot follow a gap, which makes the option wrong for one column alone.
+    model = sv.Harch(horizons=(1, 100), gaps="quasi")
+    with pytest.warns(sv.FitWarning, match="2 of 4 columns could not be fitted"):
+        fits = model.fit_each(frame, executor=executor)
+    kinds = {column: type(error) for column, error in fits.errors.items()}
+    assert kinds == {"JPY": sv.UsageError, "flat": sv.DataError}
+    assert list(fits) == ["USD", "GBP"]
+    assert timeless(fits["GBP"]) == timeless(model.fit(frame["GBP"]))
+    with pytest.raises(sv.UsageError, match="infeasible"):
+        sv.Garch(fixed={"alpha1": 3}).fit_each(frame, executor=executor)
+
+
+def test_a_failure_of_any_kind_loses_no_other_column(returns):
+    check_that_failures_lose_no_other_column(returns, None)
+
+
+def test_a_failure_on_an_executor_loses_no_other_column(executor, returns):
+    check_that_failures_lose_no_other_column(returns, executor)
+
+
 def test_backtest_with_gaps_an_outlier_and_failed_fits(executor, returns):
     data = returns["USD"].copy()
     data.iloc[300:600] = 0.0

@@ -86,3 +86,31 @@ def test_a_live_filter_takes_rows_with_holes(model):
         live.update_prices(row)
     batch = fit.apply(prices, prices=True)
     np.testing.assert_allclose(live.covariance, batch.live().covariance, rtol=1e-10)
+
+
+def test_a_live_row_without_a_return_keeps_its_realised_variance():
+    frame = sv.RealisedGarch(fixed=REALISED).specify().simulate(602)
+    y, x = frame.iloc[:, 0].copy(), frame.iloc[:, 1].copy()
+    y.iloc[600], x.iloc[600] = np.nan, 10 * x.max()
+    fit = sv.RealisedGarch().fit(y[:600], realised=x)
+    live = fit.live()
+    for row in zip(y[600:], x[600:], strict=True):
+        live.update(row)
+    assert live.volatility == pytest.approx(fit.apply(y, realised=x).next_volatility, rel=1e-12)
+    unmeasured = fit.apply(y, realised=x.mask(x.index == 600)).next_volatility
+    assert live.volatility > 1.2 * unmeasured
+
+
+def test_the_likelihood_ratio_of_no_spillover(returns):
+    pair = returns[["USD", "GBP"]]
+    full, diagonal = (sv.Bekk(form=form).fit(pair) for form in ("full", "diagonal"))
+    test = full.diagnostics().loc["spillover_lr"]
+    ratio = 2 * (full.log_likelihood - diagonal.log_likelihood)
+    assert test["statistic"] == pytest.approx(ratio, abs=1e-6)
+    assert test["degrees_of_freedom"] == 4
+    assert test["p_value"] == pytest.approx(np.exp(-ratio / 2) * (1 + ratio / 2))
+    assert full.summary()["tests"]["spillover_lr"]["statistic"] == test["statistic"]
+    assert "spillover_lr" not in diagonal.diagnostics().index
+    # These data have one maximum, so the bootstrap's local search ends where the full one does.
+    bootstrap = full.spillover_bootstrap(19)
+    assert bootstrap["statistic"] == pytest.approx(full.spillover_test().statistic, rel=1e-3)

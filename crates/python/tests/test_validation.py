@@ -75,6 +75,23 @@ def test_a_backtest_is_the_forecast_from_its_window(returns, model, horizon, tai
     assert day["value_at_risk"] == pytest.approx(step["cumulative_value_at_risk"], 1e-6, 4 * error)
 
 
+def test_a_day_without_a_forecast_is_an_exception_but_is_not_tested(capfd, tmp_path):
+    days = pd.DataFrame({"return": np.full(270, 0.1), "value_at_risk": 2.0})
+    days.loc[[30, 60, 110, 160], "return"] = -3.0
+    assert sv.evaluate(days).traffic_light_last_250 == "green"
+    days.loc[[0, 1, *range(200, 208)], "value_at_risk"] = np.nan
+    days.loc[100, "return"] = np.nan
+    text = "11 rows lack a return or a value at risk, and are left out of the tests. The traffic lights count 8 of"
+    with pytest.warns(sv.FitWarning, match=text):
+        tested = sv.evaluate(days)
+    assert (tested.forecasts, tested.violations) == (259, 4)
+    assert tested.summary()["missing_forecasts"] == 8
+    assert tested.traffic_light_last_250 == "red"
+    days.to_csv(tmp_path / "days.csv", index=False)
+    sv._native.command(["scorevol", "evaluate", str(tmp_path / "days.csv")])
+    assert text in capfd.readouterr().err
+
+
 @pytest.mark.parametrize("model", [sv.Gjr(dist="skew-t"), sv.MsGarch()])
 def test_the_monte_carlo_error_is_the_spread_across_seeds(returns, model):
     fit = model.fit(returns["JPY"])
@@ -142,3 +159,18 @@ def test_forecasts_from_elsewhere_get_the_backtests_statistics(returns, tmp_path
         sv.evaluate(days["return"], -days["value_at_risk"])
     with pytest.raises(sv.DataError, match=f"{days.index[0]:%Y-%m-%d}.*at least the value at risk"):
         sv.evaluate(days["return"], days["value_at_risk"], days["value_at_risk"] / 2)
+
+
+@pytest.mark.parametrize("window", [None, 2300])
+def test_compare_tells_a_fixed_decay_from_a_fitted_one(returns, window):
+    models = [sv.Ewma(), sv.Ewma(fixed={"lambda": 0.94}), sv.Ewma(fixed={"lambda": 0.9})]
+    ranked = sv.compare(returns["USD"], models, window=window)
+    title = "EWMA, normal errors, constant mean"
+    titles = [title, f"{title}, lambda = 0.94", f"{title}, lambda = 0.9"]
+    assert ranked["specification"].to_dict() == dict(zip(titles, models, strict=True))
+    for name, model in zip(titles, models, strict=True):
+        if window:
+            alone = model.backtest(returns["USD"], window=window).summary()["log_score"]
+            assert ranked.loc[name, "log_score"] == pytest.approx(alone)
+        else:
+            assert ranked.loc[name, "bic"] == pytest.approx(model.fit(returns["USD"]).bic)

@@ -40,16 +40,22 @@ impl Arguments {
     pub(crate) fn run(self) -> Result {
         let tested: Evaluation =
             read_forecasts(&self.file, &self.reading, self.level)?.seed(self.seed);
+        let mut summary = tested.summary();
         if tested.unscored() > 0 {
+            let counted = match summary["missing_forecasts"].as_u64() {
+                Some(count @ 1..) => {
+                    format!(". The traffic lights count {count} of them as exceptions")
+                }
+                _ => String::new(),
+            };
             tell(
                 "warning",
                 format_args!(
-                    "{} rows lack a return or a value at risk, and are left out",
+                    "{} rows lack a return or a value at risk, and are left out of the tests{counted}",
                     tested.unscored()
                 ),
             );
         }
-        let mut summary = tested.summary();
         summary["unscored"] = tested.unscored().into();
         print(if self.json { line(summary) } else { tested.to_string() })
     }

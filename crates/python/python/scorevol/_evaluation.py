@@ -44,18 +44,21 @@ class Evaluation:
 
     @property
     def traffic_light(self) -> str:
-        """The Basel zone of all the forecasts: "green", "yellow" or "red"."""
+        """The Basel zone of all the days: "green", "yellow" or "red".
+
+        After the first forecast, a return without a value at risk counts as an exception.
+        """
         return str(self._summary["traffic_light"])
 
     @property
     def traffic_light_last_250(self) -> str | None:
-        """That of the last 250 forecasts, if there are so many."""
+        """The Basel zone of the last 250 days, if there are so many."""
         zone: str | None = self._summary["traffic_light_last_250"]
         return zone
 
     @property
     def traffic_light_worst_250(self) -> str | None:
-        """That of the 250 forecasts in a row with the most violations."""
+        """The Basel zone of the 250 days in a row with the most exceptions."""
         zone: str | None = self._summary["traffic_light_worst_250"]
         return zone
 
@@ -125,5 +128,8 @@ def evaluate(
     except DataError as error:
         raise sample(Table([], [], found.index), "returns").located(error) from None
     if unscored := len(columns[0][1]) - tested.forecasts:
-        warn_all([("unscored", f"{unscored} rows lack a return or a value at risk")])
+        text = f"{unscored} rows lack a return or a value at risk, and are left out of the tests"
+        if missing := tested._summary["missing_forecasts"]:
+            text += f". The traffic lights count {missing} of them as exceptions"
+        warn_all([("unscored", text)])
     return tested

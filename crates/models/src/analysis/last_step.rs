@@ -11,8 +11,11 @@ const INTERVALS: usize = 4096;
 const STEPS: usize = 3;
 
 /// Much of the error comes from rare paths with a high volatility, and a small sample that has none would understate it.
-/// So the error allows for one more path, on which a larger loss has this probability.
-const UNSEEN_PATH: f64 = 0.15;
+/// So the error allows for one more path, whose probability of a larger loss is this many standard deviations from the
+/// other paths'. That adds up to 38% to the error of 1,000 paths, and 4% to that of 10,000.
+const UNSEEN_DEVIATIONS: f64 = 30.0;
+/// The most that this probability is taken to be.
+const UNSEEN_PROBABILITY: f64 = 0.15;
 
 /// The law of one series' standardised return, tabulated evenly in z/(1 + |z|).
 pub(super) struct LastStep {
@@ -62,11 +65,12 @@ impl LastStep {
                 density += slope / scale;
                 excess += scale * (z * probability - partial);
             }
+            let variation = (squares - beyond * beyond / count).max(0.0);
+            let unseen = (UNSEEN_DEVIATIONS * (variation / count).sqrt()).min(UNSEEN_PROBABILITY);
             found = Losses {
                 value_at_risk: found.value_at_risk + (beyond - level * count) / density,
                 shortfall: found.value_at_risk + excess / (level * count),
-                error: ((squares - beyond * beyond / count).max(0.0) + UNSEEN_PATH.powi(2)).sqrt()
-                    / density,
+                error: (variation + unseen * unseen).sqrt() / density,
             };
         }
         let is_close = (found.value_at_risk - drawn.value_at_risk).abs() <= 10.0 * drawn.error;

@@ -6,13 +6,19 @@ use super::guess::Guess;
 use super::mean::Additions;
 use super::sample::Sample;
 use super::variant::Variant;
-use crate::Mean;
 use crate::fitting::declaration::{Declaration, Role};
+use crate::{Mean, limits};
 
 /// The variants that are one step simpler.
 pub(super) fn nested_variants(variant: &Variant) -> Vec<Variant> {
     let copy = || variant.clone();
     let mut nested = Vec::new();
+    if variant.news_lags.max(variant.asymmetric_lags) > limits::ORDER {
+        // To fit every order in between would take minutes.
+        let news_lags = variant.news_lags.min(limits::ORDER);
+        let asymmetric_lags = variant.asymmetric_lags.min(limits::ORDER);
+        return vec![Variant { news_lags, asymmetric_lags, ..copy() }];
+    }
     if variant.news_lags > 1 {
         let asymmetric_lags =
             variant.asymmetric_lags - usize::from(variant.asymmetric_lags == variant.news_lags);

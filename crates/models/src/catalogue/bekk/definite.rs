@@ -176,9 +176,15 @@ pub(super) fn impose(
         Error::Data("no maximum was found at which the targeted intercept is positive definite. Fit without `target`".into())
     })?;
     *warnings = Warnings::default();
-    let text = "the likelihood is higher where the targeted intercept is not positive definite. This is the maximum \
-                among the valid models, and its standard errors are only a guide. `form=scalar`, or a fit without \
-                `target`, seldom meets that restriction";
+    let remedy = if super::form(panel) == crate::Form::Scalar {
+        "A fit without `target` has no such restriction"
+    } else {
+        "`form=scalar`, or a fit without `target`, seldom meets that restriction"
+    };
+    let text = format!(
+        "the likelihood is higher where the targeted intercept is not positive definite. This is the maximum \
+         among the valid models, and its standard errors are only a guide. {remedy}"
+    );
     warnings.push(WarningCode::Restricted, text);
     Ok(found)
 }

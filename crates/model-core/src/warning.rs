@@ -98,9 +98,14 @@ impl Warnings {
         self.texts.extend(others.texts);
     }
 
-    /// Adds the warnings of one of several series.
+    /// Adds the warnings of one series' margin. The options that they suggest become those that reach a margin.
     pub fn extend_for(&mut self, series: &str, others: &Self) {
         for (code, text) in others.iter() {
+            let text = text
+                .replace("`model=", "`margin=")
+                .replace(" dist=", " margin-dist=")
+                .replace("`dist=", "`margin-dist=")
+                .replace("`set ", &format!("`set {series}."));
             self.push(code, format!("{series}: {text}"));
         }
     }

@@ -2,11 +2,12 @@
 
 // Each module imports only the modules above it.
 mod files;
-mod spelling;
 
 mod model;
 
 mod catalogue;
+
+mod spelling;
 
 mod analysis;
 

@@ -1,5 +1,7 @@
 //! Options in messages, as each front end writes them.
 
+use crate::Kind;
+
 /// How a front end writes options.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -54,6 +56,15 @@ fn options(text: &str, spelling: Spelling) -> Option<String> {
     // A command, such as `scorevol inspect`.
     if text.starts_with("scorevol") {
         return None;
+    }
+    // In Python a model is a class, and the options beside it are that class's arguments.
+    if let (Spelling::Keywords, Some(rest)) = (spelling, text.strip_prefix("model=")) {
+        let (name, others) = rest.split_once(' ').unwrap_or((rest, ""));
+        if let Ok(kind) = name.parse::<Kind>() {
+            let arguments =
+                if others.is_empty() { String::new() } else { options(others, spelling)? };
+            return Some(format!("{kind:?}({arguments})"));
+        }
     }
     let items = text.split(' ').map(|item| option(item, spelling)).collect::<Option<Vec<_>>>()?;
     Some(items.join(if spelling == Spelling::Flags { " " } else { ", " }))

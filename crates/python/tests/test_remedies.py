@@ -56,7 +56,7 @@ def test_the_tails_of_the_margins(returns):
 def test_a_model_without_correlations(returns):
     fit = sv.ScoreFactor().fit(returns.iloc[-500:])
     text = raised(lambda: fit.forecast(paths=5000))["ignored-correlations"]
-    assert 'tails="resample"' in text and 'model="dcc"' in text
+    assert 'tails="resample"' in text and "Dcc()" in text
     assert not raised(lambda: fit.forecast(weights=[1, 0, 0], paths=5000))
 
 

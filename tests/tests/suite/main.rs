@@ -2,6 +2,7 @@
 
 mod absurd;
 mod bad_input;
+mod comparisons;
 mod custom;
 mod front_end;
 mod gaps;

@@ -166,6 +166,12 @@ impl Data {
         warnings
     }
 
+    /// Whether there are several series, of which some lack a value on some row.
+    #[doc(hidden)]
+    pub fn has_incomplete_rows(&self) -> bool {
+        self.given.is_some()
+    }
+
     /// The range of values that each series has shown.
     #[doc(hidden)]
     pub fn support(&self) -> Support {

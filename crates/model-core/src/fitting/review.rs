@@ -38,7 +38,8 @@ pub fn review_estimates(model: &Specification, estimates: &Estimates, warnings: 
         let lifting = if can_be_lifted { ", or try `unrestricted`" } else { "" };
         let text = format!(
             "{bounds}. A parameter on a bound has no standard error, and the other errors take it as known. \
-             To accept the bound, fix the parameter with `set NAME=VALUE`. Otherwise choose a simpler model{lifting}"
+             For the errors of a model that stays on the bound, fix one parameter of it with `set NAME=VALUE`. \
+             Otherwise choose a simpler model{lifting}"
         );
         warnings.push(WarningCode::OnBound, text);
     }

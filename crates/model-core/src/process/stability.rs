@@ -4,6 +4,7 @@ use estimation::internal::significant;
 
 use super::interface::Process;
 use super::stepper::{Stepper, run};
+use crate::data::Names;
 use crate::data::{Fault, Support, fold};
 use crate::warning::{WarningCode, Warnings};
 use crate::{Data, Result};
@@ -87,13 +88,17 @@ impl Breakdown {
 
 /// Judges the predictions of one process.
 pub struct Watch {
+    /// A regressor can rightly make the sign of a return all but certain.
+    has_mean_regressors: bool,
     tails: Vec<f64>,
     marginals: Vec<(f64, f64)>,
 }
 
 impl Watch {
-    pub fn new(process: &dyn Process, series: usize) -> Self {
+    pub fn new(process: &dyn Process, names: &Names) -> Self {
+        let series = names.series.len();
         Self {
+            has_mean_regressors: !names.regressors.is_empty(),
             tails: (0..series).map(|i| process.tail(i)).collect(),
             marginals: vec![(0.0, 0.0); series],
         }
@@ -108,7 +113,8 @@ impl Watch {
         process.marginals(state, &mut self.marginals);
         self.marginals.iter().enumerate().find_map(|(series, &(mean, volatility))| {
             let fault = support.fault(series, mean, self.tails[series] * volatility)?;
-            Some(Breakdown { series, mean, volatility, fault })
+            let is_explained = fault == Fault::OneSided && self.has_mean_regressors;
+            (!is_explained).then_some(Breakdown { series, mean, volatility, fault })
         })
     }
 }
@@ -157,7 +163,7 @@ impl Path {
         for t in first..data.len() {
             stepper.observe(process, data.row(t, &mut values)).ok()?;
         }
-        let mut watch = Watch::new(process, 1);
+        let mut watch = Watch::new(process, &data.names);
         for state in
             [&starting_with(self.extremes[0]), &starting_with(self.extremes[1]), stepper.state()]
         {
@@ -175,7 +181,7 @@ impl Path {
 
 pub fn check_stability(process: &dyn Process, data: &Data, support: &Support) -> Result<Stability> {
     let mut error = Disturbance::new(process);
-    let mut watch = Watch::new(process, data.series().len());
+    let mut watch = Watch::new(process, &data.names);
     let (mut t, mut count, mut first) = (0, 0, None);
     let state = run(process, data, |_, row, next| {
         if let Some(error) = &mut error {

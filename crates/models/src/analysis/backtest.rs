@@ -13,7 +13,7 @@ use super::forecast::{check_forecast, check_horizon};
 use super::forecaster::{Forecaster, Task};
 use super::historical;
 use super::losses::{check_level, portfolio};
-use super::residuals::check_tails;
+use super::residuals::{FEWEST_FOR_EVT, check_tails};
 use super::tally::Tally;
 use crate::{Data, Error, Input, Result, Tails};
 use model_core::limits;
@@ -90,8 +90,10 @@ impl Backtest {
             usize::MAX,
         )?;
         portfolio(self.weights.as_deref(), data.series().len())?;
-        if self.tails == Tails::Evt && self.window < 100 {
-            return Err(Error::Usage("`tails=evt` needs a window of at least 100".into()));
+        if self.tails == Tails::Evt && self.window < FEWEST_FOR_EVT {
+            return Err(Error::Usage(format!(
+                "`tails=evt` needs a window of at least {FEWEST_FOR_EVT}"
+            )));
         }
         if self.window < data.len() && self.window + self.horizon > data.len() {
             let (left, horizon) = (data.len() - self.window, self.horizon);

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use super::backtest_plan::Backtest;
 use super::day::Day;
 use super::evaluation::Evaluation;
+use super::losses::portfolio;
 use super::residuals::review_reach;
 use super::tally::Tally;
 use crate::{Data, Diagnostic, Error, Loss, Model, Result, Tails, Test, Zone};
@@ -20,7 +21,7 @@ pub struct Backtested {
     data: Data,
     days: Vec<Day>,
     tally: Tally,
-    warnings: Warnings,
+    pub(super) warnings: Warnings,
     evaluation: Evaluation,
 }
 
@@ -94,6 +95,18 @@ impl Backtested {
     /// The forecasts. Observations that are [unscored](Self::unscored) have none.
     pub fn days(&self) -> &[Day] {
         &self.days
+    }
+
+    /// The observations that should have had a forecast and have none, each with the return of the series or the
+    /// portfolio in that one period. The traffic lights count them as exceptions.
+    #[doc(hidden)]
+    pub fn without_forecast(&self) -> Vec<(usize, f64)> {
+        let weights =
+            portfolio(self.plan.weights.as_deref(), self.data.series().len()).unwrap_or_default();
+        let realised = |t: usize| {
+            self.data.columns().zip(&weights).map(|(column, weight)| weight * column[t]).sum()
+        };
+        self.tally.without_forecast.iter().map(|&t| (t, realised(t))).collect()
     }
 
     /// The number of losses beyond the value at risk.

@@ -109,7 +109,7 @@ impl<'a> Forecaster<'a> {
             law = Some(residuals.law(&any, weights)?);
             pool = (task.plan.horizon > 1).then(|| residuals.pool(&any, weights)).transpose()?;
         }
-        let watch = Watch::new(process, weights.len());
+        let watch = Watch::new(process, &fitted.names);
         let rarest = task.levels.iter().copied().fold(0.5, f64::min);
         let mut warnings =
             process.portfolio_warnings(fitted.state(), weights, rarest, residuals.is_some());

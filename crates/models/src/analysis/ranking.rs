@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 use super::backtest_plan::Backtest;
 use super::backtested::Backtested;
 use super::day::Day;
-use crate::{Error, Input, Loss, Model, Result};
+use super::same_dates::{COMMON_DATES_ONLY, on_same_dates};
+use crate::{Error, Input, Loss, Model, Result, WarningCode};
 use model_core::table::test_json;
 
 /// A model that scores less than this share of the days that the fullest does is not ranked, since it
@@ -77,8 +78,13 @@ pub fn compare_backtests_by(
         }
     }
     let data = data.to_data()?;
+    let rebound = on_same_dates(&plans.iter().map(Backtest::model).collect::<Vec<_>>(), &data)?;
+    let mut plans = plans.to_vec();
+    for (plan, model) in plans.iter_mut().zip(rebound.iter().flatten()) {
+        plan.model = model.clone();
+    }
     let (mut tested, mut failures) = (Vec::new(), Vec::new());
-    for plan in plans {
+    for plan in &plans {
         match plan.run_with_progress(
             data.among_rivals(&plan.model().spec, plans.iter().map(|rival| &rival.model().spec)),
             &progress,
@@ -113,6 +119,9 @@ pub fn compare_backtests_by(
         backtest.only(|day| tested.iter().all(|other| has(other, row(backtest, day))))
     };
     let mut backtests = tested.iter().map(on_common_days).collect::<Result<Vec<_>>>()?;
+    for backtest in backtests.iter_mut().filter(|_| rebound.is_some()) {
+        backtest.warnings.push(WarningCode::MissingDates, COMMON_DATES_ONLY);
+    }
     backtests.sort_by(|a, b| {
         b.has_converged_fit()
             .cmp(&a.has_converged_fit())

@@ -11,6 +11,8 @@ use model_core::warning::{WarningCode, Warnings};
 
 /// The share of the losses in an extreme-value tail.
 const TAIL: f64 = 0.1;
+/// The fewest losses that give such a tail ten of them.
+pub(super) const FEWEST_FOR_EVT: usize = 100;
 /// The least count of numbers in the pool that a simulation with an extreme-value tail draws from.
 const POOL: usize = 40_000;
 
@@ -26,8 +28,13 @@ pub(super) fn check_tails(tails: Tails, level: f64) -> Result<()> {
 /// A sample says nothing of losses that are rarer than its own largest.
 pub(super) fn review_reach(count: usize, level: f64, warnings: &mut Warnings) {
     if level * (count as f64) < 1.0 {
+        let remedy = if count >= FEWEST_FOR_EVT {
+            "`tails=evt` reaches further"
+        } else {
+            "`tails=law` needs no residuals"
+        };
         let text = format!(
-            "{count} observations are too few for a level of {level}: the value at risk is only the largest loss among them. `tails=evt` reaches further"
+            "{count} observations are too few for a level of {level}: the value at risk is only the largest loss among them. {remedy}"
         );
         warnings.push(WarningCode::ShortSample, text);
     }

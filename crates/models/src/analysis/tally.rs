@@ -72,7 +72,7 @@ impl Tally {
         }
         if scored < self.periods {
             let text = format!(
-                "{} of {} days are not scored, since they span a gap or have no sound forecast",
+                "{} of {} forecasts are not scored, since they span a gap or have no sound forecast",
                 self.periods - scored,
                 self.periods
             );

@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::Fit;
-use crate::analysis::check_comparable;
-use crate::{Error, Input, Model, Result, Test};
+use crate::analysis::{COMMON_DATES_ONLY, check_comparable, on_same_dates};
+use crate::{Error, Input, Model, Result, Test, WarningCode};
 use model_core::table::test_json;
 
 /// Models ranked by BIC.
@@ -96,6 +96,8 @@ fn is_doubtful(fit: &Fit) -> bool {
 pub fn compare(models: &[Model], data: impl Input) -> Result<Ranking> {
     check_comparable(models)?;
     let data = data.to_data()?;
+    let rebound = on_same_dates(&models.iter().collect::<Vec<_>>(), &data)?;
+    let models = rebound.as_deref().unwrap_or(models);
     // Some models leave their first rows out, and all likelihoods must be of the same rows.
     let own =
         |model: &Model| data.among_rivals(&model.spec, models.iter().map(|rival| &rival.spec));
@@ -109,7 +111,12 @@ pub fn compare(models: &[Model], data: impl Input) -> Result<Ranking> {
     let mut ranking = Ranking { fits: Vec::new(), failures: Vec::new() };
     for (model, result) in models.iter().zip(results) {
         match result {
-            Ok(fit) => ranking.fits.push(fit),
+            Ok(mut fit) => {
+                if rebound.is_some() {
+                    fit.core.warnings.push(WarningCode::MissingDates, COMMON_DATES_ONLY);
+                }
+                ranking.fits.push(fit);
+            }
             Err(error @ (Error::Usage(_) | Error::Cancelled)) => return Err(error),
             Err(error) => ranking.failures.push((model.clone(), error)),
         }

@@ -279,7 +279,7 @@ impl Forecast {
     ) -> Warnings {
         let Fitted { process, names, support, .. } = ahead;
         let mut warnings = Warnings::default();
-        let mut watch = Watch::new(process.as_ref(), names.series.len());
+        let mut watch = Watch::new(process.as_ref(), names);
         if let Some(breakdown) = watch.breakdown(process.as_ref(), ahead.state(), support) {
             let text = format!(
                 "the filter has broken down, so do not use this forecast: {}. Fit the model again, or choose a more robust one",

@@ -176,7 +176,7 @@ pub(super) fn impose(
         Error::Data("no maximum was found at which the targeted intercept is positive definite. Fit without `target`".into())
     })?;
     *warnings = Warnings::default();
-    let remedy = if super::form(panel) == crate::Form::Scalar {
+    let remedy = if super::form(panel) == model_core::spec::MatrixForm::Scalar {
         "A fit without `target` has no such restriction"
     } else {
         "`form=scalar`, or a fit without `target`, seldom meets that restriction"

@@ -10,8 +10,8 @@ use filters::one::{Filter, Presample};
 use smallvec::SmallVec;
 
 use super::fourier::{Fourier, Spectrum};
-use super::sums::{MainStep, Parts, Sum};
-use super::variant::{Term, Volatility};
+use super::recursion::{MainStep, Parts, Sum};
+use super::resolved::{Term, Volatility};
 use model_core::fitting::declaration::{Reader, Role};
 
 /// A recursion whose derivatives are taken along the coordinates of a space. Its step gets the values,

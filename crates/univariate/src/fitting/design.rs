@@ -5,8 +5,8 @@ use std::sync::Arc;
 use estimation::Matrix;
 
 use super::mean::span_mean;
+use super::resolved::Variant;
 use super::sample::Sample;
-use super::variant::Variant;
 use model_core::{Data, Mean};
 
 /// At its least-squares value a dummy leaves an error of zero, which is a saddle of a GARCH's likelihood.

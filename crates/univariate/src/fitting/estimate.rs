@@ -8,11 +8,11 @@ use estimation::{Covariance, Estimates, Maximum, Problem};
 
 use super::guess::Guess;
 use super::likelihood::long_run_statistics;
-use super::reaction::review_reaction;
+use super::recursion::start_up_terms;
+use super::resolved::{Term, Variant};
 use super::sample::Sample;
 use super::search::EquationSearch;
-use super::sums::start_up_terms;
-use super::variant::{Term, Variant};
+use super::shock_response::review_reaction;
 use super::warnings;
 use crate::process::{OneSeries, Traits};
 use model_core::data::{check_length, check_sample};

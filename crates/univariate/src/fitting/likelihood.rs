@@ -5,9 +5,9 @@ use estimation::{Problem, Space};
 use filters::one::{Filter, News};
 
 use super::convolution::Convolved;
+use super::recursion::{Parts, Sum, start_up_terms, started, typical_news};
+use super::resolved::{Compiled, Term, Variant, Volatility};
 use super::sample::Sample;
-use super::sums::{Parts, Sum, start_up_terms, started, typical_news};
-use super::variant::{Compiled, Term, Variant, Volatility};
 use crate::process::Dynamics;
 use model_core::Result;
 use model_core::fitting::declaration::Reader;

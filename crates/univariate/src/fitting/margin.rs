@@ -5,8 +5,8 @@ use dists::{Law, Residual};
 
 use estimation::{Matrix, Space};
 
+use super::resolved::{Term, Variant};
 use super::sample::Sample;
-use super::variant::{Term, Variant};
 use model_core::fitting::estimator::{Derivatives, Estimator};
 use model_core::margin::{Margin, MarginEstimator, MarginProcess};
 use model_core::process::copula::{carried, tail};

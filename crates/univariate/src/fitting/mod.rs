@@ -3,6 +3,7 @@
 pub mod conventions;
 pub mod convolution;
 pub mod design;
+pub mod equation_parts;
 pub mod estimate;
 pub mod fourier;
 pub mod guess;
@@ -10,15 +11,14 @@ pub mod likelihood;
 pub mod margin;
 pub mod mean;
 pub mod nesting;
-pub mod parts;
-pub mod reaction;
+pub mod recursion;
+pub mod resolved;
 pub mod sample;
 pub mod search;
+pub mod shock_response;
 pub mod standalone;
-pub mod sums;
-pub mod variant;
 pub mod warnings;
 
 pub use guess::Guess;
+pub use resolved::{Term, Variant, Volatility};
 pub use sample::Sample;
-pub use variant::{Term, Variant, Volatility};

@@ -4,8 +4,8 @@ use std::any::Any;
 
 use super::guess::Guess;
 use super::mean::Additions;
+use super::resolved::Variant;
 use super::sample::Sample;
-use super::variant::Variant;
 use model_core::Mean;
 use model_core::fitting::declaration::{Declaration, Role};
 

@@ -12,8 +12,8 @@ use model_core::{Mean, Result};
 
 use super::guess::Guess;
 use super::nesting::{embed, nested_variants};
+use super::resolved::{Term, Variant};
 use super::sample::Sample;
-use super::variant::{Term, Variant};
 
 /// The (ARCH coefficient, persistence) that are usual in daily returns. The first search starts from the best one.
 const USUAL: [(f64, f64); 3] = [(0.04, 0.995), (0.08, 0.985), (0.14, 0.95)];

@@ -7,8 +7,8 @@ use dists::{Law, Scaling};
 use estimation::{Parameter, Problem, Real, Space};
 use filters::one::{News, Proxy, SampleMean};
 
-use super::reaction::review_reaction;
 use super::sample::Sample;
+use super::shock_response::review_reaction;
 use model_core::data::{Names, check_sample};
 use model_core::fitting::declaration::{Declaration, ModelParameter, Reader, Role};
 use model_core::fitting::estimator::{

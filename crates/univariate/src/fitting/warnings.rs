@@ -3,7 +3,7 @@
 use estimation::hypothesis::{likelihood_ratio, ljung_box};
 use estimation::{Covariance, Estimate, Estimates, Matrix, Maximum};
 
-use super::variant::Variant;
+use super::resolved::Variant;
 use crate::process::OneSeries;
 use model_core::data::zero_share;
 use model_core::fitting::declaration::{Declaration, Role};

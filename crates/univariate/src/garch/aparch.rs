@@ -3,7 +3,7 @@
 use estimation::Coordinate;
 
 use super::gjr::Gjr;
-use crate::fitting::parts::{check_asymmetry_within_news, intercept};
+use crate::fitting::equation_parts::{check_asymmetry_within_news, intercept};
 use crate::prelude::*;
 
 pub static ENTRY: Entry = Entry {

@@ -2,7 +2,7 @@
 
 use estimation::Coordinate;
 
-use crate::fitting::parts::{check_some_news, intercept, log_lags, log_reactions};
+use crate::fitting::equation_parts::{check_some_news, intercept, log_lags, log_reactions};
 use crate::prelude::*;
 
 pub static ENTRY: Entry = Entry {

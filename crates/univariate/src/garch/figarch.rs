@@ -1,6 +1,6 @@
 //! FIGARCH: Baillie, Bollerslev and Mikkelsen (1996).
 
-use crate::fitting::parts::check_starts_before_sample;
+use crate::fitting::equation_parts::check_starts_before_sample;
 use crate::prelude::*;
 
 pub static ENTRY: Entry = Entry {

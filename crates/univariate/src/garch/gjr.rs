@@ -1,7 +1,7 @@
 //! GJR: Glosten, Jagannathan and Runkle (1993).
 
 use super::standard::{Garch, declare_powers};
-use crate::fitting::parts::{check_some_news, intercept};
+use crate::fitting::equation_parts::{check_some_news, intercept};
 use crate::prelude::*;
 
 pub static ENTRY: Entry = Entry {

@@ -1,7 +1,7 @@
 //! NAGARCH: Engle and Ng (1993).
 
 use super::standard::Garch;
-use crate::fitting::parts::check_asymmetry_within_news;
+use crate::fitting::equation_parts::check_asymmetry_within_news;
 use crate::prelude::*;
 
 pub static ENTRY: Entry = Entry {

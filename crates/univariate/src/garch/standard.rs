@@ -1,6 +1,8 @@
 //! GARCH, and the two components of Engle and Lee (1999).
 
-use crate::fitting::parts::{declare_short_run, intercept, limit_persistence, with_short_run};
+use crate::fitting::equation_parts::{
+    declare_short_run, intercept, limit_persistence, with_short_run,
+};
 use crate::prelude::*;
 use model_core::fitting::Estimator;
 use model_core::{Leverage, Mean, Series, Specification};

@@ -1,7 +1,7 @@
 //! TARCH: Zakoian (1994), at any fixed power.
 
 use super::standard::declare_powers;
-use crate::fitting::parts::check_some_news;
+use crate::fitting::equation_parts::check_some_news;
 use crate::prelude::*;
 
 pub static ENTRY: Entry = Entry {

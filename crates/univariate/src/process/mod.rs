@@ -1,10 +1,10 @@
 //! Univariate models at known parameters.
 
-pub mod combined;
 pub mod dynamics;
+pub mod equation;
 pub mod expected_step;
 pub mod moments;
 pub mod standalone;
 
-pub use combined::{OneSeries, Traits, common_paths, residual_tests};
 pub use dynamics::Dynamics;
+pub use equation::{OneSeries, Traits, common_paths, residual_tests};

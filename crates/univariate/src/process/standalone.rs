@@ -3,7 +3,7 @@
 use filters::Row;
 use filters::one::Span;
 
-use super::combined::residual_tests;
+use super::equation::residual_tests;
 use model_core::process::interface::Process;
 use model_core::process::stepper::run;
 use model_core::warning::{WarningCode, Warnings};

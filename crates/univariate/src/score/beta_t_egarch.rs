@@ -2,7 +2,7 @@
 
 use dists::Scaling;
 
-use crate::fitting::parts::{declare_short_run, log_lags, log_reactions, with_short_run};
+use crate::fitting::equation_parts::{declare_short_run, log_lags, log_reactions, with_short_run};
 use crate::prelude::*;
 use model_core::{Leverage, ShortRun};
 

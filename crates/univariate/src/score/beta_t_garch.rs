@@ -1,6 +1,8 @@
 //! Beta-t-GARCH: Harvey and Chakravarty (2008).
 
-use crate::fitting::parts::{declare_short_run, intercept, limit_persistence, with_short_run};
+use crate::fitting::equation_parts::{
+    declare_short_run, intercept, limit_persistence, with_short_run,
+};
 use crate::prelude::*;
 use model_core::{Leverage, Start};
 

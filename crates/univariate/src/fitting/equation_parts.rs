@@ -4,7 +4,7 @@ use estimation::{Constraint, Parameter, Real};
 use filters::one::{Equation, News};
 
 use super::guess::Guess;
-use super::variant::Variant;
+use super::resolved::Variant;
 use model_core::fitting::declaration::{Declaration, FREE, Reader, Role, weighted};
 use model_core::{Result, ShortRun, Start, limits};
 

@@ -6,8 +6,8 @@ use filters::one::{Equation, Filter, Mean, News, Presample, Proxy, SampleMean};
 
 use super::mean;
 use super::mean::Outset;
+use super::resolved::{Term, Variant, Volatility};
 use super::sample::Sample;
-use super::variant::{Term, Variant, Volatility};
 use model_core::Start;
 use model_core::fitting::declaration::Reader;
 

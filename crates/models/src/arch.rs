@@ -11,16 +11,16 @@ use model_core::fitting::{Estimated, Estimator};
 use model_core::limits;
 use model_core::process::{Process, run};
 use model_core::warning::Warnings;
-use univariate::fitting::Variant;
-use univariate::process::OneSeries;
+use univariate::fitting::ResolvedSpec;
+use univariate::process::EquationProcess;
 
 /// A model with [conventions](Model::like_arch), at values that need not lie within its bounds.
 pub struct Replay {
-    variant: Variant,
+    resolved: ResolvedSpec,
     names: Vec<String>,
     values: Vec<f64>,
     constants: Vec<f64>,
-    process: OneSeries,
+    process: EquationProcess,
     data: Data,
 }
 
@@ -88,18 +88,19 @@ impl Replay {
             "is replayed only under arch's conventions",
         )?;
         let data = data.modelled_by(&model.spec)?;
-        let variant = catalogue::variant(&model.spec, &data.names)?;
-        let mut constants: Vec<f64> = variant.conventions.backcast.into_iter().collect();
+        let resolved = catalogue::resolved(&model.spec, &data.names)?;
+        let mut constants: Vec<f64> = resolved.conventions.backcast.into_iter().collect();
         constants.extend(data.columns[1..].iter().map(|column| column[0]));
         constants.extend(data.before.iter());
-        let names: Vec<String> = variant.blank().0.names().map(str::to_owned).collect();
+        let names: Vec<String> =
+            resolved.declare_without_data().names().map(str::to_owned).collect();
         let value = |name: &String| {
             let found = given.iter().chain(model.fixed()).find(|given| given.0 == *name);
             found.map(|given| given.1).ok_or_else(|| Error::Usage(format!("{name} has no value")))
         };
         let values = names.iter().map(value).collect::<Result<Vec<f64>>>()?;
-        let process = variant.at(&values, &constants)?;
-        Ok(Self { variant, names, values, constants, process, data })
+        let process = resolved.at(&values, &constants)?;
+        Ok(Self { resolved, names, values, constants, process, data })
     }
 
     /// The names of the parameters, in the order of the derivatives.
@@ -122,7 +123,7 @@ impl Replay {
 
     /// The scores and the Hessian, with respect to all the values.
     pub fn derivatives(&self) -> Result<(Matrix, Matrix)> {
-        let found = self.variant.derivatives(&self.data, &self.values)?;
+        let found = self.resolved.derivatives(&self.data, &self.values)?;
         Ok((found.scores, found.hessian))
     }
 
@@ -131,9 +132,9 @@ impl Replay {
         let estimates =
             Estimates::given(self.names.iter().cloned().zip(self.values.iter().copied()));
         let given = Estimated::new(estimates, self.constants.clone(), Warnings::default());
-        let estimator = Box::new(self.variant.clone());
+        let estimator = Box::new(self.resolved.clone());
         let fitted = Fitted::assemble(
-            &Model::of(self.variant.model.clone()),
+            &Model::of(self.resolved.model.clone()),
             &self.data.names,
             estimator,
             given,

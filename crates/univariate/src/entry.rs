@@ -5,7 +5,7 @@ use model_core::fitting::Estimator;
 use model_core::spec::Description;
 use model_core::{Result, Specification};
 
-use crate::fitting::{Variant, Volatility};
+use crate::fitting::{ResolvedSpec, Volatility};
 
 pub struct Entry {
     pub description: Description,
@@ -14,9 +14,9 @@ pub struct Entry {
 
 /// How a model is estimated.
 pub enum Method {
-    /// It is a volatility equation, which combines with every mean and distribution.
+    /// The model is a volatility equation, which combines with every mean and distribution.
     Equation(&'static dyn Volatility),
-    /// It has an estimator of its own.
+    /// The model has an estimator of its own.
     Whole(fn(&Specification, &Names) -> Result<Box<dyn Estimator>>),
 }
 
@@ -24,7 +24,7 @@ impl Entry {
     /// What estimates the model with these options, on data with these columns.
     pub fn estimator(&self, model: &Specification, names: &Names) -> Result<Box<dyn Estimator>> {
         match self.method {
-            Method::Equation(equation) => Ok(Box::new(Variant::new(model, names, equation)?)),
+            Method::Equation(equation) => Ok(Box::new(ResolvedSpec::new(model, names, equation)?)),
             Method::Whole(build) => build(model, names),
         }
     }

@@ -1,14 +1,18 @@
 //! Stochastic volatility by Kalman quasi-likelihood: Harvey and Chakravarty (2008), §5.
+//!
+//! ```text
+//! ln ε²ₜ = ω + hₜ + ln z²ₜ
+//! hₜ₊₁   = φhₜ + σηₜ,   zₜ and ηₜ standard normal
+//! ```
+//!
+//! The quasi-likelihood treats ln z² as normal. The mean of the returns is their sample mean, or zero.
 
 use std::sync::Arc;
 
 use autodiff::{Recursion, Row, Step};
 use estimation::monte_carlo::Stream;
-use filters::one::StochasticVolatility;
-use rand::RngExt;
-
-use crate::prelude::*;
-use crate::process::{common_paths, residual_tests};
+use filters::rows;
+use filters::univariate::StochasticVolatility;
 use model_core::data::{Names, check_sample};
 use model_core::fitting::multistart::{self, WarmStart};
 use model_core::fitting::{
@@ -16,6 +20,10 @@ use model_core::fitting::{
 };
 use model_core::process::{ForecastMoments, Mixture, Prediction, Process, first_state, run};
 use model_core::{Diagnostic, Dist, Mean, Specification, Table};
+use rand::RngExt;
+
+use crate::prelude::*;
+use crate::process::{common_paths, residual_tests};
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -31,14 +39,19 @@ pub static ENTRY: Entry = Entry {
 
 /// (φ, σ) to start from.
 const STARTS: [(f64, f64); 3] = [(0.98, 0.12), (0.8, 0.4), (0.1, 0.7)];
-/// The hidden log variance is integrated over so many standard deviations either way, in steps of a half.
+/// The latent log variance is integrated over this many standard deviations on either side, in steps of a half.
 const REACH: i32 = 7;
 
 #[derive(Clone)]
-struct Sv(Specification);
+struct Sv {
+    model: Specification,
+}
 
 /// The model for errors around a known mean.
-struct Centred<'a>(&'a Sv, f64);
+struct Centred<'a> {
+    sv: &'a Sv,
+    mean: f64,
+}
 
 impl Recursion for Centred<'_> {
     fn parameters(&self) -> usize {
@@ -46,11 +59,11 @@ impl Recursion for Centred<'_> {
     }
 
     fn states(&self) -> usize {
-        self.0.kalman(0.0, &[0.0; 3]).states()
+        self.sv.kalman(0.0, &[0.0; 3]).states()
     }
 
     fn step<R: Real>(&self, values: &[R], _: &[R]) -> impl Step<R> {
-        self.0.kalman(self.1, values)
+        self.sv.kalman(self.mean, values)
     }
 }
 
@@ -61,16 +74,16 @@ impl Sv {
             .require(model.distribution() == Dist::Normal, "takes only the normal distribution")?;
         let is_fixed = matches!(model.options.mean, None | Some(Mean::Constant | Mean::Zero));
         model.require(is_fixed, "takes only a constant or a zero mean")?;
-        Ok(Box::new(Self(model.clone())))
+        Ok(Box::new(Self { model: model.clone() }))
     }
 
     fn mean(&self) -> Mean {
-        self.0.options.mean.unwrap_or(Mean::Constant)
+        self.model.options.mean.unwrap_or(Mean::Constant)
     }
 
     fn kalman<R: Real>(&self, mu: f64, values: &[R]) -> StochasticVolatility<R> {
         let filter = StochasticVolatility::new(mu.into(), values[0], values[1], values[2]);
-        if self.0.options.observes_zeros { filter.observing_zeros() } else { filter }
+        if self.model.options.observes_zeros { filter.observing_zeros() } else { filter }
     }
 
     fn declare(&self, variance: f64, (phi, sigma): (f64, f64)) -> Result<Declaration> {
@@ -79,11 +92,11 @@ impl Sv {
         out.add(Role::Intercept, Parameter::new("omega"), variance.ln() - 0.4);
         out.add(Role::Persistence, Parameter::new("phi").within(-0.9999, 0.9999), phi);
         out.add(Role::Reaction, Parameter::new("sigma").within(0.0, 10.0), sigma);
-        out.fixed(&self.0)
+        out.fixed(&self.model)
     }
 
-    /// The sample mean is the model's one constant, unless the mean is zero.
-    fn constants(&self, mean: f64) -> Vec<f64> {
+    /// The start-up values: the sample mean, or none if the model's mean is zero.
+    fn stored_mean(&self, mean: f64) -> Vec<f64> {
         if self.mean() == Mean::Zero { Vec::new() } else { vec![mean] }
     }
 }
@@ -115,28 +128,37 @@ impl Estimator for Sv {
     }
 
     fn estimate(&self, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
-        let (rows, sample) = (data.rows(), Sample::new(data, self.mean(), 2.0));
+        let rows = data.rows();
+        let sample = Sample::new(data, self.mean(), 2.0);
         let declared = self.declare(sample.variance, STARTS[0])?;
         let mut warnings = check_sample(data, declared.space.dimension())?;
-        let constants = self.constants(sample.mean);
-        let mut problem =
-            Problem::new(Centred(self, constants.iter().sum()), &rows, &declared.space)?;
-        watch_for_cancel(&self.0, &mut problem);
+        let start_up_values = self.stored_mean(sample.mean);
+        let mut problem = Problem::new(
+            Centred { sv: self, mean: start_up_values.iter().sum() },
+            &rows,
+            &declared.space,
+        )?;
+        watch_for_cancel(&self.model, &mut problem);
         let mut plan = SvSearch { model: self, variance: sample.variance };
         let (maximum, search_warnings) =
-            multistart::maximise(&self.0, &declared, &mut problem, warm, &mut plan)?;
+            multistart::maximise(&self.model, &declared, &mut problem, warm, &mut plan)?;
         warnings.extend(search_warnings);
-        Ok(Estimated::new(problem.estimates(&maximum, self.0.estimator())?, constants, warnings))
+        Ok(Estimated::new(
+            problem.estimates(&maximum, self.model.estimator())?,
+            start_up_values,
+            warnings,
+        ))
     }
 
     fn specify(&self) -> Result<Estimated> {
-        Ok(Estimated::given(&self.declare(1.0, STARTS[0])?.all_set()?, self.constants(0.0)))
+        Ok(Estimated::given(&self.declare(1.0, STARTS[0])?.all_set()?, self.stored_mean(0.0)))
     }
 
     fn process(&self, values: &[f64], means: &[f64]) -> Result<Arc<dyn Process>> {
-        check_counts((values.len(), means.len()), (3, self.constants(0.0).len()))?;
+        check_counts((values.len(), means.len()), (3, self.stored_mean(0.0).len()))?;
         let mu = means.iter().sum();
-        let title = format!("{}, normal errors, {} mean", self.0.description.title, self.mean());
+        let title =
+            format!("{}, normal errors, {} mean", self.model.description.title, self.mean());
         Ok(Arc::new(SvProcess {
             title,
             mu,
@@ -147,13 +169,14 @@ impl Estimator for Sv {
     }
 
     fn derivatives(&self, data: &Data, values: &[f64]) -> Result<Derivatives> {
-        let mu = self.constants(Sample::new(data, self.mean(), 2.0).mean).iter().sum();
-        let (rows, space) = (data.rows(), self.declare(1.0, STARTS[0])?.plain_space());
-        Derivatives::of(&mut Problem::new(Centred(self, mu), &rows, &space)?, values)
+        let mu = self.stored_mean(Sample::new(data, self.mean(), 2.0).mean).iter().sum();
+        let rows = data.rows();
+        let space = self.declare(1.0, STARTS[0])?.plain_space();
+        Derivatives::of(&mut Problem::new(Centred { sv: self, mean: mu }, &rows, &space)?, values)
     }
 
-    fn means<'a>(&self, constants: &'a [f64]) -> &'a [f64] {
-        constants
+    fn means<'a>(&self, start_up_values: &'a [f64]) -> &'a [f64] {
+        start_up_values
     }
 }
 
@@ -168,10 +191,10 @@ struct SvProcess {
 
 impl SvProcess {
     fn variance(&self, state: &[f64]) -> f64 {
-        self.filter.residual(state, Row { kind: 0, values: &[0.0] }).scale.squared()
+        self.filter.residual(state, rows::observed(&[0.0])).scale.squared()
     }
 
-    /// The hidden log variance at so many of its standard deviations, and the volatility there.
+    /// The latent log variance at this many standard deviations from its mean, and the volatility there.
     fn hidden(&self, state: &[f64], deviations: f64) -> (f64, f64) {
         let hidden = state[0] + state[1].sqrt() * deviations;
         (hidden, ((self.omega + hidden) / 2.0).exp())
@@ -209,7 +232,7 @@ impl Process for SvProcess {
 
     /// Draws the hidden log variance too, so that the next state knows it up to one shock.
     fn draw(&self, state: &[f64], stream: &mut Stream, values: &mut [f64], next: &mut [f64]) {
-        let normal = Law::normal().sampler();
+        let normal = Distribution::normal().sampler();
         let (hidden, volatility) = self.hidden(state, stream.sample(normal));
         values[0] = self.mu + volatility * stream.sample(normal);
         next.copy_from_slice(&self.filter.transition([hidden, 0.0]));
@@ -222,13 +245,15 @@ impl Process for SvProcess {
         Some(ForecastMoments::uncorrelated(states.take(horizon).map(|state| self.predict(&state))))
     }
 
-    /// By the trapezoid rule, which under a normal weight is exact to many digits.
+    /// Integrates over the latent log variance by the trapezoid rule, which under a normal weight is exact to many
+    /// digits.
     fn mixture(&self, state: &[f64], weights: &[f64]) -> Option<Mixture> {
-        let law = Law::normal();
-        let part = |x: f64| (0.5 * law.density(x), weights[0].abs() * self.hidden(state, x).1);
+        let distribution = Distribution::normal();
+        let part =
+            |x: f64| (0.5 * distribution.density(x), weights[0].abs() * self.hidden(state, x).1);
         Some(Mixture {
             parts: (-2 * REACH..=2 * REACH).map(|i| part(0.5 * f64::from(i))).collect(),
-            law,
+            law: distribution,
         })
     }
 

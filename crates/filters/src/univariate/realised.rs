@@ -52,7 +52,7 @@ pub struct Realised<R = f64> {
     /// How x measures the variance.
     pub measurement: Measurement<R>,
     /// The distribution of the innovations, which has unit variance.
-    pub law: Distribution<R>,
+    pub distribution: Distribution<R>,
     /// The first σ².
     pub first: R,
 }
@@ -90,7 +90,8 @@ impl<R: Real> Realised<R> {
     /// The log density of the return alone.
     pub fn log_density_of_return(&self, state: &[R], row: Row<R>) -> R {
         let (last, residual) = self.last_period(state, row);
-        residual.map_or(R::zero(), |residual| self.law.log_density(residual) + last.ln_scaling)
+        residual
+            .map_or(R::zero(), |residual| self.distribution.log_density(residual) + last.ln_scaling)
     }
 
     /// The error u of the measurement equation, or `None` if the return is missing.
@@ -129,7 +130,7 @@ impl<R: Real> Step<R> for Realised<R> {
 
     fn information(&self, state: &[R], row: Row<R>) -> Option<Information<R>> {
         let (_, residual) = self.last_period(state, row);
-        let mut found = information(&self.law, residual);
+        let mut found = information(&self.distribution, residual);
         if let Some(Residual { error, scale }) = self.measurement_error(state, row) {
             let at = found.quantities.len();
             found.quantities.extend([error / scale.value().frozen(), scale.ln_squared()]);

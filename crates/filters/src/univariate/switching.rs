@@ -22,7 +22,7 @@ pub struct Switching<R = f64> {
     /// The Markov chain of the regimes.
     pub chain: Chain<R>,
     /// The distribution of the innovations, which has unit variance.
-    pub law: Distribution<R>,
+    pub distribution: Distribution<R>,
     /// ε² and I(ε < 0)ε² before the sample. The presample ε² is also each regime's presample
     /// variance.
     pub presample: [R; 2],
@@ -41,7 +41,7 @@ impl<R: Real> Switching<R> {
     fn expected(&self, state: &[R], next: &mut [R]) {
         let (variances, probabilities) = state.split_at(self.regimes.len());
         let square = dot(variances, probabilities);
-        self.respond(variances, [square, square * self.law.lower_variance()], next);
+        self.respond(variances, [square, square * self.distribution.lower_variance()], next);
         self.chain.predict(probabilities, &mut next[variances.len()..]);
     }
 
@@ -56,7 +56,7 @@ impl<R: Real> Switching<R> {
         let (variances, probabilities) = last.state.split_at(self.regimes.len());
         let Some(error) = last.error else { return (probabilities.into(), R::zero()) };
         let of = |&variance: &R| {
-            self.law.log_density(Residual { error, scale: Scale::Squared(variance) })
+            self.distribution.log_density(Residual { error, scale: Scale::Squared(variance) })
         };
         let (filtered, log_density) =
             Chain::update(probabilities, &variances.iter().map(of).collect::<Small<R>>());

@@ -19,7 +19,7 @@ use model_core::process::{Path, Process, Stepper, check_stability, log_likelihoo
 use model_core::spec::Key;
 use model_core::warning::{WarningCode, Warnings};
 use univariate::custom::CustomProcess;
-use univariate::process::OneSeries;
+use univariate::process::EquationProcess;
 
 /// The warnings that describe a pass over some data, and not the estimates.
 const OF_DATA: [WarningCode; 5] = [
@@ -259,7 +259,7 @@ impl Fitted {
     }
 
     /// The process, if it is a mean, a volatility equation and a law.
-    pub(crate) fn one_series(&self) -> Option<&OneSeries> {
+    pub(crate) fn one_series(&self) -> Option<&EquationProcess> {
         (self.process.as_ref() as &dyn std::any::Any).downcast_ref()
     }
 

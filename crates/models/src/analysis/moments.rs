@@ -9,8 +9,10 @@ use super::fitted::Fitted;
 use crate::{Error, Result};
 use model_core::limits;
 use model_core::process::{Process, Stepper};
-use univariate::process::OneSeries;
-use univariate::process::moments::{CustomTheory, Exponential, Multiplicative, Theory, law_moment};
+use univariate::process::EquationProcess;
+use univariate::process::moments::{
+    CustomTheory, Exponential, Multiplicative, Theory, innovation_moment,
+};
 
 /// Simulated periods that are thrown away first. Long memory needs many.
 const BURN_IN: usize = 10_000;
@@ -64,7 +66,7 @@ pub struct Moments {
 
 impl Fitted {
     /// There are none if the variance does not stay positive and finite.
-    fn simulate_errors(&self, process: &OneSeries, seed: u64) -> Vec<f64> {
+    fn simulate_errors(&self, process: &EquationProcess, seed: u64) -> Vec<f64> {
         let mut errors = Vec::with_capacity(SIMULATED);
         let mut stepper = Stepper::new(process.start());
         let outcome = self.draw_path(
@@ -97,7 +99,7 @@ impl Fitted {
             ));
         }
         let filter = &process.filter;
-        let theory: Box<dyn Theory> = match Exponential::new(filter, process.traits.memory) {
+        let theory: Box<dyn Theory> = match Exponential::new(filter, process.properties.memory) {
             Some(exponential) => Box::new(exponential),
             None if filter.equation().is_custom() => Box::new(CustomTheory::new(filter)),
             None => Box::new(Multiplicative::new(filter)),
@@ -107,7 +109,8 @@ impl Fitted {
             (!errors.is_empty())
                 .then(|| errors.iter().map(|x| x.abs().powf(power)).sum::<f64>() / SIMULATED as f64)
         };
-        let exact = |power: f64| Some(theory.scale_moment(power)? * law_moment(filter, power));
+        let exact =
+            |power: f64| Some(theory.scale_moment(power)? * innovation_moment(filter, power));
         let obstacle = |power: f64| {
             if filter.law().has_moment(power) {
                 theory.obstacle(power)
@@ -117,7 +120,7 @@ impl Fitted {
         };
         let correlations = || {
             let (mean, square, unit) =
-                (exact(power)?, exact(2.0 * power)?, law_moment(filter, power));
+                (exact(power)?, exact(2.0 * power)?, innovation_moment(filter, power));
             let crosses = theory.cross_moments(power, lags)?;
             Some(
                 crosses

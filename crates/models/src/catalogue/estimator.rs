@@ -7,7 +7,7 @@ use model_core::spec::Key;
 use model_core::spec::custom::{Form, Source};
 use model_core::{Error, Result, Specification};
 use multivariate::entry::Method;
-use univariate::fitting::{Variant, Volatility};
+use univariate::fitting::{ResolvedSpec, Volatility};
 use univariate::garch::arch_equations::replacement;
 use univariate::garch::standard::fit_centred;
 
@@ -68,20 +68,20 @@ pub(super) fn equation(model: &Specification) -> Option<&'static dyn Volatility>
 }
 
 /// The same as [`estimator`], for a model that must be a mean, a volatility equation and a distribution.
-pub(crate) fn variant(model: &Specification, names: &Names) -> Result<Variant> {
+pub(crate) fn resolved(model: &Specification, names: &Names) -> Result<ResolvedSpec> {
     check_options(model, names)?;
     let unsuited = || Error::Usage(format!("{} is no volatility equation", Kind::of(model)));
-    Variant::new(model, names, equation(model).ok_or_else(unsuited)?)
+    ResolvedSpec::new(model, names, equation(model).ok_or_else(unsuited)?)
 }
 
 fn margin_estimator(model: &Specification, names: &Names) -> Result<Box<dyn MarginEstimator>> {
-    Ok(Box::new(variant(model, names)?))
+    Ok(Box::new(resolved(model, names)?))
 }
 
 /// Checks a model's options against the shape of the data, and gives what estimates it.
 pub(crate) fn estimator(model: &Specification, names: &Names) -> Result<Box<dyn Estimator>> {
     if equation(model).is_some() {
-        return Ok(Box::new(variant(model, names)?));
+        return Ok(Box::new(resolved(model, names)?));
     }
     check_options(model, names)?;
     let entry = match Kind::of(model).entry() {

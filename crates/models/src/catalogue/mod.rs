@@ -7,7 +7,7 @@ mod model;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use estimator::{check_options, defined, estimator, variant};
+pub(crate) use estimator::{check_options, defined, estimator, resolved};
 
 list::catalogue! {
     Garch is univariate::garch::standard::ENTRY,

@@ -53,7 +53,7 @@ class Garch(Model):
     ) -> None: ...
 
 class Gjr(Model):
-    """GARCH in which falls count for more (Glosten, Jagannathan and Runkle, 1993)."""
+    """GARCH in which negative returns count for more (Glosten, Jagannathan and Runkle, 1993)."""
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ...,
         order: tuple[int, int] | None = ..., asymmetric_lags: int | None = ...,
@@ -244,7 +244,7 @@ class Egas(Model):
     ) -> None: ...
 
 class Nagarch(Model):
-    """GARCH whose news is least at a rise, not at zero (Engle and Ng, 1993)."""
+    """GARCH whose response is least at a positive return, not at zero (Engle and Ng, 1993)."""
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ...,
         order: tuple[int, int] | None = ..., asymmetric_lags: int | None = ...,
@@ -253,7 +253,7 @@ class Nagarch(Model):
     ) -> None: ...
 
 class Tarch(Model):
-    """The volatility follows past absolute errors, and falls count for more (Zakoian, 1994)."""
+    """The volatility follows past absolute errors, and negative returns count for more (Zakoian, 1994)."""
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ...,
         order: tuple[int, int] | None = ..., asymmetric_lags: int | None = ...,

@@ -43,8 +43,8 @@ impl Estimator for CustomStates {
             .and_then(|exponent| Path::new(&states[0], exponent));
         let estimates = problem.estimates(&maximum, self.model.estimator())?;
         review_rivals(&problem, &maximum, &estimates, &mut warnings);
-        let constants = states.iter().map(|path| typical_size(path)).collect();
-        Ok(Estimated { estimates, constants, warnings, path })
+        let start_up_values = states.iter().map(|path| typical_size(path)).collect();
+        Ok(Estimated { estimates, constants: start_up_values, warnings, path })
     }
 
     fn specify(&self) -> Result<Estimated> {
@@ -60,7 +60,8 @@ impl Estimator for CustomStates {
     }
 
     fn derivatives(&self, data: &Data, values: &[f64]) -> Result<Derivatives> {
-        let ((traced, rows), space) = (self.traced(data), self.declare(&[]).plain_space());
+        let (traced, rows) = self.traced(data);
+        let space = self.declare(&[]).plain_space();
         Derivatives::of(&mut Problem::new(traced, &rows, &space)?, values)
     }
 }

@@ -1,11 +1,13 @@
-//! What a user's volatility equation looks like at a few points: which parameters do what, and at which
-//! values it comes nearest to a GARCH. That gives it the built-in equations' starts, at any scale of the data.
+//! Starting values for a user's volatility equation, from its values at a few test points.
+//!
+//! The test points show the role of each parameter, and the values at which the equation comes nearest to a given GJR.
+//! So the equation can use the built-in equations' starting points, at any scale of the data.
 
 use autodiff::{Dual, Program, dot};
 use estimation::Matrix;
+use model_core::fitting::Role;
 
 use crate::fitting::Guess;
-use model_core::fitting::Role;
 
 /// Variances, as multiples of the usual one, each with its weight.
 const VARIANCES: [(f64, f64); 3] = [(0.5, 0.25), (1.0, 0.5), (2.0, 0.25)];
@@ -18,13 +20,14 @@ const ERRORS: [(f64, f64); 4] = [
     (2.334_414, 0.045_876),
 ];
 
-/// Gauss–Newton steps. An equation that is linear in its parameters needs one.
+/// The most Gauss–Newton steps. An equation that is linear in its parameters needs one.
 const MOST_STEPS: usize = 12;
 
 /// The steps end when one removes less than this share of the misfit.
 const LEAST_GAIN: f64 = 1e-3;
 
-/// It leaves a parameter that the probes do not determine where the user put it.
+/// The damping of a Gauss–Newton step. It keeps a parameter that the test points do not determine where the user put
+/// it.
 const DAMPING: f64 = 1e-7;
 
 /// Numbers that differ by a smaller share are equal but for rounding.
@@ -33,7 +36,7 @@ const ROUNDING: f64 = 1e-9;
 struct Probe {
     variance: f64,
     error: f64,
-    /// It makes a misfit relative to the variance, and its square weighted.
+    /// Multiplies a misfit, so that its square is relative to the variance and carries the weight of the point.
     factor: f64,
 }
 
@@ -105,17 +108,18 @@ impl<'a> Probes<'a> {
     fn misfits(&self, values: &[f64], guess: &Guess) -> Vec<f64> {
         let step = self.step.at(values);
         let misfit = |&Probe { variance, error, .. }: &Probe| {
-            let reaction = guess.reaction * (1.0 - 0.5 * guess.asymmetry * error.signum());
-            let memory = guess.persistence - guess.reaction;
+            let arch_coefficient =
+                guess.arch_coefficient * (1.0 - 0.5 * guess.asymmetry * error.signum());
+            let garch_coefficient = guess.persistence - guess.arch_coefficient;
             let wanted = guess.variance * (1.0 - guess.persistence)
-                + reaction * error * error
-                + memory * variance;
+                + arch_coefficient * error * error
+                + garch_coefficient * variance;
             wanted - step.value(&[variance], &[error])
         };
         self.weighted(self.points.iter().map(misfit).collect())
     }
 
-    /// The Gauss–Newton step. It leaves a parameter on a bound that it would cross.
+    /// The Gauss–Newton step. A parameter that is on a bound, and would cross it, is held there.
     fn direction(
         &self,
         values: &[f64],
@@ -135,8 +139,8 @@ impl<'a> Probes<'a> {
             let pulls: Vec<f64> = columns.iter().map(|column| dot(column, misfits)).collect();
             let step = products.cholesky()?.solve(&pulls);
             let is_blocked = |&i: &usize| {
-                (step[i] < 0.0 && values[i] <= bounds[i].0)
-                    || (step[i] > 0.0 && values[i] >= bounds[i].1)
+                let (lower, upper) = bounds[i];
+                (step[i] < 0.0 && values[i] <= lower) || (step[i] > 0.0 && values[i] >= upper)
             };
             match (0..count).find(is_blocked) {
                 Some(i) => columns[i].fill(0.0),
@@ -152,15 +156,19 @@ impl<'a> Probes<'a> {
             let Some(step) = self.direction(values, bounds, &misfits) else { return };
             let to_beat = (1.0 - LEAST_GAIN) * dot(&misfits, &misfits) - ROUNDING.powi(2);
             let trial = |length: f64| {
-                let moved = (0..values.len())
-                    .map(|i| (values[i] + length * step[i]).clamp(bounds[i].0, bounds[i].1));
+                let moved = bounds
+                    .iter()
+                    .enumerate()
+                    .map(|(i, &(lower, upper))| (values[i] + length * step[i]).clamp(lower, upper));
                 let moved: Vec<f64> = moved.collect();
                 let misfits = self.misfits(&moved, guess);
                 (dot(&misfits, &misfits) < to_beat).then_some((moved, misfits))
             };
-            let Some(better) = [1.0, 0.3, 0.05].into_iter().find_map(trial) else { return };
-            values.copy_from_slice(&better.0);
-            misfits = better.1;
+            let Some((moved, smaller)) = [1.0, 0.3, 0.05].into_iter().find_map(trial) else {
+                return;
+            };
+            values.copy_from_slice(&moved);
+            misfits = smaller;
         }
     }
 }

@@ -1,4 +1,12 @@
 //! The three kinds of model that users write.
+//!
+//! ```text
+//! volatility:    σ²ₜ₊₁ = step(σ²ₜ, εₜ)
+//! score-driven:  fₜ₊₁  = ω + φ(fₜ − ω) + κsₜ,   s the scaled score of the log density
+//! recursion:     fₜ₊₁  = step(fₜ, yₜ)
+//! ```
+//!
+//! The score-driven form is that of Creal, Koopman and Lucas (2013).
 
 mod definition;
 mod estimator;
@@ -31,7 +39,7 @@ pub static VOLATILITY: Entry = Entry {
     method: Method::Equation(&volatility::CustomEquation),
 };
 
-const WITHOUT_LAW: Description = Description {
+const WITH_OWN_DENSITY: Description = Description {
     options: &[Key::Gaps],
     is_level: true,
     has_law: false,
@@ -43,7 +51,7 @@ pub static SCORE_DRIVEN: Entry = Entry {
         name: "score-driven",
         title: "Score-driven model",
         about: "A model that follows the score of a user's log density (Creal, Koopman and Lucas, 2013).",
-        ..WITHOUT_LAW
+        ..WITH_OWN_DENSITY
     },
     method: Method::Whole(estimator::boxed),
 };
@@ -54,7 +62,7 @@ pub static RECURSION: Entry = Entry {
         title: "Recursion",
         about: "A user's start, step and log density.",
         defaults: &[(Key::Gaps, "bind")],
-        ..WITHOUT_LAW
+        ..WITH_OWN_DENSITY
     },
     method: Method::Whole(estimator::boxed),
 };

@@ -4,8 +4,8 @@ use estimation::Matrix;
 use estimation::hypothesis::ljung_box;
 use estimation::monte_carlo::Stream;
 use filters::custom::{Custom, Motion};
+use filters::rows;
 use filters::{Row, Step};
-
 use model_core::process::interface::{Prediction, Process, first_state};
 use model_core::process::stepper::run;
 use model_core::spec::custom::Definition;
@@ -15,8 +15,8 @@ use model_core::{Data, Diagnostic, Result, Table};
 
 pub struct CustomProcess {
     pub definition: Definition,
-    pub title: String,
-    pub filter: Custom,
+    pub(crate) title: String,
+    pub(crate) filter: Custom,
     /// The typical size of each state.
     pub units: Vec<f64>,
 }
@@ -48,7 +48,8 @@ impl Process for CustomProcess {
     }
 
     fn start(&self) -> Vec<f64> {
-        // The last entry is the log density of the row before, so that a value without one is refused.
+        // The last entry is the previous row's log density, so that an observation with no finite density makes the
+        // state invalid.
         let mut state = first_state(&self.filter, self.units.len());
         state.push(0.0);
         state
@@ -80,7 +81,7 @@ impl Process for CustomProcess {
         (!self.units.is_empty()).then(|| [&self.units[..], &[0.0]].concat())
     }
 
-    /// It has no sampler, and whatever would draw has been refused.
+    /// A user's density has no sampler. Every request that would draw has been refused before this is reached.
     fn draw(&self, _: &[f64], _: &mut Stream, values: &mut [f64], _: &mut [f64]) {
         values.fill(f64::NAN);
     }
@@ -98,17 +99,19 @@ impl Process for CustomProcess {
             table.extend(state[..count].iter().copied());
             let scores = self.filter.raw_scores(&state[..count], row);
             let seen = self.filter.scaled(&state[..count], scores).into_iter().chain([next[count]]);
-            table.extend(seen.map(|x| if row.kind == 0 { x } else { f64::NAN }));
+            table.extend(seen.map(|x| if row.kind == rows::OBSERVED { x } else { f64::NAN }));
         })?;
         Ok(table)
     }
 
-    /// If the model is right, no score can be foreseen.
+    /// If the model is right, the scores are not autocorrelated.
     fn diagnostics(&self, data: &Data, lags: usize) -> Result<Vec<Diagnostic>> {
         let mut columns = vec![Vec::new(); self.units.len()];
         run(self, data, |state, row, _| {
             let scores = self.filter.raw_scores(&state[..columns.len()], row);
-            for (column, score) in columns.iter_mut().zip(scores).filter(|_| row.kind == 0) {
+            for (column, score) in
+                columns.iter_mut().zip(scores).filter(|_| row.kind == rows::OBSERVED)
+            {
                 column.push(score);
             }
         })?;
@@ -119,7 +122,7 @@ impl Process for CustomProcess {
                 let label = format!("Ljung-Box({lags}), scores");
                 Diagnostic::all([("ljung_box_scores", label, ljung_box(scores, lags, 0))])
             }
-            several => portmanteau_test("portmanteau_scores", "scores", several, lags),
+            all_scores => portmanteau_test("portmanteau_scores", "scores", all_scores, lags),
         })
     }
 

@@ -1,15 +1,15 @@
 //! The search for the maximum of a user's score-driven model or recursion.
 
 use autodiff::Rows;
-
-use super::states::{CustomStates, Traced};
-use crate::prelude::*;
 use model_core::Error;
 use model_core::fitting::review::is_well_identified;
 use model_core::fitting::{check_start, multistart, watch_for_cancel};
 
-/// (gain, φ) of a score-driven model, where the gain is κ times the slope of the scaled score. The first
-/// search starts from the best of the first few, and a flat likelihood is searched from all.
+use super::states::{CustomStates, Traced};
+use crate::prelude::*;
+
+/// The (gain, φ) that a score-driven model starts from, where the gain is κ times the slope of the scaled score. All
+/// are tried only if the maximum is not well identified.
 const WEIGHTS: [(f64, f64); 9] = [
     (0.04, 0.985),
     (0.15, 0.92),
@@ -21,17 +21,19 @@ const WEIGHTS: [(f64, f64); 9] = [
     (0.003, 0.96),
     (0.1, 0.9995),
 ];
+/// The first search starts from the best of this many first `WEIGHTS`.
 const USUAL: usize = 3;
 
-/// A maximum is flat if the standard error of a φ is larger than this.
-const FLAT_ERROR: f64 = 0.02;
+/// A φ with a larger standard error than this is imprecisely estimated.
+const PRECISE_PHI: f64 = 0.02;
 
 /// A recursion is searched from so many points around the user's start.
 const SPREAD_STARTS: u64 = 8;
 
-/// An estimate that is so many times its assumed size shows that the size was wrong.
+/// An estimate that is this many times its assumed size shows that the assumption was wrong.
 const OUTGROWN: f64 = 100.0;
 
+/// A user's model and its data, from which the starting values and the parameters' sizes are found.
 pub(super) struct Search<'a> {
     pub(super) model: &'a CustomStates,
     pub(super) data: &'a Data,
@@ -49,13 +51,14 @@ impl<'a> Search<'a> {
         Ok(problem)
     }
 
-    /// It fails, with the row, if the likelihood is not finite at a point.
+    /// Fails, naming the row, if the likelihood is not finite at these values.
     fn check_start(&self, values: &[f64]) -> Result<()> {
         self.model.model.interrupt.check()?;
         check_start(&self.model.at(values, vec![1.0; self.model.states()]), self.data)
     }
 
-    /// Values that f may be near: it is often a mean or a variance of the data, or the logarithm of one.
+    /// Candidates for the level of the state f, which is often a mean or a variance of the data, or the logarithm of
+    /// one.
     fn levels(&self) -> Vec<f64> {
         let observed = (0..self.data.len()).filter(|&t| self.data.periods(t) == 1);
         let y: Vec<f64> = observed.map(|t| self.data.columns[0][t]).collect();
@@ -70,27 +73,29 @@ impl<'a> Search<'a> {
             .collect()
     }
 
-    /// Sets each ω to the level that suits best, and gives the log-likelihood there.
+    /// Sets each ω to the candidate level with the highest likelihood, and returns the log-likelihood there.
     fn choose_levels(&self, problem: &mut Problem, start: &mut [f64]) -> Result<f64> {
-        let (levels, states) = (self.levels(), self.model.states());
-        let mut best = (f64::NEG_INFINITY, start.to_vec());
+        let levels = self.levels();
+        let states = self.model.states();
+        let mut highest = f64::NEG_INFINITY;
         // All states move together first, since the likelihood may need several to be positive.
         let singly = (0..states).filter(|_| states > 1).map(|i| i..i + 1);
         for moved in std::iter::once(0..states).chain(singly.clone()).chain(singly) {
             for &level in &levels {
-                let mut point = best.1.clone();
+                let mut point = start.to_vec();
                 point[moved.clone()].fill(level);
                 let value = problem.rough_value(&point)?;
-                if value > best.0 {
-                    best = (value, point);
+                if value > highest {
+                    highest = value;
+                    start.copy_from_slice(&point);
                 }
             }
         }
-        start.copy_from_slice(&best.1);
-        Ok(best.0)
+        Ok(highest)
     }
 
-    /// The error of whichever level gets furthest through the data, when none gets to the end.
+    /// For when the likelihood is not finite at any level: fails with the error of the level that gets furthest through
+    /// the data.
     fn check_levels(&self, start: &[f64]) -> Result<()> {
         let at_level = |&level: &f64| {
             let mut point = start.to_vec();
@@ -104,17 +109,21 @@ impl<'a> Search<'a> {
 
     /// The estimates of a score-driven model whose f does not move, and for each f the mean square of its score.
     fn static_fit(&self) -> Result<(Vec<f64>, Vec<f64>)> {
-        let (model, states) = (&self.model.model, self.model.states());
+        let model = &self.model.model;
+        let states = self.model.states();
         let mut declared = self.model.declare(&[]);
         declared.start = declared.users_start(model)?.unwrap_or(declared.start);
         let names: Vec<String> = declared.names().map(str::to_owned).collect();
-        for (name, value) in model.fixed.iter().filter(|set| names[3 * states..].contains(&set.0)) {
+        for (name, value) in
+            model.fixed.iter().filter(|(name, _)| names[3 * states..].contains(name))
+        {
             declared.space.fix(name, *value)?;
         }
         for name in &names[states..3 * states] {
             declared.space.fix(name, 0.0)?;
         }
-        let (mut problem, mut start) = (self.problem(&declared)?, declared.held(&declared.start));
+        let mut problem = self.problem(&declared)?;
+        let mut start = declared.held(&declared.start);
         if !self.choose_levels(&mut problem, &mut start)?.is_finite() {
             self.check_levels(&start)?;
         }
@@ -124,14 +133,15 @@ impl<'a> Search<'a> {
         Ok((values, (0..states).map(|i| products[(i, i)] / self.data.observed() as f64).collect()))
     }
 
-    /// A large change of each parameter. For ω it is one observation's standard error, and for κ the value
-    /// at which f follows the last observation alone.
+    /// The size of a large change in each parameter. For ω it is the standard error from one observation, and for κ it
+    /// is the value at which f follows the last observation alone.
     fn sizes(&self, values: &[f64], information: &[f64]) -> Vec<f64> {
         let states = self.model.states();
         let filter = self.model.at(values, Vec::new()).filter;
         let of_gain = |i: usize| {
-            let alone = (0..states).map(|j| if i == j { information[i] } else { 0.0 }).collect();
-            filter.scaled(&values[..states], alone)[i].abs().recip()
+            let one_score =
+                (0..states).map(|j| if i == j { information[i] } else { 0.0 }).collect();
+            filter.scaled(&values[..states], one_score)[i].abs().recip()
         };
         let of_levels = information.iter().map(|information| information.sqrt().recip());
         let of_others = values[3 * states..].iter().map(|value| value.abs().max(1.0));
@@ -169,7 +179,8 @@ impl<'a> Search<'a> {
         Declaration { start, ..model.declare(&sizes) }.fixed(&model.model)
     }
 
-    /// The starts of a score-driven model. Beyond the usual ones, the states take different weights too.
+    /// The starting points of a score-driven model. In the first ones all the states have the same (gain, φ), and in
+    /// the later ones they differ.
     fn weighted_starts(&self, declared: &Declaration) -> Vec<Vec<f64>> {
         let states = self.model.states();
         let start = |first: usize, stride: usize| {
@@ -193,7 +204,8 @@ impl<'a> Search<'a> {
         let start = |index: u64| {
             let mut spread = RandomStart::new(index);
             let moved = |parameter: &model_core::spec::custom::Parameter| {
-                let ((lower, upper), x) = (parameter.bounds(), parameter.start);
+                let (lower, upper) = parameter.bounds();
+                let x = parameter.start;
                 let bound = if x - lower <= upper - x { lower } else { upper };
                 let anchor = if bound.is_finite() { bound } else { 0.0 };
                 (anchor + (x - anchor) * spread.in_ratio(0.1, 8.0)).clamp(lower, upper)
@@ -258,7 +270,7 @@ impl SearchPlan for CustomSearch<'_> {
         let first = search.problem.maximise(self.first_start)?;
         search.record(Ok(first.clone()));
         if model.model.options.exhaustive.is_none() && model.is_score_driven() {
-            if is_well_identified(declared, search.problem, &first, FLAT_ERROR) {
+            if is_well_identified(declared, search.problem, &first, PRECISE_PHI) {
                 return Ok(());
             }
             // With one state, the parameters are ω, φ, κ and then the user's own.

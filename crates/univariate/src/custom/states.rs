@@ -2,13 +2,13 @@
 
 use autodiff::{Leaf, Program, Recursion, Rows, Step};
 use filters::custom::{Custom, Motion};
+use model_core::data::Names;
+use model_core::spec::custom::{Definition, Form};
+use model_core::{Error, Gaps, Specification};
 
 use super::definition::{check_names, definition};
 use super::process::CustomProcess;
 use crate::prelude::*;
-use model_core::data::Names;
-use model_core::spec::custom::{Definition, Form};
-use model_core::{Error, Gaps, Specification};
 
 pub(super) struct CustomStates {
     pub(super) model: Specification,
@@ -39,7 +39,8 @@ impl Recursion for Traced<'_> {
 impl CustomStates {
     pub(super) fn new(model: &Specification, names: &Names) -> Result<Self> {
         let custom = Self { model: model.clone(), definition: definition(model).clone() };
-        let (reads, has) = (custom.definition.source.columns, names.series.len());
+        let reads = custom.definition.source.columns;
+        let has = names.series.len();
         // A recursion's row may have columns that it does not read.
         if has < reads || (has > reads && custom.is_score_driven()) {
             let name = &custom.definition.source.name;
@@ -64,12 +65,12 @@ impl CustomStates {
         self.definition.source.states
     }
 
-    /// The number of the first parameters, which are the ω, the φ and the κ of a score-driven model.
+    /// The number of parameters ω, φ and κ, which come first. Only a score-driven model has them.
     pub(super) fn moving_parameters(&self) -> usize {
         if self.is_score_driven() { 3 * self.states() } else { 0 }
     }
 
-    /// `sizes` has a large change of each parameter, or is empty.
+    /// Lists the parameters. `sizes` has the size of a large change in each, or is empty.
     pub(super) fn declare(&self, sizes: &[f64]) -> Declaration {
         let mut out = Declaration::default();
         let size = |position: usize| sizes.get(position).copied().filter(|size| size.is_normal());
@@ -136,7 +137,8 @@ impl CustomStates {
         let functions = functions.at(&[]);
         let mut columns: Vec<Vec<f64>> = data.columns().take(width).map(<[f64]>::to_vec).collect();
         columns.resize(width + functions.outputs(), vec![0.0; data.len()]);
-        let (mut values, mut found) = (vec![0.0; width], vec![0.0; functions.outputs()]);
+        let mut values = vec![0.0; width];
+        let mut found = vec![0.0; functions.outputs()];
         for t in (0..data.len()).filter(|&t| data.periods(t) == 1 && functions.outputs() > 0) {
             functions.write(&[], data.row(t, &mut values).values, &mut found);
             for (column, &value) in columns[width..].iter_mut().zip(&found) {

@@ -1,47 +1,56 @@
-//! The likelihood of xₜ = c + vₜ, where vₜ = Σ λᵢ nₜ₋ᵢ is a convolution of the news.
+//! The likelihood of an equation in ARCH(∞) form, such as FIGARCH, by the fast Fourier transform.
 //!
-//! Tracing gives the derivatives of the news and of the density, and dual numbers those of the weights. The
-//! density sees v as data, with its first derivatives. With aₜ = ∂ℓₜ/∂vₜ, that leaves out of the Hessian only
-//! Σ aₜ∇²vₜ, which is a few correlations.
+//! ```text
+//! xₜ = c + vₜ,   vₜ = Σ λᵢ nₜ₋ᵢ
+//! ```
+//!
+//! v is the convolution of the lag weights λ with the shock terms n. Tracing gives the derivatives of n and of the log
+//! density ℓ, and dual numbers give those of λ. The density is given v and its first derivatives as data. With aₜ =
+//! ∂ℓₜ/∂vₜ, that leaves only Σ aₜ∇²vₜ out of the Hessian, and a few cross-correlations give that sum.
 
 use autodiff::{Dual, Information, Likelihood, Real, Recursion, Row, Rows, Step, dot};
 use estimation::{Matrix, Objective, Space};
-use filters::one::{Filter, Presample};
+use filters::univariate::{Filter, Presample};
+use model_core::fitting::declaration::{Reader, Role};
 use smallvec::SmallVec;
 
 use super::fourier::{Fourier, Spectrum};
 use super::recursion::{MainStep, Parts, Sum};
 use super::resolved::{Term, Volatility};
-use model_core::fitting::declaration::{Reader, Role};
 
 /// A recursion whose derivatives are taken along the coordinates of a space. Its step gets the values,
 /// and then the coordinates.
-struct Along<'a, M>(M, &'a Space);
+struct Along<'a, M> {
+    recursion: M,
+    space: &'a Space,
+}
 
 impl<M: Recursion> Recursion for Along<'_, M> {
     fn parameters(&self) -> usize {
-        self.1.dimension()
+        self.space.dimension()
     }
 
     fn states(&self) -> usize {
-        self.0.states()
+        self.recursion.states()
     }
 
     fn reparametrise<R: Real>(&self, coordinates: &[R]) -> Vec<R> {
-        [&self.1.natural(coordinates), coordinates].concat()
+        [&self.space.natural(coordinates), coordinates].concat()
     }
 
     fn step<R: Real>(&self, values: &[R], statistics: &[R]) -> impl Step<R> {
-        self.0.step(&values[..self.0.parameters().min(values.len())], statistics)
+        self.recursion.step(&values[..self.recursion.parameters().min(values.len())], statistics)
     }
 }
 
-/// The two halves of the model, which the convolution lies between. Each reads further columns of a row.
+/// The part of the model before the convolution, and the part after it. Each reads further columns after the data.
 #[derive(Clone, Copy)]
 enum Half {
-    /// Its first state is the last row's news. It sums that, times a further column if there is one.
-    News,
-    /// It sums this term. The first further column is v, and any others multiply the coordinates.
+    /// Computes the shock terms. The first state is the previous row's shock term, and the objective is the sum of that
+    /// state, times a further column if there is one.
+    Shocks,
+    /// Computes the objective. The first further column is v, and any others are the derivatives of v, which multiply
+    /// the coordinates.
     Density(Term),
 }
 
@@ -73,7 +82,9 @@ impl<R: Real> Step<R> for HalfStep<R> {
 
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
         match self.half {
-            Half::News => row.values.get(self.width).map_or(state[0], |&weight| weight * state[0]),
+            Half::Shocks => {
+                row.values.get(self.width).map_or(state[0], |&weight| weight * state[0])
+            }
             Half::Density(_) => self.main.log_density(&self.with_sum(state, row), row),
         }
     }
@@ -97,13 +108,13 @@ impl<V: Volatility> Recursion for Sum<'_, V, Half> {
         let (values, coordinates) = values.split_at(self.parameters);
         let parts = self.parts(values);
         let main = match self.term {
-            Half::News => {
-                let parts = Parts { equation: parts.equation.news_alone(), ..parts };
-                MainStep(self.started(parts, means), Term::LogDensity)
+            Half::Shocks => {
+                let parts = Parts { equation: parts.equation.shocks_only(), ..parts };
+                MainStep { filter: self.started(parts, means), term: Term::LogDensity }
             }
             Half::Density(term) => {
-                let equation = parts.equation.without_news().start(Presample::new(R::one(), &[]));
-                MainStep(Filter::new(parts.mean, equation, parts.law), term)
+                let equation = parts.equation.without_shocks().start(Presample::new(R::one(), &[]));
+                MainStep { filter: Filter::new(parts.mean, equation, parts.distribution), term }
             }
         };
         let width = self.sample.columns.len();
@@ -114,7 +125,7 @@ impl<V: Volatility> Recursion for Sum<'_, V, Half> {
 /// The first derivatives at a point, along each coordinate that has any.
 struct Slopes {
     weights: Vec<(usize, Vec<f64>)>,
-    news: Vec<(usize, Spectrum)>,
+    shocks: Vec<(usize, Spectrum)>,
     /// The data, then a column that gives v at this point, and its slope along each coordinate.
     rows: Rows,
 }
@@ -129,10 +140,10 @@ pub(super) struct Convolved<'a, V> {
     /// The coordinates that the weights depend on, each with its role.
     weight_axes: Vec<(usize, Role)>,
     fourier: Fourier,
-    news: Likelihood<'a>,
+    shocks: Likelihood<'a>,
     point: Vec<f64>,
     weight_spectrum: Spectrum,
-    news_spectrum: Spectrum,
+    shock_spectrum: Spectrum,
     convolution: Vec<f64>,
     slopes: Option<Slopes>,
 }
@@ -142,20 +153,21 @@ fn half<'a, V>(
     term: Half,
     space: &'a Space,
 ) -> Along<'a, Sum<'a, V, Half>> {
-    let Sum { volatility, variant, sample, parameters, states, .. } = *sum;
-    Along(Sum { volatility, variant, sample, parameters, states, term }, space)
+    let Sum { volatility, spec, sample, parameters, states, .. } = *sum;
+    Along { recursion: Sum { volatility, spec, sample, parameters, states, term }, space }
 }
 
-/// The sum of the news on some rows. `sample` has those that its start-up values come from.
-fn news_sum<'a, V: Volatility>(
+/// The sum of the shock terms over `rows`. The start-up values come from the rows `sample`.
+fn shock_sum<'a, V: Volatility>(
     sum: &Sum<'a, V, Term>,
     space: &'a Space,
     rows: &'a Rows,
     sample: &'a Rows,
 ) -> Likelihood<'a> {
     let statistics = sum.statistics().into_iter();
-    let statistics = statistics.map(|mean| Likelihood::new(Along(mean, space), sample)).collect();
-    Likelihood::with_statistics(half(sum, Half::News, space), rows, statistics)
+    let statistics =
+        statistics.map(|mean| Likelihood::new(Along { recursion: mean, space }, sample)).collect();
+    Likelihood::with_statistics(half(sum, Half::Shocks, space), rows, statistics)
 }
 
 impl<'a, V: Volatility> Convolved<'a, V> {
@@ -165,20 +177,20 @@ impl<'a, V: Volatility> Convolved<'a, V> {
         space: &'a Space,
         lags: usize,
     ) -> Self {
-        let blank = sum.variant.blank().0;
+        let declared = sum.spec.declare_without_data();
         let free = (0..sum.parameters).filter(|&at| space.parameters()[at].is_free());
-        let axes = free.map(|at| blank.roles[at]).enumerate();
+        let axes = free.map(|at| declared.roles[at]).enumerate();
         let moves_weights = |(_, role): &(usize, Role)| {
             matches!(role, Role::Reaction | Role::Persistence | Role::LongMemory)
         };
         Self {
-            first_own: sum.parameters - sum.parts(&blank.start).own.len(),
+            first_own: sum.parameters - sum.parts(&declared.start).own.len(),
             weight_axes: axes.filter(moves_weights).collect(),
             fourier: Fourier::new(rows.len() + lags),
-            news: news_sum(&sum, space, rows, rows),
+            shocks: shock_sum(&sum, space, rows, rows),
             point: Vec::new(),
             weight_spectrum: Vec::new(),
-            news_spectrum: Vec::new(),
+            shock_spectrum: Vec::new(),
             convolution: Vec::new(),
             slopes: None,
             sum,
@@ -190,11 +202,11 @@ impl<'a, V: Volatility> Convolved<'a, V> {
 
     fn weights<R: Real>(&self, point: &[R]) -> Vec<R> {
         let values = self.space.natural(point);
-        self.sum.volatility.lag_weights(self.sum.variant, &mut Reader(&values[self.first_own..]))
+        self.sum.volatility.lag_weights(self.sum.spec, &mut Reader(&values[self.first_own..]))
     }
 
-    /// The first entry of a path of news is that from before the sample, which stands at every earlier lag.
-    fn spectrum_of_news(&self, path: &[f64]) -> Spectrum {
+    /// The first entry of `path` is the presample shock term, which also stands at every earlier lag.
+    fn spectrum_of_shocks(&self, path: &[f64]) -> Spectrum {
         self.fourier.spectrum((path[0], self.lags - 1), path)
     }
 
@@ -214,13 +226,16 @@ impl<'a, V: Volatility> Convolved<'a, V> {
     }
 
     fn differentiate(&mut self) -> Slopes {
-        let (size, scores) = (self.point.len(), self.news.scores());
-        let (mut weights, mut news, mut columns) = (Vec::new(), Vec::new(), Vec::new());
+        let size = self.point.len();
+        let scores = self.shocks.scores();
+        let mut weights = Vec::new();
+        let mut shocks = Vec::new();
+        let mut columns = Vec::new();
         let mut level = self.convolution.clone();
         for axis in 0..size {
             let path: Vec<f64> = scores.iter().skip(axis).step_by(size).copied().collect();
-            let of_news = path.iter().any(|&x| x != 0.0).then(|| self.spectrum_of_news(&path));
-            let of_weights = self.weight_axes.iter().any(|own| own.0 == axis).then(|| {
+            let of_shocks = path.iter().any(|&x| x != 0.0).then(|| self.spectrum_of_shocks(&path));
+            let of_weights = self.weight_axes.iter().any(|&(own, _)| own == axis).then(|| {
                 let duals = self.weights(&Dual::along(&self.point, axis));
                 let slopes: Vec<f64> = duals.iter().map(|weight| weight.slope()).collect();
                 let spectrum = self.fourier.spectrum((0.0, 0), &slopes);
@@ -228,20 +243,22 @@ impl<'a, V: Volatility> Convolved<'a, V> {
                 spectrum
             });
             let mut pairs = Vec::new();
-            pairs.extend(of_news.as_ref().map(|slopes| (&self.weight_spectrum, slopes)));
-            pairs.extend(of_weights.as_ref().map(|slopes| (slopes, &self.news_spectrum)));
+            pairs.extend(of_shocks.as_ref().map(|slopes| (&self.weight_spectrum, slopes)));
+            pairs.extend(of_weights.as_ref().map(|slopes| (slopes, &self.shock_spectrum)));
             let column =
                 if pairs.is_empty() { vec![0.0; level.len()] } else { self.convolved(&pairs) };
-            level.iter_mut().zip(&column).for_each(|(v, slope)| *v -= slope * self.point[axis]);
+            for (v, slope) in level.iter_mut().zip(&column) {
+                *v -= slope * self.point[axis];
+            }
             columns.push(column);
-            news.extend(of_news.map(|spectrum| (axis, spectrum)));
+            shocks.extend(of_shocks.map(|spectrum| (axis, spectrum)));
         }
         let further: Vec<&[f64]> =
             [&level].into_iter().chain(&columns).map(Vec::as_slice).collect();
-        Slopes { weights, news, rows: self.rows_with(&further) }
+        Slopes { weights, shocks, rows: self.rows_with(&further) }
     }
 
-    /// Asks something of the density, when it sees the first derivatives of v.
+    /// Calls `ask` with the density as a function of the coordinates, through the first derivatives of v.
     fn linearised<T>(&mut self, ask: impl FnOnce(&Self, &Slopes, &mut Likelihood) -> T) -> T {
         let slopes = self.slopes.take().unwrap_or_else(|| self.differentiate());
         let answer = ask(self, &slopes, &mut self.density(&slopes.rows).1);
@@ -255,22 +272,23 @@ impl<'a, V: Volatility> Convolved<'a, V> {
             .unwrap_or_default()
     }
 
-    /// Σ aₜ∇²vₜ: through the news, through the weights, and through one of each.
+    /// Σ aₜ∇²vₜ has three parts: second derivatives of the shock terms, second derivatives of the weights, and products
+    /// of their first derivatives.
     fn curvature(&self, slopes: &Slopes, adjoint: &[f64]) -> Matrix {
         let adjoint = self.fourier.spectrum((0.0, self.lags - 1), adjoint);
         let mut total = Matrix::zeros(self.point.len(), self.point.len());
-        if !slopes.news.is_empty() {
+        if !slopes.shocks.is_empty() {
             let mut effects = self.fourier.correlation(&adjoint, &self.weight_spectrum);
             effects[self.lags - 1] = effects[..self.lags].iter().sum();
             let rows = self.rows_with(&[&effects[self.lags - 1..][..self.rows.len()]]);
-            let mut weighted = news_sum(&self.sum, self.space, &rows, self.rows);
+            let mut weighted = shock_sum(&self.sum, self.space, &rows, self.rows);
             weighted.value(&self.point);
             total = self.matrix(weighted.hessian());
         }
-        let effects = self.fourier.correlation(&adjoint, &self.news_spectrum);
+        let effects = self.fourier.correlation(&adjoint, &self.shock_spectrum);
         for (count, &(i, role)) in self.weight_axes.iter().enumerate() {
             let is_curved =
-                |other: &&(usize, Role)| (role, other.1) != (Role::Reaction, Role::Reaction);
+                |&&(_, other): &&(usize, Role)| (role, other) != (Role::Reaction, Role::Reaction);
             for &(j, _) in self.weight_axes[..=count].iter().filter(is_curved) {
                 let weights = self.weights(&Dual::along(&Dual::along(&self.point, i), j));
                 let terms = weights.iter().zip(&effects);
@@ -280,8 +298,8 @@ impl<'a, V: Volatility> Convolved<'a, V> {
                 total[(j, i)] += if i == j { 0.0 } else { entry };
             }
         }
-        for (i, news) in &slopes.news {
-            let effects = self.fourier.correlation(&adjoint, news);
+        for (i, shocks) in &slopes.shocks {
+            let effects = self.fourier.correlation(&adjoint, shocks);
             for (j, weights) in &slopes.weights {
                 let entry = dot(weights, &effects);
                 total[(*i, *j)] += entry;
@@ -294,11 +312,12 @@ impl<'a, V: Volatility> Convolved<'a, V> {
 
 impl<V: Volatility> Objective for Convolved<'_, V> {
     fn value(&mut self, point: &[f64]) -> f64 {
-        (self.point, self.slopes) = (point.to_vec(), None);
-        self.news.value(point);
-        self.news_spectrum = self.spectrum_of_news(&self.news.states()[0]);
+        self.point = point.to_vec();
+        self.slopes = None;
+        self.shocks.value(point);
+        self.shock_spectrum = self.spectrum_of_shocks(&self.shocks.states()[0]);
         self.weight_spectrum = self.fourier.spectrum((0.0, 0), &self.weights(point));
-        self.convolution = self.convolved(&[(&self.weight_spectrum, &self.news_spectrum)]);
+        self.convolution = self.convolved(&[(&self.weight_spectrum, &self.shock_spectrum)]);
         self.density(&self.rows_with(&[&self.convolution])).0
     }
 
@@ -308,7 +327,8 @@ impl<V: Volatility> Objective for Convolved<'_, V> {
 
     fn hessian(&mut self) -> Matrix {
         self.linearised(|this, slopes, density| {
-            let (position, further) = (this.sum.sample.columns.len(), 1 + this.point.len());
+            let position = this.sum.sample.columns.len();
+            let further = 1 + this.point.len();
             let adjoint: Vec<f64> = density
                 .data_gradient()
                 .into_iter()
@@ -332,6 +352,6 @@ impl<V: Volatility> Objective for Convolved<'_, V> {
     }
 
     fn statistics(&self) -> Vec<f64> {
-        self.news.statistics()
+        self.shocks.statistics()
     }
 }

@@ -1,24 +1,24 @@
-//! The columns that a variant's likelihood reads, and the least squares that start a regression mean.
+//! The columns that the likelihood reads, and the least-squares starting values of a regression mean.
 
 use std::sync::Arc;
 
 use estimation::Matrix;
-
-use super::mean::span_mean;
-use super::resolved::Variant;
-use super::sample::Sample;
 use model_core::{Data, Mean};
 
-/// At its least-squares value a dummy leaves an error of zero, which is a saddle of a GARCH's likelihood.
-/// So regressors start at this share of theirs.
+use super::mean::span_mean;
+use super::resolved::ResolvedSpec;
+use super::sample::Sample;
+
+/// At its least-squares value a dummy leaves an error of zero, which is a saddle point of a GARCH likelihood. So each
+/// regressor starts at this share of its least-squares value.
 const SHRINKAGE: f64 = 0.9;
 
-/// A column as the rows hold it, each with the value for the next observation. The last is never used.
+/// Shifts a column so that each row has the value for the next observation. The last row is never used.
 fn one_ahead(column: &[f64]) -> Arc<[f64]> {
     column[1..].iter().chain(column.last()).copied().collect()
 }
 
-/// The intercept and the slopes. Slopes that the data cannot tell apart are all zero.
+/// The intercept and then the slopes. If the columns are collinear, all the slopes are zero.
 fn least_squares(y: &[f64], columns: &[Vec<f64>]) -> Vec<f64> {
     let mean = |x: &[f64]| x.iter().sum::<f64>() / x.len() as f64;
     let means: Vec<f64> = columns.iter().map(|x| mean(x)).collect();
@@ -31,12 +31,12 @@ fn least_squares(y: &[f64], columns: &[Vec<f64>]) -> Vec<f64> {
     [vec![mean(y) - autodiff::dot(&slopes, &means)], slopes].concat()
 }
 
-impl Variant {
-    /// `data` are those that the likelihood is of, without the rows that it conditions on.
+impl ResolvedSpec {
+    /// Summarises the data. They must not include the presample rows that the likelihood conditions on.
     pub fn sample(&self, data: &Data) -> Sample {
         let mut sample = Sample::new(data, self.mean, self.equation.backcast_power(self));
         if self.model.has_current_regressors() {
-            sample.outset = data.columns[1..].iter().map(|column| column[0]).collect();
+            sample.presample = data.columns[1..].iter().map(|column| column[0]).collect();
             for column in &mut sample.columns[1..] {
                 *column = one_ahead(column);
             }
@@ -55,15 +55,16 @@ impl Variant {
         sample
     }
 
-    /// The sample of a regression's errors.
+    /// The summary for a regression mean, whose variances are those of the least-squares residuals.
     fn regressed(&self, data: &Data, spans: &[(usize, usize)], plain: Sample) -> Sample {
-        let (length, conditioning) = (data.len(), data.before.len());
+        let length = data.len();
+        let conditioning = data.before.len();
         let y: Vec<f64> =
             data.before.iter().copied().chain((0..length).map(|t| data.per_period(t))).collect();
         let term = |&span| (0..length).map(|t| span_mean(span, &y[..conditioning + t])).collect();
         let mut terms: Vec<Vec<f64>> = spans.iter().map(term).collect();
         for (column, &first) in
-            plain.columns[1..].iter().zip(&plain.outset).take(self.names.regressors.len())
+            plain.columns[1..].iter().zip(&plain.presample).take(self.names.regressors.len())
         {
             terms.push([&[first], &column[..length - 1]].concat());
         }
@@ -82,7 +83,7 @@ impl Variant {
             columns.splice(1..1, terms[..spans.len()].iter().map(|term| one_ahead(term)));
         }
         Sample {
-            outset: [&plain.outset[..], &data.before].concat(),
+            presample: [&plain.presample[..], &data.before].concat(),
             coefficients,
             columns,
             has_lag_columns,

@@ -1,20 +1,11 @@
-//! From one series to estimates, and from estimates to a process.
+//! The estimator of a mean, a volatility equation and a distribution: from a series to estimates, and from estimates to
+//! a process.
 
 use std::sync::Arc;
 
 use autodiff::Rows;
-use dists::Law;
+use dists::Distribution;
 use estimation::{Covariance, Estimates, Maximum, Problem};
-
-use super::guess::Guess;
-use super::likelihood::long_run_statistics;
-use super::recursion::start_up_terms;
-use super::resolved::{Term, Variant};
-use super::sample::Sample;
-use super::search::EquationSearch;
-use super::shock_response::review_reaction;
-use super::warnings;
-use crate::process::{OneSeries, Traits};
 use model_core::data::{check_length, check_sample};
 use model_core::fitting::declaration::{Declaration, ModelParameter, Role};
 use model_core::fitting::estimator::{
@@ -24,6 +15,16 @@ use model_core::fitting::multistart;
 use model_core::fitting::review::review_rivals;
 use model_core::process::{Path, Process};
 use model_core::{Data, Mean, Result, Start};
+
+use super::guess::Guess;
+use super::likelihood::long_run_statistics;
+use super::recursion::start_up_terms;
+use super::resolved::{ResolvedSpec, Term};
+use super::sample::Sample;
+use super::search::EquationSearch;
+use super::shock_response::review_shock_response;
+use super::warnings;
+use crate::process::{EquationProcess, Properties};
 
 /// The end of a search, for a caller who needs more than the estimates.
 pub(super) struct Found<'f, 'a> {
@@ -35,12 +36,21 @@ pub(super) struct Found<'f, 'a> {
     pub(super) declared: &'f Declaration,
 }
 
-impl Variant {
-    /// The parameters for these data, with those that are set held.
+/// The values that a process needs, on any data.
+pub(super) struct Layout {
+    pub(super) declared: Declaration,
+    /// The number of sample means. They are the first start-up values, and the presample values follow.
+    pub(super) means: usize,
+    pub(super) start_up_count: usize,
+}
+
+impl ResolvedSpec {
+    /// The parameters for this sample, with those that the user has set held fixed.
     pub fn declared(&self, sample: &Sample) -> Result<Declaration> {
         self.declare(sample, &Guess::usual(sample)).fixed(&self.model)
     }
 
+    /// Estimates the model, and lets `more` use the likelihood at the maximum.
     pub(super) fn estimate_and<T>(
         &self,
         data: &Data,
@@ -54,15 +64,15 @@ impl Variant {
         let mut warnings = check_sample(data, if is_excused { 0 } else { free })?;
         data.check_gaps(self.equation.longest_gap(self))?;
         let rows = sample.rows();
-        let smooth: Variant;
+        let smooth: ResolvedSpec;
         let mut problem = self.problem(&sample, &rows, &declared.space, Term::LogDensity)?;
         watch_for_cancel(&self.model, &mut problem);
         if self.equation.has_given_start() {
             let start = declared.users_start(&self.model)?.unwrap_or(declared.start.clone());
             if !problem.rough_value(&start)?.is_finite() {
                 self.model.interrupt.check()?;
-                let constants = [&[sample.variance], &sample.outset[..]].concat();
-                check_start(&self.at(&declared.held(&start), &constants)?, data)?;
+                let start_up_values = [&[sample.variance], &sample.presample[..]].concat();
+                check_start(&self.at(&declared.held(&start), &start_up_values)?, data)?;
             }
         }
         if let Some(steps) = self.conventions.max_iterations {
@@ -70,7 +80,7 @@ impl Variant {
         }
 
         let mut plan = EquationSearch {
-            variant: self,
+            spec: self,
             declared: &declared,
             rows: &rows,
             sample: &sample,
@@ -84,21 +94,21 @@ impl Variant {
         let is_kinked = warnings::is_kinked(self, &declared, &values, &maximum);
         let usual = if is_kinked { Covariance::ExpectedSandwich } else { Covariance::Sandwich };
         let estimator = self.model.covariance.unwrap_or(usual);
-        let mut constants = if self.start == Start::Backcast {
+        let mut start_up_values = if self.start == Start::Backcast {
             vec![sample.backcast]
         } else {
             problem.statistics(&maximum)
         };
-        constants.extend(&sample.outset);
+        start_up_values.extend(&sample.presample);
         let path = problem.states(&maximum).and_then(|states| {
             let [states] = &states[..] else { return None };
             Path::new(states, problem.lyapunov_exponent(&maximum)?)
         });
-        // The slopes at a cusp of the news would count as knowledge of the mean, which they are not.
+        // At a cusp the derivatives of the shock terms are huge, and would count as information about the mean.
         let has_cusp =
-            is_kinked && warnings::has_cusp_in_news(self, &declared, &values) == Some(true);
+            is_kinked && warnings::has_cusp_in_shock(self, &declared, &values) == Some(true);
         if has_cusp && matches!(estimator, Covariance::ExpectedSandwich | Covariance::Information) {
-            smooth = Variant { has_given_news: true, ..self.clone() };
+            smooth = ResolvedSpec { has_fixed_shocks: true, ..self.clone() };
             problem.differentiate_as(smooth.problem(
                 &sample,
                 &rows,
@@ -110,9 +120,9 @@ impl Variant {
 
         let constant_variance = || self.without_dynamics(&sample, &rows, &declared);
         warnings::explain(self, data, &declared, &estimates, constant_variance, &mut warnings);
-        let process = self.at(&estimates.values(), &constants);
+        let process = self.at(&estimates.values(), &start_up_values);
         if let Ok(process) = &process {
-            review_reaction(process, &declared, &mut warnings);
+            review_shock_response(process, &declared, &mut warnings);
         }
         if is_kinked {
             warnings::explain_kink(self.model.covariance, &mut warnings);
@@ -129,10 +139,10 @@ impl Variant {
             rows: &rows,
             declared: &declared,
         };
-        Ok((more(found)?, Estimated { estimates, constants, warnings, path }))
+        Ok((more(found)?, Estimated { estimates, constants: start_up_values, warnings, path }))
     }
 
-    /// The estimates with no reaction to shocks and, where the model allows it, no persistence.
+    /// The estimates with no ARCH terms and, where the model allows it, no persistence.
     fn without_dynamics(
         &self,
         sample: &Sample,
@@ -147,7 +157,10 @@ impl Variant {
             Role::LongMemory,
         ];
         let start = self
-            .declare(sample, &Guess { reaction: 0.0, persistence: 0.0, ..Guess::usual(sample) })
+            .declare(
+                sample,
+                &Guess { arch_coefficient: 0.0, persistence: 0.0, ..Guess::usual(sample) },
+            )
             .start;
         let mut space = declared.space.clone();
         for (name, role) in declared.names().zip(&declared.roles) {
@@ -164,23 +177,36 @@ impl Variant {
         problem.estimates(&maximum, Covariance::Hessian).ok()
     }
 
-    /// The parameters without data, the number of start-up terms, and that of all start-up values.
-    pub(super) fn layout(&self) -> (Declaration, usize, usize) {
-        let (blank, sample) = self.blank();
-        let filter = self.equation.filter(self, &blank.start, &[], &sample.outset);
-        let terms = start_up_terms(self, filter.equation()).len();
-        (blank, terms, terms + sample.outset.len())
+    pub(super) fn layout(&self) -> Layout {
+        let declared = self.declare_without_data();
+        let presample = self.unit_sample().presample;
+        let filter = self.equation.filter(self, &declared.start, &[], &presample);
+        let means = start_up_terms(self, filter.equation()).len();
+        Layout { declared, means, start_up_count: means + presample.len() }
     }
 
-    pub fn at(&self, values: &[f64], constants: &[f64]) -> Result<OneSeries> {
-        let (blank, terms, expected) = self.layout();
-        check_counts((values.len(), constants.len()), (blank.start.len(), expected))?;
-        let filter = self.equation.filter(self, values, &constants[..terms], &constants[terms..]);
-        Law::new(self.family, self.equation.scaling(), &filter.law().shapes().collect::<Vec<_>>())?;
-        let traits = Traits {
+    /// The model at these parameters and start-up values.
+    pub fn at(&self, values: &[f64], start_up_values: &[f64]) -> Result<EquationProcess> {
+        let Layout { declared, means, start_up_count } = self.layout();
+        check_counts(
+            (values.len(), start_up_values.len()),
+            (declared.start.len(), start_up_count),
+        )?;
+        let filter = self.equation.filter(
+            self,
+            values,
+            &start_up_values[..means],
+            &start_up_values[means..],
+        );
+        Distribution::new(
+            self.family,
+            self.equation.scaling(),
+            &filter.distribution().shapes().collect::<Vec<_>>(),
+        )?;
+        let properties = Properties {
             title: self.title(),
             is_integrated: self.integrated,
-            memory: blank.positions(Role::LongMemory).next().map(|position| values[position]),
+            memory: declared.positions(Role::LongMemory).next().map(|position| values[position]),
             fitted_lags: if let Mean::Arma(p, q) = self.mean {
                 p + q
             } else {
@@ -188,13 +214,13 @@ impl Variant {
             },
             has_current_regressors: self.model.has_current_regressors(),
         };
-        Ok(OneSeries::new(filter, traits))
+        Ok(EquationProcess::new(filter, properties))
     }
 }
 
-impl Estimator for Variant {
+impl Estimator for ResolvedSpec {
     fn parameters(&self, data: Option<&Data>) -> Result<Vec<ModelParameter>> {
-        let sample = data.map_or_else(|| self.blank().1, |data| self.sample(data));
+        let sample = data.map_or_else(|| self.unit_sample(), |data| self.sample(data));
         Ok(self.declared(&sample)?.listed())
     }
 
@@ -203,18 +229,19 @@ impl Estimator for Variant {
     }
 
     fn specify(&self) -> Result<Estimated> {
-        let mut point = self.blank().0.fixed(&self.model)?.all_set()?;
+        let mut point = self.declare_without_data().fixed(&self.model)?.all_set()?;
         self.equation.complete_values(self, &mut point.start);
         Ok(Estimated::given(&point, long_run_statistics(self, &point.start)))
     }
 
-    fn process(&self, values: &[f64], constants: &[f64]) -> Result<Arc<dyn Process>> {
-        Ok(Arc::new(self.at(values, constants)?))
+    fn process(&self, values: &[f64], start_up_values: &[f64]) -> Result<Arc<dyn Process>> {
+        Ok(Arc::new(self.at(values, start_up_values)?))
     }
 
     fn derivatives(&self, data: &Data, values: &[f64]) -> Result<Derivatives> {
         let sample = self.sample(data);
-        let (rows, space) = (sample.rows(), self.blank().0.plain_space());
+        let rows = sample.rows();
+        let space = self.declare_without_data().plain_space();
         Derivatives::of(&mut self.problem(&sample, &rows, &space, Term::LogDensity)?, values)
     }
 }

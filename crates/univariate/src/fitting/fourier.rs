@@ -1,4 +1,4 @@
-//! Sums over many lags, as products of spectra.
+//! Convolutions and cross-correlations by the fast Fourier transform.
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -9,7 +9,7 @@ use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 pub(super) type Spectrum = Vec<Complex<f64>>;
 
 thread_local! {
-    /// It keeps its plans, and there are three lengths in each octave.
+    /// The planner caches its plans. They stay few, since only three lengths are used in each octave.
     static PLANNER: RefCell<RealFftPlanner<f64>> = RefCell::default();
 }
 
@@ -20,7 +20,7 @@ pub(super) struct Fourier {
 }
 
 impl Fourier {
-    /// For sequences of up to this length.
+    /// Transforms for sequences of up to `needed` entries.
     pub(super) fn new(needed: usize) -> Self {
         let with_factor = |factor: usize| factor * needed.div_ceil(factor).next_power_of_two();
         let length = with_factor(4).min(with_factor(6)).min(with_factor(10));
@@ -37,17 +37,20 @@ impl Fourier {
         input.extend(values);
         input.resize(self.forward.len(), 0.0);
         let mut spectrum = self.forward.make_output_vec();
-        // It can fail only on the lengths, which are its own.
+        // The transform can fail only on wrong lengths, and both lengths are its own.
         _ = self.forward.process(&mut input, &mut spectrum);
         spectrum
     }
 
     fn sequence(&self, mut spectrum: Spectrum) -> Vec<f64> {
         let mut values = self.inverse.make_output_vec();
-        // It objects to a spectrum that is not finite, and the values are then not finite either.
+        // The transform reports a spectrum that is not finite. The values are then not finite either, which the caller
+        // sees.
         _ = self.inverse.process(&mut spectrum, &mut values);
         let share = 1.0 / values.len() as f64;
-        values.iter_mut().for_each(|value| *value *= share);
+        for value in &mut values {
+            *value *= share;
+        }
         values
     }
 

@@ -1,23 +1,22 @@
-//! A one-series model as the first step of a correlation model.
+//! A univariate model as a margin, which is the first step of a correlation model.
 
 use autodiff::Rows;
-use dists::{Law, Residual};
-
+use dists::{Distribution, Residual};
 use estimation::{Matrix, Space};
-
-use super::resolved::{Term, Variant};
-use super::sample::Sample;
 use model_core::fitting::estimator::{Derivatives, Estimator};
 use model_core::margin::{Margin, MarginEstimator, MarginProcess};
 use model_core::process::copula::{carried, tail};
 use model_core::process::run;
 use model_core::{Data, Error, Result, Specification};
 
-/// The step of a central difference in a shape. Its error is then near 1e-9.
+use super::resolved::{ResolvedSpec, Term};
+use super::sample::Sample;
+
+/// The step of a central difference in a shape parameter. The error of the difference is then near 1e-9.
 const SHIFT: f64 = 1e-5;
 
-/// The rows on their dates, and zeros on those without a residual.
-fn where_ordinary(slopes: &Matrix, dates: &[usize], residuals: &[f64]) -> Matrix {
+/// Spreads the rows of derivatives over all the dates, with zeros on the dates that have no residual.
+fn on_all_dates(slopes: &Matrix, dates: &[usize], residuals: &[f64]) -> Matrix {
     let mut spread = slopes.spread_over(dates, residuals.len());
     for t in (0..residuals.len()).filter(|&t| residuals[t].is_nan()) {
         spread.row_mut(t).fill(0.0);
@@ -25,8 +24,8 @@ fn where_ordinary(slopes: &Matrix, dates: &[usize], residuals: &[f64]) -> Matrix
     spread
 }
 
-impl Variant {
-    pub fn series(&self) -> &str {
+impl ResolvedSpec {
+    pub(crate) fn series(&self) -> &str {
         &self.names.series[0]
     }
 
@@ -44,7 +43,8 @@ impl Variant {
         Ok(self.problem(sample, rows, space, Term::Residual)?.at(values)?.scores())
     }
 
-    /// Replaces residuals and their slopes by those of their normal scores, and gives the sum of ln dx/dz.
+    /// Replaces the residuals z and their derivatives by those of the normal scores x = Φ⁻¹(F(z)), and returns the sum
+    /// of ln dx/dz.
     fn to_normal_scores(
         &self,
         space: &Space,
@@ -54,12 +54,13 @@ impl Variant {
     ) -> Result<f64> {
         let point = space.coordinates(values)?;
         let standardised = |point: &[f64]| {
-            let law = self.law(&space.natural(point));
-            (law, law.variance().sqrt())
+            let distribution = self.distribution(&space.natural(point));
+            (distribution, distribution.variance().sqrt())
         };
-        let (law, normal) = (self.law(values), Law::normal());
-        let spread = law.variance().sqrt();
-        // No law has the derivative of its distribution function in closed form.
+        let distribution = self.distribution(values);
+        let normal = Distribution::normal();
+        let spread = distribution.variance().sqrt();
+        // The derivative of F with respect to a shape has no closed form, so it is a central difference.
         let shifted = |axis: usize, shift: f64| {
             standardised(
                 &(0..point.len())
@@ -70,17 +71,22 @@ impl Variant {
         let neighbours =
             (0..point.len()).map(|axis| (axis, [SHIFT, -SHIFT].map(|shift| shifted(axis, shift))));
         let neighbours: Vec<_> =
-            neighbours.filter(|(_, [up, down])| up.0.shapes().ne(down.0.shapes())).collect();
+            neighbours.filter(|(_, [(up, _), (down, _)])| up.shapes().ne(down.shapes())).collect();
         let mut total = 0.0;
         for (t, residual) in
-            residuals.iter_mut().enumerate().filter(|residual| !residual.1.is_nan())
+            residuals.iter_mut().enumerate().filter(|(_, residual)| !residual.is_nan())
         {
-            let z = std::mem::replace(residual, carried(&law, &normal, *residual * spread));
+            let z =
+                std::mem::replace(residual, carried(&distribution, &normal, *residual * spread));
             let ln_normal = normal.log_density(Residual::standard(*residual));
-            let ln_rate = law.log_density(Residual::standard(z * spread)) + spread.ln() - ln_normal;
-            slopes.row_mut(t).iter_mut().for_each(|slope| *slope *= ln_rate.exp());
-            for (axis, laws) in &neighbours {
-                let [up, down] = laws.map(|(law, spread)| tail(&law, z * spread, *residual < 0.0));
+            let ln_rate =
+                distribution.log_density(Residual::standard(z * spread)) + spread.ln() - ln_normal;
+            for slope in slopes.row_mut(t) {
+                *slope *= ln_rate.exp();
+            }
+            for (axis, distributions) in &neighbours {
+                let [up, down] = distributions
+                    .map(|(distribution, spread)| tail(&distribution, z * spread, *residual < 0.0));
                 slopes[(t, *axis)] -=
                     residual.signum() * (up - down) / (2.0 * SHIFT) / ln_normal.exp();
             }
@@ -90,18 +96,22 @@ impl Variant {
     }
 }
 
-impl MarginEstimator for Variant {
+impl MarginEstimator for ResolvedSpec {
     fn specification(&self) -> &Specification {
         &self.model
     }
 
     fn counts(&self) -> (usize, usize) {
-        let (blank, _, constants) = self.layout();
-        (blank.start.len(), constants)
+        let layout = self.layout();
+        (layout.declared.start.len(), layout.start_up_count)
     }
 
-    fn margin_process(&self, values: &[f64], constants: &[f64]) -> Result<Box<dyn MarginProcess>> {
-        Ok(Box::new(self.at(values, constants)?))
+    fn margin_process(
+        &self,
+        values: &[f64],
+        start_up_values: &[f64],
+    ) -> Result<Box<dyn MarginProcess>> {
+        Ok(Box::new(self.at(values, start_up_values)?))
     }
 
     fn residuals(
@@ -112,9 +122,13 @@ impl MarginEstimator for Variant {
         for_copula: bool,
     ) -> Result<(Vec<f64>, Derivatives, Matrix)> {
         let mut fixed = self.clone();
-        let declared = self.blank().0;
-        let named =
-            declared.space.parameters().iter().zip(values).filter(|named| named.0.is_free());
+        let declared = self.declare_without_data();
+        let named = declared
+            .space
+            .parameters()
+            .iter()
+            .zip(values)
+            .filter(|(parameter, _)| parameter.is_free());
         fixed.model.fixed =
             named.map(|(parameter, &value)| (parameter.name().to_owned(), value)).collect();
         let (own, dates) = self.own_data(data, series)?;
@@ -123,7 +137,7 @@ impl MarginEstimator for Variant {
         let mut derivatives = self.derivatives(&own, values)?;
         derivatives.scores = derivatives.scores.spread_over(&dates, data.len());
         let mut residuals = fixed.margin(data, series, None, false)?.residuals;
-        let mut slopes = where_ordinary(&slopes, &dates, &residuals);
+        let mut slopes = on_all_dates(&slopes, &dates, &residuals);
         if for_copula {
             self.to_normal_scores(&declared.plain_space(), values, &mut residuals, &mut slopes)?;
         }
@@ -165,8 +179,9 @@ impl MarginEstimator for Variant {
                 self.series()
             )));
         }
-        let (mut residuals, mut ln_jacobian, mut dated) =
-            (vec![f64::NAN; data.len()], 0.0, dates.iter());
+        let mut residuals = vec![f64::NAN; data.len()];
+        let mut ln_jacobian = 0.0;
+        let mut dated = dates.iter();
         run(&process, &own, |state, row, _| {
             if let Some(&t) = dated.next().filter(|&&t| data.periods_of(series, t) == 1) {
                 let (mean, deviation) = process.mean_and_volatility(state);
@@ -175,7 +190,7 @@ impl MarginEstimator for Variant {
             }
         })?;
         stage.spread_over(&dates, data.len());
-        let mut slopes = where_ordinary(&slopes, &dates, &residuals);
+        let mut slopes = on_all_dates(&slopes, &dates, &residuals);
         if for_copula {
             ln_jacobian += self.to_normal_scores(
                 &space,

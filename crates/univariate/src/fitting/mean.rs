@@ -1,30 +1,30 @@
-//! The parameters of the mean.
+//! The parameters of the conditional mean, and its equation at given values.
 
-use dists::Law;
+use dists::Distribution;
 use estimation::{Parameter, Real};
-
-use super::conventions::Conventions;
-use super::guess::Guess;
-use super::sample::Sample;
 use model_core::fitting::declaration::{Declaration, Reader, Role};
 use model_core::spec::MeanDynamics;
 use model_core::{Mean, Specification};
 
+use super::conventions::Conventions;
+use super::guess::Guess;
+use super::sample::Sample;
+
 /// How close to a unit root the mean may come.
 const ROOT_LIMIT: f64 = 0.9999;
-/// The gain of a level. The t's score is smaller than the error, so it may well exceed 1.
-const GAIN_BOUNDS: (f64, f64) = (0.0, 10.0);
+/// The upper bound of the gain κ of a score-driven level. The t's score is smaller than the error, so κ may well exceed 1.
+const MAX_GAIN: f64 = 10.0;
 
-/// What may be added to a constant mean.
+/// The regression on lags and the risk premium, either of which may be added to a constant mean.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Additions {
+pub(crate) struct Additions {
     /// In a regression, the first and the last lag that each term averages.
-    pub spans: Option<Vec<(usize, usize)>>,
+    pub(crate) spans: Option<Vec<(usize, usize)>>,
     /// The power of σ that enters the mean. Zero stands for ln σ².
-    pub premium: Option<f64>,
+    pub(crate) premium: Option<f64>,
 }
 
-/// A model's mean, with any regression or premium apart.
+/// Splits a model's mean into its dynamics and its additions.
 pub(super) fn split(model: &Specification, conventions: &Conventions) -> (Mean, Additions) {
     let spans = model.spans();
     let (mean, premium) = match model.options.mean.unwrap_or(Mean::Constant) {
@@ -43,9 +43,10 @@ pub(super) fn span_mean<R: Real>((first, last): (usize, usize), past: &[R]) -> R
     autodiff::sum(values.iter().copied()) / values.len() as f64
 }
 
-/// `is_rough` says whether the likelihood has a kink or a jump where an error is zero.
+/// Lists the mean's parameters. `is_rough` says whether the likelihood has a kink or a jump where an error is zero.
 pub(super) fn declare(
-    (mean, additions): (Mean, &Additions),
+    mean: Mean,
+    additions: &Additions,
     regressors: &[String],
     is_rough: bool,
     sample: &Sample,
@@ -60,13 +61,13 @@ pub(super) fn declare(
             .map(|lag| out.add(Role::Mean, parameter(&format!("{name}{lag}")), start(lag)))
             .collect()
     };
-    let gain = |name: &str| parameter(name).within(GAIN_BOUNDS.0, GAIN_BOUNDS.1);
+    let gain = |name: &str| parameter(name).within(0.0, MAX_GAIN);
     let first_gain = 0.5 + 0.45 * guess.extension;
     let mut least_squares = sample.coefficients.iter().copied();
     let mut next_start = || least_squares.next().unwrap_or(0.0);
     if let Some(spans) = &additions.spans {
         out.add(Role::Location, parameter("intercept").sized(size), next_start());
-        let is_plain = spans.iter().all(|span| span.0 == span.1);
+        let is_plain = spans.iter().all(|(first, last)| first == last);
         for &(first, last) in spans {
             let name = match (is_plain, first) {
                 (true, _) => format!("ar{last}"),
@@ -111,8 +112,9 @@ pub(super) fn declare(
     }
 }
 
-/// What a mean starts from.
-pub(super) struct Outset<'a, R> {
+/// The presample values that the mean starts from.
+pub(super) struct PresampleValues<'a, R> {
+    /// Each regressor's value for the first observation.
     pub(super) regressors: &'a [R],
     /// The observations that a regression conditions on.
     pub(super) before: &'a [R],
@@ -120,25 +122,28 @@ pub(super) struct Outset<'a, R> {
     pub(super) has_lag_columns: bool,
 }
 
+/// Builds the equation of the mean, reading the parameters in the order in which `declare` listed them.
 pub(super) fn build<R: Real>(
-    (mean, additions): (Mean, &Additions),
+    mean: Mean,
+    additions: &Additions,
     values: &mut Reader<R>,
-    law: &Law<R>,
-    outset: Outset<R>,
-) -> filters::one::Mean<R> {
-    use filters::one::Mean as Equation;
-    let (mut coefficients, mut first_values) = (Vec::new(), Vec::new());
+    distribution: &Distribution<R>,
+    presample: PresampleValues<R>,
+) -> filters::univariate::Mean<R> {
+    use filters::univariate::Mean as Equation;
+    let mut coefficients = Vec::new();
+    let mut first_values = Vec::new();
     let mut equation = match (mean.dynamics(), &additions.spans) {
-        (_, Some(spans)) if outset.has_lag_columns => {
+        (_, Some(spans)) if presample.has_lag_columns => {
             let intercept = values.one();
             coefficients.extend(values.many(spans.len()));
-            first_values.extend(spans.iter().map(|&span| span_mean(span, outset.before)));
+            first_values.extend(spans.iter().map(|&span| span_mean(span, presample.before)));
             Equation::constant(intercept)
         }
         (_, Some(spans)) => Equation::regression(
             values.one(),
             &by_lag(spans, values.many(spans.len())),
-            outset.before,
+            presample.before,
         ),
         (MeanDynamics::Zero, None) => Equation::constant(R::zero()),
         (MeanDynamics::Arma(p, q), None) => {
@@ -148,20 +153,20 @@ pub(super) fn build<R: Real>(
         (MeanDynamics::StationaryLevel(p, q), None) => {
             Equation::level(values.one(), values.many(p), values.many(q))
         }
-        (MeanDynamics::Recursive, None) => Equation::recursive(law),
+        (MeanDynamics::Recursive, None) => Equation::recursive(distribution),
         (MeanDynamics::Constant, None) => Equation::constant(values.one()),
     };
     if let Some(power) = additions.premium {
         equation = equation.premium(values.one(), power);
     }
-    coefficients.extend(values.many(outset.regressors.len()));
-    first_values.extend(outset.regressors);
+    coefficients.extend(values.many(presample.regressors.len()));
+    first_values.extend(presample.regressors);
     equation.regressors(&coefficients, &first_values)
 }
 
 /// The weight of each lag, from the coefficients of the spans.
 fn by_lag<R: Real>(spans: &[(usize, usize)], coefficients: &[R]) -> Vec<R> {
-    let mut weights = vec![R::zero(); spans.iter().map(|span| span.1).max().unwrap_or(0)];
+    let mut weights = vec![R::zero(); spans.iter().map(|&(_, last)| last).max().unwrap_or(0)];
     for (&(first, last), &coefficient) in spans.iter().zip(coefficients) {
         for weight in &mut weights[first - 1..last] {
             *weight = *weight + coefficient / (last + 1 - first) as f64;

@@ -1,24 +1,24 @@
 //! The estimation of a mean, a volatility equation and a distribution together.
 
-pub mod conventions;
-pub mod convolution;
-pub mod design;
-pub mod equation_parts;
-pub mod estimate;
-pub mod fourier;
-pub mod guess;
-pub mod likelihood;
-pub mod margin;
-pub mod mean;
-pub mod nesting;
-pub mod recursion;
-pub mod resolved;
-pub mod sample;
-pub mod search;
-pub mod shock_response;
-pub mod standalone;
-pub mod warnings;
+pub(crate) mod conventions;
+mod convolution;
+mod design;
+pub(crate) mod equation_parts;
+mod estimate;
+mod fourier;
+mod guess;
+mod likelihood;
+mod margin;
+mod mean;
+mod nesting;
+mod recursion;
+mod resolved;
+mod sample;
+mod search;
+mod shock_response;
+pub(crate) mod standalone;
+mod warnings;
 
-pub use guess::Guess;
-pub use resolved::{Term, Variant, Volatility};
-pub use sample::Sample;
+pub(crate) use guess::Guess;
+pub use resolved::{ResolvedSpec, Term, Volatility};
+pub(crate) use sample::Sample;

@@ -1,52 +1,53 @@
-//! The models that are nested in a model, and where they lie in its space.
+//! The models that are nested in a model, and their estimates as points of that model's parameter space.
 
 use std::any::Any;
 
-use super::guess::Guess;
-use super::mean::Additions;
-use super::resolved::Variant;
-use super::sample::Sample;
 use model_core::Mean;
 use model_core::fitting::declaration::{Declaration, Role};
 
-/// The variants that are one step simpler.
-pub(super) fn nested_variants(variant: &Variant) -> Vec<Variant> {
-    let copy = || variant.clone();
+use super::guess::Guess;
+use super::mean::Additions;
+use super::resolved::ResolvedSpec;
+use super::sample::Sample;
+
+/// The specifications that are one step simpler.
+pub(super) fn nested_specs(spec: &ResolvedSpec) -> Vec<ResolvedSpec> {
+    let copy = || spec.clone();
     let mut nested = Vec::new();
-    if variant.news_lags > 1 {
-        let asymmetric_lags =
-            variant.asymmetric_lags - usize::from(variant.asymmetric_lags == variant.news_lags);
-        nested.push(Variant { news_lags: variant.news_lags - 1, asymmetric_lags, ..copy() });
+    if spec.arch_order > 1 {
+        let asymmetric_order =
+            spec.asymmetric_order - usize::from(spec.asymmetric_order == spec.arch_order);
+        nested.push(ResolvedSpec { arch_order: spec.arch_order - 1, asymmetric_order, ..copy() });
     }
-    if variant.asymmetric_lags > variant.news_lags.max(1) {
-        nested.push(Variant { asymmetric_lags: variant.asymmetric_lags - 1, ..copy() });
+    if spec.asymmetric_order > spec.arch_order.max(1) {
+        nested.push(ResolvedSpec { asymmetric_order: spec.asymmetric_order - 1, ..copy() });
     }
-    if variant.own_lags > 1 {
-        nested.push(Variant { own_lags: variant.own_lags - 1, ..copy() });
+    if spec.garch_order > 1 {
+        nested.push(ResolvedSpec { garch_order: spec.garch_order - 1, ..copy() });
     }
-    if variant.short_run.is_some() {
-        nested.push(Variant { short_run: None, ..copy() });
+    if spec.short_run.is_some() {
+        nested.push(ResolvedSpec { short_run: None, ..copy() });
     }
-    if variant.long_memory {
-        nested.push(Variant { long_memory: false, ..copy() });
+    if spec.long_memory {
+        nested.push(ResolvedSpec { long_memory: false, ..copy() });
     }
-    if variant.leverage.is_some() {
-        nested.push(Variant { leverage: None, ..copy() });
+    if spec.leverage.is_some() {
+        nested.push(ResolvedSpec { leverage: None, ..copy() });
     }
-    for &equation in variant.equation.nested().iter().filter(|_| variant.news_lags > 0) {
-        nested.push(Variant { equation, ..copy() });
+    for &equation in spec.equation.nested().iter().filter(|_| spec.arch_order > 0) {
+        nested.push(ResolvedSpec { equation, ..copy() });
     }
-    if let Some(family) = variant.family.nested() {
-        nested.push(Variant { family, ..copy() });
+    if let Some(family) = spec.family.nested() {
+        nested.push(ResolvedSpec { family, ..copy() });
     }
-    if !variant.restricted {
-        nested.push(Variant { restricted: true, ..copy() });
+    if !spec.restricted {
+        nested.push(ResolvedSpec { restricted: true, ..copy() });
     }
-    if variant.additions.premium.is_some() {
-        let additions = Additions { premium: None, ..variant.additions.clone() };
-        nested.push(Variant { additions, ..copy() });
+    if spec.additions.premium.is_some() {
+        let additions = Additions { premium: None, ..spec.additions.clone() };
+        nested.push(ResolvedSpec { additions, ..copy() });
     }
-    nested.extend(nested_means(variant.mean).into_iter().map(|mean| Variant { mean, ..copy() }));
+    nested.extend(nested_means(spec.mean).into_iter().map(|mean| ResolvedSpec { mean, ..copy() }));
     nested
 }
 
@@ -60,19 +61,19 @@ fn nested_means(mean: Mean) -> Vec<Mean> {
     fewer.into_iter().flatten().collect()
 }
 
-/// The point at which the variant is the nested one at its estimates.
+/// The point at which `spec` equals the nested model at its estimates.
 pub(super) fn embed(
     sample: &Sample,
-    variant: &Variant,
-    nested: &Variant,
+    spec: &ResolvedSpec,
+    nested: &ResolvedSpec,
     estimates: &Declaration,
 ) -> Vec<f64> {
     let neutral =
         Guess { asymmetry: 0.0, extension: 0.0, nu: f64::INFINITY, ..Guess::usual(sample) };
-    let mut point = variant.declare(sample, &neutral);
+    let mut point = spec.declare(sample, &neutral);
     point.copy_values(estimates);
-    // With two components the short run takes the leverage, so it must fade as the single one did.
-    if nested.leverage.is_some() && nested.short_run.is_none() && variant.short_run.is_some() {
+    // With two components the leverage is in the short run, which must then take the single component's persistence.
+    if nested.leverage.is_some() && nested.short_run.is_none() && spec.short_run.is_some() {
         for (from, to) in
             [(Role::Asymmetry, Role::Asymmetry), (Role::Persistence, Role::ShortPersistence)]
         {
@@ -82,8 +83,8 @@ pub(super) fn embed(
             }
         }
     }
-    if (variant.equation as &dyn Any).type_id() != (nested.equation as &dyn Any).type_id() {
-        variant.equation.embed(&mut point, estimates);
+    if (spec.equation as &dyn Any).type_id() != (nested.equation as &dyn Any).type_id() {
+        spec.equation.embed(&mut point, estimates);
     }
     point.start
 }

@@ -1,50 +1,61 @@
-//! A one-series model with its defaults filled in, and what its volatility equation must provide.
+//! The resolved specification of a univariate model, and the interface of a volatility equation.
+//!
+//! ```text
+//! yₜ = μₜ + εₜ,   εₜ = σₜzₜ
+//! ```
+//!
+//! The mean μ, the volatility equation for σ and the distribution of the innovations z are chosen separately.
 
 use std::any::Any;
 
 use autodiff::Rows;
-use dists::{Family, Law, Scaling};
+use dists::{Distribution, Family, Scaling};
 use estimation::{Parameter, Problem, Real, Space};
-use filters::one::{Equation, Filter};
+use filters::univariate::{Equation, Filter};
+use model_core::data::Names;
+use model_core::fitting::declaration::{Declaration, Reader, Role};
+use model_core::spec::{Key, OtherEquation};
+use model_core::{Leverage, Mean, Result, ShortRun, Specification, Start, limits};
 
 use super::conventions::Conventions;
 use super::guess::Guess;
 use super::mean;
 use super::mean::Additions;
 use super::sample::Sample;
-use model_core::data::Names;
-use model_core::fitting::declaration::{Declaration, Reader, Role};
-use model_core::spec::{Key, OtherEquation};
-use model_core::{Leverage, Mean, Result, ShortRun, Specification, Start, limits};
 
-/// A fixed power outside these takes σᵖ, or σ from it, towards the end of the numbers.
+/// The range of a fixed power p. Outside it, σᵖ or the σ that is recovered from it can overflow or underflow.
 const POWERS: std::ops::RangeInclusive<f64> = 0.05..=10.0;
 
-/// A volatility equation. It combines with every mean, law and rule for gaps.
+/// A volatility equation. It combines with every mean, distribution and treatment of missing observations.
+///
+/// Only `declare` and `equation` are required. The other methods describe how the equation differs from GARCH.
 pub trait Volatility: Compiled + Any + Sync {
     /// Lists the parameters, with their roles, bounds and starting values. Returns the typical size
     /// of the quantity that the equation moves.
     fn declare(
         &self,
-        variant: &Variant,
+        spec: &ResolvedSpec,
         sample: &Sample,
         guess: &Guess,
         out: &mut Declaration,
     ) -> f64;
 
-    /// Reads them back in the same order.
+    /// Builds the equation, reading the parameters in the order in which `declare` listed them.
     fn equation<R: Real>(
         &self,
-        variant: &Variant,
+        spec: &ResolvedSpec,
         values: &mut Reader<R>,
-        law: &Law<R>,
+        distribution: &Distribution<R>,
     ) -> Equation<R>
     where
         Self: Sized;
 
-    /// For x = c + Σ λᵢ n, lagged: the weights λ, from the equation's own parameters. Its `equation` is then
-    /// x′ = c + n. They may depend only on persistences, the long memory and, linearly, reactions.
-    fn lag_weights<R: Real>(&self, _variant: &Variant, _values: &mut Reader<R>) -> Vec<R>
+    /// The weights λ of an equation in ARCH(∞) form, xₜ = c + Σ λᵢ nₜ₋ᵢ, where n is the shock term. `equation` must
+    /// then give xₜ = c + nₜ₋₁.
+    ///
+    /// The weights may depend only on parameters with the role `Persistence` or `LongMemory`, and linearly on those
+    /// with the role `Reaction`.
+    fn lag_weights<R: Real>(&self, _variant: &ResolvedSpec, _values: &mut Reader<R>) -> Vec<R>
     where
         Self: Sized,
     {
@@ -52,62 +63,63 @@ pub trait Volatility: Compiled + Any + Sync {
     }
 
     /// Fills in the parameters that the others imply.
-    fn complete<R: Real>(&self, _variant: &Variant, _values: &mut [R])
+    fn complete<R: Real>(&self, _variant: &ResolvedSpec, _values: &mut [R])
     where
         Self: Sized,
     {
     }
 
-    /// Refuses combinations of options that it cannot take.
-    fn check(&self, _variant: &Variant) -> Result<()> {
+    /// Refuses the combinations of options that the equation cannot take.
+    fn check(&self, _variant: &ResolvedSpec) -> Result<()> {
         Ok(())
     }
 
-    /// Whether σ is the law's standard deviation or its scale.
+    /// Whether σ is the standard deviation of the errors or their scale.
     fn scaling(&self) -> Scaling {
         Scaling::UnitVariance
     }
 
-    /// Whether it starts from sample means. Otherwise its state starts at zero.
+    /// Whether the recursion starts from sample means. Otherwise its state starts at zero.
     fn needs_start_up(&self) -> bool {
         true
     }
 
-    /// The power of |ε| that its backcast averages.
-    fn backcast_power(&self, _variant: &Variant) -> f64 {
+    /// The power of |ε| that the backcast averages.
+    fn backcast_power(&self, _variant: &ResolvedSpec) -> f64 {
         2.0
     }
 
-    /// Whether it makes sense without a lag of symmetric news.
-    fn takes_no_news(&self) -> bool {
+    /// Whether the ARCH order may be zero.
+    fn allows_zero_arch_order(&self) -> bool {
         false
     }
 
-    /// The few (reaction, persistence) that its hills are reached from, if they are not GARCH's.
+    /// The (ARCH coefficient, persistence) to start from, if those that suit GARCH do not suit this equation.
     fn own_starts(&self) -> Option<&'static [(f64, f64)]> {
         None
     }
 
-    /// Whether its starting values are the user's, whatever the guess.
+    /// Whether `declare` ignores the guess and gives starting values that the user chose.
     fn has_given_start(&self) -> bool {
         false
     }
 
-    /// Moves such values to where the equation is most like a guess.
-    fn imitate(&self, _variant: &Variant, _guess: &Guess, _point: &mut Declaration) {}
+    /// Moves starting values that the user chose to where the equation is most like the guess.
+    fn imitate(&self, _variant: &ResolvedSpec, _guess: &Guess, _point: &mut Declaration) {}
 
     /// The most periods that one return may span.
-    fn longest_gap(&self, _variant: &Variant) -> usize {
+    fn longest_gap(&self, _variant: &ResolvedSpec) -> usize {
         limits::GAP
     }
 
-    /// Whether its news has a kink where the error is zero.
-    fn is_rough(&self, _variant: &Variant) -> bool {
+    /// Whether the shock term has a kink where the error is zero.
+    fn is_rough(&self, _variant: &ResolvedSpec) -> bool {
         false
     }
 
-    /// Whether its likelihood may have several maxima at one persistence.
-    fn has_other_hills(&self, _variant: &Variant) -> bool {
+    /// Whether the likelihood may have several maxima at one persistence, so that a profile along the persistence could
+    /// miss the highest.
+    fn has_maxima_off_profile(&self, _variant: &ResolvedSpec) -> bool {
         false
     }
 
@@ -116,11 +128,12 @@ pub trait Volatility: Compiled + Any + Sync {
         &[]
     }
 
-    /// Corrects a point that took a nested equation's values by name, so that it is that equation.
+    /// Turns `point`, which has copied a nested equation's estimates by name, into the point at which this equation
+    /// equals the nested one.
     fn embed(&self, _point: &mut Declaration, _nested: &Declaration) {}
 }
 
-/// What each row adds to a sum.
+/// What each observation adds to the objective.
 #[derive(Clone, Copy)]
 pub enum Term {
     LogDensity,
@@ -128,16 +141,24 @@ pub enum Term {
     Residual,
 }
 
-/// The uses of an equation's generic methods. Every equation has them, from `likelihood.rs`.
+/// The uses of [`Volatility`]'s generic methods, which a trait object cannot call. `likelihood.rs` implements this
+/// trait for every equation.
 pub trait Compiled {
-    /// The filter, from the parameters, the means of the start-up terms and the [outset](Sample::outset).
-    fn filter(&self, variant: &Variant, values: &[f64], means: &[f64], outset: &[f64]) -> Filter;
+    /// The filter at these parameters. `means` are the sample means of the start-up terms, and `presample` has the
+    /// presample regressors and observations.
+    fn filter(
+        &self,
+        spec: &ResolvedSpec,
+        values: &[f64],
+        means: &[f64],
+        presample: &[f64],
+    ) -> Filter;
 
-    fn complete_values(&self, variant: &Variant, values: &mut [f64]);
+    fn complete_values(&self, spec: &ResolvedSpec, values: &mut [f64]);
 
     fn problem<'a>(
         &'a self,
-        variant: &'a Variant,
+        spec: &'a ResolvedSpec,
         sample: &'a Sample,
         rows: &'a Rows,
         space: &'a Space,
@@ -145,43 +166,49 @@ pub trait Compiled {
     ) -> Result<Problem<'a>>;
 }
 
+/// A specification with its defaults filled in and its options checked.
 #[derive(Clone)]
-pub struct Variant {
+pub struct ResolvedSpec {
+    /// The specification as the user gave it. In a nested model the fields below differ from it, and they decide.
     pub model: Specification,
-    pub names: Names,
+    pub(crate) names: Names,
     pub conventions: Conventions,
-    pub equation: &'static dyn Volatility,
-    pub family: Family,
-    pub mean: Mean,
-    pub additions: Additions,
-    pub news_lags: usize,
-    pub asymmetric_lags: usize,
-    pub own_lags: usize,
-    pub start: Start,
-    pub leverage: Option<Leverage>,
-    pub short_run: Option<ShortRun>,
-    pub integrated: bool,
-    pub long_memory: bool,
-    pub restricted: bool,
-    /// Whether derivatives leave out the mean's effect on the news.
-    pub has_given_news: bool,
+    pub(crate) equation: &'static dyn Volatility,
+    pub(crate) family: Family,
+    pub(crate) mean: Mean,
+    pub(crate) additions: Additions,
+    /// The number of lags of the shock.
+    pub(crate) arch_order: usize,
+    /// The number of lags at which negative returns have a coefficient of their own.
+    pub(crate) asymmetric_order: usize,
+    /// The number of lags of the volatility.
+    pub(crate) garch_order: usize,
+    pub(crate) start: Start,
+    pub(crate) leverage: Option<Leverage>,
+    pub(crate) short_run: Option<ShortRun>,
+    pub(crate) integrated: bool,
+    pub(crate) long_memory: bool,
+    /// Whether the search keeps to the stationary and invertible region.
+    pub(crate) restricted: bool,
+    /// Whether derivatives leave out the mean's effect on the shock terms.
+    pub(crate) has_fixed_shocks: bool,
 }
 
-impl Variant {
+impl ResolvedSpec {
     pub fn new(
         model: &Specification,
         names: &Names,
         equation: &'static dyn Volatility,
     ) -> Result<Self> {
         let options = &model.options;
-        let (news_lags, own_lags) = options.order.unwrap_or((1, 1));
+        let (arch_order, garch_order) = options.order.unwrap_or((1, 1));
         limits::check("the number of components", options.components.unwrap_or(1), 1, 2)?;
         // A model that offers no choice of short run has Engle and Lee's.
         let usual =
             if model.description.takes(Key::ShortRun) { ShortRun::Score } else { ShortRun::Square };
         let conventions = Conventions::of(model);
         let (mean, additions) = mean::split(model, &conventions);
-        let variant = Self {
+        let spec = Self {
             model: model.clone(),
             names: names.clone(),
             conventions,
@@ -189,25 +216,25 @@ impl Variant {
             family: model.distribution().family(),
             mean,
             additions,
-            news_lags,
-            asymmetric_lags: options.asymmetric_lags.unwrap_or(news_lags.max(1)),
-            own_lags,
+            arch_order,
+            asymmetric_order: options.asymmetric_lags.unwrap_or(arch_order.max(1)),
+            garch_order,
             start: model.start_rule(),
             leverage: options.leverage,
             short_run: (options.components == Some(2)).then(|| options.short_run.unwrap_or(usual)),
             integrated: options.integrated == Some(true),
             long_memory: options.long_memory == Some(true),
             restricted: options.unrestricted != Some(true),
-            has_given_news: false,
+            has_fixed_shocks: false,
         };
-        variant.check()?;
-        Ok(variant)
+        spec.check()?;
+        Ok(spec)
     }
 
     fn check(&self) -> Result<()> {
-        let fewest = usize::from(!self.equation.takes_no_news());
-        limits::check("the number of news lags", self.news_lags, fewest, limits::TERMS)?;
-        limits::check("the number of asymmetric lags", self.asymmetric_lags, 0, limits::TERMS)?;
+        let lowest_order = usize::from(!self.equation.allows_zero_arch_order());
+        limits::check("the ARCH order", self.arch_order, lowest_order, limits::TERMS)?;
+        limits::check("the number of asymmetric lags", self.asymmetric_order, 0, limits::TERMS)?;
         if let Some(lag) = self.model.options.regressor_lag {
             limits::check("the regressors' lag", lag, 0, 1)?;
             self.model
@@ -215,21 +242,11 @@ impl Variant {
         }
         let power = self.model.fixed_power();
         self.model.require(POWERS.contains(&power), "takes a `power=` from 0.05 to 10")?;
-        let needs_own_lag = self.integrated || self.short_run.is_some();
-        limits::check(
-            "the number of own lags",
-            self.own_lags,
-            needs_own_lag.into(),
-            limits::ORDER,
-        )?;
+        let needs_garch_term = self.integrated || self.short_run.is_some();
+        limits::check("the GARCH order", self.garch_order, needs_garch_term.into(), limits::ORDER)?;
         if let Mean::Arma(p, q) | Mean::StationaryLevel(p, q) = self.mean {
-            limits::check("the mean's own lags", p, 0, limits::ORDER)?;
-            limits::check(
-                "the mean's lags of errors",
-                q,
-                self.mean.is_level().into(),
-                limits::ORDER,
-            )?;
+            limits::check("the AR order", p, 0, limits::ORDER)?;
+            limits::check("the MA order", q, self.mean.is_level().into(), limits::ORDER)?;
         }
         for &(first, last) in self.additions.spans.iter().flatten() {
             limits::check("a lag of the mean", last, 1, limits::DISTANT_LAG)?;
@@ -241,37 +258,44 @@ impl Variant {
         self.equation.check(self)
     }
 
-    /// Whether two variants of one model have the same likelihood.
+    /// Whether two specifications that are nested in one model have the same likelihood.
     pub(super) fn is_same(&self, other: &Self) -> bool {
-        let key = |v: &Self| {
-            let equation = (v.equation as &dyn Any).type_id();
+        let key = |spec: &Self| {
+            let equation = (spec.equation as &dyn Any).type_id();
             (
                 equation,
-                v.family,
-                v.mean,
-                v.additions.premium.is_some(),
-                v.news_lags,
-                v.asymmetric_lags,
-                v.own_lags,
-                v.leverage,
-                v.short_run,
-                v.long_memory,
-                v.restricted,
+                spec.family,
+                spec.mean,
+                spec.additions.premium.is_some(),
+                spec.arch_order,
+                spec.asymmetric_order,
+                spec.garch_order,
+                spec.leverage,
+                spec.short_run,
+                spec.long_memory,
+                spec.restricted,
             )
         };
         key(self) == key(other)
     }
 
-    /// The mean's parameters, the volatility's, then the law's. Nothing is fixed yet.
-    pub fn declare(&self, sample: &Sample, guess: &Guess) -> Declaration {
+    /// Lists the parameters of the mean, the volatility and the distribution, in that order. None is fixed yet.
+    pub(crate) fn declare(&self, sample: &Sample, guess: &Guess) -> Declaration {
         let mut out = Declaration::default();
         let is_rough = self.equation.is_rough(self)
             || self.family.is_peaked()
             || self.model.fixed_power() < 2.0
             || self.leverage.is_some()
             || self.short_run == Some(ShortRun::Abs);
-        let form = (self.mean, &self.additions);
-        mean::declare(form, &self.names.regressors, is_rough, sample, guess, &mut out);
+        mean::declare(
+            self.mean,
+            &self.additions,
+            &self.names.regressors,
+            is_rough,
+            sample,
+            guess,
+            &mut out,
+        );
 
         let persistence = if self.integrated { 1.0 } else { guess.persistence };
         let unit = self.equation.declare(self, sample, &Guess { persistence, ..*guess }, &mut out);
@@ -298,26 +322,33 @@ impl Variant {
         out
     }
 
-    /// The point at which it is most like a guess.
+    /// The point at which the model is most like the guess.
     pub(super) fn guessed(&self, sample: &Sample, guess: &Guess) -> Declaration {
         let mut point = self.declare(sample, guess);
         self.equation.imitate(self, guess, &mut point);
         point
     }
 
-    /// The law, whose shapes are the last of the values.
-    pub fn law<R: Real>(&self, values: &[R]) -> Law<R> {
+    /// The distribution of the innovations, whose shape parameters are the last of the values.
+    pub(crate) fn distribution<R: Real>(&self, values: &[R]) -> Distribution<R> {
         let shapes = &values[values.len() - self.family.shapes().len()..];
-        Law::unchecked(self.family, self.equation.scaling(), shapes)
+        Distribution::unchecked(self.family, self.equation.scaling(), shapes)
+    }
+
+    /// What stands in for the sample of a model without data: a mean of zero and a variance of 1.
+    pub(crate) fn unit_sample(&self) -> Sample {
+        let mut sample = Sample::unit(self.names.width() - 1);
+        sample.presample.extend(vec![0.0; self.model.conditioning()]);
+        sample
     }
 
     /// The parameters at the usual guess, for a model without data.
-    pub fn blank(&self) -> (Declaration, Sample) {
-        let mut sample = Sample::unit(self.names.width() - 1);
-        sample.outset.extend(vec![0.0; self.model.conditioning()]);
-        (self.declare(&sample, &Guess::usual(&sample)), sample)
+    pub fn declare_without_data(&self) -> Declaration {
+        let sample = self.unit_sample();
+        self.declare(&sample, &Guess::usual(&sample))
     }
 
+    /// The objective on these rows, over this space of the parameters.
     pub fn problem<'a>(
         &'a self,
         sample: &'a Sample,
@@ -336,11 +367,11 @@ impl Variant {
         } else if let Some(definition) = &options.definition {
             title += &definition.source.name;
         } else if description.takes(Key::Order) {
-            title += &format!("{}({},{})", description.title, self.news_lags, self.own_lags);
+            title += &format!("{}({},{})", description.title, self.arch_order, self.garch_order);
         } else {
             title += description.title;
         }
-        let variants = [
+        let features = [
             self.leverage.map(|form| {
                 if form == Leverage::Indicator { "indicator leverage" } else { "leverage" }.into()
             }),
@@ -351,9 +382,9 @@ impl Variant {
             options.horizons.map(|lengths| format!("horizons {lengths}")),
             options.truncation.map(|count| format!("{count} lags")),
         ];
-        let variants: Vec<String> = variants.into_iter().flatten().collect();
-        if !variants.is_empty() {
-            title += &format!(" with {}", variants.join(" and "));
+        let features: Vec<String> = features.into_iter().flatten().collect();
+        if !features.is_empty() {
+            title += &format!(" with {}", features.join(" and "));
         }
         let mean = match (self.additions.premium, &self.additions.spans, options.mean) {
             (Some(0.0), ..) => "log variance in the".to_owned(),

@@ -4,7 +4,6 @@ use std::ops::Add;
 use std::sync::Arc;
 
 use autodiff::Rows;
-
 use model_core::data::{backcast_weights, fold};
 use model_core::{Data, Mean};
 
@@ -15,46 +14,49 @@ const WORTH_TRIMMING: f64 = 100.0;
 
 #[derive(Clone, Debug)]
 pub struct Sample {
-    /// The mean for each period.
-    pub mean: f64,
-    pub first: f64,
-    /// That of the errors, roughly.
-    pub variance: f64,
-    /// The same, with squares cut off.
-    pub trimmed_variance: f64,
+    /// The mean return per period.
+    pub(crate) mean: f64,
+    /// The first observed return, per period.
+    pub(crate) first: f64,
+    /// A rough variance of the errors, from the deviations from the mean or, for a level, from the differences.
+    pub(crate) variance: f64,
+    /// The variance with the largest squared errors cut off, so that an outlier does not spoil the starting values.
+    pub(crate) trimmed_variance: f64,
     /// The largest squared error, in variances.
-    pub largest: f64,
-    pub backcast: f64,
-    pub periods: usize,
-    /// Each regressor's value for the first observation, and then the observations that a regression mean
-    /// conditions on. A value from before the sample is the mean of those that are used.
-    pub outset: Vec<f64>,
-    pub regressor_sizes: Vec<f64>,
+    pub(crate) largest: f64,
+    /// The variance before the sample, from a weighted mean of the first errors.
+    pub(crate) backcast: f64,
+    /// The number of periods that the observations span.
+    pub(crate) periods: usize,
+    /// The presample values: each regressor's value for the first observation, and then the observations that a
+    /// regression mean conditions on. Where a regressor's value predates the sample, its sample mean stands in.
+    pub(crate) presample: Vec<f64>,
+    /// Each regressor's root mean square.
+    pub(crate) regressor_sizes: Vec<f64>,
     /// Starting values from least squares: of a regression mean's own terms, and then of the regressors.
-    pub coefficients: Vec<f64>,
+    pub(crate) coefficients: Vec<f64>,
     /// What the likelihood reads: the series, any terms of a regression mean, and the regressors. A row
     /// holds the terms and the regressors of the next observation.
-    pub columns: Vec<Arc<[f64]>>,
-    pub has_lag_columns: bool,
+    pub(crate) columns: Vec<Arc<[f64]>>,
+    /// Whether `columns` includes the terms of a regression mean.
+    pub(crate) has_lag_columns: bool,
     /// The kind of each row, if there are gaps.
-    pub kinds: Arc<[usize]>,
+    pub(crate) kinds: Arc<[usize]>,
 }
 
 impl Sample {
-    /// For a model without data.
-    pub fn unit(regressors: usize) -> Self {
-        let (outset, regressor_sizes) = (vec![0.0; regressors], vec![1.0; regressors]);
-        let (variance, trimmed_variance, largest, backcast) = (1.0, 1.0, 1.0, 1.0);
+    /// The summary for a model without data: a mean of zero and a variance of 1.
+    pub(crate) fn unit(regressors: usize) -> Self {
         Self {
             mean: 0.0,
             first: 0.0,
-            variance,
-            trimmed_variance,
-            largest,
-            backcast,
+            variance: 1.0,
+            trimmed_variance: 1.0,
+            largest: 1.0,
+            backcast: 1.0,
             periods: 1,
-            outset,
-            regressor_sizes,
+            presample: vec![0.0; regressors],
+            regressor_sizes: vec![1.0; regressors],
             coefficients: Vec::new(),
             columns: Vec::new(),
             has_lag_columns: false,
@@ -70,11 +72,15 @@ impl Sample {
         }
     }
 
-    /// The backcast is the variance whose σᵖ is the weighted mean of |ε|ᵖ, at this power p.
-    pub fn new(data: &Data, form: Mean, power: f64) -> Self {
+    /// Summarises the first series of the data. The backcast is the variance whose σᵖ is the weighted mean of |ε|ᵖ,
+    /// where p is `power`.
+    pub(crate) fn new(data: &Data, form: Mean, power: f64) -> Self {
         let y = &data.columns[0];
-        let observed =
-            || (0..y.len()).map(|t| (y[t], data.periods(t) as f64)).filter(|row| row.1 > 0.0);
+        let observed = || {
+            (0..y.len())
+                .map(|t| (y[t], data.periods(t) as f64))
+                .filter(|&(_, periods)| periods > 0.0)
+        };
         let periods = if data.kinds.is_empty() {
             y.len()
         } else {
@@ -127,7 +133,7 @@ impl Sample {
             largest: largest / variance,
             backcast: in_power(sum / weight, 2.0 / power),
             periods,
-            outset: moment(1).collect(),
+            presample: moment(1).collect(),
             coefficients: Vec::new(),
             columns: data.columns.clone(),
             has_lag_columns: false,

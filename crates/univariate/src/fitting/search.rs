@@ -11,8 +11,8 @@ use model_core::fitting::{Declaration, Role, watch_for_cancel};
 use model_core::{Mean, Result};
 
 use super::guess::Guess;
-use super::nesting::{embed, nested_variants};
-use super::resolved::{Term, Variant};
+use super::nesting::{embed, nested_specs};
+use super::resolved::{ResolvedSpec, Term};
 use super::sample::Sample;
 
 /// The (ARCH coefficient, persistence) that are usual in daily returns. The first search starts from the best one.
@@ -55,12 +55,12 @@ const MOST_NESTED: usize = 24;
 
 /// A nested model that has been fitted for its starting values. Each is fitted once, however many models nest it.
 pub(super) struct NestedFit {
-    variant: Variant,
+    spec: ResolvedSpec,
     estimates: Option<Declaration>,
 }
 
 pub(super) struct EquationSearch<'a> {
-    pub(super) variant: &'a Variant,
+    pub(super) spec: &'a ResolvedSpec,
     pub(super) declared: &'a Declaration,
     pub(super) rows: &'a Rows,
     pub(super) sample: &'a Sample,
@@ -69,30 +69,30 @@ pub(super) struct EquationSearch<'a> {
 
 impl SearchPlan for EquationSearch<'_> {
     fn explore(&mut self, search: &mut Multistart) -> Result<()> {
-        let Self { variant, declared, .. } = *self;
+        let Self { spec, declared, .. } = *self;
         let first = self.first_start(search.problem)?;
         search.start_from(&first);
         let mut is_identified = false;
         if let Some(found) = search.best().cloned() {
-            is_identified = is_well_identified(variant, declared, search.problem, &found);
+            is_identified = is_well_identified(spec, declared, search.problem, &found);
             let is_enough = is_identified && !self.has_error_above(OUTLIER_SHARE);
             if is_enough || search.problem.dimension() == 0 || search.problem.was_cut_short(&found)
             {
                 return Ok(());
             }
         }
-        let is_exhaustive = variant.model.options.exhaustive == Some(true);
+        let is_exhaustive = spec.model.options.exhaustive == Some(true);
         if !is_exhaustive && self.search_briefly(search, &first)? {
             return Ok(());
         }
         let mut starts = self.spread(is_identified);
-        if variant.equation.has_given_start() && first != declared.start {
+        if spec.equation.has_given_start() && first != declared.start {
             starts.push(declared.start.clone());
         }
         starts.extend(self.on_later_lags());
-        for nested in nested_variants(variant) {
+        for nested in nested_specs(spec) {
             if let Some(estimates) = self.estimate_nested(&nested) {
-                starts.push(embed(self.sample, variant, &nested, &estimates));
+                starts.push(embed(self.sample, spec, &nested, &estimates));
             }
         }
         for start in &starts {
@@ -111,13 +111,13 @@ impl SearchPlan for EquationSearch<'_> {
 }
 
 impl EquationSearch<'_> {
-    fn guess(&self, (reaction, persistence): (f64, f64)) -> Guess {
-        Guess { reaction, persistence, ..Guess::usual(self.sample) }
+    fn guess(&self, (arch_coefficient, persistence): (f64, f64)) -> Guess {
+        Guess { arch_coefficient, persistence, ..Guess::usual(self.sample) }
     }
 
     /// The point at which the model is most like a GARCH with this (ARCH coefficient, persistence).
     fn point_at(&self, weights: (f64, f64)) -> Declaration {
-        self.variant.guessed(self.sample, &self.guess(weights))
+        self.spec.guessed(self.sample, &self.guess(weights))
     }
 
     /// Whether one squared error makes up more than this share of the sum of squares.
@@ -129,10 +129,10 @@ impl EquationSearch<'_> {
     fn first_start(&self, problem: &mut Problem) -> Result<Vec<f64>> {
         let mut first = self.declared.start.clone();
         let mut highest = f64::NEG_INFINITY;
-        if self.variant.equation.has_given_start() {
+        if self.spec.equation.has_given_start() {
             highest = problem.rough_value(&first)?;
         }
-        for &weights in self.variant.equation.own_starts().unwrap_or(&USUAL) {
+        for &weights in self.spec.equation.own_starts().unwrap_or(&USUAL) {
             let start = self.point_at(weights).start;
             let value = problem.rough_value(&start)?;
             if value > highest {
@@ -149,18 +149,19 @@ impl EquationSearch<'_> {
         let Some(known) = search.best() else { return Ok(false) };
         let is_finished = |search: &Multistart| {
             search.best().is_some_and(Maximum::converged)
-                && is_simple(self.variant)
+                && is_simple(self.spec)
                 && !self.has_error_above(DOMINANT_SHARE)
         };
-        if let Some(position) = profiled_persistence(self.variant, self.declared) {
+        if let Some(position) = profiled_persistence(self.spec, self.declared) {
             let estimates = search.problem.values(known);
-            let start_at = |weights| with_law_and_mean(self.point_at(weights), &estimates);
+            let start_at =
+                |weights| with_estimated_distribution_and_mean(self.point_at(weights), &estimates);
             search.improve_along_profile(position, &start_at)?;
             if is_finished(search) {
                 return Ok(true);
             }
         }
-        let Some(own_starts) = self.variant.equation.own_starts() else { return Ok(false) };
+        let Some(own_starts) = self.spec.equation.own_starts() else { return Ok(false) };
         for &weights in own_starts {
             let start = self.point_at(weights).start;
             if start != first {
@@ -192,25 +193,25 @@ impl EquationSearch<'_> {
         if !is_well_identified {
             guesses.push(Guess { variance: 0.1 * drifting.variance, ..drifting });
         }
-        guesses.iter().map(|guess| self.variant.guessed(self.sample, guess).start).collect()
+        guesses.iter().map(|guess| self.spec.guessed(self.sample, guess).start).collect()
     }
 
-    /// The maxima of a higher order differ mostly in which lag of the volatility carries the weight. These points put
-    /// it all on one lag after the first, with the shocks' weight on the first lag or shared out.
+    /// The maxima of a higher order differ mostly in which GARCH lag carries the weight. Each of these points puts it
+    /// all on one lag after the first, with the ARCH weight on the first lag or shared evenly.
     fn on_later_lags(&self) -> Vec<Vec<f64>> {
-        let variant = self.variant;
+        let spec = self.spec;
         let mut starts = Vec::new();
-        for lag in 1..variant.own_lags.min(MOST_LATER_LAGS + 1) {
+        for lag in 1..spec.garch_order.min(MOST_LATER_LAGS + 1) {
             let mut point = self.point_at(LATER_LAG);
-            let memory: Vec<usize> = point.positions(Role::Persistence).collect();
-            let Some(&later) = memory.get(lag) else { break };
-            point.start.swap(memory[0], later);
+            let garch_positions: Vec<usize> = point.positions(Role::Persistence).collect();
+            let Some(&later) = garch_positions.get(lag) else { break };
+            point.start.swap(garch_positions[0], later);
             starts.push(point.start.clone());
-            let reactions: Vec<usize> =
-                point.positions(Role::Reaction).take(variant.news_lags).collect();
-            if let [first, _, ..] = reactions[..] {
-                let share = point.start[first] / reactions.len() as f64;
-                for &position in &reactions {
+            let arch_positions: Vec<usize> =
+                point.positions(Role::Reaction).take(spec.arch_order).collect();
+            if let [first, _, ..] = arch_positions[..] {
+                let share = point.start[first] / arch_positions.len() as f64;
+                for &position in &arch_positions {
                     point.start[position] = share;
                 }
                 starts.push(point.start);
@@ -219,20 +220,20 @@ impl EquationSearch<'_> {
         starts
     }
 
-    fn estimate_nested(&mut self, variant: &Variant) -> Option<Declaration> {
-        if let Some(known) = self.nested_fits.iter().find(|known| known.variant.is_same(variant)) {
+    fn estimate_nested(&mut self, spec: &ResolvedSpec) -> Option<Declaration> {
+        if let Some(known) = self.nested_fits.iter().find(|known| known.spec.is_same(spec)) {
             return known.estimates.clone();
         }
         let Self { rows, sample, .. } = *self;
         let declared =
-            variant.declare(sample, &Guess::usual(sample)).fixed_where_possible(&variant.model);
-        let mut problem = variant.problem(sample, rows, &declared.space, Term::LogDensity).ok()?;
-        watch_for_cancel(&variant.model, &mut problem);
+            spec.declare(sample, &Guess::usual(sample)).fixed_where_possible(&spec.model);
+        let mut problem = spec.problem(sample, rows, &declared.space, Term::LogDensity).ok()?;
+        watch_for_cancel(&spec.model, &mut problem);
         let slot = self.nested_fits.len();
-        self.nested_fits.push(NestedFit { variant: variant.clone(), estimates: None });
+        self.nested_fits.push(NestedFit { spec: spec.clone(), estimates: None });
         let maximum = if slot < MOST_NESTED {
             let mut plan = EquationSearch {
-                variant,
+                spec,
                 declared: &declared,
                 rows,
                 sample,
@@ -248,8 +249,8 @@ impl EquationSearch<'_> {
     }
 }
 
-/// The mean and the law differ little from hill to hill, so they start at their estimates.
-fn with_law_and_mean(mut point: Declaration, estimates: &[f64]) -> Vec<f64> {
+/// The mean and the distribution differ little between local maxima, so they start at their estimates.
+fn with_estimated_distribution_and_mean(mut point: Declaration, estimates: &[f64]) -> Vec<f64> {
     for role in [Role::Location, Role::Mean, Role::Tail, Role::Shape] {
         for at in point.positions(role).collect::<Vec<_>>() {
             point.start[at] = estimates[at];
@@ -258,36 +259,36 @@ fn with_law_and_mean(mut point: Declaration, estimates: &[f64]) -> Vec<f64> {
     point.start
 }
 
-/// Whether the model has one persistence, and no parts that may cancel.
-fn is_simple(variant: &Variant) -> bool {
-    let may_cancel = matches!(variant.mean, Mean::Arma(1.., 1..)) || variant.mean.is_level();
-    variant.news_lags.max(variant.asymmetric_lags).max(variant.own_lags) <= 1
-        && variant.short_run.is_none()
-        && !variant.long_memory
+/// Whether the model has one persistence, and no parts that may cancel each other.
+fn is_simple(spec: &ResolvedSpec) -> bool {
+    let may_cancel = matches!(spec.mean, Mean::Arma(1.., 1..)) || spec.mean.is_level();
+    spec.arch_order.max(spec.asymmetric_order).max(spec.garch_order) <= 1
+        && spec.short_run.is_none()
+        && !spec.long_memory
         && !may_cancel
 }
 
-/// The position of the persistence, if a profile along it shows the likelihood's hills.
-fn profiled_persistence(variant: &Variant, declared: &Declaration) -> Option<usize> {
+/// The position of the persistence, if a profile likelihood along it would show every local maximum.
+fn profiled_persistence(spec: &ResolvedSpec, declared: &Declaration) -> Option<usize> {
     let position = declared.positions(Role::Persistence).next()?;
-    let is_free = declared.space.parameters()[position].is_free() && !variant.integrated;
-    let has_one_ridge = variant.restricted && !variant.equation.has_other_hills(variant);
-    (is_simple(variant) && is_free && has_one_ridge).then_some(position)
+    let is_free = declared.space.parameters()[position].is_free() && !spec.integrated;
+    let profile_suffices = spec.restricted && !spec.equation.has_maxima_off_profile(spec);
+    (is_simple(spec) && is_free && profile_suffices).then_some(position)
 }
 
 /// Whether the model is simple and its maximum well determined, so that no other is likely.
 fn is_well_identified(
-    variant: &Variant,
+    spec: &ResolvedSpec,
     declared: &Declaration,
     problem: &mut Problem,
     maximum: &Maximum,
 ) -> bool {
-    if !is_simple(variant) || !maximum.converged() || maximum.is_at_bound() {
+    if !is_simple(spec) || !maximum.converged() || maximum.is_at_bound() {
         return false;
     }
-    let key = |role, limit| Some((declared.positions(role).next()?, limit));
-    let Some((position, limit)) =
-        key(Role::LongMemory, PRECISE_MEMORY).or(key(Role::Persistence, PRECISE_PERSISTENCE))
+    let with_limit = |role, limit| Some((declared.positions(role).next()?, limit));
+    let Some((position, limit)) = with_limit(Role::LongMemory, PRECISE_MEMORY)
+        .or(with_limit(Role::Persistence, PRECISE_PERSISTENCE))
     else {
         return false;
     };

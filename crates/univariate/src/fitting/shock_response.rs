@@ -1,19 +1,18 @@
 //! Whether a fitted volatility can react to shocks at all.
 
 use estimation::monte_carlo::stream;
-
 use model_core::fitting::declaration::{Declaration, Role};
 use model_core::process::Process;
 use model_core::warning::{WarningCode, Warnings};
 
 /// The shock that is tried, in standard deviations.
 const SHOCK: f64 = 5.0;
-/// The least relative change of the volatility that counts as a reaction. An EWMA gives it at λ = 0.9992.
+/// The least relative change of the volatility that counts as a response. An EWMA gives it at λ = 0.9992.
 const LEAST_CHANGE: f64 = 0.01;
 /// The periods for which the shock is repeated, since the first lags may have no weight.
 const PERIODS: usize = 5;
 
-/// Whether the volatility after these shocks comes to differ from that after days without any.
+/// Whether the volatility after a run of this shock differs from the volatility after a run of zero errors.
 fn reacts_to(process: &dyn Process, shock: f64) -> bool {
     let mut states = [process.start(), process.start()];
     let mut next = process.start();
@@ -30,7 +29,7 @@ fn reacts_to(process: &dyn Process, shock: f64) -> bool {
             );
             states[k].copy_from_slice(&next);
             process.marginals(&next, &mut marginal);
-            volatilities[k] = marginal[0].1;
+            [(_, volatilities[k])] = marginal;
         }
         let change = (volatilities[0] / volatilities[1]).ln().abs();
         if change.is_nan() || change > LEAST_CHANGE * (period + 1) as f64 {
@@ -41,19 +40,19 @@ fn reacts_to(process: &dyn Process, shock: f64) -> bool {
 }
 
 /// Warns if the search has ended where the volatility ignores shocks of both signs.
-pub(super) fn review_reaction(
+pub(super) fn review_shock_response(
     process: &dyn Process,
     declared: &Declaration,
     warnings: &mut Warnings,
 ) {
     // A model without an ARCH coefficient, such as EWMA, reacts through its persistence.
-    let has_reaction = declared.roles.contains(&Role::Reaction);
+    let has_arch_coefficient = declared.roles.contains(&Role::Reaction);
     let mut deciding =
-        declared.positions(if has_reaction { Role::Reaction } else { Role::Persistence });
+        declared.positions(if has_arch_coefficient { Role::Reaction } else { Role::Persistence });
     let is_estimated = deciding.any(|position| declared.space.parameters()[position].is_free());
     if is_estimated && !reacts_to(process, -SHOCK) && !reacts_to(process, SHOCK) {
         let remedy = match declared.positions(Role::Persistence).next() {
-            Some(position) if !has_reaction => {
+            Some(position) if !has_arch_coefficient => {
                 format!(
                     "fix the persistence, as in `set {}=0.94`",
                     declared.space.parameters()[position].name()

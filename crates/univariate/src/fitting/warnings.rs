@@ -1,50 +1,61 @@
-//! What an estimate means for the user.
+//! Warnings that explain the estimates of a mean, a volatility equation and a distribution.
 
 use estimation::hypothesis::{likelihood_ratio, ljung_box};
 use estimation::{Covariance, Estimate, Estimates, Matrix, Maximum};
-
-use super::resolved::Variant;
-use crate::process::OneSeries;
 use model_core::data::zero_share;
 use model_core::fitting::declaration::{Declaration, Role};
 use model_core::warning::{WarningCode, Warnings};
 use model_core::{Data, Mean};
 
+use super::resolved::ResolvedSpec;
+use crate::process::EquationProcess;
+
 /// Below this power of |z| in the density, the Hessian's terms have no variance.
 const KINKED_DENSITY: f64 = 1.5;
-/// News in |ε| to a power has a cusp below 1. This leaves room for the power's own error.
-const KINKED_NEWS: f64 = 1.1;
+/// A shock term |ε|ᵖ has a cusp if p is below 1. This limit leaves room for the sampling error of p.
+const KINKED_SHOCK: f64 = 1.1;
 /// Inverse roots of the AR and the MA part that lie this close leave almost no trace in the data.
 const CANCELLING: f64 = 0.1;
-/// With a smaller share of zeros, the likelihood has a regular maximum.
+/// If a smaller share of the returns is exactly zero, the likelihood has a regular maximum.
 const ENOUGH_ZEROS: f64 = 0.1;
-/// A law whose 1% quantile is this many times the residuals' own, or as small a part, has been bent by the zeros.
+/// The zeros have distorted a distribution if its 1% quantile differs from the residuals' own by this factor.
 const MISFIT: f64 = 2.0;
+/// The lags and the level of the Ljung-Box test of absolute returns. It overrules a warning, so its level is strict.
+const CLUSTERING_LAGS: usize = 10;
+const CLUSTERING_LEVEL: f64 = 1e-3;
+/// The level of the likelihood-ratio test of a constant variance.
+const CONSTANT_VARIANCE_LEVEL: f64 = 0.01;
+/// A coefficient is weak if it is smaller than this, and also has a p-value above `WEAK_P_VALUE`.
+const WEAK_COEFFICIENT: f64 = 0.1;
+const WEAK_P_VALUE: f64 = 0.1;
+/// The lower bound of every distribution's tail parameter is below this, and the upper bound is above it.
+const BETWEEN_TAIL_BOUNDS: f64 = 3.0;
 
-/// One crash can make every robust standard error large, so the data are asked as well.
+/// Whether the absolute returns are autocorrelated. One crash can make every robust standard error large, so the
+/// estimates alone cannot show that there is no clustering.
 fn has_clustering(y: &[f64]) -> bool {
     let sizes: Vec<f64> = y.iter().map(|y| y.abs()).collect();
-    ljung_box(&sizes, 10, 0).is_ok_and(|test| test.p_value() < 1e-3)
+    ljung_box(&sizes, CLUSTERING_LAGS, 0).is_ok_and(|test| test.p_value() < CLUSTERING_LEVEL)
 }
 
-/// Whether the likelihood ratio rejects a constant variance at 1%.
+/// Whether the likelihood-ratio test rejects a constant variance.
 fn is_rejected(constant: &Estimates, estimates: &Estimates) -> bool {
-    likelihood_ratio(estimates, constant).is_ok_and(|test| test.p_value() < 0.01)
+    likelihood_ratio(estimates, constant).is_ok_and(|test| test.p_value() < CONSTANT_VARIANCE_LEVEL)
 }
 
-/// Whether the power of the errors in the news is low enough for a cusp. `None` is for news without one.
-pub(super) fn has_cusp_in_news(
-    variant: &Variant,
+/// Whether the power of |ε| in the shock term is low enough for a cusp. `None` means that no estimate could give one.
+pub(super) fn has_cusp_in_shock(
+    spec: &ResolvedSpec,
     declared: &Declaration,
     values: &[f64],
 ) -> Option<bool> {
-    let estimated = declared.positions(Role::Power).next().map(|at| values[at] < KINKED_NEWS);
-    estimated.or((variant.model.fixed_power() < 1.0).then_some(true))
+    let estimated = declared.positions(Role::Power).next().map(|at| values[at] < KINKED_SHOCK);
+    estimated.or((spec.model.fixed_power() < 1.0).then_some(true))
 }
 
 /// Whether the Hessian misleads about the mean's parameters, for a kink or a cusp where an error is zero.
 pub(super) fn is_kinked(
-    variant: &Variant,
+    spec: &ResolvedSpec,
     declared: &Declaration,
     values: &[f64],
     maximum: &Maximum,
@@ -52,13 +63,13 @@ pub(super) fn is_kinked(
     let of_mean = [Role::Location, Role::Mean, Role::Regressor];
     let moves_mean = (declared.space.parameters().iter().zip(&declared.roles))
         .any(|(parameter, role)| parameter.is_free() && of_mean.contains(role));
-    let of_density = variant.law(values).exponent().map(|power| power < KINKED_DENSITY);
-    let of_news = has_cusp_in_news(variant, declared, values);
+    let of_density = spec.distribution(values).exponent().map(|power| power < KINKED_DENSITY);
+    let of_shocks = has_cusp_in_shock(spec, declared, values);
     moves_mean
-        && [of_density, of_news]
+        && [of_density, of_shocks]
             .into_iter()
             .flatten()
-            .any(|is_well_identified| is_well_identified || maximum.is_at_kink())
+            .any(|is_low_power| is_low_power || maximum.is_at_kink())
 }
 
 pub(super) fn explain_kink(chosen: Option<Covariance>, warnings: &mut Warnings) {
@@ -77,10 +88,10 @@ pub(super) fn explain_kink(chosen: Option<Covariance>, warnings: &mut Warnings) 
     }
 }
 
-/// Says in plain words what weak reactions, a tail on its bound and cancelling roots mean. `constant_variance` fits the
-/// model without its dynamics.
+/// Warns of weak ARCH coefficients, a tail parameter on its bound, and AR and MA roots that cancel. `constant_variance`
+/// fits the model without its dynamics.
 pub(super) fn explain(
-    variant: &Variant,
+    spec: &ResolvedSpec,
     data: &Data,
     declared: &Declaration,
     estimates: &Estimates,
@@ -89,8 +100,8 @@ pub(super) fn explain(
 ) {
     let with = |role| declared.positions(role).map(|position| &estimates.parameters()[position]);
     let is_weak = |p: &Estimate| {
-        let is_insignificant = p.value() == 0.0 || p.p_value().is_some_and(|p| p > 0.1);
-        !p.is_fixed() && is_insignificant && p.value().abs() < 0.1
+        let is_insignificant = p.value() == 0.0 || p.p_value().is_some_and(|p| p > WEAK_P_VALUE);
+        !p.is_fixed() && is_insignificant && p.value().abs() < WEAK_COEFFICIENT
     };
     if with(Role::Reaction).next().is_some()
         && with(Role::Reaction).chain(with(Role::Asymmetry)).all(is_weak)
@@ -103,25 +114,28 @@ pub(super) fn explain(
     }
     for tail in with(Role::Tail).filter(|tail| tail.is_at_bound()) {
         let name = tail.name();
-        // Every law's lower bound is under 3, and its upper one far above.
-        if tail.value() < 3.0 {
+        if tail.value() < BETWEEN_TAIL_BOUNDS {
             let text = format!(
-                "{name} ran to its lower bound: the errors' tails are fatter than this law allows"
+                "{name} ran to its lower bound: the errors' tails are fatter than this distribution allows"
             );
             warnings.push(WarningCode::FatTails, text);
-        } else if !variant.family.is_peaked() {
+        } else if !spec.family.is_peaked() {
             let text = format!(
                 "{name} ran to its upper bound: the errors' tails are no fatter than normal, so `dist=normal` fits as well"
             );
             warnings.push(WarningCode::ThinTails, text);
         }
     }
-    if let Mean::Arma(p @ 1.., 1..) = variant.mean
+    if let Mean::Arma(p @ 1.., 1..) = spec.mean
         && with(Role::Mean).any(|lag| !lag.is_fixed())
     {
         let lags: Vec<f64> = with(Role::Mean).map(Estimate::value).collect();
-        let (ar, ma) = (inverse_roots(&lags[..p], 1.0), inverse_roots(&lags[p..], -1.0));
-        if ar.iter().any(|a| ma.iter().any(|m| (a.0 - m.0).hypot(a.1 - m.1) < CANCELLING)) {
+        let ar = inverse_roots(&lags[..p], 1.0);
+        let ma = inverse_roots(&lags[p..], -1.0);
+        let cancels = |&(real, imaginary): &(f64, f64)| {
+            ma.iter().any(|(x, y)| (real - x).hypot(imaginary - y) < CANCELLING)
+        };
+        if ar.iter().any(cancels) {
             let text = "a root of the AR part nearly cancels one of the MA part, so neither is well determined. \
                         A mean with fewer lags fits about as well";
             warnings.push(WarningCode::CancellingRoots, text);
@@ -135,24 +149,27 @@ fn inverse_roots(lags: &[f64], sign: f64) -> Vec<(f64, f64)> {
     Matrix::from_fn(lags.len(), lags.len(), entry).eigenvalues().unwrap_or_default()
 }
 
+/// Whether so many returns are exactly zero that the maximum may be degenerate.
 pub(super) fn has_enough_zeros(data: &Data) -> bool {
     zero_share(data, 0) >= ENOUGH_ZEROS
 }
 
-/// A law with fat tails can gain without limit by shrinking its scale around the zeros, and leaving
-/// every other return to its tails. Its quantiles then say nothing about the data.
-pub(super) fn check_degeneracy(process: &OneSeries, data: &Data, warnings: &mut Warnings) {
-    let law = process.filter.law();
+/// Warns if the distribution has collapsed on the returns that are exactly zero. A fat-tailed distribution can raise
+/// the likelihood without limit by shrinking its scale around the zeros, and leaving every other return to its tails.
+/// Its quantiles then say nothing about the data.
+pub(super) fn check_degeneracy(process: &EquationProcess, data: &Data, warnings: &mut Warnings) {
+    let distribution = process.filter.distribution();
     let Ok(residuals) = process.standardise(data) else { return };
     let mut sizes: Vec<f64> = residuals.iter().map(|z| z.abs() * process.spread).collect();
+    // The 98% quantile of |z| corresponds to the 1% quantile of z.
     let rank = sizes.len() * 49 / 50;
     let observed = *sizes.select_nth_unstable_by(rank, f64::total_cmp).1;
-    let ratio = law.quantile(0.01).map_or(f64::NAN, |quantile| -quantile / observed);
-    if law.shapes().count() > 0
+    let ratio = distribution.quantile(0.01).map_or(f64::NAN, |quantile| -quantile / observed);
+    if distribution.shapes().count() > 0
         && !(process.has_variance && (MISFIT.recip()..MISFIT).contains(&ratio))
     {
         let text = format!(
-            "the maximum is degenerate: {:.0}% of the returns are exactly zero, and the law has collapsed on them. \
+            "the maximum is degenerate: {:.0}% of the returns are exactly zero, and the distribution has collapsed on them. \
              Use `model=garch dist=normal`, or treat the days without a trade as missing",
             (100.0 * zero_share(data, 0)).floor()
         );

@@ -1,4 +1,8 @@
 //! A constant variance, for regressions and as a benchmark.
+//!
+//! ```text
+//! σ²ₜ = ω
+//! ```
 
 use crate::prelude::*;
 
@@ -8,7 +12,7 @@ pub static ENTRY: Entry = Entry {
         title: "Constant variance",
         about: "No clustering: a benchmark, or a regression such as HAR on a realised variance.",
         options: &[Key::Dist, Key::Mean, Key::Gaps, Key::Regressor, Key::VarianceRegressor],
-        // It has no past to start from, and a backcast costs no sums.
+        // No start-up value is used, and the backcast is the cheapest to compute.
         defaults: &[(Key::Start, "backcast")],
         ..Description::UNIVARIATE
     },
@@ -18,12 +22,17 @@ pub static ENTRY: Entry = Entry {
 struct Constant;
 
 impl Volatility for Constant {
-    fn declare(&self, _: &Variant, sample: &Sample, _: &Guess, out: &mut Declaration) -> f64 {
+    fn declare(&self, _: &ResolvedSpec, sample: &Sample, _: &Guess, out: &mut Declaration) -> f64 {
         out.add(Role::Intercept, Declaration::positive("omega", sample.variance), sample.variance);
         sample.variance
     }
 
-    fn equation<R: Real>(&self, _: &Variant, values: &mut Reader<R>, _: &Law<R>) -> Equation<R> {
+    fn equation<R: Real>(
+        &self,
+        _: &ResolvedSpec,
+        values: &mut Reader<R>,
+        _: &Distribution<R>,
+    ) -> Equation<R> {
         volatility::garch(values.one(), &[], &[])
     }
 

@@ -1,8 +1,14 @@
 //! EGARCH: Nelson (1991).
+//!
+//! ```text
+//! ln σ²ₜ = ω + Σ αᵢ(|zₜ₋ᵢ| − E|z|) + Σ γₖzₜ₋ₖ + Σ βⱼ ln σ²ₜ₋ⱼ
+//! ```
 
 use estimation::Coordinate;
 
-use crate::fitting::equation_parts::{check_some_news, intercept, log_lags, log_reactions};
+use crate::fitting::equation_parts::{
+    check_some_shock, declare_log_arch, declare_log_garch, intercept,
+};
 use crate::prelude::*;
 
 pub static ENTRY: Entry = Entry {
@@ -32,65 +38,65 @@ struct Egarch;
 impl Volatility for Egarch {
     fn declare(
         &self,
-        variant: &Variant,
+        spec: &ResolvedSpec,
         sample: &Sample,
         guess: &Guess,
         out: &mut Declaration,
     ) -> f64 {
-        let omega = (!variant.integrated).then(|| {
+        let omega = (!spec.integrated).then(|| {
             // Measured from the intercept that gives the sample variance, ω is the same at any scale.
-            let first_beta = out.start.len() + 1 + variant.news_lags + variant.asymmetric_lags;
+            let first_beta = out.start.len() + 1 + spec.arch_order + spec.asymmetric_order;
             let centred = Coordinate::Intercept(
                 sample.variance.ln(),
-                (first_beta..first_beta + variant.own_lags).collect(),
+                (first_beta..first_beta + spec.garch_order).collect(),
             );
-            let fading = if variant.own_lags == 0 { 1.0 } else { 1.0 - guess.persistence };
+            let fading = if spec.garch_order == 0 { 1.0 } else { 1.0 - guess.persistence };
             out.add(
                 Role::Intercept,
                 Parameter::new("omega").through(centred),
                 guess.variance.ln() * fading,
             )
         });
-        log_reactions(variant, "alpha", 2.0 * guess.reaction, out);
+        declare_log_arch(spec, "alpha", 2.0 * guess.arch_coefficient, out);
         out.lags(
             Role::Asymmetry,
             "gamma",
-            variant.asymmetric_lags,
+            spec.asymmetric_order,
             FREE,
-            -guess.reaction * guess.asymmetry,
+            -guess.arch_coefficient * guess.asymmetry,
         );
-        log_lags(variant, "beta", guess.persistence, omega, out);
+        declare_log_garch(spec, "beta", guess.persistence, omega, out);
         1.0
     }
 
     fn equation<R: Real>(
         &self,
-        variant: &Variant,
+        spec: &ResolvedSpec,
         values: &mut Reader<R>,
-        _: &Law<R>,
+        _: &Distribution<R>,
     ) -> Equation<R> {
-        let build = if variant.conventions.egarch_centres_on_normal {
+        let build = if spec.conventions.egarch_centres_on_normal {
             volatility::normal_egarch
         } else {
             volatility::egarch
         };
         build(
-            intercept(variant, values),
-            values.many(variant.news_lags),
-            values.many(variant.asymmetric_lags),
-            values.many(variant.own_lags),
+            intercept(spec, values),
+            values.many(spec.arch_order),
+            values.many(spec.asymmetric_order),
+            values.many(spec.garch_order),
         )
     }
 
-    fn check(&self, variant: &Variant) -> Result<()> {
-        check_some_news(variant)
+    fn check(&self, spec: &ResolvedSpec) -> Result<()> {
+        check_some_shock(spec)
     }
 
-    fn takes_no_news(&self) -> bool {
+    fn allows_zero_arch_order(&self) -> bool {
         true
     }
 
-    fn is_rough(&self, _: &Variant) -> bool {
+    fn is_rough(&self, _: &ResolvedSpec) -> bool {
         true
     }
 }

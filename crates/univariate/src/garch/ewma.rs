@@ -1,4 +1,14 @@
-//! The exponentially weighted moving average.
+//! The exponentially weighted moving average of RiskMetrics (J.P. Morgan, 1996).
+//!
+//! ```text
+//! σ²ₜ = λσ²ₜ₋₁ + (1 − λ)ε²ₜ₋₁
+//! ```
+//!
+//! Under the GED with shape ν, it is equation 7 of Harvey and Chakravarty (2008):
+//!
+//! ```text
+//! σ^νₜ = λσ^νₜ₋₁ + (1 − λ)|εₜ₋₁|^ν / E|z|^ν
+//! ```
 
 use crate::prelude::*;
 
@@ -23,11 +33,17 @@ pub static ENTRY: Entry = Entry {
 struct Ewma;
 
 impl Volatility for Ewma {
-    fn declare(&self, _: &Variant, sample: &Sample, guess: &Guess, out: &mut Declaration) -> f64 {
+    fn declare(
+        &self,
+        _: &ResolvedSpec,
+        sample: &Sample,
+        guess: &Guess,
+        out: &mut Declaration,
+    ) -> f64 {
         let lambda = out.add(
             Role::Persistence,
             Parameter::new("lambda").within(0.001, 1.0),
-            1.0 - guess.reaction,
+            1.0 - guess.arch_coefficient,
         );
         out.space.fades(lambda, []);
         sample.variance
@@ -35,12 +51,12 @@ impl Volatility for Ewma {
 
     fn equation<R: Real>(
         &self,
-        variant: &Variant,
+        spec: &ResolvedSpec,
         values: &mut Reader<R>,
-        law: &Law<R>,
+        distribution: &Distribution<R>,
     ) -> Equation<R> {
-        match law.exponent().filter(|_| !variant.conventions.ewma_always_averages_squares) {
-            Some(_) => volatility::power_ewma(values.one(), law),
+        match distribution.exponent().filter(|_| !spec.conventions.ewma_always_averages_squares) {
+            Some(_) => volatility::power_ewma(values.one(), distribution),
             None => volatility::ewma(values.one()),
         }
     }

@@ -1,11 +1,17 @@
 //! FIAPARCH: Tse (1998).
+//!
+//! ```text
+//! σ^δₜ = ω/(1 − β) + λ(L)(|εₜ| − γεₜ)^δ,   λ(L) = 1 − (1 − φL)(1 − L)^d / (1 − βL)
+//! ```
+//!
+//! L is the lag operator, and λ(L) is cut off after `truncation` lags.
 
 use estimation::Coordinate;
+use model_core::Start;
 
 use super::aparch::{Aparch, GAMMA_BOUNDS, power};
 use super::figarch::{Figarch, Memory, check_memory, declare_memory};
 use crate::prelude::*;
-use model_core::Start;
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -35,22 +41,22 @@ struct Fiaparch;
 impl Volatility for Fiaparch {
     fn declare(
         &self,
-        variant: &Variant,
+        spec: &ResolvedSpec,
         sample: &Sample,
         guess: &Guess,
         out: &mut Declaration,
     ) -> f64 {
-        let (power, delta) = power(variant, guess);
+        let (power, delta) = power(spec, guess);
         // As in APARCH, ω is measured in units of the sample's σ^δ.
         let position =
-            out.start.len() + 2 + variant.news_lags + variant.own_lags + variant.asymmetric_lags;
+            out.start.len() + 2 + spec.arch_order + spec.garch_order + spec.asymmetric_order;
         let omega = Declaration::positive("omega", 1.0)
             .through(Coordinate::Power(sample.variance.sqrt(), position));
-        declare_memory(variant, omega, guess.variance.powf(delta / 2.0), guess, out);
+        declare_memory(spec, omega, guess.variance.powf(delta / 2.0), guess, out);
         out.lags(
             Role::Asymmetry,
             "gamma",
-            variant.asymmetric_lags,
+            spec.asymmetric_order,
             GAMMA_BOUNDS,
             0.4 * guess.asymmetry,
         );
@@ -60,39 +66,35 @@ impl Volatility for Fiaparch {
 
     fn equation<R: Real>(
         &self,
-        variant: &Variant,
+        spec: &ResolvedSpec,
         values: &mut Reader<R>,
-        _: &Law<R>,
+        _: &Distribution<R>,
     ) -> Equation<R> {
-        let intercept = Memory::read(variant, values).intercept();
-        let gamma = values.optional(variant.asymmetric_lags == 1).unwrap_or(R::zero());
+        let intercept = Memory::read(spec, values).intercept();
+        let gamma = values.optional(spec.asymmetric_order == 1).unwrap_or(R::zero());
         let equation = volatility::aparch(intercept, &[R::one()], &[gamma], &[], values.one());
         // A backcast says nothing about signs.
-        if variant.start == Start::Backcast {
-            equation.first_reactions(&[R::one()])
-        } else {
-            equation
-        }
+        if spec.start == Start::Backcast { equation.presample_arch(&[R::one()]) } else { equation }
     }
 
-    fn lag_weights<R: Real>(&self, variant: &Variant, values: &mut Reader<R>) -> Vec<R> {
-        Memory::read(variant, values).weights(variant)
+    fn lag_weights<R: Real>(&self, spec: &ResolvedSpec, values: &mut Reader<R>) -> Vec<R> {
+        Memory::read(spec, values).weights(spec)
     }
 
-    fn check(&self, variant: &Variant) -> Result<()> {
-        limits::check("the number of asymmetric lags", variant.asymmetric_lags, 0, 1)?;
-        check_memory(variant)
+    fn check(&self, spec: &ResolvedSpec) -> Result<()> {
+        limits::check("the number of asymmetric lags", spec.asymmetric_order, 0, 1)?;
+        check_memory(spec)
     }
 
-    fn takes_no_news(&self) -> bool {
+    fn allows_zero_arch_order(&self) -> bool {
         true
     }
 
-    fn has_other_hills(&self, _: &Variant) -> bool {
+    fn has_maxima_off_profile(&self, _: &ResolvedSpec) -> bool {
         true
     }
 
-    fn is_rough(&self, _: &Variant) -> bool {
+    fn is_rough(&self, _: &ResolvedSpec) -> bool {
         true
     }
 

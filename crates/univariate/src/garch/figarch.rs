@@ -1,4 +1,10 @@
-//! FIGARCH: Baillie, Bollerslev and Mikkelsen (1996).
+//! FIGARCH: Baillie, Bollerslev and Mikkelsen (1996), at any fixed power p.
+//!
+//! ```text
+//! σᵖₜ = ω/(1 − β) + λ(L)|εₜ|ᵖ,   λ(L) = 1 − (1 − φL)(1 − L)^d / (1 − βL)
+//! ```
+//!
+//! L is the lag operator, and λ(L) is cut off after `truncation` lags.
 
 use crate::fitting::equation_parts::check_starts_before_sample;
 use crate::prelude::*;
@@ -25,14 +31,15 @@ pub static ENTRY: Entry = Entry {
     method: Method::Equation(&Figarch),
 };
 
-/// One start for each usual hill: hardly any memory, a middling d, and nearly an integrated GARCH.
+/// An (ARCH coefficient, persistence) for each usual local maximum: hardly any memory, a middling d, and nearly an
+/// integrated GARCH.
 const STARTS: &[(f64, f64)] = &[(0.14, 0.8), (0.07, 0.99), (0.01, 1.0)];
-/// The bounds of d and of β. At β = 1 the intercept is infinite.
-const BELOW_ONE: (f64, f64) = (0.0, 1.0 - 1e-8);
+/// The upper bound of d and of β. At β = 1 the intercept is infinite.
+const BELOW_ONE: f64 = 1.0 - 1e-8;
 
 pub(super) struct Figarch;
 
-/// The parameters that FIAPARCH has too.
+/// The parameters that FIGARCH and FIAPARCH share.
 pub(super) struct Memory<R> {
     omega: R,
     phi: R,
@@ -41,12 +48,12 @@ pub(super) struct Memory<R> {
 }
 
 impl<R: Real> Memory<R> {
-    pub(super) fn read(variant: &Variant, values: &mut Reader<R>) -> Self {
+    pub(super) fn read(spec: &ResolvedSpec, values: &mut Reader<R>) -> Self {
         Self {
             omega: values.one(),
-            phi: values.optional(variant.news_lags == 1).unwrap_or(R::zero()),
+            phi: values.optional(spec.arch_order == 1).unwrap_or(R::zero()),
             d: values.one(),
-            beta: values.optional(variant.own_lags == 1).unwrap_or(R::zero()),
+            beta: values.optional(spec.garch_order == 1).unwrap_or(R::zero()),
         }
     }
 
@@ -54,36 +61,37 @@ impl<R: Real> Memory<R> {
         self.omega / self.beta.complement()
     }
 
-    pub(super) fn weights(&self, variant: &Variant) -> Vec<R> {
-        volatility::figarch_weights(self.phi, self.d, self.beta, truncation(variant))
+    pub(super) fn weights(&self, spec: &ResolvedSpec) -> Vec<R> {
+        volatility::figarch_weights(self.phi, self.d, self.beta, truncation(spec))
     }
 }
 
-fn truncation(variant: &Variant) -> usize {
-    variant.model.options.truncation.unwrap_or(1000)
+fn truncation(spec: &ResolvedSpec) -> usize {
+    spec.model.options.truncation.unwrap_or(1000)
 }
 
-/// ω, φ, d and β, of an equation whose long-run level is guessed to be `level`.
+/// Declares ω, φ, d and β of an equation whose long-run level is guessed to be `level`.
 pub(super) fn declare_memory(
-    variant: &Variant,
+    spec: &ResolvedSpec,
     omega: Parameter,
     level: f64,
     guess: &Guess,
     out: &mut Declaration,
 ) {
-    // β is far lower than in GARCH, since d carries the memory. The reaction is the first weight, d − β + φ.
-    let beta = (guess.persistence - guess.reaction).powi(8) * variant.own_lags as f64;
-    let share = 0.25 * variant.news_lags as f64;
-    let d = ((beta + guess.reaction - share) / (1.0 - share)).clamp(0.05, 0.95);
+    // β is far lower than in GARCH, since d carries the memory. The guess's ARCH coefficient stands for the first
+    // weight, d − β + φ.
+    let beta = (guess.persistence - guess.arch_coefficient).powi(8) * spec.garch_order as f64;
+    let share = 0.25 * spec.arch_order as f64;
+    let d = ((beta + guess.arch_coefficient - share) / (1.0 - share)).clamp(0.05, 0.95);
     let phi = share * (1.0 - d);
     // The weights fall short of 1 by about (1 − φ)(1 − d) L^−d/(1 − β).
-    let shortfall = (1.0 - phi) * (1.0 - d) * (truncation(variant) as f64).powf(-d);
+    let shortfall = (1.0 - phi) * (1.0 - d) * (truncation(spec) as f64).powf(-d);
     out.add(Role::Intercept, omega, level * shortfall);
-    let phi = out.lags(Role::Reaction, "phi", variant.news_lags, NON_NEGATIVE, phi);
-    let d = out.add(Role::LongMemory, Parameter::new("d").within(BELOW_ONE.0, BELOW_ONE.1), d);
-    let beta = out.lags(Role::Persistence, "beta", variant.own_lags, BELOW_ONE, beta);
-    // These keep every weight from being negative. They are sufficient for that but not necessary, and most fits
-    // of daily returns end on one of them.
+    let phi = out.lags(Role::Reaction, "phi", spec.arch_order, NON_NEGATIVE, phi);
+    let d = out.add(Role::LongMemory, Parameter::new("d").within(0.0, BELOW_ONE), d);
+    let beta = out.lags(Role::Persistence, "beta", spec.garch_order, (0.0, BELOW_ONE), beta);
+    // The constraints below keep every weight from being negative. They are sufficient for that but not necessary, and
+    // most fits of daily returns end on one of them.
     for &position in phi.iter().chain(&beta) {
         out.space.expect_on_bound(position);
     }
@@ -98,25 +106,25 @@ pub(super) fn declare_memory(
     }
 }
 
-pub(super) fn check_memory(variant: &Variant) -> Result<()> {
-    limits::check("the number of news lags", variant.news_lags, 0, 1)?;
-    limits::check("the number of own lags", variant.own_lags, 0, 1)?;
-    limits::check("the truncation", truncation(variant), 1, limits::TRUNCATION)?;
-    check_starts_before_sample(variant)
+pub(super) fn check_memory(spec: &ResolvedSpec) -> Result<()> {
+    limits::check("the ARCH order", spec.arch_order, 0, 1)?;
+    limits::check("the GARCH order", spec.garch_order, 0, 1)?;
+    limits::check("the truncation", truncation(spec), 1, limits::TRUNCATION)?;
+    check_starts_before_sample(spec)
 }
 
 impl Volatility for Figarch {
     fn declare(
         &self,
-        variant: &Variant,
+        spec: &ResolvedSpec,
         sample: &Sample,
         guess: &Guess,
         out: &mut Declaration,
     ) -> f64 {
-        let in_power = |variance: f64| variance.powf(variant.model.fixed_power() / 2.0);
+        let in_power = |variance: f64| variance.powf(spec.model.fixed_power() / 2.0);
         let unit = in_power(sample.variance);
         declare_memory(
-            variant,
+            spec,
             Declaration::positive("omega", unit),
             in_power(guess.variance),
             guess,
@@ -127,34 +135,34 @@ impl Volatility for Figarch {
 
     fn equation<R: Real>(
         &self,
-        variant: &Variant,
+        spec: &ResolvedSpec,
         values: &mut Reader<R>,
-        _: &Law<R>,
+        _: &Distribution<R>,
     ) -> Equation<R> {
-        let intercept = Memory::read(variant, values).intercept();
-        match variant.model.fixed_power() {
+        let intercept = Memory::read(spec, values).intercept();
+        match spec.model.fixed_power() {
             2.0 => volatility::garch(intercept, &[R::one()], &[]),
             power => volatility::tarch(intercept, &[R::one()], &[], &[], power.into()),
         }
     }
 
-    fn lag_weights<R: Real>(&self, variant: &Variant, values: &mut Reader<R>) -> Vec<R> {
-        Memory::read(variant, values).weights(variant)
+    fn lag_weights<R: Real>(&self, spec: &ResolvedSpec, values: &mut Reader<R>) -> Vec<R> {
+        Memory::read(spec, values).weights(spec)
     }
 
-    fn check(&self, variant: &Variant) -> Result<()> {
-        check_memory(variant)
+    fn check(&self, spec: &ResolvedSpec) -> Result<()> {
+        check_memory(spec)
     }
 
-    fn backcast_power(&self, variant: &Variant) -> f64 {
-        variant.model.fixed_power()
+    fn backcast_power(&self, spec: &ResolvedSpec) -> f64 {
+        spec.model.fixed_power()
     }
 
-    fn takes_no_news(&self) -> bool {
+    fn allows_zero_arch_order(&self) -> bool {
         true
     }
 
-    fn has_other_hills(&self, _: &Variant) -> bool {
+    fn has_maxima_off_profile(&self, _: &ResolvedSpec) -> bool {
         true
     }
 

@@ -1,14 +1,18 @@
 //! GJR: Glosten, Jagannathan and Runkle (1993).
+//!
+//! ```text
+//! σ²ₜ = ω + Σ αᵢε²ₜ₋ᵢ + Σ γₖ I(εₜ₋ₖ < 0) ε²ₜ₋ₖ + Σ βⱼσ²ₜ₋ⱼ
+//! ```
 
 use super::standard::{Garch, declare_powers};
-use crate::fitting::equation_parts::{check_some_news, intercept};
+use crate::fitting::equation_parts::{check_some_shock, intercept};
 use crate::prelude::*;
 
 pub static ENTRY: Entry = Entry {
     description: Description {
         name: "gjr",
         title: "GJR",
-        about: "GARCH in which falls count for more (Glosten, Jagannathan and Runkle, 1993).",
+        about: "GARCH in which negative returns count for more (Glosten, Jagannathan and Runkle, 1993).",
         options: &[
             Key::Dist,
             Key::Mean,
@@ -27,38 +31,38 @@ pub static ENTRY: Entry = Entry {
     method: Method::Equation(&Gjr),
 };
 
-pub struct Gjr;
+pub(crate) struct Gjr;
 
 impl Volatility for Gjr {
     fn declare(
         &self,
-        variant: &Variant,
+        spec: &ResolvedSpec,
         sample: &Sample,
         guess: &Guess,
         out: &mut Declaration,
     ) -> f64 {
-        declare_powers(variant, (2.0, variant.asymmetric_lags), sample, guess, out)
+        declare_powers(spec, 2.0, spec.asymmetric_order, sample, guess, out)
     }
 
     fn equation<R: Real>(
         &self,
-        variant: &Variant,
+        spec: &ResolvedSpec,
         values: &mut Reader<R>,
-        _: &Law<R>,
+        _: &Distribution<R>,
     ) -> Equation<R> {
         volatility::gjr(
-            intercept(variant, values),
-            values.many(variant.news_lags),
-            values.many(variant.asymmetric_lags),
-            values.many(variant.own_lags),
+            intercept(spec, values),
+            values.many(spec.arch_order),
+            values.many(spec.asymmetric_order),
+            values.many(spec.garch_order),
         )
     }
 
-    fn check(&self, variant: &Variant) -> Result<()> {
-        check_some_news(variant)
+    fn check(&self, spec: &ResolvedSpec) -> Result<()> {
+        check_some_shock(spec)
     }
 
-    fn takes_no_news(&self) -> bool {
+    fn allows_zero_arch_order(&self) -> bool {
         true
     }
 

@@ -1,4 +1,10 @@
-//! HARCH: Müller et al. (1997).
+//! HARCH: Müller et al. (1997), in the form with means of squared errors.
+//!
+//! ```text
+//! σ²ₜ = ω + Σₕ αₕ (ε²ₜ₋₁ + … + ε²ₜ₋ₕ)/h
+//! ```
+//!
+//! The sum runs over the horizons h.
 
 use crate::fitting::equation_parts::check_starts_before_sample;
 use crate::prelude::*;
@@ -24,24 +30,25 @@ pub static ENTRY: Entry = Entry {
 
 struct Harch;
 
-fn horizons(variant: &Variant) -> Vec<usize> {
-    variant.model.options.horizons.map_or(vec![1, 5, 22], |lengths| lengths.iter().collect())
+fn horizons(spec: &ResolvedSpec) -> Vec<usize> {
+    spec.model.options.horizons.map_or(vec![1, 5, 22], |lengths| lengths.iter().collect())
 }
 
 impl Volatility for Harch {
     fn declare(
         &self,
-        variant: &Variant,
+        spec: &ResolvedSpec,
         sample: &Sample,
         guess: &Guess,
         out: &mut Declaration,
     ) -> f64 {
-        // The shortest horizon takes the reaction, and the others share the rest of the persistence.
-        let horizons = horizons(variant);
-        let share =
-            0.85 * (guess.persistence - guess.reaction) / (horizons.len() - 1).max(1) as f64;
-        let starts: Vec<f64> =
-            (0..horizons.len()).map(|i| if i == 0 { guess.reaction } else { share }).collect();
+        // The shortest horizon takes the guess's ARCH coefficient, and the others share the rest of the persistence.
+        let horizons = horizons(spec);
+        let share = 0.85 * (guess.persistence - guess.arch_coefficient)
+            / (horizons.len() - 1).max(1) as f64;
+        let starts: Vec<f64> = (0..horizons.len())
+            .map(|i| if i == 0 { guess.arch_coefficient } else { share })
+            .collect();
         let level = guess.variance * (1.0 - starts.iter().sum::<f64>());
         out.add(Role::Intercept, Declaration::positive("omega", sample.variance), level);
         let mut alpha = Vec::new();
@@ -55,20 +62,20 @@ impl Volatility for Harch {
 
     fn equation<R: Real>(
         &self,
-        variant: &Variant,
+        spec: &ResolvedSpec,
         values: &mut Reader<R>,
-        _: &Law<R>,
+        _: &Distribution<R>,
     ) -> Equation<R> {
-        let omega = values.many(1 + horizons(variant).len())[0];
+        let omega = values.many(1 + horizons(spec).len())[0];
         volatility::garch(omega, &[R::one()], &[])
     }
 
-    fn lag_weights<R: Real>(&self, variant: &Variant, values: &mut Reader<R>) -> Vec<R> {
-        volatility::harch_weights(&values.0[1..], &horizons(variant))
+    fn lag_weights<R: Real>(&self, spec: &ResolvedSpec, values: &mut Reader<R>) -> Vec<R> {
+        volatility::harch_weights(&values.0[1..], &horizons(spec))
     }
 
-    fn check(&self, variant: &Variant) -> Result<()> {
-        check_starts_before_sample(variant)
+    fn check(&self, spec: &ResolvedSpec) -> Result<()> {
+        check_starts_before_sample(spec)
     }
 
     fn own_starts(&self) -> Option<&'static [(f64, f64)]> {

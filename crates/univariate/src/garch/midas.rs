@@ -1,19 +1,30 @@
 //! GARCH-MIDAS: Engle, Ghysels and Sohn (2013).
+//!
+//! ```text
+//! σ²ₜ   = τₜgₜ
+//! ln τₜ = m + θ Σₖ φₖ(w) X₋ₖ
+//! gₜ₊₁  = 1 − α − γ/2 − β + (α + γ I(εₜ < 0)) ε²ₜ/τₜ + βgₜ
+//! ```
+//!
+//! X₋ₖ is the slow variable, k of its own periods ago. The beta weights φₖ sum to 1, and decline faster at a larger w.
 
 use std::sync::Arc;
 
 use autodiff::{Row, Rows, Step};
 use estimation::monte_carlo::Stream;
-use filters::one::Midas;
-use rand::RngExt;
-use smallvec::SmallVec;
-
-use crate::fitting::standalone::{Alone, Setting, Standalone, StandaloneSearch, split, title};
-use crate::prelude::*;
-use crate::process::standalone;
+use filters::rows;
+use filters::univariate::Midas;
 use model_core::data::slow::{History, next_weekday, period_of};
 use model_core::process::{ForecastMoments, Prediction, Process};
 use model_core::{Diagnostic, Error, Period, Specification, Table};
+use rand::RngExt;
+use smallvec::SmallVec;
+
+use crate::fitting::standalone::{
+    Setting, Standalone, StandaloneEstimator, StandaloneSearch, split, title,
+};
+use crate::prelude::*;
+use crate::process::standalone;
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -23,34 +34,46 @@ pub static ENTRY: Entry = Entry {
         options: &[Key::Slow, Key::Period, Key::Lags, Key::Dist, Key::Mean, Key::Gaps],
         ..Description::UNIVARIATE
     },
-    method: Method::Whole(Alone::<GarchMidas>::boxed),
+    method: Method::Whole(StandaloneEstimator::<GarchMidas>::boxed),
 };
 
-/// At this w, all the weight is on the first lag of any usual number of them.
+/// The upper bound of w. There, all the weight is on the first lag for any usual number of lags.
 const STEEPEST: f64 = 300.0;
-/// The w that the search goes on from. The first gives equal weights.
+/// The values of w that further searches start from. The first gives equal weights.
 const SHAPES: [f64; 3] = [1.0, 6.0, 60.0];
-/// The θ that it goes on from, as the effect on ln τ of one standard deviation of the slow variable.
+/// The values of θ that further searches start from, as the effect on ln τ of one standard deviation of the slow
+/// variable.
 const EFFECTS: [f64; 3] = [0.0, -0.5, 0.5];
-/// The (reaction, persistence) that it goes on from where the short run is not well determined.
+/// The (ARCH coefficient, persistence) that further searches start from if the short run is not well identified.
 const SHORT_RUNS: [(f64, f64); 3] = [(0.15, 0.7), (0.02, 0.995), (0.1, 0.2)];
-/// So many observations determine it.
+/// With this many observations, the short run is well identified.
 const LONG_SAMPLE: usize = 2000;
 
 struct GarchMidas;
 
-fn lags(model: &Specification) -> (Period, usize) {
-    model.slow_lags().unwrap_or((Period::Month, 1))
+fn slow_period(model: &Specification) -> Period {
+    model.slow_lags().map_or(Period::Month, |(period, _)| period)
+}
+
+fn lag_count(model: &Specification) -> usize {
+    model.slow_lags().map_or(1, |(_, count)| count)
 }
 
 fn filter<R: Real>(model: &Specification, values: &[R]) -> Midas<R> {
-    let (mu, law, mut own) = split(model, values);
-    Midas::new(mu, [(); 3].map(|()| own.one()), [(); 3].map(|()| own.one()), lags(model).1, law)
+    let (mu, distribution, mut own) = split(model, values);
+    Midas::new(
+        mu,
+        [(); 3].map(|()| own.one()),
+        [(); 3].map(|()| own.one()),
+        lag_count(model),
+        distribution,
+    )
 }
 
 /// A column for each lag of the slow variable.
 fn lag_columns(model: &Specification, data: &Data) -> Vec<Vec<f64>> {
-    let (period, count) = lags(model);
+    let period = slow_period(model);
+    let count = lag_count(model);
     let mut columns = vec![Vec::with_capacity(data.len()); count];
     data.follow_slow(period, &mut data.before[1..].to_vec(), |period, history| {
         for (column, value) in columns.iter_mut().zip(history.before(period)) {
@@ -63,7 +86,7 @@ fn lag_columns(model: &Specification, data: &Data) -> Vec<Vec<f64>> {
 /// The mean and the standard deviation of the latest lag.
 fn mean_and_deviation(model: &Specification, data: &Data) -> (f64, f64) {
     let mut values = Vec::with_capacity(data.len());
-    data.follow_slow(lags(model).0, &mut data.before[1..].to_vec(), |period, history| {
+    data.follow_slow(slow_period(model), &mut data.before[1..].to_vec(), |period, history| {
         values.extend(history.before(period).next())
     });
     let mean = values.iter().sum::<f64>() / values.len() as f64;
@@ -72,7 +95,7 @@ fn mean_and_deviation(model: &Specification, data: &Data) -> (f64, f64) {
 
 impl Standalone for GarchMidas {
     fn check(model: &Specification) -> Result<()> {
-        limits::check("the number of lags", lags(model).1, 1, limits::SLOW_LAGS)
+        limits::check("the number of lags", lag_count(model), 1, limits::SLOW_LAGS)
     }
 
     fn declare(model: &Specification, sample: &Sample, data: Option<&Data>, out: &mut Declaration) {
@@ -92,7 +115,7 @@ impl Standalone for GarchMidas {
         );
         out.add(Role::Regressor, Parameter::new("theta").sized(unit.recip()), 0.0);
         // A single lag has all the weight, whatever w is.
-        let steepest = if lags(model).1 == 1 { 1.0 } else { STEEPEST };
+        let steepest = if lag_count(model) == 1 { 1.0 } else { STEEPEST };
         out.add(
             Role::Other,
             Parameter::new("w").within(1.0, steepest).through(estimation::Coordinate::Reciprocal),
@@ -100,14 +123,14 @@ impl Standalone for GarchMidas {
         );
     }
 
-    fn start_up(_: &Specification) -> &'static [News] {
+    fn start_up(_: &Specification) -> &'static [ShockTerm] {
         &[]
     }
 
-    /// The slow variable is zero throughout.
+    /// Without data, the slow variable is zero throughout.
     fn usual_start_up(model: &Specification, _: &[f64]) -> Vec<f64> {
-        let mut start = vec![0.0; lags(model).1 + 3];
-        start[1] = period_of(lags(model).0, 0.0);
+        let mut start = vec![0.0; lag_count(model) + 3];
+        start[1] = period_of(slow_period(model), 0.0);
         start
     }
 
@@ -131,14 +154,15 @@ impl Standalone for GarchMidas {
         filter(model, values)
     }
 
-    fn process(model: &Specification, values: &[f64], constants: &[f64]) -> Arc<dyn Process> {
-        let (period, count) = lags(model);
+    fn process(model: &Specification, values: &[f64], start_up_values: &[f64]) -> Arc<dyn Process> {
+        let period = slow_period(model);
+        let count = lag_count(model);
         let title = title(model, &format!(" over {count} {period}s"));
         Arc::new(MidasProcess {
             title,
             filter: filter(model, values),
             period,
-            before: constants.to_vec(),
+            before: start_up_values.to_vec(),
         })
     }
 }
@@ -181,9 +205,13 @@ impl SearchPlan for MidasSearch<'_> {
             return Ok(());
         }
         let effects = if is_exhaustive { &EFFECTS[..] } else { &[0.0] };
-        for (reaction, persistence) in SHORT_RUNS {
+        for (arch_coefficient, persistence) in SHORT_RUNS {
             let mut start = declared.start.clone();
-            start[alpha..alpha + 3].copy_from_slice(&[reaction, 0.0, persistence - reaction]);
+            start[alpha..alpha + 3].copy_from_slice(&[
+                arch_coefficient,
+                0.0,
+                persistence - arch_coefficient,
+            ]);
             for shape in SHAPES {
                 for &effect in effects {
                     search.improve_from(&with_long_run(start.clone(), effect, shape));
@@ -194,8 +222,8 @@ impl SearchPlan for MidasSearch<'_> {
     }
 }
 
-/// The state is g, τ, the day of the next observation, and the slow variable's [`History`]. That day is taken to be
-/// the next weekday until its row says otherwise. A row has the [slow variable's columns](crate::data::slow::COLUMNS).
+/// The state is g, τ, the day of the next observation, and the slow variable's [`History`]. That day is taken to be the
+/// next weekday until its row says otherwise. A row has the [slow variable's columns](model_core::data::slow::COLUMNS).
 struct MidasProcess {
     title: String,
     filter: Midas,
@@ -209,15 +237,19 @@ impl MidasProcess {
     fn enter(&self, state: &mut [f64], day: f64) {
         let lags: SmallVec<[f64; 64]> =
             History(&state[3..]).before(period_of(self.period, day)).collect();
-        (state[1], state[2]) = (self.filter.long_run(&lags), day);
+        state[1] = self.filter.long_run(&lags);
+        state[2] = day;
     }
 
-    /// Goes on to the next weekday with this g, after a day that had this value of the slow variable.
+    /// Writes the state of the next weekday, whose short-run component is `g`, after a day on which the slow variable
+    /// was `value`.
     fn leave(&self, state: &[f64], g: f64, value: f64, next: &mut [f64]) {
         next.copy_from_slice(state);
-        let (period, day) = (period_of(self.period, state[2]), next_weekday(state[2]));
+        let period = period_of(self.period, state[2]);
+        let day = next_weekday(state[2]);
         History(&mut next[3..]).record(period, value);
-        (next[0], next[2]) = (g, day);
+        next[0] = g;
+        next[2] = day;
         if period_of(self.period, day) != period {
             self.enter(next, day);
         }
@@ -284,8 +316,8 @@ impl Process for MidasProcess {
     /// The slow variable is held at its last value.
     fn draw(&self, state: &[f64], stream: &mut Stream, values: &mut [f64], next: &mut [f64]) {
         values[0] = self.filter.mean()
-            + Self::variance(state).sqrt() * stream.sample(self.filter.law().sampler());
-        self.advance(state, Row { kind: 0, values }, next);
+            + Self::variance(state).sqrt() * stream.sample(self.filter.distribution().sampler());
+        self.advance(state, rows::observed(values), next);
     }
 
     fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<ForecastMoments>> {
@@ -297,8 +329,8 @@ impl Process for MidasProcess {
         Some(ForecastMoments::uncorrelated(states.take(horizon).map(|state| self.predict(&state))))
     }
 
-    fn standard_distribution(&self) -> Option<(Law, f64)> {
-        Some((*self.filter.law(), 1.0))
+    fn standard_distribution(&self) -> Option<(Distribution, f64)> {
+        Some((*self.filter.distribution(), 1.0))
     }
 
     fn persistence(&self) -> Option<f64> {

@@ -1,4 +1,7 @@
-//! Volatilities that follow the past errors.
+//! Volatility equations that follow the past errors.
+//!
+//! In each file, ε = σz is the error, z is the innovation, and I(·) is an indicator. Sums run over the ARCH, asymmetric
+//! and GARCH orders.
 
 pub mod aparch;
 pub mod arch_equations;

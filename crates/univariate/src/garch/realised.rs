@@ -1,18 +1,28 @@
-//! Realised GARCH: Hansen, Huang and Shek (2012).
+//! Realised GARCH in logarithms: Hansen, Huang and Shek (2012).
+//!
+//! ```text
+//! ln σ²ₜ₊₁ = ω + β ln σ²ₜ + γ ln xₜ
+//! ln xₜ    = ξ + φ ln σ²ₜ + τ₁zₜ + τ₂(z²ₜ − 1) + uₜ,   uₜ normal
+//! ```
+//!
+//! x is the realised variance. The likelihood is that of the returns and ln x together.
 
 use std::sync::Arc;
 
 use autodiff::{Row, Rows, Step};
 use dists::Family;
 use estimation::monte_carlo::Stream;
-use filters::one::{Measurement, Realised};
-use rand::RngExt;
-
-use crate::fitting::standalone::{Alone, Setting, Standalone, StandaloneSearch, split, title};
-use crate::prelude::*;
-use crate::process::standalone;
+use filters::univariate::{Measurement, Realised};
 use model_core::process::{ForecastMoments, Prediction, Process, first_state};
 use model_core::{Diagnostic, Error, Specification, Table};
+use rand::RngExt;
+
+use crate::fitting::standalone::{
+    Setting, Standalone, StandaloneEstimator, StandaloneSearch, split, title,
+};
+use crate::prelude::*;
+
+use crate::process::{LN_LIMIT, standalone};
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -22,19 +32,17 @@ pub static ENTRY: Entry = Entry {
         options: &[Key::Realised, Key::Dist, Key::Mean, Key::Gaps],
         ..Description::UNIVARIATE
     },
-    method: Method::Whole(Alone::<RealisedGarch>::boxed),
+    method: Method::Whole(StandaloneEstimator::<RealisedGarch>::boxed),
 };
 
 /// (γ, β) to start from. The first is usual for a precise measure, and the second for a noisy one.
 const STARTS: [(f64, f64); 2] = [(0.4, 0.55), (0.05, 0.93)];
-/// With fewer realised variances, their equation cannot be estimated.
+/// With fewer realised variances than this, the measurement equation cannot be estimated.
 const FEWEST_REALISED: usize = 20;
-/// Beyond this log variance, its exponential is near the end of the numbers.
-const LN_LIMIT: f64 = 500.0;
 
 struct RealisedGarch;
 
-/// ln x, and 1 if it is known.
+/// ln x and a flag of 1, or two zeros if the realised variance is missing or not positive.
 fn measured(realised: f64) -> [f64; 2] {
     if realised > 0.0 { [realised.ln(), 1.0] } else { [0.0; 2] }
 }
@@ -53,7 +61,7 @@ fn start(sample: &Sample, ln_level: f64, (gamma, beta): (f64, f64)) -> [f64; 5] 
 }
 
 fn filter<R: Real>(model: &Specification, values: &[R], means: &[R]) -> Realised<R> {
-    let (mu, law, mut own) = split(model, values);
+    let (mu, distribution, mut own) = split(model, values);
     let weights = [(); 3].map(|()| own.one());
     let measurement = Measurement {
         intercept: own.one(),
@@ -61,11 +69,12 @@ fn filter<R: Real>(model: &Specification, values: &[R], means: &[R]) -> Realised
         tau: [own.one(), own.one()],
         sigma: own.one(),
     };
-    Realised { mu, weights, measurement, law, first: means[0] }
+    Realised { mu, weights, measurement, distribution, first: means[0] }
 }
 
 fn persistence(filter: &Realised) -> f64 {
-    filter.weights[2] + filter.measurement.slope * filter.weights[1]
+    let [_, gamma, beta] = filter.weights;
+    beta + filter.measurement.slope * gamma
 }
 
 impl Standalone for RealisedGarch {
@@ -90,13 +99,15 @@ impl Standalone for RealisedGarch {
         );
     }
 
-    fn start_up(_: &Specification) -> &'static [News] {
-        &[News::Square]
+    fn start_up(_: &Specification) -> &'static [ShockTerm] {
+        &[ShockTerm::Square]
     }
 
     fn usual_start_up(model: &Specification, values: &[f64]) -> Vec<f64> {
         let filter = filter(model, values, &[1.0]);
-        let level = (filter.respond(0.0, filter.usual(0.0)) / (1.0 - persistence(&filter))).exp();
+        let level = (filter.respond(0.0, filter.expected_ln_realised(0.0))
+            / (1.0 - persistence(&filter)))
+        .exp();
         vec![if level.is_normal() && persistence(&filter).abs() < 1.0 { level } else { 1.0 }]
     }
 
@@ -105,10 +116,8 @@ impl Standalone for RealisedGarch {
             data.names.realised.is_some(),
             "needs its realised variance, as `realised=`",
         )?;
-        let (name, values) = (
-            data.names.realised.as_deref().unwrap_or_default(),
-            data.realised_values().unwrap_or_default(),
-        );
+        let name = data.names.realised.as_deref().unwrap_or_default();
+        let values = data.realised_values().unwrap_or_default();
         let known: Vec<f64> = values.iter().copied().filter(|&x| x > 0.0).collect();
         if model.fixed.is_empty() && known.len() < FEWEST_REALISED.min(data.len()) {
             return Err(Error::Data(format!(
@@ -132,10 +141,10 @@ impl Standalone for RealisedGarch {
         filter(model, values, means)
     }
 
-    fn process(model: &Specification, values: &[f64], constants: &[f64]) -> Arc<dyn Process> {
+    fn process(model: &Specification, values: &[f64], start_up_values: &[f64]) -> Arc<dyn Process> {
         Arc::new(RealisedProcess {
             title: title(model, ""),
-            filter: filter(model, values, constants),
+            filter: filter(model, values, start_up_values),
         })
     }
 }
@@ -187,18 +196,20 @@ impl RealisedProcess {
 
     /// ln E exp(weight × the surprise in ln x).
     fn ln_mgf(&self, weight: f64) -> f64 {
-        let (Measurement { tau, sigma, .. }, law) = (self.filter.measurement, &self.filter.law);
+        let Measurement { tau, sigma, .. } = self.filter.measurement;
+        let distribution = &self.filter.distribution;
         let [linear, square] = tau.map(|tau| weight * tau);
-        let of_z = if law.family() == Family::Normal {
+        let of_z = if distribution.family() == Family::Normal {
             if square < 0.5 {
                 0.5 * (linear * linear / (1.0 - 2.0 * square) - (-2.0 * square).ln_1p())
             } else {
                 f64::INFINITY
             }
-        } else if square > 0.0 && law.exponent().is_none_or(|power| power <= 2.0) {
+        } else if square > 0.0 && distribution.exponent().is_none_or(|power| power <= 2.0) {
             f64::INFINITY
         } else {
-            law.quadrature()
+            distribution
+                .quadrature()
                 .iter()
                 .map(|(z, p)| (linear * z + square * z * z + p.ln()).exp())
                 .sum::<f64>()
@@ -253,8 +264,10 @@ impl Process for RealisedProcess {
     }
 
     fn draw(&self, state: &[f64], stream: &mut Stream, values: &mut [f64], next: &mut [f64]) {
-        let errors =
-            [stream.sample(self.filter.law.sampler()), stream.sample(Law::normal().sampler())];
+        let errors = [
+            stream.sample(self.filter.distribution.sampler()),
+            stream.sample(Distribution::normal().sampler()),
+        ];
         self.step(state, errors, values, next);
     }
 
@@ -267,15 +280,17 @@ impl Process for RealisedProcess {
         values: &mut [f64],
         next: &mut [f64],
     ) {
-        self.step(state, [residual, stream.sample(Law::normal().sampler())], values, next);
+        self.step(state, [residual, stream.sample(Distribution::normal().sampler())], values, next);
     }
 
-    /// ln σ² is a sum of independent surprises, whose generating functions multiply.
+    /// ln σ² is a sum of independent surprises in ln x, whose moment generating functions multiply.
     fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<ForecastMoments>> {
-        let (mut centre, mut ln_factor, mut weight) = (state[0], 0.0, self.filter.weights[1]);
+        let mut centre = state[0];
+        let mut ln_factor = 0.0;
+        let mut weight = self.filter.weights[1];
         let steps = (0..horizon).map(|_| {
             let prediction = Prediction::of_one(self.filter.mu, (centre + ln_factor).exp());
-            centre = self.filter.respond(centre, self.filter.usual(centre));
+            centre = self.filter.respond(centre, self.filter.expected_ln_realised(centre));
             ln_factor += self.ln_mgf(weight);
             weight *= persistence(&self.filter);
             prediction
@@ -283,8 +298,8 @@ impl Process for RealisedProcess {
         Some(ForecastMoments::uncorrelated(steps))
     }
 
-    fn standard_distribution(&self) -> Option<(Law, f64)> {
-        Some((self.filter.law, 1.0))
+    fn standard_distribution(&self) -> Option<(Distribution, f64)> {
+        Some((self.filter.distribution, 1.0))
     }
 
     fn persistence(&self) -> Option<f64> {

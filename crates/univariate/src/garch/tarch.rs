@@ -1,14 +1,18 @@
-//! TARCH: Zakoian (1994), at any fixed power.
+//! TARCH: Zakoian (1994), at any fixed power p.
+//!
+//! ```text
+//! σᵖₜ = ω + Σ αᵢ|εₜ₋ᵢ|ᵖ + Σ γₖ I(εₜ₋ₖ < 0)|εₜ₋ₖ|ᵖ + Σ βⱼσᵖₜ₋ⱼ
+//! ```
 
 use super::standard::declare_powers;
-use crate::fitting::equation_parts::check_some_news;
+use crate::fitting::equation_parts::check_some_shock;
 use crate::prelude::*;
 
 pub static ENTRY: Entry = Entry {
     description: Description {
         name: "tarch",
         title: "TARCH",
-        about: "The volatility follows past absolute errors, and falls count for more (Zakoian, 1994).",
+        about: "The volatility follows past absolute errors, and negative returns count for more (Zakoian, 1994).",
         options: &[
             Key::Dist,
             Key::Mean,
@@ -32,39 +36,38 @@ struct Tarch;
 impl Volatility for Tarch {
     fn declare(
         &self,
-        variant: &Variant,
+        spec: &ResolvedSpec,
         sample: &Sample,
         guess: &Guess,
         out: &mut Declaration,
     ) -> f64 {
-        let form = (variant.model.fixed_power(), variant.asymmetric_lags);
-        declare_powers(variant, form, sample, guess, out)
+        declare_powers(spec, spec.model.fixed_power(), spec.asymmetric_order, sample, guess, out)
     }
 
     fn equation<R: Real>(
         &self,
-        variant: &Variant,
+        spec: &ResolvedSpec,
         values: &mut Reader<R>,
-        _: &Law<R>,
+        _: &Distribution<R>,
     ) -> Equation<R> {
         volatility::tarch(
             values.one(),
-            values.many(variant.news_lags),
-            values.many(variant.asymmetric_lags),
-            values.many(variant.own_lags),
-            variant.model.fixed_power().into(),
+            values.many(spec.arch_order),
+            values.many(spec.asymmetric_order),
+            values.many(spec.garch_order),
+            spec.model.fixed_power().into(),
         )
     }
 
-    fn check(&self, variant: &Variant) -> Result<()> {
-        check_some_news(variant)
+    fn check(&self, spec: &ResolvedSpec) -> Result<()> {
+        check_some_shock(spec)
     }
 
-    fn takes_no_news(&self) -> bool {
+    fn allows_zero_arch_order(&self) -> bool {
         true
     }
 
-    fn backcast_power(&self, variant: &Variant) -> f64 {
-        variant.model.fixed_power()
+    fn backcast_power(&self, spec: &ResolvedSpec) -> f64 {
+        spec.model.fixed_power()
     }
 }

@@ -1,16 +1,11 @@
-//! A one-series model at known parameters.
+//! A mean, a volatility equation and a distribution at known parameters.
 
-use dists::{Law, Residual};
+use dists::{Distribution, Residual};
 use estimation::Matrix;
 use estimation::hypothesis::{arch_lm, jarque_bera, ljung_box, sign_bias};
 use estimation::monte_carlo::Stream;
-use filters::one::{Filter, Link, Span};
+use filters::univariate::{Filter, Link, Span};
 use filters::{Row, Step};
-use rand::RngExt;
-
-use super::dynamics::Dynamics;
-use super::expected_step::is_linear_on_average;
-use super::moments::Exponential;
 use model_core::margin::MarginProcess;
 use model_core::process::interface::{
     ForecastMoments, NO_VARIANCE, Prediction, Process, first_state,
@@ -18,26 +13,34 @@ use model_core::process::interface::{
 use model_core::process::stepper::run;
 use model_core::warning::{WarningCode, Warnings};
 use model_core::{Data, Diagnostic, Result, Table};
+use rand::RngExt;
 
-/// The lags of the tests of the residuals.
-/// Beyond this log variance, its exponential is near the end of the numbers.
-const LN_LIMIT: f64 = 500.0;
+use super::dynamics::Dynamics;
+use super::expected_step::is_linear_on_average;
+use super::moments::Exponential;
 
-/// What the filter does not show about a model.
+/// Beyond this absolute log variance, the variance is close to overflowing or underflowing.
+pub(crate) const LN_LIMIT: f64 = 500.0;
+/// A persistence above this explodes. The margin allows for the rounding of a persistence that is exactly 1.
+pub(super) const EXPLOSIVE: f64 = 1.0 + 1e-9;
+/// The lags of Engle's test for remaining ARCH effects: a trading week.
+const ARCH_LM_LAGS: usize = 5;
+
+/// The properties of a model that cannot be read from its filter.
 #[derive(Clone)]
-pub struct Traits {
-    pub title: String,
-    pub is_integrated: bool,
+pub struct Properties {
+    pub(crate) title: String,
+    pub(crate) is_integrated: bool,
     /// The order d of fractional integration, if it has one.
     pub memory: Option<f64>,
     /// The lags of an ARMA mean, which the test of the residuals allows for.
-    pub fitted_lags: usize,
+    pub(crate) fitted_lags: usize,
     /// Whether an observation's regressors are those of its own row.
-    pub has_current_regressors: bool,
+    pub(crate) has_current_regressors: bool,
 }
 
-pub struct OneSeries {
-    pub traits: Traits,
+pub struct EquationProcess {
+    pub properties: Properties,
     pub filter: Filter,
     /// The standard deviation of z, or 1 if it has none.
     pub spread: f64,
@@ -47,12 +50,12 @@ pub struct OneSeries {
     coming: Vec<Vec<f64>>,
 }
 
-impl OneSeries {
-    pub fn new(filter: Filter, traits: Traits) -> Self {
-        let has_variance = filter.law().has_moment(2.0);
+impl EquationProcess {
+    pub(crate) fn new(filter: Filter, properties: Properties) -> Self {
+        let has_variance = filter.distribution().has_moment(2.0);
         Self {
-            traits,
-            spread: if has_variance { filter.law().variance().sqrt() } else { 1.0 },
+            properties,
+            spread: if has_variance { filter.distribution().variance().sqrt() } else { 1.0 },
             has_variance,
             is_logarithmic: matches!(filter.equation().link(), Link::Log(_)),
             coming: Vec::new(),
@@ -60,10 +63,11 @@ impl OneSeries {
         }
     }
 
-    /// The process and its state for a forecast, without the lags that cannot act in time. `coming` has
-    /// the regressors' values for some first steps, where an empty step keeps those that it has.
+    /// The process and its state for a forecast, without the lags that are too long to matter within the horizon.
+    /// `coming` has the regressors' values for the first steps, and an empty step keeps the previous values.
     pub fn ahead(&self, state: &[f64], horizon: usize, coming: Vec<Vec<f64>>) -> (Self, Vec<f64>) {
-        let ahead = Self { coming, ..Self::new(self.filter.within(horizon), self.traits.clone()) };
+        let ahead =
+            Self { coming, ..Self::new(self.filter.within(horizon), self.properties.clone()) };
         let mut state = self.filter.state_for(&ahead.filter, state);
         if !ahead.coming.is_empty() {
             state.push(0.0);
@@ -86,7 +90,7 @@ impl OneSeries {
         }
     }
 
-    pub fn mean_and_volatility(&self, state: &[f64]) -> (f64, f64) {
+    pub(crate) fn mean_and_volatility(&self, state: &[f64]) -> (f64, f64) {
         let (mean, scale) = self.filter.predict(state);
         (mean, scale.value() * self.spread)
     }
@@ -96,7 +100,7 @@ impl OneSeries {
     }
 
     /// The standardised residuals.
-    pub fn standardise(&self, data: &Data) -> Result<Vec<f64>> {
+    pub(crate) fn standardise(&self, data: &Data) -> Result<Vec<f64>> {
         let mut residuals = Vec::with_capacity(data.len());
         run(self, data, |state, row, _| {
             let (mean, deviation) = self.mean_and_volatility(state);
@@ -107,8 +111,8 @@ impl OneSeries {
 
     /// The long-run and the short-run component: of the variance, or of the log of the squared scale.
     fn components(&self, state: &[f64]) -> Option<[f64; 2]> {
-        let (short, scale) =
-            (state[self.filter.equation().short_run()?], self.filter.predict(state).1);
+        let short = state[self.filter.equation().short_run()?];
+        let scale = self.filter.predict(state).1;
         Some([
             if self.is_logarithmic { scale.ln_squared() } else { scale.squared() } - short,
             short,
@@ -116,35 +120,40 @@ impl OneSeries {
     }
 }
 
-/// The columns that every one-series model begins with, for a row with this residual.
-pub fn common_paths(row: Row<f64>, residual: Residual<f64>, spread: f64) -> [f64; 3] {
+/// The mean, the volatility and the standardised residual of a row. They are the first columns of the paths of every
+/// univariate model.
+pub(crate) fn common_paths(row: Row<f64>, residual: Residual<f64>, spread: f64) -> [f64; 3] {
     let z =
         if Span::from_kind(row.kind) == Span::Missing { f64::NAN } else { residual.z() / spread };
     [row.values[0] - residual.error, residual.scale.value() * spread, z]
 }
 
 /// The tests of the standardised residuals, and of the scores if there are any.
-pub fn residual_tests(
+pub(crate) fn residual_tests(
     z: &[f64],
     scores: &[f64],
     lags: usize,
     fitted_lags: usize,
 ) -> Vec<Diagnostic> {
     let squares: Vec<f64> = z.iter().map(|z| z * z).collect();
-    let more = lags + fitted_lags;
+    let ljung_box_lags = lags + fitted_lags;
     Diagnostic::all([
-        ("ljung_box", format!("Ljung-Box({more}), residuals"), ljung_box(z, more, fitted_lags)),
+        (
+            "ljung_box",
+            format!("Ljung-Box({ljung_box_lags}), residuals"),
+            ljung_box(z, ljung_box_lags, fitted_lags),
+        ),
         ("ljung_box_squares", format!("Ljung-Box({lags}), squares"), ljung_box(&squares, lags, 0)),
         ("ljung_box_scores", format!("Ljung-Box({lags}), scores"), ljung_box(scores, lags, 0)),
-        ("arch_lm", "ARCH-LM(5)".to_owned(), arch_lm(z, 5)),
+        ("arch_lm", format!("ARCH-LM({ARCH_LM_LAGS})"), arch_lm(z, ARCH_LM_LAGS)),
         ("sign_bias", "sign bias".to_owned(), sign_bias(z)),
         ("jarque_bera", "Jarque-Bera".to_owned(), jarque_bera(z)),
     ])
 }
 
-impl Process for OneSeries {
+impl Process for EquationProcess {
     fn title(&self) -> String {
-        self.traits.title.clone()
+        self.properties.title.clone()
     }
 
     fn start(&self) -> Vec<f64> {
@@ -153,7 +162,7 @@ impl Process for OneSeries {
 
     #[inline]
     fn meet(&self, state: &mut [f64], row: Row<f64>) {
-        if self.traits.has_current_regressors {
+        if self.properties.has_current_regressors {
             self.filter.set_regressors(state, &row.values[1..]);
         }
     }
@@ -170,7 +179,7 @@ impl Process for OneSeries {
     fn is_valid(&self, state: &[f64]) -> bool {
         let has_scale =
             if self.is_logarithmic { state[0].abs() < LN_LIMIT } else { state[0] > 0.0 };
-        // The lags of a distributed equation all take the same news, so the first speaks for them.
+        // Every lag of an ARCH(∞) equation takes the same shock term, so checking the first is enough.
         let others = &state[self.filter.equation().distributed_lags()..];
         has_scale && state[0].is_finite() && others.iter().all(|x| x.is_finite())
     }
@@ -193,7 +202,8 @@ impl Process for OneSeries {
     }
 
     fn scaled_start(&self, factor: f64) -> Option<Vec<f64>> {
-        let (mut state, link) = (self.start(), self.filter.equation().link());
+        let mut state = self.start();
+        let link = self.filter.equation().link();
         state[0] = link.state(link.scale(state[0]).squared() * factor * factor);
         Some(state)
     }
@@ -204,7 +214,7 @@ impl Process for OneSeries {
 
     fn draw(&self, state: &[f64], stream: &mut Stream, values: &mut [f64], next: &mut [f64]) {
         let (mean, scale) = self.filter.predict(state);
-        let error = scale.value() * stream.sample(self.filter.law().sampler());
+        let error = scale.value() * stream.sample(self.filter.distribution().sampler());
         values[0] = mean + error;
         self.filter.advance_by(state, Residual { error, scale }, None, next);
         self.follow_regressors(state, next);
@@ -225,8 +235,9 @@ impl Process for OneSeries {
         self.follow_regressors(state, next);
     }
 
-    /// The expected variance is linear in the state, or its logarithm is a sum of independent news, whose
-    /// generating functions multiply. Neither holds for APARCH, and a mean must be linear in the errors.
+    /// A closed form exists if the expected variance is linear in the state, or if its logarithm is a sum of
+    /// independent shock terms, whose moment generating functions multiply. APARCH is neither. The mean must also be
+    /// linear in the errors.
     fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<ForecastMoments>> {
         let filter = &self.filter;
         if !filter.mean().is_linear()
@@ -238,8 +249,11 @@ impl Process for OneSeries {
         let exponential = Exponential::new(filter, None);
         let dynamics = exponential.as_ref().map(|_| Dynamics::new(filter));
         let mut responses = dynamics.iter().flat_map(Dynamics::impulse_responses);
-        let (mut state, mut next, mut ln_factor) = (state.to_vec(), state.to_vec(), 0.0_f64);
-        let (mut means, mut variances) = (Vec::new(), Vec::new());
+        let mut state = state.to_vec();
+        let mut next = state.clone();
+        let mut ln_factor = 0.0_f64;
+        let mut means = Vec::new();
+        let mut variances = Vec::new();
         for _ in 0..horizon {
             let (mean, scale) = filter.predict(&state);
             means.push(mean);
@@ -260,25 +274,29 @@ impl Process for OneSeries {
         for j in 1..horizon {
             totals[j] += totals[j - 1];
         }
-        let through = |effects: &[f64], step: usize| {
+        let variance_through = |effects: &[f64], step: usize| {
             (0..=step)
                 .filter(|&j| effects[j] != 0.0)
                 .map(|j| effects[j].powi(2) * variances[step - j])
                 .sum::<f64>()
         };
-        let outlook = |step: usize| ForecastMoments {
-            step: Prediction::of_one(means[step], through(&effects, step)),
-            cumulated: Matrix::from_rows(&[[through(&totals, step)]]),
+        let moments_at = |step: usize| ForecastMoments {
+            step: Prediction::of_one(means[step], variance_through(&effects, step)),
+            cumulated: Matrix::from_rows(&[[variance_through(&totals, step)]]),
         };
-        Some((0..horizon).map(outlook).collect())
+        Some((0..horizon).map(moments_at).collect())
     }
 
-    fn standard_distribution(&self) -> Option<(Law, f64)> {
-        Some((*self.filter.law(), self.spread))
+    fn standard_distribution(&self) -> Option<(Distribution, f64)> {
+        Some((*self.filter.distribution(), self.spread))
     }
 
     fn persistence(&self) -> Option<f64> {
-        self.traits.memory.is_none().then(|| Dynamics::new(&self.filter).persistence()).flatten()
+        self.properties
+            .memory
+            .is_none()
+            .then(|| Dynamics::new(&self.filter).persistence())
+            .flatten()
     }
 
     fn paths(&self, data: &Data) -> Result<Table> {
@@ -292,14 +310,14 @@ impl Process for OneSeries {
         );
         let mut table = Table::new(names);
         run(self, data, |state, row, next| {
-            let (residual, periods) =
-                (self.filter.residual(state, row), Span::from_kind(row.kind).observed());
+            let residual = self.filter.residual(state, row);
+            let periods = Span::from_kind(row.kind).observed();
             let common = common_paths(row, residual, self.spread);
             table.extend(common);
             table.extend([if periods == 0 {
                 f64::NAN
             } else {
-                self.filter.law().score_plus_one(residual) - 1.0
+                self.filter.distribution().score_plus_one(residual) - 1.0
             }]);
             table.extend(self.components(state).into_iter().flatten());
             if has_gaps {
@@ -315,15 +333,16 @@ impl Process for OneSeries {
     }
 
     fn diagnostics(&self, data: &Data, lags: usize) -> Result<Vec<Diagnostic>> {
-        let (mut z, mut scores) = (Vec::with_capacity(data.len()), Vec::with_capacity(data.len()));
+        let mut z = Vec::with_capacity(data.len());
+        let mut scores = Vec::with_capacity(data.len());
         run(self, data, |state, row, _| {
             if Span::from_kind(row.kind) != Span::Missing {
                 let residual = self.filter.residual(state, row);
                 z.push(residual.z() / self.spread);
-                scores.push(self.filter.law().score_plus_one(residual) - 1.0);
+                scores.push(self.filter.distribution().score_plus_one(residual) - 1.0);
             }
         })?;
-        Ok(residual_tests(&z, &scores, lags, self.traits.fitted_lags))
+        Ok(residual_tests(&z, &scores, lags, self.properties.fitted_lags))
     }
 
     fn warnings(&self) -> Warnings {
@@ -333,10 +352,10 @@ impl Process for OneSeries {
             warnings.push(WarningCode::FatTails, text);
         }
         let cause = match self.persistence() {
-            Some(root) if root > 1.0 + 1e-9 && !self.traits.is_integrated => {
+            Some(root) if root > EXPLOSIVE && !self.properties.is_integrated => {
                 format!("its persistence is {root:.5}, so forecasts explode")
             }
-            None if self.traits.memory.is_none() && !self.filter.equation().is_custom() => {
+            None if self.properties.memory.is_none() && !self.filter.equation().is_custom() => {
                 "delta is at least nu, so its expectation is infinite".into()
             }
             Some(_) | None => return warnings,
@@ -347,13 +366,13 @@ impl Process for OneSeries {
     }
 }
 
-impl MarginProcess for OneSeries {
+impl MarginProcess for EquationProcess {
     fn mean_and_volatility(&self, state: &[f64]) -> (f64, f64) {
-        OneSeries::mean_and_volatility(self, state)
+        EquationProcess::mean_and_volatility(self, state)
     }
 
-    fn distribution(&self) -> &Law {
-        self.filter.law()
+    fn distribution(&self) -> &Distribution {
+        self.filter.distribution()
     }
 
     fn spread(&self) -> f64 {

@@ -1,8 +1,7 @@
 //! A user's volatility equation on average: the map from σ² to the expectation of the next σ².
 
 use dists::{Residual, Scale};
-use filters::one::Filter;
-
+use filters::univariate::Filter;
 use model_core::process::interface::first_state;
 
 /// Newton's method finds the long-run level of a linear map in one step, and of others in a few.
@@ -12,17 +11,17 @@ const MOST_STEPS: usize = 50;
 const WIDTH: f64 = 0.01;
 
 /// The map counts as a line if it is this near to one, as a share of its value.
-const STRAIGHT: f64 = 1e-7;
+const LINEAR_TOLERANCE: f64 = 1e-7;
 
 /// The next variance after a standardised error.
-pub fn next_variance(filter: &Filter, variance: f64, z: f64) -> f64 {
-    filter.news(Residual { error: z * variance.sqrt(), scale: Scale::Squared(variance) })[0]
+pub(crate) fn next_variance(filter: &Filter, variance: f64, z: f64) -> f64 {
+    filter.shock_terms(Residual { error: z * variance.sqrt(), scale: Scale::Squared(variance) })[0]
 }
 
-/// The intercept and the slope at a variance.
+/// The intercept and the slope of the tangent to the map at this variance.
 fn tangent(filter: &Filter, variance: f64) -> (f64, f64) {
     let [low, high] =
-        [1.0 - WIDTH, 1.0 + WIDTH].map(|share| filter.expected_news(share * variance)[0]);
+        [1.0 - WIDTH, 1.0 + WIDTH].map(|share| filter.expected_shock_terms(share * variance)[0]);
     let slope = (high - low) / (2.0 * WIDTH * variance);
     (0.5 * (low + high) - slope * variance, slope)
 }
@@ -38,25 +37,26 @@ pub(super) fn line(filter: &Filter) -> (f64, f64) {
     for _ in 0..MOST_STEPS {
         let (intercept, slope) = tangent(filter, variance);
         let level = intercept / (1.0 - slope);
-        if slope < 1.0 && (level / variance - 1.0).abs() < STRAIGHT {
+        if slope < 1.0 && (level / variance - 1.0).abs() < LINEAR_TOLERANCE {
             return (intercept, slope);
         }
-        // Where the tangent leads nowhere, the map itself shows the way.
-        let way = if intercept + slope * variance > variance { 2.0 } else { 0.5 };
-        variance = if slope < 1.0 && level > 0.0 { level } else { way * variance };
+        // If the tangent has no positive fixed point, the variance doubles or halves in the direction of the map.
+        let factor = if intercept + slope * variance > variance { 2.0 } else { 0.5 };
+        variance = if slope < 1.0 && level > 0.0 { level } else { factor * variance };
     }
     tangent(filter, first)
 }
 
 /// Whether the expected step is linear in the variance, so that repeating it gives exact forecasts.
-pub fn is_linear_on_average(filter: &Filter) -> bool {
+pub(crate) fn is_linear_on_average(filter: &Filter) -> bool {
     let usual = usual_variance(filter);
-    let ((intercept, slope), nodes) = (tangent(filter, usual), filter.law().quadrature());
+    let (intercept, slope) = tangent(filter, usual);
+    let nodes = filter.distribution().quadrature();
     [0.01, 0.3, 1.0, 3.0, 100.0].map(|multiple| multiple * usual).into_iter().all(|variance| {
         let weighted = nodes
             .iter()
-            .filter(|node| node.1 > 0.0)
+            .filter(|&&(_, p)| p > 0.0)
             .map(|&(z, p)| p * next_variance(filter, variance, z));
-        (weighted.sum::<f64>() / (intercept + slope * variance) - 1.0).abs() < STRAIGHT
+        (weighted.sum::<f64>() / (intercept + slope * variance) - 1.0).abs() < LINEAR_TOLERANCE
     })
 }

@@ -1,10 +1,11 @@
 //! Univariate models at known parameters.
 
-pub mod dynamics;
-pub mod equation;
-pub mod expected_step;
+mod dynamics;
+mod equation;
+mod expected_step;
 pub mod moments;
-pub mod standalone;
+pub(crate) mod standalone;
 
 pub use dynamics::Dynamics;
-pub use equation::{OneSeries, Traits, common_paths, residual_tests};
+pub use equation::EquationProcess;
+pub(crate) use equation::{LN_LIMIT, Properties, common_paths, residual_tests};

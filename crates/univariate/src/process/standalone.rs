@@ -1,16 +1,16 @@
-//! The output that the one-series models without a linear equation share.
+//! The paths, diagnostics and warnings that the [standalone models](crate::fitting::standalone) share.
 
 use filters::Row;
-use filters::one::Span;
-
-use super::equation::residual_tests;
+use filters::univariate::Span;
 use model_core::process::interface::Process;
 use model_core::process::stepper::run;
 use model_core::warning::{WarningCode, Warnings};
 use model_core::{Data, Diagnostic, Result, Table};
 
+use super::equation::{EXPLOSIVE, residual_tests};
+
 /// The mean, the volatility and the residual, and then the values that `own` gives from a state and its row.
-pub fn paths(
+pub(crate) fn paths(
     process: &dyn Process,
     data: &Data,
     names: &[String],
@@ -24,7 +24,9 @@ pub fn paths(
         process.marginals(state, &mut marginal);
         let observed = Span::from_kind(row.kind).observed();
         let periods = observed.max(1) as f64;
-        let (mean, volatility) = (periods * marginal[0].0, periods.sqrt() * marginal[0].1);
+        let [(period_mean, period_volatility)] = marginal;
+        let mean = periods * period_mean;
+        let volatility = periods.sqrt() * period_volatility;
         table.extend([
             mean,
             volatility,
@@ -35,14 +37,18 @@ pub fn paths(
     Ok(table)
 }
 
-pub fn diagnostics(process: &dyn Process, data: &Data, lags: usize) -> Result<Vec<Diagnostic>> {
+pub(crate) fn diagnostics(
+    process: &dyn Process,
+    data: &Data,
+    lags: usize,
+) -> Result<Vec<Diagnostic>> {
     let residuals = paths(process, data, &[], |_, _| Vec::new())?.column("residual")?;
     Ok(residual_tests(&residuals.into_iter().flatten().collect::<Vec<_>>(), &[], lags, 0))
 }
 
-pub fn warnings(process: &dyn Process) -> Warnings {
+pub(crate) fn warnings(process: &dyn Process) -> Warnings {
     let mut warnings = Warnings::default();
-    if let Some(root) = process.persistence().filter(|&root| root > 1.0 + 1e-9) {
+    if let Some(root) = process.persistence().filter(|&root| root > EXPLOSIVE) {
         let text = format!(
             "the volatility is not stationary: its persistence is {root:.5}, so forecasts explode"
         );

@@ -1,16 +1,24 @@
 //! Markov-switching GARCH and GJR: Haas, Mittnik and Paolella (2004).
+//!
+//! ```text
+//! hₖ,ₜ₊₁ = ωₖ + (αₖ + γₖ I(εₜ < 0)) ε²ₜ + βₖhₖ,ₜ   for every regime k
+//! σ²ₜ    = hₖ,ₜ for the regime k that a hidden Markov chain is in
+//! ```
+//!
+//! The parameters are the mean, ω, α, γ (with leverage) and β of each regime, the transition probabilities, and the
+//! shapes of the distribution.
 
 use std::sync::Arc;
 
 use autodiff::{Rows, Step};
 use filters::Chain;
-use filters::one::Switching;
-
-use super::process::SwitchingProcess;
-use crate::fitting::standalone::{Alone, Standalone, split, title};
-use crate::prelude::*;
+use filters::univariate::Switching;
 use model_core::process::Process;
 use model_core::{Leverage, Specification};
+
+use super::process::SwitchingProcess;
+use crate::fitting::standalone::{Standalone, StandaloneEstimator, split, title};
+use crate::prelude::*;
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -20,14 +28,14 @@ pub static ENTRY: Entry = Entry {
         options: &[Key::Regimes, Key::Leverage, Key::Dist, Key::Mean, Key::Gaps],
         ..Description::UNIVARIATE
     },
-    method: Method::Whole(Alone::<MsGarch>::boxed),
+    method: Method::Whole(StandaloneEstimator::<MsGarch>::boxed),
 };
 
 const MOST_REGIMES: usize = 4;
 
 pub(super) struct MsGarch;
 
-pub(super) fn count(model: &Specification) -> usize {
+pub(super) fn regime_count(model: &Specification) -> usize {
     model.options.regimes.unwrap_or(2)
 }
 
@@ -36,13 +44,13 @@ pub(super) fn has_leverage(model: &Specification) -> bool {
 }
 
 pub(super) fn filter<R: Real>(model: &Specification, values: &[R], means: &[R]) -> Switching<R> {
-    let (mu, law, mut own) = split(model, values);
+    let (mu, distribution, mut own) = split(model, values);
     let mut regime = || {
         [own.one(), own.one(), own.optional(has_leverage(model)).unwrap_or(R::zero()), own.one()]
     };
-    let regimes = (0..count(model)).map(|_| regime()).collect();
+    let regimes = (0..regime_count(model)).map(|_| regime()).collect();
     let presample = [means[0], means.get(1).copied().unwrap_or(R::zero())];
-    Switching { mu, regimes, chain: Chain::new(own.0), law, presample }
+    Switching { mu, regimes, chain: Chain::new(own.0), distribution, presample }
 }
 
 impl Standalone for MsGarch {
@@ -51,11 +59,11 @@ impl Standalone for MsGarch {
             model.options.leverage != Some(Leverage::Indicator),
             "has one form of leverage: use `leverage` alone",
         )?;
-        limits::check("the number of regimes", count(model), 2, MOST_REGIMES)
+        limits::check("the number of regimes", regime_count(model), 2, MOST_REGIMES)
     }
 
     fn declare(model: &Specification, sample: &Sample, _: Option<&Data>, out: &mut Declaration) {
-        for regime in 1..=count(model) {
+        for regime in 1..=regime_count(model) {
             let name = |name: &str| format!("regime{regime}.{name}");
             let level = 0.02 * regime as f64 * sample.trimmed_variance;
             let omega = out.add(
@@ -76,11 +84,15 @@ impl Standalone for MsGarch {
                 1.0,
             ));
         }
-        out.transitions(count(model));
+        out.transitions(regime_count(model));
     }
 
-    fn start_up(model: &Specification) -> &'static [News] {
-        if has_leverage(model) { &[News::Square, News::NegativeSquare] } else { &[News::Square] }
+    fn start_up(model: &Specification) -> &'static [ShockTerm] {
+        if has_leverage(model) {
+            &[ShockTerm::Square, ShockTerm::NegativeSquare]
+        } else {
+            &[ShockTerm::Square]
+        }
     }
 
     fn usual_start_up(model: &Specification, values: &[f64]) -> Vec<f64> {
@@ -96,22 +108,22 @@ impl Standalone for MsGarch {
     }
 
     fn states(model: &Specification) -> usize {
-        2 * count(model)
+        2 * regime_count(model)
     }
 
     fn filter<R: Real>(model: &Specification, values: &[R], means: &[R]) -> impl Step<R> {
         filter(model, values, means)
     }
 
-    fn process(model: &Specification, values: &[f64], constants: &[f64]) -> Arc<dyn Process> {
+    fn process(model: &Specification, values: &[f64], start_up_values: &[f64]) -> Arc<dyn Process> {
         let details = format!(
             " with {} regimes{}",
-            count(model),
+            regime_count(model),
             if has_leverage(model) { " and leverage" } else { "" }
         );
         Arc::new(SwitchingProcess {
             title: title(model, &details),
-            filter: filter(model, values, constants),
+            filter: filter(model, values, start_up_values),
         })
     }
 }

@@ -2,15 +2,16 @@
 
 use autodiff::{Row, Step, dot};
 use estimation::monte_carlo::Stream;
-use filters::one::Switching;
-use rand::RngExt;
-
-use crate::prelude::*;
-use crate::process::standalone;
+use filters::rows;
+use filters::univariate::Switching;
 use model_core::affine::Affine;
 use model_core::process::regimes::{Probabilities, draw_regime, expected_durations};
 use model_core::process::{ForecastMoments, Mixture, Prediction, Process, first_state, run};
 use model_core::{Diagnostic, Table};
+use rand::RngExt;
+
+use crate::prelude::*;
+use crate::process::standalone;
 
 pub(super) struct SwitchingProcess {
     pub(super) title: String,
@@ -18,7 +19,7 @@ pub(super) struct SwitchingProcess {
 }
 
 impl SwitchingProcess {
-    /// Each regime's variance, and each one's probability.
+    /// Splits a state into the regimes' variances and their probabilities.
     fn split<'a>(&self, state: &'a [f64]) -> (&'a [f64], &'a [f64]) {
         state.split_at(self.filter.regimes.len())
     }
@@ -28,14 +29,16 @@ impl SwitchingProcess {
         dot(variances, probabilities)
     }
 
-    /// Entry jK + k of `moments` is E I(regime j) hₖ. They move linearly, given the regimes' probabilities.
+    /// The next period's moments. With K regimes, entry jK + k of `moments` is E I(regime j) hₖ. Given the regimes'
+    /// probabilities, the step is linear.
     fn next_moments(&self, moments: &[f64], probabilities: &[f64]) -> Vec<f64> {
-        let (Switching { regimes, chain, law, .. }, count) = (&self.filter, probabilities.len());
-        let falls = law.lower_variance();
+        let Switching { regimes, chain, distribution, .. } = &self.filter;
+        let count = probabilities.len();
+        let negative_share = distribution.lower_variance();
         let from = |j: usize, k: usize| {
             let [omega, alpha, gamma, beta] = regimes[k];
             omega * probabilities[j]
-                + (alpha + gamma * falls) * moments[j * count + j]
+                + (alpha + gamma * negative_share) * moments[j * count + j]
                 + beta * moments[j * count + k]
         };
         (0..count * count)
@@ -99,8 +102,8 @@ impl Process for SwitchingProcess {
     fn draw(&self, state: &[f64], stream: &mut Stream, values: &mut [f64], next: &mut [f64]) {
         let (variances, probabilities) = self.split(state);
         let deviation = variances[draw_regime(probabilities, stream)].sqrt();
-        values[0] = self.filter.mu + deviation * stream.sample(self.filter.law.sampler());
-        self.advance(state, Row { kind: 0, values }, next);
+        values[0] = self.filter.mu + deviation * stream.sample(self.filter.distribution.sampler());
+        self.advance(state, rows::observed(values), next);
     }
 
     fn closed_form(&self, state: &[f64], horizon: usize) -> Option<Vec<ForecastMoments>> {
@@ -124,7 +127,7 @@ impl Process for SwitchingProcess {
             .zip(variances)
             .map(|(&p, h)| (p, weights[0].abs() * h.sqrt()))
             .collect();
-        Some(Mixture { law: self.filter.law, parts })
+        Some(Mixture { law: self.filter.distribution, parts })
     }
 
     fn expected_durations(&self) -> Vec<f64> {
@@ -136,7 +139,8 @@ impl Process for SwitchingProcess {
     }
 
     fn paths(&self, data: &Data) -> Result<Table> {
-        let (mut predicted, mut filtered) = (Vec::<f64>::new(), Vec::new());
+        let mut predicted = Vec::<f64>::new();
+        let mut filtered = Vec::new();
         run(self, data, |state, row, _| {
             predicted.extend(self.split(state).1);
             filtered.extend(self.filter.filtered(state, row));
@@ -146,13 +150,13 @@ impl Process for SwitchingProcess {
                 .columns();
         let volatilities = (1..=self.filter.regimes.len()).map(|k| format!("regime{k}.volatility"));
         let names: Vec<String> =
-            columns.iter().map(|column| column.0.clone()).chain(volatilities).collect();
+            columns.iter().map(|(name, _)| name.clone()).chain(volatilities).collect();
         let mut dates = 0..;
         standalone::paths(self, data, &names, |state, _| {
             let t = dates.next().unwrap_or(0);
             columns
                 .iter()
-                .map(|column| column.1[t])
+                .map(|(_, values)| values[t])
                 .chain(self.split(state).0.iter().map(|h| h.sqrt()))
                 .collect()
         })

@@ -1,73 +1,92 @@
 //! The search among the many maxima of a Markov-switching GARCH.
 
 use dists::Scaling;
-
-use super::ms_garch::{MsGarch, count, filter, has_leverage};
-use super::process::SwitchingProcess;
-use crate::garch::{gjr, standard};
-use crate::prelude::*;
-
-use crate::fitting::standalone::{Alone, Setting, StandaloneSearch};
+use filters::rows;
 use model_core::entries::square;
 use model_core::fitting::Transferred;
 use model_core::fitting::multistart::{SAME_SOLUTION, maximise_auxiliary};
 use model_core::process::run;
 use model_core::{Dist, Specification};
 
-/// The starts for each regime after the first. They are spread at random, and are always the same.
+use super::ms_garch::{MsGarch, filter, has_leverage, regime_count};
+use super::process::SwitchingProcess;
+use crate::fitting::standalone::{Setting, StandaloneEstimator, StandaloneSearch};
+use crate::garch::{gjr, standard};
+use crate::prelude::*;
+
+/// The number of random starting points for each regime after the first. They are the same in every fit.
 const STARTS: u64 = 12;
 const EXHAUSTIVE_STARTS: u64 = 100;
 /// A regime has collapsed if this share of its dates are returns of exactly zero.
 const MOSTLY_ZEROS: f64 = 0.5;
-/// The same if its variance falls to this share of the sample's, which it does on the few returns nearest the mean.
+/// A regime has also collapsed if its variance falls to this share of the quietest variance in the sample, as it does
+/// when it fits only the few returns nearest the mean.
 const VANISHED: f64 = 1e-4;
 
-/// A regime to start from: its long-run variance over the sample's, its reaction and its persistence, and the
-/// probability of staying in it.
-type Regime = [f64; 4];
+/// The length of the stretches of the sample whose variances are compared: about a month of daily returns.
+const STRETCH: usize = 20;
+/// The starting γ is at most this multiple of α + γ/2, which keeps both α and α + γ positive.
+const MOST_ASYMMETRY: f64 = 1.6;
 
-/// Where the regimes' parameters begin, and how many each has.
-fn layout(setting: &Setting) -> (usize, usize) {
-    (
-        setting.declared.positions(Role::Intercept).next().unwrap_or(0),
-        3 + usize::from(has_leverage(setting.model)),
-    )
+/// A regime to start from.
+struct Regime {
+    /// The long-run variance, as a multiple of the sample's.
+    level: f64,
+    arch_coefficient: f64,
+    persistence: f64,
+    /// The probability of staying in the regime.
+    staying: f64,
 }
 
-/// A point with these regimes. The mean, the law and the share of falls in the reaction are the single regime's.
+/// Where the regimes' parameters are among all the parameters.
+struct Layout {
+    /// The position of the first regime's ω.
+    first: usize,
+    /// The number of parameters of each regime.
+    each: usize,
+}
+
+fn layout(setting: &Setting) -> Layout {
+    Layout {
+        first: setting.declared.positions(Role::Intercept).next().unwrap_or(0),
+        each: 3 + usize::from(has_leverage(setting.model)),
+    }
+}
+
+/// A point with these regimes. The mean, the distribution and the degree of asymmetry are those of `single`, the
+/// estimates with one regime.
 fn point(setting: &Setting, single: &Declaration, regimes: &[Regime]) -> Vec<f64> {
-    let (mut point, (first, each)) = (setting.declared.clone(), layout(setting));
+    let mut point = setting.declared.clone();
     point.copy_values(single);
     let [alpha, gamma] = ["alpha1", "gamma1"].map(|name| single.value_of(name).unwrap_or(0.0));
-    let asymmetry = (gamma / (alpha + gamma / 2.0).max(1e-6)).clamp(-1.6, 1.6);
+    let asymmetry =
+        (gamma / (alpha + gamma / 2.0).max(1e-6)).clamp(-MOST_ASYMMETRY, MOST_ASYMMETRY);
     let mut own = Vec::new();
-    for &[level, reaction, persistence, _] in regimes {
-        own.extend([
-            level * setting.sample.trimmed_variance * (1.0 - persistence),
-            reaction * (1.0 - asymmetry / 2.0),
-        ]);
-        own.extend((each == 4).then_some(reaction * asymmetry));
-        own.push(persistence - reaction);
+    for &Regime { level, arch_coefficient, persistence, .. } in regimes {
+        own.push(level * setting.sample.trimmed_variance * (1.0 - persistence));
+        own.push(arch_coefficient * (1.0 - asymmetry / 2.0));
+        own.extend(has_leverage(setting.model).then_some(arch_coefficient * asymmetry));
+        own.push(persistence - arch_coefficient);
     }
     let others = (regimes.len() - 1) as f64;
-    own.extend(
-        square(regimes.len())
-            .map(|(i, j)| if i == j { regimes[i][3] } else { (1.0 - regimes[i][3]) / others }),
-    );
-    point.start[first..first + own.len()].copy_from_slice(&own);
+    for (i, j) in square(regimes.len()) {
+        let staying = regimes[i].staying;
+        own.push(if i == j { staying } else { (1.0 - staying) / others });
+    }
+    point.start[layout(setting).first..][..own.len()].copy_from_slice(&own);
     point.start
 }
 
 fn random_regimes(count: usize, index: u64) -> Vec<Regime> {
     let mut spread = RandomStart::new(index);
     let mut regime = || {
-        let (reaction, persistence) = spread.weights();
+        let (arch_coefficient, persistence) = spread.weights();
         let staying = if spread.chance(0.5) {
             1.0 - spread.in_ratio(0.001, 0.3)
         } else {
             spread.between(0.02, 0.95)
         };
-        [spread.in_ratio(0.15, 6.0), reaction, persistence, staying]
+        Regime { level: spread.in_ratio(0.15, 6.0), arch_coefficient, persistence, staying }
     };
     (0..count).map(|_| regime()).collect()
 }
@@ -78,7 +97,8 @@ fn single(setting: &Setting) -> Result<Declaration> {
     let entry = if has_leverage(model) { &gjr::ENTRY } else { &standard::ENTRY };
     let mut single = Specification::of(&entry.description);
     (single.options.dist, single.options.mean) = (model.options.dist, model.options.mean);
-    single.fixed = model.fixed.iter().filter(|set| !set.0.contains(['.', '['])).cloned().collect();
+    single.fixed =
+        model.fixed.iter().filter(|(name, _)| !name.contains(['.', '['])).cloned().collect();
     single.interrupt = model.interrupt.clone();
     let mut found = Declaration::default();
     for estimate in
@@ -89,30 +109,39 @@ fn single(setting: &Setting) -> Result<Declaration> {
     Ok(found)
 }
 
-/// Every regime is that one, and is as likely as any other.
+/// The point at which every regime is a copy of `single`, and is as likely as any other.
 fn copies(setting: &Setting, single: &Declaration) -> Vec<f64> {
-    let (mut point, (first, each)) = (setting.declared.clone(), layout(setting));
+    let mut point = setting.declared.clone();
+    let Layout { first, each } = layout(setting);
     point.copy_values(single);
-    for regime in point.start[first..].chunks_mut(each).take(count(setting.model)) {
+    for regime in point.start[first..].chunks_mut(each).take(regime_count(setting.model)) {
         regime.copy_from_slice(&single.start[first..first + each]);
     }
     point.start
 }
 
-/// Each regime's mean variance along the sample, unless one of them has collapsed.
-fn mean_variances(setting: &Setting, problem: &mut Problem, maximum: &Maximum) -> Option<Vec<f64>> {
-    let (count, data) = (count(setting.model), setting.data);
+/// Each regime's variance summed over the sample, or `None` if a regime has collapsed.
+fn total_variances(
+    setting: &Setting,
+    problem: &mut Problem,
+    maximum: &Maximum,
+) -> Option<Vec<f64>> {
+    let count = regime_count(setting.model);
+    let data = setting.data;
     let filter = filter(setting.model, &problem.values(maximum), &problem.statistics(maximum));
     let process = SwitchingProcess { title: String::new(), filter };
-    let (mut totals, mut dates, mut zeros, mut least) =
-        (vec![0.0; count], vec![0.0; count], vec![0.0; count], f64::MAX);
+    let mut totals = vec![0.0; count];
+    let mut dates = vec![0.0; count];
+    let mut zeros = vec![0.0; count];
+    let mut least = f64::MAX;
     run(&process, data, |state, row, _| {
-        let is_zero = row.values[0] == 0.0 && row.kind == 0;
+        let is_zero = row.values[0] == 0.0 && row.kind == rows::OBSERVED;
         let filtered =
             if is_zero { process.filter.filtered(state, row) } else { state[count..].into() };
         for k in 0..count {
-            (totals[k], dates[k], least) =
-                (totals[k] + state[k], dates[k] + state[count + k], least.min(state[k]));
+            totals[k] += state[k];
+            dates[k] += state[count + k];
+            least = least.min(state[k]);
             zeros[k] += if is_zero { filtered[k] } else { 0.0 };
         }
     })
@@ -124,17 +153,20 @@ fn mean_variances(setting: &Setting, problem: &mut Problem, maximum: &Maximum) -
 
 /// The least mean square in a stretch of the sample, since a peg may make one far quieter than the rest.
 fn quiet_variance(data: &Data) -> f64 {
-    let stretches =
-        data.columns[0].chunks_exact(20).map(|stretch| autodiff::dot(stretch, stretch) / 20.0);
+    let stretches = data.columns[0]
+        .chunks_exact(STRETCH)
+        .map(|stretch| autodiff::dot(stretch, stretch) / STRETCH as f64);
     stretches.filter(|&square| square > 0.0).reduce(f64::min).unwrap_or(0.0)
 }
 
-/// The same maximum with its regimes in order of rising mean variance, unless one of them has collapsed.
+/// The same maximum with its regimes in order of increasing mean variance, or `None` if a regime has collapsed.
 fn in_order(setting: &Setting, problem: &mut Problem, found: Maximum) -> Option<Maximum> {
-    let (variances, (first, each)) = (mean_variances(setting, problem, &found)?, layout(setting));
-    let (count, values) = (variances.len(), problem.values(&found));
+    let variances = total_variances(setting, problem, &found)?;
+    let Layout { first, each } = layout(setting);
+    let count = variances.len();
+    let values = problem.values(&found);
     let own = first..first + count * (each + count);
-    // Values that are set have given the regimes their labels.
+    // A value that the user has set fixes the regimes' labels.
     if variances.is_sorted()
         || setting.declared.space.parameters()[own.clone()]
             .iter()
@@ -163,8 +195,8 @@ fn nested_models(model: &Specification) -> Vec<Specification> {
     let simpler =
         Dist::ALL.iter().find(|dist| Some(dist.family()) == model.distribution().family().nested());
     nested.extend(simpler.map(|&dist| model.clone().dist(dist)));
-    if count(model) > 2 {
-        nested.push(model.clone().regimes(count(model) - 1));
+    if regime_count(model) > 2 {
+        nested.push(model.clone().regimes(regime_count(model) - 1));
     }
     nested
 }
@@ -178,12 +210,14 @@ fn embedded(setting: &Setting, nested: &Specification, estimates: &Declaration) 
     for (value, shape) in
         point.start[first_shape..].iter_mut().zip(family.shape_ranges(Scaling::UnitVariance))
     {
-        *value = (shape.like_t)(f64::INFINITY).clamp(shape.bounds.0, shape.bounds.1);
+        let (lower, upper) = shape.bounds;
+        *value = (shape.like_t)(f64::INFINITY).clamp(lower, upper);
     }
     point.copy_values(estimates);
-    let (regimes, fewer) = (count(setting.model), count(nested));
+    let regimes = regime_count(setting.model);
+    let fewer = regime_count(nested);
     if fewer < regimes {
-        let (first, each) = layout(setting);
+        let Layout { first, each } = layout(setting);
         point
             .start
             .copy_within(first + (fewer - 1) * each..first + fewer * each, first + fewer * each);
@@ -227,12 +261,15 @@ impl RandomRegimes<'_> {
         if let Some(known) = self.nested_fits.iter().find(|known| known.model == *model) {
             return known.estimates.clone();
         }
-        let estimates =
-            Alone::<MsGarch>::with_problem(model, self.setting.data, |setting, problem| {
+        let estimates = StandaloneEstimator::<MsGarch>::with_problem(
+            model,
+            self.setting.data,
+            |setting, problem| {
                 let (best, _) = Self::maximise(setting, problem, self.nested_fits)?;
                 Ok(Declaration { start: problem.values(&best), ..setting.declared.clone() })
-            })
-            .ok();
+            },
+        )
+        .ok();
         self.nested_fits.push(NestedFit { model: model.clone(), estimates: estimates.clone() });
         estimates
     }
@@ -241,7 +278,7 @@ impl RandomRegimes<'_> {
 impl SearchPlan for RandomRegimes<'_> {
     fn explore(&mut self, search: &mut Multistart) -> Result<()> {
         let setting = self.setting;
-        let count = count(setting.model);
+        let count = regime_count(setting.model);
         let per_regime =
             if setting.model.options.exhaustive.is_some() { EXHAUSTIVE_STARTS } else { STARTS };
         for index in 0..per_regime * (count as u64 - 1) {
@@ -295,7 +332,7 @@ fn at_standard_scale(setting: &Setting) -> Result<Transferred> {
         }
         values
     };
-    Alone::<MsGarch>::with_problem(setting.model, &data, |standard, problem| {
+    StandaloneEstimator::<MsGarch>::with_problem(setting.model, &data, |standard, problem| {
         let (best, warnings) = RandomRegimes::maximise(standard, problem, &mut Vec::new())?;
         Ok(Transferred::new(problem, &best, warnings, in_given_unit))
     })

@@ -1,10 +1,20 @@
-//! Beta-t-EGARCH: Harvey and Chakravarty (2008).
+//! Beta-t-EGARCH: Harvey and Chakravarty (2008), equation 21.
+//!
+//! ```text
+//! ln σ²ₜ = ω + λₜ
+//! λₜ     = Σ φⱼλₜ₋ⱼ + Σ θᵢuₜ₋ᵢ + θ* sgn(−εₜ₋₁)(uₜ₋₁ + 1)
+//! ```
+//!
+//! σ is the scale of the errors, u is the score, and θ* is the optional leverage. The options add long memory or a
+//! short-run component.
 
 use dists::Scaling;
-
-use crate::fitting::equation_parts::{declare_short_run, log_lags, log_reactions, with_short_run};
-use crate::prelude::*;
 use model_core::{Leverage, ShortRun};
+
+use crate::fitting::equation_parts::{
+    declare_log_arch, declare_log_garch, declare_short_run, with_short_run,
+};
+use crate::prelude::*;
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -34,73 +44,78 @@ pub static ENTRY: Entry = Entry {
 struct BetaTEgarch;
 
 impl Volatility for BetaTEgarch {
-    fn declare(&self, variant: &Variant, _: &Sample, guess: &Guess, out: &mut Declaration) -> f64 {
-        // The squared scale is this share of the variance.
-        let has_own_scale =
-            Law::<f64>::unchecked(variant.family, Scaling::UnitScale, &[]).tail_index().is_some();
+    fn declare(
+        &self,
+        spec: &ResolvedSpec,
+        _: &Sample,
+        guess: &Guess,
+        out: &mut Declaration,
+    ) -> f64 {
+        // Under a t, the squared scale is the share 1 − 2/ν of the variance.
+        let has_own_scale = Distribution::<f64>::unchecked(spec.family, Scaling::UnitScale, &[])
+            .tail_index()
+            .is_some();
         let scale_share = if has_own_scale { 1.0 - 2.0 / guess.nu } else { 1.0 };
         out.add(
             Role::Intercept,
             Parameter::new("omega"),
             (0.85 * guess.variance * scale_share).ln(),
         );
-        let memory = if variant.long_memory && !variant.integrated {
-            0.5 * guess.extension.abs()
-        } else {
-            0.0
-        };
-        let phi = log_lags(variant, "phi", guess.persistence * (1.0 - memory), None, out);
-        log_reactions(variant, "theta", guess.reaction, out);
-        if variant.leverage.is_some() && variant.short_run.is_none() {
+        let memory =
+            if spec.long_memory && !spec.integrated { 0.5 * guess.extension.abs() } else { 0.0 };
+        let phi = declare_log_garch(spec, "phi", guess.persistence * (1.0 - memory), None, out);
+        declare_log_arch(spec, "theta", guess.arch_coefficient, out);
+        if spec.leverage.is_some() && spec.short_run.is_none() {
             out.add(
                 Role::Asymmetry,
                 Parameter::new("leverage"),
-                0.5 * guess.reaction * guess.asymmetry,
+                0.5 * guess.arch_coefficient * guess.asymmetry,
             );
         }
-        if variant.long_memory {
+        if spec.long_memory {
             out.add(Role::LongMemory, Parameter::new("d").within(-0.5, 0.999), memory);
         }
-        declare_short_run(variant, &weighted(&phi, 1.0).collect::<Vec<_>>(), guess, out);
+        declare_short_run(spec, &weighted(&phi, 1.0).collect::<Vec<_>>(), guess, out);
         1.0
     }
 
     fn equation<R: Real>(
         &self,
-        variant: &Variant,
+        spec: &ResolvedSpec,
         values: &mut Reader<R>,
-        _: &Law<R>,
+        _: &Distribution<R>,
     ) -> Equation<R> {
-        let is_indicator = variant.leverage == Some(Leverage::Indicator);
+        let is_indicator = spec.leverage == Some(Leverage::Indicator);
         let form =
             if is_indicator { volatility::Leverage::Indicator } else { volatility::Leverage::Sign };
-        let (omega, phi, theta) =
-            (values.one(), values.many(variant.own_lags), values.many(variant.news_lags));
-        let leverage = values.optional(variant.leverage.is_some() && variant.short_run.is_none());
+        let omega = values.one();
+        let phi = values.many(spec.garch_order);
+        let theta = values.many(spec.arch_order);
+        let leverage = values.optional(spec.leverage.is_some() && spec.short_run.is_none());
         let mut equation =
             volatility::beta_t_egarch(omega, phi, theta, leverage.map(|weight| (form, weight)));
-        if variant.long_memory {
+        if spec.long_memory {
             equation = equation.with_long_memory(values.one());
         }
-        let news = if variant.short_run == Some(ShortRun::Square) {
-            [News::StandardisedSquare, News::NegativeStandardisedSquare]
-        } else if variant.short_run == Some(ShortRun::Abs) {
-            [News::Magnitude, News::Standardised]
+        let shocks = if spec.short_run == Some(ShortRun::Square) {
+            [ShockTerm::StandardisedSquare, ShockTerm::NegativeStandardisedSquare]
+        } else if spec.short_run == Some(ShortRun::Abs) {
+            [ShockTerm::Magnitude, ShockTerm::Standardised]
         } else {
-            [News::Score, form.news()]
+            [ShockTerm::Score, form.shock_term()]
         };
-        with_short_run(variant, equation, news, values)
+        with_short_run(spec, equation, shocks, values)
     }
 
-    fn check(&self, variant: &Variant) -> Result<()> {
-        let follows_score = variant.short_run.is_none_or(|form| form == ShortRun::Score);
+    fn check(&self, spec: &ResolvedSpec) -> Result<()> {
+        let follows_score = spec.short_run.is_none_or(|form| form == ShortRun::Score);
         let text = "takes `leverage=indicator` only when the score drives the short run";
-        variant.model.require(variant.leverage != Some(Leverage::Indicator) || follows_score, text)
+        spec.model.require(spec.leverage != Some(Leverage::Indicator) || follows_score, text)
     }
 
     /// The sign in the leverage term makes the likelihood jump as the mean moves.
-    fn has_other_hills(&self, variant: &Variant) -> bool {
-        variant.leverage.is_some()
+    fn has_maxima_off_profile(&self, spec: &ResolvedSpec) -> bool {
+        spec.leverage.is_some()
     }
 
     fn scaling(&self) -> Scaling {

@@ -1,10 +1,18 @@
-//! Beta-t-GARCH: Harvey and Chakravarty (2008).
+//! Beta-t-GARCH: Harvey and Chakravarty (2008), equation 34.
+//!
+//! ```text
+//! σ²ₜ = δ + Σ φⱼσ²ₜ₋ⱼ + Σ θᵢσ²ₜ₋ᵢuₜ₋ᵢ + θ* I(εₜ₋₁ < 0) σ²ₜ₋₁(uₜ₋₁ + 1)
+//! ```
+//!
+//! u is the score, and θ* is the optional leverage. Under the normal distribution it is GARCH, with θ = α and φ = α +
+//! β.
+
+use model_core::{Leverage, Start};
 
 use crate::fitting::equation_parts::{
     declare_short_run, intercept, limit_persistence, with_short_run,
 };
 use crate::prelude::*;
-use model_core::{Leverage, Start};
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -35,14 +43,14 @@ struct BetaTGarch;
 impl Volatility for BetaTGarch {
     fn declare(
         &self,
-        variant: &Variant,
+        spec: &ResolvedSpec,
         sample: &Sample,
         guess: &Guess,
         out: &mut Declaration,
     ) -> f64 {
-        let has_leverage = variant.leverage.is_some() && variant.short_run.is_none();
-        let extra = if has_leverage { guess.reaction * guess.asymmetry } else { 0.0 };
-        if !variant.integrated {
+        let has_leverage = spec.leverage.is_some() && spec.short_run.is_none();
+        let asymmetry = if has_leverage { guess.arch_coefficient * guess.asymmetry } else { 0.0 };
+        if !spec.integrated {
             out.add(
                 Role::Intercept,
                 Declaration::positive("delta", sample.variance),
@@ -52,16 +60,16 @@ impl Volatility for BetaTGarch {
         let phi = out.lags(
             Role::Persistence,
             "phi",
-            variant.own_lags,
+            spec.garch_order,
             FREE,
-            guess.persistence - extra / 2.0,
+            guess.persistence - asymmetry / 2.0,
         );
         let theta = out.lags(
             Role::Reaction,
             "theta",
-            variant.news_lags,
+            spec.arch_order,
             FREE,
-            guess.reaction - extra / 2.0,
+            guess.arch_coefficient - asymmetry / 2.0,
         );
         // The score is at least −1, so φ ≥ θ ≥ 0 at each lag keeps the variance positive.
         for (lag, &phi) in phi.iter().enumerate() {
@@ -76,41 +84,39 @@ impl Volatility for BetaTGarch {
         }
         let mut persistence: Vec<_> = weighted(&phi, 1.0).collect();
         if has_leverage {
-            let leverage = out.add(Role::Asymmetry, Parameter::new("leverage"), extra);
+            let leverage = out.add(Role::Asymmetry, Parameter::new("leverage"), asymmetry);
             out.space.constrain(Constraint::at_least([(theta[0], 1.0), (leverage, 1.0)], 0.0));
             persistence.push((leverage, 0.5));
         }
-        limit_persistence(variant, &persistence, out);
-        declare_short_run(variant, &persistence, guess, out);
+        limit_persistence(spec, &persistence, out);
+        declare_short_run(spec, &persistence, guess, out);
         sample.variance
     }
 
     fn equation<R: Real>(
         &self,
-        variant: &Variant,
+        spec: &ResolvedSpec,
         values: &mut Reader<R>,
-        _: &Law<R>,
+        _: &Distribution<R>,
     ) -> Equation<R> {
-        let (delta, phi, theta) = (
-            intercept(variant, values),
-            values.many(variant.own_lags),
-            values.many(variant.news_lags),
-        );
-        let leverage = values.optional(variant.leverage.is_some() && variant.short_run.is_none());
+        let delta = intercept(spec, values);
+        let phi = values.many(spec.garch_order);
+        let theta = values.many(spec.arch_order);
+        let leverage = values.optional(spec.leverage.is_some() && spec.short_run.is_none());
         with_short_run(
-            variant,
+            spec,
             volatility::beta_t_garch(delta, phi, theta, leverage),
-            [News::Surprise, News::NegativeSurprise],
+            [ShockTerm::Surprise, ShockTerm::NegativeSurprise],
             values,
         )
     }
 
-    fn check(&self, variant: &Variant) -> Result<()> {
-        limits::check("the number of own lags", variant.own_lags, 1, limits::ORDER)?;
-        let has_indicator = variant.leverage == Some(Leverage::Indicator);
-        variant.model.require(!has_indicator, "has one form of leverage: use `leverage` alone")?;
-        variant.model.require(
-            variant.start == Start::First,
+    fn check(&self, spec: &ResolvedSpec) -> Result<()> {
+        limits::check("the GARCH order", spec.garch_order, 1, limits::ORDER)?;
+        let has_indicator = spec.leverage == Some(Leverage::Indicator);
+        spec.model.require(!has_indicator, "has one form of leverage: use `leverage` alone")?;
+        spec.model.require(
+            spec.start == Start::First,
             "always starts at the sample variance, as `start=first`",
         )
     }

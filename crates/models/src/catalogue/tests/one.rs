@@ -107,15 +107,15 @@ proptest! {
             model = model.regressor_lag(regressor_lag);
         }
         let data = data.modelled_by(&model.spec).unwrap();
-        let variant = crate::catalogue::variant(&model.spec, &data.names).unwrap();
-        let sample = variant.sample(&data);
+        let resolved = crate::catalogue::resolved(&model.spec, &data.names).unwrap();
+        let sample = resolved.sample(&data);
         let rows = sample.rows();
-        let model_core::fitting::Declaration { space, start, .. } = variant.declared(&sample).unwrap();
+        let model_core::fitting::Declaration { space, start, .. } = resolved.declared(&sample).unwrap();
         let values: Vec<f64> = start.iter().zip(&noise).map(|(x, u)| x * (1.0 - 0.1 * u) + 0.002 * (0.1 + u)).collect();
-        let mut problem = match variant.problem(&sample, &rows, &space, Term::LogDensity) {
+        let mut problem = match resolved.problem(&sample, &rows, &space, Term::LogDensity) {
             Err(Error::Usage(text)) if text.contains("only up to 66 lags") => return Err(TestCaseError::reject(text)),
             problem => problem.unwrap(),
         };
-        check_derivatives(&variant.title(), &mut problem, &space, &values);
+        check_derivatives(&resolved.title(), &mut problem, &space, &values);
     }
 }

@@ -1,12 +1,13 @@
-//! Moments of a user's volatility equation. Few are exact, but its growth far out shows which exist.
+//! Moments of a user's volatility equation. Few have a closed form, but the equation's growth at a very large variance
+//! shows which exist.
 
-use filters::one::Filter;
+use filters::univariate::Filter;
 
 use super::theory::Theory;
 use crate::process::dynamics::Dynamics;
 use crate::process::expected_step::{is_linear_on_average, next_variance};
 
-/// At so many times its long-run level, the variance has left any intercept behind.
+/// At this multiple of the long-run variance, any intercept is negligible.
 const FAR_OUT: f64 = 1e8;
 
 pub struct CustomTheory<'a> {
@@ -28,7 +29,7 @@ impl Theory for CustomTheory<'_> {
             return Some("the variance has no long-run level".into());
         };
         let far = FAR_OUT * level;
-        let nodes = self.filter.law().quadrature().into_iter().filter(|node| node.1 > 0.0);
+        let nodes = self.filter.distribution().quadrature().into_iter().filter(|&(_, p)| p > 0.0);
         let growth: f64 = nodes
             .map(|(z, p)| p * (next_variance(self.filter, far, z) / far).abs().powf(power / 2.0))
             .sum();

@@ -1,27 +1,44 @@
-//! Moments of equations in logarithms. ln σ² is a moving average of independent news, so moments of
-//! σ are products of the news' moment generating function.
+//! Moments of equations in logarithms.
+//!
+//! ln σ² is a moving average of independent shock terms, so the moments of σ are products of values of the shock terms'
+//! moment generating function.
 
 use std::cell::OnceCell;
 
 use autodiff::dot;
 use dists::Residual;
-use filters::one::{Filter, Link, News};
+use filters::univariate::{Filter, Link, ShockTerm};
 
-use super::theory::{Theory, law_moment};
+use super::theory::{Theory, innovation_moment};
 use crate::process::dynamics::Dynamics;
 
-/// Responses below this no longer matter once their mean is accounted for.
+/// Impulse responses below this are dropped. Their mean is accounted for separately.
 const NEGLIGIBLE: f64 = 1e-8;
-/// Below this, two cumulants give the generating function to rounding.
+/// For weights below this, the first two cumulants give the moment generating function to within rounding.
 const SMALL: f64 = 2e-5;
+/// The most impulse responses that are summed. Those of long memory never become negligible, and the rest of their sum
+/// has a closed form.
+const MOST_RESPONSES: usize = 2_000_000;
+const MOST_LONG_MEMORY_RESPONSES: usize = 20_000;
+/// A smaller mean, or distance from a unit root, is a rounding error.
+const ROUNDING: f64 = 1e-12;
+
+/// A node of the quadrature over the innovations.
+struct Node {
+    /// |z|.
+    size: f64,
+    probability: f64,
+    /// The shock terms at z, less their means.
+    shocks: Vec<f64>,
+}
 
 pub struct Exponential<'a> {
     filter: &'a Filter,
     dynamics: Dynamics,
     level: f64,
     memory: Option<f64>,
-    /// Each node's |z|, its probability, and its news less the mean.
-    nodes: Vec<(f64, f64, Vec<f64>)>,
+    nodes: Vec<Node>,
+    /// The covariance of the shock terms.
     covariance: estimation::Matrix,
     responses: OnceCell<Vec<Vec<f64>>>,
 }
@@ -33,17 +50,18 @@ impl<'a> Exponential<'a> {
         let dynamics = Dynamics::new(filter);
         let centred = |z| {
             filter
-                .news(Residual::standard(z))
+                .shock_terms(Residual::standard(z))
                 .iter()
-                .zip(&dynamics.news_means)
+                .zip(&dynamics.shock_means)
                 .map(|(x, m)| x - m)
                 .collect()
         };
-        let nodes: Vec<(f64, f64, Vec<f64>)> =
-            filter.law().quadrature().into_iter().map(|(z, p)| (z.abs(), p, centred(z))).collect();
-        let terms = dynamics.news_means.len();
+        let node =
+            |(z, probability): (f64, f64)| Node { size: z.abs(), probability, shocks: centred(z) };
+        let nodes: Vec<Node> = filter.distribution().quadrature().into_iter().map(node).collect();
+        let terms = dynamics.shock_means.len();
         let covariance = estimation::Matrix::from_fn(terms, terms, |i, j| {
-            nodes.iter().map(|(_, p, x)| p * x[i] * x[j]).sum()
+            nodes.iter().map(|node| node.probability * node.shocks[i] * node.shocks[j]).sum()
         });
         Some(Self {
             filter,
@@ -56,26 +74,27 @@ impl<'a> Exponential<'a> {
         })
     }
 
-    /// Whether |z|^power exp(weights · news) has a finite mean, from how it decays far out.
+    /// Whether |z|^power exp(weights · shock terms) has a finite mean, judged by how fast it decays in the tails.
     fn is_integrable(&self, weights: &[f64], power: f64) -> bool {
         let exponent = |z: f64| {
             let residual = Residual::standard(z);
-            dot(weights, &self.filter.news(residual))
-                + self.filter.law().log_density(residual)
+            dot(weights, &self.filter.shock_terms(residual))
+                + self.filter.distribution().log_density(residual)
                 + (power + 1.0) * z.abs().ln()
         };
-        // As far out as the density's own power of z stays finite.
-        let far =
-            1e100_f64.powf(1.0 / self.filter.law().exponent().map_or(2.0, |power| power.max(2.0)));
+        // The largest z at which the density's own power of z stays finite.
+        let far = 1e100_f64
+            .powf(1.0 / self.filter.distribution().exponent().map_or(2.0, |power| power.max(2.0)));
         [far, -far].into_iter().all(|z| exponent(z) < exponent(z / 1e3))
     }
 
-    /// ln E |z|^power exp(weights · (news − its mean)), which may be infinite.
-    pub fn ln_mgf(&self, weights: &[f64], power: f64) -> f64 {
-        let (law, a) = (self.filter.law(), weights[0]);
-        let ln_moment = if power == 0.0 { 0.0 } else { law_moment(self.filter, power).ln() };
-        if self.filter.equation().terms() == [News::Score]
-            && let Some(exact) = law.ln_score_mgf(a, power)
+    /// ln E |z|^power exp(weights · (shock terms − their means)), which may be infinite.
+    pub(crate) fn ln_mgf(&self, weights: &[f64], power: f64) -> f64 {
+        let distribution = self.filter.distribution();
+        let a = weights[0];
+        let ln_moment = if power == 0.0 { 0.0 } else { innovation_moment(self.filter, power).ln() };
+        if self.filter.equation().terms() == [ShockTerm::Score]
+            && let Some(exact) = distribution.ln_score_mgf(a, power)
         {
             return exact + ln_moment;
         }
@@ -86,10 +105,14 @@ impl<'a> Exponential<'a> {
             return 0.5 * self.covariance.quadratic(weights);
         }
         let mean = |g: &dyn Fn(&[f64]) -> f64| -> f64 {
-            let nodes = self.nodes.iter().filter(|node| node.1 > 0.0);
-            nodes.map(|(z, p, news)| (p.ln() + power * z.ln() + g(news)).exp()).sum()
+            let nodes = self.nodes.iter().filter(|node| node.probability > 0.0);
+            nodes
+                .map(|node| {
+                    (node.probability.ln() + power * node.size.ln() + g(&node.shocks)).exp()
+                })
+                .sum()
         };
-        (mean(&|news| dot(weights, news)) / mean(&|_| 0.0)).ln() + ln_moment
+        (mean(&|shocks| dot(weights, shocks)) / mean(&|_| 0.0)).ln() + ln_moment
     }
 
     fn responses(&self) -> &[Vec<f64>] {
@@ -97,11 +120,15 @@ impl<'a> Exponential<'a> {
             let mut quiet = 0;
             let matters = |response: &Vec<f64>| {
                 quiet = if response.iter().all(|x| x.abs() < NEGLIGIBLE) { quiet + 1 } else { 0 };
-                quiet <= self.dynamics.own.rows()
+                quiet <= self.dynamics.transition.rows()
             };
             self.dynamics
                 .impulse_responses()
-                .take(if self.memory.is_some() { 20_000 } else { 2_000_000 })
+                .take(if self.memory.is_some() {
+                    MOST_LONG_MEMORY_RESPONSES
+                } else {
+                    MOST_RESPONSES
+                })
                 .take_while(matters)
                 .collect()
         })
@@ -110,7 +137,7 @@ impl<'a> Exponential<'a> {
     /// ln E of the product of σₜ^power and, if there is a lag, σₜ₊ₗ^power |zₜ|^power.
     fn ln_moment(&self, power: f64, lag: Option<usize>) -> f64 {
         let responses = self.responses();
-        let zero = vec![0.0; self.dynamics.news_means.len()];
+        let zero = vec![0.0; self.dynamics.shock_means.len()];
         let weights = |j: usize, other: Option<usize>| -> Vec<f64> {
             let [a, b] =
                 [Some(j), other].map(|j| j.and_then(|j| responses.get(j)).unwrap_or(&zero));
@@ -139,12 +166,12 @@ impl<'a> Exponential<'a> {
 
 impl Theory for Exponential<'_> {
     fn obstacle(&self, power: f64) -> Option<String> {
-        let has_drift = self.dynamics.news_means.iter().any(|mean| mean.abs() > 1e-12);
+        let has_drift = self.dynamics.shock_means.iter().any(|mean| mean.abs() > ROUNDING);
         let is_stationary = match self.memory {
             Some(d) => {
                 d < 0.5
                     && !has_drift
-                    && self.dynamics.persistence().is_some_and(|root| root < 1.0 - 1e-12)
+                    && self.dynamics.persistence().is_some_and(|root| root < 1.0 - ROUNDING)
             }
             None => self.dynamics.long_run().is_some(),
         };

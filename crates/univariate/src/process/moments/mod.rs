@@ -8,4 +8,4 @@ mod theory;
 pub use custom::CustomTheory;
 pub use exponential::Exponential;
 pub use multiplicative::Multiplicative;
-pub use theory::{Theory, law_moment};
+pub use theory::{Theory, innovation_moment};

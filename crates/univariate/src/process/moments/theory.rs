@@ -1,10 +1,10 @@
-//! What is asked of an equation about its moments.
+//! What a volatility equation must provide for the unconditional moments of the errors.
 
-use filters::one::Filter;
+use filters::univariate::Filter;
 
-/// What the two kinds of equation can say.
+/// The known results about the moments of one kind of equation.
 pub trait Theory {
-    /// Why E|ε|^power is infinite, if it is. The law's own moment exists.
+    /// Why E|ε|^power is infinite, if it is. The caller has checked that E|z|^power is finite.
     fn obstacle(&self, power: f64) -> Option<String>;
 
     /// E σ^power, where that has a closed form.
@@ -15,6 +15,6 @@ pub trait Theory {
 }
 
 /// E|z|ᵖ.
-pub fn law_moment(filter: &Filter, power: f64) -> f64 {
-    filter.law().power_moments(power).iter().sum()
+pub fn innovation_moment(filter: &Filter, power: f64) -> f64 {
+    filter.distribution().power_moments(power).iter().sum()
 }

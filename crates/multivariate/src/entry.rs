@@ -6,7 +6,7 @@ use model_core::margin::MarginBuilder;
 use model_core::spec::Description;
 use model_core::{Result, Specification};
 
-use crate::process::panel::FactorFit;
+use crate::spec::FactorFit;
 
 pub struct Entry {
     pub description: Description,

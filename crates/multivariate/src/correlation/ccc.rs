@@ -10,13 +10,13 @@ use linalg_kit::{Definite, lower_triangle, vech_index};
 use rayon::prelude::*;
 
 use super::rsdc::Regimes;
+use crate::engine::dense::density;
+use crate::engine::dense::density::seen_and_unseen;
 use crate::fitting::parts::declare_nu;
+use crate::moments::observed;
+use crate::moments::second_moments;
 use crate::prelude::*;
-use crate::process::dense;
-use crate::process::dense::seen_and_unseen;
-use crate::process::panel::symmetric;
-use crate::process::sample_moments::observed;
-use crate::process::sample_moments::second_moments;
+use crate::spec::symmetric;
 use model_core::entries::below_diagonal;
 
 pub static ENTRY: Entry = Entry {
@@ -218,7 +218,7 @@ impl JointModel for Targeted {
             return process.filter.log_density(state, row);
         }
         let seen = seen_and_unseen(row, process.panel.size).0;
-        dense::log_density(process.filter.law(), process.panel.vech(0), row.values, &seen)
+        density::log_density(process.filter.law(), process.panel.vech(0), row.values, &seen)
     }
 
     fn persistence(_: &JointProcess<Self>) -> Option<f64> {

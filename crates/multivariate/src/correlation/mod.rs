@@ -3,5 +3,6 @@
 pub mod ccc;
 pub mod cdcc;
 pub mod dcc;
+mod em;
 pub mod rsdc;
 pub mod vcc;

@@ -6,15 +6,15 @@ use estimation::internal::Effects;
 use estimation::monte_carlo::Stream;
 use filters::several::{self, Blocks, Joint};
 
+use super::em::{Em, probabilities};
 use crate::engine::copula;
 use crate::engine::copula::Copula;
-use crate::fitting::em::{Em, probabilities};
 use crate::fitting::parts::{CORRELATION_LIMIT, MANY_SERIES, check_information, declare_nu};
 use crate::fitting::{taped_effects, traced_problem};
 use crate::prelude::*;
 use model_core::Error;
 
-use crate::process::panel::symmetric;
+use crate::spec::symmetric;
 use model_core::entries::{entry, square};
 use model_core::process::regimes::{draw_regime, expected_durations};
 

@@ -10,8 +10,8 @@ use crate::fitting::parts::{
 };
 use crate::fitting::search::from_usual_weights;
 use crate::fitting::traced_problem;
+use crate::moments::second_moments;
 use crate::prelude::*;
-use crate::process::sample_moments::second_moments;
 use model_core::process::first_state;
 
 pub static ENTRY: Entry = Entry {

@@ -4,10 +4,10 @@ use autodiff::sum;
 use estimation::Matrix;
 use filters::several::FactorGarch;
 
-use crate::fitting::factors;
+use crate::covariance::factors;
 use crate::fitting::parts::declare_nu;
 use crate::prelude::*;
-use crate::process::panel::{lift, symmetric};
+use crate::spec::{lift, symmetric};
 use model_core::entries::{below_diagonal, entry};
 
 pub static ENTRY: Entry = Entry {

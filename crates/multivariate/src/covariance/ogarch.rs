@@ -3,11 +3,11 @@
 use estimation::Matrix;
 use filters::several::FactorGarch;
 
-use crate::fitting::factors;
+use crate::covariance::factors;
 use crate::fitting::parts::declare_nu;
+use crate::moments::second_moments;
 use crate::prelude::*;
-use crate::process::panel::{lift, symmetric};
-use crate::process::sample_moments::second_moments;
+use crate::spec::{lift, symmetric};
 
 pub static ENTRY: Entry = Entry {
     description: Description {

@@ -5,12 +5,12 @@ use filters::{Row, Step};
 use linalg_kit::lower_triangle;
 
 use super::bekk::Bekk;
+use crate::covariance::start_up;
+use crate::covariance::start_up::{start_up, started};
 use crate::fitting::parts::{declare_nu, role_of};
 use crate::fitting::search::nested;
-use crate::fitting::start_up;
-use crate::fitting::start_up::{start_up, started};
 use crate::prelude::*;
-use crate::process::panel::symmetric;
+use crate::spec::symmetric;
 use model_core::Form;
 use model_core::affine::Affine;
 use model_core::entries::{entry, square};

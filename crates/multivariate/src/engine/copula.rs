@@ -11,9 +11,9 @@ use estimation::internal::{Effects, effects as on_tape};
 use estimation::{Matrix, Objective, Problem, Space};
 use filters::several::{Joint, PARTIAL};
 
-use super::t_scores::{density_slopes, t_scores};
 use crate::fitting::interface::JointSearch;
 use crate::process::Panel;
+use crate::t_scores::{density_slopes, t_scores};
 use model_core::Result;
 use model_core::limits::T_COPULA_SERIES;
 

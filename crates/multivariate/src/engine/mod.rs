@@ -2,4 +2,4 @@
 
 pub mod composite;
 pub mod copula;
-pub mod t_scores;
+pub mod dense;

@@ -9,7 +9,7 @@ use estimation::{Estimates, Matrix, Maximum, Problem, Space};
 use filters::several::Joint;
 
 use super::order::Reordering;
-use crate::process::sample_moments::second_moments;
+use crate::moments::second_moments;
 use crate::process::{JointProcess, Panel, Shareable};
 use crate::target::aielli::PairSum;
 use model_core::fitting::declaration::Declaration;

@@ -1,7 +1,6 @@
 //! Estimation of all parameters together, or of the margins first and then of their correlations.
 
-pub mod em;
-pub mod factors;
+pub mod fixed_point;
 pub mod interface;
 pub mod invertible;
 pub mod one_step;
@@ -9,9 +8,7 @@ pub mod order;
 pub mod parts;
 pub mod search;
 pub mod second_step;
-pub mod settle;
 pub mod shared_dates;
-pub mod start_up;
 pub mod two_step;
 
 pub use interface::{Correlation, Flaw, JointSearch, Piece, Traced, taped_effects, traced_problem};

@@ -7,17 +7,17 @@ use estimation::Matrix;
 use estimation::internal::Stage;
 use filters::several::Joint;
 
+use super::fixed_point;
+use super::fixed_point::settle;
 use super::interface::JointSearch;
 use super::parts::{blank, process};
 use super::search::declared;
-use super::settle;
-use super::settle::settle;
 use model_core::data::{Names, check_sample};
 use model_core::fitting::declaration::ModelParameter;
 use model_core::fitting::estimator::{Derivatives, Estimated, Estimator};
 
-use crate::process::panel::FactorFit;
 use crate::process::{JointProcess, Panel};
+use crate::spec::FactorFit;
 use model_core::process::Process;
 use model_core::{Data, Mean, Result, Specification};
 
@@ -120,7 +120,7 @@ impl<D: JointSearch> Estimator for OneStep<D> {
         let has_statistics = self.means + D::targets(&panel).len() > 0
             && declared::<D>(&panel)?.space.dimension() > 0;
         let (mut stage, mut of_search) =
-            settle::estimate::<D>(&mut panel, &columns, warm, has_statistics)?;
+            fixed_point::estimate::<D>(&mut panel, &columns, warm, has_statistics)?;
         let mut estimates = stage.estimates().clone();
         if has_statistics && stage.is_robust() {
             self.allow_for_statistics(&panel, data, &columns, &mut stage);

@@ -5,8 +5,8 @@ use rayon::prelude::*;
 
 use super::interface::{Correlation, Piece};
 use crate::engine::copula;
+use crate::moments::falls;
 use crate::process::Panel;
-use crate::process::sample_moments::falls;
 use crate::target::influence::{credits, through_moments};
 
 /// Each has a column for each parameter of the second step.

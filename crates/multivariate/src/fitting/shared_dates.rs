@@ -1,6 +1,6 @@
 //! Whether the series have enough dates in common to estimate their correlations.
 
-use crate::process::sample_moments::{FEWEST_SHARED, observed};
+use crate::moments::{FEWEST_SHARED, observed};
 use model_core::entries::below_diagonal;
 use model_core::warning::{WarningCode, Warnings};
 use model_core::{Data, Error, Result};

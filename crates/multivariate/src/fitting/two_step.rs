@@ -6,15 +6,15 @@ use std::sync::Arc;
 use estimation::{Estimates, Matrix};
 use rayon::prelude::*;
 
+use super::fixed_point;
+use super::fixed_point::settle;
 use super::interface::{Correlation, Piece};
 use super::parts;
 use super::search::declared;
 use super::second_step::{Links, links};
-use super::settle;
-use super::settle::settle;
 use super::shared_dates::check_shared_dates;
-use crate::process::sample_moments::second_moments;
-use crate::process::sample_moments::{has_holes, pairwise_correlations};
+use crate::moments::second_moments;
+use crate::moments::{has_holes, pairwise_correlations};
 use crate::process::{JointProcess, Panel, WithMargins};
 use model_core::data::{Names, check_length};
 use model_core::entries::{below_diagonal, entry};
@@ -234,7 +234,7 @@ impl<D: Correlation> Estimator for TwoStep<D> {
         let mut panel = self.second_step(&columns)?;
         check_ranks::<D>(&panel, data, &columns)?;
         let warm = warm.map(|warm| &warm[size * count..]);
-        let (mut stage, of_search) = settle::estimate::<D>(&mut panel, &columns, warm, true)?;
+        let (mut stage, of_search) = fixed_point::estimate::<D>(&mut panel, &columns, warm, true)?;
         let values = stage.estimates().values();
         let Links { crosses, influence } = match declared::<D>(&panel)?.space.dimension() {
             0 => Links::none(data.len(), &slopes, values.len()),

@@ -8,8 +8,8 @@ use std::marker::PhantomData;
 use autodiff::{Dual, Likelihood, Real, Recursion, Row, Rows, Step, sum};
 use filters::several::Joint;
 
-use super::joint::{JointModel, JointProcess, Shareable};
-use super::panel::Panel;
+use super::model::{JointModel, JointProcess, Shareable};
+use crate::spec::Panel;
 use model_core::{Data, Result};
 
 /// While it is a constraint, the norm has its kinks rounded off over this width. Λ̂ itself is exact.

@@ -11,13 +11,13 @@ use filters::Row;
 use filters::one::Span;
 use filters::several::{Joint, PARTIAL};
 
-use super::joint::{JointProcess, Shareable};
+use super::model::{JointProcess, Shareable};
 use model_core::process::copula::{Interpolated, carried};
 use model_core::process::interface::{Mixture, Prediction, Process};
 
 use super::output;
-use super::panel::symmetric;
-use super::sample_moments::second_moments;
+use crate::moments::second_moments;
+use crate::spec::symmetric;
 
 use model_core::data::NOT_STARTED;
 use model_core::margin::MarginProcess;

@@ -11,7 +11,7 @@ use filters::several::{Joint, outer};
 use filters::{Row, Step};
 use linalg_kit::{lower_triangle, vech_index};
 
-use crate::process::sample_moments::{has_holes, observed};
+use crate::moments::{has_holes, observed};
 use crate::process::{JointProcess, Shareable};
 use model_core::affine::Affine;
 use model_core::process::Process;

@@ -6,7 +6,7 @@ use estimation::Matrix;
 use filters::several::{Joint, rescaled};
 
 use super::influence::of_correlations;
-use crate::process::sample_moments::second_moments;
+use crate::moments::second_moments;
 use crate::process::{JointProcess, Panel, Shareable};
 
 pub fn constants(panel: &Panel, columns: &[Vec<f64>]) -> Vec<f64> {

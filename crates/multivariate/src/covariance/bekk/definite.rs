@@ -14,7 +14,7 @@ use super::{Bekk, embedded, simpler};
 use crate::fitting::Traced;
 use crate::fitting::search::nested;
 use crate::prelude::*;
-use crate::process::panel::symmetric;
+use crate::spec::symmetric;
 use model_core::Error;
 
 /// The weights of the barrier. Every starting point is followed through the first list, and the best through the second.

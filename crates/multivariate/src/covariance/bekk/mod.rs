@@ -9,12 +9,12 @@ use estimation::Estimates;
 use filters::several::{Lag, Map, MultivariateGarch, outer};
 use linalg_kit::{lower_triangle, vech_index};
 
+use crate::covariance::start_up;
+use crate::covariance::start_up::{start_up, started};
 use crate::fitting::parts::{declare_nu, role_of};
 use crate::fitting::search::nested;
-use crate::fitting::start_up;
-use crate::fitting::start_up::{start_up, started};
 use crate::prelude::*;
-use crate::process::panel::symmetric;
+use crate::spec::symmetric;
 use crate::target::influence::of_covariances;
 use model_core::entries::{entry, square};
 use model_core::spec::MatrixForm;

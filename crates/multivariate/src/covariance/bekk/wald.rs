@@ -9,7 +9,7 @@ use linalg_kit::unvec;
 
 use super::{Bekk, Input, blocks, intercepts};
 use crate::prelude::*;
-use crate::process::panel::symmetric;
+use crate::spec::symmetric;
 
 /// The intercept is nearly singular if, as a share of the sample covariance, it is this much smaller in one direction
 /// than in another.

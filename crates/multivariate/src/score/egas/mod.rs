@@ -1,7 +1,7 @@
 //! EGAS: D'Innocenzo, ch. 4.
 
-mod needle;
-mod tamed;
+mod capped;
+mod narrow_maximum;
 
 use autodiff::Rows;
 use estimation::{Coordinate, Estimates};
@@ -177,7 +177,7 @@ impl JointSearch for Egas {
         if panel.has_t || Self::is_large(panel) || panel.is_targeted() {
             return found;
         }
-        match (found, needle::find(panel, problem, columns, &robust((0.3, 0.4)))) {
+        match (found, narrow_maximum::find(panel, problem, columns, &robust((0.3, 0.4)))) {
             (Ok(found), Some(needle)) => Ok(found.or(needle)),
             (found, needle) => needle.map_or(found, Ok),
         }

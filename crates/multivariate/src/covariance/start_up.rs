@@ -3,8 +3,8 @@
 use autodiff::Real;
 use filters::several::{Lag, MultivariateGarch};
 
+use crate::moments::{moments_of_falls, second_moments};
 use crate::process::Panel;
-use crate::process::sample_moments::{moments_of_falls, second_moments};
 use model_core::Start;
 use model_core::data::backcast_weights;
 

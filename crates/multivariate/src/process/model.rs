@@ -10,7 +10,7 @@ use filters::{Row, Step};
 use smallvec::SmallVec;
 
 use super::output;
-use super::panel::{Panel, symmetric};
+use crate::spec::{Panel, symmetric};
 use model_core::affine::Affine;
 use model_core::process::interface::{
     Columns, ForecastMoments, Mixture, Prediction, Process, first_state,

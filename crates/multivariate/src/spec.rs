@@ -4,7 +4,7 @@ use dists::Elliptical;
 use estimation::{Matrix, Real};
 use linalg_kit::{unvech, vech_index};
 
-pub use super::sample_moments::{moments_of_falls, second_moments};
+pub use crate::moments::{moments_of_falls, second_moments};
 use model_core::data::Names;
 use model_core::spec::{Key, Options};
 use model_core::{Data, Dist, Error, Leverage, Result, Specification, limits};

@@ -8,7 +8,7 @@ use dists::Elliptical;
 use filters::several::Expectation;
 use linalg_kit::{lower_triangle, vech_index};
 
-use super::block::{Block, times};
+use super::jet_matrix::{Block, times};
 
 pub(super) struct Date<const P: usize> {
     pub(super) seen: Vec<usize>,

@@ -5,7 +5,7 @@ use estimation::internal::gram;
 use filters::several::rescaled;
 use linalg_kit::{Definite, lower_triangle, vech_index};
 
-use super::panel::symmetric;
+use crate::spec::symmetric;
 use model_core::entries::below_diagonal;
 
 /// A pair with fewer dates in common has the mean correlation of the other pairs.

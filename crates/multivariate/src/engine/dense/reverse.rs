@@ -9,8 +9,8 @@ use dists::Elliptical;
 use filters::several::{FALLS_SHARE, expected_fall};
 use linalg_kit::{lower_triangle, vech_index};
 
-use super::block::{Block, times};
 use super::date::Date;
+use super::jet_matrix::{Block, times};
 
 /// The derivatives of the terms from some date on. They carry their own derivatives along the parameters.
 pub(super) struct Reverse<const P: usize> {

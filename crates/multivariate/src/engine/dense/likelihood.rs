@@ -12,10 +12,10 @@ use filters::several::{self, Joint, rescaled};
 use linalg_kit::{lower_triangle, vech_index};
 use rayon::prelude::*;
 
-use super::Dcc;
-use super::block::Block;
 use super::date::Date;
+use super::jet_matrix::Block;
 use super::reverse::{Reverse, inner};
+use crate::correlation::dcc::Dcc;
 use crate::fitting::JointSearch;
 use crate::process::{JointModel, JointProcess, Panel};
 use crate::target::aielli::stretched;
@@ -230,7 +230,7 @@ fn differentiate<const CORRECTED: bool>(
     })
 }
 
-pub(super) fn effects<const CORRECTED: bool>(
+pub(crate) fn effects<const CORRECTED: bool>(
     panel: &Panel,
     columns: &[Vec<f64>],
     values: &[f64],
@@ -248,7 +248,7 @@ pub(super) fn effects<const CORRECTED: bool>(
     Effects { through_data, of_statistics: found.of_targets }
 }
 
-pub(super) struct Likelihood<'a, const CORRECTED: bool> {
+pub(crate) struct Likelihood<'a, const CORRECTED: bool> {
     panel: &'a Panel,
     columns: &'a [Vec<f64>],
     data: Data,
@@ -258,7 +258,7 @@ pub(super) struct Likelihood<'a, const CORRECTED: bool> {
 }
 
 impl<'a, const CORRECTED: bool> Likelihood<'a, CORRECTED> {
-    pub(super) fn new(panel: &'a Panel, columns: &'a [Vec<f64>]) -> Self {
+    pub(crate) fn new(panel: &'a Panel, columns: &'a [Vec<f64>]) -> Self {
         Self {
             panel,
             columns,

@@ -23,7 +23,7 @@ fn differentiable(nu: f64) -> Law<Dual<Dual>> {
 }
 
 /// The derivatives of ln g with respect to η and to ν.
-pub(super) fn density_slopes(nu: f64) -> impl Fn(f64) -> [f64; 2] {
+pub(crate) fn density_slopes(nu: f64) -> impl Fn(f64) -> [f64; 2] {
     let law = Law::unchecked(Family::T, Scaling::UnitVariance, &Dual::along(&[nu], 0));
     move |eta| {
         [
@@ -73,7 +73,7 @@ fn series(nu: f64, stretch: usize) -> [[f64; 3]; TERMS] {
 }
 
 /// η, η′ and η″, each with a column for each column of scores. NaN stays NaN.
-pub(super) fn t_scores(nu: f64, scores: &[Vec<f64>]) -> [Vec<Vec<f64>>; 3] {
+pub(crate) fn t_scores(nu: f64, scores: &[Vec<f64>]) -> [Vec<Vec<f64>>; 3] {
     let mut known: Vec<Option<[[f64; 3]; TERMS]>> = Vec::new();
     let mut found = [(); 3].map(|()| scores.to_vec());
     for (i, column) in scores.iter().enumerate() {

@@ -11,7 +11,7 @@ use estimation::{Covariance, Space};
 use filters::several::Joint;
 
 use super::Egas;
-use super::tamed::Tamed;
+use super::capped::Tamed;
 use crate::prelude::*;
 use model_core::fitting::watch_for_cancel;
 

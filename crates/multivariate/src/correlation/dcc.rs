@@ -1,11 +1,6 @@
 //! DCC, asymmetric DCC and corrected DCC, by the full or the composite likelihood.
 
-mod block;
-mod date;
-mod dense;
-mod reverse;
-mod whole;
-
+use crate::engine::dense::{likelihood, low_rank};
 use autodiff::{Row, Rows, Step};
 use estimation::internal::Effects;
 use estimation::{Covariance, Space};
@@ -16,14 +11,14 @@ use crate::engine::composite;
 use crate::engine::composite::Composite;
 use crate::engine::copula;
 use crate::engine::copula::Copula;
+use crate::engine::dense::density::{expectation, log_density, seen_and_unseen};
 use crate::fitting::parts::{USUAL_WEIGHTS, check_information, declare_nu, declare_weights};
 use crate::fitting::search::from_usual_weights;
 use crate::fitting::{Piece, taped_effects, traced_problem};
+use crate::moments::has_holes;
+use crate::moments::{moments_of_falls, second_moments};
 use crate::prelude::*;
-use crate::process::dense::{expectation, log_density, seen_and_unseen};
-use crate::process::panel::symmetric;
-use crate::process::sample_moments::has_holes;
-use crate::process::sample_moments::{moments_of_falls, second_moments};
+use crate::spec::symmetric;
 use crate::target::aielli::{PairSum, stretched, through_stretching};
 use model_core::entries::below_diagonal;
 use model_core::process::log_likelihood;
@@ -222,7 +217,10 @@ impl<const CORRECTED: bool> JointSearch for Dcc<CORRECTED> {
                 space,
             )?)
         } else if is_dense(panel) {
-            Ok(Problem::in_parameters(dense::Likelihood::<CORRECTED>::new(panel, columns), space)?)
+            Ok(Problem::in_parameters(
+                likelihood::Likelihood::<CORRECTED>::new(panel, columns),
+                space,
+            )?)
         } else if panel.has_holes {
             traced_problem::<Self>(panel, &rows[0], space)
         } else {
@@ -234,7 +232,7 @@ impl<const CORRECTED: bool> JointSearch for Dcc<CORRECTED> {
         if panel.has_t_copula() {
             copula::effects::<Dcc<false>>(panel, columns, values, slopes)
         } else if panel.size >= DENSE_FROM {
-            dense::effects::<CORRECTED>(panel, columns, values, slopes)
+            likelihood::effects::<CORRECTED>(panel, columns, values, slopes)
         } else {
             taped_effects::<Self>(panel, columns, values, slopes)
         }
@@ -302,8 +300,8 @@ impl<const CORRECTED: bool> Correlation for Dcc<CORRECTED> {
     }
 
     fn whole_log_likelihood(process: &JointProcess<Self>, columns: &[Vec<f64>]) -> Result<f64> {
-        let is_quick = process.panel.size >= whole::FEWEST_SERIES && !has_holes(columns);
-        let quick = is_quick.then(|| whole::log_likelihood(process, columns)).flatten();
+        let is_quick = process.panel.size >= low_rank::FEWEST_SERIES && !has_holes(columns);
+        let quick = is_quick.then(|| low_rank::log_likelihood(process, columns)).flatten();
         quick.map_or_else(|| log_likelihood(process, &process.panel.data(columns)), Ok)
     }
 }

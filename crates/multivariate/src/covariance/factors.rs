@@ -5,8 +5,8 @@ use estimation::{Constraint, Parameter};
 use filters::several::FactorGarch;
 use linalg_kit::vech_index;
 
-use crate::process::panel::FactorFit;
 use crate::process::{JointProcess, Panel, Shareable};
+use crate::spec::FactorFit;
 use model_core::fitting::declaration::{Declaration, Reader, Role};
 use model_core::fitting::random_start::RandomStart;
 use model_core::process::Columns;

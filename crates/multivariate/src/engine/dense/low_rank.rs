@@ -10,13 +10,13 @@ use filters::several::Joint;
 use linalg_kit::{Definite, lower_triangle, vech_index};
 use rayon::prelude::*;
 
-use super::Dcc;
+use crate::correlation::dcc::Dcc;
 use crate::process::JointProcess;
-use crate::process::panel::symmetric;
+use crate::spec::symmetric;
 use model_core::process::Process;
 
 /// With fewer, a factorisation for each date costs no more.
-pub(super) const FEWEST_SERIES: usize = 150;
+pub(crate) const FEWEST_SERIES: usize = 150;
 /// The rank of the news at which the axes are found anew, as a share of the number of series.
 const RANK: f64 = 0.3;
 /// The news may not outweigh the rest by more than rounding allows, so bˢ stays above this.
@@ -119,7 +119,7 @@ fn terms(first: Matrix, intercept: &Matrix, dates: &[News], b: f64) -> Option<Ve
 }
 
 /// For complete residuals. It is `None` where this way does not serve.
-pub(super) fn log_likelihood<const CORRECTED: bool>(
+pub(crate) fn log_likelihood<const CORRECTED: bool>(
     process: &JointProcess<Dcc<CORRECTED>>,
     columns: &[Vec<f64>],
 ) -> Option<f64> {

@@ -9,7 +9,7 @@ pub mod correlation;
 pub mod covariance;
 pub mod engine;
 pub mod entry;
-pub mod fitting;
+mod fitting;
 mod moments;
 mod prelude;
 pub mod process;

@@ -3,31 +3,35 @@
 use estimation::Matrix;
 use estimation::internal::gram;
 use filters::several::rescaled;
-use linalg_kit::{Definite, lower_triangle, vech_index};
+use linalg_kit::{Definite, lower_triangle, unvech, vech_index};
 
-use crate::spec::symmetric;
 use model_core::entries::below_diagonal;
 
 /// A pair with fewer dates in common has the mean correlation of the other pairs.
-pub const FEWEST_SHARED: f64 = 20.0;
+pub(crate) const FEWEST_SHARED: f64 = 20.0;
 /// Correlations from pairs are mended if an eigenvalue is below this.
 const LEAST_EIGENVALUE: f64 = 1e-4;
 
-pub fn has_holes(columns: &[Vec<f64>]) -> bool {
+/// The symmetric matrix whose vech is at the start of this slice.
+pub(crate) fn symmetric(vech: &[f64], size: usize) -> Matrix {
+    unvech(&vech[..size * (size + 1) / 2], size).unwrap_or_default()
+}
+
+pub(crate) fn has_missing(columns: &[Vec<f64>]) -> bool {
     columns.iter().flatten().any(|x| x.is_nan())
 }
 
 /// A row for each column, with a function of each value and zero for each missing one.
-pub fn observed(columns: &[Vec<f64>], of: impl Fn(f64) -> f64) -> Matrix {
+pub(crate) fn observed(columns: &[Vec<f64>], of: impl Fn(f64) -> f64) -> Matrix {
     Matrix::from_fn(columns.len(), columns[0].len(), |i, t| {
         if columns[i][t].is_nan() { 0.0 } else { of(columns[i][t]) }
     })
 }
 
 /// The vech of the mean outer product. With holes it comes from the available pairs, and is positive definite.
-pub fn second_moments(columns: &[Vec<f64>]) -> Vec<f64> {
+pub(crate) fn second_moments(columns: &[Vec<f64>]) -> Vec<f64> {
     let size = columns.len();
-    if !has_holes(columns) {
+    if !has_missing(columns) {
         let products = gram(&columns.iter().map(Vec::as_slice).collect::<Vec<_>>());
         return lower_triangle(size).map(|at| products[at] / columns[0].len() as f64).collect();
     }
@@ -44,11 +48,11 @@ pub fn second_moments(columns: &[Vec<f64>]) -> Vec<f64> {
 }
 
 /// The second moments of min(x, 0).
-pub fn moments_of_falls(columns: &[Vec<f64>]) -> Vec<f64> {
-    second_moments(&falls(columns))
+pub(crate) fn moments_of_negative_parts(columns: &[Vec<f64>]) -> Vec<f64> {
+    second_moments(&negative_parts(columns))
 }
 
-pub fn falls(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
+pub(crate) fn negative_parts(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
     columns
         .iter()
         .map(|column| column.iter().map(|&x| if x > 0.0 { 0.0 } else { x }).collect())
@@ -56,7 +60,7 @@ pub fn falls(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
 }
 
 /// Each pair's uncentred correlation over the dates that both have, as a vech.
-pub fn pairwise_correlations(columns: &[Vec<f64>]) -> Vec<f64> {
+pub(crate) fn pairwise_correlations(columns: &[Vec<f64>]) -> Vec<f64> {
     let (size, values, present) =
         (columns.len(), observed(columns, |x| x), observed(columns, |_| 1.0));
     let (products, shared) = (values.times_transpose(&values), present.times_transpose(&present));

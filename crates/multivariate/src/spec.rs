@@ -2,9 +2,9 @@
 
 use dists::Elliptical;
 use estimation::{Matrix, Real};
-use linalg_kit::{unvech, vech_index};
+use linalg_kit::vech_index;
 
-pub use crate::moments::{moments_of_falls, second_moments};
+use crate::moments::symmetric;
 use model_core::data::Names;
 use model_core::spec::{Key, Options};
 use model_core::{Data, Dist, Error, Leverage, Result, Specification, limits};
@@ -16,28 +16,24 @@ const COLLINEAR: f64 = 1e-4;
 pub type FactorFit = fn(Vec<f64>) -> Result<Vec<f64>>;
 
 #[derive(Clone, Debug)]
-pub struct Panel {
+pub struct MultivariateSpec {
     pub model: Specification,
     pub names: Vec<String>,
     pub size: usize,
     pub has_t: bool,
     /// Whether a series may lack a residual on some dates. It is then NaN.
-    pub has_holes: bool,
+    pub has_missing: bool,
     /// The model's sample statistics. Most begin with the vech of the second moments.
-    pub constants: Vec<f64>,
+    pub statistics: Vec<f64>,
     /// In a model of GARCH factors, what gives each factor its starting values.
     pub factor_fit: Option<FactorFit>,
 }
 
-pub fn symmetric(vech: &[f64], size: usize) -> Matrix {
-    unvech(&vech[..size * (size + 1) / 2], size).unwrap_or_default()
-}
-
-pub fn lift<R: Real>(values: &[f64]) -> Vec<R> {
+pub(crate) fn lift<R: Real>(values: &[f64]) -> Vec<R> {
     values.iter().map(|&x| x.into()).collect()
 }
 
-impl Panel {
+impl MultivariateSpec {
     pub fn new(model: &Specification, names: &Names) -> Result<Self> {
         let dist = model.distribution();
         model.require(matches!(dist, Dist::Normal | Dist::T), "takes `dist=normal` or `dist=t`")?;
@@ -48,14 +44,14 @@ impl Panel {
             names: names.series.clone(),
             size: names.series.len(),
             has_t: dist == Dist::T,
-            has_holes: false,
-            constants: Vec::new(),
+            has_missing: false,
+            statistics: Vec::new(),
             factor_fit: None,
         })
     }
 
-    pub fn with_constants(&self, constants: Vec<f64>) -> Self {
-        Self { model: self.model.clone(), names: self.names.clone(), constants, ..*self }
+    pub(crate) fn with_statistics(&self, statistics: Vec<f64>) -> Self {
+        Self { model: self.model.clone(), names: self.names.clone(), statistics, ..*self }
     }
 
     /// Columns under the series' names.
@@ -63,16 +59,16 @@ impl Panel {
         Data::of_residuals(&self.names, columns)
     }
 
-    pub fn options(&self) -> &Options {
+    pub(crate) fn options(&self) -> &Options {
         &self.model.options
     }
 
-    pub fn require(&self, holds: bool, text: &str) -> Result<()> {
+    pub(crate) fn require(&self, holds: bool, text: &str) -> Result<()> {
         self.model.require(holds, text)
     }
 
     /// Refuses a number of series that the model cannot take, and says what can.
-    pub fn require_size(&self, fewest: usize, most: usize, instead: &str) -> Result<()> {
+    pub(crate) fn require_size(&self, fewest: usize, most: usize, instead: &str) -> Result<()> {
         self.require(
             self.size >= fewest,
             &format!("needs at least {fewest} series, and has {}", self.size),
@@ -87,7 +83,7 @@ impl Panel {
     }
 
     /// Those of some choices, each with its most series, that take this many. The refused one never does.
-    pub fn roomier(&self, choices: &[(&str, usize)]) -> String {
+    pub(crate) fn alternatives(&self, choices: &[(&str, usize)]) -> String {
         let fitting = choices.iter().filter(|choice| choice.1 >= self.size);
         fitting
             .map(|(choice, most)| format!("{choice} ({most} series)"))
@@ -96,7 +92,7 @@ impl Panel {
     }
 
     /// Data with mean zero and the identity as covariance, for a model that has none.
-    pub fn unit_data(&self) -> Vec<Vec<f64>> {
+    pub(crate) fn unit_data(&self) -> Vec<Vec<f64>> {
         let value = |i: usize, t: usize| {
             if t / 2 == i {
                 (self.size as f64).sqrt() * if t.is_multiple_of(2) { 1.0 } else { -1.0 }
@@ -107,24 +103,24 @@ impl Panel {
         (0..self.size).map(|i| (0..2 * self.size).map(|t| value(i, t)).collect()).collect()
     }
 
-    /// The `index`-th symmetric matrix among the constants.
+    /// The `index`-th symmetric matrix among the statistics.
     pub fn vech(&self, index: usize) -> &[f64] {
-        let length = self.size * (self.size + 1) / 2;
-        &self.constants[index * length..][..length]
+        let length = self.vech_length();
+        &self.statistics[index * length..][..length]
     }
 
-    /// A target among those matrices. While it is being differentiated, it is the first of the `statistics`.
-    pub fn target<R: Real>(&self, index: usize, statistics: &[R]) -> Vec<R> {
-        statistics.get(..self.vech(0).len()).map_or_else(|| lift(self.vech(index)), <[R]>::to_vec)
+    /// A target among those matrices. While it is being differentiated, it is the first of the `targets`.
+    pub(crate) fn target<R: Real>(&self, index: usize, targets: &[R]) -> Vec<R> {
+        targets.get(..self.vech(0).len()).map_or_else(|| lift(self.vech(index)), <[R]>::to_vec)
     }
 
     /// Whether the residuals are normal scores, from which those of the t follow at each ν.
-    pub fn has_t_copula(&self) -> bool {
+    pub(crate) fn has_t_copula(&self) -> bool {
         self.has_t && self.options().copula.is_some()
     }
 
     /// Whether the option `copula` could be added to this model.
-    pub fn allows_copula(&self) -> bool {
+    pub(crate) fn allows_copula(&self) -> bool {
         let options = self.options();
         let suits_t = options.target.or(options.composite).is_none()
             && self.size <= limits::T_COPULA_SERIES
@@ -132,8 +128,18 @@ impl Panel {
         self.model.description.takes(Key::Copula) && (!self.has_t || suits_t)
     }
 
+    /// The number of entries in the vech of a symmetric matrix with a row for each series.
+    pub(crate) fn vech_length(&self) -> usize {
+        self.size * (self.size + 1) / 2
+    }
+
+    /// Whether the search maximises the composite likelihood of adjacent pairs.
+    pub(crate) fn is_composite(&self) -> bool {
+        self.options().composite.is_some()
+    }
+
     /// The number of pairs of series.
-    pub fn pairs(&self) -> usize {
+    pub(crate) fn pairs(&self) -> usize {
         self.size * (self.size - 1) / 2
     }
 
@@ -141,21 +147,21 @@ impl Panel {
         self.options().target.is_some()
     }
 
-    pub fn moment(&self, i: usize, j: usize) -> f64 {
-        self.constants[vech_index(self.size, i, j)]
+    pub(crate) fn moment(&self, i: usize, j: usize) -> f64 {
+        self.statistics[vech_index(self.size, i, j)]
     }
 
-    pub fn deviation(&self, i: usize) -> f64 {
+    pub(crate) fn deviation(&self, i: usize) -> f64 {
         self.moment(i, i).sqrt()
     }
 
     /// The law of a model whose last parameter is ν.
-    pub fn law<R: Real>(&self, values: &[R]) -> Elliptical<R> {
+    pub(crate) fn law<R: Real>(&self, values: &[R]) -> Elliptical<R> {
         Elliptical::new(self.size, values.last().copied().filter(|_| self.has_t))
     }
 
     /// Refuses a series that is a linear combination of earlier ones, by name.
-    pub fn check_rank(&self, moments: &[f64]) -> Result<()> {
+    pub(crate) fn check_rank(&self, moments: &[f64]) -> Result<()> {
         let correlation = symmetric(&filters::several::rescaled(moments, self.size), self.size);
         let leading = |count: usize| {
             let is_firm = |cholesky: &linalg_kit::Cholesky| {

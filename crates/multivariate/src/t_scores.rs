@@ -95,6 +95,12 @@ pub(crate) fn t_scores(nu: f64, scores: &[Vec<f64>]) -> [Vec<Vec<f64>>; 3] {
     found
 }
 
+/// η from the normal scores, at parameters of which the last is ν.
+pub(crate) fn t_residuals(scores: &[Vec<f64>], values: &[f64]) -> Vec<Vec<f64>> {
+    let [eta, ..] = t_scores(values[values.len() - 1], scores);
+    eta
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,6 +1,13 @@
-//! Constant conditional correlations: Bollerslev (1990). It is the switching model with one regime, unless
-//! its correlations are a target.
+//! Constant conditional correlations: Bollerslev (1990), "Modelling the coherence in short-run nominal exchange rates".
+//!
+//! ```text
+//! Hₜ = DₜRDₜ
+//! ```
+//!
+//! The diagonal Dₜ holds the margins' volatilities. With R as parameters, this is the switching model of `rsdc.rs` with one
+//! regime. With the option `target`, R is the correlation matrix of the standardised residuals, which is the case in this file.
 
+use crate::engine::Reduced;
 use autodiff::{Recursion, Row, Rows, Step, dot};
 use dists::Elliptical;
 use estimation::internal::Effects;
@@ -11,12 +18,12 @@ use rayon::prelude::*;
 
 use super::rsdc::Regimes;
 use crate::engine::dense::density;
-use crate::engine::dense::density::seen_and_unseen;
+use crate::engine::dense::density::observed_and_missing;
 use crate::fitting::parts::declare_nu;
 use crate::moments::observed;
 use crate::moments::second_moments;
+use crate::moments::symmetric;
 use crate::prelude::*;
-use crate::spec::symmetric;
 use model_core::entries::below_diagonal;
 
 pub static ENTRY: Entry = Entry {
@@ -64,13 +71,13 @@ struct Whitened {
 }
 
 /// One inverse serves all dates. A date with holes corrects it by the block of the missing series.
-fn whitened(panel: &Panel, columns: &[Vec<f64>]) -> Option<Vec<Whitened>> {
-    let root = Definite::new(symmetric(panel.vech(0), panel.size))?;
+fn whitened(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Option<Vec<Whitened>> {
+    let root = Definite::new(symmetric(spec.vech(0), spec.size))?;
     let (precision, ln_determinant) = (root.inverse(), root.ln_determinant());
     let values = observed(columns, |z| z).transpose();
     let products = &values * &precision;
     let of_date = |t: usize| {
-        let unseen: Vec<usize> = (0..panel.size).filter(|&i| columns[i][t].is_nan()).collect();
+        let unseen: Vec<usize> = (0..spec.size).filter(|&i| columns[i][t].is_nan()).collect();
         let block =
             Matrix::from_fn(unseen.len(), unseen.len(), |m, n| precision[(unseen[m], unseen[n])])
                 .cholesky()?;
@@ -82,7 +89,7 @@ fn whitened(panel: &Panel, columns: &[Vec<f64>]) -> Option<Vec<Whitened>> {
                 *solved -= shift * entry;
             }
         }
-        let count = (panel.size - unseen.len()) as f64;
+        let count = (spec.size - unseen.len()) as f64;
         Some(Whitened {
             terms: [ln_determinant + block.ln_determinant(), dot(values.row(t), &solved), count],
             solved,
@@ -92,7 +99,7 @@ fn whitened(panel: &Panel, columns: &[Vec<f64>]) -> Option<Vec<Whitened>> {
 }
 
 /// The likelihood of rows that hold those terms.
-struct Tails<'a>(&'a Panel);
+struct Tails<'a>(&'a MultivariateSpec);
 
 struct TailStep<R>(Elliptical<R>);
 
@@ -120,108 +127,139 @@ impl<R: Real> Step<R> for TailStep<R> {
     }
 }
 
-impl JointSearch for Targeted {
-    fn check(panel: &Panel) -> Result<()> {
-        panel.require(panel.options().groups.is_none(), "takes `target` or `groups=`, not both")?;
+fn whitened_rows(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Vec<Rows> {
+    let dates = whitened(spec, columns);
+    let term = |k: usize, t: usize| dates.as_ref().map_or(f64::NAN, |dates| dates[t].terms[k]);
+    vec![Rows::new(
+        &[0, 1, 2].map(|k| (0..columns[0].len()).map(|t| term(k, t)).collect::<Vec<_>>()),
+    )]
+}
+
+fn problem<'a>(
+    spec: &'a MultivariateSpec,
+    rows: &'a [Rows],
+    space: &'a Space,
+) -> Result<Problem<'a>> {
+    Ok(Problem::new(Tails(spec), &rows[0], space)?)
+}
+
+/// ν meets the residuals and the correlations only in q = z′R⁻¹z.
+fn cross_derivatives(
+    spec: &MultivariateSpec,
+    columns: &[Vec<f64>],
+    values: &[f64],
+    slopes: &[&Matrix],
+) -> Effects {
+    let dates = whitened(spec, columns).unwrap_or_default();
+    let law = spec.law(&autodiff::Dual::along(values, 0));
+    let rate = |date: &Whitened| {
+        -0.5 * law.among(date.terms[2].into()).weight(date.terms[1].into()).slope()
+    };
+    let rates: Vec<f64> = dates.iter().map(rate).collect();
+    let solved = Matrix::from_fn(spec.size, dates.len(), |i, t| dates[t].solved[i]);
+    let weighted = Matrix::from_fn(spec.size, dates.len(), |i, t| rates[t] * solved[(i, t)]);
+    let through = |(i, slopes): (usize, &&Matrix)| {
+        Matrix::from_fn(slopes.columns(), values.len(), |j, _| {
+            (0..dates.len()).map(|t| 2.0 * weighted[(i, t)] * slopes[(t, j)]).sum()
+        })
+    };
+    let products = weighted.times_transpose(&solved);
+    let entries: Vec<f64> = lower_triangle(spec.size)
+        .map(|(i, j)| -products[(i, j)] * if i == j { 1.0 } else { 2.0 })
+        .collect();
+    Effects {
+        through_data: slopes.iter().enumerate().map(through).collect(),
+        of_statistics: Matrix::from_fn(entries.len(), values.len(), |at, _| entries[at]),
+    }
+}
+
+impl Parametrised for Targeted {
+    fn declare(spec: &MultivariateSpec) -> Declaration {
+        let mut out = Declaration::default();
+        declare_nu(spec, "nu", &mut out);
+        out
+    }
+
+    fn sample_statistics(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Vec<f64> {
+        rescaled(&second_moments(columns), spec.size)
+    }
+
+    fn target(spec: &MultivariateSpec) -> Target {
+        let moments =
+            MarginMoments { is_correlation: true, is_corrected: false, arch_position: None };
+        Target::optional_correlations(spec, 0, Source::Margins(moments))
+    }
+
+    fn engines(_: &MultivariateSpec) -> Engines {
+        let reduced =
+            Reduced { rows: whitened_rows, problem, cross_derivatives: Some(cross_derivatives) };
+        Engines { reduced: Some(reduced), ..Engines::GENERIC }
+    }
+}
+
+impl Estimable for Targeted {
+    const SEARCH: SearchRules = SearchRules::USUAL;
+
+    fn check(spec: &MultivariateSpec) -> Result<()> {
+        spec.require(spec.options().groups.is_none(), "takes `target` or `groups=`, not both")?;
         let text = format!(
             "with `target` and `dist=t` has no expected Hessian. Use `covariance={}`",
             Covariance::Sandwich
         );
-        panel.require(!(panel.has_t && panel.model.needs_information()), &text)?;
-        panel.require_size(2, limits::SERIES, "")
+        spec.require(!(spec.has_t && spec.model.needs_information()), &text)?;
+        spec.require_size(2, limits::SERIES, "")
     }
 
-    fn constants(panel: &Panel, columns: &[Vec<f64>]) -> Vec<f64> {
-        rescaled(&second_moments(columns), panel.size)
+    fn first_search(
+        spec: &MultivariateSpec,
+        problem: &mut Problem,
+        _: &[Vec<f64>],
+    ) -> Result<Maximum> {
+        Ok(problem.maximise(&Self::declare(spec).start)?)
     }
 
-    fn targets(panel: &Panel) -> &[f64] {
-        panel.vech(0)
+    fn random_start(spec: &MultivariateSpec, _: &[Vec<f64>], _: &mut RandomStart) -> Vec<f64> {
+        Self::declare(spec).start
+    }
+}
+
+impl Dynamics for Targeted {
+    type Filter<R: Real> = several::Regimes<R>;
+
+    fn filter<R: Real>(
+        spec: &MultivariateSpec,
+        values: &[R],
+        targets: &[R],
+    ) -> several::Regimes<R> {
+        let target = spec.target(0, targets);
+        let below: Vec<R> =
+            below_diagonal(spec.size).map(|(i, j)| target[vech_index(spec.size, i, j)]).collect();
+        several::Regimes::new(
+            Blocks::new((0..spec.size).collect()),
+            &below,
+            &[R::one()],
+            spec.law(values),
+        )
     }
 
-    fn declare(panel: &Panel) -> Declaration {
-        let mut out = Declaration::default();
-        declare_nu(panel, "nu", &mut out);
-        out
+    fn title(_: &MultivariateSpec) -> String {
+        "CCC with a targeted correlation".into()
     }
 
-    fn spread(panel: &Panel, _: &[Vec<f64>], _: &mut RandomStart) -> Vec<f64> {
-        Self::declare(panel).start
-    }
-
-    fn rows(panel: &Panel, columns: &[Vec<f64>]) -> Vec<Rows> {
-        let dates = whitened(panel, columns);
-        let term = |k: usize, t: usize| dates.as_ref().map_or(f64::NAN, |dates| dates[t].terms[k]);
-        vec![Rows::new(
-            &[0, 1, 2].map(|k| (0..columns[0].len()).map(|t| term(k, t)).collect::<Vec<_>>()),
-        )]
-    }
-
-    fn problem<'a>(
-        panel: &'a Panel,
-        _: &'a [Vec<f64>],
-        rows: &'a [Rows],
-        space: &'a Space,
-    ) -> Result<Problem<'a>> {
-        Ok(Problem::new(Tails(panel), &rows[0], space)?)
-    }
-
-    /// ν meets the residuals and the correlations only in q = z′R⁻¹z.
-    fn effects(panel: &Panel, columns: &[Vec<f64>], values: &[f64], slopes: &[&Matrix]) -> Effects {
-        let dates = whitened(panel, columns).unwrap_or_default();
-        let law = panel.law(&autodiff::Dual::along(values, 0));
-        let rate = |date: &Whitened| {
-            -0.5 * law.among(date.terms[2].into()).weight(date.terms[1].into()).slope()
-        };
-        let rates: Vec<f64> = dates.iter().map(rate).collect();
-        let solved = Matrix::from_fn(panel.size, dates.len(), |i, t| dates[t].solved[i]);
-        let weighted = Matrix::from_fn(panel.size, dates.len(), |i, t| rates[t] * solved[(i, t)]);
-        let through = |(i, slopes): (usize, &&Matrix)| {
-            Matrix::from_fn(slopes.columns(), values.len(), |j, _| {
-                (0..dates.len()).map(|t| 2.0 * weighted[(i, t)] * slopes[(t, j)]).sum()
-            })
-        };
-        let products = weighted.times_transpose(&solved);
-        let entries: Vec<f64> = lower_triangle(panel.size)
-            .map(|(i, j)| -products[(i, j)] * if i == j { 1.0 } else { 2.0 })
-            .collect();
-        Effects {
-            through_data: slopes.iter().enumerate().map(through).collect(),
-            of_statistics: Matrix::from_fn(entries.len(), values.len(), |at, _| entries[at]),
+    fn features(_: &MultivariateSpec, _: &[f64]) -> Features<Self> {
+        Features {
+            persistence: Persistence::Undefined,
+            fast_log_density: Some(log_density),
+            ..Features::USUAL
         }
     }
 }
 
-impl Correlation for Targeted {}
-
-impl JointModel for Targeted {
-    type Filter<R: Real> = several::Regimes<R>;
-
-    fn filter<R: Real>(panel: &Panel, values: &[R], statistics: &[R]) -> several::Regimes<R> {
-        let target = panel.target(0, statistics);
-        let below: Vec<R> =
-            below_diagonal(panel.size).map(|(i, j)| target[vech_index(panel.size, i, j)]).collect();
-        several::Regimes::new(
-            Blocks::new((0..panel.size).collect()),
-            &below,
-            &[R::one()],
-            panel.law(values),
-        )
+/// A date with missing observations needs a factorisation of its own, for which the dense one is the faster.
+fn log_density(process: &MultivariateProcess<Targeted>, state: &[f64], row: Row<f64>) -> f64 {
+    if row.kind != PARTIAL {
+        return process.filter.log_density(state, row);
     }
-
-    fn title(_: &Panel) -> String {
-        "CCC with a targeted correlation".into()
-    }
-
-    fn log_density(process: &JointProcess<Self>, state: &[f64], row: Row<f64>) -> f64 {
-        if row.kind != PARTIAL {
-            return process.filter.log_density(state, row);
-        }
-        let seen = seen_and_unseen(row, process.panel.size).0;
-        density::log_density(process.filter.law(), process.panel.vech(0), row.values, &seen)
-    }
-
-    fn persistence(_: &JointProcess<Self>) -> Option<f64> {
-        None
-    }
+    let seen = observed_and_missing(row, process.spec.size).0;
+    density::log_density(process.filter.law(), process.spec.vech(0), row.values, &seen)
 }

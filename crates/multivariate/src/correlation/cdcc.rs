@@ -1,6 +1,12 @@
-//! The corrected DCC: Aielli (2013). It differs from DCC only in its news and its target.
+//! The corrected DCC: Aielli (2013), "Dynamic conditional correlation: on properties and estimation".
+//!
+//! ```text
+//! Qₜ₊₁ = (1 − a − b)S + a z*ₜz*ₜ′ + bQₜ,    z*ₜ = diag(Qₜ)^½ zₜ
+//! ```
+//!
+//! The target S is the correlation matrix of the rescaled residuals z*, so it moves with a and b. All else is as in `dcc.rs`.
 
-use super::dcc::Dcc;
+use super::dcc::{Dcc, warn_of_bias};
 use crate::prelude::*;
 
 pub static ENTRY: Entry = Entry {
@@ -29,5 +35,7 @@ pub static ENTRY: Entry = Entry {
         ],
         ..Description::MULTIVARIATE
     },
-    method: Method::Correlation(TwoStep::<Dcc<true>>::boxed),
+    method: Method::Correlation(|model, names, margin, build| {
+        TwoStep::<Dcc<true>>::with_review(model, names, margin, build, warn_of_bias::<true>)
+    }),
 };

@@ -21,7 +21,7 @@ fn row(columns: &[Vec<f64>], t: usize) -> Vec<f64> {
 }
 
 /// The regimes' probabilities, and the log-likelihood.
-pub fn probabilities(filter: &Filter, data: &Data) -> (Probabilities, f64) {
+pub(crate) fn probabilities(filter: &Filter, data: &Data) -> (Probabilities, f64) {
     let (mut state, mut buffer) = (first_state(filter, filter.states()), data.buffer());
     let (mut predicted, mut filtered, mut log_likelihood) = (Vec::<f64>::new(), Vec::new(), 0.0);
     for t in 0..data.len() {
@@ -65,7 +65,7 @@ fn correlations(
 
 /// EM for switching correlations. Its rescaling step does not maximise, so it gives only starts.
 /// A point holds each regime's correlations, the transitions column by column, and any ν.
-pub struct Em<F> {
+pub(crate) struct Em<F> {
     data: Data,
     blocks: Blocks,
     count: usize,
@@ -75,7 +75,7 @@ pub struct Em<F> {
 }
 
 impl<F: Fn(&[f64]) -> Filter> Em<F> {
-    pub fn new(
+    pub(crate) fn new(
         columns: &[Vec<f64>],
         blocks: Blocks,
         count: usize,
@@ -125,7 +125,7 @@ impl<F: Fn(&[f64]) -> Filter> Em<F> {
     }
 
     /// From several fixed beginnings, the best first and without near repeats.
-    pub fn usual_starts(&self) -> Vec<Vec<f64>> {
+    pub(crate) fn usual_starts(&self) -> Vec<Vec<f64>> {
         let (count, length) = (self.count, self.products.len());
         let overall = self.weighted(|_| 1.0);
         if count == 1 {
@@ -151,9 +151,9 @@ impl<F: Fn(&[f64]) -> Filter> Em<F> {
 
     /// The likeliest of some points at which the first regime is rare, and fits a few dates closely.
     /// EM would leave such a hill, since its rescaling step is poor near a singular matrix.
-    fn rare_start(&self, spread: &mut RandomStart) -> Vec<f64> {
+    fn rare_start(&self, random: &mut RandomStart) -> Vec<f64> {
         let (count, length) = (self.count, self.products.len());
-        let mut others = self.spells_start(spread);
+        let mut others = self.spells_start(random);
         let width = self.blocks.pairs().count();
         if count == 2 {
             others[width..2 * width].copy_from_slice(&self.weighted(|_| 1.0));
@@ -162,7 +162,7 @@ impl<F: Fn(&[f64]) -> Filter> Em<F> {
         for _ in 0..RARE_CANDIDATES {
             let mut weights = vec![0.25 / length as f64; length];
             for _ in &self.data.columns {
-                weights[spread.between(0.0, length as f64) as usize] = 1.0;
+                weights[random.between(0.0, length as f64) as usize] = 1.0;
             }
             let mut point = self.weighted(|t| weights[t]);
             point.extend(&others[width..count * width]);
@@ -175,20 +175,20 @@ impl<F: Fn(&[f64]) -> Filter> Em<F> {
         best.1
     }
 
-    pub fn spread_start(&self, spread: &mut RandomStart) -> Vec<f64> {
-        if spread.chance(RARE_SHARE) { self.rare_start(spread) } else { self.spells_start(spread) }
+    pub(crate) fn spread_start(&self, random: &mut RandomStart) -> Vec<f64> {
+        if random.chance(RARE_SHARE) { self.rare_start(random) } else { self.spells_start(random) }
     }
 
     /// From regimes that each begin as a few scattered spells, and so differ in any direction.
-    fn spells_start(&self, spread: &mut RandomStart) -> Vec<f64> {
+    fn spells_start(&self, random: &mut RandomStart) -> Vec<f64> {
         let length = self.products.len();
-        let staying = 1.0 - spread.in_ratio(0.01, 0.8);
+        let staying = 1.0 - random.in_ratio(0.01, 0.8);
         let spell = (1.0 - staying).recip() as usize;
         let dates = (3 * self.data.columns.len() + 8).max(2 * spell);
         let mut weights = vec![vec![1.0 / length as f64; length]; self.count];
         for weights in &mut weights {
             for _ in 0..dates.div_ceil(spell) {
-                let first = spread.between(0.0, length as f64) as usize;
+                let first = random.between(0.0, length as f64) as usize;
                 weights[first..length.min(first + spell)].fill(1.0);
             }
         }

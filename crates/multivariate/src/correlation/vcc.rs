@@ -1,7 +1,15 @@
-//! The varying correlations of Tse and Tsui (2002).
+//! Varying correlations: Tse and Tsui (2002), "A multivariate generalized autoregressive conditional heteroscedasticity
+//! model with time-varying correlations".
+//!
+//! ```text
+//! Hₜ = DₜRₜDₜ,    Rₜ₊₁ = (1 − a − b)R̄ + aΨₜ + bRₜ
+//! ```
+//!
+//! Dₜ holds the margins' volatilities, and Ψₜ is the uncentred correlation matrix of their last `lags` standardised
+//! residuals. R̄ is a matrix of parameters, or with the option `target` the correlation matrix of all the residuals.
 
+use crate::engine::Reduced;
 use autodiff::{Recursion, Row, Rows, Step};
-use estimation::Space;
 use filters::several::{self, Joint, rescaled};
 
 use crate::fitting::parts::{
@@ -9,7 +17,6 @@ use crate::fitting::parts::{
     declare_weights, read_correlations,
 };
 use crate::fitting::search::from_usual_weights;
-use crate::fitting::traced_problem;
 use crate::moments::second_moments;
 use crate::prelude::*;
 use model_core::process::first_state;
@@ -46,25 +53,20 @@ pub static ENTRY: Entry = Entry {
 
 pub struct Vcc;
 
-fn lags(panel: &Panel) -> usize {
-    panel.options().lags.unwrap_or(panel.size)
+fn lags(spec: &MultivariateSpec) -> usize {
+    spec.options().lags.unwrap_or(spec.size)
 }
 
-fn declare_at(panel: &Panel, weights: (f64, f64)) -> Declaration {
+fn declare_at(spec: &MultivariateSpec, weights: (f64, f64)) -> Declaration {
     let mut out = Declaration::default();
-    declare_correlations(panel, &mut out);
+    declare_correlations(spec, &mut out);
     declare_weights(weights, None, &mut out);
-    declare_nu(panel, "nu", &mut out);
+    declare_nu(spec, "nu", &mut out);
     out
 }
 
-/// Without holes, Ψ does not depend on the parameters, so a large search reads it from the rows.
-fn knows_local(panel: &Panel) -> bool {
-    Vcc::is_large(panel) && !panel.has_holes && !panel.model.needs_information()
-}
-
 /// The model over rows that hold z and then Ψ, which is zero until there are enough lags. The state is R.
-struct GivenLocal<'a>(&'a Panel);
+struct GivenLocal<'a>(&'a MultivariateSpec);
 
 struct GivenLocalStep<R>(several::Vcc<R>);
 
@@ -97,103 +99,106 @@ impl<R: Real> Step<R> for GivenLocalStep<R> {
     }
 }
 
-impl JointSearch for Vcc {
-    fn check(panel: &Panel) -> Result<()> {
-        check_size(panel, "`model=dcc composite`")?;
-        check_information(panel, if panel.has_holes { 4 } else { 12 })?;
+/// Each date's residuals, and the Ψ that follows from them.
+fn rows_with_local(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Vec<Rows> {
+    let count = spec.vech(0).len();
+    let only_local = several::Vcc::new(1.0, 0.0, &vec![0.0; count], lags(spec), spec.law(&[]));
+    let (mut state, mut local) =
+        (first_state(&only_local, only_local.states()), vec![Vec::new(); count]);
+    for t in 0..columns[0].len() {
+        let values: Vec<f64> = columns.iter().map(|z| z[t]).collect();
+        only_local.advance(&state.clone(), Row { kind: 0, values: &values }, &mut state);
+        local.iter_mut().zip(&state).for_each(|(column, &x)| column.push(x));
+    }
+    vec![Rows::new(&columns.iter().chain(&local).collect::<Vec<_>>())]
+}
+
+/// The position of a among the parameters. It follows any correlations, and b follows it.
+fn arch_position(spec: &MultivariateSpec) -> usize {
+    if spec.is_targeted() { 0 } else { spec.pairs() }
+}
+
+impl Parametrised for Vcc {
+    fn declare(spec: &MultivariateSpec) -> Declaration {
+        declare_at(spec, USUAL_WEIGHTS[0])
+    }
+
+    fn sample_statistics(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Vec<f64> {
+        let moments = second_moments(columns);
+        if spec.is_targeted() { rescaled(&moments, spec.size) } else { moments }
+    }
+
+    fn target(spec: &MultivariateSpec) -> Target {
+        let moments = MarginMoments {
+            is_correlation: true,
+            is_corrected: false,
+            arch_position: Some(arch_position(spec)),
+        };
+        Target::optional_correlations(spec, 0, Source::Margins(moments))
+    }
+
+    fn engines(spec: &MultivariateSpec) -> Engines {
+        let is_large = spec.size >= MANY_SERIES;
+        // Without missing observations, Ψ does not depend on the parameters, so a large search reads it from the rows.
+        let reads_local = is_large && !spec.has_missing && !spec.model.needs_information();
+        let reduced = Reduced {
+            rows: rows_with_local,
+            problem: |spec, rows, space| Ok(Problem::taped(GivenLocal(spec), &rows[0], space)?),
+            cross_derivatives: None,
+        };
+        Engines { is_large, reduced: reads_local.then_some(reduced), ..Engines::GENERIC }
+    }
+}
+
+impl Estimable for Vcc {
+    const SEARCH: SearchRules = SearchRules::USUAL;
+
+    fn check(spec: &MultivariateSpec) -> Result<()> {
+        check_size(spec, "`model=dcc composite`")?;
+        check_information(spec, if spec.has_missing { 4 } else { 12 })?;
         limits::check(
             "the number of lags, which is at least that of the series,",
-            lags(panel),
-            panel.size,
+            lags(spec),
+            spec.size,
             60,
         )
     }
 
-    fn is_large(panel: &Panel) -> bool {
-        panel.size >= MANY_SERIES
+    fn random_start(spec: &MultivariateSpec, _: &[Vec<f64>], random: &mut RandomStart) -> Vec<f64> {
+        declare_at(spec, random.weights()).start
     }
 
-    fn constants(panel: &Panel, columns: &[Vec<f64>]) -> Vec<f64> {
-        let moments = second_moments(columns);
-        if panel.is_targeted() { rescaled(&moments, panel.size) } else { moments }
-    }
-
-    fn targets(panel: &Panel) -> &[f64] {
-        if panel.is_targeted() { panel.vech(0) } else { &[] }
-    }
-
-    fn declare(panel: &Panel) -> Declaration {
-        declare_at(panel, USUAL_WEIGHTS[0])
-    }
-
-    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut RandomStart) -> Vec<f64> {
-        declare_at(panel, spread.weights()).start
-    }
-
-    fn rows(panel: &Panel, columns: &[Vec<f64>]) -> Vec<Rows> {
-        if !knows_local(panel) {
-            return vec![Data::residual_rows(columns)];
-        }
-        let count = panel.vech(0).len();
-        let only_local =
-            several::Vcc::new(1.0, 0.0, &vec![0.0; count], lags(panel), panel.law(&[]));
-        let (mut state, mut local) =
-            (first_state(&only_local, only_local.states()), vec![Vec::new(); count]);
-        for t in 0..columns[0].len() {
-            let values: Vec<f64> = columns.iter().map(|z| z[t]).collect();
-            only_local.advance(&state.clone(), Row { kind: 0, values: &values }, &mut state);
-            local.iter_mut().zip(&state).for_each(|(column, &x)| column.push(x));
-        }
-        vec![Rows::new(&columns.iter().chain(&local).collect::<Vec<_>>())]
-    }
-
-    fn problem<'a>(
-        panel: &'a Panel,
-        _: &'a [Vec<f64>],
-        rows: &'a [Rows],
-        space: &'a Space,
-    ) -> Result<Problem<'a>> {
-        if knows_local(panel) {
-            Ok(Problem::taped(GivenLocal(panel), &rows[0], space)?)
-        } else {
-            traced_problem::<Self>(panel, &rows[0], space)
-        }
-    }
-
-    fn search(panel: &Panel, problem: &mut Problem, _: &[Vec<f64>]) -> Result<Maximum> {
-        from_usual_weights(problem, USUAL_WEIGHTS.map(|weights| declare_at(panel, weights)))
+    fn first_search(
+        spec: &MultivariateSpec,
+        problem: &mut Problem,
+        _: &[Vec<f64>],
+    ) -> Result<Maximum> {
+        from_usual_weights(problem, USUAL_WEIGHTS.map(|weights| declare_at(spec, weights)))
     }
 }
 
-impl Correlation for Vcc {
-    fn weights(panel: &Panel, values: &[f64]) -> (f64, f64) {
-        let a = values.len() - 2 - usize::from(panel.has_t);
-        (values[a], values[a + 1])
-    }
-}
-
-impl JointModel for Vcc {
+impl Dynamics for Vcc {
     type Filter<R: Real> = several::Vcc<R>;
 
-    fn filter<R: Real>(panel: &Panel, values: &[R], statistics: &[R]) -> several::Vcc<R> {
+    fn filter<R: Real>(spec: &MultivariateSpec, values: &[R], targets: &[R]) -> several::Vcc<R> {
         let mut reader = Reader(values);
-        let target = read_correlations(panel, 0, &mut reader, statistics);
+        let target = read_correlations(spec, 0, &mut reader, targets);
         let filter =
-            several::Vcc::new(reader.one(), reader.one(), &target, lags(panel), panel.law(values));
-        if panel.has_holes { filter.taking_holes() } else { filter }
+            several::Vcc::new(reader.one(), reader.one(), &target, lags(spec), spec.law(values));
+        if spec.has_missing { filter.taking_holes() } else { filter }
     }
 
-    fn states_for_holes(panel: &Panel) -> usize {
-        panel.vech(0).len()
+    fn title(spec: &MultivariateSpec) -> String {
+        let target = if spec.is_targeted() { ", with a target" } else { "" };
+        format!("{} over {} lags{target}", spec.model.description.title, lags(spec))
     }
 
-    fn title(panel: &Panel) -> String {
-        let target = if panel.is_targeted() { ", with a target" } else { "" };
-        format!("{} over {} lags{target}", panel.model.description.title, lags(panel))
-    }
-
-    fn persistence(process: &JointProcess<Self>) -> Option<f64> {
-        let (a, b) = Self::weights(&process.panel, &process.values);
-        Some(a + b)
+    fn features(spec: &MultivariateSpec, values: &[f64]) -> Features<Self> {
+        let at = arch_position(spec);
+        Features {
+            persistence: Persistence::Given(values[at] + values[at + 1]),
+            states_for_missing: spec.vech_length(),
+            ..Features::USUAL
+        }
     }
 }

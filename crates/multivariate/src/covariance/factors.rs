@@ -5,26 +5,27 @@ use estimation::{Constraint, Parameter};
 use filters::several::FactorGarch;
 use linalg_kit::vech_index;
 
-use crate::process::{JointProcess, Panel, Shareable};
+use crate::process::{MultivariateProcess, Shareable};
 use crate::spec::FactorFit;
+use crate::spec::MultivariateSpec;
 use model_core::fitting::declaration::{Declaration, Reader, Role};
 use model_core::fitting::random_start::RandomStart;
 use model_core::process::Columns;
 use model_core::{Data, Result};
 
 /// The sample variances of the factors with these weights, which are the rows of W⁻¹.
-pub fn variances<R: Real>(panel: &Panel, weights: &[R]) -> Vec<R> {
+pub(crate) fn variances<R: Real>(spec: &MultivariateSpec, weights: &[R]) -> Vec<R> {
     let variance = |row: &[R]| {
         sum((0..row.len()).map(|i| {
             row[i]
-                * sum((0..row.len()).map(|j| row[j] * panel.constants[vech_index(row.len(), i, j)]))
+                * sum((0..row.len()).map(|j| row[j] * spec.statistics[vech_index(row.len(), i, j)]))
         }))
     };
-    weights.chunks(panel.size).map(variance).collect()
+    weights.chunks(spec.size).map(variance).collect()
 }
 
 /// ω, α and β for a factor of each variance.
-pub fn declare(variances: &[f64], out: &mut Declaration) {
+pub(crate) fn declare(variances: &[f64], out: &mut Declaration) {
     for (k, &variance) in (1..).zip(variances) {
         let weight = |name| Parameter::new(format!("factor{k}.{name}")).within(0.0, f64::INFINITY);
         let omega = out.add(
@@ -40,11 +41,11 @@ pub fn declare(variances: &[f64], out: &mut Declaration) {
 }
 
 /// The declared point, with other weights for each factor and the same long-run variances.
-pub fn spread(declared: Declaration, spread: &mut RandomStart) -> Vec<f64> {
+pub(crate) fn random_start(declared: Declaration, random: &mut RandomStart) -> Vec<f64> {
     let mut start = declared.start.clone();
     for omega in declared.positions(Role::Intercept) {
         let variance = start[omega] / (1.0 - start[omega + 1] - start[omega + 2]);
-        let (reaction, persistence) = spread.weights();
+        let (reaction, persistence) = random.weights();
         start[omega..omega + 3].copy_from_slice(&[
             variance * (1.0 - persistence),
             reaction,
@@ -55,7 +56,7 @@ pub fn spread(declared: Declaration, spread: &mut RandomStart) -> Vec<f64> {
 }
 
 /// The declared point, with each factor's equation from `fit`, which is given that factor's values.
-pub fn fitted_apart(
+pub(crate) fn fitted_apart(
     declared: Declaration,
     weights: &[f64],
     columns: &[Vec<f64>],
@@ -73,23 +74,23 @@ pub fn fitted_apart(
 
 /// The filter from W and W⁻¹, both row by row. Only the first `count` factors move, and `values` begins
 /// with their equations.
-pub fn filter<R: Real>(
-    panel: &Panel,
+pub(crate) fn filter<R: Real>(
+    spec: &MultivariateSpec,
     loadings: &[R],
     weights: &[R],
     count: usize,
     values: &[R],
 ) -> FactorGarch<R> {
-    let presample = variances(panel, weights);
+    let presample = variances(spec, weights);
     let mut reader = Reader(values);
     let mut equations: Vec<[R; 3]> = (0..count).map(|_| [(); 3].map(|()| reader.one())).collect();
     equations.extend(presample[count..].iter().map(|&variance| [variance, R::zero(), R::zero()]));
-    FactorGarch::new(loadings, weights, &equations, &presample, panel.law(values))
+    FactorGarch::new(loadings, weights, &equations, &presample, spec.law(values))
 }
 
 /// The volatility of each of the first factors.
-pub fn paths<D: Shareable>(
-    process: &JointProcess<D>,
+pub(crate) fn paths<D: Shareable>(
+    process: &MultivariateProcess<D>,
     data: &Data,
     count: usize,
 ) -> Result<Columns> {

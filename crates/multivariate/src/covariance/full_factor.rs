@@ -1,13 +1,21 @@
-//! The full-factor model: Vrontos, Dellaportas and Politis (2003).
+//! The full-factor model: Vrontos, Dellaportas and Politis (2003), "A full-factor multivariate GARCH model".
+//!
+//! ```text
+//! Hₜ = WΣₜW′,    fₜ = W⁻¹εₜ,    σ²ₖ,ₜ₊₁ = ωₖ + αₖf²ₖ,ₜ + βₖσ²ₖ,ₜ
+//! ```
+//!
+//! W is lower triangular with a unit diagonal, and the diagonal Σₜ holds the variances σ² of the factors f.
 
+use crate::moments::second_moments;
 use autodiff::sum;
 use estimation::Matrix;
 use filters::several::FactorGarch;
 
 use crate::covariance::factors;
 use crate::fitting::parts::declare_nu;
+use crate::moments::symmetric;
 use crate::prelude::*;
-use crate::spec::{lift, symmetric};
+use crate::spec::lift;
 use model_core::entries::{below_diagonal, entry};
 
 pub static ENTRY: Entry = Entry {
@@ -38,69 +46,85 @@ fn loadings<R: Real>(size: usize, below: &[R]) -> (Vec<R>, Vec<R>) {
 }
 
 /// The entries of W that make the sample's factors uncorrelated.
-fn sample_loadings(panel: &Panel) -> Vec<f64> {
-    let root = symmetric(panel.vech(0), panel.size).cholesky();
+fn sample_loadings(spec: &MultivariateSpec) -> Vec<f64> {
+    let root = symmetric(spec.vech(0), spec.size).cholesky();
     let loading =
         |(i, j)| root.as_ref().map_or(0.0, |root| root.factor()[(i, j)] / root.factor()[(j, j)]);
-    below_diagonal(panel.size).map(loading).collect()
+    below_diagonal(spec.size).map(loading).collect()
 }
 
-impl JointSearch for FullFactor {
-    fn check(panel: &Panel) -> Result<()> {
-        panel.require_size(2, 10, "`model=ogarch` (200 series) or `model=dcc composite` (1000)")
-    }
-
-    fn declare(panel: &Panel) -> Declaration {
+impl Parametrised for FullFactor {
+    fn declare(spec: &MultivariateSpec) -> Declaration {
         let mut out = Declaration::default();
-        let below = sample_loadings(panel);
-        for ((i, j), &start) in below_diagonal(panel.size).zip(&below) {
+        let below = sample_loadings(spec);
+        for ((i, j), &start) in below_diagonal(spec.size).zip(&below) {
             let loading =
-                Parameter::new(entry("W", (i, j))).sized(panel.deviation(i) / panel.deviation(j));
+                Parameter::new(entry("W", (i, j))).sized(spec.deviation(i) / spec.deviation(j));
             out.add(Role::Dependence, loading, start);
         }
-        factors::declare(&factors::variances(panel, &loadings(panel.size, &below).1), &mut out);
-        declare_nu(panel, "nu", &mut out);
+        factors::declare(&factors::variances(spec, &loadings(spec.size, &below).1), &mut out);
+        declare_nu(spec, "nu", &mut out);
         out
     }
 
-    fn start_at(level: &[f64], constants: &mut [f64]) {
-        constants[..level.len()].copy_from_slice(level);
+    fn sample_statistics(_: &MultivariateSpec, columns: &[Vec<f64>]) -> Vec<f64> {
+        second_moments(columns)
     }
 
-    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut RandomStart) -> Vec<f64> {
-        factors::spread(Self::declare(panel), spread)
+    fn target(_: &MultivariateSpec) -> Target {
+        Target::NONE
+    }
+
+    fn engines(_: &MultivariateSpec) -> Engines {
+        Engines::GENERIC
+    }
+}
+
+impl Estimable for FullFactor {
+    const SEARCH: SearchRules = SearchRules::USUAL;
+
+    fn check(spec: &MultivariateSpec) -> Result<()> {
+        spec.require_size(2, 10, "`model=ogarch` (200 series) or `model=dcc composite` (1000)")
+    }
+
+    fn random_start(spec: &MultivariateSpec, _: &[Vec<f64>], random: &mut RandomStart) -> Vec<f64> {
+        factors::random_start(Self::declare(spec), random)
     }
 
     /// It starts from each sample factor's own GARCH fit.
-    fn search(panel: &Panel, problem: &mut Problem, columns: &[Vec<f64>]) -> Result<Maximum> {
+    fn first_search(
+        spec: &MultivariateSpec,
+        problem: &mut Problem,
+        columns: &[Vec<f64>],
+    ) -> Result<Maximum> {
         let start = factors::fitted_apart(
-            Self::declare(panel),
-            &loadings(panel.size, &sample_loadings(panel)).1,
+            Self::declare(spec),
+            &loadings(spec.size, &sample_loadings(spec)).1,
             columns,
-            panel.factor_fit,
+            spec.factor_fit,
         )?;
         Ok(problem.maximise(&start)?)
     }
 }
 
-impl JointModel for FullFactor {
+impl Dynamics for FullFactor {
     type Filter<R: Real> = FactorGarch<R>;
 
-    fn filter<R: Real>(panel: &Panel, values: &[R], _: &[R]) -> FactorGarch<R> {
-        let (below, rest) = values.split_at(below_diagonal(panel.size).count());
-        let (loadings, weights) = loadings(panel.size, below);
-        factors::filter(panel, &loadings, &weights, panel.size, rest)
+    fn filter<R: Real>(spec: &MultivariateSpec, values: &[R], _: &[R]) -> FactorGarch<R> {
+        let (below, rest) = values.split_at(below_diagonal(spec.size).count());
+        let (loadings, weights) = loadings(spec.size, below);
+        factors::filter(spec, &loadings, &weights, spec.size, rest)
     }
 
-    fn title(panel: &Panel) -> String {
-        format!("{} with {} factors", panel.model.description.title, panel.size)
+    fn title(spec: &MultivariateSpec) -> String {
+        format!("{} with {} factors", spec.model.description.title, spec.size)
     }
 
-    fn is_linear(_: &JointProcess<Self>) -> bool {
-        true
-    }
-
-    fn own_paths(process: &JointProcess<Self>, data: &Data) -> Result<Columns> {
-        factors::paths(process, data, process.panel.size)
+    fn features(_: &MultivariateSpec, _: &[f64]) -> Features<Self> {
+        Features {
+            forecasts: Forecasts::Linear,
+            own_paths: Some(|process, data| factors::paths(process, data, process.spec.size)),
+            ..Features::USUAL
+        }
     }
 }

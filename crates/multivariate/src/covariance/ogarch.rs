@@ -1,4 +1,11 @@
-//! O-GARCH: Alexander (2001).
+//! Orthogonal GARCH: Alexander (2001), "Orthogonal GARCH".
+//!
+//! ```text
+//! Hₜ = WΣₜW′,    fₜ = W′εₜ,    σ²ₖ,ₜ₊₁ = ωₖ + αₖf²ₖ,ₜ + βₖσ²ₖ,ₜ
+//! ```
+//!
+//! The columns of W are the principal axes of the sample covariance, and the diagonal Σₜ holds the variances σ² of the
+//! principal components f. The leading components follow a GARCH(1,1), and the others keep their sample variances.
 
 use estimation::Matrix;
 use filters::several::FactorGarch;
@@ -6,8 +13,9 @@ use filters::several::FactorGarch;
 use crate::covariance::factors;
 use crate::fitting::parts::declare_nu;
 use crate::moments::second_moments;
+use crate::moments::symmetric;
 use crate::prelude::*;
-use crate::spec::{lift, symmetric};
+use crate::spec::lift;
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -22,79 +30,87 @@ pub static ENTRY: Entry = Entry {
 
 pub struct Ogarch;
 
-fn count(panel: &Panel) -> usize {
-    panel.options().factors.unwrap_or(panel.size.min(3))
+fn count(spec: &MultivariateSpec) -> usize {
+    spec.options().factors.unwrap_or(spec.size.min(3))
 }
 
 /// The principal axes, row by row.
-fn axes(panel: &Panel) -> &[f64] {
-    &panel.constants[panel.vech(0).len()..]
+fn axes(spec: &MultivariateSpec) -> &[f64] {
+    &spec.statistics[spec.vech(0).len()..]
 }
 
-impl JointSearch for Ogarch {
-    fn check(panel: &Panel) -> Result<()> {
-        panel.require_size(2, 200, "`model=dcc composite` (1000 series)")?;
-        limits::check("the number of factors", count(panel), 1, panel.size.min(40))
-    }
-
-    /// The second moments, and then their principal axes, the largest first.
-    fn constants(panel: &Panel, columns: &[Vec<f64>]) -> Vec<f64> {
-        let moments = second_moments(columns);
-        let eigen = (&symmetric(&moments, panel.size) * -1.0).symmetric_eigen();
-        let axes = eigen.map_or(Matrix::identity(panel.size), |eigen| eigen.vectors.transpose());
-        [&moments, axes.as_slice()].concat()
-    }
-
-    fn declare(panel: &Panel) -> Declaration {
+impl Parametrised for Ogarch {
+    fn declare(spec: &MultivariateSpec) -> Declaration {
         let mut out = Declaration::default();
         factors::declare(
-            &factors::variances(panel, &axes(panel)[..count(panel) * panel.size]),
+            &factors::variances(spec, &axes(spec)[..count(spec) * spec.size]),
             &mut out,
         );
-        declare_nu(panel, "nu", &mut out);
+        declare_nu(spec, "nu", &mut out);
         out
     }
 
+    /// The second moments, and then their principal axes, the largest first.
+    fn sample_statistics(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Vec<f64> {
+        let moments = second_moments(columns);
+        let eigen = (&symmetric(&moments, spec.size) * -1.0).symmetric_eigen();
+        let axes = eigen.map_or(Matrix::identity(spec.size), |eigen| eigen.vectors.transpose());
+        [&moments, axes.as_slice()].concat()
+    }
+
     /// The axes, and the variance of each component that does not move.
-    fn targeted_parameters(panel: &Panel) -> usize {
-        panel.pairs() + panel.size - count(panel)
+    fn target(spec: &MultivariateSpec) -> Target {
+        Target::known(spec.pairs() + spec.size - count(spec))
     }
 
-    fn start_at(level: &[f64], constants: &mut [f64]) {
-        constants[..level.len()].copy_from_slice(level);
+    fn engines(_: &MultivariateSpec) -> Engines {
+        Engines::GENERIC
+    }
+}
+
+impl Estimable for Ogarch {
+    const SEARCH: SearchRules = SearchRules::USUAL;
+
+    fn check(spec: &MultivariateSpec) -> Result<()> {
+        spec.require_size(2, 200, "`model=dcc composite` (1000 series)")?;
+        limits::check("the number of factors", count(spec), 1, spec.size.min(40))
     }
 
-    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut RandomStart) -> Vec<f64> {
-        factors::spread(Self::declare(panel), spread)
+    fn random_start(spec: &MultivariateSpec, _: &[Vec<f64>], random: &mut RandomStart) -> Vec<f64> {
+        factors::random_start(Self::declare(spec), random)
     }
 
     /// It starts from each sample factor's own GARCH fit.
-    fn search(panel: &Panel, problem: &mut Problem, columns: &[Vec<f64>]) -> Result<Maximum> {
+    fn first_search(
+        spec: &MultivariateSpec,
+        problem: &mut Problem,
+        columns: &[Vec<f64>],
+    ) -> Result<Maximum> {
         let start =
-            factors::fitted_apart(Self::declare(panel), axes(panel), columns, panel.factor_fit)?;
+            factors::fitted_apart(Self::declare(spec), axes(spec), columns, spec.factor_fit)?;
         Ok(problem.maximise(&start)?)
     }
 }
 
-impl JointModel for Ogarch {
+impl Dynamics for Ogarch {
     type Filter<R: Real> = FactorGarch<R>;
 
-    fn filter<R: Real>(panel: &Panel, values: &[R], _: &[R]) -> FactorGarch<R> {
-        let (size, weights) = (panel.size, lift::<R>(axes(panel)));
+    fn filter<R: Real>(spec: &MultivariateSpec, values: &[R], _: &[R]) -> FactorGarch<R> {
+        let (size, weights) = (spec.size, lift::<R>(axes(spec)));
         let loadings: Vec<R> =
             (0..size * size).map(|at| weights[at % size * size + at / size]).collect();
-        factors::filter(panel, &loadings, &weights, count(panel), values)
+        factors::filter(spec, &loadings, &weights, count(spec), values)
     }
 
-    fn title(panel: &Panel) -> String {
-        format!("{} with {} factors", panel.model.description.title, count(panel))
+    fn title(spec: &MultivariateSpec) -> String {
+        format!("{} with {} factors", spec.model.description.title, count(spec))
     }
 
-    fn is_linear(_: &JointProcess<Self>) -> bool {
-        true
-    }
-
-    fn own_paths(process: &JointProcess<Self>, data: &Data) -> Result<Columns> {
-        factors::paths(process, data, count(&process.panel))
+    fn features(_: &MultivariateSpec, _: &[f64]) -> Features<Self> {
+        Features {
+            forecasts: Forecasts::Linear,
+            own_paths: Some(|process, data| factors::paths(process, data, count(&process.spec))),
+            ..Features::USUAL
+        }
     }
 }

@@ -1,30 +1,61 @@
-//! A composite likelihood: the sum over pieces that share their few parameters, taken in parallel.
+//! The composite likelihood: the sum of the likelihoods of adjacent pairs of series, which share their few parameters
+//! (Pakel, Shephard, Sheppard and Engle, 2021). The pairs are summed in parallel.
 
-use estimation::internal::Part;
+use super::interface::Parametrised;
+use super::traced;
+use crate::spec::MultivariateSpec;
 use estimation::{Matrix, Objective, Problem, Space};
-use rayon::prelude::*;
-
-use crate::fitting::interface::{Correlation, Piece, Traced};
+use linalg_kit::vech_index;
 use model_core::{Data, Result};
+use rayon::prelude::*;
+use std::ops::Range;
 
 /// The pieces that one thread sums before the threads' sums are joined, in the same order on any number of them.
 const BATCH: usize = 16;
 
-/// A piece's own likelihood, with the sums over the sample that it depends on.
-pub fn problem<'a, D: Correlation>(
-    piece: &crate::process::Panel,
-    rows: &'a autodiff::Rows,
+/// A term of a likelihood, with the series that it covers.
+pub(crate) struct Piece {
+    pub(crate) spec: MultivariateSpec,
+    pub(crate) series: Range<usize>,
+}
+
+/// The terms of a correlation model's likelihood: the adjacent pairs under `composite`, and otherwise one term with all the
+/// series. The sample statistics must be symmetric matrices, of which each pair gets its own entries.
+pub(crate) fn pieces(spec: &MultivariateSpec) -> Vec<Piece> {
+    if !spec.is_composite() {
+        return vec![Piece { spec: spec.clone(), series: 0..spec.size }];
+    }
+    let pair = |i: usize| {
+        let entries =
+            [(i, i), (i + 1, i), (i + 1, i + 1)].map(|(i, j)| vech_index(spec.size, i, j));
+        let matrices = spec.statistics.chunks(spec.vech_length());
+        let statistics = matrices.flat_map(|matrix| entries.map(|at| matrix[at])).collect();
+        let names = spec.names[i..i + 2].to_vec();
+        let spec =
+            MultivariateSpec { model: spec.model.clone(), names, size: 2, statistics, ..*spec };
+        Piece { spec, series: i..i + 2 }
+    };
+    (0..spec.size - 1).map(pair).collect()
+}
+
+pub(crate) fn problem<'a, D: Parametrised>(
+    spec: &'a MultivariateSpec,
+    columns: &'a [Vec<f64>],
     space: &'a Space,
 ) -> Result<Problem<'a>> {
-    let positions = (0..space.parameters().len()).collect();
-    Ok(Problem::from_parts(
-        vec![Part { model: Traced::<D>::new(piece), sums: D::sums(piece), rows, positions }],
+    let composite = Composite::<D> {
+        pieces: pieces(spec),
+        columns,
         space,
-    )?)
+        values: Vec::new(),
+        derivatives: None,
+        model: std::marker::PhantomData,
+    };
+    Ok(Problem::from_objective(composite, space)?)
 }
 
 /// Nothing is kept of a piece between passes. Tracing it again takes microseconds, and any thread can do that.
-pub struct Composite<'a, D> {
+struct Composite<'a, D> {
     pieces: Vec<Piece>,
     columns: &'a [Vec<f64>],
     space: &'a Space,
@@ -38,26 +69,15 @@ fn added(total: Vec<Matrix>, terms: Vec<Matrix>) -> Vec<Matrix> {
     total.iter().zip(&terms).map(|(total, term)| total + term).collect()
 }
 
-impl<'a, D: Correlation> Composite<'a, D> {
-    pub fn new(pieces: Vec<Piece>, columns: &'a [Vec<f64>], space: &'a Space) -> Self {
-        Self {
-            pieces,
-            columns,
-            space,
-            values: Vec::new(),
-            derivatives: None,
-            model: std::marker::PhantomData,
-        }
-    }
-
+impl<D: Parametrised> Composite<'_, D> {
     /// The totals over the pieces, unless any fails.
     fn total(
         &self,
         of: impl Fn(&mut Problem) -> Option<Vec<Matrix>> + Sync,
     ) -> Option<Vec<Matrix>> {
         let of_piece = |piece: &Piece| {
-            let rows = Data::residual_rows(&self.columns[piece.series.clone()]);
-            of(&mut problem::<D>(&piece.panel, &rows, self.space).ok()?)
+            let rows = [Data::residual_rows(&self.columns[piece.series.clone()])];
+            of(&mut traced::profiled::<D>(&piece.spec, &rows, self.space).ok()?)
         };
         let join = |total: Option<_>, terms: Option<_>| Some(added(total?, terms?));
         let of_batch = |batch: &[Piece]| batch.iter().map(of_piece).reduce(join).flatten();
@@ -78,7 +98,7 @@ impl<'a, D: Correlation> Composite<'a, D> {
     }
 }
 
-impl<D: Correlation> Objective for Composite<'_, D> {
+impl<D: Parametrised> Objective for Composite<'_, D> {
     fn value(&mut self, point: &[f64]) -> f64 {
         (self.values, self.derivatives) = (self.space.natural(point), None);
         let value = |problem: &mut Problem| {

@@ -11,8 +11,8 @@ use estimation::internal::{Effects, effects as on_tape};
 use estimation::{Matrix, Objective, Problem, Space};
 use filters::several::{Joint, PARTIAL};
 
-use crate::fitting::interface::JointSearch;
-use crate::process::Panel;
+use super::interface::{Parametrised, TCopula};
+use crate::spec::MultivariateSpec;
 use crate::t_scores::{density_slopes, t_scores};
 use model_core::Result;
 use model_core::limits::T_COPULA_SERIES;
@@ -20,30 +20,30 @@ use model_core::limits::T_COPULA_SERIES;
 /// The step in ν of the targets' differences, as a share of ν − 2.
 const STEP: f64 = 1e-2;
 
-pub(crate) fn check(panel: &Panel) -> Result<()> {
-    if !panel.has_t_copula() {
+pub(crate) fn check(spec: &MultivariateSpec) -> Result<()> {
+    if !spec.has_t_copula() {
         return Ok(());
     }
-    let options = panel.options();
-    panel.require(
+    let options = spec.options();
+    spec.require(
         options.target.or(options.composite).is_none(),
         "takes `target` and `composite` with a normal copula, but not with a t",
     )?;
-    panel.require(!panel.model.needs_information(), "has no expected Hessian under a t copula")?;
-    panel.require(
-        panel.size <= T_COPULA_SERIES,
+    spec.require(!spec.model.needs_information(), "has no expected Hessian under a t copula")?;
+    spec.require(
+        spec.size <= T_COPULA_SERIES,
         &format!(
             "takes at most {T_COPULA_SERIES} series under a t copula, not {}. A normal one takes more",
-            panel.size
+            spec.size
         ),
     )
 }
 
 /// A correlation model near one ν. A row holds η, η′, η″, the normal scores, and any flags of missing values.
 struct Near<D> {
-    panel: Panel,
+    spec: MultivariateSpec,
     nu: f64,
-    /// The first and second derivatives of the constants.
+    /// The first and second derivatives of the statistics.
     slopes: [Vec<f64>; 2],
     parameters: usize,
     states: usize,
@@ -56,8 +56,8 @@ struct NearStep<R, F> {
     shift: R,
 }
 
-impl<D: JointSearch> Near<D> {
-    fn new(panel: &Panel, scores: &[Vec<f64>], values: &[f64]) -> (Self, Rows) {
+impl<D: Parametrised> Near<D> {
+    fn new(spec: &MultivariateSpec, scores: &[Vec<f64>], values: &[f64]) -> (Self, Rows) {
         let nu = values[values.len() - 1];
         let [eta, first, second] = t_scores(nu, scores);
         // Second moments are quartic in the shift of ν, so five points give their derivatives exactly.
@@ -68,7 +68,7 @@ impl<D: JointSearch> Near<D> {
                     .map(|t| eta[i][t] + shift * (first[i][t] + 0.5 * shift * second[i][t]))
                     .collect()
             };
-            D::constants(panel, &(0..eta.len()).map(column).collect::<Vec<_>>())
+            D::sample_statistics(spec, &(0..eta.len()).map(column).collect::<Vec<_>>())
         };
         let points = [-2.0, -1.0, 0.0, 1.0, 2.0].map(|count| at(count * step));
         let combined = |weights: [f64; 5], unit: f64| {
@@ -80,14 +80,14 @@ impl<D: JointSearch> Near<D> {
             combined([1.0, -8.0, 0.0, 8.0, -1.0], 12.0 * step),
             combined([-1.0, 16.0, -30.0, 16.0, -1.0], 12.0 * step * step),
         ];
-        let panel = panel.with_constants(points[2].clone());
+        let spec = spec.with_statistics(points[2].clone());
 
         let kind =
             |t: usize| if scores.iter().any(|column| column[t].is_nan()) { PARTIAL } else { 0 };
         let kinds: Vec<usize> = (0..scores[0].len()).map(kind).collect();
         let flags = scores
             .iter()
-            .filter(|_| panel.has_holes)
+            .filter(|_| spec.has_missing)
             .map(|column| column.iter().map(|x| f64::from(x.is_nan())).collect());
         let filled =
             |column: &Vec<f64>| column.iter().map(|&x| if x.is_nan() { 0.0 } else { x }).collect();
@@ -97,15 +97,15 @@ impl<D: JointSearch> Near<D> {
             .map(filled)
             .chain(flags)
             .collect();
-        let states = D::filter(&panel, values, &[]).states();
+        let states = D::filter(&spec, values, &[]).states();
         (
-            Self { panel, nu, slopes, parameters: values.len(), states, model: PhantomData },
+            Self { spec, nu, slopes, parameters: values.len(), states, model: PhantomData },
             Rows::with_kinds(&columns, &kinds),
         )
     }
 }
 
-impl<D: JointSearch> Recursion for Near<D> {
+impl<D: Parametrised> Recursion for Near<D> {
     fn parameters(&self) -> usize {
         self.parameters
     }
@@ -114,16 +114,16 @@ impl<D: JointSearch> Recursion for Near<D> {
         self.states
     }
 
-    fn step<R: Real>(&self, values: &[R], statistics: &[R]) -> impl Step<R> {
+    fn step<R: Real>(&self, values: &[R], targets: &[R]) -> impl Step<R> {
         let nu = &values[values.len() - 1..];
         let shift = nu[0] - self.nu;
         let constant = |(k, &x): (usize, &f64)| {
-            statistics.get(k).copied().unwrap_or(x.into())
+            targets.get(k).copied().unwrap_or(x.into())
                 + shift * (shift * (0.5 * self.slopes[1][k]) + self.slopes[0][k])
         };
-        let constants: Vec<R> = self.panel.constants.iter().enumerate().map(constant).collect();
+        let statistics: Vec<R> = self.spec.statistics.iter().enumerate().map(constant).collect();
         NearStep {
-            filter: D::filter(&self.panel, values, &constants),
+            filter: D::filter(&self.spec, values, &statistics),
             law: Law::unchecked(Family::T, Scaling::UnitVariance, nu),
             shift,
         }
@@ -164,30 +164,34 @@ impl<R: Real, F: Joint<R>> Step<R> for NearStep<R, F> {
 }
 
 /// The likelihood, which is traced anew at each point.
-pub struct Copula<'a, D> {
-    panel: &'a Panel,
+struct Copula<'a, D> {
+    spec: &'a MultivariateSpec,
     scores: &'a [Vec<f64>],
     space: &'a Space,
     values: Vec<f64>,
+    is_taped: bool,
     near: Option<(Near<D>, Rows)>,
 }
 
-impl<'a, D: JointSearch> Copula<'a, D> {
-    pub fn problem(
-        panel: &'a Panel,
-        scores: &'a [Vec<f64>],
-        space: &'a Space,
-    ) -> Result<Problem<'a>> {
-        Ok(Problem::from_objective(
-            Self { panel, scores, space, values: Vec::new(), near: None },
-            space,
-        )?)
-    }
+/// The engine for a model whose last parameter is ν.
+pub(crate) fn engine<D: Parametrised>() -> TCopula {
+    TCopula { problem: problem::<D>, cross_derivatives: cross_derivatives::<D> }
+}
 
+fn problem<'a, D: Parametrised>(
+    spec: &'a MultivariateSpec,
+    scores: &'a [Vec<f64>],
+    space: &'a Space,
+    is_taped: bool,
+) -> Result<Problem<'a>> {
+    let copula = Copula::<D> { spec, scores, space, values: Vec::new(), is_taped, near: None };
+    Ok(Problem::from_objective(copula, space)?)
+}
+
+impl<D: Parametrised> Copula<'_, D> {
     fn with<T: Default>(&self, of: impl FnOnce(&mut Problem) -> Result<T, estimation::Error>) -> T {
         let Some((near, rows)) = &self.near else { return T::default() };
-        let is_large = D::is_large(self.panel) || self.panel.has_holes;
-        let problem = if is_large {
+        let problem = if self.is_taped {
             Problem::taped(near, rows, self.space)
         } else {
             Problem::new(near, rows, self.space)
@@ -196,7 +200,7 @@ impl<'a, D: JointSearch> Copula<'a, D> {
     }
 }
 
-impl<D: JointSearch> Recursion for &Near<D> {
+impl<D: Parametrised> Recursion for &Near<D> {
     fn parameters(&self) -> usize {
         self.parameters
     }
@@ -205,16 +209,16 @@ impl<D: JointSearch> Recursion for &Near<D> {
         self.states
     }
 
-    fn step<R: Real>(&self, values: &[R], statistics: &[R]) -> impl Step<R> {
-        Near::step(self, values, statistics)
+    fn step<R: Real>(&self, values: &[R], targets: &[R]) -> impl Step<R> {
+        Near::step(self, values, targets)
     }
 }
 
-impl<D: JointSearch> Objective for Copula<'_, D> {
+impl<D: Parametrised> Objective for Copula<'_, D> {
     fn value(&mut self, point: &[f64]) -> f64 {
         self.values = self.space.natural(point);
         if self.near.as_ref().is_none_or(|near| Some(&near.0.nu) != self.values.last()) {
-            self.near = Some(Near::new(self.panel, self.scores, &self.values));
+            self.near = Some(Near::new(self.spec, self.scores, &self.values));
         }
         self.with(|problem| problem.value(&self.values).map(Some)).unwrap_or(f64::NAN)
     }
@@ -230,12 +234,6 @@ impl<D: JointSearch> Objective for Copula<'_, D> {
     fn scores(&mut self) -> Matrix {
         self.with(|problem| Ok(problem.at(&self.values)?.scores()))
     }
-}
-
-/// η at the estimates, from the normal scores.
-pub fn residuals(scores: &[Vec<f64>], values: &[f64]) -> Vec<Vec<f64>> {
-    let [eta, ..] = t_scores(values[values.len() - 1], scores);
-    eta
 }
 
 /// The slopes of η and of η′, from those of the normal scores.
@@ -263,22 +261,22 @@ pub(crate) fn slopes(scores: &[Vec<f64>], values: &[f64], slopes: &[&Matrix]) ->
     })
 }
 
-pub fn effects<D: JointSearch>(
-    panel: &Panel,
+fn cross_derivatives<D: Parametrised>(
+    spec: &MultivariateSpec,
     scores: &[Vec<f64>],
     values: &[f64],
     of_scores: &[&Matrix],
 ) -> Effects {
     let ((near, rows), slopes) =
-        (Near::<D>::new(panel, scores, values), slopes(scores, values, of_scores));
+        (Near::<D>::new(spec, scores, values), slopes(scores, values, of_scores));
     let found = on_tape(
         &near,
         &rows,
         values,
-        D::targets(&near.panel),
+        D::target(&near.spec).values(&near.spec),
         &slopes.iter().flatten().collect::<Vec<_>>(),
     );
-    let (of_eta, of_slope) = found.through_data.split_at(panel.size);
+    let (of_eta, of_slope) = found.through_data.split_at(spec.size);
     Effects {
         through_data: of_eta.iter().zip(of_slope).map(|(a, b)| a + b).collect(),
         of_statistics: found.of_statistics,

@@ -1,12 +1,13 @@
 //! The search, taking turns with any target that depends on the estimates.
 
+use crate::engine::SampleLikelihood;
 use estimation::internal::Stage;
 use estimation::{Maximum, Problem};
 
-use super::interface::JointSearch;
+use super::interface::Estimable;
 use super::order::{Reordering, standard_order};
 use super::search::{declared, maximise, may_explore};
-use crate::process::Panel;
+use crate::spec::MultivariateSpec;
 use model_core::Result;
 use model_core::fitting::review::{Transferred, review_rivals};
 use model_core::warning::{WarningCode, Warnings};
@@ -20,47 +21,60 @@ fn distance(old: &[f64], new: &[f64]) -> f64 {
     old.iter().zip(new).map(|(old, new)| (old - new).abs()).fold(0.0, f64::max)
 }
 
-/// Replaces the constants by those that reproduce themselves at these values.
-pub(super) fn settle<D: JointSearch>(panel: &mut Panel, values: &[f64], columns: &[Vec<f64>]) {
+/// Replaces the statistics by those that reproduce themselves at these values.
+pub(super) fn update_target<D: Estimable>(
+    spec: &mut MultivariateSpec,
+    values: &[f64],
+    columns: &[Vec<f64>],
+) {
+    let target = D::target(spec);
     for _ in 0..MOST_ROUNDS {
-        let Some(constants) = D::settled(panel, values, columns) else { return };
-        let old = std::mem::replace(&mut panel.constants, constants);
-        if D::follows_constants(panel) || distance(&old, &panel.constants) < 0.1 * SETTLED {
+        let Some(statistics) = target.recomputed::<D>(spec, values, columns, D::sample_statistics)
+        else {
+            return;
+        };
+        let old = std::mem::replace(&mut spec.statistics, statistics);
+        if target.is_profiled(spec) || distance(&old, &spec.statistics) < 0.1 * SETTLED {
             return;
         }
     }
 }
 
-/// Searches, in turns with the targets, and hands the maximum to `finish`. It leaves the panel with the constants that
+/// Searches, in turns with the targets, and hands the maximum to `finish`. It leaves the spec with the statistics that
 /// go with that maximum.
-fn search_then<D: JointSearch, T>(
-    panel: &mut Panel,
+fn search_then<D: Estimable, T>(
+    spec: &mut MultivariateSpec,
     columns: &[Vec<f64>],
     warm: Option<&[f64]>,
     finish: impl FnOnce(&mut Problem, &Maximum, Warnings) -> Result<T>,
 ) -> Result<T> {
     let (mut warm, mut first_warnings) = (warm.map(<[f64]>::to_vec), None);
-    if !D::follows_constants(panel) {
-        let usual = declared::<D>(panel)?;
-        settle::<D>(panel, &warm.clone().unwrap_or_else(|| usual.held(&usual.start)), columns);
+    let is_profiled = D::target(spec).is_profiled(spec);
+    if !is_profiled {
+        let usual = declared::<D>(spec)?;
+        update_target::<D>(
+            spec,
+            &warm.clone().unwrap_or_else(|| usual.held(&usual.start)),
+            columns,
+        );
     }
     let mut rounds = 0;
     loop {
         rounds += 1;
-        let (declared, rows) = (declared::<D>(panel)?, D::rows(panel, columns));
-        let mut problem = D::problem(panel, columns, &rows, &declared.space)?;
+        let declared = declared::<D>(spec)?;
+        let likelihood = SampleLikelihood::<D>::new(spec, columns);
+        let mut problem = likelihood.problem(&declared.space)?;
         let (maximum, of_round) =
-            maximise::<D>(panel, &declared, &mut problem, columns, warm.as_deref())?;
+            maximise::<D>(spec, &declared, &mut problem, columns, warm.as_deref())?;
         let mut warnings = first_warnings.get_or_insert(of_round).clone();
         let values = problem.values(&maximum);
-        let mut settled = panel.with_constants(panel.constants.clone());
-        settle::<D>(&mut settled, &values, columns);
-        let has_moved = !D::follows_constants(panel)
-            && distance(&panel.constants, &settled.constants) > SETTLED;
+        let mut settled = spec.with_statistics(spec.statistics.clone());
+        update_target::<D>(&mut settled, &values, columns);
+        let has_moved = !is_profiled && distance(&spec.statistics, &settled.statistics) > SETTLED;
         if has_moved && maximum.converged() {
             if rounds < MOST_ROUNDS {
                 drop(problem);
-                (*panel, warm) = (settled, Some(values));
+                (*spec, warm) = (settled, Some(values));
                 continue;
             }
             warnings.push(
@@ -70,18 +84,22 @@ fn search_then<D: JointSearch, T>(
         }
         let result = finish(&mut problem, &maximum, warnings);
         drop(problem);
-        if D::follows_constants(panel) {
-            *panel = settled;
+        if is_profiled {
+            *spec = settled;
         }
         return result;
     }
 }
 
 /// The search with the series in the standard order, if the order may decide which local maximum is found.
-fn in_standard_order<D: JointSearch>(panel: &Panel, columns: &[Vec<f64>]) -> Option<Transferred> {
+fn in_standard_order<D: Estimable>(
+    spec: &MultivariateSpec,
+    columns: &[Vec<f64>],
+) -> Option<Transferred> {
+    let reorder = D::SEARCH.reorder?;
     // Values that are set or given refer to the series by position.
-    let has_values = !(panel.model.fixed.is_empty() && panel.model.start_values.is_empty());
-    if has_values || !D::search_depends_on_order(panel) || !may_explore::<D>(panel, columns) {
+    let has_values = !(spec.model.fixed.is_empty() && spec.model.start_values.is_empty());
+    if has_values || !may_explore::<D>(spec, columns) {
         return None;
     }
     let order = standard_order(columns);
@@ -89,12 +107,12 @@ fn in_standard_order<D: JointSearch>(panel: &Panel, columns: &[Vec<f64>]) -> Opt
         return None;
     }
     let columns: Vec<Vec<f64>> = order.iter().map(|&i| columns[i].clone()).collect();
-    let names = order.iter().map(|&i| panel.names[i].clone()).collect();
-    let mut ordered = Panel { names, ..panel.clone() };
-    ordered.constants = D::constants(&ordered, &columns);
+    let names = order.iter().map(|&i| spec.names[i].clone()).collect();
+    let mut ordered = MultivariateSpec { names, ..spec.clone() };
+    ordered.statistics = D::sample_statistics(&ordered, &columns);
     let translate = |values: Vec<f64>| {
         let mut parameters = Reordering::new(&values, &order);
-        D::reorder(panel, &mut parameters);
+        reorder(spec, &mut parameters);
         parameters.finish()
     };
     let transfer = |problem: &mut Problem, best: &Maximum, warnings| {
@@ -103,16 +121,16 @@ fn in_standard_order<D: JointSearch>(panel: &Panel, columns: &[Vec<f64>]) -> Opt
     search_then::<D, _>(&mut ordered, &columns, None, transfer).ok()
 }
 
-/// The estimates. It leaves the panel with the constants that go with them.
-pub(super) fn estimate<D: JointSearch>(
-    panel: &mut Panel,
+/// The estimates. It leaves the spec with the statistics that go with them.
+pub(super) fn estimate<D: Estimable>(
+    spec: &mut MultivariateSpec,
     columns: &[Vec<f64>],
     warm: Option<&[f64]>,
     needs_scores: bool,
 ) -> Result<(Stage, Warnings)> {
-    let transferred = if warm.is_none() { in_standard_order::<D>(panel, columns) } else { None };
+    let transferred = if warm.is_none() { in_standard_order::<D>(spec, columns) } else { None };
     let warm = transferred.as_ref().map(|found| &found.best[..]).or(warm);
-    let estimator = panel.model.estimator();
+    let estimator = spec.model.estimator();
     let summarise = |problem: &mut Problem, maximum: &Maximum, mut warnings: Warnings| {
         if let Some(found) = &transferred {
             found.record_in(problem);
@@ -128,5 +146,5 @@ pub(super) fn estimate<D: JointSearch>(
         review_rivals(problem, maximum, stage.estimates(), &mut warnings);
         Ok((stage, warnings))
     };
-    search_then::<D, _>(panel, columns, warm, summarise)
+    search_then::<D, _>(spec, columns, warm, summarise)
 }

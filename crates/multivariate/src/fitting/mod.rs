@@ -1,17 +1,17 @@
 //! Estimation of all parameters together, or of the margins first and then of their correlations.
 
-pub mod fixed_point;
-pub mod interface;
-pub mod invertible;
-pub mod one_step;
-pub mod order;
-pub mod parts;
-pub mod search;
-pub mod second_step;
-pub mod shared_dates;
-pub mod two_step;
+mod fixed_point;
+mod interface;
+pub(crate) mod invertible;
+mod one_step;
+mod order;
+pub(crate) mod parts;
+pub(crate) mod search;
+mod second_step;
+mod shared_dates;
+mod two_step;
 
-pub use interface::{Correlation, Flaw, JointSearch, Piece, Traced, taped_effects, traced_problem};
-pub use one_step::OneStep;
-pub use order::Reordering;
-pub use two_step::TwoStep;
+pub(crate) use interface::{Estimable, SearchRules};
+pub(crate) use one_step::{OneStep, OneStepRules};
+pub(crate) use order::Reordering;
+pub(crate) use two_step::TwoStep;

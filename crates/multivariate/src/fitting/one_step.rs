@@ -1,5 +1,8 @@
 //! Estimation of all parameters together.
 
+use crate::engine::{SampleLikelihood, cross_derivatives};
+use estimation::Estimates;
+use model_core::warning::Warnings;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
@@ -8,56 +11,97 @@ use estimation::internal::Stage;
 use filters::several::Joint;
 
 use super::fixed_point;
-use super::fixed_point::settle;
-use super::interface::JointSearch;
+use super::fixed_point::update_target;
+use super::interface::Estimable;
 use super::parts::{blank, process};
 use super::search::declared;
 use model_core::data::{Names, check_sample};
 use model_core::fitting::declaration::ModelParameter;
 use model_core::fitting::estimator::{Derivatives, Estimated, Estimator};
 
-use crate::process::{JointProcess, Panel};
 use crate::spec::FactorFit;
+use crate::spec::MultivariateSpec;
 use model_core::process::Process;
 use model_core::{Data, Mean, Result, Specification};
 
+/// What is particular to a model that is fitted in one step, as changes to [`OneStepRules::USUAL`].
+#[derive(Clone, Copy)]
+pub(crate) struct OneStepRules {
+    /// Whether it models the means itself, so that no sample means are subtracted.
+    pub(crate) has_level: bool,
+    /// Whether collinear series are refused.
+    pub(crate) needs_full_rank: bool,
+    /// Given the vech of a covariance, changes the sample statistics so that a model without data starts from it.
+    pub(crate) start_at: fn(&[f64], &mut [f64]),
+    /// From the unrestricted estimates to those that are reported. It imposes a restriction only where that binds, and
+    /// adds the model's own warnings.
+    pub(crate) finish: Finish,
+    /// The null hypothesis of the test of no spillover, if the model has that test.
+    pub(crate) without_spillover: fn(&MultivariateSpec) -> Option<Specification>,
+}
+
+type Finish = fn(&MultivariateSpec, &[Vec<f64>], Estimates, &mut Warnings) -> Result<Estimates>;
+
+impl OneStepRules {
+    pub(crate) const USUAL: Self = Self {
+        has_level: false,
+        needs_full_rank: true,
+        start_at: |_, _| {},
+        finish: |_, _, estimates, _| Ok(estimates),
+        without_spillover: |_| None,
+    };
+}
+
 /// A model whose parameters are all estimated together, after any sample means are subtracted.
-pub struct OneStep<D> {
-    blank: Panel,
-    /// How many of the constants are sample means.
+pub(crate) struct OneStep<D> {
+    blank: MultivariateSpec,
+    /// How many of the statistics are sample means.
     means: usize,
+    rules: OneStepRules,
     model: PhantomData<D>,
 }
 
-impl<D: JointSearch> OneStep<D> {
-    pub fn boxed(model: &Specification, names: &Names) -> Result<Box<dyn Estimator>> {
-        Self::checked(Panel::new(model, names)?)
+impl<D: Estimable> OneStep<D> {
+    pub(crate) fn boxed(
+        model: &Specification,
+        names: &Names,
+        rules: OneStepRules,
+    ) -> Result<Box<dyn Estimator>> {
+        Self::checked(MultivariateSpec::new(model, names)?, rules)
     }
 
-    /// The same for a model whose factors start from univariate fits.
-    pub fn with_factor_fit(
+    /// A model of GARCH factors, which start from univariate fits. Its sample statistics begin with the covariance.
+    pub(crate) fn with_factor_fit(
         model: &Specification,
         names: &Names,
         fit: FactorFit,
     ) -> Result<Box<dyn Estimator>> {
-        Self::checked(Panel { factor_fit: Some(fit), ..Panel::new(model, names)? })
+        let spec =
+            MultivariateSpec { factor_fit: Some(fit), ..MultivariateSpec::new(model, names)? };
+        let rules = OneStepRules {
+            start_at: |covariance, statistics| {
+                statistics[..covariance.len()].copy_from_slice(covariance)
+            },
+            ..OneStepRules::USUAL
+        };
+        Self::checked(spec, rules)
     }
 
-    fn checked(panel: Panel) -> Result<Box<dyn Estimator>> {
-        let model = &panel.model;
+    fn checked(spec: MultivariateSpec, rules: OneStepRules) -> Result<Box<dyn Estimator>> {
+        let model = &spec.model;
         let mean = model.options.mean;
         model.require(
             matches!(mean, None | Some(Mean::Constant | Mean::Zero)),
             "takes `mean=constant` or `mean=zero`",
         )?;
-        D::check(&panel)?;
-        let means = if mean == Some(Mean::Zero) || D::HAS_LEVEL { 0 } else { panel.size };
-        Ok(Box::new(Self { blank: blank::<D>(&panel), means, model: PhantomData }))
+        D::check(&spec)?;
+        let means = if mean == Some(Mean::Zero) || rules.has_level { 0 } else { spec.size };
+        Ok(Box::new(Self { blank: blank::<D>(&spec), means, rules, model: PhantomData }))
     }
 
-    /// The sample means, the data less those, and the panel with their constants. A return over several periods is
+    /// The sample means, the data less those, and the spec with their statistics. A return over several periods is
     /// scaled down to one.
-    fn centre(&self, data: &Data) -> (Vec<f64>, Vec<Vec<f64>>, Panel) {
+    fn centre(&self, data: &Data) -> (Vec<f64>, Vec<Vec<f64>>, MultivariateSpec) {
         let periods = periods(data);
         let mean = |column: &[f64]| column.iter().sum::<f64>() / periods.iter().sum::<f64>();
         let means: Vec<f64> = data.columns().take(self.means).map(mean).collect();
@@ -69,21 +113,21 @@ impl<D: JointSearch> OneStep<D> {
                 .collect()
         };
         let columns: Vec<Vec<f64>> = data.columns().enumerate().map(centre).collect();
-        let panel = self.blank.with_constants(D::constants(&self.blank, &columns));
-        (means, columns, panel)
+        let spec = self.blank.with_statistics(D::sample_statistics(&self.blank, &columns));
+        (means, columns, spec)
     }
 
     /// Adds to the scores what each date does to the gradient through the sample means and the targets.
     fn allow_for_statistics(
         &self,
-        panel: &Panel,
+        spec: &MultivariateSpec,
         data: &Data,
         columns: &[Vec<f64>],
         stage: &mut Stage,
-    ) {
+    ) -> Result<()> {
         let (periods, values) = (periods(data), stage.estimates().values());
         let slopes = Matrix::from_fn(data.len(), 1, |t, _| -periods[t].sqrt());
-        let found = D::effects(panel, columns, &values, &vec![&slopes; self.means]);
+        let found = cross_derivatives::<D>(spec, columns, &values, &vec![&slopes; self.means])?;
         let total: f64 = periods.iter().sum();
         let shares = Matrix::from_fn(data.len(), self.means, |t, i| {
             columns[i][t] * periods[t].sqrt() / total
@@ -92,12 +136,12 @@ impl<D: JointSearch> OneStep<D> {
             &(&shares
                 * &Matrix::from_fn(self.means, values.len(), |i, k| found.through_data[i][(0, k)])),
         );
-        if !D::targets(panel).is_empty() {
-            let process = JointProcess::<D>::new(panel.clone(), &values, &[]);
-            if let Some(terms) = D::target_influence(&process, columns, &found.of_statistics) {
-                stage.add_to_scores(&terms);
-            }
+        if let Some(terms) =
+            D::target(spec).influence::<D>(spec, &values, columns, &found.of_statistics)
+        {
+            stage.add_to_scores(&terms);
         }
+        Ok(())
     }
 }
 
@@ -105,69 +149,69 @@ fn periods(data: &Data) -> Vec<f64> {
     (0..data.len()).map(|t| data.periods(t) as f64).collect()
 }
 
-impl<D: JointSearch> Estimator for OneStep<D> {
+impl<D: Estimable> Estimator for OneStep<D> {
     fn parameters(&self, data: Option<&Data>) -> Result<Vec<ModelParameter>> {
-        let panel = data.map(|data| self.centre(data).2);
-        Ok(declared::<D>(panel.as_ref().unwrap_or(&self.blank))?.listed())
+        let spec = data.map(|data| self.centre(data).2);
+        Ok(declared::<D>(spec.as_ref().unwrap_or(&self.blank))?.listed())
     }
 
     fn estimate(&self, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
         let mut warnings = check_sample(data, declared::<D>(&self.blank)?.space.dimension())?;
-        let (means, columns, mut panel) = self.centre(data);
-        if D::NEEDS_FULL_RANK {
-            panel.check_rank(panel.vech(0))?;
+        let (means, columns, mut spec) = self.centre(data);
+        if self.rules.needs_full_rank {
+            spec.check_rank(spec.vech(0))?;
         }
-        let has_statistics = self.means + D::targets(&panel).len() > 0
-            && declared::<D>(&panel)?.space.dimension() > 0;
+        let has_statistics = self.means + D::target(&spec).positions.len() > 0
+            && declared::<D>(&spec)?.space.dimension() > 0;
         let (mut stage, mut of_search) =
-            fixed_point::estimate::<D>(&mut panel, &columns, warm, has_statistics)?;
+            fixed_point::estimate::<D>(&mut spec, &columns, warm, has_statistics)?;
         let mut estimates = stage.estimates().clone();
         if has_statistics && stage.is_robust() {
-            self.allow_for_statistics(&panel, data, &columns, &mut stage);
+            self.allow_for_statistics(&spec, data, &columns, &mut stage)?;
             estimates = stage.after(&[]);
         }
-        let estimates = D::finish(&panel, &columns, estimates, &mut of_search)?;
+        let estimates = (self.rules.finish)(&spec, &columns, estimates, &mut of_search)?;
         let ln_periods: f64 = periods(data).iter().map(|k| k.ln()).sum();
-        let log_likelihood = estimates.log_likelihood() - 0.5 * panel.size as f64 * ln_periods;
+        let log_likelihood = estimates.log_likelihood() - 0.5 * spec.size as f64 * ln_periods;
         let estimates = estimates.with_log_likelihood(log_likelihood);
         warnings.extend(of_search);
-        Ok(Estimated::new(estimates, [&means[..], &panel.constants].concat(), warnings))
+        Ok(Estimated::new(estimates, [&means[..], &spec.statistics].concat(), warnings))
     }
 
     fn specify(&self) -> Result<Estimated> {
         self.blank
             .require(self.blank.options().target.is_none(), "takes `target` only with data")?;
         let point = declared::<D>(&self.blank)?.all_set()?;
-        let process = process::<D>(&self.blank, &[], &point.start, &self.blank.constants)?;
-        let mut constants = self.blank.constants.clone();
+        let process = process::<D>(&self.blank, &[], &point.start, &self.blank.statistics)?;
+        let mut statistics = self.blank.statistics.clone();
         // A stationary model starts at its long-run covariance.
         if let Some(state) = process.long_run() {
-            D::start_at(&process.filter.covariance(&state), &mut constants);
+            (self.rules.start_at)(&process.filter.covariance(&state), &mut statistics);
         }
-        Ok(Estimated::given(&point, [vec![0.0; self.means], constants].concat()))
+        Ok(Estimated::given(&point, [vec![0.0; self.means], statistics].concat()))
     }
 
-    fn process(&self, values: &[f64], constants: &[f64]) -> Result<Arc<dyn Process>> {
-        let (means, constants) = constants.split_at(self.means.min(constants.len()));
-        Ok(Arc::new(process::<D>(&self.blank, means, values, constants)?))
+    fn process(&self, values: &[f64], statistics: &[f64]) -> Result<Arc<dyn Process>> {
+        let (means, statistics) = statistics.split_at(self.means.min(statistics.len()));
+        Ok(Arc::new(process::<D>(&self.blank, means, values, statistics)?))
     }
 
     fn derivatives(&self, data: &Data, values: &[f64]) -> Result<Derivatives> {
-        let (_, columns, mut panel) = self.centre(data);
-        settle::<D>(&mut panel, values, &columns);
-        let (space, rows) = (D::declare(&panel).plain_space(), D::rows(&panel, &columns));
-        Derivatives::of(&mut D::problem(&panel, &columns, &rows, &space)?, values)
+        let (_, columns, mut spec) = self.centre(data);
+        update_target::<D>(&mut spec, values, &columns);
+        let space = D::declare(&spec).plain_space();
+        Derivatives::of(&mut SampleLikelihood::<D>::new(&spec, &columns).problem(&space)?, values)
     }
 
-    fn means<'a>(&self, constants: &'a [f64]) -> &'a [f64] {
-        &constants[..self.means]
+    fn means<'a>(&self, statistics: &'a [f64]) -> &'a [f64] {
+        &statistics[..self.means]
     }
 
     fn targeted_parameters(&self) -> usize {
-        D::targeted_parameters(&self.blank)
+        D::target(&self.blank).replaced_parameters
     }
 
     fn without_spillover(&self) -> Option<Specification> {
-        D::without_spillover(&self.blank)
+        (self.rules.without_spillover)(&self.blank)
     }
 }

@@ -23,13 +23,13 @@ pub(super) fn standard_order(columns: &[Vec<f64>]) -> Vec<usize> {
 }
 
 /// Parameters on their way from the standard order to the user's, one block at a time.
-pub struct Reordering<'a> {
+pub(crate) struct Reordering<'a> {
     /// The parameters that are left, in the standard order.
-    pub given: Reader<'a, f64>,
+    pub(crate) given: Reader<'a, f64>,
     /// Where each of the user's series stands in the standard order.
-    pub places: Vec<usize>,
+    pub(crate) places: Vec<usize>,
     /// The parameters so far, in the user's order.
-    pub rewritten: Vec<f64>,
+    pub(crate) rewritten: Vec<f64>,
 }
 
 impl<'a> Reordering<'a> {
@@ -42,30 +42,30 @@ impl<'a> Reordering<'a> {
     }
 
     /// A block whose entries come from these positions in the given block.
-    pub fn gather(&mut self, positions: &[usize]) {
+    pub(crate) fn gather(&mut self, positions: &[usize]) {
         let block = self.given.many(positions.len());
         self.rewritten.extend(positions.iter().map(|&position| block[position]));
     }
 
     /// Parameters that all series share.
-    pub fn shared(&mut self, count: usize) {
+    pub(crate) fn shared(&mut self, count: usize) {
         self.rewritten.extend(self.given.many(count));
     }
 
     /// So many parameters for each series in turn.
-    pub fn by_series(&mut self, each: usize) {
+    pub(crate) fn by_series(&mut self, each: usize) {
         let positions = self.places.iter().flat_map(|place| place * each..(place + 1) * each);
         self.gather(&positions.collect::<Vec<_>>());
     }
 
     /// A square matrix, column by column, whose rows and columns come from these places.
-    pub fn square(&mut self, places: &[usize]) {
+    pub(crate) fn square(&mut self, places: &[usize]) {
         let positions = square(places.len()).map(|(i, j)| places[j] * places.len() + places[i]);
         self.gather(&positions.collect::<Vec<_>>());
     }
 
     /// Where each entry of a symmetric matrix's vech comes from.
-    pub fn vech_places(&self) -> Vec<usize> {
+    pub(crate) fn vech_places(&self) -> Vec<usize> {
         let size = self.places.len();
         lower_triangle(size)
             .map(|(i, j)| vech_index(size, self.places[i], self.places[j]))
@@ -73,7 +73,7 @@ impl<'a> Reordering<'a> {
     }
 
     /// The entries below the diagonal of a symmetric matrix.
-    pub fn correlations(&mut self) {
+    pub(crate) fn correlations(&mut self) {
         let size = self.places.len();
         let position = |(i, j): (usize, usize)| {
             let (row, column) = (self.places[i], self.places[j]);

@@ -1,108 +1,145 @@
-//! How the second step's gradient depends on the margins, and on the targets that come from their residuals.
+//! How the second step's gradient depends on the margins, and on the target that comes from their residuals.
 
 use estimation::Matrix;
+use model_core::Result;
 use rayon::prelude::*;
 
-use super::interface::{Correlation, Piece};
-use crate::engine::copula;
-use crate::moments::falls;
-use crate::process::Panel;
+use crate::engine::composite::{Piece, pieces};
+use crate::engine::{Parametrised, copula, cross_derivatives};
+use crate::moments::negative_parts;
+use crate::spec::MultivariateSpec;
+use crate::t_scores::t_residuals;
 use crate::target::influence::{credits, through_moments};
+use crate::target::{MarginMoments, Source};
 
-/// Each has a column for each parameter of the second step.
-pub(super) struct Links {
-    /// For each margin, the derivatives of the gradient, in a row for each coordinate.
+/// Each matrix has a column for each parameter of the second step.
+pub(super) struct Jacobian {
+    /// For each margin, the derivatives of the second step's gradient, in a row for each of the margin's coordinates.
     pub(super) crosses: Vec<Matrix>,
-    /// What each date adds to the gradient through the targets.
+    /// What each date adds to the gradient through the target.
     pub(super) influence: Matrix,
 }
 
-fn of_piece<D: Correlation>(
-    panel: &Panel,
-    columns: &[Vec<f64>],
-    slopes: &[&Matrix],
-    values: &[f64],
-    with_targets: bool,
-) -> Links {
-    let found = D::effects(panel, columns, values, slopes);
-    // Under a t copula, the targets are the moments of η.
-    let carried = panel
-        .has_t_copula()
-        .then(|| (copula::residuals(columns, values), copula::slopes(columns, values, slopes)));
-    let (columns, slopes) = carried
-        .as_ref()
-        .map_or((columns, slopes.to_vec()), |(eta, [slopes, _])| (eta, slopes.iter().collect()));
-    let mut links = Links {
-        crosses: found.through_data,
-        influence: Matrix::zeros(columns[0].len(), values.len()),
-    };
-    let count = panel.size * (panel.size + 1) / 2;
-    // A second target is that of the falls, which persist too little to matter.
-    for (index, moments) in D::targets(panel).chunks(count).enumerate().filter(|_| with_targets) {
-        let (of, weights) = if index == 0 {
-            (D::news(values, columns), D::weights(panel, values))
-        } else {
-            (falls(columns), (0.0, 0.0))
+/// The margins' residuals, with each one's derivatives with respect to its margin's coordinates.
+#[derive(Clone, Copy)]
+pub(super) struct Residuals<'a> {
+    pub(super) columns: &'a [Vec<f64>],
+    pub(super) slopes: &'a [&'a Matrix],
+}
+
+impl Jacobian {
+    pub(super) fn zero(residuals: Residuals, parameters: usize) -> Self {
+        let of_margin = |slopes: &&Matrix| Matrix::zeros(slopes.columns(), parameters);
+        Self {
+            crosses: residuals.slopes.iter().map(of_margin).collect(),
+            influence: Matrix::zeros(residuals.columns[0].len(), parameters),
+        }
+    }
+
+    /// At these values of the second step's parameters. Without `with_target`, the target counts as known.
+    pub(super) fn new<D: Parametrised>(
+        spec: &MultivariateSpec,
+        residuals: Residuals,
+        values: &[f64],
+        with_target: bool,
+    ) -> Result<Self> {
+        let pieces = pieces(spec);
+        let of_piece = |Piece { spec, series }: &Piece| {
+            let own = Residuals {
+                columns: &residuals.columns[series.clone()],
+                slopes: &residuals.slopes[series.clone()],
+            };
+            Self::of_piece::<D>(spec, own, values, with_target)
         };
-        for k in 0..values.len() {
-            let rate = |at: usize| found.of_statistics[(index * count + at, k)];
-            let through = through_moments(&of, moments, rate, D::HAS_RAW_TARGET);
-            for (t, credit) in credits(&through.terms[0], weights).into_iter().enumerate() {
-                links.influence[(t, k)] += credit + through.terms[1][t];
+        let terms: Vec<Result<Self>> = pieces.par_iter().map(of_piece).collect();
+        let mut total = Self::zero(residuals, values.len());
+        for (piece, term) in pieces.iter().zip(terms) {
+            let term = term?;
+            total.influence = &total.influence + &term.influence;
+            for (total, cross) in total.crosses[piece.series.clone()].iter_mut().zip(&term.crosses)
+            {
+                *total = &*total + cross;
             }
-            for (i, cross) in links.crosses.iter_mut().enumerate() {
-                let own = through.slopes.row(i);
-                let rates = if index == 0 {
-                    D::through_news(values, &columns[i], own)
-                } else {
-                    own.to_vec()
-                };
-                // A rise does not move the falls' moments, and a missing value moves none.
-                let counts =
-                    |t: usize| if index == 0 { !of[i][t].is_nan() } else { of[i][t] < 0.0 };
-                for (t, rate) in rates.into_iter().enumerate().filter(|pair| counts(pair.0)) {
-                    for (j, slope) in slopes[i].row(t).iter().enumerate() {
-                        cross[(j, k)] += rate * slope;
+        }
+        Ok(total)
+    }
+
+    fn of_piece<D: Parametrised>(
+        spec: &MultivariateSpec,
+        residuals: Residuals,
+        values: &[f64],
+        with_target: bool,
+    ) -> Result<Self> {
+        let Residuals { columns, slopes } = residuals;
+        let found = cross_derivatives::<D>(spec, columns, values, slopes)?;
+        let mut jacobian = Self {
+            crosses: found.through_data,
+            influence: Matrix::zeros(columns[0].len(), values.len()),
+        };
+        let target = D::target(spec);
+        let (Source::Margins(moments), true) = (target.source, with_target) else {
+            return Ok(jacobian);
+        };
+        let target = target.values(spec);
+        if spec.has_t_copula() {
+            // The columns are normal scores, and the target holds the moments of the t's residuals η.
+            let [of_eta, _] = copula::slopes(columns, values, slopes);
+            let eta = Residuals {
+                columns: &t_residuals(columns, values),
+                slopes: &of_eta.iter().collect::<Vec<_>>(),
+            };
+            jacobian.add_target(moments, target, &found.of_statistics, eta, values);
+        } else {
+            jacobian.add_target(moments, target, &found.of_statistics, residuals, values);
+        }
+        Ok(jacobian)
+    }
+
+    /// Adds what passes through the target. `rates` are the derivatives of the gradient with respect to its entries.
+    fn add_target(
+        &mut self,
+        moments: MarginMoments,
+        target: &[f64],
+        rates: &Matrix,
+        residuals: Residuals,
+        values: &[f64],
+    ) {
+        let Residuals { columns, slopes } = residuals;
+        let length = columns.len() * (columns.len() + 1) / 2;
+        for (index, matrix) in target.chunks(length).enumerate() {
+            let is_of_negative_parts = index > 0;
+            let averaged = if is_of_negative_parts {
+                negative_parts(columns)
+            } else {
+                moments.columns(values, columns)
+            };
+            // The products of the negative parts persist too little to matter.
+            let coefficients =
+                if is_of_negative_parts { (0.0, 0.0) } else { moments.coefficients(values) };
+            for k in 0..values.len() {
+                let rate = |at: usize| rates[(index * length + at, k)];
+                let through = through_moments(&averaged, matrix, rate, !moments.is_correlation);
+                for (t, credit) in credits(&through.terms[0], coefficients).into_iter().enumerate()
+                {
+                    self.influence[(t, k)] += credit + through.terms[1][t];
+                }
+                for (i, cross) in self.crosses.iter_mut().enumerate() {
+                    let mut of_residuals = through.slopes.row(i).to_vec();
+                    if !is_of_negative_parts {
+                        of_residuals = moments.through_column(values, &columns[i], &of_residuals);
+                    }
+                    for (t, rate) in of_residuals.into_iter().enumerate() {
+                        // A missing residual moves no moment, and a positive one moves none of the negative parts.
+                        let value = averaged[i][t];
+                        if value.is_nan() || (is_of_negative_parts && value >= 0.0) {
+                            continue;
+                        }
+                        for (j, slope) in slopes[i].row(t).iter().enumerate() {
+                            cross[(j, k)] += rate * slope;
+                        }
                     }
                 }
             }
         }
-    }
-    links
-}
-
-/// `slopes` are the derivatives of each margin's residuals. Without `with_targets`, the targets count as known.
-pub(super) fn links<D: Correlation>(
-    panel: &Panel,
-    columns: &[Vec<f64>],
-    slopes: &[&Matrix],
-    values: &[f64],
-    with_targets: bool,
-) -> Links {
-    let pieces = D::pieces(panel);
-    let of = |Piece { panel, series }: &Piece| {
-        of_piece::<D>(
-            panel,
-            &columns[series.clone()],
-            &slopes[series.clone()],
-            values,
-            with_targets,
-        )
-    };
-    let mut total = Links::none(columns[0].len(), slopes, values.len());
-    for (piece, found) in pieces.iter().zip(pieces.par_iter().map(of).collect::<Vec<_>>()) {
-        total.influence = &total.influence + &found.influence;
-        for (total, cross) in total.crosses[piece.series.clone()].iter_mut().zip(&found.crosses) {
-            *total = &*total + cross;
-        }
-    }
-    total
-}
-
-impl Links {
-    pub(super) fn none(length: usize, slopes: &[&Matrix], parameters: usize) -> Self {
-        let crosses =
-            slopes.iter().map(|slopes| Matrix::zeros(slopes.columns(), parameters)).collect();
-        Self { crosses, influence: Matrix::zeros(length, parameters) }
     }
 }

@@ -7,15 +7,18 @@ use estimation::{Estimates, Matrix};
 use rayon::prelude::*;
 
 use super::fixed_point;
-use super::fixed_point::settle;
-use super::interface::{Correlation, Piece};
+use super::fixed_point::update_target;
+use super::interface::Estimable;
 use super::parts;
 use super::search::declared;
-use super::second_step::{Links, links};
+use super::second_step::{Jacobian, Residuals};
 use super::shared_dates::check_shared_dates;
+use crate::engine::composite::{Piece, pieces};
+use crate::engine::{SampleLikelihood, full_log_likelihood};
 use crate::moments::second_moments;
-use crate::moments::{has_holes, pairwise_correlations};
-use crate::process::{JointProcess, Panel, WithMargins};
+use crate::moments::{has_missing, pairwise_correlations};
+use crate::process::WithMargins;
+use crate::spec::MultivariateSpec;
 use model_core::data::{Names, check_length};
 use model_core::entries::{below_diagonal, entry};
 use model_core::fitting::declaration::ModelParameter;
@@ -29,20 +32,24 @@ use model_core::{Data, Dist, Error, Gaps, Result, Specification};
 /// With holes, so many complete dates for each series show whether any are collinear.
 const COMPLETE_DATES: usize = 10;
 
-pub struct TwoStep<D> {
+type Review = fn(&MultivariateSpec, &mut Warnings);
+
+pub(crate) struct TwoStep<D> {
     margins: Vec<Box<dyn MarginEstimator>>,
     /// The second step, with only its own parameters set.
-    blank: Panel,
+    blank: MultivariateSpec,
+    /// Adds what a user should know about this way of estimating the correlations.
+    review: Review,
     model: PhantomData<D>,
 }
 
 /// The model of each margin. The options that only a margin can use go to it.
 fn margins(
-    panel: &Panel,
+    spec: &MultivariateSpec,
     mut model: Specification,
     build: MarginBuilder,
 ) -> Result<Vec<Box<dyn MarginEstimator>>> {
-    let (outer, own) = (panel.options(), &mut model.options);
+    let (outer, own) = (spec.options(), &mut model.options);
     own.mean = outer.mean.or(own.mean);
     own.start = outer.start.or(own.start);
     own.gaps = outer
@@ -60,72 +67,86 @@ fn margins(
     own.horizons = outer.horizons.or(own.horizons);
     own.truncation = outer.truncation.or(own.truncation);
     own.exhaustive = outer.exhaustive.or(own.exhaustive);
-    panel.model.require(
+    spec.model.require(
         model.spans().is_none(),
         "takes no regression mean, which would leave out the first rows. `mean=arma:1,0` is an autoregression",
     )?;
-    model.covariance = panel.model.covariance;
-    model.interrupt = panel.model.interrupt.clone();
+    model.covariance = spec.model.covariance;
+    model.interrupt = spec.model.interrupt.clone();
     let margin = |series: &String| {
         let is_own = |(name, value): &(String, f64)| {
-            Some((owner(panel, name).filter(|found| found.0 == series)?.1.to_owned(), *value))
+            Some((owner(spec, name).filter(|found| found.0 == series)?.1.to_owned(), *value))
         };
         let mut model = model.clone();
-        model.fixed.extend(panel.model.fixed.iter().filter_map(is_own));
-        model.start_values.extend(panel.model.start_values.iter().filter_map(is_own));
+        model.fixed.extend(spec.model.fixed.iter().filter_map(is_own));
+        model.start_values.extend(spec.model.start_values.iter().filter_map(is_own));
         build(&model, &Names { series: vec![series.clone()], ..Names::default() })
     };
-    panel.names.iter().map(margin).collect()
+    spec.names.iter().map(margin).collect()
 }
 
 /// The series that a name such as `USD.omega` belongs to, and the rest of the name.
-fn owner<'a>(panel: &'a Panel, name: &'a str) -> Option<(&'a String, &'a str)> {
-    panel
-        .names
+fn owner<'a>(spec: &'a MultivariateSpec, name: &'a str) -> Option<(&'a String, &'a str)> {
+    spec.names
         .iter()
         .filter_map(|series| Some((series, name.strip_prefix(series)?.strip_prefix('.')?)))
         .max_by_key(|found| found.0.len())
 }
 
-impl<D: Correlation> TwoStep<D> {
-    pub fn boxed(
+impl<D: Estimable> TwoStep<D> {
+    pub(crate) fn boxed(
         model: &Specification,
         names: &Names,
         margin: Specification,
         build: MarginBuilder,
     ) -> Result<Box<dyn Estimator>> {
-        let panel = Panel::new(model, names)?;
-        crate::engine::copula::check(&panel)?;
-        D::check(&panel)?;
-        let margins = margins(&panel, margin, build)?;
-        let mut blank = parts::blank::<D>(&panel);
-        blank.model.fixed.retain(|set| owner(&panel, &set.0).is_none());
-        blank.model.start_values.retain(|set| owner(&panel, &set.0).is_none());
-        Ok(Box::new(Self { margins, blank, model: PhantomData }))
+        Self::with_review(model, names, margin, build, |_, _| {})
+    }
+
+    /// For a model that has warnings of its own.
+    pub(crate) fn with_review(
+        model: &Specification,
+        names: &Names,
+        margin: Specification,
+        build: MarginBuilder,
+        review: Review,
+    ) -> Result<Box<dyn Estimator>> {
+        let spec = MultivariateSpec::new(model, names)?;
+        crate::engine::copula::check(&spec)?;
+        D::check(&spec)?;
+        let margins = margins(&spec, margin, build)?;
+        let mut blank = parts::blank::<D>(&spec);
+        // The exhaustive search is that of the margins.
+        blank.model.options.exhaustive = None;
+        blank.model.fixed.retain(|set| owner(&spec, &set.0).is_none());
+        blank.model.start_values.retain(|set| owner(&spec, &set.0).is_none());
+        Ok(Box::new(Self { margins, blank, review, model: PhantomData }))
     }
 
     /// Without data, a target that has no parameters is set as `R[2,1]` and so on. This moves those
-    /// values to the constants.
-    fn without_target(&self) -> Panel {
-        let mut panel = self.blank.clone();
-        for (i, j) in below_diagonal(panel.size)
-            .filter(|_| !D::targets(&self.blank).is_empty() && !self.blank.model.fixed.is_empty())
-        {
-            if let Some(at) = panel.model.fixed.iter().position(|set| set.0 == entry("R", (i, j))) {
-                panel.constants[linalg_kit::vech_index(panel.size, i, j)] =
-                    panel.model.fixed.remove(at).1;
+    /// values to the statistics.
+    fn without_target(&self) -> MultivariateSpec {
+        let mut spec = self.blank.clone();
+        for (i, j) in below_diagonal(spec.size).filter(|_| {
+            !D::target(&self.blank).positions.is_empty() && !self.blank.model.fixed.is_empty()
+        }) {
+            if let Some(at) = spec.model.fixed.iter().position(|set| set.0 == entry("R", (i, j))) {
+                spec.statistics[linalg_kit::vech_index(spec.size, i, j)] =
+                    spec.model.fixed.remove(at).1;
             }
         }
-        panel
+        spec
     }
 
     /// The second step for these residuals.
-    fn second_step(&self, columns: &[Vec<f64>]) -> Result<Panel> {
-        let mut panel =
-            Panel { has_holes: has_holes(columns), ..self.blank.with_constants(Vec::new()) };
-        D::check(&panel)?;
-        panel.constants = D::constants(&panel, columns);
-        Ok(panel)
+    fn second_step(&self, columns: &[Vec<f64>]) -> Result<MultivariateSpec> {
+        let mut spec = MultivariateSpec {
+            has_missing: has_missing(columns),
+            ..self.blank.with_statistics(Vec::new())
+        };
+        D::check(&spec)?;
+        spec.statistics = D::sample_statistics(&spec, columns);
+        Ok(spec)
     }
 
     /// A score-driven margin loses its robustness under the normal law, which is easy to get by accident.
@@ -143,21 +164,21 @@ impl<D: Correlation> TwoStep<D> {
 }
 
 /// Refuses series of which one is a combination of others.
-fn check_rank(panel: &Panel, columns: &[Vec<f64>]) -> Result<()> {
+fn check_rank(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Result<()> {
     let dates: Vec<usize> =
         (0..columns[0].len()).filter(|&t| columns.iter().all(|x| !x[t].is_nan())).collect();
-    if dates.len() == columns[0].len() || dates.len() >= COMPLETE_DATES * panel.size {
+    if dates.len() == columns[0].len() || dates.len() >= COMPLETE_DATES * spec.size {
         let complete: Vec<Vec<f64>> =
             columns.iter().map(|x| dates.iter().map(|&t| x[t]).collect()).collect();
-        return panel.check_rank(&second_moments(&complete));
+        return spec.check_rank(&second_moments(&complete));
     }
     // Too few dates have all the series, so only pairs can be told.
     let correlations = pairwise_correlations(columns);
-    for (i, j) in below_diagonal(panel.size) {
-        let rho = correlations[linalg_kit::vech_index(panel.size, i, j)];
+    for (i, j) in below_diagonal(spec.size) {
+        let rho = correlations[linalg_kit::vech_index(spec.size, i, j)];
         if rho.abs() > parts::CORRELATION_LIMIT {
-            let names = vec![panel.names[j].clone(), panel.names[i].clone()];
-            Panel { names, size: 2, ..panel.with_constants(Vec::new()) }
+            let names = vec![spec.names[j].clone(), spec.names[i].clone()];
+            MultivariateSpec { names, size: 2, ..spec.with_statistics(Vec::new()) }
                 .check_rank(&[1.0, rho, 1.0])?;
         }
     }
@@ -165,17 +186,17 @@ fn check_rank(panel: &Panel, columns: &[Vec<f64>]) -> Result<()> {
 }
 
 /// Refuses series whose correlation matrix, or that of a composite's pair, would be singular.
-fn check_ranks<D: Correlation>(panel: &Panel, data: &Data, residuals: &[Vec<f64>]) -> Result<()> {
-    if panel.options().composite.is_some() {
-        return D::pieces(panel)
+fn check_ranks(spec: &MultivariateSpec, data: &Data, residuals: &[Vec<f64>]) -> Result<()> {
+    if spec.is_composite() {
+        return pieces(spec)
             .iter()
-            .try_for_each(|Piece { panel, series }| check_rank(panel, &residuals[series.clone()]));
+            .try_for_each(|Piece { spec, series }| check_rank(spec, &residuals[series.clone()]));
     }
-    if panel.options().groups.is_some() {
+    if spec.options().groups.is_some() {
         return Ok(());
     }
-    if data.len() <= panel.size {
-        let (size, length) = (panel.size, data.len());
+    if data.len() <= spec.size {
+        let (size, length) = (spec.size, data.len());
         return Err(Error::Data(format!(
             "the correlations of {size} series need more than {length} observations. `model=dcc composite` takes fewer"
         )));
@@ -183,23 +204,10 @@ fn check_ranks<D: Correlation>(panel: &Panel, data: &Data, residuals: &[Vec<f64>
     let ordinary = |(x, z): (&[f64], &Vec<f64>)| {
         x.iter().zip(z).map(|(&x, z)| if z.is_nan() { f64::NAN } else { x }).collect()
     };
-    check_rank(panel, &data.columns().zip(residuals).map(ordinary).collect::<Vec<_>>())
+    check_rank(spec, &data.columns().zip(residuals).map(ordinary).collect::<Vec<_>>())
 }
 
-/// The log-likelihood of the residuals of all series together.
-fn joint_log_likelihood<D: Correlation>(
-    panel: &Panel,
-    estimates: &Estimates,
-    residuals: &[Vec<f64>],
-) -> Result<f64> {
-    if panel.options().composite.is_none() {
-        return Ok(estimates.log_likelihood());
-    }
-    let whole = JointProcess::<D>::new(panel.clone(), &estimates.values(), &[]);
-    D::whole_log_likelihood(&whole, residuals)
-}
-
-impl<D: Correlation> Estimator for TwoStep<D> {
+impl<D: Estimable> Estimator for TwoStep<D> {
     fn parameters(&self, data: Option<&Data>) -> Result<Vec<ModelParameter>> {
         let mut all = Vec::new();
         for (i, margin) in self.margins.iter().enumerate() {
@@ -231,31 +239,36 @@ impl<D: Correlation> Estimator for TwoStep<D> {
 
         let columns: Vec<_> = margins.iter().map(|margin| margin.residuals.clone()).collect();
         let slopes: Vec<_> = margins.iter().map(|margin| &margin.slopes).collect();
-        let mut panel = self.second_step(&columns)?;
-        check_ranks::<D>(&panel, data, &columns)?;
+        let mut spec = self.second_step(&columns)?;
+        check_ranks(&spec, data, &columns)?;
         let warm = warm.map(|warm| &warm[size * count..]);
-        let (mut stage, of_search) = fixed_point::estimate::<D>(&mut panel, &columns, warm, true)?;
+        let (mut stage, of_search) = fixed_point::estimate::<D>(&mut spec, &columns, warm, true)?;
         let values = stage.estimates().values();
-        let Links { crosses, influence } = match declared::<D>(&panel)?.space.dimension() {
-            0 => Links::none(data.len(), &slopes, values.len()),
-            _ => links::<D>(&panel, &columns, &slopes, &values, stage.is_robust()),
+        let residuals = Residuals { columns: &columns, slopes: &slopes };
+        let Jacobian { crosses, influence } = match declared::<D>(&spec)?.space.dimension() {
+            0 => Jacobian::zero(residuals, values.len()),
+            _ => Jacobian::new::<D>(&spec, residuals, &values, stage.is_robust())?,
         };
         stage.spread_over(&(0..data.len()).collect::<Vec<_>>(), data.len());
         stage.add_to_scores(&influence);
-        let mut log_likelihood = joint_log_likelihood::<D>(&panel, stage.estimates(), &columns)?;
-        let (mut first, mut constants) = (Vec::new(), Vec::new());
-        D::review(&panel, &mut warnings);
+        let mut log_likelihood = if spec.is_composite() {
+            full_log_likelihood::<D>(&spec, &columns, &values)?
+        } else {
+            stage.estimates().log_likelihood()
+        };
+        let (mut first, mut statistics) = (Vec::new(), Vec::new());
+        (self.review)(&spec, &mut warnings);
         self.review_law(&mut warnings);
-        for ((name, margin), cross) in panel.names.iter().zip(&margins).zip(crosses) {
+        for ((name, margin), cross) in spec.names.iter().zip(&margins).zip(crosses) {
             log_likelihood += margin.ln_jacobian;
             first.push((format!("{name}."), &margin.stage, cross));
-            constants.extend(&margin.constants);
+            statistics.extend(&margin.constants);
             warnings.extend_for(name, &margin.warnings);
         }
         warnings.extend(of_search);
-        constants.extend(panel.constants);
+        statistics.extend(spec.statistics);
         let estimates = stage.after(&first).with_log_likelihood(log_likelihood);
-        Ok(Estimated::new(estimates, constants, warnings))
+        Ok(Estimated::new(estimates, statistics, warnings))
     }
 
     /// Each parameter's score is that of its own step. So the Hessian, which is their derivative, has a
@@ -271,12 +284,15 @@ impl<D: Correlation> Estimator for TwoStep<D> {
             columns.push(residuals);
             slopes.push(rates);
         }
-        let mut panel = self.second_step(&columns)?;
-        settle::<D>(&mut panel, own, &columns);
-        let (space, rows) = (D::declare(&panel).plain_space(), D::rows(&panel, &columns));
-        steps.push(Derivatives::of(&mut D::problem(&panel, &columns, &rows, &space)?, own)?);
-        let crosses =
-            links::<D>(&panel, &columns, &slopes.iter().collect::<Vec<_>>(), own, false).crosses;
+        let mut spec = self.second_step(&columns)?;
+        update_target::<D>(&mut spec, own, &columns);
+        let space = D::declare(&spec).plain_space();
+        steps.push(Derivatives::of(
+            &mut SampleLikelihood::<D>::new(&spec, &columns).problem(&space)?,
+            own,
+        )?);
+        let residuals = Residuals { columns: &columns, slopes: &slopes.iter().collect::<Vec<_>>() };
+        let crosses = Jacobian::new::<D>(&spec, residuals, own, false)?.crosses;
         // A parameter's step, and its position there.
         let last = self.margins.len();
         let place = |k: usize| ((k / each).min(last), k - each * (k / each).min(last));
@@ -294,13 +310,13 @@ impl<D: Correlation> Estimator for TwoStep<D> {
     }
 
     fn targeted_parameters(&self) -> usize {
-        D::targeted_parameters(&self.blank)
+        D::target(&self.blank).replaced_parameters
     }
 
     fn specify(&self) -> Result<Estimated> {
-        let panel = self.without_target();
-        let (mut named, mut constants) = (Vec::new(), Vec::new());
-        for (series, estimator) in panel.names.iter().zip(&self.margins) {
+        let spec = self.without_target();
+        let (mut named, mut statistics) = (Vec::new(), Vec::new());
+        for (series, estimator) in spec.names.iter().zip(&self.margins) {
             let margin = estimator.specify().map_err(|error| {
                 Error::Usage(format!(
                     "for the margin {series}, whose names begin with \"{series}.\": {error}"
@@ -308,32 +324,35 @@ impl<D: Correlation> Estimator for TwoStep<D> {
             })?;
             let own = margin.estimates.parameters().iter();
             named.extend(own.map(|own| (format!("{series}.{}", own.name()), own.value())));
-            constants.extend(margin.constants);
+            statistics.extend(margin.constants);
         }
-        let own = declared::<D>(&panel)?.all_set()?;
+        let own = declared::<D>(&spec)?.all_set()?;
         named.extend(own.names().map(str::to_owned).zip(own.start.iter().copied()));
-        constants.extend(panel.constants);
+        statistics.extend(spec.statistics);
         Ok(Estimated {
             path: None,
             estimates: Estimates::given(named),
-            constants,
+            constants: statistics,
             warnings: Warnings::default(),
         })
     }
 
-    fn process(&self, values: &[f64], constants: &[f64]) -> Result<Arc<dyn Process>> {
+    fn process(&self, values: &[f64], statistics: &[f64]) -> Result<Arc<dyn Process>> {
         let ((each, fixed), size) = (self.margins[0].counts(), self.blank.size);
-        let own = (D::declare(&self.blank).start.len(), self.blank.constants.len());
-        check_counts((values.len(), constants.len()), (size * each + own.0, size * fixed + own.1))?;
+        let own = (D::declare(&self.blank).start.len(), self.blank.statistics.len());
+        check_counts(
+            (values.len(), statistics.len()),
+            (size * each + own.0, size * fixed + own.1),
+        )?;
         let margin = |i: usize| {
             self.margins[i]
-                .margin_process(&values[i * each..][..each], &constants[i * fixed..][..fixed])
+                .margin_process(&values[i * each..][..each], &statistics[i * fixed..][..fixed])
         };
         let inner = parts::process::<D>(
             &self.blank,
             &[],
             &values[size * each..],
-            &constants[size * fixed..],
+            &statistics[size * fixed..],
         )?;
         Ok(Arc::new(WithMargins::new(
             (0..size).map(margin).collect::<Result<_>>()?,

@@ -8,8 +8,8 @@ use std::marker::PhantomData;
 use autodiff::{Dual, Likelihood, Real, Recursion, Row, Rows, Step, sum};
 use filters::several::Joint;
 
-use super::model::{JointModel, JointProcess, Shareable};
-use crate::spec::Panel;
+use super::model::{Dynamics, MultivariateProcess, Shareable};
+use crate::spec::MultivariateSpec;
 use model_core::{Data, Result};
 
 /// While it is a constraint, the norm has its kinks rounded off over this width. Λ̂ itself is exact.
@@ -17,7 +17,7 @@ const ROUNDING: f64 = 1e-3;
 
 /// What each row adds to a sum.
 #[derive(Clone, Copy)]
-pub enum Term {
+pub(crate) enum Term {
     /// ln‖∂x′/∂x‖₁.
     Norm,
     RoundedNorm,
@@ -29,8 +29,8 @@ pub enum Term {
     },
 }
 
-pub struct Penalised<'a, D> {
-    panel: &'a Panel,
+pub(crate) struct Penalised<'a, D> {
+    spec: &'a MultivariateSpec,
     parameters: usize,
     /// The norm is that of the state in these units.
     units: &'a [f64],
@@ -39,8 +39,13 @@ pub struct Penalised<'a, D> {
 }
 
 impl<'a, D> Penalised<'a, D> {
-    pub fn new(panel: &'a Panel, parameters: usize, units: &'a [f64], term: Term) -> Self {
-        Self { panel, parameters, units, term, model: PhantomData }
+    pub(crate) fn new(
+        spec: &'a MultivariateSpec,
+        parameters: usize,
+        units: &'a [f64],
+        term: Term,
+    ) -> Self {
+        Self { spec, parameters, units, term, model: PhantomData }
     }
 }
 
@@ -52,7 +57,7 @@ struct PenalisedStep<'a, R, F, G> {
     total: R,
 }
 
-impl<D: JointModel> Recursion for Penalised<'_, D> {
+impl<D: Dynamics> Recursion for Penalised<'_, D> {
     fn parameters(&self) -> usize {
         self.parameters
     }
@@ -62,9 +67,9 @@ impl<D: JointModel> Recursion for Penalised<'_, D> {
     }
 
     fn step<R: Real>(&self, values: &[R], totals: &[R]) -> impl Step<R> {
-        let dual = D::filter(self.panel, &Dual::along(values, values.len()), &[]);
+        let dual = D::filter(self.spec, &Dual::along(values, values.len()), &[]);
         PenalisedStep {
-            plain: D::filter(self.panel, values, &[]),
+            plain: D::filter(self.spec, values, &[]),
             dual,
             units: self.units,
             term: self.term,
@@ -112,25 +117,33 @@ impl<R: Real, F: Step<R>, G: Step<Dual<R>>> Step<R> for PenalisedStep<'_, R, F, 
 }
 
 /// Λ̂ for the state in these units. It is not finite if the filter explodes.
-pub fn contraction<D: JointModel>(
-    panel: &Panel,
+pub(crate) fn contraction<D: Dynamics>(
+    spec: &MultivariateSpec,
     values: &[f64],
     units: &[f64],
     rows: &Rows,
 ) -> f64 {
-    let norm = Penalised::<D>::new(panel, values.len(), units, Term::Norm);
+    let norm = Penalised::<D>::new(spec, values.len(), units, Term::Norm);
     Likelihood::new(norm, rows).value(values) / rows.len() as f64
 }
 
 /// Λ̂ as the thesis has it, in the units of the data, at each of several points.
-pub fn on_data<D: Shareable>(
-    process: &JointProcess<D>,
+pub(crate) fn on_data<D: Shareable>(
+    process: &MultivariateProcess<D>,
     data: &Data,
     points: &[Vec<f64>],
 ) -> Result<Vec<f64>> {
     let rows = Rows::new(&process.trace(data, |_, centred| centred.to_vec())?);
     let units = vec![1.0; process.filter.states()];
-    let norm = Penalised::<D>::new(&process.panel, process.values.len(), &units, Term::Norm);
+    let norm = Penalised::<D>::new(&process.spec, process.values.len(), &units, Term::Norm);
     let mut total = Likelihood::new(norm, &rows);
     Ok(points.iter().map(|values| total.value(values) / rows.len() as f64).collect())
+}
+
+/// Λ̂ in the units of the data, at the process's own parameters.
+pub(crate) fn of_process<D: Shareable>(
+    process: &MultivariateProcess<D>,
+    data: &Data,
+) -> Result<f64> {
+    Ok(on_data(process, data, std::slice::from_ref(&process.values))?[0])
 }

@@ -11,13 +11,13 @@ use filters::Row;
 use filters::one::Span;
 use filters::several::{Joint, PARTIAL};
 
-use super::model::{JointProcess, Shareable};
+use super::model::{MultivariateProcess, Shareable};
 use model_core::process::copula::{Interpolated, carried};
 use model_core::process::interface::{Mixture, Prediction, Process};
 
 use super::output;
 use crate::moments::second_moments;
-use crate::spec::symmetric;
+use crate::moments::symmetric;
 
 use model_core::data::NOT_STARTED;
 use model_core::margin::MarginProcess;
@@ -30,9 +30,9 @@ const NOTABLE_DIFFERENCE: f64 = 0.1;
 
 /// The state is each margin's, and then the correlation model's. For gaps, it ends with each margin's state just
 /// after its last observation, and the periods since then.
-pub struct WithMargins<D: Shareable> {
+pub(crate) struct WithMargins<D: Shareable> {
     margins: Vec<Box<dyn MarginProcess>>,
-    inner: JointProcess<D>,
+    inner: MultivariateProcess<D>,
     /// The length of one margin's state.
     width: usize,
     /// Where the correlation model's state lies.
@@ -44,15 +44,15 @@ pub struct WithMargins<D: Shareable> {
 }
 
 impl<D: Shareable> WithMargins<D> {
-    pub fn new(margins: Vec<Box<dyn MarginProcess>>, inner: JointProcess<D>, binds: bool) -> Self {
+    pub(crate) fn new(
+        margins: Vec<Box<dyn MarginProcess>>,
+        inner: MultivariateProcess<D>,
+        binds: bool,
+    ) -> Self {
         let width = margins[0].start().len();
         let first = width * margins.len();
-        let copula = inner
-            .panel
-            .options()
-            .copula
-            .and(inner.marginal_law())
-            .map(|law| (law, OnceLock::new()));
+        let copula =
+            inner.spec.options().copula.and(inner.marginal_law()).map(|law| (law, OnceLock::new()));
         Self { copula, own: first..first + inner.start().len(), width, margins, inner, binds }
     }
 
@@ -221,7 +221,7 @@ impl<D: Shareable> Process for WithMargins<D> {
     }
 
     fn complete(&self, state: &mut Vec<f64>) {
-        if [self.own.end, self.own.end - D::states_for_holes(&self.inner.panel)]
+        if [self.own.end, self.own.end - self.inner.features.states_for_missing]
             .contains(&state.len())
         {
             state.resize(self.own.end, 0.0);
@@ -352,8 +352,8 @@ impl<D: Shareable> Process for WithMargins<D> {
     }
 
     fn paths(&self, data: &Data) -> Result<Table> {
-        let residuals = self.inner.panel.data(&self.residuals(data));
-        output::paths(self, data, true, D::own_paths(&self.inner, &residuals)?)
+        let residuals = self.inner.spec.data(&self.residuals(data));
+        output::paths(self, data, true, self.inner.own_paths(&residuals)?)
     }
 
     fn diagnostics(&self, data: &Data, lags: usize) -> Result<Vec<Diagnostic>> {
@@ -383,8 +383,8 @@ impl<D: Shareable> Process for WithMargins<D> {
         let ratio =
             is_bypassed.then(|| self.own_over_joint_shortfall(state, weights, level)).flatten();
         if let Some(ratio) = ratio.filter(|ratio| (ratio - 1.0).abs() > NOTABLE_DIFFERENCE) {
-            let panel = &self.inner.panel;
-            let remedy = if panel.allows_copula() {
+            let spec = &self.inner.spec;
+            let remedy = if spec.allows_copula() {
                 "`copula` or `tails=resample`"
             } else {
                 "`tails=resample`"
@@ -392,7 +392,7 @@ impl<D: Shareable> Process for WithMargins<D> {
             let text = format!(
                 "the risk comes from the multivariate {} distribution, and not from the margins' own, which only shape their \
                  volatilities. Under their own, the series' expected shortfalls are {:.0}% {}. To keep their tails, use {remedy}",
-                panel.model.distribution(),
+                spec.model.distribution(),
                 100.0 * (ratio - 1.0).abs(),
                 if ratio > 1.0 { "higher" } else { "lower" },
             );
@@ -403,7 +403,7 @@ impl<D: Shareable> Process for WithMargins<D> {
 
     fn warnings(&self) -> Warnings {
         let mut warnings = Warnings::default();
-        for (name, margin) in self.inner.panel.names.iter().zip(&self.margins) {
+        for (name, margin) in self.inner.spec.names.iter().zip(&self.margins) {
             warnings.extend_for(name, &margin.warnings());
         }
         warnings.extend(self.inner.warnings());

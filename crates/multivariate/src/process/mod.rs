@@ -1,10 +1,10 @@
 //! Multivariate models at known parameters.
 
-pub mod contraction;
-pub mod margins;
-pub mod model;
-pub mod output;
+pub(crate) mod contraction;
+mod margins;
+mod model;
+mod output;
 
-pub use crate::spec::Panel;
-pub use margins::WithMargins;
-pub use model::{JointModel, JointProcess, Shareable};
+pub(crate) use margins::WithMargins;
+pub use model::{Dynamics, Features, MultivariateProcess, Shareable};
+pub(crate) use model::{Forecasts, Innovations, Invertibility, Persistence, StateUnits};

@@ -10,9 +10,9 @@ use model_core::{Data, Diagnostic, Result, Table, limits};
 
 /// With more series, correlations are left out of the paths, and portmanteau tests are not made.
 const MOST_CORRELATED: usize = 100;
-pub const MOST_TESTED: usize = 30;
+pub(crate) const MOST_TESTED: usize = 30;
 
-pub fn paths(
+pub(crate) fn paths(
     process: &dyn Process,
     data: &Data,
     has_correlations: bool,
@@ -62,7 +62,11 @@ pub fn paths(
     Ok(table)
 }
 
-pub fn residual_tests(process: &dyn Process, data: &Data, lags: usize) -> Result<Vec<Diagnostic>> {
+pub(crate) fn residual_tests(
+    process: &dyn Process,
+    data: &Data,
+    lags: usize,
+) -> Result<Vec<Diagnostic>> {
     if data.series().len() > MOST_TESTED {
         return Ok(Vec::new());
     }

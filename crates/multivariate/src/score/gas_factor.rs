@@ -1,9 +1,14 @@
-//! One score-driven factor in all the variances: Creal, Koopman and Lucas (2011).
+//! One score-driven factor in all the variances: Creal, Koopman and Lucas (2011), "A dynamic multivariate heavy-tailed
+//! model for time-varying volatilities and correlations".
 //!
-//! An affine change of the factor would change nothing, so its mean is 1 and the first series has
-//! no intercept. Where each series has its own φ and κ (D'Innocenzo, Table 3.3), none has one.
+//! ```text
+//! Hₜ = DₜRDₜ,    D²ₜ = diag(a + b fₜ),    fₜ₊₁ = 1 − φ + φfₜ + κsₜ
+//! ```
+//!
+//! sₜ is the score of the factor f over its information. An affine change of the factor would change nothing, so its mean is
+//! 1 and the first series has no intercept. Where each series has its own φ and κ (D'Innocenzo, Table 3.3), none has one.
 
-use filters::several::{self, Joint};
+use filters::several;
 
 use crate::fitting::parts::{
     MANY_SERIES, check_information, check_size, declare_correlations, declare_nu, not_invertible,
@@ -23,7 +28,9 @@ pub static ENTRY: Entry = Entry {
         defaults: &[(Key::Dist, "t"), (Key::Form, "scalar"), (Key::Factors, "1")],
         ..Description::MULTIVARIATE
     },
-    method: Method::Whole(OneStep::<GasFactor>::boxed),
+    method: Method::Whole(|model, names| {
+        OneStep::<GasFactor>::boxed(model, names, OneStepRules::USUAL)
+    }),
 };
 
 pub struct GasFactor;
@@ -35,26 +42,26 @@ const CAUTIOUS: [(f64, f64); 3] = [(0.02, 0.99), (0.005, 0.99), (0.0002, 0.99)];
 /// Each series with its own φ and κ is a state, and adds to the cost of every parameter.
 const MOST_BY_SERIES: usize = 20;
 
-fn has_factor(panel: &Panel) -> bool {
-    panel.options().factors != Some(0)
+fn has_factor(spec: &MultivariateSpec) -> bool {
+    spec.options().factors != Some(0)
 }
 
 /// Whether each series has its own φ and κ.
-fn is_by_series(panel: &Panel) -> bool {
-    !has_factor(panel) || panel.model.matrix_form() == Form::Diagonal
+fn is_by_series(spec: &MultivariateSpec) -> bool {
+    !has_factor(spec) || spec.model.matrix_form() == Form::Diagonal
 }
 
 /// `fixed_share` of each later series' variance does not move with the factor.
-fn declare_at(panel: &Panel, (kappa, phi): (f64, f64), fixed_share: f64) -> Declaration {
+fn declare_at(spec: &MultivariateSpec, (kappa, phi): (f64, f64), fixed_share: f64) -> Declaration {
     let mut out = Declaration::default();
     let sized = |letter: char, i: usize| {
-        Parameter::new(format!("{letter}[{}]", i + 1)).sized(panel.moment(i, i))
+        Parameter::new(format!("{letter}[{}]", i + 1)).sized(spec.moment(i, i))
     };
     let mut prefixes = vec![String::new()];
-    if is_by_series(panel) {
-        prefixes = panel.names.iter().map(|name| format!("{name}.")).collect();
+    if is_by_series(spec) {
+        prefixes = spec.names.iter().map(|name| format!("{name}.")).collect();
         for (i, prefix) in prefixes.iter().enumerate() {
-            let variance = panel.moment(i, i);
+            let variance = spec.moment(i, i);
             out.add(
                 Role::Intercept,
                 Declaration::positive(&format!("{prefix}variance"), variance),
@@ -62,12 +69,12 @@ fn declare_at(panel: &Panel, (kappa, phi): (f64, f64), fixed_share: f64) -> Decl
             );
         }
     } else {
-        for i in 1..panel.size {
-            out.add(Role::Intercept, sized('a', i), fixed_share * panel.moment(i, i));
+        for i in 1..spec.size {
+            out.add(Role::Intercept, sized('a', i), fixed_share * spec.moment(i, i));
         }
-        for i in 0..panel.size {
+        for i in 0..spec.size {
             let share = if i == 0 { 1.0 } else { 1.0 - fixed_share };
-            out.add(Role::Intercept, sized('b', i), share * panel.moment(i, i));
+            out.add(Role::Intercept, sized('b', i), share * spec.moment(i, i));
         }
     }
     for prefix in &prefixes {
@@ -80,14 +87,14 @@ fn declare_at(panel: &Panel, (kappa, phi): (f64, f64), fixed_share: f64) -> Decl
             kappa,
         );
     }
-    declare_correlations(panel, &mut out);
-    declare_nu(panel, "nu", &mut out);
+    declare_correlations(spec, &mut out);
+    declare_nu(spec, "nu", &mut out);
     out
 }
 
 /// The point at which series with their own φ and κ follow the fit with one of each.
-fn from_shared(panel: &Panel, columns: &[Vec<f64>]) -> Option<Vec<f64>> {
-    let (mut simpler, size) = (panel.clone(), panel.size);
+fn from_shared(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Option<Vec<f64>> {
+    let (mut simpler, size) = (spec.clone(), spec.size);
     simpler.model.options.form = None;
     let shared = nested::<GasFactor>(&simpler, columns).ok()?.start;
     let mut reader = Reader(&shared[..]);
@@ -113,134 +120,123 @@ fn reorder_loadings(parameters: &mut Reordering) {
     rewritten.extend(places.iter().map(|&place| loading(place)));
 }
 
-impl JointSearch for GasFactor {
-    fn check(panel: &Panel) -> Result<()> {
-        limits::check("the number of factors", panel.options().factors.unwrap_or(1), 0, 1)?;
-        let form = panel.options().form;
-        panel.require(form != Some(Form::Full), "takes `form=scalar` or `form=diagonal`")?;
-        panel.require(
-            has_factor(panel) || form != Some(Form::Scalar),
+fn reorder(spec: &MultivariateSpec, parameters: &mut Reordering) {
+    if is_by_series(spec) {
+        for _ in ["variance", "phi", "kappa"] {
+            parameters.by_series(1);
+        }
+    } else {
+        reorder_loadings(parameters);
+        parameters.shared(2);
+    }
+    if !spec.is_targeted() {
+        parameters.correlations();
+    }
+}
+
+impl Parametrised for GasFactor {
+    fn declare(spec: &MultivariateSpec) -> Declaration {
+        declare_at(spec, USUAL, 0.0)
+    }
+
+    fn sample_statistics(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Vec<f64> {
+        residual::sample_statistics(spec, columns)
+    }
+
+    fn target(spec: &MultivariateSpec) -> Target {
+        Target::optional_correlations(spec, 1, Source::OwnResiduals)
+    }
+
+    fn engines(spec: &MultivariateSpec) -> Engines {
+        Engines { is_large: spec.size >= MANY_SERIES, ..Engines::GENERIC }
+    }
+}
+
+impl Estimable for GasFactor {
+    const SEARCH: SearchRules =
+        SearchRules { flaw: not_invertible::<Self>, reorder: Some(reorder), ..SearchRules::USUAL };
+
+    fn check(spec: &MultivariateSpec) -> Result<()> {
+        limits::check("the number of factors", spec.options().factors.unwrap_or(1), 0, 1)?;
+        let form = spec.options().form;
+        spec.require(form != Some(Form::Full), "takes `form=scalar` or `form=diagonal`")?;
+        spec.require(
+            has_factor(spec) || form != Some(Form::Scalar),
             "takes `factors=0` only with `form=diagonal`",
         )?;
-        if is_by_series(panel) {
-            check_information(panel, 8)?;
-            return panel.require_size(2, MOST_BY_SERIES, "`model=score-factor`");
+        if is_by_series(spec) {
+            check_information(spec, 8)?;
+            return spec.require_size(2, MOST_BY_SERIES, "`model=score-factor`");
         }
-        check_information(panel, 12)?;
-        check_size(panel, "`model=score-factor`")
+        check_information(spec, 12)?;
+        check_size(spec, "`model=score-factor`")
     }
 
-    fn is_large(panel: &Panel) -> bool {
-        panel.size >= MANY_SERIES
-    }
-
-    fn constants(panel: &Panel, columns: &[Vec<f64>]) -> Vec<f64> {
-        residual::constants(panel, columns)
-    }
-
-    fn settled(panel: &Panel, values: &[f64], columns: &[Vec<f64>]) -> Option<Vec<f64>> {
-        residual::settled::<Self>(panel, values, columns)
-    }
-
-    fn targets(panel: &Panel) -> &[f64] {
-        residual::target(panel)
-    }
-
-    fn target_influence(
-        process: &JointProcess<Self>,
+    fn first_search(
+        spec: &MultivariateSpec,
+        problem: &mut Problem,
         columns: &[Vec<f64>],
-        rates: &Matrix,
-    ) -> Option<Matrix> {
-        residual::influence(process, columns, rates)
-    }
-
-    fn declare(panel: &Panel) -> Declaration {
-        declare_at(panel, USUAL, 0.0)
-    }
-
-    fn search(panel: &Panel, problem: &mut Problem, columns: &[Vec<f64>]) -> Result<Maximum> {
-        let mut starts = vec![Self::declare(panel).start];
-        if is_by_series(panel) {
-            starts.extend(CAUTIOUS.map(|weights| declare_at(panel, weights, 0.0).start));
-            starts.extend(has_factor(panel).then(|| from_shared(panel, columns)).flatten());
+    ) -> Result<Maximum> {
+        let mut starts = vec![Self::declare(spec).start];
+        if is_by_series(spec) {
+            starts.extend(CAUTIOUS.map(|weights| declare_at(spec, weights, 0.0).start));
+            starts.extend(has_factor(spec).then(|| from_shared(spec, columns)).flatten());
         }
         from_best(problem, starts)
     }
 
-    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut RandomStart) -> Vec<f64> {
-        declare_at(panel, spread.weights(), spread.between(0.0, 0.8)).start
-    }
-
-    fn search_depends_on_order(_: &Panel) -> bool {
-        true
-    }
-
-    fn reorder(panel: &Panel, parameters: &mut Reordering) {
-        if is_by_series(panel) {
-            for _ in ["variance", "phi", "kappa"] {
-                parameters.by_series(1);
-            }
-        } else {
-            reorder_loadings(parameters);
-            parameters.shared(2);
-        }
-        if !panel.is_targeted() {
-            parameters.correlations();
-        }
-    }
-
-    fn flaw(panel: &Panel, values: &[f64], columns: &[Vec<f64>]) -> Option<Flaw> {
-        not_invertible::<Self>(panel, values, columns)
+    fn random_start(spec: &MultivariateSpec, _: &[Vec<f64>], random: &mut RandomStart) -> Vec<f64> {
+        declare_at(spec, random.weights(), random.between(0.0, 0.8)).start
     }
 }
 
-impl JointModel for GasFactor {
+impl Dynamics for GasFactor {
     type Filter<R: Real> = several::GasFactor<R>;
 
-    fn filter<R: Real>(panel: &Panel, values: &[R], statistics: &[R]) -> several::GasFactor<R> {
-        let (mut reader, size) = (Reader(values), panel.size);
-        if is_by_series(panel) {
+    fn filter<R: Real>(
+        spec: &MultivariateSpec,
+        values: &[R],
+        targets: &[R],
+    ) -> several::GasFactor<R> {
+        let (mut reader, size) = (Reader(values), spec.size);
+        if is_by_series(spec) {
             let own = [reader.many(size), reader.many(size), reader.many(size)];
-            let correlation = read_correlations(panel, 1, &mut reader, statistics);
+            let correlation = read_correlations(spec, 1, &mut reader, targets);
             return several::GasFactor::by_series(
                 own,
-                has_factor(panel),
+                has_factor(spec),
                 &correlation,
-                panel.law(values),
+                spec.law(values),
             );
         }
         let (intercepts, loadings) =
             ([&[R::zero()], reader.many(size - 1)].concat(), reader.many(size));
         let (phi, kappa, correlation) =
-            (reader.one(), reader.one(), read_correlations(panel, 1, &mut reader, statistics));
-        several::GasFactor::new(&intercepts, loadings, phi, kappa, &correlation, panel.law(values))
+            (reader.one(), reader.one(), read_correlations(spec, 1, &mut reader, targets));
+        several::GasFactor::new(&intercepts, loadings, phi, kappa, &correlation, spec.law(values))
     }
 
-    fn title(panel: &Panel) -> String {
-        let title = match (has_factor(panel), is_by_series(panel)) {
+    fn title(spec: &MultivariateSpec) -> String {
+        let title = match (has_factor(spec), is_by_series(spec)) {
             (false, _) => "GAS variances without a factor",
             (true, true) => "GAS factor, filtered by series",
-            (true, false) => panel.model.description.title,
+            (true, false) => spec.model.description.title,
         };
-        format!("{title}{}", if panel.is_targeted() { " with a targeted correlation" } else { "" })
+        format!("{title}{}", if spec.is_targeted() { " with a targeted correlation" } else { "" })
     }
 
-    fn own_paths(process: &JointProcess<Self>, data: &Data) -> Result<Columns> {
-        if is_by_series(&process.panel) {
-            return Ok(Vec::new());
+    fn features(spec: &MultivariateSpec, _: &[f64]) -> Features<Self> {
+        Features {
+            state_units: StateUnits::Ones,
+            // Only the factor is scaled, and the intercepts a stay as they are.
+            scale_entry: Some(|_, _, entry, factor| entry * factor * factor),
+            own_paths: if is_by_series(spec) { None } else { Some(factor_path) },
+            ..Features::USUAL
         }
-        Ok(["factor".to_owned()]
-            .into_iter()
-            .zip(process.trace(data, |state, _| state.to_vec())?)
-            .collect())
     }
+}
 
-    /// An intercept stays as it is.
-    fn scaled_entry(_: &Panel, _: usize, entry: f64, factor: f64) -> Option<f64> {
-        Some(entry * factor * factor)
-    }
-
-    fn nonlinear_units(process: &JointProcess<Self>) -> Option<Vec<f64>> {
-        Some(vec![1.0; process.filter.states()])
-    }
+fn factor_path(process: &MultivariateProcess<GasFactor>, data: &Data) -> Result<Columns> {
+    let states = process.trace(data, |state, _| state.to_vec())?;
+    Ok(["factor".to_owned()].into_iter().zip(states).collect())
 }

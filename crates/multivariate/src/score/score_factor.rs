@@ -1,5 +1,14 @@
-//! A common factor times robust idiosyncratic volatilities: D'Innocenzo, ch. 3.
+//! A common factor times robust idiosyncratic volatilities: D'Innocenzo's thesis, ch. 3.
+//!
+//! ```text
+//! xᵢₜ = fₜσᵢₜeᵢₜ
+//! f²ₜ₊₁ = ω + α meanᵢ(x²ᵢₜ) + (β − α)f²ₜ
+//! σ²ᵢ,ₜ₊₁ = 1 − φᵢ + φᵢσ²ᵢₜ + κᵢσ²ᵢₜuᵢₜ
+//! ```
+//!
+//! The innovations eᵢₜ are independent, each normal or t with its own νᵢ, and uᵢₜ is the score of series i's variance.
 
+use crate::engine::Reduced;
 use autodiff::{Recursion, Rows, Step};
 use dists::{Family, Scaling};
 use estimation::Space;
@@ -22,8 +31,11 @@ pub static ENTRY: Entry = Entry {
         defaults: &[(Key::Dist, "t"), (Key::Factors, "1")],
         ..Description::MULTIVARIATE
     },
-    method: Method::Whole(OneStep::<ScoreFactor>::boxed),
+    method: Method::Whole(|model, names| OneStep::<ScoreFactor>::boxed(model, names, ONE_STEP)),
 };
+
+/// The model has no correlation matrix that collinear series would make singular.
+const ONE_STEP: OneStepRules = OneStepRules { needs_full_rank: false, ..OneStepRules::USUAL };
 
 /// (reaction, persistence) of the factor, and of the series' own variances when they last and when they fade.
 const COMMON: (f64, f64) = (0.05, 0.9);
@@ -33,16 +45,16 @@ const FADING: (f64, f64) = (0.08, 0.88);
 pub struct ScoreFactor;
 
 /// The number of parameters that the series share, and that each has.
-fn counts(panel: &Panel) -> (usize, usize) {
-    (if panel.options().factors == Some(0) { 0 } else { 3 }, 2 + usize::from(panel.has_t))
+fn counts(spec: &MultivariateSpec) -> (usize, usize) {
+    (if spec.options().factors == Some(0) { 0 } else { 3 }, 2 + usize::from(spec.has_t))
 }
 
 /// Without a factor, f² stays at the mean square of all the data.
-fn one_series<R: Real>(panel: &Panel, shared: &[R], own: &[R]) -> FactorSeries<R> {
-    let first = R::from(panel.constants[0]);
+fn one_series<R: Real>(spec: &MultivariateSpec, shared: &[R], own: &[R]) -> FactorSeries<R> {
+    let first = R::from(spec.statistics[0]);
     let [omega, alpha, beta] = shared.try_into().unwrap_or([first, R::zero(), R::zero()]);
     let law = Law::unchecked(
-        if panel.has_t { Family::T } else { Family::Normal },
+        if spec.has_t { Family::T } else { Family::Normal },
         Scaling::UnitVariance,
         &own[2..],
     );
@@ -56,7 +68,7 @@ fn mean_squares(columns: &[Vec<f64>]) -> Vec<f64> {
 }
 
 /// One series' term of the likelihood.
-struct Term<'a>(&'a Panel);
+struct Term<'a>(&'a MultivariateSpec);
 
 impl Recursion for Term<'_> {
     fn parameters(&self) -> usize {
@@ -75,177 +87,197 @@ impl Recursion for Term<'_> {
 
 /// `own` gives each series' reaction and persistence in turn.
 fn declare_at(
-    panel: &Panel,
+    spec: &MultivariateSpec,
     (alpha, beta): (f64, f64),
     mut own: impl FnMut() -> (f64, f64),
 ) -> Declaration {
     let mut out = Declaration::default();
     let weight = |name: &str| Parameter::new(name).within(0.0, 1.0);
-    if counts(panel).0 > 0 {
-        let level = panel.constants[0];
+    if counts(spec).0 > 0 {
+        let level = spec.statistics[0];
         out.add(Role::Intercept, Declaration::positive("omega", level), 0.8 * level * (1.0 - beta));
         let alpha = out.add(Role::Reaction, weight("alpha"), alpha);
         let beta = out.add(Role::Persistence, weight("beta"), beta);
         out.space.constrain(Constraint::at_least([(beta, 1.0), (alpha, -1.0)], 0.0));
     }
-    for name in &panel.names {
+    for name in &spec.names {
         let (kappa, phi) = own();
         let phi = out.add(Role::Persistence, weight(&format!("{name}.phi")), phi);
         let kappa = out.add(Role::Reaction, weight(&format!("{name}.kappa")), kappa);
         out.space.constrain(Constraint::at_least([(phi, 1.0), (kappa, -1.0)], 0.0));
-        declare_nu(panel, &format!("{name}.nu"), &mut out);
+        declare_nu(spec, &format!("{name}.nu"), &mut out);
     }
     out
 }
 
-impl JointSearch for ScoreFactor {
-    const NEEDS_FULL_RANK: bool = false;
+fn reorder(spec: &MultivariateSpec, parameters: &mut Reordering) {
+    let (shared, each) = counts(spec);
+    parameters.shared(shared);
+    parameters.by_series(each);
+}
 
-    fn check(panel: &Panel) -> Result<()> {
-        limits::check("the number of factors", panel.options().factors.unwrap_or(1), 0, 1)?;
-        panel.require_size(1, 1000, "several fits")
+/// Each series, beside the mean square of all.
+fn rows_by_series(_: &MultivariateSpec, columns: &[Vec<f64>]) -> Vec<Rows> {
+    let mean_squares = mean_squares(columns);
+    columns.iter().map(|column| Rows::new(&[column, &mean_squares])).collect()
+}
+
+/// The series share only the factor's parameters, so each pass over the data is linear in their number.
+fn problem<'a>(
+    spec: &'a MultivariateSpec,
+    rows: &'a [Rows],
+    space: &'a Space,
+) -> Result<Problem<'a>> {
+    let (shared, each) = counts(spec);
+    let part = |(i, rows)| Part::<_, Term> {
+        model: Term(spec),
+        sums: Vec::new(),
+        rows,
+        positions: (0..shared).chain((shared + i * each..).take(each)).collect(),
+    };
+    Ok(Problem::from_parts(rows.iter().enumerate().map(part).collect(), space)?)
+}
+
+/// A series' mean enters its own term directly, and every term through the mean square.
+fn cross_derivatives(
+    spec: &MultivariateSpec,
+    columns: &[Vec<f64>],
+    values: &[f64],
+    slopes: &[&Matrix],
+) -> Effects {
+    let ((shared, each), mean_squares) = (counts(spec), mean_squares(columns));
+    let of_square = Matrix::from_fn(mean_squares.len(), spec.size, |t, i| {
+        2.0 * columns[i][t] * slopes[i][(t, 0)] / spec.size as f64
+    });
+    let positions = |i: usize| (0..shared).chain((shared + i * each..).take(each));
+    let of_term = |i: usize| {
+        let own: Vec<f64> = positions(i).map(|at| values[at]).collect();
+        effects(
+            &Term(spec),
+            &Rows::new(&[&columns[i], &mean_squares]),
+            &own,
+            &[],
+            &[slopes[i], &of_square],
+        )
+        .through_data
+    };
+    let mut through_data = vec![Matrix::zeros(1, values.len()); spec.size];
+    for (i, found) in
+        (0..spec.size).into_par_iter().map(of_term).collect::<Vec<_>>().iter().enumerate()
+    {
+        for (k, at) in positions(i).enumerate() {
+            through_data[i][(0, at)] += found[0][(0, k)];
+            for j in 0..spec.size {
+                through_data[j][(0, at)] += found[1][(j, k)];
+            }
+        }
+    }
+    Effects { through_data, of_statistics: Matrix::default() }
+}
+
+impl Parametrised for ScoreFactor {
+    fn declare(spec: &MultivariateSpec) -> Declaration {
+        declare_at(spec, COMMON, || LASTING)
     }
 
     /// The mean of all squares.
-    fn constants(_: &Panel, columns: &[Vec<f64>]) -> Vec<f64> {
+    fn sample_statistics(_: &MultivariateSpec, columns: &[Vec<f64>]) -> Vec<f64> {
         vec![
             columns.iter().flatten().map(|x| x * x).sum::<f64>()
                 / (columns.len() * columns[0].len()) as f64,
         ]
     }
 
-    fn declare(panel: &Panel) -> Declaration {
-        declare_at(panel, COMMON, || LASTING)
-    }
-
-    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut RandomStart) -> Vec<f64> {
-        declare_at(panel, spread.weights(), || spread.weights()).start
-    }
-
-    fn search_depends_on_order(_: &Panel) -> bool {
-        true
-    }
-
-    fn reorder(panel: &Panel, parameters: &mut Reordering) {
-        let (shared, each) = counts(panel);
-        parameters.shared(shared);
-        parameters.by_series(each);
-    }
-
     /// Without a factor, the mean of all squares is the level of every variance.
-    fn targeted_parameters(panel: &Panel) -> usize {
-        usize::from(counts(panel).0 == 0)
+    fn target(spec: &MultivariateSpec) -> Target {
+        Target::known(usize::from(counts(spec).0 == 0))
     }
 
-    fn search(panel: &Panel, problem: &mut Problem, _: &[Vec<f64>]) -> Result<Maximum> {
-        from_best(problem, [LASTING, FADING].map(|own| declare_at(panel, COMMON, || own).start))
-    }
-
-    /// Each series, beside the mean square of all.
-    fn rows(_: &Panel, columns: &[Vec<f64>]) -> Vec<Rows> {
-        let mean_squares = mean_squares(columns);
-        columns.iter().map(|column| Rows::new(&[column, &mean_squares])).collect()
-    }
-
-    /// A series' mean enters its own term directly, and every term through the mean square.
-    fn effects(panel: &Panel, columns: &[Vec<f64>], values: &[f64], slopes: &[&Matrix]) -> Effects {
-        let ((shared, each), mean_squares) = (counts(panel), mean_squares(columns));
-        let of_square = Matrix::from_fn(mean_squares.len(), panel.size, |t, i| {
-            2.0 * columns[i][t] * slopes[i][(t, 0)] / panel.size as f64
-        });
-        let positions = |i: usize| (0..shared).chain((shared + i * each..).take(each));
-        let of_term = |i: usize| {
-            let own: Vec<f64> = positions(i).map(|at| values[at]).collect();
-            effects(
-                &Term(panel),
-                &Rows::new(&[&columns[i], &mean_squares]),
-                &own,
-                &[],
-                &[slopes[i], &of_square],
-            )
-            .through_data
-        };
-        let mut through_data = vec![Matrix::zeros(1, values.len()); panel.size];
-        for (i, found) in
-            (0..panel.size).into_par_iter().map(of_term).collect::<Vec<_>>().iter().enumerate()
-        {
-            for (k, at) in positions(i).enumerate() {
-                through_data[i][(0, at)] += found[0][(0, k)];
-                for j in 0..panel.size {
-                    through_data[j][(0, at)] += found[1][(j, k)];
-                }
-            }
-        }
-        Effects { through_data, of_statistics: Matrix::default() }
-    }
-
-    /// The series share only the factor's parameters, so each pass over the data is linear in their number.
-    fn problem<'a>(
-        panel: &'a Panel,
-        _: &'a [Vec<f64>],
-        rows: &'a [Rows],
-        space: &'a Space,
-    ) -> Result<Problem<'a>> {
-        let (shared, each) = counts(panel);
-        let part = |(i, rows)| Part::<_, Term> {
-            model: Term(panel),
-            sums: Vec::new(),
-            rows,
-            positions: (0..shared).chain((shared + i * each..).take(each)).collect(),
-        };
-        Ok(Problem::from_parts(rows.iter().enumerate().map(part).collect(), space)?)
+    fn engines(_: &MultivariateSpec) -> Engines {
+        let reduced =
+            Reduced { rows: rows_by_series, problem, cross_derivatives: Some(cross_derivatives) };
+        Engines { reduced: Some(reduced), ..Engines::GENERIC }
     }
 }
 
-impl JointModel for ScoreFactor {
-    const IS_ELLIPTICAL: bool = false;
-    const HAS_CORRELATIONS: bool = false;
-    const IS_UNCORRELATED: bool = true;
+impl Estimable for ScoreFactor {
+    const SEARCH: SearchRules = SearchRules { reorder: Some(reorder), ..SearchRules::USUAL };
+
+    fn check(spec: &MultivariateSpec) -> Result<()> {
+        limits::check("the number of factors", spec.options().factors.unwrap_or(1), 0, 1)?;
+        spec.require_size(1, 1000, "several fits")
+    }
+
+    fn random_start(spec: &MultivariateSpec, _: &[Vec<f64>], random: &mut RandomStart) -> Vec<f64> {
+        declare_at(spec, random.weights(), || random.weights()).start
+    }
+
+    fn first_search(
+        spec: &MultivariateSpec,
+        problem: &mut Problem,
+        _: &[Vec<f64>],
+    ) -> Result<Maximum> {
+        from_best(problem, [LASTING, FADING].map(|own| declare_at(spec, COMMON, || own).start))
+    }
+}
+
+impl Dynamics for ScoreFactor {
     type Filter<R: Real> = several::ScoreFactor<R>;
 
-    fn filter<R: Real>(panel: &Panel, values: &[R], _: &[R]) -> several::ScoreFactor<R> {
-        let (shared, own) = values.split_at(counts(panel).0);
+    fn filter<R: Real>(spec: &MultivariateSpec, values: &[R], _: &[R]) -> several::ScoreFactor<R> {
+        let (shared, own) = values.split_at(counts(spec).0);
         several::ScoreFactor::new(
-            own.chunks(counts(panel).1).map(|own| one_series(panel, shared, own)).collect(),
+            own.chunks(counts(spec).1).map(|own| one_series(spec, shared, own)).collect(),
         )
     }
 
-    fn title(panel: &Panel) -> String {
+    fn title(spec: &MultivariateSpec) -> String {
         format!(
             "Score-driven volatilities with {} common factor",
-            if counts(panel).0 == 0 { "no" } else { "a" }
+            if counts(spec).0 == 0 { "no" } else { "a" }
         )
     }
 
-    fn draw(process: &JointProcess<Self>, state: &[f64], stream: &mut Stream) -> Vec<f64> {
-        process
-            .filter
-            .series()
-            .iter()
-            .zip(&state[1..])
-            .map(|(series, own)| (state[0] * own).sqrt() * stream.sample(series.law().sampler()))
-            .collect()
+    fn features(spec: &MultivariateSpec, values: &[f64]) -> Features<Self> {
+        // The persistence is the largest of each series' φ and of the factor's β.
+        let (shared, own) = values.split_at(counts(spec).0);
+        let persistence =
+            own.iter().step_by(counts(spec).1).chain(shared.last()).copied().reduce(f64::max);
+        Features {
+            innovations: Innovations::Independent { draw },
+            persistence: persistence.map_or(Persistence::Undefined, Persistence::Given),
+            state_units: StateUnits::Given(
+                [vec![spec.statistics[0]], vec![1.0; spec.size]].concat(),
+            ),
+            lists_correlations: false,
+            scale_entry: Some(
+                |_, index, entry, factor| if index > 0 { entry * factor * factor } else { entry },
+            ),
+            own_paths: Some(volatility_paths),
+            ..Features::USUAL
+        }
     }
+}
 
-    fn persistence(process: &JointProcess<Self>) -> Option<f64> {
-        let (shared, own) = process.values.split_at(counts(&process.panel).0);
-        own.iter().step_by(counts(&process.panel).1).chain(shared.last()).copied().reduce(f64::max)
-    }
+fn draw(
+    process: &MultivariateProcess<ScoreFactor>,
+    state: &[f64],
+    stream: &mut Stream,
+) -> Vec<f64> {
+    process
+        .filter
+        .series()
+        .iter()
+        .zip(&state[1..])
+        .map(|(series, own)| (state[0] * own).sqrt() * stream.sample(series.law().sampler()))
+        .collect()
+}
 
-    fn own_paths(process: &JointProcess<Self>, data: &Data) -> Result<Columns> {
-        let names = ["common".to_owned()]
-            .into_iter()
-            .chain(data.series().iter().map(|name| format!("{name}.idiosyncratic")));
-        Ok(names
-            .zip(process.trace(data, |state, _| state.iter().map(|x| x.sqrt()).collect())?)
-            .collect())
-    }
-
-    fn scaled_entry(_: &Panel, index: usize, entry: f64, factor: f64) -> Option<f64> {
-        Some(if index > 0 { entry * factor * factor } else { entry })
-    }
-
-    fn nonlinear_units(process: &JointProcess<Self>) -> Option<Vec<f64>> {
-        Some([vec![process.panel.constants[0]], vec![1.0; process.panel.size]].concat())
-    }
+fn volatility_paths(process: &MultivariateProcess<ScoreFactor>, data: &Data) -> Result<Columns> {
+    let names = ["common".to_owned()]
+        .into_iter()
+        .chain(data.series().iter().map(|name| format!("{name}.idiosyncratic")));
+    Ok(names
+        .zip(process.trace(data, |state, _| state.iter().map(|x| x.sqrt()).collect())?)
+        .collect())
 }

@@ -4,9 +4,9 @@ use autodiff::{Real, Recursion, Row, Step};
 
 /// Σ z*ᵢz*ⱼ, from which one entry of the target is rescaled. The first two parameters are a and b. The
 /// state is the pair's two diagonal entries of Q, which do not depend on the target.
-pub struct PairSum {
-    pub pair: [usize; 2],
-    pub parameters: usize,
+pub(crate) struct PairSum {
+    pub(crate) pair: [usize; 2],
+    pub(crate) parameters: usize,
 }
 
 struct PairStep<R> {
@@ -20,7 +20,7 @@ fn diagonal<R: Real>([a, b]: [R; 2], entry: R, z: R) -> R {
 }
 
 /// z* = √Qᵢᵢ z, for one series.
-pub fn stretched<R: Real>(values: &[R], residuals: &[f64]) -> Vec<R> {
+pub(crate) fn rescaled_residuals<R: Real>(values: &[R], residuals: &[f64]) -> Vec<R> {
     let (mut entry, mut found) = (R::one(), Vec::with_capacity(residuals.len()));
     for &z in residuals {
         found.push(entry.sqrt() * z);
@@ -31,7 +31,11 @@ pub fn stretched<R: Real>(values: &[R], residuals: &[f64]) -> Vec<R> {
 }
 
 /// Derivatives with respect to z, from those with respect to z*. Each z moves the later Qᵢᵢ too.
-pub fn through_stretching(values: &[f64], residuals: &[f64], rates: &[f64]) -> Vec<f64> {
+pub(crate) fn through_rescaled_residuals(
+    values: &[f64],
+    residuals: &[f64],
+    rates: &[f64],
+) -> Vec<f64> {
     let ([a, b], mut entries) = ([values[0], values[1]], vec![1.0]);
     for (t, &z) in residuals.iter().enumerate() {
         entries.push(diagonal([a, b], entries[t], if z.is_nan() { 1.0 } else { z }));

@@ -11,22 +11,22 @@ use filters::several::{Joint, outer};
 use filters::{Row, Step};
 use linalg_kit::{lower_triangle, vech_index};
 
-use crate::moments::{has_holes, observed};
-use crate::process::{JointProcess, Shareable};
+use crate::moments::{has_missing, observed};
+use crate::process::{MultivariateProcess, Shareable};
 use model_core::affine::Affine;
 use model_core::process::Process;
 
 /// One parameter's gradient, as it depends on a matrix of second moments.
-pub struct ThroughMoments {
+pub(crate) struct ThroughMoments {
     /// What each date adds through the correlations, and through the variances.
-    pub terms: [Vec<f64>; 2],
+    pub(crate) terms: [Vec<f64>; 2],
     /// The derivatives of their total with respect to the values, in a row for each series.
-    pub slopes: Matrix,
+    pub(crate) slopes: Matrix,
 }
 
 /// `rate` is the gradient's derivative with respect to an entry of the vech. Unless the moments are `raw`, they
 /// have been rescaled to correlations.
-pub fn through_moments(
+pub(crate) fn through_moments(
     columns: &[Vec<f64>],
     moments: &[f64],
     rate: impl Fn(usize) -> f64,
@@ -34,7 +34,7 @@ pub fn through_moments(
 ) -> ThroughMoments {
     let (size, length) = (columns.len(), columns[0].len());
     let (values, present) = (observed(columns, |x| x), observed(columns, |_| 1.0));
-    let shared = has_holes(columns).then(|| present.times_transpose(&present));
+    let shared = has_missing(columns).then(|| present.times_transpose(&present));
     let count = |i: usize, j: usize| {
         shared.as_ref().map_or(length as f64, |shared| shared[(i, j)].max(1.0))
     };
@@ -64,7 +64,7 @@ pub fn through_moments(
 }
 
 /// The credits of terms whose expectation follows h′ = a × term + bh. They have the same total.
-pub fn credits(terms: &[f64], (a, b): (f64, f64)) -> Vec<f64> {
+pub(crate) fn credits(terms: &[f64], (a, b): (f64, f64)) -> Vec<f64> {
     let (mut expected, mut credits) = (0.0, Vec::with_capacity(terms.len()));
     for &term in terms {
         credits.push(term - expected);
@@ -79,7 +79,11 @@ pub fn credits(terms: &[f64], (a, b): (f64, f64)) -> Vec<f64> {
 }
 
 /// For the correlations of residuals that have no memory.
-pub fn of_correlations(residuals: &[Vec<f64>], correlations: &[f64], rates: &Matrix) -> Matrix {
+pub(crate) fn of_correlations(
+    residuals: &[Vec<f64>],
+    correlations: &[f64],
+    rates: &Matrix,
+) -> Matrix {
     let terms = |k: usize| {
         through_moments(residuals, correlations, |at| rates[(at, k)], false).terms[0].clone()
     };
@@ -88,8 +92,8 @@ pub fn of_correlations(residuals: &[Vec<f64>], correlations: &[f64], rates: &Mat
 }
 
 /// For the mean of εε′ and then of ηη′, in a model whose state begins with the covariance and is linear on average.
-pub fn of_covariances<D: Shareable>(
-    process: &JointProcess<D>,
+pub(crate) fn of_covariances<D: Shareable>(
+    process: &MultivariateProcess<D>,
     columns: &[Vec<f64>],
     targets: &[f64],
     rates: &Matrix,

@@ -1,5 +1,9 @@
-//! Sample moments that stand in for parameters, and their effect on the standard errors.
+//! Targets: sample moments that take the place of parameters, and their effect on the standard errors.
 
-pub mod aielli;
-pub mod influence;
-pub mod residual;
+pub(crate) mod aielli;
+pub(crate) mod influence;
+pub(crate) mod residual;
+mod value;
+
+pub use value::Target;
+pub(crate) use value::{MarginMoments, Source};

@@ -9,23 +9,24 @@ use super::{check_derivatives, seeded};
 use crate::{Dist, Form, Kind, Model, Scaling, Start, samples};
 use multivariate::correlation::{dcc, rsdc, vcc};
 use multivariate::covariance::{bekk, full_factor, ogarch, vec};
-use multivariate::fitting::{JointSearch, Traced};
-use multivariate::process::Panel;
+use multivariate::engine::{Parametrised, SampleLikelihood, Traced};
 use multivariate::score::{egas, gas_factor, score_factor, t_location};
+use multivariate::spec::MultivariateSpec;
 
-fn prepare<D: JointSearch>(model: &Model, series: usize) -> (Panel, Vec<Vec<f64>>) {
+fn prepare<D: Parametrised>(model: &Model, series: usize) -> (MultivariateSpec, Vec<Vec<f64>>) {
     let data = samples::ecb(&["USD", "JPY", "GBP"][..series]).unwrap().window(0..90);
     let columns: Vec<Vec<f64>> = data.columns().map(<[f64]>::to_vec).collect();
-    let panel = Panel::new(&model.spec, &data.names).unwrap();
-    (Panel { constants: D::constants(&panel, &columns), ..panel }, columns)
+    let spec = MultivariateSpec::new(&model.spec, &data.names).unwrap();
+    (MultivariateSpec { statistics: D::sample_statistics(&spec, &columns), ..spec }, columns)
 }
 
-fn check<D: JointSearch>(model: Model, series: usize, noise: &[f64]) {
-    let (panel, columns) = prepare::<D>(&model, series);
-    let (declared, rows) = (D::declare(&panel), D::rows(&panel, &columns));
+fn check<D: Parametrised>(model: Model, series: usize, noise: &[f64]) {
+    let (spec, columns) = prepare::<D>(&model, series);
+    let declared = D::declare(&spec);
+    let likelihood = SampleLikelihood::<D>::new(&spec, &columns);
     let values: Vec<f64> =
         declared.start.iter().zip(noise).map(|(x, u)| x * (1.0 - 0.01 * u) + 0.001 * u).collect();
-    let mut problem = D::problem(&panel, &columns, &rows, &declared.space).unwrap();
+    let mut problem = likelihood.problem(&declared.space).unwrap();
     check_derivatives(&format!("{model:?}"), &mut problem, &declared.space, &values);
 }
 
@@ -95,11 +96,11 @@ fn kronecker_formulas(values: &[f64], first: &Matrix, columns: &[Vec<f64>]) -> (
 
 #[test]
 fn bekk_matches_the_kronecker_formulas() {
-    let (panel, columns) = prepare::<bekk::Bekk>(&Model::new(Kind::Bekk).start(Start::First), 2);
+    let (spec, columns) = prepare::<bekk::Bekk>(&Model::new(Kind::Bekk).start(Start::First), 2);
     let (space, rows, first) =
-        (bekk::Bekk::declare(&panel).space, Rows::new(&columns), unvech(panel.vech(0), 2).unwrap());
+        (bekk::Bekk::declare(&spec).space, Rows::new(&columns), unvech(spec.vech(0), 2).unwrap());
     let values = [0.2, 0.05, 0.25, 0.25, -0.05, 0.05, 0.3, 0.9, 0.04, -0.03, 0.88];
-    let mut problem = Problem::new(Traced::<bekk::Bekk>::new(&panel), &rows, &space).unwrap();
+    let mut problem = Problem::new(Traced::<bekk::Bekk>::new(&spec), &rows, &space).unwrap();
     let (objective, (score, information)) =
         (problem.at(&values).unwrap(), kronecker_formulas(&values, &first, &columns));
     let close = |ours: &[f64], theirs: &[f64], tolerance: f64| {

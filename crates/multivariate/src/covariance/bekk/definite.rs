@@ -10,11 +10,12 @@ use dists::Elliptical;
 use estimation::Estimates;
 use filters::several::MultivariateGarch;
 
-use super::{Bekk, embedded, simpler};
-use crate::fitting::Traced;
+use super::model::{Bekk, declare_at};
+use super::search::{embedded, search_with_mirror_images, simpler};
+use crate::engine::Traced;
 use crate::fitting::search::nested;
+use crate::moments::symmetric;
 use crate::prelude::*;
-use crate::spec::symmetric;
 use model_core::Error;
 
 /// The weights of the barrier. Every starting point is followed through the first list, and the best through the second.
@@ -27,7 +28,7 @@ const MOST_SPREAD_SERIES: usize = 5;
 
 /// The log-likelihood with the barrier, of which each row has an equal share.
 struct WithBarrier<'a> {
-    panel: &'a Panel,
+    spec: &'a MultivariateSpec,
     likelihood: Traced<Bekk>,
     weight_per_row: f64,
 }
@@ -47,11 +48,11 @@ impl Recursion for WithBarrier<'_> {
     }
 
     fn step<R: Real>(&self, values: &[R], _: &[R]) -> impl Step<R> {
-        let filter = Bekk::filter(self.panel, values, &[]);
+        let filter = Bekk::filter(self.spec, values, &[]);
         // But for a constant, the normal log density at zero is −½ ln det Ω.
-        let origin = vec![R::zero(); self.panel.size];
+        let origin = vec![R::zero(); self.spec.size];
         let at_origin =
-            Elliptical::new(self.panel.size, None).log_density_of(&origin, filter.intercept());
+            Elliptical::new(self.spec.size, None).log_density_of(&origin, filter.intercept());
         BarrierStep { barrier: at_origin * (-2.0 * self.weight_per_row), filter }
     }
 }
@@ -74,12 +75,16 @@ impl<R: Real> Step<R> for BarrierStep<R> {
     }
 }
 
-fn is_definite(panel: &Panel, values: &[f64]) -> bool {
-    symmetric(Bekk::filter(panel, values, &[]).intercept(), panel.size).cholesky().is_some()
+fn is_definite(spec: &MultivariateSpec, values: &[f64]) -> bool {
+    symmetric(Bekk::filter(spec, values, &[]).intercept(), spec.size).cholesky().is_some()
 }
 
 /// The point with its free coefficients shrunk towards zero until the intercept is positive definite.
-fn pulled_inside(panel: &Panel, declared: &Declaration, point: &[f64]) -> Option<Vec<f64>> {
+fn pulled_inside(
+    spec: &MultivariateSpec,
+    declared: &Declaration,
+    point: &[f64],
+) -> Option<Vec<f64>> {
     let shrunk = |share: f64| {
         let entry =
             |(&x, role): (&f64, &Role)| if *role == Role::Tail { x } else { x * (1.0 - share) };
@@ -87,65 +92,65 @@ fn pulled_inside(panel: &Panel, declared: &Declaration, point: &[f64]) -> Option
     };
     (0..14)
         .map(|doublings| shrunk(1e-4 * 2_f64.powi(doublings)))
-        .find(|point| is_definite(panel, point))
+        .find(|point| is_definite(spec, point))
 }
 
 /// A maximum with the barrier. Its log-likelihood is the model's own.
 fn maximise(
-    panel: &Panel,
+    spec: &MultivariateSpec,
     declared: &Declaration,
     rows: &Rows,
     start: &[f64],
     weight: f64,
 ) -> Result<Estimates> {
     let model = WithBarrier {
-        panel,
-        likelihood: Traced::new(panel),
+        spec,
+        likelihood: Traced::new(spec),
         weight_per_row: weight / rows.len() as f64,
     };
     let mut problem = Problem::new(model, rows, &declared.space)?;
-    problem.guard(|values| is_definite(panel, values) && panel.model.interrupt.check().is_ok());
-    let maximum = Bekk::climb(panel, &mut problem, start)?;
-    let estimates = problem.estimates(&maximum, panel.model.estimator())?;
+    problem.guard(|values| is_definite(spec, values) && spec.model.interrupt.check().is_ok());
+    let maximum = search_with_mirror_images(spec, &mut problem, start)?;
+    let estimates = problem.estimates(&maximum, spec.model.estimator())?;
     let log_likelihood =
-        Likelihood::new(Traced::<Bekk>::new(panel), rows).value(&estimates.values());
+        Likelihood::new(Traced::<Bekk>::new(spec), rows).value(&estimates.values());
     Ok(estimates.with_log_likelihood(log_likelihood))
 }
 
 /// The estimates of the next simpler model under the same restriction, as a point of this one.
-fn from_simpler(panel: &Panel, columns: &[Vec<f64>]) -> Option<Vec<f64>> {
-    let simpler = simpler(panel)?;
+fn from_simpler(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Option<Vec<f64>> {
+    let simpler = simpler(spec)?;
     let mut point = nested::<Bekk>(&simpler, columns).ok()?;
     if !is_definite(&simpler, &point.start) {
         point.start = restricted(&simpler, columns, &point.start)?.values();
     }
-    Some(embedded(panel, &simpler, &point).start)
+    Some(embedded(spec, &simpler, &point).start)
 }
 
-fn restricted(panel: &Panel, columns: &[Vec<f64>], free: &[f64]) -> Option<Estimates> {
-    let declared = Bekk::declare(panel).fixed_where_possible(&panel.model);
+fn restricted(spec: &MultivariateSpec, columns: &[Vec<f64>], free: &[f64]) -> Option<Estimates> {
+    let declared = Bekk::declare(spec).fixed_where_possible(&spec.model);
     let rows = Rows::new(columns);
     let follow = |start: Vec<f64>, weights: &[f64]| {
-        let mut found = maximise(panel, &declared, &rows, &start, weights[0]).ok()?;
+        let mut found = maximise(spec, &declared, &rows, &start, weights[0]).ok()?;
         for &weight in &weights[1..] {
-            found = maximise(panel, &declared, &rows, &found.values(), weight).ok()?;
+            found = maximise(spec, &declared, &rows, &found.values(), weight).ok()?;
         }
         Some(found)
     };
     let mut starts = vec![free.to_vec()];
-    starts.extend(from_simpler(panel, columns));
-    if panel.size <= MOST_SPREAD_SERIES {
+    starts.extend(from_simpler(spec, columns));
+    if spec.size <= MOST_SPREAD_SERIES {
         // Every series starts alike, so that their order does not matter.
         let start = |index| {
             let (reaction, persistence) = RandomStart::new(index).weights();
-            let [a, b] = [reaction, persistence - reaction].map(|x| vec![x.sqrt(); panel.size]);
-            super::declare_at(panel, &a, &b).start
+            let [a, b] = [reaction, persistence - reaction].map(|x| vec![x.sqrt(); spec.size]);
+            declare_at(spec, &a, &b).start
         };
         starts.extend((0..SPREAD_STARTS).map(start));
     }
     let best = starts
         .iter()
-        .filter_map(|start| follow(pulled_inside(panel, &declared, start)?, &COARSE_WEIGHTS))
+        .filter_map(|start| follow(pulled_inside(spec, &declared, start)?, &COARSE_WEIGHTS))
         .max_by(|a, b| {
             a.converged()
                 .cmp(&b.converged())
@@ -156,12 +161,12 @@ fn restricted(panel: &Panel, columns: &[Vec<f64>], free: &[f64]) -> Option<Estim
 
 /// The `free` estimates if their intercept is positive definite, and otherwise the best that have such an intercept.
 pub(super) fn impose(
-    panel: &Panel,
+    spec: &MultivariateSpec,
     columns: &[Vec<f64>],
     free: Estimates,
     warnings: &mut Warnings,
 ) -> Result<Estimates> {
-    if !panel.is_targeted() || is_definite(panel, &free.values()) {
+    if !spec.is_targeted() || is_definite(spec, &free.values()) {
         return Ok(free);
     }
     if free.degrees_of_freedom() == 0 {
@@ -170,8 +175,8 @@ pub(super) fn impose(
         warnings.push(WarningCode::Singular, text);
         return Ok(free);
     }
-    let found = restricted(panel, columns, &free.values());
-    panel.model.interrupt.check()?;
+    let found = restricted(spec, columns, &free.values());
+    spec.model.interrupt.check()?;
     let found = found.ok_or_else(|| {
         Error::Data("no maximum was found at which the targeted intercept is positive definite. Fit without `target`".into())
     })?;

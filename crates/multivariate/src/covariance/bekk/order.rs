@@ -2,7 +2,7 @@
 
 use linalg_kit::{lower_triangle, vech_index};
 
-use super::{blocks, form, intercepts};
+use super::model::{blocks, form, intercepts};
 use crate::prelude::*;
 use model_core::spec::MatrixForm;
 
@@ -24,19 +24,19 @@ fn triangular(mut root: Matrix) -> Matrix {
     root
 }
 
-pub(super) fn reorder(panel: &Panel, parameters: &mut Reordering) {
-    let (size, places) = (panel.size, parameters.places.clone());
-    if intercepts(panel) > 0 {
-        let given = parameters.given.many(intercepts(panel));
+pub(super) fn reorder(spec: &MultivariateSpec, parameters: &mut Reordering) {
+    let (size, places) = (spec.size, parameters.places.clone());
+    if intercepts(spec) > 0 {
+        let given = parameters.given.many(intercepts(spec));
         let entry = |i: usize, j: usize| {
             if j <= places[i] { given[vech_index(size, places[i], j)] } else { 0.0 }
         };
         let root = triangular(Matrix::from_fn(size, size, entry));
         parameters.rewritten.extend(lower_triangle(size).map(|at| root[at]));
     }
-    for _ in blocks(panel) {
+    for _ in blocks(spec) {
         let first = parameters.rewritten.len();
-        match form(panel) {
+        match form(spec) {
             MatrixForm::Full => parameters.square(&places),
             MatrixForm::Diagonal => parameters.by_series(1),
             MatrixForm::Scalar => parameters.shared(1),

@@ -7,38 +7,46 @@
 use estimation::Estimates;
 use linalg_kit::unvec;
 
-use super::{Bekk, Input, blocks, intercepts};
+use super::model::{Bekk, Input, blocks, form, intercepts};
+use crate::moments::symmetric;
 use crate::prelude::*;
-use crate::spec::symmetric;
+use model_core::spec::MatrixForm;
+use model_core::{Form, Specification};
 
 /// The intercept is nearly singular if, as a share of the sample covariance, it is this much smaller in one direction
 /// than in another.
 const NEARLY_SINGULAR: f64 = 0.01;
 
-fn has_singular_intercept(panel: &Panel, values: &[f64]) -> Option<bool> {
-    let intercept = symmetric(Bekk::filter(panel, values, &[]).intercept(), panel.size);
-    let whitening = symmetric(panel.vech(0), panel.size).cholesky()?.factor().inverse()?;
+/// The diagonal model, which is the null hypothesis of the test of no spillover in a full one.
+pub(super) fn without_spillover(spec: &MultivariateSpec) -> Option<Specification> {
+    (form(spec) == MatrixForm::Full && spec.size > 1)
+        .then(|| spec.model.clone().form(Form::Diagonal))
+}
+
+fn has_singular_intercept(spec: &MultivariateSpec, values: &[f64]) -> Option<bool> {
+    let intercept = symmetric(Bekk::filter(spec, values, &[]).intercept(), spec.size);
+    let whitening = symmetric(spec.vech(0), spec.size).cholesky()?.factor().inverse()?;
     let shares = whitening.sandwich(&intercept).symmetric_eigen()?.values;
-    Some(shares[0] < NEARLY_SINGULAR * shares[panel.size - 1])
+    Some(shares[0] < NEARLY_SINGULAR * shares[spec.size - 1])
 }
 
 /// H moves by the products of B's eigenvalues, and alternates if one of those products is negative.
-fn alternates(panel: &Panel, values: &[f64]) -> Option<bool> {
-    let block = blocks(panel).iter().position(|block| block.0 == Input::Own)?;
-    let count = panel.size * panel.size;
-    let entries = &values[intercepts(panel) + block * count..][..count];
-    let roots = unvec(entries, panel.size, panel.size).ok()?.eigenvalues()?;
+fn alternates(spec: &MultivariateSpec, values: &[f64]) -> Option<bool> {
+    let block = blocks(spec).iter().position(|block| block.0 == Input::Own)?;
+    let count = spec.size * spec.size;
+    let entries = &values[intercepts(spec) + block * count..][..count];
+    let roots = unvec(entries, spec.size, spec.size).ok()?.eigenvalues()?;
     Some(roots.iter().any(|x| roots.iter().any(|y| x.0 * y.0 - x.1 * y.1 < 0.0)))
 }
 
-pub(super) fn review(panel: &Panel, estimates: &Estimates, warnings: &mut Warnings) {
-    if Bekk::without_spillover(panel).is_none() || estimates.degrees_of_freedom() == 0 {
+pub(super) fn review(spec: &MultivariateSpec, estimates: &Estimates, warnings: &mut Warnings) {
+    if without_spillover(spec).is_none() || estimates.degrees_of_freedom() == 0 {
         return;
     }
     let values = estimates.values();
-    let cause = if alternates(panel, &values) == Some(true) {
+    let cause = if alternates(spec, &values) == Some(true) {
         "B makes the covariance alternate from one period to the next"
-    } else if has_singular_intercept(panel, &values) == Some(true) {
+    } else if has_singular_intercept(spec, &values) == Some(true) {
         "the intercept is nearly singular"
     } else {
         return;

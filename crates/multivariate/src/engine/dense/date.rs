@@ -8,7 +8,7 @@ use dists::Elliptical;
 use filters::several::Expectation;
 use linalg_kit::{lower_triangle, vech_index};
 
-use super::jet_matrix::{Block, times};
+use super::jet_matrix::{JetMatrix, times};
 
 pub(super) struct Date<const P: usize> {
     pub(super) seen: Vec<usize>,
@@ -25,7 +25,7 @@ pub(super) struct Date<const P: usize> {
     /// y, or its expectation.
     pub(super) means: Vec<Jet<P>>,
     /// B and C, if any series is missing.
-    pub(super) regression: Option<[Block<P>; 2]>,
+    pub(super) regression: Option<[JetMatrix<P>; 2]>,
 }
 
 impl<const P: usize> Date<P> {
@@ -36,7 +36,7 @@ impl<const P: usize> Date<P> {
         let offsets: Vec<usize> = (0..size).map(|j| vech_index(size, j, j) - j).collect();
         let entry = |i: usize, j: usize| state[offsets[i.min(j)] + i.max(j)];
         let part = |rows: &[usize], columns: &[usize]| {
-            Block::from_fn(rows.len(), columns.len(), |i, j| entry(rows[i], columns[j]))
+            JetMatrix::from_fn(rows.len(), columns.len(), |i, j| entry(rows[i], columns[j]))
         };
         let roots: Vec<Jet<P>> = (0..size).map(|i| entry(i, i).sqrt()).collect();
         let mut means: Vec<Jet<P>> = roots.iter().zip(z).map(|(&root, &z)| root * z).collect();
@@ -57,14 +57,14 @@ impl<const P: usize> Date<P> {
             for (&i, mean) in unseen.iter().zip(links.weighted_rows(&solved)) {
                 means[i] = mean;
             }
-            let whole = Block::from_fn(seen.len(), seen.len(), |i, j| {
+            let whole = JetMatrix::from_fn(seen.len(), seen.len(), |i, j| {
                 precision[vech_index(seen.len(), i, j)]
             });
             let slopes = links.transpose().times(&whole);
             let explained = slopes.times(&links);
             [
                 slopes,
-                Block::from_fn(unseen.len(), unseen.len(), |m, n| {
+                JetMatrix::from_fn(unseen.len(), unseen.len(), |m, n| {
                     entry(unseen[m], unseen[n]) - explained.at(m, n)
                 }),
             ]

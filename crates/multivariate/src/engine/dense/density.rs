@@ -8,7 +8,7 @@ use filters::several::{Expectation, PARTIAL};
 use linalg_kit::{Definite, lower_triangle, vech_index};
 
 /// The series that have a value, and those that have none.
-pub fn seen_and_unseen(row: Row<f64>, size: usize) -> (Vec<usize>, Vec<usize>) {
+pub(crate) fn observed_and_missing(row: Row<f64>, size: usize) -> (Vec<usize>, Vec<usize>) {
     (0..size).partition(|&i| row.kind != PARTIAL || row.values[size + i] == 0.0)
 }
 
@@ -35,12 +35,12 @@ fn factorise(
 }
 
 /// That of the series that are seen, given the vech of the covariance of all.
-pub fn log_density(law: &Elliptical, matrix: &[f64], values: &[f64], seen: &[usize]) -> f64 {
+pub(crate) fn log_density(law: &Elliptical, matrix: &[f64], values: &[f64], seen: &[usize]) -> f64 {
     factorise(law, matrix, values, seen).map_or(f64::NAN, |found| found.2)
 }
 
 /// The same as [`Expectation::new`].
-pub fn expectation(
+pub(crate) fn expectation(
     law: &Elliptical,
     matrix: &[f64],
     values: &[f64],

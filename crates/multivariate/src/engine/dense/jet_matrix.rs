@@ -5,12 +5,12 @@ use std::array::from_fn;
 use autodiff::{Jet, Real};
 use estimation::Matrix;
 
-pub(super) struct Block<const P: usize> {
+pub(super) struct JetMatrix<const P: usize> {
     value: Matrix,
     slopes: [Matrix; P],
 }
 
-impl<const P: usize> Block<P> {
+impl<const P: usize> JetMatrix<P> {
     pub(super) fn from_fn(
         rows: usize,
         columns: usize,

@@ -3,6 +3,8 @@
 //! The filter runs on numbers that carry their derivatives along all the parameters. So does its adjoint, which
 //! then gives the Hessian together with the gradient.
 
+use super::recursion::{self, ScalarRecursion};
+use crate::moments::second_moments;
 use std::ops::Range;
 
 use autodiff::{Dual, Jet, Real, Row, Step, dot, sum};
@@ -13,14 +15,12 @@ use linalg_kit::{lower_triangle, vech_index};
 use rayon::prelude::*;
 
 use super::date::Date;
-use super::jet_matrix::Block;
+use super::jet_matrix::JetMatrix;
 use super::reverse::{Reverse, inner};
-use crate::correlation::dcc::Dcc;
-use crate::fitting::JointSearch;
-use crate::process::{JointModel, JointProcess, Panel};
-use crate::target::aielli::stretched;
+use crate::spec::MultivariateSpec;
+use crate::target::aielli::rescaled_residuals;
 use model_core::Data;
-use model_core::process::{Process, first_state};
+use model_core::process::first_state;
 
 /// The dates whose states and inverses are held at once.
 fn stretches(length: usize, size: usize) -> Vec<Range<usize>> {
@@ -34,7 +34,7 @@ struct Derivatives {
     gradient: Vec<f64>,
     hessian: Matrix,
     scores: Matrix,
-    /// Those of the gradient with respect to the constants.
+    /// Those of the gradient with respect to the statistics.
     of_targets: Matrix,
 }
 
@@ -133,30 +133,33 @@ fn through_rescaling<const P: usize>(
 }
 
 /// With `moves_target`, the corrected model's target is that of these values, and is differentiated with them.
-fn derivatives<const P: usize, const CORRECTED: bool>(
-    panel: &Panel,
+fn derivatives<const P: usize>(
+    recursion: ScalarRecursion,
+    spec: &MultivariateSpec,
     columns: &[Vec<f64>],
     values: &[f64],
     moves_target: bool,
     visit: &mut (dyn FnMut(usize, usize, &[f64]) + Send),
 ) -> Option<Derivatives> {
-    let (size, length) = (panel.size, columns[0].len());
+    let (size, length) = (spec.size, columns[0].len());
     let values: [Jet<P>; P] = std::array::from_fn(|i| Jet {
         value: values[i],
         slopes: std::array::from_fn(|k| f64::from(i == k)),
     });
-    let mut constants: Vec<Jet<P>> = panel.constants.iter().map(|&x| x.into()).collect();
+    let mut statistics: Vec<Jet<P>> = spec.statistics.iter().map(|&x| x.into()).collect();
     let news = moves_target.then(|| {
-        let news: Vec<Vec<Jet<P>>> = columns.iter().map(|z| stretched(&values, z)).collect();
-        Block::from_fn(size, length, |i, t| news[i][t])
+        let news: Vec<Vec<Jet<P>>> =
+            columns.iter().map(|z| rescaled_residuals(&values, z)).collect();
+        JetMatrix::from_fn(size, length, |i, t| news[i][t])
     });
     if let Some(news) = &news {
         let products = news.times(&news.transpose());
-        constants = lower_triangle(size).map(|(i, j)| products.at(i, j) / length as f64).collect();
+        statistics = lower_triangle(size).map(|(i, j)| products.at(i, j) / length as f64).collect();
     }
-    let pass = Pass { filter: Dcc::<CORRECTED>::filter(panel, &values, &constants), columns };
-    let g = panel.options().leverage.map(|_| values[2]);
-    let mut reverse = Reverse::new(pass.filter.law(), [values[0], values[1]], g, CORRECTED);
+    let pass = Pass { filter: recursion.filter(spec, &values, &statistics), columns };
+    let g = recursion.asymmetry(&values);
+    let mut reverse =
+        Reverse::new(pass.filter.law(), [values[0], values[1]], g, recursion.is_corrected());
     let scores = pass.run(&mut reverse, &mut |t, adjoints| {
         for (i, adjoint) in adjoints.iter().enumerate() {
             visit(t, i, &adjoint.slopes);
@@ -164,12 +167,12 @@ fn derivatives<const P: usize, const CORRECTED: bool>(
     })?;
 
     // The intercept is (1 − a − b) times the target, less g times that of the falls. The first Q is the target.
-    let (moments, falls) = constants.split_at(reverse.state.len());
-    let target = if CORRECTED { rescaled(moments, size) } else { moments.to_vec() };
+    let (moments, falls) = statistics.split_at(reverse.state.len());
+    let target = if recursion.is_corrected() { rescaled(moments, size) } else { moments.to_vec() };
     let lost = inner(&reverse.intercept, &target, size);
     let mut gradient = vec![reverse.direct[0] - lost, reverse.direct[1] - lost];
     gradient.extend(g.map(|_| reverse.direct[2] - inner(&reverse.intercept, falls, size)));
-    gradient.extend(panel.has_t.then_some(reverse.direct[3]));
+    gradient.extend(spec.has_t.then_some(reverse.direct[3]));
     let share = (values[0] + values[1]).complement();
     let mut of_targets: Vec<Jet<P>> = reverse
         .intercept
@@ -177,18 +180,20 @@ fn derivatives<const P: usize, const CORRECTED: bool>(
         .zip(&reverse.state)
         .map(|(&sum, &first)| sum * share + first)
         .collect();
-    if CORRECTED {
+    if recursion.is_corrected() {
         of_targets = through_rescaling(&of_targets, moments, size);
     }
     if let Some(news) = &news {
-        let of_news = Block::from_fn(size, size, |i, j| {
+        let of_news = JetMatrix::from_fn(size, size, |i, j| {
             of_targets[vech_index(size, i, j)] * (2.0 / length as f64)
         })
         .times(news);
         for (k, slope) in gradient.iter_mut().enumerate().take(2) {
             for (i, z) in columns.iter().enumerate() {
-                let rates: Vec<Jet<P>> =
-                    stretched(&Dual::along(&values, k), z).into_iter().map(Dual::slope).collect();
+                let rates: Vec<Jet<P>> = rescaled_residuals(&Dual::along(&values, k), z)
+                    .into_iter()
+                    .map(Dual::slope)
+                    .collect();
                 *slope += dot(&rates, &(0..length).map(|t| of_news.at(i, t)).collect::<Vec<_>>());
             }
         }
@@ -209,36 +214,38 @@ fn derivatives<const P: usize, const CORRECTED: bool>(
 }
 
 /// The same for any number of parameters. Where Q is not positive definite, they are NaN.
-fn differentiate<const CORRECTED: bool>(
-    panel: &Panel,
+fn differentiate(
+    recursion: ScalarRecursion,
+    spec: &MultivariateSpec,
     columns: &[Vec<f64>],
     values: &[f64],
     moves_target: bool,
     visit: &mut (dyn FnMut(usize, usize, &[f64]) + Send),
 ) -> Derivatives {
     let pass = match values.len() {
-        2 => derivatives::<2, CORRECTED>,
-        3 => derivatives::<3, CORRECTED>,
-        _ => derivatives::<4, CORRECTED>,
+        2 => derivatives::<2>,
+        3 => derivatives::<3>,
+        _ => derivatives::<4>,
     };
     let undefined = |rows: usize| Matrix::from_fn(rows, values.len(), |_, _| f64::NAN);
-    pass(panel, columns, values, moves_target, visit).unwrap_or_else(|| Derivatives {
+    pass(recursion, spec, columns, values, moves_target, visit).unwrap_or_else(|| Derivatives {
         gradient: vec![f64::NAN; values.len()],
         hessian: undefined(values.len()),
         scores: undefined(columns[0].len()),
-        of_targets: undefined(panel.constants.len()),
+        of_targets: undefined(spec.statistics.len()),
     })
 }
 
-pub(crate) fn effects<const CORRECTED: bool>(
-    panel: &Panel,
+pub(crate) fn cross_derivatives(
+    recursion: ScalarRecursion,
+    spec: &MultivariateSpec,
     columns: &[Vec<f64>],
     values: &[f64],
     slopes: &[&Matrix],
 ) -> Effects {
     let mut through_data: Vec<Matrix> =
         slopes.iter().map(|slopes| Matrix::zeros(slopes.columns(), values.len())).collect();
-    let found = differentiate::<CORRECTED>(panel, columns, values, false, &mut |t, i, mixed| {
+    let found = differentiate(recursion, spec, columns, values, false, &mut |t, i, mixed| {
         for (j, slope) in slopes[i].row(t).iter().enumerate() {
             for (total, mixed) in through_data[i].row_mut(j).iter_mut().zip(mixed) {
                 *total += slope * mixed;
@@ -248,8 +255,11 @@ pub(crate) fn effects<const CORRECTED: bool>(
     Effects { through_data, of_statistics: found.of_targets }
 }
 
-pub(crate) struct Likelihood<'a, const CORRECTED: bool> {
-    panel: &'a Panel,
+pub(crate) struct Likelihood<'a> {
+    recursion: ScalarRecursion,
+    /// Whether the target is recomputed at each point, and differentiated with the parameters.
+    moves_target: bool,
+    spec: &'a MultivariateSpec,
     columns: &'a [Vec<f64>],
     data: Data,
     values: Vec<f64>,
@@ -257,28 +267,32 @@ pub(crate) struct Likelihood<'a, const CORRECTED: bool> {
     known: (Vec<f64>, Derivatives),
 }
 
-impl<'a, const CORRECTED: bool> Likelihood<'a, CORRECTED> {
-    pub(crate) fn new(panel: &'a Panel, columns: &'a [Vec<f64>]) -> Self {
+impl<'a> Likelihood<'a> {
+    pub(crate) fn new(
+        recursion: ScalarRecursion,
+        spec: &'a MultivariateSpec,
+        columns: &'a [Vec<f64>],
+        is_profiled: bool,
+    ) -> Self {
         Self {
-            panel,
+            recursion,
+            moves_target: is_profiled && recursion.is_corrected(),
+            spec,
             columns,
-            data: panel.data(columns),
+            data: spec.data(columns),
             values: Vec::new(),
             known: Default::default(),
         }
     }
 
-    fn moves_target(&self) -> bool {
-        CORRECTED && Dcc::<CORRECTED>::follows_constants(self.panel)
-    }
-
     fn derivatives(&mut self) -> &Derivatives {
         if self.known.0 != self.values {
-            let found = differentiate::<CORRECTED>(
-                self.panel,
+            let found = differentiate(
+                self.recursion,
+                self.spec,
                 self.columns,
                 &self.values,
-                self.moves_target(),
+                self.moves_target,
                 &mut |_, _, _| {},
             );
             self.known = (self.values.clone(), found);
@@ -287,27 +301,28 @@ impl<'a, const CORRECTED: bool> Likelihood<'a, CORRECTED> {
     }
 }
 
-impl<const CORRECTED: bool> Objective for Likelihood<'_, CORRECTED> {
+impl Objective for Likelihood<'_> {
     fn value(&mut self, values: &[f64]) -> f64 {
         self.values = values.to_vec();
-        let moved = self
-            .moves_target()
-            .then(|| Dcc::<CORRECTED>::settled(self.panel, values, self.columns))
-            .flatten();
-        let panel =
-            self.panel.with_constants(moved.unwrap_or_else(|| self.panel.constants.clone()));
-        let process = JointProcess::<Dcc<CORRECTED>>::new(panel, values, &[]);
+        let mut moved_target = Vec::new();
+        if self.moves_target {
+            let rescaled: Vec<_> =
+                self.columns.iter().map(|z| rescaled_residuals(values, z)).collect();
+            moved_target = second_moments(&rescaled);
+        }
+        let filter = self.recursion.filter(self.spec, values, &moved_target);
         let data = &self.data;
-        let (mut state, mut total) = (first_state(&process.filter, process.filter.states()), 0.0);
-        for dates in stretches(data.len(), self.panel.size) {
+        let mut state = first_state(&filter, filter.states());
+        let mut total = 0.0;
+        for dates in stretches(data.len(), self.spec.size) {
             let mut states = Vec::new();
             for t in dates {
                 let mut next = state.clone();
-                process.advance(&state, data.row(t, &mut data.buffer()), &mut next);
+                recursion::advance(&filter, &state, data.row(t, &mut data.buffer()), &mut next);
                 states.push((t, std::mem::replace(&mut state, next)));
             }
             let term = |(t, state): &(usize, Vec<f64>)| {
-                process.log_density(state, data.row(*t, &mut data.buffer()))
+                recursion::log_density(&filter, state, data.row(*t, &mut data.buffer()))
             };
             total += states.par_iter().map(term).collect::<Vec<f64>>().iter().sum::<f64>();
         }

@@ -3,6 +3,9 @@
 //! s dates after some Q₀, Q is c(s) × intercept + bˢQ₀ + the news since. One change of axes makes the first two
 //! diagonal for every s, and the news has low rank, so Woodbury's identity gives the determinant and the quadratic.
 
+use super::recursion::ScalarRecursion;
+use crate::moments::has_missing;
+use crate::spec::MultivariateSpec;
 use autodiff::{Row, Step, dot};
 use estimation::Matrix;
 use estimation::internal::gram;
@@ -10,62 +13,55 @@ use filters::several::Joint;
 use linalg_kit::{Definite, lower_triangle, vech_index};
 use rayon::prelude::*;
 
-use crate::correlation::dcc::Dcc;
-use crate::process::JointProcess;
-use crate::spec::symmetric;
-use model_core::process::Process;
+use crate::moments::symmetric;
+use model_core::process::first_state;
 
 /// With fewer, a factorisation for each date costs no more.
-pub(crate) const FEWEST_SERIES: usize = 150;
+const FEWEST_SERIES: usize = 150;
 /// The rank of the news at which the axes are found anew, as a share of the number of series.
 const RANK: f64 = 0.3;
 /// The news may not outweigh the rest by more than rounding allows, so bˢ stays above this.
 const LEAST_MEMORY: f64 = 1e-4;
 
 /// One date: diag(Q)^½ z, Σ ln Qᵢᵢ, and the vectors whose outer products are its news.
-struct News {
+struct Shocks {
     stretched: Vec<f64>,
     ln_diagonal: f64,
     vectors: Vec<Vec<f64>>,
 }
 
-/// Each entry of Q's diagonal follows its own series alone.
-fn news<const CORRECTED: bool>(
-    process: &JointProcess<Dcc<CORRECTED>>,
+/// What each date adds to Q. Each entry of Q's diagonal follows its own series alone, so the rest of Q is not needed.
+fn shocks(
+    recursion: ScalarRecursion,
+    values: &[f64],
+    first: &[f64],
     intercept: &Matrix,
     columns: &[Vec<f64>],
-) -> Vec<News> {
-    let (size, values, first) = (columns.len(), &process.values, process.start());
+) -> Vec<Shocks> {
+    let size = columns.len();
     let mut diagonal: Vec<f64> = (0..size).map(|i| first[vech_index(size, i, i)]).collect();
-    let of_date = |t: usize| {
+    let mut dates = Vec::new();
+    for t in 0..columns[0].len() {
         let z: Vec<f64> = columns.iter().map(|column| column[t]).collect();
         let stretched: Vec<f64> = z.iter().zip(&diagonal).map(|(z, q)| z * q.sqrt()).collect();
-        let mut vectors = vec![
-            if CORRECTED { &stretched } else { &z }
-                .iter()
-                .map(|x| values[0].sqrt() * x)
-                .collect::<Vec<_>>(),
-        ];
-        vectors.extend(
-            process
-                .panel
-                .options()
-                .leverage
-                .map(|_| z.iter().map(|z| values[2].sqrt() * z.min(0.0)).collect()),
-        );
+        let shock = if recursion.is_corrected() { &stretched } else { &z };
+        let mut vectors: Vec<Vec<f64>> = vec![shock.iter().map(|x| values[0].sqrt() * x).collect()];
+        if let Some(g) = recursion.asymmetry(values) {
+            vectors.push(z.iter().map(|z| g.sqrt() * z.min(0.0)).collect());
+        }
         let ln_diagonal = diagonal.iter().map(|q| q.ln()).sum();
         for (i, q) in diagonal.iter_mut().enumerate() {
             *q = intercept[(i, i)]
                 + values[1] * *q
                 + vectors.iter().map(|x| x[i] * x[i]).sum::<f64>();
         }
-        News { stretched, ln_diagonal, vectors }
-    };
-    (0..columns[0].len()).map(of_date).collect()
+        dates.push(Shocks { stretched, ln_diagonal, vectors });
+    }
+    dates
 }
 
 /// The rows of the news of these dates, as they weigh on the date after them.
-fn faded(dates: &[News], b: f64) -> impl Iterator<Item = (f64, &Vec<f64>)> {
+fn faded(dates: &[Shocks], b: f64) -> impl Iterator<Item = (f64, &Vec<f64>)> {
     let weight = move |j: usize| b.powi((dates.len() - 1 - j) as i32).sqrt();
     dates
         .iter()
@@ -79,7 +75,7 @@ fn accumulated(b: f64, count: usize) -> f64 {
 }
 
 /// Each date's ln det Q and quadratic, from the Q of the first.
-fn terms(first: Matrix, intercept: &Matrix, dates: &[News], b: f64) -> Option<Vec<(f64, f64)>> {
+fn terms(first: Matrix, intercept: &Matrix, dates: &[Shocks], b: f64) -> Option<Vec<(f64, f64)>> {
     let (size, each) = (first.rows(), dates[0].vectors.len());
     let root = Definite::new(first)?;
     let mut relative = intercept.clone();
@@ -118,25 +114,34 @@ fn terms(first: Matrix, intercept: &Matrix, dates: &[News], b: f64) -> Option<Ve
     (0..dates.len()).map(of_date).collect()
 }
 
-/// For complete residuals. It is `None` where this way does not serve.
-pub(crate) fn log_likelihood<const CORRECTED: bool>(
-    process: &JointProcess<Dcc<CORRECTED>>,
+/// The log-likelihood, or `None` if there are too few series to gain from this method, if an observation is missing, or
+/// if rounding would spoil the result.
+pub(crate) fn low_rank_log_likelihood(
+    recursion: ScalarRecursion,
+    spec: &MultivariateSpec,
     columns: &[Vec<f64>],
+    values: &[f64],
 ) -> Option<f64> {
-    let (filter, size, b) = (&process.filter, columns.len(), process.values[1]);
+    let size = columns.len();
+    if size < FEWEST_SERIES || has_missing(columns) {
+        return None;
+    }
+    let filter = recursion.filter(spec, values, &[]);
+    let first = first_state(&filter, filter.states());
+    let b = values[1];
     let mut intercept = vec![0.0; filter.states()];
     filter.advance(&intercept.clone(), Row { kind: 0, values: &vec![0.0; size] }, &mut intercept);
     let intercept = symmetric(&intercept, size);
-    let dates = news(process, &intercept, columns);
+    let dates = shocks(recursion, values, &first, &intercept, columns);
     let length = (RANK * size as f64) as usize / dates[0].vectors.len();
     // With a weak memory, the intercept keeps Q away from singular in its place.
     if b.powi(length as i32) < LEAST_MEMORY
-        && Definite::new(&intercept - &(&symmetric(&process.start(), size) * LEAST_MEMORY))
-            .is_none()
+        && Definite::new(&intercept - &(&symmetric(&first, size) * LEAST_MEMORY)).is_none()
     {
         return None;
     }
-    let (mut state, mut stretches) = (process.start(), Vec::new());
+    let mut state = first;
+    let mut stretches = Vec::new();
     for dates in dates.chunks(length) {
         let rows: Vec<_> = faded(dates, b).collect();
         let by_series: Vec<Vec<f64>> =
@@ -149,11 +154,12 @@ pub(crate) fn log_likelihood<const CORRECTED: bool>(
             .collect();
         stretches.push((std::mem::replace(&mut state, next), dates));
     }
-    let of_stretch =
-        |(first, dates): &(Vec<f64>, &[News])| terms(symmetric(first, size), &intercept, dates, b);
+    let of_stretch = |(first, dates): &(Vec<f64>, &[Shocks])| {
+        terms(symmetric(first, size), &intercept, dates, b)
+    };
     let found: Vec<Vec<(f64, f64)>> =
         stretches.par_iter().with_max_len(1).map(of_stretch).collect::<Option<_>>()?;
-    let term = |(&(ln_determinant, quadratic), date): (&(f64, f64), &News)| {
+    let term = |(&(ln_determinant, quadratic), date): (&(f64, f64), &Shocks)| {
         filter.law().log_density(ln_determinant - date.ln_diagonal, quadratic)
     };
     Some(found.iter().flatten().zip(&dates).map(term).sum::<f64>())

@@ -1,6 +1,59 @@
-//! The adjoint of the DCC's step, in the terms of [`Date`].
+//! The adjoint of one step of a [`ScalarRecursion`](super::ScalarRecursion), in the notation of [`Date`].
 //!
-//! An adjoint A of a symmetric matrix Q is stored as a vech, and means dℓ = Σ AᵢⱼdQᵢⱼ over both triangles.
+//! Let L be the log-likelihood from some date on, and write v̄ for ∂L/∂v. The adjoint A of the symmetric matrix Q is stored
+//! as a vech, and means dL = ⟨A, dQ⟩ = Σ AᵢⱼdQᵢⱼ over both triangles. A′ is the adjoint of the next date's Q′, and is zero
+//! after the last date.
+//!
+//! # The step forwards
+//!
+//! With rᵢ = √Qᵢᵢ and yᵢ = rᵢzᵢ, the date's term is
+//!
+//! ```text
+//! ℓ = −½ ln det Q_oo + k(q, ν) + Σ_o ln rᵢ,    u = Q_oo⁻¹y_o,    q = y_o′u,
+//! ```
+//!
+//! where k is the log kernel of the normal or the t, and ∂k/∂q = −w/2 for the distribution's weight w. A missing y_m is
+//! replaced by its expectation By_o, and has the conditional covariance cC, where the inflation c is 1 under the normal and
+//! is linear in q under the t. The shock is xᵢ = sᵢyᵢ, with sᵢ = 1/rᵢ, or sᵢ = 1 in the corrected recursion. Its conditional
+//! covariance is Vᵢⱼ = cCᵢⱼsᵢsⱼ, which is zero outside the missing block. With the intercept Ω,
+//!
+//! ```text
+//! Q′ = Ω + a(xx′ + V) + g(ηη′ + κV) + bQ,
+//! ```
+//!
+//! where η = min(x, 0) and κ is the share of a variance that the negative part keeps. For a missing series, ηᵢ is the
+//! approximate expectation (xᵢ − ρᵢ)/2, with ρᵢ² = xᵢ² + 2Vᵢᵢ/π.
+//!
+//! # The step backwards
+//!
+//! 1. From Q′ to the coefficients and the shock, in `through_shocks`:
+//!
+//!    ```text
+//!    Ω̄ += A′     ā += x′A′x + ⟨A′, V⟩     b̄ += ⟨A′, Q⟩     ḡ += η′A′η + κ⟨A′, V⟩
+//!    x̄ = 2aA′x + 2g(A′η)∘∂η/∂x           V̄ = (a + gκ)A′_mm + 2g diag((A′η)∘∂η/∂Vᵢᵢ)
+//!    ```
+//!
+//! 2. From the shock to y, C and c: ȳ = s∘x̄, C̄ᵢⱼ = cV̄ᵢⱼsᵢsⱼ and c̄ = Σ V̄ᵢⱼCᵢⱼsᵢsⱼ. Where sᵢ = 1/rᵢ, the adjoint of ln rᵢ
+//!    begins at −x̄ᵢxᵢ − 2ΣⱼV̄ᵢⱼVᵢⱼ.
+//! 3. The density adds q̄ = −w/2 + c̄ ∂c/∂q and ν̄ += ∂ℓ/∂ν + c̄ ∂c/∂ν. Since dq = 2u′dy_o − u′dQ_oo u and
+//!    d ln det Q_oo = ⟨Q_oo⁻¹, dQ_oo⟩,
+//!
+//!    ```text
+//!    A = bA′,    A_oo += −q̄uu′ − ½Q_oo⁻¹,    ȳ_o += 2q̄u.
+//!    ```
+//!
+//! 4. From the regression of the missing series on the observed ones, in `through_regression`. With E = [−B, I], and u
+//!    padded with zeros, d(By_o) = E dQ u + B dy_o and dC = E dQ E′. So with p = E′ȳ_m,
+//!
+//!    ```text
+//!    A += ½(pu′ + up′) + E′C̄E,    ȳ_o −= p_o.
+//!    ```
+//!
+//! 5. From y to the residuals and the diagonal: z̄ᵢ = rᵢȳᵢ for an observed series, whose adjoint of ln rᵢ also gains
+//!    z̄ᵢzᵢ + 1. Since ln rᵢ = ½ ln Qᵢᵢ, Aᵢᵢ gains that adjoint over 2Qᵢᵢ.
+//!
+//! Every number is a jet, which carries its derivatives along the parameters. So the same pass gives the Hessian from the
+//! gradient, and the cross derivatives from z̄.
 
 use std::f64::consts::FRAC_2_PI;
 
@@ -10,7 +63,7 @@ use filters::several::{FALLS_SHARE, expected_fall};
 use linalg_kit::{lower_triangle, vech_index};
 
 use super::date::Date;
-use super::jet_matrix::{Block, times};
+use super::jet_matrix::{JetMatrix, times};
 
 /// The derivatives of the terms from some date on. They carry their own derivatives along the parameters.
 pub(super) struct Reverse<const P: usize> {
@@ -116,7 +169,7 @@ impl<const P: usize> Reverse<P> {
             of_means[j] += weighted * -2.0;
         }
         if let Some([slopes, _]) = &date.regression {
-            let of_left = Block::from_fn(count, count, |m, n| of_covariance(m, n) * inflation);
+            let of_left = JetMatrix::from_fn(count, count, |m, n| of_covariance(m, n) * inflation);
             self.through_regression(date, slopes, &of_left, &mut of_means);
         }
 
@@ -139,7 +192,7 @@ impl<const P: usize> Reverse<P> {
         state: &[Jet<P>],
         news: &[Jet<P>],
         unseen_news: impl Fn(usize, usize) -> Jet<P>,
-    ) -> (Vec<Jet<P>>, Block<P>) {
+    ) -> (Vec<Jet<P>>, JetMatrix<P>) {
         let (size, unseen, count) = (self.size, &date.unseen, date.unseen.len());
         for (total, &entry) in self.intercept.iter_mut().zip(&self.state) {
             *total += entry;
@@ -171,7 +224,7 @@ impl<const P: usize> Reverse<P> {
         }
         (
             of_news,
-            Block::from_fn(count, count, |m, n| {
+            JetMatrix::from_fn(count, count, |m, n| {
                 adjoint(m, n) * weight + of_variances[m] * f64::from(m == n)
             }),
         )
@@ -181,8 +234,8 @@ impl<const P: usize> Reverse<P> {
     fn through_regression(
         &mut self,
         date: &Date<P>,
-        slopes: &Block<P>,
-        of_left: &Block<P>,
+        slopes: &JetMatrix<P>,
+        of_left: &JetMatrix<P>,
         of_means: &mut [Jet<P>],
     ) {
         let (size, Date { seen, unseen, .. }) = (self.size, date);
@@ -193,7 +246,7 @@ impl<const P: usize> Reverse<P> {
         let contrast = |m: usize, i: usize| {
             seen.binary_search(&i).map_or(f64::from(unseen[m] == i).into(), |o| -slopes.at(m, o))
         };
-        let contrasts = Block::from_fn(unseen.len(), size, contrast);
+        let contrasts = JetMatrix::from_fn(unseen.len(), size, contrast);
         let pulled =
             contrasts.weighted_rows(&unseen.iter().map(|&i| of_means[i]).collect::<Vec<_>>());
         let through_left = contrasts.transpose().times(&of_left.times(&contrasts));

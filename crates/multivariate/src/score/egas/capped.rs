@@ -3,7 +3,7 @@
 use autodiff::{Recursion, Row, Step};
 use smallvec::{SmallVec, smallvec};
 
-use super::Egas;
+use super::model::Egas;
 use crate::prelude::*;
 
 /// The degrees of freedom of the t whose tails the density has.
@@ -13,8 +13,8 @@ type Errors<R> = SmallVec<[R; 6]>;
 
 /// The model on rows that end with a weight.
 #[derive(Clone, Copy)]
-pub(super) struct Tamed<'a> {
-    pub(super) panel: &'a Panel,
+pub(super) struct CappedEgas<'a> {
+    pub(super) spec: &'a MultivariateSpec,
     pub(super) parameters: usize,
     pub(super) states: usize,
     /// The most that the step takes q = z′R⁻¹z to be, beyond twice the number of series.
@@ -23,11 +23,11 @@ pub(super) struct Tamed<'a> {
     pub(super) anchor: Option<f64>,
 }
 
-impl Tamed<'_> {
+impl CappedEgas<'_> {
     /// The model's parameters at a point. If α is multiplied by e^2c, a change of the intercepts adds c to the whole path.
     /// The likelihood has a curved ridge along that change, which is straight in these coordinates.
     pub(super) fn values<R: Real>(&self, point: &[R]) -> Vec<R> {
-        let (mut values, size) = (point.to_vec(), self.panel.size);
+        let (mut values, size) = (point.to_vec(), self.spec.size);
         let Some(anchor) = self.anchor else { return values };
         let (alpha, beta) = (point[size], point[size + 1]);
         let shift = (alpha / anchor).ln() * 0.5;
@@ -56,7 +56,7 @@ impl Tamed<'_> {
     }
 }
 
-impl Recursion for Tamed<'_> {
+impl Recursion for CappedEgas<'_> {
     fn parameters(&self) -> usize {
         self.parameters
     }
@@ -66,22 +66,22 @@ impl Recursion for Tamed<'_> {
     }
 
     fn step<R: Real>(&self, point: &[R], _: &[R]) -> impl Step<R> {
-        let size = self.panel.size;
-        TamedStep {
-            filter: Egas::filter(self.panel, &self.values(point), &[]),
+        let size = self.spec.size;
+        CappedStep {
+            filter: Egas::filter(self.spec, &self.values(point), &[]),
             most: self.cap + 2.0 * size as f64,
             size,
         }
     }
 }
 
-struct TamedStep<F> {
+struct CappedStep<F> {
     filter: F,
     most: f64,
     size: usize,
 }
 
-impl<F> TamedStep<F> {
+impl<F> CappedStep<F> {
     /// The log density at zero, and q.
     fn peak_and_distance<R: Real>(&self, state: &[R], row: Row<R>) -> (R, R)
     where
@@ -94,7 +94,7 @@ impl<F> TamedStep<F> {
     }
 }
 
-impl<R: Real, F: Step<R>> Step<R> for TamedStep<F> {
+impl<R: Real, F: Step<R>> Step<R> for CappedStep<F> {
     fn start(&self, state: &mut [R]) {
         self.filter.start(state);
     }

@@ -10,8 +10,8 @@ use autodiff::Rows;
 use estimation::{Covariance, Space};
 use filters::several::Joint;
 
-use super::Egas;
-use super::capped::Tamed;
+use super::capped::CappedEgas;
+use super::model::Egas;
 use crate::prelude::*;
 use model_core::fitting::watch_for_cancel;
 
@@ -30,7 +30,9 @@ const MOST_STEPS: usize = 40;
 const REACHES: [f64; 6] = [6.0, 3.0, 9.0, 4.0, 12.0, 2.0];
 /// A lower hill is often found twice, so the attempts end only when this many agree.
 const AGREEING: usize = 3;
-const SAME_VALUE: f64 = 1e-3;
+/// Attempts agree if their log-likelihoods are this close. Neighbouring maxima here can differ by less than is negligible
+/// elsewhere.
+const AGREEMENT: f64 = 1e-3;
 
 const POPULATION: usize = 60;
 const GENERATIONS: usize = 250;
@@ -55,17 +57,29 @@ fn moved(point: &[f64], direction: &[f64], length: f64) -> Vec<f64> {
 }
 
 struct Search<'a> {
-    model: Tamed<'a>,
+    model: CappedEgas<'a>,
     space: &'a Space,
     columns: &'a [Vec<f64>],
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(
+        spec: &'a MultivariateSpec,
+        space: &'a Space,
+        columns: &'a [Vec<f64>],
+        values: &[f64],
+    ) -> Self {
+        let states = Egas::filter(spec, values, &[]).states();
+        let model =
+            CappedEgas { spec, parameters: values.len(), states, cap: TIGHT_CAP, anchor: None };
+        Self { model, space, columns }
+    }
+
     /// The maximum on the weighted dates.
     fn climb(&self, start: &[f64], weights: Vec<f64>) -> Option<Region> {
         let rows = Rows::new(&[self.columns, &[weights]].concat());
         let mut problem = Problem::new(self.model, &rows, self.space).ok()?;
-        watch_for_cancel(&self.model.panel.model, &mut problem);
+        watch_for_cancel(&self.model.spec.model, &mut problem);
         problem.limit_steps(MOST_STEPS);
         let found = problem.maximise(start).ok()?;
         let estimates = problem.estimates(&found, Covariance::Hessian).ok()?;
@@ -118,7 +132,7 @@ impl Search<'_> {
         exact: &mut Problem,
         region: &Region,
         width: f64,
-        spread: &mut RandomStart,
+        random: &mut RandomStart,
     ) -> Option<Maximum> {
         let mut valued = |point: Vec<f64>| {
             (exact.value(&self.model.values(&point)).unwrap_or(f64::NEG_INFINITY), point)
@@ -126,15 +140,15 @@ impl Search<'_> {
 
         let mut draw = || {
             region.axes.iter().fold(region.centre.clone(), |point, axis| {
-                moved(&point, axis, spread.between(-width, width))
+                moved(&point, axis, random.between(-width, width))
             })
         };
         let mut population: Vec<_> = (0..POPULATION).map(|_| valued(draw())).collect();
         for _ in 0..GENERATIONS {
             for i in 0..POPULATION {
                 let [a, b, c] = [(); 3]
-                    .map(|()| &population[spread.between(0.0, POPULATION as f64) as usize].1);
-                let trial = valued(moved(a, &moved(b, c, -1.0), spread.between(0.3, 0.9)));
+                    .map(|()| &population[random.between(0.0, POPULATION as f64) as usize].1);
+                let trial = valued(moved(a, &moved(b, c, -1.0), random.between(0.3, 0.9)));
                 if trial.0 > population[i].0 {
                     population[i] = trial;
                 }
@@ -153,32 +167,42 @@ impl Search<'_> {
     }
 }
 
-/// The best maximum of some attempts, which end when it recurs. There are none if α is small.
-pub(super) fn find(
-    panel: &Panel,
-    exact: &mut Problem,
+/// The maximum of the tightly capped likelihood, if its α is large enough to make the model's own maximum narrow.
+pub(super) fn pilot_estimates(
+    spec: &MultivariateSpec,
     columns: &[Vec<f64>],
     start: &[f64],
+) -> Option<Vec<f64>> {
+    let space = Egas::declare(spec).fixed(&spec.model).ok()?.space;
+    let search = Search::new(spec, &space, columns, start);
+    let pilot = search.climb(start, vec![1.0; columns[0].len()])?.centre;
+    (pilot[spec.size] > LEAST_REACTION).then_some(pilot)
+}
+
+/// From the [`pilot_estimates`], the best maximum of some attempts, which end when they agree. `exact` is the model's own
+/// likelihood.
+pub(super) fn find(
+    spec: &MultivariateSpec,
+    exact: &mut Problem,
+    columns: &[Vec<f64>],
+    pilot: &[f64],
 ) -> Option<Maximum> {
-    let space = Egas::declare(panel).fixed(&panel.model).ok()?.space;
-    let states = Egas::filter(panel, start, &[]).states();
-    let model = Tamed { panel, parameters: start.len(), states, cap: TIGHT_CAP, anchor: None };
-    let (mut search, all) = (Search { model, space: &space, columns }, vec![1.0; columns[0].len()]);
-    let first = search.climb(start, all.clone())?.centre;
-    search.model.anchor = Some(Some(first[panel.size]).filter(|&alpha| alpha > LEAST_REACTION)?);
-    let wide = search.climb(&first, all)?;
+    let space = Egas::declare(spec).fixed(&spec.model).ok()?.space;
+    let mut search = Search::new(spec, &space, columns, pilot);
+    search.model.anchor = Some(pilot[spec.size]);
+    let wide = search.climb(pilot, vec![1.0; columns[0].len()])?;
     search.model.cap = LOOSE_CAP;
 
-    let (mut attempts, mut spread) = (Vec::<(Maximum, Region)>::new(), RandomStart::new(0));
+    let (mut attempts, mut random) = (Vec::<(Maximum, Region)>::new(), RandomStart::new(0));
     for reach in REACHES {
         let Some(region) = search.narrow(wide.clone(), reach) else { continue };
-        let Some(found) = search.evolve(exact, &region, WIDTH, &mut spread) else { continue };
+        let Some(found) = search.evolve(exact, &region, WIDTH, &mut random) else { continue };
         attempts.push((found, region));
         attempts.sort_by(|a, b| b.0.log_likelihood().total_cmp(&a.0.log_likelihood()));
         let top = attempts[0].0.log_likelihood();
         if attempts
             .get(AGREEING - 1)
-            .is_some_and(|other| top - other.0.log_likelihood() < SAME_VALUE)
+            .is_some_and(|other| top - other.0.log_likelihood() < AGREEMENT)
         {
             break;
         }
@@ -186,7 +210,7 @@ pub(super) fn find(
     let (mut best, mut region) = attempts.into_iter().next()?;
     for width in NEAR_WIDTHS {
         region.centre = search.model.point(&exact.values(&best));
-        if let Some(found) = search.evolve(exact, &region, width, &mut spread) {
+        if let Some(found) = search.evolve(exact, &region, width, &mut random) {
             best = best.or(found);
         }
     }

@@ -40,17 +40,39 @@ fn a_factor_multiplies_the_first_volatility_of_every_model_that_takes_it() {
     assert!(taken > 25, "{taken}");
 }
 
-/// D'Innocenzo's Table 4.1, where a search from any usual start ends thousands below the truth.
-#[test]
-fn normal_egas_with_a_large_reaction_reaches_its_maximum() {
+/// The normal EGAS whose maximum is narrow, a sample from it, and that sample's log-likelihood at the true parameters.
+fn egas_with_a_narrow_maximum(seed: u64) -> (Model, Vec<Vec<f64>>, f64) {
     let model = Egas::new().dist(Dist::Normal).mean(Mean::Zero);
     let truth = at(model.clone(), "omega[1]=0 omega[2]=0 alpha=0.6 beta=0.3 R[2,1]=0.4");
-    let is_reached = |seed: &u64| {
-        let sample = truth.specify(2).unwrap().simulate(3000, *seed).unwrap();
-        let Ok(fit) = model.fit(&sample) else { return false };
-        fit.estimates().converged()
-            && fit.log_likelihood() >= truth.fit(&sample).unwrap().log_likelihood()
+    let sample = truth.specify(2).unwrap().simulate(3000, seed).unwrap();
+    let at_truth = truth.fit(&sample).unwrap().log_likelihood();
+    (model, sample, at_truth)
+}
+
+fn names_the_exhaustive_search(fit: &Fit) -> bool {
+    fit.warnings().iter().any(|text| text.contains("`exhaustive`"))
+}
+
+/// The study `egas` finds that the search succeeds in about nine samples of ten. At eight of ten, fewer than three of ten
+/// would succeed once in 10,000 choices of the seeds. Each fit takes seconds, so the test stops at the third success.
+#[test]
+fn the_exhaustive_search_of_normal_egas_reaches_a_narrow_maximum() {
+    let is_reached = |&seed: &u64| {
+        let (model, sample, at_truth) = egas_with_a_narrow_maximum(seed);
+        let Ok(fit) = model.exhaustive().fit(&sample) else { return false };
+        assert!(!names_the_exhaustive_search(&fit));
+        fit.estimates().converged() && fit.log_likelihood() >= at_truth
     };
-    // Each takes seconds. The study `egas` measures the share.
-    assert_eq!((1..=4).filter(is_reached).count(), 4);
+    assert_eq!((1..=10).filter(is_reached).take(3).count(), 3);
+}
+
+#[test]
+fn the_default_search_of_normal_egas_warns_of_a_narrow_maximum() {
+    let is_warned = |&seed: &u64| {
+        let (model, sample, _) = egas_with_a_narrow_maximum(seed);
+        model.fit(&sample).is_ok_and(|fit| names_the_exhaustive_search(&fit))
+    };
+    assert_eq!((1..=10).filter(is_warned).take(3).count(), 3);
+    let usual = Egas::new().dist(Dist::Normal).fit(samples::ecb(&["USD", "JPY"]).unwrap()).unwrap();
+    assert!(!names_the_exhaustive_search(&usual));
 }

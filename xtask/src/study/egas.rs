@@ -24,6 +24,9 @@ const DESIGNS: [(Dist, [f64; 2], [f64; 4]); 4] = [
     (Dist::T, [0.05, 0.95], [-0.001, 0.005, 0.003, 0.009]),
 ];
 
+/// Above this α, the maximum of the normal likelihood is so narrow that only the exhaustive search finds it.
+const LARGE_ALPHA: f64 = 0.15;
+
 /// The numbers that each design adds to an outcome.
 const WIDTH: usize = 8;
 
@@ -42,7 +45,9 @@ fn replicate(stream: &mut Stream) -> Outcome {
     let mut outcome = Vec::new();
     for (dist, weights, _) in DESIGNS {
         let sample = simulate(&truth(dist, weights), 2, 3000, stream);
-        let fitted = sample.as_ref().and_then(|sample| fit(&model(dist), sample));
+        let has_narrow_maximum = dist == Dist::Normal && weights[0] > LARGE_ALPHA;
+        let searched = if has_narrow_maximum { model(dist).exhaustive() } else { model(dist) };
+        let fitted = sample.as_ref().and_then(|sample| fit(&searched, sample));
         let exact = sample.and_then(|sample| truth(dist, weights).fit(sample).ok());
         let is_reached = |exact: &Fit| {
             fitted.as_ref().is_some_and(|fit| fit.log_likelihood() >= exact.log_likelihood())
@@ -99,7 +104,7 @@ fn page(results: &Results) -> Result<Page> {
         }
     }
     let verdict = "The rows with α = 0.05 reproduce. Those with α = 0.6 do not.\n\n\
-        - Under the normal law, the maximum is a needle, which [the search](../architecture.md#starting-points) reaches in about \
+        - Under the normal law, the maximum is very narrow, and [the search with `--exhaustive`](../architecture.md#starting-points) reaches it in about \
         nine samples of ten. There β is found almost exactly, so its printed bias and error measure a search and not the \
         estimator, as does our own first column. Our error of α is above the printed one and far above its standard error, \
         because of a few samples whose estimate is much too high. The thesis blames a filter that is not invertible. Its Λ̂ is \

@@ -239,8 +239,8 @@ class Egas(Model):
     def __init__(
         self, *, dist: str | None = ..., mean: str | None = ..., gaps: str | None = ...,
         target: bool | None = ..., dynamic_correlation: bool | None = ...,
-        scaling: str | None = ..., invertible: bool | None = ..., covariance: str | None = ...,
-        fixed: _Named | None = ...,
+        scaling: str | None = ..., invertible: bool | None = ..., exhaustive: bool | None = ...,
+        covariance: str | None = ..., fixed: _Named | None = ...,
     ) -> None: ...
 
 class Nagarch(Model):

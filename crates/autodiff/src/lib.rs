@@ -2,6 +2,7 @@
 
 mod columns;
 mod dual;
+mod erased;
 mod formula;
 mod function;
 mod jet;

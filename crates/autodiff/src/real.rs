@@ -140,8 +140,8 @@ pub fn dot<R: Real>(a: &[R], b: &[R]) -> R {
     sum(a.iter().zip(b).map(|(&a, &b)| a * b))
 }
 
-/// Derives subtraction, division and mixed `f64` arithmetic from `+`, `*`, `-x` and `recip`. Products with an
-/// `f64` are asked for apart, since a type may have a cheaper way.
+/// Derives subtraction, division and mixed `f64` arithmetic from `+`, `*`, `-x` and `recip`. Each type
+/// writes its own product with an `f64`, which is cheaper than the general product.
 macro_rules! derived_operators {
     ([$($generics:tt)*] $type:ty) => {
         impl<$($generics)*> std::ops::Sub for $type {

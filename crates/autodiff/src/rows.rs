@@ -71,18 +71,26 @@ pub(crate) struct Table {
     pub(crate) columns: Columns,
 }
 
+fn shortest(columns: &[&[f64]]) -> Option<usize> {
+    columns.iter().map(|column| column.len()).min()
+}
+
 impl Rows {
     /// Rows that are all of kind 0. There are as many as the shortest column has values.
     pub fn new<C: AsRef<[f64]>>(columns: &[C]) -> Self {
-        let length = columns.iter().map(|column| column.as_ref().len()).min().unwrap_or(0);
-        Self::from_runs(columns, &[(0, length)])
+        let columns: Vec<&[f64]> = columns.iter().map(C::as_ref).collect();
+        Self::from_runs(&columns, &[(0, shortest(&columns).unwrap_or(0))])
     }
 
     /// Rows that follow different formulas, such as returns over one day and over two. The step is
     /// traced once for each distinct kind, so it may branch and loop on the kind.
     pub fn with_kinds<C: AsRef<[f64]>>(columns: &[C], kinds: &[usize]) -> Self {
-        let length =
-            columns.iter().map(|column| column.as_ref().len()).fold(kinds.len(), usize::min);
+        let columns: Vec<&[f64]> = columns.iter().map(C::as_ref).collect();
+        Self::from_kinds(&columns, kinds)
+    }
+
+    fn from_kinds(columns: &[&[f64]], kinds: &[usize]) -> Self {
+        let length = shortest(columns).unwrap_or(usize::MAX).min(kinds.len());
         let runs = kinds[..length].chunk_by(|a, b| a == b).map(|run| (run[0], run.len()));
         Self::from_runs(columns, &runs.collect::<Vec<_>>())
     }
@@ -98,7 +106,7 @@ impl Rows {
     }
 
     /// From the kind and the length of each run of rows.
-    fn from_runs<C: AsRef<[f64]>>(columns: &[C], kinds: &[(usize, usize)]) -> Self {
+    fn from_runs(columns: &[&[f64]], kinds: &[(usize, usize)]) -> Self {
         let mut lengths = std::collections::BTreeMap::new();
         for &(kind, length) in kinds {
             *lengths.entry(kind).or_insert(0) += length;
@@ -114,7 +122,7 @@ impl Rows {
             let first = filled[table];
             for (i, column) in columns.iter().enumerate() {
                 let cells = &mut tables[table].columns.column_mut(i)[first..];
-                for (cell, &x) in cells.iter_mut().zip(&column.as_ref()[time..time + length]) {
+                for (cell, &x) in cells.iter_mut().zip(&column[time..time + length]) {
                     *cell.get_mut() = x;
                 }
             }

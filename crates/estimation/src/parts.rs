@@ -37,11 +37,11 @@ pub(crate) fn likelihood<'a>(
     rows: &'a Rows,
     space: Cow<'a, Space>,
 ) -> Likelihood<'a> {
-    let sums = sums
-        .into_iter()
-        .map(|sum| Likelihood::new(Mapped { model: sum.into(), space: space.clone() }, rows))
-        .collect();
-    Likelihood::with_statistics(Mapped { model, space }, rows, sums)
+    let mut statistics = Vec::with_capacity(sums.len());
+    for sum in sums {
+        statistics.push(Likelihood::new(Mapped { model: sum.into(), space: space.clone() }, rows));
+    }
+    Likelihood::with_statistics(Mapped { model, space }, rows, statistics)
 }
 
 /// One term of a log-likelihood.
@@ -57,10 +57,25 @@ pub struct Part<'a, M, S = M> {
     pub positions: Vec<usize>,
 }
 
-/// The sum of the parts, each with the axes that its coordinates lie on.
+/// A log-likelihood that is a sum of parts.
 pub(crate) struct Separable<'a> {
-    parts: Vec<(Likelihood<'a>, Vec<usize>)>,
+    terms: Vec<Term<'a>>,
+    /// The number of coordinates of the whole space.
     size: usize,
+}
+
+/// The log-likelihood of one part.
+struct Term<'a> {
+    likelihood: Likelihood<'a>,
+    /// Where each of the part's coordinates lies among those of the whole space.
+    axes: Vec<usize>,
+}
+
+/// The space of the parameters at `positions`, of which a model expects `expected`.
+fn subspace(space: &Space, positions: &[usize], expected: usize) -> Result<Space, Error> {
+    let own = Space::new(positions.iter().filter_map(|&i| space.parameters().get(i).cloned()));
+    own.check_length(expected)?;
+    Ok(own)
 }
 
 impl<'a> Separable<'a> {
@@ -68,25 +83,24 @@ impl<'a> Separable<'a> {
         parts: Vec<Part<'a, M, S>>,
         space: &Space,
     ) -> Result<Self, Error> {
-        let all = space.parameters();
-        let free: Vec<usize> = space.free().map(|free| free.0).collect();
-        let part = |Part { model, sums, rows, positions }: Part<'a, M, S>| {
-            let own = Space::new(positions.iter().filter_map(|&i| all.get(i).cloned()));
-            if own.parameters().len() != model.parameters() {
-                return Err(Error::Length {
-                    expected: model.parameters(),
-                    found: own.parameters().len(),
-                });
-            }
-            let axes = positions.iter().filter_map(|i| free.binary_search(i).ok()).collect();
-            Ok((likelihood(Rc::new(model), sums, rows, Cow::Owned(own)), axes))
-        };
-        Ok(Self { parts: parts.into_iter().map(part).collect::<Result<_, _>>()?, size: free.len() })
+        let free = space.free_positions();
+        let mut whole = Self { terms: Vec::with_capacity(parts.len()), size: free.len() };
+        for Part { model, sums, rows, positions } in parts {
+            let own = subspace(space, &positions, model.parameters())?;
+            whole.push(likelihood(Rc::new(model), sums, rows, Cow::Owned(own)), &positions, &free);
+        }
+        Ok(whole)
     }
 
+    fn push(&mut self, likelihood: Likelihood<'a>, positions: &[usize], free: &[usize]) {
+        let axes = positions.iter().filter_map(|i| free.binary_search(i).ok()).collect();
+        self.terms.push(Term { likelihood, axes });
+    }
+
+    /// Adds up a square matrix of each part, given row by row.
     fn gather(&mut self, of: impl Fn(&mut Likelihood) -> Option<Vec<f64>>) -> Option<Matrix> {
         let mut total = Matrix::zeros(self.size, self.size);
-        for (part, axes) in &mut self.parts {
+        for Term { likelihood: part, axes } in &mut self.terms {
             for (at, entry) in of(part)?.into_iter().enumerate() {
                 total[(axes[at / axes.len()], axes[at % axes.len()])] += entry;
             }
@@ -98,7 +112,7 @@ impl<'a> Separable<'a> {
 impl Objective for Separable<'_> {
     fn value(&mut self, point: &[f64]) -> f64 {
         let mut total = 0.0;
-        for (part, axes) in &mut self.parts {
+        for Term { likelihood: part, axes } in &mut self.terms {
             let own: Vec<f64> = axes.iter().map(|&axis| point[axis]).collect();
             total += part.value(&own);
         }
@@ -107,7 +121,7 @@ impl Objective for Separable<'_> {
 
     fn gradient(&mut self) -> Vec<f64> {
         let mut total = vec![0.0; self.size];
-        for (part, axes) in &mut self.parts {
+        for Term { likelihood: part, axes } in &mut self.terms {
             for (slope, &axis) in part.gradient().into_iter().zip(axes.iter()) {
                 total[axis] += slope;
             }
@@ -121,7 +135,9 @@ impl Objective for Separable<'_> {
 
     fn scores(&mut self) -> Matrix {
         let mut total = Matrix::default();
-        for (part, axes) in self.parts.iter_mut().filter(|part| !part.1.is_empty()) {
+        for Term { likelihood: part, axes } in
+            self.terms.iter_mut().filter(|term| !term.axes.is_empty())
+        {
             let scores = part.scores();
             if total.rows() == 0 {
                 total = Matrix::zeros(scores.len() / axes.len(), self.size);

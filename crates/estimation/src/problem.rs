@@ -19,6 +19,11 @@ const MOST_NAMES: usize = 12;
 
 type Natural<'a> = Box<dyn Fn(&[Dual]) -> Vec<Dual> + 'a>;
 
+/// The map for a model that has no implied parameters.
+fn natural_in(space: &Space) -> Natural<'_> {
+    Box::new(|coordinates| space.natural(coordinates))
+}
+
 /// A maximum likelihood problem. Points are given and returned as values of all the parameters.
 /// The [crate's front page](crate) has an example, and so has [`Objective`].
 pub struct Problem<'a> {
@@ -45,18 +50,13 @@ impl<'a> Problem<'a> {
         rows: &'a Rows,
         space: &'a Space,
     ) -> Result<Self, Error> {
-        if model.parameters() != space.parameters().len() {
-            return Err(Error::Length {
-                expected: model.parameters(),
-                found: space.parameters().len(),
-            });
-        }
+        space.check_length(model.parameters())?;
         let model = std::rc::Rc::new(model);
         let likelihood =
             parts::likelihood(model.clone(), sums, rows, std::borrow::Cow::Borrowed(space));
         let natural =
             Box::new(move |coordinates: &[Dual]| model.reparametrise(&space.natural(coordinates)));
-        Ok(Self { natural, ..Self::from_objective(likelihood, space)? })
+        Self::from_boxed(Box::new(likelihood), natural, space)
     }
 
     /// For a log-likelihood that is a sum of parts, each with its own data and some of the parameters.
@@ -131,9 +131,16 @@ impl<'a> Problem<'a> {
 
     /// For derivatives of your own, with respect to the [coordinates](Space::natural) of `space`.
     pub fn from_objective(objective: impl Objective + 'a, space: &'a Space) -> Result<Self, Error> {
-        let function = Tracked::new(Box::new(objective));
-        let natural = Box::new(|x: &[Dual]| space.natural(x));
-        Ok(Self { space, region: space.region()?, function, natural })
+        Self::from_boxed(Box::new(objective), natural_in(space), space)
+    }
+
+    /// What every constructor ends in. It is not generic, so it is compiled once.
+    fn from_boxed(
+        objective: Box<dyn Objective + 'a>,
+        natural: Natural<'a>,
+        space: &'a Space,
+    ) -> Result<Self, Error> {
+        Ok(Self { space, region: space.region()?, function: Tracked::new(objective), natural })
     }
 
     fn enter(&self, values: &[f64]) -> Result<Vec<f64>, Error> {
@@ -282,7 +289,7 @@ impl<'a> Problem<'a> {
         let jacobian = self.jacobian(point);
         let covariance = jacobian.sandwich(&spread.matrix);
 
-        let positions: Vec<usize> = self.space.free().map(|free| free.0).collect();
+        let positions = self.space.free_positions();
         let mut is_at_bound = vec![false; values.len()];
         let mut active_bounds = Vec::new();
         for limit in self.region.active(point).filter(|limit| !limit.is_equality) {

@@ -300,6 +300,17 @@ impl Space {
         self.parameters.iter().enumerate().filter(|(_, parameter)| parameter.is_free())
     }
 
+    /// For each coordinate, the position of its parameter.
+    pub(crate) fn free_positions(&self) -> Vec<usize> {
+        self.free().map(|(position, _)| position).collect()
+    }
+
+    /// Checks that there are as many parameters as a model expects.
+    pub(crate) fn check_length(&self, expected: usize) -> Result<(), Error> {
+        let found = self.parameters.len();
+        if found == expected { Ok(()) } else { Err(Error::Length { expected, found }) }
+    }
+
     /// All parameters, from the coordinates of the free ones. Implied ones are left at zero.
     pub fn natural<R: Real>(&self, coordinates: &[R]) -> Vec<R> {
         let mut values: Vec<R> =

@@ -88,6 +88,16 @@ pub fn effects(
     slopes: &[&Matrix],
 ) -> Effects {
     let tape = Taped::new(model, statistics.len(), rows, slopes.len());
+    cross_derivatives_on(&tape, values, statistics, slopes)
+}
+
+/// The part that does not depend on the model's type, and so is compiled once.
+fn cross_derivatives_on(
+    tape: &Taped,
+    values: &[f64],
+    statistics: &[f64],
+    slopes: &[&Matrix],
+) -> Effects {
     let inputs = [values, statistics].concat();
     let of_block = |block: std::ops::Range<usize>| {
         let count = block.len();

@@ -73,7 +73,7 @@ impl<'g> Lowering<'g> {
     /// It fails with an operand that must be lowered first.
     fn lower(&self, (position, used): Key) -> Result<Var<'g>, Key> {
         let graph = self.graph;
-        let is_used = Var::Node(graph, used);
+        let is_used = Var::node(graph, used);
         let within = |a: usize, used: Var| {
             let key = (a, used.id(graph));
             self.done.get(&key).copied().ok_or(key)
@@ -82,20 +82,20 @@ impl<'g> Lowering<'g> {
         let safe = |x: Var<'g>| if used == ONE { x } else { is_used * x + is_used.complement() };
         Ok(match self.formula.nodes[position] {
             Node::Number(x) => x.into(),
-            Node::Leaf(leaf, i) => Var::Node(graph, leaf_id(graph, leaf, i)),
+            Node::Leaf(leaf, i) => Var::node(graph, leaf_id(graph, leaf, i)),
             Node::Unary(function, a) if function.is_always_finite() => function.of(value(a)?),
             Node::Unary(function, a) => function.of(safe(value(a)?)),
             Node::Binary(operator, a, b) => match (operator, value(a)?, value(b)?) {
                 (Binary::Add, a, b) => a + b,
                 (Binary::Sub, a, b) => a - b,
                 (Binary::Mul, a, b) => a * b,
-                (Binary::Div, a, b @ Var::Constant(_)) => a / b,
+                (Binary::Div, a, b) if b.as_constant().is_some() => a / b,
                 (Binary::Div, a, b) => a / safe(b),
                 (Binary::Less, a, b) => (a - b).negative(),
-                (Binary::Pow, x, Var::Constant(p)) if f64::from(p as u32) == p => {
-                    whole_power(x, p as u32)
-                }
-                (Binary::Pow, x, p) => self.power(safe(x), p),
+                (Binary::Pow, x, power) => match power.as_constant() {
+                    Some(p) if f64::from(p as u32) == p => whole_power(x, p as u32),
+                    _ => self.power(safe(x), power),
+                },
             },
             Node::Where(test, a, b) => {
                 let is_first = value(test)?.sign().abs();
@@ -107,11 +107,9 @@ impl<'g> Lowering<'g> {
     }
 
     fn power(&self, x: Var<'g>, power: Var<'g>) -> Var<'g> {
-        match (self.graph.op(x.id(self.graph)), power) {
-            (_, Var::Constant(0.5)) => x.sqrt(),
-            (_, Var::Constant(p)) if f64::from(-p as u32) == -p => {
-                whole_power(x, -p as u32).recip()
-            }
+        match (self.graph.op(x.id(self.graph)), power.as_constant()) {
+            (_, Some(0.5)) => x.sqrt(),
+            (_, Some(p)) if f64::from(-p as u32) == -p => whole_power(x, -p as u32).recip(),
             (Op::Unary(Function::Abs | Function::Exp | Function::Sqrt, _), _) => x.abs_pow(power),
             // The root is 1, or for a negative x undefined, as the power is.
             _ => x.abs_pow(power) * (x.negative() * 2.0).complement().sqrt(),

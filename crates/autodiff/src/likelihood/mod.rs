@@ -1,15 +1,15 @@
 //! The sum of a recursion's log densities, with its exact derivatives.
 
-mod model;
 mod passes;
 mod programs;
 mod traced;
 
 use std::rc::Rc;
 
+use crate::erased::Runnable;
 use crate::machine::Memory;
 use crate::{Recursion, Rows};
-use model::Model;
+
 use passes::Job;
 use programs::Programs;
 use traced::{Taylor, Trace, upper_triangle};
@@ -28,7 +28,7 @@ const MOST_REFINEMENTS: usize = 10;
 /// to the point that it was last given. Square matrices are returned row by row. The
 /// [crate's front page](crate) has an example.
 pub struct Likelihood<'a> {
-    model: Box<dyn Model + 'a>,
+    model: Box<dyn Runnable + 'a>,
     rows: &'a Rows,
     step: Compiled,
     /// The step with its information, once that has been asked for.
@@ -77,18 +77,26 @@ impl<'a> Likelihood<'a> {
         rows: &'a Rows,
         sums: Vec<Likelihood<'a>>,
     ) -> Self {
-        let mut inputs = model.parameters() + model.states();
+        Self::from_boxed(Box::new(model), rows, sums)
+    }
+
+    fn from_boxed(
+        model: Box<dyn Runnable + 'a>,
+        rows: &'a Rows,
+        sums: Vec<Likelihood<'a>>,
+    ) -> Self {
+        let mut inputs = model.parameter_count() + model.state_count();
         let mut taylors = Vec::new();
         for sum in &sums {
             let taylor = Taylor { used: sum.trace().used_parameters(), first_input: inputs };
             inputs += taylor.terms();
             taylors.push(taylor);
         }
-        let trace = Trace::new(&model, rows, &taylors, false)
+        let trace = Trace::new(&*model, rows, &taylors, false)
             .unwrap_or_else(|| unreachable!("only the information can be absent"));
         Self {
-            memory: Memory::new(rows, inputs, model.states()),
-            model: Box::new(model),
+            memory: Memory::new(rows, inputs, model.state_count()),
+            model,
             rows,
             is_linear: trace.is_linear(),
             step: Compiled::new(trace),
@@ -269,7 +277,7 @@ impl<'a> Likelihood<'a> {
     /// The sum of the rows' conditional information, if the model gives it.
     pub fn information(&mut self) -> Option<Vec<f64>> {
         if self.informative.is_none() {
-            let trace = self.model.trace_information(self.rows, &self.taylors)?;
+            let trace = Trace::new(&*self.model, self.rows, &self.taylors, true)?;
             self.informative = Some(Compiled::new(trace));
         }
         self.differentiate();

@@ -1,7 +1,8 @@
 //! A model's step as a graph.
 
+use crate::erased::Recordable;
 use crate::trace::{Degree, Graph, Id, Op, Source, Var};
-use crate::{Information, Real, Recursion, Row, Rows, Step};
+use crate::{Information, Real, Row, Rows, Step};
 
 /// The pairs (i, j) with i ≤ j, in the order in which symmetric results are returned.
 pub(super) fn upper_triangle(size: usize) -> impl Iterator<Item = (usize, usize)> {
@@ -23,7 +24,7 @@ impl Taylor {
     }
 
     fn polynomial<'g>(&self, graph: &'g Graph) -> Var<'g> {
-        let input = |i| Var::Node(graph, graph.input(i));
+        let input = |i| Var::node(graph, graph.input(i));
         let shifts: Vec<Var> = self.used.iter().map(|&i| input(i) - input(i).frozen()).collect();
         let squares = upper_triangle(shifts.len())
             .map(|(i, j)| shifts[i] * shifts[j] * if i == j { 0.5 } else { 1.0 });
@@ -44,6 +45,29 @@ pub(super) struct Formulas {
 }
 
 impl Formulas {
+    /// Returns `None` if the information is asked for and the model has none.
+    fn record<'g>(
+        graph: &'g Graph,
+        step: &dyn Step<Var<'g>>,
+        state: &[Var<'g>],
+        row: Row<Var<'g>>,
+        with_information: bool,
+    ) -> Option<Self> {
+        let mut next = vec![Var::zero(); state.len()];
+        step.advance(state, row, &mut next);
+        let Information { quantities, weights } = if with_information {
+            step.information(state, row)?
+        } else {
+            Information { quantities: Vec::new(), weights: Vec::new() }
+        };
+        Some(Self {
+            next: Var::ids(graph, &next),
+            log_density: step.log_density(state, row).id(graph),
+            quantities: Var::ids(graph, &quantities),
+            weights: weights.iter().map(|&(i, j, weight)| (i, j, weight.id(graph))).collect(),
+        })
+    }
+
     pub(super) fn is_linear(&self, graph: &Graph) -> bool {
         self.next.iter().all(|&id| graph.degree(id) <= Degree::Linear)
     }
@@ -65,43 +89,32 @@ pub(super) struct Trace {
 impl Trace {
     /// It is `None` if the information is asked for, and the model has none.
     pub(super) fn new(
-        model: &impl Recursion,
+        model: &dyn Recordable,
         rows: &Rows,
         statistics: &[Taylor],
         with_information: bool,
     ) -> Option<Self> {
         let graph = Graph::new(rows.tables.iter().map(|table| table.length));
-        let parameters: Vec<Id> = (0..model.parameters()).map(|i| graph.input(i)).collect();
-        let states = graph.columns(model.states(), Source::State);
+        let parameters: Vec<Id> = (0..model.parameter_count()).map(|i| graph.input(i)).collect();
+        let states = graph.columns(model.state_count(), Source::State);
         let data = graph.columns(rows.width, Source::Data);
-        let ids = |vars: &[Var]| vars.iter().map(|var| var.id(&graph)).collect::<Vec<Id>>();
 
         let totals: Vec<Var> = statistics.iter().map(|sum| sum.polynomial(&graph)).collect();
-        let values = model.reparametrise(&Var::all(&graph, &parameters));
-        let step = model.step(&values, &totals);
         let state = Var::all(&graph, &states);
         let cells = Var::all(&graph, &data);
-        let mut start = vec![Var::zero(); state.len()];
-        step.start(&mut start);
-        let start = ids(&start);
-        let mut formulas = Vec::new();
-        for table in &rows.tables {
-            let row = Row { kind: table.kind, values: &cells };
-            let mut next = vec![Var::zero(); state.len()];
-            step.advance(&state, row, &mut next);
-            let Information { quantities, weights } = if with_information {
-                step.information(&state, row)?
-            } else {
-                Information { quantities: Vec::new(), weights: Vec::new() }
-            };
-            formulas.push(Formulas {
-                next: ids(&next),
-                log_density: step.log_density(&state, row).id(&graph),
-                quantities: ids(&quantities),
-                weights: weights.iter().map(|&(i, j, weight)| (i, j, weight.id(&graph))).collect(),
+        let mut start = Vec::new();
+        let mut formulas = None;
+        model.with_step(&Var::all(&graph, &parameters), &totals, &mut |step| {
+            let mut first = vec![Var::zero(); state.len()];
+            step.start(&mut first);
+            start = Var::ids(&graph, &first);
+            let of_each_table = rows.tables.iter().map(|table| {
+                let row = Row { kind: table.kind, values: &cells };
+                Formulas::record(&graph, step, &state, row, with_information)
             });
-        }
-        drop(step);
+            formulas = of_each_table.collect();
+        });
+        let formulas = formulas?;
         Some(Self { graph, parameters, states, data, start, formulas })
     }
 

@@ -12,6 +12,7 @@ mod record;
 
 use std::ops::Range;
 
+use crate::erased::Recordable;
 use crate::trace::Id;
 use crate::{Recursion, Rows};
 use compile::Compiler;
@@ -68,8 +69,12 @@ fn chosen(ids: &[Id], positions: &[usize]) -> Vec<Id> {
 impl Taped {
     /// The step is given so many `statistics`. Derivatives can be taken with respect to the first `columns`.
     pub fn new(model: &impl Recursion, statistics: usize, rows: &Rows, columns: usize) -> Self {
+        Self::compile(model, statistics, rows, columns)
+    }
+
+    fn compile(model: &dyn Recordable, statistics: usize, rows: &Rows, columns: usize) -> Self {
         let record = Record::new(model, statistics, rows);
-        let (is_active, moving) = record.activity(model.parameters());
+        let (is_active, moving) = record.activity(model.parameter_count());
         let all: Vec<usize> = (0..record.states.len()).collect();
         // A state that the parameters do not move may still carry the effect of the data.
         let followed = if columns + statistics > 0 { &all } else { &moving };
@@ -118,7 +123,7 @@ impl Taped {
             }
         }
         Self {
-            parameters: model.parameters(),
+            parameters: model.parameter_count(),
             inputs: compiler.slots(&record.inputs),
             data: compiler.slots(&record.data),
             state: as_state(&mut compiler, &record.states),

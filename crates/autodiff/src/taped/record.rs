@@ -1,8 +1,9 @@
 //! A model's step and its adjoint, as one graph of scalars.
 
+use crate::erased::Recordable;
 use crate::slope::slope;
 use crate::trace::{Graph, Id, ONE, Op, Var, ZERO};
-use crate::{Function, Real, Recursion, Row, Rows, Step};
+use crate::{Function, Real, Row, Rows};
 
 /// The formulas for one kind of row.
 pub(super) struct Formulas {
@@ -73,7 +74,7 @@ fn reverse(graph: &Graph, seeds: &[(Id, Id)], open: &[bool]) -> Vec<Id> {
                 credit(&mut adjoints, b, adjoint, a);
             }
             Op::Unary(function, a) => {
-                let rate = slope(function, Var::Node(graph, a), Var::Node(graph, id as Id));
+                let rate = slope(function, Var::node(graph, a), Var::node(graph, id as Id));
                 credit(&mut adjoints, a, adjoint, rate.id(graph));
             }
             _ => {}
@@ -83,33 +84,35 @@ fn reverse(graph: &Graph, seeds: &[(Id, Id)], open: &[bool]) -> Vec<Id> {
 }
 
 impl Record {
-    pub(super) fn new(model: &impl Recursion, statistics: usize, rows: &Rows) -> Self {
+    pub(super) fn new(model: &dyn Recordable, statistics: usize, rows: &Rows) -> Self {
         let graph = Graph::new(std::iter::empty());
         let mut count = 0;
         let mut leaves = |more: usize| -> Vec<Id> {
             count += more;
             (count - more..count).map(|i| graph.input(i)).collect()
         };
-        let inputs = leaves(model.parameters() + statistics);
-        let [states, data, adjoints] =
-            [model.states(), rows.width, model.states()].map(&mut leaves);
+        let inputs = leaves(model.parameter_count() + statistics);
+        let states = leaves(model.state_count());
+        let data = leaves(rows.width);
+        let adjoints = leaves(model.state_count());
 
-        let ids = |vars: &[Var]| vars.iter().map(|var| var.id(&graph)).collect::<Vec<Id>>();
-        let (parameters, statistics) = inputs.split_at(model.parameters());
-        let values = model.reparametrise(&Var::all(&graph, parameters));
+        let (parameters, statistics) = inputs.split_at(model.parameter_count());
+        let parameters = Var::all(&graph, parameters);
         let statistics = Var::all(&graph, statistics);
-        let step = model.step(&values, &statistics);
-        let (state, cells) = (Var::all(&graph, &states), Var::all(&graph, &data));
-        let mut next = vec![Var::zero(); state.len()];
-        step.start(&mut next);
-        let start = ids(&next);
+        let state = Var::all(&graph, &states);
+        let cells = Var::all(&graph, &data);
+        let mut start = Vec::new();
         let mut steps = Vec::new();
-        for table in &rows.tables {
-            let row = Row { kind: table.kind, values: &cells };
-            step.advance(&state, row, &mut next);
-            steps.push((ids(&next), step.log_density(&state, row).id(&graph)));
-        }
-        drop(step);
+        model.with_step(&parameters, &statistics, &mut |step| {
+            let mut next = vec![Var::zero(); state.len()];
+            step.start(&mut next);
+            start = Var::ids(&graph, &next);
+            for table in &rows.tables {
+                let row = Row { kind: table.kind, values: &cells };
+                step.advance(&state, row, &mut next);
+                steps.push((Var::ids(&graph, &next), step.log_density(&state, row).id(&graph)));
+            }
+        });
 
         let is_of_row = dependents(&graph, &[&states[..], &data].concat(), false);
         let has_slope = dependents(&graph, &inputs, true);

@@ -22,7 +22,7 @@ impl<'g> Cone<'g> {
     }
 
     fn slope(&self, function: Function, argument: Id, value: Id) -> Id {
-        slope(function, Var::Node(self.graph, argument), Var::Node(self.graph, value))
+        slope(function, Var::node(self.graph, argument), Var::node(self.graph, value))
             .id(self.graph)
     }
 

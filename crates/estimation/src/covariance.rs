@@ -72,7 +72,7 @@ impl std::str::FromStr for Covariance {
 }
 
 /// The covariance of the coordinates.
-pub(crate) struct Spread {
+pub(crate) struct CoordinateCovariance {
     pub(crate) matrix: Matrix,
     /// The inverse of whichever of Ĵ, J̃ and Î the estimator inverts.
     pub(crate) bread: Matrix,
@@ -82,12 +82,12 @@ pub(crate) struct Spread {
 
 impl Covariance {
     /// The objective must have been evaluated at the maximum last.
-    pub(crate) fn spread(
+    pub(crate) fn of_coordinates(
         self,
         objective: &mut dyn Objective,
         region: &Region,
         at: &Maximum,
-    ) -> Result<Spread, Error> {
+    ) -> Result<CoordinateCovariance, Error> {
         let size = at.point.len();
         let curvature = match self {
             _ if size == 0 => Matrix::default(),
@@ -119,7 +119,12 @@ impl Covariance {
             }
             _ => bread.clone(),
         };
-        Ok(Spread { matrix, bread, is_identified, degrees_of_freedom: size - equalities.rank() })
+        Ok(CoordinateCovariance {
+            matrix,
+            bread,
+            is_identified,
+            degrees_of_freedom: size - equalities.rank(),
+        })
     }
 }
 

@@ -28,12 +28,15 @@ pub use optimise::Maximum;
 pub use problem::Problem;
 pub use space::{Constraint, Coordinate, Parameter, Space};
 
-/// What the other scorevol crates need. It may change in any release.
+/// What the other scorevol crates need. It may change in any release. Import `ProblemExt` from here for
+/// the further methods of [`Problem`].
 #[doc(hidden)]
 pub mod internal {
     pub use crate::active_bound::ActiveBound;
     pub use crate::display::{p_value, significant};
     pub use crate::parts::Part;
-    pub use crate::taped::{Effects, effects};
+    pub use crate::problem::ProblemExt;
+    pub use crate::taped::{CrossDerivatives, cross_derivatives};
+    pub use crate::taped::{CrossDerivatives as Effects, cross_derivatives as effects}; // former name
     pub use crate::two_step::{Stage, gram};
 }

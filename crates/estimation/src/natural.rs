@@ -1,17 +1,22 @@
-//! An objective in a few parameters, seen from the coordinates of a space.
+//! The chain rule from an objective in the parameters to one in the coordinates of a space.
 
 use autodiff::Dual;
 use linalg_kit::Matrix;
 
 use crate::{Objective, Space};
 
-pub(crate) struct InCoordinates<'a, O> {
-    pub(crate) objective: O,
-    pub(crate) space: &'a Space,
-    pub(crate) point: Vec<f64>,
+pub(crate) struct InCoordinates<'a> {
+    objective: Box<dyn Objective + 'a>,
+    space: &'a Space,
+    /// The coordinates at which the objective was last evaluated.
+    point: Vec<f64>,
 }
 
-impl<O> InCoordinates<'_, O> {
+impl<'a> InCoordinates<'a> {
+    pub(crate) fn new(objective: Box<dyn Objective + 'a>, space: &'a Space) -> Self {
+        Self { objective, space, point: Vec::new() }
+    }
+
     /// A row for each coordinate, with the parameters' derivatives along it.
     fn directions(&self) -> Matrix {
         let along = |axis| self.space.natural(&Dual::along(&self.point, axis));
@@ -20,7 +25,7 @@ impl<O> InCoordinates<'_, O> {
     }
 }
 
-impl<O: Objective> Objective for InCoordinates<'_, O> {
+impl Objective for InCoordinates<'_> {
     fn value(&mut self, point: &[f64]) -> f64 {
         self.point = point.to_vec();
         self.objective.value(&self.space.natural(point))
@@ -32,12 +37,13 @@ impl<O: Objective> Objective for InCoordinates<'_, O> {
 
     fn hessian(&mut self) -> Matrix {
         let gradient = self.objective.gradient();
-        let bend = |i, j| {
+        // The map to the parameters is nonlinear, so its second derivatives add a term.
+        let second_order = |i, j| {
             let values = self.space.natural(&Dual::along(&Dual::along(&self.point, i), j));
             values.iter().zip(&gradient).map(|(value, slope)| value.slope().slope() * slope).sum()
         };
-        let bends = Matrix::from_fn(self.point.len(), self.point.len(), bend);
-        &self.directions().sandwich(&self.objective.hessian()) + &bends
+        let of_map = Matrix::from_fn(self.point.len(), self.point.len(), second_order);
+        &self.directions().sandwich(&self.objective.hessian()) + &of_map
     }
 
     fn scores(&mut self) -> Matrix {

@@ -50,7 +50,7 @@ pub trait Objective {
 
     /// Until this is called with `None`, values may be rough, and derivatives along held axes are not read.
     #[doc(hidden)]
-    fn sketch(&mut self, _is_held: Option<&[bool]>) {}
+    fn set_coarse(&mut self, _is_held: Option<&[bool]>) {}
 
     /// The sample statistics that the model depends on.
     #[doc(hidden)]
@@ -101,8 +101,8 @@ impl Objective for Likelihood<'_> {
         Likelihood::information(self).map(|values| with_columns(self.parameters(), values))
     }
 
-    fn sketch(&mut self, is_held: Option<&[bool]>) {
-        Likelihood::sketch(self, is_held);
+    fn set_coarse(&mut self, is_held: Option<&[bool]>) {
+        Likelihood::set_coarse(self, is_held);
     }
 
     fn statistics(&self) -> Vec<f64> {

@@ -5,7 +5,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::Error;
 use crate::active_bound::{ActiveBound, written_sum};
-use crate::optimise::{Fading, Limit, Region};
+use crate::optimise::{Limit, LogPersistence, Region};
 
 /// How far values that were typed in may miss a constraint through rounding.
 const SLACK: f64 = 1e-9;
@@ -184,7 +184,7 @@ pub struct Space {
     parameters: Vec<Parameter>,
     constraints: Vec<Constraint>,
     /// By position, not by axis.
-    fadings: Vec<Fading>,
+    persistences: Vec<LogPersistence>,
     /// The positions of parameters for which an estimate on a bound is an ordinary result.
     usually_bounded: Vec<usize>,
 }
@@ -222,12 +222,14 @@ impl Space {
         self.constraints.push(Constraint { is_soft: true, ..constraint });
     }
 
-    /// Tells the search that the plain parameter at `memory` is the β of a recursion
+    /// Tells the search that the plain parameter at `beta` is the β of a recursion
     /// x′ = βx + Σ weight × news, and where those weights are. It then needs fewer steps.
     #[doc(hidden)]
-    pub fn fades(&mut self, memory: usize, weights: impl IntoIterator<Item = usize>) {
-        self.fadings.push(Fading { memory, weights: weights.into_iter().collect() });
+    pub fn declare_persistence(&mut self, beta: usize, weights: impl IntoIterator<Item = usize>) {
+        self.persistences.push(LogPersistence { beta, weights: weights.into_iter().collect() });
     }
+
+    #[doc(hidden)] #[rustfmt::skip]    pub fn fades(&mut self, beta: usize, weights: impl IntoIterator<Item = usize>) { self.declare_persistence(beta, weights) } // former name
 
     /// Says that ordinary estimates of a parameter lie on its bounds or constraints, so that those are not reported.
     #[doc(hidden)]
@@ -376,7 +378,7 @@ impl Space {
                 (lower, upper) = (upper.recip(), lower.recip());
             }
             region.sizes.push(parameter.size.min(upper - lower));
-            region.rough.push(parameter.is_rough);
+            region.has_kinks.push(parameter.is_rough);
             for (weight, bound) in
                 [(-1.0, -lower), (1.0, upper)].into_iter().filter(|limit| limit.1.is_finite())
             {
@@ -414,12 +416,14 @@ impl Space {
             }
         }
         let axis = |&position: &usize| axes.get(position).copied().flatten();
-        region.fadings.extend(self.fadings.iter().filter_map(|Fading { memory, weights }| {
-            Some(Fading {
-                memory: axis(memory)?,
-                weights: weights.iter().filter_map(axis).collect(),
-            })
-        }));
+        region.persistences.extend(self.persistences.iter().filter_map(
+            |LogPersistence { beta, weights }| {
+                Some(LogPersistence {
+                    beta: axis(beta)?,
+                    weights: weights.iter().filter_map(axis).collect(),
+                })
+            },
+        ));
         Ok(region)
     }
 

@@ -72,7 +72,7 @@ impl Objective for OnTape {
 /// How the gradient of a log-likelihood depends on what was estimated before. Each matrix has a column for
 /// each parameter.
 #[derive(Clone, Debug)]
-pub struct Effects {
+pub struct CrossDerivatives {
     /// For each column of the data, a row for each quantity that its values depend on.
     pub through_data: Vec<Matrix>,
     /// A row for each statistic.
@@ -80,13 +80,13 @@ pub struct Effects {
 }
 
 /// `slopes` has, for the first columns of the data, the derivatives of each value in a row.
-pub fn effects(
+pub fn cross_derivatives(
     model: &impl Recursion,
     rows: &Rows,
     values: &[f64],
     statistics: &[f64],
     slopes: &[&Matrix],
-) -> Effects {
+) -> CrossDerivatives {
     let tape = Taped::new(model, statistics.len(), rows, slopes.len());
     cross_derivatives_on(&tape, values, statistics, slopes)
 }
@@ -97,7 +97,7 @@ fn cross_derivatives_on(
     values: &[f64],
     statistics: &[f64],
     slopes: &[&Matrix],
-) -> Effects {
+) -> CrossDerivatives {
     let inputs = [values, statistics].concat();
     let of_block = |block: std::ops::Range<usize>| {
         let count = block.len();
@@ -123,7 +123,7 @@ fn cross_derivatives_on(
             joined(slopes.columns(), blocks.iter().map(|block| &block.0[i][..])),
         )
     };
-    Effects {
+    CrossDerivatives {
         through_data: slopes.iter().enumerate().map(of_column).collect(),
         of_statistics: whole(
             statistics.len(),

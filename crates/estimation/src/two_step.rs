@@ -11,7 +11,7 @@ pub struct Stage {
     pub(crate) estimates: Estimates,
     pub(crate) jacobian: Matrix,
     pub(crate) bread: Matrix,
-    pub(crate) spread: Matrix,
+    pub(crate) coordinate_covariance: Matrix,
     pub(crate) scores: Matrix,
 }
 
@@ -86,13 +86,13 @@ impl Stage {
         }
         let before: usize = first.iter().map(|stage| stage.jacobian.rows()).sum();
         let mut whole = Matrix::zeros(before + self.jacobian.rows(), before + self.jacobian.rows());
-        let (mut own, mut row) = (self.jacobian.sandwich(&self.spread), 0);
+        let (mut own, mut row) = (self.jacobian.sandwich(&self.coordinate_covariance), 0);
         for (effect, stage) in effects.iter().zip(first) {
-            let across = &(effect * &stage.spread) * &stage.jacobian.transpose();
-            place(&mut whole, (row, row), &stage.jacobian.sandwich(&stage.spread));
+            let across = &(effect * &stage.coordinate_covariance) * &stage.jacobian.transpose();
+            place(&mut whole, (row, row), &stage.jacobian.sandwich(&stage.coordinate_covariance));
             place(&mut whole, (before, row), &across);
             place(&mut whole, (row, before), &across.transpose());
-            own = &own + &effect.sandwich(&stage.spread);
+            own = &own + &effect.sandwich(&stage.coordinate_covariance);
             row += stage.jacobian.rows();
         }
         place(&mut whole, (before, before), &own);

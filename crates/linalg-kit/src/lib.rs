@@ -2,9 +2,9 @@
 
 #[cfg(feature = "faer")]
 mod decompose;
-#[cfg(feature = "faer")]
-mod definite;
 mod error;
+#[cfg(feature = "faer")]
+mod in_place;
 mod matrix;
 mod operators;
 #[cfg(feature = "faer")]
@@ -13,10 +13,13 @@ mod stacking;
 
 #[cfg(feature = "faer")]
 pub use decompose::{Cholesky, Eigen};
+pub use error::ShapeError;
 #[cfg(feature = "faer")]
 #[doc(hidden)]
-pub use definite::Definite;
-pub use error::ShapeError;
+pub use in_place::InPlaceCholesky;
+#[cfg(feature = "faer")]
+#[doc(hidden)]
+pub use in_place::InPlaceCholesky as Definite; // former name
 pub use matrix::Matrix;
 pub use operators::{
     Commutation, Duplication, DuplicationInverse, Elimination, Kronecker, Operator,

@@ -43,7 +43,7 @@ pub struct Likelihood<'a> {
     has_path: bool,
     gradient: Vec<f64>,
     has_gradient: bool,
-    /// During a [sketch](Self::sketch), whether each parameter is held.
+    /// During a [sketch](Self::set_coarse), whether each parameter is held.
     is_held: Option<Vec<bool>>,
 }
 
@@ -125,7 +125,7 @@ impl<'a> Likelihood<'a> {
     /// Begins a sketch, or with `None` ends it. Meanwhile values are good to a few digits, and the gradient
     /// and the Hessian are zero along each parameter that is held. Call [`value`](Self::value) next.
     #[doc(hidden)]
-    pub fn sketch(&mut self, is_held: Option<&[bool]>) {
+    pub fn set_coarse(&mut self, is_held: Option<&[bool]>) {
         self.is_held = is_held.map(<[bool]>::to_vec);
     }
 

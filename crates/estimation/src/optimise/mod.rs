@@ -6,22 +6,22 @@
 //! probed on both sides while the others meet that test.
 
 mod face;
-mod fading;
 mod maximum;
 mod multipliers;
+mod persistence;
+mod profile;
 mod quadratic;
 mod region;
 mod restricted;
 mod search;
 mod secant;
-mod sketch;
 mod tracked;
 mod vector;
 
 pub(crate) use face::Face;
-pub(crate) use fading::Fading;
 pub use maximum::Maximum;
+pub(crate) use persistence::LogPersistence;
+pub(crate) use profile::coarse_profile;
 pub(crate) use region::{Limit, Region};
 pub(crate) use search::maximise;
-pub(crate) use sketch::sketch;
 pub(crate) use tracked::Tracked;

@@ -4,9 +4,9 @@ use linalg_kit::Matrix;
 use smallvec::SmallVec;
 
 use super::face::Face;
-use super::fading::Fading;
 use super::multipliers::pressed;
-use super::region::Region;
+use super::persistence::LogPersistence;
+use super::region::{Advance, Region};
 use super::restricted::{MOST_FOR_EIGENVECTORS, Restricted};
 use super::vector::{Vector, add_multiple, dot, length, times, vector};
 
@@ -35,7 +35,7 @@ pub(super) struct Quadratic<'a> {
     /// On the limits that the gradient presses against.
     first: Restricted,
     /// Those that bend the steps. None does on a limit, which a bent step would leave.
-    fadings: SmallVec<[&'a Fading; 2]>,
+    persistences: SmallVec<[&'a LogPersistence; 2]>,
 }
 
 /// The face on which a step begins: the equalities, the axes that are held, and the limits that
@@ -86,10 +86,12 @@ impl<'a> Quadratic<'a> {
         let size = point.len();
         let is_inside = region.active(point).next().is_none();
         let mut curvature = hessian.clone();
-        let mut fadings = SmallVec::new();
-        for fading in region.fadings.iter().filter(|fading| is_inside && fading.applies(point)) {
-            fading.add_curvature(point, gradient, &mut curvature);
-            fadings.push(fading);
+        let mut persistences = SmallVec::new();
+        for persistence in
+            region.persistences.iter().filter(|persistence| is_inside && persistence.applies(point))
+        {
+            persistence.add_curvature(point, gradient, &mut curvature);
+            persistences.push(persistence);
         }
         for i in 0..size {
             for (entry, scale) in curvature.row_mut(i).iter_mut().zip(scales) {
@@ -99,7 +101,7 @@ impl<'a> Quadratic<'a> {
         let gradient = vector(size, |i| gradient[i] / scales[i]);
         let face = first_face(region, point, scales, &gradient, is_held);
         let first = Restricted::new(face, &curvature);
-        Self { region, point, scales, gradient, curvature, first, fadings }
+        Self { region, point, scales, gradient, curvature, first, persistences }
     }
 
     fn unscaled(&self, step: &[f64], factor: f64) -> Vector {
@@ -128,7 +130,8 @@ impl<'a> Quadratic<'a> {
         // The face, once a limit has been in the way.
         let mut later: Option<Face> = None;
         loop {
-            let (reached, share, blocker) = self.region.advance(&point, &self.unscaled(&step, 1.0));
+            let Advance { point: reached, share, blocker } =
+                self.region.advance(&point, &self.unscaled(&step, 1.0));
             point = reached;
             add_multiple(&mut total, share, &step);
             let Some(limit) = blocker else { break };
@@ -152,12 +155,12 @@ impl<'a> Quadratic<'a> {
             solves += 1;
         }
         let is_unblocked = later.is_none_or(|face| face.rank() == self.first.face.rank());
-        if !self.fadings.is_empty() && is_unblocked {
+        if !self.persistences.is_empty() && is_unblocked {
             let mut bent = self.unscaled(&total, 1.0);
-            for fading in &self.fadings {
-                fading.bend(self.point, &mut bent);
+            for persistence in &self.persistences {
+                persistence.bend(self.point, &mut bent);
             }
-            point = self.region.advance(self.point, &bent).0;
+            point = self.region.advance(self.point, &bent).point;
         }
         let gain = dot(&self.gradient, &total) - 0.5 * self.curvature.quadratic(&total);
         Step { point, length: length(&total).min(radius), gain }
@@ -167,7 +170,9 @@ impl<'a> Quadratic<'a> {
     pub(super) fn upward_points(&self) -> Vec<Vector> {
         let Some((direction, curvature)) = self.first.upward() else { return Vec::new() };
         let point = |length: f64| {
-            self.region.advance(self.point, &self.unscaled(&direction, length / curvature.sqrt())).0
+            self.region
+                .advance(self.point, &self.unscaled(&direction, length / curvature.sqrt()))
+                .point
         };
         [1.0, -1.0, 0.1, -0.1, 0.01, -0.01].map(point).into()
     }

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::fading::Fading;
+use super::persistence::LogPersistence;
 use super::vector::{Vector, length, vector};
 
 /// The slack of a constraint on several parameters that is only rounding.
@@ -70,8 +70,17 @@ pub(crate) struct Region {
     /// The bounds come first.
     pub(crate) limits: Vec<Limit>,
     pub(crate) sizes: Vec<f64>,
-    pub(crate) rough: Vec<bool>,
-    pub(crate) fadings: Vec<Fading>,
+    pub(crate) has_kinks: Vec<bool>,
+    pub(crate) persistences: Vec<LogPersistence>,
+}
+
+/// How far a step got.
+pub(crate) struct Advance<'a> {
+    pub(crate) point: Vector,
+    /// The share of the step that was taken.
+    pub(crate) share: f64,
+    /// The limit that cut the step short.
+    pub(crate) blocker: Option<&'a Limit>,
 }
 
 impl Region {
@@ -103,9 +112,8 @@ impl Region {
         violated.map_or(Ok(x), Err)
     }
 
-    /// Goes from `x` by `step`, or as far as the first limit in the way, which is returned with the
-    /// share of the step that was taken.
-    pub(crate) fn advance(&self, x: &[f64], step: &[f64]) -> (Vector, f64, Option<&Limit>) {
+    /// Goes from `x` by `step`, or only as far as the first limit in the way.
+    pub(crate) fn advance(&self, x: &[f64], step: &[f64]) -> Advance<'_> {
         let (mut share, mut blocker) = (1.0, None);
         for limit in self.limits.iter().filter(|limit| !limit.is_equality) {
             let rate = limit.at(step);
@@ -121,6 +129,6 @@ impl Region {
         if let Some(limit) = blocker.filter(|limit| limit.origin.is_none()) {
             limit.project(&mut point, 0.0);
         }
-        (point, share, blocker)
+        Advance { point, share, blocker }
     }
 }

@@ -124,7 +124,7 @@ impl Search<'_, '_> {
     }
 
     fn may_meet_kinks(&self) -> bool {
-        !self.holds_rough && self.region.rough.contains(&true)
+        !self.holds_rough && self.region.has_kinks.contains(&true)
     }
 
     fn restart(&mut self, holds_rough: bool) {
@@ -191,7 +191,7 @@ impl Search<'_, '_> {
         let point = Vector::from_slice(&self.best.point);
         let scales = Vector::from_slice(&self.scales);
         let Maximum { gradient, hessian, .. } = &self.best;
-        let is_held: &[bool] = if self.holds_rough { &self.region.rough } else { &[] };
+        let is_held: &[bool] = if self.holds_rough { &self.region.has_kinks } else { &[] };
         let model = Quadratic::new(self.region, &point, &scales, gradient, hessian, is_held);
         let newton = model.step(f64::INFINITY);
         let promise = newton.gain;
@@ -271,11 +271,11 @@ impl Search<'_, '_> {
     fn probe_rough(&mut self) -> bool {
         let size = self.scales.len();
         let mut points = Vec::new();
-        for axis in (0..size).filter(|&axis| self.region.rough[axis]) {
+        for axis in (0..size).filter(|&axis| self.region.has_kinks[axis]) {
             for distance in [1e-2, 1e-3, 1e-4, 1e-5, 1e-6].into_iter().flat_map(|d| [d, -d]) {
                 let shift = distance * self.region.sizes[axis];
                 let direction = vector(size, |i| if i == axis { shift } else { 0.0 });
-                points.push(self.region.advance(&self.best.point, &direction).0);
+                points.push(self.region.advance(&self.best.point, &direction).point);
             }
         }
         self.improve(points)

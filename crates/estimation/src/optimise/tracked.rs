@@ -42,12 +42,12 @@ impl<'a> Tracked<'a> {
         (self.objective, self.last) = (objective, None);
     }
 
-    /// Does some work on a [sketch](Objective::sketch) of the objective, and keeps none of its values.
-    pub(crate) fn sketched<T>(&mut self, is_held: &[bool], work: impl FnOnce(&mut Self) -> T) -> T {
-        self.objective.sketch(Some(is_held));
+    /// Does some work on a [sketch](Objective::set_coarse) of the objective, and keeps none of its values.
+    pub(crate) fn coarsely<T>(&mut self, is_held: &[bool], work: impl FnOnce(&mut Self) -> T) -> T {
+        self.objective.set_coarse(Some(is_held));
         self.last = None;
         let result = work(self);
-        self.objective.sketch(None);
+        self.objective.set_coarse(None);
         self.last = None;
         result
     }

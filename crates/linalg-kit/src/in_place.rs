@@ -9,9 +9,9 @@ use crate::Matrix;
 
 /// A = LL′. Its rows hold the columns of L, which is how faer stores a matrix.
 #[derive(Clone, Debug)]
-pub struct Definite(Matrix);
+pub struct InPlaceCholesky(Matrix);
 
-impl Definite {
+impl InPlaceCholesky {
     /// Only the upper triangle is read. It is `None` unless the matrix is positive definite.
     pub fn new(mut matrix: Matrix) -> Option<Self> {
         let scratch =

@@ -1,4 +1,4 @@
-//! Curved steps for a recursion's memory β and the weights that are averaged over it.
+//! Curved steps for a recursion's beta β and the weights that are averaged over it.
 //!
 //! Such a likelihood is far nearer to a quadratic in ln(1 − β) and in each weight over 1 − β. The
 //! search works in those coordinates, while bounds and results stay in the plain ones.
@@ -10,34 +10,34 @@ const LARGEST_MEMORY: f64 = 0.9999;
 
 /// The axis of β, and those of the weights.
 #[derive(Clone, Debug)]
-pub(crate) struct Fading {
-    pub(crate) memory: usize,
+pub(crate) struct LogPersistence {
+    pub(crate) beta: usize,
     pub(crate) weights: Vec<usize>,
 }
 
-impl Fading {
+impl LogPersistence {
     pub(super) fn applies(&self, point: &[f64]) -> bool {
-        point[self.memory] < LARGEST_MEMORY
+        point[self.beta] < LARGEST_MEMORY
     }
 
     /// Adds the curvature that bending a step gives to the function.
     pub(super) fn add_curvature(&self, point: &[f64], gradient: &[f64], hessian: &mut Matrix) {
-        let memory = self.memory;
-        let rest = 1.0 - point[memory];
-        hessian[(memory, memory)] -= gradient[memory] / rest;
+        let beta = self.beta;
+        let rest = 1.0 - point[beta];
+        hessian[(beta, beta)] -= gradient[beta] / rest;
         for &weight in &self.weights {
-            hessian[(memory, weight)] -= gradient[weight] / rest;
-            hessian[(weight, memory)] -= gradient[weight] / rest;
-            hessian[(memory, memory)] -= gradient[weight] * point[weight] / (rest * rest);
+            hessian[(beta, weight)] -= gradient[weight] / rest;
+            hessian[(weight, beta)] -= gradient[weight] / rest;
+            hessian[(beta, beta)] -= gradient[weight] * point[weight] / (rest * rest);
         }
     }
 
     /// Bends a step from `point`.
     pub(super) fn bend(&self, point: &[f64], step: &mut [f64]) {
-        let rest = 1.0 - point[self.memory];
-        let share = step[self.memory] / rest;
+        let rest = 1.0 - point[self.beta];
+        let share = step[self.beta] / rest;
         let change = (-share).exp_m1();
-        step[self.memory] = -rest * change;
+        step[self.beta] = -rest * change;
         for &weight in &self.weights {
             let straight = step[weight] + point[weight] * share;
             step[weight] = straight + (point[weight] + straight) * change;

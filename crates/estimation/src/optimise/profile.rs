@@ -17,16 +17,16 @@ const OPTIMISM: f64 = 2.5;
 
 /// Takes a few Newton steps with one axis and the rough ones held, and fewer if the top lies below
 /// `floor`. The value that it returns is an estimate of the top's.
-pub(crate) fn sketch(
+pub(crate) fn coarse_profile(
     function: &mut Tracked,
     region: &Region,
     point: Vec<f64>,
     axis: usize,
     floor: f64,
 ) -> Maximum {
-    let mut is_held = region.rough.clone();
+    let mut is_held = region.has_kinks.clone();
     is_held[axis] = true;
-    function.sketched(&is_held, |function| climb(function, region, point, &is_held, floor))
+    function.coarsely(&is_held, |function| climb(function, region, point, &is_held, floor))
 }
 
 fn climb(

@@ -9,7 +9,8 @@ const LINE: usize = 8;
 
 pub(crate) type Cells = [Cell<f64>];
 
-/// Equal columns, each aligned to a cache line. Cells let an instruction overwrite its operand.
+/// Columns of equal length, each aligned to a cache line. They hold `Cell`s so that an instruction
+/// can overwrite its operand.
 #[derive(Debug, Default)]
 pub(crate) struct Columns {
     cells: Vec<Cell<f64>>,
@@ -41,7 +42,7 @@ impl Columns {
         &self.cells[self.first + index * self.stride..][..self.stride]
     }
 
-    /// The same, for copying into.
+    /// One column, with its padding, to write to.
     pub(crate) fn column_mut(&mut self, index: usize) -> &mut Cells {
         &mut self.cells[self.first + index * self.stride..][..self.stride]
     }

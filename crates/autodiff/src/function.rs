@@ -55,7 +55,8 @@ pub enum Function {
     Frozen,
 }
 
-// Inlined, these count as cheap, and the compiler computes them on both sides of a branch.
+// If `exp` and `ln` were inlined, the compiler would take them for cheap and compute them on both
+// sides of a branch.
 #[inline(never)]
 fn exp(x: f64) -> f64 {
     x.exp()

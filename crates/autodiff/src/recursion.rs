@@ -10,7 +10,8 @@ pub trait Recursion {
     /// The length of the state. Zero gives independent observations.
     fn states(&self) -> usize;
 
-    /// The values that [`Self::step`] takes, from those that derivatives are taken with respect to.
+    /// Maps the parameters that derivatives are taken with respect to into the values that
+    /// [`Self::step`] takes. The default changes nothing.
     fn reparametrise<R: Real>(&self, parameters: &[R]) -> Vec<R> {
         parameters.to_vec()
     }
@@ -31,13 +32,13 @@ pub struct Row<'a, R> {
 
 /// A recursion at given parameters.
 pub trait Step<R: Real> {
-    /// Writes the state that meets the first row.
+    /// Writes the initial state, which belongs to the first row.
     fn start(&self, state: &mut [R]);
 
     /// Writes the state that follows this row.
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]);
 
-    /// The row's term of the sum.
+    /// The row's term of the log-likelihood, given the state that belongs to it.
     fn log_density(&self, state: &[R], row: Row<R>) -> R;
 
     /// The row's conditional Fisher information, if the model knows it.
@@ -46,10 +47,11 @@ pub trait Step<R: Real> {
     }
 }
 
-/// The information Σ wᵢⱼ ∇qᵢ ∇qⱼ′ in one row, where the q are what its density depends on.
+/// One row's conditional information, Σ wᵢⱼ ∇qᵢ ∇qⱼ′. The q are the quantities that the row's
+/// density depends on, and ∇ is the gradient in the parameters.
 #[derive(Clone, Debug)]
 pub struct Information<R> {
-    /// The q: a conditional mean, a log variance, a shape.
+    /// The quantities q, such as a conditional mean, a log variance or a shape parameter.
     pub quantities: Vec<R>,
     /// The non-zero (i, j, wᵢⱼ) of a symmetric matrix, both triangles listed.
     pub weights: Vec<(usize, usize, R)>,

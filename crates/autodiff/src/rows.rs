@@ -2,24 +2,27 @@
 
 use crate::columns::Columns;
 
-/// Up to this many rows of the less common kinds stay in cache together, as one block for each kind.
+/// Up to this many rows of the less common kinds fit in the cache together, as one block for each
+/// kind.
 const MOST_RARE_ROWS: usize = 4096;
 
 /// The observations that a [`Likelihood`](crate::Likelihood) sums over.
 ///
 /// ```
 /// use autodiff::Rows;
-/// let (returns, volume) = ([0.3, -1.1, 0.4], [5.0, 9.0, 6.0]);
+/// let returns = [0.3, -1.1, 0.4];
+/// let volume = [5.0, 9.0, 6.0];
 /// assert_eq!(Rows::new(&[returns, volume]).len(), 3);
 /// ```
 #[derive(Debug)]
 pub struct Rows {
+    /// The number of columns.
     pub(crate) width: usize,
     /// The rows of each kind, packed together so that they vectorise.
     pub(crate) tables: Vec<Table>,
-    /// In time order.
+    /// The runs of consecutive rows of one kind, in time order.
     pub(crate) runs: Vec<Stretch>,
-    /// If there are several kinds, and all but one have few rows.
+    /// It is set if there are several kinds of row, and all but one kind have few rows.
     pub(crate) rare: Option<Rare>,
 }
 
@@ -38,7 +41,7 @@ pub(crate) struct Rare {
     pub(crate) common: usize,
     /// For each rare row in time order, the number of common rows before it.
     pub(crate) positions: Vec<usize>,
-    /// For each table, where its rows are in that order.
+    /// For each table, the position of each of its rows among all the rare rows.
     pub(crate) ranks: Vec<Vec<usize>>,
 }
 
@@ -64,6 +67,7 @@ impl Rare {
     }
 }
 
+/// All the rows of one kind.
 #[derive(Debug)]
 pub(crate) struct Table {
     pub(crate) kind: usize,
@@ -105,7 +109,7 @@ impl Rows {
         self.len() == 0
     }
 
-    /// From the kind and the length of each run of rows.
+    /// `kinds` gives the kind and the length of each run of rows.
     fn from_runs(columns: &[&[f64]], kinds: &[(usize, usize)]) -> Self {
         let mut lengths = std::collections::BTreeMap::new();
         for &(kind, length) in kinds {

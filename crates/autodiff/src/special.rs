@@ -1,6 +1,6 @@
 //! The log-gamma function and its derivatives, for positive arguments.
 //!
-//! Each shifts its argument above 12 by recurrence and then sums Stirling's series.
+//! Each function shifts its argument above 12 by recurrence, and then sums Stirling's series.
 
 /// B₂, B₄, …, B₁₆.
 const BERNOULLI: [f64; 8] = [
@@ -13,6 +13,7 @@ const BERNOULLI: [f64; 8] = [
     7.0 / 6.0,
     -3617.0 / 510.0,
 ];
+/// From this argument on, eight terms of Stirling's series are exact to double precision.
 const ASYMPTOTIC_FROM: f64 = 12.0;
 
 /// ln Γ(x) less (x − ½) ln x − x + ½ ln 2π.

@@ -25,7 +25,7 @@ struct Toy {
     offset: f64,
 }
 
-/// Its parameters are a mean, a level, a memory, and two weights for each state.
+/// Its parameters are a mean, a level, a persistence, and two weights for each state.
 impl Recursion for Toy {
     fn parameters(&self) -> usize {
         3 + 2 * self.states
@@ -59,7 +59,7 @@ impl<R: Real> Step<R> for ToyStep<R> {
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
         let error = row.values[0] - self.parameters[0];
         for i in 0..state.len() {
-            let news = match self.toy.feedback {
+            let shock = match self.toy.feedback {
                 _ if row.kind > 0 => error * row.kind as f64,
                 Feedback::Linear => error.square(),
                 Feedback::Varying => error * (state[i] + 1.0),
@@ -71,7 +71,7 @@ impl<R: Real> Step<R> for ToyStep<R> {
                 _ => state[i - 1],
             };
             let weights = &self.parameters[3 + 2 * i..];
-            next[i] = self.parameters[2] * state[i] + weights[0] * news + weights[1] * inflow;
+            next[i] = self.parameters[2] * state[i] + weights[0] * shock + weights[1] * inflow;
         }
     }
 
@@ -256,7 +256,8 @@ fn values_states_and_contraction_are_those_of_the_plain_loop_along_any_sequence_
 #[test]
 fn gradients_scores_and_their_products_match_differences() {
     for case in cases(&LENGTHS) {
-        let (rows, point) = (case.rows(), case.point());
+        let rows = case.rows();
+        let point = case.point();
         let count = point.len();
         let mut likelihood = case.likelihood(&rows);
         likelihood.value(&point);
@@ -275,7 +276,8 @@ fn gradients_scores_and_their_products_match_differences() {
 #[test]
 fn hessians_match_second_differences() {
     for case in cases(&LENGTHS) {
-        let (rows, point) = (case.rows(), case.point());
+        let rows = case.rows();
+        let point = case.point();
         let mut likelihood = case.likelihood(&rows);
         likelihood.value(&point);
         let expected = square(point.len(), |i, j| {
@@ -288,7 +290,8 @@ fn hessians_match_second_differences() {
 #[test]
 fn the_information_weighs_the_differences_of_its_quantities() {
     for case in cases(&LENGTHS) {
-        let (rows, point) = (case.rows(), case.point());
+        let rows = case.rows();
+        let point = case.point();
         let mut likelihood = case.likelihood(&rows);
         likelihood.value(&point);
         let quantities = |x: &[f64]| {
@@ -315,7 +318,8 @@ fn derivatives_with_respect_to_the_data_match_differences() {
     for case in cases(&[1, 33, 100]) {
         // The statistics are held constant, which the plain loop does not do.
         let case = Case { has_statistic: false, ..case };
-        let (rows, point) = (case.rows(), case.point());
+        let rows = case.rows();
+        let point = case.point();
         let mut likelihood = case.likelihood(&rows);
         likelihood.value(&point);
         let terms = |y: &[f64]| Case { y: y.to_vec(), ..case.clone() }.terms(&point);

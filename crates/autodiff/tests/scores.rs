@@ -24,12 +24,12 @@ impl<R: Real> Step<R> for At<R> {
     }
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
         for (i, next) in next.iter_mut().enumerate() {
-            let news = if row.kind == 0 {
+            let shock = if row.kind == 0 {
                 (row.values[0].square() + state[i].exp()).recip()
             } else {
                 row.values[0]
             };
-            *next = self.0[0] * state[(i + 1) % state.len()] + self.0[1] * news;
+            *next = self.0[0] * state[(i + 1) % state.len()] + self.0[1] * shock;
         }
     }
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
@@ -46,11 +46,14 @@ fn each_rows_score_is_exact() {
         let mut likelihood = Likelihood::new(Toy(states), &rows);
         // The second point reuses the first one's path.
         for point in [[0.7, 0.3, 0.1], [0.72, 0.28, 0.2]] {
-            let (value, scores) = (likelihood.value(&point), likelihood.scores());
+            let value = likelihood.value(&point);
+            let scores = likelihood.scores();
             for axis in 0..3 {
-                let (model, parameters) = (Toy(states), Dual::along(&point, axis));
+                let model = Toy(states);
+                let parameters = Dual::along(&point, axis);
                 let step = model.step(&parameters, &[]);
-                let (mut state, mut total) = (vec![Dual::zero(); states], 0.0);
+                let mut state = vec![Dual::zero(); states];
+                let mut total = 0.0;
                 step.start(&mut state);
                 for t in 0..y.len() {
                     let row = Row { kind: kinds[t], values: &[y[t].into()] };

@@ -4,6 +4,9 @@ use std::fmt;
 
 use crate::display::significant;
 
+/// A bound with more characters was computed, not typed, so its last digits are noise.
+const LONGEST_EXACT: usize = 10;
+
 /// A weighted sum of parameters, or a single one, at the end of its range.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ActiveBound {
@@ -12,7 +15,7 @@ pub struct ActiveBound {
     pub(crate) is_upper: bool,
 }
 
-/// Such as `alpha1 + 0.5 gamma1`.
+/// Writes a weighted sum of parameters, such as `alpha1 + 0.5 gamma1`.
 pub(crate) fn written_sum(terms: &[(String, f64)]) -> String {
     let mut text = String::new();
     for (name, weight) in terms {
@@ -23,14 +26,14 @@ pub(crate) fn written_sum(terms: &[(String, f64)]) -> String {
     text.trim_start_matches([' ', '+']).to_owned()
 }
 
-/// The number as it is if that is short, and otherwise to six digits.
+/// Writes a number exactly if that is short, and otherwise to six digits.
 fn short(value: f64) -> String {
     let exact = (value + 0.0).to_string();
-    if exact.len() <= 10 { exact } else { significant(value, 6) }
+    if exact.len() <= LONGEST_EXACT { exact } else { significant(value, 6) }
 }
 
 impl ActiveBound {
-    /// The same bound, for parameters whose names begin with a prefix.
+    /// A copy in which each parameter's name begins with `prefix`.
     pub(crate) fn with_prefix(&self, prefix: &str) -> Self {
         let terms = self.terms.iter().map(|(name, weight)| (format!("{prefix}{name}"), *weight));
         Self { terms: terms.collect(), ..*self }

@@ -1,4 +1,4 @@
-//! A test's result, and the Wald test, which estimates and the other tests both use.
+//! The result of a χ² test, and the Wald test.
 
 use autodiff::dot;
 use linalg_kit::Matrix;
@@ -6,7 +6,8 @@ use statrs::function::gamma::checked_gamma_ur;
 
 use crate::Error;
 
-/// An estimate that the others explain up to this share of its variance is one of their combinations.
+/// A covariance is singular if the other estimates explain all but this share of one estimate's
+/// variance.
 const SINGULAR: f64 = 1e-13;
 
 /// A statistic and its p-value.
@@ -52,7 +53,8 @@ impl Test {
         self.p_value
     }
 
-    /// The p-value from simulated samples, for a test whose asymptotic law is poor.
+    /// The p-value from simulated samples, for a test whose asymptotic distribution is a poor
+    /// approximation.
     pub fn simulated_p_value(&self) -> Option<f64> {
         self.simulated_p_value
     }
@@ -64,7 +66,7 @@ impl Test {
     }
 }
 
-/// Wald: are these estimates, with this covariance, all zero?
+/// The Wald test that the true values of these estimates are all zero.
 pub fn wald(estimates: &[f64], covariance: &Matrix) -> Result<Test, Error> {
     if covariance.rows() != estimates.len() {
         return Err(Error::Length { expected: estimates.len(), found: covariance.rows() });
@@ -77,6 +79,6 @@ pub fn wald(estimates: &[f64], covariance: &Matrix) -> Result<Test, Error> {
         .cholesky()
         .filter(is_regular)
         .ok_or(Error::Test("the covariance is singular".into()))?;
-    let white = cholesky.whiten(estimates);
-    Test::chi_squared(dot(&white, &white), estimates.len())
+    let whitened = cholesky.whiten(estimates);
+    Test::chi_squared(dot(&whitened, &whitened), estimates.len())
 }

@@ -8,7 +8,8 @@ use crate::{Error, Maximum, Objective};
 
 /// Scaled curvatures below this mean that a direction is not identified.
 const SINGULAR: f64 = 1e-10;
-/// An axis is identified if less than this share of its squared length lies in such directions.
+/// An axis is identified if less than this share of its squared length lies in directions that are
+/// not.
 const FLAT_SHARE: f64 = 1e-6;
 
 /// A covariance estimator. Î is the outer product of the scores, Ĵ is minus the Hessian, and J̃ is the
@@ -17,17 +18,18 @@ const FLAT_SHARE: f64 = 1e-6;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Covariance {
-    /// Ĵ⁻¹ÎĴ⁻¹, which holds when the law of the errors is wrong.
+    /// Ĵ⁻¹ÎĴ⁻¹, the quasi-maximum likelihood covariance. It is valid even if the distribution of
+    /// the innovations is misspecified.
     #[default]
     Sandwich,
-    /// J̃⁻¹ÎJ̃⁻¹.
+    /// J̃⁻¹ÎJ̃⁻¹, the sandwich with the expected Hessian.
     ExpectedSandwich,
-    /// Ĵ⁻¹.
+    /// Ĵ⁻¹, the inverse of the observed information.
     Hessian,
-    /// Î⁻¹.
+    /// Î⁻¹, the inverse of the outer product of the scores.
     #[serde(rename = "opg")]
     OuterProduct,
-    /// J̃⁻¹.
+    /// J̃⁻¹, the inverse of the expected information.
     Information,
 }
 
@@ -41,7 +43,7 @@ impl Covariance {
         Self::Information,
     ];
 
-    /// The name on the command line. It parses from that, and prints as it.
+    /// The estimator's name, which is what `parse` reads and `Display` writes.
     pub fn name(self) -> &'static str {
         match self {
             Self::Sandwich => "sandwich",
@@ -76,12 +78,14 @@ pub(crate) struct CoordinateCovariance {
     pub(crate) matrix: Matrix,
     /// The inverse of whichever of Ĵ, J̃ and Î the estimator inverts.
     pub(crate) bread: Matrix,
+    /// For each axis, whether the log-likelihood is curved along it.
     pub(crate) is_identified: Vec<bool>,
     pub(crate) degrees_of_freedom: usize,
 }
 
 impl Covariance {
-    /// The objective must have been evaluated at the maximum last.
+    /// The covariance of the coordinates. The objective's last evaluation must have been at the
+    /// maximum.
     pub(crate) fn of_coordinates(
         self,
         objective: &mut dyn Objective,
@@ -128,7 +132,8 @@ impl Covariance {
     }
 }
 
-/// The inverse in the directions with positive curvature, and which axes lie within those.
+/// The inverse of a matrix within its directions of positive curvature, and for each axis whether
+/// it lies in those directions.
 fn pseudo_inverse(matrix: &Matrix) -> (Matrix, Vec<bool>) {
     let size = matrix.rows();
     let inverse = matrix.cholesky().map(|cholesky| cholesky.inverse());

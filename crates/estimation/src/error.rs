@@ -4,18 +4,18 @@
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A name that is none of those to choose from.
+    /// A name that does not exist.
     #[error("there is no {what} \"{name}\". Choose from: {known}")]
     #[non_exhaustive]
     Unknown {
-        /// What it should have named.
+        /// The kind of thing that was named, such as a parameter.
         what: &'static str,
         /// The name.
         name: String,
         /// The names that exist.
         known: String,
     },
-    /// This parameter was set, though the others imply it.
+    /// The named parameter was set, though it follows from the other parameters.
     #[error("{0} follows from the other parameters, so it cannot be set")]
     Implied(String),
     /// A parameter was set outside its bounds.
@@ -41,10 +41,10 @@ pub enum Error {
     Length {
         /// The right length.
         expected: usize,
-        /// The length that it has.
+        /// The argument's length.
         found: usize,
     },
-    /// The estimator of the covariance needs an information that the model does not give.
+    /// The covariance estimator needs the expected information, which the model does not give.
     #[error("this model has no expected information. Use the sandwich, hessian or opg covariance")]
     NoInformation,
     /// A test cannot be computed, for this reason.

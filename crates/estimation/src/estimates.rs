@@ -78,13 +78,14 @@ fn read_rows<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Matrix
 }
 
 impl Estimates {
-    /// The same estimates, for a search that maximised something other than this log-likelihood.
+    /// Replaces the log-likelihood, for a search that maximised another criterion.
     #[doc(hidden)]
     pub fn with_log_likelihood(self, log_likelihood: f64) -> Self {
         Self { log_likelihood, ..self }
     }
 
-    /// The same estimates, for a model that also estimates quantities outside its search.
+    /// Replaces the degrees of freedom, for a model that also estimates quantities outside the
+    /// search.
     #[doc(hidden)]
     pub fn with_degrees_of_freedom(self, degrees_of_freedom: usize) -> Self {
         Self { degrees_of_freedom, ..self }
@@ -96,7 +97,7 @@ impl Estimates {
         &self.active_bounds
     }
 
-    /// The parameters that pass a test, with their covariance.
+    /// The parameters that `keeps` accepts, with their covariance.
     #[doc(hidden)]
     pub fn only(&self, keeps: impl Fn(&Estimate) -> bool) -> Self {
         let kept: Vec<usize> =
@@ -183,8 +184,8 @@ impl Estimates {
         self.iterations
     }
 
-    /// The Wald test of linear restrictions, each Σ weight × parameter = value. That a equals b is
-    /// `&[(&[("a", 1.0), ("b", -1.0)], 0.0)]`.
+    /// The Wald test of linear restrictions, each of the form Σ weight × parameter = value. For
+    /// example, the restriction a = b is `&[(&[("a", 1.0), ("b", -1.0)], 0.0)]`.
     pub fn wald(&self, restrictions: &[(&[(&str, f64)], f64)]) -> Result<Test, Error> {
         if self.degrees_of_freedom == 0 || self.covariance.rows() != self.parameters.len() {
             return Err(Error::Test("nothing was estimated".into()));
@@ -200,14 +201,14 @@ impl Estimates {
                 weights[(row, column)] += weight;
             }
         }
-        let gaps: Vec<f64> = weights
+        let discrepancies: Vec<f64> = weights
             .times(&self.values())
             .iter()
             .zip(restrictions)
-            .map(|(sum, r)| sum - r.1)
+            .map(|(sum, (_, value))| sum - value)
             .collect();
-        wald(&gaps, &weights.sandwich(&self.covariance)).map_err(|error| match error {
-            Error::Test(cause) if !gaps.is_empty() => Error::Test(format!(
+        wald(&discrepancies, &weights.sandwich(&self.covariance)).map_err(|error| match error {
+            Error::Test(cause) if !discrepancies.is_empty() => Error::Test(format!(
                 "{cause}. Does a restriction follow from the others, or have only fixed parameters?"
             )),
             other => other,

@@ -11,17 +11,21 @@ use linalg_kit::Matrix;
 pub use crate::chi_squared::{Test, wald};
 use crate::{Error, Estimates};
 
-/// How far rounding and the searches' tolerance may leave a model below one that is nested in it.
+/// Rounding and the tolerance of the searches may leave a model's log-likelihood this far below
+/// that of a model nested in it.
 const NESTING_SLACK: f64 = 1e-4;
 
 /// Σ term(aᵢ, bᵢ). Eight partial sums let the loop vectorise.
 #[inline(always)]
 fn sum_of(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     let length = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<8>(), b[..length].as_chunks::<8>());
+    let (a, a_rest) = a[..length].as_chunks::<8>();
+    let (b, b_rest) = b[..length].as_chunks::<8>();
     let mut partials = [0.0; 8];
     for (a, b) in a.iter().zip(b) {
-        (0..8).for_each(|i| partials[i] += term(a[i], b[i]));
+        for i in 0..8 {
+            partials[i] += term(a[i], b[i]);
+        }
     }
     a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).chain(partials).sum()
 }
@@ -47,8 +51,8 @@ fn require_length(length: usize, needed: usize) -> Result<(), Error> {
     }
 }
 
-/// The likelihood ratio of a model against one that is nested in it, both fitted to the same data.
-/// It is conservative when the restriction lies on a bound.
+/// The likelihood ratio test of a model against one that is nested in it, both fitted to the same
+/// data. The test is conservative when the restriction lies on a bound.
 pub fn likelihood_ratio(general: &Estimates, nested: &Estimates) -> Result<Test, Error> {
     let gain = general.log_likelihood() - nested.log_likelihood();
     if general.degrees_of_freedom() <= nested.degrees_of_freedom() || gain < -NESTING_SLACK {
@@ -70,7 +74,8 @@ pub fn autocorrelations(x: &[f64], lags: usize) -> Result<Vec<f64>, Error> {
     Ok((1..=lags).map(|lag| dot(&x[lag..], &x) / total).collect())
 }
 
-/// Ljung and Box (1978): is there no autocorrelation? `fitted` parameters reduce the degrees of freedom.
+/// The Ljung and Box (1978) test of no autocorrelation. `fitted` is the number of estimated
+/// parameters to subtract from the degrees of freedom.
 pub fn ljung_box(x: &[f64], lags: usize, fitted: usize) -> Result<Test, Error> {
     let n = x.len() as f64;
     let total: f64 = autocorrelations(x, lags)?
@@ -81,7 +86,8 @@ pub fn ljung_box(x: &[f64], lags: usize, fitted: usize) -> Result<Test, Error> {
     Test::chi_squared(n * (n + 2.0) * total, lags.saturating_sub(fitted))
 }
 
-/// Hosking (1980): have these series no auto- or cross-correlation?
+/// The Hosking (1980) multivariate portmanteau test of no auto- or cross-correlation. `fitted` is
+/// the number of estimated parameters to subtract from the degrees of freedom.
 pub fn portmanteau<C: AsRef<[f64]>>(
     series: &[C],
     lags: usize,
@@ -107,15 +113,16 @@ pub fn portmanteau<C: AsRef<[f64]>>(
 fn lagrange_multiplier(y: &[f64], columns: &[&[f64]]) -> Result<Test, Error> {
     let n = y.len() as f64;
     let y = centred(y);
-    let (variance, totals): (_, Vec<f64>) =
-        (dot(&y, &y) / n, columns.iter().map(|x| total(x)).collect());
+    let variance = dot(&y, &y) / n;
+    let totals: Vec<f64> = columns.iter().map(|x| total(x)).collect();
     let moments: Vec<f64> = columns.iter().map(|x| dot(x, &y)).collect();
     let product =
         |i: usize, j: usize| variance * (dot(columns[i], columns[j]) - totals[i] * totals[j] / n);
     wald(&moments, &Matrix::from_fn(columns.len(), columns.len(), product))
 }
 
-/// Engle (1982): do past squared residuals predict the next?
+/// The Engle (1982) ARCH-LM test that past squared residuals do not predict the next squared
+/// residual.
 pub fn arch_lm(residuals: &[f64], lags: usize) -> Result<Test, Error> {
     require_length(residuals.len(), lags.saturating_mul(2).saturating_add(2))?;
     let squares: Vec<f64> = residuals.iter().map(|z| z * z).collect();
@@ -124,7 +131,8 @@ pub fn arch_lm(residuals: &[f64], lags: usize) -> Result<Test, Error> {
     lagrange_multiplier(&squares[lags..], &lagged)
 }
 
-/// Engle and Ng (1993), the joint test: do the last residual's sign and signed size predict the next square?
+/// The Engle and Ng (1993) joint sign bias test: the last residual's sign and signed size do not
+/// predict the next squared residual.
 pub fn sign_bias(residuals: &[f64]) -> Result<Test, Error> {
     require_length(residuals.len(), 6)?;
     let last = |term: fn(f64) -> f64| {
@@ -137,7 +145,8 @@ pub fn sign_bias(residuals: &[f64]) -> Result<Test, Error> {
     )
 }
 
-/// Jarque and Bera (1980): are the skewness and the kurtosis those of the normal law?
+/// The Jarque and Bera (1980) test that the skewness and the kurtosis are those of the normal
+/// distribution.
 pub fn jarque_bera(x: &[f64]) -> Result<Test, Error> {
     require_length(x.len(), 4)?;
     let n = x.len() as f64;

@@ -3,29 +3,30 @@
 use autodiff::Likelihood;
 use linalg_kit::Matrix;
 
-/// A log-likelihood with exact derivatives. They refer to the point of the last [`value`](Self::value).
+/// A log-likelihood with exact derivatives. Each derivative is taken at the point that was last
+/// passed to [`value`](Self::value).
 ///
 /// ```
 /// use estimation::{Matrix, Objective, Parameter, Problem, Space};
 /// /// One normal observation of 3.
-/// struct Mean(f64);
+/// struct Mean { error: f64 }
 /// impl Objective for Mean {
 ///     fn value(&mut self, point: &[f64]) -> f64 {
-///         self.0 = 3.0 - point[0];
-///         -0.5 * self.0 * self.0
+///         self.error = 3.0 - point[0];
+///         -0.5 * self.error * self.error
 ///     }
-///     fn gradient(&mut self) -> Vec<f64> { vec![self.0] }
+///     fn gradient(&mut self) -> Vec<f64> { vec![self.error] }
 ///     fn hessian(&mut self) -> Matrix { Matrix::from_rows(&[[-1.0]]) }
-///     fn scores(&mut self) -> Matrix { Matrix::from_rows(&[[self.0]]) }
+///     fn scores(&mut self) -> Matrix { Matrix::from_rows(&[[self.error]]) }
 /// }
 /// let space = Space::new([Parameter::new("mu").within(0.0, 2.0)]);
-/// let mut problem = Problem::from_objective(Mean(0.0), &space)?;
+/// let mut problem = Problem::from_objective(Mean { error: 0.0 }, &space)?;
 /// let maximum = problem.maximise(&[1.0])?;
 /// assert!(maximum.is_at_bound() && problem.values(&maximum) == [2.0]);
 /// # Ok::<(), estimation::Error>(())
 /// ```
 pub trait Objective {
-    /// The value. One that is not finite rejects the point, and the search goes on.
+    /// The log-likelihood. If it is not finite, the search rejects the point and goes on.
     fn value(&mut self, point: &[f64]) -> f64;
 
     /// The first derivatives.
@@ -48,7 +49,8 @@ pub trait Objective {
         None
     }
 
-    /// Until this is called with `None`, values may be rough, and derivatives along held axes are not read.
+    /// Turns the coarse mode on, or with `None` off. In that mode values need only a few digits,
+    /// and derivatives along the held axes are not read.
     #[doc(hidden)]
     fn set_coarse(&mut self, _is_held: Option<&[bool]>) {}
 
@@ -58,13 +60,13 @@ pub trait Objective {
         Vec::new()
     }
 
-    /// The path of each entry of the state, if it is a recursion that keeps them.
+    /// The path of each entry of the state, for a recursion that keeps its paths.
     #[doc(hidden)]
     fn states(&self) -> Option<Vec<Vec<f64>>> {
         None
     }
 
-    /// The mean of ln |dx′/dx|, if it is a recursion with a single state.
+    /// The mean over the rows of ln |dx′/dx|, for a recursion with a single state.
     #[doc(hidden)]
     fn lyapunov_exponent(&mut self) -> Option<f64> {
         None

@@ -1,4 +1,4 @@
-//! Models seen from the coordinates of a space, alone or as the parts of a sum.
+//! A model as a function of the coordinates of a space, alone or as one part of a sum.
 
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -8,6 +8,7 @@ use linalg_kit::Matrix;
 
 use crate::{Error, Objective, Space};
 
+/// A model whose parameters are the coordinates of a space.
 pub(crate) struct Mapped<'a, M> {
     pub(crate) model: Rc<M>,
     pub(crate) space: Cow<'a, Space>,
@@ -31,6 +32,7 @@ impl<M: Recursion> Recursion for Mapped<'_, M> {
     }
 }
 
+/// The log-likelihood of a model that depends on `sums`, as a function of the coordinates.
 pub(crate) fn likelihood<'a>(
     model: Rc<impl Recursion + 'a>,
     sums: Vec<impl Recursion + 'a>,
@@ -47,13 +49,14 @@ pub(crate) fn likelihood<'a>(
 /// One term of a log-likelihood.
 #[derive(Debug)]
 pub struct Part<'a, M, S = M> {
-    /// Its model.
+    /// The model of this term.
     pub model: M,
     /// The sums over the sample that the model depends on.
     pub sums: Vec<S>,
-    /// Its data.
+    /// The data of this term.
     pub rows: &'a Rows,
-    /// The positions of its parameters, which must have plain or reciprocal coordinates.
+    /// The positions of the model's parameters in the whole space. They must have plain or
+    /// reciprocal coordinates.
     pub positions: Vec<usize>,
 }
 

@@ -10,11 +10,17 @@ pub(crate) struct OnTape {
     tape: Taped,
     length: usize,
     point: Vec<f64>,
-    /// The last point at which the Hessian was taken, with it and with the scores that its pass gave.
-    known: Option<(Vec<f64>, Matrix, Matrix)>,
+    /// The result of the last second-order pass, which gives the Hessian and the scores together.
+    known: Option<SecondOrder>,
 }
 
-/// The blocks' columns side by side. Each block has `rows` rows.
+struct SecondOrder {
+    point: Vec<f64>,
+    hessian: Matrix,
+    scores: Matrix,
+}
+
+/// Puts blocks side by side in one matrix. Each block is listed row by row, and has `rows` rows.
 fn joined<'a>(rows: usize, blocks: impl Iterator<Item = &'a [f64]> + Clone) -> Matrix {
     let row = |i: usize| {
         blocks
@@ -36,16 +42,18 @@ impl OnTape {
         }
     }
 
-    fn differentiated(&mut self) -> &(Vec<f64>, Matrix, Matrix) {
+    fn differentiated(&mut self) -> &SecondOrder {
         let Self { tape, length, point, known } = self;
-        known.take_if(|known| known.0 != *point);
+        known.take_if(|known| known.point != *point);
         known.get_or_insert_with(|| {
             let of_block = |block| tape.curvature(point, block, &mut |_, _, _| {});
             let blocks: Vec<Curvature> =
                 tape.blocks().into_par_iter().with_max_len(1).map(of_block).collect();
             let second = joined(point.len(), blocks.iter().map(|block| &block.second[..]));
             let scores = joined(*length, blocks.iter().map(|block| &block.scores[..]));
-            (point.clone(), &(&second + &second.transpose()) * 0.5, scores)
+            // Rounding leaves the blocks slightly asymmetric.
+            let hessian = &(&second + &second.transpose()) * 0.5;
+            SecondOrder { point: point.clone(), hessian, scores }
         })
     }
 }
@@ -61,25 +69,28 @@ impl Objective for OnTape {
     }
 
     fn hessian(&mut self) -> Matrix {
-        self.differentiated().1.clone()
+        self.differentiated().hessian.clone()
     }
 
     fn scores(&mut self) -> Matrix {
-        self.differentiated().2.clone()
+        self.differentiated().scores.clone()
     }
 }
 
-/// How the gradient of a log-likelihood depends on what was estimated before. Each matrix has a column for
-/// each parameter.
+/// The derivatives of a second step's gradient with respect to what the first step estimated. Each
+/// matrix has a column for each parameter of the second step.
 #[derive(Clone, Debug)]
 pub struct CrossDerivatives {
-    /// For each column of the data, a row for each quantity that its values depend on.
+    /// One matrix for each column of the data, with a row for each first-step quantity that the
+    /// column depends on.
     pub through_data: Vec<Matrix>,
     /// A row for each statistic.
     pub of_statistics: Matrix,
 }
 
-/// `slopes` has, for the first columns of the data, the derivatives of each value in a row.
+/// The cross derivatives at `values`. `slopes` has a matrix for each of the first columns of the
+/// data, whose row t holds the derivatives of that column's value t with respect to the first
+/// step's quantities.
 pub fn cross_derivatives(
     model: &impl Recursion,
     rows: &Rows,
@@ -89,6 +100,12 @@ pub fn cross_derivatives(
 ) -> CrossDerivatives {
     let tape = Taped::new(model, statistics.len(), rows, slopes.len());
     cross_derivatives_on(&tape, values, statistics, slopes)
+}
+
+/// The columns of [`CrossDerivatives`] for one block of parameters. Each matrix is listed row by row.
+struct Block {
+    through_data: Vec<Vec<f64>>,
+    of_statistics: Vec<f64>,
 }
 
 /// The part that does not depend on the model's type, and so is compiled once.
@@ -111,7 +128,8 @@ fn cross_derivatives_on(
                 }
             }
         });
-        (totals, found.second[values.len() * count..].to_vec())
+        let of_statistics = found.second[values.len() * count..].to_vec();
+        Block { through_data: totals, of_statistics }
     };
     let blocks: Vec<_> = tape.blocks().into_par_iter().with_max_len(1).map(of_block).collect();
     let whole = |rows: usize, found: Matrix| {
@@ -120,14 +138,14 @@ fn cross_derivatives_on(
     let of_column = |(i, slopes): (usize, &&Matrix)| {
         whole(
             slopes.columns(),
-            joined(slopes.columns(), blocks.iter().map(|block| &block.0[i][..])),
+            joined(slopes.columns(), blocks.iter().map(|block| &block.through_data[i][..])),
         )
     };
     CrossDerivatives {
         through_data: slopes.iter().enumerate().map(of_column).collect(),
         of_statistics: whole(
             statistics.len(),
-            joined(statistics.len(), blocks.iter().map(|block| &block.1[..])),
+            joined(statistics.len(), blocks.iter().map(|block| &block.of_statistics[..])),
         ),
     }
 }

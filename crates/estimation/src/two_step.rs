@@ -5,26 +5,32 @@ use rayon::prelude::*;
 
 use crate::{Covariance, Estimate, Estimates};
 
-/// One step's estimates, with how each observation moves them.
+/// The estimates of one step, with what is needed to find each observation's influence on them.
 #[derive(Clone, Debug)]
 pub struct Stage {
     pub(crate) estimates: Estimates,
+    /// The derivatives of the parameters, in rows, with respect to the coordinates.
     pub(crate) jacobian: Matrix,
+    /// The inverse of minus the Hessian in the coordinates, or of what the estimator uses in its
+    /// place.
     pub(crate) bread: Matrix,
     pub(crate) coordinate_covariance: Matrix,
+    /// Each observation's score in the coordinates, in a row.
     pub(crate) scores: Matrix,
 }
 
-/// The rows of a tile of [`gram`]. Their number does not follow the threads, so neither does the rounding.
+/// The rows in a tile of [`gram`]. It does not depend on the number of threads, so neither does the
+/// rounding.
 const TILE: usize = 256;
 
+/// Copies `block` into `whole`, with its first entry at (row, column).
 fn place(whole: &mut Matrix, (row, column): (usize, usize), block: &Matrix) {
     for i in 0..block.rows() {
         whole.row_mut(row + i)[column..][..block.columns()].copy_from_slice(block.row(i));
     }
 }
 
-/// The products of all pairs of some equally long rows.
+/// The Gram matrix: the inner products of all pairs of rows, which must be equally long.
 pub fn gram(rows: &[&[f64]]) -> Matrix {
     let tile = |rows: &[&[f64]]| {
         Matrix::from_row_major(rows.len(), rows[0].len(), rows.concat()).unwrap_or_default()
@@ -47,35 +53,37 @@ impl Stage {
         &self.estimates
     }
 
-    /// Whether its standard errors come from the scores, and so can allow for other estimates that move them.
+    /// Whether the standard errors are of the sandwich kind, which can allow for an earlier step's
+    /// influence on the scores.
     pub fn is_robust(&self) -> bool {
         matches!(self.estimates.estimator, Covariance::Sandwich | Covariance::ExpectedSandwich)
     }
 
-    /// Adds what each observation does to the gradient through a sample statistic. `terms` has a column for each
-    /// parameter.
+    /// Adds each observation's influence on the gradient through a sample statistic. `terms` has a
+    /// row for each observation and a column for each parameter.
     pub fn add_to_scores(&mut self, terms: &Matrix) {
         self.scores = &self.scores + &(terms * &self.jacobian);
     }
 
-    /// Puts its observations on these of `length` dates.
+    /// Moves the scores to the positions `dates` of a sample of `length` dates. The other dates get
+    /// zero scores.
     pub fn spread_over(&mut self, dates: &[usize], length: usize) {
         self.scores = self.scores.spread_over(dates, length);
     }
 
-    /// The covariance of the estimates of the first steps and of this one. `effects` are the derivatives of this
+    /// The covariance of the estimates of the first steps and of this one. `responses` are the derivatives of this
     /// step's estimates with respect to the coordinates of each first one.
-    fn joint_covariance(&self, first: &[&Stage], effects: &[Matrix]) -> Matrix {
+    fn joint_covariance(&self, first: &[&Stage], responses: &[Matrix]) -> Matrix {
         if self.is_robust() {
-            // A row for each parameter, with how each observation moves it.
-            let influence = |effect: &Matrix, stage: &Stage| {
-                (effect * &stage.bread).times_transpose(&stage.scores)
+            // Each observation's influence on each parameter, with a row for each parameter.
+            let influence = |response: &Matrix, stage: &Stage| {
+                (response * &stage.bread).times_transpose(&stage.scores)
             };
             let mut all: Vec<Matrix> =
                 first.par_iter().map(|stage| influence(&stage.jacobian, stage)).collect();
             let mut own = influence(&self.jacobian, self);
-            for (effect, stage) in effects.iter().zip(first) {
-                own = &own + &influence(effect, stage);
+            for (response, stage) in responses.iter().zip(first) {
+                own = &own + &influence(response, stage);
             }
             all.push(own);
             return gram(
@@ -86,29 +94,34 @@ impl Stage {
         }
         let before: usize = first.iter().map(|stage| stage.jacobian.rows()).sum();
         let mut whole = Matrix::zeros(before + self.jacobian.rows(), before + self.jacobian.rows());
-        let (mut own, mut row) = (self.jacobian.sandwich(&self.coordinate_covariance), 0);
-        for (effect, stage) in effects.iter().zip(first) {
-            let across = &(effect * &stage.coordinate_covariance) * &stage.jacobian.transpose();
+        let mut own = self.jacobian.sandwich(&self.coordinate_covariance);
+        let mut row = 0;
+        for (response, stage) in responses.iter().zip(first) {
+            let across = &(response * &stage.coordinate_covariance) * &stage.jacobian.transpose();
             place(&mut whole, (row, row), &stage.jacobian.sandwich(&stage.coordinate_covariance));
             place(&mut whole, (before, row), &across);
             place(&mut whole, (row, before), &across.transpose());
-            own = &own + &effect.sandwich(&stage.coordinate_covariance);
+            own = &own + &response.sandwich(&stage.coordinate_covariance);
             row += stage.jacobian.rows();
         }
         place(&mut whole, (before, before), &own);
         whole
     }
 
-    /// Joins this second step to the first ones (Newey and McFadden, 1994, §6). Each comes with a prefix for its names,
-    /// and the derivatives of the gradient in this step's parameters, in a row for each of its coordinates.
+    /// The estimates of the first steps and of this second step, with their joint covariance (Newey
+    /// and McFadden, 1994, §6).
+    ///
+    /// Each entry of `first` has a prefix for the step's parameter names, the step, and a matrix of
+    /// cross derivatives. That matrix has a row for each of the first step's coordinates, holding
+    /// the derivatives of this step's gradient in its parameters.
     pub fn after(&self, first: &[(String, &Stage, Matrix)]) -> Estimates {
-        let stages = || first.iter().map(|step| (step.0.as_str(), step.1)).chain([("", self)]);
-        let total = |size: fn(&Stage) -> usize| stages().map(|stage| size(stage.1)).sum::<usize>();
-        let response = self.jacobian.sandwich(&self.bread);
-        let effects: Vec<Matrix> =
-            first.iter().map(|step| &response * &step.2.transpose()).collect();
-        let covariance =
-            self.joint_covariance(&first.iter().map(|step| step.1).collect::<Vec<_>>(), &effects);
+        let stages =
+            || first.iter().map(|(prefix, stage, _)| (prefix.as_str(), *stage)).chain([("", self)]);
+        let inverse_curvature = self.jacobian.sandwich(&self.bread);
+        let responses: Vec<Matrix> =
+            first.iter().map(|(_, _, cross)| &inverse_curvature * &cross.transpose()).collect();
+        let first_stages: Vec<&Stage> = first.iter().map(|(_, stage, _)| *stage).collect();
+        let covariance = self.joint_covariance(&first_stages, &responses);
         let named = stages().flat_map(|(prefix, stage)| {
             stage.estimates.parameters.iter().map(move |parameter| (prefix, parameter))
         });
@@ -127,8 +140,8 @@ impl Stage {
             parameters: parameters.collect(),
             active_bounds: active_bounds.collect(),
             covariance,
-            degrees_of_freedom: total(|stage| stage.estimates.degrees_of_freedom),
-            converged: stages().all(|stage| stage.1.estimates.converged),
+            degrees_of_freedom: stages().map(|(_, stage)| stage.estimates.degrees_of_freedom).sum(),
+            converged: stages().all(|(_, stage)| stage.estimates.converged),
             ..self.estimates
         }
     }

@@ -18,7 +18,8 @@ fn threads_do_not_matter_and_failures_are_counted() {
     };
     let results = run(1);
     assert_eq!(results, run(4));
-    let (rate, rmse) = (results.rejection_rate(0, 0.2), results.rmse(0, 0.5));
+    let rate = results.rejection_rate(0, 0.2);
+    let rmse = results.rmse(0, 0.5);
     assert_eq!(results.mean(1).failures() as f64, (5000.0 * rate.value().unwrap()).round());
     assert!((rate.mc_error().unwrap() / (0.16_f64 / 5000.0).sqrt() - 1.0).abs() < 0.05);
     assert!((rmse.value().unwrap() - 12_f64.sqrt().recip()).abs() < 4.0 * rmse.mc_error().unwrap());
@@ -51,7 +52,8 @@ fn shards_merge_into_the_single_run_or_are_refused() {
 
 #[test]
 fn an_interrupted_run_keeps_its_finished_replications() {
-    let (folder, experiment) = (tempfile::tempdir().unwrap(), Experiment::new("x", 20, 1));
+    let folder = tempfile::tempdir().unwrap();
+    let experiment = Experiment::new("x", 20, 1);
     let file = folder.path().join("journal");
     let whole = experiment.resume(&file, |_, _| {}, replicate).unwrap();
     let text = std::fs::read_to_string(&file).unwrap();

@@ -10,24 +10,27 @@ const LARGEST_PLAIN_FACTOR: usize = 40;
 
 /// A = LL′, with L lower triangular.
 #[derive(Clone, Debug)]
-pub struct Cholesky(Matrix);
+pub struct Cholesky {
+    factor: Matrix,
+}
 
 /// A = V diag(values) V′.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Eigen {
-    /// In rising order.
+    /// The eigenvalues, in increasing order.
     pub values: Vec<f64>,
-    /// One in each column.
+    /// The eigenvectors, one in each column.
     pub vectors: Matrix,
 }
 
 impl Matrix {
+    /// The matrix, if it is square and finite.
     fn usable(&self) -> Option<&Self> {
         (self.rows() == self.columns() && self.is_finite()).then_some(self)
     }
 
-    /// The factor of a positive definite matrix, of which only the lower triangle is read.
+    /// The Cholesky factorisation of a positive definite matrix. Only the lower triangle is read.
     ///
     /// ```
     /// let a = linalg_kit::Matrix::from_rows(&[[4.0, 2.0], [2.0, 2.0]]);
@@ -36,7 +39,8 @@ impl Matrix {
     pub fn cholesky(&self) -> Option<Cholesky> {
         let size = self.usable()?.rows();
         if size > LARGEST_PLAIN_FACTOR {
-            return Some(Cholesky(Self::from_view(self.view().llt(faer::Side::Lower).ok()?.L())));
+            let factor = Self::from_view(self.view().llt(faer::Side::Lower).ok()?.L());
+            return Some(Cholesky { factor });
         }
         // Column by column, since the entries of a column do not wait for each other.
         let mut factor = self.clone();
@@ -52,7 +56,7 @@ impl Matrix {
                 factor[(j, i)] = 0.0;
             }
         }
-        Some(Cholesky(factor))
+        Some(Cholesky { factor })
     }
 
     /// The eigenvalues and eigenvectors of a symmetric matrix.
@@ -67,7 +71,8 @@ impl Matrix {
         })
     }
 
-    /// The same, but faster for a few rows. The eigenvectors may have other signs.
+    /// Like [`symmetric_eigen`](Self::symmetric_eigen), but faster for a small matrix. The
+    /// eigenvectors may have other signs.
     #[doc(hidden)]
     pub fn small_symmetric_eigen(&self) -> Option<Eigen> {
         if self.usable()?.rows() > small_eigen::LARGEST {
@@ -100,9 +105,9 @@ impl Matrix {
 }
 
 impl Cholesky {
-    /// L.
+    /// The lower triangular factor L.
     pub fn factor(&self) -> &Matrix {
-        &self.0
+        &self.factor
     }
 
     /// L⁻¹b.
@@ -116,7 +121,7 @@ impl Cholesky {
     #[doc(hidden)]
     pub fn whiten_in_place(&self, x: &mut [f64]) {
         for i in 0..x.len() {
-            x[i] = (x[i] - dot(self.0.row(i), &x[..i])) / self.0[(i, i)];
+            x[i] = (x[i] - dot(self.factor.row(i), &x[..i])) / self.factor[(i, i)];
         }
     }
 
@@ -132,9 +137,9 @@ impl Cholesky {
     pub fn solve_in_place(&self, x: &mut [f64]) {
         self.whiten_in_place(x);
         for i in (0..x.len()).rev() {
-            x[i] /= self.0[(i, i)];
+            x[i] /= self.factor[(i, i)];
             let solved = x[i];
-            for (x, l) in x[..i].iter_mut().zip(self.0.row(i)) {
+            for (x, l) in x[..i].iter_mut().zip(self.factor.row(i)) {
                 *x -= l * solved;
             }
         }
@@ -142,9 +147,9 @@ impl Cholesky {
 
     /// A⁻¹.
     pub fn inverse(&self) -> Matrix {
-        let size = self.0.rows();
+        let size = self.factor.rows();
         if size > LARGEST_PLAIN_FACTOR
-            && let Some(inverse) = self.0.inverse()
+            && let Some(inverse) = self.factor.inverse()
         {
             return &inverse.transpose() * &inverse;
         }
@@ -161,7 +166,7 @@ impl Cholesky {
 
     /// ln det A.
     pub fn ln_determinant(&self) -> f64 {
-        (0..self.0.rows()).map(|i| 2.0 * self.0[(i, i)].ln()).sum()
+        (0..self.factor.rows()).map(|i| 2.0 * self.factor[(i, i)].ln()).sum()
     }
 }
 

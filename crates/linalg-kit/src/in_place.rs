@@ -7,12 +7,16 @@ use faer::{MatRef, Par};
 
 use crate::Matrix;
 
-/// A = LL′. Its rows hold the columns of L, which is how faer stores a matrix.
+/// A = LL′, computed in the storage of A by faer's blocked kernels at every size.
 #[derive(Clone, Debug)]
-pub struct InPlaceCholesky(Matrix);
+pub struct InPlaceCholesky {
+    /// L′ in the upper triangle. faer stores a matrix by columns, and so reads this as L.
+    upper: Matrix,
+}
 
 impl InPlaceCholesky {
-    /// Only the upper triangle is read. It is `None` unless the matrix is positive definite.
+    /// Factorises a matrix, of which only the upper triangle is read. Returns `None` unless the
+    /// matrix is positive definite.
     pub fn new(mut matrix: Matrix) -> Option<Self> {
         let scratch =
             factor::cholesky_in_place_scratch::<f64>(matrix.rows(), Par::Seq, Default::default());
@@ -26,37 +30,37 @@ impl InPlaceCholesky {
             Default::default(),
         )
         .ok()?;
-        Some(Self(matrix))
+        Some(Self { upper: matrix })
     }
 
     fn factor(&self) -> MatRef<'_, f64> {
-        self.0.view().transpose()
+        self.upper.view().transpose()
     }
 
     /// ln det A.
     pub fn ln_determinant(&self) -> f64 {
-        (0..self.0.rows()).map(|i| 2.0 * self.0[(i, i)].ln()).sum()
+        (0..self.upper.rows()).map(|i| 2.0 * self.upper[(i, i)].ln()).sum()
     }
 
     /// x ← L⁻¹x.
     pub fn whiten(&self, x: &mut [f64]) {
         for j in 0..x.len() {
-            let solved = x[j] / self.0[(j, j)];
+            let solved = x[j] / self.upper[(j, j)];
             x[j] = solved;
-            for (x, l) in x[j + 1..].iter_mut().zip(&self.0.row(j)[j + 1..]) {
+            for (x, l) in x[j + 1..].iter_mut().zip(&self.upper.row(j)[j + 1..]) {
                 *x -= l * solved;
             }
         }
     }
 
-    /// The same for each row of a matrix.
+    /// x ← L⁻¹x for each row x of a matrix.
     pub fn whiten_rows(&self, rows: &mut Matrix) {
         solve_lower_triangular_in_place(self.factor(), rows.view_mut().transpose_mut(), Par::Seq);
     }
 
     /// A⁻¹.
     pub fn inverse(&self) -> Matrix {
-        let size = self.0.rows();
+        let size = self.upper.rows();
         let mut found = Matrix::zeros(size, size);
         let mut buffer = MemBuffer::new(inverse::inverse_scratch::<f64>(size, Par::Seq));
         inverse::inverse(

@@ -112,7 +112,8 @@ impl Matrix {
         Self::from_fn(self.columns, self.rows, |i, j| self[(j, i)])
     }
 
-    /// A taller matrix with these rows at the given places, and zeros elsewhere.
+    /// A matrix with `rows` rows, in which row `places[i]` is row i of this one and the other rows
+    /// are zero.
     #[doc(hidden)]
     pub fn spread_over(&self, places: &[usize], rows: usize) -> Self {
         let mut taller = Self::zeros(rows, self.columns);
@@ -134,7 +135,7 @@ impl Matrix {
         (0..self.rows).zip(x).map(|(i, own)| dot(self.row(i), x) * own).sum()
     }
 
-    /// A·filling·A′.
+    /// A·filling·A′, where A is this matrix.
     pub fn sandwich(&self, filling: &Self) -> Self {
         &(self * filling) * &self.transpose()
     }
@@ -151,14 +152,13 @@ impl Matrix {
 
     #[cfg(feature = "faer")]
     fn set_product(&mut self, left: faer::MatRef<'_, f64>, right: faer::MatRef<'_, f64>) {
-        // faer works on columns, which are the rows of the transpose.
-        let (product, left, right) =
-            (self.view_mut().transpose_mut(), right.transpose(), left.transpose());
+        // faer works on columns, which are the rows of the transpose. So it is given (AB)′ = B′A′.
+        let product = self.view_mut().transpose_mut();
         faer::linalg::matmul::matmul(
             product,
             faer::Accum::Replace,
-            left,
-            right,
+            right.transpose(),
+            left.transpose(),
             1.0,
             faer::Par::Seq,
         );
@@ -172,7 +172,8 @@ impl Matrix {
             BlockStructure::{Rectangular, TriangularLower},
             matmul,
         };
-        let (mut product, view) = (Self::zeros(self.rows, self.rows), self.view());
+        let mut product = Self::zeros(self.rows, self.rows);
+        let view = self.view();
         let lower = product.view_mut().transpose_mut();
         matmul(
             lower,
@@ -188,7 +189,7 @@ impl Matrix {
         product
     }
 
-    /// A·B′.
+    /// A·B′, where A is this matrix and B is `other`.
     #[cfg(feature = "faer")]
     #[doc(hidden)]
     pub fn times_transpose(&self, other: &Self) -> Self {

@@ -16,13 +16,13 @@ use sealed::Sealed;
 /// # Ok::<(), linalg_kit::ShapeError>(())
 /// ```
 pub trait Operator: Sealed {
-    /// The rows and columns of its matrix.
+    /// The numbers of rows and columns of the operator's matrix.
     fn shape(&self) -> (usize, usize);
 
-    /// Its product with `x`.
+    /// The product of the operator's matrix with `x`, computed without forming the matrix.
     fn apply(&self, x: &[f64]) -> Result<Vec<f64>, ShapeError>;
 
-    /// Its matrix.
+    /// The operator's matrix.
     fn dense(&self) -> Matrix;
 }
 
@@ -38,12 +38,14 @@ macro_rules! square_operator {
     ($(#[$doc:meta])* $name:ident, |$n:ident, $x:ident| $shape:expr, $apply:expr) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug)]
-        pub struct $name(usize);
+        pub struct $name {
+            size: usize,
+        }
 
         impl $name {
             /// For square matrices of this size.
             pub fn new(size: usize) -> Self {
-                Self(size)
+                Self { size }
             }
         }
 
@@ -51,11 +53,11 @@ macro_rules! square_operator {
 
         impl Operator for $name {
             fn shape(&self) -> (usize, usize) {
-                let $n = self.0;
+                let $n = self.size;
                 $shape
             }
             fn apply(&self, $x: &[f64]) -> Result<Vec<f64>, ShapeError> {
-                let $n = self.0;
+                let $n = self.size;
                 $apply
             }
             fn dense(&self) -> Matrix {
@@ -66,34 +68,38 @@ macro_rules! square_operator {
 }
 
 square_operator!(
-    /// D, with D vech S = vec S for symmetric S.
+    /// The duplication matrix D, with D vech S = vec S for symmetric S.
     Duplication,
     |n, x| (n * n, n * (n + 1) / 2),
     Ok(vec(&unvech(x, n)?))
 );
 
 square_operator!(
-    /// D⁺ = (D′D)⁻¹D′, with D⁺ vec A = vech (A + A′)/2.
+    /// The Moore–Penrose inverse D⁺ = (D′D)⁻¹D′ of the duplication matrix, with D⁺ vec A = vech (A
+    /// + A′)/2.
     DuplicationInverse,
     |n, x| (n * (n + 1) / 2, n * n),
     unvec(x, n, n).map(|a| lower_triangle(n).map(|(i, j)| 0.5 * (a[(i, j)] + a[(j, i)])).collect())
 );
 
 square_operator!(
-    /// L, with L vec A = vech A.
+    /// The elimination matrix L, with L vec A = vech A.
     Elimination,
     |n, x| (n * (n + 1) / 2, n * n),
     vech(&unvec(x, n, n)?)
 );
 
-/// K, with K vec A = vec A′.
+/// The commutation matrix K, with K vec A = vec A′.
 #[derive(Clone, Copy, Debug)]
-pub struct Commutation(usize, usize);
+pub struct Commutation {
+    rows: usize,
+    columns: usize,
+}
 
 impl Commutation {
     /// For matrices A of this shape.
     pub fn new(rows: usize, columns: usize) -> Self {
-        Self(rows, columns)
+        Self { rows, columns }
     }
 }
 
@@ -101,24 +107,28 @@ impl Sealed for Commutation {}
 
 impl Operator for Commutation {
     fn shape(&self) -> (usize, usize) {
-        (self.0 * self.1, self.0 * self.1)
+        let entries = self.rows * self.columns;
+        (entries, entries)
     }
     fn apply(&self, x: &[f64]) -> Result<Vec<f64>, ShapeError> {
-        Ok(unvec(x, self.0, self.1)?.as_slice().to_vec())
+        Ok(unvec(x, self.rows, self.columns)?.as_slice().to_vec())
     }
     fn dense(&self) -> Matrix {
         by_columns(self)
     }
 }
 
-/// A ⊗ B, with (A ⊗ B) vec X = vec(B X A′).
+/// The Kronecker product A ⊗ B, with (A ⊗ B) vec X = vec(B X A′).
 #[derive(Clone, Copy, Debug)]
-pub struct Kronecker<'a>(&'a Matrix, &'a Matrix);
+pub struct Kronecker<'a> {
+    a: &'a Matrix,
+    b: &'a Matrix,
+}
 
 impl<'a> Kronecker<'a> {
     /// `a` ⊗ `b`.
     pub fn new(a: &'a Matrix, b: &'a Matrix) -> Self {
-        Self(a, b)
+        Self { a, b }
     }
 }
 
@@ -126,14 +136,15 @@ impl Sealed for Kronecker<'_> {}
 
 impl Operator for Kronecker<'_> {
     fn shape(&self) -> (usize, usize) {
-        (self.0.rows() * self.1.rows(), self.0.columns() * self.1.columns())
+        (self.a.rows() * self.b.rows(), self.a.columns() * self.b.columns())
     }
     fn apply(&self, x: &[f64]) -> Result<Vec<f64>, ShapeError> {
-        let Self(a, b) = *self;
+        let Self { a, b } = *self;
         Ok(vec(&(&(b * &unvec(x, b.columns(), a.columns())?) * &a.transpose())))
     }
     fn dense(&self) -> Matrix {
-        let (Self(a, b), (rows, columns)) = (*self, self.shape());
+        let Self { a, b } = *self;
+        let (rows, columns) = self.shape();
         Matrix::from_fn(rows, columns, |i, j| {
             a[(i / b.rows(), j / b.columns())] * b[(i % b.rows(), j % b.columns())]
         })

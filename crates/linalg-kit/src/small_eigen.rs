@@ -5,7 +5,7 @@
 
 use crate::matrix::{Matrix, dot};
 
-/// Up to this size, it is the faster way.
+/// Up to this size, this method is faster than faer's.
 pub(crate) const LARGEST: usize = 12;
 /// An eigenvalue takes two or three steps. Many more mean that the entries are out of range.
 const MOST_STEPS_EACH: usize = 30;
@@ -16,14 +16,15 @@ type Line = [f64; LARGEST];
 struct Tridiagonal {
     size: usize,
     diagonal: Line,
-    /// Entry i joins rows i and i + 1.
-    beside: Line,
+    /// Entry i is T's entry (i, i + 1).
+    off_diagonal: Line,
     /// The rows of Q.
     axes: [Line; LARGEST],
 }
 
 impl Tridiagonal {
-    /// From the lower triangle, divided by `scale`.
+    /// Reduces a matrix, divided by `scale`, by Householder reflections. Only the lower triangle is
+    /// read.
     fn new(matrix: &Matrix, scale: f64) -> Self {
         let size = matrix.rows();
         let mut a = [[0.0; LARGEST]; LARGEST];
@@ -35,17 +36,17 @@ impl Tridiagonal {
                 a[j][i] = a[i][j];
             }
         }
-        let mut beside = [0.0; LARGEST];
+        let mut off_diagonal = [0.0; LARGEST];
         for k in 1..size {
             // The reflection I − βvv′ clears row k − 1 beyond column k.
             let mut v = a[k - 1];
-            beside[k - 1] = v[k];
+            off_diagonal[k - 1] = v[k];
             let excess = dot(&v[k + 1..size], &v[k + 1..size]);
             if excess < f64::EPSILON.powi(4) {
                 continue;
             }
-            beside[k - 1] = -(v[k] * v[k] + excess).sqrt().copysign(v[k]);
-            v[k] -= beside[k - 1];
+            off_diagonal[k - 1] = -(v[k] * v[k] + excess).sqrt().copysign(v[k]);
+            v[k] -= off_diagonal[k - 1];
             let beta = 2.0 / (v[k] * v[k] + excess);
             let mut w = [0.0; LARGEST];
             let mut along = [0.0; LARGEST];
@@ -68,21 +69,23 @@ impl Tridiagonal {
                 }
             }
         }
-        Self { size, diagonal: std::array::from_fn(|i| a[i][i]), beside, axes }
+        Self { size, diagonal: std::array::from_fn(|i| a[i][i]), off_diagonal, axes }
     }
 
-    /// Whether rows i and i + 1 are no longer joined, up to the rounding of a matrix of size 1.
+    /// Whether T's entry (i, i + 1) is zero up to rounding. The matrix has been scaled to entries
+    /// of at most 1.
     fn is_split(&self, i: usize) -> bool {
-        self.beside[i].abs() <= 0.5 * f64::EPSILON
+        self.off_diagonal[i].abs() <= 0.5 * f64::EPSILON
     }
 
     /// One implicit step with Wilkinson's shift, on the rows from `first` to `last`.
     fn step(&mut self, first: usize, last: usize) {
-        let Self { size, diagonal: d, beside: e, axes } = self;
+        let Self { size, diagonal: d, off_diagonal: e, axes } = self;
         let half = 0.5 * (d[last - 1] - d[last]);
         let square = e[last - 1] * e[last - 1];
         let shift = d[last] - square / (half + (half * half + square).sqrt().copysign(half));
-        let (mut x, mut bulge) = (d[first] - shift, e[first]);
+        let mut x = d[first] - shift;
+        let mut bulge = e[first];
         for k in first..last {
             let length = (x * x + bulge * bulge).sqrt();
             let (cos, sin) = if length > 0.0 { (x / length, bulge / length) } else { (1.0, 0.0) };

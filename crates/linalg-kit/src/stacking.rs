@@ -39,6 +39,7 @@ pub fn lower_triangle(size: usize) -> impl Iterator<Item = (usize, usize)> + Clo
 /// Where [`vech`] puts entry (i, j) of a symmetric matrix.
 #[inline]
 pub fn vech_index(size: usize, i: usize, j: usize) -> usize {
-    let (row, column) = (i.max(j), i.min(j));
+    let row = i.max(j);
+    let column = i.min(j);
     column * size + row - column * (column + 1) / 2
 }

@@ -27,7 +27,9 @@ proptest! {
 
     #[test]
     fn operators(n in 1..6usize, m in 1..6usize, pool in prop::collection::vec(-2.0..2.0, 100)) {
-        let (a, b, c) = (matrix(n, n, &pool), matrix(n, m, &pool[25..]), matrix(m, 3, &pool[50..]));
+        let a = matrix(n, n, &pool);
+        let b = matrix(n, m, &pool[25..]);
+        let c = matrix(m, 3, &pool[50..]);
         let s = &a + &a.transpose();
         prop_assert_eq!(&unvec(&vec(&b), n, m).unwrap(), &b);
         prop_assert_eq!(&unvech(&vech(&s).unwrap(), n).unwrap(), &s);
@@ -37,7 +39,8 @@ proptest! {
         maps(Commutation::new(n, m), &vec(&b), &vec(&b.transpose()));
         maps(Kronecker::new(&c.transpose(), &a), &vec(&b), &vec(&(&(&a * &b) * &c)));
 
-        let (d, plus) = (Duplication::new(n).dense(), DuplicationInverse::new(n).dense());
+        let d = Duplication::new(n).dense();
+        let plus = DuplicationInverse::new(n).dense();
         close((&(&d.transpose() * &d).inverse().unwrap() * &d.transpose()).as_slice(), plus.as_slice());
         let symmetriser = &(&Matrix::identity(n * n) + &Commutation::new(n, n).dense()) * 0.5;
         close((&d * &plus).as_slice(), symmetriser.as_slice());
@@ -49,7 +52,8 @@ proptest! {
     fn factorisations(n in 1..8usize, pool in prop::collection::vec(-2.0..2.0, 64)) {
         let identity = Matrix::identity(n);
         let s = &matrix(n, n, &pool).sandwich(&identity) + &identity;
-        let (cholesky, eigen) = (s.cholesky().unwrap(), s.symmetric_eigen().unwrap());
+        let cholesky = s.cholesky().unwrap();
+        let eigen = s.symmetric_eigen().unwrap();
         close(cholesky.factor().sandwich(&identity).as_slice(), s.as_slice());
         close((&cholesky.inverse() * &s).as_slice(), identity.as_slice());
         close(eigen.map(f64::recip).as_slice(), s.inverse().unwrap().as_slice());

@@ -5,9 +5,11 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::{Binary, Formula, Leaf, MOST_NODES, Node, Unary};
 
-/// The record of what is done to some symbols.
+/// The record of the operations on some symbols.
 #[derive(Debug, Default)]
-pub struct Tape(RefCell<Vec<Node>>);
+pub struct Tape {
+    nodes: RefCell<Vec<Node>>,
+}
 
 impl Tape {
     /// The first `count` symbols of one kind.
@@ -18,26 +20,28 @@ impl Tape {
     /// The formula with these outputs.
     pub fn formula(&self, outputs: &[Expr]) -> Result<Formula, String> {
         let outputs = outputs.iter().map(|output| output.position_on(self)).collect();
-        Formula::new(self.0.borrow().clone(), outputs)
+        Formula::new(self.nodes.borrow().clone(), outputs)
     }
 
     fn record(&self, node: Node) -> Expr<'_> {
-        let mut nodes = self.0.borrow_mut();
-        // One too many is enough to refuse the formula.
+        let mut nodes = self.nodes.borrow_mut();
+        // Recording stops one node beyond the limit, which is enough for the formula to be refused.
         if nodes.len() <= MOST_NODES {
             nodes.push(node);
         }
-        Expr(Term::Recorded(self, nodes.len() - 1))
+        Expr { term: Term::Recorded(self, nodes.len() - 1) }
     }
 }
 
-/// A number in a model that a user writes. What is done to it is recorded, to be differentiated and
+/// A number in a model that a user writes. Operations on it are recorded, to be differentiated and
 /// run later.
 ///
 /// It has the arithmetic operators, also with an `f64` on either side, and `Expr::from` makes one of a
 /// constant. It has no value yet, so [`less`](Self::less) and [`select`](Self::select) take the place of an `if`.
 #[derive(Clone, Copy, Debug)]
-pub struct Expr<'a>(Term<'a>);
+pub struct Expr<'a> {
+    term: Term<'a>,
+}
 
 #[derive(Clone, Copy, Debug)]
 enum Term<'a> {
@@ -47,7 +51,7 @@ enum Term<'a> {
 
 impl From<f64> for Expr<'_> {
     fn from(value: f64) -> Self {
-        Self(Term::Number(value))
+        Self { term: Term::Number(value) }
     }
 }
 
@@ -63,23 +67,23 @@ macro_rules! functions {
 
 impl<'a> Expr<'a> {
     fn position_on(self, tape: &Tape) -> usize {
-        match self.0 {
+        match self.term {
             Term::Recorded(own, position) if std::ptr::eq(own, tape) => position,
-            // A symbol of another formula makes this one refer to nothing, and so be refused.
+            // A symbol of another tape gets an invalid position, so that the formula is refused.
             Term::Recorded(..) => usize::MAX,
             Term::Number(x) => tape.record(Node::Number(x)).position_on(tape),
         }
     }
 
     fn unary(self, function: Unary) -> Self {
-        match self.0 {
+        match self.term {
             Term::Number(x) => function.of(x).into(),
             Term::Recorded(tape, position) => tape.record(Node::Unary(function, position)),
         }
     }
 
     fn binary(self, operator: Binary, other: Self) -> Self {
-        match (self.0, other.0) {
+        match (self.term, other.term) {
             (Term::Number(a), Term::Number(b)) => operator.of_numbers(a, b).into(),
             (Term::Recorded(tape, _), _) | (_, Term::Recorded(tape, _)) => {
                 tape.record(Node::Binary(operator, self.position_on(tape), other.position_on(tape)))
@@ -118,23 +122,25 @@ impl<'a> Expr<'a> {
         self.binary(Binary::Pow, power.into())
     }
 
-    /// 1 if it is less than the other, and otherwise 0.
+    /// 1 if `self` is less than `other`, and otherwise 0.
     #[must_use]
     pub fn less(self, other: impl Into<Self>) -> Self {
         self.binary(Binary::Less, other.into())
     }
 
-    /// 1 if it is greater than the other, and otherwise 0.
+    /// 1 if `self` is greater than `other`, and otherwise 0.
     #[must_use]
     pub fn greater(self, other: impl Into<Self>) -> Self {
         other.into().less(self)
     }
 
-    /// `then` where it is not zero, and elsewhere `otherwise`. The one that is not chosen may be undefined.
+    /// `then` where `self` is not zero, and elsewhere `otherwise`. The branch that is not chosen
+    /// may be undefined.
     #[must_use]
     pub fn select(self, then: impl Into<Self>, otherwise: impl Into<Self>) -> Self {
-        let (then, otherwise) = (then.into(), otherwise.into());
-        match self.0 {
+        let then = then.into();
+        let otherwise = otherwise.into();
+        match self.term {
             Term::Number(0.0) => otherwise,
             Term::Number(_) => then,
             Term::Recorded(tape, test) => {

@@ -1,4 +1,4 @@
-//! A formula in the engine's own operations, which have no branches.
+//! Lowering: translates a formula into the graph's operations, which have no branches.
 //!
 //! `where(c, a, b)` becomes ca + (1 − c)b. For that sum and its derivatives to stay finite, each function
 //! within a branch takes the argument 1 wherever that branch is not chosen.
@@ -9,7 +9,8 @@ use super::{Binary, Formula, Leaf, MOST_NODES, Node, Unary, too_large};
 use crate::trace::{Graph, Id, ONE, Op, Var};
 use crate::{Function, Real};
 
-/// An operation is lowered once for each branch that it lies in. This limits their number.
+/// An operation is lowered once for each branch that it lies in. This limits the total, which
+/// nested branches could make huge.
 const MOST_LOWERED: usize = 2 * MOST_NODES;
 
 /// The kinds of leaf take turns among the graph's inputs.
@@ -70,7 +71,7 @@ struct Lowering<'g> {
 }
 
 impl<'g> Lowering<'g> {
-    /// It fails with an operand that must be lowered first.
+    /// Lowers one operation. The error names an operand that must be lowered first.
     fn lower(&self, (position, used): Key) -> Result<Var<'g>, Key> {
         let graph = self.graph;
         let is_used = Var::node(graph, used);
@@ -111,13 +112,14 @@ impl<'g> Lowering<'g> {
             (_, Some(0.5)) => x.sqrt(),
             (_, Some(p)) if f64::from(-p as u32) == -p => whole_power(x, -p as u32).recip(),
             (Op::Unary(Function::Abs | Function::Exp | Function::Sqrt, _), _) => x.abs_pow(power),
-            // The root is 1, or for a negative x undefined, as the power is.
+            // The square root is 1 for x ≥ 0. For a negative x it is NaN, as the power should be.
             _ => x.abs_pow(power) * (x.negative() * 2.0).complement().sqrt(),
         }
     }
 }
 
-/// The node of each output. It keeps its own stack, since a formula may be thousands of operations deep.
+/// The graph's node for each output. It uses an explicit stack, since a formula may be thousands of
+/// operations deep.
 pub(super) fn lower(formula: &Formula, graph: &Graph) -> Result<Vec<Id>, String> {
     let mut lowering = Lowering { formula, graph, done: FxHashMap::default() };
     let mut pending: Vec<Key> = formula.outputs.iter().map(|&output| (output, ONE)).collect();

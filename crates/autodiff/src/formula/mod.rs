@@ -12,11 +12,11 @@ pub use program::{Bound, Program};
 /// each parameter.
 const MOST_NODES: usize = 4000;
 
-/// What a formula reads. Each has a position.
+/// The kinds of input that a formula reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::Display, strum::EnumString)]
 #[strum(serialize_all = "lowercase")]
 pub enum Leaf {
-    /// It is the same for all rows.
+    /// A parameter, which is the same for all rows.
     Parameter,
     /// An entry of the state.
     State,
@@ -56,7 +56,7 @@ enum Node {
     Leaf(Leaf, usize),
     Unary(Unary, usize),
     Binary(Binary, usize, usize),
-    /// The second where the first is not zero, and elsewhere the third.
+    /// The second operand where the first is not zero, and elsewhere the third.
     Where(usize, usize, usize),
 }
 
@@ -70,7 +70,7 @@ pub struct Formula {
 }
 
 impl Formula {
-    /// The most operations that one may have.
+    /// The most operations that a formula may have.
     pub const MOST_OPERATIONS: usize = MOST_NODES;
 
     fn new(nodes: Vec<Node>, outputs: Vec<usize>) -> Result<Self, String> {
@@ -102,7 +102,7 @@ impl Formula {
         self.outputs.len()
     }
 
-    /// Whether every position that it reads of one kind is below `count`.
+    /// Whether every input of this kind that the formula reads has a position below `count`.
     pub fn reads_below(&self, kind: Leaf, count: usize) -> bool {
         let is_beyond =
             |node: &Node| matches!(*node, Node::Leaf(leaf, i) if leaf == kind && i >= count);
@@ -110,7 +110,8 @@ impl Formula {
     }
 }
 
-/// Each refusal ends a sentence that begins with the formula's name.
+/// Like every error message here, this is the end of a sentence that begins with the formula's
+/// name.
 fn too_large() -> String {
     format!("is too large: a formula may have {MOST_NODES} operations")
 }

@@ -1,4 +1,5 @@
-//! A formula made ready to run: simplified, and with what is the same for all rows computed once.
+//! A formula that is ready to run: it is simplified, and what is the same for all rows is computed
+//! once.
 
 use std::sync::Arc;
 
@@ -9,10 +10,10 @@ use super::{Formula, Leaf};
 use crate::trace::{Cone, Graph, Id, Op};
 use crate::{Function, Real};
 
-/// The values of a usual step stay off the heap.
+/// A program with up to this many steps runs without allocating.
 const USUAL_STEPS: usize = 64;
 
-/// Its operands are the positions of earlier steps.
+/// One operation. Its operands are the positions of earlier steps.
 #[derive(Clone, Copy, Debug)]
 enum Step {
     Number(f64),
@@ -42,7 +43,7 @@ impl Step {
     }
 }
 
-/// For each step, whether it depends on a leaf that passes a test.
+/// For each step, whether it depends on a leaf that `is_chosen` accepts.
 fn dependants(steps: &[Step], is_chosen: impl Fn(Leaf, usize) -> bool) -> Vec<bool> {
     let mut depends = Vec::with_capacity(steps.len());
     for &step in steps {
@@ -58,20 +59,21 @@ fn dependants(steps: &[Step], is_chosen: impl Fn(Leaf, usize) -> bool) -> Vec<bo
 #[derive(Clone, Debug)]
 pub struct Program {
     steps: Arc<[Step]>,
-    /// So many first steps depend on the parameters alone.
+    /// The number of leading steps that depend on the parameters alone.
     fixed: usize,
     outputs: Arc<[usize]>,
 }
 
 impl Program {
-    /// It computes the formula's outputs.
+    /// The program that computes the formula's outputs.
     pub fn new(formula: &Formula) -> Result<Self, String> {
         let graph = Graph::new(std::iter::empty());
         let outputs = lower(formula, &graph)?;
         Ok(Self::of_graph(&graph, &outputs))
     }
 
-    /// It computes the derivatives of the formula's outputs with respect to each of so many states.
+    /// The program that computes the derivatives of the formula's outputs with respect to each of
+    /// the first `states` states.
     pub fn slopes(formula: &Formula, states: usize) -> Result<Self, String> {
         let graph = Graph::new(std::iter::empty());
         let outputs = lower(formula, &graph)?;
@@ -96,7 +98,7 @@ impl Program {
         Self::arranged(&steps, &outputs.iter().map(|&id| id as usize).collect::<Vec<_>>())
     }
 
-    /// Keeps the steps that the outputs need, with those of the parameters first.
+    /// Keeps the steps that the outputs need. Steps that depend on the parameters alone come first.
     fn arranged(steps: &[Step], outputs: &[usize]) -> Self {
         let mut is_needed = vec![false; steps.len()];
         for &output in outputs {
@@ -139,7 +141,7 @@ impl Program {
     }
 
     /// Whether an output may have a kink or a jump in a leaf.
-    pub fn is_rough_in(&self, leaf: Leaf, position: usize) -> bool {
+    pub fn has_kinks_in(&self, leaf: Leaf, position: usize) -> bool {
         use Function::{Abs, Negative, Sign};
         let depends = dependants(&self.steps, |own, i| (own, i) == (leaf, position));
         self.steps
@@ -147,8 +149,11 @@ impl Program {
             .any(|step| matches!(*step, Step::Unary(Abs | Sign | Negative, a) if depends[a]))
     }
 
-    /// Takes out the functions of the data alone, such as ln y!, which a search would compute in every pass.
-    /// The first program computes them. The second reads them after the row's own `width` values.
+    #[doc(hidden)] #[rustfmt::skip]    pub fn is_rough_in(&self, leaf: Leaf, position: usize) -> bool { self.has_kinks_in(leaf, position) } // former name
+
+    /// Separates the functions of the data alone, such as ln y!, so that a search does not compute
+    /// them in every pass. The first program computes them. The second reads them as further
+    /// columns, after the row's own `width` values.
     pub fn split(&self, width: usize) -> (Self, Self) {
         let of_others = dependants(&self.steps, |leaf, _| leaf != Leaf::Data);
         let is_taken = |&i: &usize| matches!(self.steps[i], Step::Unary(..)) && !of_others[i];
@@ -185,7 +190,7 @@ fn compute<R: Real>(step: Step, values: &[R], leaves: [&[R]; 3]) -> R {
 #[derive(Clone, Debug)]
 pub struct Bound<R> {
     program: Program,
-    /// Those of the steps that depend on the parameters alone.
+    /// The values of the steps that depend on the parameters alone.
     values: Vec<R>,
 }
 

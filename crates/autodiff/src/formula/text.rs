@@ -44,7 +44,8 @@ impl FromStr for Formula {
         if text.len() > LONGEST_ENTRY * MOST_NODES {
             return Err(too_large());
         }
-        let (mut nodes, mut outputs) = (Vec::new(), Vec::new());
+        let mut nodes = Vec::new();
+        let mut outputs = Vec::new();
         for entry in text.split_terminator(';') {
             let unknown =
                 || format!("has \"{:.LONGEST_ENTRY$}\", which is no operation", entry.trim());

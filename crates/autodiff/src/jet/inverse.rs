@@ -13,7 +13,8 @@ use crate::Real;
 /// The sweeps that are applied in one pass over the matrix.
 const PANEL: usize = 4;
 
-/// Neighbouring entries of a column, with each of their parts in the lanes of one vector.
+/// Consecutive entries of a column. Their values fill the lanes of one vector, and so do their
+/// derivatives in each direction.
 #[derive(Clone, Copy)]
 struct Run<S: Simd, const P: usize> {
     values: S::f64s,
@@ -67,19 +68,23 @@ impl<S: Simd, const P: usize> Run<S, P> {
     }
 }
 
-struct Invert<'a, const P: usize>(&'a mut [Jet<P>], usize);
+struct Invert<'a, const P: usize> {
+    vech: &'a mut [Jet<P>],
+    size: usize,
+}
 
 impl<const P: usize> pulp::WithSimd for Invert<'_, P> {
     type Output = Option<Jet<P>>;
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let (Self(vech, size), width, zero) =
-            (self, S::F64_LANES, Run::<S, P>::splat(simd, Jet::zero()));
+        let Self { vech, size } = self;
+        let width = S::F64_LANES;
+        let zero = Run::<S, P>::splat(simd, Jet::zero());
         // Column j holds the runs from its diagonal on. Its run r is at `offsets[j] + r`.
         let height = size.div_ceil(width);
-        let (mut runs, mut offsets) =
-            (Vec::with_capacity(size * (height + 2) / 2), Vec::with_capacity(size));
+        let mut runs = Vec::with_capacity(size * (height + 2) / 2);
+        let mut offsets = Vec::with_capacity(size);
         let mut entries = vech.iter();
         for j in 0..size {
             offsets.push(runs.len() - j / width);
@@ -89,9 +94,11 @@ impl<const P: usize> pulp::WithSimd for Invert<'_, P> {
             }
         }
 
-        let (mut vectors, mut ln_determinant) = (vec![[zero; PANEL]; height], Jet::zero());
+        let mut vectors = vec![[zero; PANEL]; height];
+        let mut ln_determinant = Jet::zero();
         for first in (0..size).step_by(PANEL) {
-            let (mut weights, mut product) = ([Jet::<P>::zero(); PANEL], Jet::one());
+            let mut weights = [Jet::<P>::zero(); PANEL];
+            let mut product = Jet::one();
             for (m, k) in (first..size.min(first + PANEL)).enumerate() {
                 for r in k / width..height {
                     vectors[r][m] = runs[offsets[k] + r];
@@ -109,7 +116,8 @@ impl<const P: usize> pulp::WithSimd for Invert<'_, P> {
                 }
                 let pivot = Some(vectors[k / width][m].get(k)).filter(|pivot| pivot.value > 0.0)?;
                 vectors[k / width][m].set(k, pivot - 1.0);
-                (weights[m], product) = (-pivot.recip(), product * pivot);
+                weights[m] = -pivot.recip();
+                product = product * pivot;
             }
             ln_determinant += product.ln();
             for j in 0..size {
@@ -142,9 +150,10 @@ impl<const P: usize> pulp::WithSimd for Invert<'_, P> {
 }
 
 impl<const P: usize> Jet<P> {
-    /// Inverts a vech in place and gives its log determinant, unless it is not positive definite. Its diagonal
-    /// should be near 1, since rounding errors are relative to that.
+    /// Inverts a symmetric matrix, given as its vech, in place. Returns its log determinant, or
+    /// `None` unless it is positive definite. The diagonal should be near 1, since rounding errors
+    /// are relative to 1.
     pub fn invert(vech: &mut [Self], size: usize) -> Option<Self> {
-        pulp::Arch::new().dispatch(Invert(vech, size))
+        pulp::Arch::new().dispatch(Invert { vech, size })
     }
 }

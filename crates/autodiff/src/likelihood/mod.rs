@@ -1,4 +1,8 @@
 //! The sum of a recursion's log densities, with its exact derivatives.
+//!
+//! The step is *traced* once into an expression graph (`traced`). Each result, such as the
+//! gradient, is one *pass* over the data, which is derived symbolically from that graph (`passes`),
+//! compiled, and cached (`programs`).
 
 mod passes;
 mod programs;
@@ -14,11 +18,12 @@ use passes::Job;
 use programs::Programs;
 use traced::{Taylor, Trace, upper_triangle};
 
-/// Newton's method on a path has converged when its squared step is this share of the squared path.
-/// The error that is left is about that share itself.
+/// Newton's method on the path of a state has converged when the squared step is this share of the
+/// squared path. Convergence is quadratic, so the relative error that remains is about this share
+/// too.
 const PATH_TOLERANCE: f64 = 1e-12;
-/// The same for a sketch.
-const ROUGH_PATH_TOLERANCE: f64 = 1e-6;
+/// [`PATH_TOLERANCE`] in the [coarse mode](Likelihood::set_coarse).
+const COARSE_PATH_TOLERANCE: f64 = 1e-6;
 /// Below this squared size, the squares of a path's steps may have underflowed.
 const SMALLEST_PATH: f64 = 1e-280;
 /// This many vectorised passes cost about as much as the plain loop.
@@ -31,23 +36,27 @@ pub struct Likelihood<'a> {
     model: Box<dyn Runnable + 'a>,
     rows: &'a Rows,
     step: Compiled,
-    /// The step with its information, once that has been asked for.
-    informative: Option<Compiled>,
-    /// The sums over the data that the step depends on, and how it sees each.
+    /// The step with its conditional information, compiled when that is first asked for.
+    with_information: Option<Compiled>,
+    /// The sums over the data that the step depends on, and the Taylor polynomial that stands for
+    /// each.
     sums: Vec<Likelihood<'a>>,
     taylors: Vec<Taylor>,
-    /// Its inputs are the parameters, the first adjoint, and then each sum's Taylor terms.
+    /// The memory's inputs are the parameters, the adjoint of the first state, and then each sum's
+    /// Taylor terms.
     memory: Memory,
+    /// Whether the step is linear in the state, so that the value pass finds the states itself.
     is_linear: bool,
     /// Whether the stored states are those of an earlier, valid point.
     has_path: bool,
     gradient: Vec<f64>,
     has_gradient: bool,
-    /// During a [sketch](Self::set_coarse), whether each parameter is held.
+    /// In the [coarse mode](Self::set_coarse), whether each parameter is held.
     is_held: Option<Vec<bool>>,
 }
 
-/// Programs that may be shared, with the numbers that this likelihood gives them.
+/// Compiled passes, which other likelihoods may share, with this likelihood's values of their
+/// constants.
 struct Compiled {
     programs: Rc<Programs>,
     givens: Vec<f64>,
@@ -100,7 +109,7 @@ impl<'a> Likelihood<'a> {
             rows,
             is_linear: trace.is_linear(),
             step: Compiled::new(trace),
-            informative: None,
+            with_information: None,
             sums,
             taylors,
             has_path: false,
@@ -122,14 +131,15 @@ impl<'a> Likelihood<'a> {
         &self.memory.outputs
     }
 
-    /// Begins a sketch, or with `None` ends it. Meanwhile values are good to a few digits, and the gradient
-    /// and the Hessian are zero along each parameter that is held. Call [`value`](Self::value) next.
+    /// Turns the coarse mode on, or with `None` off. In that mode values are good to a few digits,
+    /// and the gradient and the Hessian are zero along each held parameter. Call
+    /// [`value`](Self::value) next.
     #[doc(hidden)]
     pub fn set_coarse(&mut self, is_held: Option<&[bool]>) {
         self.is_held = is_held.map(<[bool]>::to_vec);
     }
 
-    /// Whether no derivative is wanted along any of these parameters.
+    /// Whether all these parameters are held, so that no derivative along them is needed.
     fn holds_all(is_held: &Option<Vec<bool>>, parameters: &[usize]) -> bool {
         parameters.iter().all(|&i| is_held.as_ref().is_some_and(|is_held| is_held[i]))
     }
@@ -172,9 +182,10 @@ impl<'a> Likelihood<'a> {
                 path.column_mut(0).fill(first.into());
             }
         }
-        // The first steps from a poor path may grow before they shrink.
+        // The last two squared steps. A step must be below the older one, since the first steps
+        // from a poor path may grow before they shrink.
         let mut earlier = [f64::MAX; 2];
-        let tolerance = if self.is_held.is_some() { ROUGH_PATH_TOLERANCE } else { PATH_TOLERANCE };
+        let tolerance = if self.is_held.is_some() { COARSE_PATH_TOLERANCE } else { PATH_TOLERANCE };
         for _ in 0..MOST_REFINEMENTS {
             let was_zero = self.has_zero_path();
             let &[step, size] = self.run(Job::Refinement) else { return false };
@@ -190,7 +201,8 @@ impl<'a> Likelihood<'a> {
         false
     }
 
-    /// Whether the first state is zero on every row, as it is in a filter that never reacts.
+    /// Whether the first state is zero on every row, as it is when all coefficients of the shocks
+    /// are zero.
     fn has_zero_path(&self) -> bool {
         let mut paths = self.memory.paths.iter().zip(&self.rows.tables);
         paths.all(|(path, table)| path.column(0)[..table.length].iter().all(|x| x.get() == 0.0))
@@ -201,7 +213,7 @@ impl<'a> Likelihood<'a> {
         self.taylors.iter().map(|taylor| self.memory.inputs[taylor.first_input]).collect()
     }
 
-    /// For each entry of the state, the value that meets each row, in time order.
+    /// The path of each entry of the state: its value before each row, in time order.
     #[doc(hidden)]
     pub fn states(&self) -> Vec<Vec<f64>> {
         let path = |state: usize| {
@@ -276,13 +288,13 @@ impl<'a> Likelihood<'a> {
 
     /// The sum of the rows' conditional information, if the model gives it.
     pub fn information(&mut self) -> Option<Vec<f64>> {
-        if self.informative.is_none() {
+        if self.with_information.is_none() {
             let trace = Trace::new(&*self.model, self.rows, &self.taylors, true)?;
-            self.informative = Some(Compiled::new(trace));
+            self.with_information = Some(Compiled::new(trace));
         }
         self.differentiate();
         let count = self.parameters();
-        let step = self.informative.as_ref()?;
+        let step = self.with_information.as_ref()?;
         Some(symmetric(count, step.run(Job::Information, self.rows, &mut self.memory)))
     }
 

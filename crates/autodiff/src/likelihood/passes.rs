@@ -1,22 +1,32 @@
 //! The calculus: what each pass over the data computes.
 //!
-//! With x′ = F(x, θ) and the term ℓ(x, θ), the adjoint a = ℓₓ + Fₓ′a′ runs backwards and the
-//! sensitivity J′ = Fₓ J + F_θ forwards. With L = ℓ + a′·F, the gradient is Σ L_θ and the Hessian is
-//! Σ [J; I]′ ∇²L [J; I], each plus the term of the first state.
+//! Let the next state be x′ = F(x, θ), and a row's term ℓ(x, θ). A prime marks the next row's
+//! value, and a subscript a partial derivative.
+//!
+//! - The *adjoint* a = ℓₓ + Fₓᵀa′ is the derivative of this and all later terms with respect to the
+//!   state. It runs backwards in time.
+//! - The *sensitivity* J′ = Fₓ J + F_θ is the derivative of the state with respect to the
+//!   parameters. It runs forwards.
+//!
+//! With the Lagrangian L = ℓ + a′·F, the gradient is Σ L_θ and the Hessian is Σ [J; I]ᵀ ∇²L [J; I].
+//! Each has one more term, for the dependence of the first state on the parameters.
 
 use super::traced::{Formulas, Trace, upper_triangle};
-use crate::machine::{Direction, Gram, Pass, Plan, Sweep};
+use crate::machine::{Coefficient, Direction, Equation, Gram, Pass, Plan, Sweep};
 use crate::trace::{Cone, Graph, Id, ONE, Source, ZERO};
 use crate::{Function, Information};
 
-/// How far sums are split into their terms.
+/// How many levels of a sum are split into terms before it is totalled over the rows. See
+/// [`Graph::total`].
 const SPLIT_DEPTH: usize = 3;
 /// From this many parameters, dense products are summed as one matrix product.
 const GRAM_FROM: usize = 8;
 
-/// No trace has this many inputs.
+/// The first of the inputs that stand for held parameters. No trace has this many inputs, so
+/// nothing reads them.
 const UNREAD_INPUTS: usize = 1 << 30;
 
+/// What a pass computes. The method of [`Calculus`] with the same name describes each.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Job {
     Start,
@@ -35,20 +45,20 @@ impl Job {
     pub(super) const COUNT: usize = Self::DataGradient as usize + 1;
 }
 
-/// The entries (to, from, value) of Fₓ.
-type Transition = Vec<(usize, usize, Id)>;
-
+/// Derives the passes from a trace.
 pub(super) struct Calculus<'a> {
     trace: &'a Trace,
     /// A copy of the trace's graph, to which the derivatives are added.
     graph: Graph,
-    /// What derivatives are taken along. For a held parameter it is an input that nothing reads.
+    /// The nodes that derivatives are taken with respect to. A held parameter is replaced by an
+    /// input that nothing reads, so its derivatives vanish.
     parameters: Vec<Id>,
 }
 
 impl Calculus<'_> {
     pub(super) fn compile(trace: &Trace, job: Job, is_held: &[bool]) -> Sweep {
-        let (graph, mut parameters) = (trace.graph.clone(), trace.parameters.clone());
+        let graph = trace.graph.clone();
+        let mut parameters = trace.parameters.clone();
         for i in (0..is_held.len()).filter(|&i| is_held[i]) {
             parameters[i] = graph.input(UNREAD_INPUTS + i);
         }
@@ -74,12 +84,13 @@ impl Calculus<'_> {
         Sweep::new(&calculus.graph, pass)
     }
 
-    fn transition(&self, formulas: &Formulas) -> Transition {
+    /// The non-zero entries of Fₓ.
+    fn transition(&self, formulas: &Formulas) -> Vec<Coefficient> {
         let partials = Cone::new(&self.graph, &formulas.next).partials(&self.trace.states);
         let mut entries = Vec::new();
         for (from, rates) in partials.into_iter().enumerate() {
             let nonzero = rates.into_iter().enumerate().filter(|&(_, rate)| rate != ZERO);
-            entries.extend(nonzero.map(|(to, rate)| (to, from, rate)));
+            entries.extend(nonzero.map(|(to, value)| Coefficient { to, from, value }));
         }
         entries
     }
@@ -88,20 +99,21 @@ impl Calculus<'_> {
         self.graph.columns(self.trace.states.len(), Source::Adjoint)
     }
 
-    /// The two terms of L.
+    /// The two terms of the Lagrangian, ℓ and a′·F.
     fn lagrangian(&self, formulas: &Formulas) -> Cone<'_> {
         let future = self.graph.dot(self.adjoints().into_iter().zip(formulas.next.iter().copied()));
         Cone::new(&self.graph, &[formulas.log_density, future])
     }
 
-    /// Lₓ and then L_θ.
+    /// The Lagrangian's derivatives: Lₓ, and then L_θ.
     fn slopes(&self, formulas: &Formulas) -> Vec<Id> {
         self.lagrangian(formulas).gradient(&self.trace.states, &self.parameters)
     }
 
     /// The gradient of a₁·x₁(θ). The inputs that follow the parameters hold a₁.
     fn start_slopes(&self) -> Vec<Id> {
-        let (parameters, start) = (&self.parameters, &self.trace.start);
+        let parameters = &self.parameters;
+        let start = &self.trace.start;
         let first_adjoint = (parameters.len()..).map(|i| self.graph.input(i));
         let term = self.graph.dot(start.iter().copied().zip(first_adjoint));
         Cone::new(&self.graph, &[term]).gradient(&[], parameters)
@@ -126,18 +138,25 @@ impl Calculus<'_> {
         }
     }
 
-    /// The states of a table whose step is linear in them.
+    /// The plan that computes the states of a table whose step is linear in them.
     fn linear_states(&self, formulas: &Formulas) -> Plan {
         let states = &self.trace.states;
         let intercepts = Cone::new(&self.graph, &formulas.next).at_zero_state();
         Plan {
             matrix: self.transition(formulas),
-            chains: (0..states.len()).map(|s| (0, s, intercepts[s], states[s])).collect(),
+            equations: (0..states.len())
+                .map(|s| Equation {
+                    solution: 0,
+                    state: s,
+                    forcing: intercepts[s],
+                    output: states[s],
+                })
+                .collect(),
             ..Plan::default()
         }
     }
 
-    /// The sum, preceded by the states if they are linear.
+    /// The sum of the terms. If the step is linear, the pass first computes the states.
     fn value(&self) -> Pass {
         let Trace { states, start, formulas, .. } = self.trace;
         let is_linear = self.trace.is_linear();
@@ -156,7 +175,8 @@ impl Calculus<'_> {
     /// over the rows where F is not linear.
     fn refinement(&self) -> Pass {
         let graph = &self.graph;
-        let (old, new) = (self.trace.states[0], graph.column(Source::Sensitivity(0)));
+        let old = self.trace.states[0];
+        let new = graph.column(Source::Sensitivity(0));
         let minus = |a: Id, b: Id| graph.add(a, graph.mul(graph.constant(-1.0), b));
         let start = self.trace.start.clone();
         let mut pass = Pass { states: 1, start, outputs: vec![ZERO; 2], ..Pass::default() };
@@ -166,9 +186,15 @@ impl Calculus<'_> {
                 continue;
             }
             let matrix = self.transition(formulas);
-            let tangent = graph.dot(matrix.iter().map(|entry| (entry.2, old)));
-            let chains = vec![(0, 0, minus(formulas.next[0], tangent), new)];
-            pass.plans.push(Plan { matrix, chains, copies: vec![(new, old)], ..Plan::default() });
+            let tangent = graph.dot(matrix.iter().map(|entry| (entry.value, old)));
+            let forcing = minus(formulas.next[0], tangent);
+            let equations = vec![Equation { solution: 0, state: 0, forcing, output: new }];
+            pass.plans.push(Plan {
+                matrix,
+                equations,
+                copies: vec![(new, old)],
+                ..Plan::default()
+            });
             let step = minus(new, old);
             self.accumulate(&mut pass.outputs[0], table, graph.mul(step, step));
             self.accumulate(&mut pass.outputs[1], table, graph.mul(new, new));
@@ -180,7 +206,7 @@ impl Calculus<'_> {
     fn contraction(&self) -> Pass {
         let mut pass = Pass { outputs: vec![ZERO], ..Pass::default() };
         for (table, formulas) in self.trace.formulas.iter().enumerate() {
-            let slope = self.transition(formulas).first().map_or(ZERO, |entry| entry.2);
+            let slope = self.transition(formulas).first().map_or(ZERO, |entry| entry.value);
             let term = self.graph.apply(Function::Ln, self.graph.apply(Function::Abs, slope));
             self.accumulate(&mut pass.outputs[0], table, term);
             pass.plans.push(Plan::default());
@@ -208,8 +234,15 @@ impl Calculus<'_> {
             let forcing =
                 Cone::new(&self.graph, &[formulas.log_density]).gradient(&self.trace.states, &[]);
             pass.plans.push(Plan {
-                matrix: transition.iter().map(|&(to, from, value)| (from, to, value)).collect(),
-                chains: (0..states).map(|s| (0, s, forcing[s], adjoints[s])).collect(),
+                matrix: transition.iter().map(Coefficient::transposed).collect(),
+                equations: (0..states)
+                    .map(|s| Equation {
+                        solution: 0,
+                        state: s,
+                        forcing: forcing[s],
+                        output: adjoints[s],
+                    })
+                    .collect(),
                 ..Plan::default()
             });
         }
@@ -218,7 +251,8 @@ impl Calculus<'_> {
 
     /// A pass that computes J, and for each parameter the nodes of its column of J.
     fn sensitivities(&self) -> (Pass, Vec<Vec<Id>>) {
-        let (Trace { start, formulas, .. }, parameters) = (self.trace, &self.parameters);
+        let Trace { start, formulas, .. } = self.trace;
+        let parameters = &self.parameters;
         let states = start.len();
         let plan = |formulas| Plan { matrix: self.transition(formulas), ..Plan::default() };
         let mut pass =
@@ -232,16 +266,21 @@ impl Calculus<'_> {
                 .map(|s| start[s] != ZERO || forcings.iter().any(|forcing| forcing[j][s] != ZERO))
                 .collect();
             let entries = || pass.plans.iter().flat_map(|plan| &plan.matrix);
-            while let Some(&(to, ..)) =
-                entries().find(|&&(to, from, _)| reached[from] && !reached[to])
+            while let Some(entry) =
+                entries().find(|entry| reached[entry.from] && !reached[entry.to])
             {
-                reached[to] = true;
+                reached[entry.to] = true;
             }
             let mut column = vec![ZERO; states];
             for s in (0..states).filter(|&s| reached[s]) {
                 column[s] = self.graph.column(Source::Sensitivity((j * states + s) as u32));
                 for (plan, forcing) in pass.plans.iter_mut().zip(&forcings) {
-                    plan.chains.push((j, s, forcing[j][s], column[s]));
+                    plan.equations.push(Equation {
+                        solution: j,
+                        state: s,
+                        forcing: forcing[j][s],
+                        output: column[s],
+                    });
                 }
             }
             pass.start.extend(start);
@@ -253,7 +292,8 @@ impl Calculus<'_> {
     /// For each parameter, the total derivatives of `roots`: directly, and through the state.
     fn total_derivatives(&self, roots: &[Id], jacobian: &[Vec<Id>]) -> Vec<Vec<Id>> {
         let graph = &self.graph;
-        let (parameters, states) = (&self.parameters, &self.trace.states);
+        let parameters = &self.parameters;
+        let states = &self.trace.states;
         let mut cone = Cone::new(graph, roots);
         if states.len() > parameters.len() {
             let along = |(&parameter, column): (&Id, &Vec<Id>)| {
@@ -284,8 +324,10 @@ impl Calculus<'_> {
     /// The upper triangle of the Hessian. It needs the adjoints.
     fn hessian(&self) -> Pass {
         let (mut pass, jacobian) = self.sensitivities();
-        let (parameters, formulas) = (&self.parameters, &self.trace.formulas);
-        let (states, count) = (pass.states, parameters.len());
+        let parameters = &self.parameters;
+        let formulas = &self.trace.formulas;
+        let states = pass.states;
+        let count = parameters.len();
         let of_start = Cone::new(&self.graph, &self.start_slopes()).partials(parameters);
         pass.outputs = upper_triangle(count).map(|(i, j)| of_start[j][i]).collect();
         for (table, formulas) in formulas.iter().enumerate() {
@@ -299,8 +341,8 @@ impl Calculus<'_> {
         pass
     }
 
-    /// The upper triangle of a summed information. With the log density as its one quantity, that is the
-    /// outer product of the scores.
+    /// The upper triangle of the sum of the rows' information. With the log density as the only
+    /// quantity, this is the outer product of the scores.
     fn information(&self, of: impl Fn(&Formulas) -> Information<Id>) -> Pass {
         let (mut pass, jacobian) = self.sensitivities();
         let graph = &self.graph;

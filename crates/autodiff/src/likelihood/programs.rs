@@ -1,8 +1,9 @@
-//! The compiled passes of a trace, which a thread keeps for later likelihoods with the same one.
+//! The compiled passes of a trace. Each thread caches them for later likelihoods with an equal
+//! trace.
 //!
-//! Tracing a small model takes microseconds, and compiling its passes takes longer than searching a short
-//! series. Each pass is compiled from its own copy of the graph, so it is the same whichever were
-//! compiled before it, and no result depends on what was kept.
+//! Tracing a small model takes microseconds, but compiling its passes takes longer than fitting a
+//! short series. Each pass is compiled from its own copy of the graph, so it does not depend on
+//! which passes were compiled before it. So no result depends on what the cache holds.
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
@@ -11,20 +12,20 @@ use super::passes::{Calculus, Job};
 use super::traced::Trace;
 use crate::machine::Sweep;
 
-/// A larger trace is not kept: a model of that size spends its time on the data.
+/// A trace with more nodes is not cached, because a model of that size spends its time on the data.
 const LARGEST_TRACE: usize = 2000;
-/// What a thread keeps, at most. A node takes some tens of bytes.
+/// The limits of one thread's cache. A node takes some tens of bytes.
 const MOST_NODES: usize = 200_000;
 const MOST_TRACES: usize = 128;
 
 thread_local! {
-    /// The most recently used comes last.
-    static KEPT: RefCell<Vec<Rc<Programs>>> = const { RefCell::new(Vec::new()) };
+    /// The most recently used programs come last.
+    static CACHE: RefCell<Vec<Rc<Programs>>> = const { RefCell::new(Vec::new()) };
 }
 
 pub(super) struct Programs {
     pub(super) trace: Trace,
-    /// Each is compiled when it is first needed.
+    /// One pass for each [`Job`], compiled when it is first needed.
     sweeps: [OnceCell<Sweep>; Job::COUNT],
     /// Passes without the derivatives along the parameters that are held.
     partial: RefCell<Vec<Partial>>,
@@ -45,7 +46,7 @@ impl Programs {
         if trace.graph.len() > LARGEST_TRACE {
             return Rc::new(Self::new(trace));
         }
-        KEPT.with_borrow_mut(|kept| {
+        CACHE.with_borrow_mut(|kept| {
             let programs = match kept.iter().rposition(|known| known.trace == trace) {
                 Some(position) => kept.remove(position),
                 None => Rc::new(Self::new(trace)),
@@ -64,7 +65,7 @@ impl Programs {
             return sweep;
         }
         let sweep = slot.get_or_init(|| Calculus::compile(&self.trace, job, &[]));
-        KEPT.with_borrow_mut(trim);
+        CACHE.with_borrow_mut(trim);
         sweep
     }
 
@@ -80,7 +81,7 @@ impl Programs {
             is_held: is_held.to_vec(),
             sweep: sweep.clone(),
         });
-        KEPT.with_borrow_mut(trim);
+        CACHE.with_borrow_mut(trim);
         sweep
     }
 
@@ -91,7 +92,7 @@ impl Programs {
     }
 }
 
-/// Drops the least recently used, until the rest are within the limits.
+/// Drops the least recently used programs until the cache is within its limits.
 fn trim(kept: &mut Vec<Rc<Programs>>) {
     let mut nodes: usize = kept.iter().map(|programs| programs.nodes()).sum();
     while nodes > MOST_NODES || kept.len() > MOST_TRACES {
@@ -119,16 +120,21 @@ mod tests {
             0
         }
         fn step<R: Real>(&self, parameters: &[R], _: &[R]) -> impl Step<R> {
-            (*self, parameters[0])
+            PowerAt { model: *self, theta: parameters[0] }
         }
     }
 
-    impl<R: Real> Step<R> for (Power, R) {
+    struct PowerAt<R> {
+        model: Power,
+        theta: R,
+    }
+
+    impl<R: Real> Step<R> for PowerAt<R> {
         fn start(&self, _: &mut [R]) {}
         fn advance(&self, _: &[R], _: Row<R>, _: &mut [R]) {}
         fn log_density(&self, _: &[R], row: Row<R>) -> R {
-            let error = row.values[0] * self.0.weight - self.1;
-            (0..self.0.power).fold(R::one(), |product, _| product * error)
+            let error = row.values[0] * self.model.weight - self.theta;
+            (0..self.model.power).fold(R::one(), |product, _| product * error)
         }
     }
 
@@ -148,7 +154,7 @@ mod tests {
     fn what_is_kept_stays_within_its_limits() {
         for power in (1..300).chain(1500..1540) {
             programs(power, 0.3, 10).sweep(Job::Hessian);
-            KEPT.with_borrow(|kept| {
+            CACHE.with_borrow(|kept| {
                 assert!((1..=MOST_TRACES).contains(&kept.len()));
                 assert!(kept.iter().map(|programs| programs.nodes()).sum::<usize>() <= MOST_NODES);
             });

@@ -9,16 +9,18 @@ pub(super) fn upper_triangle(size: usize) -> impl Iterator<Item = (usize, usize)
     (0..size).flat_map(|j| (0..=j).map(move |i| (i, j)))
 }
 
-/// How the step sees a sum over the data: as its second-order Taylor polynomial at the current point,
-/// which has the same first and second derivatives.
+/// The stand-in for a sum over the data: its second-order Taylor polynomial at the current
+/// parameters, which has the same first and second derivatives as the sum.
 pub(super) struct Taylor {
     /// The parameters that the sum depends on.
     pub(super) used: Vec<usize>,
-    /// The input that holds the value. The gradient and the Hessian's upper triangle follow it.
+    /// The graph's input that holds the sum's value. The gradient and the Hessian's upper triangle
+    /// follow it.
     pub(super) first_input: usize,
 }
 
 impl Taylor {
+    /// The number of the polynomial's coefficients.
     pub(super) fn terms(&self) -> usize {
         (self.used.len() + 1) * (self.used.len() + 2) / 2
     }
@@ -38,9 +40,9 @@ impl Taylor {
 pub(super) struct Formulas {
     pub(super) next: Vec<Id>,
     pub(super) log_density: Id,
-    /// What the information depends on, if it was asked for.
+    /// The quantities of the row's [`Information`], if that was asked for.
     pub(super) quantities: Vec<Id>,
-    /// Its non-zero (i, j, wᵢⱼ).
+    /// The weights of the row's [`Information`].
     pub(super) weights: Vec<(usize, usize, Id)>,
 }
 
@@ -73,8 +75,8 @@ impl Formulas {
     }
 }
 
-/// The graph, and what its nodes stand for. Two equal traces compile to the same programs, whatever
-/// their given numbers are.
+/// A model's graph, and what its nodes stand for. Equal traces compile to the same programs, even
+/// if their [given constants](Op::Given) differ.
 #[derive(PartialEq)]
 pub(super) struct Trace {
     pub(super) graph: Graph,
@@ -82,12 +84,12 @@ pub(super) struct Trace {
     pub(super) states: Vec<Id>,
     pub(super) data: Vec<Id>,
     pub(super) start: Vec<Id>,
-    /// One for each table.
+    /// The step for each kind of row, in the order of the tables.
     pub(super) formulas: Vec<Formulas>,
 }
 
 impl Trace {
-    /// It is `None` if the information is asked for, and the model has none.
+    /// Returns `None` if the information is asked for and the model has none.
     pub(super) fn new(
         model: &dyn Recordable,
         rows: &Rows,

@@ -14,6 +14,7 @@ pub(super) enum Store {
     Scratch,
 }
 
+/// Where a column is stored.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Place {
     pub(super) store: Store,
@@ -23,12 +24,15 @@ pub(super) struct Place {
 /// Some consecutive rows of one table.
 #[derive(Clone, Copy)]
 pub(super) struct Block<'a> {
+    /// For each [`Store`], its cells from the block's first row on, and the distance between its
+    /// columns.
     stores: [(&'a Cells, usize); 3],
     pub(super) length: usize,
 }
 
 impl<'a> Block<'a> {
-    /// Rows from `first` of the data and the path, with the start of the scratch columns.
+    /// The block that begins at row `first` of the data and the path. Scratch columns always begin
+    /// at row 0.
     #[inline(always)]
     pub(super) fn new(
         [data, path, scratch]: [&'a Columns; 3],
@@ -39,7 +43,7 @@ impl<'a> Block<'a> {
         Self { stores, length }
     }
 
-    /// Some of its rows.
+    /// The `length` rows of this block from row `first` on.
     #[inline(always)]
     pub(super) fn part(&self, first: usize, length: usize) -> Self {
         let later = |(cells, stride): (&'a Cells, _)| (cells.get(first..).unwrap_or(&[]), stride);
@@ -53,13 +57,14 @@ impl<'a> Block<'a> {
         &cells[place.column as usize * stride..][..length]
     }
 
-    /// Exactly the block's rows.
+    /// A column, with exactly the block's rows.
     #[inline(always)]
     pub(super) fn exact(&self, place: Place) -> &'a Cells {
         self.cells(place, self.length)
     }
 
-    /// The block's rows and the padding up to a whole chunk. The padding's values are arbitrary.
+    /// A column, with the block's rows and the padding up to a whole chunk. The padding's values
+    /// are arbitrary.
     #[inline(always)]
     pub(super) fn padded(&self, place: Place) -> &'a [[Cell<f64>; CHUNK]] {
         self.cells(place, self.length.div_ceil(CHUNK) * CHUNK).as_chunks().0

@@ -4,18 +4,43 @@ use super::block::{Place, Store};
 use super::fuse::{Scheduled, fuse};
 use super::gram::Gram;
 use super::instruction::{Form, Instruction, join_dots};
-use super::linear::{Chain, Entry, Group, Linear, groups};
+use super::linear::{Chain, Entry, Group, Linear, Link, groups};
 use super::select::Selector;
 use crate::Function;
 use crate::trace::{Graph, Id, ONE, Op, Source, ZERO};
 
+/// An entry of A in z′ = Az + f: how the state `from` enters the next value of the state `to`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Coefficient {
+    pub(crate) to: usize,
+    pub(crate) from: usize,
+    pub(crate) value: Id,
+}
+
+impl Coefficient {
+    pub(crate) fn transposed(&self) -> Self {
+        Self { to: self.from, from: self.to, value: self.value }
+    }
+}
+
+/// One row of z′ = Az + f. Several solutions can share A, such as the sensitivities to each parameter.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Equation {
+    pub(crate) solution: usize,
+    pub(crate) state: usize,
+    /// The entry of f.
+    pub(crate) forcing: Id,
+    /// The column that receives the entry of z.
+    pub(crate) output: Id,
+}
+
 /// What one pass computes on the rows of one table, besides sums.
 #[derive(Debug, Default)]
 pub(crate) struct Plan {
-    /// (to, from, value): the matrix of the linear recursion.
-    pub(crate) matrix: Vec<(usize, usize, Id)>,
-    /// (solution, state, forcing, the column that names the result), ordered by solution.
-    pub(crate) chains: Vec<(usize, usize, Id, Id)>,
+    /// The non-zero entries of A in the linear recursion z′ = Az + f.
+    pub(crate) matrix: Vec<Coefficient>,
+    /// The rows of that recursion, ordered by solution.
+    pub(crate) equations: Vec<Equation>,
     /// (from, to): columns to copy, after everything else.
     pub(crate) copies: Vec<(Id, Id)>,
     /// Values to report for every row.
@@ -26,10 +51,10 @@ pub(crate) struct Plan {
 
 #[derive(Debug)]
 pub(super) struct Program {
-    /// Computes what the recursion needs.
+    /// The instructions that compute the coefficients of the linear recursion.
     pub(super) before: Vec<Instruction>,
     pub(super) linear: Linear,
-    /// Uses the recursion's results.
+    /// The instructions that use the recursion's results.
     pub(super) after: Vec<Instruction>,
     pub(super) reported: Vec<Place>,
     pub(super) gram: Gram<Place>,
@@ -38,10 +63,12 @@ pub(super) struct Program {
     pub(super) block_length: usize,
 }
 
-/// Long blocks spread the cost of an instruction, and short ones keep the columns in cache.
+/// The most rows in a block. Long blocks spread the cost of interpreting an instruction, and short
+/// ones keep the columns in cache.
 fn block_length(scratch_columns: usize) -> usize {
     match scratch_columns {
-        // These fit in the first level of the cache, and the rest in the second.
+        // Up to 32 columns fit in the first level of the cache. More are sized for the second
+        // level.
         0..=10 => 512,
         11..=32 => 256,
         33..=400 => 512,
@@ -55,12 +82,14 @@ pub(super) struct Compiler<'g> {
     graph: &'g Graph,
     /// Nodes in the order of execution.
     order: Vec<Scheduled>,
-    /// Nodes to schedule. One that has its form waits for its operands.
+    /// The nodes that are still to be scheduled. A node that has its form is waiting for its
+    /// operands.
     stack: Vec<(Id, Option<Form<Id>>)>,
     /// How many instructions still have to read each node.
     readers: Vec<u32>,
     scheduled: Vec<bool>,
     places: Vec<Option<Place>>,
+    /// The scratch columns that can be reused.
     free: Vec<Place>,
     scratch_columns: u32,
     /// The scalars that the instructions read.
@@ -84,21 +113,23 @@ impl<'g> Compiler<'g> {
 
     pub(super) fn compile(&mut self, plan: &Plan, states: usize, sums: &[Id]) -> Program {
         let graph = self.graph;
-        let varying = plan.matrix.iter().map(|entry| entry.2).filter(|&id| !graph.is_scalar(id));
-        let inputs: Vec<Id> = varying.chain(plan.chains.iter().map(|chain| chain.2)).collect();
+        let varying =
+            plan.matrix.iter().map(|entry| entry.value).filter(|&id| !graph.is_scalar(id));
+        let inputs: Vec<Id> =
+            varying.chain(plan.equations.iter().map(|equation| equation.forcing)).collect();
         for &id in &inputs {
             self.require(id);
         }
         let split = self.order.len();
         let Gram { left, right } = &plan.gram;
-        let copied = plan.copies.iter().map(|copy| &copy.0);
+        let copied = plan.copies.iter().map(|(from, _)| from);
         let factors = left.iter().chain(right).flatten();
         for &id in sums.iter().chain(&plan.reported).chain(factors).chain(copied) {
             self.require(id);
         }
 
         let mut before = std::mem::take(&mut self.order);
-        let scheduled: Vec<Id> = before.iter().map(|step| step.0).collect();
+        let scheduled: Vec<Id> = before.iter().map(|&(id, _)| id).collect();
         let after = fuse(graph, before.split_off(split), &self.readers);
         let before = fuse(graph, before, &self.readers);
         let before = before.iter().map(|(id, form)| self.emit(*id, form)).collect();
@@ -117,7 +148,8 @@ impl<'g> Compiler<'g> {
 
         let scratch_columns = std::mem::take(&mut self.scratch_columns) as usize;
         self.free.clear();
-        for id in scheduled.into_iter().chain(plan.chains.iter().map(|chain| chain.3)) {
+        for id in scheduled.into_iter().chain(plan.equations.iter().map(|equation| equation.output))
+        {
             let i = id as usize;
             self.readers[i] = 0;
             self.scheduled[i] = false;
@@ -138,15 +170,15 @@ impl<'g> Compiler<'g> {
     }
 
     fn linear(&mut self, plan: &Plan, states: usize) -> Linear {
-        let Some(last) = plan.chains.last() else { return Linear::default() };
+        let Some(last) = plan.equations.last() else { return Linear::default() };
         let mut sources = vec![Vec::new(); states];
         let mut entries = vec![Vec::new(); states];
-        for &(to, from, value) in &plan.matrix {
+        for &Coefficient { to, from, value } in &plan.matrix {
             sources[to].push(from);
             entries[to].push(self.entry(value));
         }
-        let mut columns = vec![None; (last.0 + 1) * states];
-        for &(solution, state, forcing, output) in &plan.chains {
+        let mut columns = vec![None; (last.solution + 1) * states];
+        for &Equation { solution, state, forcing, output } in &plan.equations {
             columns[solution * states + state] = Some((self.place(forcing), self.place(output)));
         }
         let row = |to: usize| sources[to].iter().copied().zip(entries[to].iter().copied());
@@ -160,14 +192,16 @@ impl<'g> Compiler<'g> {
                 Some(Chain { carry: first + to, forcing, inflows: inflows.collect(), output })
             };
             let within = |(i, &to): (usize, &usize)| {
-                row(to).filter_map(move |(from, entry)| Some((i, position(from)?, entry)))
+                row(to).filter_map(move |(from, entry)| {
+                    Some(Link { to: i, from: position(from)?, entry })
+                })
             };
             Group {
                 size: members.len(),
                 entries: members.iter().enumerate().flat_map(within).collect(),
                 chains: members
                     .iter()
-                    .flat_map(|&to| (0..=last.0).filter_map(move |i| chain(i * states, to)))
+                    .flat_map(|&to| (0..=last.solution).filter_map(move |i| chain(i * states, to)))
                     .collect(),
             }
         };
@@ -217,6 +251,7 @@ impl<'g> Compiler<'g> {
         Place { store, column }
     }
 
+    /// Notes that one reader of a node is done, and frees the node's column after the last.
     fn release(&mut self, id: Id) {
         self.readers[id as usize] -= 1;
         if self.readers[id as usize] == 0 {
@@ -224,9 +259,10 @@ impl<'g> Compiler<'g> {
         }
     }
 
+    /// Gives an instruction's operands and its result their columns.
     fn emit(&mut self, id: Id, form: &Form<Id>) -> Instruction {
         if let Form::Unary(Function::Recip, _) = form {
-            // It may have to read its operand twice.
+            // A reciprocal may have to read its operand twice, so its result needs another column.
             self.place(id);
         }
         // Releasing first lets the result take the place of an operand that nothing reads again.

@@ -2,12 +2,19 @@
 
 use pulp::Simd;
 
+/// ln 2 in two parts. The first has so few digits that its product with an exponent is exact.
 const LN_2_HIGH: f64 = 0.693_147_180_369_123_8;
 const LN_2_LOW: f64 = 1.908_214_929_270_587_7e-10;
 /// 1.5 × 2⁵². Adding it rounds to an integer and leaves that integer in the low bits.
 const ROUNDER: f64 = 6_755_399_441_055_744.0;
 
-/// Four vectors. They are worked on in step, since each alone is one long chain of waits.
+/// Below this argument eˣ is flushed to zero, since subnormal numbers are slow.
+const EXP_UNDERFLOW: f64 = -700.0;
+/// Above this argument eˣ is about to overflow.
+const EXP_OVERFLOW: f64 = 709.0;
+
+/// Four vectors, which are worked on together because each operation on one must wait for the
+/// previous operation.
 pub(super) type Four<S> = [<S as Simd>::f64s; 4];
 
 /// An array of `$body` at each of the four positions `$i`.
@@ -48,7 +55,8 @@ fn polynomial<S: Simd, const N: usize>(simd: S, x: Four<S>, c: [f64; N]) -> Four
 #[inline(always)]
 pub(super) fn exp<S: Simd>(simd: S, x: Four<S>) -> Four<S> {
     const INVERSE_FACTORIALS: [f64; 13] = {
-        let (mut c, mut i) = ([1.0; 13], 1);
+        let mut c = [1.0; 13];
+        let mut i = 1;
         while i < 13 {
             c[i] = c[i - 1] / i as f64;
             i += 1;
@@ -56,7 +64,8 @@ pub(super) fn exp<S: Simd>(simd: S, x: Four<S>) -> Four<S> {
         c
     };
     // x = k ln 2 + r, with k an integer and r within ±ln √2.
-    let (log2_e, rounder) = (simd.splat_f64s(std::f64::consts::LOG2_E), simd.splat_f64s(ROUNDER));
+    let log2_e = simd.splat_f64s(std::f64::consts::LOG2_E);
+    let rounder = simd.splat_f64s(ROUNDER);
     let shifted = each!(|i| simd.mul_add_e_f64s(x[i], log2_e, rounder));
     let k = each!(|i| simd.sub_f64s(shifted[i], rounder));
     let r = each!(|i| simd.mul_add_e_f64s(k[i], simd.splat_f64s(-LN_2_HIGH), x[i]));
@@ -64,8 +73,8 @@ pub(super) fn exp<S: Simd>(simd: S, x: Four<S>) -> Four<S> {
     let y = polynomial(simd, r, INVERSE_FACTORIALS);
     each!(|i| {
         let y = simd.mul_f64s(y[i], map_bits::<S>(shifted[i], |k| k.wrapping_add(1023) << 52));
-        let is_tiny = simd.less_than_f64s(x[i], simd.splat_f64s(-700.0));
-        let is_huge = simd.greater_than_f64s(x[i], simd.splat_f64s(709.0));
+        let is_tiny = simd.less_than_f64s(x[i], simd.splat_f64s(EXP_UNDERFLOW));
+        let is_huge = simd.greater_than_f64s(x[i], simd.splat_f64s(EXP_OVERFLOW));
         let y = simd.select_f64s(is_tiny, simd.splat_f64s(0.0), y);
         simd.select_f64s(is_huge, simd.splat_f64s(f64::INFINITY), y)
     })
@@ -75,7 +84,8 @@ pub(super) fn exp<S: Simd>(simd: S, x: Four<S>) -> Four<S> {
 #[inline(always)]
 pub(super) fn ln<S: Simd>(simd: S, x: Four<S>) -> Four<S> {
     const ODD_RECIPROCALS: [f64; 11] = {
-        let (mut c, mut i) = ([0.0; 11], 0);
+        let mut c = [0.0; 11];
+        let mut i = 0;
         while i < 11 {
             c[i] = 2.0 / (2 * i + 1) as f64;
             i += 1;
@@ -83,7 +93,8 @@ pub(super) fn ln<S: Simd>(simd: S, x: Four<S>) -> Four<S> {
         c
     };
     // x = m × 2ᵏ with m between √½ and √2, and ln m = 2 artanh((m − 1)/(m + 1)).
-    let (lowest, one) = (std::f64::consts::FRAC_1_SQRT_2.to_bits(), simd.splat_f64s(1.0));
+    let lowest = std::f64::consts::FRAC_1_SQRT_2.to_bits();
+    let one = simd.splat_f64s(1.0);
     let moved = each!(|i| map_bits::<S>(x[i], |x| x.wrapping_add(1f64.to_bits() - lowest)));
     let s = each!(|i| {
         let m = map_bits::<S>(moved[i], |x| (x & ((1 << 52) - 1)) + lowest);
@@ -115,19 +126,23 @@ mod tests {
     use super::*;
 
     /// eˣ and ln y.
-    struct Both(f64, f64);
+    struct Both {
+        x: f64,
+        y: f64,
+    }
 
     impl pulp::WithSimd for Both {
         type Output = [f64; 2];
         fn with_simd<S: Simd>(self, simd: S) -> [f64; 2] {
-            let (x, y) = ([simd.splat_f64s(self.0); 4], [simd.splat_f64s(self.1); 4]);
+            let x = [simd.splat_f64s(self.x); 4];
+            let y = [simd.splat_f64s(self.y); 4];
             [exp(simd, x), ln(simd, y)].map(|four| pulp::cast_lossy(four[3]))
         }
     }
 
     /// With and without SIMD.
     fn both(x: f64, y: f64) -> [[f64; 2]; 2] {
-        [pulp::Arch::new(), pulp::Arch::Scalar].map(|arch| arch.dispatch(Both(x, y)))
+        [pulp::Arch::new(), pulp::Arch::Scalar].map(|arch| arch.dispatch(Both { x, y }))
     }
 
     #[test]

@@ -1,5 +1,5 @@
-//! Merges an instruction into the only one that reads its result. Storing a column costs more than the
-//! arithmetic that computes it.
+//! Merges an instruction into the only instruction that reads its result, because storing a column
+//! costs more than computing it.
 
 use super::instruction::{Bilinear, Form};
 use crate::Function;
@@ -43,7 +43,8 @@ fn scaled(graph: &Graph, inner: &Form<Id>, scale: Id, offset: Id) -> Option<Form
     let times = |a: Id| graph.mul(scale, a);
     let shifted = |d: Id| graph.add(times(d), offset);
     Some(match *inner {
-        // An observation less its mean may cancel many digits, so that must come first.
+        // An observation less its mean may cancel many digits, so the subtraction must come before
+        // the scaling.
         Form::Affine(_, x, d)
             if d != ZERO && matches!(graph.op(x), Op::Column(Source::Data(_))) =>
         {
@@ -88,14 +89,15 @@ fn merged(graph: &Graph, outer: &Form<Id>, operand: Id, inner: &Form<Id>) -> Opt
     }
     let mut outer = as_bilinear(outer)?;
     if outer.y == operand && outer.b == ZERO {
-        (outer.x, outer.y) = (outer.y, outer.x);
+        std::mem::swap(&mut outer.x, &mut outer.y);
     }
     if outer.x == operand {
         (outer.a, outer.x, outer.b) = affine(outer.a, outer.b)?;
     } else {
         let (c, _) = outer.rest.filter(|rest| rest.1 == operand)?;
         let (c, z, d) = affine(c, outer.d)?;
-        (outer.rest, outer.d) = (Some((c, z)), d);
+        outer.rest = Some((c, z));
+        outer.d = d;
     }
     Some(Form::Bilinear(outer))
 }

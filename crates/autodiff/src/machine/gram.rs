@@ -6,7 +6,8 @@ use super::block::{Block, Place};
 use super::vector::read;
 use crate::columns::Cells;
 
-/// The size of a tile of sums. With the vectors that they read, they fill 16 registers.
+/// The height and the width of a tile of sums. Together with the vectors that they read, the sums
+/// fill 16 registers.
 const TALL: usize = 4;
 const WIDE: usize = 3;
 
@@ -26,30 +27,35 @@ impl<T> Default for Gram<T> {
 impl Gram<Place> {
     /// Adds the block's rows to `totals`, which lists the upper triangle column by column.
     pub(super) fn add<S: Simd>(&self, simd: S, block: &Block, totals: &mut [f64]) {
-        struct Call<'a>(&'a Gram<Place>, &'a Block<'a>, &'a mut [f64]);
+        struct Call<'a> {
+            gram: &'a Gram<Place>,
+            block: &'a Block<'a>,
+            totals: &'a mut [f64],
+        }
         impl pulp::WithSimd for Call<'_> {
             type Output = ();
             #[inline(always)]
             fn with_simd<S: Simd>(self, simd: S) {
-                self.0.add_tiles(simd, self.1, self.2);
+                self.gram.add_tiles(simd, self.block, self.totals);
             }
         }
         if !self.left.is_empty() {
-            simd.vectorize(Call(self, block, totals));
+            simd.vectorize(Call { gram: self, block, totals });
         }
     }
 
     #[inline(always)]
     fn add_tiles<S: Simd>(&self, simd: S, block: &Block, totals: &mut [f64]) {
-        let (count, lanes) = (self.left.len(), S::F64_LANES);
+        let count = self.left.len();
+        let lanes = S::F64_LANES;
         let whole = block.length / lanes * lanes;
         for first_j in (0..count).step_by(WIDE) {
             for first_i in (0..count.min(first_j + WIDE)).step_by(TALL) {
                 let mut vectors = [[simd.splat_f64s(0.0); TALL]; WIDE];
                 let mut rest = [[0.0; TALL]; WIDE];
                 for k in 0..self.left[0].len() {
-                    let (mut left, mut right): ([&Cells; TALL], [&Cells; WIDE]) =
-                        Default::default();
+                    let mut left: [&Cells; TALL] = Default::default();
+                    let mut right: [&Cells; WIDE] = Default::default();
                     for i in 0..TALL {
                         left[i] = block.exact(self.left[(first_i + i).min(count - 1)][k]);
                     }

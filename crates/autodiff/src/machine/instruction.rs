@@ -24,7 +24,8 @@ pub(super) struct Bilinear<C> {
     pub(super) d: Id,
 }
 
-/// An operation on columns, which are nodes until they have their places. Other `Id`s name scalars.
+/// An operation on the columns x, y and z, with the scalars a, b, c and d. `C` names a column:
+/// first by its node, and after compilation by its [`Place`].
 #[derive(Clone, Debug)]
 pub(super) enum Form<C> {
     /// a
@@ -40,19 +41,20 @@ pub(super) enum Form<C> {
     Bilinear(Bilinear<C>),
     /// a·x·y + b·z
     ProductAdd(Term<C>, Id, C),
-    /// The same with two to four terms. In a large program it waits for their columns all at once.
+    /// Σ a·x·y + b·z, with two to four products. In a large program, their columns are then fetched
+    /// from memory together.
     ProductsAdd(Box<[Term<C>]>, Id, C),
     /// f(x)
     Unary(Function, C),
     /// exp(a·x + b)
     ExpOfAffine(Id, C, Id),
-    /// Adds Σ x to this total.
+    /// Adds Σ x to a total.
     Sum(Id, C),
-    /// Adds Σ x·y.
+    /// Adds Σ x·y to a total.
     Dot(Id, C, C),
-    /// The same for one x and several y, each with its total.
+    /// Adds Σ x·y to a total, for one x and several y, each with its own total.
     Dots(C, Box<[(Id, C)]>),
-    /// Adds Σ ln x.
+    /// Adds Σ ln x to a total.
     SumLn(Id, C),
 }
 
@@ -88,7 +90,7 @@ impl<C: Copy> Form<C> {
         }
     }
 
-    /// Lists the scalars that it reads.
+    /// Appends the scalars that the operation reads.
     pub(super) fn add_scalars(&self, scalars: &mut Vec<Id>) {
         match *self {
             Self::Fill(a) => scalars.push(a),
@@ -108,7 +110,7 @@ impl<C: Copy> Form<C> {
         }
     }
 
-    /// Whether its result is a total, and not a column.
+    /// Whether the result is a total over the rows, and not a column.
     pub(super) fn is_total(&self) -> bool {
         matches!(self, Self::Sum(..) | Self::Dot(..) | Self::Dots(..) | Self::SumLn(..))
     }

@@ -33,7 +33,7 @@ macro_rules! by_fours {
     }};
 }
 
-/// The same, where each column's name stands for one vector.
+/// Writes `$body` to `$out`. Each column's name stands for one of its vectors.
 macro_rules! elementwise {
     ($simd:ident, $block:ident, $out:ident, |$($x:ident),*| $body:expr) => {
         by_fours!($simd, $block, $out, |$($x),*| each!(|i| {
@@ -46,16 +46,20 @@ macro_rules! elementwise {
 /// Runs instructions on a block. The kernels are compiled once, and not into each caller.
 #[inline(never)]
 pub(super) fn execute<S: Simd>(simd: S, code: &[Instruction], block: &Block, scalars: &mut [f64]) {
-    struct Call<'a>(&'a [Instruction], &'a Block<'a>, &'a mut [f64]);
+    struct Call<'a> {
+        code: &'a [Instruction],
+        block: &'a Block<'a>,
+        scalars: &'a mut [f64],
+    }
     impl pulp::WithSimd for Call<'_> {
         type Output = ();
         #[inline(always)]
         fn with_simd<S: Simd>(self, simd: S) {
-            interpret(simd, self.0, self.1, self.2);
+            interpret(simd, self.code, self.block, self.scalars);
         }
     }
     if !code.is_empty() {
-        simd.vectorize(Call(code, block, scalars));
+        simd.vectorize(Call { code, block, scalars });
     }
 }
 
@@ -157,7 +161,8 @@ fn products_add<S: Simd, const N: usize>(
     let z = &block.padded(z)[..out.len()];
     let mut resolved = [(b, out, out); N];
     for (resolved, (a, x, y)) in resolved.iter_mut().zip(terms) {
-        let (x, y) = (&block.padded(x)[..out.len()], &block.padded(y)[..out.len()]);
+        let x = &block.padded(x)[..out.len()];
+        let y = &block.padded(y)[..out.len()];
         *resolved = (simd.splat_f64s(scalars[a as usize]), x, y);
     }
     for chunk in 0..out.len() {
@@ -165,7 +170,8 @@ fn products_add<S: Simd, const N: usize>(
             let at = vector * S::F64_LANES;
             let mut total = simd.mul_f64s(b, read(simd, &z[chunk][at..]));
             for &(a, x, y) in &resolved {
-                let (x, y) = (read(simd, &x[chunk][at..]), read(simd, &y[chunk][at..]));
+                let x = read(simd, &x[chunk][at..]);
+                let y = read(simd, &y[chunk][at..]);
                 total = simd.mul_add_e_f64s(simd.mul_f64s(a, x), y, total);
             }
             write::<S>(total, &out[chunk][at..]);
@@ -175,7 +181,9 @@ fn products_add<S: Simd, const N: usize>(
 
 #[inline(always)]
 fn unary<S: Simd>(simd: S, block: &Block, out: Place, function: Function, x: Place) {
-    let (zero, one, tiny) = (simd.splat_f64s(0.0), simd.splat_f64s(1.0), simd.splat_f64s(TINY));
+    let zero = simd.splat_f64s(0.0);
+    let one = simd.splat_f64s(1.0);
+    let tiny = simd.splat_f64s(TINY);
     match function {
         Function::Recip => recip(simd, block, out, x),
         Function::RecipOrZero => elementwise!(simd, block, out, |x| {
@@ -202,7 +210,8 @@ fn unary<S: Simd>(simd: S, block: &Block, out: Place, function: Function, x: Pla
         }),
         Function::LnAbs => by_fours!(simd, block, out, |x| {
             let size = each!(|i| simd.abs_f64s(x[i]));
-            let (y, floor) = (ln(simd, size), simd.splat_f64s(LN_ZERO));
+            let y = ln(simd, size);
+            let floor = simd.splat_f64s(LN_ZERO);
             each!(|i| simd.select_f64s(simd.less_than_f64s(size[i], tiny), floor, y[i]))
         }),
         _ => {
@@ -213,11 +222,13 @@ fn unary<S: Simd>(simd: S, block: &Block, out: Place, function: Function, x: Pla
     }
 }
 
-/// Shares one division among four vectors, unless their products leave the range. `out` is not `x`.
+/// 1/x. Four vectors share one division, as in 1/a = bcd/(abcd), unless their products overflow or
+/// underflow. `out` must not be `x`.
 #[inline(always)]
 fn recip<S: Simd>(simd: S, block: &Block, out: Place, x: Place) {
     let one = simd.splat_f64s(1.0);
-    let (mut least, mut total) = (one, one);
+    let mut least = one;
+    let mut total = one;
     let to = block.padded(out);
     let from = &block.padded(x)[..to.len()];
     for chunk in 0..to.len() {
@@ -228,13 +239,15 @@ fn recip<S: Simd>(simd: S, block: &Block, out: Place, x: Place) {
             if rows < CHUNK {
                 x = each!(|i| simd.select_f64s(within(simd, 4 * four + i, rows), x[i], one));
             }
-            let (ab, cd) = (simd.mul_f64s(x[0], x[1]), simd.mul_f64s(x[2], x[3]));
+            let ab = simd.mul_f64s(x[0], x[1]);
+            let cd = simd.mul_f64s(x[2], x[3]);
             let all = simd.div_f64s(one, simd.mul_f64s(ab, cd));
             let pairs = [simd.mul_f64s(all, cd), simd.mul_f64s(all, ab)];
             for i in 0..4 {
                 write::<S>(simd.mul_f64s(pairs[i / 2], x[i ^ 1]), &to[chunk][at[i]..]);
             }
-            let (ab, cd) = (simd.abs_f64s(ab), simd.abs_f64s(cd));
+            let ab = simd.abs_f64s(ab);
+            let cd = simd.abs_f64s(cd);
             least = simd.min_f64s(least, simd.min_f64s(ab, cd));
             total = simd.add_f64s(total, simd.add_f64s(ab, cd));
         }

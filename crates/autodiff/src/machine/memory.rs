@@ -6,6 +6,7 @@ use crate::columns::Columns;
 
 #[derive(Debug, Default)]
 pub(crate) struct Memory {
+    /// The value of each of the graph's inputs.
     pub(crate) inputs: Vec<f64>,
     /// States and adjoints, interleaved, for each table.
     pub(crate) paths: Vec<Columns>,
@@ -17,9 +18,9 @@ pub(crate) struct Memory {
     pub(super) reported: Vec<Vec<f64>>,
     /// The value of each scalar node.
     pub(super) scalars: Vec<f64>,
-    /// For each table.
+    /// The scratch columns of each table.
     pub(super) scratch: Vec<Columns>,
-    /// For recursions in several variables.
+    /// Working space for recursions in several variables.
     pub(super) work: Vec<f64>,
     pub(super) rare: RareSteps,
 }

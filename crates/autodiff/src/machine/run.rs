@@ -15,7 +15,7 @@ use crate::rows::{Rare, Stretch};
 const NEGLIGIBLE: f64 = 1e-200;
 
 pub(super) struct Run<'a> {
-    /// One for each table.
+    /// A program for each table.
     pub(super) programs: &'a [Program],
     pub(super) states: usize,
     pub(super) is_backward: bool,
@@ -57,6 +57,7 @@ impl Run<'_> {
         }
     }
 
+    /// Visits the rows in time order, or with `BACK` in reverse.
     #[inline(always)]
     fn in_time<S: Simd, const BACK: bool>(&mut self, simd: S) {
         if let Some(rare) = self.rows.rare.as_ref().filter(|_| self.states == 1) {
@@ -64,14 +65,16 @@ impl Run<'_> {
         }
         let runs = &self.rows.runs;
         for k in 0..runs.len() {
-            self.stretch::<S, BACK>(simd, runs[if BACK { runs.len() - 1 - k } else { k }]);
+            self.solve_stretch::<S, BACK>(simd, runs[if BACK { runs.len() - 1 - k } else { k }]);
         }
     }
 
-    /// Each table has a block open. Its elementwise work is done when the recursion enters and leaves it.
+    /// Runs the recursion over consecutive rows of one table. A stretch may begin or end inside a
+    /// block. So a block's first instructions run when the recursion enters it, and its last when
+    /// the recursion leaves it.
     #[inline(always)]
-    fn stretch<S: Simd, const BACK: bool>(&mut self, simd: S, stretch: Stretch) {
-        let Stretch { table, mut first, length } = stretch;
+    fn solve_stretch<S: Simd, const BACK: bool>(&mut self, simd: S, solve_stretch: Stretch) {
+        let Stretch { table, mut first, length } = solve_stretch;
         let program = &self.programs[table];
         let longest = program.block_length;
         let mut end = first + length;
@@ -79,8 +82,10 @@ impl Run<'_> {
             let Memory { paths, scratch, scalars, carry, work, .. } = self.memory;
             let start = if BACK { end - 1 } else { first } / longest * longest;
             let block = Self::block(self.rows, [paths, scratch], table, start, longest);
-            let (from, to) = (first.max(start), end.min(start + block.length));
-            let (is_head, is_tail) = (from == start, to == start + block.length);
+            let from = first.max(start);
+            let to = end.min(start + block.length);
+            let is_head = from == start;
+            let is_tail = to == start + block.length;
             let (enters, leaves) = if BACK { (is_tail, is_head) } else { (is_head, is_tail) };
             if enters {
                 execute(simd, &program.before, &block, scalars);
@@ -94,12 +99,14 @@ impl Run<'_> {
         }
     }
 
-    /// Each table of rare rows is one block, which stays open while the common rows go by.
+    /// Runs a recursion in one state with the rare rows folded into the common ones. Each table of
+    /// rare rows is a single block, which is finished after all the common rows.
     #[inline(always)]
     fn folded<S: Simd, const BACK: bool>(&mut self, simd: S, rare: &Rare) {
         let rows = self.rows;
         let common = &self.programs[rare.common];
-        let (length, longest) = (rows.tables[rare.common].length, common.block_length);
+        let length = rows.tables[rare.common].length;
+        let longest = common.block_length;
         let rare_tables = || (0..rows.tables.len()).filter(|&table| table != rare.common);
 
         let Memory { paths, scratch, scalars, carry, rare: steps, .. } = self.memory;
@@ -132,7 +139,8 @@ impl Run<'_> {
         }
     }
 
-    /// What follows the recursion, for the block that begins at row `first`.
+    /// Runs what follows the recursion on the block that begins at row `first`: instructions,
+    /// totals and reported values.
     fn finish<S: Simd>(&mut self, simd: S, table: usize, first: usize, longest: usize) {
         let Memory { paths, scratch, scalars, carry, outputs, reported, .. } = self.memory;
         let program = &self.programs[table];

@@ -1,4 +1,5 @@
-//! Chooses the instruction that computes a node, taking in as many of its operands as it can.
+//! Chooses the instruction that computes a node, and lets it absorb as many of the node's operands
+//! as it can.
 
 use super::instruction::{Form, Term};
 use crate::Function;
@@ -17,7 +18,7 @@ pub(super) struct Selector<'a> {
 }
 
 impl Selector<'_> {
-    /// How a node is computed, unless it is a column that is given.
+    /// The instruction that computes a node, or `None` for a column that is already stored.
     pub(super) fn form(&self, id: Id) -> Option<Form<Id>> {
         let graph = self.graph;
         Some(match graph.op(id) {
@@ -41,7 +42,8 @@ impl Selector<'_> {
         })
     }
 
-    /// The two sides of a sum that nothing else needs, each with the sum's own factor.
+    /// The two operands of a sum that nothing else reads, each multiplied by the sum's own scalar
+    /// factor.
     fn sides(&self, (scale, sum): Scaled) -> Option<[Scaled; 2]> {
         let Op::Add(left, right) = self.graph.op(sum) else { return None };
         let side = |id: Id| match self.graph.factors(id) {
@@ -53,7 +55,8 @@ impl Selector<'_> {
         Some([side(left)?, side(right)?]).filter(|_| is_private)
     }
 
-    /// Adds the terms of a product, or of a sum of two, if there is room. Says whether it did.
+    /// Adds a product, or a sum of two products, to `terms` if there is room. Returns whether it
+    /// did.
     fn take(&self, part: Scaled, terms: &mut Vec<Term<Id>>) -> bool {
         let term = |(a, product): Scaled| match self.graph.op(product) {
             Op::Mul(x, y) if !self.scheduled[product as usize] => Some((a, x, y)),
@@ -67,9 +70,11 @@ impl Selector<'_> {
         true
     }
 
-    /// A sum as some products and a rest.
+    /// One instruction for a sum of some products and one other term, if the sum has that form.
     fn products(&self, sides: [Scaled; 2]) -> Option<Form<Id>> {
-        let (mut terms, mut rest, mut sides) = (Vec::new(), None, Some(sides));
+        let mut terms = Vec::new();
+        let mut rest = None;
+        let mut sides = Some(sides);
         while let Some([left, right]) = sides {
             rest = match () {
                 () if self.take(right, &mut terms) => Some(left),

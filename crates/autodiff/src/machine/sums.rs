@@ -12,11 +12,12 @@ use crate::trace::Id;
 const FACTORS: usize = 16;
 const SMALLEST_FACTOR: f64 = 1e-18;
 
-/// Runs `$body` for each `$vector` of each `$chunk` of `$length` rows. In it, `$keep!(new, old)` is
-/// `new` on the rows and `old` on the padding after them.
+/// Runs `$body` for each `$vector` of each `$chunk` of `$length` rows. Within the body,
+/// `$keep!(new, old)` is `new` on the rows and `old` on the padding after them.
 macro_rules! for_vectors {
     ($simd:ident, $length:expr, |$chunk:ident, $vector:ident, $keep:ident| $body:expr) => {{
-        let (whole, rest) = ($length / CHUNK, $length % CHUNK);
+        let whole = $length / CHUNK;
+        let rest = $length % CHUNK;
         for $chunk in 0..whole {
             macro_rules! $keep {
                 ($new:expr, $old:expr) => {
@@ -92,10 +93,12 @@ pub(super) fn add_dots<S: Simd, const N: usize, const SPLIT: usize>(
     }
 }
 
-/// Σ ln x, with one logarithm for each product of several values, unless a product leaves the range.
+/// Σ ln x, with one logarithm for each product of several values. If a product overflows or
+/// underflows, the logarithms are taken one by one.
 #[inline(always)]
 pub(super) fn sum_ln<S: Simd>(simd: S, block: &Block, x: Place) -> f64 {
-    let (smallest, zero) = (simd.splat_f64s(SMALLEST_FACTOR), simd.splat_f64s(0.0));
+    let smallest = simd.splat_f64s(SMALLEST_FACTOR);
+    let zero = simd.splat_f64s(0.0);
     let longest = FACTORS * 4 * S::F64_LANES;
     let mut logarithms = [zero; 4];
     let mut first = 0;

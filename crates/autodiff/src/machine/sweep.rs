@@ -1,4 +1,5 @@
-//! A compiled pass: scalars, then the rows, then the scalars that are made of the rows' sums.
+//! A compiled pass. It computes some scalars, goes through the rows, and then computes the scalars
+//! that depend on totals over the rows.
 
 use super::compile::{Compiler, Plan, Program};
 use super::memory::Memory;
@@ -20,15 +21,17 @@ pub(crate) struct Pass {
     pub(crate) states: usize,
     /// The recursion's first values, one solution after another.
     pub(crate) start: Vec<Id>,
-    /// One for each table.
+    /// A plan for each table.
     pub(crate) plans: Vec<Plan>,
-    /// Scalars, usually made of sums.
+    /// The scalars that the pass returns. They are usually functions of totals over the rows.
     pub(crate) outputs: Vec<Id>,
-    /// The first of the inputs that take the recursion's last values, before the outputs are computed.
+    /// If it is set, the recursion's last values are copied to the inputs from this position on,
+    /// before the outputs are computed.
     pub(crate) carry_to: Option<usize>,
 }
 
-/// It depends on the kinds of row, but not on their number or their values.
+/// A compiled [`Pass`]. It depends on the kinds of row, but not on the number of rows or their
+/// values.
 #[derive(Debug)]
 pub(crate) struct Sweep {
     direction: Direction,
@@ -78,7 +81,8 @@ impl Sweep {
         }
     }
 
-    /// The number of nodes that it was compiled from, to which its size is about proportional.
+    /// The number of nodes in the graph that it was compiled from, which is a measure of its size
+    /// in memory.
     pub(crate) fn nodes(&self) -> usize {
         self.nodes
     }
@@ -105,8 +109,10 @@ impl Sweep {
     }
 }
 
+/// Computes scalar nodes, in order.
 fn evaluate(code: &[(Id, Op)], givens: &[f64], memory: &mut Memory) {
-    let (inputs, scalars) = (memory.inputs.as_slice(), memory.scalars.as_mut_slice());
+    let inputs = memory.inputs.as_slice();
+    let scalars = memory.scalars.as_mut_slice();
     for &(id, op) in code {
         scalars[id as usize] = match op {
             Op::Constant(bits) => f64::from_bits(bits),

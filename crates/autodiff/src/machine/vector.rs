@@ -1,6 +1,6 @@
 //! Moves between columns and SIMD vectors, and within vectors.
 //!
-//! Each is written lane by lane, which the compiler turns into one load, store or shuffle.
+//! Each function is written lane by lane, which the compiler turns into one load, store or shuffle.
 
 use pulp::{Simd, bytemuck};
 

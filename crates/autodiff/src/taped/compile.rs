@@ -8,6 +8,7 @@ const NO_SLOT: Slot = Slot::MAX;
 
 pub(super) struct Compiler<'a> {
     graph: &'a Graph,
+    /// Whether a node depends on the parameters, and so carries derivatives.
     is_active: Vec<bool>,
     /// Whether a node differs between rows, or between the beginning and the end of a pass.
     varies: Vec<bool>,
@@ -62,12 +63,12 @@ impl<'a> Compiler<'a> {
         ids.iter().map(|&id| self.slot(id)).collect()
     }
 
-    /// Has a node overwrite the leaf that only it reads.
+    /// Stores a node in the slot of a leaf that no other node reads.
     pub(super) fn overwrite(&mut self, leaf: Id, node: Id) {
         self.slots[node as usize] = self.slot(leaf);
     }
 
-    /// A node as a number times another node.
+    /// Splits a node into a constant factor and another node.
     fn scaled(&self, mut id: Id) -> (f64, Id) {
         let mut factor = 1.0;
         while let Op::Mul(a, b) = self.graph.op(id) {
@@ -80,12 +81,12 @@ impl<'a> Compiler<'a> {
         (factor, id)
     }
 
-    /// What computes these nodes, from the leaves and from the nodes that do not vary.
+    /// The program that computes these nodes from the leaves and from the nodes that do not vary.
     pub(super) fn program(&mut self, roots: &[Id]) -> Program {
         self.stage(roots, true)
     }
 
-    /// What computes the nodes that do not vary, for all the programs so far.
+    /// The program that computes the nodes that do not vary, for all the programs compiled so far.
     pub(super) fn preparation(&mut self) -> Program {
         self.stage(&self.shared.clone(), false)
     }
@@ -112,9 +113,11 @@ impl<'a> Compiler<'a> {
         uses
     }
 
-    /// A sum or a product as a sum of products, taking in every operand that nothing else reads.
+    /// Writes a sum or a product as a sum of terms (factor, a, b), absorbing every operand that
+    /// nothing else reads.
     fn expand(&self, top: Id, is_private: impl Fn(Id) -> bool) -> Vec<(f64, Id, Id)> {
-        let (mut terms, mut open) = (Vec::new(), vec![self.scaled(top)]);
+        let mut terms = Vec::new();
+        let mut open = vec![self.scaled(top)];
         while let Some((factor, id)) = open.pop() {
             let times = |(own, id): (f64, Id)| (factor * own, id);
             match self.graph.op(id) {
@@ -122,7 +125,8 @@ impl<'a> Compiler<'a> {
                     open.extend([b, a].map(|id| times(self.scaled(id))))
                 }
                 Op::Mul(a, b) if id == top || is_private(id) => {
-                    let ((first, a), (second, b)) = (self.scaled(a), self.scaled(b));
+                    let (first, a) = self.scaled(a);
+                    let (second, b) = self.scaled(b);
                     terms.push((factor * first * second, a, b));
                 }
                 _ => terms.push((factor, id, ONE)),
@@ -131,6 +135,7 @@ impl<'a> Compiler<'a> {
         terms
     }
 
+    /// The program for those ancestors of `roots` that vary, or for those that do not.
     fn stage(&mut self, roots: &[Id], varies: bool) -> Program {
         let uses = self.uses(roots, varies);
         let mut is_needed = vec![false; uses.len()];
@@ -149,7 +154,8 @@ impl<'a> Compiler<'a> {
                 _ => continue,
             };
             for &(_, a, b) in &terms {
-                (is_needed[a as usize], is_needed[b as usize]) = (true, true);
+                is_needed[a as usize] = true;
+                is_needed[b as usize] = true;
             }
             found.push((id as Id, function, terms));
         }

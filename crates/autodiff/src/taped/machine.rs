@@ -16,8 +16,10 @@ pub(super) struct Term {
 /// A sum of terms, or a function of one.
 pub(super) struct Instruction {
     pub(super) out: Slot,
+    /// The number of terms.
     pub(super) count: u32,
-    /// Where the terms without derivatives end, and those in which only a has any. In the rest, both have.
+    /// The terms are sorted by how many of their factors carry derivatives: neither, only a, or
+    /// both. These are the ends of the first two classes.
     pub(super) ends: [u32; 2],
     pub(super) function: Option<Function>,
 }
@@ -25,7 +27,7 @@ pub(super) struct Instruction {
 #[derive(Default)]
 pub(super) struct Program {
     pub(super) instructions: Vec<Instruction>,
-    /// In the order of the instructions.
+    /// The terms of all the instructions, in order.
     pub(super) terms: Vec<Term>,
 }
 
@@ -47,15 +49,18 @@ impl<const W: usize> Slots<W> {
     }
 
     pub(super) fn run(&mut self, arch: pulp::Arch, program: &Program) {
-        struct Call<'a, const W: usize>(&'a mut Slots<W>, &'a Program);
+        struct Call<'a, const W: usize> {
+            slots: &'a mut Slots<W>,
+            program: &'a Program,
+        }
         impl<const W: usize> pulp::WithSimd for Call<'_, W> {
             type Output = ();
             #[inline(always)]
             fn with_simd<S: pulp::Simd>(self, _: S) {
-                execute(&mut self.0.values, &mut self.0.slopes, self.1);
+                execute(&mut self.slots.values, &mut self.slots.slopes, self.program);
             }
         }
-        arch.dispatch(Call(self, program));
+        arch.dispatch(Call { slots: self, program });
     }
 }
 
@@ -63,19 +68,21 @@ impl<const W: usize> Slots<W> {
 fn execute<const W: usize>(values: &mut [f64], slopes: &mut [Lanes<W>], program: &Program) {
     // The number of slots is a power of two, so a mask takes the place of each check of an index.
     let Some(mask) = values.len().checked_sub(1) else { return };
-    let (values, slopes) = (&mut values[..=mask], &mut slopes[..=mask]);
+    let values = &mut values[..=mask];
+    let slopes = &mut slopes[..=mask];
     let at = |slot: Slot| slot as usize & mask;
     let mut rest = &program.terms[..];
     for instruction in &program.instructions {
-        let (out, terms);
-        (out, (terms, rest)) = (at(instruction.out), rest.split_at(instruction.count as usize));
-        let is_still = W == 0 || instruction.ends[0] == instruction.count;
+        let out = at(instruction.out);
+        let (terms, later) = rest.split_at(instruction.count as usize);
+        rest = later;
+        let is_constant = W == 0 || instruction.ends[0] == instruction.count;
         if let Some(function) = instruction.function {
             let argument = at(terms[0].a);
             values[out] = function.value(values[argument]);
-            if !is_still {
-                let (rate, mut total) =
-                    (slope(function, values[argument], values[out]), slopes[argument]);
+            if !is_constant {
+                let rate = slope(function, values[argument], values[out]);
+                let mut total = slopes[argument];
                 for k in 0..W {
                     total.0[k] *= rate;
                 }
@@ -83,26 +90,29 @@ fn execute<const W: usize>(values: &mut [f64], slopes: &mut [Lanes<W>], program:
             }
             continue;
         }
-        let (still, moving) =
-            terms.split_at(if is_still { terms.len() } else { instruction.ends[0] as usize });
+        let (constant, active) =
+            terms.split_at(if is_constant { terms.len() } else { instruction.ends[0] as usize });
         let mut value = 0.0;
-        for term in still {
+        for term in constant {
             value += term.factor * values[at(term.b)] * values[at(term.a)];
         }
-        if !is_still {
+        if !is_constant {
             let (single, double) =
-                moving.split_at((instruction.ends[1] - instruction.ends[0]) as usize);
+                active.split_at((instruction.ends[1] - instruction.ends[0]) as usize);
             let mut total = [0.0; W];
             for term in single {
-                let (b, of_a) = (term.factor * values[at(term.b)], &slopes[at(term.a)].0);
+                let b = term.factor * values[at(term.b)];
+                let of_a = &slopes[at(term.a)].0;
                 value += b * values[at(term.a)];
                 for k in 0..W {
                     total[k] += b * of_a[k];
                 }
             }
             for term in double {
-                let (a, b) = (values[at(term.a)], term.factor * values[at(term.b)]);
-                let (of_a, of_b) = (&slopes[at(term.a)].0, &slopes[at(term.b)].0);
+                let a = values[at(term.a)];
+                let b = term.factor * values[at(term.b)];
+                let of_a = &slopes[at(term.a)].0;
+                let of_b = &slopes[at(term.b)].0;
                 value += b * a;
                 let a = term.factor * a;
                 for k in 0..W {

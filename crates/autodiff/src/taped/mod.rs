@@ -25,9 +25,11 @@ const WIDEST: usize = 32;
 
 /// The programs for one kind of row, and where they leave their results.
 struct Kind {
+    /// Computes the next state.
     advance: Program,
-    /// The same with the log density.
+    /// Computes the next state and the log density.
     forward: Program,
+    /// Computes the adjoints of the state and of the data, and adds to the running totals.
     backward: Program,
     next: Vector,
     log_density: Slot,
@@ -46,19 +48,22 @@ pub struct Taped {
     adjoint: Vector,
     start: Vector,
     gradient: Vec<Slot>,
+    /// Computes what is the same for all rows, once before a pass.
     preparation: Program,
     kinds: Vec<Kind>,
+    /// Computes the gradient from the running totals, once after a pass.
     conclusion: Program,
     /// The data, row by row.
     cells: Vec<f64>,
     kind_of_row: Vec<usize>,
 }
 
-/// Derivatives along a block of parameters. Each row has an entry for each of those.
+/// Derivatives with respect to a block of parameters. Each matrix is listed row by row, and has a
+/// column for each parameter of the block.
 pub struct Curvature {
-    /// Those of the gradient, with a row for each input.
+    /// The derivatives of the gradient, with a row for each input.
     pub second: Vec<f64>,
-    /// Those of the terms, with a row for each.
+    /// The derivatives of the log densities, with a row for each observation.
     pub scores: Vec<f64>,
 }
 
@@ -67,7 +72,8 @@ fn chosen(ids: &[Id], positions: &[usize]) -> Vec<Id> {
 }
 
 impl Taped {
-    /// The step is given so many `statistics`. Derivatives can be taken with respect to the first `columns`.
+    /// Records a model whose step takes this number of `statistics`. Derivatives can also be taken
+    /// with respect to the first `columns` columns of the data.
     pub fn new(model: &impl Recursion, statistics: usize, rows: &Rows, columns: usize) -> Self {
         Self::compile(model, statistics, rows, columns)
     }
@@ -112,8 +118,8 @@ impl Taped {
             });
         }
 
-        let (mut cells, mut kind_of_row) =
-            (Vec::with_capacity(rows.len() * rows.width), Vec::new());
+        let mut cells = Vec::with_capacity(rows.len() * rows.width);
+        let mut kind_of_row = Vec::new();
         for run in &rows.runs {
             for t in run.first..run.first + run.length {
                 cells.extend(
@@ -131,7 +137,7 @@ impl Taped {
             start: as_state(&mut compiler, &record.start),
             gradient: compiler.slots(&record.gradient),
             conclusion: compiler.program(&record.gradient),
-            // It comes last, since it serves all the others.
+            // This is compiled last, because it computes what all the other programs read.
             preparation: compiler.preparation(),
             slots: compiler.len(),
             numbers: compiler.numbers,
@@ -146,12 +152,13 @@ impl Taped {
         Run::<0>::new(self, inputs, 0..0).value()
     }
 
-    /// Its derivatives with respect to the inputs.
+    /// The derivatives of the sum with respect to the inputs.
     pub fn gradient(&self, inputs: &[f64]) -> Vec<f64> {
         Run::<0>::new(self, inputs, 0..0).gradient()
     }
 
-    /// The parameters in blocks of about one size. Several blocks are an even number, for two threads to share.
+    /// Splits the parameters into blocks of about equal size. If there are several, their number is
+    /// even, so that two threads can share them.
     pub fn blocks(&self) -> Vec<Range<usize>> {
         let count = match self.parameters.div_ceil(WIDEST) {
             few @ (0 | 1) => few,
@@ -160,8 +167,9 @@ impl Taped {
         (0..count).map(|k| k * self.parameters / count..(k + 1) * self.parameters / count).collect()
     }
 
-    /// The derivatives along one of the [blocks](Self::blocks). `of_data` is given a row, a column, and the second
-    /// derivatives with respect to that value and to each parameter of the block.
+    /// The derivatives with respect to one of the [blocks](Self::blocks). `of_data` is called for
+    /// each value of the data with its row, its column, and the cross derivatives of the sum with
+    /// respect to that value and each parameter of the block.
     pub fn curvature(
         &self,
         inputs: &[f64],

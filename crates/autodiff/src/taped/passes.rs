@@ -5,13 +5,14 @@ use std::ops::Range;
 use super::machine::{Lanes, Program, Slot, Slots};
 use super::{Curvature, Taped};
 
-/// The numbers that the states of one stretch of rows may take. Other stretches are computed again.
+/// The most numbers that are stored for the states of one stretch of rows. The backward pass
+/// recomputes each stretch from a checkpoint, so memory stays bounded.
 const STORED: usize = 1 << 20;
 
 /// The slots of a state or of its adjoint.
 pub(super) struct Vector {
     pub(super) values: Vec<Slot>,
-    /// Those whose derivatives are needed.
+    /// The slots whose derivatives are needed.
     pub(super) moving: Vec<Slot>,
 }
 
@@ -42,7 +43,8 @@ impl Vector {
 }
 
 impl<'a, const W: usize> Run<'a, W> {
-    /// At the first state, with a lane for each of some inputs.
+    /// A pass at the first state. It carries a derivative with respect to each input in
+    /// `directions`.
     pub(super) fn new(tape: &'a Taped, inputs: &[f64], directions: Range<usize>) -> Self {
         let mut slots = Slots::zeros(tape.slots);
         for (slot, value) in tape
@@ -72,7 +74,8 @@ impl<'a, const W: usize> Run<'a, W> {
         to.pop(&mut self.spare, &mut self.slots);
     }
 
-    fn meet(&mut self, t: usize) -> &'a super::Kind {
+    /// Puts row `t` in the slots of the data, and returns the programs for its kind.
+    fn load_row(&mut self, t: usize) -> &'a super::Kind {
         let Taped { data, cells, kinds, kind_of_row, .. } = self.tape;
         for (&slot, &value) in data.iter().zip(&cells[t * data.len()..]) {
             self.slots.values[slot as usize] = value;
@@ -81,7 +84,7 @@ impl<'a, const W: usize> Run<'a, W> {
     }
 
     fn advance(&mut self, t: usize) {
-        let kind = self.meet(t);
+        let kind = self.load_row(t);
         self.run(&kind.advance);
         self.copy(&kind.next, &self.tape.state);
     }
@@ -89,7 +92,7 @@ impl<'a, const W: usize> Run<'a, W> {
     pub(super) fn value(mut self) -> f64 {
         let mut total = 0.0;
         for t in 0..self.tape.kind_of_row.len() {
-            let kind = self.meet(t);
+            let kind = self.load_row(t);
             self.run(&kind.forward);
             total += self.slots.values[kind.log_density as usize];
             self.copy(&kind.next, &self.tape.state);
@@ -97,7 +100,8 @@ impl<'a, const W: usize> Run<'a, W> {
         total
     }
 
-    /// Leaves the gradient in its slots. `visit` sees each row, from the last, once its adjoints are known.
+    /// The backward pass, which leaves the gradient in its slots. `visit` is called for each row,
+    /// from the last to the first, once the row's adjoints are known.
     fn backwards(&mut self, mut visit: impl FnMut(usize, &super::Kind, &[Lanes<W>])) {
         let Taped { state, adjoint, kind_of_row, .. } = self.tape;
         let length = kind_of_row.len();
@@ -120,7 +124,7 @@ impl<'a, const W: usize> Run<'a, W> {
             }
             for t in rows.rev() {
                 state.pop(&mut stack, &mut self.slots);
-                let kind = self.meet(t);
+                let kind = self.load_row(t);
                 self.run(&kind.backward);
                 visit(t, kind, &self.slots.slopes);
                 self.copy(&kind.adjoint, adjoint);
@@ -134,7 +138,7 @@ impl<'a, const W: usize> Run<'a, W> {
         self.tape.gradient.iter().map(|&slot| self.slots.values[slot as usize]).collect()
     }
 
-    /// Along the first `count` lanes.
+    /// The second derivatives and the scores, in the first `count` directions.
     pub(super) fn curvature(
         mut self,
         count: usize,

@@ -12,7 +12,8 @@ pub(super) struct Formulas {
     /// The derivatives of this row's and all later terms, with respect to the state and to the data.
     pub(super) adjoints: Vec<Id>,
     pub(super) data_adjoints: Vec<Id>,
-    /// Each running total that this row adds to, and its new value.
+    /// For each running total that this row adds to, the total's node and the node of its new
+    /// value.
     pub(super) additions: Vec<(Id, Id)>,
 }
 
@@ -27,11 +28,13 @@ pub(super) struct Record {
     pub(super) totals: Vec<Id>,
     pub(super) start: Vec<Id>,
     pub(super) formulas: Vec<Formulas>,
-    /// With respect to the inputs, from the totals and the first state's adjoints.
+    /// The gradient with respect to the inputs, as a function of the totals and of the first
+    /// state's adjoints.
     pub(super) gradient: Vec<Id>,
 }
 
-/// Which nodes depend on any of some leaves. With `is_smooth`, only a slope that can differ from zero counts.
+/// For each node, whether it depends on any of the `leaves`. With `is_smooth`, dependence through a
+/// function whose derivative is always zero does not count.
 pub(super) fn dependents(graph: &Graph, leaves: &[Id], is_smooth: bool) -> Vec<bool> {
     let mut depends = vec![false; graph.len()];
     for &leaf in leaves {
@@ -50,7 +53,8 @@ pub(super) fn dependents(graph: &Graph, leaves: &[Id], is_smooth: bool) -> Vec<b
     depends
 }
 
-/// Reverse mode: each node's adjoint, from those of the `seeds`. It passes through the nodes that are `open`.
+/// Reverse mode: the adjoint of each node, given the adjoints in `seeds`. Adjoints are passed on
+/// only by the nodes that are `open`.
 fn reverse(graph: &Graph, seeds: &[(Id, Id)], open: &[bool]) -> Vec<Id> {
     let mut adjoints = vec![ZERO; open.len()];
     let credit = |adjoints: &mut [Id], id: Id, a: Id, b: Id| {
@@ -152,7 +156,8 @@ impl Record {
         Self { graph, inputs, states, data, adjoints, totals, start, formulas, gradient }
     }
 
-    /// Which nodes move with the first inputs, and which entries of the state do.
+    /// For each node, whether it depends on the first `parameters` inputs, and the entries of the
+    /// state that do.
     pub(super) fn activity(&self, parameters: usize) -> (Vec<bool>, Vec<usize>) {
         let mut leaves = [&self.inputs[..parameters], &self.adjoints, &self.totals].concat();
         let mut is_moving = vec![false; self.states.len()];
@@ -160,7 +165,7 @@ impl Record {
             let is_active = dependents(&self.graph, &leaves, true);
             let known = leaves.len();
             for (s, &state) in self.states.iter().enumerate() {
-                // An entry that only takes over another, as a lag does, is settled in the same round.
+                // An entry that only copies another, as a lag does, is decided in the same round.
                 let moves = |id: Id| is_active[id as usize] || leaves[known..].contains(&id);
                 if !is_moving[s]
                     && (moves(self.start[s])

@@ -4,11 +4,11 @@ use super::{Degree, Graph, Id, ONE, Op, Var, ZERO};
 use crate::Function;
 use crate::slope::slope;
 
-/// Some roots and every node that they depend on.
+/// Some output nodes, called the roots, and every node that they depend on.
 pub(crate) struct Cone<'g> {
     graph: &'g Graph,
     roots: Vec<Id>,
-    /// In the order of evaluation.
+    /// The roots and their ancestors, in the order of evaluation.
     nodes: Vec<(Id, Op)>,
     /// A derivative for each node of the graph. All zero between calls.
     scratch: Vec<Id>,
@@ -26,7 +26,8 @@ impl<'g> Cone<'g> {
             .id(self.graph)
     }
 
-    /// The roots' derivatives when each leaf of `seeds` changes at the rate paired with it.
+    /// Forward mode: the roots' derivatives when each leaf in `seeds` changes at the rate that is
+    /// paired with it.
     pub(crate) fn tangents(&mut self, seeds: &[(Id, Id)]) -> Vec<Id> {
         let graph = self.graph;
         for &(leaf, rate) in seeds {

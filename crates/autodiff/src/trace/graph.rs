@@ -13,9 +13,12 @@ pub(crate) type Id = u32;
 pub(crate) const ZERO: Id = 0;
 pub(crate) const ONE: Id = 1;
 
-/// Room for the step of a model of one series.
+/// The initial capacity, which is enough for the step of a univariate model.
 const USUAL_NODES: usize = 112;
-/// How far down a sum is searched for a logarithm, whose total needs one for many rows.
+/// The initial capacity of a list of ancestors, which is enough for most single expressions.
+const USUAL_ANCESTORS: usize = 40;
+/// How many levels of a sum are searched for a logarithm. A total of logarithms is cheap, since
+/// many rows can share the logarithm of their product.
 const LOGARITHM_DEPTH: usize = 4;
 
 /// A column that is given to a pass, or that its linear recursion produces.
@@ -32,7 +35,8 @@ pub(crate) enum Source {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
     Constant(u64),
-    /// A number that may come from the data, so that the graph's structure leaves it out.
+    /// A constant that may come from the data. The graph holds only its position among the
+    /// *givens*, so that one model on different data has equal graphs.
     Given(u32),
     Input(u32),
     Column(Source),
@@ -45,7 +49,8 @@ pub(crate) enum Op {
 }
 
 impl Op {
-    /// A total has none here: it is computed in a pass, and then read like an input.
+    /// Visits the operands. A total counts as having none, because a pass computes it and it is
+    /// then read like an input.
     #[inline(always)]
     fn for_operands(self, mut visit: impl FnMut(Id)) {
         match self {
@@ -71,18 +76,26 @@ pub(crate) enum Degree {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Graph(RefCell<Store>);
+pub(crate) struct Graph {
+    store: RefCell<Store>,
+}
 
-/// The same structure, whatever the given numbers are.
+/// Graphs are equal if their structure is, whatever the values of their givens.
 impl PartialEq for Graph {
     fn eq(&self, other: &Self) -> bool {
-        self.0.borrow().nodes == other.0.borrow().nodes
+        self.store.borrow().nodes == other.store.borrow().nodes
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Node {
+    op: Op,
+    degree: Degree,
 }
 
 #[derive(Clone, Debug)]
 struct Store {
-    nodes: Vec<(Op, Degree)>,
+    nodes: Vec<Node>,
     /// Sums and products, which are most nodes, by a key that is quick to hash and compare.
     pairs: FxHashMap<u64, Id>,
     others: FxHashMap<Op, Id>,
@@ -95,35 +108,36 @@ struct Store {
 }
 
 impl Graph {
-    /// For tables of these lengths.
+    /// An empty graph, for tables of these lengths.
     pub(crate) fn new(lengths: impl Iterator<Item = usize>) -> Self {
-        let graph = Self(RefCell::new(Store {
+        let store = Store {
             nodes: Vec::with_capacity(USUAL_NODES),
             pairs: FxHashMap::with_capacity_and_hasher(USUAL_NODES, Default::default()),
             others: FxHashMap::with_capacity_and_hasher(USUAL_NODES / 2, Default::default()),
             users: Vec::with_capacity(USUAL_NODES),
             givens: lengths.map(|length| length as f64).collect(),
             numbers: FxHashMap::with_capacity_and_hasher(USUAL_NODES / 8, Default::default()),
-        }));
+        };
+        let graph = Self { store: RefCell::new(store) };
         graph.constant(0.0);
         graph.constant(1.0);
         graph
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.0.borrow().nodes.len()
+        self.store.borrow().nodes.len()
     }
 
     pub(crate) fn op(&self, id: Id) -> Op {
-        self.0.borrow().nodes[id as usize].0
+        self.store.borrow().nodes[id as usize].op
     }
 
     pub(crate) fn degree(&self, id: Id) -> Degree {
-        self.0.borrow().nodes[id as usize].1
+        self.store.borrow().nodes[id as usize].degree
     }
 
     pub(crate) fn is_shared(&self, id: Id) -> bool {
-        self.0.borrow().users[id as usize] > 1
+        self.store.borrow().users[id as usize] > 1
     }
 
     pub(crate) fn is_scalar(&self, id: Id) -> bool {
@@ -132,27 +146,28 @@ impl Graph {
 
     /// The roots and what they depend on, in the order of evaluation.
     pub(crate) fn ancestry(&self, roots: &[Id]) -> Vec<(Id, Op)> {
-        let nodes = &self.0.borrow().nodes;
+        let nodes = &self.store.borrow().nodes;
         let mut reached = vec![false; roots.iter().max().map_or(0, |&last| last as usize + 1)];
         for &root in roots {
             reached[root as usize] = true;
         }
-        let mut found = Vec::with_capacity(reached.len().min(40));
+        let mut found = Vec::with_capacity(reached.len().min(USUAL_ANCESTORS));
         for id in (0..reached.len()).rev() {
             if reached[id] {
-                nodes[id].0.for_operands(|operand| reached[operand as usize] = true);
-                found.push((id as Id, nodes[id].0));
+                nodes[id].op.for_operands(|operand| reached[operand as usize] = true);
+                found.push((id as Id, nodes[id].op));
             }
         }
         found.reverse();
         found
     }
 
+    /// The node of an operation, which is added unless it exists.
     #[inline(always)]
     fn intern(&self, op: Op, degree: Degree) -> Id {
-        let Store { nodes, pairs, others, users, .. } = &mut *self.0.borrow_mut();
+        let Store { nodes, pairs, others, users, .. } = &mut *self.store.borrow_mut();
         let push = || {
-            nodes.push((op, degree));
+            nodes.push(Node { op, degree });
             users.push(0);
             op.for_operands(|operand| users[operand as usize] += 1);
             (nodes.len() - 1) as Id
@@ -170,17 +185,18 @@ impl Graph {
         self.intern(Op::Constant((value + 0.0).to_bits()), Degree::Scalar)
     }
 
-    /// A number in a step. Small halves and integers are part of the formulas, and simplify them.
+    /// The node of a constant in a step. Small multiples of ½ belong to the formula, and can
+    /// simplify it. Any other value becomes a given.
     pub(crate) fn number(&self, value: f64) -> Id {
         if f64::from((2.0 * value) as i8) == 2.0 * value {
             return self.constant(value);
         }
-        if let Some(&id) = self.0.borrow().numbers.get(&value.to_bits()) {
+        if let Some(&id) = self.store.borrow().numbers.get(&value.to_bits()) {
             return id;
         }
-        let index = self.0.borrow().givens.len();
+        let index = self.store.borrow().givens.len();
         let id = self.intern(Op::Given(index as u32), Degree::Scalar);
-        let mut store = self.0.borrow_mut();
+        let mut store = self.store.borrow_mut();
         store.givens.push(value);
         store.numbers.insert(value.to_bits(), id);
         id
@@ -188,7 +204,7 @@ impl Graph {
 
     /// The value of each [`Op::Given`].
     pub(crate) fn givens(&self) -> Vec<f64> {
-        self.0.borrow().givens.clone()
+        self.store.borrow().givens.clone()
     }
 
     pub(crate) fn input(&self, index: usize) -> Id {
@@ -208,7 +224,8 @@ impl Graph {
         if let Op::Constant(bits) = self.op(id) { Some(f64::from_bits(bits)) } else { None }
     }
 
-    /// A node as a scalar times a vector. The vector of a scalar is `ONE`.
+    /// Splits a node into a scalar and a vector, whose product it is. The vector of a scalar is
+    /// `ONE`.
     pub(crate) fn factors(&self, id: Id) -> (Id, Id) {
         match self.op(id) {
             _ if self.is_scalar(id) => (id, ONE),
@@ -225,7 +242,8 @@ impl Graph {
         if let (Some(a), Some(b)) = (self.known(a), self.known(b)) {
             return self.constant(a + b);
         }
-        let ((scale_a, vector_a), (scale_b, vector_b)) = (self.factors(a), self.factors(b));
+        let (scale_a, vector_a) = self.factors(a);
+        let (scale_b, vector_b) = self.factors(b);
         if vector_a != ONE && vector_a == vector_b {
             return self.mul(self.add(scale_a, scale_b), vector_a);
         }
@@ -239,11 +257,12 @@ impl Graph {
         if a.min(b) <= ONE {
             return self.product(a, b);
         }
-        let ((scale_a, vector_a), (scale_b, vector_b)) = (self.factors(a), self.factors(b));
+        let (scale_a, vector_a) = self.factors(a);
+        let (scale_b, vector_b) = self.factors(b);
         self.product(self.product(scale_a, scale_b), self.product(vector_a, vector_b))
     }
 
-    /// The product of two nodes, of which no vector has a scalar factor.
+    /// The product of two nodes, neither of which is a vector with a scalar factor.
     fn product(&self, a: Id, b: Id) -> Id {
         match (a.min(b), a.max(b)) {
             (ZERO, _) => return ZERO,
@@ -257,8 +276,10 @@ impl Graph {
         if self.op(a.max(b)) == Op::Unary(Function::Sign, a.min(b)) {
             return self.apply(Function::Abs, a.min(b));
         }
-        let (a, b) = ((self.degree(a), a), (self.degree(b), b));
-        let ((low, a), (high, b)) = (a.min(b), a.max(b));
+        // The operand of the lower degree comes first.
+        let (a, b) = if (self.degree(a), a) <= (self.degree(b), b) { (a, b) } else { (b, a) };
+        let low = self.degree(a);
+        let high = self.degree(b);
         self.intern(Op::Mul(a, b), if low >= Degree::Linear { Degree::Nonlinear } else { high })
     }
 
@@ -276,8 +297,9 @@ impl Graph {
         pairs.into_iter().fold(ZERO, |total, (a, b)| self.add(total, self.mul(a, b)))
     }
 
-    /// The total of a node over a table. Sums are split `depth` levels down, since the total of a
-    /// product is cheaper than the product itself, and as far as it takes to reach a logarithm.
+    /// The total of a node over the rows of a table. A sum is split into its terms `depth` levels
+    /// down, since the total of a product needs no column for the product. It is split further if
+    /// that reaches a logarithm.
     pub(crate) fn total(&self, table: usize, id: Id, depth: usize) -> Id {
         let (scale, vector) = self.factors(id);
         let total = match self.op(vector) {

@@ -9,16 +9,10 @@ pub enum Error {
     /// This file cannot be read or written.
     #[error("{path}: {1}", path = .0.display())]
     Io(PathBuf, #[source] std::io::Error),
-    /// A file is damaged, unfinished or from another experiment, for this reason.
+    /// This file is damaged, unfinished or from another experiment. The text says which.
     #[error("{path} {1}", path = .0.display())]
     Journal(PathBuf, String),
     /// A shard does not exist, is missing or is given twice.
     #[error("{0}")]
     Shard(String),
-}
-
-impl Error {
-    pub(super) fn shard((index, count): (usize, usize), problem: &str) -> Self {
-        Self::Shard(format!("shard {index}/{count} {problem}"))
-    }
 }

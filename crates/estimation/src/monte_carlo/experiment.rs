@@ -13,13 +13,41 @@ pub struct Experiment {
     name: String,
     replications: usize,
     seed: u64,
-    /// Its number, from 1, and the number of shards.
-    pub(super) shard: (usize, usize),
+    pub(super) shard: Shard,
+}
+
+/// One of several equal shares of the replications. A journal stores it as `[index, count]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "[usize; 2]", into = "[usize; 2]")]
+pub(super) struct Shard {
+    /// Numbered from 1.
+    pub(super) index: usize,
+    pub(super) count: usize,
+}
+
+impl Shard {
+    pub(super) const WHOLE: Self = Self { index: 1, count: 1 };
+
+    pub(super) fn error(self, problem: &str) -> Error {
+        Error::Shard(format!("shard {}/{} {problem}", self.index, self.count))
+    }
+}
+
+impl From<[usize; 2]> for Shard {
+    fn from([index, count]: [usize; 2]) -> Self {
+        Self { index, count }
+    }
+}
+
+impl From<Shard> for [usize; 2] {
+    fn from(shard: Shard) -> Self {
+        [shard.index, shard.count]
+    }
 }
 
 impl std::fmt::Display for Experiment {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let Self { name, replications, seed, shard: (index, count) } = self;
+        let Self { name, replications, seed, shard: Shard { index, count } } = self;
         write!(
             f,
             "shard {index}/{count} of {name} with {replications} replications and seed {seed}"
@@ -28,17 +56,18 @@ impl std::fmt::Display for Experiment {
 }
 
 impl Experiment {
-    /// The name guards against mixing the files of different experiments.
+    /// An experiment of one shard. The name guards against mixing the files of different
+    /// experiments.
     pub fn new(name: &str, replications: usize, seed: u64) -> Self {
-        Self { name: name.to_owned(), replications, seed, shard: (1, 1) }
+        Self { name: name.to_owned(), replications, seed, shard: Shard::WHOLE }
     }
 
     /// Keeps every `count`-th replication. Shards are numbered from 1.
     pub fn shard(self, index: usize, count: usize) -> Result<Self, Error> {
         if !(1..=count).contains(&index) {
-            return Err(Error::shard((index, count), "does not exist: shards are numbered from 1"));
+            return Err(Shard { index, count }.error("does not exist: shards are numbered from 1"));
         }
-        Ok(Self { shard: (index, count), ..self })
+        Ok(Self { shard: Shard { index, count }, ..self })
     }
 
     /// The name.
@@ -57,11 +86,12 @@ impl Experiment {
     }
 
     /// The same experiment, as another shard.
-    pub(super) fn as_shard(&self, shard: (usize, usize)) -> Self {
+    pub(super) fn as_shard(&self, shard: Shard) -> Self {
         Self { shard, ..self.clone() }
     }
 
+    /// The numbers of the replications in this shard.
     pub(super) fn indices(&self) -> impl ExactSizeIterator<Item = usize> + use<> {
-        (self.shard.0.saturating_sub(1)..self.replications).step_by(self.shard.1.max(1))
+        (self.shard.index.saturating_sub(1)..self.replications).step_by(self.shard.count.max(1))
     }
 }

@@ -17,9 +17,15 @@ fn io(path: &Path) -> impl Fn(std::io::Error) -> Error {
     |source| Error::Io(path.to_owned(), source)
 }
 
-/// The experiment, its finished replications, and the length of the whole lines. A last line that an
-/// interruption cut short is left out.
-pub(super) fn read(path: &Path) -> Result<(Experiment, BTreeMap<usize, Outcome>, u64), Error> {
+pub(super) struct Contents {
+    pub(super) experiment: Experiment,
+    pub(super) finished: BTreeMap<usize, Outcome>,
+    /// The length in bytes of the complete lines.
+    length: u64,
+}
+
+/// Reads a journal. A last line that an interruption cut short is left out.
+pub(super) fn read(path: &Path) -> Result<Contents, Error> {
     let bytes = std::fs::read(path).map_err(io(path))?;
     let whole = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
     let mut lines = bytes[..whole].split_inclusive(|&byte| byte == b'\n');
@@ -36,9 +42,10 @@ pub(super) fn read(path: &Path) -> Result<(Experiment, BTreeMap<usize, Outcome>,
     let finished = lines.zip(2..).map(|(text, line)| {
         serde_json::from_slice::<(usize, Outcome)>(text).map_err(damaged(line))
     });
-    Ok((experiment, finished.collect::<Result<_, _>>()?, whole as u64))
+    Ok(Contents { experiment, finished: finished.collect::<Result<_, _>>()?, length: whole as u64 })
 }
 
+/// Checks that a file belongs to the expected experiment.
 pub(super) fn expect(path: &Path, expected: &Experiment, found: &Experiment) -> Result<(), Error> {
     if found == expected {
         return Ok(());
@@ -47,6 +54,7 @@ pub(super) fn expect(path: &Path, expected: &Experiment, found: &Experiment) -> 
 }
 
 impl Journal {
+    /// Opens or creates the journal, and returns it with the replications that it already holds.
     pub(super) fn open(
         path: &Path,
         experiment: &Experiment,
@@ -56,9 +64,9 @@ impl Journal {
         if journal.file.metadata().map_err(io(path))?.len() == 0 {
             journal.append(experiment)?;
         }
-        let (found, finished, whole) = read(path)?;
+        let Contents { experiment: found, finished, length } = read(path)?;
         expect(path, experiment, &found)?;
-        journal.file.set_len(whole).map_err(io(path))?;
+        journal.file.set_len(length).map_err(io(path))?;
         Ok((journal, finished))
     }
 

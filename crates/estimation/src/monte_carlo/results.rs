@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use super::error::Error;
-use super::experiment::{Experiment, Outcome};
+use super::experiment::{Experiment, Outcome, Shard};
 use super::journal;
 
 /// The outcomes of an experiment, in the order of their replications.
@@ -22,15 +22,20 @@ impl Results {
         let mut outcomes = BTreeMap::new();
         let mut first: Option<Experiment> = None;
         for path in files {
-            let (found, finished, _) = journal::read(path)?;
+            let journal::Contents { experiment: found, finished, .. } = journal::read(path)?;
             let first = first.get_or_insert_with(|| found.clone());
-            let index = found.shard.0;
-            journal::expect(path, &first.as_shard((index, first.shard.1)), &found)?;
+            let index = found.shard.index;
+            journal::expect(
+                path,
+                &first.as_shard(Shard { index, count: first.shard.count }),
+                &found,
+            )?;
             if !shards.insert(index) {
-                return Err(Error::shard(found.shard, "is given twice"));
+                return Err(found.shard.error("is given twice"));
             }
             if !found.indices().eq(finished.keys().copied()) {
-                let (done, due) = (finished.len(), found.indices().len());
+                let done = finished.len();
+                let due = found.indices().len();
                 let problem = format!(
                     "has {done} of its {due} replications. Run that shard again to finish it"
                 );
@@ -38,13 +43,13 @@ impl Results {
             }
             outcomes.extend(finished);
         }
-        let count = first.as_ref().map_or(1, |first| first.shard.1);
+        let count = first.as_ref().map_or(1, |first| first.shard.count);
         match (first, (1..=count).find(|index| !shards.contains(index))) {
             (Some(first), None) => Ok(Self {
-                experiment: first.as_shard((1, 1)),
+                experiment: first.as_shard(Shard::WHOLE),
                 outcomes: outcomes.into_values().collect(),
             }),
-            (_, index) => Err(Error::shard((index.unwrap_or(1), count), "is missing")),
+            (_, index) => Err(Shard { index: index.unwrap_or(1), count }.error("is missing")),
         }
     }
 

@@ -25,11 +25,11 @@ pub fn stream(seed: u64, index: u64) -> Stream {
 impl Experiment {
     /// Runs the replications on rayon's threads.
     pub fn run(&self, replicate: impl Fn(&mut Stream) -> Outcome + Sync) -> Result<Results, Error> {
-        self.run_remaining(BTreeMap::new(), None, |_, _| {}, replicate)
+        self.run_remaining(BTreeMap::new(), None, &|_, _| {}, &replicate)
     }
 
     /// Runs the replications that the file does not hold yet, and appends each as it finishes.
-    /// `progress` is told how many are done, and of how many.
+    /// `progress` is called with the number of finished replications and their total.
     pub fn resume(
         &self,
         file: &Path,
@@ -37,15 +37,15 @@ impl Experiment {
         replicate: impl Fn(&mut Stream) -> Outcome + Sync,
     ) -> Result<Results, Error> {
         let (journal, finished) = Journal::open(file, self)?;
-        self.run_remaining(finished, Some(journal), progress, replicate)
+        self.run_remaining(finished, Some(journal), &progress, &replicate)
     }
 
     fn run_remaining(
         &self,
         finished: BTreeMap<usize, Outcome>,
         journal: Option<Journal>,
-        progress: impl Fn(usize, usize) + Sync,
-        replicate: impl Fn(&mut Stream) -> Outcome + Sync,
+        progress: &(dyn Fn(usize, usize) + Sync),
+        replicate: &(dyn Fn(&mut Stream) -> Outcome + Sync),
     ) -> Result<Results, Error> {
         let remaining: Vec<usize> =
             self.indices().filter(|index| !finished.contains_key(index)).collect();
@@ -64,7 +64,7 @@ impl Experiment {
             progress(finished.len(), self.indices().len());
             Ok(())
         })?;
-        let finished = shared.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner()).0;
+        let (finished, _) = shared.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());
         Ok(Results { experiment: self.clone(), outcomes: finished.into_values().collect() })
     }
 }

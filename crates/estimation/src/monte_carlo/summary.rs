@@ -16,12 +16,12 @@ impl Summary {
         self.value
     }
 
-    /// Its standard error, if at least two did.
+    /// The Monte Carlo standard error of the average, if at least two replications gave a number.
     pub fn mc_error(&self) -> Option<f64> {
         self.mc_error
     }
 
-    /// The replications that gave none.
+    /// The number of replications that gave no number.
     pub fn failures(&self) -> usize {
         self.failures
     }

@@ -5,7 +5,8 @@ use smallvec::SmallVec;
 
 use super::vector::{Vector, length};
 
-/// A unit normal that sticks out of the held ones by less than this is among them, up to rounding.
+/// A unit normal whose projection on the face is shorter than this depends linearly on the held
+/// normals, up to rounding.
 const DEPENDENT: f64 = 1e-11;
 
 /// The orthogonal complement of some normals.
@@ -46,10 +47,12 @@ impl Face {
     }
 
     fn normals(&self) -> impl Iterator<Item = &[(usize, f64)]> {
-        let (entries, ends) = (self.entries.as_slice(), self.ends.as_slice());
+        let entries = self.entries.as_slice();
+        let ends = self.ends.as_slice();
         (0..ends.len()).map(move |k| &entries[if k == 0 { 0 } else { ends[k - 1] }..ends[k]])
     }
 
+    /// Projects `x` orthogonally on the face.
     pub(crate) fn project(&self, x: &mut [f64]) {
         for normal in self.normals() {
             let along: f64 = normal.iter().map(|&(axis, entry)| entry * x[axis]).sum();

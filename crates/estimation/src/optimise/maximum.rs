@@ -1,4 +1,4 @@
-//! The end of a search.
+//! The result of a local search.
 
 use linalg_kit::Matrix;
 
@@ -6,10 +6,19 @@ use super::vector::{dot, vector};
 
 /// Two searches that end closer than this in value have found the same maximum.
 const SAME_VALUE: f64 = 1e-7;
-/// What a search that converged may fall short of one that did not, and still be preferred.
+/// A search that converged is preferred to one that did not, even if it is lower by up to this
+/// much.
 const WORTH_OF_CONVERGENCE: f64 = 1e-5;
 
-/// Where a search ended.
+/// A point is near a maximum if the log-likelihood is predicted to fall by less than this, which is
+/// two standard errors, and if no coordinate differs by more than `NEARBY_SHARE` of its size.
+const NEARBY_FALL: f64 = 2.0;
+const NEARBY_SHARE: f64 = 0.1;
+/// The quadratic model holds at a point if it predicts the fall to within this share.
+const PREDICTION_ERROR: f64 = 0.2;
+
+/// Where a local search ended. It is a local maximum only if it has [converged](Self::converged).
+/// [`Problem::values`](crate::Problem::values) gives its parameters.
 #[derive(Clone, Debug)]
 pub struct Maximum {
     pub(crate) point: Vec<f64>,
@@ -68,14 +77,14 @@ impl Maximum {
         if other.value > self.value + margin { other } else { self }
     }
 
-    /// Whether another search has come within two standard errors, to a value so like the quadratic
-    /// model's that it would end here.
+    /// Whether another search is bound to end at this maximum: it is nearby, and its value is close
+    /// to what the quadratic model around this maximum predicts.
     pub(super) fn attracts(&self, other: &Self, sizes: &[f64]) -> bool {
         let shift = vector(sizes.len(), |i| other.point[i] - self.point[i]);
-        let bend = -0.5 * self.hessian.quadratic(&shift);
-        let drop = bend - dot(&self.gradient, &shift);
-        drop.max(bend) < 2.0
-            && (self.value - other.value - drop).abs() < 0.2 * drop
-            && shift.iter().zip(sizes).all(|(shift, size)| shift.abs() < 0.1 * size)
+        let from_curvature = -0.5 * self.hessian.quadratic(&shift);
+        let predicted_fall = from_curvature - dot(&self.gradient, &shift);
+        predicted_fall.max(from_curvature) < NEARBY_FALL
+            && (self.value - other.value - predicted_fall).abs() < PREDICTION_ERROR * predicted_fall
+            && shift.iter().zip(sizes).all(|(shift, size)| shift.abs() < NEARBY_SHARE * size)
     }
 }

@@ -1,9 +1,16 @@
 //! A trust-region Newton method on a polyhedron.
 //!
-//! Axes are scaled by the Hessian's diagonal, so the search does not depend on units. Convergence
-//! means that the best feasible Newton step promises a negligible gain, and that no direction of
-//! upward curvature gives one. Where kinks stall the method, the rough parameters are instead
-//! probed on both sides while the others meet that test.
+//! Each axis is scaled by the Hessian's diagonal, so the search does not depend on units. The
+//! search has converged when the best feasible Newton step predicts a negligible gain, and no
+//! direction of upward curvature gives a gain. If kinks stall the search, the parameters with kinks
+//! are held, and are tried on both sides once the others have converged.
+//!
+//! These words are used throughout:
+//!
+//! - A *point* lists the coordinates of the free parameters, and an *axis* is a position in it.
+//! - A *limit* is a bound or a linear constraint. It is *active* where it holds with equality.
+//! - A *face* is the subspace in which some active limits stay active.
+//! - The *model* is the quadratic approximation of the log-likelihood around the current point.
 
 mod face;
 mod maximum;

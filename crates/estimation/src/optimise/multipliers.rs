@@ -1,5 +1,5 @@
-//! Which limits the gradient presses against: those with a positive Lagrange multiplier. The multipliers
-//! are the non-negative least squares fit of the limits' normals to the gradient.
+//! Which active limits are binding, that is, have a positive Lagrange multiplier. The multipliers
+//! are the non-negative least squares coefficients of the gradient on the limits' normals.
 
 use smallvec::SmallVec;
 
@@ -9,14 +9,15 @@ use super::vector::{Vector, add_multiple, dot};
 const FEW: usize = 6;
 /// A smaller pivot means that unit normals are linearly dependent, up to rounding.
 const DEPENDENT: f64 = 1e-14;
+/// Only the signs of the multipliers are used, so slow convergence can be cut short.
 const MOST_ROUNDS: usize = 500;
-/// The relative change of a multiplier at which it has settled.
-const SETTLED: f64 = 1e-9;
+/// The iteration has converged when no multiplier changes by more than this share.
+const CONVERGED: f64 = 1e-9;
 
 type Chosen = SmallVec<[usize; FEW]>;
 
 /// The positions of the normals that have a positive multiplier.
-pub(super) fn pressed(gradient: &[f64], normals: &[Vector]) -> Chosen {
+pub(super) fn binding(gradient: &[f64], normals: &[Vector]) -> Chosen {
     if normals.len() <= FEW { best_subset(gradient, normals) } else { iterated(gradient, normals) }
 }
 
@@ -32,13 +33,15 @@ fn best_subset(gradient: &[f64], normals: &[Vector]) -> Chosen {
         }
     }
     let members = |subset: usize| (0..count).filter(move |i| subset >> i & 1 == 1);
-    let (mut best, mut most) = (0, 0.0);
+    let mut best = 0;
+    let mut most = 0.0;
     for subset in 1..1 << count {
         let chosen: Chosen = members(subset).collect();
         if let Some(explained) = explained(&products, &slopes, &chosen)
             && explained >= most
         {
-            (best, most) = (subset, explained);
+            best = subset;
+            most = explained;
         }
     }
     members(best).collect()
@@ -46,7 +49,8 @@ fn best_subset(gradient: &[f64], normals: &[Vector]) -> Chosen {
 
 /// The explained sum of squares of some normals, if they are independent and their multipliers positive.
 fn explained(products: &[[f64; FEW]; FEW], slopes: &[f64; FEW], chosen: &[usize]) -> Option<f64> {
-    let (mut matrix, mut right) = (*products, *slopes);
+    let mut matrix = *products;
+    let mut right = *slopes;
     for (k, &pivot) in chosen.iter().enumerate() {
         if matrix[pivot][pivot] < DEPENDENT {
             return None;
@@ -69,20 +73,21 @@ fn explained(products: &[[f64; FEW]; FEW], slopes: &[f64; FEW], chosen: &[usize]
     Some(dot(&multipliers, slopes))
 }
 
-/// One multiplier at a time (Hildreth, 1957). Bounds are orthogonal, so they settle at once.
+/// Coordinate descent on the multipliers (Hildreth, 1957). The normals of bounds are orthogonal, so
+/// their multipliers converge in one round.
 fn iterated(gradient: &[f64], normals: &[Vector]) -> Chosen {
     let squares: Vector = normals.iter().map(|x| dot(x, x).max(DEPENDENT)).collect();
     let mut rest = Vector::from_slice(gradient);
     let mut multipliers = Vector::from_elem(0.0, normals.len());
     for _ in 0..MOST_ROUNDS {
-        let mut has_settled = true;
+        let mut has_converged = true;
         for (i, normal) in normals.iter().enumerate() {
             let change = (dot(normal, &rest) / squares[i]).max(-multipliers[i]);
             multipliers[i] += change;
             add_multiple(&mut rest, -change, normal);
-            has_settled &= change.abs() <= SETTLED * multipliers[i];
+            has_converged &= change.abs() <= CONVERGED * multipliers[i];
         }
-        if has_settled {
+        if has_converged {
             break;
         }
     }
@@ -106,8 +111,8 @@ mod tests {
     #[test]
     fn a_limit_that_the_gradient_points_at_is_free_if_another_takes_the_pressure() {
         let normals = [Vector::from_slice(&[1.0, 0.0]), Vector::from_slice(&[0.6, 0.8])];
-        assert_eq!(pressed(&[1.0, -0.1], &normals)[..], [0]);
-        assert_eq!(pressed(&[1.0, 0.1], &normals)[..], [0, 1]);
-        assert!(pressed(&[-1.0, 0.1], &normals).is_empty());
+        assert_eq!(binding(&[1.0, -0.1], &normals)[..], [0]);
+        assert_eq!(binding(&[1.0, 0.1], &normals)[..], [0, 1]);
+        assert!(binding(&[-1.0, 0.1], &normals).is_empty());
     }
 }

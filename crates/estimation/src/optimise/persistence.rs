@@ -1,12 +1,13 @@
-//! Curved steps for a recursion's beta β and the weights that are averaged over it.
+//! Curved steps for a recursion x′ = βx + Σ weight × shock.
 //!
-//! Such a likelihood is far nearer to a quadratic in ln(1 − β) and in each weight over 1 − β. The
-//! search works in those coordinates, while bounds and results stay in the plain ones.
+//! The log-likelihood of such a recursion is far nearer to a quadratic in ln(1 − β) and in weight /
+//! (1 − β) than in β and the weights. So each step is a straight line in those coordinates, which
+//! is a curve in the plain ones. Bounds and results stay in the plain coordinates.
 
 use linalg_kit::Matrix;
 
-/// Nearer to 1 than this, the coordinates are too close to singular.
-const LARGEST_MEMORY: f64 = 0.9999;
+/// For β nearer to 1 than this, the change of coordinates is almost singular, and is not used.
+const LARGEST_BETA: f64 = 0.9999;
 
 /// The axis of β, and those of the weights.
 #[derive(Clone, Debug)]
@@ -17,27 +18,28 @@ pub(crate) struct LogPersistence {
 
 impl LogPersistence {
     pub(super) fn applies(&self, point: &[f64]) -> bool {
-        point[self.beta] < LARGEST_MEMORY
+        point[self.beta] < LARGEST_BETA
     }
 
-    /// Adds the curvature that bending a step gives to the function.
+    /// Adds to the Hessian the second-order term of the change of coordinates.
     pub(super) fn add_curvature(&self, point: &[f64], gradient: &[f64], hessian: &mut Matrix) {
         let beta = self.beta;
-        let rest = 1.0 - point[beta];
-        hessian[(beta, beta)] -= gradient[beta] / rest;
+        let one_minus_beta = 1.0 - point[beta];
+        hessian[(beta, beta)] -= gradient[beta] / one_minus_beta;
         for &weight in &self.weights {
-            hessian[(beta, weight)] -= gradient[weight] / rest;
-            hessian[(weight, beta)] -= gradient[weight] / rest;
-            hessian[(beta, beta)] -= gradient[weight] * point[weight] / (rest * rest);
+            hessian[(beta, weight)] -= gradient[weight] / one_minus_beta;
+            hessian[(weight, beta)] -= gradient[weight] / one_minus_beta;
+            hessian[(beta, beta)] -=
+                gradient[weight] * point[weight] / (one_minus_beta * one_minus_beta);
         }
     }
 
-    /// Bends a step from `point`.
+    /// Turns a straight step from `point` into the curved step that sets out in the same direction.
     pub(super) fn bend(&self, point: &[f64], step: &mut [f64]) {
-        let rest = 1.0 - point[self.beta];
-        let share = step[self.beta] / rest;
+        let one_minus_beta = 1.0 - point[self.beta];
+        let share = step[self.beta] / one_minus_beta;
         let change = (-share).exp_m1();
-        step[self.beta] = -rest * change;
+        step[self.beta] = -one_minus_beta * change;
         for &weight in &self.weights {
             let straight = step[weight] + point[weight] * share;
             step[weight] = straight + (point[weight] + straight) * change;

@@ -4,27 +4,33 @@ use linalg_kit::Matrix;
 use smallvec::SmallVec;
 
 use super::face::Face;
-use super::multipliers::pressed;
+use super::multipliers::binding;
 use super::persistence::LogPersistence;
 use super::region::{Advance, Region};
 use super::restricted::{MOST_FOR_EIGENVECTORS, Restricted};
 use super::vector::{Vector, add_multiple, dot, length, times, vector};
 
-/// A step that slides along its limits is taken only if it promises this much. Nearer to the top, the
-/// exact step must decide on convergence.
+/// A step that slides along the limits is taken only if it predicts this gain. Nearer to the
+/// maximum, convergence must be decided by the exact step.
 const WORTH_SLIDING: f64 = 1e-3;
 /// The factorisations that a sliding step may take.
 const MOST_SOLVES: usize = 4;
 
+/// After meeting a limit, a step may always go on for this share of the radius.
+const LEAST_RADIUS_LEFT: f64 = 0.1;
+/// The distances that are tried from a saddle point. At distance d the model predicts the gain
+/// d²/2.
+const UPWARD_DISTANCES: [f64; 6] = [1.0, -1.0, 0.1, -0.1, 0.01, -0.01];
+
 pub(super) struct Step {
     pub(super) point: Vector,
-    /// On the scaled axes.
+    /// The length of the step, on the scaled axes.
     pub(super) length: f64,
-    /// What the model promises.
+    /// The gain in log-likelihood that the model predicts.
     pub(super) gain: f64,
 }
 
-/// The model on scaled axes.
+/// The quadratic model of the log-likelihood, on the scaled axes.
 pub(super) struct Quadratic<'a> {
     region: &'a Region,
     point: &'a [f64],
@@ -32,14 +38,15 @@ pub(super) struct Quadratic<'a> {
     gradient: Vector,
     /// Minus the Hessian.
     curvature: Matrix,
-    /// On the limits that the gradient presses against.
+    /// The curvature on the [face on which a step begins](first_face).
     first: Restricted,
-    /// Those that bend the steps. None does on a limit, which a bent step would leave.
+    /// The changes of coordinates that curve the steps. There are none while a limit is active,
+    /// because a curved step would leave it.
     persistences: SmallVec<[&'a LogPersistence; 2]>,
 }
 
-/// The face on which a step begins: the equalities, the axes that are held, and the limits that
-/// the scaled gradient presses against.
+/// The face on which a step begins. It holds the equalities, the axes in `is_held`, and the active
+/// limits that have a positive Lagrange multiplier.
 fn first_face(
     region: &Region,
     point: &[f64],
@@ -63,12 +70,12 @@ fn first_face(
     if normals.is_empty() {
         return face;
     }
-    // The gradient's own projection would not change its products with these.
+    // Projecting the gradient too would not change its products with the projected normals.
     let mut projected = normals.clone();
     for normal in &mut projected {
         face.project(normal);
     }
-    for i in pressed(gradient, &projected) {
+    for i in binding(gradient, &projected) {
         face.hold(&normals[i]);
     }
     face
@@ -108,7 +115,7 @@ impl<'a> Quadratic<'a> {
         vector(step.len(), |i| factor * step[i] / self.scales[i])
     }
 
-    /// The best step within the radius. On meeting a limit, it goes on along it.
+    /// The best step within the trust region. A step that meets a limit goes on along that limit.
     pub(super) fn step(&self, radius: f64) -> Step {
         // With many parameters, a factorisation for each limit in the way would cost more than the data.
         if self.point.len() > MOST_FOR_EIGENVECTORS {
@@ -120,7 +127,9 @@ impl<'a> Quadratic<'a> {
         self.walk(radius, false)
     }
 
-    /// At each limit, it either solves again or slides: projects the rest of the step, while that gains.
+    /// Follows the Newton step from limit to limit. At each limit it solves again on the smaller
+    /// face. With `slides`, it instead projects the rest of the step on that face, as long as this
+    /// gains.
     fn walk(&self, radius: f64, slides: bool) -> Step {
         let mut point = Vector::from_slice(self.point);
         let mut total = Vector::from_elem(0.0, point.len());
@@ -150,7 +159,7 @@ impl<'a> Quadratic<'a> {
                     break;
                 }
             }
-            let left = (radius - length(&total)).max(0.1 * radius);
+            let left = (radius - length(&total)).max(LEAST_RADIUS_LEFT * radius);
             step = Restricted::new(face.clone(), &self.curvature).solve(&slope, left);
             solves += 1;
         }
@@ -174,6 +183,6 @@ impl<'a> Quadratic<'a> {
                 .advance(self.point, &self.unscaled(&direction, length / curvature.sqrt()))
                 .point
         };
-        [1.0, -1.0, 0.1, -0.1, 0.01, -0.01].map(point).into()
+        UPWARD_DISTANCES.map(point).into()
     }
 }

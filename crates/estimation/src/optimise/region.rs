@@ -5,13 +5,14 @@ use smallvec::SmallVec;
 use super::persistence::LogPersistence;
 use super::vector::{Vector, length, vector};
 
-/// The slack of a constraint on several parameters that is only rounding.
+/// A constraint on several parameters is active if its slack is below this, which is only rounding.
 const ROUNDING: f64 = 1e-12;
 /// Projections that have not found a feasible point after this many rounds never will.
 const MOST_ROUNDS: usize = 2000;
-/// The first rounds aim up to this far inside, since the boundary is a poor place to start.
-const ROOMY_ROUNDS: usize = 20;
-const ROOM: f64 = 0.005;
+/// The first rounds aim up to `INTERIOR_MARGIN` inside a constraint, since the boundary is a poor
+/// place to start.
+const INTERIOR_ROUNDS: usize = 20;
+const INTERIOR_MARGIN: f64 = 0.005;
 
 /// Σ weight × x ≤ bound, or = bound.
 #[derive(Clone, Debug)]
@@ -19,7 +20,8 @@ pub(crate) struct Limit {
     pub(crate) terms: SmallVec<[(usize, f64); 3]>,
     pub(crate) bound: f64,
     pub(crate) is_equality: bool,
-    /// The constraint that it stands for. A parameter's own bound has none.
+    /// The position of the space's constraint that this limit comes from, or `None` for a
+    /// parameter's bound.
     pub(crate) origin: Option<usize>,
 }
 
@@ -32,9 +34,14 @@ impl Limit {
         self.bound - self.at(x)
     }
 
-    /// The slack that is only rounding. A bound is met exactly.
+    /// The slack up to which the limit counts as active. A bound is met exactly.
     fn rounding(&self) -> f64 {
         if self.origin.is_some() { ROUNDING } else { 0.0 }
+    }
+
+    /// How far a point may lie outside the limit: so little that the limit is still clearly active.
+    fn allowed_violation(&self) -> f64 {
+        0.1 * self.rounding()
     }
 
     /// Moves `x` along the normal until the slack has this value.
@@ -44,8 +51,8 @@ impl Limit {
             x[axis] = (self.bound - slack) / weight + 0.0;
             return;
         }
-        let amount =
-            (self.slack(x) - slack) / self.terms.iter().map(|term| term.1 * term.1).sum::<f64>();
+        let amount = (self.slack(x) - slack)
+            / self.terms.iter().map(|(_, weight)| weight * weight).sum::<f64>();
         for &(axis, weight) in &self.terms {
             x[axis] += amount * weight;
         }
@@ -65,11 +72,14 @@ impl Limit {
     }
 }
 
+/// The feasible set in the coordinates of the search, and what is known about each axis.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Region {
     /// The bounds come first.
     pub(crate) limits: Vec<Limit>,
+    /// For each axis, what counts as a large change.
     pub(crate) sizes: Vec<f64>,
+    /// For each axis, whether the log-likelihood has kinks along it.
     pub(crate) has_kinks: Vec<bool>,
     pub(crate) persistences: Vec<LogPersistence>,
 }
@@ -84,23 +94,28 @@ pub(crate) struct Advance<'a> {
 }
 
 impl Region {
+    /// The limits that hold with equality at `x`.
     pub(crate) fn active<'a>(&'a self, x: &'a [f64]) -> impl Iterator<Item = &'a Limit> {
         self.limits.iter().filter(|limit| limit.is_equality || limit.slack(x) <= limit.rounding())
     }
 
-    /// A feasible point near `x`, by alternating projections, or a constraint that cannot be met.
+    /// A feasible point near `x`, by alternating projections. The error is the position of a
+    /// constraint that cannot be met.
     pub(crate) fn enter(&self, mut x: Vec<f64>) -> Result<Vec<f64>, usize> {
         let mut violated = None;
         for round in 0..MOST_ROUNDS {
             let mut is_inside = true;
             for limit in self.limits.iter().rev() {
                 let slack = limit.slack(&x);
-                if slack < -0.1 * limit.rounding()
-                    || (limit.is_equality && slack > 0.1 * limit.rounding())
+                if slack < -limit.allowed_violation()
+                    || (limit.is_equality && slack > limit.allowed_violation())
                 {
-                    let is_roomy =
-                        round < ROOMY_ROUNDS && limit.origin.is_some() && !limit.is_equality;
-                    limit.project(&mut x, if is_roomy { (-slack).min(ROOM) } else { 0.0 });
+                    let aims_inside =
+                        round < INTERIOR_ROUNDS && limit.origin.is_some() && !limit.is_equality;
+                    limit.project(
+                        &mut x,
+                        if aims_inside { (-slack).min(INTERIOR_MARGIN) } else { 0.0 },
+                    );
                     is_inside = false;
                     violated = limit.origin.or(violated);
                 }
@@ -114,15 +129,17 @@ impl Region {
 
     /// Goes from `x` by `step`, or only as far as the first limit in the way.
     pub(crate) fn advance(&self, x: &[f64], step: &[f64]) -> Advance<'_> {
-        let (mut share, mut blocker) = (1.0, None);
+        let mut share = 1.0;
+        let mut blocker = None;
         for limit in self.limits.iter().filter(|limit| !limit.is_equality) {
             let rate = limit.at(step);
             if rate <= 0.0 {
                 continue;
             }
             let slack = limit.slack(x).max(0.0);
-            if rate * share > slack + 0.1 * limit.rounding() {
-                (share, blocker) = (slack / rate, Some(limit));
+            if rate * share > slack + limit.allowed_violation() {
+                share = slack / rate;
+                blocker = Some(limit);
             }
         }
         let mut point = vector(x.len(), |i| x[i] + share * step[i]);

@@ -7,7 +7,7 @@ use linalg_kit::{Cholesky, Eigen, Matrix};
 use super::face::Face;
 use super::vector::{Vector, add_multiple, dot, length, times, vector};
 
-/// Curvatures below this, against a unit diagonal, count as flat.
+/// A curvature below this counts as zero. The scaled Hessian has a diagonal of about 1.
 const FLAT: f64 = 1e-12;
 /// An eigenvalue below minus this is upward curvature, and not rounding.
 const UPWARD: f64 = 1e-8;
@@ -18,7 +18,17 @@ const SLACK: f64 = 1.05;
 /// Above this size, eigenvectors cost more than a pass over the data.
 pub(super) const MOST_FOR_EIGENVECTORS: usize = 100;
 
-/// The curvature on one face, with its factorisations.
+/// [`SLACK`] for a large matrix, where each factorisation is costly.
+const COARSE_SLACK: f64 = 1.2;
+/// The first damping of a large matrix, as a share of ‖gradient‖ / radius, which would surely be
+/// enough.
+const FIRST_DAMPING: f64 = 1e-3;
+/// While the damped matrix is indefinite, the damping grows by this factor, to at least
+/// `LEAST_DAMPING`.
+const DAMPING_GROWTH: f64 = 8.0;
+const LEAST_DAMPING: f64 = 1e-3;
+
+/// Minus the scaled Hessian on one face, with its factorisations.
 pub(super) struct Restricted {
     pub(super) face: Face,
     matrix: Matrix,
@@ -35,18 +45,23 @@ fn solved(cholesky: &Cholesky, gradient: &[f64]) -> Vector {
 /// By how much the damping must grow for a step to come down to the radius, according to Newton's
 /// method on 1/length, which converges from below (Moré and Sorensen, 1983).
 fn more_damping(cholesky: &Cholesky, step: &[f64], radius: f64) -> f64 {
-    let mut white = Vector::from_slice(step);
-    cholesky.whiten_in_place(&mut white);
-    (length(step) / radius - 1.0) * dot(step, step) / dot(&white, &white)
+    let mut whitened = Vector::from_slice(step);
+    cholesky.whiten_in_place(&mut whitened);
+    (length(step) / radius - 1.0) * dot(step, step) / dot(&whitened, &whitened)
 }
 
 impl Restricted {
     pub(super) fn new(face: Face, curvature: &Matrix) -> Self {
         let matrix = face.restrict(curvature.clone(), 1.0);
-        let is_firm = |cholesky: &Cholesky| {
+        let is_well_conditioned = |cholesky: &Cholesky| {
             (0..matrix.rows()).all(|i| cholesky.factor()[(i, i)].powi(2) > FLAT)
         };
-        Self { face, cholesky: matrix.cholesky().filter(is_firm), matrix, eigen: OnceCell::new() }
+        Self {
+            face,
+            cholesky: matrix.cholesky().filter(is_well_conditioned),
+            matrix,
+            eigen: OnceCell::new(),
+        }
     }
 
     fn eigen(&self) -> Option<&Eigen> {
@@ -86,9 +101,15 @@ impl Restricted {
         step
     }
 
-    /// A large matrix starts from some damping and ends at a rougher length, to save factorisations.
+    /// A damped step for a large matrix. To save factorisations, it starts with some damping and
+    /// accepts a less exact length.
     fn roughly_damped(&self, gradient: &[f64], radius: f64) -> Vector {
-        self.damped(gradient, (1e-3 * length(gradient) / radius).max(UPWARD), radius, 1.2)
+        self.damped(
+            gradient,
+            (FIRST_DAMPING * length(gradient) / radius).max(UPWARD),
+            radius,
+            COARSE_SLACK,
+        )
     }
 
     /// Levenberg's step. The damping grows until the step is within `slack` times the radius.
@@ -99,7 +120,7 @@ impl Restricted {
                 shifted[(i, i)] = self.matrix[(i, i)] + damping;
             }
             let Some(cholesky) = shifted.cholesky() else {
-                damping = (8.0 * damping).max(1e-3);
+                damping = (DAMPING_GROWTH * damping).max(LEAST_DAMPING);
                 continue;
             };
             let step = solved(&cholesky, gradient);
@@ -111,7 +132,8 @@ impl Restricted {
         Vector::from_elem(0.0, gradient.len())
     }
 
-    /// The same, with each eigenvalue replaced by its size.
+    /// The damped step for an indefinite matrix, with each eigenvalue replaced by its absolute
+    /// value.
     fn by_eigenvectors(&self, gradient: &[f64], radius: f64) -> Vector {
         let Some(Eigen { values, vectors, .. }) = self.eigen() else { return gradient.into() };
         let size = values.len();

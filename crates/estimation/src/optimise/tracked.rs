@@ -1,10 +1,15 @@
-//! An objective, with what its searches share.
+//! An objective, with the settings and the history that its searches share.
 
 use super::maximum::Maximum;
 use super::vector::Vector;
 use crate::Objective;
 
 type Guard<'a> = Box<dyn Fn(&[f64]) -> bool + 'a>;
+
+struct Evaluation {
+    point: Vector,
+    value: f64,
+}
 
 /// An objective that remembers where it was last evaluated, so that it is not evaluated there twice.
 pub(crate) struct Tracked<'a> {
@@ -17,7 +22,8 @@ pub(crate) struct Tracked<'a> {
     pub(crate) most_steps: usize,
     /// Whether a Hessian costs only a few gradients, however many parameters there are.
     pub(crate) has_cheap_hessian: bool,
-    last: Option<(Vector, f64)>,
+    /// The last evaluation, to which the objective's derivatives refer.
+    last: Option<Evaluation>,
     /// The smooth maxima that earlier searches found.
     pub(crate) found: Vec<Maximum>,
     /// The steps that all searches have taken.
@@ -39,10 +45,12 @@ impl<'a> Tracked<'a> {
     }
 
     pub(crate) fn replace(&mut self, objective: Box<dyn Objective + 'a>) {
-        (self.objective, self.last) = (objective, None);
+        self.objective = objective;
+        self.last = None;
     }
 
-    /// Does some work on a [sketch](Objective::set_coarse) of the objective, and keeps none of its values.
+    /// Runs `work` with the objective in its [coarse mode](Objective::set_coarse). No coarse value
+    /// is remembered afterwards.
     pub(crate) fn coarsely<T>(&mut self, is_held: &[bool], work: impl FnOnce(&mut Self) -> T) -> T {
         self.objective.set_coarse(Some(is_held));
         self.last = None;
@@ -52,7 +60,8 @@ impl<'a> Tracked<'a> {
         result
     }
 
-    /// The objective at a point, for a caller who may evaluate it elsewhere.
+    /// Lends the objective, evaluated at `point`. The last evaluation is forgotten, since the
+    /// caller may evaluate it elsewhere.
     pub(crate) fn release(&mut self, point: &[f64]) -> &mut dyn Objective {
         self.value(point);
         self.last = None;
@@ -61,8 +70,8 @@ impl<'a> Tracked<'a> {
 
     /// The value, or −∞ where it is not finite.
     pub(crate) fn value(&mut self, point: &[f64]) -> f64 {
-        if let Some((_, value)) = self.last.as_ref().filter(|last| last.0[..] == *point) {
-            return *value;
+        if let Some(last) = self.last.as_ref().filter(|last| last.point[..] == *point) {
+            return last.value;
         }
         if !(self.guard)(point) {
             return f64::NEG_INFINITY;
@@ -70,7 +79,7 @@ impl<'a> Tracked<'a> {
         let value = Some(self.objective.value(point))
             .filter(|value| value.is_finite())
             .unwrap_or(f64::NEG_INFINITY);
-        self.last = Some((Vector::from_slice(point), value));
+        self.last = Some(Evaluation { point: Vector::from_slice(point), value });
         value
     }
 }

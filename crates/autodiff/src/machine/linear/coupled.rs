@@ -2,7 +2,7 @@
 
 use pulp::Simd;
 
-use super::system::{Entry, Group};
+use super::system::{Entry, Group, Link};
 use super::transpose::{gather, scatter, step_of};
 use crate::machine::block::Block;
 use crate::machine::vector::MOST_LANES;
@@ -32,7 +32,8 @@ impl<const BACK: bool> pulp::WithSimd for Call<'_, BACK> {
 }
 
 impl Group {
-    /// Moves `carry` through the block.
+    /// Solves the group over the rows of a block, from the values in `carry`, and leaves the last
+    /// values there.
     pub(super) fn solve_coupled<S: Simd, const BACK: bool>(
         &self,
         simd: S,
@@ -53,7 +54,8 @@ impl Group {
         simd.vectorize(call);
     }
 
-    /// The lanes hold the states of a single solution, or one state of several solutions.
+    /// Runs z′ = Az + f row by row. With a single solution the lanes hold its states. With several,
+    /// they hold one state of each solution.
     #[inline(always)]
     fn multiply<S: Simd, const BACK: bool>(
         &self,
@@ -65,19 +67,19 @@ impl Group {
     ) {
         let size = self.size;
         let solutions = self.chains.len() / size;
-        let is_alone = solutions == 1;
-        let width = if is_alone { size } else { solutions }.next_multiple_of(S::F64_LANES);
+        let is_single = solutions == 1;
+        let width = if is_single { size } else { solutions }.next_multiple_of(S::F64_LANES);
         let (z_length, a_length) =
-            if is_alone { (width, size * width) } else { (size * width, size * size) };
-        let entry_at = |to, from| if is_alone { from * width + to } else { to * size + from };
-        let lines = || self.chains.chunks(if is_alone { size } else { solutions }).enumerate();
-        let varies = self.entries.iter().any(|entry| matches!(entry.2, Entry::Varying(_)));
+            if is_single { (width, size * width) } else { (size * width, size * size) };
+        let entry_at = |to, from| if is_single { from * width + to } else { to * size + from };
+        let lines = || self.chains.chunks(if is_single { size } else { solutions }).enumerate();
+        let varies = self.entries.iter().any(|link| matches!(link.entry, Entry::Varying(_)));
         let (copies, a_stride) = if varies { (STRETCH, a_length) } else { (1, 0) };
 
         work.clear();
         work.resize(copies * a_length + (STRETCH + 1) * z_length, 0.0);
         let (a, z) = work.split_at_mut(copies * a_length);
-        for &(to, from, entry) in &self.entries {
+        for &Link { to, from, entry } in &self.entries {
             if let Entry::Constant(id) = entry {
                 for a in a.chunks_exact_mut(a_length) {
                     a[entry_at(to, from)] = scalars[id as usize];
@@ -87,9 +89,10 @@ impl Group {
         for done in (0..block.length).step_by(STRETCH) {
             let length = STRETCH.min(block.length - done);
             let part = block.part(if BACK { block.length - done - length } else { done }, length);
-            for &(to, from, entry) in self.entries.iter().filter(|_| varies) {
+            for &Link { to, from, entry } in self.entries.iter().filter(|_| varies) {
                 if let Entry::Varying(place) = entry {
-                    let (column, at) = (part.exact(place), entry_at(to, from));
+                    let column = part.exact(place);
+                    let at = entry_at(to, from);
                     for t in 0..length {
                         a[step_of::<BACK>(t, length) * a_length + at] = column[t].get();
                     }
@@ -110,7 +113,7 @@ impl Group {
             for step in 0..length {
                 let (before, after) = z[step * z_length..][..2 * z_length].split_at_mut(z_length);
                 let a = &a[step * a_stride..][..a_length];
-                if is_alone {
+                if is_single {
                     add_product(simd, after, &before[..size], a);
                     continue;
                 }
@@ -138,7 +141,8 @@ impl Group {
 /// Adds to `out` the rows of `matrix`, each times its weight.
 #[inline(always)]
 fn add_product<S: Simd>(simd: S, out: &mut [f64], weights: &[f64], matrix: &[f64]) {
-    let (out, matrix) = (S::as_mut_simd_f64s(out).0, S::as_simd_f64s(matrix).0);
+    let out = S::as_mut_simd_f64s(out).0;
+    let matrix = S::as_simd_f64s(matrix).0;
     let mut first = 0;
     while first < out.len() {
         first += match out.len() - first {
@@ -150,7 +154,8 @@ fn add_product<S: Simd>(simd: S, out: &mut [f64], weights: &[f64], matrix: &[f64
     }
 }
 
-/// The same for `N` vectors, which stay in registers. Returns `N`.
+/// [`add_product`] for the `N` vectors of `out` from `first` on, which stay in registers. Returns
+/// `N`.
 #[inline(always)]
 fn add_tile<S: Simd, const N: usize>(
     simd: S,
@@ -162,7 +167,8 @@ fn add_tile<S: Simd, const N: usize>(
     let mut totals = [out[first]; N];
     totals.copy_from_slice(&out[first..first + N]);
     for (k, &weight) in weights.iter().enumerate() {
-        let (weight, row) = (simd.splat_f64s(weight), &matrix[k * out.len() + first..][..N]);
+        let weight = simd.splat_f64s(weight);
+        let row = &matrix[k * out.len() + first..][..N];
         for i in 0..N {
             totals[i] = simd.mul_add_e_f64s(weight, row[i], totals[i]);
         }

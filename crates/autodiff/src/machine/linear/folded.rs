@@ -1,7 +1,8 @@
 //! A recursion in one state, with rare rows of other kinds among the common ones.
 //!
-//! Stopping at each rare row would leave stretches too short to vectorise. So its step is composed into
-//! that of the common row that the recursion meets before it, and its own state is recovered afterwards.
+//! Stopping at each rare row would leave stretches too short to vectorise. So a rare row's step is
+//! composed with the step of the common row that the recursion meets before it. The rare row's own
+//! state is recovered afterwards.
 
 use pulp::Simd;
 
@@ -15,8 +16,9 @@ use crate::machine::vector::{read, write};
 #[derive(Debug, Default)]
 pub(in crate::machine) struct RareSteps {
     gains: Vec<f64>,
-    /// For each row, the gain from the state of its common row to its own.
-    approaches: Vec<f64>,
+    /// For each rare row, the gain from the state at the preceding common row to the rare row's
+    /// state.
+    lead_gains: Vec<f64>,
     /// For each solution, the rows' forcings. Solving turns them into the rows' states.
     values: Vec<f64>,
     /// The gains of a block of common rows.
@@ -51,12 +53,13 @@ impl RareSteps {
         block_length: usize,
     ) {
         self.gains.resize(rows, 0.0);
-        self.approaches.resize(rows, 0.0);
+        self.lead_gains.resize(rows, 0.0);
         self.values.resize(rows * solutions, 0.0);
         self.common_gains.reshape(1, block_length);
     }
 
-    /// Takes the steps of one table, whose rows have these ranks among the rare ones.
+    /// Copies the gains and the forcings of one table. `ranks` gives the position of each of its
+    /// rows among all rare rows.
     pub(in crate::machine) fn gather(
         &mut self,
         linear: &Linear,
@@ -84,7 +87,7 @@ impl RareSteps {
         }
     }
 
-    /// Gives one table its states, once all rows are solved.
+    /// Copies the states back to one table, once all rows are solved.
     pub(in crate::machine) fn scatter(&self, linear: &Linear, table: &Block, ranks: &[usize]) {
         let solutions = self.values.chunks_exact(self.gains.len());
         for (chain, values) in linear.groups[0].chains.iter().zip(solutions) {
@@ -135,7 +138,7 @@ impl RareSteps {
         let end = positions.partition_point(|&position| position < origin + block.length);
         let positions = &positions[first..end];
         let rare_gains = &self.gains[first..end];
-        let approaches = &mut self.approaches[first..end];
+        let lead_gains = &mut self.lead_gains[first..end];
 
         match linear.groups[0].gain(block, scalars) {
             Gain::Varying(column) => copy(simd, column, self.common_gains.column(0)),
@@ -144,8 +147,8 @@ impl RareSteps {
         let gains = self.common_gains.column(0);
         for k in in_order::<BACK>(0, positions.len()) {
             let gain = &gains[positions[k] - origin];
-            approaches[k] = gain.get();
-            gain.set(rare_gains[k] * approaches[k]);
+            lead_gains[k] = gain.get();
+            gain.set(rare_gains[k] * lead_gains[k]);
         }
 
         let solutions = self.values.chunks_exact_mut(self.gains.len());
@@ -161,7 +164,7 @@ impl RareSteps {
             carry[chain.carry] =
                 single::solve::<S, BACK, true>(simd, z, 0.0, gains, output, output);
             for k in 0..positions.len() {
-                values[k] += approaches[k] * output[positions[k] - origin].get();
+                values[k] += lead_gains[k] * output[positions[k] - origin].get();
             }
         }
     }

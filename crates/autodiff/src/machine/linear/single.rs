@@ -5,7 +5,8 @@ use pulp::Simd;
 use crate::columns::Cells;
 use crate::machine::vector::{read, straddling, write};
 
-/// Adding zero keeps the compiler from splitting the load to suit the shuffles that follow it.
+/// Reads a vector. Adding zero keeps the compiler from splitting the load to suit the shuffles that
+/// follow it.
 #[inline(always)]
 fn whole_vector<S: Simd>(simd: S, cells: &Cells) -> S::f64s {
     simd.add_f64s(read(simd, cells), simd.splat_f64s(0.0))
@@ -58,8 +59,8 @@ impl<S: Simd> Steps<S> {
     }
 }
 
-/// Solves z′ = az + f from `z`, and returns the last z′. `a` is `column` if it is `VARYING`. The
-/// output may be the forcing's own column.
+/// Solves z′ = az + f from `z`, and returns the last z′. The gain a is `column` if `VARYING`, and
+/// otherwise `constant`. The output may be the forcing's own column.
 ///
 /// Steps are composed by doubling (Kogge and Stone, 1973): two, then four, until as many as there are
 /// lanes. A whole vector of z then follows from the one before it. The first z enters as the forcing
@@ -73,8 +74,10 @@ pub(super) fn solve<S: Simd, const BACK: bool, const VARYING: bool>(
     forcing: &Cells,
     output: &Cells,
 ) -> f64 {
-    let (length, lanes) = (output.len(), S::F64_LANES);
-    let (column, forcing) = (&column[..length], &forcing[..length]);
+    let length = output.len();
+    let lanes = S::F64_LANES;
+    let column = &column[..length];
+    let forcing = &forcing[..length];
     let gain_at = |t: usize| if VARYING { column[t].get() } else { constant };
     // The vectors cover the first rows in either direction, since those are aligned.
     let whole = length / lanes * lanes;
@@ -90,7 +93,7 @@ pub(super) fn solve<S: Simd, const BACK: bool, const VARYING: bool>(
         let zero = simd.splat_f64s(0.0);
         let none = Steps::<S> { gain: zero, shift: zero };
         let first = lagged::<S, BACK>(zero, simd.splat_f64s(z), lanes - 1);
-        // What the previous vector had for one step, for two and for four.
+        // The previous vector's compositions of one step, of two and of four.
         let mut before = [Steps { gain: zero, shift: first }, none, none];
         let mut state = zero;
         for k in 0..whole / lanes {

@@ -7,7 +7,8 @@ use super::system::{Gain, Linear};
 use crate::machine::block::Block;
 
 impl Linear {
-    /// Moves `carry`, which holds one solution after another, through the block.
+    /// Solves the recursion over the rows of a block, from the values in `carry`, and leaves the
+    /// last values there. `carry` holds one solution after another.
     #[inline(always)]
     pub(in crate::machine) fn solve<S: Simd, const BACK: bool>(
         &self,

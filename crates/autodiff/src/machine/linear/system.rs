@@ -1,4 +1,4 @@
-//! Where the coefficients of a linear recursion are.
+//! The layout of a linear recursion z′ = Az + f: which scalars and columns hold A, f and z.
 
 use crate::columns::Cells;
 use crate::machine::block::{Block, Place};
@@ -14,7 +14,7 @@ pub(in crate::machine) enum Entry {
 /// One state of one solution.
 #[derive(Clone, Debug)]
 pub(in crate::machine) struct Chain {
-    /// Its position among the values that are carried from block to block.
+    /// The position of this state in the carry.
     pub(in crate::machine) carry: usize,
     pub(in crate::machine) forcing: Place,
     /// Entries of A from earlier groups, each with the output that it multiplies.
@@ -23,12 +23,20 @@ pub(in crate::machine) struct Chain {
     pub(in crate::machine) output: Place,
 }
 
+/// An entry of A between two states of a group, which are numbered within that group.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::machine) struct Link {
+    pub(in crate::machine) to: usize,
+    pub(in crate::machine) from: usize,
+    pub(in crate::machine) entry: Entry,
+}
+
 /// States that all depend on each other.
 #[derive(Debug)]
 pub(in crate::machine) struct Group {
     pub(in crate::machine) size: usize,
-    /// (to, from, value), by position in the group.
-    pub(in crate::machine) entries: Vec<(usize, usize, Entry)>,
+    /// The non-zero entries of A within the group.
+    pub(in crate::machine) entries: Vec<Link>,
     /// The solutions of one state after another. Solutions that are always zero are left out.
     pub(in crate::machine) chains: Vec<Chain>,
 }
@@ -46,19 +54,20 @@ pub(super) enum Gain<'a> {
 }
 
 impl Group {
-    /// For a group of one state.
+    /// The gain of a group of one state.
     #[inline(always)]
     pub(super) fn gain<'a>(&self, block: &Block<'a>, scalars: &[f64]) -> Gain<'a> {
-        match self.entries.first() {
-            Some(&(_, _, Entry::Varying(place))) => Gain::Varying(block.exact(place)),
-            Some(&(_, _, Entry::Constant(id))) => Gain::Constant(scalars[id as usize]),
+        match self.entries.first().map(|link| link.entry) {
+            Some(Entry::Varying(place)) => Gain::Varying(block.exact(place)),
+            Some(Entry::Constant(id)) => Gain::Constant(scalars[id as usize]),
             None => Gain::Constant(0.0),
         }
     }
 }
 
 impl Chain {
-    /// Its f. What flows in from earlier groups is added to it in the output's column.
+    /// The forcing f, including the terms from earlier groups. If there are such terms, the sum is
+    /// built in the output's column.
     #[inline(always)]
     pub(super) fn forcing<'a>(&self, block: &Block<'a>, scalars: &[f64]) -> &'a Cells {
         let mut total = block.exact(self.forcing);

@@ -5,7 +5,7 @@ use pulp::{Simd, bytemuck};
 use crate::columns::Cells;
 use crate::machine::vector::{MOST_LANES, read, write};
 
-/// Narrower vectors use only the first of these.
+/// A column for each lane. A vector with fewer lanes uses only the first columns.
 type Columns<'a> = [&'a Cells; MOST_LANES];
 
 /// The step at which a recursion meets row `t`.
@@ -16,7 +16,8 @@ pub(super) fn step_of<const BACK: bool>(t: usize, length: usize) -> usize {
 
 #[inline(always)]
 fn transposed<S: Simd>(vectors: [S::f64s; MOST_LANES]) -> [S::f64s; MOST_LANES] {
-    let (mut result, lanes) = (vectors, S::F64_LANES);
+    let mut result = vectors;
+    let lanes = S::F64_LANES;
     let (to, from): (&mut [f64], &[f64]) =
         (bytemuck::cast_slice_mut(&mut result), bytemuck::cast_slice(&vectors));
     for i in 0..lanes {
@@ -27,7 +28,7 @@ fn transposed<S: Simd>(vectors: [S::f64s; MOST_LANES]) -> [S::f64s; MOST_LANES] 
     result
 }
 
-/// Copies a vector's worth of columns to the front of each row of the table.
+/// Copies as many columns as a vector has lanes to the front of each row of the table.
 #[inline(always)]
 pub(super) fn scatter<S: Simd, const BACK: bool>(
     simd: S,
@@ -35,7 +36,8 @@ pub(super) fn scatter<S: Simd, const BACK: bool>(
     table: &mut [f64],
     stride: usize,
 ) {
-    let (length, lanes) = (columns[0].len(), S::F64_LANES);
+    let length = columns[0].len();
+    let lanes = S::F64_LANES;
     for first in (0..length / lanes).map(|tile| tile * lanes) {
         let mut vectors = [simd.splat_f64s(0.0); MOST_LANES];
         for i in 0..lanes {
@@ -62,7 +64,8 @@ pub(super) fn gather<S: Simd, const BACK: bool>(
     table: &[f64],
     stride: usize,
 ) {
-    let (length, lanes) = (columns[0].len(), S::F64_LANES);
+    let length = columns[0].len();
+    let lanes = S::F64_LANES;
     for first in (0..length / lanes).map(|tile| tile * lanes) {
         let mut vectors = [simd.splat_f64s(0.0); MOST_LANES];
         for i in 0..lanes {

@@ -17,7 +17,8 @@ type Built = Result<Box<dyn Estimator>>;
 
 /// How a model is estimated. The catalogue supplies any univariate model that it needs.
 pub enum Method {
-    /// It models the correlations of margins, which each have the second specification.
+    /// In two steps: the margins, and then their correlations. The arguments are the model, the names of the series,
+    /// the model of each margin, and what builds a margin's estimator.
     Correlation(fn(&Specification, &Names, Specification, MarginBuilder) -> Built),
     /// All its parameters are estimated together, starting from a GARCH fit of each factor.
     Factors(fn(&Specification, &Names, FactorFit) -> Built),

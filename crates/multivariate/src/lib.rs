@@ -1,4 +1,8 @@
-//! The models of several series.
+//! The multivariate models.
+//!
+//! Each module uses only those before it: `moments` and `t_scores`, `spec`, `process` (a model at known parameters), `target`,
+//! `engine` (the likelihood and its derivatives), `fitting` (the search and the standard errors), and last the models in
+//! `covariance`, `correlation` and `score`.
 //!
 //! This crate is internal to scorevol, and any release may change it. Use it through `scorevol-models`.
 

@@ -2,14 +2,13 @@
 
 use estimation::Matrix;
 use estimation::internal::gram;
-use filters::several::rescaled;
+use filters::multivariate::rescaled;
 use linalg_kit::{Definite, lower_triangle, unvech, vech_index};
-
 use model_core::entries::below_diagonal;
 
 /// A pair with fewer dates in common has the mean correlation of the other pairs.
 pub(crate) const FEWEST_SHARED: f64 = 20.0;
-/// Correlations from pairs are mended if an eigenvalue is below this.
+/// A matrix of pairwise correlations is adjusted to be positive definite if an eigenvalue is below this.
 const LEAST_EIGENVALUE: f64 = 1e-4;
 
 /// The symmetric matrix whose vech is at the start of this slice.
@@ -28,7 +27,8 @@ pub(crate) fn observed(columns: &[Vec<f64>], of: impl Fn(f64) -> f64) -> Matrix 
     })
 }
 
-/// The vech of the mean outer product. With holes it comes from the available pairs, and is positive definite.
+/// The vech of the mean outer product. With missing observations, each entry comes from the dates that its pair of
+/// series shares, and the matrix is made positive definite.
 pub(crate) fn second_moments(columns: &[Vec<f64>]) -> Vec<f64> {
     let size = columns.len();
     if !has_missing(columns) {
@@ -52,6 +52,7 @@ pub(crate) fn moments_of_negative_parts(columns: &[Vec<f64>]) -> Vec<f64> {
     second_moments(&negative_parts(columns))
 }
 
+/// min(x, 0) of each value. A missing value stays missing.
 pub(crate) fn negative_parts(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
     columns
         .iter()
@@ -61,9 +62,11 @@ pub(crate) fn negative_parts(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
 
 /// Each pair's uncentred correlation over the dates that both have, as a vech.
 pub(crate) fn pairwise_correlations(columns: &[Vec<f64>]) -> Vec<f64> {
-    let (size, values, present) =
-        (columns.len(), observed(columns, |x| x), observed(columns, |_| 1.0));
-    let (products, shared) = (values.times_transpose(&values), present.times_transpose(&present));
+    let size = columns.len();
+    let values = observed(columns, |x| x);
+    let present = observed(columns, |_| 1.0);
+    let products = values.times_transpose(&values);
+    let shared = present.times_transpose(&present);
     let squares = observed(columns, |x| x * x).times_transpose(&present);
     let correlation = |(i, j): (usize, usize)| {
         let rho = products[(i, j)] / (squares[(i, j)] * squares[(j, i)]).sqrt();
@@ -76,7 +79,8 @@ pub(crate) fn pairwise_correlations(columns: &[Vec<f64>]) -> Vec<f64> {
         .collect()
 }
 
-/// A negative eigenvalue shows how much noise the pairs have, so all are raised to twice its size.
+/// Makes a matrix of pairwise correlations positive definite. The most negative eigenvalue shows how noisy the entries
+/// are, so every eigenvalue is raised to at least twice its size.
 fn definite(correlations: Vec<f64>, size: usize) -> Vec<f64> {
     let matrix = symmetric(&correlations, size);
     if Definite::new(&matrix - &(&Matrix::identity(size) * LEAST_EIGENVALUE)).is_some() {

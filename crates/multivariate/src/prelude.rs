@@ -1,6 +1,6 @@
 //! What most models' files use.
 
-pub(crate) use dists::Law;
+pub(crate) use dists::Distribution;
 pub(crate) use estimation::{Constraint, Matrix, Maximum, Parameter, Problem, Real};
 pub(crate) use model_core::fitting::multistart::Flaw;
 pub(crate) use model_core::fitting::{Declaration, RandomStart, Reader, Role};

@@ -1,25 +1,32 @@
-//! What every model of several series knows before it has parameters.
+//! The specification of a multivariate model: what is known before it has parameters.
 
 use dists::Elliptical;
 use estimation::{Matrix, Real};
 use linalg_kit::vech_index;
-
-use crate::moments::symmetric;
 use model_core::data::Names;
 use model_core::spec::{Key, Options};
 use model_core::{Data, Dist, Error, Leverage, Result, Specification, limits};
 
+use crate::moments::symmetric;
+
 /// A series is collinear if the earlier ones leave less than this share of its standard deviation.
 const COLLINEAR: f64 = 1e-4;
+
+/// The message about a collinear series names the earlier ones whose weight in it exceeds this, up to `MOST_NAMED`.
+const NOTABLE_WEIGHT: f64 = 1e-3;
+const MOST_NAMED: usize = 8;
 
 /// Fits a GARCH(1,1) to a series with mean zero, and gives ω, α and β.
 pub type FactorFit = fn(Vec<f64>) -> Result<Vec<f64>>;
 
+/// A model's options, the names of its series, and its sample statistics. It holds no observations.
 #[derive(Clone, Debug)]
 pub struct MultivariateSpec {
     pub model: Specification,
     pub names: Vec<String>,
+    /// The number of series.
     pub size: usize,
+    /// Whether the innovations are multivariate t, and not normal.
     pub has_t: bool,
     /// Whether a series may lack a residual on some dates. It is then NaN.
     pub has_missing: bool,
@@ -29,6 +36,7 @@ pub struct MultivariateSpec {
     pub factor_fit: Option<FactorFit>,
 }
 
+/// Plain numbers as constants of any number type.
 pub(crate) fn lift<R: Real>(values: &[f64]) -> Vec<R> {
     values.iter().map(|&x| x.into()).collect()
 }
@@ -54,7 +62,7 @@ impl MultivariateSpec {
         Self { model: self.model.clone(), names: self.names.clone(), statistics, ..*self }
     }
 
-    /// Columns under the series' names.
+    /// These columns as data under the series' names. NaN is a missing observation.
     pub fn data(&self, columns: &[Vec<f64>]) -> Data {
         Data::of_residuals(&self.names, columns)
     }
@@ -67,7 +75,7 @@ impl MultivariateSpec {
         self.model.require(holds, text)
     }
 
-    /// Refuses a number of series that the model cannot take, and says what can.
+    /// Refuses a number of series that the model cannot take. `instead` names what takes more.
     pub(crate) fn require_size(&self, fewest: usize, most: usize, instead: &str) -> Result<()> {
         self.require(
             self.size >= fewest,
@@ -82,16 +90,17 @@ impl MultivariateSpec {
         )
     }
 
-    /// Those of some choices, each with its most series, that take this many. The refused one never does.
+    /// The options that can fit this many series, to suggest in an error message. Each choice is an option with the
+    /// most series that it takes.
     pub(crate) fn alternatives(&self, choices: &[(&str, usize)]) -> String {
-        let fitting = choices.iter().filter(|choice| choice.1 >= self.size);
+        let fitting = choices.iter().filter(|(_, most)| *most >= self.size);
         fitting
             .map(|(choice, most)| format!("{choice} ({most} series)"))
             .collect::<Vec<_>>()
             .join(", or ")
     }
 
-    /// Data with mean zero and the identity as covariance, for a model that has none.
+    /// Columns with mean zero and the identity as their covariance, for a model that is specified without data.
     pub(crate) fn unit_data(&self) -> Vec<Vec<f64>> {
         let value = |i: usize, t: usize| {
             if t / 2 == i {
@@ -103,18 +112,20 @@ impl MultivariateSpec {
         (0..self.size).map(|i| (0..2 * self.size).map(|t| value(i, t)).collect()).collect()
     }
 
-    /// The `index`-th symmetric matrix among the statistics.
+    /// The vech of the `index`-th symmetric matrix among the sample statistics.
     pub fn vech(&self, index: usize) -> &[f64] {
         let length = self.vech_length();
         &self.statistics[index * length..][..length]
     }
 
-    /// A target among those matrices. While it is being differentiated, it is the first of the `targets`.
+    /// The `index`-th matrix among the sample statistics, or the first matrix in `targets` if the target is being
+    /// differentiated.
     pub(crate) fn target<R: Real>(&self, index: usize, targets: &[R]) -> Vec<R> {
-        targets.get(..self.vech(0).len()).map_or_else(|| lift(self.vech(index)), <[R]>::to_vec)
+        targets.get(..self.vech_length()).map_or_else(|| lift(self.vech(index)), <[R]>::to_vec)
     }
 
-    /// Whether the residuals are normal scores, from which those of the t follow at each ν.
+    /// Whether the margins are joined by a t copula. The columns are then normal scores, from which the t's residuals
+    /// follow at each ν.
     pub(crate) fn has_t_copula(&self) -> bool {
         self.has_t && self.options().copula.is_some()
     }
@@ -147,27 +158,33 @@ impl MultivariateSpec {
         self.options().target.is_some()
     }
 
+    /// An entry of the first matrix among the sample statistics, which usually holds the second moments.
     pub(crate) fn moment(&self, i: usize, j: usize) -> f64 {
         self.statistics[vech_index(self.size, i, j)]
     }
 
+    /// The sample standard deviation of a series.
     pub(crate) fn deviation(&self, i: usize) -> f64 {
         self.moment(i, i).sqrt()
     }
 
-    /// The law of a model whose last parameter is ν.
-    pub(crate) fn law<R: Real>(&self, values: &[R]) -> Elliptical<R> {
+    /// The distribution of a model whose last parameter is ν.
+    pub(crate) fn distribution<R: Real>(&self, values: &[R]) -> Elliptical<R> {
         Elliptical::new(self.size, values.last().copied().filter(|_| self.has_t))
     }
 
-    /// Refuses a series that is a linear combination of earlier ones, by name.
+    /// Refuses a series that is a linear combination of earlier ones, and names them. `moments` is the vech of their
+    /// second moments.
     pub(crate) fn check_rank(&self, moments: &[f64]) -> Result<()> {
-        let correlation = symmetric(&filters::several::rescaled(moments, self.size), self.size);
+        let correlation =
+            symmetric(&filters::multivariate::rescaled(moments, self.size), self.size);
         let leading = |count: usize| {
-            let is_firm = |cholesky: &linalg_kit::Cholesky| {
+            let has_full_rank = |cholesky: &linalg_kit::Cholesky| {
                 (0..count).all(|i| cholesky.factor()[(i, i)] > COLLINEAR)
             };
-            Matrix::from_fn(count, count, |i, j| correlation[(i, j)]).cholesky().filter(is_firm)
+            Matrix::from_fn(count, count, |i, j| correlation[(i, j)])
+                .cholesky()
+                .filter(has_full_rank)
         };
         if leading(self.size).is_some() {
             return Ok(());
@@ -180,9 +197,9 @@ impl MultivariateSpec {
         let others: Vec<&str> = weights
             .iter()
             .zip(&self.names)
-            .filter(|term| term.0.abs() > 1e-3)
-            .map(|term| term.1.as_str())
-            .take(8)
+            .filter(|(weight, _)| weight.abs() > NOTABLE_WEIGHT)
+            .map(|(_, name)| name.as_str())
+            .take(MOST_NAMED)
             .collect();
         Err(Error::Data(format!(
             "\"{}\" is collinear with \"{}\". Leave one out",

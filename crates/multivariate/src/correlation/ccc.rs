@@ -7,24 +7,23 @@
 //! The diagonal Dₜ holds the margins' volatilities. With R as parameters, this is the switching model of `rsdc.rs` with one
 //! regime. With the option `target`, R is the correlation matrix of the standardised residuals, which is the case in this file.
 
-use crate::engine::Reduced;
 use autodiff::{Recursion, Row, Rows, Step, dot};
 use dists::Elliptical;
 use estimation::internal::Effects;
 use estimation::{Covariance, Space};
-use filters::several::{self, Blocks, Joint, PARTIAL, rescaled};
+use filters::multivariate::{self, Blocks, MultivariateFilter, rescaled};
+use filters::rows::PARTIAL;
 use linalg_kit::{Definite, lower_triangle, vech_index};
+use model_core::entries::below_diagonal;
 use rayon::prelude::*;
 
 use super::rsdc::Regimes;
+use crate::engine::Reduced;
 use crate::engine::dense::density;
 use crate::engine::dense::density::observed_and_missing;
-use crate::fitting::parts::declare_nu;
-use crate::moments::observed;
-use crate::moments::second_moments;
-use crate::moments::symmetric;
+use crate::fitting::parameters::declare_nu;
+use crate::moments::{observed, second_moments, symmetric};
 use crate::prelude::*;
-use model_core::entries::below_diagonal;
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -60,52 +59,66 @@ pub static ENTRY: Entry = Entry {
     }),
 };
 
-/// The correlations are those of the residuals, so only ν is left to search for.
+/// CCC with the option `target`. The correlations are those of the residuals, so only ν is left to search for.
 pub struct Targeted;
 
-/// What the density of one date needs: ln det R, z′R⁻¹z and the number of series, over those that are seen.
+/// What the density of one date needs, over the series that are observed on it.
 struct Whitened {
-    terms: [f64; 3],
-    /// R⁻¹z, with zero for each series that is not.
+    /// ln det R.
+    ln_determinant: f64,
+    /// z′R⁻¹z.
+    quadratic: f64,
+    /// The number of observed series.
+    count: f64,
+    /// R⁻¹z, with zero for each missing series.
     solved: Vec<f64>,
 }
 
-/// One inverse serves all dates. A date with holes corrects it by the block of the missing series.
+/// The terms of every date. One inverse of R serves all dates, and a date with missing observations corrects it by the
+/// block of the missing series.
 fn whitened(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Option<Vec<Whitened>> {
     let root = Definite::new(symmetric(spec.vech(0), spec.size))?;
-    let (precision, ln_determinant) = (root.inverse(), root.ln_determinant());
+    let precision = root.inverse();
+    let ln_determinant = root.ln_determinant();
     let values = observed(columns, |z| z).transpose();
     let products = &values * &precision;
     let of_date = |t: usize| {
-        let unseen: Vec<usize> = (0..spec.size).filter(|&i| columns[i][t].is_nan()).collect();
-        let block =
-            Matrix::from_fn(unseen.len(), unseen.len(), |m, n| precision[(unseen[m], unseen[n])])
-                .cholesky()?;
+        let missing: Vec<usize> = (0..spec.size).filter(|&i| columns[i][t].is_nan()).collect();
+        let block = Matrix::from_fn(missing.len(), missing.len(), |m, n| {
+            precision[(missing[m], missing[n])]
+        })
+        .cholesky()?;
         let mut solved = products.row(t).to_vec();
         for (&i, shift) in
-            unseen.iter().zip(block.solve(&unseen.iter().map(|&i| solved[i]).collect::<Vec<_>>()))
+            missing.iter().zip(block.solve(&missing.iter().map(|&i| solved[i]).collect::<Vec<_>>()))
         {
             for (solved, entry) in solved.iter_mut().zip(precision.row(i)) {
                 *solved -= shift * entry;
             }
         }
-        let count = (spec.size - unseen.len()) as f64;
+        let count = (spec.size - missing.len()) as f64;
         Some(Whitened {
-            terms: [ln_determinant + block.ln_determinant(), dot(values.row(t), &solved), count],
+            ln_determinant: ln_determinant + block.ln_determinant(),
+            quadratic: dot(values.row(t), &solved),
+            count,
             solved,
         })
     };
     (0..values.rows()).into_par_iter().map(of_date).collect()
 }
 
-/// The likelihood of rows that hold those terms.
-struct Tails<'a>(&'a MultivariateSpec);
+/// The likelihood of ν, over rows that hold ln det R, z′R⁻¹z and the number of observed series.
+struct Tails<'a> {
+    spec: &'a MultivariateSpec,
+}
 
-struct TailStep<R>(Elliptical<R>);
+struct TailStep<R> {
+    distribution: Elliptical<R>,
+}
 
 impl Recursion for Tails<'_> {
     fn parameters(&self) -> usize {
-        usize::from(self.0.has_t)
+        usize::from(self.spec.has_t)
     }
 
     fn states(&self) -> usize {
@@ -113,7 +126,7 @@ impl Recursion for Tails<'_> {
     }
 
     fn step<R: Real>(&self, values: &[R], _: &[R]) -> impl Step<R> {
-        TailStep(self.0.law(values))
+        TailStep { distribution: self.spec.distribution(values) }
     }
 }
 
@@ -123,16 +136,22 @@ impl<R: Real> Step<R> for TailStep<R> {
     fn advance(&self, _: &[R], _: Row<R>, _: &mut [R]) {}
 
     fn log_density(&self, _: &[R], row: Row<R>) -> R {
-        self.0.among(row.values[2]).log_density(row.values[0], row.values[1])
+        let [ln_determinant, quadratic, count] = [0, 1, 2].map(|k| row.values[k]);
+        self.distribution.among(count).log_density(ln_determinant, quadratic)
     }
 }
 
 fn whitened_rows(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Vec<Rows> {
     let dates = whitened(spec, columns);
-    let term = |k: usize, t: usize| dates.as_ref().map_or(f64::NAN, |dates| dates[t].terms[k]);
-    vec![Rows::new(
-        &[0, 1, 2].map(|k| (0..columns[0].len()).map(|t| term(k, t)).collect::<Vec<_>>()),
-    )]
+    let column = |term: fn(&Whitened) -> f64| match &dates {
+        Some(dates) => dates.iter().map(term).collect(),
+        None => vec![f64::NAN; columns[0].len()],
+    };
+    vec![Rows::new(&[
+        column(|date| date.ln_determinant),
+        column(|date| date.quadratic),
+        column(|date| date.count),
+    ])]
 }
 
 fn problem<'a>(
@@ -140,10 +159,10 @@ fn problem<'a>(
     rows: &'a [Rows],
     space: &'a Space,
 ) -> Result<Problem<'a>> {
-    Ok(Problem::new(Tails(spec), &rows[0], space)?)
+    Ok(Problem::new(Tails { spec }, &rows[0], space)?)
 }
 
-/// ν meets the residuals and the correlations only in q = z′R⁻¹z.
+/// The score of ν depends on the residuals and on R only through q = z′R⁻¹z, so its derivatives follow from those of q.
 fn cross_derivatives(
     spec: &MultivariateSpec,
     columns: &[Vec<f64>],
@@ -151,9 +170,9 @@ fn cross_derivatives(
     slopes: &[&Matrix],
 ) -> Effects {
     let dates = whitened(spec, columns).unwrap_or_default();
-    let law = spec.law(&autodiff::Dual::along(values, 0));
+    let distribution = spec.distribution(&autodiff::Dual::along(values, 0));
     let rate = |date: &Whitened| {
-        -0.5 * law.among(date.terms[2].into()).weight(date.terms[1].into()).slope()
+        -0.5 * distribution.among(date.count.into()).weight(date.quadratic.into()).slope()
     };
     let rates: Vec<f64> = dates.iter().map(rate).collect();
     let solved = Matrix::from_fn(spec.size, dates.len(), |i, t| dates[t].solved[i]);
@@ -224,21 +243,21 @@ impl Estimable for Targeted {
 }
 
 impl Dynamics for Targeted {
-    type Filter<R: Real> = several::Regimes<R>;
+    type Filter<R: Real> = multivariate::Regimes<R>;
 
     fn filter<R: Real>(
         spec: &MultivariateSpec,
         values: &[R],
         targets: &[R],
-    ) -> several::Regimes<R> {
+    ) -> multivariate::Regimes<R> {
         let target = spec.target(0, targets);
         let below: Vec<R> =
             below_diagonal(spec.size).map(|(i, j)| target[vech_index(spec.size, i, j)]).collect();
-        several::Regimes::new(
+        multivariate::Regimes::new(
             Blocks::new((0..spec.size).collect()),
             &below,
             &[R::one()],
-            spec.law(values),
+            spec.distribution(values),
         )
     }
 
@@ -260,6 +279,6 @@ fn log_density(process: &MultivariateProcess<Targeted>, state: &[f64], row: Row<
     if row.kind != PARTIAL {
         return process.filter.log_density(state, row);
     }
-    let seen = observed_and_missing(row, process.spec.size).0;
-    density::log_density(process.filter.law(), process.spec.vech(0), row.values, &seen)
+    let (observed, _) = observed_and_missing(row, process.spec.size);
+    density::log_density(process.filter.distribution(), process.spec.vech(0), row.values, &observed)
 }

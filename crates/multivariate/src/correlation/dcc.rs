@@ -8,16 +8,18 @@
 //! Dₜ holds the margins' volatilities, zₜ their standardised residuals, and the target Q̄ the second moments of those. The
 //! option `leverage` adds g(ηₜηₜ′ − N̄), where ηₜ = min(zₜ, 0) and N̄ is the mean of ηη′ (Cappiello, Engle and Sheppard, 2006).
 
-use crate::engine::dense::{self, ScalarRecursion};
-use crate::engine::{composite, copula, traced};
-use crate::fitting::parts::{USUAL_WEIGHTS, check_information, declare_nu, declare_weights};
-use crate::fitting::search::from_usual_weights;
-use crate::moments::{moments_of_negative_parts, second_moments, symmetric};
-use crate::prelude::*;
 use estimation::Covariance;
-use filters::several::{self, rescaled};
+use filters::multivariate::{self, rescaled};
 use linalg_kit::{lower_triangle, vech_index};
 use model_core::entries::below_diagonal;
+
+use crate::engine::dense::{self, ScalarRecursion};
+use crate::engine::{composite, copula, traced};
+use crate::fitting::parameters::{USUAL_COEFFICIENTS, declare_coefficients, declare_nu};
+use crate::fitting::search::from_usual_coefficients;
+use crate::fitting::size_limits::check_information;
+use crate::moments::{moments_of_negative_parts, second_moments, symmetric};
+use crate::prelude::*;
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -65,10 +67,12 @@ const MOST_SERIES: usize = 250;
 /// Engle (2002), or when `CORRECTED` Aielli (2013).
 pub struct Dcc<const CORRECTED: bool>;
 
-/// Pulls the correlations towards their mean, as far as they are noise (Ledoit and Wolf, 2004).
+/// The second moments, with the correlations shrunk towards their mean as far as their differences are noise (Ledoit
+/// and Wolf, 2004).
 fn shrunk(moments: &[f64], columns: &[Vec<f64>]) -> Vec<f64> {
-    let (size, length, correlations) =
-        (columns.len(), columns[0].len() as f64, rescaled(moments, columns.len()));
+    let size = columns.len();
+    let length = columns[0].len() as f64;
+    let correlations = rescaled(moments, columns.len());
     let below = || below_diagonal(size).map(|(i, j)| correlations[vech_index(size, i, j)]);
     let mean = below().sum::<f64>() / below().count() as f64;
     let noise: f64 = below().map(|rho| (1.0 - rho * rho).powi(2) / length).sum();
@@ -81,14 +85,18 @@ fn shrunk(moments: &[f64], columns: &[Vec<f64>]) -> Vec<f64> {
     lower_triangle(size).zip(moments).map(entry).collect()
 }
 
-fn declare_at(spec: &MultivariateSpec, weights: (f64, f64)) -> Declaration {
+fn declare_at(spec: &MultivariateSpec, coefficients: (f64, f64)) -> Declaration {
     let mut out = Declaration::default();
-    // The largest root of Q̄⁻¹N̄ keeps the intercept positive definite.
+    // With the largest eigenvalue of Q̄⁻¹N̄ as the weight of g, the constraint keeps the intercept positive definite.
     let share = || {
         let root = symmetric(spec.vech(0), spec.size).cholesky()?.factor().inverse()?;
         root.sandwich(&symmetric(spec.vech(1), spec.size)).symmetric_eigen()?.values.pop()
     };
-    declare_weights(weights, spec.options().leverage.map(|_| share().unwrap_or(1.0)), &mut out);
+    declare_coefficients(
+        coefficients,
+        spec.options().leverage.map(|_| share().unwrap_or(1.0)),
+        &mut out,
+    );
     declare_nu(spec, "nu", &mut out);
     out
 }
@@ -134,22 +142,20 @@ fn without_leverage(spec: &MultivariateSpec) -> Option<MultivariateSpec> {
 
 impl<const CORRECTED: bool> Parametrised for Dcc<CORRECTED> {
     fn declare(spec: &MultivariateSpec) -> Declaration {
-        declare_at(spec, USUAL_WEIGHTS[0])
+        declare_at(spec, USUAL_COEFFICIENTS[0])
     }
 
-    /// The target, and under leverage the falls' moments.
+    /// Q̄, and N̄ under the option `leverage`. For a composite likelihood they are shrunk, since there may be more
+    /// series than dates.
     fn sample_statistics(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Vec<f64> {
-        let moments = [
-            Some(second_moments(columns)),
-            spec.options().leverage.map(|_| moments_of_negative_parts(columns)),
-        ]
-        .into_iter()
-        .flatten();
-        moments
-            .flat_map(
-                |moments| if spec.is_composite() { shrunk(&moments, columns) } else { moments },
-            )
-            .collect()
+        let mut matrices = vec![second_moments(columns)];
+        if spec.options().leverage.is_some() {
+            matrices.push(moments_of_negative_parts(columns));
+        }
+        if spec.is_composite() {
+            return matrices.iter().flat_map(|moments| shrunk(moments, columns)).collect();
+        }
+        matrices.concat()
     }
 
     /// Q̄ and any N̄ together give the intercept, which has one free entry for each pair of series.
@@ -216,19 +222,29 @@ impl<const CORRECTED: bool> Estimable for Dcc<CORRECTED> {
         problem: &mut Problem,
         _: &[Vec<f64>],
     ) -> Result<Maximum> {
-        // The more series share one reaction, the smaller it is.
+        // The more series share one ARCH coefficient, the smaller its estimate is.
         let small = 0.1 / spec.size as f64;
         let is_wide = spec.size >= MANY_SERIES && !spec.is_composite();
-        let weights =
-            if is_wide { [USUAL_WEIGHTS[0], (small, 0.95), (small, 0.995)] } else { USUAL_WEIGHTS };
-        from_usual_weights(problem, weights.map(|weights| declare_at(spec, weights)))
+        let coefficients = if is_wide {
+            [USUAL_COEFFICIENTS[0], (small, 0.95), (small, 0.995)]
+        } else {
+            USUAL_COEFFICIENTS
+        };
+        from_usual_coefficients(
+            problem,
+            coefficients.map(|coefficients| declare_at(spec, coefficients)),
+        )
     }
 }
 
 impl<const CORRECTED: bool> Dynamics for Dcc<CORRECTED> {
-    type Filter<R: Real> = several::Dcc<R>;
+    type Filter<R: Real> = multivariate::Dcc<R>;
 
-    fn filter<R: Real>(spec: &MultivariateSpec, values: &[R], targets: &[R]) -> several::Dcc<R> {
+    fn filter<R: Real>(
+        spec: &MultivariateSpec,
+        values: &[R],
+        targets: &[R],
+    ) -> multivariate::Dcc<R> {
         Self::recursion(spec).filter(spec, values, targets)
     }
 

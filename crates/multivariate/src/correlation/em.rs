@@ -1,29 +1,36 @@
 //! EM as a source of starting values for switching correlations.
 
-use filters::several::{Blocks, Joint, Regimes as Filter};
+use filters::multivariate::{Blocks, MultivariateFilter, Regimes as Filter};
 use linalg_kit::{lower_triangle, vech_index};
-
 use model_core::Data;
 use model_core::entries::square;
-use model_core::fitting::random_start::RandomStart;
+use model_core::fitting::RandomStart;
 use model_core::process::first_state;
 use model_core::process::regimes::Probabilities;
 
-/// EM only has to reach the right hill.
+/// EM only has to come near the right local maximum, and Newton's method does the rest.
 const ITERATIONS: usize = 12;
-/// The share of spread-out starts that have a rare regime, and the points that each is chosen from.
+/// The share of the random starts that have a rare regime.
 const RARE_SHARE: f64 = 0.5;
+/// Each start with a rare regime is the likeliest of this many points.
 const RARE_CANDIDATES: usize = 8;
 
-/// A missing residual counts as zero. That shrinks the correlations a little, which a start can bear.
+/// Two points of EM whose log-likelihoods are this close are taken to lead to the same maximum.
+const NEAR_REPEAT: f64 = 0.5;
+
+/// The residuals of one date. A missing one counts as zero, which shrinks the correlations a little but is good enough
+/// for a start.
 fn row(columns: &[Vec<f64>], t: usize) -> Vec<f64> {
     columns.iter().map(|column| if column[t].is_nan() { 0.0 } else { column[t] }).collect()
 }
 
 /// The regimes' probabilities, and the log-likelihood.
 pub(crate) fn probabilities(filter: &Filter, data: &Data) -> (Probabilities, f64) {
-    let (mut state, mut buffer) = (first_state(filter, filter.states()), data.buffer());
-    let (mut predicted, mut filtered, mut log_likelihood) = (Vec::<f64>::new(), Vec::new(), 0.0);
+    let mut state = first_state(filter, filter.states());
+    let mut buffer = data.buffer();
+    let mut predicted = Vec::<f64>::new();
+    let mut filtered = Vec::new();
+    let mut log_likelihood = 0.0;
     for t in 0..data.len() {
         let (given, log_density) = filter.filtered(&state, data.row(t, &mut buffer));
         predicted.extend(&state);
@@ -38,7 +45,7 @@ pub(crate) fn probabilities(filter: &Filter, data: &Data) -> (Probabilities, f64
 fn products(blocks: &Blocks, columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
     let of_date = |t| {
         let (means, squares) = blocks.reduce(&row(columns, t));
-        filters::several::outer(&means).into_iter().chain(squares).collect()
+        filters::multivariate::outer(&means).into_iter().chain(squares).collect()
     };
     (0..columns[0].len()).map(of_date).collect()
 }
@@ -49,18 +56,26 @@ fn correlations(
     products: &[Vec<f64>],
     weights: impl Iterator<Item = f64>,
 ) -> Vec<f64> {
-    let (groups, mut totals) = (blocks.members().len(), vec![0.0; products[0].len()]);
-    products.iter().zip(weights).for_each(|(products, weight)| {
-        totals.iter_mut().zip(products).for_each(|(total, x)| *total += weight * x)
-    });
-    let (size, of_means) =
-        (|g: usize| blocks.members()[g].len() as f64, |g, h| totals[vech_index(groups, g, h)]);
+    let groups = blocks.members().len();
+    let mut totals = vec![0.0; products[0].len()];
+    for (products, weight) in products.iter().zip(weights) {
+        for (total, x) in totals.iter_mut().zip(products) {
+            *total += weight * x;
+        }
+    }
+    let size = |g: usize| blocks.members()[g].len() as f64;
+    let of_means = |g, h| totals[vech_index(groups, g, h)];
     let sum_of_squares = |g: usize| of_means(g, g) + totals[lower_triangle(groups).count() + g];
     let correlation = |(g, h): (usize, usize)| match g == h {
         true => (size(g) * of_means(g, g) / sum_of_squares(g) - 1.0) / (size(g) - 1.0),
         false => of_means(g, h) / (sum_of_squares(g) * sum_of_squares(h)).sqrt(),
     };
     blocks.pairs().map(correlation).collect()
+}
+
+struct Candidate {
+    log_likelihood: f64,
+    point: Vec<f64>,
 }
 
 /// EM for switching correlations. Its rescaling step does not maximise, so it gives only starts.
@@ -92,19 +107,21 @@ impl<F: Fn(&[f64]) -> Filter> Em<F> {
         }
     }
 
+    /// The correlations of the sample, with this weight on each date.
     fn weighted(&self, weight: impl Fn(usize) -> f64) -> Vec<f64> {
         correlations(&self.blocks, &self.products, (0..self.products.len()).map(weight))
     }
 
-    /// The end of a point, for regimes that are left for each other one alike.
+    /// The end of a point: the transition matrix and any ν. Each regime stays with its own probability, and otherwise
+    /// moves to any other regime alike.
     fn transitions(&self, staying: impl Fn(usize) -> f64) -> Vec<f64> {
         let others = (self.count - 1) as f64;
         let transition = |(i, j)| if i == j { staying(i) } else { (1.0 - staying(i)) / others };
         square(self.count).map(transition).chain(self.nu).collect()
     }
 
-    /// The point that EM reaches from these regimes, and its log-likelihood.
-    fn climb(&self, regime: impl Fn(usize) -> Vec<f64>, staying: f64) -> (f64, Vec<f64>) {
+    /// The point that EM reaches from these correlations of each regime and this probability of staying.
+    fn local_search(&self, regime: impl Fn(usize) -> Vec<f64>, staying: f64) -> Candidate {
         let count = self.count;
         let mut point: Vec<f64> = (0..count).flat_map(regime).collect();
         point.extend(self.transitions(|_| staying));
@@ -119,14 +136,16 @@ impl<F: Fn(&[f64]) -> Filter> Em<F> {
             if !log_likelihood.is_finite() || next.iter().any(|x| !x.is_finite()) {
                 break;
             }
-            (value, point) = (log_likelihood, next);
+            value = log_likelihood;
+            point = next;
         }
-        (value, point)
+        Candidate { log_likelihood: value, point }
     }
 
-    /// From several fixed beginnings, the best first and without near repeats.
+    /// The points that EM reaches from a few fixed starts, the likeliest first and without near repeats.
     pub(crate) fn usual_starts(&self) -> Vec<Vec<f64>> {
-        let (count, length) = (self.count, self.products.len());
+        let count = self.count;
+        let length = self.products.len();
         let overall = self.weighted(|_| 1.0);
         if count == 1 {
             return vec![overall.into_iter().chain(self.nu).collect()];
@@ -139,26 +158,27 @@ impl<F: Fn(&[f64]) -> Filter> Em<F> {
         let stretch = |k: usize| self.weighted(|t| 0.05 + f64::from(t * count / length == k));
         let in_turn = |k: usize| self.weighted(|t| 0.05 + f64::from(t % count == k));
         let mut found = vec![
-            self.climb(shrunken, 0.7),
-            self.climb(shrunken, 0.97),
-            self.climb(stretch, 0.99),
-            self.climb(in_turn, 0.05),
+            self.local_search(shrunken, 0.7),
+            self.local_search(shrunken, 0.97),
+            self.local_search(stretch, 0.99),
+            self.local_search(in_turn, 0.05),
         ];
-        found.sort_by(|a, b| b.0.total_cmp(&a.0));
-        found.dedup_by(|later, kept| kept.0 - later.0 < 0.5);
-        found.into_iter().map(|point| point.1).collect()
+        found.sort_by(|a, b| b.log_likelihood.total_cmp(&a.log_likelihood));
+        found.dedup_by(|later, kept| kept.log_likelihood - later.log_likelihood < NEAR_REPEAT);
+        found.into_iter().map(|candidate| candidate.point).collect()
     }
 
-    /// The likeliest of some points at which the first regime is rare, and fits a few dates closely.
-    /// EM would leave such a hill, since its rescaling step is poor near a singular matrix.
+    /// The likeliest of some points at which the first regime is rare, and fits a few dates closely. EM is not run from
+    /// it, since its rescaling step is poor near a singular matrix and would leave such a local maximum.
     fn rare_start(&self, random: &mut RandomStart) -> Vec<f64> {
-        let (count, length) = (self.count, self.products.len());
+        let count = self.count;
+        let length = self.products.len();
         let mut others = self.spells_start(random);
         let width = self.blocks.pairs().count();
         if count == 2 {
             others[width..2 * width].copy_from_slice(&self.weighted(|_| 1.0));
         }
-        let mut best = (f64::NEG_INFINITY, others.clone());
+        let mut best = Candidate { log_likelihood: f64::NEG_INFINITY, point: others.clone() };
         for _ in 0..RARE_CANDIDATES {
             let mut weights = vec![0.25 / length as f64; length];
             for _ in &self.data.columns {
@@ -167,19 +187,20 @@ impl<F: Fn(&[f64]) -> Filter> Em<F> {
             let mut point = self.weighted(|t| weights[t]);
             point.extend(&others[width..count * width]);
             point.extend(self.transitions(|regime| if regime == 0 { 0.3 } else { 0.95 }));
-            let value = probabilities(&(self.filter)(&point), &self.data).1;
-            if value > best.0 {
-                best = (value, point);
+            let (_, log_likelihood) = probabilities(&(self.filter)(&point), &self.data);
+            if log_likelihood > best.log_likelihood {
+                best = Candidate { log_likelihood, point };
             }
         }
-        best.1
+        best.point
     }
 
-    pub(crate) fn spread_start(&self, random: &mut RandomStart) -> Vec<f64> {
+    pub(crate) fn random_start(&self, random: &mut RandomStart) -> Vec<f64> {
         if random.chance(RARE_SHARE) { self.rare_start(random) } else { self.spells_start(random) }
     }
 
-    /// From regimes that each begin as a few scattered spells, and so differ in any direction.
+    /// The point that EM reaches from regimes that are each fitted to a few random spells of dates, and so may differ
+    /// in any direction.
     fn spells_start(&self, random: &mut RandomStart) -> Vec<f64> {
         let length = self.products.len();
         let staying = 1.0 - random.in_ratio(0.01, 0.8);
@@ -192,6 +213,6 @@ impl<F: Fn(&[f64]) -> Filter> Em<F> {
                 weights[first..length.min(first + spell)].fill(1.0);
             }
         }
-        self.climb(|k| self.weighted(|t| weights[k][t]), staying).1
+        self.local_search(|k| self.weighted(|t| weights[k][t]), staying).point
     }
 }

@@ -7,17 +7,19 @@
 //! Dₜ holds the margins' volatilities, and the regime sₜ is a hidden Markov chain. With the option `groups`, each regime's
 //! correlations are equal within a group and between any two groups (Ensor and Koev). CCC is the case of one regime.
 
-use filters::several::{self, Blocks, Joint};
+use filters::multivariate::{self, Blocks, MultivariateFilter};
+use model_core::Error;
+use model_core::entries::{entry, square};
+use model_core::process::regimes::expected_durations;
 
 use super::em::{Em, probabilities};
 use crate::engine::copula;
-use crate::fitting::parts::{CORRELATION_LIMIT, MANY_SERIES, check_information, declare_nu};
-use crate::prelude::*;
-use model_core::Error;
-
+use crate::fitting::parameters::{CORRELATION_LIMIT, declare_nu};
+use crate::fitting::size_limits::{
+    MANY_SERIES, MOST_TRACED, MOST_TRACED_LARGE_STEP, check_information,
+};
 use crate::moments::symmetric;
-use model_core::entries::{entry, square};
-use model_core::process::regimes::expected_durations;
+use crate::prelude::*;
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -49,13 +51,16 @@ pub static ENTRY: Entry = Entry {
     method: Method::Correlation(TwoStep::<Regimes>::boxed),
 };
 
-/// Beyond this, each step of the search takes seconds.
+/// With more parameters, each step of the search takes seconds.
 const MOST_PARAMETERS: usize = 900;
-/// The most groups, or series without any.
+/// The most groups, or the most series if there are no groups.
 const MOST_GROUPS: usize = 30;
+/// EM holds the degrees of freedom at this value, which is usual in standardised daily returns.
+const NU_IN_EM: f64 = 8.0;
 /// Regimes whose correlations all differ by less than this are one regime.
 const IDENTICAL: f64 = 1e-3;
-/// A regime has collapsed on a few dates if the others leave one series this share of its deviation.
+/// A regime has collapsed onto a few dates if the least pivot of its Cholesky factor is below this share of another
+/// regime's.
 const COLLAPSED: f64 = 0.03;
 
 /// The switching model, and CCC without a target.
@@ -66,47 +71,50 @@ fn switches(spec: &MultivariateSpec) -> bool {
     std::ptr::eq(spec.model.description, &ENTRY.description)
 }
 
+/// The number of regimes.
 fn count(spec: &MultivariateSpec) -> usize {
     if switches(spec) { spec.options().regimes.unwrap_or(2) } else { 1 }
 }
 
-fn em(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Em<impl Fn(&[f64]) -> several::Regimes> {
+fn em(
+    spec: &MultivariateSpec,
+    columns: &[Vec<f64>],
+) -> Em<impl Fn(&[f64]) -> multivariate::Regimes> {
     let filter = |values: &[f64]| Regimes::filter(spec, values, &[]);
-    Em::new(columns, blocks(spec), count(spec), spec.has_t.then_some(8.0), filter)
+    Em::new(columns, blocks(spec), count(spec), spec.has_t.then_some(NU_IN_EM), filter)
 }
 
-/// Each series' group, and the groups' names in the order of the groups file.
+/// The index of each series' group, and the groups' names in the order of the groups file. The error is the name of a
+/// series that has no group.
 fn groups(spec: &MultivariateSpec) -> Result<(Vec<usize>, Vec<&str>), &str> {
     let Some(listed) = &spec.options().groups else {
         return Ok(((0..spec.size).collect(), Vec::new()));
     };
     let mut names: Vec<&str> = Vec::new();
-    for (_, group) in listed.iter().filter(|pair| spec.names.contains(&pair.0)) {
-        names.extend((!names.contains(&group.as_str())).then_some(group.as_str()));
+    for (series, group) in listed {
+        if spec.names.contains(series) && !names.contains(&group.as_str()) {
+            names.push(group);
+        }
     }
-    let position = |series| {
-        listed
-            .iter()
-            .find(|pair| &pair.0 == series)
-            .and_then(|pair| names.iter().position(|&name| name == pair.1))
-    };
-    Ok((
-        spec.names
-            .iter()
-            .map(|series| position(series).ok_or(series.as_str()))
-            .collect::<Result<_, _>>()?,
-        names,
-    ))
+    let mut indices = Vec::new();
+    for series in &spec.names {
+        let group = listed.iter().find(|(listed, _)| listed == series).map(|(_, group)| group);
+        let index = group.and_then(|group| names.iter().position(|name| name == group));
+        indices.push(index.ok_or(series.as_str())?);
+    }
+    Ok((indices, names))
 }
 
 fn blocks(spec: &MultivariateSpec) -> Blocks {
-    Blocks::new(groups(spec).unwrap_or_default().0)
+    let (indices, _) = groups(spec).unwrap_or_default();
+    Blocks::new(indices)
 }
 
 /// The same model with its regimes in order of rising mean correlation.
 fn relabelled(spec: &MultivariateSpec, values: &[f64]) -> Vec<f64> {
-    let (filter, count, width) =
-        (Regimes::filter(spec, values, &[]), count(spec), blocks(spec).pairs().count());
+    let filter = Regimes::filter(spec, values, &[]);
+    let count = count(spec);
+    let width = blocks(spec).pairs().count();
     let mut order: Vec<usize> = (0..count).collect();
     order.sort_by(|&a, &b| {
         filter.correlation(a).iter().sum::<f64>().total_cmp(&filter.correlation(b).iter().sum())
@@ -114,10 +122,11 @@ fn relabelled(spec: &MultivariateSpec, values: &[f64]) -> Vec<f64> {
     let correlations = order.iter().flat_map(|&regime| &values[regime * width..][..width]).copied();
     let transitions =
         square(count).filter(|_| count > 1).map(|(i, j)| filter.transition(order[i], order[j]));
-    correlations.chain(transitions).chain(filter.law().nu()).collect()
+    correlations.chain(transitions).chain(filter.distribution().nu()).collect()
 }
 
-/// The regimes are put in order, unless values that are set have given them their labels.
+/// A local search that puts the regimes in order of rising mean correlation, unless values that the user has set give
+/// them their labels.
 fn search_and_relabel(
     spec: &MultivariateSpec,
     problem: &mut Problem,
@@ -133,7 +142,8 @@ fn search_and_relabel(
     if is_labelled || ordered == values { Ok(found) } else { Ok(problem.maximise(&ordered)?) }
 }
 
-/// Identical regimes are a saddle, and a singular one has a density without limit.
+/// Rejects two identical regimes, which are a saddle point, and a nearly singular regime, whose density has no upper
+/// limit.
 fn flaw(spec: &MultivariateSpec, values: &[f64], _: &[Vec<f64>]) -> Option<Flaw> {
     let count = Some(count(spec)).filter(|&count| count > 1)?;
     let remedy = "The data support fewer regimes: lower `regimes=`, or use `model=ccc`";
@@ -158,8 +168,9 @@ fn flaw(spec: &MultivariateSpec, values: &[f64], _: &[Vec<f64>]) -> Option<Flaw>
 
 impl Parametrised for Regimes {
     fn declare(spec: &MultivariateSpec) -> Declaration {
-        let (mut out, count, names) =
-            (Declaration::default(), count(spec), groups(spec).unwrap_or_default().1);
+        let mut out = Declaration::default();
+        let count = count(spec);
+        let (_, names) = groups(spec).unwrap_or_default();
         for regime in 1..=count {
             let letter = if switches(spec) { format!("R{regime}") } else { "R".to_owned() };
             for (g, h) in blocks(spec).pairs() {
@@ -213,11 +224,10 @@ impl Estimable for Regimes {
             if listed.is_empty() { MOST_GROUPS } else { limits::SERIES },
             &spec.alternatives(choices),
         )?;
-        if let Some(pair) = listed
-            .iter()
-            .find(|pair| listed.iter().any(|other| other.0 == pair.0 && other.1 != pair.1))
-        {
-            return Err(Error::Data(format!("the series \"{}\" is in two groups", pair.0)));
+        for (series, group) in listed {
+            if listed.iter().any(|(other, other_group)| other == series && other_group != group) {
+                return Err(Error::Data(format!("the series \"{series}\" is in two groups")));
+            }
         }
         groups(spec).map_err(|series| {
             Error::Data(format!("the series \"{series}\" is missing from the groups"))
@@ -227,7 +237,7 @@ impl Estimable for Regimes {
             groups <= MOST_GROUPS,
             &format!("takes at most {MOST_GROUPS} groups, not {groups}"),
         )?;
-        let most_traced = if spec.has_missing { 8 } else { 12 };
+        let most_traced = if spec.has_missing { MOST_TRACED_LARGE_STEP } else { MOST_TRACED };
         if groups > most_traced {
             check_information(spec, most_traced)?;
         }
@@ -250,7 +260,7 @@ impl Estimable for Regimes {
         if count(spec) == 1 {
             Self::declare(spec).start
         } else {
-            relabelled(spec, &em(spec, columns).spread_start(random))
+            relabelled(spec, &em(spec, columns).random_start(random))
         }
     }
 
@@ -270,13 +280,15 @@ impl Estimable for Regimes {
 }
 
 impl Dynamics for Regimes {
-    type Filter<R: Real> = several::Regimes<R>;
+    type Filter<R: Real> = multivariate::Regimes<R>;
 
-    fn filter<R: Real>(spec: &MultivariateSpec, values: &[R], _: &[R]) -> several::Regimes<R> {
-        let (mut reader, count, blocks) = (Reader(values), count(spec), blocks(spec));
+    fn filter<R: Real>(spec: &MultivariateSpec, values: &[R], _: &[R]) -> multivariate::Regimes<R> {
+        let mut reader = Reader(values);
+        let count = count(spec);
+        let blocks = blocks(spec);
         let correlations = reader.many(count * blocks.pairs().count());
         let transitions = if count > 1 { reader.many(count * count) } else { &[R::one()] };
-        several::Regimes::new(blocks, correlations, transitions, spec.law(values))
+        multivariate::Regimes::new(blocks, correlations, transitions, spec.distribution(values))
     }
 
     fn title(spec: &MultivariateSpec) -> String {

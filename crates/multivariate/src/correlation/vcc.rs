@@ -8,18 +8,19 @@
 //! Dₜ holds the margins' volatilities, and Ψₜ is the uncentred correlation matrix of their last `lags` standardised
 //! residuals. R̄ is a matrix of parameters, or with the option `target` the correlation matrix of all the residuals.
 
-use crate::engine::Reduced;
 use autodiff::{Recursion, Row, Rows, Step};
-use filters::several::{self, Joint, rescaled};
+use filters::multivariate::{self, MultivariateFilter, rescaled};
+use filters::rows;
+use model_core::process::first_state;
 
-use crate::fitting::parts::{
-    MANY_SERIES, USUAL_WEIGHTS, check_information, check_size, declare_correlations, declare_nu,
-    declare_weights, read_correlations,
+use crate::engine::Reduced;
+use crate::fitting::parameters::{
+    USUAL_COEFFICIENTS, declare_coefficients, declare_correlations, declare_nu, read_correlations,
 };
-use crate::fitting::search::from_usual_weights;
+use crate::fitting::search::from_usual_coefficients;
+use crate::fitting::size_limits::{MANY_SERIES, MOST_TRACED, check_information, check_size};
 use crate::moments::second_moments;
 use crate::prelude::*;
-use model_core::process::first_state;
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -51,64 +52,77 @@ pub static ENTRY: Entry = Entry {
     method: Method::Correlation(TwoStep::<Vcc>::boxed),
 };
 
+/// The most lags. Each adds a state for every series, and a target allows no more series than this.
+const MOST_LAGS: usize = 60;
+/// The most series for the expected Hessian with missing observations, which make every lagged residual depend on the
+/// parameters.
+const MOST_TRACED_WITH_MISSING: usize = 4;
+
 pub struct Vcc;
 
 fn lags(spec: &MultivariateSpec) -> usize {
     spec.options().lags.unwrap_or(spec.size)
 }
 
-fn declare_at(spec: &MultivariateSpec, weights: (f64, f64)) -> Declaration {
+fn declare_at(spec: &MultivariateSpec, coefficients: (f64, f64)) -> Declaration {
     let mut out = Declaration::default();
     declare_correlations(spec, &mut out);
-    declare_weights(weights, None, &mut out);
+    declare_coefficients(coefficients, None, &mut out);
     declare_nu(spec, "nu", &mut out);
     out
 }
 
 /// The model over rows that hold z and then Ψ, which is zero until there are enough lags. The state is R.
-struct GivenLocal<'a>(&'a MultivariateSpec);
+struct GivenLocal<'a> {
+    spec: &'a MultivariateSpec,
+}
 
-struct GivenLocalStep<R>(several::Vcc<R>);
+struct GivenLocalStep<R> {
+    filter: multivariate::Vcc<R>,
+}
 
 impl Recursion for GivenLocal<'_> {
     fn parameters(&self) -> usize {
-        Vcc::declare(self.0).start.len()
+        Vcc::declare(self.spec).start.len()
     }
 
     fn states(&self) -> usize {
-        self.0.vech(0).len()
+        self.spec.vech_length()
     }
 
     fn step<R: Real>(&self, values: &[R], _: &[R]) -> impl Step<R> {
-        GivenLocalStep(Vcc::filter(self.0, values, &[]))
+        GivenLocalStep { filter: Vcc::filter(self.spec, values, &[]) }
     }
 }
 
 impl<R: Real> Step<R> for GivenLocalStep<R> {
     fn start(&self, state: &mut [R]) {
-        self.0.start(state);
+        self.filter.start(state);
     }
 
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
-        let local = &row.values[self.0.law().series()..];
-        self.0.respond(state, local, local[0], next);
+        let local = &row.values[self.filter.distribution().series()..];
+        self.filter.respond(state, local, local[0], next);
     }
 
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
-        self.0.log_density(state, row)
+        self.filter.log_density(state, row)
     }
 }
 
 /// Each date's residuals, and the Ψ that follows from them.
 fn rows_with_local(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Vec<Rows> {
-    let count = spec.vech(0).len();
-    let only_local = several::Vcc::new(1.0, 0.0, &vec![0.0; count], lags(spec), spec.law(&[]));
-    let (mut state, mut local) =
-        (first_state(&only_local, only_local.states()), vec![Vec::new(); count]);
+    let count = spec.vech_length();
+    let only_local =
+        multivariate::Vcc::new(1.0, 0.0, &vec![0.0; count], lags(spec), spec.distribution(&[]));
+    let mut state = first_state(&only_local, only_local.states());
+    let mut local = vec![Vec::new(); count];
     for t in 0..columns[0].len() {
         let values: Vec<f64> = columns.iter().map(|z| z[t]).collect();
-        only_local.advance(&state.clone(), Row { kind: 0, values: &values }, &mut state);
-        local.iter_mut().zip(&state).for_each(|(column, &x)| column.push(x));
+        only_local.advance(&state.clone(), rows::observed(&values), &mut state);
+        for (column, &x) in local.iter_mut().zip(&state) {
+            column.push(x);
+        }
     }
     vec![Rows::new(&columns.iter().chain(&local).collect::<Vec<_>>())]
 }
@@ -120,7 +134,7 @@ fn arch_position(spec: &MultivariateSpec) -> usize {
 
 impl Parametrised for Vcc {
     fn declare(spec: &MultivariateSpec) -> Declaration {
-        declare_at(spec, USUAL_WEIGHTS[0])
+        declare_at(spec, USUAL_COEFFICIENTS[0])
     }
 
     fn sample_statistics(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Vec<f64> {
@@ -143,7 +157,7 @@ impl Parametrised for Vcc {
         let reads_local = is_large && !spec.has_missing && !spec.model.needs_information();
         let reduced = Reduced {
             rows: rows_with_local,
-            problem: |spec, rows, space| Ok(Problem::taped(GivenLocal(spec), &rows[0], space)?),
+            problem: |spec, rows, space| Ok(Problem::taped(GivenLocal { spec }, &rows[0], space)?),
             cross_derivatives: None,
         };
         Engines { is_large, reduced: reads_local.then_some(reduced), ..Engines::GENERIC }
@@ -155,12 +169,15 @@ impl Estimable for Vcc {
 
     fn check(spec: &MultivariateSpec) -> Result<()> {
         check_size(spec, "`model=dcc composite`")?;
-        check_information(spec, if spec.has_missing { 4 } else { 12 })?;
+        check_information(
+            spec,
+            if spec.has_missing { MOST_TRACED_WITH_MISSING } else { MOST_TRACED },
+        )?;
         limits::check(
             "the number of lags, which is at least that of the series,",
             lags(spec),
             spec.size,
-            60,
+            MOST_LAGS,
         )
     }
 
@@ -173,19 +190,31 @@ impl Estimable for Vcc {
         problem: &mut Problem,
         _: &[Vec<f64>],
     ) -> Result<Maximum> {
-        from_usual_weights(problem, USUAL_WEIGHTS.map(|weights| declare_at(spec, weights)))
+        from_usual_coefficients(
+            problem,
+            USUAL_COEFFICIENTS.map(|coefficients| declare_at(spec, coefficients)),
+        )
     }
 }
 
 impl Dynamics for Vcc {
-    type Filter<R: Real> = several::Vcc<R>;
+    type Filter<R: Real> = multivariate::Vcc<R>;
 
-    fn filter<R: Real>(spec: &MultivariateSpec, values: &[R], targets: &[R]) -> several::Vcc<R> {
+    fn filter<R: Real>(
+        spec: &MultivariateSpec,
+        values: &[R],
+        targets: &[R],
+    ) -> multivariate::Vcc<R> {
         let mut reader = Reader(values);
         let target = read_correlations(spec, 0, &mut reader, targets);
-        let filter =
-            several::Vcc::new(reader.one(), reader.one(), &target, lags(spec), spec.law(values));
-        if spec.has_missing { filter.taking_holes() } else { filter }
+        let filter = multivariate::Vcc::new(
+            reader.one(),
+            reader.one(),
+            &target,
+            lags(spec),
+            spec.distribution(values),
+        );
+        if spec.has_missing { filter.with_missing_observations() } else { filter }
     }
 
     fn title(spec: &MultivariateSpec) -> String {

@@ -2,16 +2,14 @@
 
 use autodiff::{Real, sum};
 use estimation::{Constraint, Parameter};
-use filters::several::FactorGarch;
+use filters::multivariate::FactorGarch;
 use linalg_kit::vech_index;
-
-use crate::process::{MultivariateProcess, Shareable};
-use crate::spec::FactorFit;
-use crate::spec::MultivariateSpec;
-use model_core::fitting::declaration::{Declaration, Reader, Role};
-use model_core::fitting::random_start::RandomStart;
+use model_core::fitting::{Declaration, RandomStart, Reader, Role};
 use model_core::process::Columns;
 use model_core::{Data, Result};
+
+use crate::process::{MultivariateProcess, Shareable};
+use crate::spec::{FactorFit, MultivariateSpec};
 
 /// The sample variances of the factors with these weights, which are the rows of W⁻¹.
 pub(crate) fn variances<R: Real>(spec: &MultivariateSpec, weights: &[R]) -> Vec<R> {
@@ -24,7 +22,7 @@ pub(crate) fn variances<R: Real>(spec: &MultivariateSpec, weights: &[R]) -> Vec<
     weights.chunks(spec.size).map(variance).collect()
 }
 
-/// ω, α and β for a factor of each variance.
+/// Declares ω, α and β of each factor, given the factors' sample variances.
 pub(crate) fn declare(variances: &[f64], out: &mut Declaration) {
     for (k, &variance) in (1..).zip(variances) {
         let weight = |name| Parameter::new(format!("factor{k}.{name}")).within(0.0, f64::INFINITY);
@@ -40,16 +38,16 @@ pub(crate) fn declare(variances: &[f64], out: &mut Declaration) {
     }
 }
 
-/// The declared point, with other weights for each factor and the same long-run variances.
+/// The declared point, with random α and β for each factor and the same long-run variances.
 pub(crate) fn random_start(declared: Declaration, random: &mut RandomStart) -> Vec<f64> {
     let mut start = declared.start.clone();
     for omega in declared.positions(Role::Intercept) {
         let variance = start[omega] / (1.0 - start[omega + 1] - start[omega + 2]);
-        let (reaction, persistence) = random.weights();
+        let (arch, persistence) = random.weights();
         start[omega..omega + 3].copy_from_slice(&[
             variance * (1.0 - persistence),
-            reaction,
-            persistence - reaction,
+            arch,
+            persistence - arch,
         ]);
     }
     start
@@ -85,7 +83,7 @@ pub(crate) fn filter<R: Real>(
     let mut reader = Reader(values);
     let mut equations: Vec<[R; 3]> = (0..count).map(|_| [(); 3].map(|()| reader.one())).collect();
     equations.extend(presample[count..].iter().map(|&variance| [variance, R::zero(), R::zero()]));
-    FactorGarch::new(loadings, weights, &equations, &presample, spec.law(values))
+    FactorGarch::new(loadings, weights, &equations, &presample, spec.distribution(values))
 }
 
 /// The volatility of each of the first factors.

@@ -6,17 +6,16 @@
 //!
 //! W is lower triangular with a unit diagonal, and the diagonal Σₜ holds the variances σ² of the factors f.
 
-use crate::moments::second_moments;
 use autodiff::sum;
 use estimation::Matrix;
-use filters::several::FactorGarch;
+use filters::multivariate::FactorGarch;
+use model_core::entries::{below_diagonal, entry};
 
 use crate::covariance::factors;
-use crate::fitting::parts::declare_nu;
-use crate::moments::symmetric;
+use crate::fitting::parameters::declare_nu;
+use crate::moments::{second_moments, symmetric};
 use crate::prelude::*;
 use crate::spec::lift;
-use model_core::entries::{below_diagonal, entry};
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -28,6 +27,9 @@ pub static ENTRY: Entry = Entry {
     },
     method: Method::Factors(OneStep::<FullFactor>::with_factor_fit),
 };
+
+/// The most series, since the likelihood is traced for each of the N(N − 1)/2 loadings.
+const MOST_SERIES: usize = 10;
 
 pub struct FullFactor;
 
@@ -62,7 +64,8 @@ impl Parametrised for FullFactor {
                 Parameter::new(entry("W", (i, j))).sized(spec.deviation(i) / spec.deviation(j));
             out.add(Role::Dependence, loading, start);
         }
-        factors::declare(&factors::variances(spec, &loadings(spec.size, &below).1), &mut out);
+        let (_, weights) = loadings(spec.size, &below);
+        factors::declare(&factors::variances(spec, &weights), &mut out);
         declare_nu(spec, "nu", &mut out);
         out
     }
@@ -84,25 +87,25 @@ impl Estimable for FullFactor {
     const SEARCH: SearchRules = SearchRules::USUAL;
 
     fn check(spec: &MultivariateSpec) -> Result<()> {
-        spec.require_size(2, 10, "`model=ogarch` (200 series) or `model=dcc composite` (1000)")
+        spec.require_size(
+            2,
+            MOST_SERIES,
+            "`model=ogarch` (200 series) or `model=dcc composite` (1000)",
+        )
     }
 
     fn random_start(spec: &MultivariateSpec, _: &[Vec<f64>], random: &mut RandomStart) -> Vec<f64> {
         factors::random_start(Self::declare(spec), random)
     }
 
-    /// It starts from each sample factor's own GARCH fit.
+    /// The search starts from a univariate GARCH fit of each sample factor.
     fn first_search(
         spec: &MultivariateSpec,
         problem: &mut Problem,
         columns: &[Vec<f64>],
     ) -> Result<Maximum> {
-        let start = factors::fitted_apart(
-            Self::declare(spec),
-            &loadings(spec.size, &sample_loadings(spec)).1,
-            columns,
-            spec.factor_fit,
-        )?;
+        let (_, weights) = loadings(spec.size, &sample_loadings(spec));
+        let start = factors::fitted_apart(Self::declare(spec), &weights, columns, spec.factor_fit)?;
         Ok(problem.maximise(&start)?)
     }
 }

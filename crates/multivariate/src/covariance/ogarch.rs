@@ -8,12 +8,11 @@
 //! principal components f. The leading components follow a GARCH(1,1), and the others keep their sample variances.
 
 use estimation::Matrix;
-use filters::several::FactorGarch;
+use filters::multivariate::FactorGarch;
 
 use crate::covariance::factors;
-use crate::fitting::parts::declare_nu;
-use crate::moments::second_moments;
-use crate::moments::symmetric;
+use crate::fitting::parameters::declare_nu;
+use crate::moments::{second_moments, symmetric};
 use crate::prelude::*;
 use crate::spec::lift;
 
@@ -28,15 +27,22 @@ pub static ENTRY: Entry = Entry {
     method: Method::Factors(OneStep::<Ogarch>::with_factor_fit),
 };
 
+/// The most series, since the traced step multiplies by all N² entries of W.
+const MOST_SERIES: usize = 200;
+/// The most components that follow a GARCH, each of which adds three parameters to the trace.
+const MOST_FACTORS: usize = 40;
+const DEFAULT_FACTORS: usize = 3;
+
 pub struct Ogarch;
 
+/// The number of components that follow a GARCH.
 fn count(spec: &MultivariateSpec) -> usize {
-    spec.options().factors.unwrap_or(spec.size.min(3))
+    spec.options().factors.unwrap_or(spec.size.min(DEFAULT_FACTORS))
 }
 
 /// The principal axes, row by row.
 fn axes(spec: &MultivariateSpec) -> &[f64] {
-    &spec.statistics[spec.vech(0).len()..]
+    &spec.statistics[spec.vech_length()..]
 }
 
 impl Parametrised for Ogarch {
@@ -72,15 +78,15 @@ impl Estimable for Ogarch {
     const SEARCH: SearchRules = SearchRules::USUAL;
 
     fn check(spec: &MultivariateSpec) -> Result<()> {
-        spec.require_size(2, 200, "`model=dcc composite` (1000 series)")?;
-        limits::check("the number of factors", count(spec), 1, spec.size.min(40))
+        spec.require_size(2, MOST_SERIES, "`model=dcc composite` (1000 series)")?;
+        limits::check("the number of factors", count(spec), 1, spec.size.min(MOST_FACTORS))
     }
 
     fn random_start(spec: &MultivariateSpec, _: &[Vec<f64>], random: &mut RandomStart) -> Vec<f64> {
         factors::random_start(Self::declare(spec), random)
     }
 
-    /// It starts from each sample factor's own GARCH fit.
+    /// The search starts from a univariate GARCH fit of each principal component.
     fn first_search(
         spec: &MultivariateSpec,
         problem: &mut Problem,
@@ -96,7 +102,8 @@ impl Dynamics for Ogarch {
     type Filter<R: Real> = FactorGarch<R>;
 
     fn filter<R: Real>(spec: &MultivariateSpec, values: &[R], _: &[R]) -> FactorGarch<R> {
-        let (size, weights) = (spec.size, lift::<R>(axes(spec)));
+        let size = spec.size;
+        let weights = lift::<R>(axes(spec));
         let loadings: Vec<R> =
             (0..size * size).map(|at| weights[at % size * size + at / size]).collect();
         factors::filter(spec, &loadings, &weights, count(spec), values)

@@ -1,14 +1,15 @@
 //! How a recursion in the covariance matrix itself starts.
 
 use autodiff::Real;
-use filters::several::{Lag, MultivariateGarch};
-
-use crate::moments::{moments_of_negative_parts, second_moments};
-use crate::spec::MultivariateSpec;
+use filters::multivariate::{Lag, MultivariateGarch};
 use model_core::Start;
 use model_core::data::backcast_weights;
 
-/// The second moments, the level that starts the recursion, and the falls' level that goes with it.
+use crate::moments::{moments_of_negative_parts, second_moments};
+use crate::spec::MultivariateSpec;
+
+/// Three matrices: the second moments, the presample covariance that starts the recursion, and the presample moments of
+/// the negative parts.
 pub(crate) fn start_up(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Vec<f64> {
     let mut head = columns.to_vec();
     if spec.options().start == Some(Start::Backcast) {
@@ -30,13 +31,17 @@ pub(crate) fn started<R: Real>(
     targets: &[R],
 ) -> MultivariateGarch<R> {
     let level = spec.target(1, targets);
-    let falls = spec.target(2, targets.get(level.len()..).unwrap_or_default());
-    let filter = MultivariateGarch::new(intercept, lags, &level, &falls, spec.law(values));
+    let negative_parts = spec.target(2, targets.get(level.len()..).unwrap_or_default());
+    let filter =
+        MultivariateGarch::new(intercept, lags, &level, &negative_parts, spec.distribution(values));
     if spec.options().start == Some(Start::First) { filter.starting_at(&level) } else { filter }
 }
 
-/// Changes those statistics, so that the recursion starts at a given covariance.
+/// Changes the matrices of [`start_up`], so that the recursion starts at the covariance `level`. The negative parts get
+/// half of it.
 pub(crate) fn start_at(level: &[f64], statistics: &mut [f64]) {
     let shares = [1.0, 1.0, 0.5].into_iter().flat_map(|share| level.iter().map(move |x| share * x));
-    statistics.iter_mut().zip(shares).for_each(|(constant, x)| *constant = x);
+    for (statistic, x) in statistics.iter_mut().zip(shares) {
+        *statistic = x;
+    }
 }

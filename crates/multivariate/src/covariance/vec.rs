@@ -6,21 +6,22 @@
 //!
 //! A and B are diagonal or full. Nothing in the equation keeps H positive definite.
 
-use filters::several::{Joint, Lag, Map, MultivariateGarch};
-use filters::{Row, Step};
+use autodiff::Step;
+use filters::multivariate::{Lag, Map, MultivariateFilter, MultivariateGarch};
+use filters::rows;
 use linalg_kit::lower_triangle;
-
-use super::bekk::Bekk;
-use crate::covariance::start_up;
-use crate::covariance::start_up::{start_up, started};
-use crate::fitting::parts::{declare_nu, role_of};
-use crate::fitting::search::nested;
-use crate::moments::symmetric;
-use crate::prelude::*;
 use model_core::Form;
 use model_core::affine::Affine;
 use model_core::entries::{entry, square};
 use model_core::process::run;
+
+use super::bekk::{Bekk, MOST_TARGETED_SCALAR_SERIES};
+use crate::covariance::start_up;
+use crate::covariance::start_up::{start_up, started};
+use crate::fitting::parameters::{declare_nu, role_of};
+use crate::fitting::search::nested;
+use crate::moments::symmetric;
+use crate::prelude::*;
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -36,8 +37,14 @@ pub static ENTRY: Entry = Entry {
 
 const ONE_STEP: OneStepRules = OneStepRules { start_at: start_up::start_at, ..OneStepRules::USUAL };
 
-/// A date's covariance is nearly singular if the other series leave one with less than this share of
-/// the variance that they leave it in the whole sample.
+/// The most series of each form. At these, the full form has 210 parameters and the diagonal one 165.
+const MOST_FULL_SERIES: usize = 4;
+const MOST_DIAGONAL_SERIES: usize = 10;
+/// At a random start, a covariance has this share of a usual ARCH coefficient, which keeps the matrix positive
+/// definite.
+const COVARIANCE_ARCH_SHARE: f64 = 0.15;
+/// A date's covariance is nearly singular if the share of some series' variance that the others do not explain falls
+/// below this multiple of the same share in the whole sample.
 const NEARLY_SINGULAR: f64 = 0.02;
 
 pub struct Vech;
@@ -46,22 +53,25 @@ fn form(spec: &MultivariateSpec) -> Form {
     spec.model.matrix_form()
 }
 
+/// The free entries of A, and of B.
 fn entries(spec: &MultivariateSpec) -> impl Iterator<Item = (usize, usize)> {
-    square(spec.vech(0).len()).filter(|(i, j)| i == j || form(spec) == Form::Full)
+    square(spec.vech_length()).filter(|(i, j)| i == j || form(spec) == Form::Full)
 }
 
-/// The parameters of the VEC that a BEKK is.
+/// The parameters of the VEC that equals this BEKK.
 fn from_bekk(spec: &MultivariateSpec, bekk: &MultivariateGarch) -> Vec<f64> {
-    let (length, calm) = (spec.vech(0).len(), vec![0.0; spec.size]);
-    let memory = Affine::of(length, |state| {
+    let length = spec.vech_length();
+    let no_shocks = vec![0.0; spec.size];
+    let garch = Affine::of(length, |state| {
         let mut next = vec![0.0; length];
-        bekk.advance(state, Row { kind: 0, values: &calm }, &mut next);
+        bekk.advance(state, rows::observed(&no_shocks), &mut next);
         next
     });
     let both = Affine::of(length, |state| bekk.expected(state).unwrap_or_default());
-    let (reaction, memory) = (|at| both.slopes[at] - memory.slopes[at], |at| memory.slopes[at]);
-    let coefficients = entries(spec).map(reaction).chain(entries(spec).map(memory));
-    bekk.intercept().iter().copied().chain(coefficients).chain(bekk.law().nu()).collect()
+    let arch = |at| both.slopes[at] - garch.slopes[at];
+    let garch = |at| garch.slopes[at];
+    let coefficients = entries(spec).map(arch).chain(entries(spec).map(garch));
+    bekk.intercept().iter().copied().chain(coefficients).chain(bekk.distribution().nu()).collect()
 }
 
 /// The BEKK of the same form, which is nested in it.
@@ -71,7 +81,7 @@ fn as_bekk(spec: &MultivariateSpec) -> MultivariateSpec {
     let declared = Vech::declare(spec);
     let tails: Vec<&str> =
         declared.positions(Role::Tail).filter_map(|at| declared.names().nth(at)).collect();
-    bekk.model.fixed.retain(|set| tails.contains(&set.0.as_str()));
+    bekk.model.fixed.retain(|(name, _)| tails.contains(&name.as_str()));
     bekk
 }
 
@@ -165,37 +175,41 @@ impl Estimable for Vech {
         )?;
         spec.require_size(
             1,
-            if form(spec) == Form::Full { 4 } else { 10 },
+            if form(spec) == Form::Full { MOST_FULL_SERIES } else { MOST_DIAGONAL_SERIES },
             &spec.alternatives(&[
-                ("`form=diagonal`", 10),
-                ("`model=bekk form=scalar target`", 50),
-                ("`model=dcc composite`", 1000),
+                ("`form=diagonal`", MOST_DIAGONAL_SERIES),
+                ("`model=bekk form=scalar target`", MOST_TARGETED_SCALAR_SERIES),
+                ("`model=dcc composite`", limits::SERIES),
             ]),
         )
     }
 
-    /// Each variance and each covariance has its own weights, and is kept at the sample's.
+    /// Each variance and each covariance gets random coefficients, and an intercept that keeps its long-run value at
+    /// the sample's.
     fn random_start(spec: &MultivariateSpec, _: &[Vec<f64>], random: &mut RandomStart) -> Vec<f64> {
-        let length = spec.vech(0).len();
-        let mut weights = Vec::new();
-        for (i, j) in lower_triangle(spec.size) {
-            // Covariances that react little keep the matrix positive definite.
-            let (reaction, persistence) = random.weights();
-            weights.push((if i == j { reaction } else { 0.15 * reaction }, persistence));
+        let mut intercepts = Vec::new();
+        let mut arch_diagonal = Vec::new();
+        let mut garch_diagonal = Vec::new();
+        for ((i, j), moment) in lower_triangle(spec.size).zip(spec.vech(0)) {
+            let (usual_arch, persistence) = random.weights();
+            let arch = if i == j { usual_arch } else { COVARIANCE_ARCH_SHARE * usual_arch };
+            intercepts.push(moment * (1.0 - persistence));
+            arch_diagonal.push(arch);
+            garch_diagonal.push(persistence - arch);
         }
-        let intercepts = (0..length).map(|k| spec.vech(0)[k] * (1.0 - weights[k].1));
-        let reactions = entries(spec).map(|(i, j)| f64::from(i == j) * weights[i].0);
-        let memories =
-            entries(spec).map(|(i, j)| f64::from(i == j) * (weights[i].1 - weights[i].0));
+        let arch_coefficients = entries(spec).map(|(i, j)| f64::from(i == j) * arch_diagonal[i]);
+        let garch_coefficients = entries(spec).map(|(i, j)| f64::from(i == j) * garch_diagonal[i]);
         let mut start = Self::declare(spec).start;
-        for (value, spread_out) in start.iter_mut().zip(intercepts.chain(reactions).chain(memories))
+        for (value, drawn) in start
+            .iter_mut()
+            .zip(intercepts.into_iter().chain(arch_coefficients).chain(garch_coefficients))
         {
-            *value = spread_out;
+            *value = drawn;
         }
         start
     }
 
-    /// It starts from the BEKK of the same form, and so cannot score below it.
+    /// The search starts from the estimates of the BEKK of the same form, so its maximum is at least the BEKK's.
     fn first_search(
         spec: &MultivariateSpec,
         problem: &mut Problem,
@@ -213,7 +227,8 @@ impl Dynamics for Vech {
 
     fn filter<R: Real>(spec: &MultivariateSpec, values: &[R], _: &[R]) -> MultivariateGarch<R> {
         let mut reader = Reader(values);
-        let (intercept, mut lag) = (reader.many(spec.vech(0).len()), Lag::default());
+        let intercept = reader.many(spec.vech_length());
+        let mut lag = Lag::default();
         let map = if form(spec) == Form::Full { Map::General } else { Map::Entrywise };
         lag.news.push(map(reader.many(entries(spec).count()).to_vec()));
         lag.own.push(map(reader.many(entries(spec).count()).to_vec()));

@@ -1,16 +1,19 @@
 //! The composite likelihood: the sum of the likelihoods of adjacent pairs of series, which share their few parameters
 //! (Pakel, Shephard, Sheppard and Engle, 2021). The pairs are summed in parallel.
 
-use super::interface::Parametrised;
-use super::traced;
-use crate::spec::MultivariateSpec;
+use std::ops::Range;
+
 use estimation::{Matrix, Objective, Problem, Space};
 use linalg_kit::vech_index;
 use model_core::{Data, Result};
 use rayon::prelude::*;
-use std::ops::Range;
 
-/// The pieces that one thread sums before the threads' sums are joined, in the same order on any number of them.
+use super::interface::Parametrised;
+use super::traced;
+use crate::spec::MultivariateSpec;
+
+/// Each thread sums this many pairs at a time. The sums are then added in a fixed order, so the result does not depend
+/// on the number of threads.
 const BATCH: usize = 16;
 
 /// A term of a likelihood, with the series that it covers.
@@ -54,7 +57,8 @@ pub(crate) fn problem<'a, D: Parametrised>(
     Ok(Problem::from_objective(composite, space)?)
 }
 
-/// Nothing is kept of a piece between passes. Tracing it again takes microseconds, and any thread can do that.
+/// The likelihood keeps nothing of a pair between passes. Tracing a pair again takes microseconds, and any thread can
+/// do that.
 struct Composite<'a, D> {
     pieces: Vec<Piece>,
     columns: &'a [Vec<f64>],
@@ -70,7 +74,7 @@ fn added(total: Vec<Matrix>, terms: Vec<Matrix>) -> Vec<Matrix> {
 }
 
 impl<D: Parametrised> Composite<'_, D> {
-    /// The totals over the pieces, unless any fails.
+    /// The sums over the pairs of the matrices that `of` gives, or `None` if any pair fails.
     fn total(
         &self,
         of: impl Fn(&mut Problem) -> Option<Vec<Matrix>> + Sync,
@@ -85,6 +89,7 @@ impl<D: Parametrised> Composite<'_, D> {
         batches.into_iter().reduce(join).flatten()
     }
 
+    /// The gradient as a row for the order 1, and the Hessian for the order 2.
     fn derivative(&mut self, order: usize) -> Matrix {
         let both = |problem: &mut Problem| {
             let objective = problem.at(&self.values).ok()?;
@@ -100,7 +105,8 @@ impl<D: Parametrised> Composite<'_, D> {
 
 impl<D: Parametrised> Objective for Composite<'_, D> {
     fn value(&mut self, point: &[f64]) -> f64 {
-        (self.values, self.derivatives) = (self.space.natural(point), None);
+        self.values = self.space.natural(point);
+        self.derivatives = None;
         let value = |problem: &mut Problem| {
             Some(vec![Matrix::from_rows(&[[problem.value(&self.values).ok()?]])])
         };

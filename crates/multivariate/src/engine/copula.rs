@@ -1,25 +1,27 @@
 //! The second step under a t copula, whose residuals η and targets move with ν: Patton (2006).
 //!
-//! The columns are the margins' normal scores. Near a given ν, the correlation model sees η and its targets as
+//! The columns are the margins' normal scores. NearNu a given ν, the correlation model sees η and its targets as
 //! Taylor polynomials, which have the same first and second derivatives.
 
 use std::marker::PhantomData;
 
 use autodiff::{Real, Recursion, Row, Rows, Step, sum};
-use dists::{Family, Law, Residual, Scaling};
+use dists::{Distribution, Family, Residual, Scaling};
 use estimation::internal::{Effects, effects as on_tape};
 use estimation::{Matrix, Objective, Problem, Space};
-use filters::several::{Joint, PARTIAL};
+use filters::multivariate::MultivariateFilter;
+use filters::rows::{OBSERVED, PARTIAL};
+use model_core::Result;
+use model_core::limits::T_COPULA_SERIES;
 
 use super::interface::{Parametrised, TCopula};
 use crate::spec::MultivariateSpec;
 use crate::t_scores::{density_slopes, t_scores};
-use model_core::Result;
-use model_core::limits::T_COPULA_SERIES;
 
-/// The step in ν of the targets' differences, as a share of ν − 2.
+/// The step in ν for the finite differences of the target, as a share of ν − 2.
 const STEP: f64 = 1e-2;
 
+/// Refuses the options and the numbers of series that a t copula cannot take.
 pub(crate) fn check(spec: &MultivariateSpec) -> Result<()> {
     if !spec.has_t_copula() {
         return Ok(());
@@ -40,7 +42,7 @@ pub(crate) fn check(spec: &MultivariateSpec) -> Result<()> {
 }
 
 /// A correlation model near one ν. A row holds η, η′, η″, the normal scores, and any flags of missing values.
-struct Near<D> {
+struct NearNu<D> {
     spec: MultivariateSpec,
     nu: f64,
     /// The first and second derivatives of the statistics.
@@ -50,13 +52,13 @@ struct Near<D> {
     model: PhantomData<D>,
 }
 
-struct NearStep<R, F> {
+struct NearNuStep<R, F> {
     filter: F,
-    law: Law<R>,
+    distribution: Distribution<R>,
     shift: R,
 }
 
-impl<D: Parametrised> Near<D> {
+impl<D: Parametrised> NearNu<D> {
     fn new(spec: &MultivariateSpec, scores: &[Vec<f64>], values: &[f64]) -> (Self, Rows) {
         let nu = values[values.len() - 1];
         let [eta, first, second] = t_scores(nu, scores);
@@ -82,8 +84,9 @@ impl<D: Parametrised> Near<D> {
         ];
         let spec = spec.with_statistics(points[2].clone());
 
-        let kind =
-            |t: usize| if scores.iter().any(|column| column[t].is_nan()) { PARTIAL } else { 0 };
+        let kind = |t: usize| {
+            if scores.iter().any(|column| column[t].is_nan()) { PARTIAL } else { OBSERVED }
+        };
         let kinds: Vec<usize> = (0..scores[0].len()).map(kind).collect();
         let flags = scores
             .iter()
@@ -105,7 +108,7 @@ impl<D: Parametrised> Near<D> {
     }
 }
 
-impl<D: Parametrised> Recursion for Near<D> {
+impl<D: Parametrised> Recursion for NearNu<D> {
     fn parameters(&self) -> usize {
         self.parameters
     }
@@ -117,30 +120,31 @@ impl<D: Parametrised> Recursion for Near<D> {
     fn step<R: Real>(&self, values: &[R], targets: &[R]) -> impl Step<R> {
         let nu = &values[values.len() - 1..];
         let shift = nu[0] - self.nu;
-        let constant = |(k, &x): (usize, &f64)| {
+        let statistic = |(k, &x): (usize, &f64)| {
             targets.get(k).copied().unwrap_or(x.into())
                 + shift * (shift * (0.5 * self.slopes[1][k]) + self.slopes[0][k])
         };
-        let statistics: Vec<R> = self.spec.statistics.iter().enumerate().map(constant).collect();
-        NearStep {
+        let statistics: Vec<R> = self.spec.statistics.iter().enumerate().map(statistic).collect();
+        NearNuStep {
             filter: D::filter(&self.spec, values, &statistics),
-            law: Law::unchecked(Family::T, Scaling::UnitVariance, nu),
+            distribution: Distribution::unchecked(Family::T, Scaling::UnitVariance, nu),
             shift,
         }
     }
 }
 
-impl<R: Real, F: Joint<R>> NearStep<R, F> {
+impl<R: Real, F: MultivariateFilter<R>> NearNuStep<R, F> {
     /// The row of the correlation model.
     fn inner(&self, row: Row<R>) -> Vec<R> {
-        let (size, x) = (self.filter.law().series(), row.values);
+        let size = self.filter.distribution().series();
+        let x = row.values;
         let eta = (0..size)
             .map(|i| x[i] + self.shift * x[size + i] + self.shift.square() * 0.5 * x[2 * size + i]);
         eta.chain(x[4 * size..].iter().copied().filter(|_| row.kind == PARTIAL)).collect()
     }
 }
 
-impl<R: Real, F: Joint<R>> Step<R> for NearStep<R, F> {
+impl<R: Real, F: MultivariateFilter<R>> Step<R> for NearNuStep<R, F> {
     fn start(&self, state: &mut [R]) {
         self.filter.start(state);
     }
@@ -149,13 +153,14 @@ impl<R: Real, F: Joint<R>> Step<R> for NearStep<R, F> {
         self.filter.advance(state, Row { kind: row.kind, values: &self.inner(row) }, next);
     }
 
-    /// That of the normal scores: the copula's, times their own densities.
+    /// The log density of the normal scores: the copula's, plus their own marginal log densities.
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
-        let (size, values) = (self.filter.law().series(), self.inner(row));
-        let normal = Law::unchecked(Family::Normal, Scaling::UnitVariance, &[]);
+        let size = self.filter.distribution().series();
+        let values = self.inner(row);
+        let normal = Distribution::unchecked(Family::Normal, Scaling::UnitVariance, &[]);
         let change = |i: usize| {
             let change = normal.log_density(Residual::standard(row.values[3 * size + i]))
-                - self.law.log_density(Residual::standard(values[i]));
+                - self.distribution.log_density(Residual::standard(values[i]));
             values.get(size + i).map_or(change, |missing| missing.complement() * change)
         };
         self.filter.log_density(state, Row { kind: row.kind, values: &values })
@@ -163,14 +168,14 @@ impl<R: Real, F: Joint<R>> Step<R> for NearStep<R, F> {
     }
 }
 
-/// The likelihood, which is traced anew at each point.
+/// The likelihood under the copula. Its Taylor polynomials are rebuilt whenever ν changes.
 struct Copula<'a, D> {
     spec: &'a MultivariateSpec,
     scores: &'a [Vec<f64>],
     space: &'a Space,
     values: Vec<f64>,
     is_taped: bool,
-    near: Option<(Near<D>, Rows)>,
+    near: Option<(NearNu<D>, Rows)>,
 }
 
 /// The engine for a model whose last parameter is ν.
@@ -200,7 +205,7 @@ impl<D: Parametrised> Copula<'_, D> {
     }
 }
 
-impl<D: Parametrised> Recursion for &Near<D> {
+impl<D: Parametrised> Recursion for &NearNu<D> {
     fn parameters(&self) -> usize {
         self.parameters
     }
@@ -210,15 +215,15 @@ impl<D: Parametrised> Recursion for &Near<D> {
     }
 
     fn step<R: Real>(&self, values: &[R], targets: &[R]) -> impl Step<R> {
-        Near::step(self, values, targets)
+        NearNu::step(self, values, targets)
     }
 }
 
 impl<D: Parametrised> Objective for Copula<'_, D> {
     fn value(&mut self, point: &[f64]) -> f64 {
         self.values = self.space.natural(point);
-        if self.near.as_ref().is_none_or(|near| Some(&near.0.nu) != self.values.last()) {
-            self.near = Some(Near::new(self.spec, self.scores, &self.values));
+        if self.near.as_ref().is_none_or(|(near, _)| Some(&near.nu) != self.values.last()) {
+            self.near = Some(NearNu::new(self.spec, self.scores, &self.values));
         }
         self.with(|problem| problem.value(&self.values).map(Some)).unwrap_or(f64::NAN)
     }
@@ -236,14 +241,16 @@ impl<D: Parametrised> Objective for Copula<'_, D> {
     }
 }
 
-/// The slopes of η and of η′, from those of the normal scores.
+/// The derivatives of η and of η′ = ∂η/∂ν with respect to the margins' coordinates, from those of the normal scores.
 pub(crate) fn slopes(scores: &[Vec<f64>], values: &[f64], slopes: &[&Matrix]) -> [Vec<Matrix>; 2] {
     let nu = values[values.len() - 1];
-    let ([eta, first, _], of_density) = (t_scores(nu, scores), density_slopes(nu));
-    let (law, normal) = (Law::unchecked(Family::T, Scaling::UnitVariance, &[nu]), Law::normal());
+    let [eta, first, _] = t_scores(nu, scores);
+    let of_density = density_slopes(nu);
+    let distribution = Distribution::unchecked(Family::T, Scaling::UnitVariance, &[nu]);
+    let normal = Distribution::normal();
     let rates = |i: usize, t: usize| {
         let rate = (normal.log_density(Residual::standard(scores[i][t]))
-            - law.log_density(Residual::standard(eta[i][t])))
+            - distribution.log_density(Residual::standard(eta[i][t])))
         .exp();
         let [of_eta, of_nu] = of_density(eta[i][t]);
         if rate.is_nan() { [0.0; 2] } else { [rate, -rate * (of_nu + of_eta * first[i][t])] }
@@ -267,8 +274,8 @@ fn cross_derivatives<D: Parametrised>(
     values: &[f64],
     of_scores: &[&Matrix],
 ) -> Effects {
-    let ((near, rows), slopes) =
-        (Near::<D>::new(spec, scores, values), slopes(scores, values, of_scores));
+    let (near, rows) = NearNu::<D>::new(spec, scores, values);
+    let slopes = slopes(scores, values, of_scores);
     let found = on_tape(
         &near,
         &rows,

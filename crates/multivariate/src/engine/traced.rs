@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use autodiff::{Real, Recursion, Rows, Step};
 use estimation::internal::Part;
 use estimation::{Problem, Space};
-use filters::several::Joint;
+use filters::multivariate::MultivariateFilter;
 use linalg_kit::lower_triangle;
 use model_core::Result;
 

@@ -1,27 +1,28 @@
-//! The search, taking turns with any target that depends on the estimates.
+//! The search, in turns with a target that depends on the estimates, until both reach a fixed point.
 
-use crate::engine::SampleLikelihood;
 use estimation::internal::Stage;
 use estimation::{Maximum, Problem};
-
-use super::interface::Estimable;
-use super::order::{Reordering, standard_order};
-use super::search::{declared, maximise, may_explore};
-use crate::spec::MultivariateSpec;
 use model_core::Result;
 use model_core::fitting::review::{Transferred, review_rivals};
 use model_core::warning::{WarningCode, Warnings};
 
-/// A target has settled when no correlation moves by more. That is a thousandth of its error in a long sample.
-const SETTLED: f64 = 1e-5;
-/// Each round usually gains a digit or two.
+use super::interface::Estimable;
+use super::order::{Reordering, standard_order};
+use super::search::{declared, maximise, may_explore};
+use crate::engine::SampleLikelihood;
+use crate::spec::MultivariateSpec;
+
+/// The target has converged when no correlation moves by more than this, which is a thousandth of its standard error in
+/// a long sample.
+const TOLERANCE: f64 = 1e-5;
+/// Each round usually gains a digit or two, so a target that needs more rounds than this is not converging.
 const MOST_ROUNDS: usize = 30;
 
 fn distance(old: &[f64], new: &[f64]) -> f64 {
     old.iter().zip(new).map(|(old, new)| (old - new).abs()).fold(0.0, f64::max)
 }
 
-/// Replaces the statistics by those that reproduce themselves at these values.
+/// Recomputes a target that depends on the parameters, until it reproduces itself at these values.
 pub(super) fn update_target<D: Estimable>(
     spec: &mut MultivariateSpec,
     values: &[f64],
@@ -34,21 +35,22 @@ pub(super) fn update_target<D: Estimable>(
             return;
         };
         let old = std::mem::replace(&mut spec.statistics, statistics);
-        if target.is_profiled(spec) || distance(&old, &spec.statistics) < 0.1 * SETTLED {
+        if target.is_profiled(spec) || distance(&old, &spec.statistics) < 0.1 * TOLERANCE {
             return;
         }
     }
 }
 
-/// Searches, in turns with the targets, and hands the maximum to `finish`. It leaves the spec with the statistics that
-/// go with that maximum.
+/// Alternates between the search and the update of the target, and hands the maximum to `finish`. It leaves `spec` with
+/// the sample statistics that go with that maximum.
 fn search_then<D: Estimable, T>(
     spec: &mut MultivariateSpec,
     columns: &[Vec<f64>],
     warm: Option<&[f64]>,
     finish: impl FnOnce(&mut Problem, &Maximum, Warnings) -> Result<T>,
 ) -> Result<T> {
-    let (mut warm, mut first_warnings) = (warm.map(<[f64]>::to_vec), None);
+    let mut warm = warm.map(<[f64]>::to_vec);
+    let mut first_warnings = None;
     let is_profiled = D::target(spec).is_profiled(spec);
     if !is_profiled {
         let usual = declared::<D>(spec)?;
@@ -68,24 +70,25 @@ fn search_then<D: Estimable, T>(
             maximise::<D>(spec, &declared, &mut problem, columns, warm.as_deref())?;
         let mut warnings = first_warnings.get_or_insert(of_round).clone();
         let values = problem.values(&maximum);
-        let mut settled = spec.with_statistics(spec.statistics.clone());
-        update_target::<D>(&mut settled, &values, columns);
-        let has_moved = !is_profiled && distance(&spec.statistics, &settled.statistics) > SETTLED;
+        let mut updated = spec.with_statistics(spec.statistics.clone());
+        update_target::<D>(&mut updated, &values, columns);
+        let has_moved = !is_profiled && distance(&spec.statistics, &updated.statistics) > TOLERANCE;
         if has_moved && maximum.converged() {
             if rounds < MOST_ROUNDS {
                 drop(problem);
-                (*spec, warm) = (settled, Some(values));
+                *spec = updated;
+                warm = Some(values);
                 continue;
             }
             warnings.push(
                 WarningCode::LocalMaximum,
-                "the target has not settled: it still moves with the estimates",
+                "the target has not converged: it still moves with the estimates",
             );
         }
         let result = finish(&mut problem, &maximum, warnings);
         drop(problem);
         if is_profiled {
-            *spec = settled;
+            *spec = updated;
         }
         return result;
     }
@@ -121,7 +124,8 @@ fn in_standard_order<D: Estimable>(
     search_then::<D, _>(&mut ordered, &columns, None, transfer).ok()
 }
 
-/// The estimates. It leaves the spec with the statistics that go with them.
+/// The estimates, and the warnings of their search. It leaves `spec` with the sample statistics that go with the
+/// estimates.
 pub(super) fn estimate<D: Estimable>(
     spec: &mut MultivariateSpec,
     columns: &[Vec<f64>],

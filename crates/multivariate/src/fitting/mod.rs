@@ -5,10 +5,12 @@ mod interface;
 pub(crate) mod invertible;
 mod one_step;
 mod order;
-pub(crate) mod parts;
+pub(crate) mod parameters;
 pub(crate) mod search;
 mod second_step;
 mod shared_dates;
+pub(crate) mod size_limits;
+mod template;
 mod two_step;
 
 pub(crate) use interface::{Estimable, SearchRules};

@@ -1,28 +1,24 @@
 //! Estimation of all parameters together.
 
-use crate::engine::{SampleLikelihood, cross_derivatives};
-use estimation::Estimates;
-use model_core::warning::Warnings;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use estimation::Matrix;
 use estimation::internal::Stage;
-use filters::several::Joint;
+use estimation::{Estimates, Matrix};
+use filters::multivariate::MultivariateFilter;
+use model_core::data::{Names, check_sample};
+use model_core::fitting::{Derivatives, Estimated, Estimator, ModelParameter};
+use model_core::process::Process;
+use model_core::warning::Warnings;
+use model_core::{Data, Mean, Result, Specification};
 
 use super::fixed_point;
 use super::fixed_point::update_target;
 use super::interface::Estimable;
-use super::parts::{blank, process};
 use super::search::declared;
-use model_core::data::{Names, check_sample};
-use model_core::fitting::declaration::ModelParameter;
-use model_core::fitting::estimator::{Derivatives, Estimated, Estimator};
-
-use crate::spec::FactorFit;
-use crate::spec::MultivariateSpec;
-use model_core::process::Process;
-use model_core::{Data, Mean, Result, Specification};
+use super::template::{process, template};
+use crate::engine::{SampleLikelihood, cross_derivatives};
+use crate::spec::{FactorFit, MultivariateSpec};
 
 /// What is particular to a model that is fitted in one step, as changes to [`OneStepRules::USUAL`].
 #[derive(Clone, Copy)]
@@ -54,11 +50,20 @@ impl OneStepRules {
 
 /// A model whose parameters are all estimated together, after any sample means are subtracted.
 pub(crate) struct OneStep<D> {
-    blank: MultivariateSpec,
-    /// How many of the statistics are sample means.
+    /// The specification before any data, with the sample statistics of unit data.
+    template: MultivariateSpec,
+    /// The number of sample means, which come first among a fit's stored statistics.
     means: usize,
     rules: OneStepRules,
     model: PhantomData<D>,
+}
+
+struct Centred {
+    means: Vec<f64>,
+    /// The data less their means.
+    columns: Vec<Vec<f64>>,
+    /// The specification with the sample statistics of those columns.
+    spec: MultivariateSpec,
 }
 
 impl<D: Estimable> OneStep<D> {
@@ -96,12 +101,11 @@ impl<D: Estimable> OneStep<D> {
         )?;
         D::check(&spec)?;
         let means = if mean == Some(Mean::Zero) || rules.has_level { 0 } else { spec.size };
-        Ok(Box::new(Self { blank: blank::<D>(&spec), means, rules, model: PhantomData }))
+        Ok(Box::new(Self { template: template::<D>(&spec), means, rules, model: PhantomData }))
     }
 
-    /// The sample means, the data less those, and the spec with their statistics. A return over several periods is
-    /// scaled down to one.
-    fn centre(&self, data: &Data) -> (Vec<f64>, Vec<Vec<f64>>, MultivariateSpec) {
+    /// Subtracts the sample means. A return over several periods is scaled down to one period.
+    fn centre(&self, data: &Data) -> Centred {
         let periods = periods(data);
         let mean = |column: &[f64]| column.iter().sum::<f64>() / periods.iter().sum::<f64>();
         let means: Vec<f64> = data.columns().take(self.means).map(mean).collect();
@@ -113,8 +117,8 @@ impl<D: Estimable> OneStep<D> {
                 .collect()
         };
         let columns: Vec<Vec<f64>> = data.columns().enumerate().map(centre).collect();
-        let spec = self.blank.with_statistics(D::sample_statistics(&self.blank, &columns));
-        (means, columns, spec)
+        let spec = self.template.with_statistics(D::sample_statistics(&self.template, &columns));
+        Centred { means, columns, spec }
     }
 
     /// Adds to the scores what each date does to the gradient through the sample means and the targets.
@@ -125,7 +129,8 @@ impl<D: Estimable> OneStep<D> {
         columns: &[Vec<f64>],
         stage: &mut Stage,
     ) -> Result<()> {
-        let (periods, values) = (periods(data), stage.estimates().values());
+        let periods = periods(data);
+        let values = stage.estimates().values();
         let slopes = Matrix::from_fn(data.len(), 1, |t, _| -periods[t].sqrt());
         let found = cross_derivatives::<D>(spec, columns, &values, &vec![&slopes; self.means])?;
         let total: f64 = periods.iter().sum();
@@ -145,19 +150,20 @@ impl<D: Estimable> OneStep<D> {
     }
 }
 
+/// The number of periods that each row spans.
 fn periods(data: &Data) -> Vec<f64> {
     (0..data.len()).map(|t| data.periods(t) as f64).collect()
 }
 
 impl<D: Estimable> Estimator for OneStep<D> {
     fn parameters(&self, data: Option<&Data>) -> Result<Vec<ModelParameter>> {
-        let spec = data.map(|data| self.centre(data).2);
-        Ok(declared::<D>(spec.as_ref().unwrap_or(&self.blank))?.listed())
+        let spec = data.map(|data| self.centre(data).spec);
+        Ok(declared::<D>(spec.as_ref().unwrap_or(&self.template))?.listed())
     }
 
     fn estimate(&self, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
-        let mut warnings = check_sample(data, declared::<D>(&self.blank)?.space.dimension())?;
-        let (means, columns, mut spec) = self.centre(data);
+        let mut warnings = check_sample(data, declared::<D>(&self.template)?.space.dimension())?;
+        let Centred { means, columns, mut spec } = self.centre(data);
         if self.rules.needs_full_rank {
             spec.check_rank(spec.vech(0))?;
         }
@@ -179,11 +185,11 @@ impl<D: Estimable> Estimator for OneStep<D> {
     }
 
     fn specify(&self) -> Result<Estimated> {
-        self.blank
-            .require(self.blank.options().target.is_none(), "takes `target` only with data")?;
-        let point = declared::<D>(&self.blank)?.all_set()?;
-        let process = process::<D>(&self.blank, &[], &point.start, &self.blank.statistics)?;
-        let mut statistics = self.blank.statistics.clone();
+        self.template
+            .require(self.template.options().target.is_none(), "takes `target` only with data")?;
+        let point = declared::<D>(&self.template)?.all_set()?;
+        let process = process::<D>(&self.template, &[], &point.start, &self.template.statistics)?;
+        let mut statistics = self.template.statistics.clone();
         // A stationary model starts at its long-run covariance.
         if let Some(state) = process.long_run() {
             (self.rules.start_at)(&process.filter.covariance(&state), &mut statistics);
@@ -193,11 +199,11 @@ impl<D: Estimable> Estimator for OneStep<D> {
 
     fn process(&self, values: &[f64], statistics: &[f64]) -> Result<Arc<dyn Process>> {
         let (means, statistics) = statistics.split_at(self.means.min(statistics.len()));
-        Ok(Arc::new(process::<D>(&self.blank, means, values, statistics)?))
+        Ok(Arc::new(process::<D>(&self.template, means, values, statistics)?))
     }
 
     fn derivatives(&self, data: &Data, values: &[f64]) -> Result<Derivatives> {
-        let (_, columns, mut spec) = self.centre(data);
+        let Centred { columns, mut spec, .. } = self.centre(data);
         update_target::<D>(&mut spec, values, &columns);
         let space = D::declare(&spec).plain_space();
         Derivatives::of(&mut SampleLikelihood::<D>::new(&spec, &columns).problem(&space)?, values)
@@ -208,10 +214,10 @@ impl<D: Estimable> Estimator for OneStep<D> {
     }
 
     fn targeted_parameters(&self) -> usize {
-        D::target(&self.blank).replaced_parameters
+        D::target(&self.template).replaced_parameters
     }
 
     fn without_spillover(&self) -> Option<Specification> {
-        (self.rules.without_spillover)(&self.blank)
+        (self.rules.without_spillover)(&self.template)
     }
 }

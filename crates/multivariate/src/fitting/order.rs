@@ -5,9 +5,8 @@
 //! rewritten for the user's order.
 
 use linalg_kit::{lower_triangle, vech_index};
-
 use model_core::entries::{below_diagonal, square};
-use model_core::fitting::declaration::Reader;
+use model_core::fitting::Reader;
 
 /// The positions of the series, from the thinnest tails to the fattest. The measure is the mean absolute value over
 /// the root mean square, which neither the scale nor the sign of a series changes.
@@ -41,7 +40,7 @@ impl<'a> Reordering<'a> {
         Self { given: Reader(values), places, rewritten: Vec::new() }
     }
 
-    /// A block whose entries come from these positions in the given block.
+    /// The next block of parameters, whose entries come from these positions in the given block.
     pub(crate) fn gather(&mut self, positions: &[usize]) {
         let block = self.given.many(positions.len());
         self.rewritten.extend(positions.iter().map(|&position| block[position]));
@@ -52,7 +51,7 @@ impl<'a> Reordering<'a> {
         self.rewritten.extend(self.given.many(count));
     }
 
-    /// So many parameters for each series in turn.
+    /// A block with `each` parameters for one series after another.
     pub(crate) fn by_series(&mut self, each: usize) {
         let positions = self.places.iter().flat_map(|place| place * each..(place + 1) * each);
         self.gather(&positions.collect::<Vec<_>>());
@@ -76,14 +75,15 @@ impl<'a> Reordering<'a> {
     pub(crate) fn correlations(&mut self) {
         let size = self.places.len();
         let position = |(i, j): (usize, usize)| {
-            let (row, column) = (self.places[i], self.places[j]);
+            let row = self.places[i];
+            let column = self.places[j];
             // The vech has one more entry, the diagonal one, in this column and in each before it.
             vech_index(size, row, column) - row.min(column) - 1
         };
         self.gather(&below_diagonal(size).map(position).collect::<Vec<_>>());
     }
 
-    /// All the parameters. Those that are left are shared.
+    /// All the parameters in the user's order. Any that have not been rewritten are taken to be shared.
     pub(super) fn finish(mut self) -> Vec<f64> {
         self.rewritten.extend(self.given.0);
         self.rewritten

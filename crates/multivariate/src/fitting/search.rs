@@ -4,29 +4,30 @@
 //! estimates of the nested models, and from random points until they find nothing new. With the option `exhaustive`, all of
 //! those starts are tried in any case.
 
-use super::interface::SearchRules;
-use estimation::{Maximum, Problem};
 use std::marker::PhantomData;
 
-use super::interface::Estimable;
-use crate::engine::SampleLikelihood;
-use crate::spec::MultivariateSpec;
+use estimation::{Maximum, Problem};
 use model_core::Result;
-use model_core::fitting::declaration::{Declaration, Role};
 use model_core::fitting::multistart::{self, Multistart, NEGLIGIBLE_GAIN, SearchPlan};
-use model_core::fitting::random_start::RandomStart;
 use model_core::fitting::review::is_well_identified;
+use model_core::fitting::{Declaration, RandomStart, Role};
 use model_core::warning::Warnings;
 
-/// A maximum is flat if the standard error of a persistence is larger than this.
+use super::interface::{Estimable, SearchRules};
+use crate::engine::SampleLikelihood;
+use crate::spec::MultivariateSpec;
+
+/// A maximum is well identified only if the standard error of each GARCH coefficient is below this.
 const FLAT_ERROR: f64 = 0.012;
-/// The spread-out starts that are tried in any case, and how many more for each distinct maximum.
+/// The random starts that are tried in any case.
 const FEWEST_STARTS: usize = 6;
+/// The random starts that are added for each distinct maximum that is found.
 const STARTS_PER_MAXIMUM: usize = 8;
 const MOST_STARTS: usize = 48;
-/// A search that fails takes hundreds of passes, so the starts end once those have covered so many rows.
+/// A local search that fails takes hundreds of passes over the data. So the random starts end once the number of
+/// failures times the number of rows exceeds this.
 const MOST_FAILED_ROWS: usize = 12_000;
-/// The optimiser's own work makes a shorter sample cost as much as this one.
+/// In that count, a shorter sample has this many rows, since the optimiser's own work then dominates.
 const FEWEST_ROWS: usize = 1000;
 /// The degrees of freedom with which a t starts from the normal fit.
 const NEARLY_NORMAL: f64 = 60.0;
@@ -35,7 +36,8 @@ fn is_exhaustive(spec: &MultivariateSpec) -> bool {
     spec.options().exhaustive.is_some()
 }
 
-/// The most spread-out starts. Large models get few, since each is costly and long data have one maximum.
+/// The most random starts, by the numbers of series, parameters and rows. A large model gets few, since each start is
+/// costly, and a long sample usually has one maximum.
 fn most_starts(spec: &MultivariateSpec, parameters: usize, rows: usize) -> usize {
     match (spec.size, parameters, rows) {
         _ if is_exhaustive(spec) => MOST_STARTS,
@@ -51,7 +53,7 @@ pub(super) fn may_explore<D: Estimable>(spec: &MultivariateSpec, columns: &[Vec<
     most_starts(spec, D::declare(spec).space.dimension(), columns[0].len()) > 0
 }
 
-/// The model's parameters, with those that are set held.
+/// The model's parameters, with those that the user has set held fixed.
 pub(crate) fn declared<D: Estimable>(spec: &MultivariateSpec) -> Result<Declaration> {
     D::declare(spec).fixed(&spec.model)
 }
@@ -159,7 +161,8 @@ impl<D: Estimable> Plan<'_, D> {
     }
 }
 
-/// How many searches, after the `earlier` ones, have ended at the best maximum. None count if that is on a bound.
+/// How many searches, after the `earlier` ones, have ended at the best maximum. None count if that maximum is on a
+/// bound.
 fn agreeing(found: &[Maximum], earlier: usize) -> usize {
     let converged = found.iter().filter(|maximum| maximum.converged());
     let best = converged.max_by(|a, b| a.log_likelihood().total_cmp(&b.log_likelihood()));
@@ -170,6 +173,7 @@ fn agreeing(found: &[Maximum], earlier: usize) -> usize {
         .count()
 }
 
+/// The number of distinct maxima among the searches that converged.
 fn distinct(found: &[Maximum]) -> usize {
     let converged = found.iter().filter(|maximum| maximum.converged());
     let mut values: Vec<f64> = converged.map(Maximum::log_likelihood).collect();
@@ -186,16 +190,17 @@ pub(crate) fn from_best(
     let mut best: Option<(f64, Vec<f64>)> = None;
     for start in starts {
         let value = problem.value(&start)?;
-        if best.as_ref().is_none_or(|best| value > best.0) {
+        if best.as_ref().is_none_or(|(highest, _)| value > *highest) {
             best = Some((value, start));
         }
     }
-    Ok(problem.maximise_from(best.map(|best| best.1))?)
+    Ok(problem.maximise_from(best.map(|(_, start)| start))?)
 }
 
-/// The same for a model with one reaction. A long first step may end where that is zero, and where the
-/// persistence has no slope to lead back, so then the other starts are tried too.
-pub(crate) fn from_usual_weights(
+/// Searches from the likeliest start, in a model with one ARCH coefficient. A long first step may end where that
+/// coefficient is zero, and where the GARCH coefficient has no slope to lead back. In that case the other starts are
+/// tried too.
+pub(crate) fn from_usual_coefficients(
     problem: &mut Problem,
     starts: [Declaration; 3],
 ) -> Result<Maximum> {
@@ -210,7 +215,8 @@ pub(crate) fn from_usual_weights(
     Ok(best)
 }
 
-/// The estimates of a simpler model, as a start. It keeps the set values that it has a place for.
+/// The estimates of a simpler model, to start from. The values that the user has set stay fixed if the simpler model
+/// has those parameters.
 pub(crate) fn nested<D: Estimable>(
     spec: &MultivariateSpec,
     columns: &[Vec<f64>],

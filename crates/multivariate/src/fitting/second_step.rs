@@ -119,9 +119,10 @@ impl Jacobian {
             for k in 0..values.len() {
                 let rate = |at: usize| rates[(index * length + at, k)];
                 let through = through_moments(&averaged, matrix, rate, !moments.is_correlation);
-                for (t, credit) in credits(&through.terms[0], coefficients).into_iter().enumerate()
+                for (t, credit) in
+                    credits(&through.by_correlations, coefficients).into_iter().enumerate()
                 {
-                    self.influence[(t, k)] += credit + through.terms[1][t];
+                    self.influence[(t, k)] += credit + through.by_variances[t];
                 }
                 for (i, cross) in self.crosses.iter_mut().enumerate() {
                     let mut of_residuals = through.slopes.row(i).to_vec();

@@ -1,9 +1,10 @@
 //! Whether the series have enough dates in common to estimate their correlations.
 
-use crate::moments::{FEWEST_SHARED, observed};
 use model_core::entries::below_diagonal;
 use model_core::warning::{WarningCode, Warnings};
 use model_core::{Data, Error, Result};
+
+use crate::moments::{FEWEST_SHARED, observed};
 
 /// The most pairs that a warning names.
 const MOST_PAIRS: usize = 5;

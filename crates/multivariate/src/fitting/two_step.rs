@@ -4,32 +4,31 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use estimation::{Estimates, Matrix};
-use rayon::prelude::*;
-
-use super::fixed_point;
-use super::fixed_point::update_target;
-use super::interface::Estimable;
-use super::parts;
-use super::search::declared;
-use super::second_step::{Jacobian, Residuals};
-use super::shared_dates::check_shared_dates;
-use crate::engine::composite::{Piece, pieces};
-use crate::engine::{SampleLikelihood, full_log_likelihood};
-use crate::moments::second_moments;
-use crate::moments::{has_missing, pairwise_correlations};
-use crate::process::WithMargins;
-use crate::spec::MultivariateSpec;
 use model_core::data::{Names, check_length};
 use model_core::entries::{below_diagonal, entry};
-use model_core::fitting::declaration::ModelParameter;
-use model_core::fitting::estimator::{Derivatives, Estimated, Estimator, check_counts};
+use model_core::fitting::{Derivatives, Estimated, Estimator, ModelParameter, check_counts};
 use model_core::margin::{Margin, MarginBuilder, MarginEstimator};
 use model_core::process::Process;
 use model_core::spec::Key;
 use model_core::warning::{WarningCode, Warnings};
 use model_core::{Data, Dist, Error, Gaps, Result, Specification};
+use rayon::prelude::*;
 
-/// With holes, so many complete dates for each series show whether any are collinear.
+use super::fixed_point;
+use super::fixed_point::update_target;
+use super::interface::Estimable;
+use super::parameters::CORRELATION_LIMIT;
+use super::search::declared;
+use super::second_step::{Jacobian, Residuals};
+use super::shared_dates::check_shared_dates;
+use super::template::{process, template};
+use crate::engine::composite::{Piece, pieces};
+use crate::engine::{SampleLikelihood, copula, full_log_likelihood};
+use crate::moments::{has_missing, pairwise_correlations, second_moments};
+use crate::process::WithMargins;
+use crate::spec::MultivariateSpec;
+
+/// With missing observations, the test for collinear series needs this many complete dates for each series.
 const COMPLETE_DATES: usize = 10;
 
 type Review = fn(&MultivariateSpec, &mut Warnings);
@@ -37,19 +36,21 @@ type Review = fn(&MultivariateSpec, &mut Warnings);
 pub(crate) struct TwoStep<D> {
     margins: Vec<Box<dyn MarginEstimator>>,
     /// The second step, with only its own parameters set.
-    blank: MultivariateSpec,
+    template: MultivariateSpec,
     /// Adds what a user should know about this way of estimating the correlations.
     review: Review,
     model: PhantomData<D>,
 }
 
-/// The model of each margin. The options that only a margin can use go to it.
+/// The estimator of each margin, from the margins' `model`. The options that only a margin can use are passed on to it,
+/// and so are the values that are set for its parameters.
 fn margins(
     spec: &MultivariateSpec,
     mut model: Specification,
     build: MarginBuilder,
 ) -> Result<Vec<Box<dyn MarginEstimator>>> {
-    let (outer, own) = (spec.options(), &mut model.options);
+    let outer = spec.options();
+    let own = &mut model.options;
     own.mean = outer.mean.or(own.mean);
     own.start = outer.start.or(own.start);
     own.gaps = outer
@@ -75,7 +76,8 @@ fn margins(
     model.interrupt = spec.model.interrupt.clone();
     let margin = |series: &String| {
         let is_own = |(name, value): &(String, f64)| {
-            Some((owner(spec, name).filter(|found| found.0 == series)?.1.to_owned(), *value))
+            let (owner, rest) = owner(spec, name)?;
+            (owner == series).then(|| (rest.to_owned(), *value))
         };
         let mut model = model.clone();
         model.fixed.extend(spec.model.fixed.iter().filter_map(is_own));
@@ -90,7 +92,7 @@ fn owner<'a>(spec: &'a MultivariateSpec, name: &'a str) -> Option<(&'a String, &
     spec.names
         .iter()
         .filter_map(|series| Some((series, name.strip_prefix(series)?.strip_prefix('.')?)))
-        .max_by_key(|found| found.0.len())
+        .max_by_key(|(series, _)| series.len())
 }
 
 impl<D: Estimable> TwoStep<D> {
@@ -112,51 +114,56 @@ impl<D: Estimable> TwoStep<D> {
         review: Review,
     ) -> Result<Box<dyn Estimator>> {
         let spec = MultivariateSpec::new(model, names)?;
-        crate::engine::copula::check(&spec)?;
+        copula::check(&spec)?;
         D::check(&spec)?;
         let margins = margins(&spec, margin, build)?;
-        let mut blank = parts::blank::<D>(&spec);
+        let mut template = template::<D>(&spec);
         // The exhaustive search is that of the margins.
-        blank.model.options.exhaustive = None;
-        blank.model.fixed.retain(|set| owner(&spec, &set.0).is_none());
-        blank.model.start_values.retain(|set| owner(&spec, &set.0).is_none());
-        Ok(Box::new(Self { margins, blank, review, model: PhantomData }))
+        template.model.options.exhaustive = None;
+        template.model.fixed.retain(|(name, _)| owner(&spec, name).is_none());
+        template.model.start_values.retain(|(name, _)| owner(&spec, name).is_none());
+        Ok(Box::new(Self { margins, template, review, model: PhantomData }))
     }
 
-    /// Without data, a target that has no parameters is set as `R[2,1]` and so on. This moves those
-    /// values to the statistics.
+    /// In a model without data, the user sets the target as `R[2,1]` and so on. This moves those values from the fixed
+    /// parameters to the sample statistics.
     fn without_target(&self) -> MultivariateSpec {
-        let mut spec = self.blank.clone();
-        for (i, j) in below_diagonal(spec.size).filter(|_| {
-            !D::target(&self.blank).positions.is_empty() && !self.blank.model.fixed.is_empty()
-        }) {
-            if let Some(at) = spec.model.fixed.iter().position(|set| set.0 == entry("R", (i, j))) {
-                spec.statistics[linalg_kit::vech_index(spec.size, i, j)] =
-                    spec.model.fixed.remove(at).1;
+        let mut spec = self.template.clone();
+        if D::target(&spec).positions.is_empty() || spec.model.fixed.is_empty() {
+            return spec;
+        }
+        for (i, j) in below_diagonal(spec.size) {
+            if let Some(at) =
+                spec.model.fixed.iter().position(|(name, _)| *name == entry("R", (i, j)))
+            {
+                let (_, value) = spec.model.fixed.remove(at);
+                spec.statistics[linalg_kit::vech_index(spec.size, i, j)] = value;
             }
         }
         spec
     }
 
-    /// The second step for these residuals.
+    /// The specification of the second step, with the sample statistics of these residuals.
     fn second_step(&self, columns: &[Vec<f64>]) -> Result<MultivariateSpec> {
         let mut spec = MultivariateSpec {
             has_missing: has_missing(columns),
-            ..self.blank.with_statistics(Vec::new())
+            ..self.template.with_statistics(Vec::new())
         };
         D::check(&spec)?;
         spec.statistics = D::sample_statistics(&spec, columns);
         Ok(spec)
     }
 
-    /// A score-driven margin loses its robustness under the normal law, which is easy to get by accident.
-    fn review_law(&self, warnings: &mut Warnings) {
+    /// Warns if score-driven margins have normal innovations by default, since they then lose their robustness to
+    /// outliers.
+    fn review_margin_distribution(&self, warnings: &mut Warnings) {
         let margin = self.margins[0].specification();
         if margin.assumes_normal && margin.default_distribution() != Dist::Normal {
-            let (name, law) = (margin.description.name, margin.default_distribution());
+            let name = margin.description.name;
+            let distribution = margin.default_distribution();
             let text = format!(
-                "the margins have normal errors, though {name} alone has {law} errors, so outliers move them \
-                 without bound. Choose `margin-dist={law}`, or `margin-dist=normal` to keep them"
+                "the margins have normal errors, though {name} alone has {distribution} errors, so outliers move them \
+                 without bound. Choose `margin-dist={distribution}`, or `margin-dist=normal` to keep them"
             );
             warnings.push(WarningCode::NormalMargins, text);
         }
@@ -172,11 +179,11 @@ fn check_rank(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Result<()> {
             columns.iter().map(|x| dates.iter().map(|&t| x[t]).collect()).collect();
         return spec.check_rank(&second_moments(&complete));
     }
-    // Too few dates have all the series, so only pairs can be told.
+    // Too few dates have all the series, so only collinear pairs can be detected.
     let correlations = pairwise_correlations(columns);
     for (i, j) in below_diagonal(spec.size) {
         let rho = correlations[linalg_kit::vech_index(spec.size, i, j)];
-        if rho.abs() > parts::CORRELATION_LIMIT {
+        if rho.abs() > CORRELATION_LIMIT {
             let names = vec![spec.names[j].clone(), spec.names[i].clone()];
             MultivariateSpec { names, size: 2, ..spec.with_statistics(Vec::new()) }
                 .check_rank(&[1.0, rho, 1.0])?;
@@ -196,7 +203,8 @@ fn check_ranks(spec: &MultivariateSpec, data: &Data, residuals: &[Vec<f64>]) -> 
         return Ok(());
     }
     if data.len() <= spec.size {
-        let (size, length) = (spec.size, data.len());
+        let size = spec.size;
+        let length = data.len();
         return Err(Error::Data(format!(
             "the correlations of {size} series need more than {length} observations. `model=dcc composite` takes fewer"
         )));
@@ -212,8 +220,8 @@ impl<D: Estimable> Estimator for TwoStep<D> {
         let mut all = Vec::new();
         for (i, margin) in self.margins.iter().enumerate() {
             let series = data.map(|data| margin.own_data(data, i)).transpose()?;
-            for mut own in margin.parameters(series.as_ref().map(|series| &series.0))? {
-                own.name = format!("{}.{}", self.blank.names[i], own.name);
+            for mut own in margin.parameters(series.as_ref().map(|(own, _)| own))? {
+                own.name = format!("{}.{}", self.template.names[i], own.name);
                 all.push(own);
             }
         }
@@ -222,15 +230,16 @@ impl<D: Estimable> Estimator for TwoStep<D> {
     }
 
     fn estimate(&self, data: &Data, warm: Option<&[f64]>) -> Result<Estimated> {
-        let (count, size) = (self.margins[0].counts().0, self.blank.size);
-        check_length(data, declared::<D>(&self.blank)?.space.dimension())?;
+        let (count, _) = self.margins[0].counts();
+        let size = self.template.size;
+        check_length(data, declared::<D>(&self.template)?.space.dimension())?;
         let mut warnings = check_shared_dates(data)?;
         let fit = |i: usize| {
             self.margins[i].margin(
                 data,
                 i,
                 warm.map(|warm| &warm[i * count..][..count]),
-                self.blank.options().copula.is_some(),
+                self.template.options().copula.is_some(),
             )
         };
         // Collected whole, so that the first error is the same on any number of threads.
@@ -256,9 +265,10 @@ impl<D: Estimable> Estimator for TwoStep<D> {
         } else {
             stage.estimates().log_likelihood()
         };
-        let (mut first, mut statistics) = (Vec::new(), Vec::new());
+        let mut first = Vec::new();
+        let mut statistics = Vec::new();
         (self.review)(&spec, &mut warnings);
-        self.review_law(&mut warnings);
+        self.review_margin_distribution(&mut warnings);
         for ((name, margin), cross) in spec.names.iter().zip(&margins).zip(crosses) {
             log_likelihood += margin.ln_jacobian;
             first.push((format!("{name}."), &margin.stage, cross));
@@ -274,12 +284,14 @@ impl<D: Estimable> Estimator for TwoStep<D> {
     /// Each parameter's score is that of its own step. So the Hessian, which is their derivative, has a
     /// block for each margin, and last rows that span all the columns.
     fn derivatives(&self, data: &Data, values: &[f64]) -> Result<Derivatives> {
-        let each = self.margins[0].counts().0;
+        let (each, _) = self.margins[0].counts();
         let (of_margins, own) = values.split_at(each * self.margins.len());
-        let (mut steps, mut columns, mut slopes) = (Vec::new(), Vec::new(), Vec::new());
+        let mut steps = Vec::new();
+        let mut columns = Vec::new();
+        let mut slopes = Vec::new();
         for (i, (margin, values)) in self.margins.iter().zip(of_margins.chunks(each)).enumerate() {
             let (residuals, derivatives, rates) =
-                margin.residuals(data, i, values, self.blank.options().copula.is_some())?;
+                margin.residuals(data, i, values, self.template.options().copula.is_some())?;
             steps.push(derivatives);
             columns.push(residuals);
             slopes.push(rates);
@@ -296,7 +308,10 @@ impl<D: Estimable> Estimator for TwoStep<D> {
         // A parameter's step, and its position there.
         let last = self.margins.len();
         let place = |k: usize| ((k / each).min(last), k - each * (k / each).min(last));
-        let score = |t, k| steps[place(k).0].scores[(t, place(k).1)];
+        let score = |t, k| {
+            let (step, position) = place(k);
+            steps[step].scores[(t, position)]
+        };
         let entry = |row, column| match (place(row), place(column)) {
             ((step, i), (other, j)) if step == other => steps[step].hessian[(i, j)],
             ((step, i), (margin, j)) if step == last => crosses[margin][(j, i)],
@@ -310,12 +325,13 @@ impl<D: Estimable> Estimator for TwoStep<D> {
     }
 
     fn targeted_parameters(&self) -> usize {
-        D::target(&self.blank).replaced_parameters
+        D::target(&self.template).replaced_parameters
     }
 
     fn specify(&self) -> Result<Estimated> {
         let spec = self.without_target();
-        let (mut named, mut statistics) = (Vec::new(), Vec::new());
+        let mut named = Vec::new();
+        let mut statistics = Vec::new();
         for (series, estimator) in spec.names.iter().zip(&self.margins) {
             let margin = estimator.specify().map_err(|error| {
                 Error::Usage(format!(
@@ -338,21 +354,20 @@ impl<D: Estimable> Estimator for TwoStep<D> {
     }
 
     fn process(&self, values: &[f64], statistics: &[f64]) -> Result<Arc<dyn Process>> {
-        let ((each, fixed), size) = (self.margins[0].counts(), self.blank.size);
-        let own = (D::declare(&self.blank).start.len(), self.blank.statistics.len());
-        check_counts(
-            (values.len(), statistics.len()),
-            (size * each + own.0, size * fixed + own.1),
-        )?;
+        let (each, stored) = self.margins[0].counts();
+        let size = self.template.size;
+        let expected_values = size * each + D::declare(&self.template).start.len();
+        let expected_statistics = size * stored + self.template.statistics.len();
+        check_counts((values.len(), statistics.len()), (expected_values, expected_statistics))?;
         let margin = |i: usize| {
             self.margins[i]
-                .margin_process(&values[i * each..][..each], &statistics[i * fixed..][..fixed])
+                .margin_process(&values[i * each..][..each], &statistics[i * stored..][..stored])
         };
-        let inner = parts::process::<D>(
-            &self.blank,
+        let inner = process::<D>(
+            &self.template,
             &[],
             &values[size * each..],
-            &statistics[size * fixed..],
+            &statistics[size * stored..],
         )?;
         Ok(Arc::new(WithMargins::new(
             (0..size).map(margin).collect::<Result<_>>()?,

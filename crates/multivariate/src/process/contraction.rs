@@ -1,17 +1,20 @@
 //! The contraction Λ̂ = mean ln‖∂x′/∂x‖₁ along the filtered path: D'Innocenzo, eq. 4.12.
 //!
-//! A negative one shows that small errors in the state fade along that path. It does not prove invertibility: the thesis's
+//! A negative contraction shows that small errors in the state fade along that path. It does not prove invertibility: the thesis's
 //! condition (4.20) takes the supremum over all states, and a filter that starts far away may never reach this path.
 
 use std::marker::PhantomData;
 
 use autodiff::{Dual, Likelihood, Real, Recursion, Row, Rows, Step, sum};
-use filters::several::Joint;
+use filters::multivariate::MultivariateFilter;
+use filters::rows;
+use model_core::{Data, Result};
 
 use super::model::{Dynamics, MultivariateProcess, Shareable};
 use crate::spec::MultivariateSpec;
-use model_core::{Data, Result};
 
+/// This is added to the norm, so that a filter that forgets its state at once has a finite logarithm.
+const LEAST_NORM: f64 = 1e-300;
 /// While it is a constraint, the norm has its kinks rounded off over this width. Λ̂ itself is exact.
 const ROUNDING: f64 = 1e-3;
 
@@ -20,15 +23,13 @@ const ROUNDING: f64 = 1e-3;
 pub(crate) enum Term {
     /// ln‖∂x′/∂x‖₁.
     Norm,
+    /// The same norm with its kinks rounded off.
     RoundedNorm,
     /// ℓ − μg − ρg²/2, where g is the mean of the rounded term over `length` rows.
-    Lagrangian {
-        multiplier: f64,
-        stiffness: f64,
-        length: f64,
-    },
+    Lagrangian { multiplier: f64, penalty: f64, length: f64 },
 }
 
+/// A model's filter, with one of the terms above in place of its log density.
 pub(crate) struct Penalised<'a, D> {
     spec: &'a MultivariateSpec,
     parameters: usize,
@@ -88,11 +89,11 @@ impl<R: Real, F: Step<R>, G: Step<Dual<R>>> Step<R> for PenalisedStep<'_, R, F, 
     }
 
     fn log_density(&self, state: &[R], row: Row<R>) -> R {
-        if let Term::Lagrangian { multiplier, stiffness, length } = self.term {
+        if let Term::Lagrangian { multiplier, penalty, length } = self.term {
             let mean = self.total / length;
             return self.plain.log_density(state, row)
                 - mean * multiplier
-                - mean.square() * (0.5 * stiffness);
+                - mean.square() * (0.5 * penalty);
         }
         let values = Dual::along(row.values, row.values.len());
         let abs = |x: R| {
@@ -104,14 +105,14 @@ impl<R: Real, F: Step<R>, G: Step<Dual<R>>> Step<R> for PenalisedStep<'_, R, F, 
         };
         let column = |j: usize| {
             let mut next = Dual::along(state, j);
-            self.dual.advance(&Dual::along(state, j), Row { kind: 0, values: &values }, &mut next);
+            self.dual.advance(&Dual::along(state, j), rows::observed(&values), &mut next);
             sum(next
                 .iter()
                 .zip(self.units)
                 .map(|(x, unit)| abs(x.slope() * (self.units[j] / unit))))
         };
         ((1..state.len()).map(column).fold(column(0), |top, x| (top + x + abs(top - x)) * 0.5)
-            + 1e-300)
+            + LEAST_NORM)
             .ln()
     }
 }
@@ -127,7 +128,7 @@ pub(crate) fn contraction<D: Dynamics>(
     Likelihood::new(norm, rows).value(values) / rows.len() as f64
 }
 
-/// Λ̂ as the thesis has it, in the units of the data, at each of several points.
+/// Λ̂ in the units of the data, as the thesis defines it, at each of these values of the parameters.
 pub(crate) fn on_data<D: Shareable>(
     process: &MultivariateProcess<D>,
     data: &Data,

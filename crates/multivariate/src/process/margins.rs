@@ -2,79 +2,94 @@
 
 use std::sync::OnceLock;
 
-use autodiff::dot;
-use dists::{Law, Residual};
+use autodiff::{Row, dot};
+use dists::{Distribution, Residual};
 use estimation::Matrix;
-use estimation::hypothesis::wald;
 use estimation::monte_carlo::Stream;
-use filters::Row;
-use filters::one::Span;
-use filters::several::{Joint, PARTIAL};
-
-use super::model::{MultivariateProcess, Shareable};
-use model_core::process::copula::{Interpolated, carried};
-use model_core::process::interface::{Mixture, Prediction, Process};
-
-use super::output;
-use crate::moments::second_moments;
-use crate::moments::symmetric;
-
+use filters::multivariate::MultivariateFilter;
+use filters::rows;
+use filters::rows::PARTIAL;
+use filters::univariate::Span;
 use model_core::data::NOT_STARTED;
 use model_core::margin::MarginProcess;
+use model_core::process::copula::{Interpolated, carried};
+use model_core::process::{Mixture, Prediction, Process};
 use model_core::warning::{WarningCode, Warnings};
 use model_core::{Data, Diagnostic, Result, Table};
 
-const TEST_LAGS: usize = 5;
+use super::constant_correlation::{TEST_LAGS, constant_correlation};
+use super::model::{MultivariateProcess, Shareable};
+use super::output;
+
 /// Expected shortfalls that differ by a smaller share are within their own estimation error.
 const NOTABLE_DIFFERENCE: f64 = 0.1;
 
-/// The state is each margin's, and then the correlation model's. For gaps, it ends with each margin's state just
-/// after its last observation, and the periods since then.
+/// A correlation model together with its margins. The state holds each margin's state, and then the correlation
+/// model's. For missing observations, it ends with each margin's state just after its last observation, and the number
+/// of periods since then.
 pub(crate) struct WithMargins<D: Shareable> {
     margins: Vec<Box<dyn MarginProcess>>,
     inner: MultivariateProcess<D>,
     /// The length of one margin's state.
     width: usize,
     /// Where the correlation model's state lies.
-    own: std::ops::Range<usize>,
-    /// Whether the margins close their gaps up.
-    binds: bool,
-    /// Under a copula, the law of each of its coordinates, and the maps from there to the margins once they are needed.
-    copula: Option<(Law, OnceLock<Vec<Interpolated>>)>,
+    correlation_state: std::ops::Range<usize>,
+    /// Whether the margins skip a missing date, and take the next return as that of one period.
+    binds_gaps: bool,
+    /// The copula that joins the margins, if there is one.
+    copula: Option<Copula>,
+}
+
+struct Copula {
+    /// The distribution of each coordinate of the copula.
+    distribution: Distribution,
+    /// The map from a coordinate to each margin's innovation, once a draw has needed them.
+    maps: OnceLock<Vec<Interpolated>>,
 }
 
 impl<D: Shareable> WithMargins<D> {
     pub(crate) fn new(
         margins: Vec<Box<dyn MarginProcess>>,
         inner: MultivariateProcess<D>,
-        binds: bool,
+        binds_gaps: bool,
     ) -> Self {
         let width = margins[0].start().len();
         let first = width * margins.len();
-        let copula =
-            inner.spec.options().copula.and(inner.marginal_law()).map(|law| (law, OnceLock::new()));
-        Self { copula, own: first..first + inner.start().len(), width, margins, inner, binds }
+        let copula = inner
+            .spec
+            .options()
+            .copula
+            .and(inner.marginal_distribution())
+            .map(|distribution| Copula { distribution, maps: OnceLock::new() });
+        Self {
+            copula,
+            correlation_state: first..first + inner.start().len(),
+            width,
+            margins,
+            inner,
+            binds_gaps,
+        }
     }
 
     /// Each series' mean and standard deviation.
-    fn located(&self, state: &[f64]) -> impl Iterator<Item = (f64, f64)> {
+    fn means_and_volatilities(&self, state: &[f64]) -> impl Iterator<Item = (f64, f64)> {
         self.margins
             .iter()
             .zip(state.chunks(self.width))
             .map(|(margin, state)| margin.mean_and_volatility(state))
     }
 
-    /// The row of the correlation model, in which only an ordinary return has a residual.
+    /// The row that the correlation model reads. A series has a residual only if its return spans exactly one period.
     fn standardised(&self, state: &[f64], row: Row<f64>) -> Vec<f64> {
         let (values, marks) = row.values.split_at(self.margins.len());
         let mut z: Vec<f64> = self
-            .located(state)
+            .means_and_volatilities(state)
             .zip(values)
             .map(|((mean, deviation), y)| (y - mean) / deviation)
             .collect();
-        if let Some((law, _)) = &self.copula {
+        if let Some(Copula { distribution, .. }) = &self.copula {
             for (z, margin) in z.iter_mut().zip(&self.margins) {
-                *z = carried(margin.distribution(), law, *z * margin.spread());
+                *z = carried(margin.distribution(), distribution, *z * margin.spread());
             }
         }
         for (i, &mark) in marks.iter().enumerate() {
@@ -85,77 +100,88 @@ impl<D: Shareable> WithMargins<D> {
     }
 
     /// Turns draws of the correlation model into returns.
-    fn locate(&self, located: impl Iterator<Item = (f64, f64)>, values: &mut [f64]) {
-        if let Some((law, maps)) = &self.copula {
+    fn turn_into_returns(
+        &self,
+        means_and_volatilities: impl Iterator<Item = (f64, f64)>,
+        values: &mut [f64],
+    ) {
+        if let Some(Copula { distribution, maps }) = &self.copula {
             let maps = maps.get_or_init(|| {
                 self.margins
                     .iter()
-                    .map(|margin| Interpolated::new(*law, *margin.distribution()))
+                    .map(|margin| Interpolated::new(*distribution, *margin.distribution()))
                     .collect()
             });
             for ((z, map), margin) in values.iter_mut().zip(maps).zip(&self.margins) {
                 *z = map.at(*z) / margin.spread();
             }
         }
-        for (z, (mean, deviation)) in values.iter_mut().zip(located) {
+        for (z, (mean, deviation)) in values.iter_mut().zip(means_and_volatilities) {
             *z = mean + deviation * *z;
         }
     }
 
-    /// A margin that lacks a value follows its expected path. When a return over the gap arrives, it goes back to
-    /// its last observation and takes that return as it would alone.
+    /// Steps every margin. A margin whose observation is missing follows its expected path. When a return over the gap
+    /// arrives, the margin goes back to its last observation, and takes that return as it would in a univariate fit.
     fn advance_margins(&self, state: &[f64], values: &[f64], next: &mut [f64]) {
         let (values, marks) = values.split_at(self.margins.len());
-        let counts = self.own.end + self.own.start;
+        let counts = self.correlation_state.end + self.correlation_state.start;
         for (i, margin) in self.margins.iter().enumerate() {
             let now = i * self.width..(i + 1) * self.width;
-            let anchor = self.own.end + now.start..self.own.end + now.end;
+            let anchor =
+                self.correlation_state.end + now.start..self.correlation_state.end + now.end;
             let mark = marks.get(i).copied().unwrap_or(0.0);
-            let (kind, values) = (mark as usize, &values[i..=i]);
-            let is_seen = mark != NOT_STARTED && kind != Span::Missing.kind();
-            if mark == NOT_STARTED || (self.binds && !is_seen) {
+            let kind = mark as usize;
+            let values = &values[i..=i];
+            let is_observed = mark != NOT_STARTED && kind != Span::Missing.kind();
+            if mark == NOT_STARTED || (self.binds_gaps && !is_observed) {
                 next[now.clone()].copy_from_slice(&state[now.clone()]);
             } else {
-                let from = if is_seen && kind > 0 { anchor.clone() } else { now.clone() };
+                let from = if is_observed && kind > 0 { anchor.clone() } else { now.clone() };
                 margin.advance(
                     &state[from],
-                    Row { kind: if self.binds { 0 } else { kind }, values },
+                    Row { kind: if self.binds_gaps { 0 } else { kind }, values },
                     &mut next[now.clone()],
                 );
             }
-            if is_seen {
+            if is_observed {
                 next.copy_within(now, anchor.start);
             } else {
                 next[anchor.clone()].copy_from_slice(&state[anchor]);
             }
             next[counts + i] =
-                if is_seen || mark == NOT_STARTED { 0.0 } else { state[counts + i] + 1.0 };
+                if is_observed || mark == NOT_STARTED { 0.0 } else { state[counts + i] + 1.0 };
         }
     }
 
     /// The sum of the positions' separate expected shortfalls under the margins' distributions, over that sum under the
     /// joint distribution.
     fn own_over_joint_shortfall(&self, state: &[f64], weights: &[f64], level: f64) -> Option<f64> {
-        let shortfall = |law: Law| Some(-law.partial_mean(law.quantile(level).ok()?) / level);
-        let (mut own, mut exposure) = (0.0, 0.0);
+        let shortfall = |distribution: Distribution| {
+            Some(-distribution.partial_mean(distribution.quantile(level).ok()?) / level)
+        };
+        let mut own = 0.0;
+        let mut exposure = 0.0;
         for ((margin, (_, volatility)), &weight) in
-            self.margins.iter().zip(self.located(state)).zip(weights)
+            self.margins.iter().zip(self.means_and_volatilities(state)).zip(weights)
         {
-            let law = if weight < 0.0 {
+            let distribution = if weight < 0.0 {
                 margin.distribution().mirrored()
             } else {
                 *margin.distribution()
             };
-            own += weight.abs() * volatility * shortfall(law)? / margin.spread();
+            own += weight.abs() * volatility * shortfall(distribution)? / margin.spread();
             exposure += weight.abs() * volatility;
         }
-        Some(own / (exposure * shortfall(self.inner.marginal_law()?)?))
+        Some(own / (exposure * shortfall(self.inner.marginal_distribution()?)?))
     }
 
-    /// With NaN where a series has no ordinary return.
+    /// The margins' standardised residuals, with NaN where a series has no return over one period.
     fn residuals(&self, data: &Data) -> Vec<Vec<f64>> {
-        let (mut columns, mut buffer) = (vec![Vec::new(); self.margins.len()], data.buffer());
-        let (mut state, mut next) = (self.start(), self.start());
+        let mut columns = vec![Vec::new(); self.margins.len()];
+        let mut buffer = data.buffer();
+        let mut state = self.start();
+        let mut next = self.start();
         for t in 0..data.len() {
             let row = data.row(t, &mut buffer);
             for (i, (column, z)) in
@@ -168,40 +194,6 @@ impl<D: Shareable> WithMargins<D> {
         }
         columns
     }
-}
-
-/// After Engle and Sheppard (2001): with the constant correlation taken out, do the products of pairs of
-/// residuals predict their own later values? The variance is robust to fat tails.
-fn constant_correlation(
-    columns: &[Vec<f64>],
-) -> Result<estimation::hypothesis::Test, estimation::Error> {
-    // Zeros in place of missing residuals would show as a change of the correlation.
-    let is_complete = |t: &usize| columns.iter().all(|z| !z[*t].is_nan());
-    let dates: Vec<usize> = (0..columns[0].len()).filter(is_complete).collect();
-    let columns: &[Vec<f64>] =
-        &columns.iter().map(|z| dates.iter().map(|&t| z[t]).collect()).collect::<Vec<_>>();
-    if dates.len() <= columns.len() + TEST_LAGS {
-        return Err(estimation::Error::Test("too few dates have all the series".into()));
-    }
-    let singular = || estimation::Error::Test("the correlation is singular".into());
-    let root = symmetric(&second_moments(columns), columns.len())
-        .symmetric_eigen()
-        .ok_or_else(singular)?
-        .map(|value| value.sqrt().recip());
-    let white: Vec<Vec<f64>> = (0..columns[0].len())
-        .map(|t| root.times(&columns.iter().map(|z| z[t]).collect::<Vec<_>>()))
-        .collect();
-    let over_pairs = |t: usize, lag: usize| {
-        let products: Vec<f64> = white[t].iter().zip(&white[t - lag]).map(|(a, b)| a * b).collect();
-        products.iter().sum::<f64>().powi(2) - dot(&products, &products)
-    };
-    let terms: Vec<Vec<f64>> = (1..=TEST_LAGS)
-        .map(|lag| (TEST_LAGS..white.len()).map(|t| over_pairs(t, lag)).collect())
-        .collect();
-    wald(
-        &terms.iter().map(|terms| terms.iter().sum()).collect::<Vec<_>>(),
-        &Matrix::from_fn(TEST_LAGS, TEST_LAGS, |i, j| dot(&terms[i], &terms[j])),
-    )
 }
 
 impl<D: Shareable> Process for WithMargins<D> {
@@ -221,42 +213,49 @@ impl<D: Shareable> Process for WithMargins<D> {
     }
 
     fn complete(&self, state: &mut Vec<f64>) {
-        if [self.own.end, self.own.end - self.inner.features.states_for_missing]
-            .contains(&state.len())
+        if [
+            self.correlation_state.end,
+            self.correlation_state.end - self.inner.features.states_for_missing,
+        ]
+        .contains(&state.len())
         {
-            state.resize(self.own.end, 0.0);
-            state.extend_from_within(..self.own.start);
+            state.resize(self.correlation_state.end, 0.0);
+            state.extend_from_within(..self.correlation_state.start);
             state.resize(state.len() + self.margins.len(), 0.0);
         }
     }
 
     fn unseen<'a>(&self, state: &'a [f64]) -> &'a [f64] {
-        &state[self.own.end + self.own.start..]
+        &state[self.correlation_state.end + self.correlation_state.start..]
     }
 
     fn advance(&self, state: &[f64], row: Row<f64>, next: &mut [f64]) {
         let residuals = Row { kind: row.kind, values: &self.standardised(state, row) };
-        self.inner.advance(&state[self.own.clone()], residuals, &mut next[self.own.clone()]);
+        self.inner.advance(
+            &state[self.correlation_state.clone()],
+            residuals,
+            &mut next[self.correlation_state.clone()],
+        );
         self.advance_margins(state, row.values, next);
     }
 
-    /// That of the series with an ordinary return.
+    /// The log density of the series that have a return over one period.
     fn log_density(&self, state: &[f64], row: Row<f64>) -> f64 {
         let residuals = Row { kind: row.kind, values: &self.standardised(state, row) };
         let is_ordinary =
             |i: usize| row.kind != PARTIAL || row.values[self.margins.len() + i] == 0.0;
-        let mut total = self.inner.log_density(&state[self.own.clone()], residuals);
+        let mut total = self.inner.log_density(&state[self.correlation_state.clone()], residuals);
         for (i, (margin, state)) in self
             .margins
             .iter()
             .zip(state.chunks(self.width))
             .enumerate()
-            .filter(|found| is_ordinary(found.0))
+            .filter(|&(i, _)| is_ordinary(i))
         {
             total += match &self.copula {
-                Some((law, _)) => {
-                    margin.log_density(state, Row { kind: 0, values: &row.values[i..=i] })
-                        - law.log_density(Residual::standard(residuals.values[i]))
+                Some(Copula { distribution, .. }) => {
+                    margin.log_density(state, rows::observed(&row.values[i..=i]))
+                        - distribution.log_density(Residual::standard(residuals.values[i]))
                 }
                 None => -margin.mean_and_volatility(state).1.ln(),
             };
@@ -272,12 +271,13 @@ impl<D: Shareable> Process for WithMargins<D> {
         stream: &mut Stream,
     ) -> Option<Vec<f64>> {
         self.copula.as_ref()?;
-        let root = self.inner.predict(&state[self.own.clone()]).covariance.cholesky()?;
-        let located: Vec<(f64, f64)> = self.located(state).collect();
+        let root =
+            self.inner.predict(&state[self.correlation_state.clone()]).covariance.cholesky()?;
+        let means_and_volatilities: Vec<(f64, f64)> = self.means_and_volatilities(state).collect();
         let draw = |_| {
             let mut values =
-                root.factor().times(&self.inner.filter.law().sample_uncorrelated(stream));
-            self.locate(located.iter().copied(), &mut values);
+                root.factor().times(&self.inner.filter.distribution().sample_uncorrelated(stream));
+            self.turn_into_returns(means_and_volatilities.iter().copied(), &mut values);
             dot(weights, &values)
         };
         Some((0..count).map(draw).collect())
@@ -288,12 +288,12 @@ impl<D: Shareable> Process for WithMargins<D> {
             .iter()
             .zip(state.chunks(self.width))
             .all(|(margin, state)| margin.is_valid(state))
-            && self.inner.is_valid(&state[self.own.clone()])
+            && self.inner.is_valid(&state[self.correlation_state.clone()])
     }
 
     fn predict(&self, state: &[f64]) -> Prediction {
-        let ((mean, deviations), correlation): ((Vec<f64>, Vec<f64>), _) =
-            (self.located(state).unzip(), self.inner.predict(&state[self.own.clone()]).covariance);
+        let (mean, deviations): (Vec<f64>, Vec<f64>) = self.means_and_volatilities(state).unzip();
+        let correlation = self.inner.predict(&state[self.correlation_state.clone()]).covariance;
         Prediction {
             covariance: Matrix::from_fn(mean.len(), mean.len(), |i, j| {
                 deviations[i] * deviations[j] * correlation[(i, j)]
@@ -303,8 +303,9 @@ impl<D: Shareable> Process for WithMargins<D> {
     }
 
     fn marginals(&self, state: &[f64], out: &mut [(f64, f64)]) {
-        for (out, located) in out.iter_mut().zip(self.located(state)) {
-            *out = located;
+        for (out, means_and_volatilities) in out.iter_mut().zip(self.means_and_volatilities(state))
+        {
+            *out = means_and_volatilities;
         }
     }
 
@@ -332,18 +333,28 @@ impl<D: Shareable> Process for WithMargins<D> {
     }
 
     fn mixture(&self, state: &[f64], weights: &[f64]) -> Option<Mixture> {
-        let scaled: Vec<f64> =
-            self.located(state).zip(weights).map(|((_, deviation), w)| deviation * w).collect();
-        self.inner.mixture(&state[self.own.clone()], &scaled).filter(|_| self.copula.is_none())
+        let scaled: Vec<f64> = self
+            .means_and_volatilities(state)
+            .zip(weights)
+            .map(|((_, deviation), w)| deviation * w)
+            .collect();
+        self.inner
+            .mixture(&state[self.correlation_state.clone()], &scaled)
+            .filter(|_| self.copula.is_none())
     }
 
     fn draw(&self, state: &[f64], stream: &mut Stream, values: &mut [f64], next: &mut [f64]) {
-        self.inner.draw(&state[self.own.clone()], stream, values, &mut next[self.own.clone()]);
-        self.locate(self.located(state), values);
+        self.inner.draw(
+            &state[self.correlation_state.clone()],
+            stream,
+            values,
+            &mut next[self.correlation_state.clone()],
+        );
+        self.turn_into_returns(self.means_and_volatilities(state), values);
         self.advance_margins(state, values, next);
     }
 
-    fn standard_distribution(&self) -> Option<(Law, f64)> {
+    fn standard_distribution(&self) -> Option<(Distribution, f64)> {
         self.inner.standard_distribution().filter(|_| self.copula.is_none())
     }
 

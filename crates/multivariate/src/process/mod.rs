@@ -1,5 +1,6 @@
 //! Multivariate models at known parameters.
 
+mod constant_correlation;
 pub(crate) mod contraction;
 mod margins;
 mod model;

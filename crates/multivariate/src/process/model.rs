@@ -2,30 +2,36 @@
 //!
 //! The model supplies its filter and its [`Features`]. Data and draws that reach either have had their means subtracted.
 
-use model_core::process::regimes::draw_regime;
 use std::sync::OnceLock;
 
-use dists::{Elliptical, Law};
+use autodiff::{Row, Step};
+use dists::{Distribution, Elliptical};
 use estimation::monte_carlo::Stream;
 use estimation::{Matrix, Real};
-use filters::several::{Joint, PARTIAL};
-use filters::{Row, Step};
+use filters::multivariate::MultivariateFilter;
+use filters::rows;
+use filters::rows::PARTIAL;
+use model_core::affine::Affine;
+use model_core::process::regimes::draw_regime;
+use model_core::process::{
+    Columns, ForecastMoments, Mixture, Prediction, Process, first_state, run,
+};
+use model_core::warning::{WarningCode, Warnings};
+use model_core::{Data, Diagnostic, Error, Result, Table};
 use smallvec::SmallVec;
 
 use super::output;
 use crate::moments::symmetric;
 use crate::spec::MultivariateSpec;
-use model_core::affine::Affine;
-use model_core::process::interface::{
-    Columns, ForecastMoments, Mixture, Prediction, Process, first_state,
-};
-use model_core::process::stepper::run;
-use model_core::warning::{WarningCode, Warnings};
-use model_core::{Data, Diagnostic, Error, Result, Table};
+
+/// A persistence that exceeds 1 by less than this is a unit root, but for rounding.
+const UNIT_ROOT_ROUNDING: f64 = 1e-9;
+/// The upper bound of ν in the search.
+const NU_AT_BOUND: f64 = 500.0;
 
 /// A multivariate model's recursion.
 pub trait Dynamics: Sized + Send + Sync + 'static {
-    type Filter<R: Real>: Joint<R>;
+    type Filter<R: Real>: MultivariateFilter<R>;
 
     /// The recursion at these values of the parameters. `targets` is empty unless the likelihood is being
     /// differentiated with respect to the target, and then takes the place of the target among the sample statistics.
@@ -145,6 +151,7 @@ pub(crate) struct Invertibility<D: Dynamics> {
 pub trait Shareable: Dynamics<Filter<f64>: Send + Sync> {}
 impl<D: Dynamics<Filter<f64>: Send + Sync>> Shareable for D {}
 
+/// A model with its parameters, and the sample means that are subtracted from the data.
 pub struct MultivariateProcess<D: Dynamics> {
     pub spec: MultivariateSpec,
     pub(crate) values: Vec<f64>,
@@ -156,14 +163,15 @@ pub struct MultivariateProcess<D: Dynamics> {
 }
 
 /// Errors with this covariance, or NaN if it is not positive definite.
-fn draw_elliptical(law: &Elliptical, covariance: &[f64], stream: &mut Stream) -> Vec<f64> {
-    let shocks = law.sample_uncorrelated(stream);
+fn draw_elliptical(distribution: &Elliptical, covariance: &[f64], stream: &mut Stream) -> Vec<f64> {
+    let shocks = distribution.sample_uncorrelated(stream);
     symmetric(covariance, shocks.len())
         .cholesky()
         .map_or(vec![f64::NAN; shocks.len()], |root| root.factor().times(&shocks))
 }
 
 impl<D: Dynamics> MultivariateProcess<D> {
+    /// Without `means`, the means are zero. The process can always step over missing observations.
     pub fn new(spec: MultivariateSpec, values: &[f64], means: &[f64]) -> Self {
         let spec = MultivariateSpec { has_missing: true, ..spec };
         let means = if means.is_empty() { vec![0.0; spec.size] } else { means.to_vec() };
@@ -201,12 +209,12 @@ impl<D: Dynamics> MultivariateProcess<D> {
         Prediction { mean, covariance: symmetric(&self.filter.covariance(state), self.spec.size) }
     }
 
-    /// The law of any portfolio of the elliptical errors.
-    pub(super) fn marginal_law(&self) -> Option<Law> {
-        match self.filter.law().nu() {
-            None => Some(Law::normal()),
-            Some(nu) if nu > 2.0 => Law::student_t(nu).ok(),
-            Some(nu) => Law::new(dists::Family::T, dists::Scaling::UnitScale, &[nu]).ok(),
+    /// The distribution of any standardised portfolio of the elliptical errors.
+    pub(super) fn marginal_distribution(&self) -> Option<Distribution> {
+        match self.filter.distribution().nu() {
+            None => Some(Distribution::normal()),
+            Some(nu) if nu > 2.0 => Distribution::student_t(nu).ok(),
+            Some(nu) => Distribution::new(dists::Family::T, dists::Scaling::UnitScale, &[nu]).ok(),
         }
     }
 
@@ -215,8 +223,11 @@ impl<D: Dynamics> MultivariateProcess<D> {
         let size = self.spec.size;
         match self.features.innovations {
             Innovations::Elliptical => {
-                let errors =
-                    draw_elliptical(self.filter.law(), &self.filter.covariance(state), stream);
+                let errors = draw_elliptical(
+                    self.filter.distribution(),
+                    &self.filter.covariance(state),
+                    stream,
+                );
                 self.filter
                     .mean(state)
                     .iter()
@@ -230,7 +241,7 @@ impl<D: Dynamics> MultivariateProcess<D> {
                 };
                 let roots = self.regime_roots.get_or_init(|| (0..state.len()).map(root).collect());
                 let root = &roots[draw_regime(state, stream)];
-                let shocks = self.filter.law().sample_uncorrelated(stream);
+                let shocks = self.filter.distribution().sample_uncorrelated(stream);
                 root.as_ref().map_or(vec![f64::NAN; size], |root| root.times(&shocks))
             }
             Innovations::Independent { draw } => draw(self, state, stream),
@@ -264,13 +275,15 @@ impl<D: Shareable> MultivariateProcess<D> {
         run(self, data, |state, row, _| {
             let values = of(state, &self.centred(row));
             columns.resize(values.len(), Vec::new());
-            columns.iter_mut().zip(values).for_each(|(column, x)| column.push(x));
+            for (column, x) in columns.iter_mut().zip(values) {
+                column.push(x);
+            }
         })?;
         Ok(columns)
     }
 }
 
-/// The filters tell only whether a row has holes.
+/// The kind of a row as a filter reads it: whether any observation is missing, and not how many periods the row spans.
 fn filter_kind(row: Row<f64>) -> usize {
     if row.kind == PARTIAL { PARTIAL } else { 0 }
 }
@@ -318,7 +331,8 @@ impl<D: Shareable> Process for MultivariateProcess<D> {
     }
 
     fn marginals(&self, state: &[f64], out: &mut [(f64, f64)]) {
-        let (moving, variances) = (self.filter.mean(state), self.filter.variances(state));
+        let moving = self.filter.mean(state);
+        let variances = self.filter.variances(state);
         for i in 0..out.len() {
             out[i] = (moving[i] + self.means[i], variances[i].sqrt());
         }
@@ -358,7 +372,7 @@ impl<D: Shareable> Process for MultivariateProcess<D> {
         };
         Some(Mixture {
             parts: state.iter().enumerate().map(part).collect(),
-            law: self.marginal_law()?,
+            law: self.marginal_distribution()?,
         })
     }
 
@@ -366,7 +380,7 @@ impl<D: Shareable> Process for MultivariateProcess<D> {
         for (i, drawn) in self.draw_errors(state, stream).into_iter().enumerate() {
             values[i] = drawn + self.means[i];
         }
-        self.advance(state, Row { kind: 0, values }, next);
+        self.advance(state, rows::observed(values), next);
     }
 
     fn expected(&self, state: &[f64]) -> Option<Vec<f64>> {
@@ -387,13 +401,13 @@ impl<D: Shareable> Process for MultivariateProcess<D> {
         }
     }
 
-    fn standard_distribution(&self) -> Option<(Law, f64)> {
+    fn standard_distribution(&self) -> Option<(Distribution, f64)> {
         let is_elliptical = match self.features.innovations {
             Innovations::Elliptical => true,
             Innovations::Switching { .. } => self.filter.states() == 1,
             Innovations::Independent { .. } => false,
         };
-        Some((self.marginal_law().filter(|_| is_elliptical)?, 1.0))
+        Some((self.marginal_distribution().filter(|_| is_elliptical)?, 1.0))
     }
 
     fn persistence(&self) -> Option<f64> {
@@ -456,18 +470,18 @@ impl<D: Shareable> Process for MultivariateProcess<D> {
 
     fn warnings(&self) -> Warnings {
         let mut warnings = Warnings::default();
-        if let Some(root) = self.persistence().filter(|&root| root > 1.0 + 1e-9) {
+        if let Some(root) = self.persistence().filter(|&root| root > 1.0 + UNIT_ROOT_ROUNDING) {
             let text = format!(
                 "the model is not stationary: its persistence is {root:.5}, so forecasts explode"
             );
             warnings.push(WarningCode::NotStationary, text);
         }
-        let nu = self.filter.law().nu();
+        let nu = self.filter.distribution().nu();
         if nu.is_some_and(|nu| nu <= 2.0) {
             let text = "nu is at most 2, so the covariance is infinite. The scale is reported in its place";
             warnings.push(WarningCode::FatTails, text);
         }
-        if nu.is_some_and(|nu| nu >= 500.0) {
+        if nu.is_some_and(|nu| nu >= NU_AT_BOUND) {
             let text = "nu is at its upper bound: the tails are no fatter than normal, so `dist=normal` fits as well";
             warnings.push(WarningCode::ThinTails, text);
         }

@@ -1,17 +1,18 @@
-//! The paths and the tests that all models of several series share.
+//! The paths and the tests that all multivariate models share.
 
 use model_core::data::NOT_STARTED;
 use model_core::entries::{below_diagonal, entry};
-use model_core::process::interface::{Columns, Prediction, Process};
 use model_core::process::residual_pool::ResidualPool;
-use model_core::process::stepper::run;
+use model_core::process::{Columns, Prediction, Process, run};
 use model_core::table::portmanteau_test;
 use model_core::{Data, Diagnostic, Result, Table, limits};
 
-/// With more series, correlations are left out of the paths, and portmanteau tests are not made.
+/// With more series, the correlations are left out of the paths, since their number grows with the square.
 const MOST_CORRELATED: usize = 100;
+/// With more series, the portmanteau tests are not made, since their degrees of freedom grow with the square.
 pub(crate) const MOST_TESTED: usize = 30;
 
+/// Each series' mean, volatility and residual on each date, then any correlations, and then the model's `own` columns.
 pub(crate) fn paths(
     process: &dyn Process,
     data: &Data,
@@ -27,7 +28,7 @@ pub(crate) fn paths(
     let mut table = Table::new(
         common
             .chain(pairs.clone().map(|at| entry("R", at)))
-            .chain(own.iter().map(|column| column.0.clone())),
+            .chain(own.iter().map(|(name, _)| name.clone())),
     );
     limits::check(
         "the number of values in the paths",
@@ -42,7 +43,8 @@ pub(crate) fn paths(
         for i in 0..size {
             // Where all series span a gap, the prediction is that of their totals.
             let periods = data.periods(t) as f64;
-            let (mean, deviation) = (periods * mean[i], periods.sqrt() * deviations[i]);
+            let mean = periods * mean[i];
+            let deviation = periods.sqrt() * deviations[i];
             let has_started = row.values.get(size + i) != Some(&NOT_STARTED);
             let residual = if data.periods_of(i, t) == data.periods(t) {
                 (row.values[i] - mean) / deviation
@@ -56,12 +58,13 @@ pub(crate) fn paths(
         table.extend(
             pairs.clone().map(|(i, j)| covariance[(i, j)] / (deviations[i] * deviations[j])),
         );
-        table.extend(own.iter().map(|column| column.1[t]));
+        table.extend(own.iter().map(|(_, column)| column[t]));
         t += 1;
     })?;
     Ok(table)
 }
 
+/// Portmanteau tests of the standardised residuals and of their ranked squares.
 pub(crate) fn residual_tests(
     process: &dyn Process,
     data: &Data,
@@ -70,7 +73,7 @@ pub(crate) fn residual_tests(
     if data.series().len() > MOST_TESTED {
         return Ok(Vec::new());
     }
-    // They are made on the dates that all series have, and there may be none.
+    // The tests are made on the dates that all series have, and there may be none.
     let Ok(ResidualPool { rows, .. }) = ResidualPool::of_complete_dates(process, data) else {
         return Ok(Vec::new());
     };
@@ -84,12 +87,14 @@ pub(crate) fn residual_tests(
     .concat())
 }
 
-/// With fat tails, a few products of large squares decide a portmanteau statistic, which is then far from χ². That of
-/// their ranks is near χ² under any distribution (Dufour and Roy, 1986).
+/// The ranks of the squares, with ties averaged. With fat tails, a few products of large squares decide a portmanteau
+/// statistic, which is then far from χ². The statistic of the ranks is near χ² under any distribution (Dufour and Roy,
+/// 1986).
 fn ranks_of_squares(residuals: &[f64]) -> Vec<f64> {
     let mut order: Vec<usize> = (0..residuals.len()).collect();
     order.sort_by(|&s, &t| residuals[s].abs().total_cmp(&residuals[t].abs()));
-    let (mut ranks, mut below) = (vec![0.0; residuals.len()], 0);
+    let mut ranks = vec![0.0; residuals.len()];
+    let mut below = 0;
     for tied in order.chunk_by(|&s, &t| residuals[s].abs() == residuals[t].abs()) {
         for &t in tied {
             ranks[t] = below as f64 + (tied.len() + 1) as f64 / 2.0;

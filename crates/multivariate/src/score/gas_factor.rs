@@ -8,16 +8,17 @@
 //! sₜ is the score of the factor f over its information. An affine change of the factor would change nothing, so its mean is
 //! 1 and the first series has no intercept. Where each series has its own φ and κ (D'Innocenzo, Table 3.3), none has one.
 
-use filters::several;
+use filters::multivariate;
+use model_core::Form;
 
-use crate::fitting::parts::{
-    MANY_SERIES, check_information, check_size, declare_correlations, declare_nu, not_invertible,
-    read_correlations,
-};
+use crate::fitting::invertible::not_invertible;
+use crate::fitting::parameters::{declare_correlations, declare_nu, read_correlations};
 use crate::fitting::search::{from_best, nested};
+use crate::fitting::size_limits::{
+    MANY_SERIES, MOST_TRACED, MOST_TRACED_LARGE_STEP, check_information, check_size,
+};
 use crate::prelude::*;
 use crate::target::residual;
-use model_core::Form;
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -35,11 +36,12 @@ pub static ENTRY: Entry = Entry {
 
 pub struct GasFactor;
 
-/// (κ, φ) as they are usual, and with so little reaction that no variance turns negative.
+/// The usual (κ, φ) in daily returns.
 const USUAL: (f64, f64) = (0.04, 0.99);
+/// Other (κ, φ) to start from, with κ so small that no variance turns negative.
 const CAUTIOUS: [(f64, f64); 3] = [(0.02, 0.99), (0.005, 0.99), (0.0002, 0.99)];
 
-/// Each series with its own φ and κ is a state, and adds to the cost of every parameter.
+/// The most series that each have their own φ and κ. Each is a state, and adds to the cost of every parameter.
 const MOST_BY_SERIES: usize = 20;
 
 fn has_factor(spec: &MultivariateSpec) -> bool {
@@ -51,7 +53,8 @@ fn is_by_series(spec: &MultivariateSpec) -> bool {
     !has_factor(spec) || spec.model.matrix_form() == Form::Diagonal
 }
 
-/// `fixed_share` of each later series' variance does not move with the factor.
+/// The parameters, started at this κ and φ. In every series but the first, `fixed_share` of the variance does not move
+/// with the factor.
 fn declare_at(spec: &MultivariateSpec, (kappa, phi): (f64, f64), fixed_share: f64) -> Declaration {
     let mut out = Declaration::default();
     let sized = |letter: char, i: usize| {
@@ -92,14 +95,17 @@ fn declare_at(spec: &MultivariateSpec, (kappa, phi): (f64, f64), fixed_share: f6
     out
 }
 
-/// The point at which series with their own φ and κ follow the fit with one of each.
+/// A starting point for series with their own φ and κ, from the estimates of the model in which they share one of each.
 fn from_shared(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Option<Vec<f64>> {
-    let (mut simpler, size) = (spec.clone(), spec.size);
+    let mut simpler = spec.clone();
+    let size = spec.size;
     simpler.model.options.form = None;
     let shared = nested::<GasFactor>(&simpler, columns).ok()?.start;
     let mut reader = Reader(&shared[..]);
-    let (intercepts, loadings) = ([&[0.0], reader.many(size - 1)].concat(), reader.many(size));
-    let (phi, kappa) = (reader.one(), reader.one());
+    let intercepts = [&[0.0], reader.many(size - 1)].concat();
+    let loadings = reader.many(size);
+    let phi = reader.one();
+    let kappa = reader.one();
     let means: Vec<f64> = intercepts.iter().zip(loadings).map(|(a, b)| a + b).collect();
     let shares: Vec<f64> =
         loadings.iter().zip(&means).map(|(b, mean)| (b / mean).max(0.0)).collect();
@@ -109,7 +115,8 @@ fn from_shared(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Option<Vec<f64>
     Some([means, vec![phi; size], kappas, reader.0.to_vec()].concat())
 }
 
-/// Rewrites a and b. The factor is stretched about its mean of 1, so that the new first series has no intercept.
+/// Rewrites a and b for another order of the series. The factor is rescaled about its mean of 1, so that the new first
+/// series has no intercept.
 fn reorder_loadings(parameters: &mut Reordering) {
     let Reordering { given, places, rewritten } = parameters;
     let intercepts = [&[0.0], given.many(places.len() - 1)].concat();
@@ -165,10 +172,10 @@ impl Estimable for GasFactor {
             "takes `factors=0` only with `form=diagonal`",
         )?;
         if is_by_series(spec) {
-            check_information(spec, 8)?;
+            check_information(spec, MOST_TRACED_LARGE_STEP)?;
             return spec.require_size(2, MOST_BY_SERIES, "`model=score-factor`");
         }
-        check_information(spec, 12)?;
+        check_information(spec, MOST_TRACED)?;
         check_size(spec, "`model=score-factor`")
     }
 
@@ -179,7 +186,7 @@ impl Estimable for GasFactor {
     ) -> Result<Maximum> {
         let mut starts = vec![Self::declare(spec).start];
         if is_by_series(spec) {
-            starts.extend(CAUTIOUS.map(|weights| declare_at(spec, weights, 0.0).start));
+            starts.extend(CAUTIOUS.map(|coefficients| declare_at(spec, coefficients, 0.0).start));
             starts.extend(has_factor(spec).then(|| from_shared(spec, columns)).flatten());
         }
         from_best(problem, starts)
@@ -191,29 +198,38 @@ impl Estimable for GasFactor {
 }
 
 impl Dynamics for GasFactor {
-    type Filter<R: Real> = several::GasFactor<R>;
+    type Filter<R: Real> = multivariate::GasFactor<R>;
 
     fn filter<R: Real>(
         spec: &MultivariateSpec,
         values: &[R],
         targets: &[R],
-    ) -> several::GasFactor<R> {
-        let (mut reader, size) = (Reader(values), spec.size);
+    ) -> multivariate::GasFactor<R> {
+        let mut reader = Reader(values);
+        let size = spec.size;
         if is_by_series(spec) {
             let own = [reader.many(size), reader.many(size), reader.many(size)];
             let correlation = read_correlations(spec, 1, &mut reader, targets);
-            return several::GasFactor::by_series(
+            return multivariate::GasFactor::by_series(
                 own,
                 has_factor(spec),
                 &correlation,
-                spec.law(values),
+                spec.distribution(values),
             );
         }
-        let (intercepts, loadings) =
-            ([&[R::zero()], reader.many(size - 1)].concat(), reader.many(size));
-        let (phi, kappa, correlation) =
-            (reader.one(), reader.one(), read_correlations(spec, 1, &mut reader, targets));
-        several::GasFactor::new(&intercepts, loadings, phi, kappa, &correlation, spec.law(values))
+        let intercepts = [&[R::zero()], reader.many(size - 1)].concat();
+        let loadings = reader.many(size);
+        let phi = reader.one();
+        let kappa = reader.one();
+        let correlation = read_correlations(spec, 1, &mut reader, targets);
+        multivariate::GasFactor::new(
+            &intercepts,
+            loadings,
+            phi,
+            kappa,
+            &correlation,
+            spec.distribution(values),
+        )
     }
 
     fn title(spec: &MultivariateSpec) -> String {

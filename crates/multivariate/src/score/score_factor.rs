@@ -8,17 +8,17 @@
 //!
 //! The innovations eᵢₜ are independent, each normal or t with its own νᵢ, and uᵢₜ is the score of series i's variance.
 
-use crate::engine::Reduced;
 use autodiff::{Recursion, Rows, Step};
 use dists::{Family, Scaling};
 use estimation::Space;
 use estimation::internal::{Effects, Part, effects};
 use estimation::monte_carlo::Stream;
-use filters::several::{self, CommonFactor, FactorSeries};
+use filters::multivariate::{self, CommonFactor, FactorSeries};
 use rand::RngExt;
 use rayon::prelude::*;
 
-use crate::fitting::parts::declare_nu;
+use crate::engine::Reduced;
+use crate::fitting::parameters::declare_nu;
 use crate::fitting::search::from_best;
 use crate::prelude::*;
 
@@ -37,28 +37,35 @@ pub static ENTRY: Entry = Entry {
 /// The model has no correlation matrix that collinear series would make singular.
 const ONE_STEP: OneStepRules = OneStepRules { needs_full_rank: false, ..OneStepRules::USUAL };
 
-/// (reaction, persistence) of the factor, and of the series' own variances when they last and when they fade.
+/// The (α, β) at which the factor starts.
 const COMMON: (f64, f64) = (0.05, 0.9);
+/// The (κ, φ) at which the series' own variances start, with a long memory and with a short one.
 const LASTING: (f64, f64) = (0.04, 0.997);
 const FADING: (f64, f64) = (0.08, 0.88);
 
 pub struct ScoreFactor;
 
-/// The number of parameters that the series share, and that each has.
-fn counts(spec: &MultivariateSpec) -> (usize, usize) {
-    (if spec.options().factors == Some(0) { 0 } else { 3 }, 2 + usize::from(spec.has_t))
+/// The number of the factor's parameters, which the series share.
+fn shared_count(spec: &MultivariateSpec) -> usize {
+    if spec.options().factors == Some(0) { 0 } else { 3 }
 }
 
-/// Without a factor, f² stays at the mean square of all the data.
+/// The number of parameters of each series: φ, κ and any ν.
+fn own_count(spec: &MultivariateSpec) -> usize {
+    2 + usize::from(spec.has_t)
+}
+
+/// The filter of one series, from the factor's parameters and its own. Without a factor, f² stays at the mean square of
+/// all the data.
 fn one_series<R: Real>(spec: &MultivariateSpec, shared: &[R], own: &[R]) -> FactorSeries<R> {
     let first = R::from(spec.statistics[0]);
     let [omega, alpha, beta] = shared.try_into().unwrap_or([first, R::zero(), R::zero()]);
-    let law = Law::unchecked(
+    let distribution = Distribution::unchecked(
         if spec.has_t { Family::T } else { Family::Normal },
         Scaling::UnitVariance,
         &own[2..],
     );
-    FactorSeries::new(CommonFactor::new(omega, alpha, beta, first), own[0], own[1], law)
+    FactorSeries::new(CommonFactor::new(omega, alpha, beta, first), own[0], own[1], distribution)
 }
 
 fn mean_squares(columns: &[Vec<f64>]) -> Vec<f64> {
@@ -68,11 +75,13 @@ fn mean_squares(columns: &[Vec<f64>]) -> Vec<f64> {
 }
 
 /// One series' term of the likelihood.
-struct Term<'a>(&'a MultivariateSpec);
+struct Term<'a> {
+    spec: &'a MultivariateSpec,
+}
 
 impl Recursion for Term<'_> {
     fn parameters(&self) -> usize {
-        counts(self.0).0 + counts(self.0).1
+        shared_count(self.spec) + own_count(self.spec)
     }
 
     fn states(&self) -> usize {
@@ -80,12 +89,12 @@ impl Recursion for Term<'_> {
     }
 
     fn step<R: Real>(&self, values: &[R], _: &[R]) -> impl Step<R> {
-        let (shared, own) = values.split_at(counts(self.0).0);
-        one_series(self.0, shared, own)
+        let (shared, own) = values.split_at(shared_count(self.spec));
+        one_series(self.spec, shared, own)
     }
 }
 
-/// `own` gives each series' reaction and persistence in turn.
+/// The parameters, started at this α and β. `own` gives the κ and φ of each series in turn.
 fn declare_at(
     spec: &MultivariateSpec,
     (alpha, beta): (f64, f64),
@@ -93,7 +102,7 @@ fn declare_at(
 ) -> Declaration {
     let mut out = Declaration::default();
     let weight = |name: &str| Parameter::new(name).within(0.0, 1.0);
-    if counts(spec).0 > 0 {
+    if shared_count(spec) > 0 {
         let level = spec.statistics[0];
         out.add(Role::Intercept, Declaration::positive("omega", level), 0.8 * level * (1.0 - beta));
         let alpha = out.add(Role::Reaction, weight("alpha"), alpha);
@@ -111,12 +120,13 @@ fn declare_at(
 }
 
 fn reorder(spec: &MultivariateSpec, parameters: &mut Reordering) {
-    let (shared, each) = counts(spec);
+    let shared = shared_count(spec);
+    let each = own_count(spec);
     parameters.shared(shared);
     parameters.by_series(each);
 }
 
-/// Each series, beside the mean square of all.
+/// For each series, rows that hold its value and the mean square of all the series.
 fn rows_by_series(_: &MultivariateSpec, columns: &[Vec<f64>]) -> Vec<Rows> {
     let mean_squares = mean_squares(columns);
     columns.iter().map(|column| Rows::new(&[column, &mean_squares])).collect()
@@ -128,9 +138,10 @@ fn problem<'a>(
     rows: &'a [Rows],
     space: &'a Space,
 ) -> Result<Problem<'a>> {
-    let (shared, each) = counts(spec);
+    let shared = shared_count(spec);
+    let each = own_count(spec);
     let part = |(i, rows)| Part::<_, Term> {
-        model: Term(spec),
+        model: Term { spec },
         sums: Vec::new(),
         rows,
         positions: (0..shared).chain((shared + i * each..).take(each)).collect(),
@@ -145,7 +156,9 @@ fn cross_derivatives(
     values: &[f64],
     slopes: &[&Matrix],
 ) -> Effects {
-    let ((shared, each), mean_squares) = (counts(spec), mean_squares(columns));
+    let shared = shared_count(spec);
+    let each = own_count(spec);
+    let mean_squares = mean_squares(columns);
     let of_square = Matrix::from_fn(mean_squares.len(), spec.size, |t, i| {
         2.0 * columns[i][t] * slopes[i][(t, 0)] / spec.size as f64
     });
@@ -153,7 +166,7 @@ fn cross_derivatives(
     let of_term = |i: usize| {
         let own: Vec<f64> = positions(i).map(|at| values[at]).collect();
         effects(
-            &Term(spec),
+            &Term { spec },
             &Rows::new(&[&columns[i], &mean_squares]),
             &own,
             &[],
@@ -190,7 +203,7 @@ impl Parametrised for ScoreFactor {
 
     /// Without a factor, the mean of all squares is the level of every variance.
     fn target(spec: &MultivariateSpec) -> Target {
-        Target::known(usize::from(counts(spec).0 == 0))
+        Target::known(usize::from(shared_count(spec) == 0))
     }
 
     fn engines(_: &MultivariateSpec) -> Engines {
@@ -205,7 +218,7 @@ impl Estimable for ScoreFactor {
 
     fn check(spec: &MultivariateSpec) -> Result<()> {
         limits::check("the number of factors", spec.options().factors.unwrap_or(1), 0, 1)?;
-        spec.require_size(1, 1000, "several fits")
+        spec.require_size(1, limits::SERIES, "several fits")
     }
 
     fn random_start(spec: &MultivariateSpec, _: &[Vec<f64>], random: &mut RandomStart) -> Vec<f64> {
@@ -222,27 +235,31 @@ impl Estimable for ScoreFactor {
 }
 
 impl Dynamics for ScoreFactor {
-    type Filter<R: Real> = several::ScoreFactor<R>;
+    type Filter<R: Real> = multivariate::ScoreFactor<R>;
 
-    fn filter<R: Real>(spec: &MultivariateSpec, values: &[R], _: &[R]) -> several::ScoreFactor<R> {
-        let (shared, own) = values.split_at(counts(spec).0);
-        several::ScoreFactor::new(
-            own.chunks(counts(spec).1).map(|own| one_series(spec, shared, own)).collect(),
+    fn filter<R: Real>(
+        spec: &MultivariateSpec,
+        values: &[R],
+        _: &[R],
+    ) -> multivariate::ScoreFactor<R> {
+        let (shared, own) = values.split_at(shared_count(spec));
+        multivariate::ScoreFactor::new(
+            own.chunks(own_count(spec)).map(|own| one_series(spec, shared, own)).collect(),
         )
     }
 
     fn title(spec: &MultivariateSpec) -> String {
         format!(
             "Score-driven volatilities with {} common factor",
-            if counts(spec).0 == 0 { "no" } else { "a" }
+            if shared_count(spec) == 0 { "no" } else { "a" }
         )
     }
 
     fn features(spec: &MultivariateSpec, values: &[f64]) -> Features<Self> {
         // The persistence is the largest of each series' φ and of the factor's β.
-        let (shared, own) = values.split_at(counts(spec).0);
+        let (shared, own) = values.split_at(shared_count(spec));
         let persistence =
-            own.iter().step_by(counts(spec).1).chain(shared.last()).copied().reduce(f64::max);
+            own.iter().step_by(own_count(spec)).chain(shared.last()).copied().reduce(f64::max);
         Features {
             innovations: Innovations::Independent { draw },
             persistence: persistence.map_or(Persistence::Undefined, Persistence::Given),
@@ -269,7 +286,9 @@ fn draw(
         .series()
         .iter()
         .zip(&state[1..])
-        .map(|(series, own)| (state[0] * own).sqrt() * stream.sample(series.law().sampler()))
+        .map(|(series, own)| {
+            (state[0] * own).sqrt() * stream.sample(series.distribution().sampler())
+        })
         .collect()
 }
 

@@ -8,18 +8,19 @@
 
 use dists::{Family, Scaling};
 use estimation::{Estimates, Matrix};
-use filters::several::{self, Elliptical, Joint};
+use filters::multivariate::{self, Elliptical, MultivariateFilter};
 use linalg_kit::{lower_triangle, unvec, vech_index};
+use model_core::Form;
+use model_core::entries::{entry, square};
+use model_core::process::{ForecastMoments, Prediction};
 
 use crate::fitting::invertible;
-use crate::fitting::parts::{not_invertible, role_of};
+use crate::fitting::invertible::not_invertible;
+use crate::fitting::parameters::role_of;
 use crate::fitting::search::from_best;
 use crate::moments::second_moments;
 use crate::prelude::*;
 use crate::process::contraction;
-use model_core::Form;
-use model_core::entries::{entry, square};
-use model_core::process::{ForecastMoments, Prediction};
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -38,9 +39,14 @@ const ONE_STEP: OneStepRules = OneStepRules { has_level: true, finish, ..OneStep
 
 /// How close to a unit root the search may take a diagonal Φ.
 const ROOT_LIMIT: f64 = 0.999_999;
-/// Above this root, ω is more a first value than a mean, and the likelihood has a maximum for each reading.
+/// Above this root of Φ, the likelihood may have one maximum where ω is the mean and another where ω is the first
+/// value.
 const WANDERING: f64 = 0.99;
-/// The first steps use the information, since far from the maximum the Hessian is indefinite.
+/// A search that is stuck above this root of Φ was heading for a unit root.
+const EDGE_OF_STATIONARITY: f64 = 0.9999;
+/// The most series, at which the full model has 173 parameters.
+const MOST_SERIES: usize = 8;
+/// The first steps of each search use the information matrix, since far from the maximum the Hessian is indefinite.
 const SCORING_STEPS: usize = 3;
 
 pub struct Location;
@@ -58,14 +64,15 @@ fn entries(spec: &MultivariateSpec) -> impl Iterator<Item = (usize, usize)> {
     square(spec.size).filter(|(i, j)| i == j || !is_diagonal(spec))
 }
 
-/// The size of each series' steps.
+/// The root mean square of each series' first differences.
 fn steps(spec: &MultivariateSpec) -> Vec<f64> {
     (0..spec.size).map(|i| spec.vech(1)[vech_index(spec.size, i, i)].sqrt()).collect()
 }
 
 /// Φ and K in full, column by column. They are the last parameters.
 fn coefficients<R: Real>(spec: &MultivariateSpec, values: &[R]) -> [Vec<R>; 2] {
-    let (size, count) = (spec.size, entries(spec).count());
+    let size = spec.size;
+    let count = entries(spec).count();
     let full = |free: &[R]| {
         let mut matrix = vec![R::zero(); size * size];
         for ((i, j), &value) in entries(spec).zip(free) {
@@ -84,13 +91,14 @@ fn matrices(spec: &MultivariateSpec, values: &[f64]) -> [Matrix; 2] {
         .map(|matrix| unvec(&matrix, spec.size, spec.size).unwrap_or_default())
 }
 
+/// The spectral radius of Φ.
 fn root(spec: &MultivariateSpec, values: &[f64]) -> f64 {
     matrices(spec, values)[0].spectral_radius().unwrap_or(f64::INFINITY)
 }
 
 /// A starting point, with the same φ and gain for every series.
 #[derive(Clone, Copy)]
-struct Beginning<'a> {
+struct StartingPoint<'a> {
     phi: f64,
     gain: f64,
     nu: f64,
@@ -98,17 +106,18 @@ struct Beginning<'a> {
     first_of: Option<&'a [Vec<f64>]>,
 }
 
-const USUAL: Beginning = Beginning { phi: 0.85, gain: 0.8, nu: 6.0, first_of: None };
+const USUAL: StartingPoint = StartingPoint { phi: 0.85, gain: 0.8, nu: 6.0, first_of: None };
 
 fn declare_at(
     spec: &MultivariateSpec,
-    Beginning { phi, gain, nu, first_of }: Beginning,
+    StartingPoint { phi, gain, nu, first_of }: StartingPoint,
 ) -> Declaration {
     let mut out = Declaration::default();
     if spec.has_t {
         out.shape("nu", Family::T.shape_ranges(Scaling::UnitScale)[0], nu);
     }
-    let (moments, steps) = (spec.vech(1), steps(spec));
+    let moments = spec.vech(1);
+    let steps = steps(spec);
     for ((i, j), moment) in lower_triangle(spec.size).zip(moments) {
         let parameter = Parameter::new(entry("Omega", (i, j))).sized(steps[i] * steps[j]);
         out.add(role_of((i, j), Role::Intercept, Role::Dependence), parameter, 0.5 * moment);
@@ -138,45 +147,53 @@ fn declare_at(
     out
 }
 
-/// A full Φ stays stationary, unless all of it is set.
+/// Keeps a full Φ stationary, unless the user has set all its entries.
 fn is_allowed(spec: &MultivariateSpec, values: &[f64]) -> bool {
-    let is_set = |at| spec.model.fixed.iter().any(|set| set.0 == entry("Phi", at));
+    let is_set = |at| spec.model.fixed.iter().any(|(name, _)| *name == entry("Phi", at));
     is_integrated(spec)
         || is_diagonal(spec)
         || root(spec, values) < 1.0
         || entries(spec).all(is_set)
 }
 
-/// The contraction depends on the units, so the restriction waits for the Lyapunov exponent, and
-/// then measures each level in its own steps.
+/// Imposes the option `invertible`, and warns of estimates that are fragile. The contraction depends on the units, so
+/// it is restricted only if the Lyapunov exponent shows that the filter is not invertible. Each level is then measured
+/// in units of its own first differences.
 fn finish(
     spec: &MultivariateSpec,
     columns: &[Vec<f64>],
-    free: Estimates,
+    unrestricted: Estimates,
     warnings: &mut Warnings,
 ) -> Result<Estimates> {
-    let values = free.values();
+    let values = unrestricted.values();
     if spec.options().invertible.is_some()
         && not_invertible::<Location>(spec, &values, columns).is_some()
     {
-        return invertible::impose::<Location>(spec, columns, &steps(spec), &free, warnings);
+        return invertible::impose::<Location>(
+            spec,
+            columns,
+            &steps(spec),
+            &unrestricted,
+            warnings,
+        );
     }
-    let is_at_edge =
-        !is_integrated(spec) && free.degrees_of_freedom() > 0 && root(spec, &values) > 0.9999;
-    let is_stuck =
-        !free.converged() || free.parameters().iter().any(|parameter| parameter.is_at_bound());
+    let is_at_edge = !is_integrated(spec)
+        && unrestricted.degrees_of_freedom() > 0
+        && root(spec, &values) > EDGE_OF_STATIONARITY;
+    let is_stuck = !unrestricted.converged()
+        || unrestricted.parameters().iter().any(|parameter| parameter.is_at_bound());
     if is_at_edge && is_stuck {
         let text = "Phi ran to the edge of stationarity: the levels look like random walks, which `integrated` models";
         warnings.push(WarningCode::NotStationary, text);
     }
-    let is_fragile = !free.converged()
+    let is_fragile = !unrestricted.converged()
         || warnings.has(WarningCode::LocalMaximum)
         || warnings.has(WarningCode::SeveralMaxima);
     if is_fragile && !is_diagonal(spec) {
         let text = "the data barely determine the full Phi and K. `form=diagonal` has far fewer parameters";
         warnings.push(WarningCode::NotIdentified, text);
     }
-    Ok(free)
+    Ok(unrestricted)
 }
 
 /// The diagonal model, if this one is full.
@@ -231,7 +248,7 @@ impl Estimable for Location {
             "takes `form=full` or `form=diagonal`",
         )?;
         invertible::check(spec)?;
-        spec.require_size(1, 8, "`mean=level` on each series")
+        spec.require_size(1, MOST_SERIES, "`mean=level` on each series")
     }
 
     fn random_start(
@@ -243,7 +260,7 @@ impl Estimable for Location {
         let first_of = (phi > WANDERING || is_integrated(spec)).then_some(columns);
         declare_at(
             spec,
-            Beginning {
+            StartingPoint {
                 phi,
                 gain: random.between(0.1, 1.6),
                 nu: random.in_ratio(3.0, 60.0),
@@ -259,8 +276,9 @@ impl Estimable for Location {
         columns: &[Vec<f64>],
     ) -> Result<Maximum> {
         // The filter starts at ω, so a level that wanders far is best started at its first value.
-        let wandering = Beginning { phi: 0.999, gain: 1.2, first_of: Some(columns), ..USUAL };
-        let fading = [(0.3, 0.2), (0.96, 1.0)].map(|(phi, gain)| Beginning { phi, gain, ..USUAL });
+        let wandering = StartingPoint { phi: 0.999, gain: 1.2, first_of: Some(columns), ..USUAL };
+        let fading =
+            [(0.3, 0.2), (0.96, 1.0)].map(|(phi, gain)| StartingPoint { phi, gain, ..USUAL });
         from_best(
             problem,
             [fading[0], fading[1], USUAL, wandering].map(|start| declare_at(spec, start).start),
@@ -269,14 +287,19 @@ impl Estimable for Location {
 }
 
 impl Dynamics for Location {
-    type Filter<R: Real> = several::Location<R>;
+    type Filter<R: Real> = multivariate::Location<R>;
 
-    fn filter<R: Real>(spec: &MultivariateSpec, values: &[R], _: &[R]) -> several::Location<R> {
+    fn filter<R: Real>(
+        spec: &MultivariateSpec,
+        values: &[R],
+        _: &[R],
+    ) -> multivariate::Location<R> {
         let mut reader = Reader(values);
-        let law = Elliptical::new(spec.size, reader.optional(spec.has_t));
-        let (scale, omega) = (reader.many(spec.vech(0).len()), reader.many(spec.size));
+        let distribution = Elliptical::new(spec.size, reader.optional(spec.has_t));
+        let scale = reader.many(spec.vech_length());
+        let omega = reader.many(spec.size);
         let [phi, gain] = coefficients(spec, values);
-        several::Location::new(scale, omega, &phi, &gain, law)
+        multivariate::Location::new(scale, omega, &phi, &gain, distribution)
     }
 
     fn title(spec: &MultivariateSpec) -> String {
@@ -301,24 +324,28 @@ impl Dynamics for Location {
     }
 }
 
-/// An error v moves the observation j steps later by Φʲ⁻¹Ku, where u is v times its weight.
+/// The exact moments of later observations. An error v moves the observation j steps later by Φʲ⁻¹Ku, where u = v/(1 +
+/// v′Ω⁻¹v/ν).
 fn forecast_moments(
     process: &MultivariateProcess<Location>,
     state: &[f64],
     horizon: usize,
 ) -> Option<Vec<ForecastMoments>> {
-    let (size, own) = (process.spec.size as f64, process.prediction(state).covariance);
-    let (cross, square) = match process.filter.law().nu() {
+    let size = process.spec.size as f64;
+    let own = process.prediction(state).covariance;
+    let (cross, square) = match process.filter.distribution().nu() {
         Some(nu) if nu <= 2.0 => (f64::INFINITY, f64::INFINITY),
         Some(nu) => ((nu - 2.0) / (nu + size), nu * (nu - 2.0) / ((nu + size) * (nu + size + 2.0))),
         None => (1.0, 1.0),
     };
     let [phi, mut effect] = matrices(&process.spec, &process.values);
-    let (mut state, mut covariance, mut cumulated, mut total) =
-        (state.to_vec(), own.clone(), own.clone(), &own * 0.0);
-    let mut outlooks = Vec::new();
+    let mut state = state.to_vec();
+    let mut covariance = own.clone();
+    let mut cumulated = own.clone();
+    let mut total = &own * 0.0;
+    let mut moments = Vec::new();
     for _ in 0..horizon {
-        outlooks.push(ForecastMoments {
+        moments.push(ForecastMoments {
             step: Prediction {
                 mean: process.prediction(&state).mean,
                 covariance: covariance.clone(),
@@ -330,7 +357,8 @@ fn forecast_moments(
         cumulated = &(&cumulated + &own)
             + &(&(&(&mixed + &mixed.transpose()) * cross) + &(&total.sandwich(&own) * square));
         covariance = &covariance + &(&effect.sandwich(&own) * square);
-        (effect, state) = (&phi * &effect, process.filter.expected(&state)?);
+        effect = &phi * &effect;
+        state = process.filter.expected(&state)?;
     }
-    Some(outlooks)
+    Some(moments)
 }

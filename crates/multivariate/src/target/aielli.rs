@@ -10,7 +10,7 @@ pub(crate) struct PairSum {
 }
 
 struct PairStep<R> {
-    weights: [R; 2],
+    coefficients: [R; 2],
     pair: [usize; 2],
 }
 
@@ -21,7 +21,8 @@ fn diagonal<R: Real>([a, b]: [R; 2], entry: R, z: R) -> R {
 
 /// z* = √Qᵢᵢ z, for one series.
 pub(crate) fn rescaled_residuals<R: Real>(values: &[R], residuals: &[f64]) -> Vec<R> {
-    let (mut entry, mut found) = (R::one(), Vec::with_capacity(residuals.len()));
+    let mut entry = R::one();
+    let mut found = Vec::with_capacity(residuals.len());
     for &z in residuals {
         found.push(entry.sqrt() * z);
         // A missing square is replaced by its expectation.
@@ -30,17 +31,20 @@ pub(crate) fn rescaled_residuals<R: Real>(values: &[R], residuals: &[f64]) -> Ve
     found
 }
 
-/// Derivatives with respect to z, from those with respect to z*. Each z moves the later Qᵢᵢ too.
+/// Derivatives with respect to one series' residuals z, from the `rates` with respect to its z*. Each z also moves the
+/// later Qᵢᵢ, and so the later z*.
 pub(crate) fn through_rescaled_residuals(
     values: &[f64],
     residuals: &[f64],
     rates: &[f64],
 ) -> Vec<f64> {
-    let ([a, b], mut entries) = ([values[0], values[1]], vec![1.0]);
+    let [a, b] = [values[0], values[1]];
+    let mut entries = vec![1.0];
     for (t, &z) in residuals.iter().enumerate() {
         entries.push(diagonal([a, b], entries[t], if z.is_nan() { 1.0 } else { z }));
     }
-    let (mut found, mut later) = (vec![0.0; residuals.len()], 0.0);
+    let mut found = vec![0.0; residuals.len()];
+    let mut later = 0.0;
     for (t, &z) in residuals.iter().enumerate().rev() {
         if z.is_nan() {
             later *= a + b;
@@ -62,7 +66,7 @@ impl Recursion for PairSum {
     }
 
     fn step<R: Real>(&self, values: &[R], _: &[R]) -> impl Step<R> {
-        PairStep { weights: [values[0], values[1]], pair: self.pair }
+        PairStep { coefficients: [values[0], values[1]], pair: self.pair }
     }
 }
 
@@ -73,7 +77,7 @@ impl<R: Real> Step<R> for PairStep<R> {
 
     fn advance(&self, state: &[R], row: Row<R>, next: &mut [R]) {
         for (k, i) in self.pair.into_iter().enumerate() {
-            next[k] = diagonal(self.weights, state[k], row.values[i]);
+            next[k] = diagonal(self.coefficients, state[k], row.values[i]);
         }
     }
 

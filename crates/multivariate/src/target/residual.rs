@@ -1,9 +1,9 @@
-//! A correlation matrix from the residuals of the model that it is part of.
+//! A target that is the correlation matrix of the model's own standardised residuals.
 //!
-//! The statistics are the data's second moments, which give starting values, and then the target.
+//! The sample statistics are the second moments of the data, which give starting values, and then the target.
 
 use estimation::Matrix;
-use filters::several::{Joint, rescaled};
+use filters::multivariate::{MultivariateFilter, rescaled};
 
 use super::influence::of_correlations;
 use crate::moments::second_moments;
@@ -16,6 +16,7 @@ pub(crate) fn sample_statistics(spec: &MultivariateSpec, columns: &[Vec<f64>]) -
     [moments, target].concat()
 }
 
+/// The errors over their conditional standard deviations, or `None` if the filter fails.
 fn residuals<D: Shareable>(
     process: &MultivariateProcess<D>,
     columns: &[Vec<f64>],
@@ -41,7 +42,8 @@ pub(crate) fn recomputed<D: Shareable>(
     target.iter().all(|x| x.is_finite()).then(|| [spec.vech(0), &target].concat())
 }
 
-/// An error in the volatilities cancels in the correlations, so only the target's own error counts.
+/// What each date adds to the gradient through the target. An error in the volatilities cancels in the correlations, so
+/// only the target's own sampling error counts.
 pub(crate) fn influence<D: Shareable>(
     process: &MultivariateProcess<D>,
     columns: &[Vec<f64>],

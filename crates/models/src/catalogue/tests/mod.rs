@@ -1,8 +1,8 @@
 //! The one check of exact derivatives, which every model's tests use.
 
-mod large;
+mod engines;
+mod multivariate;
 mod one;
-mod several;
 
 use estimation::{Matrix, Problem, Space};
 use proptest::test_runner::{Config, RngSeed};

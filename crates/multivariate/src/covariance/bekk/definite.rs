@@ -1,14 +1,15 @@
 //! Keeping a targeted intercept positive semidefinite.
 //!
 //! Under variance targeting the intercept is Ω = S − A′SA − B′SB, for the sample covariance S. Unless Ω is some CC′, the
-//! model is no BEKK, and its covariance can stop being positive definite on later data. Where the free maximum breaks
+//! model is no BEKK, and its covariance can stop being positive definite on later data. Where the unrestricted maximum breaks
 //! that restriction, the search maximises ℓ + w ln det Ω for ever smaller weights w. Such a maximum is within N × w of
 //! the restricted one (Boyd and Vandenberghe, 2004, §11.2).
 
 use autodiff::{Information, Likelihood, Recursion, Row, Rows, Step};
 use dists::Elliptical;
 use estimation::Estimates;
-use filters::several::MultivariateGarch;
+use filters::multivariate::MultivariateGarch;
+use model_core::Error;
 
 use super::model::{Bekk, declare_at};
 use super::search::{embedded, search_with_mirror_images, simpler};
@@ -16,15 +17,17 @@ use crate::engine::Traced;
 use crate::fitting::search::nested;
 use crate::moments::symmetric;
 use crate::prelude::*;
-use model_core::Error;
 
 /// The weights of the barrier. Every starting point is followed through the first list, and the best through the second.
 const COARSE_WEIGHTS: [f64; 3] = [0.1, 0.01, 1e-3];
 const FINE_WEIGHTS: [f64; 2] = [1e-4, 1e-5];
-/// The spread-out starting points, beside the free estimates and those of the next simpler model.
-const SPREAD_STARTS: u64 = 6;
-/// With more series, those cost too much.
-const MOST_SPREAD_SERIES: usize = 5;
+/// A starting point is shrunk by this share, and then by twice as much each time, up to about four fifths.
+const FIRST_SHRINKAGE: f64 = 1e-4;
+const SHRINKAGE_DOUBLINGS: i32 = 14;
+/// The number of random starting points, beside the unrestricted estimates and those of the next simpler model.
+const RANDOM_STARTS: u64 = 6;
+/// With more series, the random starts cost too much.
+const MOST_SERIES_FOR_RANDOM_STARTS: usize = 5;
 
 /// The log-likelihood with the barrier, of which each row has an equal share.
 struct WithBarrier<'a> {
@@ -90,12 +93,12 @@ fn pulled_inside(
             |(&x, role): (&f64, &Role)| if *role == Role::Tail { x } else { x * (1.0 - share) };
         declared.held(&point.iter().zip(&declared.roles).map(entry).collect::<Vec<_>>())
     };
-    (0..14)
-        .map(|doublings| shrunk(1e-4 * 2_f64.powi(doublings)))
+    (0..SHRINKAGE_DOUBLINGS)
+        .map(|doublings| shrunk(FIRST_SHRINKAGE * 2_f64.powi(doublings)))
         .find(|point| is_definite(spec, point))
 }
 
-/// A maximum with the barrier. Its log-likelihood is the model's own.
+/// A local maximum of the likelihood with the barrier. The log-likelihood that it reports leaves the barrier out.
 fn maximise(
     spec: &MultivariateSpec,
     declared: &Declaration,
@@ -127,7 +130,12 @@ fn from_simpler(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Option<Vec<f64
     Some(embedded(spec, &simpler, &point).start)
 }
 
-fn restricted(spec: &MultivariateSpec, columns: &[Vec<f64>], free: &[f64]) -> Option<Estimates> {
+/// The best maximum with a positive definite intercept, from several starting points.
+fn restricted(
+    spec: &MultivariateSpec,
+    columns: &[Vec<f64>],
+    unrestricted: &[f64],
+) -> Option<Estimates> {
     let declared = Bekk::declare(spec).fixed_where_possible(&spec.model);
     let rows = Rows::new(columns);
     let follow = |start: Vec<f64>, weights: &[f64]| {
@@ -137,16 +145,16 @@ fn restricted(spec: &MultivariateSpec, columns: &[Vec<f64>], free: &[f64]) -> Op
         }
         Some(found)
     };
-    let mut starts = vec![free.to_vec()];
+    let mut starts = vec![unrestricted.to_vec()];
     starts.extend(from_simpler(spec, columns));
-    if spec.size <= MOST_SPREAD_SERIES {
+    if spec.size <= MOST_SERIES_FOR_RANDOM_STARTS {
         // Every series starts alike, so that their order does not matter.
         let start = |index| {
-            let (reaction, persistence) = RandomStart::new(index).weights();
-            let [a, b] = [reaction, persistence - reaction].map(|x| vec![x.sqrt(); spec.size]);
+            let (arch, persistence) = RandomStart::new(index).weights();
+            let [a, b] = [arch, persistence - arch].map(|x| vec![x.sqrt(); spec.size]);
             declare_at(spec, &a, &b).start
         };
-        starts.extend((0..SPREAD_STARTS).map(start));
+        starts.extend((0..RANDOM_STARTS).map(start));
     }
     let best = starts
         .iter()
@@ -159,23 +167,24 @@ fn restricted(spec: &MultivariateSpec, columns: &[Vec<f64>], free: &[f64]) -> Op
     follow(best.values(), &FINE_WEIGHTS)
 }
 
-/// The `free` estimates if their intercept is positive definite, and otherwise the best that have such an intercept.
+/// The `unrestricted` estimates if their intercept is positive definite, and otherwise the best estimates that have
+/// such an intercept.
 pub(super) fn impose(
     spec: &MultivariateSpec,
     columns: &[Vec<f64>],
-    free: Estimates,
+    unrestricted: Estimates,
     warnings: &mut Warnings,
 ) -> Result<Estimates> {
-    if !spec.is_targeted() || is_definite(spec, &free.values()) {
-        return Ok(free);
+    if !spec.is_targeted() || is_definite(spec, &unrestricted.values()) {
+        return Ok(unrestricted);
     }
-    if free.degrees_of_freedom() == 0 {
+    if unrestricted.degrees_of_freedom() == 0 {
         let text = "at the values that are set, the targeted intercept is not positive definite, so the covariance may \
                     stop being so on later data. Lower the coefficients, or fit without `target`";
         warnings.push(WarningCode::Singular, text);
-        return Ok(free);
+        return Ok(unrestricted);
     }
-    let found = restricted(spec, columns, &free.values());
+    let found = restricted(spec, columns, &unrestricted.values());
     spec.model.interrupt.check()?;
     let found = found.ok_or_else(|| {
         Error::Data("no maximum was found at which the targeted intercept is positive definite. Fit without `target`".into())

@@ -6,7 +6,7 @@
 //!
 //! C is lower triangular, and the other matrices are full, diagonal or scalar. The option `leverage` adds the terms G′ηη′G,
 //! with η = min(ε, 0). With the option `target`, the intercept is the one that makes the sample covariance the long-run
-//! covariance. Inference follows Hafner and Herwartz (2008).
+//! covariance. Inference follows Hafner and Herwartz.
 
 mod definite;
 mod model;
@@ -14,10 +14,13 @@ mod order;
 mod search;
 mod wald;
 
+use estimation::Estimates;
+
 use super::start_up;
 use crate::prelude::*;
-use estimation::Estimates;
+
 pub use model::Bekk;
+pub(super) use search::MOST_TARGETED_SCALAR_SERIES;
 
 pub static ENTRY: Entry = Entry {
     description: Description {

@@ -1,10 +1,10 @@
 //! The same BEKK with its series in another order.
 
 use linalg_kit::{lower_triangle, vech_index};
+use model_core::spec::MatrixForm;
 
 use super::model::{blocks, form, intercepts};
 use crate::prelude::*;
-use model_core::spec::MatrixForm;
 
 /// The lower triangular C with the same CC′ as this square matrix. Rotations of the columns find it even where
 /// CC′ is singular.
@@ -14,7 +14,8 @@ fn triangular(mut root: Matrix) -> Matrix {
         for j in i + 1..size {
             let (sine, cosine) = root[(i, j)].atan2(root[(i, i)]).sin_cos();
             for row in i..size {
-                let (left, right) = (root[(row, i)], root[(row, j)]);
+                let left = root[(row, i)];
+                let right = root[(row, j)];
                 root[(row, i)] = cosine * left + sine * right;
                 root[(row, j)] = cosine * right - sine * left;
             }
@@ -25,7 +26,8 @@ fn triangular(mut root: Matrix) -> Matrix {
 }
 
 pub(super) fn reorder(spec: &MultivariateSpec, parameters: &mut Reordering) {
-    let (size, places) = (spec.size, parameters.places.clone());
+    let size = spec.size;
+    let places = parameters.places.clone();
     if intercepts(spec) > 0 {
         let given = parameters.given.many(intercepts(spec));
         let entry = |i: usize, j: usize| {

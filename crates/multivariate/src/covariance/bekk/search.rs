@@ -8,21 +8,37 @@ use super::order::reorder;
 use crate::fitting::search::nested;
 use crate::prelude::*;
 
-/// Beyond this, the traced Hessian outgrows the memory of a usual machine.
+/// The most series of each form, for which the number of parameters or the size of the traced step is the limit.
+const MOST_FULL_SERIES: usize = 10;
+const MOST_DIAGONAL_SERIES: usize = 15;
+pub(crate) const MOST_TARGETED_SCALAR_SERIES: usize = 50;
+/// The most lags and terms. Each adds a matrix of parameters that the data barely identify.
+const MOST_LAGS: usize = 4;
+const MOST_TERMS: usize = 4;
+/// The most times that a local search goes on from a mirror image.
+const MOST_MIRRORINGS: usize = 3;
+/// A mirror image that gains less than this in log-likelihood has only repeated the same maximum.
+const LEAST_GAIN: f64 = 1e-6;
+/// With more parameters, the traced Hessian outgrows the memory of a usual machine.
 const MOST_PARAMETERS: usize = 320;
 /// An entry below this share of its size is zero but for rounding.
 const NEARLY_ZERO: f64 = 2e-5;
 
-/// The model that is one step simpler.
+/// The next simpler model: with one term fewer, then one lag fewer, then a simpler form, and last without leverage.
 pub(super) fn simpler(spec: &MultivariateSpec) -> Option<MultivariateSpec> {
-    let (mut simpler, (news, own)) = (spec.clone(), order(spec));
+    let mut simpler = spec.clone();
+    let (arch_order, garch_order) = order(spec);
     let options = &mut simpler.model.options;
     match form(spec) {
         _ if options.terms.is_some_and(|terms| terms > 1) => {
             options.terms = options.terms.map(|terms| terms - 1)
         }
-        _ if news.max(own) > 1 => {
-            options.order = Some(if news > own { (news - 1, own) } else { (news, own - 1) })
+        _ if arch_order.max(garch_order) > 1 => {
+            options.order = Some(if arch_order > garch_order {
+                (arch_order - 1, garch_order)
+            } else {
+                (arch_order, garch_order - 1)
+            })
         }
         MatrixForm::Full => options.form = Some(Form::Diagonal),
         MatrixForm::Diagonal => options.form = Some(Form::Scalar),
@@ -37,6 +53,7 @@ fn from_simpler(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Option<Declara
     Some(embedded(spec, &simpler, &nested::<Bekk>(&simpler, columns).ok()?))
 }
 
+/// The point at which the model equals the `simpler` one at its estimates.
 pub(super) fn embedded(
     spec: &MultivariateSpec,
     simpler: &MultivariateSpec,
@@ -53,16 +70,21 @@ pub(super) fn embedded(
     point
 }
 
-/// Negating a column of C, or a whole matrix, changes nothing. So an estimate that is stuck on its sign
-/// restriction can go on from the mirror image, and one that is all but zero is put on the bound.
+/// The same model with other signs, if a sign restriction binds. Negating a column of C, or a whole matrix, changes
+/// nothing. So an estimate that is stuck on its sign restriction can go on from the mirror image, and one that is all
+/// but zero is put on the bound.
 fn mirrored(spec: &MultivariateSpec, values: &[f64]) -> Option<Vec<f64>> {
     let columns =
         (0..spec.size).map(|j| (spec.size - j, spec.deviation(j))).filter(|_| intercepts(spec) > 0);
-    let (mut values, mut first, mut is_changed) = (values.to_vec(), 0, false);
+    let mut values = values.to_vec();
+    let mut first = 0;
+    let mut is_changed = false;
     for (length, size) in columns.chain(blocks(spec).iter().map(|_| (entries(spec).len(), 1.0))) {
         if values[first] < NEARLY_ZERO * size {
             is_changed |= values[first..first + length].iter().any(|&x| x != 0.0);
-            values[first..first + length].iter_mut().for_each(|x| *x = -*x);
+            for x in &mut values[first..first + length] {
+                *x = -*x;
+            }
             values[first] = 0.0;
         }
         first += length;
@@ -70,7 +92,8 @@ fn mirrored(spec: &MultivariateSpec, values: &[f64]) -> Option<Vec<f64>> {
     is_changed.then_some(values)
 }
 
-/// A full BEKK with a singular intercept has several maxima, close to the diagonal model's.
+/// A full BEKK with a singular intercept has several local maxima close to the diagonal model's. If `best` is on a
+/// bound, this searches from small random changes of the `diagonal` estimates.
 fn around_singular_intercept(
     spec: &MultivariateSpec,
     problem: &mut Problem,
@@ -106,13 +129,13 @@ pub(super) fn search_with_mirror_images(
     start: &[f64],
 ) -> Result<Maximum> {
     let mut best = problem.maximise(start)?;
-    for _ in 0..3 {
+    for _ in 0..MOST_MIRRORINGS {
         let Some(Ok(found)) =
             mirrored(spec, &problem.values(&best)).map(|start| problem.maximise(&start))
         else {
             break;
         };
-        let has_gained = found.log_likelihood() > best.log_likelihood() + 1e-6;
+        let has_gained = found.log_likelihood() > best.log_likelihood() + LEAST_GAIN;
         best = found.or(best);
         if !has_gained {
             break;
@@ -131,33 +154,34 @@ impl Estimable for Bekk {
     };
 
     fn check(spec: &MultivariateSpec) -> Result<()> {
-        let ((news, own), options) = (order(spec), spec.options());
-        limits::check("the number of news lags", news, 1, 4)?;
-        limits::check("the number of own lags", own, 0, 4)?;
+        let (arch_order, garch_order) = order(spec);
+        let options = spec.options();
+        limits::check("the ARCH order", arch_order, 1, MOST_LAGS)?;
+        limits::check("the GARCH order", garch_order, 0, MOST_LAGS)?;
         limits::check(
             "the number of terms",
             options.terms.unwrap_or(1),
             1,
-            if form(spec) == MatrixForm::Scalar { 1 } else { 4 },
+            if form(spec) == MatrixForm::Scalar { 1 } else { MOST_TERMS },
         )?;
         spec.require(
             options.target.is_none() || options.start != Some(Start::Backcast),
             "takes `target` or `start=backcast`, not both",
         )?;
         let most = match (form(spec), options.target.is_some()) {
-            (MatrixForm::Full, _) => 10,
-            (MatrixForm::Scalar, true) => 50,
-            (MatrixForm::Diagonal, _) | (MatrixForm::Scalar, false) => 15,
+            (MatrixForm::Full, _) => MOST_FULL_SERIES,
+            (MatrixForm::Scalar, true) => MOST_TARGETED_SCALAR_SERIES,
+            (MatrixForm::Diagonal, _) | (MatrixForm::Scalar, false) => MOST_DIAGONAL_SERIES,
         };
         let choices = [
-            ("`form=diagonal`", 15),
-            ("`form=scalar target`", 50),
+            ("`form=diagonal`", MOST_DIAGONAL_SERIES),
+            ("`form=scalar target`", MOST_TARGETED_SCALAR_SERIES),
             ("`model=dcc`", 250),
-            ("`model=dcc composite`", 1000),
+            ("`model=dcc composite`", limits::SERIES),
         ];
         spec.require_size(1, most, &spec.alternatives(&choices))?;
         // The forms that take more series are those with fewer parameters.
-        let leaner = choices.iter().position(|choice| choice.1 > most).unwrap_or(2).min(2);
+        let leaner = choices.iter().position(|&(_, series)| series > most).unwrap_or(2).min(2);
         let instead = spec.alternatives(&choices[leaner..]);
         let count = blocks(spec).len() * entries(spec).len()
             + spec.size * (spec.size + 1) / 2 * usize::from(options.target.is_none());
@@ -169,18 +193,19 @@ impl Estimable for Bekk {
         )
     }
 
-    /// Each series has its own weights, and may react or remember with the opposite sign to the first.
+    /// Each series has its own random entries of A and B, whose signs may be opposite to those of the first series.
     fn random_start(spec: &MultivariateSpec, _: &[Vec<f64>], random: &mut RandomStart) -> Vec<f64> {
-        let (mut a, mut b) = (Vec::new(), Vec::new());
-        let mut weights = random.weights();
+        let mut a = Vec::new();
+        let mut b = Vec::new();
+        let (mut arch, mut persistence) = random.weights();
         for i in 0..spec.size {
             let is_own = i > 0 && form(spec) != MatrixForm::Scalar;
             if is_own && random.chance(0.7) {
-                weights = random.weights();
+                (arch, persistence) = random.weights();
             }
             let mut sign = |chance| if is_own && random.chance(chance) { -1.0 } else { 1.0 };
-            a.push(sign(0.35) * weights.0.sqrt());
-            b.push(sign(0.15) * (weights.1 - weights.0).sqrt());
+            a.push(sign(0.35) * arch.sqrt());
+            b.push(sign(0.15) * (persistence - arch).sqrt());
         }
         let mut point = declare_at(spec, &a, &b);
         let first = intercepts(spec);
@@ -193,7 +218,7 @@ impl Estimable for Bekk {
         point.start
     }
 
-    /// Each form starts from the maximum of the next simpler one, and so cannot score below it.
+    /// Each form starts from the estimates of the next simpler one, so its maximum is at least that model's.
     fn first_search(
         spec: &MultivariateSpec,
         problem: &mut Problem,

@@ -6,12 +6,12 @@
 
 use estimation::Estimates;
 use linalg_kit::unvec;
+use model_core::spec::MatrixForm;
+use model_core::{Form, Specification};
 
 use super::model::{Bekk, Input, blocks, form, intercepts};
 use crate::moments::symmetric;
 use crate::prelude::*;
-use model_core::spec::MatrixForm;
-use model_core::{Form, Specification};
 
 /// The intercept is nearly singular if, as a share of the sample covariance, it is this much smaller in one direction
 /// than in another.
@@ -30,15 +30,19 @@ fn has_singular_intercept(spec: &MultivariateSpec, values: &[f64]) -> Option<boo
     Some(shares[0] < NEARLY_SINGULAR * shares[spec.size - 1])
 }
 
-/// H moves by the products of B's eigenvalues, and alternates if one of those products is negative.
+/// Whether H alternates from one period to the next. It decays by the products of pairs of B's eigenvalues, and so
+/// alternates if one of those products has a negative real part.
 fn alternates(spec: &MultivariateSpec, values: &[f64]) -> Option<bool> {
-    let block = blocks(spec).iter().position(|block| block.0 == Input::Own)?;
+    let block = blocks(spec).iter().position(|block| block.input == Input::Covariance)?;
     let count = spec.size * spec.size;
     let entries = &values[intercepts(spec) + block * count..][..count];
     let roots = unvec(entries, spec.size, spec.size).ok()?.eigenvalues()?;
-    Some(roots.iter().any(|x| roots.iter().any(|y| x.0 * y.0 - x.1 * y.1 < 0.0)))
+    Some(roots.iter().any(|(re, im)| {
+        roots.iter().any(|(other_re, other_im)| re * other_re - im * other_im < 0.0)
+    }))
 }
 
+/// Warns if these estimates make the Wald test of no spillover unreliable.
 pub(super) fn review(spec: &MultivariateSpec, estimates: &Estimates, warnings: &mut Warnings) {
     if without_spillover(spec).is_none() || estimates.degrees_of_freedom() == 0 {
         return;

@@ -1,69 +1,80 @@
-//! The density of many series, by a blocked factorisation. It is many times faster than the generic one.
+//! The density of many series, by a blocked Cholesky factorisation. It is many times faster than the generic density of the
+//! filters.
 
-use autodiff::dot;
+use autodiff::{Row, dot};
 use dists::Elliptical;
 use estimation::Matrix;
-use filters::Row;
-use filters::several::{Expectation, PARTIAL};
+use filters::multivariate::Expectation;
+use filters::rows::PARTIAL;
 use linalg_kit::{Definite, lower_triangle, vech_index};
 
-/// The series that have a value, and those that have none.
+/// The positions of the series that are observed in a row, and of those that are missing.
 pub(crate) fn observed_and_missing(row: Row<f64>, size: usize) -> (Vec<usize>, Vec<usize>) {
     (0..size).partition(|&i| row.kind != PARTIAL || row.values[size + i] == 0.0)
 }
 
-/// The factor of the covariance of the series that are seen, their whitened values, and their log density.
+/// For the observed series: the Cholesky factor of their covariance, their whitened values, and their log density.
 fn factorise(
-    law: &Elliptical,
+    distribution: &Elliptical,
     matrix: &[f64],
     values: &[f64],
-    seen: &[usize],
+    observed: &[usize],
 ) -> Option<(Definite, Vec<f64>, f64)> {
-    let mut upper = Matrix::zeros(seen.len(), seen.len());
-    for (k, &j) in seen.iter().enumerate() {
-        let column = &matrix[vech_index(law.series(), j, j) - j..];
-        for (entry, &i) in upper.row_mut(k)[k..].iter_mut().zip(&seen[k..]) {
+    let mut upper = Matrix::zeros(observed.len(), observed.len());
+    for (k, &j) in observed.iter().enumerate() {
+        let column = &matrix[vech_index(distribution.series(), j, j) - j..];
+        for (entry, &i) in upper.row_mut(k)[k..].iter_mut().zip(&observed[k..]) {
             *entry = column[i];
         }
     }
     let root = Definite::new(upper)?;
-    let mut white: Vec<f64> = seen.iter().map(|&i| values[i]).collect();
+    let mut white: Vec<f64> = observed.iter().map(|&i| values[i]).collect();
     root.whiten(&mut white);
-    let law = if seen.len() == law.series() { *law } else { law.among(seen.len() as f64) };
-    let log_density = law.log_density(root.ln_determinant(), dot(&white, &white));
+    let distribution = if observed.len() == distribution.series() {
+        *distribution
+    } else {
+        distribution.among(observed.len() as f64)
+    };
+    let log_density = distribution.log_density(root.ln_determinant(), dot(&white, &white));
     Some((root, white, log_density))
 }
 
-/// That of the series that are seen, given the vech of the covariance of all.
-pub(crate) fn log_density(law: &Elliptical, matrix: &[f64], values: &[f64], seen: &[usize]) -> f64 {
-    factorise(law, matrix, values, seen).map_or(f64::NAN, |found| found.2)
-}
-
-/// The same as [`Expectation::new`].
-pub(crate) fn expectation(
-    law: &Elliptical,
+/// The log density of the observed series, given the vech of the covariance of all. It is NaN unless their covariance
+/// is positive definite.
+pub(crate) fn log_density(
+    distribution: &Elliptical,
     matrix: &[f64],
     values: &[f64],
-    (seen, unseen): &(Vec<usize>, Vec<usize>),
+    observed: &[usize],
+) -> f64 {
+    factorise(distribution, matrix, values, observed)
+        .map_or(f64::NAN, |(_, _, log_density)| log_density)
+}
+
+/// The conditional moments of the missing series given the observed ones, as [`Expectation::new`] finds them.
+pub(crate) fn expectation(
+    distribution: &Elliptical,
+    matrix: &[f64],
+    values: &[f64],
+    (observed, missing): &(Vec<usize>, Vec<usize>),
 ) -> Expectation<f64> {
-    let size = law.series();
-    let (mut means, mut covariance) = (values[..size].to_vec(), vec![0.0; size * (size + 1) / 2]);
-    let Some((root, white, log_density)) = factorise(law, matrix, values, seen) else {
+    let size = distribution.series();
+    let mut means = values[..size].to_vec();
+    let mut covariance = vec![0.0; size * (size + 1) / 2];
+    let Some((root, white, log_density)) = factorise(distribution, matrix, values, observed) else {
         return Expectation { means: vec![f64::NAN; size], covariance, log_density: f64::NAN };
     };
-    let mut links = Matrix::from_fn(unseen.len(), seen.len(), |m, o| {
-        matrix[vech_index(size, unseen[m], seen[o])]
+    let mut cross = Matrix::from_fn(missing.len(), observed.len(), |m, o| {
+        matrix[vech_index(size, missing[m], observed[o])]
     });
-    root.whiten_rows(&mut links);
-    for (&i, mean) in unseen.iter().zip(links.times(&white)) {
+    root.whiten_rows(&mut cross);
+    for (&i, mean) in missing.iter().zip(cross.times(&white)) {
         means[i] = mean;
     }
-    let (explained, inflation) = (
-        links.times_transpose(&links),
-        law.among(seen.len() as f64).inflation(dot(&white, &white)),
-    );
-    for (m, n) in lower_triangle(unseen.len()) {
-        let at = vech_index(size, unseen[m], unseen[n]);
+    let explained = cross.times_transpose(&cross);
+    let inflation = distribution.among(observed.len() as f64).inflation(dot(&white, &white));
+    for (m, n) in lower_triangle(missing.len()) {
+        let at = vech_index(size, missing[m], missing[n]);
         covariance[at] = inflation * (matrix[at] - explained[(m, n)]);
     }
     Expectation { means, covariance, log_density }

@@ -1,4 +1,5 @@
-//! A matrix with its derivatives along a few directions. They lie apart, so that products are plain ones.
+//! A matrix with its derivatives along a few directions. The value and each derivative are separate matrices, so that a
+//! product is a few ordinary matrix products.
 
 use std::array::from_fn;
 
@@ -16,13 +17,13 @@ impl<const P: usize> JetMatrix<P> {
         columns: usize,
         entry: impl Fn(usize, usize) -> Jet<P>,
     ) -> Self {
-        let mut block = Self {
+        let mut matrix = Self {
             value: Matrix::zeros(rows, columns),
             slopes: from_fn(|_| Matrix::zeros(rows, columns)),
         };
         for i in 0..rows {
-            let (values, slopes) =
-                (block.value.row_mut(i), block.slopes.each_mut().map(|slopes| slopes.row_mut(i)));
+            let values = matrix.value.row_mut(i);
+            let slopes = matrix.slopes.each_mut().map(|slopes| slopes.row_mut(i));
             for j in 0..columns {
                 let jet = entry(i, j);
                 values[j] = jet.value;
@@ -31,7 +32,7 @@ impl<const P: usize> JetMatrix<P> {
                 }
             }
         }
-        block
+        matrix
     }
 
     #[inline(always)]
@@ -53,7 +54,7 @@ impl<const P: usize> JetMatrix<P> {
         Self { value: &self.value * &other.value, slopes }
     }
 
-    /// x′A.
+    /// x′A, for this matrix A.
     pub(super) fn weighted_rows(&self, x: &[Jet<P>]) -> Vec<Jet<P>> {
         let add = |total: &mut [f64], weight: f64, row: &[f64]| {
             for (total, entry) in total.iter_mut().zip(row) {
@@ -77,7 +78,8 @@ impl<const P: usize> JetMatrix<P> {
 
 /// Ax, for the vech of a symmetric A.
 pub(super) fn times<const P: usize>(matrix: &[Jet<P>], x: &[Jet<P>]) -> Vec<Jet<P>> {
-    let (mut product, mut rest) = (vec![Jet::zero(); x.len()], matrix);
+    let mut product = vec![Jet::zero(); x.len()];
+    let mut rest = matrix;
     for j in 0..x.len() {
         let column;
         (column, rest) = rest.split_at(x.len() - j);

@@ -3,43 +3,45 @@
 //! The filter runs on numbers that carry their derivatives along all the parameters. So does its adjoint, which
 //! then gives the Hessian together with the gradient.
 
-use super::recursion::{self, ScalarRecursion};
-use crate::moments::second_moments;
 use std::ops::Range;
 
-use autodiff::{Dual, Jet, Real, Row, Step, dot, sum};
+use autodiff::{Dual, Jet, Real, Step, dot, sum};
 use estimation::internal::Effects;
 use estimation::{Matrix, Objective};
-use filters::several::{self, Joint, rescaled};
+use filters::multivariate::{self, MultivariateFilter, rescaled};
+use filters::rows;
 use linalg_kit::{lower_triangle, vech_index};
+use model_core::Data;
+use model_core::process::first_state;
 use rayon::prelude::*;
 
 use super::date::Date;
 use super::jet_matrix::JetMatrix;
+use super::recursion::{self, ScalarRecursion};
 use super::reverse::{Reverse, inner};
+use crate::moments::second_moments;
 use crate::spec::MultivariateSpec;
 use crate::target::aielli::rescaled_residuals;
-use model_core::Data;
-use model_core::process::first_state;
 
-/// The dates whose states and inverses are held at once.
-fn stretches(length: usize, size: usize) -> Vec<Range<usize>> {
+/// Splits the dates into runs whose states and inverses are held in memory at once. Larger matrices get longer runs, so
+/// that fewer first states are stored.
+fn runs(length: usize, size: usize) -> Vec<Range<usize>> {
     let step = (size / 4).clamp(16, 48);
     (0..length).step_by(step).map(|first| first..length.min(first + step)).collect()
 }
 
-/// What one pass finds. Each has an entry, a row or a column for each parameter.
+/// The derivatives from one pass over the data. Each has an entry, a row or a column for each parameter.
 #[derive(Default)]
 struct Derivatives {
     gradient: Vec<f64>,
     hessian: Matrix,
     scores: Matrix,
-    /// Those of the gradient with respect to the statistics.
+    /// The derivatives of the gradient with respect to the sample statistics.
     of_targets: Matrix,
 }
 
 struct Pass<'a, const P: usize> {
-    filter: several::Dcc<Jet<P>>,
+    filter: multivariate::Dcc<Jet<P>>,
     columns: &'a [Vec<f64>],
 }
 
@@ -48,21 +50,22 @@ impl<const P: usize> Pass<'_, P> {
         self.columns.iter().map(|column| column[t]).collect()
     }
 
-    /// Only a date with holes needs its factorisation for the next state.
+    /// The next state. A date with missing observations needs its factorisation for that, which is then returned too.
     fn advance(&self, state: &[Jet<P>], t: usize) -> Option<(Vec<Jet<P>>, Option<Date<P>>)> {
-        let (z, mut next) = (self.residuals(t), state.to_vec());
+        let z = self.residuals(t);
+        let mut next = state.to_vec();
         if z.iter().all(|z| !z.is_nan()) {
             let values: Vec<Jet<P>> = z.into_iter().map(Jet::from).collect();
-            self.filter.advance(state, Row { kind: 0, values: &values }, &mut next);
+            self.filter.advance(state, rows::observed(&values), &mut next);
             return Some((next, None));
         }
-        let date = Date::new(self.filter.law(), state, &z)?;
+        let date = Date::new(self.filter.distribution(), state, &z)?;
         let missing: Vec<Jet<P>> = z.iter().map(|z| f64::from(z.is_nan()).into()).collect();
         self.filter.advance_expecting(state, &missing, &date.expectation(), &mut next);
         Some((next, Some(date)))
     }
 
-    /// Each date of a stretch, with its state.
+    /// The index, the state and the factorisation of each date in a run, from the run's first state.
     fn prepare(
         &self,
         mut state: Vec<Jet<P>>,
@@ -74,7 +77,8 @@ impl<const P: usize> Pass<'_, P> {
             found.push((t, std::mem::replace(&mut state, next), date));
         }
         let complete = |(t, state, date): (usize, Vec<Jet<P>>, Option<Date<P>>)| {
-            let date = date.or_else(|| Date::new(self.filter.law(), &state, &self.residuals(t)))?;
+            let date =
+                date.or_else(|| Date::new(self.filter.distribution(), &state, &self.residuals(t)))?;
             Some((t, state, date))
         };
         found.into_par_iter().map(complete).collect()
@@ -87,16 +91,18 @@ impl<const P: usize> Pass<'_, P> {
         reverse: &mut Reverse<P>,
         visit: &mut (dyn FnMut(usize, &[Jet<P>]) + Send),
     ) -> Option<Matrix> {
-        let (length, mut state) = (self.columns[0].len(), vec![Jet::zero(); self.filter.states()]);
+        let length = self.columns[0].len();
+        let mut state = vec![Jet::zero(); self.filter.states()];
         self.filter.start(&mut state);
         let mut waiting = Vec::new();
-        for dates in stretches(length, self.columns.len()) {
+        for dates in runs(length, self.columns.len()) {
             waiting.push((state.clone(), dates.clone()));
             for t in dates {
                 state = self.advance(&state, t)?.0;
             }
         }
-        let (mut scores, mut ready) = (Matrix::zeros(length, P), Vec::new());
+        let mut scores = Matrix::zeros(length, P);
+        let mut ready = Vec::new();
         while !(waiting.is_empty() && ready.is_empty()) {
             let step_back = || {
                 for (t, state, date) in ready.into_iter().rev() {
@@ -120,7 +126,8 @@ fn through_rescaling<const P: usize>(
     moments: &[Jet<P>],
     size: usize,
 ) -> Vec<Jet<P>> {
-    let (correlations, own) = (rescaled(moments, size), |i: usize| moments[vech_index(size, i, i)]);
+    let correlations = rescaled(moments, size);
+    let own = |i: usize| moments[vech_index(size, i, i)];
     let entry = |(i, j): (usize, usize)| {
         let others = (0..size).filter(|&k| k != i).map(|k| vech_index(size, i, k));
         if i == j {
@@ -132,7 +139,9 @@ fn through_rescaling<const P: usize>(
     lower_triangle(size).map(entry).collect()
 }
 
-/// With `moves_target`, the corrected model's target is that of these values, and is differentiated with them.
+/// One pass for `P` parameters. With `moves_target`, the corrected recursion's target is recomputed at these values,
+/// and is differentiated with them. `visit` gets a date, a series, and the gradient's derivatives with respect to that
+/// residual.
 fn derivatives<const P: usize>(
     recursion: ScalarRecursion,
     spec: &MultivariateSpec,
@@ -141,38 +150,41 @@ fn derivatives<const P: usize>(
     moves_target: bool,
     visit: &mut (dyn FnMut(usize, usize, &[f64]) + Send),
 ) -> Option<Derivatives> {
-    let (size, length) = (spec.size, columns[0].len());
+    let size = spec.size;
+    let length = columns[0].len();
     let values: [Jet<P>; P] = std::array::from_fn(|i| Jet {
         value: values[i],
         slopes: std::array::from_fn(|k| f64::from(i == k)),
     });
     let mut statistics: Vec<Jet<P>> = spec.statistics.iter().map(|&x| x.into()).collect();
-    let news = moves_target.then(|| {
-        let news: Vec<Vec<Jet<P>>> =
+    let shocks = moves_target.then(|| {
+        let shocks: Vec<Vec<Jet<P>>> =
             columns.iter().map(|z| rescaled_residuals(&values, z)).collect();
-        JetMatrix::from_fn(size, length, |i, t| news[i][t])
+        JetMatrix::from_fn(size, length, |i, t| shocks[i][t])
     });
-    if let Some(news) = &news {
-        let products = news.times(&news.transpose());
+    if let Some(shocks) = &shocks {
+        let products = shocks.times(&shocks.transpose());
         statistics = lower_triangle(size).map(|(i, j)| products.at(i, j) / length as f64).collect();
     }
     let pass = Pass { filter: recursion.filter(spec, &values, &statistics), columns };
     let g = recursion.asymmetry(&values);
     let mut reverse =
-        Reverse::new(pass.filter.law(), [values[0], values[1]], g, recursion.is_corrected());
+        Reverse::new(pass.filter.distribution(), values[0], values[1], g, recursion.is_corrected());
     let scores = pass.run(&mut reverse, &mut |t, adjoints| {
         for (i, adjoint) in adjoints.iter().enumerate() {
             visit(t, i, &adjoint.slopes);
         }
     })?;
 
-    // The intercept is (1 − a − b) times the target, less g times that of the falls. The first Q is the target.
-    let (moments, falls) = statistics.split_at(reverse.state.len());
+    // The intercept is (1 − a − b) times the target, less gN̄. The first Q is the target.
+    let (moments, negative_parts) = statistics.split_at(reverse.state.len());
     let target = if recursion.is_corrected() { rescaled(moments, size) } else { moments.to_vec() };
     let lost = inner(&reverse.intercept, &target, size);
-    let mut gradient = vec![reverse.direct[0] - lost, reverse.direct[1] - lost];
-    gradient.extend(g.map(|_| reverse.direct[2] - inner(&reverse.intercept, falls, size)));
-    gradient.extend(spec.has_t.then_some(reverse.direct[3]));
+    let mut gradient = vec![reverse.direct.arch - lost, reverse.direct.garch - lost];
+    gradient.extend(
+        g.map(|_| reverse.direct.asymmetry - inner(&reverse.intercept, negative_parts, size)),
+    );
+    gradient.extend(spec.has_t.then_some(reverse.direct.nu));
     let share = (values[0] + values[1]).complement();
     let mut of_targets: Vec<Jet<P>> = reverse
         .intercept
@@ -183,18 +195,18 @@ fn derivatives<const P: usize>(
     if recursion.is_corrected() {
         of_targets = through_rescaling(&of_targets, moments, size);
     }
-    if let Some(news) = &news {
-        let of_news = JetMatrix::from_fn(size, size, |i, j| {
+    if let Some(shocks) = &shocks {
+        let of_shocks = JetMatrix::from_fn(size, size, |i, j| {
             of_targets[vech_index(size, i, j)] * (2.0 / length as f64)
         })
-        .times(news);
+        .times(shocks);
         for (k, slope) in gradient.iter_mut().enumerate().take(2) {
             for (i, z) in columns.iter().enumerate() {
                 let rates: Vec<Jet<P>> = rescaled_residuals(&Dual::along(&values, k), z)
                     .into_iter()
                     .map(Dual::slope)
                     .collect();
-                *slope += dot(&rates, &(0..length).map(|t| of_news.at(i, t)).collect::<Vec<_>>());
+                *slope += dot(&rates, &(0..length).map(|t| of_shocks.at(i, t)).collect::<Vec<_>>());
             }
         }
     }
@@ -213,7 +225,7 @@ fn derivatives<const P: usize>(
     })
 }
 
-/// The same for any number of parameters. Where Q is not positive definite, they are NaN.
+/// [`derivatives`] for any number of parameters. The derivatives are NaN if some Q is not positive definite.
 fn differentiate(
     recursion: ScalarRecursion,
     spec: &MultivariateSpec,
@@ -255,6 +267,7 @@ pub(crate) fn cross_derivatives(
     Effects { through_data, of_statistics: found.of_targets }
 }
 
+/// The full likelihood, as a function of the parameters themselves.
 pub(crate) struct Likelihood<'a> {
     recursion: ScalarRecursion,
     /// Whether the target is recomputed at each point, and differentiated with the parameters.
@@ -263,8 +276,9 @@ pub(crate) struct Likelihood<'a> {
     columns: &'a [Vec<f64>],
     data: Data,
     values: Vec<f64>,
-    /// The last values at which derivatives were taken, and those.
-    known: (Vec<f64>, Derivatives),
+    /// The values at which derivatives were last taken.
+    differentiated_at: Vec<f64>,
+    derivatives: Derivatives,
 }
 
 impl<'a> Likelihood<'a> {
@@ -281,12 +295,13 @@ impl<'a> Likelihood<'a> {
             columns,
             data: spec.data(columns),
             values: Vec::new(),
-            known: Default::default(),
+            differentiated_at: Vec::new(),
+            derivatives: Derivatives::default(),
         }
     }
 
     fn derivatives(&mut self) -> &Derivatives {
-        if self.known.0 != self.values {
+        if self.differentiated_at != self.values {
             let found = differentiate(
                 self.recursion,
                 self.spec,
@@ -295,9 +310,10 @@ impl<'a> Likelihood<'a> {
                 self.moves_target,
                 &mut |_, _, _| {},
             );
-            self.known = (self.values.clone(), found);
+            self.derivatives = found;
+            self.differentiated_at.clone_from(&self.values);
         }
-        &self.known.1
+        &self.derivatives
     }
 }
 
@@ -314,7 +330,7 @@ impl Objective for Likelihood<'_> {
         let data = &self.data;
         let mut state = first_state(&filter, filter.states());
         let mut total = 0.0;
-        for dates in stretches(data.len(), self.spec.size) {
+        for dates in runs(data.len(), self.spec.size) {
             let mut states = Vec::new();
             for t in dates {
                 let mut next = state.clone();

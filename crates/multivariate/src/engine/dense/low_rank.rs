@@ -1,31 +1,33 @@
 //! The likelihood of hundreds of series together, without a factorisation for each date.
 //!
-//! s dates after some Q₀, Q is c(s) × intercept + bˢQ₀ + the news since. One change of axes makes the first two
-//! diagonal for every s, and the news has low rank, so Woodbury's identity gives the determinant and the quadratic.
+//! At s dates after some Q₀, Q = (1 + b + … + bˢ⁻¹) × intercept + bˢQ₀ + the shocks since then. One change of axes makes the
+//! first two terms diagonal for every s. The sum of the shocks has low rank, so Woodbury's identity gives the determinant and
+//! the quadratic form.
 
-use super::recursion::ScalarRecursion;
-use crate::moments::has_missing;
-use crate::spec::MultivariateSpec;
-use autodiff::{Row, Step, dot};
+use autodiff::{Step, dot};
 use estimation::Matrix;
 use estimation::internal::gram;
-use filters::several::Joint;
+use filters::multivariate::MultivariateFilter;
+use filters::rows;
 use linalg_kit::{Definite, lower_triangle, vech_index};
+use model_core::process::first_state;
 use rayon::prelude::*;
 
-use crate::moments::symmetric;
-use model_core::process::first_state;
+use super::recursion::ScalarRecursion;
+use crate::moments::{has_missing, symmetric};
+use crate::spec::MultivariateSpec;
 
-/// With fewer, a factorisation for each date costs no more.
+/// With fewer series, a factorisation for each date costs no more than this method.
 const FEWEST_SERIES: usize = 150;
-/// The rank of the news at which the axes are found anew, as a share of the number of series.
+/// The axes are found anew once the rank of the shocks reaches this share of the number of series.
 const RANK: f64 = 0.3;
-/// The news may not outweigh the rest by more than rounding allows, so bˢ stays above this.
+/// The shocks may not outweigh the rest of Q by more than rounding allows, so bˢ or the intercept's share of Q₀ must
+/// stay above this.
 const LEAST_MEMORY: f64 = 1e-4;
 
-/// One date: diag(Q)^½ z, Σ ln Qᵢᵢ, and the vectors whose outer products are its news.
+/// One date: diag(Q)^½ z, Σ ln Qᵢᵢ, and the vectors whose outer products are its shocks.
 struct Shocks {
-    stretched: Vec<f64>,
+    rescaled_residuals: Vec<f64>,
     ln_diagonal: f64,
     vectors: Vec<Vec<f64>>,
 }
@@ -43,8 +45,9 @@ fn shocks(
     let mut dates = Vec::new();
     for t in 0..columns[0].len() {
         let z: Vec<f64> = columns.iter().map(|column| column[t]).collect();
-        let stretched: Vec<f64> = z.iter().zip(&diagonal).map(|(z, q)| z * q.sqrt()).collect();
-        let shock = if recursion.is_corrected() { &stretched } else { &z };
+        let rescaled_residuals: Vec<f64> =
+            z.iter().zip(&diagonal).map(|(z, q)| z * q.sqrt()).collect();
+        let shock = if recursion.is_corrected() { &rescaled_residuals } else { &z };
         let mut vectors: Vec<Vec<f64>> = vec![shock.iter().map(|x| values[0].sqrt() * x).collect()];
         if let Some(g) = recursion.asymmetry(values) {
             vectors.push(z.iter().map(|z| g.sqrt() * z.min(0.0)).collect());
@@ -55,12 +58,12 @@ fn shocks(
                 + values[1] * *q
                 + vectors.iter().map(|x| x[i] * x[i]).sum::<f64>();
         }
-        dates.push(Shocks { stretched, ln_diagonal, vectors });
+        dates.push(Shocks { rescaled_residuals, ln_diagonal, vectors });
     }
     dates
 }
 
-/// The rows of the news of these dates, as they weigh on the date after them.
+/// The shock vectors of these dates, each with the square root of its weight in the Q that follows the last date.
 fn faded(dates: &[Shocks], b: f64) -> impl Iterator<Item = (f64, &Vec<f64>)> {
     let weight = move |j: usize| b.powi((dates.len() - 1 - j) as i32).sqrt();
     dates
@@ -69,14 +72,15 @@ fn faded(dates: &[Shocks], b: f64) -> impl Iterator<Item = (f64, &Vec<f64>)> {
         .flat_map(move |(j, date)| date.vectors.iter().map(move |vector| (weight(j), vector)))
 }
 
-/// 1 + b + … over so many terms.
+/// 1 + b + b² + …, with `count` terms.
 fn accumulated(b: f64, count: usize) -> f64 {
     (0..count).fold(0.0, |total, _| 1.0 + b * total)
 }
 
-/// Each date's ln det Q and quadratic, from the Q of the first.
+/// ln det Q and the quadratic form of each date in a run, from the Q of its first date.
 fn terms(first: Matrix, intercept: &Matrix, dates: &[Shocks], b: f64) -> Option<Vec<(f64, f64)>> {
-    let (size, each) = (first.rows(), dates[0].vectors.len());
+    let size = first.rows();
+    let each = dates[0].vectors.len();
     let root = Definite::new(first)?;
     let mut relative = intercept.clone();
     for _ in ["rows", "columns"] {
@@ -89,19 +93,20 @@ fn terms(first: Matrix, intercept: &Matrix, dates: &[Shocks], b: f64) -> Option<
         root.whiten_rows(&mut rows);
         &rows * &eigen.vectors
     };
-    let news = rotated(dates.iter().flat_map(|date| &date.vectors).collect());
-    let stretched = rotated(dates.iter().map(|date| &date.stretched).collect());
+    let shocks = rotated(dates.iter().flat_map(|date| &date.vectors).collect());
+    let rescaled_residuals = rotated(dates.iter().map(|date| &date.rescaled_residuals).collect());
     let of_date = |s: usize| {
-        let (share, memory) = (accumulated(b, s), b.powi(s as i32));
+        let share = accumulated(b, s);
+        let memory = b.powi(s as i32);
         let units: Vec<f64> =
             eigen.values.iter().map(|value| (share * value + memory).sqrt().recip()).collect();
         let mut rows = Matrix::zeros(s * each, size);
         for (k, (weight, _)) in faded(&dates[..s], b).enumerate() {
-            for ((entry, x), unit) in rows.row_mut(k).iter_mut().zip(news.row(k)).zip(&units) {
+            for ((entry, x), unit) in rows.row_mut(k).iter_mut().zip(shocks.row(k)).zip(&units) {
                 *entry = weight * x * unit;
             }
         }
-        let y = Matrix::from_fn(1, size, |_, i| stretched[(s, i)] * units[i]);
+        let y = Matrix::from_fn(1, size, |_, i| rescaled_residuals[(s, i)] * units[i]);
         let core = Definite::new(&rows.upper_gram() + &Matrix::identity(s * each))?;
         let mut explained = rows.times_transpose(&y).as_slice().to_vec();
         core.whiten(&mut explained);
@@ -130,37 +135,38 @@ pub(crate) fn low_rank_log_likelihood(
     let first = first_state(&filter, filter.states());
     let b = values[1];
     let mut intercept = vec![0.0; filter.states()];
-    filter.advance(&intercept.clone(), Row { kind: 0, values: &vec![0.0; size] }, &mut intercept);
+    filter.advance(&intercept.clone(), rows::observed(&vec![0.0; size]), &mut intercept);
     let intercept = symmetric(&intercept, size);
     let dates = shocks(recursion, values, &first, &intercept, columns);
     let length = (RANK * size as f64) as usize / dates[0].vectors.len();
-    // With a weak memory, the intercept keeps Q away from singular in its place.
+    // If bˢ is tiny, the intercept alone must keep the diagonal part of Q away from singular.
     if b.powi(length as i32) < LEAST_MEMORY
         && Definite::new(&intercept - &(&symmetric(&first, size) * LEAST_MEMORY)).is_none()
     {
         return None;
     }
     let mut state = first;
-    let mut stretches = Vec::new();
+    let mut runs = Vec::new();
     for dates in dates.chunks(length) {
         let rows: Vec<_> = faded(dates, b).collect();
         let by_series: Vec<Vec<f64>> =
             (0..size).map(|i| rows.iter().map(|(weight, x)| weight * x[i]).collect()).collect();
         let added = gram(&by_series.iter().map(Vec::as_slice).collect::<Vec<_>>());
-        let (share, memory) = (accumulated(b, dates.len()), b.powi(dates.len() as i32));
+        let share = accumulated(b, dates.len());
+        let memory = b.powi(dates.len() as i32);
         let next = lower_triangle(size)
             .zip(&state)
             .map(|((i, j), q)| share * intercept[(j, i)] + memory * q + added[(j, i)])
             .collect();
-        stretches.push((std::mem::replace(&mut state, next), dates));
+        runs.push((std::mem::replace(&mut state, next), dates));
     }
-    let of_stretch = |(first, dates): &(Vec<f64>, &[Shocks])| {
+    let of_run = |(first, dates): &(Vec<f64>, &[Shocks])| {
         terms(symmetric(first, size), &intercept, dates, b)
     };
     let found: Vec<Vec<(f64, f64)>> =
-        stretches.par_iter().with_max_len(1).map(of_stretch).collect::<Option<_>>()?;
+        runs.par_iter().with_max_len(1).map(of_run).collect::<Option<_>>()?;
     let term = |(&(ln_determinant, quadratic), date): (&(f64, f64), &Shocks)| {
-        filter.law().log_density(ln_determinant - date.ln_diagonal, quadratic)
+        filter.distribution().log_density(ln_determinant - date.ln_diagonal, quadratic)
     };
     Some(found.iter().flatten().zip(&dates).map(term).sum::<f64>())
         .filter(|total| total.is_finite())

@@ -1,7 +1,8 @@
 //! The recursion that the dense kernels work on, and its step in plain numbers.
 
 use autodiff::{Real, Row, Step};
-use filters::several::{Dcc, Joint, PARTIAL, rescaled};
+use filters::multivariate::{Dcc, MultivariateFilter, rescaled};
+use filters::rows::PARTIAL;
 use linalg_kit::vech_index;
 
 use super::density::{self, expectation, observed_and_missing};
@@ -34,7 +35,8 @@ impl ScalarRecursion {
         targets: &[R],
     ) -> Dcc<R> {
         let target = spec.target(0, targets);
-        let with_target = |target: &[R]| Dcc::new(values[0], values[1], target, spec.law(values));
+        let with_target =
+            |target: &[R]| Dcc::new(values[0], values[1], target, spec.distribution(values));
         match self {
             Self::Symmetric => with_target(&target),
             Self::Asymmetric => {
@@ -58,15 +60,15 @@ impl ScalarRecursion {
 
 /// The filter's step. Only a date with missing observations needs a factorisation.
 pub(crate) fn advance(filter: &Dcc, state: &[f64], row: Row<f64>, next: &mut [f64]) {
-    let size = filter.law().series();
+    let size = filter.distribution().series();
     if row.kind != PARTIAL || size < FEWEST_SERIES {
         return filter.advance(state, row, next);
     }
     let (z, missing) = row.values.split_at(size);
     let expected = expectation(
-        filter.law(),
+        filter.distribution(),
         state,
-        &filter.stretched(state, z),
+        &filter.rescaled_residuals(state, z),
         &observed_and_missing(row, size),
     );
     filter.advance_expecting(state, missing, &expected, next);
@@ -74,12 +76,13 @@ pub(crate) fn advance(filter: &Dcc, state: &[f64], row: Row<f64>, next: &mut [f6
 
 /// The filter's log density: that of diag(Q)^½ z with the covariance Q, plus the log Jacobian of that rescaling.
 pub(crate) fn log_density(filter: &Dcc, state: &[f64], row: Row<f64>) -> f64 {
-    let size = filter.law().series();
+    let size = filter.distribution().series();
     if size < FEWEST_SERIES {
         return filter.log_density(state, row);
     }
     let (observed, _) = observed_and_missing(row, size);
     let ln_diagonal: f64 = observed.iter().map(|&i| state[vech_index(size, i, i)].ln()).sum();
-    let rescaled_residuals = filter.stretched(state, &row.values[..size]);
-    density::log_density(filter.law(), state, &rescaled_residuals, &observed) + 0.5 * ln_diagonal
+    let rescaled_residuals = filter.rescaled_residuals(state, &row.values[..size]);
+    density::log_density(filter.distribution(), state, &rescaled_residuals, &observed)
+        + 0.5 * ln_diagonal
 }

@@ -59,25 +59,35 @@ use std::f64::consts::FRAC_2_PI;
 
 use autodiff::{Dual, Jet, Real, dot, sum};
 use dists::Elliptical;
-use filters::several::{FALLS_SHARE, expected_fall};
+use filters::multivariate::{NEGATIVE_PART_VARIANCE, expected_negative_part};
 use linalg_kit::{lower_triangle, vech_index};
 
-use super::date::Date;
+use super::date::{Date, Regression};
 use super::jet_matrix::{JetMatrix, times};
 
 /// The derivatives of the terms from some date on. They carry their own derivatives along the parameters.
 pub(super) struct Reverse<const P: usize> {
     size: usize,
     is_corrected: bool,
-    weights: [Jet<P>; 2],
-    falls_weight: Option<Jet<P>>,
-    /// The law, with its derivative with respect to ν.
-    law: Elliptical<Dual<Jet<P>>>,
-    /// With respect to that date's Q.
+    arch: Jet<P>,
+    garch: Jet<P>,
+    asymmetry: Option<Jet<P>>,
+    /// The distribution, with its derivative with respect to ν.
+    distribution: Elliptical<Dual<Jet<P>>>,
+    /// A, the adjoint of the current date's Q.
     pub(super) state: Vec<Jet<P>>,
+    /// Ω̄, the adjoint of the intercept.
     pub(super) intercept: Vec<Jet<P>>,
-    /// With respect to a, b, g and ν, for a given intercept.
-    pub(super) direct: [Jet<P>; 4],
+    /// The derivatives with respect to the parameters, for a given intercept.
+    pub(super) direct: Direct<P>,
+}
+
+/// The derivatives with respect to a, b, g and ν.
+pub(super) struct Direct<const P: usize> {
+    pub(super) arch: Jet<P>,
+    pub(super) garch: Jet<P>,
+    pub(super) asymmetry: Jet<P>,
+    pub(super) nu: Jet<P>,
 }
 
 /// Σ AᵢⱼBᵢⱼ over both triangles.
@@ -87,94 +97,116 @@ pub(super) fn inner<const P: usize>(a: &[Jet<P>], b: &[Jet<P>], size: usize) -> 
 
 impl<const P: usize> Reverse<P> {
     pub(super) fn new(
-        law: &Elliptical<Jet<P>>,
-        weights: [Jet<P>; 2],
-        falls_weight: Option<Jet<P>>,
+        distribution: &Elliptical<Jet<P>>,
+        arch: Jet<P>,
+        garch: Jet<P>,
+        asymmetry: Option<Jet<P>>,
         is_corrected: bool,
     ) -> Self {
-        let size = law.series();
+        let size = distribution.series();
         let zeros = vec![Jet::zero(); size * (size + 1) / 2];
-        let law = Elliptical::new(size, law.nu().map(|nu| Dual::new(nu, Jet::one())));
+        let distribution =
+            Elliptical::new(size, distribution.nu().map(|nu| Dual::new(nu, Jet::one())));
         Self {
             size,
             is_corrected,
-            weights,
-            falls_weight,
-            law,
+            arch,
+            garch,
+            asymmetry,
+            distribution,
             state: zeros.clone(),
             intercept: zeros,
-            direct: [Jet::zero(); 4],
+            direct: Direct {
+                arch: Jet::zero(),
+                garch: Jet::zero(),
+                asymmetry: Jet::zero(),
+                nu: Jet::zero(),
+            },
         }
     }
 
     /// Steps back over a date, and gives the derivatives with respect to its residuals.
     pub(super) fn step(&mut self, date: &Date<P>, state: &[Jet<P>], z: &[f64]) -> Vec<Jet<P>> {
-        let (size, Date { seen, unseen, roots, solved, .. }) = (self.size, date);
+        let size = self.size;
+        let Date { observed, missing, roots, solved, .. } = date;
         let units: Vec<Jet<P>> = roots
             .iter()
             .map(|root| if self.is_corrected { Jet::one() } else { root.recip() })
             .collect();
-        let inflation = date.law.inflation(date.quadratic);
-        let left = |m: usize, n: usize| {
-            date.regression.as_ref().map_or(Jet::zero(), |[_, left]| left.at(m, n))
+        let inflation = date.distribution.inflation(date.quadratic);
+        let unexplained = |m: usize, n: usize| {
+            date.regression.as_ref().map_or(Jet::zero(), |found| found.unexplained.at(m, n))
         };
-        let unseen_news =
-            |m: usize, n: usize| inflation * left(m, n) * units[unseen[m]] * units[unseen[n]];
-        let news: Vec<Jet<P>> =
+        let missing_shocks = |m: usize, n: usize| {
+            inflation * unexplained(m, n) * units[missing[m]] * units[missing[n]]
+        };
+        let shocks: Vec<Jet<P>> =
             date.means.iter().zip(&units).map(|(&mean, &unit)| mean * unit).collect();
-        let (of_news, of_unseen_news) = self.through_news(date, state, &news, unseen_news);
+        let (of_shocks, of_missing_shocks) =
+            self.through_shocks(date, state, &shocks, missing_shocks);
 
-        // From the news to y, to the covariance of the missing part, and to the roots.
+        // Step 2: from the shock to y, C and c.
         let mut of_means: Vec<Jet<P>> =
-            of_news.iter().zip(&units).map(|(&adjoint, &unit)| adjoint * unit).collect();
+            of_shocks.iter().zip(&units).map(|(&adjoint, &unit)| adjoint * unit).collect();
         let mut of_ln_roots = vec![Jet::zero(); size];
         if !self.is_corrected {
             for i in 0..size {
-                of_ln_roots[i] = -of_news[i] * news[i];
+                of_ln_roots[i] = -of_shocks[i] * shocks[i];
             }
-            for (m, &i) in unseen.iter().enumerate() {
+            for (m, &i) in missing.iter().enumerate() {
                 of_ln_roots[i] +=
-                    sum((0..unseen.len()).map(|n| of_unseen_news.at(m, n) * unseen_news(m, n)))
+                    sum((0..missing.len())
+                        .map(|n| of_missing_shocks.at(m, n) * missing_shocks(m, n)))
                         * -2.0;
             }
         }
         let of_covariance =
-            |m: usize, n: usize| of_unseen_news.at(m, n) * units[unseen[m]] * units[unseen[n]];
-        let count = unseen.len();
+            |m: usize, n: usize| of_missing_shocks.at(m, n) * units[missing[m]] * units[missing[n]];
+        let count = missing.len();
         let of_inflation = sum((0..count * count)
-            .map(|at| of_covariance(at / count, at % count) * left(at / count, at % count)));
+            .map(|at| of_covariance(at / count, at % count) * unexplained(at / count, at % count)));
 
-        let still = |x: Jet<P>| Dual::new(x, Jet::zero());
-        let law = if count == 0 { self.law } else { self.law.among((seen.len() as f64).into()) };
-        self.direct[3] += law.log_density(Dual::zero(), still(date.quadratic)).slope();
-        let mut of_quadratic = date.law.weight(date.quadratic) * -0.5;
+        // Step 3: the density.
+        let fixed_in_nu = |x: Jet<P>| Dual::new(x, Jet::zero());
+        let distribution = if count == 0 {
+            self.distribution
+        } else {
+            self.distribution.among((observed.len() as f64).into())
+        };
+        self.direct.nu +=
+            distribution.log_density(Dual::zero(), fixed_in_nu(date.quadratic)).slope();
+        let mut of_quadratic = date.distribution.weight(date.quadratic) * -0.5;
         if count > 0 {
-            self.direct[3] += law.inflation(still(date.quadratic)).slope() * of_inflation;
-            of_quadratic +=
-                (date.law.inflation(Jet::one()) - date.law.inflation(Jet::zero())) * of_inflation;
+            self.direct.nu +=
+                distribution.inflation(fixed_in_nu(date.quadratic)).slope() * of_inflation;
+            of_quadratic += (date.distribution.inflation(Jet::one())
+                - date.distribution.inflation(Jet::zero()))
+                * of_inflation;
         }
 
         for entry in &mut self.state {
-            *entry = *entry * self.weights[1];
+            *entry = *entry * self.garch;
         }
         let mut rest = &date.precision[..];
-        for (o, &j) in seen.iter().enumerate() {
+        for (o, &j) in observed.iter().enumerate() {
             let precision;
-            (precision, rest) = rest.split_at(seen.len() - o);
-            let (column, weighted) =
-                (&mut self.state[vech_index(size, j, j) - j..], -of_quadratic * solved[o]);
-            for ((&i, &u), &entry) in seen[o..].iter().zip(&solved[o..]).zip(precision) {
+            (precision, rest) = rest.split_at(observed.len() - o);
+            let column = &mut self.state[vech_index(size, j, j) - j..];
+            let weighted = -of_quadratic * solved[o];
+            for ((&i, &u), &entry) in observed[o..].iter().zip(&solved[o..]).zip(precision) {
                 column[i] += weighted * u + entry * -0.5;
             }
             of_means[j] += weighted * -2.0;
         }
-        if let Some([slopes, _]) = &date.regression {
-            let of_left = JetMatrix::from_fn(count, count, |m, n| of_covariance(m, n) * inflation);
-            self.through_regression(date, slopes, &of_left, &mut of_means);
+        if let Some(Regression { slopes, .. }) = &date.regression {
+            let of_unexplained =
+                JetMatrix::from_fn(count, count, |m, n| of_covariance(m, n) * inflation);
+            self.through_regression(date, slopes, &of_unexplained, &mut of_means);
         }
 
+        // Step 5: from y to the residuals and the diagonal of Q.
         let mut of_residuals = vec![Jet::zero(); size];
-        for &i in seen {
+        for &i in observed {
             of_residuals[i] = of_means[i] * roots[i];
             of_ln_roots[i] += of_residuals[i] * z[i] + 1.0;
         }
@@ -185,75 +217,84 @@ impl<const P: usize> Reverse<P> {
         of_residuals
     }
 
-    /// Through Q′ = intercept + a(xx′ + V) + g(ηη′ + a share of V) + bQ, to the news x and its unseen part V.
-    fn through_news(
+    /// Step 1 of the derivation. It gives the adjoints of the shock x and of its conditional covariance V.
+    fn through_shocks(
         &mut self,
         date: &Date<P>,
         state: &[Jet<P>],
-        news: &[Jet<P>],
-        unseen_news: impl Fn(usize, usize) -> Jet<P>,
+        shocks: &[Jet<P>],
+        missing_shocks: impl Fn(usize, usize) -> Jet<P>,
     ) -> (Vec<Jet<P>>, JetMatrix<P>) {
-        let (size, unseen, count) = (self.size, &date.unseen, date.unseen.len());
+        let size = self.size;
+        let missing = &date.missing;
+        let count = date.missing.len();
         for (total, &entry) in self.intercept.iter_mut().zip(&self.state) {
             *total += entry;
         }
-        let adjoint = |m: usize, n: usize| self.state[vech_index(size, unseen[m], unseen[n])];
-        let of_unseen = sum((0..count * count)
-            .map(|at| adjoint(at / count, at % count) * unseen_news(at / count, at % count)));
-        let product = times(&self.state, news);
-        self.direct[0] += dot(&product, news) + of_unseen;
-        self.direct[1] += inner(&self.state, state, size);
-        let mut of_news: Vec<Jet<P>> = product.iter().map(|&x| x * self.weights[0] * 2.0).collect();
-        let (mut weight, mut of_variances) = (self.weights[0], vec![Jet::zero(); count]);
-        if let Some(g) = self.falls_weight {
-            let mut falls: Vec<Jet<P>> = news.iter().map(|&x| x * x.negative()).collect();
-            for (m, &i) in unseen.iter().enumerate() {
-                falls[i] = expected_fall(news[i], unseen_news(m, m));
+        let adjoint = |m: usize, n: usize| self.state[vech_index(size, missing[m], missing[n])];
+        let of_missing = sum((0..count * count)
+            .map(|at| adjoint(at / count, at % count) * missing_shocks(at / count, at % count)));
+        let product = times(&self.state, shocks);
+        self.direct.arch += dot(&product, shocks) + of_missing;
+        self.direct.garch += inner(&self.state, state, size);
+        let mut of_shocks: Vec<Jet<P>> = product.iter().map(|&x| x * self.arch * 2.0).collect();
+        let mut weight = self.arch;
+        let mut of_variances = vec![Jet::zero(); count];
+        if let Some(g) = self.asymmetry {
+            let mut negative_parts: Vec<Jet<P>> =
+                shocks.iter().map(|&x| x * x.negative()).collect();
+            for (m, &i) in missing.iter().enumerate() {
+                negative_parts[i] = expected_negative_part(shocks[i], missing_shocks(m, m));
             }
-            let product = times(&self.state, &falls);
-            self.direct[2] += dot(&product, &falls) + of_unseen * FALLS_SHARE;
-            weight += g * FALLS_SHARE;
-            for &i in &date.seen {
-                of_news[i] += product[i] * g * news[i].negative() * 2.0;
+            let product = times(&self.state, &negative_parts);
+            self.direct.asymmetry +=
+                dot(&product, &negative_parts) + of_missing * NEGATIVE_PART_VARIANCE;
+            weight += g * NEGATIVE_PART_VARIANCE;
+            for &i in &date.observed {
+                of_shocks[i] += product[i] * g * shocks[i].negative() * 2.0;
             }
-            for (m, &i) in unseen.iter().enumerate() {
-                let root = news[i] - falls[i] * 2.0;
-                of_news[i] += product[i] * g * (news[i] / root).complement();
+            for (m, &i) in missing.iter().enumerate() {
+                let root = shocks[i] - negative_parts[i] * 2.0;
+                of_shocks[i] += product[i] * g * (shocks[i] / root).complement();
                 of_variances[m] = product[i] * g / root * (-0.5 * FRAC_2_PI);
             }
         }
         (
-            of_news,
+            of_shocks,
             JetMatrix::from_fn(count, count, |m, n| {
                 adjoint(m, n) * weight + of_variances[m] * f64::from(m == n)
             }),
         )
     }
 
-    /// With E = [−B, I], the expectation moves by E dQ u + B dy, and C by E dQ E′.
+    /// Step 4 of the derivation. `slopes` is B, `of_unexplained` is the adjoint of C, and `of_means` that of y.
     fn through_regression(
         &mut self,
         date: &Date<P>,
         slopes: &JetMatrix<P>,
-        of_left: &JetMatrix<P>,
+        of_unexplained: &JetMatrix<P>,
         of_means: &mut [Jet<P>],
     ) {
-        let (size, Date { seen, unseen, .. }) = (self.size, date);
+        let size = self.size;
+        let Date { observed, missing, .. } = date;
         let mut solved = vec![Jet::zero(); size];
-        for (&i, &u) in seen.iter().zip(&date.solved) {
+        for (&i, &u) in observed.iter().zip(&date.solved) {
             solved[i] = u;
         }
         let contrast = |m: usize, i: usize| {
-            seen.binary_search(&i).map_or(f64::from(unseen[m] == i).into(), |o| -slopes.at(m, o))
+            observed
+                .binary_search(&i)
+                .map_or(f64::from(missing[m] == i).into(), |o| -slopes.at(m, o))
         };
-        let contrasts = JetMatrix::from_fn(unseen.len(), size, contrast);
+        let contrasts = JetMatrix::from_fn(missing.len(), size, contrast);
         let pulled =
-            contrasts.weighted_rows(&unseen.iter().map(|&i| of_means[i]).collect::<Vec<_>>());
-        let through_left = contrasts.transpose().times(&of_left.times(&contrasts));
+            contrasts.weighted_rows(&missing.iter().map(|&i| of_means[i]).collect::<Vec<_>>());
+        let through_unexplained = contrasts.transpose().times(&of_unexplained.times(&contrasts));
         for (entry, (i, j)) in self.state.iter_mut().zip(lower_triangle(size)) {
-            *entry += (pulled[i] * solved[j] + pulled[j] * solved[i]) * 0.5 + through_left.at(j, i);
+            *entry += (pulled[i] * solved[j] + pulled[j] * solved[i]) * 0.5
+                + through_unexplained.at(j, i);
         }
-        for &i in seen {
+        for &i in observed {
             of_means[i] += -pulled[i];
         }
     }

@@ -11,16 +11,21 @@ mod capped;
 mod model;
 mod narrow_maximum;
 
-use crate::fitting::invertible;
-use crate::fitting::parts::{MANY_SERIES, check_information, check_size, not_invertible};
-use crate::fitting::search::from_best;
-use crate::prelude::*;
-use crate::process::contraction::contraction;
 use autodiff::Rows;
 use estimation::Estimates;
-pub use model::Egas;
-use model::{declare_at, is_moving};
 use model_core::Scaling;
+
+use crate::fitting::invertible;
+use crate::fitting::invertible::not_invertible;
+use crate::fitting::search::from_best;
+use crate::fitting::size_limits::{
+    MANY_SERIES, MOST_TRACED, MOST_TRACED_LARGE_STEP, check_information, check_size,
+};
+use crate::prelude::*;
+use crate::process::contraction::contraction;
+use model::{declare_at, has_dynamic_correlation};
+
+pub use model::Egas;
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -56,7 +61,8 @@ const DOMINANT_SHARE: f64 = 0.05;
 /// The median of |z| for a standard normal z.
 const MEDIAN_SIZE: f64 = 0.6745;
 
-/// The second moments of a normal law with the sample's median sizes and agreement of signs.
+/// Second moments that outliers do not move: those of a normal distribution with the sample's median absolute values,
+/// and with its share of dates on which two series have the same sign.
 fn robust_moments(columns: &[Vec<f64>]) -> Vec<f64> {
     let deviation = |x: &Vec<f64>| {
         let mut sizes: Vec<f64> = x.iter().map(|x| x.abs()).collect();
@@ -101,7 +107,7 @@ fn finish(
     unrestricted: Estimates,
     warnings: &mut Warnings,
 ) -> Result<Estimates> {
-    let units = vec![1.0; spec.size + usize::from(is_moving(spec))];
+    let units = vec![1.0; spec.size + usize::from(has_dynamic_correlation(spec))];
     let binds =
         || contraction::<Egas>(spec, &unrestricted.values(), &units, &Rows::new(columns)) >= 0.0;
     if spec.options().invertible.is_some() && binds() {
@@ -124,17 +130,20 @@ impl Estimable for Egas {
 
     fn check(spec: &MultivariateSpec) -> Result<()> {
         spec.require(
-            !is_moving(spec) || spec.size == 2,
+            !has_dynamic_correlation(spec) || spec.size == 2,
             "takes `dynamic-correlation` only for two series",
         )?;
         spec.require(
-            !(is_moving(spec) && spec.is_targeted()),
+            !(has_dynamic_correlation(spec) && spec.is_targeted()),
             "takes `dynamic-correlation` or `target`, not both",
         )?;
         invertible::check(spec)?;
-        // These are traced for each parameter, and the inverse of the information multiplies their graphs.
-        let most_traced =
-            if spec.options().scaling == Some(Scaling::InverseFisher) { 8 } else { 12 };
+        // The contraction and the expected Hessian are traced, and inverting the information makes their graphs larger.
+        let most_traced = if spec.options().scaling == Some(Scaling::InverseFisher) {
+            MOST_TRACED_LARGE_STEP
+        } else {
+            MOST_TRACED
+        };
         if spec.options().invertible.is_some() {
             spec.require(!spec.is_targeted(), "takes `invertible` or `target`, not both")?;
             spec.require(
@@ -171,8 +180,8 @@ impl Estimable for Egas {
     }
 
     fn random_start(spec: &MultivariateSpec, _: &[Vec<f64>], random: &mut RandomStart) -> Vec<f64> {
-        let (reaction, persistence) = random.weights();
+        let (arch, persistence) = random.weights();
         // The score is twice as large for a log standard deviation as for a log variance.
-        declare_at(spec, 0.5 * reaction, persistence).start
+        declare_at(spec, 0.5 * arch, persistence).start
     }
 }

@@ -1,26 +1,29 @@
 //! The parameters of EGAS, the filter that they give, and its diagnostics.
 
 use estimation::Coordinate;
-use filters::several::{self, with_unit_diagonal};
+use filters::multivariate::{self, with_unit_diagonal};
 use model_core::table::portmanteau_test;
 use model_core::{Diagnostic, Scaling, Table};
 
-use crate::fitting::parts::{MANY_SERIES, declare_correlations, declare_nu, read_correlations};
+use crate::fitting::parameters::{declare_correlations, declare_nu, read_correlations};
+use crate::fitting::size_limits::MANY_SERIES;
 use crate::prelude::*;
 use crate::process::contraction;
 use crate::target::residual;
 
-/// The first state divides by 1 − β.
+/// The bound on β and φ, since the first state divides by 1 − β.
 const ROOT_LIMIT: f64 = 0.999_999;
 
 pub struct Egas;
 
-pub(super) fn is_moving(spec: &MultivariateSpec) -> bool {
+/// Whether the correlation follows its own score.
+pub(super) fn has_dynamic_correlation(spec: &MultivariateSpec) -> bool {
     spec.options().dynamic_correlation.is_some()
 }
 
 pub(super) fn declare_at(spec: &MultivariateSpec, alpha: f64, beta: f64) -> Declaration {
-    let (mut out, size) = (Declaration::default(), spec.size);
+    let mut out = Declaration::default();
+    let size = spec.size;
     let root = |name| Parameter::new(name).within(-ROOT_LIMIT, ROOT_LIMIT);
     for i in 0..size {
         out.add(
@@ -31,7 +34,7 @@ pub(super) fn declare_at(spec: &MultivariateSpec, alpha: f64, beta: f64) -> Decl
     }
     out.add(Role::Reaction, Parameter::new("alpha").within(0.0, f64::INFINITY), alpha);
     out.add(Role::Persistence, root("beta"), beta);
-    if is_moving(spec) {
+    if has_dynamic_correlation(spec) {
         let level = (spec.moment(1, 0) / (spec.deviation(0) * spec.deviation(1))).atanh();
         out.add(
             Role::Intercept,
@@ -70,18 +73,26 @@ impl Parametrised for Egas {
 }
 
 impl Dynamics for Egas {
-    type Filter<R: Real> = several::Egas<R>;
+    type Filter<R: Real> = multivariate::Egas<R>;
 
-    fn filter<R: Real>(spec: &MultivariateSpec, values: &[R], targets: &[R]) -> several::Egas<R> {
-        let (mut reader, size) = (Reader(values), spec.size);
-        let (omega, alpha, beta) = (reader.many(size), reader.one(), reader.one());
-        let correlation = if is_moving(spec) {
+    fn filter<R: Real>(
+        spec: &MultivariateSpec,
+        values: &[R],
+        targets: &[R],
+    ) -> multivariate::Egas<R> {
+        let mut reader = Reader(values);
+        let size = spec.size;
+        let omega = reader.many(size);
+        let alpha = reader.one();
+        let beta = reader.one();
+        let correlation = if has_dynamic_correlation(spec) {
             with_unit_diagonal(&[R::zero()], size)
         } else {
             read_correlations(spec, 1, &mut reader, targets)
         };
-        let mut filter = several::Egas::new(omega, alpha, beta, &correlation, spec.law(values));
-        if is_moving(spec) {
+        let mut filter =
+            multivariate::Egas::new(omega, alpha, beta, &correlation, spec.distribution(values));
+        if has_dynamic_correlation(spec) {
             filter = filter.with_moving_correlation(reader.one(), reader.one(), reader.one());
         }
         if spec.options().scaling == Some(Scaling::InverseFisher) {
@@ -99,7 +110,7 @@ impl Dynamics for Egas {
         };
         format!(
             "EGAS with a {} correlation{scaling}",
-            if is_moving(spec) {
+            if has_dynamic_correlation(spec) {
                 "dynamic"
             } else if spec.is_targeted() {
                 "targeted"
@@ -141,7 +152,7 @@ fn score_tests(
     ))
 }
 
-/// The other parameters and the long-run levels stay as fitted.
+/// The contraction at each α and β. The other parameters and the long-run log volatilities stay as fitted.
 fn contraction_grid(
     process: &MultivariateProcess<Egas>,
     data: &Data,

@@ -1,48 +1,57 @@
-//! The way to a maximum that is a needle.
+//! The search for the narrow maximum of normal EGAS, under the option `exhaustive`.
 //!
-//! Under the normal law with a large α, a few large errors in a row multiply any error in the state by thousands. The
-//! dates after them make the likelihood rough, and so sharp at its maximum that no search finds it from afar. So the
-//! score is capped, and only those dates count on which the estimates' own uncertainty leaves the state known. Each
-//! round's estimates are sharper, and admit more dates. The last few dates make many small hills, among which
+//! With normal innovations and a large α, a few large errors in a row multiply any error in the state by thousands. The
+//! dates after them make the likelihood rough, and its maximum so narrow that no local search finds it from afar. So this
+//! search caps the score, and counts only the dates whose state is known despite the uncertainty of the estimates. Each
+//! round's estimates are more precise, and admit more dates. The last few dates make many small local maxima, among which
 //! differential evolution (Storn and Price, 1997) chooses.
 
 use autodiff::Rows;
 use estimation::{Covariance, Space};
-use filters::several::Joint;
+use filters::multivariate::MultivariateFilter;
+use model_core::fitting::watch_for_cancel;
 
 use super::capped::CappedEgas;
 use super::model::Egas;
 use crate::prelude::*;
-use model_core::fitting::watch_for_cancel;
 
-/// The caps on the score: one that smooths the likelihood, and one that no normal error reaches.
+/// The cap on the score that smooths the likelihood, for the first estimates.
 const TIGHT_CAP: f64 = 6.0;
+/// The cap for the later rounds, which no normal error reaches at the true parameters.
 const LOOSE_CAP: f64 = 40.0;
-/// Below this α, large errors are not multiplied enough to make a needle.
-const LEAST_REACTION: f64 = 0.15;
-/// A state is known if it stays within this of its estimate.
+/// Below this α, large errors are not multiplied enough to make the maximum narrow.
+const LEAST_ALPHA: f64 = 0.15;
+/// A date's state counts as known if the uncertainty of the estimates moves it by less than this.
 const KNOWN: f64 = 0.3;
-/// The share of a change over which its effect on the state is measured.
+/// The effect of a change of the parameters on the state is measured over this share of the change, so that it is
+/// nearly linear.
 const PROBE: f64 = 0.02;
+/// The most rounds that admit more dates, and the most Newton steps in each.
 const ROUNDS: usize = 6;
 const MOST_STEPS: usize = 40;
+/// If this share of the unknown dates is still unknown after a round, the reach is multiplied by `REACH_SHRINKAGE`.
+const STALLED_SHARE: f64 = 0.8;
+const REACH_SHRINKAGE: f64 = 0.7;
 /// For each attempt, the standard errors by which the estimates are taken to be off.
 const REACHES: [f64; 6] = [6.0, 3.0, 9.0, 4.0, 12.0, 2.0];
-/// A lower hill is often found twice, so the attempts end only when this many agree.
+/// The attempts end only when this many agree, since a lower local maximum is often found twice.
 const AGREEING: usize = 3;
 /// Attempts agree if their log-likelihoods are this close. Neighbouring maxima here can differ by less than is negligible
 /// elsewhere.
 const AGREEMENT: f64 = 1e-3;
 
+/// The size of the population in differential evolution, and its most generations.
 const POPULATION: usize = 60;
 const GENERATIONS: usize = 250;
 /// The first population lies within this many standard errors along each axis.
 const WIDTH: f64 = 14.0;
-/// The same for the searches around the best maximum, whose neighbours may be too narrow for a wide one to find.
+/// The widths of the populations around the best maximum, whose neighbours may be too narrow for a wide population to
+/// find.
 const NEAR_WIDTHS: [f64; 3] = [3.0, 1.0, 0.3];
-/// Two points whose log-likelihoods are this close are taken to be on one hill.
-const ONE_HILL: f64 = 2.0;
-/// The best members, from which Newton's method finishes.
+/// The evolution ends when the best and the median member are this close in log-likelihood, and so near one local
+/// maximum.
+const SAME_PEAK: f64 = 2.0;
+/// Newton's method finishes from this many of the best members.
 const FINALISTS: usize = 8;
 
 /// A point, and the principal axes of its uncertainty, each one standard error long.
@@ -50,6 +59,18 @@ const FINALISTS: usize = 8;
 struct Region {
     centre: Vec<f64>,
     axes: Vec<Vec<f64>>,
+}
+
+/// A point of the population, with its exact log-likelihood.
+struct Member {
+    log_likelihood: f64,
+    point: Vec<f64>,
+}
+
+/// Where one attempt ended, and the region that its population came from.
+struct Attempt {
+    maximum: Maximum,
+    region: Region,
 }
 
 fn moved(point: &[f64], direction: &[f64], length: f64) -> Vec<f64> {
@@ -75,8 +96,8 @@ impl<'a> Search<'a> {
         Self { model, space, columns }
     }
 
-    /// The maximum on the weighted dates.
-    fn climb(&self, start: &[f64], weights: Vec<f64>) -> Option<Region> {
+    /// The maximum of the capped likelihood, with these weights on the dates.
+    fn local_search(&self, start: &[f64], weights: Vec<f64>) -> Option<Region> {
         let rows = Rows::new(&[self.columns, &[weights]].concat());
         let mut problem = Problem::new(self.model, &rows, self.space).ok()?;
         watch_for_cancel(&self.model.spec.model, &mut problem);
@@ -96,7 +117,8 @@ impl<'a> Search<'a> {
     /// by half as many units.
     fn known_dates(&self, Region { centre, axes }: &Region, reach: f64) -> Vec<f64> {
         let path = |point: &[f64], shift| self.model.path(point, shift, self.columns);
-        let (own, mut weights) = (path(centre, 0.0), vec![1.0; self.columns[0].len()]);
+        let own = path(centre, 0.0);
+        let mut weights = vec![1.0; self.columns[0].len()];
         for length in [-PROBE * reach, PROBE * reach] {
             let others = axes.iter().map(|axis| path(&moved(centre, axis, length), 0.0));
             for other in others.chain([path(centre, 0.5 * length)]) {
@@ -108,18 +130,18 @@ impl<'a> Search<'a> {
         weights
     }
 
-    /// Climbs on more and more dates. The reach shrinks whenever a round admits few new ones.
+    /// Searches on more and more dates. The `reach`, in standard errors, shrinks whenever a round admits few new dates.
     fn narrow(&self, mut region: Region, mut reach: f64) -> Option<Region> {
         let mut were_unknown = usize::MAX;
         for round in 0..ROUNDS {
             let weights = self.known_dates(&region, reach);
             let unknown = weights.iter().filter(|&&weight| weight == 0.0).count();
-            region = self.climb(&region.centre, weights)?;
+            region = self.local_search(&region.centre, weights)?;
             if unknown == 0 {
                 break;
             }
-            if round > 1 && unknown as f64 > 0.8 * were_unknown as f64 {
-                reach *= 0.7;
+            if round > 1 && unknown as f64 > STALLED_SHARE * were_unknown as f64 {
+                reach *= REACH_SHRINKAGE;
             }
             were_unknown = unknown;
         }
@@ -135,7 +157,8 @@ impl<'a> Search<'a> {
         random: &mut RandomStart,
     ) -> Option<Maximum> {
         let mut valued = |point: Vec<f64>| {
-            (exact.value(&self.model.values(&point)).unwrap_or(f64::NEG_INFINITY), point)
+            let value = exact.value(&self.model.values(&point));
+            Member { log_likelihood: value.unwrap_or(f64::NEG_INFINITY), point }
         };
 
         let mut draw = || {
@@ -147,21 +170,22 @@ impl<'a> Search<'a> {
         for _ in 0..GENERATIONS {
             for i in 0..POPULATION {
                 let [a, b, c] = [(); 3]
-                    .map(|()| &population[random.between(0.0, POPULATION as f64) as usize].1);
+                    .map(|()| &population[random.between(0.0, POPULATION as f64) as usize].point);
                 let trial = valued(moved(a, &moved(b, c, -1.0), random.between(0.3, 0.9)));
-                if trial.0 > population[i].0 {
+                if trial.log_likelihood > population[i].log_likelihood {
                     population[i] = trial;
                 }
             }
-            population.sort_by(|a, b| b.0.total_cmp(&a.0));
+            population.sort_by(|a, b| b.log_likelihood.total_cmp(&a.log_likelihood));
 
-            if population[0].0 - population[POPULATION / 2].0 < ONE_HILL {
+            if population[0].log_likelihood - population[POPULATION / 2].log_likelihood < SAME_PEAK
+            {
                 break;
             }
         }
         exact
             .maximise_from(
-                population.iter().take(FINALISTS).map(|member| self.model.values(&member.1)),
+                population.iter().take(FINALISTS).map(|member| self.model.values(&member.point)),
             )
             .ok()
     }
@@ -175,8 +199,8 @@ pub(super) fn pilot_estimates(
 ) -> Option<Vec<f64>> {
     let space = Egas::declare(spec).fixed(&spec.model).ok()?.space;
     let search = Search::new(spec, &space, columns, start);
-    let pilot = search.climb(start, vec![1.0; columns[0].len()])?.centre;
-    (pilot[spec.size] > LEAST_REACTION).then_some(pilot)
+    let pilot = search.local_search(start, vec![1.0; columns[0].len()])?.centre;
+    (pilot[spec.size] > LEAST_ALPHA).then_some(pilot)
 }
 
 /// From the [`pilot_estimates`], the best maximum of some attempts, which end when they agree. `exact` is the model's own
@@ -190,24 +214,25 @@ pub(super) fn find(
     let space = Egas::declare(spec).fixed(&spec.model).ok()?.space;
     let mut search = Search::new(spec, &space, columns, pilot);
     search.model.anchor = Some(pilot[spec.size]);
-    let wide = search.climb(pilot, vec![1.0; columns[0].len()])?;
+    let wide = search.local_search(pilot, vec![1.0; columns[0].len()])?;
     search.model.cap = LOOSE_CAP;
 
-    let (mut attempts, mut random) = (Vec::<(Maximum, Region)>::new(), RandomStart::new(0));
+    let mut attempts = Vec::<Attempt>::new();
+    let mut random = RandomStart::new(0);
     for reach in REACHES {
         let Some(region) = search.narrow(wide.clone(), reach) else { continue };
         let Some(found) = search.evolve(exact, &region, WIDTH, &mut random) else { continue };
-        attempts.push((found, region));
-        attempts.sort_by(|a, b| b.0.log_likelihood().total_cmp(&a.0.log_likelihood()));
-        let top = attempts[0].0.log_likelihood();
+        attempts.push(Attempt { maximum: found, region });
+        attempts.sort_by(|a, b| b.maximum.log_likelihood().total_cmp(&a.maximum.log_likelihood()));
+        let top = attempts[0].maximum.log_likelihood();
         if attempts
             .get(AGREEING - 1)
-            .is_some_and(|other| top - other.0.log_likelihood() < AGREEMENT)
+            .is_some_and(|other| top - other.maximum.log_likelihood() < AGREEMENT)
         {
             break;
         }
     }
-    let (mut best, mut region) = attempts.into_iter().next()?;
+    let Attempt { maximum: mut best, mut region } = attempts.into_iter().next()?;
     for width in NEAR_WIDTHS {
         region.centre = search.model.point(&exact.values(&best));
         if let Some(found) = search.evolve(exact, &region, width, &mut random) {

@@ -1,8 +1,6 @@
 //! The engines for large models, each against the traced or the taped engine, which need only the generic step.
 
 use estimation::{Matrix, Problem};
-
-use crate::{Dist, Kind, Model, Scaling, samples};
 use model_core::data::Names;
 use model_core::process::log_likelihood;
 use multivariate::correlation::{ccc, dcc, rsdc, vcc};
@@ -13,7 +11,9 @@ use multivariate::process::MultivariateProcess;
 use multivariate::score::{egas, gas_factor};
 use multivariate::spec::MultivariateSpec;
 
-/// Correlated columns, from stretches of one exchange rate. With holes, one starts late, one date has no series,
+use crate::{Dist, Kind, Model, Scaling, samples};
+
+/// Correlated columns, from spans of one exchange rate. With missing observations, one starts late, one date has no series,
 /// and a fifth of the other values are missing.
 fn columns(size: usize, length: usize, has_missing: bool) -> Vec<Vec<f64>> {
     let data = samples::ecb(&["USD"]).unwrap();
@@ -27,7 +27,7 @@ fn columns(size: usize, length: usize, has_missing: bool) -> Vec<Vec<f64>> {
     (0..size).map(|i| (0..length).map(|t| value(i, t)).collect()).collect()
 }
 
-/// A spec, and values near its usual ones.
+/// A specification, and values near its usual ones.
 fn prepare<D: Parametrised>(model: &Model, columns: &[Vec<f64>]) -> (MultivariateSpec, Vec<f64>) {
     let mut spec = MultivariateSpec::new(&model.spec, &Names::numbered(columns.len())).unwrap();
     spec.has_missing = columns.iter().flatten().any(|x| x.is_nan());

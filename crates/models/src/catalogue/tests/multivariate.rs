@@ -1,17 +1,17 @@
-//! Exact derivatives of every joint model, and BEKK's against the Kronecker formulas of Hafner and Herwartz.
+//! Exact derivatives of every multivariate model, and BEKK's against the Kronecker formulas of Hafner and Herwartz.
 
 use autodiff::Rows;
 use estimation::{Matrix, Problem};
 use linalg_kit::{Commutation, Elimination, Kronecker, Operator, unvec, unvech, vec};
-use proptest::prelude::*;
-
-use super::{check_derivatives, seeded};
-use crate::{Dist, Form, Kind, Model, Scaling, Start, samples};
 use multivariate::correlation::{dcc, rsdc, vcc};
 use multivariate::covariance::{bekk, full_factor, ogarch, vec};
 use multivariate::engine::{Parametrised, SampleLikelihood, Traced};
 use multivariate::score::{egas, gas_factor, score_factor, t_location};
 use multivariate::spec::MultivariateSpec;
+use proptest::prelude::*;
+
+use super::{check_derivatives, seeded};
+use crate::{Dist, Form, Kind, Model, Scaling, Start, samples};
 
 fn prepare<D: Parametrised>(model: &Model, series: usize) -> (MultivariateSpec, Vec<Vec<f64>>) {
     let data = samples::ecb(&["USD", "JPY", "GBP"][..series]).unwrap().window(0..90);
@@ -67,15 +67,17 @@ fn kron(a: &Matrix, b: &Matrix) -> Matrix {
 
 /// §3: the derivatives of vec H by their recursion, and from them the score and the information.
 fn kronecker_formulas(values: &[f64], first: &Matrix, columns: &[Vec<f64>]) -> (Vec<f64>, Matrix) {
-    let (identity, c) =
-        (Matrix::identity(2), Matrix::from_rows(&[[values[0], 0.0], [values[1], values[2]]]));
+    let identity = Matrix::identity(2);
+    let c = Matrix::from_rows(&[[values[0], 0.0], [values[1], values[2]]]);
     let [a, b] = [3, 7].map(|at| unvec(&values[at..at + 4], 2, 2).unwrap().transpose());
     let symmetriser = &Matrix::identity(4) + &Commutation::new(2, 2).dense();
-    let (mut h, mut slopes, mut score, mut information) =
-        (first.clone(), Matrix::zeros(4, 11), vec![0.0; 11], Matrix::zeros(11, 11));
+    let mut h = first.clone();
+    let mut slopes = Matrix::zeros(4, 11);
+    let mut score = vec![0.0; 11];
+    let mut information = Matrix::zeros(11, 11);
     for t in 0..columns[0].len() {
-        let (outer, inverse) =
-            (Matrix::from_fn(2, 2, |i, j| columns[i][t] * columns[j][t]), h.inverse().unwrap());
+        let outer = Matrix::from_fn(2, 2, |i, j| columns[i][t] * columns[j][t]);
+        let inverse = h.inverse().unwrap();
         let term = slopes.transpose().times(&vec(&(&inverse.sandwich(&outer) - &inverse)));
         score.iter_mut().zip(term).for_each(|(total, x)| *total += 0.5 * x);
         information =
@@ -97,12 +99,13 @@ fn kronecker_formulas(values: &[f64], first: &Matrix, columns: &[Vec<f64>]) -> (
 #[test]
 fn bekk_matches_the_kronecker_formulas() {
     let (spec, columns) = prepare::<bekk::Bekk>(&Model::new(Kind::Bekk).start(Start::First), 2);
-    let (space, rows, first) =
-        (bekk::Bekk::declare(&spec).space, Rows::new(&columns), unvech(spec.vech(0), 2).unwrap());
+    let space = bekk::Bekk::declare(&spec).space;
+    let rows = Rows::new(&columns);
+    let first = unvech(spec.vech(0), 2).unwrap();
     let values = [0.2, 0.05, 0.25, 0.25, -0.05, 0.05, 0.3, 0.9, 0.04, -0.03, 0.88];
     let mut problem = Problem::new(Traced::<bekk::Bekk>::new(&spec), &rows, &space).unwrap();
-    let (objective, (score, information)) =
-        (problem.at(&values).unwrap(), kronecker_formulas(&values, &first, &columns));
+    let objective = problem.at(&values).unwrap();
+    let (score, information) = kronecker_formulas(&values, &first, &columns);
     let close = |ours: &[f64], theirs: &[f64], tolerance: f64| {
         assert!(
             ours.iter().zip(theirs).all(|(a, b)| (a - b).abs() < tolerance * b.abs().max(1.0)),

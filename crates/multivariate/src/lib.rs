@@ -1,4 +1,8 @@
-//! The models of several series.
+//! The multivariate models.
+//!
+//! Each module uses only those before it: `moments` and `t_scores`, `spec`, `process` (a model at known parameters), `target`,
+//! `engine` (the likelihood and its derivatives), `fitting` (the search and the standard errors), and last the models in
+//! `covariance`, `correlation` and `score`.
 //!
 //! This crate is internal to scorevol, and any release may change it. Use it through `scorevol-models`.
 
@@ -9,8 +13,11 @@ pub mod correlation;
 pub mod covariance;
 pub mod engine;
 pub mod entry;
-pub mod fitting;
+mod fitting;
+mod moments;
 mod prelude;
 pub mod process;
 pub mod score;
+pub mod spec;
+mod t_scores;
 pub mod target;

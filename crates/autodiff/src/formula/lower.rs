@@ -1,4 +1,4 @@
-//! A formula in the engine's own operations, which have no branches.
+//! Lowering: translates a formula into the graph's operations, which have no branches.
 //!
 //! `where(c, a, b)` becomes ca + (1 − c)b. For that sum and its derivatives to stay finite, each function
 //! within a branch takes the argument 1 wherever that branch is not chosen.
@@ -9,7 +9,8 @@ use super::{Binary, Formula, Leaf, MOST_NODES, Node, Unary, too_large};
 use crate::trace::{Graph, Id, ONE, Op, Var};
 use crate::{Function, Real};
 
-/// An operation is lowered once for each branch that it lies in. This limits their number.
+/// An operation is lowered once for each branch that it lies in. This limits the total, which
+/// nested branches could make huge.
 const MOST_LOWERED: usize = 2 * MOST_NODES;
 
 /// The kinds of leaf take turns among the graph's inputs.
@@ -70,10 +71,10 @@ struct Lowering<'g> {
 }
 
 impl<'g> Lowering<'g> {
-    /// It fails with an operand that must be lowered first.
+    /// Lowers one operation. The error names an operand that must be lowered first.
     fn lower(&self, (position, used): Key) -> Result<Var<'g>, Key> {
         let graph = self.graph;
-        let is_used = Var::Node(graph, used);
+        let is_used = Var::node(graph, used);
         let within = |a: usize, used: Var| {
             let key = (a, used.id(graph));
             self.done.get(&key).copied().ok_or(key)
@@ -82,20 +83,20 @@ impl<'g> Lowering<'g> {
         let safe = |x: Var<'g>| if used == ONE { x } else { is_used * x + is_used.complement() };
         Ok(match self.formula.nodes[position] {
             Node::Number(x) => x.into(),
-            Node::Leaf(leaf, i) => Var::Node(graph, leaf_id(graph, leaf, i)),
+            Node::Leaf(leaf, i) => Var::node(graph, leaf_id(graph, leaf, i)),
             Node::Unary(function, a) if function.is_always_finite() => function.of(value(a)?),
             Node::Unary(function, a) => function.of(safe(value(a)?)),
             Node::Binary(operator, a, b) => match (operator, value(a)?, value(b)?) {
                 (Binary::Add, a, b) => a + b,
                 (Binary::Sub, a, b) => a - b,
                 (Binary::Mul, a, b) => a * b,
-                (Binary::Div, a, b @ Var::Constant(_)) => a / b,
+                (Binary::Div, a, b) if b.as_constant().is_some() => a / b,
                 (Binary::Div, a, b) => a / safe(b),
                 (Binary::Less, a, b) => (a - b).negative(),
-                (Binary::Pow, x, Var::Constant(p)) if f64::from(p as u32) == p => {
-                    whole_power(x, p as u32)
-                }
-                (Binary::Pow, x, p) => self.power(safe(x), p),
+                (Binary::Pow, x, power) => match power.as_constant() {
+                    Some(p) if f64::from(p as u32) == p => whole_power(x, p as u32),
+                    _ => self.power(safe(x), power),
+                },
             },
             Node::Where(test, a, b) => {
                 let is_first = value(test)?.sign().abs();
@@ -107,19 +108,18 @@ impl<'g> Lowering<'g> {
     }
 
     fn power(&self, x: Var<'g>, power: Var<'g>) -> Var<'g> {
-        match (self.graph.op(x.id(self.graph)), power) {
-            (_, Var::Constant(0.5)) => x.sqrt(),
-            (_, Var::Constant(p)) if f64::from(-p as u32) == -p => {
-                whole_power(x, -p as u32).recip()
-            }
+        match (self.graph.op(x.id(self.graph)), power.as_constant()) {
+            (_, Some(0.5)) => x.sqrt(),
+            (_, Some(p)) if f64::from(-p as u32) == -p => whole_power(x, -p as u32).recip(),
             (Op::Unary(Function::Abs | Function::Exp | Function::Sqrt, _), _) => x.abs_pow(power),
-            // The root is 1, or for a negative x undefined, as the power is.
+            // The square root is 1 for x ≥ 0. For a negative x it is NaN, as the power should be.
             _ => x.abs_pow(power) * (x.negative() * 2.0).complement().sqrt(),
         }
     }
 }
 
-/// The node of each output. It keeps its own stack, since a formula may be thousands of operations deep.
+/// The graph's node for each output. It uses an explicit stack, since a formula may be thousands of
+/// operations deep.
 pub(super) fn lower(formula: &Formula, graph: &Graph) -> Result<Vec<Id>, String> {
     let mut lowering = Lowering { formula, graph, done: FxHashMap::default() };
     let mut pending: Vec<Key> = formula.outputs.iter().map(|&output| (output, ONE)).collect();

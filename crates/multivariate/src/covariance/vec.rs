@@ -1,20 +1,27 @@
-//! VEC: Bollerslev, Engle and Wooldridge (1988).
+//! VEC: Bollerslev, Engle and Wooldridge (1988), "A capital asset pricing model with time-varying covariances".
+//!
+//! ```text
+//! vech Hₜ₊₁ = c + A vech(εₜεₜ′) + B vech Hₜ
+//! ```
+//!
+//! A and B are diagonal or full. Nothing in the equation keeps H positive definite.
 
-use filters::several::{Joint, Lag, Map, MultivariateGarch};
-use filters::{Row, Step};
+use autodiff::Step;
+use filters::multivariate::{Lag, Map, MultivariateFilter, MultivariateGarch};
+use filters::rows;
 use linalg_kit::lower_triangle;
-
-use super::bekk::Bekk;
-use crate::fitting::parts::{declare_nu, role_of};
-use crate::fitting::search::nested;
-use crate::fitting::start_up;
-use crate::fitting::start_up::{start_up, started};
-use crate::prelude::*;
-use crate::process::panel::symmetric;
 use model_core::Form;
 use model_core::affine::Affine;
 use model_core::entries::{entry, square};
 use model_core::process::run;
+
+use super::bekk::{Bekk, MOST_TARGETED_SCALAR_SERIES};
+use crate::covariance::start_up;
+use crate::covariance::start_up::{start_up, started};
+use crate::fitting::parameters::{declare_nu, role_of};
+use crate::fitting::search::nested;
+use crate::moments::symmetric;
+use crate::prelude::*;
 
 pub static ENTRY: Entry = Entry {
     description: Description {
@@ -25,45 +32,56 @@ pub static ENTRY: Entry = Entry {
         defaults: &[(Key::Form, "diagonal")],
         ..Description::MULTIVARIATE
     },
-    method: Method::Whole(OneStep::<Vech>::boxed),
+    method: Method::Whole(|model, names| OneStep::<Vech>::boxed(model, names, ONE_STEP)),
 };
 
-/// A date's covariance is nearly singular if the other series leave one with less than this share of
-/// the variance that they leave it in the whole sample.
+const ONE_STEP: OneStepRules = OneStepRules { start_at: start_up::start_at, ..OneStepRules::USUAL };
+
+/// The most series of each form. At these, the full form has 210 parameters and the diagonal one 165.
+const MOST_FULL_SERIES: usize = 4;
+const MOST_DIAGONAL_SERIES: usize = 10;
+/// At a random start, a covariance has this share of a usual ARCH coefficient, which keeps the matrix positive
+/// definite.
+const COVARIANCE_ARCH_SHARE: f64 = 0.15;
+/// A date's covariance is nearly singular if the share of some series' variance that the others do not explain falls
+/// below this multiple of the same share in the whole sample.
 const NEARLY_SINGULAR: f64 = 0.02;
 
 pub struct Vech;
 
-fn form(panel: &Panel) -> Form {
-    panel.model.matrix_form()
+fn form(spec: &MultivariateSpec) -> Form {
+    spec.model.matrix_form()
 }
 
-fn entries(panel: &Panel) -> impl Iterator<Item = (usize, usize)> {
-    square(panel.vech(0).len()).filter(|(i, j)| i == j || form(panel) == Form::Full)
+/// The free entries of A, and of B.
+fn entries(spec: &MultivariateSpec) -> impl Iterator<Item = (usize, usize)> {
+    square(spec.vech_length()).filter(|(i, j)| i == j || form(spec) == Form::Full)
 }
 
-/// The parameters of the VEC that a BEKK is.
-fn from_bekk(panel: &Panel, bekk: &MultivariateGarch) -> Vec<f64> {
-    let (length, calm) = (panel.vech(0).len(), vec![0.0; panel.size]);
-    let memory = Affine::of(length, |state| {
+/// The parameters of the VEC that equals this BEKK.
+fn from_bekk(spec: &MultivariateSpec, bekk: &MultivariateGarch) -> Vec<f64> {
+    let length = spec.vech_length();
+    let no_shocks = vec![0.0; spec.size];
+    let garch = Affine::of(length, |state| {
         let mut next = vec![0.0; length];
-        bekk.advance(state, Row { kind: 0, values: &calm }, &mut next);
+        bekk.advance(state, rows::observed(&no_shocks), &mut next);
         next
     });
     let both = Affine::of(length, |state| bekk.expected(state).unwrap_or_default());
-    let (reaction, memory) = (|at| both.slopes[at] - memory.slopes[at], |at| memory.slopes[at]);
-    let coefficients = entries(panel).map(reaction).chain(entries(panel).map(memory));
-    bekk.intercept().iter().copied().chain(coefficients).chain(bekk.law().nu()).collect()
+    let arch = |at| both.slopes[at] - garch.slopes[at];
+    let garch = |at| garch.slopes[at];
+    let coefficients = entries(spec).map(arch).chain(entries(spec).map(garch));
+    bekk.intercept().iter().copied().chain(coefficients).chain(bekk.distribution().nu()).collect()
 }
 
 /// The BEKK of the same form, which is nested in it.
-fn as_bekk(panel: &Panel) -> Panel {
-    let mut bekk = panel.clone();
-    bekk.model.options.form = Some(form(panel));
-    let declared = Vech::declare(panel);
+fn as_bekk(spec: &MultivariateSpec) -> MultivariateSpec {
+    let mut bekk = spec.clone();
+    bekk.model.options.form = Some(form(spec));
+    let declared = Vech::declare(spec);
     let tails: Vec<&str> =
         declared.positions(Role::Tail).filter_map(|at| declared.names().nth(at)).collect();
-    bekk.model.fixed.retain(|set| tails.contains(&set.0.as_str()));
+    bekk.model.fixed.retain(|(name, _)| tails.contains(&name.as_str()));
     bekk
 }
 
@@ -78,37 +96,42 @@ fn unexplained(covariance: &[f64], size: usize) -> Vec<f64> {
         .collect()
 }
 
-impl JointSearch for Vech {
-    fn check(panel: &Panel) -> Result<()> {
-        panel.require(
-            form(panel) != Form::Scalar,
-            "takes `form=diagonal` or `form=full`. The scalar VEC is the scalar BEKK",
-        )?;
-        panel.require_size(
-            1,
-            if form(panel) == Form::Full { 4 } else { 10 },
-            &panel.roomier(&[
-                ("`form=diagonal`", 10),
-                ("`model=bekk form=scalar target`", 50),
-                ("`model=dcc composite`", 1000),
-            ]),
-        )
+fn reorder(spec: &MultivariateSpec, parameters: &mut Reordering) {
+    let places = parameters.vech_places();
+    parameters.gather(&places);
+    for _ in ["A", "B"] {
+        if form(spec) == Form::Full {
+            parameters.square(&places)
+        } else {
+            parameters.gather(&places)
+        }
     }
+}
 
-    fn constants(panel: &Panel, columns: &[Vec<f64>]) -> Vec<f64> {
-        start_up(panel, columns)
-    }
+/// Nothing keeps a VEC positive definite, and the density of one date grows without limit as its
+/// covariance collapses onto that date's returns.
+fn flaw(spec: &MultivariateSpec, values: &[f64], columns: &[Vec<f64>]) -> Option<Flaw> {
+    let process = MultivariateProcess::<Vech>::new(spec.clone(), values, &[]);
+    let usual = unexplained(spec.vech(0), spec.size);
+    let mut is_singular = false;
+    let last = run(&process, &spec.data(columns), |_, _, next| {
+        let shares = unexplained(next, spec.size);
+        is_singular |=
+            shares.iter().zip(&usual).any(|(share, usual)| *share < NEARLY_SINGULAR * usual);
+    });
+    (is_singular || last.is_err()).then_some(Flaw {
+        code: WarningCode::Singular,
+        what: "the covariance of some date is nearly singular",
+        remedy: "The likelihood has no limit in that direction. Use `model=bekk form=diagonal`, which stays positive definite",
+    })
+}
 
-    fn start_at(level: &[f64], constants: &mut [f64]) {
-        start_up::start_at(level, constants);
-    }
-
-    fn declare(panel: &Panel) -> Declaration {
+impl Parametrised for Vech {
+    fn declare(spec: &MultivariateSpec) -> Declaration {
         let mut out = Declaration::default();
-        let sizes: Vec<f64> = lower_triangle(panel.size)
-            .map(|(i, j)| panel.deviation(i) * panel.deviation(j))
-            .collect();
-        for (k, (&size, level)) in sizes.iter().zip(panel.vech(0)).enumerate() {
+        let sizes: Vec<f64> =
+            lower_triangle(spec.size).map(|(i, j)| spec.deviation(i) * spec.deviation(j)).collect();
+        for (k, (&size, level)) in sizes.iter().zip(spec.vech(0)).enumerate() {
             out.add(
                 Role::Intercept,
                 Parameter::new(format!("c[{}]", k + 1)).sized(size),
@@ -116,7 +139,7 @@ impl JointSearch for Vech {
             );
         }
         for (name, role, start) in [("A", Role::Reaction, 0.05), ("B", Role::Persistence, 0.93)] {
-            for (i, j) in entries(panel) {
+            for (i, j) in entries(spec) {
                 let parameter = Parameter::new(entry(name, (i, j))).sized(sizes[i] / sizes[j]);
                 out.add(
                     role_of((i, j), role, Role::Spillover),
@@ -125,91 +148,98 @@ impl JointSearch for Vech {
                 );
             }
         }
-        declare_nu(panel, "nu", &mut out);
+        declare_nu(spec, "nu", &mut out);
         out
     }
 
-    /// Each variance and each covariance has its own weights, and is kept at the sample's.
-    fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut RandomStart) -> Vec<f64> {
-        let length = panel.vech(0).len();
-        let mut weights = Vec::new();
-        for (i, j) in lower_triangle(panel.size) {
-            // Covariances that react little keep the matrix positive definite.
-            let (reaction, persistence) = spread.weights();
-            weights.push((if i == j { reaction } else { 0.15 * reaction }, persistence));
+    fn sample_statistics(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Vec<f64> {
+        start_up(spec, columns)
+    }
+
+    fn target(_: &MultivariateSpec) -> Target {
+        Target::NONE
+    }
+
+    fn engines(_: &MultivariateSpec) -> Engines {
+        Engines::GENERIC
+    }
+}
+
+impl Estimable for Vech {
+    const SEARCH: SearchRules = SearchRules { flaw, reorder: Some(reorder), ..SearchRules::USUAL };
+
+    fn check(spec: &MultivariateSpec) -> Result<()> {
+        spec.require(
+            form(spec) != Form::Scalar,
+            "takes `form=diagonal` or `form=full`. The scalar VEC is the scalar BEKK",
+        )?;
+        spec.require_size(
+            1,
+            if form(spec) == Form::Full { MOST_FULL_SERIES } else { MOST_DIAGONAL_SERIES },
+            &spec.alternatives(&[
+                ("`form=diagonal`", MOST_DIAGONAL_SERIES),
+                ("`model=bekk form=scalar target`", MOST_TARGETED_SCALAR_SERIES),
+                ("`model=dcc composite`", limits::SERIES),
+            ]),
+        )
+    }
+
+    /// Each variance and each covariance gets random coefficients, and an intercept that keeps its long-run value at
+    /// the sample's.
+    fn random_start(spec: &MultivariateSpec, _: &[Vec<f64>], random: &mut RandomStart) -> Vec<f64> {
+        let mut intercepts = Vec::new();
+        let mut arch_diagonal = Vec::new();
+        let mut garch_diagonal = Vec::new();
+        for ((i, j), moment) in lower_triangle(spec.size).zip(spec.vech(0)) {
+            let (usual_arch, persistence) = random.weights();
+            let arch = if i == j { usual_arch } else { COVARIANCE_ARCH_SHARE * usual_arch };
+            intercepts.push(moment * (1.0 - persistence));
+            arch_diagonal.push(arch);
+            garch_diagonal.push(persistence - arch);
         }
-        let intercepts = (0..length).map(|k| panel.vech(0)[k] * (1.0 - weights[k].1));
-        let reactions = entries(panel).map(|(i, j)| f64::from(i == j) * weights[i].0);
-        let memories =
-            entries(panel).map(|(i, j)| f64::from(i == j) * (weights[i].1 - weights[i].0));
-        let mut start = Self::declare(panel).start;
-        for (value, spread_out) in start.iter_mut().zip(intercepts.chain(reactions).chain(memories))
+        let arch_coefficients = entries(spec).map(|(i, j)| f64::from(i == j) * arch_diagonal[i]);
+        let garch_coefficients = entries(spec).map(|(i, j)| f64::from(i == j) * garch_diagonal[i]);
+        let mut start = Self::declare(spec).start;
+        for (value, drawn) in start
+            .iter_mut()
+            .zip(intercepts.into_iter().chain(arch_coefficients).chain(garch_coefficients))
         {
-            *value = spread_out;
+            *value = drawn;
         }
         start
     }
 
-    fn search_depends_on_order(_: &Panel) -> bool {
-        true
-    }
-
-    fn reorder(panel: &Panel, parameters: &mut Reordering) {
-        let places = parameters.vech_places();
-        parameters.gather(&places);
-        for _ in ["A", "B"] {
-            if form(panel) == Form::Full {
-                parameters.square(&places)
-            } else {
-                parameters.gather(&places)
-            }
-        }
-    }
-
-    /// It starts from the BEKK of the same form, and so cannot score below it.
-    fn search(panel: &Panel, problem: &mut Problem, columns: &[Vec<f64>]) -> Result<Maximum> {
-        let bekk = as_bekk(panel);
+    /// The search starts from the estimates of the BEKK of the same form, so its maximum is at least the BEKK's.
+    fn first_search(
+        spec: &MultivariateSpec,
+        problem: &mut Problem,
+        columns: &[Vec<f64>],
+    ) -> Result<Maximum> {
+        let bekk = as_bekk(spec);
         let values = nested::<Bekk>(&bekk, columns)?.start;
-        let start = from_bekk(panel, &Bekk::filter(&bekk, &values, &[]));
-        Ok(problem.maximise(&start).or_else(|_| problem.maximise(&Self::declare(panel).start))?)
-    }
-
-    /// Nothing keeps a VEC positive definite, and the density of one date grows without limit as its
-    /// covariance collapses onto that date's returns.
-    fn flaw(panel: &Panel, values: &[f64], columns: &[Vec<f64>]) -> Option<Flaw> {
-        let process = JointProcess::<Self>::new(panel.clone(), values, &[]);
-        let usual = unexplained(panel.vech(0), panel.size);
-        let mut is_singular = false;
-        let last = run(&process, &panel.data(columns), |_, _, next| {
-            let shares = unexplained(next, panel.size);
-            is_singular |=
-                shares.iter().zip(&usual).any(|(share, usual)| *share < NEARLY_SINGULAR * usual);
-        });
-        (is_singular || last.is_err()).then_some(Flaw {
-            code: WarningCode::Singular,
-            what: "the covariance of some date is nearly singular",
-            remedy: "The likelihood has no limit in that direction. Use `model=bekk form=diagonal`, which stays positive definite",
-        })
+        let start = from_bekk(spec, &Bekk::filter(&bekk, &values, &[]));
+        Ok(problem.maximise(&start).or_else(|_| problem.maximise(&Self::declare(spec).start))?)
     }
 }
 
-impl JointModel for Vech {
+impl Dynamics for Vech {
     type Filter<R: Real> = MultivariateGarch<R>;
 
-    fn filter<R: Real>(panel: &Panel, values: &[R], _: &[R]) -> MultivariateGarch<R> {
+    fn filter<R: Real>(spec: &MultivariateSpec, values: &[R], _: &[R]) -> MultivariateGarch<R> {
         let mut reader = Reader(values);
-        let (intercept, mut lag) = (reader.many(panel.vech(0).len()), Lag::default());
-        let map = if form(panel) == Form::Full { Map::General } else { Map::Entrywise };
-        lag.news.push(map(reader.many(entries(panel).count()).to_vec()));
-        lag.own.push(map(reader.many(entries(panel).count()).to_vec()));
-        started(panel, Some(intercept), vec![lag], values, &[])
+        let intercept = reader.many(spec.vech_length());
+        let mut lag = Lag::default();
+        let map = if form(spec) == Form::Full { Map::General } else { Map::Entrywise };
+        lag.news.push(map(reader.many(entries(spec).count()).to_vec()));
+        lag.own.push(map(reader.many(entries(spec).count()).to_vec()));
+        started(spec, Some(intercept), vec![lag], values, &[])
     }
 
-    fn title(panel: &Panel) -> String {
-        format!("VEC(1,1), {} form", form(panel))
+    fn title(spec: &MultivariateSpec) -> String {
+        format!("VEC(1,1), {} form", form(spec))
     }
 
-    fn is_linear(_: &JointProcess<Self>) -> bool {
-        true
+    fn features(_: &MultivariateSpec, _: &[f64]) -> Features<Self> {
+        Features { forecasts: Forecasts::Linear, ..Features::USUAL }
     }
 }

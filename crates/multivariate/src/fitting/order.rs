@@ -5,9 +5,8 @@
 //! rewritten for the user's order.
 
 use linalg_kit::{lower_triangle, vech_index};
-
 use model_core::entries::{below_diagonal, square};
-use model_core::fitting::declaration::Reader;
+use model_core::fitting::Reader;
 
 /// The positions of the series, from the thinnest tails to the fattest. The measure is the mean absolute value over
 /// the root mean square, which neither the scale nor the sign of a series changes.
@@ -23,13 +22,13 @@ pub(super) fn standard_order(columns: &[Vec<f64>]) -> Vec<usize> {
 }
 
 /// Parameters on their way from the standard order to the user's, one block at a time.
-pub struct Reordering<'a> {
+pub(crate) struct Reordering<'a> {
     /// The parameters that are left, in the standard order.
-    pub given: Reader<'a, f64>,
+    pub(crate) given: Reader<'a, f64>,
     /// Where each of the user's series stands in the standard order.
-    pub places: Vec<usize>,
+    pub(crate) places: Vec<usize>,
     /// The parameters so far, in the user's order.
-    pub rewritten: Vec<f64>,
+    pub(crate) rewritten: Vec<f64>,
 }
 
 impl<'a> Reordering<'a> {
@@ -41,31 +40,31 @@ impl<'a> Reordering<'a> {
         Self { given: Reader(values), places, rewritten: Vec::new() }
     }
 
-    /// A block whose entries come from these positions in the given block.
-    pub fn gather(&mut self, positions: &[usize]) {
+    /// The next block of parameters, whose entries come from these positions in the given block.
+    pub(crate) fn gather(&mut self, positions: &[usize]) {
         let block = self.given.many(positions.len());
         self.rewritten.extend(positions.iter().map(|&position| block[position]));
     }
 
     /// Parameters that all series share.
-    pub fn shared(&mut self, count: usize) {
+    pub(crate) fn shared(&mut self, count: usize) {
         self.rewritten.extend(self.given.many(count));
     }
 
-    /// So many parameters for each series in turn.
-    pub fn by_series(&mut self, each: usize) {
+    /// A block with `each` parameters for one series after another.
+    pub(crate) fn by_series(&mut self, each: usize) {
         let positions = self.places.iter().flat_map(|place| place * each..(place + 1) * each);
         self.gather(&positions.collect::<Vec<_>>());
     }
 
     /// A square matrix, column by column, whose rows and columns come from these places.
-    pub fn square(&mut self, places: &[usize]) {
+    pub(crate) fn square(&mut self, places: &[usize]) {
         let positions = square(places.len()).map(|(i, j)| places[j] * places.len() + places[i]);
         self.gather(&positions.collect::<Vec<_>>());
     }
 
     /// Where each entry of a symmetric matrix's vech comes from.
-    pub fn vech_places(&self) -> Vec<usize> {
+    pub(crate) fn vech_places(&self) -> Vec<usize> {
         let size = self.places.len();
         lower_triangle(size)
             .map(|(i, j)| vech_index(size, self.places[i], self.places[j]))
@@ -73,17 +72,18 @@ impl<'a> Reordering<'a> {
     }
 
     /// The entries below the diagonal of a symmetric matrix.
-    pub fn correlations(&mut self) {
+    pub(crate) fn correlations(&mut self) {
         let size = self.places.len();
         let position = |(i, j): (usize, usize)| {
-            let (row, column) = (self.places[i], self.places[j]);
+            let row = self.places[i];
+            let column = self.places[j];
             // The vech has one more entry, the diagonal one, in this column and in each before it.
             vech_index(size, row, column) - row.min(column) - 1
         };
         self.gather(&below_diagonal(size).map(position).collect::<Vec<_>>());
     }
 
-    /// All the parameters. Those that are left are shared.
+    /// All the parameters in the user's order. Any that have not been rewritten are taken to be shared.
     pub(super) fn finish(mut self) -> Vec<f64> {
         self.rewritten.extend(self.given.0);
         self.rewritten

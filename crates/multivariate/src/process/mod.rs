@@ -1,13 +1,11 @@
 //! Multivariate models at known parameters.
 
-pub mod contraction;
-pub mod dense;
-pub mod joint;
-pub mod margins;
-pub mod output;
-pub mod panel;
-pub mod sample_moments;
+mod constant_correlation;
+pub(crate) mod contraction;
+mod margins;
+mod model;
+mod output;
 
-pub use joint::{JointModel, JointProcess, Shareable};
-pub use margins::WithMargins;
-pub use panel::Panel;
+pub(crate) use margins::WithMargins;
+pub use model::{Dynamics, Features, MultivariateProcess, Shareable};
+pub(crate) use model::{Forecasts, Innovations, Invertibility, Persistence, StateUnits};

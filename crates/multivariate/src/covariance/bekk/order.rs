@@ -1,10 +1,10 @@
 //! The same BEKK with its series in another order.
 
 use linalg_kit::{lower_triangle, vech_index};
-
-use super::{blocks, form, intercepts};
-use crate::prelude::*;
 use model_core::spec::MatrixForm;
+
+use super::model::{blocks, form, intercepts};
+use crate::prelude::*;
 
 /// The lower triangular C with the same CC′ as this square matrix. Rotations of the columns find it even where
 /// CC′ is singular.
@@ -14,7 +14,8 @@ fn triangular(mut root: Matrix) -> Matrix {
         for j in i + 1..size {
             let (sine, cosine) = root[(i, j)].atan2(root[(i, i)]).sin_cos();
             for row in i..size {
-                let (left, right) = (root[(row, i)], root[(row, j)]);
+                let left = root[(row, i)];
+                let right = root[(row, j)];
                 root[(row, i)] = cosine * left + sine * right;
                 root[(row, j)] = cosine * right - sine * left;
             }
@@ -24,19 +25,20 @@ fn triangular(mut root: Matrix) -> Matrix {
     root
 }
 
-pub(super) fn reorder(panel: &Panel, parameters: &mut Reordering) {
-    let (size, places) = (panel.size, parameters.places.clone());
-    if intercepts(panel) > 0 {
-        let given = parameters.given.many(intercepts(panel));
+pub(super) fn reorder(spec: &MultivariateSpec, parameters: &mut Reordering) {
+    let size = spec.size;
+    let places = parameters.places.clone();
+    if intercepts(spec) > 0 {
+        let given = parameters.given.many(intercepts(spec));
         let entry = |i: usize, j: usize| {
             if j <= places[i] { given[vech_index(size, places[i], j)] } else { 0.0 }
         };
         let root = triangular(Matrix::from_fn(size, size, entry));
         parameters.rewritten.extend(lower_triangle(size).map(|at| root[at]));
     }
-    for _ in blocks(panel) {
+    for _ in blocks(spec) {
         let first = parameters.rewritten.len();
-        match form(panel) {
+        match form(spec) {
             MatrixForm::Full => parameters.square(&places),
             MatrixForm::Diagonal => parameters.by_series(1),
             MatrixForm::Scalar => parameters.shared(1),

@@ -97,7 +97,9 @@ impl Given {
             steps.iter().map(|&(from, to)| data.treatment.step(x[from], x[to])).collect()
         };
         let last = complete.last().filter(|_| data.last_levels.is_some());
+        let missing_at_end = last.map_or(0, |&row| self.rows.end - 1 - row);
         let common = Data {
+            missing_at_end,
             columns: self
                 .values
                 .iter()
@@ -164,6 +166,7 @@ impl Given {
             marks: if has_holes { marks } else { Vec::new() },
             source_rows: (self.rows.start + first..self.rows.start + end).collect(),
             dropped: 0,
+            missing_at_end: self.rows.len() - end,
             last_levels: data.last_levels.as_ref().and_then(|_| levels.into_iter().collect()),
             ..data.clone()
         })

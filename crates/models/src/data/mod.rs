@@ -99,7 +99,7 @@ pub struct Data {
     /// The prices or levels from which the next observation starts, if the data came from such and
     /// were not cut short.
     pub(crate) last_levels: Option<Vec<f64>>,
-    /// The rows after the last observation of a single series, on which it is missing.
+    /// The rows after the last observation, which count as a gap when the data are continued.
     pub(crate) missing_at_end: usize,
     /// What was taken off the start for the model to condition on: observations, or a slow variable's periods.
     pub(crate) before: Arc<[f64]>,

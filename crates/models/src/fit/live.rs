@@ -125,6 +125,16 @@ impl Live {
         treatment: Treatment,
         values: &[Option<f64>],
     ) -> Result<()> {
+        if self.fit.position.missing > 0 {
+            // The rows that were empty at the end of the sample come first.
+            let mut live = self.clone();
+            for _ in 0..std::mem::take(&mut live.fit.position.missing).min(limits::GAP) {
+                live.update_each(treatment, &vec![None; values.len()])?;
+            }
+            live.update_each(treatment, values)?;
+            *self = live;
+            return Ok(());
+        }
         let Fit { core, position, .. } = &mut self.fit;
         check_row(core.names.width(), values.len(), values.iter().flatten())?;
         check_prices(treatment, values.iter().flatten())?;

@@ -31,7 +31,7 @@ impl Position {
     pub(super) fn after(data: &Data) -> Self {
         let last_if = |treatment| data.last_levels.clone().filter(|_| data.treatment == treatment);
         // A missing return moves the state, which takes the regressors beside it. Those are not kept.
-        let can_resume = data.last_levels.is_some() || data.names.width() == 1;
+        let can_resume = data.last_levels.is_some() || data.names.width() == data.series().len();
         Self {
             prices: last_if(Treatment::Prices),
             levels: last_if(Treatment::Differences),

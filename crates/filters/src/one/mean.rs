@@ -95,6 +95,18 @@ impl<R: Real> Mean<R> {
         }
     }
 
+    /// The same with a premium on ln σ² held at this variance, as a part of μ. Without that part, μ alone would depend on
+    /// the unit of the data in more than its scale.
+    #[doc(hidden)]
+    pub fn with_log_premium_at(self, variance: f64) -> Self {
+        match self.premium {
+            Some((weight, 0.0)) => {
+                Self { mu: self.mu + weight * variance.ln(), premium: None, ..self }
+            }
+            _ => self,
+        }
+    }
+
     /// The length of the state.
     pub(super) fn states(&self) -> usize {
         self.lags.len() + usize::from(!self.regressors.is_empty())

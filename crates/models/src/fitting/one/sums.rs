@@ -186,7 +186,7 @@ fn proxy<R: Real>(variant: &Variant, sample: &Sample, mean: Mean<R>) -> Proxy<R>
     } else if variant.mean == crate::Mean::Recursive {
         Proxy::Error(Mean::constant(sample.mean.into()))
     } else {
-        Proxy::Error(mean)
+        Proxy::Error(mean.with_log_premium_at(sample.variance))
     }
 }
 

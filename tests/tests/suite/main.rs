@@ -8,6 +8,7 @@ mod gaps;
 mod holes;
 mod hypotheses;
 mod independent;
+mod invariants;
 mod invertibility;
 mod moments;
 mod more_models;

@@ -13,7 +13,7 @@ use super::sample::Sample;
 use super::search::Search;
 use super::sums::start_up_terms;
 use super::variant::{Term, Variant};
-use super::warnings;
+use super::{centred, warnings};
 use crate::data::{check_length, check_sample};
 use crate::fitting::declaration::{Declaration, ModelParameter, Role};
 use crate::fitting::estimator::{
@@ -69,7 +69,8 @@ impl Variant {
         }
 
         let warm = warm.and_then(|start| problem.maximise(start).ok());
-        let mut maximum = match warm.filter(|found| found.converged() && !found.is_at_bound()) {
+        let warm = warm.filter(|found| found.converged() && !found.is_at_bound());
+        let mut maximum = match warm.or_else(|| centred::maximise(self, data, &mut problem)) {
             Some(maximum) => maximum,
             None => Search::new(&rows, &sample).maximise(self, &declared, &mut problem)?,
         };

@@ -1,5 +1,6 @@
 //! Models of one series: mean × volatility equation × law.
 
+mod centred;
 mod convolution;
 mod design;
 mod estimate;

@@ -1,0 +1,68 @@
+//! One case of each kind that `cargo xtask invariants` has found.
+
+use models::*;
+
+use crate::{close, ecb};
+
+/// Two rates' returns or prices up to a row. The first lacks rows 296 to 301, and the second rows 298 and 299.
+fn ending_in_gaps(are_prices: bool, rows: usize) -> Vec<Series> {
+    let series = |(name, missing): (&str, std::ops::Range<usize>)| {
+        let mut level = 0.0;
+        let value = |(row, y): (usize, &f64)| {
+            level += y / 100.0;
+            (!missing.contains(&row)).then_some(if are_prices { level.exp() } else { *y })
+        };
+        Series::with_missing(name, ecb(name)[..rows].iter().enumerate().map(value))
+    };
+    [("USD", 296..302), ("JPY", 298..300)].map(series).into()
+}
+
+#[test]
+fn an_update_of_several_series_counts_the_rows_that_were_missing_at_the_end() {
+    let bekk = Bekk::new().form(Form::Diagonal);
+    for (model, are_prices) in [(bekk, true), (Dcc::new(), true), (Dcc::new(), false)] {
+        let data = |rows| {
+            let series = ending_in_gaps(are_prices, rows);
+            if are_prices { Data::from_prices(series) } else { Data::new(series) }.unwrap()
+        };
+        let fit = model.fit(data(300)).unwrap();
+        let mut feed = fit.feed(None).unwrap();
+        let all = ending_in_gaps(are_prices, 304);
+        for row in 300..304 {
+            let values: Vec<_> = all.iter().map(|one| one.values().nth(row).unwrap()).collect();
+            feed.take(None, &values).unwrap();
+        }
+        let batch = fit.apply(data(304)).unwrap().next_volatility();
+        for (found, expected) in feed.fit().next_volatility().into_iter().zip(batch) {
+            close(found, expected, 1e-10);
+        }
+    }
+}
+
+#[test]
+fn a_premium_on_the_log_variance_does_not_depend_on_the_unit() {
+    let percent = &ecb("AUD")[2000..2600];
+    let decimal: Vec<f64> = percent.iter().map(|y| y / 100.0).collect();
+    let [large, small] =
+        [percent, &decimal].map(|y| Garch::new().mean(Mean::InLogVariance).fit(y).unwrap());
+    close(small.log_likelihood() - 600.0 * 100_f64.ln(), large.log_likelihood(), 1e-5);
+    close(100.0 * small.parameter("premium").unwrap(), large.parameter("premium").unwrap(), 1e-4);
+}
+
+#[test]
+fn a_shift_of_a_regressor_moves_only_the_constant() {
+    let (y, x) = (ecb("CHF"), ecb("GBP"));
+    for first in (0..6000).step_by(500) {
+        let rows = first..first + 250;
+        let fit = |shift: f64| {
+            let shifted: Vec<f64> = x[rows.clone()].iter().map(|x| x + shift).collect();
+            let data = Data::new([Series::new("y", &y[rows.clone()])]).unwrap();
+            let data = data.regressor(Series::new("x", shifted)).unwrap();
+            Gjr::new().regressor_lag(0).fit(data).unwrap()
+        };
+        let (plain, shifted) = (fit(0.0), fit(100.0));
+        close(shifted.log_likelihood(), plain.log_likelihood(), 1e-3);
+        let [mu, slope] = ["mu", "mean[x]"].map(|name| shifted.parameter(name).unwrap());
+        close(mu + 100.0 * slope, plain.parameter("mu").unwrap(), 1e-3);
+    }
+}

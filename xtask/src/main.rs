@@ -2,6 +2,7 @@
 
 mod benchmark;
 mod calibration;
+mod invariants;
 mod plain_bekk;
 mod referee;
 mod shared;
@@ -43,6 +44,8 @@ enum Task {
     Sweep(sweep::Arguments),
     /// Checks the default search against the exhaustive one, on random windows
     Referee(referee::Arguments),
+    /// Checks rules that need no reference value, on random models, options, windows and missing values
+    Invariants(invariants::Arguments),
     /// Simulates the sizes of the backtest's tests, and the coverage of intervals at a kink
     Calibration,
 }
@@ -60,6 +63,7 @@ fn main() -> anyhow::Result<()> {
         Task::Windows => windows::run(),
         Task::Sweep(arguments) => arguments.run(),
         Task::Referee(arguments) => arguments.run(),
+        Task::Invariants(arguments) => arguments.run(),
         Task::Calibration => calibration::run(),
     }
 }

@@ -52,15 +52,39 @@ const DAILY: [(&str, bool); 6] = [
     ("nasdaq", false),
 ];
 
-/// The returns of every daily series, as `file/column`. Without `../shared`, those are the built-in rates.
+/// Each daily file's name and contents, and whether it holds prices. Without `../shared`, there are the built-in rates.
+fn daily_files() -> impl Iterator<Item = (&'static str, File, bool)> {
+    DAILY.into_iter().filter_map(|(name, are_prices)| {
+        let built_in = || (name == "ecb").then(|| File::parse(models::samples::ECB)).flatten();
+        let file = File::read(&format!("data/{name}.csv")).or_else(built_in);
+        if file.is_none() {
+            println!("skipped: {name}.csv is not in ../shared");
+        }
+        Some((name, file?, are_prices))
+    })
+}
+
+/// A daily file's returns, on the dates that all its columns have.
+pub(crate) struct Returns {
+    pub(crate) name: &'static str,
+    pub(crate) dates: Vec<String>,
+    pub(crate) columns: Vec<(String, Vec<f64>)>,
+}
+
+pub(crate) fn dated_returns() -> Result<Vec<Returns>> {
+    let returns = |(name, file, are_prices): (_, File, _)| {
+        let data = file.data(usize::MAX, are_prices)?;
+        let dates = data.source_rows().iter().map(|&row| file.rows[row][0].clone()).collect();
+        let columns = data.series().iter().cloned().zip(data.columns().map(<[f64]>::to_vec));
+        Ok(Returns { name, dates, columns: columns.collect() })
+    };
+    daily_files().map(returns).collect()
+}
+
+/// The returns of every daily series, as `file/column`.
 pub(crate) fn daily_returns() -> Result<Vec<(String, Data)>> {
     let mut all = Vec::new();
-    for (name, are_prices) in DAILY {
-        let built_in = || (name == "ecb").then(|| File::parse(models::samples::ECB)).flatten();
-        let Some(file) = File::read(&format!("data/{name}.csv")).or_else(built_in) else {
-            println!("skipped: {name}.csv is not in ../shared");
-            continue;
-        };
+    for (name, file, are_prices) in daily_files() {
         for column in &file.header[1..] {
             let series = [file.series(column)?];
             let data = if are_prices { Data::from_prices(series) } else { Data::new(series) }?;

@@ -21,7 +21,8 @@ fn errors_name_their_cause() {
     fails(at(Garch::new(), "nu=5").fit(&y), "Choose from: mu, omega");
     fails(Gjr::new().leverage().fit(&y), "gjr does not take `leverage`");
     fails(Garch::new().leverage().fit(&y), "garch does not take `leverage` with one component");
-    fails(Garch::new().order(99, 1).fit(&y), "from 1 to 24");
+    fails(Garch::new().order(101, 1).fit(&y), "from 1 to 100");
+    fails(Garch::new().order(1, 25).fit(&y), "to 24");
     fails(Garch::new().specify(1), "omega, alpha1, beta1");
     y[41] = f64::INFINITY;
     fails(Garch::new().fit(&y), "value 42: inf is not a finite number");

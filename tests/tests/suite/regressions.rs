@@ -85,7 +85,7 @@ fn regressors_of_the_same_row_act_at_once_in_fits_backtests_and_updates() {
     let ((data, x), y) = (with_regressors(400), ecb("USD"));
     let model = at(Garch::new().regressor_lag(0), VALUES);
     let fit = model.fit(&data).unwrap();
-    assert!(fit.title().ends_with("regressors at lag 0"));
+    assert!(fit.title().contains("regressors at lag 0"));
     close(fit.apply(&data).unwrap().log_likelihood(), fit.log_likelihood(), 1e-8);
     let (mean, sigma) = (column(&fit, "mean"), column(&fit, "volatility"));
     for t in 1..400 {

@@ -52,6 +52,10 @@ impl Description {
     }
 
     pub(crate) fn default(&self, key: Key) -> Option<&'static str> {
+        // Only some margins take these, and each has its own default.
+        if self.takes(Key::Margin) && matches!(key, Key::Power | Key::Horizons | Key::Truncation) {
+            return None;
+        }
         self.defaults.iter().find(|own| own.0 == key).map(|own| own.1).or(key.default())
     }
 

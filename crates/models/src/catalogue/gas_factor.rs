@@ -34,6 +34,8 @@ const CAUTIOUS: [(f64, f64); 3] = [(0.02, 0.99), (0.005, 0.99), (0.0002, 0.99)];
 
 /// Each series with its own φ and κ is a state, and adds to the cost of every parameter.
 const MOST_BY_SERIES: usize = 20;
+/// The first series has all but left the factor if another's variance moves this many times as much, in proportion.
+const DWARFING: f64 = 10.0;
 
 fn has_factor(panel: &Panel) -> bool {
     panel.options().factors != Some(0)
@@ -113,6 +115,31 @@ fn reorder_loadings(parameters: &mut Reordering) {
     rewritten.extend(places.iter().map(|&place| loading(place)));
 }
 
+/// The first series' loading is positive by the normalisation. So as it nears zero the others grow without limit, and
+/// a search cannot cross to where they have the opposite sign. This is a point on that other side.
+fn across_zero_loading(panel: &Panel, values: &[f64]) -> Option<Vec<f64>> {
+    if is_by_series(panel) {
+        return None;
+    }
+    // The positions of each later series' a and b.
+    let later = (0..panel.size - 1).map(|i| (i, panel.size + i));
+    let share = |(a, b): (usize, usize)| (values[b] / (values[a] + values[b])).abs();
+    let largest = later.clone().map(share).fold(0.0, f64::max);
+    let mut point = values.to_vec();
+    for (a, b) in later {
+        point[b] = -values[b] * DWARFING / largest;
+        point[a] = values[a] + values[b] - point[b];
+    }
+    (largest > DWARFING).then_some(point)
+}
+
+fn on_either_side(panel: &Panel, problem: &mut Problem, best: Maximum) -> Maximum {
+    match across_zero_loading(panel, &problem.values(&best)) {
+        Some(start) => problem.improve(best, &start),
+        None => best,
+    }
+}
+
 impl JointSearch for GasFactor {
     fn check(panel: &Panel) -> Result<()> {
         limits::check("the number of factors", panel.options().factors.unwrap_or(1), 0, 1)?;
@@ -164,7 +191,13 @@ impl JointSearch for GasFactor {
             starts.extend(CAUTIOUS.map(|weights| declare_at(panel, weights, 0.0).start));
             starts.extend(has_factor(panel).then(|| from_shared(panel, columns)).flatten());
         }
-        from_best(problem, starts)
+        let best = from_best(problem, starts)?;
+        Ok(on_either_side(panel, problem, best))
+    }
+
+    fn climb(panel: &Panel, problem: &mut Problem, start: &[f64]) -> Result<Maximum> {
+        let best = problem.maximise(start)?;
+        Ok(on_either_side(panel, problem, best))
     }
 
     fn spread(panel: &Panel, _: &[Vec<f64>], spread: &mut Spread) -> Vec<f64> {

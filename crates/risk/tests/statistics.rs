@@ -126,3 +126,16 @@ fn the_confidence_set_keeps_equals_and_drops_the_worse() {
     assert_eq!(confidence_set(&[&worse, &best, &best], 1).unwrap(), [0.0, 1.0, 1.0]);
     assert!(confidence_set(&[&best[..], &worse[1..]], 1).is_err());
 }
+
+/// A set at 90% drops one of two equal models in 30 of 300 samples, give or take 16 at three standard errors.
+#[test]
+fn the_confidence_set_of_two_models_keeps_its_level_with_five_losses() {
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    let drops_one = |seed: &u64| {
+        let mut own = |_| (0..5).map(|_| random.random::<f64>()).collect::<Vec<_>>();
+        let losses: Vec<_> = (0..2).map(&mut own).collect();
+        confidence_set(&losses, *seed).unwrap().iter().any(|&p_value| p_value < 0.1)
+    };
+    let dropped = (0..300).filter(drops_one).count();
+    assert!((14..=46).contains(&dropped), "{dropped}");
+}

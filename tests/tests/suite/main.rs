@@ -10,21 +10,38 @@ mod hypotheses;
 mod independent;
 mod invariants;
 mod invertibility;
+mod maxima;
+mod model_choice;
 mod moments;
 mod more_models;
 mod one_series;
 mod plain_loops;
+mod portfolio;
 mod real_data;
 mod regressions;
 mod risk;
 mod saved;
 mod sectors;
 mod several;
+mod spillover;
+mod warnings;
 
-use models::{Data, Fit, Kind, Model, Series, samples};
+use models::{Data, Fit, Kind, Model, Series, WarningCode, samples};
+
+const TWO_MARGINS: &str = "y1.mu=0.05 y1.omega=0.05 y1.alpha1=0.1 y1.beta1=0.85 \
+                           y2.mu=0 y2.omega=0.1 y2.alpha1=0.08 y2.beta1=0.87";
 
 fn ecb(currency: &str) -> Vec<f64> {
     samples::ecb(&[currency]).unwrap().columns().next().unwrap().to_vec()
+}
+
+/// A window of some exchange rates' returns.
+fn rates(currencies: &[&str], rows: std::ops::Range<usize>) -> Data {
+    samples::ecb(currencies).unwrap().window(rows)
+}
+
+fn warns(fit: &Fit, code: WarningCode) -> bool {
+    fit.warning_codes().contains(&code)
 }
 
 /// The models of one series that need no other column.

@@ -32,7 +32,7 @@ fn with_realised(length: usize) -> (Vec<f64>, Vec<f64>, Data) {
 }
 
 /// The dollar's returns on a calendar of 20 days a month, and a variable for each month.
-fn with_slow(months: usize) -> (Vec<f64>, Vec<f64>, Vec<String>, Data) {
+pub(crate) fn with_slow(months: usize) -> (Vec<f64>, Vec<f64>, Vec<String>, Data) {
     let y = ecb("USD")[..20 * months].to_vec();
     let slow: Vec<f64> = y.chunks(20).map(|month| mean_square(month, 0.0).ln() + 1.0).collect();
     let dates: Vec<String> = (0..y.len())

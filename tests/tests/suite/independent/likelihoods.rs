@@ -124,6 +124,35 @@ fn full_factor_garch() {
     }
 }
 
+/// vech H = c + A vech(εε′) + B vech H, where the period before the sample has the sample's second moments.
+#[test]
+fn full_vec() {
+    let given = "c[1]=0.1 c[2]=0.04 c[3]=0.12 \
+                 A[1,1]=0.1 A[1,2]=0.02 A[1,3]=0.015 A[2,1]=0.012 A[2,2]=0.08 A[2,3]=0.008 A[3,1]=0.02 A[3,2]=0.01 A[3,3]=0.12 \
+                 B[1,1]=0.75 B[1,2]=0.01 B[1,3]=0.02 B[2,1]=0.005 B[2,2]=0.76 B[2,3]=0.015 B[3,1]=0.03 B[3,2]=0.025 B[3,3]=0.7";
+    for model in under_both_laws(Vech::new().form(Form::Full)) {
+        let data = at(model.clone(), given).specify(2).unwrap().simulate(4000, 1).unwrap();
+        let errors = errors(&data);
+        let vech = |x: &Matrix| [x[(0, 0)], x[(1, 0)], x[(1, 1)]];
+        check(model, given, &data, |values| {
+            let [a, b] = ["A", "B"].map(|name| {
+                Matrix::from_fn(3, 3, |i, j| values[&format!("{name}[{},{}]", i + 1, j + 1)])
+            });
+            let c = [1, 2, 3].map(|i| values[&format!("c[{i}]")]);
+            let (mut products, mut covariance) = (second_moments(&errors), second_moments(&errors));
+            let mut total = 0.0;
+            for e in &errors {
+                let (news, memory) = (a.times(&vech(&products)), b.times(&vech(&covariance)));
+                let h = [0, 1, 2].map(|k| c[k] + news[k] + memory[k]);
+                covariance = Matrix::from_rows(&[[h[0], h[1]], [h[1], h[2]]]);
+                total += log_density(e, &covariance, values);
+                products = outer(e);
+            }
+            total
+        });
+    }
+}
+
 /// The scores of the state along some directions, times the inverse of their information. A score is a central
 /// difference of the density. The information is that of an elliptical law (Lange, Little and Taylor, 1989), from the
 /// traces of X = H⁻¹ ∂H/∂f.

@@ -1,6 +1,7 @@
 //! Models against their equations, written out again with whole matrices and no shared step.
 
 mod bekk_hessian;
+mod copula;
 mod equations;
 mod forecasts;
 mod likelihoods;

@@ -17,24 +17,33 @@ const TOLERANCE: f64 = 1e-4;
 const APPROXIMATE: f64 = 3e-3;
 
 /// Each date's term of an objective.
-type Terms<'a> = &'a dyn Fn(&Values) -> Vec<f64>;
+pub(super) type Terms<'a> = &'a dyn Fn(&Values) -> Vec<f64>;
 
 /// A parameter, with the step of its differences.
-struct Axis {
+pub(super) struct Axis {
     name: String,
     step: f64,
-    is_first_step: bool,
+    pub(super) is_first_step: bool,
 }
 
 impl Axis {
+    pub(super) fn all(fit: &Fit) -> Vec<Self> {
+        let axis = |estimate: &Estimate| Self {
+            name: estimate.name().to_owned(),
+            step: STEP * estimate.std_error().unwrap_or_else(|| panic!("{fit}")),
+            is_first_step: estimate.name().contains('.'),
+        };
+        fit.estimates().parameters().iter().map(axis).collect()
+    }
+
     /// Each date's derivative.
-    fn slopes(&self, terms: Terms, values: &Values) -> Vec<f64> {
+    pub(super) fn slopes(&self, terms: Terms, values: &Values) -> Vec<f64> {
         let above = terms(&moved(values, &self.name, self.step));
         let below = terms(&moved(values, &self.name, -self.step));
         above.iter().zip(below).map(|(above, below)| (above - below) / (2.0 * self.step)).collect()
     }
 
-    fn second_derivative(&self, other: &Self, terms: Terms, values: &Values) -> f64 {
+    pub(super) fn second_derivative(&self, other: &Self, terms: Terms, values: &Values) -> f64 {
         other.slopes(&|values| self.slopes(terms, values), values).iter().sum()
     }
 }
@@ -111,12 +120,7 @@ fn check(
         residuals.iter().zip(&variances).map(of_date).collect()
     };
     let values = values_of(fit);
-    let axis = |estimate: &Estimate| Axis {
-        name: estimate.name().to_owned(),
-        step: STEP * estimate.std_error().unwrap_or_else(|| panic!("{fit}")),
-        is_first_step: estimate.name().contains('.'),
-    };
-    let axes: Vec<Axis> = fit.estimates().parameters().iter().map(axis).collect();
+    let axes = Axis::all(fit);
     let size = axes.len();
 
     let mut scores: Vec<Vec<f64>> = axes

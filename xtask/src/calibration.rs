@@ -1,9 +1,11 @@
-//! Whether stated probabilities are true: the sizes of the backtest's tests, and the coverage of intervals.
+//! Whether stated probabilities are true: the sizes of tests, and the coverage of intervals.
 
 use anyhow::Result;
+use clap::ValueEnum;
 use estimation::monte_carlo::{Experiment, Outcome, Stream};
 use models::{Covariance, Data, Fit, Model, Series};
 use rand::RngExt;
+use rand_distr::StandardNormal;
 
 use crate::shared;
 
@@ -210,9 +212,76 @@ fn bias_with_holes() -> Result<()> {
     Ok(())
 }
 
-pub(crate) fn run() -> Result<()> {
-    sizes()?;
-    coverage()?;
-    coverage_of_joint_models()?;
-    bias_with_holes()
+/// The standard deviation of each equal model's error in the mean.
+const FORECAST_ERROR: f64 = 0.2;
+
+/// The smallest p-value in the confidence set of equally good models. Each forecasts a standard normal return with
+/// an error of its own, and its loss is the squared difference.
+fn least_p_value(count: usize, forecasts: usize, stream: &mut Stream) -> Option<f64> {
+    let mut draws = || (0..forecasts).map(|_| stream.sample(StandardNormal)).collect::<Vec<f64>>();
+    let returns = draws();
+    let loss = |(error, y): (f64, &f64)| (y - FORECAST_ERROR * error).powi(2);
+    let losses: Vec<Vec<f64>> =
+        (0..count).map(|_| draws().into_iter().zip(&returns).map(loss).collect()).collect();
+    risk::confidence_set(&losses, stream.random()).ok()?.into_iter().reduce(f64::min)
+}
+
+fn sizes_of_confidence_set() -> Result<()> {
+    println!("\n| equal models | forecasts | 90% set | 95% set |\n|---|---|---|---|");
+    for (count, forecasts) in [(2, 5), (5, 5), (2, 250), (5, 250)] {
+        let results = Experiment::new("confidence set", 1000, 1)
+            .run(|stream| vec![least_p_value(count, forecasts, stream)])?;
+        let [wide, narrow] = [0.1, 0.05].map(|level| share(results.outcomes(), 0, |p| p < level));
+        println!("| {count} | {forecasts} | {wide} | {narrow} |");
+    }
+    Ok(())
+}
+
+/// How often the portmanteau tests of several series reject the model that made the data.
+fn sizes_of_portmanteau() -> Result<()> {
+    let truth = at(shared::model("ccc dist=t")?, &MARGINS).set("R[2,1]", 0.5).set("nu", 5.0);
+    let (model, truth) = (shared::model("ccc dist=t")?, truth.specify(2)?);
+    println!("\n| T | `portmanteau` | `portmanteau_squares` |\n|---|---|---|");
+    for length in [500, 2000] {
+        let p_values = |stream: &mut Stream| {
+            let fit = truth.simulate(length, stream.random()).and_then(|sample| model.fit(sample));
+            let tests = fit.and_then(|fit| fit.diagnostics()).unwrap_or_default();
+            let of = |key| Some(tests.iter().find(|found| found.key == key)?.test.p_value());
+            vec![of("portmanteau"), of("portmanteau_squares")]
+        };
+        let results = Experiment::new("portmanteau", 1000, 1).run(p_values)?;
+        let [plain, squares] = [0, 1].map(|k| share(results.outcomes(), k, |p| p <= LEVEL));
+        println!("| {length} | {plain} | {squares} |");
+    }
+    Ok(())
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum Section {
+    /// The sizes of the backtest's tests
+    Backtest,
+    /// How often the model confidence set drops one of several equal models
+    ConfidenceSet,
+    /// The sizes of the portmanteau tests of several series
+    Portmanteau,
+    /// The coverage of intervals at a kink
+    Kinks,
+    /// The coverage of intervals in models with targets
+    Targets,
+    /// The bias of a correlation's dynamics with missing prices
+    MissingPrices,
+}
+
+pub(crate) fn run(only: Option<Section>) -> Result<()> {
+    for section in only.as_ref().map_or(Section::value_variants(), std::slice::from_ref) {
+        match section {
+            Section::Backtest => sizes(),
+            Section::ConfidenceSet => sizes_of_confidence_set(),
+            Section::Portmanteau => sizes_of_portmanteau(),
+            Section::Kinks => coverage(),
+            Section::Targets => coverage_of_joint_models(),
+            Section::MissingPrices => bias_with_holes(),
+        }?;
+    }
+    Ok(())
 }

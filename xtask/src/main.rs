@@ -46,8 +46,11 @@ enum Task {
     Referee(referee::Arguments),
     /// Checks rules that need no reference value, on random models, options, windows and missing values
     Invariants(invariants::Arguments),
-    /// Simulates the sizes of the backtest's tests, and the coverage of intervals at a kink
-    Calibration,
+    /// Simulates the sizes of tests, and the coverage of intervals
+    Calibration {
+        /// Only this table
+        only: Option<calibration::Section>,
+    },
 }
 
 fn root() -> &'static Path {
@@ -64,6 +67,6 @@ fn main() -> anyhow::Result<()> {
         Task::Sweep(arguments) => arguments.run(),
         Task::Referee(arguments) => arguments.run(),
         Task::Invariants(arguments) => arguments.run(),
-        Task::Calibration => calibration::run(),
+        Task::Calibration { only } => calibration::run(only),
     }
 }

@@ -105,7 +105,7 @@ pub struct Data {
     /// were not cut short.
     #[doc(hidden)]
     pub last_levels: Option<Vec<f64>>,
-    /// The rows after the last observation of a single series, on which it is missing.
+    /// The rows after the last observation, which count as a gap when the data are continued.
     #[doc(hidden)]
     pub missing_at_end: usize,
     /// What was taken off the start for the model to condition on: observations, or a slow variable's periods.

@@ -13,6 +13,8 @@ use model_core::table::test_json;
 /// A model that scores less than this share of the days that the fullest does is not ranked, since it
 /// would cost the others those days.
 const LEAST_COVERAGE: f64 = 0.9;
+/// With fewer forecasts, the confidence set of several equal models can drop one twice as often as its level says.
+const FEW_FORECASTS: usize = 30;
 
 /// Backtests ranked by a loss.
 #[derive(Debug)]
@@ -119,7 +121,12 @@ pub fn compare_backtests_by(
         backtest.only(|day| tested.iter().all(|other| has(other, row(backtest, day))))
     };
     let mut backtests = tested.iter().map(on_common_days).collect::<Result<Vec<_>>>()?;
-    for backtest in backtests.iter_mut().filter(|_| rebound.is_some()) {
+    let forecasts = backtests[0].days().len();
+if backtests.len() > 1 && forecasts < FEW_FORECASTS {
+let text = format!("only {forecasts} forecasts are compared, so the model confidence set and the other tests are unreliable. Use more data or a shorter `window=`");
+backtests[0].warnings.push(WarningCode::ShortSample, text);
+}
+for backtest in backtests.iter_mut().filter(|_| rebound.is_some()) {
         backtest.warnings.push(WarningCode::MissingDates, COMMON_DATES_ONLY);
     }
     backtests.sort_by(|a, b| {

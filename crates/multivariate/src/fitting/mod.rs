@@ -4,7 +4,7 @@ mod fixed_point;
 mod interface;
 pub(crate) mod invertible;
 mod one_step;
-mod order;
+pub(crate) mod order;
 pub(crate) mod parameters;
 pub(crate) mod search;
 mod second_step;

@@ -10,7 +10,7 @@ use model_core::fitting::Reader;
 
 /// The positions of the series, from the thinnest tails to the fattest. The measure is the mean absolute value over
 /// the root mean square, which neither the scale nor the sign of a series changes.
-pub(super) fn standard_order(columns: &[Vec<f64>]) -> Vec<usize> {
+pub(crate) fn standard_order(columns: &[Vec<f64>]) -> Vec<usize> {
     let thinness = |column: &Vec<f64>| {
         let absolute: f64 = column.iter().map(|x| x.abs()).sum();
         absolute / autodiff::dot(column, column).sqrt()
@@ -32,7 +32,7 @@ pub(crate) struct Reordering<'a> {
 }
 
 impl<'a> Reordering<'a> {
-    pub(super) fn new(values: &'a [f64], order: &[usize]) -> Self {
+    pub(crate) fn new(values: &'a [f64], order: &[usize]) -> Self {
         let mut places = vec![0; order.len()];
         for (place, &series) in order.iter().enumerate() {
             places[series] = place;
@@ -84,7 +84,7 @@ impl<'a> Reordering<'a> {
     }
 
     /// All the parameters in the user's order. Any that have not been rewritten are taken to be shared.
-    pub(super) fn finish(mut self) -> Vec<f64> {
+    pub(crate) fn finish(mut self) -> Vec<f64> {
         self.rewritten.extend(self.given.0);
         self.rewritten
     }

@@ -43,6 +43,8 @@ const CAUTIOUS: [(f64, f64); 3] = [(0.02, 0.99), (0.005, 0.99), (0.0002, 0.99)];
 
 /// The most series that each have their own φ and κ. Each is a state, and adds to the cost of every parameter.
 const MOST_BY_SERIES: usize = 20;
+/// The first series has all but left the factor if another's variance moves this many times as much, in proportion.
+const DWARFING: f64 = 10.0;
 
 fn has_factor(spec: &MultivariateSpec) -> bool {
     spec.options().factors != Some(0)
@@ -141,6 +143,37 @@ fn reorder(spec: &MultivariateSpec, parameters: &mut Reordering) {
     }
 }
 
+/// The first series' loading is positive by the normalisation. So as it nears zero the others grow without limit, and
+/// a search cannot cross to where they have the opposite sign. This is a point on that other side.
+fn across_zero_loading(spec: &MultivariateSpec, values: &[f64]) -> Option<Vec<f64>> {
+    if is_by_series(spec) {
+        return None;
+    }
+    // The positions of each later series' a and b.
+    let later = (0..spec.size - 1).map(|i| (i, spec.size + i));
+    let share = |(a, b): (usize, usize)| (values[b] / (values[a] + values[b])).abs();
+    let largest = later.clone().map(share).fold(0.0, f64::max);
+    let mut point = values.to_vec();
+    for (a, b) in later {
+        point[b] = -values[b] * DWARFING / largest;
+        point[a] = values[a] + values[b] - point[b];
+    }
+    (largest > DWARFING).then_some(point)
+}
+
+/// The better of a maximum and of the one on the other side of a first loading of zero.
+fn on_either_side(spec: &MultivariateSpec, problem: &mut Problem, best: Maximum) -> Maximum {
+    match across_zero_loading(spec, &problem.values(&best)) {
+        Some(start) => problem.improve(best, &start),
+        None => best,
+    }
+}
+
+fn local_search(spec: &MultivariateSpec, problem: &mut Problem, start: &[f64]) -> Result<Maximum> {
+    let found = problem.maximise(start)?;
+    Ok(on_either_side(spec, problem, found))
+}
+
 impl Parametrised for GasFactor {
     fn declare(spec: &MultivariateSpec) -> Declaration {
         declare_at(spec, USUAL, 0.0)
@@ -161,7 +194,7 @@ impl Parametrised for GasFactor {
 
 impl Estimable for GasFactor {
     const SEARCH: SearchRules =
-        SearchRules { flaw: not_invertible::<Self>, reorder: Some(reorder), ..SearchRules::USUAL };
+        SearchRules { flaw: not_invertible::<Self>, reorder: Some(reorder), local_search, ..SearchRules::USUAL };
 
     fn check(spec: &MultivariateSpec) -> Result<()> {
         limits::check("the number of factors", spec.options().factors.unwrap_or(1), 0, 1)?;
@@ -189,8 +222,8 @@ impl Estimable for GasFactor {
             starts.extend(CAUTIOUS.map(|coefficients| declare_at(spec, coefficients, 0.0).start));
             starts.extend(has_factor(spec).then(|| from_shared(spec, columns)).flatten());
         }
-        from_best(problem, starts)
-    }
+        let best = from_best(problem, starts)?;
+Ok(on_either_side(spec, problem, best)) }
 
     fn random_start(spec: &MultivariateSpec, _: &[Vec<f64>], random: &mut RandomStart) -> Vec<f64> {
         declare_at(spec, random.weights(), random.between(0.0, 0.8)).start

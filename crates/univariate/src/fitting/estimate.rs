@@ -21,6 +21,7 @@ use super::likelihood::long_run_statistics;
 use super::recursion::start_up_terms;
 use super::resolved::{ResolvedSpec, Term};
 use super::sample::Sample;
+use super::centred::CentredSearch;
 use super::search::EquationSearch;
 use super::shock_response::review_shock_response;
 use super::warnings;
@@ -79,14 +80,15 @@ impl ResolvedSpec {
             problem.limit_steps(steps);
         }
 
-        let mut plan = EquationSearch {
+        let plain = EquationSearch {
             spec: self,
             declared: &declared,
             rows: &rows,
             sample: &sample,
             nested_fits: &mut Vec::new(),
         };
-        let (maximum, search_warnings) =
+        let mut plan = CentredSearch { plain, data };
+let (maximum, search_warnings) =
             multistart::maximise(&self.model, &declared, &mut problem, warm, &mut plan)?;
         warnings.extend(search_warnings);
 

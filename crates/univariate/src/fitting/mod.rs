@@ -1,5 +1,6 @@
 //! The estimation of a mean, a volatility equation and a distribution together.
 
+mod centred;
 pub(crate) mod conventions;
 mod convolution;
 mod design;

@@ -207,7 +207,7 @@ fn proxy<R: Real>(spec: &ResolvedSpec, sample: &Sample, mean: Mean<R>) -> Proxy<
     } else if spec.mean == model_core::Mean::Recursive {
         Proxy::Error(Mean::constant(sample.mean.into()))
     } else {
-        Proxy::Error(mean)
+        Proxy::Error(mean.with_log_premium_at(sample.variance))
     }
 }
 

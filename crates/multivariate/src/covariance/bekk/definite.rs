@@ -9,11 +9,13 @@ use autodiff::{Information, Likelihood, Recursion, Row, Rows, Step};
 use dists::Elliptical;
 use estimation::Estimates;
 use filters::multivariate::MultivariateGarch;
-use model_core::Error;
+use model_core::{Error, Form};
 
 use super::model::{Bekk, declare_at};
+use super::order::reorder;
 use super::search::{embedded, search_with_mirror_images, simpler};
 use crate::engine::Traced;
+use crate::fitting::order::standard_order;
 use crate::fitting::search::nested;
 use crate::moments::symmetric;
 use crate::prelude::*;
@@ -167,6 +169,27 @@ fn restricted(
     follow(best.values(), &FINE_WEIGHTS)
 }
 
+/// As [`restricted`], with the series in the standard order, so that their given order cannot decide the maximum.
+fn restricted_in_standard_order(spec: &MultivariateSpec, columns: &[Vec<f64>], unrestricted: &[f64]) -> Option<Estimates> {
+    let order = standard_order(columns);
+    // Values that are set refer to the series by position.
+    if order.is_sorted() || !spec.model.fixed.is_empty() {
+        return restricted(spec, columns, unrestricted);
+    }
+    let rewritten = |values: &[f64], order: &[usize]| {
+        let mut parameters = Reordering::new(values, order);
+        reorder(spec, &mut parameters);
+        parameters.finish()
+    };
+    let places = Reordering::new(&[], &order).places;
+    let ordered_columns: Vec<Vec<f64>> = order.iter().map(|&i| columns[i].clone()).collect();
+    let mut ordered = spec.clone();
+    ordered.statistics = Bekk::sample_statistics(spec, &ordered_columns);
+    let found = restricted(&ordered, &ordered_columns, &rewritten(unrestricted, &places))?;
+    let start = rewritten(&found.values(), &order);
+    maximise(spec, &Bekk::declare(spec), &Rows::new(columns), &start, FINE_WEIGHTS[FINE_WEIGHTS.len() - 1]).ok()
+}
+
 /// The `unrestricted` estimates if their intercept is positive definite, and otherwise the best estimates that have
 /// such an intercept.
 pub(super) fn impose(
@@ -184,19 +207,19 @@ pub(super) fn impose(
         warnings.push(WarningCode::Singular, text);
         return Ok(unrestricted);
     }
-    let found = restricted(spec, columns, &unrestricted.values());
+    let found = restricted_in_standard_order(spec, columns, &unrestricted.values());
     spec.model.interrupt.check()?;
     let found = found.ok_or_else(|| {
         Error::Data("no maximum was found at which the targeted intercept is positive definite. Fit without `target`".into())
     })?;
     *warnings = Warnings::default();
-    let remedy = if super::form(panel) == model_core::spec::MatrixForm::Scalar {
+    let remedy = if spec.model.matrix_form() == Form::Scalar {
         "A fit without `target` has no such restriction"
     } else {
         "`form=scalar`, or a fit without `target`, seldom meets that restriction"
     };
     let text = format!(
-        "the likelihood is higher where the targeted intercept is not positive definite. This is the maximum \
+        "the likelihood is higher where the targeted intercept is not positive definite. This is the highest maximum found \
          among the valid models, and its standard errors are only a guide. {remedy}"
     );
     warnings.push(WarningCode::Restricted, text);

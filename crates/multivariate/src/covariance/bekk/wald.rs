@@ -14,8 +14,8 @@ use crate::moments::symmetric;
 use crate::prelude::*;
 
 /// The intercept is nearly singular if, as a share of the sample covariance, it is this much smaller in one direction
-/// than in another.
-const NEARLY_SINGULAR: f64 = 0.01;
+/// than in another. Below this, the Wald test rejects half of the true hypotheses or more, and above it about a tenth.
+const NEARLY_SINGULAR: f64 = 0.05;
 
 /// The diagonal model, which is the null hypothesis of the test of no spillover in a full one.
 pub(super) fn without_spillover(spec: &MultivariateSpec) -> Option<Specification> {
@@ -57,7 +57,7 @@ pub(super) fn review(spec: &MultivariateSpec, estimates: &Estimates, warnings: &
     };
     let text = format!(
         "{cause}, so the standard errors are too small and the Wald test of no spillover rejects far too often. \
-         Use the likelihood ratio beside it, or the bootstrap"
+         Use the bootstrap. The likelihood ratio beside the Wald test also rejects too often, but less so"
     );
     warnings.push(WarningCode::UnreliableTest, text);
 }

@@ -26,9 +26,6 @@ pub use rand;
 pub use residual::{Residual, Scale};
 pub use sampler::Sampler;
 
-#[doc(hidden)]
-pub use with_distributions as with_laws; // former name
-
 /// What the other scorevol crates need. It may change in any release.
 #[doc(hidden)]
 pub mod internal {

@@ -37,6 +37,5 @@ pub mod internal {
     pub use crate::parts::Part;
     pub use crate::problem::ProblemExt;
     pub use crate::taped::{CrossDerivatives, cross_derivatives};
-    pub use crate::taped::{CrossDerivatives as Effects, cross_derivatives as effects}; // former name
     pub use crate::two_step::{Stage, gram};
 }

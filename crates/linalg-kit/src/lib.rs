@@ -18,8 +18,6 @@ pub use error::ShapeError;
 #[doc(hidden)]
 pub use in_place::InPlaceCholesky;
 #[cfg(feature = "faer")]
-#[doc(hidden)]
-pub use in_place::InPlaceCholesky as Definite; // former name
 pub use matrix::Matrix;
 pub use operators::{
     Commutation, Duplication, DuplicationInverse, Elimination, Kronecker, Operator,

@@ -1,6 +1,6 @@
 //! What a correlation model needs of the univariate model of each series.
 
-use dists::Law;
+use dists::Distribution;
 use estimation::Matrix;
 use estimation::internal::Stage;
 
@@ -63,7 +63,7 @@ pub trait MarginProcess: Process {
     fn mean_and_volatility(&self, state: &[f64]) -> (f64, f64);
 
     /// The distribution of the innovations.
-    fn distribution(&self) -> &Law;
+    fn distribution(&self) -> &Distribution;
 
     /// The standard deviation of that distribution, which is not 1 if it has unit scale.
     fn spread(&self) -> f64;

@@ -28,7 +28,7 @@ pub enum WarningCode {
     CancellingRoots,
     /// The tails are no fatter than normal.
     ThinTails,
-    /// The tails are fatter than the law allows, or too fat for a variance.
+    /// The tails are fatter than the distribution allows, or too fat for a variance.
     FatTails,
     /// Shocks do not fade.
     NotStationary,

@@ -1,9 +1,9 @@
 //! What a front end with the interface of the Python package arch needs: a model replayed at any values,
 //! and forecasts from many origins.
 
-use dists::{Law, Residual, Scaling};
+use dists::{Distribution, Residual, Scaling};
 use estimation::{Estimates, Matrix};
-use filters::one::Filter;
+use filters::univariate::Filter;
 
 use crate::analysis::Fitted;
 use crate::{Data, Dist, Error, Fit, Model, Result, catalogue};
@@ -58,7 +58,8 @@ impl Ahead {
         shocks: Option<&[f64]>,
         effects: &[f64],
     ) {
-        let (first, width) = (self.values.len(), regressors.len() / horizon);
+        let first = self.values.len();
+        let width = regressors.len() / horizon;
         for step in 0..horizon {
             if width > 0 {
                 filter.set_regressors(state, &regressors[step * width..][..width]);
@@ -116,7 +117,7 @@ impl Replay {
             let residual = filter.residual(state, row);
             paths[0].push(residual.error);
             paths[1].push(residual.scale.squared());
-            paths[2].push(filter.law().log_density(residual));
+            paths[2].push(filter.distribution().log_density(residual));
         })?;
         Ok(paths)
     }
@@ -146,7 +147,8 @@ impl Replay {
     pub fn forecast(&self, origins: Origins, shocks: Option<&[f64]>) -> Result<Ahead> {
         let Origins { seen, horizon, regressors } = origins;
         limits::check("the first origin", seen, 0, self.data.len())?;
-        let (count, width) = (self.data.len() + 1 - seen, self.data.names.width() - 1);
+        let count = self.data.len() + 1 - seen;
+        let width = self.data.names.width() - 1;
         limits::check("with so many origins, the horizon", horizon, 1, limits::VALUES / count)?;
         let per_origin = shocks.map_or(horizon, |shocks| shocks.len() / count);
         if !per_origin.is_multiple_of(horizon)
@@ -156,12 +158,15 @@ impl Replay {
                 "the shocks or the regressors do not suit the origins".into(),
             ));
         }
-        let (whole, filter) = (&self.process.filter, self.process.filter.within(horizon));
+        let whole = &self.process.filter;
+        let filter = self.process.filter.within(horizon);
         let mut effects: Vec<f64> =
             filter.mean().impulse_response(horizon).iter().map(|x| x * x).collect();
         effects.truncate(effects.iter().rposition(|&x| x != 0.0).map_or(0, |last| last + 1));
 
-        let (mut ahead, mut origin, mut next) = (Ahead::default(), 0, vec![0.0; filter.states()]);
+        let mut ahead = Ahead::default();
+        let mut origin = 0;
+        let mut next = vec![0.0; filter.states()];
         let mut visit = |state: &[f64]| {
             origin += 1;
             let Some(index) = (origin - 1_usize).checked_sub(seen) else { return };
@@ -211,9 +216,9 @@ pub fn autoregression(weights: &[f64], before: &[f64], drive: &[f64]) -> Vec<f64
     y.split_off(before.len())
 }
 
-/// A law with unit variance.
-pub fn unit_law(dist: Dist, shapes: &[f64]) -> Result<Law> {
-    Ok(Law::new(dist.family(), Scaling::UnitVariance, shapes)?)
+/// A distribution with unit variance.
+pub fn unit_law(dist: Dist, shapes: &[f64]) -> Result<Distribution> {
+    Ok(Distribution::new(dist.family(), Scaling::UnitVariance, shapes)?)
 }
 
 /// The probability that a gamma variable with this shape exceeds x.

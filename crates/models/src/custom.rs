@@ -40,7 +40,7 @@ fn source(form: Form, name: &str, parameters: impl IntoIterator<Item = Parameter
     }
 }
 
-/// A volatility equation. It combines with every mean and law, and does all that the built-in ones do.
+/// A volatility equation. It combines with every mean and distribution, and does all that the built-in ones do.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Volatility;

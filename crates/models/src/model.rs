@@ -61,15 +61,15 @@ impl Model {
     }
 
     setters! {
-        /// The law of the errors. The default is the t in score-driven models, and otherwise the normal.
+        /// The distribution of the innovations. The default is the t in score-driven models, and otherwise the normal.
         dist(dist: Dist) dist = dist;
         /// The equation of the mean. The default is a constant.
         mean(mean: Mean) mean = mean;
-        /// The lags of the news, and the equation's own lags. The default is 1 and 1.
-        order(news: usize, own: usize) order = (news, own);
+        /// The ARCH order, which is the lags of the shocks, and the GARCH order. The default is 1 and 1.
+        order(arch: usize, garch: usize) order = (arch, garch);
         /// The start-up rule.
         start(start: Start) start = start;
-        /// Lets falls move the volatility more than rises.
+        /// Lets negative returns move the volatility more than positive ones.
         leverage() leverage = Leverage::Usual;
         /// Adds leverage in a given form.
         leverage_form(form: Leverage) leverage = form;
@@ -112,7 +112,7 @@ impl Model {
         invertible() invertible = true;
         /// Makes the search try all its starting values, and not only the most promising ones.
         exhaustive() exhaustive = true;
-        /// The lags at which falls count differently from rises. The default is all the lags of the news.
+        /// The lags at which negative returns count differently from positive ones. The default is the ARCH order.
         asymmetric_lags(count: usize) asymmetric_lags = count;
         /// The fixed power of σ and of |ε|: by default 1 in TARCH, and 2 in FIGARCH.
         power(power: f64) power = power;
@@ -124,7 +124,7 @@ impl Model {
         regressor_lag(lag: usize) regressor_lag = lag;
         /// The period of a GARCH-MIDAS's slow variable. The default is the month.
         period(period: Period) period = period;
-        /// Lets each margin of a CCC or a DCC keep its own law, and makes [`Self::dist`] that of their copula.
+        /// Lets each margin of a CCC or a DCC keep its own distribution, and makes [`Self::dist`] that of their copula.
         copula() copula = true;
     }
 

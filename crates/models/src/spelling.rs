@@ -27,7 +27,8 @@ pub fn spell(message: &str, spelling: Spelling) -> String {
     while let Some(at) = rest.find(['`', '"']) {
         let mark = &rest[at..=at];
         let Some(length) = rest[at + 1..].find(mark) else { break };
-        let (inside, end) = (&rest[at + 1..][..length], at + length + 2);
+        let inside = &rest[at + 1..][..length];
+        let end = at + length + 2;
         spelt += &rest[..at];
         match options(inside, spelling).filter(|_| mark == "`") {
             Some(options) => spelt += &options,

@@ -3,7 +3,7 @@
 use estimation::Matrix;
 use estimation::internal::gram;
 use filters::multivariate::rescaled;
-use linalg_kit::{Definite, lower_triangle, unvech, vech_index};
+use linalg_kit::{InPlaceCholesky, lower_triangle, unvech, vech_index};
 use model_core::entries::below_diagonal;
 
 /// A pair with fewer dates in common has the mean correlation of the other pairs.
@@ -83,7 +83,7 @@ pub(crate) fn pairwise_correlations(columns: &[Vec<f64>]) -> Vec<f64> {
 /// are, so every eigenvalue is raised to at least twice its size.
 fn definite(correlations: Vec<f64>, size: usize) -> Vec<f64> {
     let matrix = symmetric(&correlations, size);
-    if Definite::new(&matrix - &(&Matrix::identity(size) * LEAST_EIGENVALUE)).is_some() {
+    if InPlaceCholesky::new(&matrix - &(&Matrix::identity(size) * LEAST_EIGENVALUE)).is_some() {
         return correlations;
     }
     let Some(eigen) = matrix.symmetric_eigen() else { return correlations };

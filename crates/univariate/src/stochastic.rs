@@ -253,7 +253,7 @@ impl Process for SvProcess {
             |x: f64| (0.5 * distribution.density(x), weights[0].abs() * self.hidden(state, x).1);
         Some(Mixture {
             parts: (-2 * REACH..=2 * REACH).map(|i| part(0.5 * f64::from(i))).collect(),
-            law: distribution,
+            distribution,
         })
     }
 

@@ -24,7 +24,7 @@ pub(super) fn require(holds: bool, problem: impl FnOnce() -> String) -> Verdict 
 pub(super) enum Check {
     NoPanic,
     ResultOrCause,
-    Definite,
+    InPlaceCholesky,
     Apply,
     SaveAndLoad,
     Update,
@@ -43,7 +43,7 @@ impl Check {
     pub(super) const EXACT: [Self; 9] = [
         Self::NoPanic,
         Self::ResultOrCause,
-        Self::Definite,
+        Self::InPlaceCholesky,
         Self::Apply,
         Self::SaveAndLoad,
         Self::Update,
@@ -61,7 +61,7 @@ impl fmt::Display for Check {
         f.pad(match self {
             Self::NoPanic => "no panic",
             Self::ResultOrCause => "a result or a cause",
-            Self::Definite => "positive definite",
+            Self::InPlaceCholesky => "positive definite",
             Self::Apply => "apply",
             Self::SaveAndLoad => "save and load",
             Self::Update => "update",

@@ -78,6 +78,6 @@ pub(super) fn check_covariances(fit: &Fit, findings: &mut Findings) {
         first.map_or(Ok(()), |t| Err(format!("observation {t} has {:?}", all[t].as_slice()).into()))
     };
     if has_variance(fit) {
-        findings.record(Check::Definite, verdict());
+        findings.record(Check::InPlaceCholesky, verdict());
     }
 }

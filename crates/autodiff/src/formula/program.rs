@@ -149,8 +149,6 @@ impl Program {
             .any(|step| matches!(*step, Step::Unary(Abs | Sign | Negative, a) if depends[a]))
     }
 
-    #[doc(hidden)] #[rustfmt::skip]    pub fn is_rough_in(&self, leaf: Leaf, position: usize) -> bool { self.has_kinks_in(leaf, position) } // former name
-
     /// Separates the functions of the data alone, such as ln y!, so that a search does not compute
     /// them in every pass. The first program computes them. The second reads them as further
     /// columns, after the row's own `width` values.

@@ -1,7 +1,6 @@
 //! A log-likelihood over a parameter space: maximise it, then report the estimates.
 
 mod extension;
-mod former_names; // former name
 mod inference;
 
 use std::borrow::Cow;

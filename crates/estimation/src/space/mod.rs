@@ -78,8 +78,6 @@ impl Space {
         self.persistences.push(LogPersistence { beta, weights: weights.into_iter().collect() });
     }
 
-    #[doc(hidden)] #[rustfmt::skip]    pub fn fades(&mut self, beta: usize, weights: impl IntoIterator<Item = usize>) { self.declare_persistence(beta, weights) } // former name
-
     /// Says that it is normal for this parameter to be estimated on a bound or a constraint, so
     /// that no warning is given.
     #[doc(hidden)]

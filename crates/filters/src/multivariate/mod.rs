@@ -30,10 +30,3 @@ pub use score::egas::Egas;
 pub use score::gas_factor::GasFactor;
 pub use score::location::Location;
 pub use score::score_factor::{CommonFactor, FactorSeries, ScoreFactor};
-
-#[doc(hidden)]
-pub use crate::rows::PARTIAL; // former name
-#[doc(hidden)]
-pub use missing::NEGATIVE_PART_VARIANCE as FALLS_SHARE; // former name
-#[doc(hidden)]
-pub use missing::expected_negative_part as expected_fall; // former name

@@ -211,12 +211,6 @@ impl<R: Real> Equation<R> {
         Self { presample_arch: coefficients.to_vec(), ..self }
     }
 
-    #[doc(hidden)] // former name
-    #[inline(always)]
-    pub fn first_reactions(self, coefficients: &[R]) -> Self {
-        self.presample_arch(coefficients)
-    }
-
     /// Sets the presample values. Without them, the state starts at zero.
     pub fn start(self, presample: Presample<R>) -> Self {
         Self { presample: Some(presample), ..self }

@@ -72,12 +72,6 @@ impl<R: Real> Filter<R> {
         Self { has_fixed_shocks: true, ..self }
     }
 
-    #[doc(hidden)] // former name
-    #[inline(always)]
-    pub fn with_given_news(self) -> Self {
-        self.with_fixed_shocks()
-    }
-
     /// The mean equation.
     #[doc(hidden)]
     pub fn mean(&self) -> &Mean<R> {
@@ -151,12 +145,6 @@ impl<R: Real> Filter<R> {
         shocks
     }
 
-    #[doc(hidden)] // former name
-    #[inline(always)]
-    pub fn news(&self, residual: Residual<R>) -> [R; MAX_TERMS] {
-        self.shock_terms(residual)
-    }
-
     /// The expectation of [`Self::shock_terms`] when the first entry of the state is `x`.
     #[doc(hidden)]
     pub fn expected_shock_terms(&self, x: R) -> [R; MAX_TERMS] {
@@ -172,12 +160,6 @@ impl<R: Real> Filter<R> {
         self.expected
             .get_or_init(|| std::array::from_fn(mean))
             .map(|mean| mean * self.equation.link.shock_unit(x))
-    }
-
-    #[doc(hidden)] // former name
-    #[inline(always)]
-    pub fn expected_news(&self, x: R) -> [R; MAX_TERMS] {
-        self.expected_shock_terms(x)
     }
 
     /// Writes the next state when each shock term equals its expectation. Regressors keep their

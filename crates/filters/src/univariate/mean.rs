@@ -129,7 +129,7 @@ impl<R: Real> Mean<R> {
     #[doc(hidden)]
     pub fn with_log_premium_at(self, variance: f64) -> Self {
         match self.premium {
-            Some((weight, 0.0)) => {
+            Some(Premium { weight, power: 0.0 }) => {
                 Self { mu: self.mu + weight * variance.ln(), premium: None, ..self }
             }
             _ => self,

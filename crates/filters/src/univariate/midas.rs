@@ -63,12 +63,6 @@ impl<R: Real> Midas<R> {
         &self.distribution
     }
 
-    #[doc(hidden)] // former name
-    #[inline(always)]
-    pub fn law(&self) -> &Distribution<R> {
-        self.distribution()
-    }
-
     /// The long-run component τ, after these values of X.
     #[inline(always)]
     pub fn long_run(&self, lags: &[R]) -> R {

@@ -71,12 +71,6 @@ impl<R: Real> Realised<R> {
         self.measurement.intercept + self.measurement.slope * ln_variance
     }
 
-    #[doc(hidden)] // former name
-    #[inline(always)]
-    pub fn usual(&self, ln_variance: R) -> R {
-        self.expected_ln_realised(ln_variance)
-    }
-
     #[inline(always)]
     fn last_period(&self, state: &[R], row: Row<R>) -> (LastPeriod<R>, Option<Residual<R>>) {
         let last = LastPeriod::of(state, row, self.mu, |state, next| {

@@ -1,6 +1,6 @@
 //! From series as the user has them to observations.
 
-use filters::one::Span;
+use filters::univariate::Span;
 
 use super::series::Series;
 use super::{Data, Given, Names, missing_runs};
@@ -129,7 +129,7 @@ impl Data {
             source_rows: rows.into(),
             source_length: series[0].values.len(),
             missing_at_end,
-            holes: missing_runs::find(series).into(),
+            long_absences: missing_runs::find(series).into(),
             given: Given::of(series),
             dropped: if series.len() > 1 { dropped } else { 0 },
             ..Self::empty()
@@ -147,7 +147,7 @@ impl Data {
             source_rows: Default::default(),
             source_length: 0,
             dropped: 0,
-            holes: Default::default(),
+            long_absences: Default::default(),
             labels: None,
             treatment: Treatment::Returns,
             last_levels: None,

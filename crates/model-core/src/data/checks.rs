@@ -8,7 +8,7 @@ use crate::{Error, Result};
 
 /// With fewer observations, asymptotic standard errors mean little.
 const SHORT: usize = 100;
-/// From this share of zeros, no continuous law fits.
+/// From this share of zeros, no continuous distribution fits.
 const MANY_ZEROS: f64 = 0.25;
 
 /// The share of a series' observations that are exactly zero.
@@ -33,7 +33,8 @@ pub fn check_length(data: &Data, free: usize) -> Result<()> {
 /// Refuses a sample that is too short for `free` parameters, and warns of one that is barely long enough.
 pub fn check_size(data: &Data, free: usize) -> Result<Warnings> {
     check_length(data, free)?;
-    let (count, mut warnings) = (data.observed(), Warnings::default());
+    let count = data.observed();
+    let mut warnings = Warnings::default();
     if free > 0 && count < SHORT {
         let text = format!(
             "there are only {count} observations, so estimates and standard errors are unreliable"
@@ -45,7 +46,8 @@ pub fn check_size(data: &Data, free: usize) -> Result<Warnings> {
 
 /// Refuses data that cannot identify `free` parameters of a volatility, and warns of data that barely can.
 pub fn check_sample(data: &Data, free: usize) -> Result<Warnings> {
-    let (count, mut warnings) = (data.observed(), check_size(data, free)?);
+    let count = data.observed();
+    let mut warnings = check_size(data, free)?;
     if free == 0 {
         return Ok(warnings);
     }
@@ -74,7 +76,7 @@ pub fn check_sample(data: &Data, free: usize) -> Result<Warnings> {
             let zeros = (100.0 * share).floor();
             warnings.push(WarningCode::ManyZeros, format!(
                 "{zeros}% of \"{name}\" is exactly zero, as for a pegged rate or a thinly traded stock. \
-                 A continuous law fits that badly, and the likelihood may have no maximum"
+                 A continuous distribution fits that badly, and the likelihood may have no maximum"
             ));
         }
     }

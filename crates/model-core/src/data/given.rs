@@ -18,9 +18,9 @@ pub(super) struct Given {
 
 impl Given {
     pub(super) fn of(series: &[Series]) -> Option<Self> {
-        let has_holes =
+        let has_missing =
             series.len() > 1 && series.iter().any(|one| one.values.iter().any(|x| x.is_nan()));
-        has_holes.then(|| Self {
+        has_missing.then(|| Self {
             values: series.iter().map(|one| one.values[..].into()).collect(),
             rows: 0..series[0].values.len(),
         })

@@ -18,18 +18,18 @@ pub(super) struct MissingRun {
     is_at_end: bool,
 }
 
-/// The holes of the series at these positions, once they stand in that order.
-pub(super) fn arranged(holes: &[MissingRun], positions: &[usize]) -> Vec<MissingRun> {
-    let moved = |hole: &MissingRun| {
-        Some(MissingRun { series: positions.iter().position(|&at| at == hole.series)?, ..*hole })
+/// The runs of missing values of the series at these positions, once they stand in that order.
+pub(super) fn arranged(runs: &[MissingRun], positions: &[usize]) -> Vec<MissingRun> {
+    let moved = |run: &MissingRun| {
+        Some(MissingRun { series: positions.iter().position(|&at| at == run.series)?, ..*run })
     };
-    holes.iter().filter_map(moved).collect()
+    runs.iter().filter_map(moved).collect()
 }
 
 pub(super) fn find(series: &[Series]) -> Vec<MissingRun> {
-    let mut holes = Vec::new();
+    let mut runs = Vec::new();
     if series.len() < 2 {
-        return holes;
+        return runs;
     }
     let has_any = |row: &usize| series.iter().any(|one| !one.values[*row].is_nan());
     let rows: Vec<usize> = (0..series[0].values.len()).filter(has_any).collect();
@@ -39,45 +39,47 @@ pub(super) fn find(series: &[Series]) -> Vec<MissingRun> {
             let is_at_end = run.last() == rows.last();
             if run.len() >= LONG_RUN || is_at_end {
                 let rows = (run[0], run[run.len() - 1]);
-                holes.push(MissingRun { series: index, rows, lost: run.len(), is_at_end });
+                runs.push(MissingRun { series: index, rows, lost: run.len(), is_at_end });
             }
         }
     }
-    holes.sort_by_key(|hole| (!hole.is_at_end, std::cmp::Reverse(hole.lost)));
-    holes
+    runs.sort_by_key(|run| (!run.is_at_end, std::cmp::Reverse(run.lost)));
+    runs
 }
 
-/// The holes that touch some of the observations.
+/// The runs of missing values that touch some of the observations.
 pub(super) fn within(
-    holes: &[MissingRun],
+    runs: &[MissingRun],
     rows: &[usize],
     mut kept: impl Iterator<Item = usize>,
 ) -> Vec<MissingRun> {
-    let Some(first) = kept.next().filter(|_| !holes.is_empty()) else { return Vec::new() };
+    let Some(first) = kept.next().filter(|_| !runs.is_empty()) else { return Vec::new() };
     let last = kept.last().unwrap_or(first);
     let from = if first == 0 { 0 } else { rows[first - 1] };
     let to = if last + 1 == rows.len() { usize::MAX } else { rows[last] };
-    holes.iter().copied().filter(|hole| hole.rows.1 >= from && hole.rows.0 <= to).collect()
+    runs.iter().copied().filter(|run| run.rows.1 >= from && run.rows.0 <= to).collect()
 }
 
 pub(super) fn report(
-    holes: &[MissingRun],
+    runs: &[MissingRun],
     names: &[String],
     label: impl Fn(usize) -> String,
     warnings: &mut Warnings,
 ) {
-    for hole in holes.iter().take(MOST_REPORTED) {
-        let (name, from, to) = (&names[hole.series], label(hole.rows.0), label(hole.rows.1));
-        let effect = if hole.is_at_end {
+    for run in runs.iter().take(MOST_REPORTED) {
+        let name = &names[run.series];
+        let from = label(run.rows.0);
+        let to = label(run.rows.1);
+        let effect = if run.is_at_end {
             "the sample ends early for all series, and forecasts start from there".to_owned()
         } else {
-            format!("these {} dates are left out for all series", hole.lost)
+            format!("these {} dates are left out for all series", run.lost)
         };
         let text = format!("\"{name}\" has no values from {from} to {to}, so {effect}");
         warnings.push(WarningCode::MissingDates, text);
     }
-    if holes.len() > MOST_REPORTED {
-        let text = format!("{} more runs of dates are left out", holes.len() - MOST_REPORTED);
+    if runs.len() > MOST_REPORTED {
+        let text = format!("{} more runs of dates are left out", runs.len() - MOST_REPORTED);
         warnings.push(WarningCode::MissingDates, text);
     }
 }

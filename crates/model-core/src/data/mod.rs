@@ -21,8 +21,8 @@ use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use filters::Row;
-use filters::one::Span;
-use filters::several::PARTIAL;
+use filters::rows::PARTIAL;
+use filters::univariate::Span;
 use serde::{Deserialize, Serialize};
 
 use crate::warning::Warnings;
@@ -88,7 +88,7 @@ pub struct Data {
     /// The [`Span`] of each observation as a row kind, or nothing if there are no gaps.
     #[doc(hidden)]
     pub kinds: Arc<[usize]>,
-    /// In the data of a correlation model with holes, the row kind of each series' value, or [`NOT_STARTED`].
+    /// In the data of a correlation model with missing observations, the row kind of each series' value, or [`NOT_STARTED`].
     marks: Vec<Arc<[f64]>>,
     /// Several series as they were given, if any lacks a value.
     given: Option<Given>,
@@ -97,7 +97,7 @@ pub struct Data {
     source_rows: Arc<[usize]>,
     source_length: usize,
     dropped: usize,
-    holes: Arc<[MissingRun]>,
+    long_absences: Arc<[MissingRun]>,
     labels: Option<Labels>,
     #[doc(hidden)]
     pub treatment: Treatment,
@@ -157,7 +157,7 @@ impl Data {
         }
         if self.marks.is_empty() {
             missing_runs::report(
-                &self.holes,
+                &self.long_absences,
                 self.series(),
                 |row| self.row_label(row),
                 &mut warnings,
@@ -303,8 +303,12 @@ impl Data {
             kinds: if kinds.iter().any(|&kind| kind != 0) { kinds.into() } else { Arc::default() },
             last_levels: self.last_levels.clone().filter(|_| reaches_end),
             missing_at_end: if reaches_end { self.missing_at_end } else { 0 },
-            holes: missing_runs::within(&self.holes, &self.source_rows, observations.clone())
-                .into(),
+            long_absences: missing_runs::within(
+                &self.long_absences,
+                &self.source_rows,
+                observations.clone(),
+            )
+            .into(),
             marks: self
                 .marks
                 .iter()
@@ -334,7 +338,7 @@ impl Data {
             slow: None,
             source_rows: self.source_rows.clone(),
             last_levels: None,
-            holes: Arc::default(),
+            long_absences: Arc::default(),
             before: Arc::default(),
             labels: self.labels.clone(),
             ..*self
@@ -359,7 +363,7 @@ impl Data {
             names: Names { series, ..self.names.clone() },
             columns: columns.map(|at| self.columns[at].clone()).collect(),
             last_levels: self.last_levels.as_ref().map(levels),
-            holes: missing_runs::arranged(&self.holes, positions).into(),
+            long_absences: missing_runs::arranged(&self.long_absences, positions).into(),
             marks: positions.iter().filter_map(|&at| self.marks.get(at).cloned()).collect(),
             given: self.given.as_ref().map(|given| given.arranged(positions)),
             ..self.clone()
@@ -461,7 +465,8 @@ pub fn fold(
     term: impl Fn(f64) -> f64,
     join: impl Fn(f64, f64) -> f64,
 ) -> f64 {
-    let (mut partials, (chunks, rest)) = ([neutral; 8], values.as_chunks::<8>());
+    let mut partials = [neutral; 8];
+    let (chunks, rest) = values.as_chunks::<8>();
     for chunk in chunks {
         (0..8).for_each(|i| partials[i] = join(partials[i], term(chunk[i])));
     }

@@ -27,7 +27,8 @@ impl Data {
     /// The same as [`Self::modelled_by`], from no earlier than some observation.
     #[doc(hidden)]
     pub fn modelled_from(&self, model: &Specification, first: usize) -> Result<Self> {
-        let (data, count) = (self.seen_by(model)?, model.conditioning());
+        let data = self.seen_by(model)?;
+        let count = model.conditioning();
         if let Some(lags) = model.slow_lags() {
             return data.after_lags(lags, first);
         }

@@ -34,7 +34,8 @@ struct Packed {
     source_rows: Vec<usize>,
     source_length: usize,
     dropped: usize,
-    holes: Vec<MissingRun>,
+    #[serde(rename = "holes")]
+    long_absences: Vec<MissingRun>,
     treatment: Treatment,
     last_levels: Option<Gappy>,
     missing_at_end: usize,
@@ -57,7 +58,7 @@ impl Data {
             source_rows: self.source_rows.to_vec(),
             source_length: self.source_length,
             dropped: self.dropped,
-            holes: self.holes.to_vec(),
+            long_absences: self.long_absences.to_vec(),
             treatment: self.treatment,
             last_levels: self.last_levels.as_deref().map(gappy),
             missing_at_end: self.missing_at_end,
@@ -82,7 +83,7 @@ impl Data {
             source_rows: packed.source_rows.into(),
             source_length: packed.source_length,
             dropped: packed.dropped,
-            holes: packed.holes.into(),
+            long_absences: packed.long_absences.into(),
             labels: None,
             treatment: packed.treatment,
             last_levels: packed.last_levels.map(filled),
@@ -93,7 +94,7 @@ impl Data {
 
     /// The rows of the series as they were given whose labels a warning may name.
     pub fn named_rows(&self) -> Range<usize> {
-        let ends = self.holes.iter().flat_map(|hole| [hole.rows.0, hole.rows.1]);
+        let ends = self.long_absences.iter().flat_map(|run| [run.rows.0, run.rows.1]);
         let given = self.given.iter().flat_map(|given| given.rows.clone());
         let rows = ends.chain(given).chain(self.source_rows.iter().copied());
         rows.clone().min().unwrap_or(0)..rows.max().map_or(0, |last| last + 1)

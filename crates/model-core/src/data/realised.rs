@@ -46,7 +46,8 @@ impl Data {
         let lacking: Vec<usize> =
             (0..self.len()).filter(|&t| values[t] == 0.0 && self.periods(t) > 0).collect();
         if let Some(&first) = lacking.first() {
-            let (count, date) = (lacking.len(), self.label(first));
+            let count = lacking.len();
+            let date = self.label(first);
             let text = format!(
                 "\"{name}\" is missing or zero on {count} dates, first on {date}. There it is left out of the likelihood, \
                  and replaced by its expectation"

@@ -50,7 +50,8 @@ impl Series {
 
     pub(super) fn check(&self, length: usize) -> Result<()> {
         if self.values.len() != length {
-            let (name, found) = (&self.name, self.values.len());
+            let name = &self.name;
+            let found = self.values.len();
             return Err(Error::Data(format!(
                 "\"{name}\" has {found} values, but the first series has {length}"
             )));

@@ -64,7 +64,8 @@ pub struct History<S>(pub S);
 impl<S: AsRef<[f64]>> History<S> {
     /// The value in each of the periods before some period, from the latest back.
     pub fn before(&self, period: f64) -> impl Iterator<Item = f64> {
-        let (last, values) = (self.0.as_ref()[0], &self.0.as_ref()[1..]);
+        let last = self.0.as_ref()[0];
+        let values = &self.0.as_ref()[1..];
         let ahead = (period - last).max(0.0) as usize;
         (1..values.len()).map(move |lag| values[lag.saturating_sub(ahead)])
     }
@@ -136,7 +137,8 @@ impl Data {
         };
         let periods: Vec<f64> = points.iter().map(|point| period_of(period, point.0)).collect();
         let mut columns = vec![Vec::new(); COLUMNS];
-        let (mut known, mut last_day) = (0, f64::INFINITY);
+        let mut known = 0;
+        let mut last_day = f64::INFINITY;
         for day in self.source_rows.iter().map(|&row| days[row]) {
             known += points[known..].iter().take_while(|point| point.0 <= day).count();
             let earlier =
@@ -164,7 +166,8 @@ impl Data {
         history: &mut [f64],
         mut visit: impl FnMut(f64, &History<&mut [f64]>),
     ) {
-        let ([values, days, ended, ends], mut history) = (self.slow_columns(), History(history));
+        let [values, days, ended, ends] = self.slow_columns();
+        let mut history = History(history);
         let mut known = (f64::NAN, 0.0);
         for t in 0..self.len() {
             if !ended[t].is_nan() {
@@ -185,8 +188,8 @@ impl Data {
     /// The first observation whose period has `lags` periods with a value of the slow variable before it.
     pub(super) fn first_with_lags(&self, (period, lags): (Period, usize)) -> Result<usize> {
         limits::check("the number of lags", lags, 1, limits::SLOW_LAGS)?;
-        let ([values, days, ended, ends], name) =
-            (self.slow_columns(), self.names.slow.as_deref().unwrap_or_default());
+        let [values, days, ended, ends] = self.slow_columns();
+        let name = self.names.slow.as_deref().unwrap_or_default();
         let dated = |t: usize| {
             [(ended[t], ends[t]), (values[t], days[t])].into_iter().find(|point| !point.0.is_nan())
         };

@@ -138,7 +138,8 @@ impl Series {
     /// The first price that is not positive, with the remedy that suits the rest of the series.
     pub(super) fn not_positive(&self) -> Option<Suspicion> {
         let row = self.values.iter().position(|&price| price <= 0.0)?;
-        let (price, mut others) = (self.values[row], self.present());
+        let price = self.values[row];
+        let mut others = self.present();
         others.retain(|&x| x != price);
         let negative = others.iter().filter(|&&x| x < 0.0).count();
         let remedy = if 10 * negative > others.len() && roughness(&others) > SMOOTH {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use filters::one::Span;
+use filters::univariate::Span;
 
 use super::given::{Given, NOT_STARTED};
 use super::modelled::REFUSED;
@@ -112,7 +112,8 @@ impl Given {
             self.values.iter().map(|x| self.marked(x, data)).unzip();
         let is_observed =
             |cell: &(f64, f64)| cell.1 != NOT_STARTED && cell.1 != Span::Missing.kind() as f64;
-        let (mut first, mut end) = (usize::MAX, 0);
+        let mut first = usize::MAX;
+        let mut end = 0;
         for (cells, name) in cells.iter().zip(data.series()) {
             let own = cells.iter().position(is_observed).zip(cells.iter().rposition(is_observed));
             let own = own.ok_or_else(|| Error::Data(format!("\"{name}\" has no observations")))?;
@@ -122,11 +123,11 @@ impl Given {
             cells.iter().map(|cells| cells[first..end].iter().map(of).collect()).collect()
         };
         let marks = columns(|cell| cell.1);
-        let has_holes = marks.iter().any(|marks| marks.iter().any(|&mark| mark != 0.0));
+        let has_missing = marks.iter().any(|marks| marks.iter().any(|&mark| mark != 0.0));
         Ok(Data {
             columns: columns(|cell| cell.0),
             kinds: Arc::default(),
-            marks: if has_holes { marks } else { Vec::new() },
+            marks: if has_missing { marks } else { Vec::new() },
             source_rows: (self.rows.start + first..self.rows.start + end).collect(),
             dropped: 0,
             missing_at_end: self.rows.len() - end,
@@ -169,11 +170,11 @@ impl Data {
         let each = |of: fn(f64) -> f64| {
             columns.iter().map(|z| z.iter().map(|&z| of(z)).collect()).collect()
         };
-        let has_holes = columns.iter().flatten().any(|z| z.is_nan());
+        let has_missing = columns.iter().flatten().any(|z| z.is_nan());
         Self {
             names: Names { series: series.to_vec(), ..Names::default() },
             columns: each(|z| if z.is_nan() { 0.0 } else { z }),
-            marks: if has_holes { each(|z| f64::from(z.is_nan())) } else { Vec::new() },
+            marks: if has_missing { each(|z| f64::from(z.is_nan())) } else { Vec::new() },
             source_rows: (0..columns[0].len()).collect(),
             source_length: columns[0].len(),
             ..Self::empty()

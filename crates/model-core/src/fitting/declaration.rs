@@ -20,9 +20,9 @@ pub enum Role {
     Mean,
     /// The level or the intercept of a recursion.
     Intercept,
-    /// The weight of the news.
+    /// The weight of the shocks, such as an ARCH coefficient.
     Reaction,
-    /// What makes falls count differently from rises.
+    /// What makes negative returns count differently from positive ones.
     Asymmetry,
     /// The weight of the past.
     Persistence,
@@ -30,13 +30,13 @@ pub enum Role {
     ShortPersistence,
     /// The order of fractional integration.
     LongMemory,
-    /// The power in which the news enters.
+    /// The power in which the shocks enter.
     Power,
     /// The coefficient of a regressor.
     Regressor,
-    /// The thickness of the law's tails.
+    /// The thickness of the distribution's tails.
     Tail,
-    /// Another shape of the law.
+    /// Another shape of the distribution.
     Shape,
     /// How two series move together.
     Dependence,
@@ -106,7 +106,7 @@ impl Declaration {
         positions
     }
 
-    /// A shape of the law, started where the law is like a t with these degrees of freedom.
+    /// A shape of the distribution, started where the distribution is like a t with these degrees of freedom.
     pub fn shape(&mut self, name: &str, shape: Shape, degrees: f64) {
         let coordinate =
             if shape.is_reciprocal { Coordinate::Reciprocal } else { Coordinate::Plain };

@@ -1,5 +1,6 @@
 //! What turns a model and data into estimates, and estimates into a process.
 
+use estimation::internal::ProblemExt;
 use std::sync::Arc;
 
 use estimation::{Estimates, Matrix, Problem};

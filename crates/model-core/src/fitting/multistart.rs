@@ -3,6 +3,7 @@
 //! Every model's search runs through [`maximise`], which has the rules that all share: what to do when nothing is
 //! free, with a warm start and with the user's starting values. A model's [`SearchPlan`] says where else to start.
 
+use estimation::internal::ProblemExt;
 use estimation::{Maximum, Problem};
 
 use super::declaration::Declaration;

@@ -1,13 +1,14 @@
-//! A rough profile of the likelihood along the persistence, which shows where a second hill may be.
+//! A coarse profile of the likelihood along the persistence, which shows where a second local maximum may be.
 //!
 //! At a given persistence the other parameters almost always have one maximum, which a Newton step or
 //! two will find. So the whole profile costs about as much as one search.
 
+use estimation::internal::ProblemExt;
 use estimation::{Maximum, Problem};
 
 use crate::Result;
 
-/// The (reaction, persistence) at which each point of the profile starts.
+/// The (ARCH coefficient, persistence) at which each point of the profile starts.
 const LEVELS: [(f64, f64); 9] = [
     (0.1, 0.1),
     (0.1, 0.45),
@@ -19,9 +20,9 @@ const LEVELS: [(f64, f64); 9] = [
     (0.002, 0.999),
     (0.0, 1.0),
 ];
-/// A peak of the profile is climbed unless it is this far below the best maximum.
+/// A peak of the profile starts a local search unless it is this far below the best maximum.
 const PEAK_MARGIN: f64 = 2.0;
-/// Any other point is climbed from if it is this near to the best, since a narrow hill may lie beside it.
+/// Any other point starts one if it is this near to the best, since a narrow maximum may lie beside it.
 const SLOPE_MARGIN: f64 = 0.6;
 /// The profile is not followed further once it has fallen so far.
 const DEEP: f64 = 25.0;
@@ -40,7 +41,8 @@ fn profile(
     position: usize,
     start_at: &dyn Fn((f64, f64)) -> Vec<f64>,
 ) -> Result<Vec<Point>> {
-    let (estimates, top) = (problem.values(known), known.log_likelihood());
+    let estimates = problem.values(known);
+    let top = known.log_likelihood();
     let own = estimates[position];
     let mut points = vec![Point { persistence: own, height: top, start: None }];
     let (lower, higher) = LEVELS.split_at(LEVELS.partition_point(|(a, b)| b - a < own));
@@ -48,13 +50,13 @@ fn profile(
     for side in [&downwards[..], higher] {
         let mut neighbour = estimates.clone();
         for &level in side {
-            // At the end of the range there is no usual reaction, and the last point may be the better start.
+            // At the end of the range there is no usual ARCH coefficient, and the last point may be the better start.
             let mut start = start_at(level);
             neighbour[position] = start[position];
-            if level.1 == 1.0 && problem.rough_value(&neighbour)? > problem.rough_value(&start)? {
+            if level.1 == 1.0 && problem.coarse_value(&neighbour)? > problem.coarse_value(&start)? {
                 start.clone_from(&neighbour);
             }
-            let found = problem.sketch(&start, position, top - PEAK_MARGIN)?;
+            let found = problem.coarse_profile(&start, position, top - PEAK_MARGIN)?;
             let height = found.log_likelihood();
             neighbour = problem.values(&found);
             let start = Some(neighbour.clone());
@@ -69,7 +71,7 @@ fn profile(
 }
 
 /// The best of a known maximum and of the maxima near the peaks of the profile. `start_at` gives the point for
-/// a reaction and a persistence.
+/// an ARCH coefficient and a persistence.
 pub fn search_from_profile_peaks(
     problem: &mut Problem,
     known: Maximum,

@@ -23,10 +23,10 @@ impl RandomStart {
         self.0.random_bool(probability)
     }
 
-    /// A reaction and a persistence that includes it, from a memory of two periods to one of 500.
+    /// An ARCH coefficient and a persistence that includes it, from a memory of two periods to one of 500.
     pub fn weights(&mut self) -> (f64, f64) {
         let fading = self.in_ratio(0.002, 0.9);
-        let reaction = fading.sqrt() * self.in_ratio(0.04, 0.6);
-        (reaction.min(0.95 * (1.0 - fading)), 1.0 - fading)
+        let arch = fading.sqrt() * self.in_ratio(0.04, 0.6);
+        (arch.min(0.95 * (1.0 - fading)), 1.0 - fading)
     }
 }

@@ -1,5 +1,6 @@
 //! What a user should know about the estimates of any model.
 
+use estimation::internal::ProblemExt;
 use estimation::internal::significant;
 use estimation::{Covariance, Estimate, Estimates, Maximum, Problem};
 

@@ -41,10 +41,10 @@ impl ForecastMoments {
     }
 }
 
-/// A law that is one of several scaled copies of another, at random.
+/// A distribution that is one of several scaled copies of another, at random.
 pub struct Mixture {
     /// The distribution of which each part is a scaled copy. It has unit variance.
-    pub law: dists::Law,
+    pub distribution: dists::Distribution,
     /// Each copy's probability and standard deviation.
     pub parts: Vec<(f64, f64)>,
 }
@@ -109,7 +109,7 @@ pub trait Process: std::any::Any + Send + Sync {
         None
     }
 
-    /// Whether a state gives a proper law for the next observation.
+    /// Whether a state gives a proper distribution for the next observation.
     fn is_valid(&self, state: &[f64]) -> bool {
         state.iter().all(|x| x.is_finite())
     }
@@ -126,8 +126,9 @@ pub trait Process: std::any::Any + Send + Sync {
 
     /// The distance from a series' mean to its 1% quantile, in reported standard deviations.
     fn tail(&self, _series: usize) -> f64 {
-        let (law, spread) = self.standard_distribution().unwrap_or((dists::Law::normal(), 1.0));
-        law.quantile(0.01).map_or(f64::NAN, |quantile| -quantile / spread)
+        let (distribution, spread) =
+            self.standard_distribution().unwrap_or((dists::Distribution::normal(), 1.0));
+        distribution.quantile(0.01).map_or(f64::NAN, |quantile| -quantile / spread)
     }
 
     /// A natural unit for each entry of the state, unless the filter is linear in it.
@@ -176,12 +177,12 @@ pub trait Process: std::any::Any + Send + Sync {
         None
     }
 
-    /// The law of any portfolio's next error, and the number that its reported volatility is at scale 1.
-    fn standard_distribution(&self) -> Option<(dists::Law, f64)> {
+    /// The distribution of any portfolio's next error, and the number that its reported volatility is at scale 1.
+    fn standard_distribution(&self) -> Option<(dists::Distribution, f64)> {
         None
     }
 
-    /// The law of a portfolio's next error, where it has no standard law but is a mixture.
+    /// The distribution of a portfolio's next error, where it has no standard distribution but is a mixture.
     fn mixture(&self, _state: &[f64], _weights: &[f64]) -> Option<Mixture> {
         None
     }

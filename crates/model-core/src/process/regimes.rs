@@ -28,12 +28,14 @@ impl Probabilities {
     ) -> Self {
         let count = chain.count();
         let one_period = Matrix::from_fn(count, count, |i, j| chain.transition(i, j));
-        let (mut smoothed, mut moves) = (filtered.clone(), vec![0.0; count * count]);
+        let mut smoothed = filtered.clone();
+        let mut moves = vec![0.0; count * count];
         for t in (1..filtered.len() / count).rev() {
             let longer = (1..periods(t)).fold(None, |power: Option<Matrix>, _| {
                 Some(power.as_ref().unwrap_or(&one_period) * &one_period)
             });
-            let (transitions, now) = (longer.as_ref().unwrap_or(&one_period), (t - 1) * count);
+            let transitions = longer.as_ref().unwrap_or(&one_period);
+            let now = (t - 1) * count;
             smoothed[now..now + count].fill(0.0);
             for (at, (i, j)) in square(count).enumerate() {
                 let arriving: f64 =

@@ -10,7 +10,7 @@ use autodiff::dot;
 use estimation::Matrix;
 use estimation::monte_carlo::Stream;
 use filters::Row;
-use filters::several::PARTIAL;
+use filters::rows::PARTIAL;
 use linalg_kit::Cholesky;
 
 use super::interface::{Prediction, Process};

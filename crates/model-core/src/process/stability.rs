@@ -76,7 +76,8 @@ pub struct Breakdown {
 
 impl Breakdown {
     pub fn describe(&self, names: &[String]) -> String {
-        let (name, volatility) = (&names[self.series], significant(self.volatility, 3));
+        let name = &names[self.series];
+        let volatility = significant(self.volatility, 3);
         let how = match self.fault {
             Fault::TooHigh => "far above anything that the data support".to_owned(),
             Fault::TooLow => "far below anything that the data support".to_owned(),
@@ -182,7 +183,9 @@ impl Path {
 pub fn check_stability(process: &dyn Process, data: &Data, support: &Support) -> Result<Stability> {
     let mut error = Disturbance::new(process);
     let mut watch = Watch::new(process, &data.names);
-    let (mut t, mut count, mut first) = (0, 0, None);
+    let mut t = 0;
+    let mut count = 0;
+    let mut first = None;
     let state = run(process, data, |_, row, next| {
         if let Some(error) = &mut error {
             error.follow(process, row, next);
@@ -204,7 +207,8 @@ pub fn check_stability(process: &dyn Process, data: &Data, support: &Support) ->
         warnings.push(WarningCode::NotInvertible, text);
     }
     if let Some((t, breakdown)) = first {
-        let (date, what) = (data.label(t), breakdown.describe(data.series()));
+        let date = data.label(t);
+        let what = breakdown.describe(data.series());
         let text =
             format!("the filter breaks down on {count} of these dates. After {date}, {what}");
         warnings.push(WarningCode::Breakdown, text);

@@ -5,7 +5,7 @@ use filters::Row;
 use super::interface::Process;
 use crate::{Data, Error, Result};
 
-/// The next state would give no proper law. The stepper has kept the one before it.
+/// The next state would give no proper distribution. The stepper has kept the one before it.
 #[derive(Debug)]
 pub struct Invalid;
 

@@ -51,7 +51,7 @@ macro_rules! choice {
 macro_rules! dist {
     ($($variant:ident = $name:literal in $module:ident::$type:ident $(> $nested:ident)?, $about:literal;)*) => {
         choice! {
-            /// The law of the standardised errors.
+            /// The distribution of the innovations.
             Dist, "distribution" { $(#[doc = $about] $variant = $name,)* }
         }
 
@@ -64,12 +64,12 @@ macro_rules! dist {
     };
 }
 
-dists::with_laws!(dist);
+dists::with_distributions!(dist);
 
 choice! {
     /// How the recursion starts.
     Start, "start-up" {
-        /// Before the sample, the variance and each news term equal their sample means.
+        /// Before the sample, the variance and each term in the shocks equal their sample means.
         Presample = "presample",
         /// The first variance is the sample's.
         First = "first",
@@ -104,7 +104,7 @@ choice! {
     /// How missing values are treated.
     Gaps, "rule for gaps" {
         /// A return across a gap has the variance of all its periods. A correlation model keeps every value of
-        /// every series. Other joint models keep the rows that all series have.
+        /// every series. Other multivariate models keep the rows that all series have.
         Quasi = "quasi",
         /// The gap is closed up. Of several series, only the rows that all have are kept.
         Bind = "bind",

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 /// A model with these centres EGARCH's |z| on √(2/π), starts APARCH without its asymmetry, averages squares
-/// in EWMA under any law, takes arch's bounds, and fits samples of any length.
+/// in EWMA under any distribution, takes arch's bounds, and fits samples of any length.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Conventions {
@@ -13,7 +13,7 @@ pub struct Conventions {
     pub spans: Option<Vec<(usize, usize)>>,
     /// Adds to the mean σ to this power, or at zero ln σ².
     pub premium: Option<f64>,
-    /// The bounds of the law's ν.
+    /// The bounds of the distribution's ν.
     pub tail: Option<(f64, f64)>,
     /// Gives all of APARCH's lags one γ.
     pub shares_asymmetry: bool,

@@ -22,7 +22,7 @@ pub struct Description {
     pub is_level: bool,
     /// Whether its likelihood is that of the observations themselves.
     pub is_comparable: bool,
-    /// Whether it predicts a mean, a volatility and a law that can be drawn from.
+    /// Whether it predicts a mean, a volatility and a distribution that can be drawn from.
     pub has_law: bool,
 }
 

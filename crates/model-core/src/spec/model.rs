@@ -29,7 +29,7 @@ pub struct Specification {
     pub fixed: Vec<(String, f64)>,
     /// One more point for the search to start from.
     pub start_values: Vec<(String, f64)>,
-    /// Whether it is a margin that was named without a law, and so has the normal.
+    /// Whether it is a margin that was named without a distribution, and so has the normal.
     pub assumes_normal: bool,
     pub interrupt: Interrupt,
 }
@@ -207,7 +207,7 @@ impl Specification {
         self.description.is_level || self.options.mean.is_some_and(Mean::is_level)
     }
 
-    /// Whether it predicts a mean, a volatility and a law. A user's score-driven model or recursion does not.
+    /// Whether it predicts a mean, a volatility and a distribution. A user's score-driven model or recursion does not.
     #[doc(hidden)]
     pub fn has_law(&self) -> bool {
         self.description.has_law
@@ -223,7 +223,7 @@ impl Specification {
         matches!(self.estimator(), Covariance::ExpectedSandwich | Covariance::Information)
     }
 
-    /// Refuses something that needs a law of the observations, if the model has none.
+    /// Refuses something that needs a distribution of the observations, if the model has none.
     pub fn require_distribution(&self, what: &str) -> Result<()> {
         let text = format!(
             "has only a log density, and no sampler, mean or volatility, which {what} needs. Its paths have its states"
@@ -250,7 +250,8 @@ impl Specification {
             self.options.given().chain(of_data).find(|&key| !self.description.takes(key))
         {
             let known: Vec<String> = options.iter().map(|key| key.quoted()).collect();
-            let (key, known) = (key.quoted(), known.join(", "));
+            let key = key.quoted();
+            let known = known.join(", ");
             return Err(Error::Usage(format!(
                 "{name} does not take {key}. Its options are {known}"
             )));

@@ -29,15 +29,16 @@ impl Specification {
     }
 
     fn is_option_within(&self, general: &Self, key: Key) -> bool {
-        let (own, other) = (&self.options, &general.options);
+        let own = &self.options;
+        let other = &general.options;
         if self.effective(key) == general.effective(key) {
             return true;
         }
         match key {
             Key::Dist => {
                 let mut simpler =
-                    std::iter::successors(Some(general.distribution().family()), |law| {
-                        law.nested()
+                    std::iter::successors(Some(general.distribution().family()), |distribution| {
+                        distribution.nested()
                     });
                 simpler.any(|family| family == self.distribution().family())
             }
@@ -48,8 +49,8 @@ impl Specification {
                 other.mean.unwrap_or(Mean::Constant),
             ),
             Key::Order => {
-                let ((p, q), (most_p, most_q)) =
-                    (own.order.unwrap_or((1, 1)), other.order.unwrap_or((1, 1)));
+                let (p, q) = own.order.unwrap_or((1, 1));
+                let (most_p, most_q) = other.order.unwrap_or((1, 1));
                 (p == most_p && q <= most_q) || (p <= most_p && q == most_q)
             }
             Key::Form => self.matrix_form() == Form::Scalar || general.matrix_form() == Form::Full,

@@ -79,15 +79,15 @@ macro_rules! table {
 }
 
 table! {
-    Dist: Choice of Dist = "normal", "The law of the errors. Score-driven models default to t";
+    Dist: Choice of Dist = "normal", "The distribution of the innovations. Score-driven models default to t";
     Mean: Text = "constant", "constant, zero, arma:P,Q, ar:LAGS, har:LAGS, in-mean, in-mean:variance, in-mean:log, level, level:P,Q or recursive";
-    Order: Pair = "1,1", "Lags of the news, and own lags";
-    AsymmetricLags: Count, "The lags at which falls count differently: by default all the lags of the news";
+    Order: Pair = "1,1", "The ARCH order and the GARCH order";
+    AsymmetricLags: Count, "The lags at which negative returns count differently: by default the ARCH order";
     Power: Number = "1", "The fixed power of the volatility and of the errors. FIGARCH defaults to 2";
     Horizons: Counts = "1,5,22", "The lengths of HARCH's means of squared errors";
     Truncation: Count = "1000", "The lags at which a fractionally integrated sum is cut off";
     Start: Choice of Start = "presample", "The start-up rule";
-    Leverage: FlagOrChoice of Leverage, "Let falls move volatility more than rises. The form indicator is the paper's";
+    Leverage: FlagOrChoice of Leverage, "Let negative returns move volatility more than positive ones. The form indicator is that of Harvey and Chakravarty (2008)";
     Integrated: Flag, "Persistence 1, and no intercept";
     LongMemory: Flag, "Fractional integration";
     Components: Count = "1", "2 adds a short-run component";
@@ -105,17 +105,17 @@ table! {
     Target: Flag, "Take the intercept of a BEKK, or else the correlation matrix, from the sample's moments. It allows more series";
     Factors: Count, "The number of factors: by default up to 3 in O-GARCH, and otherwise 1";
     Margin: Model = "garch", "The model of each series in a correlation model";
-    MarginDist: Choice of Dist = "normal", "The law of the margins";
+    MarginDist: Choice of Dist = "normal", "The distribution of the margins";
     MarginLeverage: Flag, "Leverage in score-driven margins";
     Lags: Count, "The past periods of the slow variable, by default 12, or the lags of the moving sample correlation, by default the number of series";
     Regimes: Count = "2", "The number of regimes";
     Groups: Groups, "Each series' group. Correlations are then equal within and between groups";
     Composite: Flag, "Fit by the likelihood of adjacent pairs, for many series";
-    Copula: Flag, "Join the margins, each with its own law, by the copula of the normal or the t";
+    Copula: Flag, "Join the margins, each with its own distribution, by the copula of the normal or the t";
     DynamicCorrelation: Flag, "Let the score move the correlation of two series";
     Scaling: Choice of Scaling = "identity", "How the score is scaled";
     Invertible: Flag, "Keep to estimates at which small errors in the filter's state fade";
-    Exhaustive: Flag, "Search from every start, in place of those that a screen picks. It is several times slower";
+    Exhaustive: Flag, "Search from every start, and not only from those that look most promising. It is several times slower";
     Covariance: Choice of Covariance = "sandwich", "The estimator of the standard errors. At a kink it defaults to expected-sandwich";
 }
 

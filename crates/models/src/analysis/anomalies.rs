@@ -48,7 +48,8 @@ impl Biplot {
         let eigen = (covariance * -1.0)
             .symmetric_eigen()
             .ok_or(Error::Data("a predicted covariance is not finite".into()))?;
-        let (size, total) = (covariance.rows(), eigen.values.iter().sum::<f64>());
+        let size = covariance.rows();
+        let total = eigen.values.iter().sum::<f64>();
         let count = (2..size)
             .find(|&count| eigen.values[..count].iter().sum::<f64>() / total >= EXPLAINED)
             .unwrap_or(size);
@@ -88,7 +89,8 @@ impl Fitted {
             3,
             limits::SERIES,
         )?;
-        let (mut t, mut outcome) = (0, Ok(()));
+        let mut t = 0;
+        let mut outcome = Ok(());
         run(self.process.as_ref(), self.data()?, |state, _, _| {
             if outcome.is_ok() && wanted(t) {
                 outcome = self

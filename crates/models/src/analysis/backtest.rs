@@ -26,7 +26,8 @@ impl Fitted {
     pub(crate) fn in_sample(&self, level: f64) -> Result<Backtested> {
         self.model.spec.require_distribution("a value at risk")?;
         check_level(level)?;
-        let (data, plan) = (self.data()?, Backtest::new(&self.model, 1).level(level));
+        let data = self.data()?;
+        let plan = Backtest::new(&self.model, 1).level(level);
         let task = Task {
             plan: &plan,
             data,
@@ -35,7 +36,8 @@ impl Fitted {
         };
         let first = Self { stepper: Stepper::new(self.process.start()), ..self.clone() };
         let mut forecaster = Forecaster::new(&task, first, 0..data.len())?;
-        let (mut values, mut days) = (data.buffer(), Vec::new());
+        let mut values = data.buffer();
+        let mut days = Vec::new();
         for t in 0..data.len() {
             let row = data.row(t, &mut values);
             if row.kind == 0 {
@@ -96,7 +98,8 @@ impl Backtest {
             )));
         }
         if self.window < data.len() && self.window + self.horizon > data.len() {
-            let (left, horizon) = (data.len() - self.window, self.horizon);
+            let left = data.len() - self.window;
+            let horizon = self.horizon;
             return Err(Error::Data(format!(
                 "the window leaves {left} observations, which is less than the horizon of {horizon}"
             )));
@@ -248,7 +251,7 @@ impl<'a> Walk<'a> {
             if is_due && is_sound {
                 match current.days(t) {
                     Ok(days) => self.days.push(days),
-                    // The simulation has exploded, or the residuals give no law.
+                    // The simulation has exploded, or the residuals give no distribution.
                     Err(error @ Error::Data(_)) => {
                         self.tally.refusal.get_or_insert((error, data.label(t - 1)));
                         self.tally.without_forecast.push(t);

@@ -3,9 +3,9 @@
 use model_core::choice;
 
 choice! {
-    /// Where a forecast takes the law of its errors from.
+    /// Where a forecast takes the distribution of its innovations from.
     Tails, "source of tails" {
-        /// The model's own law.
+        /// The model's own distribution.
         Law = "law",
         /// The fit's standardised residuals: filtered historical simulation.
         Resample = "resample",

@@ -27,8 +27,8 @@ pub(super) fn contributions(
     value_at_risk: f64,
     level: Option<f64>,
 ) -> Result<Vec<Contribution>> {
-    let ((mean, volatility), covariances) =
-        (moments(prediction, weights), prediction.covariance.times(weights));
+    let (mean, volatility) = moments(prediction, weights);
+    let covariances = prediction.covariance.times(weights);
     let level = level.filter(|_| {
         process.standard_distribution().is_none() && weights.len() <= MOST_DIFFERENTIATED
     });

@@ -10,8 +10,8 @@ use model_core::process::run;
 impl Fitted {
     /// The groups' names in the order of their first series, and each series' group. Without any, there is one.
     fn grouping(&self) -> (Vec<&str>, Vec<usize>) {
-        let (pairs, mut names) =
-            (self.model.spec.options.groups.as_deref().unwrap_or_default(), Vec::new());
+        let pairs = self.model.spec.options.groups.as_deref().unwrap_or_default();
+        let mut names = Vec::new();
         let position = |series: &String| {
             let group = pairs.iter().find(|pair| pair.0 == *series).map_or("", |pair| &pair.1);
             names.iter().position(|&known| known == group).unwrap_or_else(|| {
@@ -36,7 +36,8 @@ impl Fitted {
 
     pub(crate) fn mean_correlations(&self) -> Result<Table> {
         self.model.spec.require_distribution("a correlation")?;
-        let ((names, groups), size) = (self.grouping(), self.names.series.len());
+        let (names, groups) = self.grouping();
+        let size = self.names.series.len();
         limits::check("for a correlation, the number of series", size, 2, limits::SERIES)?;
         let pairs = lower_triangle(size).filter(|(i, j)| i != j);
         let pairs: Vec<_> =
@@ -55,8 +56,8 @@ impl Fitted {
                 .map(|pair| name(pair.0)),
         );
         run(self.process.as_ref(), self.data()?, |state, _, _| {
-            let (covariance, mut totals) =
-                (self.process.predict(state).covariance, vec![0.0; counts.len()]);
+            let covariance = self.process.predict(state).covariance;
+            let mut totals = vec![0.0; counts.len()];
             let scales: Vec<f64> = (0..size).map(|i| covariance[(i, i)].sqrt().recip()).collect();
             for &(i, j, block) in &pairs {
                 totals[block] += covariance[(i, j)] * scales[i] * scales[j];

@@ -1,6 +1,6 @@
 //! The curves by which a fit is judged by eye.
 
-use dists::{Law, Residual};
+use dists::{Distribution, Residual};
 
 use super::fitted::Fitted;
 use super::losses::{moments, probability_below};
@@ -9,9 +9,10 @@ use model_core::process::{ResidualPool, run};
 use univariate::process::Dynamics;
 
 impl Fitted {
-    /// A mixture of regimes has another law on each date, so its residuals are mapped to the normal law's.
+    /// A mixture of regimes has another distribution on each date, so its residuals are mapped to the normal distribution's.
     fn plotted_residuals(&self) -> Result<Vec<f64>> {
-        let (process, data) = (self.process.as_ref(), self.data()?);
+        let process = self.process.as_ref();
+        let data = self.data()?;
         if self.names.series.len() > 1 || process.mixture(self.state(), &[1.0]).is_none() {
             return Ok(ResidualPool::of_complete_dates(process, data)?
                 .rows
@@ -32,21 +33,23 @@ impl Fitted {
                 ));
             }
         })?;
-        let score =
-            |p: f64| Ok(Law::normal().quantile(p.clamp(f64::MIN_POSITIVE, 1.0 - f64::EPSILON))?);
+        let score = |p: f64| {
+            Ok(Distribution::normal().quantile(p.clamp(f64::MIN_POSITIVE, 1.0 - f64::EPSILON))?)
+        };
         probabilities.into_iter().map(score).collect()
     }
 
     pub(crate) fn quantile_pairs(&self, count: usize) -> Result<Vec<(f64, f64)>> {
         self.model.spec.require_distribution("a QQ plot")?;
-        let (law, spread) = self
+        let (distribution, spread) = self
             .process
             .standard_distribution()
             .filter(|_| self.names.series.len() == 1)
-            .unwrap_or((Law::normal(), 1.0));
+            .unwrap_or((Distribution::normal(), 1.0));
         let mut residuals = self.plotted_residuals()?;
         residuals.sort_by(f64::total_cmp);
-        let (length, half) = (residuals.len(), (count / 2).clamp(1, residuals.len() * 20));
+        let length = residuals.len();
+        let half = (count / 2).clamp(1, residuals.len() * 20);
         let from_end = (0..half).map(|i| {
             ((length as f64 / 2.0).powf(i as f64 / half as f64) as usize).clamp(1, length) - 1
         });
@@ -55,7 +58,10 @@ impl Fitted {
         ranks
             .into_iter()
             .map(|rank| {
-                Ok((law.quantile((rank as f64 + 0.5) / length as f64)? / spread, residuals[rank]))
+                Ok((
+                    distribution.quantile((rank as f64 + 0.5) / length as f64)? / spread,
+                    residuals[rank],
+                ))
             })
             .collect()
     }
@@ -64,7 +70,8 @@ impl Fitted {
         let process = self.one_series().ok_or_else(|| {
             Error::Usage(format!("{} has no news impact curve", self.model.kind()))
         })?;
-        let (mut state, mut next) = (self.state().to_vec(), self.state().to_vec());
+        let mut state = self.state().to_vec();
+        let mut next = self.state().to_vec();
         let level = Dynamics::new(&process.filter)
             .long_run()
             .filter(|_| self.names.variance_regressors.is_empty());

@@ -45,7 +45,8 @@ impl Simplex {
         let new = from.weights.row(date);
         self.ln_volume = from.ln_volume + new[corner].abs().ln();
         for t in 0..from.weights.rows() {
-            let (old, row) = (from.weights.row(t), self.weights.row_mut(t));
+            let old = from.weights.row(t);
+            let row = self.weights.row_mut(t);
             let share = old[corner] / new[corner];
             for ((weight, old), new) in row.iter_mut().zip(old).zip(new) {
                 *weight = old - share * new;
@@ -74,7 +75,8 @@ impl Simplex {
 
     /// Keeps each random exchange that shrinks the ellipsoid.
     fn improved(mut self, stream: &mut Stream) -> (f64, Self) {
-        let (mut size, mut trial) = (self.ln_ellipsoid(), self.clone());
+        let mut size = self.ln_ellipsoid();
+        let mut trial = self.clone();
         for _ in 0..EXCHANGES {
             // A date that is a corner has a weight of zero on the others.
             let is_free = |&(t, corner): &(usize, usize)| {

@@ -82,7 +82,8 @@ impl Evaluation {
         let rows = pairs.filter_map(|(row, (y, limit))| y.and(limit).map(|_| row)).collect();
         let rows = (returns.values().count(), rows);
         let finite = |series| checked(series, &rows, "a finite number", |_, x| x.is_finite());
-        let (observed, limits) = (finite(returns)?, finite(value_at_risk)?);
+        let observed = finite(returns)?;
+        let limits = finite(value_at_risk)?;
         if 2 * limits.iter().filter(|&&limit| limit < 0.0).count() > limits.len() {
             let name = value_at_risk.name();
             return Err(Error::Data(format!(
@@ -240,7 +241,8 @@ impl Evaluation {
 
     /// The mean Fissler–Ziegel loss, if every shortfall is positive and finite. Lower is better.
     pub fn fz_loss(&self) -> Option<f64> {
-        let (shortfall, count) = (self.shortfall.as_ref()?, self.returns.len());
+        let shortfall = self.shortfall.as_ref()?;
+        let count = self.returns.len();
         let loss = |t: usize| {
             risk::fz_loss(self.returns[t], self.value_at_risk[t], shortfall[t], self.level)
         };
@@ -252,8 +254,9 @@ impl Evaluation {
     /// five violations, and `acerbi_szekely`, which are one-sided; and `berkowitz`.
     pub fn tests(&self) -> Vec<Diagnostic> {
         let Self { level, seed, hits, returns, value_at_risk: limits, .. } = self;
-        let (level, seed, shortfall) =
-            (*level, *seed, self.shortfall.as_deref().unwrap_or_default());
+        let level = *level;
+        let seed = *seed;
+        let shortfall = self.shortfall.as_deref().unwrap_or_default();
         let units = self.volatility.as_deref().unwrap_or(shortfall);
         let beyond = (0..shortfall.len()).filter(|&t| hits[t] && shortfall[t].is_finite());
         let excesses: Vec<f64> = beyond.map(|t| (-returns[t] - shortfall[t]) / units[t]).collect();
@@ -282,7 +285,7 @@ impl Evaluation {
                 None,
             ),
             (
-                "Berkowitz, whole law",
+                "Berkowitz, whole distribution",
                 risk::berkowitz(self.probabilities.as_deref().unwrap_or_default()),
                 None,
             ),
@@ -298,7 +301,8 @@ impl Evaluation {
 
     /// The result as JSON, as the command line prints it.
     pub fn summary(&self) -> Value {
-        let (found, [last, worst]) = (self.tests(), self.years());
+        let found = self.tests();
+        let [last, worst] = self.years();
         let test = |key| {
             (key, test_json(found.iter().find(|test| test.key == key).map(|test| &test.test)))
         };
@@ -319,7 +323,8 @@ impl Evaluation {
     /// The figures in print, each under its name.
     #[doc(hidden)]
     pub fn facts(&self) -> Vec<(&'static str, String)> {
-        let (count, expected) = (self.violations(), self.level * self.hits.len() as f64);
+        let count = self.violations();
+        let expected = self.level * self.hits.len() as f64;
         let percent = (1e8 * self.level).round() / 1e6;
         let missing = self.missing_forecasts();
         let counted = if missing > 0 { "exceptions" } else { "violations" };

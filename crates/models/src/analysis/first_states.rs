@@ -16,20 +16,23 @@ impl Fitted {
                 "`first-volatility=` takes different factors from 0.001 to 1000".into(),
             ));
         }
-        let (process, data, series) = (self.process.as_ref(), self.data()?, &self.names.series);
+        let process = self.process.as_ref();
+        let data = self.data()?;
+        let series = &self.names.series;
         limits::check(
             "the number of values in the paths",
             factors.len() * series.len() * data.len(),
             0,
             limits::VALUES,
         )?;
-        let (mut names, mut columns) = (Vec::new(), Vec::new());
+        let mut names = Vec::new();
+        let mut columns = Vec::new();
         for &factor in factors {
             let first = process.scaled_start(factor).ok_or_else(|| {
                 Error::Usage(format!("{} does not take `first-volatility=`", self.model.kind()))
             })?;
-            let (mut own, mut marginals) =
-                (vec![Vec::new(); series.len()], vec![(0.0, 0.0); series.len()]);
+            let mut own = vec![Vec::new(); series.len()];
+            let mut marginals = vec![(0.0, 0.0); series.len()];
             // A filter that breaks down has forgotten nothing, and its path ends there.
             _ = run_from(process, first, data, |state, _, _| {
                 process.marginals(state, &mut marginals);

@@ -6,7 +6,7 @@ use std::time::Instant;
 use estimation::Estimates;
 use estimation::hypothesis::{Test, likelihood_ratio};
 use filters::Row;
-use filters::one::Span;
+use filters::univariate::Span;
 
 use crate::{Data, Error, Model, Result, catalogue};
 use model_core::Specification;
@@ -138,7 +138,7 @@ impl Fitted {
 
     /// Filters the data from the start, and notes what that shows.
     fn pass_over(&mut self, data: Data, known: Option<Path>) -> Result<()> {
-        // Without a law there is no volatility to judge, nor any telling which values are usual.
+        // Without a distribution there is no volatility to judge, nor any telling which values are usual.
         let has_law = self.model.has_law();
         let mut support = if has_law { data.support() } else { Support::default() };
         support.widen(&self.support);
@@ -251,14 +251,15 @@ impl Fitted {
 
     /// The fit's data, unless the fit has since been applied to other data.
     pub(crate) fn own_data(&self) -> Result<&Data> {
-        let (data, fitted) = (self.data()?, self.estimates.log_likelihood());
+        let data = self.data()?;
+        let fitted = self.estimates.log_likelihood();
         if (self.log_likelihood - fitted).abs() > 1e-6 + 1e-9 * fitted.abs() {
             return Err(Error::Usage("this needs the data that the model was fitted to".into()));
         }
         Ok(data)
     }
 
-    /// The process, if it is a mean, a volatility equation and a law.
+    /// The process, if it is a mean, a volatility equation and a distribution.
     pub(crate) fn one_series(&self) -> Option<&EquationProcess> {
         (self.process.as_ref() as &dyn std::any::Any).downcast_ref()
     }

@@ -27,18 +27,18 @@ pub(super) struct Predicted {
 }
 
 impl Predicted {
-    /// From the law of a loss, which has this mean and this volatility as its origin and its unit.
-    pub(super) fn of_law(
-        law: &LossSample,
+    /// From the distribution of a loss, which has this mean and this volatility as its origin and its unit.
+    pub(super) fn of_distribution(
+        distribution: &LossSample,
         levels: &[f64],
         moments: (f64, f64),
         realised: f64,
     ) -> Self {
-        let losses = levels.iter().map(|&level| losses_of(law, level, moments)).collect();
+        let losses = levels.iter().map(|&level| losses_of(distribution, level, moments)).collect();
         Self {
             moments,
             losses,
-            probability: law.probability_beyond((moments.0 - realised) / moments.1),
+            probability: distribution.probability_beyond((moments.0 - realised) / moments.1),
         }
     }
 
@@ -81,8 +81,8 @@ pub(super) struct Forecaster<'a> {
     risks: Vec<OneStepRisk>,
     /// The residuals of the fit's window, if they stand in for the model's distribution.
     residuals: Option<Residuals>,
-    /// The law of one series' standardised loss, and the rows to draw, which stay the same from day to day.
-    law: Option<LossSample>,
+    /// The distribution of one series' standardised loss, and the rows to draw, which stay the same from day to day.
+    distribution: Option<LossSample>,
     pool: Option<ResidualPool>,
     /// Whether its state has left the range of numbers.
     pub(super) is_lost: bool,
@@ -94,7 +94,8 @@ impl<'a> Forecaster<'a> {
         mut fitted: Fitted,
         window: std::ops::Range<usize>,
     ) -> Result<Self> {
-        let (process, weights) = (fitted.process.as_ref(), &task.weights);
+        let process = fitted.process.as_ref();
+        let weights = &task.weights;
         let risks = task
             .levels
             .iter()
@@ -103,10 +104,11 @@ impl<'a> Forecaster<'a> {
         let residuals = Residuals::new(&fitted, weights, task.plan.tails, || {
             task.data.window(window).modelled_by(&fitted.model.spec)
         })?;
-        let (mut law, mut pool) = (None, None);
+        let mut distribution = None;
+        let mut pool = None;
         if let (Some(residuals), [_]) = (&residuals, &weights[..]) {
             let any = Prediction::of_one(0.0, 1.0);
-            law = Some(residuals.law(&any, weights)?);
+            distribution = Some(residuals.distribution(&any, weights)?);
             pool = (task.plan.horizon > 1).then(|| residuals.pool(&any, weights)).transpose()?;
         }
         let watch = Watch::new(process, &fitted.names);
@@ -120,7 +122,7 @@ impl<'a> Forecaster<'a> {
             review_reach(residuals.dates(), rarest, &mut warnings);
         }
         fitted.warnings.extend(warnings);
-        Ok(Self { task, watch, risks, residuals, law, pool, is_lost: false, fitted })
+        Ok(Self { task, watch, risks, residuals, distribution, pool, is_lost: false, fitted })
     }
 
     /// Whether its forecast of a row can be used.
@@ -134,15 +136,16 @@ impl<'a> Forecaster<'a> {
 
     /// The next period, if it has a closed form.
     fn exactly(&self, prediction: &Prediction, realised: f64) -> Result<Option<Predicted>> {
-        let (process, state, Task { weights, levels, .. }) =
-            (self.fitted.process.as_ref(), self.fitted.state(), self.task);
+        let process = self.fitted.process.as_ref();
+        let state = self.fitted.state();
+        let Task { weights, levels, .. } = self.task;
         let moments = moments(prediction, weights);
-        if let Some(law) = &self.law {
-            return Ok(Some(Predicted::of_law(law, levels, moments, realised)));
+        if let Some(distribution) = &self.distribution {
+            return Ok(Some(Predicted::of_distribution(distribution, levels, moments, realised)));
         }
         if let Some(residuals) = &self.residuals {
-            return Ok(Some(Predicted::of_law(
-                &residuals.law(prediction, weights)?,
+            return Ok(Some(Predicted::of_distribution(
+                &residuals.distribution(prediction, weights)?,
                 levels,
                 moments,
                 realised,
@@ -164,8 +167,9 @@ impl<'a> Forecaster<'a> {
 
     /// Draws of the portfolio's return over the horizon.
     fn draws(&self, ahead: &Fitted, prediction: &Prediction) -> Result<Vec<f64>> {
-        let (process, state, Task { plan, weights, levels, .. }) =
-            (ahead.process.as_ref(), ahead.state(), self.task);
+        let process = ahead.process.as_ref();
+        let state = ahead.state();
+        let Task { plan, weights, levels, .. } = self.task;
         let count = levels.iter().map(|&level| fewest_paths(level)).fold(PATHS, usize::max);
         if plan.horizon == 1
             && let Some(returns) =
@@ -237,9 +241,13 @@ impl<'a> Forecaster<'a> {
 
     /// The portfolio's return and the log density over the horizon, unless that has a gap or breaks the filter.
     fn outcome(&self, first: usize) -> Option<(f64, f64)> {
-        let (process, Task { plan, data, weights, .. }) = (self.fitted.process.as_ref(), self.task);
-        let (mut stepper, mut values) = (Stepper::new(self.fitted.state().to_vec()), data.buffer());
-        let (mut realised, mut log_score, end) = (0.0, 0.0, first + plan.horizon);
+        let process = self.fitted.process.as_ref();
+        let Task { plan, data, weights, .. } = self.task;
+        let mut stepper = Stepper::new(self.fitted.state().to_vec());
+        let mut values = data.buffer();
+        let mut realised = 0.0;
+        let mut log_score = 0.0;
+        let end = first + plan.horizon;
         for t in first..end {
             let row = Some(data.row(t, &mut values)).filter(|row| row.kind == 0)?;
             process.meet(stepper.state_mut(), row);
@@ -258,8 +266,8 @@ impl<'a> Forecaster<'a> {
     /// At each level, the forecast that begins with an observation, and what happened.
     pub(super) fn days(&self, first: usize) -> Result<Vec<Day>> {
         let Some((realised, log_score)) = self.outcome(first) else { return Ok(Vec::new()) };
-        let (prediction, horizon) =
-            (self.fitted.process.predict(self.fitted.state()), self.task.plan.horizon);
+        let prediction = self.fitted.process.predict(self.fitted.state());
+        let horizon = self.task.plan.horizon;
         let exact = if horizon == 1 { self.exactly(&prediction, realised)? } else { None };
         let predicted = exact.map_or_else(|| self.simulated(first, &prediction, realised), Ok)?;
         Ok(predicted.days(first + horizon - 1, realised, log_score))

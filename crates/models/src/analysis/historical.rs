@@ -1,4 +1,4 @@
-//! Plain historical simulation: the window's own returns are the law of the next.
+//! Plain historical simulation: the window's own returns are the distribution of the next.
 
 use autodiff::dot;
 use risk::LossSample;
@@ -10,7 +10,8 @@ use crate::Result;
 /// Each forecast at each level. Over several periods, the window's sums overlap.
 pub(super) fn days(task: &Task) -> Result<Vec<Vec<Day>>> {
     let Task { plan, data, weights, levels } = task;
-    let (mut values, horizon) = (data.buffer(), plan.horizon);
+    let mut values = data.buffer();
+    let horizon = plan.horizon;
     let returns: Vec<Option<f64>> = (0..data.len())
         .map(|t| {
             Some(data.row(t, &mut values))
@@ -27,10 +28,12 @@ pub(super) fn days(task: &Task) -> Result<Vec<Vec<Day>>> {
             .get(plan.window_before(first).start..(first + 1).saturating_sub(horizon))
             .unwrap_or_default();
         let past: Vec<f64> = past.iter().flatten().copied().collect();
-        if let (Some(realised), Ok(law)) = (sums[first], LossSample::new(past.iter().map(|y| -y))) {
+        if let (Some(realised), Ok(distribution)) =
+            (sums[first], LossSample::new(past.iter().map(|y| -y)))
+        {
             let predicted = Predicted {
                 moments: sample_moments(&past),
-                ..Predicted::of_law(&law, levels, (0.0, 1.0), realised)
+                ..Predicted::of_distribution(&distribution, levels, (0.0, 1.0), realised)
             };
             days.push(predicted.days(first + horizon - 1, realised, f64::NAN));
         }

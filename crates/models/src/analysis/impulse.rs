@@ -46,8 +46,9 @@ impl Impulse {
         let root = covariance.symmetric_eigen()?.map(f64::sqrt);
         let values: Vec<f64> =
             mean.iter().zip(root.row(self.series)).map(|(mean, x)| mean + self.size * x).collect();
-        let (mut shocked, mut calm, mut responses) =
-            (state.to_vec(), process.expected(state)?, Vec::new());
+        let mut shocked = state.to_vec();
+        let mut calm = process.expected(state)?;
+        let mut responses = Vec::new();
         process.advance(state, Row { kind: 0, values: &values }, &mut shocked);
         let watched = |state: &[f64]| {
             let Prediction { mean, covariance } = process.predict(state);
@@ -69,8 +70,9 @@ impl Impulse {
 
 impl Fitted {
     pub(crate) fn impulse_response(&self, impulse: Impulse) -> Result<Table> {
-        let (series, is_level, kind) =
-            (&self.names.series, self.model.is_level(), self.model.kind());
+        let series = &self.names.series;
+        let is_level = self.model.is_level();
+        let kind = self.model.kind();
         limits::check("the position of the shocked series", impulse.series, 0, series.len() - 1)?;
         let name =
             |(i, j)| if i == j { format!("{}.variance", series[i]) } else { entry("H", (i, j)) };
@@ -87,7 +89,7 @@ impl Fitted {
         )?;
         if self.process.expected(self.state()).is_none() {
             return Err(Error::Usage(format!(
-                "{kind} has no impulse responses. They exist for joint models without margins whose expected state is linear, such as bekk"
+                "{kind} has no impulse responses. They exist for multivariate models without margins whose expected state is linear, such as bekk"
             )));
         }
         let central = impulse

@@ -1,6 +1,6 @@
 //! Simulated losses whose last step is integrated, not drawn, which leaves less Monte Carlo error.
 
-use dists::Law;
+use dists::Distribution;
 
 use super::losses::Losses;
 use model_core::process::Process;
@@ -21,7 +21,7 @@ const UNSEEN_DEVIATIONS: f64 = 30.0;
 /// The most that this probability is taken to be.
 const UNSEEN_PROBABILITY: f64 = 0.15;
 
-/// The law of one series' standardised return, tabulated evenly in z/(1 + |z|).
+/// The distribution of one series' standardised return, tabulated evenly in z/(1 + |z|).
 pub(super) struct LastStep {
     /// The distribution function and the partial mean.
     table: Vec<[f64; 2]>,
@@ -31,37 +31,47 @@ pub(super) struct LastStep {
 
 impl LastStep {
     pub(super) fn new(process: &dyn Process, weights: &[f64]) -> Option<Self> {
-        let ((law, spread), &[weight]) = (process.standard_distribution()?, weights) else {
+        let ((distribution, spread), &[weight]) = (process.standard_distribution()?, weights)
+        else {
             return None;
         };
-        let law: Law = if weight < 0.0 { law.mirrored() } else { law };
+        let distribution: Distribution =
+            if weight < 0.0 { distribution.mirrored() } else { distribution };
         let entry = |i: usize| {
             let u = 2.0 * i as f64 / INTERVALS as f64 - 1.0;
             let z = u / (1.0 - u.abs());
             if z.is_finite() {
-                [law.cdf(z), law.partial_mean(z)]
+                [distribution.cdf(z), distribution.partial_mean(z)]
             } else {
                 [f64::from(z > 0.0), 0.0]
             }
         };
-        law.has_moment(1.0).then(|| Self { table: (0..=INTERVALS).map(entry).collect(), spread })
+        distribution
+            .has_moment(1.0)
+            .then(|| Self { table: (0..=INTERVALS).map(entry).collect(), spread })
     }
 
     /// The distribution function, the partial mean and the density.
     fn at(&self, z: f64) -> [f64; 3] {
-        let (squeeze, half) = ((1.0 + z.abs()).recip(), INTERVALS as f64 / 2.0);
+        let squeeze = (1.0 + z.abs()).recip();
+        let half = INTERVALS as f64 / 2.0;
         let position = (z * squeeze + 1.0) * half;
         let i = (position as usize).min(INTERVALS - 1);
-        let ([low, high], share) = ([self.table[i], self.table[i + 1]], position - i as f64);
+        let [low, high] = [self.table[i], self.table[i + 1]];
+        let share = position - i as f64;
         let between = |k: usize| low[k] + share * (high[k] - low[k]);
         [between(0), between(1), (high[0] - low[0]) * half * squeeze * squeeze]
     }
 
-    /// The losses of the mixture of each path's law, given by its mean and its volatility.
+    /// The losses of the mixture of each path's distribution, given by its mean and its volatility.
     pub(super) fn losses(&self, paths: &[(f64, f64)], level: f64, drawn: Losses) -> Losses {
-        let (count, mut found) = (paths.len() as f64, drawn);
+        let count = paths.len() as f64;
+        let mut found = drawn;
         for steps in 1..=MOST_STEPS {
-            let (mut beyond, mut squares, mut density, mut excess) = (0.0, 0.0, 0.0, 0.0);
+            let mut beyond = 0.0;
+            let mut squares = 0.0;
+            let mut density = 0.0;
+            let mut excess = 0.0;
             for &(mean, volatility) in paths {
                 let scale = volatility / self.spread;
                 let z = (-found.value_at_risk - mean) / scale;

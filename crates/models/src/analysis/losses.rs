@@ -1,7 +1,7 @@
 //! The next period's value at risk and expected shortfall, where they have a closed form.
 
 use autodiff::dot;
-use dists::Law;
+use dists::Distribution;
 
 use crate::{Error, Result};
 use model_core::process::{Mixture, Prediction, Process};
@@ -53,11 +53,11 @@ impl Losses {
     /// From simulated returns. The error is that of the rank, which is binomial, times the spacing of the returns nearby.
     pub(super) fn of_sample(returns: &mut [f64], level: f64) -> Self {
         let expected = level * returns.len() as f64;
-        let (count, deviation) =
-            ((expected.ceil() as usize).max(1), (expected * (1.0 - level)).sqrt());
+        let count = (expected.ceil() as usize).max(1);
+        let deviation = (expected * (1.0 - level)).sqrt();
         let reach = (2.0 * deviation).ceil() as usize;
-        let (first, last) =
-            ((count - 1).saturating_sub(reach), (count - 1 + reach).min(returns.len() - 1));
+        let first = (count - 1).saturating_sub(reach);
+        let last = (count - 1 + reach).min(returns.len() - 1);
         returns.select_nth_unstable_by(last, f64::total_cmp).0.sort_unstable_by(f64::total_cmp);
         Self {
             value_at_risk: -returns[count - 1],
@@ -80,15 +80,18 @@ pub(super) fn probability_below(
     error: f64,
     volatility: f64,
 ) -> Option<f64> {
-    let Mixture { law, parts } = match process.standard_distribution() {
-        Some((law, spread)) => Mixture { law, parts: vec![(1.0, volatility / spread)] },
+    let Mixture { distribution, parts } = match process.standard_distribution() {
+        Some((distribution, spread)) => {
+            Mixture { distribution, parts: vec![(1.0, volatility / spread)] }
+        }
         None => process.mixture(state, weights)?,
     };
-    let law = if matches!(weights, [w] if *w < 0.0) { law.mirrored() } else { law };
+    let distribution =
+        if matches!(weights, [w] if *w < 0.0) { distribution.mirrored() } else { distribution };
     Some(
         parts
             .iter()
-            .map(|(probability, scale)| probability * law.cdf(error / scale))
+            .map(|(probability, scale)| probability * distribution.cdf(error / scale))
             .sum::<f64>()
             .clamp(0.0, 1.0),
     )
@@ -98,9 +101,9 @@ pub(super) fn probability_below(
 pub(super) struct OneStepRisk {
     weights: Vec<f64>,
     level: f64,
-    /// Whether the portfolio loses in the upper tail of the law.
+    /// Whether the portfolio loses in the upper tail of the distribution.
     is_short: bool,
-    /// The losses for each unit of volatility, if the standardised law never changes.
+    /// The losses for each unit of volatility, if the standardised distribution never changes.
     standard: Option<(f64, f64)>,
 }
 
@@ -112,10 +115,10 @@ impl OneStepRisk {
             is_short: matches!(weights, [w] if *w < 0.0),
             standard: None,
         };
-        if let Some((law, spread)) = process.standard_distribution() {
-            let quantile = risk.quantile(&law)?;
-            let shortfall = if law.has_moment(1.0) {
-                risk.tail(&law, quantile).1 / level
+        if let Some((distribution, spread)) = process.standard_distribution() {
+            let quantile = risk.quantile(&distribution)?;
+            let shortfall = if distribution.has_moment(1.0) {
+                risk.tail(&distribution, quantile).1 / level
             } else {
                 f64::INFINITY
             };
@@ -124,36 +127,46 @@ impl OneStepRisk {
         Ok(risk)
     }
 
-    /// The loss that a law exceeds with the probability of the level.
-    fn quantile(&self, law: &Law) -> Result<f64> {
-        Ok(if self.is_short { law.quantile(1.0 - self.level)? } else { -law.quantile(self.level)? })
+    /// The loss that a distribution exceeds with the probability of the level.
+    fn quantile(&self, distribution: &Distribution) -> Result<f64> {
+        Ok(if self.is_short {
+            distribution.quantile(1.0 - self.level)?
+        } else {
+            -distribution.quantile(self.level)?
+        })
     }
 
     /// The probability of a larger loss, and the mean of the loss times that event.
-    fn tail(&self, law: &Law, loss: f64) -> (f64, f64) {
-        // The law has mean zero, so the two sides of any point have opposite partial means.
+    fn tail(&self, distribution: &Distribution, loss: f64) -> (f64, f64) {
+        // The distribution has mean zero, so the two sides of any point have opposite partial means.
         if self.is_short {
-            (1.0 - law.cdf(loss), -law.partial_mean(loss))
+            (1.0 - distribution.cdf(loss), -distribution.partial_mean(loss))
         } else {
-            (law.cdf(-loss), -law.partial_mean(-loss))
+            (distribution.cdf(-loss), -distribution.partial_mean(-loss))
         }
     }
 
     /// Newton's method, within the bracket of the narrowest and the widest part.
-    fn of_mixture(&self, Mixture { law, parts }: &Mixture, volatility: f64) -> Result<(f64, f64)> {
-        let standard = self.quantile(law)?;
+    fn of_mixture(
+        &self,
+        Mixture { distribution, parts }: &Mixture,
+        volatility: f64,
+    ) -> Result<(f64, f64)> {
+        let standard = self.quantile(distribution)?;
         let ends = parts.iter().map(|part| part.1 * standard);
-        let (mut low, mut high) =
-            (ends.clone().fold(f64::MAX, f64::min), ends.fold(f64::MIN, f64::max));
+        let mut low = ends.clone().fold(f64::MAX, f64::min);
+        let mut high = ends.fold(f64::MIN, f64::max);
         let mut loss = (volatility * standard).clamp(low.min(high), high);
         let sign = if self.is_short { 1.0 } else { -1.0 };
         for _ in 0..100 {
-            let (mut beyond, mut density, mut partial) = (0.0, 0.0, 0.0);
+            let mut beyond = 0.0;
+            let mut density = 0.0;
+            let mut partial = 0.0;
             for &(probability, scale) in parts {
-                let tail = self.tail(law, loss / scale);
+                let tail = self.tail(distribution, loss / scale);
                 beyond += probability * tail.0;
                 partial += probability * scale * tail.1;
-                density += probability * law.density(sign * loss / scale) / scale;
+                density += probability * distribution.density(sign * loss / scale) / scale;
             }
             let step = (beyond - self.level) / density;
             if step.abs() < 1e-7 * volatility {
@@ -167,7 +180,7 @@ impl OneStepRisk {
             loss =
                 if (low..high).contains(&(loss + step)) { loss + step } else { 0.5 * (low + high) };
         }
-        Err(Error::Data("the predicted law has no quantile".into()))
+        Err(Error::Data("the predicted distribution has no quantile".into()))
     }
 
     /// The losses, unless they must be simulated.
@@ -180,7 +193,7 @@ impl OneStepRisk {
         if let Some(standard) = self.standard {
             return Ok(Some(Losses::exact(standard, mean, volatility)));
         }
-        let Some(law) = process.mixture(state, &self.weights) else { return Ok(None) };
-        Ok(Some(Losses::exact(self.of_mixture(&law, volatility)?, mean, 1.0)))
+        let Some(distribution) = process.mixture(state, &self.weights) else { return Ok(None) };
+        Ok(Some(Losses::exact(self.of_mixture(&distribution, volatility)?, mean, 1.0)))
     }
 }

@@ -56,7 +56,7 @@ impl<T> Moment<T> {
 pub struct Moments {
     /// The variance.
     pub variance: Moment<f64>,
-    /// The kurtosis, which is 3 for a normal law.
+    /// The kurtosis, which is 3 for a normal distribution.
     pub kurtosis: Moment<f64>,
     /// The power c.
     pub power: f64,
@@ -95,7 +95,7 @@ impl Fitted {
         }
         if !self.names.variance_regressors.is_empty() {
             return Err(Error::Usage(
-                "the moments depend on the law of the variance regressors, which is unknown".into(),
+                "the moments depend on the distribution of the variance regressors, which is unknown".into(),
             ));
         }
         let filter = &process.filter;
@@ -112,15 +112,16 @@ impl Fitted {
         let exact =
             |power: f64| Some(theory.scale_moment(power)? * innovation_moment(filter, power));
         let obstacle = |power: f64| {
-            if filter.law().has_moment(power) {
+            if filter.distribution().has_moment(power) {
                 theory.obstacle(power)
             } else {
                 Some(format!("it needs nu above {power}"))
             }
         };
         let correlations = || {
-            let (mean, square, unit) =
-                (exact(power)?, exact(2.0 * power)?, innovation_moment(filter, power));
+            let mean = exact(power)?;
+            let square = exact(2.0 * power)?;
+            let unit = innovation_moment(filter, power);
             let crosses = theory.cross_moments(power, lags)?;
             Some(
                 crosses

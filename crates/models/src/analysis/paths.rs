@@ -14,7 +14,7 @@ const BATCH: usize = 2048;
 pub(super) struct Paths<'a> {
     process: &'a dyn Process,
     weights: &'a [f64],
-    /// Residuals to resample, in place of the model's law.
+    /// Residuals to resample, in place of the model's distribution.
     residuals: Option<&'a ResidualPool>,
     batches: Vec<Batch>,
     count: usize,
@@ -99,14 +99,16 @@ impl<'a> Paths<'a> {
     }
 
     /// The mean and the volatility of a position in one series, on each path: over the next step, and up to its end.
-    pub(super) fn next_laws(&self) -> [Vec<(f64, f64)>; 2] {
-        let (mut own, mut total, mut law) = (Vec::new(), Vec::new(), [(0.0, 0.0)]);
+    pub(super) fn next_distributions(&self) -> [Vec<(f64, f64)>; 2] {
+        let mut own = Vec::new();
+        let mut total = Vec::new();
+        let mut distribution = [(0.0, 0.0)];
         for batch in &self.batches {
             let states = batch.states.chunks(batch.states.len() / batch.returns.len());
             for (state, path) in states.zip(&batch.returns).filter(|path| !path.1[1].is_nan()) {
-                self.process.marginals(state, &mut law);
-                let (mean, volatility) =
-                    (self.weights[0] * law[0].0, self.weights[0].abs() * law[0].1);
+                self.process.marginals(state, &mut distribution);
+                let mean = self.weights[0] * distribution[0].0;
+                let volatility = self.weights[0].abs() * distribution[0].1;
                 own.push((mean, volatility));
                 total.push((path[1] + mean, volatility));
             }
@@ -117,7 +119,9 @@ impl<'a> Paths<'a> {
     /// Draws one more step, and returns the portfolio's returns over it and up to it. Paths whose variance
     /// is no longer positive and finite are left out, as long as they are under 1%.
     pub(super) fn advance(&mut self) -> Result<[Vec<f64>; 2]> {
-        let (process, weights, residuals) = (self.process, self.weights, self.residuals);
+        let process = self.process;
+        let weights = self.weights;
+        let residuals = self.residuals;
         self.batches.par_iter_mut().for_each(|Batch { stream, states, returns }| {
             let mut values = vec![0.0; weights.len()];
             let mut stepper = Stepper::new(vec![0.0; states.len() / returns.len()]);

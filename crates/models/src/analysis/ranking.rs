@@ -85,7 +85,8 @@ pub fn compare_backtests_by(
     for (plan, model) in plans.iter_mut().zip(rebound.iter().flatten()) {
         plan.model = model.clone();
     }
-    let (mut tested, mut failures) = (Vec::new(), Vec::new());
+    let mut tested = Vec::new();
+    let mut failures = Vec::new();
     for plan in &plans {
         match plan.run_with_progress(
             data.among_rivals(&plan.model().spec, plans.iter().map(|rival| &rival.model().spec)),
@@ -122,11 +123,13 @@ pub fn compare_backtests_by(
     };
     let mut backtests = tested.iter().map(on_common_days).collect::<Result<Vec<_>>>()?;
     let forecasts = backtests[0].days().len();
-if backtests.len() > 1 && forecasts < FEW_FORECASTS {
-let text = format!("only {forecasts} forecasts are compared, so the model confidence set and the other tests are unreliable. Use more data or a shorter `window=`");
-backtests[0].warnings.push(WarningCode::ShortSample, text);
-}
-for backtest in backtests.iter_mut().filter(|_| rebound.is_some()) {
+    if backtests.len() > 1 && forecasts < FEW_FORECASTS {
+        let text = format!(
+            "only {forecasts} forecasts are compared, so the model confidence set and the other tests are unreliable. Use more data or a shorter `window=`"
+        );
+        backtests[0].warnings.push(WarningCode::ShortSample, text);
+    }
+    for backtest in backtests.iter_mut().filter(|_| rebound.is_some()) {
         backtest.warnings.push(WarningCode::MissingDates, COMMON_DATES_ONLY);
     }
     backtests.sort_by(|a, b| {

@@ -1,4 +1,4 @@
-//! A fit's own residuals as the law of its errors.
+//! A fit's own residuals as the distribution of its innovations.
 
 use autodiff::dot;
 use risk::LossSample;
@@ -41,12 +41,20 @@ pub(super) fn review_reach(count: usize, level: f64, warnings: &mut Warnings) {
 }
 
 fn unusable(error: risk::Error) -> Error {
-    Error::Data(format!("the sample gives no law of losses: {error}"))
+    Error::Data(format!("the sample gives no distribution of losses: {error}"))
 }
 
-/// The losses of a portfolio whose standardised ones have this law.
-pub(super) fn losses_of(law: &LossSample, level: f64, (mean, volatility): (f64, f64)) -> Losses {
-    Losses::exact((law.value_at_risk(level), law.expected_shortfall(level)), mean, volatility)
+/// The losses of a portfolio whose standardised ones have this distribution.
+pub(super) fn losses_of(
+    distribution: &LossSample,
+    level: f64,
+    (mean, volatility): (f64, f64),
+) -> Losses {
+    Losses::exact(
+        (distribution.value_at_risk(level), distribution.expected_shortfall(level)),
+        mean,
+        volatility,
+    )
 }
 
 pub(super) struct Residuals {
@@ -88,8 +96,12 @@ impl Residuals {
         Ok(self.observed.rows.iter().map(|row| -dot(&loadings, row) / volatility).collect())
     }
 
-    /// The law of the portfolio's next standardised loss.
-    pub(super) fn law(&self, prediction: &Prediction, weights: &[f64]) -> Result<LossSample> {
+    /// The distribution of the portfolio's next standardised loss.
+    pub(super) fn distribution(
+        &self,
+        prediction: &Prediction,
+        weights: &[f64],
+    ) -> Result<LossSample> {
         let sample = LossSample::new(self.losses(prediction, weights)?).map_err(unusable)?;
         if self.tails == Tails::Evt {
             sample.with_pareto_tail().map_err(unusable)
@@ -104,15 +116,16 @@ impl Residuals {
         if self.tails != Tails::Evt {
             return Ok(self.observed.clone());
         }
-        let (law, losses) = (self.law(prediction, weights)?, self.losses(prediction, weights)?);
+        let distribution = self.distribution(prediction, weights)?;
+        let losses = self.losses(prediction, weights)?;
         let mut order: Vec<usize> = (0..losses.len()).collect();
         order.sort_by(|&a, &b| losses[b].total_cmp(&losses[a]));
         let copies = POOL.div_ceil(order.len() * weights.len());
         let copy = |place: usize| {
-            let (t, level) =
-                (order[place / copies], (place as f64 + 0.5) / (copies * order.len()) as f64);
+            let t = order[place / copies];
+            let level = (place as f64 + 0.5) / (copies * order.len()) as f64;
             let factor = if level < TAIL && losses[t] > 0.0 {
-                law.value_at_risk(level) / losses[t]
+                distribution.value_at_risk(level) / losses[t]
             } else {
                 1.0
             };

@@ -79,7 +79,8 @@ impl Fitted {
     pub(crate) fn simulate_table(&self, length: usize, seed: u64) -> Result<Table> {
         let mut columns = self.simulate(length, seed)?;
         if self.names.realised.is_some() {
-            let (mut stream, mut realised) = (stream(seed, 0), Vec::new());
+            let mut stream = stream(seed, 0);
+            let mut realised = Vec::new();
             let mut stepper = self.warmed_up(&mut stream)?;
             self.draw_path(&mut stepper, None, &mut stream, length, |_, _, state| {
                 realised.extend(self.process.drawn_realised(state))

@@ -132,7 +132,8 @@ impl Model {
     /// # Ok::<(), models::Error>(())
     /// ```
     pub fn option(mut self, name: &str, value: impl fmt::Display) -> Result<Self> {
-        let (key, text) = (key(name)?, value.to_string());
+        let key = key(name)?;
+        let text = value.to_string();
         if key == Key::Covariance {
             return Ok(self.covariance(text.parse()?));
         }

@@ -117,7 +117,7 @@ impl Fit {
         self.core.news_impact(residuals)
     }
 
-    /// For a QQ plot: the law's quantile and the standardised residual, at up to `count` ranks that are
+    /// For a QQ plot: the distribution's quantile and the standardised residual, at up to `count` ranks that are
     /// dense in the tails.
     pub fn quantile_pairs(&self, count: usize) -> Result<Vec<(f64, f64)>> {
         self.core.quantile_pairs(count)
@@ -184,7 +184,8 @@ impl Fit {
 
     /// Each observation's term of the log-likelihood. That of a missing one is zero.
     pub fn log_likelihoods(&self) -> Result<Vec<f64>> {
-        let (process, mut terms) = (self.core.process.as_ref(), Vec::new());
+        let process = self.core.process.as_ref();
+        let mut terms = Vec::new();
         run(process, self.data()?, |state, row, _| terms.push(process.log_density(state, row)))?;
         Ok(terms)
     }
@@ -219,7 +220,8 @@ impl Fit {
     /// Each observation's predicted covariance matrix, as one array of T × N × N values.
     pub fn covariances(&self) -> Result<Vec<f64>> {
         self.model().spec.require_distribution("a covariance")?;
-        let (process, data) = (self.core.process.as_ref(), self.data()?);
+        let process = self.core.process.as_ref();
+        let data = self.data()?;
         let count = data.len() * self.series().len().pow(2);
         limits::check("the number of values in the covariances", count, 0, limits::VALUES)?;
         let mut values = Vec::with_capacity(count);
@@ -231,11 +233,13 @@ impl Fit {
 
     /// Each observation's predicted correlation matrix, as one array of T × N × N values.
     pub fn correlations(&self) -> Result<Vec<f64>> {
-        let (mut values, size) = (self.covariances()?, self.series().len());
+        let mut values = self.covariances()?;
+        let size = self.series().len();
         for matrix in values.chunks_mut(size * size) {
             let deviations: Vec<f64> = (0..size).map(|i| matrix[i * size + i].sqrt()).collect();
             for (at, value) in matrix.iter_mut().enumerate() {
-                let (i, j) = (at / size, at % size);
+                let i = at / size;
+                let j = at % size;
                 *value = if i == j { 1.0 } else { *value / (deviations[i] * deviations[j]) };
             }
         }

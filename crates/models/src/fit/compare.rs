@@ -27,7 +27,7 @@ pub struct LikelihoodRatio {
     pub general: usize,
     /// The position of the nested model among the fits.
     pub nested: usize,
-    /// It is conservative where the restriction lies on a bound, as the normal law does among the t laws.
+    /// It is conservative where the restriction lies on a bound, as the normal distribution does among the t distributions.
     pub test: Test,
 }
 

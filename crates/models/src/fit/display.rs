@@ -41,8 +41,8 @@ impl fmt::Display for Fit {
         if self.core.estimates.degrees_of_freedom() > 0 {
             let outcome =
                 if self.core.estimates.converged() { "converged" } else { "DID NOT CONVERGE" };
-            let (iterations, estimator) =
-                (self.core.estimates.iterations(), self.core.estimates.estimator());
+            let iterations = self.core.estimates.iterations();
+            let estimator = self.core.estimates.estimator();
             writeln!(
                 f,
                 "search           {outcome} in {iterations} iterations; {estimator} standard errors"

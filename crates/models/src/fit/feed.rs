@@ -221,8 +221,8 @@ impl Live {
         }
         let mut row: Vec<f64> = values.iter().map(|value| value.unwrap_or(0.0)).collect();
         if self.fit.slow().is_some() {
-            let (value, day) =
-                (values[1].unwrap_or(f64::NAN), date.map(day_of).transpose()?.unwrap_or(f64::NAN));
+            let value = values[1].unwrap_or(f64::NAN);
+            let day = date.map(day_of).transpose()?.unwrap_or(f64::NAN);
             if value.is_infinite() {
                 return Err(Error::Data(format!("{value} is not a finite number")));
             }

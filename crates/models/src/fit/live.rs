@@ -1,8 +1,8 @@
 //! Filtering one observation at a time.
 
 use filters::Row;
-use filters::one::Span;
-use filters::several::PARTIAL;
+use filters::rows::PARTIAL;
+use filters::univariate::Span;
 use smallvec::SmallVec;
 
 use super::Fit;
@@ -144,7 +144,8 @@ impl Live {
         if levels.is_none() && treatment.takes_steps() {
             return Err(no_last_price());
         }
-        let (size, unseen) = (values.len(), core.process.unseen(core.state()));
+        let size = values.len();
+        let unseen = core.process.unseen(core.state());
         let mut row = vec![0.0; 2 * size];
         for i in 0..size {
             let (value, span) = match (values[i], &levels) {
@@ -184,7 +185,7 @@ impl Live {
     /// Takes the next observation of each series, followed by that of each regressor: the mean's,
     /// then the volatility's. A realised variance comes last, with zero for a missing one. So does a slow variable, and
     /// its row is taken to be the next weekday. A single series may cover several `periods`, or none if it is missing.
-    /// Several series may cover several too, unless they have margins. [`Feed`](crate::Feed) takes rows with holes.
+    /// Several series may cover several too, unless they have margins. [`Feed`](crate::Feed) takes rows with missing observations.
     pub fn update_row(&mut self, values: &[f64], periods: usize) -> Result<()> {
         self.advance(values, periods)?;
         // A return alone does not tell the new price.

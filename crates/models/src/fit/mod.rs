@@ -194,10 +194,8 @@ impl Fit {
         let others = declared
             .iter()
             .filter(|parameter| parameter.role == Role::Measurement && !parameter.is_fixed);
-        let (count, deviance) = (
-            self.degrees_of_freedom().saturating_sub(others.count()),
-            -2.0 * self.returns_log_likelihood(),
-        );
+        let count = self.degrees_of_freedom().saturating_sub(others.count());
+        let deviance = -2.0 * self.returns_log_likelihood();
         (
             count,
             deviance + 2.0 * count as f64,

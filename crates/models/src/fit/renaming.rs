@@ -20,7 +20,8 @@ impl Fit {
         let successor = |name| if series.contains(name) { Some(name) } else { others.next() };
         let new: Vec<&String> = old.iter().filter_map(successor).collect();
         if series.len() != old.len() || new.len() != old.len() {
-            let (count, names) = (old.len(), old.join(", "));
+            let count = old.len();
+            let names = old.join(", ");
             return Err(Error::Data(format!(
                 "the fit is of {count} series, {names}, and the data have {}. Choose with `column=`",
                 series.len()

@@ -77,7 +77,8 @@ fn check_parameters(
     estimator: &dyn Estimator,
     estimates: &Estimates,
 ) -> Result<()> {
-    let (saved, declared) = (estimates.parameters(), estimator.parameters(None)?);
+    let saved = estimates.parameters();
+    let declared = estimator.parameters(None)?;
     let mut expected: Vec<String> =
         declared.iter().map(|parameter| parameter.name.clone()).collect();
     // A model that was specified without data has its sample statistics among its parameters.
@@ -106,7 +107,8 @@ fn check_parameters(
 
     let mut trial = model.clone();
     for parameter in declared {
-        let (name, value) = (&parameter.name, estimates.get(&parameter.name)?.value());
+        let name = &parameter.name;
+        let value = estimates.get(&parameter.name)?.value();
         let is_set_otherwise = model
             .spec
             .fixed

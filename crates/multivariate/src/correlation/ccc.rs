@@ -9,11 +9,11 @@
 
 use autodiff::{Recursion, Row, Rows, Step, dot};
 use dists::Elliptical;
-use estimation::internal::Effects;
+use estimation::internal::CrossDerivatives;
 use estimation::{Covariance, Space};
 use filters::multivariate::{self, Blocks, MultivariateFilter, rescaled};
 use filters::rows::PARTIAL;
-use linalg_kit::{Definite, lower_triangle, vech_index};
+use linalg_kit::{InPlaceCholesky, lower_triangle, vech_index};
 use model_core::entries::below_diagonal;
 use rayon::prelude::*;
 
@@ -77,7 +77,7 @@ struct Whitened {
 /// The terms of every date. One inverse of R serves all dates, and a date with missing observations corrects it by the
 /// block of the missing series.
 fn whitened(spec: &MultivariateSpec, columns: &[Vec<f64>]) -> Option<Vec<Whitened>> {
-    let root = Definite::new(symmetric(spec.vech(0), spec.size))?;
+    let root = InPlaceCholesky::new(symmetric(spec.vech(0), spec.size))?;
     let precision = root.inverse();
     let ln_determinant = root.ln_determinant();
     let values = observed(columns, |z| z).transpose();
@@ -168,7 +168,7 @@ fn cross_derivatives(
     columns: &[Vec<f64>],
     values: &[f64],
     slopes: &[&Matrix],
-) -> Effects {
+) -> CrossDerivatives {
     let dates = whitened(spec, columns).unwrap_or_default();
     let distribution = spec.distribution(&autodiff::Dual::along(values, 0));
     let rate = |date: &Whitened| {
@@ -186,7 +186,7 @@ fn cross_derivatives(
     let entries: Vec<f64> = lower_triangle(spec.size)
         .map(|(i, j)| -products[(i, j)] * if i == j { 1.0 } else { 2.0 })
         .collect();
-    Effects {
+    CrossDerivatives {
         through_data: slopes.iter().enumerate().map(through).collect(),
         of_statistics: Matrix::from_fn(entries.len(), values.len(), |at, _| entries[at]),
     }

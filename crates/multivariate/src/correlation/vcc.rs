@@ -9,6 +9,7 @@
 //! residuals. R̄ is a matrix of parameters, or with the option `target` the correlation matrix of all the residuals.
 
 use autodiff::{Recursion, Row, Rows, Step};
+use estimation::internal::ProblemExt;
 use filters::multivariate::{self, MultivariateFilter, rescaled};
 use filters::rows;
 use model_core::process::first_state;

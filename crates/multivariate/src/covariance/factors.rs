@@ -33,7 +33,7 @@ pub(crate) fn declare(variances: &[f64], out: &mut Declaration) {
         );
         let alpha = out.add(Role::Reaction, weight("alpha1"), 0.06);
         let beta = out.add(Role::Persistence, weight("beta1"), 0.92);
-        out.space.fades(beta, [omega, alpha]);
+        out.space.declare_persistence(beta, [omega, alpha]);
         out.space.constrain(Constraint::at_most([(alpha, 1.0), (beta, 1.0)], 1.0));
     }
 }

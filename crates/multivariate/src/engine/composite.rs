@@ -1,6 +1,7 @@
 //! The composite likelihood: the sum of the likelihoods of adjacent pairs of series, which share their few parameters
 //! (Pakel, Shephard, Sheppard and Engle, 2021). The pairs are summed in parallel.
 
+use estimation::internal::ProblemExt;
 use std::ops::Range;
 
 use estimation::{Matrix, Objective, Problem, Space};

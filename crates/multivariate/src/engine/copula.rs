@@ -3,11 +3,12 @@
 //! The columns are the margins' normal scores. NearNu a given ν, the correlation model sees η and its targets as
 //! Taylor polynomials, which have the same first and second derivatives.
 
+use estimation::internal::ProblemExt;
 use std::marker::PhantomData;
 
 use autodiff::{Real, Recursion, Row, Rows, Step, sum};
 use dists::{Distribution, Family, Residual, Scaling};
-use estimation::internal::{Effects, effects as on_tape};
+use estimation::internal::{CrossDerivatives, cross_derivatives as on_tape};
 use estimation::{Matrix, Objective, Problem, Space};
 use filters::multivariate::MultivariateFilter;
 use filters::rows::{OBSERVED, PARTIAL};
@@ -273,7 +274,7 @@ fn cross_derivatives<D: Parametrised>(
     scores: &[Vec<f64>],
     values: &[f64],
     of_scores: &[&Matrix],
-) -> Effects {
+) -> CrossDerivatives {
     let (near, rows) = NearNu::<D>::new(spec, scores, values);
     let slopes = slopes(scores, values, of_scores);
     let found = on_tape(
@@ -284,7 +285,7 @@ fn cross_derivatives<D: Parametrised>(
         &slopes.iter().flatten().collect::<Vec<_>>(),
     );
     let (of_eta, of_slope) = found.through_data.split_at(spec.size);
-    Effects {
+    CrossDerivatives {
         through_data: of_eta.iter().zip(of_slope).map(|(a, b)| a + b).collect(),
         of_statistics: found.of_statistics,
     }

@@ -1,7 +1,7 @@
 //! What a model gives to the engines.
 
 use autodiff::Rows;
-use estimation::internal::Effects;
+use estimation::internal::CrossDerivatives;
 use estimation::{Matrix, Problem, Space};
 use model_core::Result;
 use model_core::fitting::Declaration;
@@ -60,11 +60,11 @@ type OnColumns = for<'a> fn(&'a MultivariateSpec, &'a [Vec<f64>], &'a Space) -> 
 type OnScores =
     for<'a> fn(&'a MultivariateSpec, &'a [Vec<f64>], &'a Space, bool) -> Result<Problem<'a>>;
 /// From the columns, the values of the parameters and the columns' slopes: see [`super::cross_derivatives`].
-type CrossDerivatives = fn(&MultivariateSpec, &[Vec<f64>], &[f64], &[&Matrix]) -> Effects;
+type Differentiate = fn(&MultivariateSpec, &[Vec<f64>], &[f64], &[&Matrix]) -> CrossDerivatives;
 
 pub(crate) struct TCopula {
     pub(super) problem: OnScores,
-    pub(super) cross_derivatives: CrossDerivatives,
+    pub(super) cross_derivatives: Differentiate,
 }
 
 /// A model's own, cheaper form of its likelihood, on rows that it computes from the columns once before the search.
@@ -72,5 +72,5 @@ pub(crate) struct Reduced {
     pub(crate) rows: fn(&MultivariateSpec, &[Vec<f64>]) -> Vec<Rows>,
     pub(crate) problem: OnRows,
     /// Without these, the cross derivatives are taped.
-    pub(crate) cross_derivatives: Option<CrossDerivatives>,
+    pub(crate) cross_derivatives: Option<Differentiate>,
 }

@@ -1,7 +1,8 @@
 //! A model's likelihood on a sample, by the engine that was chosen or by any other.
 
 use autodiff::Rows;
-use estimation::internal::{Effects, effects};
+use estimation::internal::CrossDerivatives;
+use estimation::internal::ProblemExt;
 use estimation::{Matrix, Problem, Space};
 use model_core::process::log_likelihood;
 use model_core::{Data, Error, Result};
@@ -75,7 +76,7 @@ pub(crate) fn cross_derivatives<D: Parametrised>(
     columns: &[Vec<f64>],
     values: &[f64],
     slopes: &[&Matrix],
-) -> Result<Effects> {
+) -> Result<CrossDerivatives> {
     let engine = choose(spec, &D::engines(spec), Task::CrossDerivatives);
     cross_derivatives_by::<D>(engine, spec, columns, values, slopes)
 }
@@ -87,12 +88,12 @@ pub fn cross_derivatives_by<D: Parametrised>(
     columns: &[Vec<f64>],
     values: &[f64],
     slopes: &[&Matrix],
-) -> Result<Effects> {
+) -> Result<CrossDerivatives> {
     let engines = D::engines(spec);
     let found = match engine {
         Engine::Taped => {
             let rows = Data::residual_rows(columns);
-            Some(effects(
+            Some(estimation::internal::cross_derivatives(
                 &Traced::<D>::new(spec),
                 &rows,
                 values,

@@ -1,5 +1,6 @@
 //! A model as a recursion that the traced and the taped engine can differentiate.
 
+use estimation::internal::ProblemExt;
 use std::marker::PhantomData;
 
 use autodiff::{Real, Recursion, Rows, Step};

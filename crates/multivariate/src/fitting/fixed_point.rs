@@ -1,5 +1,6 @@
 //! The search, in turns with a target that depends on the estimates, until both reach a fixed point.
 
+use estimation::internal::ProblemExt;
 use estimation::internal::Stage;
 use estimation::{Maximum, Problem};
 use model_core::Result;
@@ -145,7 +146,7 @@ pub(super) fn estimate<D: Estimable>(
         let stage = if needs_scores {
             problem.stage(maximum, estimator)
         } else {
-            problem.summarise(maximum, estimator)
+            problem.stage_without_scores(maximum, estimator)
         }?;
         review_rivals(problem, maximum, stage.estimates(), &mut warnings);
         Ok((stage, warnings))

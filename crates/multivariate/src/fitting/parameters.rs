@@ -65,7 +65,7 @@ pub(crate) fn declare_coefficients(
         shocks.push(asymmetry);
         terms.push((asymmetry, weight));
     }
-    out.space.fades(garch, shocks);
+    out.space.declare_persistence(garch, shocks);
     out.space.constrain(Constraint::at_most(terms, 1.0));
 }
 

@@ -4,6 +4,7 @@
 //! estimates of the nested models, and from random points until they find nothing new. With the option `exhaustive`, all of
 //! those starts are tried in any case.
 
+use estimation::internal::ProblemExt;
 use std::marker::PhantomData;
 
 use estimation::{Maximum, Problem};

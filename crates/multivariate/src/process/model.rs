@@ -372,7 +372,7 @@ impl<D: Shareable> Process for MultivariateProcess<D> {
         };
         Some(Mixture {
             parts: state.iter().enumerate().map(part).collect(),
-            law: self.marginal_distribution()?,
+            distribution: self.marginal_distribution()?,
         })
     }
 

@@ -8,6 +8,7 @@
 //! sₜ is the score of the factor f over its information. An affine change of the factor would change nothing, so its mean is
 //! 1 and the first series has no intercept. Where each series has its own φ and κ (D'Innocenzo, Table 3.3), none has one.
 
+use estimation::internal::ProblemExt;
 use filters::multivariate;
 use model_core::Form;
 
@@ -193,8 +194,12 @@ impl Parametrised for GasFactor {
 }
 
 impl Estimable for GasFactor {
-    const SEARCH: SearchRules =
-        SearchRules { flaw: not_invertible::<Self>, reorder: Some(reorder), local_search, ..SearchRules::USUAL };
+    const SEARCH: SearchRules = SearchRules {
+        flaw: not_invertible::<Self>,
+        reorder: Some(reorder),
+        local_search,
+        ..SearchRules::USUAL
+    };
 
     fn check(spec: &MultivariateSpec) -> Result<()> {
         limits::check("the number of factors", spec.options().factors.unwrap_or(1), 0, 1)?;
@@ -223,7 +228,8 @@ impl Estimable for GasFactor {
             starts.extend(has_factor(spec).then(|| from_shared(spec, columns)).flatten());
         }
         let best = from_best(problem, starts)?;
-Ok(on_either_side(spec, problem, best)) }
+        Ok(on_either_side(spec, problem, best))
+    }
 
     fn random_start(spec: &MultivariateSpec, _: &[Vec<f64>], random: &mut RandomStart) -> Vec<f64> {
         declare_at(spec, random.weights(), random.between(0.0, 0.8)).start

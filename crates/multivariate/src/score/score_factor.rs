@@ -10,8 +10,10 @@
 
 use autodiff::{Recursion, Rows, Step};
 use dists::{Family, Scaling};
+use estimation::Estimates;
 use estimation::Space;
-use estimation::internal::{Effects, Part, effects};
+use estimation::internal::ProblemExt;
+use estimation::internal::{CrossDerivatives, Part};
 use estimation::monte_carlo::Stream;
 use filters::multivariate::{self, CommonFactor, FactorSeries};
 use rand::RngExt;
@@ -35,13 +37,16 @@ pub static ENTRY: Entry = Entry {
 };
 
 /// The model has no correlation matrix that collinear series would make singular.
-const ONE_STEP: OneStepRules = OneStepRules { needs_full_rank: false, ..OneStepRules::USUAL };
+const ONE_STEP: OneStepRules =
+    OneStepRules { needs_full_rank: false, finish, ..OneStepRules::USUAL };
 
 /// The (α, β) at which the factor starts.
 const COMMON: (f64, f64) = (0.05, 0.9);
 /// The (κ, φ) at which the series' own variances start, with a long memory and with a short one.
 const LASTING: (f64, f64) = (0.04, 0.997);
 const FADING: (f64, f64) = (0.08, 0.88);
+/// The volatilities of assets of one class seldom differ by this factor.
+const UNLIKE_SIZES: f64 = 8.0;
 
 pub struct ScoreFactor;
 
@@ -155,7 +160,7 @@ fn cross_derivatives(
     columns: &[Vec<f64>],
     values: &[f64],
     slopes: &[&Matrix],
-) -> Effects {
+) -> CrossDerivatives {
     let shared = shared_count(spec);
     let each = own_count(spec);
     let mean_squares = mean_squares(columns);
@@ -165,7 +170,7 @@ fn cross_derivatives(
     let positions = |i: usize| (0..shared).chain((shared + i * each..).take(each));
     let of_term = |i: usize| {
         let own: Vec<f64> = positions(i).map(|at| values[at]).collect();
-        effects(
+        estimation::internal::cross_derivatives(
             &Term { spec },
             &Rows::new(&[&columns[i], &mean_squares]),
             &own,
@@ -185,7 +190,30 @@ fn cross_derivatives(
             }
         }
     }
-    Effects { through_data, of_statistics: Matrix::default() }
+    CrossDerivatives { through_data, of_statistics: Matrix::default() }
+}
+
+/// Every series' variance reverts to the common one, so the model suits only series of a similar size.
+fn finish(
+    spec: &MultivariateSpec,
+    columns: &[Vec<f64>],
+    estimates: Estimates,
+    warnings: &mut Warnings,
+) -> Result<Estimates> {
+    let size = |i: usize| autodiff::dot(&columns[i], &columns[i]).sqrt();
+    let mut order: Vec<usize> = (0..spec.size).collect();
+    order.sort_unstable_by(|&i, &j| size(i).total_cmp(&size(j)));
+    let [smallest, largest] = [order[0], order[spec.size - 1]];
+    let ratio = size(largest) / size(smallest);
+    if ratio > UNLIKE_SIZES {
+        let text = format!(
+            "\"{}\" moves {ratio:.0} times as much as \"{}\", but this model gives all series one long-run variance. \
+             Put the series in one unit, or use `model=gas-factor`",
+            spec.names[largest], spec.names[smallest]
+        );
+        warnings.push(WarningCode::SuspectData, text);
+    }
+    Ok(estimates)
 }
 
 impl Parametrised for ScoreFactor {

@@ -1,5 +1,6 @@
 //! The estimation of a user's score-driven model or recursion.
 
+use estimation::internal::ProblemExt;
 use std::sync::Arc;
 
 use model_core::Specification;

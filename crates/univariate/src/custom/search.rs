@@ -1,6 +1,7 @@
 //! The search for the maximum of a user's score-driven model or recursion.
 
 use autodiff::Rows;
+use estimation::internal::ProblemExt;
 use model_core::Error;
 use model_core::fitting::review::is_well_identified;
 use model_core::fitting::{check_start, multistart, watch_for_cancel};
@@ -84,7 +85,7 @@ impl<'a> Search<'a> {
             for &level in &levels {
                 let mut point = start.to_vec();
                 point[moved.clone()].fill(level);
-                let value = problem.rough_value(&point)?;
+                let value = problem.coarse_value(&point)?;
                 if value > highest {
                     highest = value;
                     start.copy_from_slice(&point);
@@ -223,7 +224,7 @@ impl<'a> Search<'a> {
         first[2 * states..3 * states].fill(0.0);
         let mut highest = f64::NEG_INFINITY;
         for start in &starts[..USUAL] {
-            let value = problem.rough_value(start)?;
+            let value = problem.coarse_value(start)?;
             if value > highest {
                 highest = value;
                 first.clone_from(start);

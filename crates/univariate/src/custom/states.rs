@@ -84,7 +84,7 @@ impl CustomStates {
         {
             for i in 0..self.states() {
                 let is_rough = role == Role::Intercept
-                    && self.definition.log_density.is_rough_in(Leaf::State, i);
+                    && self.definition.log_density.has_kinks_in(Leaf::State, i);
                 let parameter =
                     Parameter::new(self.definition.indexed(name, i)).within(lower, upper);
                 let at = out.add(
@@ -93,14 +93,14 @@ impl CustomStates {
                     start,
                 );
                 if role == Role::Persistence {
-                    out.space.fades(at, []);
+                    out.space.declare_persistence(at, []);
                 }
             }
         }
         for (i, parameter) in self.definition.source.parameters.iter().enumerate() {
             let size = size(out.start.len()).unwrap_or(parameter.start.abs().max(1.0));
             let is_rough =
-                self.definition.any_program(|program| program.is_rough_in(Leaf::Parameter, i));
+                self.definition.any_program(|program| program.has_kinks_in(Leaf::Parameter, i));
             out.add(Role::Other, parameter.searched(size).rough(is_rough), parameter.start);
         }
         out

@@ -34,14 +34,14 @@ impl Volatility for CustomEquation {
         let first = out.start.len();
         for (i, parameter) in definition.source.parameters.iter().enumerate() {
             let (role, size) = probes.describe(&values, i);
-            let is_rough = definition.step.is_rough_in(Leaf::Parameter, i);
+            let is_rough = definition.step.has_kinks_in(Leaf::Parameter, i);
             out.add(role, parameter.searched(size).rough(is_rough), parameter.start);
         }
         let beta = out.positions(Role::Persistence).next();
         if let Some(beta) = beta {
             let is_weight = |&at: &usize| matches!(out.roles[at], Role::Intercept | Role::Reaction);
             let weights: Vec<usize> = (first..out.start.len()).filter(is_weight).collect();
-            out.space.fades(beta, weights);
+            out.space.declare_persistence(beta, weights);
         }
         sample.variance
     }
@@ -88,7 +88,7 @@ impl Volatility for CustomEquation {
     }
 
     fn is_rough(&self, spec: &ResolvedSpec) -> bool {
-        definition(&spec.model).step.is_rough_in(Leaf::Data, 0)
+        definition(&spec.model).step.has_kinks_in(Leaf::Data, 0)
     }
 
     fn has_maxima_off_profile(&self, spec: &ResolvedSpec) -> bool {

@@ -61,7 +61,13 @@ fn on_centred_data(spec: &ResolvedSpec, data: &Data) -> Option<Transferred> {
     let rows = sample.rows();
     let mut problem = spec.problem(&sample, &rows, &declared.space, Term::LogDensity).ok()?;
     watch_for_cancel(&spec.model, &mut problem);
-    let mut plan = EquationSearch { spec, declared: &declared, rows: &rows, sample: &sample, nested_fits: &mut Vec::new() };
+    let mut plan = EquationSearch {
+        spec,
+        declared: &declared,
+        rows: &rows,
+        sample: &sample,
+        nested_fits: &mut Vec::new(),
+    };
     let mut own = spec.model.clone();
     // The user's starting values are for the data as given, and are tried there.
     own.start_values.clear();

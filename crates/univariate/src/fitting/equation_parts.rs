@@ -46,7 +46,7 @@ pub(crate) fn declare_log_garch(
 ) -> Vec<usize> {
     let lags = out.lags(Role::Persistence, name, spec.garch_order, FREE, first);
     if let [beta] = lags[..] {
-        out.space.fades(beta, intercept);
+        out.space.declare_persistence(beta, intercept);
     }
     if spec.integrated {
         out.space.constrain(Constraint::equal(weighted(&lags, 1.0), 1.0));

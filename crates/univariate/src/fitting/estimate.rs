@@ -1,6 +1,7 @@
 //! The estimator of a mean, a volatility equation and a distribution: from a series to estimates, and from estimates to
 //! a process.
 
+use estimation::internal::ProblemExt;
 use std::sync::Arc;
 
 use autodiff::Rows;
@@ -16,12 +17,12 @@ use model_core::fitting::review::review_rivals;
 use model_core::process::{Path, Process};
 use model_core::{Data, Mean, Result, Start};
 
+use super::centred::CentredSearch;
 use super::guess::Guess;
 use super::likelihood::long_run_statistics;
 use super::recursion::start_up_terms;
 use super::resolved::{ResolvedSpec, Term};
 use super::sample::Sample;
-use super::centred::CentredSearch;
 use super::search::EquationSearch;
 use super::shock_response::review_shock_response;
 use super::warnings;
@@ -70,7 +71,7 @@ impl ResolvedSpec {
         watch_for_cancel(&self.model, &mut problem);
         if self.equation.has_given_start() {
             let start = declared.users_start(&self.model)?.unwrap_or(declared.start.clone());
-            if !problem.rough_value(&start)?.is_finite() {
+            if !problem.coarse_value(&start)?.is_finite() {
                 self.model.interrupt.check()?;
                 let start_up_values = [&[sample.variance], &sample.presample[..]].concat();
                 check_start(&self.at(&declared.held(&start), &start_up_values)?, data)?;
@@ -88,7 +89,7 @@ impl ResolvedSpec {
             nested_fits: &mut Vec::new(),
         };
         let mut plan = CentredSearch { plain, data };
-let (maximum, search_warnings) =
+        let (maximum, search_warnings) =
             multistart::maximise(&self.model, &declared, &mut problem, warm, &mut plan)?;
         warnings.extend(search_warnings);
 

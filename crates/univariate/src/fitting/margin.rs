@@ -2,6 +2,7 @@
 
 use autodiff::Rows;
 use dists::{Distribution, Residual};
+use estimation::internal::ProblemExt;
 use estimation::{Matrix, Space};
 use model_core::fitting::estimator::{Derivatives, Estimator};
 use model_core::margin::{Margin, MarginEstimator, MarginProcess};

@@ -2,8 +2,8 @@
 
 use std::any::Any;
 
-use model_core::{Mean, limits};
 use model_core::fitting::declaration::{Declaration, Role};
+use model_core::{Mean, limits};
 
 use super::guess::Guess;
 use super::mean::Additions;

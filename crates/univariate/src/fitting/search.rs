@@ -5,6 +5,7 @@
 //! under `exhaustive`, is searched from a fixed spread of points and from the estimates of each nested model.
 
 use autodiff::Rows;
+use estimation::internal::ProblemExt;
 use estimation::{Covariance, Maximum, Problem};
 use model_core::fitting::multistart::{Multistart, SearchPlan, WarmStart, maximise_auxiliary};
 use model_core::fitting::{Declaration, Role, watch_for_cancel};
@@ -130,11 +131,11 @@ impl EquationSearch<'_> {
         let mut first = self.declared.start.clone();
         let mut highest = f64::NEG_INFINITY;
         if self.spec.equation.has_given_start() {
-            highest = problem.rough_value(&first)?;
+            highest = problem.coarse_value(&first)?;
         }
         for &weights in self.spec.equation.own_starts().unwrap_or(&USUAL) {
             let start = self.point_at(weights).start;
-            let value = problem.rough_value(&start)?;
+            let value = problem.coarse_value(&start)?;
             if value > highest {
                 highest = value;
                 first = start;

@@ -4,6 +4,7 @@
 //! Each has a constant or a zero mean, and any distribution. Its parameters are the mean, its own, and the shapes of
 //! the distribution, in that order.
 
+use estimation::internal::ProblemExt;
 use std::sync::Arc;
 
 use autodiff::{Recursion, Rows, Step};

@@ -97,7 +97,7 @@ impl Volatility for Aparch {
             out.add(Role::Persistence, beta, if lag == 1 { garch_coefficient } else { 0.0 });
         }
         if spec.garch_order == 1 {
-            out.space.fades(out.start.len() - 1, weights);
+            out.space.declare_persistence(out.start.len() - 1, weights);
         }
         if spec.conventions.bounds_coefficient_sum {
             let lags: Vec<usize> =

@@ -45,7 +45,7 @@ impl Volatility for Ewma {
             Parameter::new("lambda").within(0.001, 1.0),
             1.0 - guess.arch_coefficient,
         );
-        out.space.fades(lambda, []);
+        out.space.declare_persistence(lambda, []);
         sample.variance
     }
 

@@ -85,7 +85,7 @@ pub(super) fn declare_powers(
     let beta =
         out.lags(Role::Persistence, "beta", spec.garch_order, NON_NEGATIVE, garch_coefficient);
     if let [beta] = beta[..] {
-        out.space.fades(beta, first..beta);
+        out.space.declare_persistence(beta, first..beta);
     }
     for (lag, &gamma) in gamma.iter().enumerate() {
         let of_negative_return = alpha.get(lag).into_iter().chain([&gamma]);

@@ -75,7 +75,7 @@ impl Standalone for MsGarch {
             let gamma =
                 out.lags(Role::Asymmetry, &name("gamma"), has_leverage(model).into(), FREE, 0.0);
             let beta = out.lags(Role::Persistence, &name("beta"), 1, NON_NEGATIVE, 0.92)[0];
-            out.space.fades(beta, omega..beta);
+            out.space.declare_persistence(beta, omega..beta);
             if let [gamma] = gamma[..] {
                 out.space.constrain(Constraint::at_least([(alpha, 1.0), (gamma, 1.0)], 0.0));
             }

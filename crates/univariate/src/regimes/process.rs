@@ -127,7 +127,7 @@ impl Process for SwitchingProcess {
             .zip(variances)
             .map(|(&p, h)| (p, weights[0].abs() * h.sqrt()))
             .collect();
-        Some(Mixture { law: self.filter.distribution, parts })
+        Some(Mixture { distribution: self.filter.distribution, parts })
     }
 
     fn expected_durations(&self) -> Vec<f64> {

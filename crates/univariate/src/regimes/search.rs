@@ -1,6 +1,7 @@
 //! The search among the many maxima of a Markov-switching GARCH.
 
 use dists::Scaling;
+use estimation::internal::ProblemExt;
 use filters::rows;
 use model_core::entries::square;
 use model_core::fitting::Transferred;

@@ -107,12 +107,6 @@ impl<R: Real> Dcc<R> {
             .map(|(i, &z)| z * state[vech_index(self.distribution.series(), i, i)].sqrt())
             .collect()
     }
-
-    #[doc(hidden)] // former name
-    #[inline(always)]
-    pub fn stretched(&self, state: &[R], z: &[R]) -> Small<R> {
-        self.rescaled_residuals(state, z)
-    }
 }
 
 impl<R: Real> Step<R> for Dcc<R> {

@@ -49,12 +49,6 @@ impl<R: Real> Vcc<R> {
         Self { accepts_missing: true, ..self }
     }
 
-    #[doc(hidden)] // former name
-    #[inline(always)]
-    pub fn taking_holes(self) -> Self {
-        self.with_missing_observations()
-    }
-
     /// Writes the next R, where `local` is Ψ. `has_enough` is 1 once the window is full, and before
     /// that 0, which puts R̄ in the place of Ψ.
     #[doc(hidden)]

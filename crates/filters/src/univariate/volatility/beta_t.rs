@@ -31,12 +31,6 @@ impl Leverage {
             Self::Indicator => ShockTerm::NegativeScore,
         }
     }
-
-    #[doc(hidden)] // former name
-    #[inline(always)]
-    pub fn news(self) -> ShockTerm {
-        self.shock_term()
-    }
 }
 
 /// Beta-t-GARCH, eq. 34: σ²′ = δ + φσ² + θσ²u, with leverage θ*σ² I(ε < 0)(u + 1).

@@ -102,23 +102,11 @@ impl<R: Real> Equation<R> {
         self
     }
 
-    #[doc(hidden)] // former name
-    #[inline(always)]
-    pub fn news_alone(self) -> Self {
-        self.shocks_only()
-    }
-
     /// Drops the shock terms n from an equation x′ = c + n, which leaves the intercept and the
     /// regressors.
     #[doc(hidden)]
     pub fn without_shocks(mut self) -> Self {
         self.updates[0].shocks = [R::zero(); MAX_TERMS];
         self.presample_arch(&[])
-    }
-
-    #[doc(hidden)] // former name
-    #[inline(always)]
-    pub fn without_news(self) -> Self {
-        self.without_shocks()
     }
 }

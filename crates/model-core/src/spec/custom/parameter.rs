@@ -53,7 +53,8 @@ impl Parameter {
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        let (Self { name, start, .. }, (lower, upper)) = (self, self.bounds());
+        let Self { name, start, .. } = self;
+        let (lower, upper) = self.bounds();
         let is_name = name.chars().all(|c| c.is_alphanumeric() || c == '_')
             && name.starts_with(|c: char| !c.is_numeric())
             && name.chars().count() <= LONGEST_NAME;

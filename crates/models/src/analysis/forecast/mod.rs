@@ -100,12 +100,12 @@ impl Forecast {
         Self { seed, ..self }
     }
 
-    /// Draws from the fit's own standardised residuals, not from its law: filtered historical simulation.
+    /// Draws from the fit's own standardised residuals, not from its distribution: filtered historical simulation.
     pub fn resampled(self) -> Self {
         self.tails(Tails::Resample)
     }
 
-    /// Where the law of the errors comes from. The default is the model's own.
+    /// Where the distribution of the innovations comes from. The default is the model's own.
     pub fn tails(self, tails: Tails) -> Self {
         Self { tails, ..self }
     }
@@ -159,7 +159,7 @@ impl Forecast {
         portfolio(self.weights.as_deref(), self.fit.names.series.len())
     }
 
-    /// The residuals that are drawn in place of the model's law.
+    /// The residuals that are drawn in place of the model's distribution.
     fn pool(&self, ahead: &Fitted) -> Result<Option<ResidualPool>> {
         let Some(residuals) = self.residuals()? else { return Ok(None) };
         residuals.pool(&ahead.process.predict(ahead.state()), &self.portfolio()?).map(Some)
@@ -175,13 +175,13 @@ impl Forecast {
     /// A level above a half is a gain's. One simulation gives them all, and is sized for the first.
     #[doc(hidden)]
     pub fn fan(&self, levels: &[f64]) -> Result<Vec<Vec<(f64, f64)>>> {
-        let (ahead, weights) =
-            (self.fit.looking_ahead(self.horizon, &self.future)?, self.portfolio()?);
+        let ahead = self.fit.looking_ahead(self.horizon, &self.future)?;
+        let weights = self.portfolio()?;
         // A picture needs fewer paths than a figure does, and many series make each one slow.
         let most =
             self.paths.unwrap_or(FAN_WORK / weights.len().pow(2)).max(fewest_paths(levels[0]));
-        let (count, pool) =
-            (self.count(false, levels[0], ahead.state().len())?.min(most), self.pool(&ahead)?);
+        let count = self.count(false, levels[0], ahead.state().len())?.min(most);
+        let pool = self.pool(&ahead)?;
         let mut paths = Paths::new(
             ahead.process.as_ref(),
             ahead.state(),

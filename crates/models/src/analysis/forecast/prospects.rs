@@ -82,7 +82,7 @@ struct Plan {
     exact: Option<Losses>,
     /// The number of paths.
     count: usize,
-    /// The residuals that are drawn in place of the model's law.
+    /// The residuals that are drawn in place of the model's distribution.
     pool: Option<ResidualPool>,
     /// The number of dates that gave residuals.
     residual_dates: usize,
@@ -121,20 +121,23 @@ impl Forecast {
     }
 
     fn plan(&self, ahead: &Fitted, level: f64) -> Result<Plan> {
-        let (process, state) = (ahead.process.as_ref(), ahead.state());
+        let process = ahead.process.as_ref();
+        let state = ahead.state();
         if !process.is_valid(state) {
             return Err(Error::Data("the variance of step 1 is not positive and finite".into()));
         }
-        let (weights, first) = (self.portfolio()?, process.predict(state));
+        let weights = self.portfolio()?;
+        let first = process.predict(state);
         let next = moments(&first, &weights);
         let only_first = || {
             (self.horizon == 1).then(|| ForecastMoments::uncorrelated([first.clone()].into_iter()))
         };
         let residuals = self.residuals()?;
         let (closed, exact) = match &residuals {
-            Some(residuals) => {
-                (only_first(), Some(losses_of(&residuals.law(&first, &weights)?, level, next)))
-            }
+            Some(residuals) => (
+                only_first(),
+                Some(losses_of(&residuals.distribution(&first, &weights)?, level, next)),
+            ),
             None => (
                 process.closed_form(state, self.horizon).or_else(only_first),
                 OneStepRisk::new(process, &weights, level)?.at(process, state, next)?,
@@ -153,14 +156,17 @@ impl Forecast {
     /// The steps, and the number of paths that last until the end.
     fn steps(&self, ahead: &Fitted, plan: &Plan, level: f64) -> Result<(Vec<ForecastStep>, usize)> {
         let &Plan { ref weights, ref first, ref closed, exact, count, ref pool, .. } = plan;
-        let (process, state) = (ahead.process.as_ref(), ahead.state());
+        let process = ahead.process.as_ref();
+        let state = ahead.state();
         let has_shortfall = exact.is_none_or(|losses| losses.shortfall.is_finite());
         let last_step = (count > 0 && self.tails == Tails::Law)
             .then(|| LastStep::new(process, weights))
             .flatten();
         let mut paths = Paths::new(process, state, weights, pool.as_ref(), count, self.seed);
 
-        let (mut steps, mut is_still, mut survivors) = (Vec::<ForecastStep>::new(), true, count);
+        let mut steps = Vec::<ForecastStep>::new();
+        let mut is_still = true;
+        let mut survivors = count;
         for step in 0..self.horizon {
             self.fit.model.spec.interrupt.check()?;
             let (prediction, has_same_mean) = closed.as_ref().map_or_else(
@@ -168,11 +174,13 @@ impl Forecast {
                 |closed| (closed[step].step.clone(), true),
             );
             is_still &= has_same_mean;
-            let (mean, variance) =
-                (dot(weights, &prediction.mean), prediction.covariance.quadratic(weights));
+            let mean = dot(weights, &prediction.mean);
+            let variance = prediction.covariance.quadratic(weights);
             let cumulative_mean = mean + steps.last().map_or(0.0, |last| last.cumulative_mean);
-            let laws =
-                last_step.as_ref().filter(|_| step > 0).map(|last| (last, paths.next_laws()));
+            let distributions = last_step
+                .as_ref()
+                .filter(|_| step > 0)
+                .map(|last| (last, paths.next_distributions()));
             let [mut returns, mut totals] = paths.advance()?;
             let cumulative_variance = match &closed {
                 Some(closed) => closed[step].cumulated.quadratic(weights),
@@ -190,7 +198,9 @@ impl Forecast {
             let exact = exact.filter(|_| step == 0);
             let losses = |sample: &mut [f64], k: usize| {
                 let drawn = exact.unwrap_or_else(|| Losses::of_sample(sample, level));
-                laws.as_ref().map_or(drawn, |(last, laws)| last.losses(&laws[k], level, drawn))
+                distributions.as_ref().map_or(drawn, |(last, distributions)| {
+                    last.losses(&distributions[k], level, drawn)
+                })
             };
             let (own, total) = rayon::join(|| losses(&mut returns, 0), || losses(&mut totals, 1));
             survivors = returns.len();
@@ -244,7 +254,8 @@ impl Forecast {
         if self.tails == Tails::Resample {
             review_reach(residual_dates, level, &mut warnings);
         }
-        let (process, state) = (ahead.process.as_ref(), ahead.state());
+        let process = ahead.process.as_ref();
+        let state = ahead.state();
         warnings.extend(process.portfolio_warnings(
             state,
             &weights,

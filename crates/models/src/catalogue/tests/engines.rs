@@ -1,5 +1,6 @@
 //! The engines for large models, each against the traced or the taped engine, which need only the generic step.
 
+use estimation::internal::ProblemExt;
 use estimation::{Matrix, Problem};
 use model_core::data::Names;
 use model_core::process::log_likelihood;

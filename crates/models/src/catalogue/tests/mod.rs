@@ -4,6 +4,7 @@ mod engines;
 mod multivariate;
 mod one;
 
+use estimation::internal::ProblemExt;
 use estimation::{Matrix, Problem, Space};
 use proptest::test_runner::{Config, RngSeed};
 
@@ -17,8 +18,10 @@ fn check_derivatives(label: &str, problem: &mut Problem, space: &Space, values: 
     let point = space.coordinates(values).unwrap();
     let objective = problem.at(values).unwrap();
     assert!(objective.value(&point).is_finite(), "{label}: the value is not finite");
-    let (gradient, hessian, outer, scores) =
-        (objective.gradient(), objective.hessian(), objective.outer_product(), objective.scores());
+    let gradient = objective.gradient();
+    let hessian = objective.hessian();
+    let outer = objective.outer_product();
+    let scores = objective.scores();
     let scales: Vec<f64> = (0..point.len())
         .map(|i| hessian[(i, i)].abs().max(outer[(i, i)]).sqrt().max(1e-3))
         .collect();
@@ -36,7 +39,8 @@ fn check_derivatives(label: &str, problem: &mut Problem, space: &Space, values: 
             moved[i] += shift;
             (objective.value(&moved), objective.gradient())
         };
-        let (up, down) = (at(step), at(-step));
+        let up = at(step);
+        let down = at(-step);
         close(&format!("gradient {i}"), gradient[i], (up.0 - down.0) / (2.0 * step), scales[i]);
         close(
             &format!("scores {i}"),

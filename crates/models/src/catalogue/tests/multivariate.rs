@@ -1,6 +1,7 @@
 //! Exact derivatives of every multivariate model, and BEKK's against the Kronecker formulas of Hafner and Herwartz.
 
 use autodiff::Rows;
+use estimation::internal::ProblemExt;
 use estimation::{Matrix, Problem};
 use linalg_kit::{Commutation, Elimination, Kronecker, Operator, unvec, unvech, vec};
 use multivariate::correlation::{dcc, rsdc, vcc};

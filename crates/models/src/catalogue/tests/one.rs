@@ -1,4 +1,4 @@
-//! Exact derivatives of random combinations of mean, volatility, law, start-up, gaps and regressors.
+//! Exact derivatives of random combinations of mean, volatility, distribution, start-up, gaps and regressors.
 
 use proptest::prelude::*;
 use proptest::sample::select;

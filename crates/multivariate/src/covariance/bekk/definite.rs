@@ -170,7 +170,11 @@ fn restricted(
 }
 
 /// As [`restricted`], with the series in the standard order, so that their given order cannot decide the maximum.
-fn restricted_in_standard_order(spec: &MultivariateSpec, columns: &[Vec<f64>], unrestricted: &[f64]) -> Option<Estimates> {
+fn restricted_in_standard_order(
+    spec: &MultivariateSpec,
+    columns: &[Vec<f64>],
+    unrestricted: &[f64],
+) -> Option<Estimates> {
     let order = standard_order(columns);
     // Values that are set refer to the series by position.
     if order.is_sorted() || !spec.model.fixed.is_empty() {
@@ -187,7 +191,14 @@ fn restricted_in_standard_order(spec: &MultivariateSpec, columns: &[Vec<f64>], u
     ordered.statistics = Bekk::sample_statistics(spec, &ordered_columns);
     let found = restricted(&ordered, &ordered_columns, &rewritten(unrestricted, &places))?;
     let start = rewritten(&found.values(), &order);
-    maximise(spec, &Bekk::declare(spec), &Rows::new(columns), &start, FINE_WEIGHTS[FINE_WEIGHTS.len() - 1]).ok()
+    maximise(
+        spec,
+        &Bekk::declare(spec),
+        &Rows::new(columns),
+        &start,
+        FINE_WEIGHTS[FINE_WEIGHTS.len() - 1],
+    )
+    .ok()
 }
 
 /// The `unrestricted` estimates if their intercept is positive definite, and otherwise the best estimates that have

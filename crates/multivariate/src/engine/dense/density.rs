@@ -6,7 +6,7 @@ use dists::Elliptical;
 use estimation::Matrix;
 use filters::multivariate::Expectation;
 use filters::rows::PARTIAL;
-use linalg_kit::{Definite, lower_triangle, vech_index};
+use linalg_kit::{InPlaceCholesky, lower_triangle, vech_index};
 
 /// The positions of the series that are observed in a row, and of those that are missing.
 pub(crate) fn observed_and_missing(row: Row<f64>, size: usize) -> (Vec<usize>, Vec<usize>) {
@@ -19,7 +19,7 @@ fn factorise(
     matrix: &[f64],
     values: &[f64],
     observed: &[usize],
-) -> Option<(Definite, Vec<f64>, f64)> {
+) -> Option<(InPlaceCholesky, Vec<f64>, f64)> {
     let mut upper = Matrix::zeros(observed.len(), observed.len());
     for (k, &j) in observed.iter().enumerate() {
         let column = &matrix[vech_index(distribution.series(), j, j) - j..];
@@ -27,7 +27,7 @@ fn factorise(
             *entry = column[i];
         }
     }
-    let root = Definite::new(upper)?;
+    let root = InPlaceCholesky::new(upper)?;
     let mut white: Vec<f64> = observed.iter().map(|&i| values[i]).collect();
     root.whiten(&mut white);
     let distribution = if observed.len() == distribution.series() {

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use autodiff::{Dual, Jet, Real, Step, dot, sum};
-use estimation::internal::Effects;
+use estimation::internal::CrossDerivatives;
 use estimation::{Matrix, Objective};
 use filters::multivariate::{self, MultivariateFilter, rescaled};
 use filters::rows;
@@ -254,7 +254,7 @@ pub(crate) fn cross_derivatives(
     columns: &[Vec<f64>],
     values: &[f64],
     slopes: &[&Matrix],
-) -> Effects {
+) -> CrossDerivatives {
     let mut through_data: Vec<Matrix> =
         slopes.iter().map(|slopes| Matrix::zeros(slopes.columns(), values.len())).collect();
     let found = differentiate(recursion, spec, columns, values, false, &mut |t, i, mixed| {
@@ -264,7 +264,7 @@ pub(crate) fn cross_derivatives(
             }
         }
     });
-    Effects { through_data, of_statistics: found.of_targets }
+    CrossDerivatives { through_data, of_statistics: found.of_targets }
 }
 
 /// The full likelihood, as a function of the parameters themselves.

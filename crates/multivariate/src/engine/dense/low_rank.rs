@@ -9,7 +9,7 @@ use estimation::Matrix;
 use estimation::internal::gram;
 use filters::multivariate::MultivariateFilter;
 use filters::rows;
-use linalg_kit::{Definite, lower_triangle, vech_index};
+use linalg_kit::{InPlaceCholesky, lower_triangle, vech_index};
 use model_core::process::first_state;
 use rayon::prelude::*;
 
@@ -81,7 +81,7 @@ fn accumulated(b: f64, count: usize) -> f64 {
 fn terms(first: Matrix, intercept: &Matrix, dates: &[Shocks], b: f64) -> Option<Vec<(f64, f64)>> {
     let size = first.rows();
     let each = dates[0].vectors.len();
-    let root = Definite::new(first)?;
+    let root = InPlaceCholesky::new(first)?;
     let mut relative = intercept.clone();
     for _ in ["rows", "columns"] {
         root.whiten_rows(&mut relative);
@@ -107,7 +107,7 @@ fn terms(first: Matrix, intercept: &Matrix, dates: &[Shocks], b: f64) -> Option<
             }
         }
         let y = Matrix::from_fn(1, size, |_, i| rescaled_residuals[(s, i)] * units[i]);
-        let core = Definite::new(&rows.upper_gram() + &Matrix::identity(s * each))?;
+        let core = InPlaceCholesky::new(&rows.upper_gram() + &Matrix::identity(s * each))?;
         let mut explained = rows.times_transpose(&y).as_slice().to_vec();
         core.whiten(&mut explained);
         let ln_diagonal: f64 = units.iter().map(|unit| -2.0 * unit.ln()).sum();
@@ -141,7 +141,7 @@ pub(crate) fn low_rank_log_likelihood(
     let length = (RANK * size as f64) as usize / dates[0].vectors.len();
     // If bˢ is tiny, the intercept alone must keep the diagonal part of Q away from singular.
     if b.powi(length as i32) < LEAST_MEMORY
-        && Definite::new(&intercept - &(&symmetric(&first, size) * LEAST_MEMORY)).is_none()
+        && InPlaceCholesky::new(&intercept - &(&symmetric(&first, size) * LEAST_MEMORY)).is_none()
     {
         return None;
     }

@@ -16,6 +16,7 @@ use crate::fitting::search::nested;
 use crate::prelude::*;
 use crate::process::panel::symmetric;
 use model_core::Error;
+use model_core::spec::MatrixForm;
 
 /// The weights of the barrier. Every starting point is followed through the first list, and the best through the second.
 const COARSE_WEIGHTS: [f64; 3] = [0.1, 0.01, 1e-3];
@@ -176,9 +177,15 @@ pub(super) fn impose(
         Error::Data("no maximum was found at which the targeted intercept is positive definite. Fit without `target`".into())
     })?;
     *warnings = Warnings::default();
-    let text = "the likelihood is higher where the targeted intercept is not positive definite. This is the maximum \
-                among the valid models, and its standard errors are only a guide. `form=scalar`, or a fit without \
-                `target`, seldom meets that restriction";
+    let remedy = if super::form(panel) == MatrixForm::Scalar {
+        "A fit without `target` has no such restriction"
+    } else {
+        "`form=scalar`, or a fit without `target`, seldom meets that restriction"
+    };
+    let text = format!(
+        "the likelihood is higher where the targeted intercept is not positive definite. This is the maximum \
+         among the valid models, and its standard errors are only a guide. {remedy}"
+    );
     warnings.push(WarningCode::Restricted, text);
     Ok(found)
 }

@@ -1,5 +1,10 @@
 //! What can go wrong.
 
+/// A message shows at most this many characters of a cell.
+const SHOWN_OF_CELL: usize = 40;
+/// A message shows at most this many characters of an option's value.
+const SHOWN_OF_VALUE: usize = 60;
+
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -28,20 +33,21 @@ impl Error {
     }
 }
 
-/// "prices.csv line 3: …" or "prices.csv: …".
+/// A message with the file's name in front: "prices.csv line 3: …" or "prices.csv: …".
 pub(crate) fn in_file(name: &str, text: &str) -> String {
     format!("{name}{} {text}", if text.starts_with("line ") { "" } else { ":" })
 }
 
 /// The start of a message about one cell.
 pub(crate) fn at_cell(line: u32, column: &str, cell: &str) -> String {
-    let shown: String = cell.chars().take(40).collect();
+    let shown: String = cell.chars().take(SHOWN_OF_CELL).collect();
     format!("line {line}, column \"{column}\": \"{shown}\"")
 }
 
-/// An option with its value, in the form that front ends respell. That form has no room for spaces.
+/// An option with its value, in the backticks that front ends respell. A value with a space or a
+/// quotation mark is put after the backticks.
 pub(crate) fn option(name: &str, value: &str) -> String {
-    let value: String = value.chars().take(60).collect();
+    let value: String = value.chars().take(SHOWN_OF_VALUE).collect();
     if value.contains([' ', '`', '"']) {
         format!("`{name}=` \"{value}\"")
     } else {

@@ -11,6 +11,10 @@ pub(crate) const MOST_BYTES: usize = 1 << 30;
 
 /// What stands in a workbook's cell whose formula was never calculated.
 pub(crate) const FORMULA: &str = "=formula";
+/// What an error message says about a cell that holds [`FORMULA`].
+pub(crate) const UNCALCULATED: &str = "stands for a formula without a stored value. Open the workbook in a spreadsheet program and save it";
+/// A sample of rows has at least this many, which is enough to tell what a column holds.
+const SAMPLE_SIZE: usize = 150;
 
 pub(crate) fn too_large() -> Error {
     Error::Data(format!(
@@ -21,9 +25,9 @@ pub(crate) fn too_large() -> Error {
 
 #[derive(Debug)]
 struct Row {
-    /// Where its first cell starts in the text.
+    /// Where the row's first cell starts in the grid's text.
     start: u32,
-    /// Where its cells are in `ends`.
+    /// The positions of the row's cells in the grid's `ends`.
     cells: Range<u32>,
     line: u32,
 }
@@ -35,7 +39,7 @@ pub(crate) struct Grid {
     /// Where each cell ends. The next cell of its row starts one byte later.
     ends: Vec<u32>,
     rows: Vec<Row>,
-    /// None in workbooks and Parquet, whose numbers are not text to begin with.
+    /// The byte between cells. Workbooks and Parquet files have none.
     pub(crate) separator: Option<u8>,
     /// The columns of a workbook that are shown as percentages.
     pub(crate) percentages: Vec<usize>,
@@ -72,7 +76,8 @@ impl Grid {
         line: usize,
         cells: impl Iterator<Item = &'a str>,
     ) -> Result<()> {
-        let (start, first) = (self.text.len(), self.ends.len());
+        let start = self.text.len();
+        let first = self.ends.len();
         for cell in cells {
             if self.size() + cell.len() > MOST_BYTES {
                 return Err(too_large());
@@ -84,7 +89,7 @@ impl Grid {
         self.close_row(line, start, first, false)
     }
 
-    /// The bytes that it takes.
+    /// The bytes of memory that the grid takes.
     #[cfg(any(feature = "workbooks", feature = "parquet"))]
     pub(crate) fn size(&self) -> usize {
         self.text.len() + size_of_val(&self.ends[..])
@@ -154,8 +159,8 @@ pub(crate) fn trim(cell: &str) -> &str {
     }
 }
 
-/// Between 150 and 300 positions, spread over a range, or all of a short one.
-pub(crate) fn spread(range: Range<usize>) -> impl Iterator<Item = usize> + Clone {
-    // An odd step meets both of two tickers that alternate.
-    range.clone().step_by((range.len() / 150).max(1) | 1)
+/// Between 150 and 300 evenly spaced positions of a range, or all the positions of a shorter range.
+pub(crate) fn sample_positions(range: Range<usize>) -> impl Iterator<Item = usize> + Clone {
+    // The step is odd, so that the sample has both tickers of a table in which two alternate.
+    range.clone().step_by((range.len() / SAMPLE_SIZE).max(1) | 1)
 }

@@ -22,14 +22,16 @@ pub fn read_groups(path: impl AsRef<Path>) -> Result<Groups> {
     let (name, bytes) = load::read_path(path.as_ref())?;
     let loaded = load::load(bytes, &Options::new()).map_err(|error| error.in_file(&name))?;
     let found = loaded.sheets.iter().find_map(|sheet| Some((&sheet.grid, header(&sheet.grid)?)));
-    let (grid, [top, series, group]) = found.ok_or_else(|| {
+    let (grid, header) = found.ok_or_else(|| {
         Error::Data("it needs the columns series and group".into()).in_file(&name)
     })?;
 
     let mut groups = Groups { pairs: Vec::new(), notes: Vec::new() };
     let mut spellings: HashMap<String, Vec<&str>> = HashMap::new();
-    for row in top + 1..grid.len() {
-        let (line, series, group) = (grid.line(row), grid.cell(row, series), grid.cell(row, group));
+    for row in header.row + 1..grid.len() {
+        let line = grid.line(row);
+        let series = grid.cell(row, header.series_column);
+        let group = grid.cell(row, header.group_column);
         if series.is_empty() || group.is_empty() {
             return Err(
                 Error::Data(format!("line {line} needs both a series and a group")).in_file(&name)
@@ -51,8 +53,16 @@ pub fn read_groups(path: impl AsRef<Path>) -> Result<Groups> {
     Ok(groups)
 }
 
-/// The header's row, and the columns of the series and of the groups.
-fn header(grid: &Grid) -> Option<[usize; 3]> {
+struct Header {
+    row: usize,
+    series_column: usize,
+    group_column: usize,
+}
+
+/// The first row that names both columns.
+fn header(grid: &Grid) -> Option<Header> {
     let find = |row: usize, name: &str| grid.cells(row).position(|cell| is_like(cell, name));
-    (0..grid.len()).find_map(|row| Some([row, find(row, "series")?, find(row, "group")?]))
+    (0..grid.len()).find_map(|row| {
+        Some(Header { row, series_column: find(row, "series")?, group_column: find(row, "group")? })
+    })
 }

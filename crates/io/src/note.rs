@@ -44,12 +44,12 @@ impl Note {
         Self { text: in_file(name, &self.text), ..self }
     }
 
-    /// What it is about.
+    /// What the note is about.
     pub fn topic(&self) -> Topic {
         self.topic
     }
 
-    /// Whether results may well be wrong if it is ignored.
+    /// Whether results may well be wrong if the note is ignored.
     pub fn is_warning(&self) -> bool {
         match self.topic {
             Topic::UnreadDates

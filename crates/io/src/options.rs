@@ -1,8 +1,8 @@
 //! What the user says about a file, in place of a guess.
 
-use crate::cell::count::Count;
 use crate::cell::number::{self, Decimal};
-use crate::cell::written::Order;
+use crate::cell::numeric_date::NumericDate;
+use crate::cell::written::DateOrder;
 
 /// Overrides of the reader's guesses. A column is given by its name, or as `column3`.
 #[derive(Clone, Debug, Default)]
@@ -16,18 +16,19 @@ pub struct Options {
     pub(crate) id_column: Option<String>,
     pub(crate) value_column: Option<String>,
     missing: Vec<String>,
-    /// Those of `missing` that are numbers, so that 0 also stands for 0.00.
+    /// The entries of `missing` that are numbers, so that 0 also stands for 0.00.
     missing_numbers: Vec<f64>,
     pub(crate) weekdays: bool,
     pub(crate) habits: Habits,
 }
 
-/// How an earlier file was written. It settles only what a new file leaves open.
+/// How an earlier file was written. A habit decides only what the cells of a new file leave
+/// ambiguous.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Habits {
     pub(crate) decimal: Option<Decimal>,
-    pub(crate) order: Option<Order>,
-    pub(crate) count: Option<Count>,
+    pub(crate) order: Option<DateOrder>,
+    pub(crate) numeric_date: Option<NumericDate>,
     pub(crate) date_format: Option<String>,
     pub(crate) sheet: Option<String>,
     pub(crate) date_column: Option<String>,
@@ -115,8 +116,8 @@ impl Options {
             let text = Some(value.clone());
             match key.as_str() {
                 "decimal" => self.habits.decimal = value.parse().ok(),
-                "date-order" => self.habits.order = Order::named(value),
-                "date-count" => self.habits.count = Count::named(value),
+                "date-order" => self.habits.order = DateOrder::named(value),
+                "date-count" => self.habits.numeric_date = NumericDate::named(value),
                 "date-format" => self.habits.date_format = text,
                 "sheet" => self.habits.sheet = text,
                 "date-column" => self.habits.date_column = text,
@@ -132,7 +133,7 @@ impl Options {
     }
 
     /// The options that [`Self::like`] carries over to new rows.
-    pub(crate) fn lasting(&self) -> Vec<(&'static str, String)> {
+    pub(crate) fn carried_over(&self) -> Vec<(&'static str, String)> {
         let given = [
             ("date-format", &self.date_format),
             ("sheet", &self.sheet),
@@ -157,7 +158,7 @@ impl Options {
         number::is_missing(cell) || self.missing.iter().any(|word| word.eq_ignore_ascii_case(cell))
     }
 
-    /// A cell's value, which is NaN if it is missing, or nothing if it is not a number.
+    /// A cell's value: NaN for a missing value, and `None` for a cell that is not a number.
     #[inline]
     pub(crate) fn value(&self, cell: &str, decimal: Decimal) -> Option<f64> {
         match number::parse(cell, decimal) {

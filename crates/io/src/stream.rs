@@ -1,10 +1,10 @@
 //! Observations that arrive a line at a time, so that nothing can be decided from a whole column.
 
-use crate::cell::count::Count;
 use crate::cell::label::{self, is_like};
 use crate::cell::number::{self, Decimal};
+use crate::cell::numeric_date::NumericDate;
 use crate::cell::time;
-use crate::cell::written::{self, Order};
+use crate::cell::written::{self, DateOrder};
 use crate::error::at_cell;
 use crate::grid::trim;
 use crate::load::{encoding, text};
@@ -20,7 +20,8 @@ pub struct Stream {
     names: Vec<String>,
     options: Options,
     header: Option<Positions>,
-    /// Why the last line of words was not a header. It is a title if a header follows.
+    /// Why the last line of words was not a header. If a header follows, that line was only a
+    /// title.
     refusal: Option<Error>,
     has_data: bool,
     line: u32,
@@ -39,9 +40,9 @@ struct Positions {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Line {
-    /// Its number in the input, from 1.
+    /// The line's number in the input, from 1.
     pub number: u32,
-    /// Its date, if it has one.
+    /// The line's date, if it has one.
     pub date: Option<Stamp>,
     /// The value of each series, or `None` if it is missing.
     pub values: Vec<Option<f64>>,
@@ -55,13 +56,15 @@ impl Stream {
             ("id-column", &options.id_column),
             ("value-column", &options.value_column),
         ];
-        if let Some((option, _)) = whole_file_options.iter().find(|option| option.1.is_some()) {
+        if let Some((option, _)) = whole_file_options.iter().find(|(_, value)| value.is_some()) {
             return Err(Error::Usage(format!(
                 "`{option}=` needs a whole file with a header, and not a stream of lines"
             )));
         }
         options.encoding.as_deref().map(encoding::named).transpose()?;
-        let (file, names, options) = (file.into(), names.to_vec(), options.clone());
+        let file = file.into();
+        let names = names.to_vec();
+        let options = options.clone();
         Ok(Self {
             file,
             names,
@@ -119,7 +122,7 @@ impl Stream {
 
     fn parse(&mut self, bytes: &[u8]) -> Result<Option<Line>> {
         let decoded = encoding::decode(bytes.to_vec(), self.options.encoding.as_deref());
-        let text = decoded.map_err(|_| self.fail("this is not text in the expected encoding. Pass the data as a file, which may have any format"))?.0;
+        let (text, _) = decoded.map_err(|_| self.fail("this is not text in the expected encoding. Pass the data as a file, which may have any format"))?;
         let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']);
         let separator = self.separator(text);
         let cells: Vec<&str> = text::split(text, separator).into_iter().map(trim).collect();
@@ -164,7 +167,9 @@ impl Stream {
 
     fn is_words(&self, cells: &[&str]) -> bool {
         let is_word = |cell: &&str| {
-            !number::resembles(cell) && !self.options.is_missing(cell) && !written::is_date(cell)
+            !number::looks_numeric(cell)
+                && !self.options.is_missing(cell)
+                && !written::is_date(cell)
         };
         let is_dated = cells.first().is_some_and(|cell| written::is_date(cell));
         let has_figure = cells.iter().any(|cell| number::parse_either(cell).is_some());
@@ -197,7 +202,7 @@ impl Stream {
                 (Some(at), _) => values.push(at),
                 (None, &[only]) if self.names.len() == 1 => {
                     note = Some(
-                        crate::read::stand_in(name, cells[only])
+                        crate::read::substitution_note(name, cells[only])
                             .map_err(|error| self.fail(error))?,
                     );
                     values.push(only);
@@ -214,7 +219,8 @@ impl Stream {
         Ok(Positions { date, time, values, width: cells.len() })
     }
 
-    /// Without a header, the values are last, after any date and time.
+    /// The positions of the cells in an input without a header: any date, any time, and then the
+    /// values.
     fn positions(&self, cells: &[&str]) -> Positions {
         let is_dated = cells.len() > self.names.len()
             || written::is_date(cells[0])
@@ -233,15 +239,20 @@ impl Stream {
         let Positions { date, time, values, width } =
             self.header.clone().unwrap_or_else(|| self.positions(cells));
         if cells.len() < width || cells[width..].iter().any(|cell| !cell.is_empty()) {
-            let (found, names) = (cells.len(), self.names.join(", "));
+            let found = cells.len();
+            let names = self.names.join(", ");
             return Err(self.fail(format_args!(
                 "there are {found} cells, and {width} were expected, for {names}"
             )));
         }
         let mut stamp = date.map(|at| self.date(cells[at])).transpose()?.flatten();
         if let (Some(stamp), Some(at)) = (&mut stamp, time) {
-            let packed =
-                || Some((time::unpack(number::whole(cells[at])?, cells[at].len() > 4)?, None));
+            let packed = || {
+                Some((
+                    time::unpack(number::whole(cells[at])?, cells[at].len() > "hhmm".len())?,
+                    None,
+                ))
+            };
             let (time, offset) = time::parse(cells[at])
                 .or_else(packed)
                 .ok_or_else(|| self.fail(format_args!("\"{}\" is not a time", cells[at])))?;
@@ -260,7 +271,8 @@ impl Stream {
         let decimal = shown.unwrap_or_else(|| {
             number::likely_decimal(has_comma, Some(separator), self.options.habits.decimal)
         });
-        // A line that shows the mark speaks for later ones. Without a comma, it can only undo a habit.
+        // If this line shows which decimal mark it has, later lines are read with that mark. A line
+        // without a comma can only make the reader forget an earlier mark.
         if shown.is_some() && (has_comma || shown != self.options.habits.decimal) {
             self.options.habits.decimal = shown.filter(|_| has_comma);
         }
@@ -277,29 +289,31 @@ impl Stream {
         Ok(Some(line))
     }
 
-    /// The date in a cell. Under a header, a row number is none.
+    /// The date in a cell. Under a header, a row number or an empty cell gives `None`.
     fn date(&mut self, cell: &str) -> Result<Option<Stamp>> {
         let habits = &mut self.options.habits;
-        let counted = |count: Count| count.is_usual(cell).then(|| count.parse(cell)).flatten();
-        let is_plain_count = |count: &Count| {
+        let counted =
+            |count: NumericDate| count.is_usual(cell).then(|| count.parse(cell)).flatten();
+        let is_plain_count = |count: &NumericDate| {
             !matches!(
                 count,
-                Count::Year
-                    | Count::YearPointMonth
-                    | Count::YearFraction
-                    | Count::YearQuarter
-                    | Count::ShortDay
-                    | Count::Serial
+                NumericDate::Year
+                    | NumericDate::YearPointMonth
+                    | NumericDate::YearFraction
+                    | NumericDate::YearQuarter
+                    | NumericDate::ShortDay
+                    | NumericDate::Serial
             )
         };
         let found = match &self.options.date_format {
             Some(format) => written::parse_format(format, cell),
-            None => {
-                (habits.date_format.as_ref().and_then(|format| written::parse_format(format, cell)))
-                    .or_else(|| written::parse_alone(cell, habits.order))
-                    .or_else(|| habits.count.and_then(counted))
-                    .or_else(|| Count::ALL.into_iter().filter(is_plain_count).find_map(counted))
-            }
+            None => (habits
+                .date_format
+                .as_ref()
+                .and_then(|format| written::parse_format(format, cell)))
+            .or_else(|| written::parse_alone(cell, habits.order))
+            .or_else(|| habits.numeric_date.and_then(counted))
+            .or_else(|| NumericDate::ALL.into_iter().filter(is_plain_count).find_map(counted)),
         };
         let Some(found) = found else {
             let is_row_number = self.header.is_some()
@@ -319,10 +333,10 @@ impl Stream {
         };
         // A day above 12 shows the order for the lines that follow.
         let is_read_in = |order| written::parse_in(order, cell).is_some();
-        match (is_read_in(Order::DayMonth), is_read_in(Order::MonthDay)) {
+        match (is_read_in(DateOrder::DayMonth), is_read_in(DateOrder::MonthDay)) {
             _ if habits.order.is_some_and(is_read_in) => {}
-            (true, false) => habits.order = Some(Order::DayMonth),
-            (false, true) => habits.order = Some(Order::MonthDay),
+            (true, false) => habits.order = Some(DateOrder::DayMonth),
+            (false, true) => habits.order = Some(DateOrder::MonthDay),
             _ => {}
         }
         Ok(Some(found.stamp))

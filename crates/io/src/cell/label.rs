@@ -1,4 +1,4 @@
-//! What the name of a column says about it. Names only back up what its cells show.
+//! What a column's name says about the column. A name only supports the evidence of the cells.
 
 const DATES: [&str; 18] = [
     "date",
@@ -43,7 +43,7 @@ pub(crate) fn is_date(label: &str) -> bool {
     is_one_of(label, &DATES)
 }
 
-/// As `open_time` and `Trade Date` do.
+/// Whether any word of the label names a date, as in `open_time` and `Trade Date`.
 pub(crate) fn mentions_date(label: &str) -> bool {
     words(label).iter().any(|word| DATES.contains(&word.as_str()) || word.ends_with("date"))
 }
@@ -83,7 +83,8 @@ pub(crate) struct QuoteName {
     pub(crate) stem: Vec<String>,
 }
 
-/// The fields that could stand for a series, the best first, and then the others.
+/// The fields of a quote, in order of preference as a series' price. Fields before `Other` are
+/// closing prices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Field {
     Adjusted,
@@ -131,7 +132,10 @@ impl QuoteName {
         let words = words(label);
         let field_of = |words: &[String]| {
             let word = words.concat();
-            FIELDS.iter().find(|field| field.1.split(' ').any(|name| name == word)).map(|f| f.0)
+            FIELDS
+                .iter()
+                .find(|(_, names)| names.split(' ').any(|name| name == word))
+                .map(|&(field, _)| field)
         };
         let ending = (0..words.len()).find_map(|at| Some((field_of(&words[at..])?, &words[..at])));
         let (mut field, stem) = match ending {

@@ -2,6 +2,11 @@
 
 use crate::Error;
 
+/// A number with a typo has at most this many letters.
+const MOST_TYPO_LETTERS: usize = 2;
+/// Any whole number of this many digits is exact as an `f64`.
+const EXACT_DIGITS: usize = 15;
+
 /// The mark between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -81,18 +86,19 @@ pub(crate) fn whole(cell: &str) -> Option<i64> {
 }
 
 /// Whether a cell is meant as a number, even if it has a typo.
-pub(crate) fn resembles(cell: &str) -> bool {
+pub(crate) fn looks_numeric(cell: &str) -> bool {
     if plain(cell).is_some() || cell == crate::grid::FORMULA {
         return true;
     }
-    let digits = unwrap(cell).1;
+    let (_, digits) = split_sign(cell);
     let letters = digits.chars().filter(|c| c.is_alphabetic()).count();
     let count = digits.bytes().filter(u8::is_ascii_digit).count();
-    (count > letters && letters <= 2) || cell.parse::<f64>().is_ok_and(f64::is_infinite)
+    (count > letters && letters <= MOST_TYPO_LETTERS)
+        || cell.parse::<f64>().is_ok_and(f64::is_infinite)
 }
 
-/// The sign, and what is left without it and without currency or percent signs.
-fn unwrap(cell: &str) -> (f64, &str) {
+/// A cell's sign as ±1, and its digits without the sign, the currency or a percent sign.
+fn split_sign(cell: &str) -> (f64, &str) {
     let is_code = |word: &str| {
         (word.len() == 3 && word.bytes().all(|b| b.is_ascii_uppercase()))
             || ["kr", "kr.", "Fr.", "zł"].contains(&word)
@@ -106,12 +112,12 @@ fn unwrap(cell: &str) -> (f64, &str) {
     }
     let cell = cell
         .split_once(char::is_whitespace)
-        .filter(|parts| is_code(parts.0))
-        .map_or(cell, |parts| parts.1);
+        .filter(|(first, _)| is_code(first))
+        .map_or(cell, |(_, rest)| rest);
     let cell = bare(
         cell.rsplit_once(char::is_whitespace)
-            .filter(|parts| is_code(parts.1))
-            .map_or(cell, |parts| parts.0),
+            .filter(|(_, last)| is_code(last))
+            .map_or(cell, |(rest, _)| rest),
     );
     let minus = ['-', '−', '–'];
     let bracketed = cell.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
@@ -132,16 +138,17 @@ pub(crate) fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
     if cell.is_empty() { None } else { parse_formatted(cell, decimal) }
 }
 
-/// The commonest cells, such as -1.234567, faster than in general. Up to 15 digits and their power of ten
-/// are exact numbers, so one division rounds correctly.
+/// A fast parser for the commonest cells, such as -1.234567. Up to 15 digits and their power of ten
+/// are both exact as `f64`, so one division gives the correctly rounded value.
 #[inline]
 fn short_decimal(cell: &str) -> Option<f64> {
     let is_negative = cell.starts_with('-');
     let text = &cell.as_bytes()[usize::from(is_negative)..];
-    if text.len() > 15 || !text.last()?.is_ascii_digit() {
+    if text.len() > EXACT_DIGITS || !text.last()?.is_ascii_digit() {
         return None;
     }
-    let (mut digits, mut decimals) = (0_i64, None);
+    let mut digits = 0_i64;
+    let mut decimals = None;
     for (at, &byte) in text.iter().enumerate() {
         match byte {
             b'0'..=b'9' => digits = 10 * digits + i64::from(byte - b'0'),
@@ -153,16 +160,16 @@ fn short_decimal(cell: &str) -> Option<f64> {
     Some(size * (1.0 - 2.0 * f64::from(is_negative)))
 }
 
-const POWERS_OF_TEN: [f64; 15] =
+const POWERS_OF_TEN: [f64; EXACT_DIGITS] =
     [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
 
-/// With a decimal point if that is possible, and otherwise with a comma.
+/// The value read with a decimal point if that is possible, and otherwise with a decimal comma.
 pub(crate) fn parse_either(cell: &str) -> Option<f64> {
     parse(cell, Decimal::Point).or_else(|| parse(cell, Decimal::Comma))
 }
 
 fn parse_formatted(cell: &str, decimal: Decimal) -> Option<f64> {
-    let (sign, digits) = unwrap(cell);
+    let (sign, digits) = split_sign(cell);
     let (mark, group) = if decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
     let (whole, fraction) = digits.split_once(mark).unwrap_or((digits, ""));
     let groups: Vec<&str> =
@@ -185,7 +192,7 @@ fn parse_formatted(cell: &str, decimal: Decimal) -> Option<f64> {
     is_grouped_well.then_some(sign * value)
 }
 
-/// The only decimal mark that a cell can be read with.
+/// A cell's decimal mark, if the cell can be read with only one of the two.
 #[inline]
 fn only_mark(cell: &str) -> Option<Decimal> {
     if let Some(Plain { whole, fraction }) = plain(cell) {
@@ -200,7 +207,7 @@ fn only_mark(cell: &str) -> Option<Decimal> {
     }
 }
 
-/// The decimal mark that most of the cells can only be read with.
+/// The decimal mark of the majority, among the cells that can be read with only one mark.
 pub(crate) fn decimal<'a>(cells: impl Iterator<Item = &'a str>) -> Option<Decimal> {
     let vote = |mark| if mark == Decimal::Point { 1 } else { -1 };
     match cells.filter_map(only_mark).map(vote).sum::<i64>() {
@@ -210,8 +217,8 @@ pub(crate) fn decimal<'a>(cells: impl Iterator<Item = &'a str>) -> Option<Decima
     }
 }
 
-/// The mark for cells such as 1,234, of which nothing else is known. Whoever separates cells by
-/// something other than commas usually needs them for decimals.
+/// The decimal mark to assume for ambiguous cells such as 1,234. A file that separates its cells by
+/// something other than commas usually has decimal commas.
 pub(crate) fn likely_decimal(
     has_comma: bool,
     separator: Option<u8>,
@@ -231,7 +238,8 @@ pub(crate) fn is_read_as_thousands(cell: &str, decimal: Decimal) -> bool {
     cell.contains(group) && parse(cell, decimal.other()).is_some()
 }
 
-/// A number that was never text. With other than three decimals, its point cannot pass for a thousands separator.
+/// Writes a number from a binary file as text. Exactly three decimals get a fourth, so that the
+/// point cannot be taken for a thousands separator.
 #[cfg(any(feature = "workbooks", feature = "parquet"))]
 pub(crate) fn write(text: &mut String, value: f64) {
     use std::fmt::Write;
@@ -258,14 +266,14 @@ mod tests {
             ("1'651.8 CHF", 1651.8),
             ("-$2", -2.0),
         ];
-        point
-            .into_iter()
-            .for_each(|(cell, value)| assert_eq!(parse(cell, Point), Some(value), "{cell}"));
+        for (cell, value) in point {
+            assert_eq!(parse(cell, Point), Some(value), "{cell}");
+        }
         let comma =
             [("1.651,8 €", 1651.8), ("1\u{a0}651,8", 1651.8), ("1,5E-3", 0.0015), ("0,5-", -0.5)];
-        comma
-            .into_iter()
-            .for_each(|(cell, value)| assert_eq!(parse(cell, Comma), Some(value), "{cell}"));
+        for (cell, value) in comma {
+            assert_eq!(parse(cell, Comma), Some(value), "{cell}");
+        }
     }
 
     #[test]

@@ -13,9 +13,9 @@ use jiff::civil::{Date, DateTime, Weekday};
 #[derive(Clone, Copy, Debug)]
 pub struct Stamp {
     pub(crate) local: DateTime,
-    /// In minutes, which keeps a million stamps small.
+    /// The offset from UTC. It is in minutes, which keeps a million stamps small.
     pub(crate) offset: Option<i16>,
-    /// Whether it stands for its whole day.
+    /// Whether the stamp stands for its whole day.
     pub(crate) is_day: bool,
 }
 
@@ -28,25 +28,27 @@ impl Stamp {
         }
     }
 
-    /// Whether its time of day matters.
+    /// Whether the time of day matters.
     pub fn has_time(&self) -> bool {
         !self.is_day
     }
 
-    /// The seconds by which its time is ahead of UTC, if the file says so.
+    /// The seconds by which the time is ahead of UTC, if the file says so.
     pub fn offset(&self) -> Option<i32> {
         self.offset.map(|minutes| 60 * i32::from(minutes))
     }
 
-    /// Whether it is on a Saturday or a Sunday.
+    /// Whether the date is a Saturday or a Sunday.
     pub fn is_weekend(&self) -> bool {
         matches!(self.local.weekday(), Weekday::Saturday | Weekday::Sunday)
     }
 
-    /// As the file has it, in ISO 8601 form: always with the time, and with the offset if there is one.
+    /// The file's date and time in ISO 8601 form: always with the time, and with the offset if
+    /// there is one.
     pub fn to_iso(&self) -> String {
         let Some(offset) = self.offset else { return self.local.to_string() };
-        let (sign, minutes) = (if offset < 0 { '-' } else { '+' }, offset.abs());
+        let sign = if offset < 0 { '-' } else { '+' };
+        let minutes = offset.abs();
         format!("{}{sign}{:02}:{:02}", self.local, minutes / 60, minutes % 60)
     }
 

@@ -4,17 +4,18 @@ use jiff::civil::{Date, Time};
 
 use super::stamp::Stamp;
 use super::time;
-use crate::grid::spread;
+use crate::grid::sample_positions;
+use crate::share::is_nearly_all;
 
-/// The order of three numbers of which none is plainly the year's, or only the last.
+/// The order of day, month and year in a date such as 01/02/03 or 01/02/2003.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Order {
+pub(crate) enum DateOrder {
     DayMonth,
     MonthDay,
     YearFirst,
 }
 
-impl Order {
+impl DateOrder {
     pub(crate) const ALL: [Self; 3] = [Self::DayMonth, Self::MonthDay, Self::YearFirst];
 
     pub(crate) fn name(self) -> &'static str {
@@ -32,9 +33,9 @@ impl Order {
 
 /// A date, and what its spelling left open.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Written {
+pub(crate) struct ParsedDate {
     pub(crate) stamp: Stamp,
-    /// 1 if it names a month, 3 if a quarter, and 0 if a day.
+    /// The length of the period that the date names, in months. It is 0 for a day.
     pub(crate) months: i8,
     pub(crate) lacks_century: bool,
 }
@@ -92,10 +93,12 @@ pub(crate) fn date(year: i32, month: i32, day: i32) -> Option<Date> {
     Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()
 }
 
-fn parse_day(text: &str, order: Order) -> Option<Written> {
+fn parse_day(text: &str, order: DateOrder) -> Option<ParsedDate> {
     // Each number comes with its count of digits.
-    let (mut numbers, mut count) = ([(0_i32, 0); 3], 0);
-    let (mut month, mut is_quarter) = (None, false);
+    let mut numbers = [(0_i32, 0); 3];
+    let mut count = 0;
+    let mut month = None;
+    let mut is_quarter = false;
     for token in tokens(text) {
         if let Ok(number) = token.parse() {
             *numbers.get_mut(count)? = (number, token.len());
@@ -133,11 +136,13 @@ fn parse_day(text: &str, order: Order) -> Option<Written> {
         (&[year], Some(month)) => (year, month, None),
         (&[year @ (_, 4), (day, _)] | &[(day, _), year], Some(month)) => (year, month, Some(day)),
         (&[year @ (_, 4), (month, 1..=2), (day, 1..=2)], None) => (year, month, Some(day)),
-        (&[first @ (_, 1..=2), (second, 1..=2), last], None) => match order {
-            Order::DayMonth => (last, second, Some(first.0)),
-            Order::MonthDay => (last, first.0, Some(second)),
-            Order::YearFirst => (first, second, Some(last.0)),
-        },
+        (&[first @ (first_value, 1..=2), (second, 1..=2), last @ (last_value, _)], None) => {
+            match order {
+                DateOrder::DayMonth => (last, second, Some(first_value)),
+                DateOrder::MonthDay => (last, first_value, Some(second)),
+                DateOrder::YearFirst => (first, second, Some(last_value)),
+            }
+        }
         _ => return None,
     };
     let year = match digits {
@@ -151,11 +156,11 @@ fn parse_day(text: &str, order: Order) -> Option<Written> {
         None => 1,
     };
     let stamp = Stamp::new(date(year, month, day.unwrap_or(1))?.to_datetime(time), None);
-    Some(Written { stamp, months, lacks_century: digits == 2 })
+    Some(ParsedDate { stamp, months, lacks_century: digits == 2 })
 }
 
 /// `2024-10-28`, with or without a time, which most files have.
-fn parse_iso(text: &str) -> Option<Written> {
+fn parse_iso(text: &str) -> Option<ParsedDate> {
     let [_, _, _, _, b'-', _, _, b'-', _, _, rest @ ..] = text.as_bytes() else { return None };
     let (time, offset) = match rest {
         [] => (Time::midnight(), None),
@@ -164,10 +169,10 @@ fn parse_iso(text: &str) -> Option<Written> {
     };
     let day = date(text[..4].parse().ok()?, text[5..7].parse().ok()?, text[8..10].parse().ok()?)?;
     let stamp = Stamp::new(day.to_datetime(time), offset);
-    Some(Written { stamp, months: 0, lacks_century: false })
+    Some(ParsedDate { stamp, months: 0, lacks_century: false })
 }
 
-pub(crate) fn parse_in(order: Order, text: &str) -> Option<Written> {
+pub(crate) fn parse_in(order: DateOrder, text: &str) -> Option<ParsedDate> {
     if let Some(written) = parse_iso(text) {
         return Some(written);
     }
@@ -185,11 +190,12 @@ pub(crate) fn parse_in(order: Order, text: &str) -> Option<Written> {
     let (time, offset) = time::parse(&clock)?;
     let written = parse_day(day, order)?;
     let stamp = Stamp::new(written.stamp.local.date().to_datetime(time), offset);
-    Some(Written { stamp, months: 0, ..written })
+    Some(ParsedDate { stamp, months: 0, ..written })
 }
 
-/// By `strftime` codes. `%Y` also takes a year of two digits, and a missing day is the first.
-pub(crate) fn parse_format(format: &str, text: &str) -> Option<Written> {
+/// A date in a format of `strftime` codes. `%Y` also takes a year of two digits, and a missing day
+/// is the first of the month.
+pub(crate) fn parse_format(format: &str, text: &str) -> Option<ParsedDate> {
     let mut parsed = jiff::fmt::strtime::parse(format, text).ok()?;
     let mut months = 0;
     if parsed.to_date().is_err() {
@@ -206,28 +212,35 @@ pub(crate) fn parse_format(format: &str, text: &str) -> Option<Written> {
         local = local.with().year(with_century((local.year() % 100).into()) as i16).build().ok()?;
     }
     let stamp = Stamp::new(local, parsed.offset().map(|offset| offset.seconds()));
-    (local.year() >= 1000).then_some(Written { stamp, months, lacks_century })
+    (local.year() >= 1000).then_some(ParsedDate { stamp, months, lacks_century })
 }
 
 pub(crate) fn is_date(text: &str) -> bool {
     text.bytes().any(|byte| byte.is_ascii_digit())
-        && Order::ALL.into_iter().any(|order| parse_in(order, text).is_some())
+        && DateOrder::ALL.into_iter().any(|order| parse_in(order, text).is_some())
 }
 
-/// A date on its own, if day and month can be told apart or `habit` tells them.
-pub(crate) fn parse_alone(text: &str, habit: Option<Order>) -> Option<Written> {
+/// A date without the rest of its column. It is `None` if day and month are ambiguous and `habit`
+/// gives no order.
+pub(crate) fn parse_alone(text: &str, habit: Option<DateOrder>) -> Option<ParsedDate> {
     let by_habit = habit.and_then(|order| parse_in(order, text));
-    by_habit.or_else(|| match (parse_in(Order::DayMonth, text), parse_in(Order::MonthDay, text)) {
-        (Some(one), Some(other)) => (one == other).then_some(one),
-        (one, other) => one.or(other),
+    by_habit.or_else(|| {
+        match (parse_in(DateOrder::DayMonth, text), parse_in(DateOrder::MonthDay, text)) {
+            (Some(one), Some(other)) => (one == other).then_some(one),
+            (one, other) => one.or(other),
+        }
     })
 }
 
-/// Gives years of two digits the centuries that keep them together: 45 to 79 are of one century.
-pub(crate) fn settle_centuries(dates: impl Iterator<Item = Option<Written>>) -> Vec<Option<Stamp>> {
-    let (mut is_present, mut short) = ([false; 100], Vec::new());
-    let note = |(index, written): (usize, Option<Written>)| {
-        let Written { stamp, lacks_century, .. } = written?;
+/// Chooses the centuries of two-digit years so that the years stay together: 45 to 79 become 1945
+/// to 1979.
+pub(crate) fn assign_centuries(
+    dates: impl Iterator<Item = Option<ParsedDate>>,
+) -> Vec<Option<Stamp>> {
+    let mut is_present = [false; 100];
+    let mut short = Vec::new();
+    let note = |(index, written): (usize, Option<ParsedDate>)| {
+        let ParsedDate { stamp, lacks_century, .. } = written?;
         if lacks_century {
             is_present[(stamp.local.year() % 100) as usize] = true;
             short.push(index);
@@ -250,32 +263,35 @@ pub(crate) fn settle_centuries(dates: impl Iterator<Item = Option<Written>>) -> 
 }
 
 /// A column of dates, with `None` for each cell that is not one.
-pub(crate) struct Reading {
+pub(crate) struct ParsedColumn {
     pub(crate) stamps: Vec<Option<Stamp>>,
     /// The order of day and month, if the spelling left it open.
-    pub(crate) order: Option<Order>,
+    pub(crate) order: Option<DateOrder>,
 }
 
-impl Reading {
-    fn new(cells: &[&str], order: Option<Order>) -> Self {
+impl ParsedColumn {
+    fn new(cells: &[&str], order: Option<DateOrder>) -> Self {
         // A long table has each date many times in a row.
-        let mut previous = ("", None);
+        let mut previous_cell = "";
+        let mut previous_date = None;
         let dates = cells.iter().map(|&cell| {
-            if cell != previous.0 {
-                previous = (cell, parse_in(order.unwrap_or(Order::YearFirst), cell));
+            if cell != previous_cell {
+                previous_cell = cell;
+                previous_date = parse_in(order.unwrap_or(DateOrder::YearFirst), cell);
             }
-            previous.1
+            previous_date
         });
-        Self { stamps: settle_centuries(dates), order }
+        Self { stamps: assign_centuries(dates), order }
     }
 
     fn count(&self) -> usize {
         self.stamps.iter().flatten().count()
     }
 
-    /// The steps against the usual direction of time.
+    /// The number of steps that go against the column's usual direction of time.
     fn reversals(&self) -> usize {
-        let (mut forwards, mut backwards) = (0, 0);
+        let mut forwards = 0;
+        let mut backwards = 0;
         let stamps = self.stamps.iter().flatten();
         for (one, next) in stamps.clone().zip(stamps.skip(1)) {
             forwards += usize::from(one < next);
@@ -285,12 +301,14 @@ impl Reading {
     }
 }
 
-/// A reading is clearly the worse if time turns back this many times as often in it.
+/// An order of day and month is ruled out if time turns back this many times as often as under the
+/// best order.
 const CLEARLY_MORE: usize = 4;
 
-/// Reads a column in the order that takes most cells, and then keeps time running one way. It gives
-/// nothing if two readings are equally good and `habit` is neither.
-pub(crate) fn parse_column(cells: &[&str], habit: Option<Order>) -> Option<Reading> {
+/// Reads a column of dates. The order of day and month is the one that parses the most cells, and
+/// among equals the one under which time turns back least. The result is `None` if two orders are
+/// equally good and `habit` is neither of them.
+pub(crate) fn parse_column(cells: &[&str], habit: Option<DateOrder>) -> Option<ParsedColumn> {
     let depends_on_order = |cell: &&str| {
         let starts_with_year =
             cell.as_bytes().get(..3).is_some_and(|start| start.iter().all(u8::is_ascii_digit));
@@ -298,27 +316,28 @@ pub(crate) fn parse_column(cells: &[&str], habit: Option<Order>) -> Option<Readi
         !starts_with_year && tokens(cell).filter(|token| is_short_number(token)).count() >= 2
     };
     if !cells.iter().any(depends_on_order) {
-        return Some(Reading::new(cells, None));
+        return Some(ParsedColumn::new(cells, None));
     }
-    // A sample rules out the orders that are far behind, which saves reading the column in each.
-    let sample: Vec<&str> = spread(0..cells.len()).map(|index| cells[index]).collect();
-    let counts = Order::ALL.map(|order| Reading::new(&sample, Some(order)).count());
+    // An order that parses clearly fewer cells of a sample is ruled out, which saves parsing the
+    // whole column in it.
+    let sample: Vec<&str> = sample_positions(0..cells.len()).map(|index| cells[index]).collect();
+    let counts = DateOrder::ALL.map(|order| ParsedColumn::new(&sample, Some(order)).count());
     let most = counts.into_iter().max().unwrap_or(0);
     let mut readings = Vec::new();
-    for (order, count) in Order::ALL.into_iter().zip(counts) {
-        if 10 * count >= 9 * most {
-            readings.push(Reading::new(cells, Some(order)));
+    for (order, count) in DateOrder::ALL.into_iter().zip(counts) {
+        if is_nearly_all(count, most) {
+            readings.push(ParsedColumn::new(cells, Some(order)));
         }
     }
-    let most = readings.iter().map(Reading::count).max()?;
+    let most = readings.iter().map(ParsedColumn::count).max()?;
     readings.retain(|reading| reading.count() == most);
-    let fewest = readings.iter().map(Reading::reversals).min()?;
+    let fewest = readings.iter().map(ParsedColumn::reversals).min()?;
     readings.retain(|reading| reading.reversals() <= CLEARLY_MORE * fewest);
     if readings.len() == 1 {
         return readings.pop();
     }
     if readings.iter().all(|reading| reading.stamps == readings[0].stamps) {
-        return readings.pop().map(|reading| Reading { order: None, ..reading });
+        return readings.pop().map(|reading| ParsedColumn { order: None, ..reading });
     }
     readings.into_iter().find(|reading| reading.order == habit)
 }

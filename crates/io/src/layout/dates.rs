@@ -3,9 +3,9 @@
 use jiff::civil::Time;
 
 use super::table::Table;
-use crate::cell::count::Count;
+use crate::cell::numeric_date::NumericDate;
 use crate::cell::stamp::Stamp;
-use crate::cell::written::{self, Order, Written};
+use crate::cell::written::{self, DateOrder, ParsedDate};
 use crate::cell::{number, time};
 use crate::error::at_cell;
 use crate::grid::Grid;
@@ -15,8 +15,8 @@ use crate::{Error, Result};
 pub(super) enum Notation {
     Written,
     Format(String),
-    Count(Count),
-    /// The dates' own column is the year.
+    Numeric(NumericDate),
+    /// The year is in the date column itself, and the month and the day are in other columns.
     Parts {
         month: usize,
         day: Option<usize>,
@@ -26,21 +26,32 @@ pub(super) enum Notation {
 
 /// A time of day in columns of its own.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Clock {
+pub(super) enum TimeOfDay {
     Written(usize),
     Packed { column: usize, has_seconds: bool },
     Parts { hour: usize, minute: Option<usize> },
 }
 
-/// Where the dates of some series are.
+/// A column that dates some series, with its notation and any columns that give the time of day.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Dates {
+pub(super) struct DateColumn {
     pub(super) column: usize,
     pub(super) notation: Notation,
-    pub(super) clock: Option<Clock>,
+    pub(super) clock: Option<TimeOfDay>,
 }
 
-impl Clock {
+impl Notation {
+    pub(super) fn describe(&self, order: Option<DateOrder>) -> String {
+        match self {
+            Self::Written => order.map_or("written out", DateOrder::name).to_owned(),
+            Self::Format(format) => format!("in the format {format}"),
+            Self::Numeric(count) => format!("as {}", count.name()),
+            Self::Parts { .. } => "in parts".to_owned(),
+        }
+    }
+}
+
+impl TimeOfDay {
     pub(super) fn columns(self) -> Vec<usize> {
         match self {
             Self::Written(column) | Self::Packed { column, .. } => vec![column],
@@ -48,7 +59,7 @@ impl Clock {
         }
     }
 
-    /// Joins the time in a row to its date.
+    /// The date `day` with this row's time of day.
     fn set(self, grid: &Grid, row: usize, day: Stamp) -> Option<Stamp> {
         let whole = |column| number::whole(grid.cell(row, column));
         let (time, offset) = match self {
@@ -58,7 +69,8 @@ impl Clock {
             }
             Self::Parts { hour, minute } => {
                 // Power markets number the hours from 1 to 24, by their ends.
-                let (hour, minute) = (whole(hour)?, minute.map_or(Some(0), whole)?);
+                let hour = whole(hour)?;
+                let minute = minute.map_or(Some(0), whole)?;
                 if (hour, minute) == (24, 0) {
                     return Some(Stamp::new(day.local.date().tomorrow().ok()?, None));
                 }
@@ -69,25 +81,25 @@ impl Clock {
     }
 }
 
-impl Dates {
+impl DateColumn {
     /// The columns that make up the date, without the time.
     pub(super) fn columns(&self) -> Vec<usize> {
         match self.notation {
             Notation::Parts { month, day, .. } => {
                 [self.column, month].into_iter().chain(day).collect()
             }
-            Notation::Written | Notation::Format(_) | Notation::Count(_) => vec![self.column],
+            Notation::Written | Notation::Format(_) | Notation::Numeric(_) => vec![self.column],
         }
     }
 
-    fn written(&self, grid: &Grid, row: usize) -> Option<Written> {
+    fn written(&self, grid: &Grid, row: usize) -> Option<ParsedDate> {
         let cell = grid.cell(row, self.column);
         match &self.notation {
             Notation::Written => {
-                Order::ALL.into_iter().find_map(|order| written::parse_in(order, cell))
+                DateOrder::ALL.into_iter().find_map(|order| written::parse_in(order, cell))
             }
             Notation::Format(format) => written::parse_format(format, cell),
-            Notation::Count(count) => count.parse(cell),
+            Notation::Numeric(count) => count.parse(cell),
             Notation::Parts { month, day, is_quarter } => {
                 let whole = |cell: &str| i32::try_from(number::whole(cell)?).ok();
                 let month = grid.cell(row, *month);
@@ -101,13 +113,14 @@ impl Dates {
                 };
                 let day = day.map_or(Some(1), |day| whole(grid.cell(row, day)))?;
                 let stamp = Stamp::new(written::date(whole(cell)?, month, day)?, None);
-                Some(Written { stamp, months: 0, lacks_century: false })
+                Some(ParsedDate { stamp, months: 0, lacks_century: false })
             }
         }
     }
 
-    /// The date in one row, which may have day and month the wrong way round.
-    pub(super) fn alone(&self, grid: &Grid, row: usize) -> Option<Stamp> {
+    /// The date in one row, without regard to the rest of the column. Day and month may therefore
+    /// be swapped.
+    pub(super) fn date_in_row(&self, grid: &Grid, row: usize) -> Option<Stamp> {
         self.written(grid, row).map(|written| written.stamp)
     }
 
@@ -117,7 +130,7 @@ impl Dates {
         table: &Table,
         rows: &[usize],
         names: &[String],
-    ) -> Result<(Vec<Stamp>, Option<Order>)> {
+    ) -> Result<(Vec<Stamp>, Option<DateOrder>)> {
         let grid = table.grid;
         let place =
             |row, column: usize| at_cell(grid.line(row), &names[column], grid.cell(row, column));
@@ -133,16 +146,16 @@ impl Dates {
             (reading.stamps, reading.order)
         } else {
             let dates = rows.iter().map(|&row| self.written(grid, row));
-            (written::settle_centuries(dates), None)
+            (written::assign_centuries(dates), None)
         };
 
         let stamp = |(day, &row): (Option<Stamp>, &usize)| {
             let Some(mut stamp) = day else {
                 let problem = match &self.notation {
-                    _ if grid.cell(row, self.column) == crate::grid::FORMULA => super::UNCALCULATED.into(),
+                    _ if grid.cell(row, self.column) == crate::grid::FORMULA => crate::grid::UNCALCULATED.into(),
                     Notation::Format(format) => format!("is not a date in the format {format}"),
                     Notation::Parts { .. } => "makes no date with the month and the day beside it".into(),
-                    Notation::Written | Notation::Count(_) => {
+                    Notation::Written | Notation::Numeric(_) => {
                         "is not a date like the others. Correct it, or say how dates are written with `date-format=`".into()
                     }
                 };

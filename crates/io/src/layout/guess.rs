@@ -1,14 +1,15 @@
 //! The steps from a grid to its layout.
 
-use super::body::Rows;
-use super::dates::{Dates, Notation};
-use super::dating;
+use super::body::RowClassifier;
+use super::dates::DateColumn;
+use super::description::{Column, Layout, Role};
+use super::find_dates;
 use super::roles::Roles;
 use super::table::{Content, Table};
-use super::timeline::{self, Run, Timeline};
-use super::{Column, Layout, Role, header, identifier, names, tables};
+use super::timeline::{self, DatedRows, Timeline};
+use super::{header, identifier, names, tables};
 use crate::cell::label;
-use crate::cell::written::Order;
+use crate::cell::written::DateOrder;
 use crate::error::{at_cell, listed};
 use crate::load::Sheet;
 use crate::{Error, Note, Options, Result, Topic};
@@ -20,13 +21,14 @@ pub(crate) fn guess(
 ) -> Result<(Layout, Vec<Timeline>)> {
     let grid = &sheet.grid;
     let table = Table::new(grid, tables::choose(grid, options.skip.is_some(), notes), options)?;
-    let dating::Found { used: mut dates, columns: date_columns } = dating::find(&table)?;
+    let find_dates::DateColumns { used: mut dates, columns: date_columns } =
+        find_dates::find(&table)?;
     let numbers: Vec<usize> =
         table.columns_of(Content::Number).filter(|c| !date_columns.contains(c)).collect();
     if numbers.is_empty() {
         return Err(Error::Empty("no column holds numbers".into()));
     }
-    let rows = Rows { table: &table, dates: &dates, numbers: &numbers };
+    let rows = RowClassifier { table: &table, dates: &dates, numbers: &numbers };
     let body = rows.body(notes)?;
     let labels = header::labels(&rows, &body);
     rows.check_widths(&body.rows, &labels)?;
@@ -39,7 +41,7 @@ pub(crate) fn guess(
     let identifier = identifier::find(&table, &runs[0], &date_columns, &plain_names)?;
     if let Some((_, groups)) = &identifier {
         dates.truncate(1);
-        runs = groups.iter().map(|group| part(&runs[0], group)).collect();
+        runs = groups.iter().map(|group| rows_of_group(&runs[0], group)).collect();
     }
     if options.weekdays && dates.is_empty() {
         return Err(Error::Usage(
@@ -48,7 +50,7 @@ pub(crate) fn guess(
     }
     let (timelines, direction) = timeline::arrange(grid, runs, options.drops_weekends(), notes);
 
-    let identifier = identifier.map(|found| found.0);
+    let identifier = identifier.map(|(column, _)| column);
     let mut columns = Vec::new();
     for (column, (labels, name)) in labels.into_iter().zip(plain_names).enumerate() {
         let (role, left_out) = first_role(&table, &dates, &date_columns, identifier, column);
@@ -59,7 +61,7 @@ pub(crate) fn guess(
             role,
             left_out,
             has_numbers: table.contents[column] == Content::Number && identifier != Some(column),
-            timeline: dating::owner(&dates, numbers[0], column),
+            timeline: find_dates::owner(&dates, numbers[0], column),
         });
     }
     let field =
@@ -96,22 +98,24 @@ pub(crate) fn guess(
     Ok((layout, timelines))
 }
 
-/// The rows that each date column dates. Where there are several, a shorter series ends in blanks.
+/// The dated rows of each date column. With several date columns, a shorter series ends in blank
+/// rows, which are dropped.
 fn read_dates(
     table: &Table,
-    all: &[Dates],
+    all: &[DateColumn],
     numbers: &[usize],
     body: &[usize],
     names: &[String],
-) -> Result<(Vec<Run>, Option<Order>)> {
-    let (mut runs, mut first_order) = (Vec::new(), None);
+) -> Result<(Vec<DatedRows>, Option<DateOrder>)> {
+    let mut runs = Vec::new();
+    let mut first_order = None;
     for (index, dates) in all.iter().enumerate() {
         let mut rows = body.to_vec();
         if all.len() > 1 {
             let own: Vec<usize> = numbers
                 .iter()
                 .copied()
-                .filter(|&c| dating::owner(all, numbers[0], c) == index)
+                .filter(|&c| find_dates::owner(all, numbers[0], c) == index)
                 .collect();
             let is_missing = |row, column| table.options.is_missing(table.grid.cell(row, column));
             rows.retain(|&row| {
@@ -120,30 +124,31 @@ fn read_dates(
         }
         let (stamps, order) = dates.read(table, &rows, names)?;
         first_order = first_order.or(order);
-        runs.push(Run::new(None, rows, stamps));
+        runs.push(DatedRows::new(None, rows, stamps));
     }
     if all.is_empty() {
-        runs.push(Run::new(None, body.to_vec(), Vec::new()));
+        runs.push(DatedRows::new(None, body.to_vec(), Vec::new()));
     }
     Ok((runs, first_order))
 }
 
-fn part(whole: &Run, group: &identifier::Group) -> Run {
+/// The rows of one identifier in a long table.
+fn rows_of_group(whole: &DatedRows, group: &identifier::Group) -> DatedRows {
     let rows = group.members.iter().map(|&at| whole.rows[at]).collect();
     let stamps = group.members.iter().filter_map(|&at| whole.stamps.get(at).copied()).collect();
-    Run::new(Some(group.name.to_owned()), rows, stamps)
+    DatedRows::new(Some(group.name.to_owned()), rows, stamps)
 }
 
 /// A column's role before its numbers are looked at, and why it is left out if it is.
 fn first_role(
     table: &Table,
-    dates: &[Dates],
+    dates: &[DateColumn],
     date_columns: &[usize],
     identifier: Option<usize>,
     column: usize,
 ) -> (Role, Option<&'static str>) {
     let is_clock =
-        |dates: &Dates| dates.clock.is_some_and(|clock| clock.columns().contains(&column));
+        |dates: &DateColumn| dates.clock.is_some_and(|clock| clock.columns().contains(&column));
     match table.contents[column] {
         _ if identifier == Some(column) => (Role::Identifier, None),
         Content::Number if !date_columns.contains(&column) => (Role::Value, None),
@@ -156,8 +161,11 @@ fn first_role(
     }
 }
 
+/// The notes for a table in which no dates were found.
 fn without_dates(table: &Table, columns: &[Column], body: &[usize]) -> Vec<Note> {
-    let (grid, first, last) = (table.grid, body[0], body[body.len() - 1]);
+    let grid = table.grid;
+    let first = body[0];
+    let last = body[body.len() - 1];
     let is_named_date = |column: &Column| match column.role {
         Role::Date => label::is_date(&column.name),
         Role::Text => label::mentions_date(&column.name),
@@ -191,7 +199,8 @@ fn without_dates(table: &Table, columns: &[Column], body: &[usize]) -> Vec<Note>
     notes
 }
 
-/// Row numbers, and nameless columns without numbers, are not worth a remark.
+/// The note that lists the columns that are left out. It omits row numbers, and nameless columns
+/// without numbers.
 fn left_out(columns: &[Column], is_long: bool) -> Option<Note> {
     let is_remarkable = |column: &&Column| {
         column.left_out.is_some()
@@ -220,15 +229,4 @@ fn left_out(columns: &[Column], is_long: bool) -> Option<Note> {
     };
     let text = format!("columns left out: {}{remedy}", list.join("; "));
     (!list.is_empty()).then(|| Note::new(Topic::ColumnsLeftOut, text))
-}
-
-impl Notation {
-    pub(super) fn describe(&self, order: Option<Order>) -> String {
-        match self {
-            Self::Written => order.map_or("written out", Order::name).to_owned(),
-            Self::Format(format) => format!("in the format {format}"),
-            Self::Count(count) => format!("as {}", count.name()),
-            Self::Parts { .. } => "in parts".to_owned(),
-        }
-    }
 }

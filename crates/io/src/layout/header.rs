@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::body::{Body, Rows};
+use super::body::{Body, RowClassifier};
 use super::table::Content;
 use crate::cell::label;
 
@@ -10,9 +10,11 @@ use crate::cell::label;
 const MOST_ROWS: usize = 40;
 
 /// For each column, its cells in the header rows. The first is the best name.
-pub(super) fn labels(rows: &Rows, body: &Body) -> Vec<Vec<String>> {
-    let (table, numbers) = (rows.table, rows.numbers);
-    let (grid, width) = (table.grid, table.width());
+pub(super) fn labels(rows: &RowClassifier, body: &Body) -> Vec<Vec<String>> {
+    let table = rows.table;
+    let numbers = rows.numbers;
+    let grid = table.grid;
+    let width = table.width();
     let cells = |row: usize| -> Vec<&str> {
         // R leaves out the name of the column of row names.
         let is_shifted = grid.separator.is_some()
@@ -59,8 +61,8 @@ fn distinct(rows: &[&[&str]], numbers: &[usize]) -> usize {
     names.collect::<HashSet<_>>().len()
 }
 
-/// A merged cell has its text only at its left end, also once it is saved as CSV. It is spread to the
-/// right if that tells apart columns whose names are otherwise the same.
+/// A merged cell has its text only in its leftmost column, also once it is saved as CSV. The text
+/// is copied to the right if that tells apart columns whose names are otherwise the same.
 fn spread_merged_cells(header: &mut [Vec<&str>], numbers: &[usize]) {
     let is_full = |row: &Vec<&str>| numbers.iter().all(|&column| !row[column].is_empty());
     let full: Vec<Vec<&str>> = header.iter().filter(|row| is_full(row)).cloned().collect();
@@ -80,7 +82,9 @@ fn spread_merged_cells(header: &mut [Vec<&str>], numbers: &[usize]) {
     for (row, spread) in header.iter_mut().zip(&spread) {
         known.push(spread);
         if is_full(spread) && distinct(&known, numbers) > before {
-            numbers.iter().for_each(|&column| row[column] = spread[column]);
+            for &column in numbers {
+                row[column] = spread[column];
+            }
         }
         known.pop();
     }

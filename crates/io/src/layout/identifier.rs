@@ -5,10 +5,19 @@ use std::collections::HashMap;
 use jiff::SignedDuration;
 
 use super::table::{Content, Table};
-use super::timeline::Run;
+use super::timeline::DatedRows;
 use crate::Result;
 use crate::cell::stamp::Stamp;
 use crate::cell::{label, number};
+
+/// This many repeated dates, or a tenth of the rows, show several series. Fewer are corrections, or
+/// rows that were pasted twice.
+const MANY_REPEATS: usize = 20;
+/// The first rows of a column that must hold whole numbers for the column to be a numeric
+/// identifier.
+const CHECKED_ROWS: usize = 50;
+/// A numeric identifier has at least this many rows for each of its values, on average.
+const FEWEST_ROWS_PER_CODE: usize = 5;
 
 /// The rows of one series, as positions in the body.
 pub(super) struct Group<'a> {
@@ -16,9 +25,10 @@ pub(super) struct Group<'a> {
     pub(super) members: Vec<usize>,
 }
 
-/// In the order in which they first appear.
+/// The rows grouped by their value in a column, in the order in which the values first appear.
 fn groups<'a>(table: &Table<'a>, body: &[usize], column: usize) -> Vec<Group<'a>> {
-    let (mut groups, mut known) = (Vec::<Group>::new(), HashMap::new());
+    let mut groups = Vec::<Group>::new();
+    let mut known = HashMap::new();
     let mut current = 0;
     for (index, &row) in body.iter().enumerate() {
         let name = table.grid.cell(row, column);
@@ -40,8 +50,9 @@ fn repeats(times: impl Iterator<Item = SignedDuration>) -> usize {
     times.windows(2).filter(|pair| pair[0] == pair[1]).count()
 }
 
-/// The time on the clock of each row, if enough of them repeat for the table to hold several series.
-fn repeating_times(run: &Run) -> Option<(Vec<SignedDuration>, usize)> {
+/// Each row's local time and the number of repeated times, if enough repeat for the table to hold
+/// several series.
+fn repeating_times(run: &DatedRows) -> Option<(Vec<SignedDuration>, usize)> {
     let stamps = &run.stamps;
     if run.is_rising || stamps.is_sorted_by(|a, b| a > b) {
         return None;
@@ -52,8 +63,8 @@ fn repeating_times(run: &Run) -> Option<(Vec<SignedDuration>, usize)> {
         let times: Vec<_> =
             stamps.iter().map(|&stamp| Stamp { offset: None, is_day, ..stamp }.key()).collect();
         let count = repeats(times.iter().copied());
-        // A few repeats are corrections or rows that were pasted twice.
-        if 10 * count > stamps.len() || count >= 20 {
+
+        if 10 * count > stamps.len() || count >= MANY_REPEATS {
             return Some((times, count));
         }
     }
@@ -63,18 +74,19 @@ fn repeating_times(run: &Run) -> Option<(Vec<SignedDuration>, usize)> {
 /// The identifier's column and its groups. It is the column within whose values dates stop repeating.
 pub(super) fn find<'a>(
     table: &Table<'a>,
-    run: &Run,
+    run: &DatedRows,
     date_columns: &[usize],
     names: &[String],
 ) -> Result<Option<(usize, Vec<Group<'a>>)>> {
-    let (options, body) = (table.options, &run.rows[..]);
+    let options = table.options;
+    let body = &run.rows[..];
     if let Some(column) = table.named("id-column", &options.id_column, &options.habits.id_column)? {
         return Ok(Some((column, groups(table, body, column))));
     }
     let is_whole = |&column: &usize| {
         let is_code =
             |cell: &str| number::whole(cell).is_some() || number::parse_either(cell).is_none();
-        body.iter().take(50).all(|&row| is_code(table.grid.cell(row, column)))
+        body.iter().take(CHECKED_ROWS).all(|&row| is_code(table.grid.cell(row, column)))
     };
     let mut candidates: Vec<usize> = table.columns_of(Content::Text).collect();
     let is_named = |column: usize| label::is_identifier(&names[column]);
@@ -86,7 +98,7 @@ pub(super) fn find<'a>(
             .filter(is_whole),
     );
     candidates.retain(|column| !date_columns.contains(column));
-    // A permanent number goes before a ticker, which a firm may change or hand on.
+    // A permanent number is preferred to a ticker, which a firm may change or hand on.
     candidates.sort_by_key(|&column| {
         (!is_named(column), is_named(column) && table.contents[column] == Content::Text)
     });
@@ -110,8 +122,8 @@ pub(super) fn find<'a>(
             return Ok(Some((column, groups)));
         }
         // Volumes differ on each date too, but they make far more groups than a code does.
-        let is_better = by_number.as_ref().is_none_or(|best| groups.len() < best.1.len());
-        if is_better && 5 * groups.len() <= body.len() {
+        let is_better = by_number.as_ref().is_none_or(|(_, best)| groups.len() < best.len());
+        if is_better && FEWEST_ROWS_PER_CODE * groups.len() <= body.len() {
             by_number = Some((column, groups));
         }
     }

@@ -1,10 +1,12 @@
-//! What is where in a file. Evidence from the numbers goes before lists of names.
+//! Finding a file's table, dates, header and series. The values in the cells count for more than
+//! the columns' names.
 
 mod bars;
 mod body;
 mod calendar;
 mod dates;
-mod dating;
+mod description;
+mod find_dates;
 mod guess;
 mod header;
 mod identifier;
@@ -13,11 +15,7 @@ mod roles;
 mod table;
 mod tables;
 mod timeline;
-mod value;
 
+pub use description::{Column, Direction, Layout, Role};
 pub(crate) use guess::guess;
-pub(crate) use timeline::Timeline;
-pub use value::{Column, Direction, Layout, Role};
-
-/// What to say of a cell that is [`crate::grid::FORMULA`].
-pub(crate) const UNCALCULATED: &str = "stands for a formula without a stored value. Open the workbook in a spreadsheet program and save it";
+pub(crate) use timeline::{RepeatedDate, Timeline};

@@ -2,10 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::Column;
+use super::description::Column;
 use crate::cell::label::{self, Field, QuoteName};
 
-/// The first label of each column. One that an earlier column of numbers has gets its position added.
+/// The first label of each column. If an earlier column of numbers has the same label, the position
+/// is added.
 pub(super) fn plain(labels: &[Vec<String>], has_numbers: impl Fn(usize) -> bool) -> Vec<String> {
     let mut taken = HashSet::new();
     let mut names = Vec::new();
@@ -38,10 +39,9 @@ pub(super) fn after_tickers(columns: &mut [Column], date_labels: &[Option<String
         });
     }
 
-    let (all_names, used_labels) = (
-        tally(wanted.iter().flatten()),
-        tally(columns.iter().filter(|c| c.is_used()).flat_map(|column| &column.labels)),
-    );
+    let all_names = tally(wanted.iter().flatten());
+    let used_labels =
+        tally(columns.iter().filter(|c| c.is_used()).flat_map(|column| &column.labels));
     let date_label_counts = tally(date_labels.iter().flatten());
     let mut taken: HashSet<String> = HashSet::new();
     let mut names = Vec::new();
@@ -64,11 +64,15 @@ pub(super) fn after_tickers(columns: &mut [Column], date_labels: &[Option<String
         let is_free = !column.has_numbers || taken.insert(name.clone());
         names.push(if is_free { name } else { format!("{name} (column {})", names.len() + 1) });
     }
-    columns.iter_mut().zip(names).for_each(|(column, name)| column.name = name);
+    for (column, name) in columns.iter_mut().zip(names) {
+        column.name = name;
+    }
 }
 
 fn tally<'a>(names: impl Iterator<Item = &'a String>) -> HashMap<&'a String, usize> {
     let mut counts = HashMap::new();
-    names.for_each(|name| *counts.entry(name).or_default() += 1);
+    for name in names {
+        *counts.entry(name).or_default() += 1;
+    }
     counts
 }

@@ -1,16 +1,34 @@
 //! Which columns of numbers are the series, and what the others are.
 
 use super::bars::{self, Sample};
+use super::description::{Column, Role};
 use super::table::Table;
 use super::timeline::Timeline;
-use super::{Column, Role};
 use crate::cell::label::{self, Field, QuoteName};
 use crate::cell::number::{self, Decimal};
 use crate::error::listed;
+use crate::share::is_nearly_all;
 use crate::{Error, Result};
 
-/// The latest rows of the longest series that roles are judged by.
+/// The cells of a sample that are searched for its decimal mark.
+const CELLS_FOR_MARK: usize = 30;
+/// The first rows that are checked for row numbers.
+const ROWS_FOR_COUNTER: usize = 500;
+/// Row numbers that skip some values are recognised only from this many steps.
+const FEWEST_SKIPPING_STEPS: usize = 20;
+/// A previous close is fewer than this many columns from the close that it lags.
+const NEARBY_COLUMNS: usize = 10;
+/// With more columns than this for each bar, the bars are series that are in order by chance.
+const MOST_COLUMNS_PER_BAR: usize = 20;
+
+/// A column's role is judged by this many of the latest rows of the longest series.
 const SAMPLE: usize = 120;
+
+/// A column whose header names a field of a quote, such as `AAPL Close`.
+struct QuoteColumn {
+    column: usize,
+    name: QuoteName,
+}
 
 pub(super) struct Roles<'a> {
     table: &'a Table<'a>,
@@ -37,7 +55,10 @@ impl<'a> Roles<'a> {
             let rows = &if is_long { longest } else { &timelines[columns[column].timeline] }.rows;
             let latest = rows[rows.len().saturating_sub(SAMPLE)..].iter();
             let cells = latest.map(|&row| table.grid.cell(row, column));
-            let decimal = table.options.decimal.or_else(|| number::decimal(cells.clone().take(30)));
+            let decimal = table
+                .options
+                .decimal
+                .or_else(|| number::decimal(cells.clone().take(CELLS_FOR_MARK)));
             let value = |cell| table.options.value(cell, decimal.unwrap_or(Decimal::Point));
             cells.map(|cell| value(cell).unwrap_or(f64::NAN)).collect()
         };
@@ -91,7 +112,10 @@ impl<'a> Roles<'a> {
         let grid = self.table.grid;
         for column in self.numbers.clone() {
             let Column { name, labels, .. } = &self.columns[column];
-            let cells = body.iter().take(500).map(|&row| number::whole(grid.cell(row, column)));
+            let cells = body
+                .iter()
+                .take(ROWS_FOR_COUNTER)
+                .map(|&row| number::whole(grid.cell(row, column)));
             let is_index = column == 0 && (labels.is_empty() || label::is_row_number(name));
             if label::is_part_of_date(name) {
                 self.leave_out(column, Role::Date, "a part of the date");
@@ -127,35 +151,47 @@ impl<'a> Roles<'a> {
     fn leave_out_volumes(&mut self) {
         let (volumes, others): (Vec<usize>, Vec<usize>) =
             self.series().into_iter().partition(|&column| bars::are_volumes(self.sample(column)));
-        // Among many series of whole prices, a wild one is still a price.
+        // If most columns are not volumes, a column that looks like volumes is more likely a
+        // volatile price.
         if others.len() <= 2 * volumes.len() + 2 && !others.is_empty() {
-            volumes.into_iter().for_each(|column| self.leave_out(column, Role::Volume, "volumes"));
+            for column in volumes {
+                self.leave_out(column, Role::Volume, "volumes");
+            }
         }
     }
 
     /// The best closing prices, if other columns are named as further fields of the same quotes.
     fn closes_by_name(&mut self) -> Option<Vec<usize>> {
-        let mut named: Vec<(usize, QuoteName)> = Vec::new();
+        let mut named: Vec<QuoteColumn> = Vec::new();
         for column in self.series() {
             let names =
                 self.columns[column].labels.iter().filter_map(|label| QuoteName::parse(label));
-            named.extend(names.min_by_key(|name| name.field).map(|name| (column, name)));
+            named.extend(
+                names.min_by_key(|name| name.field).map(|name| QuoteColumn { column, name }),
+            );
         }
-        // Something called a close is not one if it lags another, or is a return beside a price.
-        let closes: Vec<usize> =
-            named.iter().filter(|n| n.1.field < Field::Other).map(|n| n.0).collect();
+        // A column that is named like a close is no close if it lags another one, or if it holds
+        // returns beside prices.
+        let closes: Vec<usize> = named
+            .iter()
+            .filter(|named| named.name.field < Field::Other)
+            .map(|named| named.column)
+            .collect();
         let has_prices = closes.iter().any(|&column| !bars::are_returns(self.sample(column)));
-        for (column, name) in named.iter_mut().filter(|named| named.1.field < Field::Other) {
+        for QuoteColumn { column, name } in
+            named.iter_mut().filter(|named| named.name.field < Field::Other)
+        {
             let own = self.sample(*column);
-            let mut neighbours =
-                closes.iter().filter(|other| (1..10).contains(&other.abs_diff(*column)));
+            let mut neighbours = closes
+                .iter()
+                .filter(|other| (1..NEARBY_COLUMNS).contains(&other.abs_diff(*column)));
             let is_previous = neighbours.any(|&other| bars::is_lagged(self.sample(other), own));
             if is_previous || (has_prices && bars::are_returns(own) && !name.stem.is_empty()) {
                 name.field = Field::Other;
             }
         }
 
-        let best = named.iter().map(|named| named.1.field).min()?;
+        let best = named.iter().map(|named| named.name.field).min()?;
         if best >= Field::RawPrice && (self.is_long || best == Field::RawPrice) {
             let is_return =
                 |&c: &usize| label::is_one_of(&self.columns[c].name, &["ret", "return", "returns"]);
@@ -165,13 +201,13 @@ impl<'a> Roles<'a> {
             }
         }
         let (closes, others): (Vec<_>, Vec<_>) =
-            named.iter().partition(|named| named.1.field == best);
+            named.iter().partition(|named| named.name.field == best);
         // "Low Vol" and "Price Momentum" are not fields of one thing, as "AAPL Low" and "AAPL Close" are.
-        let belongs = |(_, other): &&(usize, QuoteName)| {
-            let shares_stem = closes.iter().any(|close| close.1.stem == other.stem);
+        let belongs = |QuoteColumn { name: other, .. }: &&QuoteColumn| {
+            let shares_stem = closes.iter().any(|close| close.name.stem == other.stem);
             let is_bare =
-                other.stem.is_empty() || closes.iter().any(|close| close.1.stem.is_empty());
-            let is_volume = other.field == Field::Volume && self.is_whole(others[0].0);
+                other.stem.is_empty() || closes.iter().any(|close| close.name.stem.is_empty());
+            let is_volume = other.field == Field::Volume && self.is_whole(others[0].column);
             if has_prices {
                 shares_stem || is_bare || is_volume
             } else {
@@ -181,13 +217,13 @@ impl<'a> Roles<'a> {
         if best >= Field::Other || !others.iter().any(belongs) {
             return None;
         }
-        let closes = closes.iter().map(|close| close.0).collect();
+        let closes = closes.iter().map(|close| close.column).collect();
         self.mark_fields(&named);
         Some(closes)
     }
 
-    fn mark_fields(&mut self, named: &[(usize, QuoteName)]) {
-        for (column, name) in named {
+    fn mark_fields(&mut self, named: &[QuoteColumn]) {
+        for QuoteColumn { column, name } in named {
             self.columns[*column].role =
                 if name.field == Field::Volume { Role::Volume } else { Role::Quote };
         }
@@ -195,8 +231,8 @@ impl<'a> Roles<'a> {
 
     fn closes_by_number(&mut self, is_dated: bool) -> Option<Vec<usize>> {
         let bars = bars::find(&self.samples, is_dated);
-        // Four series in order among hundreds are chance, and do not make the others fields of quotes.
-        if bars.is_empty() || self.numbers.len() > 20 * bars.len() {
+
+        if bars.is_empty() || self.numbers.len() > MOST_COLUMNS_PER_BAR * bars.len() {
             return None;
         }
         let mut closes = Vec::new();
@@ -237,15 +273,15 @@ impl<'a> Roles<'a> {
     }
 }
 
-/// Whether whole numbers count the rows, perhaps with holes or afresh for each series. The unnamed
-/// index of a data frame may be in any order.
+/// Whether whole numbers count the rows, perhaps skipping some or starting again for each series.
+/// The unnamed index of a data frame may be in any order.
 fn counts_rows(values: &[i64], is_index: bool) -> bool {
     let steps: Vec<i64> = values.windows(2).map(|pair| pair[1].saturating_sub(pair[0])).collect();
     let counts_by = |unit: i64| {
         let exact = steps.iter().filter(|&&step| step == unit).count();
         let is_monotone = steps.iter().all(|step| step.signum() == unit);
-        10 * exact >= 9 * steps.len()
-            || (is_monotone && steps.len() >= 20 && 2 * exact >= steps.len())
+        is_nearly_all(exact, steps.len())
+            || (is_monotone && steps.len() >= FEWEST_SKIPPING_STEPS && 2 * exact >= steps.len())
     };
     let is_distinct =
         || values.iter().collect::<std::collections::HashSet<_>>().len() == values.len();

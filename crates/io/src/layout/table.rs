@@ -7,8 +7,20 @@ use rayon::prelude::*;
 
 use crate::cell::{label, number, time, written};
 use crate::error::listed;
-use crate::grid::{Grid, spread};
+use crate::grid::{Grid, sample_positions};
 use crate::{Error, Options, Result};
+
+/// If a sample has fewer filled cells than this, the column is sparse and is searched from the top.
+const FEWEST_SAMPLED: usize = 20;
+/// The filled cells that are taken from a sparse column.
+const MOST_FROM_SPARSE: usize = 100;
+/// Up to this many cells of text at the top of a column are its header.
+const MOST_HEADER_CELLS: usize = 4;
+/// A column of mostly text is a series that is often missing, if it has at most this many different
+/// words.
+const MOST_MISSING_WORDS: usize = 2;
+/// Such a series also has at least this many different numbers.
+const FEWEST_DIFFERENT_NUMBERS: usize = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Content {
@@ -22,16 +34,16 @@ pub(super) enum Content {
 /// The most rows of titles and headers that are searched for a column's name.
 const MOST_TITLES: usize = 60;
 
-/// A run of this many cells shows how a column steps.
-const RUN: usize = 200;
+/// This many consecutive cells are enough to show how a column steps.
+const CONSECUTIVE_ROWS: usize = 200;
 
 /// Below this many columns, starting the threads takes longer than the work.
-const WIDE: usize = 64;
+const PARALLEL_FROM: usize = 64;
 
 pub(super) struct Table<'a> {
     pub(super) grid: &'a Grid,
     pub(super) options: &'a Options,
-    /// Titles, header, data and notes.
+    /// The table's rows: its titles, header, data and notes.
     pub(super) rows: Range<usize>,
     pub(super) contents: Vec<Content>,
     /// The number of cells in most rows.
@@ -40,12 +52,14 @@ pub(super) struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub(super) fn new(grid: &'a Grid, rows: Range<usize>, options: &'a Options) -> Result<Self> {
-        let mut widths: Vec<usize> = spread(rows.clone()).map(|row| grid.width(row)).collect();
+        let mut widths: Vec<usize> =
+            sample_positions(rows.clone()).map(|row| grid.width(row)).collect();
         widths.sort_unstable();
         let Some(&usual_width) = widths.get(widths.len() / 2) else {
             return Err(Error::Empty("there are no data".into()));
         };
-        // A stray separator must not add a column. A workbook has none, and its rows end early.
+        // In a text file the width is the rows' 95th percentile, so that a stray separator adds no
+        // column. A workbook's rows end at their last filled cell, so there it is the maximum.
         let width = match grid.separator {
             Some(_) => widths[widths.len() * 19 / 20],
             None => rows
@@ -58,7 +72,7 @@ impl<'a> Table<'a> {
         };
         let mut table = Self { grid, options, rows, contents: Vec::new(), usual_width };
         let content = |column| table.content(column);
-        table.contents = match width < WIDE {
+        table.contents = match width < PARALLEL_FROM {
             true => (0..width).map(content).collect(),
             false => (0..width).into_par_iter().map(content).collect(),
         };
@@ -84,7 +98,7 @@ impl<'a> Table<'a> {
             _ if self.options.is_missing(cell) => Content::Empty,
             _ if written::is_date(cell) => Content::Date,
             _ if time::parse(cell).is_some() => Content::Time,
-            _ if number::resembles(cell) => Content::Number,
+            _ if number::looks_numeric(cell) => Content::Number,
             _ => Content::Text,
         }
     }
@@ -93,25 +107,27 @@ impl<'a> Table<'a> {
     fn content(&self, column: usize) -> Content {
         let filled = |row: usize| {
             let cell = self.grid.cell(row, column);
-            Some((self.classify(cell), cell)).filter(|found| found.0 != Content::Empty)
+            let content = self.classify(cell);
+            (content != Content::Empty).then_some((content, cell))
         };
-        let mut found: Vec<_> = spread(self.rows.clone()).filter_map(filled).collect();
-        if found.len() < 20 {
-            found = self.rows.clone().filter_map(filled).take(100).collect();
+        let mut found: Vec<_> = sample_positions(self.rows.clone()).filter_map(filled).collect();
+        if found.len() < FEWEST_SAMPLED {
+            found = self.rows.clone().filter_map(filled).take(MOST_FROM_SPARSE).collect();
         }
-        // Up to a few cells of text at the top are the header.
-        let titles = found.iter().take_while(|found| found.0 == Content::Text).count().min(4);
-        let cells = |content: Content| {
-            found[titles..].iter().filter(move |found| found.0 == content).map(|found| found.1)
+        let leading_text = found.iter().take_while(|(content, _)| *content == Content::Text);
+        let body = &found[leading_text.count().min(MOST_HEADER_CELLS)..];
+        let cells = |wanted: Content| {
+            body.iter().filter(move |(content, _)| *content == wanted).map(|(_, cell)| cell)
         };
         let contents = [Content::Text, Content::Time, Content::Date, Content::Number];
         let counts = contents.map(|content| (cells(content).count(), content));
-        let commonest = counts.into_iter().filter(|found| found.0 > 0).max_by_key(|found| found.0);
-        // Varied numbers among one or two words are a series that is often missing.
+        let commonest =
+            counts.into_iter().filter(|&(count, _)| count > 0).max_by_key(|&(count, _)| count);
         let distinct = |content| cells(content).collect::<HashSet<_>>().len();
         match commonest {
             Some((_, Content::Text))
-                if distinct(Content::Text) <= 2 && distinct(Content::Number) > 4 =>
+                if distinct(Content::Text) <= MOST_MISSING_WORDS
+                    && distinct(Content::Number) >= FEWEST_DIFFERENT_NUMBERS =>
             {
                 Content::Number
             }
@@ -129,7 +145,8 @@ impl<'a> Table<'a> {
             .map(|cell| cell.trim_start_matches("# "))
     }
 
-    /// The column that an option names. A name that was only remembered need not be there.
+    /// The column that an option names. If the name is only a habit from an earlier file, its
+    /// absence is no error.
     pub(super) fn named(
         &self,
         option: &str,
@@ -151,19 +168,20 @@ impl<'a> Table<'a> {
         Ok(found)
     }
 
-    /// Consecutive rows with a figure in this column: from the middle of a long table, to be clear of
-    /// titles and of series that start late.
-    pub(super) fn run(&self, column: usize) -> Vec<usize> {
-        let has_figure = |&row: &usize| {
+    /// Consecutive rows that have a number or a date in this column. They come from the middle of a
+    /// long table, away from the titles and from series that start late.
+    pub(super) fn consecutive_rows(&self, column: usize) -> Vec<usize> {
+        let has_number_or_date = |&row: &usize| {
             let cell = self.grid.cell(row, column);
-            number::resembles(cell) || written::is_date(cell)
+            number::looks_numeric(cell) || written::is_date(cell)
         };
-        let middle = self.rows.start + self.rows.len().saturating_sub(RUN) / 2;
-        let run: Vec<usize> = (middle..self.rows.end).filter(has_figure).take(RUN).collect();
-        if 2 * run.len() >= RUN {
+        let middle = self.rows.start + self.rows.len().saturating_sub(CONSECUTIVE_ROWS) / 2;
+        let run: Vec<usize> =
+            (middle..self.rows.end).filter(has_number_or_date).take(CONSECUTIVE_ROWS).collect();
+        if 2 * run.len() >= CONSECUTIVE_ROWS {
             run
         } else {
-            self.rows.clone().filter(has_figure).take(RUN).collect()
+            self.rows.clone().filter(has_number_or_date).take(CONSECUTIVE_ROWS).collect()
         }
     }
 }

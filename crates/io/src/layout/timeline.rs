@@ -2,18 +2,21 @@
 
 use std::sync::Arc;
 
-use super::Direction;
+use super::description::Direction;
 use crate::cell::stamp::Stamp;
 use crate::grid::Grid;
 use crate::{Note, Topic};
+
+/// With fewer steps between dates than this, none is called unusually long.
+const FEWEST_STEPS: usize = 11;
 
 /// A step at either end is suspect if it is about a year or more, and this many times any other.
 const FAR_APART: i32 = 20;
 const ALMOST_A_YEAR: jiff::SignedDuration = jiff::SignedDuration::from_hours(24 * 330);
 
 /// Rows in the order of the file, with their dates if it has any.
-pub(super) struct Run {
-    /// The identifier that they share in a long table.
+pub(super) struct DatedRows {
+    /// The identifier that the rows share in a long table.
     pub(super) name: Option<String>,
     pub(super) rows: Vec<usize>,
     pub(super) stamps: Vec<Stamp>,
@@ -21,18 +24,27 @@ pub(super) struct Run {
     pub(super) is_rising: bool,
 }
 
+/// The rows of the series that share their dates, oldest first.
 #[derive(Debug)]
 pub(crate) struct Timeline {
     pub(crate) name: Option<String>,
-    /// Distinct and rising, or empty if the file has no dates.
+    /// The dates, distinct and rising. There are none if the file has no dates.
     pub(crate) stamps: Arc<Vec<Stamp>>,
     pub(crate) rows: Vec<usize>,
     pub(crate) lines: Arc<[u32]>,
-    /// Further rows of a date, each with that date's position.
-    pub(crate) repeats: Vec<(usize, usize)>,
+
+    pub(crate) repeats: Vec<RepeatedDate>,
 }
 
-impl Run {
+/// A further row for a date that a timeline already has.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RepeatedDate {
+    /// The position of the date in the timeline.
+    pub(crate) position: usize,
+    pub(crate) row: usize,
+}
+
+impl DatedRows {
     pub(super) fn new(name: Option<String>, rows: Vec<usize>, stamps: Vec<Stamp>) -> Self {
         Self { is_rising: stamps.is_sorted_by(|a, b| a < b), name, rows, stamps }
     }
@@ -78,10 +90,11 @@ impl Run {
         (Direction::Mixed, Some(Note::new(Topic::Disorder, text)))
     }
 
-    /// A mistyped year in the first or the last row leaves the rows in order.
+    /// A note if the first or the last date is far from the others. A mistyped year there leaves
+    /// the rows in order, so no other check finds it.
     fn stray_end(&self, grid: &Grid) -> Option<Note> {
-        let (stamps, last) =
-            (&self.stamps, self.stamps.len().checked_sub(1).filter(|&last| last > 10)?);
+        let stamps = &self.stamps;
+        let last = self.stamps.len().checked_sub(1).filter(|&last| last >= FEWEST_STEPS)?;
         let step = |a: usize, b: usize| (stamps[a].key() - stamps[b].key()).abs();
         let (stray, other) =
             [(0, 1), (last, last - 1)].into_iter().max_by_key(|&(a, b)| step(a, b))?;
@@ -105,7 +118,7 @@ impl Run {
             dated.sort_by_key(|(stamp, _)| *stamp);
             for (stamp, row) in dated {
                 if stamps.last() == Some(&stamp) {
-                    repeats.push((stamps.len() - 1, row));
+                    repeats.push(RepeatedDate { position: stamps.len() - 1, row });
                 } else {
                     stamps.push(stamp);
                     rows.push(row);
@@ -117,18 +130,22 @@ impl Run {
     }
 }
 
-/// Sorts each run. Unless one has several rows a day, times of day and offsets are ignored.
+/// Sorts each set of rows by date. Unless some set has several rows a day, times of day and offsets
+/// are ignored.
 pub(super) fn arrange(
     grid: &Grid,
-    mut runs: Vec<Run>,
+    mut runs: Vec<DatedRows>,
     drops_weekends: bool,
     notes: &mut Vec<Note>,
 ) -> (Vec<Timeline>, Option<Direction>) {
-    let is_daily = !runs.iter().any(Run::has_several_a_day);
-    let (mut direction, mut remark) = (None, None);
+    let is_daily = !runs.iter().any(DatedRows::has_several_a_day);
+    let mut direction = None;
+    let mut remark = None;
     for run in runs.iter_mut().filter(|run| !run.stamps.is_empty()) {
         if is_daily {
-            run.stamps.iter_mut().for_each(|stamp| stamp.is_day = true);
+            for stamp in &mut run.stamps {
+                stamp.is_day = true;
+            }
             run.is_rising = run.stamps.is_sorted_by(|a, b| a < b);
         }
         let (own, note) = run.direction(grid);

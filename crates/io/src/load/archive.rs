@@ -4,19 +4,23 @@ use std::io::{Cursor, Read};
 
 use zip::ZipArchive;
 
-use super::{Format, Loaded, load_unpacked, read_all};
+use super::format::Format;
+use super::input::read_all;
+use super::sheet::Loaded;
+use super::unpacked::load_unpacked;
 use crate::cell::label::is_like;
 use crate::error::{listed, option};
 use crate::grid::{MOST_BYTES, too_large};
 use crate::{Error, Note, Options, Result, Topic};
 
-/// Enough for a compressed file in an archive that was compressed again for download.
+/// The most layers of compression: enough for a compressed file in an archive that was compressed
+/// again for download.
 const MOST_LAYERS: usize = 3;
 
 /// Deflate cannot shrink anything by more than this factor.
 const BEST_RATIO: usize = 1032;
 
-/// One of these is in every zip file that is really a workbook.
+/// Every zip file that is really a workbook has one of these files.
 const WORKBOOK_PARTS: [&str; 3] = ["[Content_Types].xml", "xl/workbook.xml", "content.xml"];
 
 fn damaged(error: impl std::fmt::Display) -> Error {
@@ -71,10 +75,18 @@ pub(super) fn load(bytes: Vec<u8>, options: &Options, depth: usize) -> Result<Lo
     Ok(loaded)
 }
 
+/// A file in a zip archive's directory.
+struct Entry {
+    index: usize,
+    name: String,
+    size: u64,
+}
+
+/// The unpacked file.
 struct Member {
     bytes: Vec<u8>,
     name: Option<String>,
-    /// The files that were passed over without the user's say.
+    /// The archive's other files, unless the user chose this one by name.
     others: Vec<String>,
 }
 
@@ -82,21 +94,22 @@ fn is_member(path: &str, wanted: &str) -> bool {
     is_like(path, wanted) || path.rsplit('/').next().is_some_and(|name| is_like(name, wanted))
 }
 
-/// The file that is named, or else the largest. A workbook gives nothing, once its size is checked.
+/// The file that the user named, or else the largest. A workbook gives `None`, once its size has
+/// been checked.
 fn unzip(bytes: &[u8], options: &Options) -> Result<Option<Member>> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let mut files: Vec<(usize, String, u64)> = Vec::new();
+    let mut files: Vec<Entry> = Vec::new();
     for index in 0..archive.len() {
         let file = archive.by_index_raw(index).map_err(damaged)?;
         let name = file.name().map_err(damaged)?.into_owned();
         if !file.is_dir() && !name.starts_with("__MACOSX/") && !name.ends_with(".DS_Store") {
-            files.push((index, name, file.size()));
+            files.push(Entry { index, name, size: file.size() });
         }
     }
-    if files.iter().any(|file| WORKBOOK_PARTS.contains(&file.1.as_str())) {
+    if files.iter().any(|file| WORKBOOK_PARTS.contains(&file.name.as_str())) {
         if bytes.len() > MOST_BYTES / BEST_RATIO {
             let mut room = MOST_BYTES;
-            for (index, ..) in files {
+            for Entry { index, .. } in files {
                 room -= measure(archive.by_index(index).map_err(damaged)?, room)?;
             }
         }
@@ -104,17 +117,18 @@ fn unzip(bytes: &[u8], options: &Options) -> Result<Option<Member>> {
     }
 
     let wanted = options.sheet.as_ref().or(options.habits.sheet.as_ref());
-    let named = wanted.and_then(|wanted| files.iter().find(|file| is_member(&file.1, wanted)));
+    let named = wanted.and_then(|wanted| files.iter().find(|file| is_member(&file.name, wanted)));
     let is_document = |name: &str| {
         [".pdf", ".html", ".md", ".docx", ".png"]
             .iter()
             .any(|end| name.to_lowercase().ends_with(end))
     };
-    let largest = files.iter().rev().max_by_key(|file| (!is_document(&file.1), file.2));
-    let (index, name, _) = named.or(largest).ok_or(Error::Empty("the archive is empty".into()))?;
+    let largest = files.iter().rev().max_by_key(|file| (!is_document(&file.name), file.size));
+    let Entry { index, name, .. } =
+        named.or(largest).ok_or(Error::Empty("the archive is empty".into()))?;
     let size = measure(archive.by_index(*index).map_err(damaged)?, MOST_BYTES)?;
     let bytes = read_all(archive.by_index(*index).map_err(damaged)?, size)?;
-    let names = files.iter().map(|file| file.1.clone());
+    let names = files.iter().map(|file| file.name.clone());
     if let (Some(wanted), None, Format::Text) = (&options.sheet, named, Format::of(&bytes)) {
         let known = listed(names, 20);
         return Err(Error::Usage(format!("the archive has no file \"{wanted}\". It has: {known}")));

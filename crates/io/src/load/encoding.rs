@@ -5,6 +5,11 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::{Error, Result};
 
+/// The bytes that are given to the detector of code pages.
+const DETECTOR_SAMPLE: usize = 1 << 14;
+/// The characters at the start of a file that are checked for UTF-16.
+const UTF16_SAMPLE: usize = 100;
+
 /// The code pages that Windows uses around the world.
 const CODE_PAGES: [&str; 10] = [
     "windows-1250",
@@ -35,10 +40,10 @@ pub(crate) fn named(name: &str) -> Result<&'static Encoding> {
     })
 }
 
-/// UTF-16 has a zero beside each digit.
+/// Recognises UTF-16 without a byte order mark, by the zero byte beside each digit.
 fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let zeros = |parity: usize| {
-        bytes.iter().skip(parity).step_by(2).take(100).filter(|&&byte| byte == 0).count()
+        bytes.iter().skip(parity).step_by(2).take(UTF16_SAMPLE).filter(|&&byte| byte == 0).count()
     };
     match (zeros(0), zeros(1)) {
         (even, odd) if odd > 2 && odd > 4 * even => Some(UTF_16LE),
@@ -50,7 +55,7 @@ fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 fn code_page(bytes: &[u8]) -> &'static Encoding {
     let lines = bytes.split(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
     let sample: Vec<u8> =
-        lines.flat_map(|line| line.iter().chain(b"\n")).take(1 << 14).copied().collect();
+        lines.flat_map(|line| line.iter().chain(b"\n")).take(DETECTOR_SAMPLE).copied().collect();
     // A lone accent, or a euro sign after a hard space, is too little for the detector to go on.
     let is_letter = |byte: &u8| *byte > 0x80 && *byte != 0xa0;
     if !sample.windows(2).any(|pair| pair.iter().all(is_letter)) {
@@ -63,7 +68,8 @@ fn code_page(bytes: &[u8]) -> &'static Encoding {
 
 pub(crate) fn decode(bytes: Vec<u8>, name: Option<&str>) -> Result<(String, &'static Encoding)> {
     let given = name.map(named).transpose()?;
-    let known = Encoding::for_bom(&bytes).map(|found| found.0).or(given).or_else(|| utf16(&bytes));
+    let known =
+        Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(given).or_else(|| utf16(&bytes));
     let bytes = match known {
         Some(encoding) if encoding != UTF_8 => bytes,
         _ => match String::from_utf8(bytes) {
@@ -93,8 +99,8 @@ fn checked(text: String, encoding: &'static Encoding) -> Result<(String, &'stati
     Ok((text, encoding))
 }
 
-/// How a name would have come out in a file that is in some other code page than the one guessed.
-/// One header is often too short to tell them apart.
+/// How a name would look in the decoded text if the file's code page was guessed wrongly, for each
+/// other code page. One header is often too short to tell code pages apart.
 pub(crate) fn misreadings(name: &str, guessed: &'static Encoding) -> Vec<String> {
     if name.is_ascii() || guessed.output_encoding() == UTF_8 {
         return Vec::new();
@@ -102,7 +108,8 @@ pub(crate) fn misreadings(name: &str, guessed: &'static Encoding) -> Vec<String>
     let mut found = Vec::new();
     for page in CODE_PAGES.iter().filter_map(|page| Encoding::for_label(page.as_bytes())) {
         if let (bytes, _, false) = page.encode(name) {
-            found.push(guessed.decode_without_bom_handling(&bytes).0.into_owned());
+            let (misread, _) = guessed.decode_without_bom_handling(&bytes);
+            found.push(misread.into_owned());
         }
     }
     found

@@ -12,11 +12,15 @@ use parquet::file::metadata::FileMetaData;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 
-use super::Sheet;
+use super::sheet::Sheet;
 use crate::cell::number;
 use crate::cell::stamp::Stamp;
 use crate::grid::{Grid, MOST_BYTES, too_large};
 use crate::{Error, Options, Result};
+
+/// A run of equal values takes almost no room in the file, but each cell takes at least this many
+/// bytes in a grid.
+const BYTES_PER_CELL: u64 = 5;
 
 /// Rows that are decoded at a time, so that memory does not follow the size of a row group.
 const BATCH: usize = 1024;
@@ -25,19 +29,22 @@ fn unreadable(error: impl std::fmt::Display) -> Error {
     Error::Data(format!("this is not a readable Parquet file: {error}"))
 }
 
-/// The names are line 1, as they would be in a text file.
+/// Reads a Parquet file into a grid. The columns' names are line 1, as they would be in a text
+/// file.
 pub(super) fn load(bytes: Vec<u8>, options: &Options) -> Result<Sheet> {
     let file = SerializedFileReader::new(bytes::Bytes::from(bytes)).map_err(unreadable)?;
     let columns = file.metadata().file_metadata().schema_descr().columns();
-    let (mut unpacked, mut rows) = (0_u64, 0_u64);
+    let mut unpacked = 0_u64;
+    let mut rows = 0_u64;
     for group in file.metadata().row_groups() {
         rows = rows.saturating_add(group.num_rows().unsigned_abs());
         for chunk in group.columns() {
             unpacked = unpacked.saturating_add(chunk.uncompressed_size().unsigned_abs());
         }
     }
-    // A run of equal values takes almost no room in the file, and at least five bytes a cell here.
-    if unpacked.max(rows.saturating_mul(5 * columns.len() as u64)) > MOST_BYTES as u64 {
+
+    if unpacked.max(rows.saturating_mul(BYTES_PER_CELL * columns.len() as u64)) > MOST_BYTES as u64
+    {
         return Err(too_large());
     }
 
@@ -53,7 +60,8 @@ pub(super) fn load(bytes: Vec<u8>, options: &Options) -> Result<Sheet> {
         let mut readers: Vec<_> = readers.collect::<Result<_, _>>().map_err(unreadable)?;
         let mut left = group.metadata().num_rows().unsigned_abs() as usize;
         while left > 0 {
-            let (count, mut batch) = (left.min(BATCH), Vec::new());
+            let count = left.min(BATCH);
+            let mut batch = Vec::new();
             for (at, reader) in readers.iter_mut().enumerate() {
                 batch.push(read_cells(reader, &columns[at], &zones[at], count)?);
             }
@@ -77,8 +85,8 @@ fn name(column: &ColumnDescriptor) -> String {
     }
 }
 
-/// Parquet keeps times in UTC, and pandas records their zone beside them. Without it, midnight in
-/// Tokyo would fall on the day before.
+/// A column's time zone. Parquet keeps times in UTC, and pandas records the zone in the metadata.
+/// Without the zone, midnight in Tokyo would fall on the day before.
 fn zone(file: &FileMetaData, column: &ColumnDescriptor) -> TimeZone {
     let recorded = || {
         let entry = file.key_value_metadata()?.iter().find(|entry| entry.key == "pandas")?;
@@ -163,13 +171,15 @@ fn decode<T: DataType>(
     count: usize,
     write: impl Fn(&mut String, &T::T),
 ) -> Result<Cells> {
-    let (mut levels, mut values) = (Vec::new(), Vec::new());
-    let read =
+    let mut levels = Vec::new();
+    let mut values = Vec::new();
+    let (records, ..) =
         reader.read_records(count, Some(&mut levels), None, &mut values).map_err(unreadable)?;
-    if read.0 != count {
+    if records != count {
         return Err(unreadable(format_args!("the column \"{}\" ends early", column.name())));
     }
-    let (mut cells, mut values) = (Cells::default(), values.iter());
+    let mut cells = Cells::default();
+    let mut values = values.iter();
     for row in 0..count {
         let is_null = levels.get(row).is_some_and(|&level| level < column.max_def_level());
         match if is_null { None } else { values.next() } {

@@ -5,7 +5,7 @@ use std::io::Cursor;
 
 use calamine::{Data, DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Sheets, Xlsx};
 
-use super::{Loaded, Sheet};
+use super::sheet::{Loaded, Sheet};
 use crate::cell::label::is_like;
 use crate::cell::number;
 use crate::error::listed;
@@ -23,7 +23,7 @@ fn unreadable(error: impl std::fmt::Display) -> Error {
     ))
 }
 
-/// The sheet that is named, or else all that are visible, the longest first.
+/// The sheet that the user named, or else all the visible sheets, the longest first.
 pub(super) fn load(bytes: &[u8], options: &Options) -> Result<Loaded> {
     let mut workbook =
         calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(unreadable)?;
@@ -48,12 +48,13 @@ pub(super) fn load(bytes: &[u8], options: &Options) -> Result<Loaded> {
         }
     };
 
-    let (mut sheets, mut size) = (Vec::new(), 0);
+    let mut sheets = Vec::new();
+    let mut size = 0;
     for calamine::Sheet { name, .. } in chosen {
-        let rows = Rows::new(options);
+        let rows = GridBuilder::new(options);
         let grid = match &mut workbook {
-            Sheets::Xlsx(workbook) => stream(workbook, name, rows)?,
-            other => whole(other, name, rows)?,
+            Sheets::Xlsx(workbook) => read_xlsx_sheet(workbook, name, rows)?,
+            other => read_other_sheet(other, name, rows)?,
         };
         size += grid.size();
         if size > MOST_BYTES {
@@ -73,16 +74,16 @@ pub(super) fn load(bytes: &[u8], options: &Options) -> Result<Loaded> {
 
 /// Gathers cells, which come in reading order, into the rows of a grid.
 #[derive(Default)]
-struct Rows {
+struct GridBuilder {
     grid: Grid,
     skipped: usize,
     row: u32,
-    /// The cells of the current row, of which the first `width` count.
+    /// The cells of the current row. Only the first `width` are in use.
     cells: Vec<String>,
     width: usize,
 }
 
-impl Rows {
+impl GridBuilder {
     fn new(options: &Options) -> Self {
         Self { skipped: options.skip.unwrap_or(0), ..Self::default() }
     }
@@ -106,7 +107,9 @@ impl Rows {
         if self.row as usize >= self.skipped {
             self.grid.push_row(self.row as usize + 1, cells.iter().map(String::as_str))?;
         }
-        cells.iter_mut().for_each(String::clear);
+        for cell in cells {
+            cell.clear();
+        }
         Ok(())
     }
 
@@ -117,7 +120,7 @@ impl Rows {
 }
 
 /// An .xlsx sheet, cell by cell.
-fn stream(workbook: &mut Xlsx<Bytes>, name: &str, mut rows: Rows) -> Result<Grid> {
+fn read_xlsx_sheet(workbook: &mut Xlsx<Bytes>, name: &str, mut rows: GridBuilder) -> Result<Grid> {
     let skipped = rows.skipped;
     let mut empty = copy_cells(workbook, name, &mut rows, &HashSet::new())?;
     // A formula that was never calculated looks like an empty cell, until the formulas are read too.
@@ -132,17 +135,18 @@ fn stream(workbook: &mut Xlsx<Bytes>, name: &str, mut rows: Rows) -> Result<Grid
         }
     }
     if !formulas.is_empty() {
-        rows = Rows { skipped, ..Rows::default() };
+        rows = GridBuilder { skipped, ..GridBuilder::default() };
         copy_cells(workbook, name, &mut rows, &formulas)?;
     }
     rows.finish()
 }
 
-/// Returns the cells that are listed and have no value.
+/// Copies a sheet's cells to `rows`, and returns the positions of the cells that the file lists
+/// without a value.
 fn copy_cells(
     workbook: &mut Xlsx<Bytes>,
     name: &str,
-    rows: &mut Rows,
+    rows: &mut GridBuilder,
     formulas: &HashSet<Position>,
 ) -> Result<Vec<Position>> {
     let mut reader = workbook.worksheet_cells_reader(name).map_err(unreadable)?;
@@ -161,7 +165,8 @@ fn copy_cells(
             DataRef::SharedString(text) => rows.cell(position)?.push_str(text),
             value => write(rows.cell(position)?, &value.clone().into()),
         }
-        let column = position.1 as usize;
+        let (_, column) = position;
+        let column = column as usize;
         if is_percentage.get(style) == Some(&true) && !rows.grid.percentages.contains(&column) {
             rows.grid.percentages.push(column);
         }
@@ -169,8 +174,12 @@ fn copy_cells(
     Ok(empty)
 }
 
-/// A sheet of the other formats, which come in one piece.
-fn whole(workbook: &mut Sheets<Bytes>, name: &str, mut rows: Rows) -> Result<Grid> {
+/// An .xls, .xlsb or .ods sheet, which is read in one piece.
+fn read_other_sheet(
+    workbook: &mut Sheets<Bytes>,
+    name: &str,
+    mut rows: GridBuilder,
+) -> Result<Grid> {
     let mut range = workbook.worksheet_range(name).map_err(unreadable)?;
     // Formulas matter only where a value is absent, so failing to decode them loses no data.
     if let Ok(formulas) = workbook.worksheet_formula(name) {

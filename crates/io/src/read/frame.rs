@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use crate::layout::Timeline;
 use crate::{Error, Note, Result, Stamp};
 
-/// The most values that series with different dates may spread into.
+/// The most values in a frame whose series have different dates, with the missing ones that
+/// alignment adds.
 const MOST_VALUES: usize = 100_000_000;
 
 /// One series of a [`Frame`].
@@ -16,12 +18,12 @@ pub struct Series {
 }
 
 impl Series {
-    /// Its name.
+    /// The series' name.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// A value for each row of the frame. NaN is a missing one, and the others are finite.
+    /// A value for each row of the frame. A missing value is NaN, and all the others are finite.
     pub fn values(&self) -> &[f64] {
         &self.values
     }
@@ -58,18 +60,19 @@ impl Frame {
 }
 
 /// The dates that any of the series has. Series without dates line up from their first rows.
-pub(super) struct Union {
+pub(super) struct CommonDates {
     pub(super) dates: Arc<Vec<Stamp>>,
     rows: usize,
 }
 
-impl Union {
-    /// `own` has the dates and the number of rows of each series.
-    pub(super) fn new(own: &[(&Arc<Vec<Stamp>>, usize)]) -> Result<Self> {
-        let Some(&(first, _)) = own.first() else {
+impl CommonDates {
+    /// `own` has the timeline of each series.
+    pub(super) fn new(own: &[&Timeline]) -> Result<Self> {
+        let Some(Timeline { stamps: first, .. }) = own.first() else {
             return Ok(Self { dates: Arc::default(), rows: 0 });
         };
-        let mut others: Vec<&Arc<Vec<Stamp>>> = own.iter().map(|series| series.0).collect();
+        let mut others: Vec<&Arc<Vec<Stamp>>> =
+            own.iter().map(|timeline| &timeline.stamps).collect();
         others.retain(|dates| !Arc::ptr_eq(dates, first) && **dates != *first);
         others.dedup_by(|a, b| Arc::ptr_eq(a, b));
         let mut dates = first.clone();
@@ -80,8 +83,8 @@ impl Union {
             all.dedup();
             dates = all.into();
         }
-        let rows = own.iter().map(|series| series.1).fold(dates.len(), usize::max);
-        let stored: usize = own.iter().map(|series| series.1).sum();
+        let rows = own.iter().map(|timeline| timeline.rows.len()).fold(dates.len(), usize::max);
+        let stored: usize = own.iter().map(|timeline| timeline.rows.len()).sum();
         if rows.saturating_mul(own.len()) > MOST_VALUES.max(stored) {
             return Err(Error::Data(format!(
                 "{} series on {rows} dates are over the limit of {MOST_VALUES} values. Choose fewer with `column=`",
@@ -91,12 +94,13 @@ impl Union {
         Ok(Self { dates, rows })
     }
 
-    /// Spreads a series over these dates, from its own.
-    pub(super) fn spread(&self, series: Series, own: &[Stamp]) -> Series {
+    /// Moves a series from its `own` dates to the common dates, with NaN where it has no row.
+    pub(super) fn align(&self, series: Series, own: &[Stamp]) -> Series {
         if series.values.len() == self.rows {
             return series;
         }
-        let (mut values, mut lines) = (vec![f64::NAN; self.rows], vec![0; self.rows]);
+        let mut values = vec![f64::NAN; self.rows];
+        let mut lines = vec![0; self.rows];
         for row in 0..series.values.len() {
             let position =
                 own.get(row).map_or(row, |own| self.dates.partition_point(|date| date < own));

@@ -1,5 +1,6 @@
 //! The series that are asked for, read by a file's layout.
 
+mod assemble;
 mod frame;
 mod names;
 mod source;
@@ -8,7 +9,7 @@ mod values;
 use std::path::Path;
 
 pub use frame::{Frame, Series};
-pub(crate) use names::stand_in;
+pub(crate) use names::substitution_note;
 pub use source::{SeriesId, Source};
 
 use crate::{Options, Result};

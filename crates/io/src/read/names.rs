@@ -1,6 +1,6 @@
 //! The series of a file, by name.
 
-use super::{SeriesId, Source};
+use super::source::{SeriesId, Source};
 use crate::cell::label::{self, Field, QuoteName, is_like};
 use crate::error::{listed, option};
 use crate::load::encoding::misreadings;
@@ -91,7 +91,7 @@ impl Source {
             match (self.find(name).as_deref(), &self.defaults()[..]) {
                 (Ok(&[one]), _) => all.push(one),
                 (Err(_), &[only]) if names.len() == 1 => {
-                    let note = stand_in(name, &self.name_of(only))
+                    let note = substitution_note(name, &self.name_of(only))
                         .map_err(|error| error.in_file(&self.name))?;
                     return Ok((vec![only], Some(note.in_file(&self.name))));
                 }
@@ -111,7 +111,8 @@ impl Source {
         let has_label = |column: &Column| column.labels.iter().any(|label| is_same(label));
         let tests: [ColumnTest; 5] = [
             &|_, column| is_same(&column.name),
-            // Under two header rows over one date column, a shared first label is a field, and means all who have it.
+            // With two header rows and one date column, a first label that columns share is a field
+            // such as "Close". The next test finds all the columns that have it.
             &|_, column| {
                 let is_shared = column.labels.len() > 1 && column.plain_name == column.labels[0];
                 is_same(&column.plain_name) && (!is_shared || self.layout.date_columns > 1)
@@ -153,8 +154,9 @@ fn is_other_field(name: &str) -> bool {
     QuoteName::parse(name).is_some_and(|name| name.field >= Field::Other)
 }
 
-/// Lets the only series of an input stand in for one of another name, unless it is plainly something else.
-pub(crate) fn stand_in(wanted: &str, found: &str) -> Result<Note> {
+/// The warning for taking an input's only series in place of one with another name. It is an error
+/// if that series is plainly something else, such as a volume.
+pub(crate) fn substitution_note(wanted: &str, found: &str) -> Result<Note> {
     let choice = option("column", found);
     if is_other_field(found) && !is_other_field(wanted) {
         return Err(Error::Data(format!(

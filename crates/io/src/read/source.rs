@@ -3,9 +3,6 @@
 use std::path::Path;
 use std::sync::OnceLock;
 
-use rayon::prelude::*;
-
-use super::frame::{Frame, Union};
 use crate::error::{listed, option};
 use crate::grid::Grid;
 use crate::layout::{self, Layout, Timeline};
@@ -14,7 +11,7 @@ use crate::{Decimal, Error, Note, Options, Result, Topic};
 
 /// A column's decimal mark.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Mark {
+pub(super) struct DecimalMark {
     pub(super) decimal: Decimal,
     /// Whether the column has commas, and nothing shows what they are.
     pub(super) is_guessed: bool,
@@ -35,8 +32,9 @@ pub struct Source {
     pub(super) options: Options,
     pub(super) layout: Layout,
     pub(super) timelines: Vec<Timeline>,
-    /// Each column's decimal mark, and that of the file as a whole, once they are needed.
-    pub(super) marks: Vec<OnceLock<Mark>>,
+    /// Each column's decimal mark, and the mark of the file as a whole. Each is worked out when it
+    /// is first needed.
+    pub(super) marks: Vec<OnceLock<DecimalMark>>,
     pub(super) common_mark: OnceLock<Option<Decimal>>,
     notes: Vec<Note>,
 }
@@ -96,7 +94,7 @@ impl Source {
         &self.name
     }
 
-    /// What is where in it.
+    /// The file's table, dates and columns.
     pub fn layout(&self) -> &Layout {
         &self.layout
     }
@@ -104,52 +102,6 @@ impl Source {
     /// What a user should know about the file as a whole.
     pub fn notes(&self) -> &[Note] {
         &self.notes
-    }
-
-    /// Reads some series of this source, on the dates that any of them has.
-    pub fn read(&self, series: &[SeriesId]) -> Result<Frame> {
-        self.frame(series).map_err(|error| error.in_file(&self.name))
-    }
-
-    fn frame(&self, series: &[SeriesId]) -> Result<Frame> {
-        if series
-            .iter()
-            .any(|id| id.column >= self.marks.len() || id.timeline >= self.timelines.len())
-        {
-            return Err(Error::Usage("a series of another file was asked for".into()));
-        }
-        let timeline = |id: &SeriesId| &self.timelines[id.timeline];
-        let own: Vec<_> =
-            series.iter().map(|id| (&timeline(id).stamps, timeline(id).rows.len())).collect();
-        let union = Union::new(&own)?;
-        let read = |id: &SeriesId| {
-            let (series, notes) = self.values(*id)?;
-            Ok((union.spread(series, &timeline(id).stamps), notes))
-        };
-        let results: Vec<Result<_>> = match series {
-            [one] => vec![read(one)],
-            _ => series.par_iter().map(read).collect(),
-        };
-        let mut frame = Frame { dates: union.dates, columns: Vec::new(), notes: Vec::new() };
-        for result in results {
-            let (series, notes) = result?;
-            frame.columns.push(series);
-            for note in notes.into_iter().map(|note| note.in_file(&self.name)) {
-                if !frame.notes.contains(&note) {
-                    frame.notes.push(note);
-                }
-            }
-        }
-        Ok(frame)
-    }
-
-    /// How a series is written, as pairs of a key and a value for [`Options::like`].
-    pub fn habits(&self, series: SeriesId) -> Vec<(String, String)> {
-        let mut pairs = self.options.lasting();
-        pairs.extend(self.layout.date_habit());
-        pairs
-            .extend(self.shown_mark(series.column).map(|mark| ("decimal", mark.name().to_owned())));
-        pairs.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
     }
 }
 

@@ -1,16 +1,23 @@
 //! The cells of one series as numbers.
 
-use super::source::Mark;
-use super::{Series, SeriesId, Source};
+use super::frame::Series;
+use super::source::{DecimalMark, SeriesId, Source};
 use crate::cell::label;
 use crate::cell::number::{self, Decimal};
 use crate::error::{at_cell, option};
-use crate::grid::{FORMULA, spread};
-use crate::layout::UNCALCULATED;
+use crate::grid::{FORMULA, UNCALCULATED, sample_positions};
+use crate::layout::RepeatedDate;
 use crate::{Error, Note, Result, Topic};
 
-/// A word is how a file writes a missing value if it fills a tenth of a series, and at least this
-/// many cells. A rarer one may be a slip, and is an error.
+/// A decimal mark is ruled out if it makes the jumps between values this many times as large.
+const CLEARLY_LARGER: f64 = 4.0;
+/// A value is compared with this many rows on each side, to see if it has the wrong decimal mark.
+const NEIGHBOURS: usize = 3;
+/// A value is suspect if all its neighbours are below this share of it.
+const FAR_SMALLER: f64 = 0.01;
+
+/// A word stands for a missing value if it fills a tenth of a series, and at least this many cells.
+/// A rarer word may be a slip, and is an error.
 const FEWEST_WORDS: usize = 5;
 
 /// The most cells that are searched for one that shows the decimal mark.
@@ -36,10 +43,12 @@ impl Source {
     fn sample(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
         let lines = self.layout.lines();
         let is_data = move |&row: &usize| lines.contains(&self.grid.line(row));
-        spread(0..self.grid.len()).filter(is_data).map(move |row| self.grid.cell(row, column))
+        sample_positions(0..self.grid.len())
+            .filter(is_data)
+            .map(move |row| self.grid.cell(row, column))
     }
 
-    fn mark(&self, column: usize) -> Mark {
+    fn mark(&self, column: usize) -> DecimalMark {
         *self.marks[column].get_or_init(|| {
             let cells = || self.column_cells(column).take(MOST_SEARCHED);
             let common = || {
@@ -55,7 +64,10 @@ impl Source {
             let has_comma = known.is_none() && cells().any(|cell| cell.contains(','));
             let habit = self.options.habits.decimal;
             let likely = || number::likely_decimal(has_comma, self.grid.separator, habit);
-            Mark { decimal: known.unwrap_or_else(likely), is_guessed: has_comma && habit.is_none() }
+            DecimalMark {
+                decimal: known.unwrap_or_else(likely),
+                is_guessed: has_comma && habit.is_none(),
+            }
         })
     }
 
@@ -67,7 +79,7 @@ impl Source {
             .then_some(decimal)
     }
 
-    fn complaint(&self, series: SeriesId, row: usize, problem: &str) -> String {
+    fn cell_message(&self, series: SeriesId, row: usize, problem: &str) -> String {
         let name = self.layout.columns()[series.column].name();
         format!(
             "{} {problem}",
@@ -78,7 +90,8 @@ impl Source {
     /// The values of a series on its own dates.
     pub(super) fn values(&self, series: SeriesId) -> Result<(Series, Vec<Note>)> {
         let timeline = &self.timelines[series.timeline];
-        let (mark, mut notes) = (self.mark(series.column), self.remarks(series));
+        let mark = self.mark(series.column);
+        let mut notes = self.remarks(series);
         let mut reader = Reader {
             source: self,
             series,
@@ -87,7 +100,8 @@ impl Source {
             notes: &mut notes,
         };
         let mut values = Vec::with_capacity(timeline.rows.len());
-        // In a wide file each cell is a miss of the cache. Those of a batch are then waited for together.
+        // In a wide file, fetching each cell misses the cache. Fetching a batch before parsing lets
+        // those misses overlap.
         let mut cells = Vec::with_capacity(BATCH);
         for rows in timeline.rows.chunks(BATCH) {
             cells.extend(rows.iter().map(|&row| self.grid.cell(row, series.column)));
@@ -98,8 +112,9 @@ impl Source {
         reader.check_marks(&values)?;
 
         // A date may repeat only with the same value.
-        let (name, mut lines) = (self.name_of(series), timeline.lines.clone());
-        for &(position, row) in &timeline.repeats {
+        let name = self.name_of(series);
+        let mut lines = timeline.lines.clone();
+        for &RepeatedDate { position, row } in &timeline.repeats {
             let value = reader.value(row, self.grid.cell(row, series.column))?;
             let line = self.grid.line(row);
             if values[position].is_nan() {
@@ -122,7 +137,8 @@ impl Source {
     }
 
     fn remarks(&self, series: SeriesId) -> Vec<Note> {
-        let (name, mark) = (self.layout.columns()[series.column].name(), self.mark(series.column));
+        let name = self.layout.columns()[series.column].name();
+        let mark = self.mark(series.column);
         let mut remarks = Vec::new();
         if mark.is_guessed {
             let reading = if mark.decimal == Decimal::Comma {
@@ -145,7 +161,8 @@ impl Source {
     }
 }
 
-/// Whole prices that cross 1.000 could be read either way, but one way has jumps by a thousand.
+/// The decimal mark of whole prices that cross 1.000. They can be read with either mark, but the
+/// wrong one makes them jump by a factor of a thousand.
 fn mark_by_continuity<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Option<Decimal> {
     let has_mark = |cell: &str| cell.contains(['.', ',']);
     let figures = cells.filter(|cell| !number::is_missing(cell));
@@ -157,8 +174,8 @@ fn mark_by_continuity<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Optio
         pairs.clone().filter_map(jump).filter(|jump| jump.is_finite()).sum()
     };
     match (jumps(Decimal::Point), jumps(Decimal::Comma)) {
-        (point, comma) if 4.0 * point < comma => Some(Decimal::Point),
-        (point, comma) if 4.0 * comma < point => Some(Decimal::Comma),
+        (point, comma) if CLEARLY_LARGER * point < comma => Some(Decimal::Point),
+        (point, comma) if CLEARLY_LARGER * comma < point => Some(Decimal::Comma),
         _ => None,
     }
 }
@@ -177,14 +194,15 @@ impl<'a> Reader<'a> {
     fn value(&mut self, row: usize, cell: &'a str) -> Result<f64> {
         match self.source.options.value(cell, self.decimal) {
             Some(value) => Ok(value),
-            None => self.unusual(row, cell),
+            None => self.value_of_unparsed(row, cell),
         }
     }
 
     #[cold]
-    fn unusual(&mut self, row: usize, cell: &'a str) -> Result<f64> {
+    fn value_of_unparsed(&mut self, row: usize, cell: &'a str) -> Result<f64> {
         let source = self.source;
-        // A workbook's own numbers have a point, whatever the numbers that it keeps as text have.
+        // A workbook's numeric cells have a decimal point, even if the numbers that it keeps as
+        // text have a comma.
         if source.grid.separator.is_none()
             && let Some(value) = source.options.value(cell, Decimal::Point)
         {
@@ -205,11 +223,12 @@ impl<'a> Reader<'a> {
             }
             _ => "is not a number like the others".to_owned(),
         };
-        Err(Error::Data(source.complaint(self.series, row, &problem)))
+        Err(Error::Data(source.cell_message(self.series, row, &problem)))
     }
 
     fn stands_for_missing(&mut self, row: usize, word: &'a str) -> bool {
-        let (source, column) = (self.source, self.series.column);
+        let source = self.source;
+        let column = self.series.column;
         let name = source.layout.columns()[column].name();
         // CRSP gives a letter for the reason why a return is missing, and SAS and Stata a point and a letter.
         let has_codes = source.layout.identifiers().is_some()
@@ -234,7 +253,7 @@ impl<'a> Reader<'a> {
                 );
                 self.notes.push(Note::new(
                     Topic::WordAsMissing,
-                    source.complaint(self.series, row, &problem),
+                    source.cell_message(self.series, row, &problem),
                 ));
                 self.words.push(word);
                 return true;
@@ -245,13 +264,17 @@ impl<'a> Reader<'a> {
         true
     }
 
-    /// One "1,234" among values near 1 has the wrong decimal mark.
+    /// Refuses a lone "1,234" among values near 1, which must have the wrong decimal mark.
     fn check_marks(&self, values: &[f64]) -> Result<()> {
-        let (source, rows) = (self.source, &self.source.timelines[self.series.timeline].rows);
+        let source = self.source;
+        let rows = &self.source.timelines[self.series.timeline].rows;
         for index in (0..values.len()).filter(|&index| values[index].abs() >= 1000.0) {
-            let neighbours = values[index.saturating_sub(3)..values.len().min(index + 4)].iter();
+            let neighbours = values
+                [index.saturating_sub(NEIGHBOURS)..values.len().min(index + NEIGHBOURS + 1)]
+                .iter();
             let is_alone =
-                neighbours.clone().filter(|x| x.abs() > 0.01 * values[index].abs()).count() == 1
+                neighbours.clone().filter(|x| x.abs() > FAR_SMALLER * values[index].abs()).count()
+                    == 1
                     && neighbours.filter(|x| !x.is_nan()).count() > 1;
             if is_alone
                 && number::is_read_as_thousands(
@@ -260,7 +283,7 @@ impl<'a> Reader<'a> {
                 )
             {
                 let problem = "has a different decimal mark from the others";
-                return Err(Error::Data(source.complaint(self.series, rows[index], problem)));
+                return Err(Error::Data(source.cell_message(self.series, rows[index], problem)));
             }
         }
         Ok(())

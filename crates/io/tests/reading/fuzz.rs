@@ -117,7 +117,8 @@ fn mutate(random: &mut ChaCha8Rng, bytes: &mut Vec<u8>) {
 }
 
 fn options(random: &mut ChaCha8Rng) -> Options {
-    let (options, column) = (Options::new(), format!("column{}", random.random_range(1..5)));
+    let options = Options::new();
+    let column = format!("column{}", random.random_range(1..5));
     match random.random_range(0..16) {
         0 => options.date_column(column),
         1 => options.id_column(column),
@@ -147,7 +148,8 @@ fn check(bytes: &[u8], options: &Options) {
         let Ok(frame) = source.read(&series) else { continue };
         assert!(frame.dates().is_sorted_by(|a, b| a < b));
         for column in frame.columns() {
-            let (values, lines) = (column.values(), column.lines());
+            let values = column.values();
+            let lines = column.lines();
             assert!(
                 values.len() == lines.len()
                     && (frame.dates().is_empty() || frame.dates().len() == values.len())
@@ -180,7 +182,8 @@ fn layouts() {
 #[test]
 fn dates() {
     for_each_seed(5000, |random| {
-        let (date, options) = (DATES.choose(random).unwrap(), options(random));
+        let date = DATES.choose(random).unwrap();
+        let options = options(random);
         let mut text =
             if date.contains(",10,") { "Year,Month,Day,Close\n" } else { "date,Close\n" }
                 .to_owned();

@@ -33,7 +33,8 @@ fn cents(value: f64) -> f64 {
 
 /// A random walk in whole cents.
 fn walk(seed: u64, start: f64) -> Vec<f64> {
-    let (mut random, mut price) = (ChaCha8Rng::seed_from_u64(seed), start);
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let mut price = start;
     let step = |_| {
         price *= 1.0 + random.random_range(-0.02..0.02);
         cents(price)
@@ -48,7 +49,8 @@ fn prices() -> Vec<f64> {
 /// The open, high, low, close and volume of a row.
 fn bar(closes: &[f64], row: usize) -> [f64; 5] {
     let open = cents(closes[row.saturating_sub(1)] * (1.0 + 0.001 * ((row * 7 % 5) as f64 - 2.0)));
-    let (high, low) = (open.max(closes[row]) * 1.004, open.min(closes[row]) * 0.997);
+    let high = open.max(closes[row]) * 1.004;
+    let low = open.min(closes[row]) * 0.997;
     [open, cents(high), cents(low), closes[row], (100_000 + row * row * 7919 % 400_000) as f64]
 }
 

@@ -163,7 +163,8 @@ fn row_numbers_may_have_holes_or_be_shuffled() {
 
 #[test]
 fn each_series_may_have_its_own_dates() {
-    let (days, others) = (days(), walk(2, 40.0));
+    let days = days();
+    let others = walk(2, 40.0);
     let headers = [
         ("AAA,,,BBB,\nDate,PX_LAST,,Date,PX_LAST\n", ",,", ["AAA", "BBB"]),
         ("Date,AAA,Date.1,BBB\n", ",", ["AAA", "BBB"]),

@@ -6,8 +6,8 @@ use crate::{file, read};
 
 /// Each row as its date and its value.
 fn stream(text: &str, options: &Options) -> Result<Vec<String>> {
-    let (mut stream, mut rows) =
-        (Stream::new("input", &["close".to_owned()], options)?, Vec::new());
+    let mut stream = Stream::new("input", &["close".to_owned()], options)?;
+    let mut rows = Vec::new();
     for line in text.lines() {
         if let Some(line) = stream.read(line.as_bytes())? {
             rows.push(format!(

@@ -3,25 +3,34 @@
 use std::collections::HashSet;
 
 use super::calendar;
-use super::dates::{Dates, Notation};
+use super::dates::{DateColumn, Notation};
 use super::table::{Content, Table};
-use crate::cell::count::Count;
+use crate::cell::numeric_date::NumericDate;
 use crate::cell::written;
 use crate::error::at_cell;
+use crate::share::is_nearly_all;
 use crate::{Error, Result};
+
+/// A date column is passed over if its share of distinct values is below this fraction of
+/// another's.
+const LEAST_RELATIVE_VARIETY: f64 = 0.1;
+/// In a date column that belongs to one series, more than this share of the dates are distinct.
+const DISTINCT_SHARE: f64 = 0.9;
 
 /// The date columns of a table.
 #[derive(Default)]
-pub(super) struct Found {
-    /// Those that date series, from left to right. More than one is a date column for each series.
-    pub(super) used: Vec<Dates>,
-    /// All that hold dates, or parts of them.
+pub(super) struct DateColumns {
+    /// The columns that date series, from left to right. If there are several, each series has its
+    /// own.
+    pub(super) used: Vec<DateColumn>,
+    /// Every column that holds dates or parts of dates, used or not.
     pub(super) columns: Vec<usize>,
 }
 
 fn notation(table: &Table, column: usize, is_given: bool) -> Option<Notation> {
     let is_written_in = |format: &&String| {
-        let cells = table.run(column).into_iter().map(|row| table.grid.cell(row, column));
+        let cells =
+            table.consecutive_rows(column).into_iter().map(|row| table.grid.cell(row, column));
         cells.into_iter().any(|cell| written::parse_format(format, cell).is_some())
     };
     match (table.contents[column], &table.options.date_format) {
@@ -31,39 +40,43 @@ fn notation(table: &Table, column: usize, is_given: bool) -> Option<Notation> {
             let habit = table.options.habits.date_format.as_ref().filter(is_written_in);
             Some(habit.map_or(Notation::Written, |format| Notation::Format(format.clone())))
         }
-        (Content::Number, None) => calendar::count(table, column, is_given).map(Notation::Count),
+        (Content::Number, None) => {
+            calendar::numeric_notation(table, column, is_given).map(Notation::Numeric)
+        }
         (Content::Empty | Content::Text | Content::Time, None) => None,
     }
 }
 
-/// The share of a run of a column's cells that are different.
+/// The share of distinct values among consecutive cells of a column.
 fn variety(table: &Table, column: usize) -> f64 {
-    let rows = table.run(column);
+    let rows = table.consecutive_rows(column);
     let distinct: HashSet<&str> = rows.iter().map(|&row| table.grid.cell(row, column)).collect();
     distinct.len() as f64 / rows.len().max(1) as f64
 }
 
-/// The first that is written out, unless it hardly varies beside another, as the date of an export does.
-fn best<'a>(table: &Table, candidates: &[&'a Dates]) -> Option<&'a Dates> {
+/// The date column to use: the first one, with dates that are written out preferred to numeric
+/// ones. A column that hardly varies, such as the date of an export, is passed over.
+fn best<'a>(table: &Table, candidates: &[&'a DateColumn]) -> Option<&'a DateColumn> {
     if candidates.len() < 2 {
         return candidates.first().copied();
     }
     let most = candidates.iter().map(|dates| variety(table, dates.column)).fold(0.0, f64::max);
-    let is_varied = |dates: &&Dates| {
+    let is_varied = |dates: &&DateColumn| {
         let is_dated_by_clock = table.contents.get(dates.column + 1) == Some(&Content::Time);
-        is_dated_by_clock || variety(table, dates.column) >= 0.1 * most
+        is_dated_by_clock || variety(table, dates.column) >= LEAST_RELATIVE_VARIETY * most
     };
     let varied = candidates.iter().copied().filter(is_varied);
-    varied.min_by_key(|dates| matches!(dates.notation, Notation::Count(_)))
+    varied.min_by_key(|dates| matches!(dates.notation, Notation::Numeric(_)))
 }
 
-/// A date column for each series, as Bloomberg writes them: each is followed, or each preceded, by
-/// numbers that are there only where it has a date.
-fn paired(table: &Table, candidates: &[Dates], columns: &[usize]) -> Option<Vec<Dates>> {
+/// The date columns of a table that has one for each series, as Bloomberg writes them. Either all
+/// of them precede their numbers or all follow, and the numbers appear only on rows with a date.
+fn paired(table: &Table, candidates: &[DateColumn], columns: &[usize]) -> Option<Vec<DateColumn>> {
     let numbers: Vec<usize> =
         table.columns_of(Content::Number).filter(|c| !columns.contains(c)).collect();
-    let numbers_before = |dates: &Dates| numbers.partition_point(|&column| column < dates.column);
-    let mut leaders: Vec<Dates> = Vec::new();
+    let numbers_before =
+        |dates: &DateColumn| numbers.partition_point(|&column| column < dates.column);
+    let mut leaders: Vec<DateColumn> = Vec::new();
     for cluster in candidates.chunk_by(|one, next| numbers_before(one) == numbers_before(next)) {
         leaders.extend(best(table, &cluster.iter().collect::<Vec<_>>()).cloned());
     }
@@ -73,12 +86,14 @@ fn paired(table: &Table, candidates: &[Dates], columns: &[usize]) -> Option<Vec<
     } else if numbers_before(leaders.last()?) < numbers.len() {
         return None;
     }
-    let is_own = |dates: &Dates| {
+    let is_own = |dates: &DateColumn| {
         let beside = numbers[numbers_before(dates) - usize::from(!dates_lead)];
-        let rows = table.run(beside);
-        let dated = rows.iter().filter(|&&row| dates.alone(table.grid, row).is_some()).count();
+        let rows = table.consecutive_rows(beside);
+        let dated =
+            rows.iter().filter(|&&row| dates.date_in_row(table.grid, row).is_some()).count();
         let has_clock = table.contents.get(dates.column + 1) == Some(&Content::Time);
-        10 * dated >= 9 * rows.len() && (has_clock || variety(table, dates.column) > 0.9)
+        is_nearly_all(dated, rows.len())
+            && (has_clock || variety(table, dates.column) > DISTINCT_SHARE)
     };
     if leaders.len() < 2 || !is_own(&leaders[0]) {
         return None;
@@ -87,18 +102,18 @@ fn paired(table: &Table, candidates: &[Dates], columns: &[usize]) -> Option<Vec<
     (leaders.len() > 1).then_some(leaders)
 }
 
-pub(super) fn find(table: &Table) -> Result<Found> {
+pub(super) fn find(table: &Table) -> Result<DateColumns> {
     let options = table.options;
     let given = table.named("date-column", &options.date_column, &options.habits.date_column)?;
-    let mut candidates: Vec<Dates> = Vec::new();
+    let mut candidates: Vec<DateColumn> = Vec::new();
     for column in 0..table.width() {
         let notation = notation(table, column, given == Some(column));
-        candidates.extend(notation.map(|notation| Dates { column, notation, clock: None }));
+        candidates.extend(notation.map(|notation| DateColumn { column, notation, clock: None }));
     }
     let mut columns: Vec<usize> = candidates.iter().map(|dates| dates.column).collect();
     candidates.retain(|dates| given.is_none_or(|column| column == dates.column));
 
-    let is_year = |dates: &Dates| dates.notation == Notation::Count(Count::Year);
+    let is_year = |dates: &DateColumn| dates.notation == Notation::Numeric(NumericDate::Year);
     if !candidates.iter().all(is_year) {
         candidates.retain(|dates| !is_year(dates));
     } else if options.date_format.is_none() {
@@ -119,7 +134,7 @@ pub(super) fn find(table: &Table) -> Result<Found> {
     }
     match (used.first(), given, &options.date_format) {
         (None, Some(column), _) => {
-            let row = table.run(column).first().copied().unwrap_or(table.rows.end - 1);
+            let row = table.consecutive_rows(column).first().copied().unwrap_or(table.rows.end - 1);
             let name = options.date_column.as_ref().or(options.habits.date_column.as_ref());
             Err(Error::Data(format!(
                 "{} is not a date in a known form. Say how dates are written with `date-format=`",
@@ -133,12 +148,12 @@ pub(super) fn find(table: &Table) -> Result<Found> {
         (None, None, Some(format)) => {
             Err(Error::Data(format!("no column holds dates in the format {format}")))
         }
-        _ => Ok(Found { used, columns }),
+        _ => Ok(DateColumns { used, columns }),
     }
 }
 
 /// Which of the date columns dates a column of numbers.
-pub(super) fn owner(dates: &[Dates], first_number: usize, column: usize) -> usize {
+pub(super) fn owner(dates: &[DateColumn], first_number: usize, column: usize) -> usize {
     let before = dates.partition_point(|dates| dates.column < column);
     let dates_lead = dates.first().is_none_or(|dates| dates.column < first_number);
     if dates_lead { before.saturating_sub(1) } else { before.min(dates.len() - 1) }

@@ -2,10 +2,10 @@
 
 use std::cmp::Ordering;
 
-use super::count::Count;
-use super::stamp::Stamp;
-use super::written::{self, Written};
 use crate::Options;
+use crate::cell::numeric_date::NumericDate;
+use crate::cell::stamp::Stamp;
+use crate::cell::written::{self, ParsedDate};
 
 /// A year, a quarter, a month, a day or an instant, such as a user gives to limit a sample.
 #[derive(Clone, Copy, Debug)]
@@ -25,13 +25,14 @@ impl Period {
     /// Reads `2020`, `2020-Q1`, `2020-01`, `2020-01-31`, a time, or a date in the options' format.
     pub fn parse(text: &str, options: &Options) -> Option<Self> {
         let text = text.trim();
-        let counted =
-            |count: Count, months| count.parse(text).map(|date| Written { months, ..date });
-        let Written { stamp, months, .. } = (options.date_format.as_ref())
+        let counted = |count: NumericDate, months| {
+            count.parse(text).map(|date| ParsedDate { months, ..date })
+        };
+        let ParsedDate { stamp, months, .. } = (options.date_format.as_ref())
             .and_then(|format| written::parse_format(format, text))
             .or_else(|| written::parse_alone(text, None))
-            .or_else(|| counted(Count::Year, 12))
-            .or_else(|| counted(Count::YearMonth, 1))?;
+            .or_else(|| counted(NumericDate::Year, 12))
+            .or_else(|| counted(NumericDate::YearMonth, 1))?;
         let length = match months {
             0 if text.contains(':') || stamp.local != stamp.local.start_of_day() => Length::Instant,
             0 => Length::Day,
@@ -42,7 +43,8 @@ impl Period {
 
     /// Whether a stamp is before the period, within it or after it.
     pub fn place(&self, stamp: &Stamp) -> Ordering {
-        let (start, local) = (self.start.local, stamp.local);
+        let start = self.start.local;
+        let local = stamp.local;
         match self.length {
             Length::Instant if self.start.offset.is_some() && stamp.offset.is_some() => {
                 Stamp { is_day: false, ..*stamp }.cmp(&self.start)

@@ -1,15 +1,26 @@
 //! Dates that are plain numbers.
 
+use std::ops::Range;
+
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime};
 
 use super::stamp::{EPOCH, Stamp};
 use super::time;
-use super::written::{Written, date, with_century};
+use super::written::{ParsedDate, date, with_century};
+
+/// Unix times from 1973 to 2286, in seconds. Any smaller number would pass for a time in 1970.
+const USUAL_UNIX_SECONDS: Range<f64> = 1e8..1e10;
+/// Spreadsheet days from 1927 to 2173.
+const USUAL_SERIAL_DAYS: Range<f64> = 1e4..1e5;
+/// A spreadsheet day with more characters than this has enough decimals to give milliseconds.
+const LONGEST_TO_THE_SECOND: usize = 15;
+/// A year with two decimals puts a month's start within 0.06 months of its true place.
+const ROUNDING_IN_MONTHS: f64 = 0.07;
 
 /// A way to write a date as one number.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Count {
+pub(crate) enum NumericDate {
     /// 20241028, with or without hours, minutes and seconds after it.
     Packed,
     YearMonth,
@@ -29,10 +40,13 @@ pub(crate) enum Count {
     YearFraction,
 }
 
+/// A number outside this range is far more likely to be something other than a year.
+pub(crate) const LIKELY_YEARS: Range<i64> = 1500..2500;
 const SECONDS_IN_DAY: f64 = 86_400.0;
 
-impl Count {
-    /// The stricter come first, since a number such as 2024102809 is a Unix time too.
+impl NumericDate {
+    /// The notations that accept fewer numbers come first, since 2024102809, for example, is also a
+    /// Unix time.
     pub(crate) const ALL: [Self; 12] = [
         Self::Packed,
         Self::YearMonth,
@@ -80,22 +94,22 @@ impl Count {
         }
     }
 
-    /// Whether a number has the usual size. Any small number is a Unix time in early 1970.
+    /// Whether the text is a date in this notation, and has the size that such dates usually have.
     pub(crate) fn is_usual(self, text: &str) -> bool {
         let Ok(number) = text.parse::<f64>() else { return false };
         let is_in_range = match self.unix_unit() {
-            Some(unit) => (1e8..1e10).contains(&(number * unit as f64 / 1e9)),
+            Some(unit) => USUAL_UNIX_SECONDS.contains(&(number * unit as f64 / 1e9)),
             None => self != Self::ShortDay || text.len() == 6,
         };
         is_in_range && self.parse(text).is_some()
     }
 
-    pub(crate) fn parse(self, text: &str) -> Option<Written> {
+    pub(crate) fn parse(self, text: &str) -> Option<ParsedDate> {
         let number: f64 = text.parse().ok().filter(|number: &f64| number.is_finite())?;
         let whole = (number.fract() == 0.0).then_some(number as i64);
-        // Years outside this range are far more likely to be other numbers.
+
         let day = |year: i64, month: i64, day: i64| {
-            let is_likely = (1500..2500).contains(&year);
+            let is_likely = LIKELY_YEARS.contains(&year);
             date(year as i32, month as i32, day as i32).filter(|_| is_likely).map(DateTime::from)
         };
         let local = match self {
@@ -106,7 +120,8 @@ impl Count {
                     return None;
                 }
                 let packed = packed * 10_i64.pow(6 - digits_of_time);
-                let (days, clock) = (packed / 1_000_000, packed % 1_000_000);
+                let days = packed / 1_000_000;
+                let clock = packed % 1_000_000;
                 let midnight = day(days / 10_000, days / 100 % 100, days % 100)?;
                 midnight.date().to_datetime(time::unpack(clock, true)?)
             }
@@ -117,9 +132,8 @@ impl Count {
                 let year = with_century((packed / 10_000) as i32);
                 day(year.into(), packed / 100 % 100, packed % 100)?
             }
-            Self::Serial if (1e4..1e5).contains(&number) => {
-                // Text keeps few decimals of a day, so only a long fraction can mean milliseconds.
-                let step = if text.len() > 15 { 1e-3 } else { 1.0 };
+            Self::Serial if USUAL_SERIAL_DAYS.contains(&number) => {
+                let step = if text.len() > LONGEST_TO_THE_SECOND { 1e-3 } else { 1.0 };
                 let seconds = (number * SECONDS_IN_DAY / step).round() * step;
                 let elapsed = SignedDuration::from_millis((seconds * 1e3).round() as i64);
                 DateTime::from(Date::constant(1899, 12, 30)).checked_add(elapsed).ok()?
@@ -144,13 +158,12 @@ impl Count {
                 day(number as i64, month.round() as i64, 1).filter(|_| is_whole)?
             }
             Self::YearFraction => {
-                // Two decimals put a month's start within 0.06 months of where it should be.
                 let month = 12.0 * number.fract();
-                let is_whole = (month - month.round()).abs() < 0.07;
+                let is_whole = (month - month.round()).abs() < ROUNDING_IN_MONTHS;
                 day(number as i64, month.round() as i64 + 1, 1).filter(|_| is_whole)?
             }
         };
         let stamp = Stamp::new(local, self.unix_unit().map(|_| 0));
-        Some(Written { stamp, months: 0, lacks_century: self == Self::ShortDay })
+        Some(ParsedDate { stamp, months: 0, lacks_century: self == Self::ShortDay })
     }
 }

@@ -7,7 +7,7 @@ use encoding_rs::Encoding;
 
 use super::dates::Notation;
 use crate::Stamp;
-use crate::cell::written::Order;
+use crate::cell::written::DateOrder;
 
 /// What a column is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,35 +75,35 @@ impl fmt::Display for Direction {
 #[derive(Clone, Debug)]
 pub struct Column {
     pub(crate) name: String,
-    /// Its first label, made unique by its position.
+    /// The column's first label, made unique by its position.
     pub(crate) plain_name: String,
-    /// Its cells in the header, by which it can also be chosen.
+    /// The column's cells in the header, by which it can also be chosen.
     pub(crate) labels: Vec<String>,
     pub(crate) role: Role,
     pub(crate) left_out: Option<&'static str>,
-    /// Whether it can be read as a series.
+    /// Whether the column can be read as a series.
     pub(crate) has_numbers: bool,
-    /// Which of the file's date columns is its own.
+    /// Which of the file's date columns dates this column.
     pub(crate) timeline: usize,
 }
 
 impl Column {
-    /// Its name, which is `column3` or the like without a header.
+    /// The column's name, which is `column3` or the like without a header.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// What it is.
+    /// What the column holds.
     pub fn role(&self) -> Role {
         self.role
     }
 
-    /// Why it is not read unless it is asked for.
+    /// Why the column is not among the default series, if it is not.
     pub fn left_out(&self) -> Option<&str> {
         self.left_out
     }
 
-    /// Whether it is among the default series.
+    /// Whether the column is among the default series.
     pub(crate) fn is_used(&self) -> bool {
         self.has_numbers && self.left_out.is_none() && !matches!(self.role, Role::Date | Role::Time)
     }
@@ -118,7 +118,7 @@ pub struct Layout {
     pub(super) lines: RangeInclusive<u32>,
     pub(super) rows: usize,
     pub(super) notation: Option<Notation>,
-    pub(super) order: Option<Order>,
+    pub(super) order: Option<DateOrder>,
     pub(super) direction: Option<Direction>,
     pub(super) first: Option<Stamp>,
     pub(super) last: Option<Stamp>,
@@ -187,7 +187,7 @@ impl Layout {
     /// How the dates are written, for [`Options::like`](crate::Options::like).
     pub(crate) fn date_habit(&self) -> Option<(&'static str, String)> {
         match self.notation {
-            Some(Notation::Count(count)) => Some(("date-count", count.name().to_owned())),
+            Some(Notation::Numeric(count)) => Some(("date-count", count.name().to_owned())),
             _ => self.order.map(|order| ("date-order", order.name().to_owned())),
         }
     }

@@ -2,18 +2,19 @@
 
 use models::{BacktestRanking, Backtested, Day, Result};
 
-use super::Subject;
 use super::chart::{COLOURS, Chart, GREY, RED};
 use super::html::{section, table, warning};
+use super::subject::Subject;
 use super::tables::tests;
 
 /// Adds the value at risk and its violations. `place` gives a day's position on the axis.
-pub(super) fn with_limits<'a>(
+pub(super) fn with_value_at_risk<'a>(
     chart: Chart<'a>,
     tested: &Backtested,
     place: impl Fn(&Day) -> f64,
 ) -> Chart<'a> {
-    let (days, name) = (tested.days().iter(), format!("{}% value at risk", 100.0 * tested.level()));
+    let days = tested.days().iter();
+    let name = format!("{}% value at risk", 100.0 * tested.level());
     let violations =
         days.clone().filter(|day| day.is_violation()).map(|day| (place(day), day.realised));
     chart.line(&name, COLOURS[0], days.map(|day| (place(day), -day.value_at_risk))).dots(
@@ -24,12 +25,17 @@ pub(super) fn with_limits<'a>(
 }
 
 fn backtest(subject: &Subject, tested: &Backtested) -> Result<String> {
-    // The backtest may have other rows than the fit, whose observations have the dates.
-    let (rows, own) = (subject.fit.data()?.source_rows(), tested.data().source_rows());
+    // The backtest may use other rows of the data than the fit does, and only the fit's
+    // observations have dates. So each day is placed by its source row.
+    let rows = subject.fit.data()?.source_rows();
+    let own = tested.data().source_rows();
     let place = |day: &Day| rows.partition_point(|&row| row < own[day.observation]) as f64;
     let returns = tested.days().iter().map(|day| (place(day), day.realised));
-    let chart =
-        with_limits(Chart::wide(subject.dates).line("observed", GREY, returns), tested, place);
+    let chart = with_value_at_risk(
+        Chart::wide(subject.dates).line("observed", GREY, returns),
+        tested,
+        place,
+    );
     let warnings: String = tested.warnings().iter().map(|text| warning(text)).collect();
     let facts = tested.facts().into_iter().map(|(name, text)| [name.to_owned(), text]);
     Ok([

@@ -9,18 +9,27 @@ use std::collections::BTreeMap;
 
 use models::internal::significant;
 
-use super::axis::{date_ticks, ticks};
+use super::axis::{Tick, date_ticks, ticks};
 use super::html::escape;
 
 pub const COLOURS: [&str; 6] = ["#1f5fa8", "#d9822b", "#2e8b6a", "#8e5aa8", "#b5443c", "#6b7785"];
 pub const GREY: &str = "#a9b2bd";
 pub const RED: &str = "#c62828";
-/// The units along each side of the marks.
+/// The side of the square in which the marks are drawn, in SVG units.
 const SIDE: f64 = 1000.0;
-/// The most strips of a read-out.
+/// The most strips in the pointer's read-out.
 const STRIPS: f64 = 400.0;
+/// The narrowest shaded span is one part in this many of the chart's width.
+const MOST_SPANS: usize = 250;
+/// Values whose range is below this share of their size are drawn as constant.
+const CONSTANT_RANGE: f64 = 1e-9;
+/// The blank margin beyond the points, as a share of their range.
+const X_PADDING: f64 = 0.03;
+const Y_PADDING: f64 = 0.04;
+/// If the labels of the x axis have more characters than this, a narrow page hides every other one.
+const CROWDED_CHARACTERS: usize = 32;
 
-/// What a chart takes from the page's style sheet.
+/// The rules of the page's style sheet that a chart needs as a file of its own.
 const FILE_STYLE: &str = "path,polyline{vector-effect:non-scaling-stroke}polyline{fill:none;stroke-width:1.2;stroke-linejoin:round}\
     text{text-anchor:middle;fill:#566070}text.y{text-anchor:end}";
 
@@ -38,11 +47,19 @@ enum Mark {
     Cells((f64, f64), Vec<Option<f64>>),
 }
 
+/// One set of points, with how it is drawn and its name in the legend.
+struct Layer {
+    mark: Mark,
+    name: String,
+    colour: &'static str,
+    points: Points,
+}
+
 pub struct Chart<'a> {
     x_title: &'a str,
     /// The text under a position, if x counts observations.
     dates: Option<&'a dyn Fn(usize) -> String>,
-    layers: Vec<(Mark, String, &'static str, Points)>,
+    layers: Vec<Layer>,
 }
 
 /// The points of a path over time.
@@ -68,12 +85,8 @@ impl<'a> Chart<'a> {
         colour: &'static str,
         points: impl IntoIterator<Item = (f64, f64)>,
     ) -> Self {
-        self.layers.push((
-            mark,
-            name.to_owned(),
-            colour,
-            points.into_iter().filter(|(x, y)| x.is_finite() && y.is_finite()).collect(),
-        ));
+        let points = points.into_iter().filter(|(x, y)| x.is_finite() && y.is_finite()).collect();
+        self.layers.push(Layer { mark, name: name.to_owned(), colour, points });
         self
     }
 
@@ -95,7 +108,7 @@ impl<'a> Chart<'a> {
         self.with(Mark::Dots, name, colour, points)
     }
 
-    /// From points (x, lower, upper).
+    /// A shaded band, from points (x, lower, upper).
     pub(super) fn band(
         self,
         name: &str,
@@ -109,9 +122,11 @@ impl<'a> Chart<'a> {
 
     /// Shades the observations for which something holds.
     pub(super) fn spans(self, name: &str, colour: &'static str, holds: &[bool]) -> Self {
-        // Stretches that are too narrow to see go by the majority.
-        let width = holds.len().div_ceil(250).max(1);
-        let (mut ends, mut is_inside) = (Vec::new(), false);
+        // Observations are grouped into the narrowest visible spans, and a span is shaded if most
+        // of its observations are.
+        let width = holds.len().div_ceil(MOST_SPANS).max(1);
+        let mut ends = Vec::new();
+        let mut is_inside = false;
         let mostly =
             holds.chunks(width).map(|part| 2 * part.iter().filter(|&&x| x).count() > part.len());
         for (i, holds) in mostly.chain([false]).enumerate() {
@@ -145,13 +160,15 @@ impl<'a> Chart<'a> {
         let reach =
             |mark: &Mark| if let Mark::Cells(size, _) = mark { axis(size) / 2.0 } else { 0.0 };
         let values =
-            self.layers.iter().filter(|layer| !matches!(layer.0, Mark::Spans)).flat_map(|layer| {
-                layer.3.iter().flat_map(move |point| {
-                    [axis(point) - reach(&layer.0), axis(point) + reach(&layer.0)]
-                })
-            });
+            self.layers.iter().filter(|layer| !matches!(layer.mark, Mark::Spans)).flat_map(
+                |layer| {
+                    layer.points.iter().flat_map(move |point| {
+                        [axis(point) - reach(&layer.mark), axis(point) + reach(&layer.mark)]
+                    })
+                },
+            );
         match values.fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x))) {
-            (low, high) if high - low > 1e-9 * high.abs() => {
+            (low, high) if high - low > CONSTANT_RANGE * high.abs() => {
                 (low - padding * (high - low), high + padding * (high - low))
             }
             (low, high) if high >= low => {
@@ -161,27 +178,26 @@ impl<'a> Chart<'a> {
         }
     }
 
-    /// What the layers have at some x.
+    /// The read-out's text for one x: the date, and each layer's value there.
     fn reading(&self, x: f64) -> String {
         let at = |points: &[(f64, f64)]| {
-            Some(points[points.binary_search_by(|point| point.0.total_cmp(&x)).ok()?].1)
+            let (_, y) = points[points.binary_search_by(|(other, _)| other.total_cmp(&x)).ok()?];
+            Some(y)
         };
         let mut parts = vec![
             self.dates
                 .map_or_else(|| format!("{}", (1e4 * x).round() / 1e4), |label| label(x as usize)),
         ];
-        for (mark, name, _, points) in &self.layers {
+        for Layer { mark, name, points, .. } in &self.layers {
             let value = match mark {
                 Mark::Line | Mark::Dots => at(points).map(|y| significant(y, 4)),
-                Mark::Band => points.iter().position(|point| point.0 == x).map(|i| {
-                    format!(
-                        "{} to {}",
-                        significant(points[i].1, 2),
-                        significant(points[points.len() - 1 - i].1, 2)
-                    )
+                Mark::Band => points.iter().position(|&(other, _)| other == x).map(|i| {
+                    let (_, lower) = points[i];
+                    let (_, upper) = points[points.len() - 1 - i];
+                    format!("{} to {}", significant(lower, 2), significant(upper, 2))
                 }),
                 Mark::Spans => {
-                    (points.partition_point(|end| end.0 <= x) % 2 == 1).then(String::new)
+                    (points.partition_point(|&(end, _)| end <= x) % 2 == 1).then(String::new)
                 }
                 Mark::Labels(_) | Mark::Cells(..) => None,
             };
@@ -190,11 +206,13 @@ impl<'a> Chart<'a> {
         escape(&parts.join(" · "))
     }
 
-    /// Each strip reads one point within it: a dot if it has one, and otherwise the middle one.
+    /// The strips of the pointer's read-out. Each shows one of its points: a dot if it has one, and
+    /// otherwise the point nearest its middle.
     fn read_out(&self, (low, high): (f64, f64)) -> String {
+        // For each strip, the best x so far, after its distance from the middle. A dot counts as nearer than any line.
         let mut chosen: BTreeMap<usize, (f64, f64)> = BTreeMap::new();
         let is_read = |mark: &Mark| matches!(mark, Mark::Line | Mark::Dots | Mark::Band);
-        for (mark, _, _, points) in self.layers.iter().filter(|layer| is_read(&layer.0)) {
+        for Layer { mark, points, .. } in self.layers.iter().filter(|layer| is_read(&layer.mark)) {
             for &(x, _) in points {
                 let place = ((x - low) / (high - low) * STRIPS).min(STRIPS - 0.01);
                 let candidate =
@@ -203,7 +221,7 @@ impl<'a> Chart<'a> {
                 *best = if candidate < *best { candidate } else { *best };
             }
         }
-        let xs: Vec<f64> = chosen.values().map(|best| best.1).collect();
+        let xs: Vec<f64> = chosen.values().map(|&(_, x)| x).collect();
         let edge = |i: usize| match i {
             0 => 0.0,
             _ if i == xs.len() => 10.0 * SIDE,
@@ -220,15 +238,17 @@ impl<'a> Chart<'a> {
     }
 
     fn x_range(&self) -> (f64, f64) {
-        self.range(|point| point.0, if self.dates.is_some() { 0.0 } else { 0.03 })
+        self.range(|&(x, _)| x, if self.dates.is_some() { 0.0 } else { X_PADDING })
     }
 
     /// The grid, the marks and the texts, as the content of an SVG element of any size.
     fn drawing(&self) -> String {
         let xs = self.x_range();
-        let ys = self.range(|point| point.1, 0.04);
+        let (left, right) = xs;
+        let ys = self.range(|&(_, y)| y, Y_PADDING);
+        let (bottom, top) = ys;
         let place = |(x, y): (f64, f64)| {
-            (SIDE * (x - xs.0) / (xs.1 - xs.0), SIDE * (ys.1 - y) / (ys.1 - ys.0))
+            (SIDE * (x - left) / (right - left), SIDE * (top - y) / (top - bottom))
         };
         let text = |(x, y): (f64, f64), attributes: &str, words: &str| {
             format!(
@@ -238,21 +258,23 @@ impl<'a> Chart<'a> {
                 escape(words)
             )
         };
-        let (mut marks, mut texts) = (String::new(), String::new());
-        for (value, label) in ticks(ys) {
-            let y = place((0.0, value)).1;
+        let mut marks = String::new();
+        let mut texts = String::new();
+        for Tick { position, label } in ticks(ys) {
+            let (_, y) = place((0.0, position));
             marks += &format!("<path d=\"M0 {y:.1}H{SIDE}\" stroke=\"#e3e7ec\"/>");
             texts += &text((0.0, y), "class=\"y\" dx=\"-6\" dy=\"4\"", &label);
         }
         let along = self.dates.map_or_else(|| ticks(xs), |label| date_ticks(xs, label));
-        let is_crowded = along.iter().map(|tick| tick.1.len() + 1).sum::<usize>() > 32;
-        for (i, (value, label)) in along.iter().enumerate() {
-            let x = place((*value, 0.0)).0;
+        let is_crowded =
+            along.iter().map(|tick| tick.label.len() + 1).sum::<usize>() > CROWDED_CHARACTERS;
+        for (i, Tick { position, label }) in along.iter().enumerate() {
+            let (x, _) = place((*position, 0.0));
             marks += &format!("<path d=\"M{x:.1} 0V{SIDE}\" stroke=\"#eef1f4\"/>");
             let class = if is_crowded && i % 2 == 1 { "x spare" } else { "x" };
             texts += &text((x, SIDE), &format!("class=\"{class}\" dy=\"15\""), label);
         }
-        for (mark, _, colour, points) in &self.layers {
+        for Layer { mark, colour, points, .. } in &self.layers {
             let pixels: Points = points.iter().copied().map(place).collect();
             marks += &drawn(mark, colour, &pixels, &place);
             if let Mark::Labels(labels) = mark {
@@ -272,7 +294,9 @@ impl<'a> Chart<'a> {
 
     pub(super) fn html(&self) -> String {
         let mut legend = String::new();
-        for (mark, name, colour, _) in self.layers.iter().filter(|layer| !layer.1.is_empty()) {
+        for Layer { mark, name, colour, .. } in
+            self.layers.iter().filter(|layer| !layer.name.is_empty())
+        {
             let opacity = if matches!(mark, Mark::Band | Mark::Spans) { ";opacity:.3" } else { "" };
             legend += &format!(
                 "<span><i style=\"background:{colour}{opacity}\"></i>{}</span>",
@@ -291,7 +315,8 @@ impl<'a> Chart<'a> {
     /// The chart as a file of its own, without the read-out.
     pub fn svg(&self) -> String {
         let mut legend = String::new();
-        for (_, name, colour, _) in self.layers.iter().filter(|layer| !layer.1.is_empty()) {
+        for Layer { name, colour, .. } in self.layers.iter().filter(|layer| !layer.name.is_empty())
+        {
             legend += &format!("<tspan dx=\"14\" fill=\"{colour}\">■</tspan> {}", escape(name));
         }
         format!(
@@ -330,7 +355,9 @@ fn drawn(
         }
         Mark::Spans => {
             let span = |ends: &[(f64, f64)]| {
-                format!("M{:.1} 0V{SIDE}H{:.1}V0z", ends[0].0, ends[1].0.min(SIDE))
+                let (left, _) = ends[0];
+                let (right, _) = ends[1];
+                format!("M{left:.1} 0V{SIDE}H{:.1}V0z", right.min(SIDE))
             };
             format!(
                 "<path d=\"{}\" fill=\"{colour}\" opacity=\".2\"/>",
@@ -338,6 +365,7 @@ fn drawn(
             )
         }
         Mark::Dots => {
+            // Of the dots that would overlap on the page, only one is drawn.
             let distinct: BTreeMap<_, _> =
                 pixels.iter().map(|&(x, y)| ((x as i32 / 4, y as i32 / 10), (x, y))).collect();
             let dots: String =
@@ -348,10 +376,14 @@ fn drawn(
         }
         Mark::Labels(_) => String::new(),
         Mark::Cells(size, values) => {
-            let (corner, origin) = (place(*size), place((0.0, 0.0)));
-            let (w, h) = (corner.0 - origin.0, origin.1 - corner.1);
+            let (corner_x, corner_y) = place(*size);
+            let (origin_x, origin_y) = place((0.0, 0.0));
+            let w = corner_x - origin_x;
+            let h = origin_y - corner_y;
             let cell = |((x, y), value): (&(f64, f64), &Option<f64>)| {
-                let ((fill, strength), left, top) = (shade(*value), x - w / 2.0, y - h / 2.0);
+                let (fill, strength) = shade(*value);
+                let left = x - w / 2.0;
+                let top = y - h / 2.0;
                 format!(
                     "<path d=\"M{left:.1} {top:.1}h{w:.1}v{h:.1}h-{w:.1}z\" fill=\"{fill}\" opacity=\"{strength:.2}\"/>"
                 )
@@ -363,11 +395,22 @@ fn drawn(
 
 /// The highest and the lowest point in each column of pixels, in order.
 fn thinned(pixels: &[(f64, f64)]) -> Points {
-    let extremes = |column: &[(f64, f64)]| {
-        let (low, high) = column.iter().fold((column[0], column[0]), |(low, high), &p| {
-            (if p.1 < low.1 { p } else { low }, if p.1 > high.1 { p } else { high })
-        });
-        if low.0 <= high.0 { [low, high] } else { [high, low] }.into_iter().take(column.len())
-    };
-    pixels.chunk_by(|a, b| a.0 as i32 == b.0 as i32).flat_map(extremes).collect()
+    let x = |(x, _): (f64, f64)| x;
+    let y = |(_, y): (f64, f64)| y;
+    let mut kept = Vec::new();
+    for column in pixels.chunk_by(|&a, &b| x(a) as i32 == x(b) as i32) {
+        let mut low = column[0];
+        let mut high = column[0];
+        for &point in column {
+            if y(point) < y(low) {
+                low = point;
+            }
+            if y(point) > y(high) {
+                high = point;
+            }
+        }
+        let in_order = if x(low) <= x(high) { [low, high] } else { [high, low] };
+        kept.extend(in_order.into_iter().take(column.len()));
+    }
+    kept
 }

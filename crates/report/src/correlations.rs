@@ -2,20 +2,27 @@
 
 use models::Result;
 
-use super::Subject;
 use super::chart::{COLOURS, Chart, shade};
 use super::html::{escape, section};
+use super::subject::Subject;
+
+/// A series' name in the heat map is cut to this many characters.
+const LONGEST_NAME: usize = 24;
+/// A path that is smoothed is averaged over one part in this many of its length.
+const SMOOTHING_PARTS: usize = 60;
 
 /// The most series along a side of the heat map, and the most that are named beside it.
 const MOST_CELLS: usize = 100;
 const MOST_NAMES: usize = 21;
-/// How many times a line may cross its own range, and still be read.
+/// A path is smoothed if its moves add up to more than this many times its range, since it could
+/// not be read otherwise.
 const MOST_TRAVEL: f64 = 100.0;
 
 pub(super) fn heat_map(subject: &Subject) -> String {
-    let (covariance, names) = (subject.fit.filter().covariance(), subject.fit.series());
+    let covariance = subject.fit.filter().covariance();
+    let names = subject.fit.series();
     let shown: Vec<usize> = (0..names.len()).step_by(names.len().div_ceil(MOST_CELLS)).collect();
-    let short = |i: usize| escape(&names[i].chars().take(24).collect::<String>());
+    let short = |i: usize| escape(&names[i].chars().take(LONGEST_NAME).collect::<String>());
     let cell = |i: usize, j: usize| {
         let value = covariance[(i, j)] / (covariance[(i, i)] * covariance[(j, j)]).sqrt();
         let (colour, strength) = shade(Some(value));
@@ -75,35 +82,49 @@ fn smoothing(path: &[f64]) -> usize {
     let travel: f64 = path.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum();
     let range = path.iter().copied().fold(f64::MIN, f64::max)
         - path.iter().copied().fold(f64::MAX, f64::min);
-    if travel > MOST_TRAVEL * range { path.len() / 60 } else { 1 }.max(1)
+    if travel > MOST_TRAVEL * range { path.len() / SMOOTHING_PARTS } else { 1 }.max(1)
+}
+
+/// A column of mean correlations, such as `R[energy,finance]`, with its name in the legend.
+struct GroupPair<'a> {
+    column: &'a str,
+    name: String,
+    is_within_group: bool,
+}
+
+impl<'a> GroupPair<'a> {
+    fn new(column: &'a str) -> Self {
+        let groups = column.trim_start_matches("R[").trim_end_matches(']');
+        match groups.split_once(',') {
+            Some((one, other)) if one == other => {
+                Self { column, name: format!("within {one}"), is_within_group: true }
+            }
+            _ => Self { column, name: groups.replacen(',', " and ", 1), is_within_group: false },
+        }
+    }
 }
 
 pub(super) fn mean_correlations(subject: &Subject) -> Result<String> {
     let means = subject.fit.mean_correlations()?;
-    // Many groups have too many pairs to draw, and those within a group say the most.
-    let pairs = means
-        .names()
-        .iter()
-        .map(|name| (name, name.trim_start_matches("R[").trim_end_matches(']')));
-    let within = |pair: &str| {
-        pair.split_once(',').filter(|(a, b)| a == b).map(|(group, _)| format!("within {group}"))
-    };
-    let mut pairs: Vec<_> = pairs
-        .map(|(column, pair)| (column, within(pair).ok_or_else(|| pair.replacen(',', " and ", 1))))
-        .collect();
-    pairs.sort_by_key(|pair| pair.1.is_err());
+    let mut pairs: Vec<GroupPair> =
+        means.names().iter().map(|column| GroupPair::new(column)).collect();
+    // Many groups have too many pairs to draw, and the correlations within a group say the most.
+    pairs.sort_by_key(|pair| !pair.is_within_group);
     let mut chart = with_regimes(subject, Chart::wide(subject.dates));
     let path = |column: &str| Ok(means.column(column)?.into_iter().flatten().collect::<Vec<_>>());
-    let paths =
-        pairs.iter().take(COLOURS.len()).map(|pair| path(pair.0)).collect::<Result<Vec<_>>>()?;
+    let paths = pairs
+        .iter()
+        .take(COLOURS.len())
+        .map(|pair| path(pair.column))
+        .collect::<Result<Vec<_>>>()?;
     let span = paths.iter().map(|path| smoothing(path)).max().unwrap_or(1);
-    for (((_, Ok(name) | Err(name)), path), colour) in pairs.iter().zip(&paths).zip(COLOURS) {
+    for ((pair, path), colour) in pairs.iter().zip(&paths).zip(COLOURS) {
         let mut total = 0.0;
         let trailing = |t: usize| {
             total += path[t] - t.checked_sub(span).map_or(0.0, |old| path[old]);
             (t as f64, total / span.min(t + 1) as f64)
         };
-        chart = chart.line(name, colour, (0..path.len()).map(trailing));
+        chart = chart.line(&pair.name, colour, (0..path.len()).map(trailing));
     }
     let mut about = "Over pairs of series, each predicted the period before.".to_owned();
     if span > 1 {

@@ -1,49 +1,53 @@
-//! The forecast: its headline figures, its fan, and each asset's part in it.
+//! The forecast: its headline figures, its fan chart, and each asset's contribution to the risk.
 
 use models::internal::{significant, supported};
 use models::{Forecast, Prospects, Result};
 
-use super::Subject;
 use super::chart::{COLOURS, Chart, GREY};
+use super::contents::Figure;
 use super::html::{section, table};
+use super::subject::Subject;
 
-pub(super) struct Outlook {
-    /// Of the next period, or for one series of all.
-    pub(super) prospects: Prospects,
+/// The most steps at which the bands of the fan chart are drawn.
+const MOST_FAN_STEPS: usize = 400;
+
+pub(super) struct ForecastSummary {
+    /// The forecast's moments and risk: at every step for one series, and at the first step alone
+    /// for several.
+    pub(super) risk: Prospects,
     /// For each step, the loss at each of `levels`, and its error.
     fan: Vec<Vec<(f64, f64)>>,
     levels: [f64; 4],
 }
 
 /// A loss in the digits that its Monte Carlo error supports, and its label with that error.
-fn figure(value: Option<f64>, error: f64, label: String) -> (String, String) {
-    let text = value.map_or("infinite".into(), |x| supported(x, error, 3));
-    (
-        text,
-        if error > 0.0 {
-            format!("{label}, simulated to ± {}", significant(error, 1))
-        } else {
-            label
-        },
-    )
+fn figure(value: Option<f64>, error: f64, label: String) -> Figure {
+    let value = value.map_or("infinite".into(), |x| supported(x, error, 3));
+    let label = if error > 0.0 {
+        format!("{label}, simulated to ± {}", significant(error, 1))
+    } else {
+        label
+    };
+    Figure { value, label }
 }
 
-impl Outlook {
+impl ForecastSummary {
     pub(super) fn new(subject: &Subject, forecast: &Forecast) -> Result<Self> {
         let level = subject.level;
         // The moments of many series at every step would take far longer than all the rest.
-        let prospects = if subject.fit.series().len() > 1 {
+        let risk = if subject.fit.series().len() > 1 {
             forecast.first_step().prospects(level)
         } else {
             forecast.prospects(level)
         }?;
         let levels = [level, 1.0 - level, 0.25, 0.75];
-        Ok(Self { prospects, fan: forecast.fan(&levels)?, levels })
+        Ok(Self { risk, fan: forecast.fan(&levels)?, levels })
     }
 
-    pub(super) fn figures(&self, subject: &Subject) -> Vec<(String, String)> {
-        let (steps, horizon, percent) =
-            (&self.prospects.steps, self.fan.len(), 100.0 * subject.level);
+    pub(super) fn figures(&self, subject: &Subject) -> Vec<Figure> {
+        let steps = &self.risk.steps;
+        let horizon = self.fan.len();
+        let percent = 100.0 * subject.level;
         let (loss, error) = match steps.get(horizon - 1) {
             _ if subject.fit.model().is_level() => self.fan[horizon - 1][0],
             Some(last) => (last.cumulative_value_at_risk, last.cumulative_value_at_risk_error),
@@ -59,17 +63,25 @@ impl Outlook {
                 steps[0].value_at_risk_error,
                 format!("{percent}% value at risk, 1 period"),
             ),
-            (shortfall, format!("{percent}% expected shortfall, 1 period")),
+            Figure { value: shortfall, label: format!("{percent}% expected shortfall, 1 period") },
             figure(Some(loss), error, format!("{percent}% value at risk, {horizon} periods")),
         ]
     }
 
     /// Quantiles of the cumulated return, or of the level.
     pub(super) fn fan(&self, subject: &Subject) -> String {
-        let (is_level, mut chart) = (subject.fit.model().is_level(), Chart::half("periods ahead"));
+        let is_level = subject.fit.model().is_level();
+        let mut chart = Chart::half("periods ahead");
         for (k, colour) in [(0, GREY), (2, COLOURS[0])] {
-            let steps = (1..).map(f64::from).zip(&self.fan).step_by(self.fan.len().div_ceil(400));
-            let edges = steps.map(|(step, losses)| (step, -losses[k].0, -losses[k + 1].0));
+            let steps = (1..)
+                .map(f64::from)
+                .zip(&self.fan)
+                .step_by(self.fan.len().div_ceil(MOST_FAN_STEPS));
+            let edges = steps.map(|(step, losses)| {
+                let (larger, _) = losses[k];
+                let (smaller, _) = losses[k + 1];
+                (step, -larger, -smaller)
+            });
             let name = format!("{}% of outcomes", 100.0 - 200.0 * self.levels[k]);
             chart = chart.band(
                 &name,
@@ -85,11 +97,11 @@ impl Outlook {
         section("Forecast", &about, false, &chart.html())
     }
 
-    /// The largest parts in the next value at risk.
+    /// The table of the largest contributions to the next period's value at risk.
     pub(super) fn contributions(&self, subject: &Subject) -> String {
         const SHOWN: usize = 10;
-        let (Prospects { weights, contributions: parts, .. }, names) =
-            (&self.prospects, subject.fit.series());
+        let Prospects { weights, contributions: parts, .. } = &self.risk;
+        let names = subject.fit.series();
         if names.len() < 2 || subject.fit.model().is_level() {
             return String::new();
         }

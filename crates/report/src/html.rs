@@ -18,7 +18,7 @@ pub(super) fn section(title: &str, about: &str, is_wide: bool, content: &str) ->
     )
 }
 
-/// One that is too wide for the page scrolls by itself.
+/// A table of text. If it is too wide for the page, it scrolls by itself.
 pub(super) fn table<R: AsRef<[String]>>(
     header: &[&str],
     rows: impl IntoIterator<Item = R>,
@@ -31,8 +31,8 @@ pub(super) fn table<R: AsRef<[String]>>(
             cells.as_ref().iter().map(|text| cell("td", text)).collect::<String>()
         )
     };
-    let (body, head) =
-        (rows.into_iter().map(row).collect::<String>(), format!("<thead><tr>{head}</tr></thead>"));
+    let body = rows.into_iter().map(row).collect::<String>();
+    let head = format!("<thead><tr>{head}</tr></thead>");
     format!("<div class=\"table\"><table>{head}{body}</table></div>")
 }
 

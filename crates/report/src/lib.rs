@@ -3,19 +3,22 @@
 mod axis;
 mod backtest;
 mod chart;
+mod contents;
 mod correlations;
+mod forecast;
 mod html;
-mod one;
-mod outlook;
-mod several;
+mod multivariate;
 mod states;
+mod subject;
 mod tables;
+mod univariate;
 
-use models::{BacktestRanking, Fit, Forecast, Result, Table};
+use models::{BacktestRanking, Fit, Forecast, Result};
 
-use chart::{COLOURS, Chart, over_time};
-use html::{escape, section, warning};
-use outlook::Outlook;
+use contents::{Contents, Figure};
+use forecast::ForecastSummary;
+use html::{escape, warning};
+use subject::Subject;
 
 /// What the studies draw their figures with. It may change in any release.
 #[doc(hidden)]
@@ -25,6 +28,10 @@ pub mod internal {
 
 /// The periods of the forecast, unless another is given: about a month of trading days.
 const HORIZON: usize = 20;
+/// The most warnings that a page shows.
+const MOST_WARNINGS: usize = 20;
+/// With more series than this, the title gives their number in place of their names.
+const MOST_NAMED_SERIES: usize = 8;
 
 /// A page about a fit, and the choices for it.
 pub struct Report<'a> {
@@ -43,7 +50,7 @@ impl<'a> Report<'a> {
         Self { fit, heading: None, dates, forecast: None, backtests: None, level: 0.01 }
     }
 
-    /// Says which data these are.
+    /// A description of the data, which is printed under the title.
     #[must_use]
     pub fn heading(self, heading: impl Into<String>) -> Self {
         Self { heading: Some(heading.into()), ..self }
@@ -67,8 +74,8 @@ impl<'a> Report<'a> {
         Self { level, ..self }
     }
 
-    /// Adds the backtest of the fit's model, which is among these, and its comparison with any others. They must be of
-    /// the fit's data.
+    /// Adds the backtest of the fit's model, which must be in the ranking, and its comparison with
+    /// any other models there. The backtests must be of the fit's data.
     #[must_use]
     pub fn backtests(self, ranking: &'a BacktestRanking) -> Self {
         Self { backtests: Some(ranking), ..self }
@@ -83,71 +90,26 @@ impl<'a> Report<'a> {
     }
 }
 
-/// What the sections draw on.
-struct Subject<'a> {
-    fit: &'a Fit,
-    paths: Table,
-    dates: &'a dyn Fn(usize) -> String,
-    unit: &'static str,
-    level: f64,
-}
-
-impl Subject<'_> {
-    /// A chart of up to six of the paths, each as (column, name), if the model has them.
-    fn lines(
-        &self,
-        title: &str,
-        about: &str,
-        columns: impl IntoIterator<Item = (String, String)>,
-    ) -> String {
-        let present: Vec<_> = columns
-            .into_iter()
-            .filter_map(|(column, name)| Some((self.paths.column(&column).ok()?, name)))
-            .take(COLOURS.len())
-            .collect();
-        if present.is_empty() {
-            return String::new();
-        }
-        let chart = present
-            .into_iter()
-            .zip(COLOURS)
-            .fold(Chart::wide(self.dates), |chart, ((values, name), colour)| {
-                chart.line(&name, colour, over_time(values))
-            });
-        section(title, about, true, &chart.html())
-    }
-}
-
-/// What a page has besides its title and the fit's own warnings.
-struct Contents {
-    /// Headline figures, each with its label.
-    figures: Vec<(String, String)>,
-    /// Whose figures they are, and when.
-    about: String,
-    warnings: Vec<String>,
-    sections: String,
-    footer: String,
-}
-
-/// The page of a model that predicts a law.
+/// The contents for a model that predicts a distribution, and so has a value at risk.
 fn risk_contents(subject: &Subject, forecast: &Forecast) -> Result<Contents> {
-    let (fit, outlook) = (subject.fit, Outlook::new(subject, forecast)?);
-    let found = &outlook.prospects;
-    let (paths, details) = if fit.model().kind().is_joint() {
-        several::sections(subject)?
+    let fit = subject.fit;
+    let summary = ForecastSummary::new(subject, forecast)?;
+    let found = &summary.risk;
+    let charts = if fit.model().kind().is_joint() {
+        multivariate::charts(subject)?
     } else {
-        one::sections(subject)?
+        univariate::charts(subject)?
     };
     let sections = [
-        paths,
-        outlook.contributions(subject),
+        charts.over_time,
+        summary.contributions(subject),
         tables::estimates(fit),
         tables::diagnostics(fit)?,
-        outlook.fan(subject),
-        details,
+        summary.fan(subject),
+        charts.details,
         tables::margins(fit),
     ];
-    let held = match &found.weights[..] {
+    let portfolio = match &found.weights[..] {
         [1.0] => String::new(),
         weights if weights.iter().all(|&w| w == weights[0]) => {
             " of an equally weighted portfolio".into()
@@ -155,9 +117,9 @@ fn risk_contents(subject: &Subject, forecast: &Forecast) -> Result<Contents> {
         weights => format!(" of the portfolio with weights {weights:?}"),
     };
     Ok(Contents {
-        figures: outlook.figures(subject),
+        figures: summary.figures(subject),
         about: format!(
-            "The figures are those{held} after {}, in {}.",
+            "The figures are those{portfolio} after {}, in {}.",
             fit.origin().unwrap_or("the sample"),
             subject.unit
         ),
@@ -178,15 +140,15 @@ fn page(report: &Report, forecast: &Forecast) -> Result<String> {
     let backtests =
         report.backtests.map(|ranking| backtest::sections(&subject, ranking)).transpose()?;
     let figure =
-        |(value, label): &(String, String)| format!("<div><b>{value}</b>{}</div>", escape(label));
+        |Figure { value, label }: &Figure| format!("<div><b>{value}</b>{}</div>", escape(label));
     let warnings: String = fit
         .warnings()
         .iter()
         .chain(&contents.warnings)
-        .take(20)
+        .take(MOST_WARNINGS)
         .map(|text| warning(text))
         .collect();
-    let names = escape(&if fit.series().len() > 8 {
+    let names = escape(&if fit.series().len() > MOST_NAMED_SERIES {
         format!("{} series", fit.series().len())
     } else {
         fit.series().join(", ")

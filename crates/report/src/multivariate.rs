@@ -1,14 +1,28 @@
-//! The charts of several series, as far as the model has them.
+//! The charts of a multivariate fit, as far as its model has them.
 
 use models::{Impulse, Result};
 
-use super::Subject;
 use super::chart::{COLOURS, Chart, RED};
+use super::contents::Charts;
 use super::correlations::{heat_map, mean_correlations};
 use super::html::{section, table};
+use super::subject::Subject;
+
+/// Impulse responses are simulated, and are left out above this many series.
+const MOST_IMPULSE_SERIES: usize = 10;
+/// The periods for which impulse responses are drawn.
+const IMPULSE_HORIZON: usize = 100;
+/// The most responses in one chart, since their bands overlap.
+const MOST_RESPONSES: usize = 4;
+/// The most rows in the table of anomalies.
+const MOST_ANOMALIES: usize = 10;
+/// A series' name in the biplot is cut to this many characters.
+const LONGEST_NAME: usize = 12;
+/// The faintest shade of a cell, so that the sign of a contraction near zero can be seen.
+const FAINTEST_SHADE: f64 = 0.15;
 
 /// An asset stands apart if it is this many times the usual distance from the others.
-const THRESHOLD: f64 = 4.0;
+const ANOMALY_THRESHOLD: f64 = 4.0;
 
 /// The cells along each side of the chart of invertibility.
 const CELLS: u8 = 20;
@@ -17,12 +31,12 @@ const CELLS: u8 = 20;
 const MOST_SERIES: usize = 64;
 
 fn impulse(subject: &Subject) -> Option<String> {
-    let (series, kind) =
-        (subject.fit.series(), if subject.fit.model().is_level() { "mean" } else { "variance" });
-    let responses =
-        (series.len() <= 10).then(|| subject.fit.impulse_response(Impulse::new(0, 100)).ok())??;
+    let series = subject.fit.series();
+    let kind = if subject.fit.model().is_level() { "mean" } else { "variance" };
+    let responses = (series.len() <= MOST_IMPULSE_SERIES)
+        .then(|| subject.fit.impulse_response(Impulse::new(0, IMPULSE_HORIZON)).ok())??;
     let mut chart = Chart::half("periods after the shock");
-    for (name, colour) in series.iter().zip(COLOURS).take(4) {
+    for (name, colour) in series.iter().zip(COLOURS).take(MOST_RESPONSES) {
         let [middle, lower, upper] = ["", ".lower", ".upper"]
             .map(|end| responses.column(&format!("{name}.{kind}{end}")).unwrap_or_default());
         chart = chart.band(
@@ -42,18 +56,19 @@ fn impulse(subject: &Subject) -> Option<String> {
 }
 
 fn anomalies(subject: &Subject) -> Option<String> {
-    let (fit, series) = (subject.fit, subject.fit.series());
+    let fit = subject.fit;
+    let series = subject.fit.series();
     let found = (series.len() <= MOST_SERIES && !fit.model().is_level())
-        .then(|| fit.anomalies(THRESHOLD).ok())??;
+        .then(|| fit.anomalies(ANOMALY_THRESHOLD).ok())??;
     let observation =
         found.first().map_or(fit.data().ok()?.len() - 1, |anomaly| anomaly.observation);
     let biplot = fit.biplot(observation).ok()?;
     let side = |is_apart: bool| {
         let biplot = &biplot;
-        let on_side = move |i: &usize| (biplot.scores[*i] >= THRESHOLD) == is_apart;
+        let on_side = move |i: &usize| (biplot.scores[*i] >= ANOMALY_THRESHOLD) == is_apart;
         (0..series.len()).filter(on_side).map(move |i| {
             (
-                series[i].chars().take(12).collect(),
+                series[i].chars().take(LONGEST_NAME).collect(),
                 (biplot.coordinates[(i, 0)], biplot.coordinates[(i, 1)]),
             )
         })
@@ -65,7 +80,7 @@ fn anomalies(subject: &Subject) -> Option<String> {
         "The predicted covariance of {}. Assets in red stand apart.",
         (subject.dates)(observation)
     );
-    let rows = found.iter().take(10).map(|anomaly| {
+    let rows = found.iter().take(MOST_ANOMALIES).map(|anomaly| {
         [
             (subject.dates)(anomaly.observation),
             series[anomaly.series].clone(),
@@ -88,7 +103,7 @@ fn invertibility(subject: &Subject) -> Option<String> {
     let betas: Vec<f64> = alphas.iter().map(|share| 2.0 * share - 1.0).collect();
     let grid = subject.fit.invertibility_region(&alphas, &betas).ok()?;
     let cells = grid.rows().filter_map(|mut row| {
-        Some(((row.next()??, row.next()??), row.next()?.map(|x| x + 0.15 * x.signum())))
+        Some(((row.next()??, row.next()??), row.next()?.map(|x| x + FAINTEST_SHADE * x.signum())))
     });
     let estimate = (subject.fit.parameter("alpha").ok()?, subject.fit.parameter("beta").ok()?);
     let chart = Chart::half("alpha, against beta").cells((0.05, 0.1), cells).dots(
@@ -104,8 +119,8 @@ fn invertibility(subject: &Subject) -> Option<String> {
     ))
 }
 
-/// The wide charts over time, and the small ones.
-pub(super) fn sections(subject: &Subject) -> Result<(String, String)> {
+/// Every chart that the multivariate fit has.
+pub(super) fn charts(subject: &Subject) -> Result<Charts> {
     let series = subject.fit.series();
     let each = |path: &'static str| {
         series.iter().map(move |name| (format!("{name}.{path}"), name.clone()))
@@ -132,5 +147,5 @@ pub(super) fn sections(subject: &Subject) -> Result<(String, String)> {
         ),
     ];
     let details = [impulse, anomalies, invertibility].iter().filter_map(|section| section(subject));
-    Ok((paths.concat() + &heat_map(subject), details.collect()))
+    Ok(Charts { over_time: paths.concat() + &heat_map(subject), details: details.collect() })
 }

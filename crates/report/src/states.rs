@@ -4,15 +4,17 @@ use models::internal::significant;
 use models::{Forecast, Kind, Result};
 
 use super::chart::{COLOURS, Chart, over_time};
+use super::contents::{Contents, Figure};
 use super::html::section;
+use super::subject::Subject;
 use super::tables::{diagnostics, estimates};
-use super::{Contents, Subject};
 
 /// The states, and the columns of data, that are shown.
 const MOST_SHOWN: usize = COLOURS.len();
 
 fn observations(subject: &Subject) -> Result<String> {
-    let (data, mut chart) = (subject.fit.data()?, Chart::wide(subject.dates));
+    let data = subject.fit.data()?;
+    let mut chart = Chart::wide(subject.dates);
     for ((name, column), colour) in data.series().iter().zip(data.columns()).zip(COLOURS) {
         let observed = (0..data.len()).map(|t| (data.periods(t) > 0).then_some(column[t]));
         chart = chart.line(name, colour, over_time(observed.collect::<Vec<_>>()));
@@ -21,7 +23,8 @@ fn observations(subject: &Subject) -> Result<String> {
 }
 
 fn expected_states(forecast: &Forecast) -> Result<String> {
-    let (states, mut chart) = (forecast.states()?, Chart::half("periods ahead"));
+    let states = forecast.states()?;
+    let mut chart = Chart::half("periods ahead");
     for (name, colour) in states.names().iter().zip(COLOURS) {
         let steps = (1..).map(f64::from).zip(states.column(name)?.into_iter().flatten());
         chart = chart.line(name, colour, steps);
@@ -48,7 +51,10 @@ pub(super) fn contents(subject: &Subject, forecast: &Forecast) -> Result<Content
     Ok(Contents {
         figures: next
             .into_iter()
-            .map(|(name, value)| (significant(value, 3), format!("next period's {name}")))
+            .map(|(name, value)| Figure {
+                value: significant(value, 3),
+                label: format!("next period's {name}"),
+            })
             .collect(),
         about: format!("The figures are those after {}.", fit.origin().unwrap_or("the sample")),
         warnings: Vec::new(),

@@ -17,10 +17,15 @@ fn std_error(parameter: &Estimate, digits: u8) -> String {
     }
 }
 
-/// Those that belong to no single series.
+/// The table of estimates. With several series, it has only the parameters that belong to no single
+/// series.
 pub(super) fn estimates(fit: &Fit) -> String {
-    let shared =
-        if fit.series().len() > 1 { fit.parameters_by_series().0 } else { fit.estimates().clone() };
+    let shared = if fit.series().len() > 1 {
+        let (shared, _) = fit.parameters_by_series();
+        shared
+    } else {
+        fit.estimates().clone()
+    };
     let mut parameters: Vec<&Estimate> = shared.parameters().iter().collect();
     let mut about = format!(
         "Log-likelihood {:.2}, AIC {:.1}, BIC {:.1}. Standard errors: {}.",
@@ -35,7 +40,8 @@ pub(super) fn estimates(fit: &Fit) -> String {
             &format!(" These are {MOST_ROWS} of {}, with correlations last.", parameters.len());
     }
     let row = |parameter: &&Estimate| {
-        let (value, p) = (significant(parameter.value(), 5), parameter.p_value().map(p_value));
+        let value = significant(parameter.value(), 5);
+        let p = parameter.p_value().map(p_value);
         [parameter.name().to_owned(), value, std_error(parameter, 3), p.unwrap_or_default()]
     };
     let rows = parameters.iter().take(MOST_ROWS).map(row);
@@ -49,12 +55,12 @@ pub(super) fn estimates(fit: &Fit) -> String {
 
 /// A row for each series, if they have parameters of their own.
 pub(super) fn margins(fit: &Fit) -> String {
-    let own = fit.parameters_by_series().1;
+    let (_, own) = fit.parameters_by_series();
     if own.len() < 2 || own[0].is_empty() {
         return String::new();
     }
     let header: Vec<&str> =
-        ["series"].into_iter().chain(own[0].iter().map(|pair| pair.0)).collect();
+        ["series"].into_iter().chain(own[0].iter().map(|&(name, _)| name)).collect();
     let cell = |(_, parameter): &(&str, &Estimate)| {
         format!("{} ({})", significant(parameter.value(), 3), std_error(parameter, 2))
     };

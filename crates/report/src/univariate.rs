@@ -2,16 +2,21 @@
 
 use models::{Result, autocorrelations};
 
-use super::Subject;
-use super::backtest::with_limits;
+use super::backtest::with_value_at_risk;
 use super::chart::{COLOURS, Chart, GREY, over_time};
+use super::contents::Charts;
 use super::correlations::with_regimes;
 use super::html::section;
+use super::subject::Subject;
 
+/// The most lags in the chart of autocorrelations.
 const LAGS: usize = 100;
+/// The points in the plot of quantiles.
+const QUANTILES: usize = 300;
 
 fn returns(subject: &Subject) -> Result<String> {
-    // Simulating each day's loss would take too long, so the stochastic-volatility comparator has no band.
+    // The stochastic-volatility model is drawn without its value at risk, since simulating each
+    // day's loss would take too long.
     let tested = (subject.fit.model().kind() != models::Kind::Sv)
         .then(|| subject.fit.in_sample(subject.level))
         .transpose()?;
@@ -25,8 +30,9 @@ fn returns(subject: &Subject) -> Result<String> {
     let mut chart = Chart::wide(subject.dates).line("observed", GREY, observed);
     let mut about = format!("In {}.", subject.unit);
     if let Some(tested) = &tested {
-        chart = with_limits(chart, tested, |day| day.observation as f64);
-        let (count, expected) = (tested.violations(), subject.level * tested.days().len() as f64);
+        chart = with_value_at_risk(chart, tested, |day| day.observation as f64);
+        let count = tested.violations();
+        let expected = subject.level * tested.days().len() as f64;
         about += &format!(
             " {count} violations, where {expected:.1} were expected. The model has seen these data: a backtest is the fair test."
         );
@@ -69,9 +75,9 @@ fn news_impact(subject: &Subject) -> Option<String> {
 }
 
 fn quantiles(subject: &Subject) -> Result<String> {
-    let pairs = subject.fit.quantile_pairs(300)?;
+    let pairs = subject.fit.quantile_pairs(QUANTILES)?;
     let chart = Chart::half("the model's quantile")
-        .line("", GREY, pairs.iter().map(|pair| (pair.0, pair.0)))
+        .line("", GREY, pairs.iter().map(|&(quantile, _)| (quantile, quantile)))
         .dots("", COLOURS[0], pairs.iter().copied());
     Ok(section(
         "Residuals against the distribution",
@@ -81,7 +87,7 @@ fn quantiles(subject: &Subject) -> Result<String> {
     ))
 }
 
-fn memory(subject: &Subject) -> Option<String> {
+fn absolute_autocorrelations(subject: &Subject) -> Option<String> {
     let data = subject.fit.data().ok()?;
     let errors = data
         .columns()
@@ -90,8 +96,8 @@ fn memory(subject: &Subject) -> Option<String> {
         .enumerate()
         .filter(|(t, _)| data.periods(*t) == 1);
     let sizes: Vec<f64> = errors.filter_map(|(_, (y, mean))| Some((y - mean?).abs())).collect();
-    let (lags, from_one) =
-        (LAGS.min(sizes.len() / 4), |values: Vec<f64>| (1..).map(f64::from).zip(values));
+    let lags = LAGS.min(sizes.len() / 4);
+    let from_one = |values: Vec<f64>| (1..).map(f64::from).zip(values);
     let mut chart = Chart::half("lag").line("", GREY, [(1.0, 0.0), (lags as f64, 0.0)]).dots(
         "sample",
         COLOURS[5],
@@ -107,14 +113,14 @@ fn memory(subject: &Subject) -> Option<String> {
     } else {
         "Of the absolute errors. The model implies none that is finite."
     };
-    chart = implied
-        .into_iter()
-        .fold(chart, |chart, values| chart.line("model", COLOURS[1], from_one(values)));
+    if let Some(values) = implied {
+        chart = chart.line("model", COLOURS[1], from_one(values));
+    }
     Some(section("Autocorrelations", about, false, &chart.html()))
 }
 
-/// The wide charts over time, and the small ones.
-pub(super) fn sections(subject: &Subject) -> Result<(String, String)> {
+/// Every chart that the fit of one series has.
+pub(super) fn charts(subject: &Subject) -> Result<Charts> {
     let named = |column: &str, name: &str| (column.to_owned(), name.to_owned());
     let paths = [
         if subject.fit.model().is_level() { level(subject)? } else { String::new() },
@@ -129,13 +135,10 @@ pub(super) fn sections(subject: &Subject) -> Result<(String, String)> {
             [named("long_run", "long run"), named("short_run", "short run")],
         ),
     ];
-    Ok((
-        paths.concat(),
-        [
-            news_impact(subject).unwrap_or_default(),
-            quantiles(subject)?,
-            memory(subject).unwrap_or_default(),
-        ]
-        .concat(),
-    ))
+    let details = [
+        news_impact(subject).unwrap_or_default(),
+        quantiles(subject)?,
+        absolute_autocorrelations(subject).unwrap_or_default(),
+    ];
+    Ok(Charts { over_time: paths.concat(), details: details.concat() })
 }

@@ -6,18 +6,21 @@ use rand_distr::ChiSquared;
 
 use crate::Error;
 
+/// The bootstrap samples. Near 10%, a p-value's own standard error is then 0.003.
 const SAMPLES: usize = 10_000;
 
 /// Each model's mean loss in one stationary-bootstrap sample, from its running totals.
 fn resampled_means(totals: &[Vec<f64>], random: &mut impl Rng) -> Vec<f64> {
     let length = totals[0].len() - 1;
-    let ln_going_on = (-(length as f64).sqrt().recip()).ln_1p();
-    let (mut means, mut left) = (vec![0.0; totals.len()], length);
+    let ln_continuation = (-(length as f64).sqrt().recip()).ln_1p();
+    let mut means = vec![0.0; totals.len()];
+    let mut left = length;
     while left > 0 {
         let first = random.random_range(0..length);
-        let size = left.min(1 + ((1.0 - random.random::<f64>()).ln() / ln_going_on) as usize);
+        let size = left.min(1 + ((1.0 - random.random::<f64>()).ln() / ln_continuation) as usize);
         // A block wraps round the end.
-        let (end, wrapped) = ((first + size).min(length), (first + size).saturating_sub(length));
+        let end = (first + size).min(length);
+        let wrapped = (first + size).saturating_sub(length);
         for (mean, total) in means.iter_mut().zip(totals) {
             *mean += (total[end] - total[first] + total[wrapped]) / length as f64;
         }
@@ -26,28 +29,49 @@ fn resampled_means(totals: &[Vec<f64>], random: &mut impl Rng) -> Vec<f64> {
     means
 }
 
-/// The bootstrap's variance of a mean is a weighted sum of autocovariances. For uncorrelated losses it is too small, and
-/// it varies as a χ² does. This gives its expectation over the true variance, and its degrees of freedom.
+/// The bootstrap's variance of a mean is a weighted sum of autocovariances. For uncorrelated losses
+/// that variance is too small, and is distributed roughly as a χ². The results are its expectation
+/// as a share of the true variance, and the χ²'s degrees of freedom.
 fn variance_share_and_degrees(length: usize) -> (f64, f64) {
     let count = length as f64;
-    let going_on = 1.0 - count.sqrt().recip();
+    // The probability that a block goes on for another date.
+    let continuation = 1.0 - count.sqrt().recip();
     // The weight of each lag round the circle of dates (Politis and Romano, 1994, Lemma 1).
     let weight = |lag: usize| {
         let part = lag as f64 / count;
-        (1.0 - part) * going_on.powi(lag as i32) + part * going_on.powi((length - lag) as i32)
+        (1.0 - part) * continuation.powi(lag as i32)
+            + part * continuation.powi((length - lag) as i32)
     };
     let lost = (0..length).map(weight).sum::<f64>() / count;
     let squares = (0..length).map(|lag| weight(lag).powi(2)).sum::<f64>() / count;
     (1.0 - lost, (1.0 - lost).powi(2) / (squares - lost * lost))
 }
 
+/// Two models that are both still in the set.
+struct Pair {
+    model: usize,
+    rival: usize,
+    /// The bootstrap's standard error of the difference of their mean losses.
+    std_error: f64,
+}
+
+/// The range statistic, which is the largest t-ratio of a pair's difference in mean loss, and that pair's worse model.
+fn range_statistic(pairs: &[Pair], means: &[f64]) -> Option<(f64, usize)> {
+    let t_ratio = |pair: &Pair| (means[pair.model] - means[pair.rival]) / pair.std_error;
+    pairs
+        .iter()
+        .map(|pair| (t_ratio(pair), pair.model))
+        .max_by(|(one, _), (other, _)| one.total_cmp(other))
+}
+
 /// Hansen, Lunde and Nason (2011): each model's p-value, from its losses on the same dates. The set at 90% holds
-/// those with a p-value of at least 0.1. The statistic is the range, and its law comes from 10,000 samples of the
+/// the models with a p-value of at least 0.1. The statistic is the range, and its distribution comes from 10,000 samples of the
 /// stationary bootstrap, with a mean block of √T. Each sample's statistic allows for the bias and the noise of the
 /// estimated variances, as a t distribution does for a normal one, so that the level holds with few dates too.
 pub fn confidence_set(losses: &[impl AsRef<[f64]>], seed: u64) -> Result<Vec<f64>, Error> {
     let losses: Vec<&[f64]> = losses.iter().map(AsRef::as_ref).collect();
-    let (count, length) = (losses.len(), losses.first().map_or(0, |first| first.len()));
+    let count = losses.len();
+    let length = losses.first().map_or(0, |first| first.len());
     if length < 2
         || losses.iter().any(|own| own.len() != length || own.iter().any(|x| !x.is_finite()))
     {
@@ -74,30 +98,27 @@ pub fn confidence_set(losses: &[impl AsRef<[f64]>], seed: u64) -> Result<Vec<f64
             .sqrt()
             .max(f64::MIN_POSITIVE)
     };
-    let mut pairs: Vec<(usize, usize, f64)> = (0..count)
-        .flat_map(|i| (0..count).map(move |j| (i, j)))
-        .filter(|(i, j)| i != j)
-        .map(|(i, j)| (i, j, deviation(i, j)))
-        .collect();
-    let worst = |pairs: &[(usize, usize, f64)], means: &[f64]| {
-        pairs
-            .iter()
-            .map(|&(i, j, deviation)| ((means[i] - means[j]) / deviation, i))
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-    };
+    let mut pairs = Vec::new();
+    for model in 0..count {
+        for rival in (0..count).filter(|&rival| rival != model) {
+            pairs.push(Pair { model, rival, std_error: deviation(model, rival) });
+        }
+    }
     let (share, degrees) = variance_share_and_degrees(length);
     let noise = ChiSquared::new(degrees).map_err(|error| Error(error.to_string()))?;
-    let widenings: Vec<f64> =
+    let corrections: Vec<f64> =
         (0..SAMPLES).map(|_| (degrees / (share * random.sample(noise))).sqrt()).collect();
-    let (mut p_values, mut largest) = (vec![1.0; count], 0.0_f64);
-    while let Some((statistic, dropped)) = worst(&pairs, &means) {
-        let reaches = |(sample, widening): &(&Vec<f64>, &f64)| {
-            worst(&pairs, sample).is_some_and(|drawn| drawn.0 * **widening >= statistic)
+    let mut p_values = vec![1.0; count];
+    let mut largest = 0.0_f64;
+    while let Some((statistic, dropped)) = range_statistic(&pairs, &means) {
+        let reaches = |(sample, correction): &(&Vec<f64>, &f64)| {
+            range_statistic(&pairs, sample)
+                .is_some_and(|(drawn, _)| drawn * **correction >= statistic)
         };
         largest = largest
-            .max(samples.iter().zip(&widenings).filter(reaches).count() as f64 / SAMPLES as f64);
+            .max(samples.iter().zip(&corrections).filter(reaches).count() as f64 / SAMPLES as f64);
         p_values[dropped] = largest;
-        pairs.retain(|pair| pair.0 != dropped && pair.1 != dropped);
+        pairs.retain(|pair| pair.model != dropped && pair.rival != dropped);
     }
     Ok(p_values)
 }

@@ -21,7 +21,7 @@ pub fn independence(hits: &[bool]) -> Result<Finding, Error> {
     Finding::chi_squared(Hits::new(hits).dependence(), 1)
 }
 
-/// Christoffersen (1998), conditional coverage: both of the above.
+/// Christoffersen (1998), conditional coverage: [`kupiec`] and [`independence`] together.
 pub fn christoffersen(hits: &[bool], level: f64) -> Result<Finding, Error> {
     Finding::chi_squared(kupiec(hits, level)?.statistic + independence(hits)?.statistic, 2)
 }
@@ -53,13 +53,13 @@ pub fn dynamic_quantile(
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SimulatedPValues {
-    /// Of [`kupiec`].
+    /// The p-value of [`kupiec`].
     pub kupiec: f64,
-    /// Of [`independence`].
+    /// The p-value of [`independence`].
     pub independence: f64,
-    /// Of [`christoffersen`].
+    /// The p-value of [`christoffersen`].
     pub christoffersen: f64,
-    /// Of [`dynamic_quantile`], if there are enough forecasts for it.
+    /// The p-value of [`dynamic_quantile`], if there are enough forecasts for that test.
     pub dynamic_quantile: Option<f64>,
 }
 
@@ -74,8 +74,12 @@ pub fn simulated_p_values(
     check(hits, level)?;
     let regressor = regressor(hits, value_at_risk).ok();
     let statistics = |hits: &Hits| {
-        let (coverage, dependence) = (hits.coverage(level), hits.dependence());
-        let predictability = regressor.as_ref().map_or(0.0, |x| hits.predictability(x, level).0);
+        let coverage = hits.coverage(level);
+        let dependence = hits.dependence();
+        let predictability = regressor.as_ref().map_or(0.0, |x| {
+            let (statistic, _) = hits.predictability(x, level);
+            statistic
+        });
         [coverage, dependence, coverage + dependence, predictability]
     };
     let observed = statistics(&Hits::new(hits));

@@ -16,7 +16,7 @@ pub struct Error(pub(crate) String);
 pub struct Finding {
     /// The statistic.
     pub statistic: f64,
-    /// Its degrees of freedom.
+    /// The statistic's degrees of freedom.
     pub degrees_of_freedom: usize,
     /// The probability of a statistic at least as large, if the forecasts are right.
     pub p_value: f64,
@@ -33,7 +33,8 @@ impl Finding {
     }
 }
 
-/// The p-value of a statistic that this many of the samples reached. The observed one counts too.
+/// The p-value of a statistic that this many of the simulated samples reached. The observed sample
+/// counts as one more.
 pub(crate) fn simulated_p_value(reached: usize) -> f64 {
     (reached + 1) as f64 / (SAMPLES + 1) as f64
 }

@@ -1,4 +1,5 @@
-//! The days of the hits, and the statistics of their pattern. Each costs one step for each hit.
+//! The days of the hits, and the statistics of their pattern. A statistic takes time in proportion
+//! to the number of hits, and not of days.
 
 use rand::{Rng, RngExt};
 
@@ -6,13 +7,13 @@ use crate::Error;
 
 /// The earlier hits that the dynamic quantile test regresses on.
 pub(crate) const LAGS: usize = 4;
-/// A constant, the value at risk, and the lags.
+/// The dynamic quantile test's regressors: a constant, the value at risk, and the lagged hits.
 const REGRESSORS: usize = LAGS + 2;
 /// A regressor is redundant if the earlier ones leave less than this share of its sum of squares.
 const REDUNDANT: f64 = 1e-10;
 
 pub(crate) struct Hits {
-    /// In rising order.
+    /// The days that have a hit, in rising order.
     pub(crate) days: Vec<usize>,
     pub(crate) length: usize,
 }
@@ -30,7 +31,7 @@ fn bernoulli(hits: usize, misses: usize, rate: f64) -> f64 {
     term(hits, rate) + term(misses, 1.0 - rate)
 }
 
-fn at_best_rate(hits: usize, misses: usize) -> f64 {
+fn maximised_bernoulli(hits: usize, misses: usize) -> f64 {
     bernoulli(hits, misses, hits as f64 / (hits + misses) as f64)
 }
 
@@ -66,8 +67,9 @@ impl Hits {
 
     /// The likelihood ratio of the observed rate against the level.
     pub(crate) fn coverage(&self, level: f64) -> f64 {
-        let (hits, misses) = (self.days.len(), self.length - self.days.len());
-        2.0 * (at_best_rate(hits, misses) - bernoulli(hits, misses, level)).max(0.0)
+        let hits = self.days.len();
+        let misses = self.length - self.days.len();
+        2.0 * (maximised_bernoulli(hits, misses) - bernoulli(hits, misses, level)).max(0.0)
     }
 
     /// The likelihood ratio of a Markov chain against independent days.
@@ -76,8 +78,9 @@ impl Hits {
         let miss_hit = self.days.iter().filter(|&&day| day > 0).count() - hit_hit;
         let hit_miss = self.days.iter().filter(|&&day| day + 1 < self.length).count() - hit_hit;
         let miss_miss = self.length.saturating_sub(1) - hit_hit - miss_hit - hit_miss;
-        let chain = at_best_rate(miss_hit, miss_miss) + at_best_rate(hit_hit, hit_miss);
-        2.0 * (chain - at_best_rate(miss_hit + hit_hit, miss_miss + hit_miss)).max(0.0)
+        let chain =
+            maximised_bernoulli(miss_hit, miss_miss) + maximised_bernoulli(hit_hit, hit_miss);
+        2.0 * (chain - maximised_bernoulli(miss_hit + hit_hit, miss_miss + hit_miss)).max(0.0)
     }
 
     /// The dynamic quantile statistic, and the number of regressors that are not redundant.
@@ -112,7 +115,8 @@ impl Hits {
 /// y′X(X′X)⁻X′y and the rank of X, by Gaussian elimination.
 fn eliminate(mut products: [[f64; REGRESSORS]; REGRESSORS + 1]) -> (f64, usize) {
     let squares: [f64; REGRESSORS] = std::array::from_fn(|j| products[j][j]);
-    let (mut explained, mut rank) = (0.0, 0);
+    let mut explained = 0.0;
+    let mut rank = 0;
     for k in 0..REGRESSORS {
         let pivot = products[k][k];
         if pivot <= REDUNDANT * squares[k] {

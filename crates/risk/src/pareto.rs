@@ -1,27 +1,37 @@
-//! The generalised Pareto law of the largest losses.
+//! The generalised Pareto distribution of the largest losses.
 
 use crate::Error;
 
+/// The tail holds one loss in this many, as in McNeil and Frey (2000).
+pub(crate) const LOSSES_PER_EXCESS: usize = 10;
+/// The grid that the search starts from, in steps of a half.
+const GRID_HALVES: std::ops::RangeInclusive<i32> = -16..=32;
+/// The best grid point is refined by steps of ½ to these powers. The last is near the root of the
+/// machine precision.
+const HALVINGS: std::ops::Range<i32> = 2..28;
+
 /// The fewest excesses that are fitted.
-const FEWEST: usize = 10;
-/// Beyond these shapes the likelihood may have no bound: below at the largest excess, and above on ties.
+const FEWEST_EXCESSES: usize = 10;
+/// The shapes that are searched. Outside them the likelihood may be unbounded: at the largest
+/// excess for a lower shape, and at tied losses for a higher one.
 const SHAPES: std::ops::Range<f64> = -1.0..4.0;
 
-/// The largest tenth of some losses, as a generalised Pareto law above the next one (McNeil and Frey, 2000).
+/// A generalised Pareto distribution for the excesses of the largest tenth of some losses over the
+/// next largest loss (McNeil and Frey, 2000).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ParetoTail {
-    /// The share of the losses that it holds.
+    /// The share of the losses that are in the tail.
     pub share: f64,
-    /// The loss at which it begins.
+    /// The loss at which the tail begins.
     pub threshold: f64,
-    /// ξ.
+    /// The shape, ξ.
     pub shape: f64,
-    /// β.
+    /// The scale, β.
     pub scale: f64,
 }
 
-/// The best shape and scale with this ratio of the two.
+/// The shape and the scale that maximise the likelihood, given the ratio of the shape to the scale.
 fn at_ratio(excesses: &[f64], ratio: f64) -> (f64, f64) {
     let term = |x: &f64| if ratio == 0.0 { *x } else { (ratio * x).ln_1p() / ratio };
     let scale = excesses.iter().map(term).sum::<f64>() / excesses.len() as f64;
@@ -29,13 +39,13 @@ fn at_ratio(excesses: &[f64], ratio: f64) -> (f64, f64) {
 }
 
 impl ParetoTail {
-    /// By maximum likelihood, from losses in falling order.
+    /// Fits the tail by maximum likelihood, to losses in falling order.
     pub(crate) fn fit(losses: &[f64]) -> Result<Self, Error> {
-        let count = losses.len() / 10;
-        if count < FEWEST || losses[0] == losses[count] {
+        let count = losses.len() / LOSSES_PER_EXCESS;
+        if count < FEWEST_EXCESSES || losses[0] == losses[count] {
             return Err(Error(format!(
                 "an extreme-value tail needs {} losses, of which the largest differ",
-                10 * FEWEST
+                LOSSES_PER_EXCESS * FEWEST_EXCESSES
             )));
         }
         let excesses: Vec<f64> = losses[..count].iter().map(|loss| loss - losses[count]).collect();
@@ -46,14 +56,16 @@ impl ParetoTail {
             _ => f64::MAX,
         };
         let grid =
-            (-16..=32).map(|i| f64::from(i) / 2.0).map(|position| (position, cost(position)));
-        let (mut best, mut least) = grid.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
-        for halvings in 2..28 {
+            GRID_HALVES.map(|i| f64::from(i) / 2.0).map(|position| (position, cost(position)));
+        let (mut best, mut least) =
+            grid.min_by(|(_, one), (_, other)| one.total_cmp(other)).unwrap_or_default();
+        for halvings in HALVINGS {
             let step = 0.5_f64.powi(halvings);
             for position in [best - step, best + step] {
                 let value = cost(position);
                 if value < least {
-                    (best, least) = (position, value);
+                    best = position;
+                    least = value;
                 }
             }
         }

@@ -15,7 +15,8 @@ fn mean(x: &[f64]) -> f64 {
 }
 
 fn t_ratio(x: &[f64]) -> f64 {
-    let (mean, count) = (mean(x), x.len() as f64);
+    let mean = mean(x);
+    let count = x.len() as f64;
     let squares: f64 = x.iter().map(|x| (x - mean).powi(2)).sum();
     mean / (squares / (count - 1.0) / count).sqrt()
 }
@@ -64,16 +65,18 @@ pub fn acerbi_szekely(
     {
         return Err(Error("it needs finite values, and shortfalls that are positive".into()));
     }
-    let of = |ratios: f64| 1.0 - ratios / (level * count as f64);
-    let statistic = of(Hits::new(&hits).days.iter().map(|&t| -returns[t] / shortfall[t]).sum());
-    let (mut random, mut reached) = (ChaCha8Rng::seed_from_u64(seed), 0);
+    let z_statistic = |ratios: f64| 1.0 - ratios / (level * count as f64);
+    let statistic =
+        z_statistic(Hits::new(&hits).days.iter().map(|&t| -returns[t] / shortfall[t]).sum());
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let mut reached = 0;
     for _ in 0..SAMPLES {
         let mut ratios = 0.0;
         for t in Hits::draw(count, level, &mut random).days {
             let excess = -(1.0 - random.random::<f64>()).ln() * (shortfall[t] - value_at_risk[t]);
             ratios += (value_at_risk[t] + excess) / shortfall[t];
         }
-        reached += usize::from(of(ratios) <= statistic);
+        reached += usize::from(z_statistic(ratios) <= statistic);
     }
     Ok(Finding { statistic, degrees_of_freedom: 0, p_value: simulated_p_value(reached) })
 }

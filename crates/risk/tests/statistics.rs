@@ -87,8 +87,10 @@ fn the_shortfall_test_keeps_its_size_and_rejects_only_a_shortfall_that_is_too_sm
 #[test]
 fn the_tests_of_the_shortfall_and_of_the_law_keep_their_size_and_have_power() {
     // Losses are exponential, so the value at risk is −ln p and the shortfall is 1 more.
-    let (level, mut random) = (0.025_f64, ChaCha8Rng::seed_from_u64(1));
-    let (limits, shortfalls) = ([-level.ln(); 500], [1.0 - level.ln(); 500]);
+    let level = 0.025_f64;
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    let limits = [-level.ln(); 500];
+    let shortfalls = [1.0 - level.ln(); 500];
     for (scale, allowed) in [(1.0, 5..=27), (1.4, 270..=300)] {
         let mut rejected = [0, 0];
         for seed in 0..300 {

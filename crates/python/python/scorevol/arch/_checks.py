@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 
 def must(name: str, what: str, value: object) -> str:
-    """The text of an error."""
+    """The message for an argument that is not what it must be."""
     shown = repr(value) if np.isscalar(value) or value is None else "a value"
     return f"{name} must be {what}; got {shown} ({type(value).__name__})"
 
@@ -48,7 +48,7 @@ def number(name: str, value: Any, where: str, holds: Callable[[float], bool]) ->
 
 
 def choice(name: str, value: Any, choices: Sequence[str]) -> str:
-    """One of some words, in any case."""
+    """One of the `choices`, in lower case. The value may be in any case."""
     if isinstance(value, str) and value.lower() in choices:
         return value.lower()
     what = f"one of {', '.join(map(repr, choices[:-1]))} or {choices[-1]!r}"
@@ -63,7 +63,7 @@ def instance(name: str, value: Any, kind: type[T], or_none: bool = False) -> T:
 
 
 def floats(name: str, value: Any) -> Floats:
-    """A copy, as an array of any shape."""
+    """A copy of the value as an array of floats, of any shape."""
     if np.iscomplexobj(value):
         raise TypeError(must(name, "real", value))
     try:
@@ -76,10 +76,8 @@ def vector(name: str, value: Any, length: int | None = None) -> Floats:
     """A copy of finite numbers, from a row or a column of them."""
     values = floats(name, value)
     what = "a 1-d array of finite numbers" + ("" if length is None else f" with shape ({length},)")
-    if values.size != max(values.shape, default=1) * (values.size > 0) or length not in (
-        None,
-        values.size,
-    ):
+    is_one_dimensional = values.size in (0, max(values.shape, default=1))
+    if not is_one_dimensional or length not in (None, values.size):
         raise ValueError(f"{name} must be {what}; got shape {values.shape}")
     if not np.isfinite(values).all():
         bad = np.flatnonzero(~np.isfinite(values))
@@ -114,7 +112,7 @@ def position(name: str, value: Any, index: "pd.Index[Any]", default: int) -> int
 
 
 def not_overridden(part: object, methods: Sequence[str], native: str) -> None:
-    """Refuse a subclass with equations of its own, which the library would pass over."""
+    """Refuse a subclass with equations of its own, which the library would silently ignore."""
     for kind in type(part).__mro__:
         is_ours = kind.__module__.startswith(f"{__package__}.")
         if not is_ours and (own := [method for method in methods if method in vars(kind)]):

@@ -1,10 +1,10 @@
-"""The laws of the standardised errors. NumPy draws from them, so that seeded programs repeat."""
+"""The innovations' distributions. NumPy draws from them, so that seeded programs repeat."""
 
 import copy
 import math
 import secrets
 from collections.abc import Callable
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -18,8 +18,22 @@ Draw: TypeAlias = Callable[[Size], Floats]
 Generator: TypeAlias = np.random.Generator | np.random.RandomState
 
 
-def _each(function: Callable[[Floats], Floats], values: Any) -> Any:
-    """A function of a vector, on a number or on an array of any shape."""
+# The starting degrees of freedom are at most this, which is the t with the excess kurtosis below.
+_MOST_STARTING_DEGREES = 12.0
+_LEAST_EXCESS_KURTOSIS = 0.75
+
+
+class _Shape(NamedTuple):
+    """A parameter of a distribution, under arch's name and under the library's, with its bounds."""
+
+    name: str
+    native: str
+    lower: float
+    upper: float
+
+
+def _elementwise(function: Callable[[Floats], Floats], values: Any) -> Any:
+    """Apply a function of vectors to a number, or to an array of any shape."""
     given = floats("the values", values)
     found = function(given.ravel()).reshape(given.shape)
     return float(found) if given.ndim == 0 else found
@@ -30,12 +44,12 @@ def _shape_values(parameters: Any) -> Floats:
 
 
 class Distribution:
-    """A law with mean 0 and variance 1. `seed` is an integer, a Generator or a RandomState."""
+    """A distribution of mean 0 and variance 1. `seed` is an integer, Generator or RandomState."""
 
     _name = "Distribution"
-    # The library's name for the law. For each parameter: arch's name, the library's, and its bounds.
+    # The library's name for the distribution.
     _dist = ""
-    _shapes: ClassVar[tuple[tuple[str, str, float, float], ...]] = ()
+    _shapes: ClassVar[tuple[_Shape, ...]] = ()
 
     def __init__(self, *, seed: int | Generator | None = None) -> None:
         if not isinstance(seed, int | np.integer | Generator | None):
@@ -54,26 +68,26 @@ class Distribution:
 
     @property
     def name(self) -> str:
-        """Its name in print."""
+        """The distribution's name in print."""
         return self._name
 
     @property
     def generator(self) -> Generator:
-        """Where its draws come from."""
+        """The random generator that simulations draw from."""
         if not isinstance(self._source, Generator):
             self._source = np.random.default_rng(self._source)
         return self._source
 
     def _copy(self) -> "Distribution":
-        """One that goes on to draw what this one would."""
+        """A copy whose generator goes on to draw the same numbers as this one's."""
         kept = copy.copy(self)
         kept._source = copy.deepcopy(self._source)
         return kept
 
     def _plan(self) -> Plan:
         not_overridden(self, ["loglikelihood"], "scorevol.Recursion takes any log density")
-        conventions = {"tail": self._shapes[0][2:]} if self._shapes else {}
-        return Plan([shape[1] for shape in self._shapes], {"dist": self._dist}, {}, conventions)
+        conventions = {"tail": self.bounds(None)[0]} if self._shapes else {}
+        return Plan([shape.native for shape in self._shapes], {"dist": self._dist}, {}, conventions)
 
     def _to_native(self, values: Floats) -> Floats:
         return values
@@ -95,15 +109,15 @@ class Distribution:
                 raise ValueError(must(f"parameters[{at}] ({name})", what, float(values[at])))
         return values
 
-    def _law(self, values: Floats) -> _native.Law:
+    def _native_distribution(self, values: Floats) -> _native.Law:
         return _native.Law(self._dist, self._to_native(values).tolist())
 
     def parameter_names(self) -> list[str]:
-        """The names of its parameters."""
-        return [shape[0] for shape in self._shapes]
+        """The names of the distribution's parameters."""
+        return [shape.name for shape in self._shapes]
 
     def bounds(self, resids: Any) -> list[tuple[float, float]]:
-        """The least and the most of each parameter."""
+        """The lower and the upper bound of each parameter."""
         return [(low, high) for _, _, low, high in self._shapes]
 
     def constraints(self) -> tuple[Floats, Floats]:
@@ -112,24 +126,27 @@ class Distribution:
         return signs, np.array([x for low, high in self.bounds(None) for x in (low, -high)])
 
     def starting_values(self, std_resid: Any) -> Floats:
-        """Rough values for standardised residuals."""
+        """Rough estimates of the parameters from standardised residuals."""
         return np.empty(0)
 
     def loglikelihood(
         self, parameters: Any, resids: Any, sigma2: Any, individual: bool = False
     ) -> Any:
-        """The log-likelihood of errors with these variances, or if `individual` that of each."""
-        law = self._law(_shape_values(parameters))
-        each = _each(law.log_density, np.asarray(resids) / np.sqrt(sigma2)) - np.log(sigma2) / 2
+        """The log-likelihood of errors with these variances, or each term if `individual`."""
+        distribution = self._native_distribution(_shape_values(parameters))
+        each = (
+            _elementwise(distribution.log_density, np.asarray(resids) / np.sqrt(sigma2))
+            - np.log(sigma2) / 2
+        )
         return each if individual else float(np.sum(each))
 
     def cdf(self, resids: Any, parameters: Any = None) -> Any:
         """The probability of a value at or below each of these."""
-        return _each(self._law(self._checked(parameters)).cdf, resids)
+        return _elementwise(self._native_distribution(self._checked(parameters)).cdf, resids)
 
     def ppf(self, pits: Any, parameters: Any = None) -> Any:
         """The quantile at each of these probabilities."""
-        return _each(self._law(self._checked(parameters)).quantile, pits)
+        return _elementwise(self._native_distribution(self._checked(parameters)).quantile, pits)
 
     def simulate(self, parameters: Any) -> Draw:
         """A function that draws an array of a given size."""
@@ -141,7 +158,7 @@ class Distribution:
         pass
 
     def _draw(self, values: Floats, size: Size) -> Floats:
-        raise NotImplementedError("this law cannot be drawn from")
+        raise NotImplementedError("this distribution cannot be drawn from")
 
     def moment(self, n: int, parameters: Any = None) -> float:
         """E[zⁿ], or NaN if there is none."""
@@ -154,10 +171,10 @@ class Distribution:
         return self._partial_moment(order, float(z), values) if order >= 0 else math.nan
 
     def _partial_moment(self, n: int, z: float, values: Floats) -> float:
-        raise NotImplementedError("this law has no moments")
+        raise NotImplementedError("this distribution has no moments")
 
 
-def _power_law_moment(n: int, z: float, nu: float) -> float:
+def _ged_partial_moment(n: int, z: float, nu: float) -> float:
     """The partial moment of the GED, where |z/scale|^ν is a gamma variable."""
     ln_scale = (math.lgamma(1 / nu) - math.lgamma(3 / nu)) / 2
     half = math.exp(n * ln_scale + math.lgamma((n + 1) / nu) - math.lgamma(1 / nu)) / 2
@@ -169,13 +186,16 @@ def _power_law_moment(n: int, z: float, nu: float) -> float:
 
 
 def _student_moments(n: int, z: float, nu: float) -> list[float]:
-    """The partial moments of the t with unit variance, of each order up to n, by parts."""
-    law, point = _native.Law("t", [nu]), np.array([z])
-    found = [float(law.cdf(point)[0])]
+    """The partial moments of orders 0 to n of the t with unit variance, by integration by parts."""
+    distribution = _native.Law("t", [nu])
+    point = np.array([z])
+    found = [float(distribution.cdf(point)[0])]
     for order in range(1, n + 1):
         edge = 0.0
         if math.isfinite(z):
-            edge = z ** (order - 1) * (nu - 2 + z * z) * math.exp(law.log_density(point)[0])
+            edge = (
+                z ** (order - 1) * (nu - 2 + z * z) * math.exp(distribution.log_density(point)[0])
+            )
         earlier = (order - 1) * (nu - 2) * found[order - 2]
         found.append((earlier - edge) / (nu - order) if order < nu else math.nan)
     return found
@@ -184,9 +204,9 @@ def _student_moments(n: int, z: float, nu: float) -> list[float]:
 def _degrees_from_kurtosis(std_resid: Any) -> float:
     z = floats("std_resid", std_resid)
     if not np.isfinite(z).all() or not z.std() > 0:
-        return 12.0
+        return _MOST_STARTING_DEGREES
     excess = float(np.mean((z - z.mean()) ** 4) / z.var() ** 2) - 3
-    return 4 + 6 / excess if excess > 0.75 else 12.0
+    return 4 + 6 / excess if excess > _LEAST_EXCESS_KURTOSIS else _MOST_STARTING_DEGREES
 
 
 def _check_shape(values: Floats, lowest: float) -> None:
@@ -195,22 +215,24 @@ def _check_shape(values: Floats, lowest: float) -> None:
 
 
 class Normal(Distribution):
-    """The standard normal law."""
+    """The standard normal distribution."""
 
-    _name, _dist = "Normal", "normal"
+    _name = "Normal"
+    _dist = "normal"
 
     def _draw(self, values: Floats, size: Size) -> Floats:
         return self.generator.standard_normal(size)
 
     def _partial_moment(self, n: int, z: float, values: Floats) -> float:
-        return _power_law_moment(n, z, 2.0)
+        return _ged_partial_moment(n, z, 2.0)
 
 
 class StudentsT(Distribution):
     """Student's t with `nu` degrees of freedom, scaled to unit variance."""
 
-    _name, _dist = "Standardized Student's t", "t"
-    _shapes = (("nu", "nu", 2.05, 500.0),)
+    _name = "Standardized Student's t"
+    _dist = "t"
+    _shapes = (_Shape("nu", "nu", 2.05, 500.0),)
 
     def starting_values(self, std_resid: Any) -> Floats:
         """The degrees of freedom that give the residuals' kurtosis."""
@@ -230,8 +252,9 @@ class StudentsT(Distribution):
 class SkewStudent(Distribution):
     """Hansen's (1994) skewed t. It is the library's, with xi² = (1 + lambda)/(1 − lambda)."""
 
-    _name, _dist = "Standardized Skew Student's t", "skew-t"
-    _shapes = (("eta", "nu", 2.05, 300.0), ("lambda", "xi", -1.0, 1.0))
+    _name = "Standardized Skew Student's t"
+    _dist = "skew-t"
+    _shapes = (_Shape("eta", "nu", 2.05, 300.0), _Shape("lambda", "xi", -1.0, 1.0))
 
     def _to_native(self, values: Floats) -> Floats:
         if not abs(values[1]) < 1:
@@ -249,8 +272,11 @@ class SkewStudent(Distribution):
         return np.array([_degrees_from_kurtosis(std_resid), 0.0])
 
     @staticmethod
-    def _mean_and_spread(eta: float, skew: float) -> tuple[float, float]:
-        """Of a t whose lower half is stretched by 1 − skew, and whose upper half by 1 + skew."""
+    def _mean_and_deviation(eta: float, skew: float) -> tuple[float, float]:
+        """The mean and the standard deviation of the skewed t before it is standardised.
+
+        That is a t whose lower half is stretched by 1 − skew, and whose upper half by 1 + skew.
+        """
         mean = -4 * skew * _student_moments(1, 0.0, eta)[1]
         return mean, math.sqrt(1 + 3 * skew**2 - mean**2)
 
@@ -260,13 +286,13 @@ class SkewStudent(Distribution):
         is_low = (levels <= (1 - skew) / 2) & (skew < 1)
         stretch = np.where(is_low, 1 - skew, 1 + skew)
         tail = _native.Law("t", [eta]).quantile(np.where(is_low, levels, 1 - levels) / stretch)
-        mean, spread = self._mean_and_spread(eta, skew)
-        return np.asarray((np.where(is_low, tail, -tail) * stretch - mean) / spread)
+        mean, deviation = self._mean_and_deviation(eta, skew)
+        return np.asarray((np.where(is_low, tail, -tail) * stretch - mean) / deviation)
 
     def ppf(self, pits: Any, parameters: Any = None) -> Any:
         """The quantile at each of these probabilities."""
         values = self._checked(parameters)
-        return _each(lambda levels: self._quantiles(levels, values), pits)
+        return _elementwise(lambda levels: self._quantiles(levels, values), pits)
 
     def _check_drawn(self, values: Floats) -> None:
         _check_shape(values, 2)
@@ -279,8 +305,9 @@ class SkewStudent(Distribution):
 
     def _partial_moment(self, n: int, z: float, values: Floats) -> float:
         eta, skew = values.tolist()
-        mean, spread = self._mean_and_spread(eta, skew)
-        end, total = spread * z + mean, 0.0
+        mean, deviation = self._mean_and_deviation(eta, skew)
+        end = deviation * z + mean
+        total = 0.0
         for stretch, low, high in (
             (1 - skew, -math.inf, min(end, 0.0)),
             (1 + skew, 0.0, max(end, 0.0)),
@@ -290,28 +317,30 @@ class SkewStudent(Distribution):
                 for k in range(n + 1):
                     term = math.comb(n, k) * stretch ** (k + 1) * (-mean) ** (n - k)
                     total += term * (above[k] - below[k])
-        return float(total / spread**n)
+        return float(total / deviation**n)
 
 
 class GeneralizedError(Distribution):
-    """The generalised error law with shape `nu`, which is the normal at 2."""
+    """The generalised error distribution with shape `nu`, which is the normal at 2."""
 
-    _name, _dist = "Generalized Error Distribution", "ged"
-    _shapes = (("nu", "nu", 1.01, 100.0),)
+    _name = "Generalized Error Distribution"
+    _dist = "ged"
+    _shapes = (_Shape("nu", "nu", 1.01, 100.0),)
 
     def starting_values(self, std_resid: Any) -> Floats:
-        """A shape between the Laplace law's and the normal's."""
+        """A shape between the Laplace distribution's and the normal's."""
         return np.array([1.5])
 
     def _check_drawn(self, values: Floats) -> None:
         _check_shape(values, 1)
 
     def _draw(self, values: Floats, size: Size) -> Floats:
-        nu, source = float(values[0]), self.generator
+        nu = float(values[0])
+        source = self.generator
         sizes: Floats = source.standard_gamma(1 / nu, size) ** (1 / nu)
         toss = source.integers if isinstance(source, np.random.Generator) else source.randint
         signs = 2.0 * toss(0, 2, size, dtype=np.int64) - 1
         return sizes * signs / math.sqrt(math.gamma(3 / nu) / math.gamma(1 / nu))
 
     def _partial_moment(self, n: int, z: float, values: Floats) -> float:
-        return _power_law_moment(n, z, values[0])
+        return _ged_partial_moment(n, z, values[0])

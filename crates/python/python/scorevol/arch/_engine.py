@@ -1,4 +1,4 @@
-"""From arch's parts to one of the library's models."""
+"""Translating arch's mean, volatility process and distribution into one of the library's models."""
 
 import json
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from .._table import Floats
 
 @dataclass
 class Plan:
-    """What a mean, a process or a law asks of the library's model. Plans add up to a model."""
+    """What one part of an arch model asks of the library. The plans add up to a model."""
 
     # The library's name for each of arch's parameters, in arch's order.
     parameters: list[str] = field(default_factory=list)

@@ -13,7 +13,7 @@ from .. import _native
 from .._table import Floats
 from ._checks import number
 from ._results import ARCHModelFixedResult
-from ._specification import Specification
+from ._specification import Filtered, Specification
 from ._summary import figure
 
 
@@ -43,9 +43,10 @@ class Search:
 
     def restored(self, data: _native.Data) -> _native.Fit | None:
         """The fit, which a pickle holds in its saved form."""
-        return (
-            _native.Fit.restore(self._saved[0], data, self._saved[1]) if self._saved else self.fit
-        )
+        if self._saved is None:
+            return self.fit
+        text, seconds = self._saved
+        return _native.Fit.restore(text, data, seconds)
 
     @property
     def status(self) -> int:
@@ -65,15 +66,18 @@ class ARCHModelResult(ARCHModelFixedResult):
 
     def __init__(self, model: Specification, values: Floats, search: Search, cov_type: str) -> None:
         super().__init__(model, values)
-        self._search, self.cov_type = search, cov_type
+        self._search = search
+        self.cov_type = cov_type
         if search.fit:
-            self.loglikelihood = search.fit.outcome()[0]
+            self.loglikelihood, _, _ = search.fit.outcome()
 
-    def _path(self, which: int) -> Floats:
+    @property
+    def _filtered(self) -> Filtered:
+        if np.isfinite(self._values).all():
+            return super()._filtered
         # Data that no model can be fitted to leave some parameters without a value.
-        return (
-            super()._path(which) if np.isfinite(self._values).all() else np.full(self.nobs, np.nan)
-        )
+        unknown = np.full(self.nobs, np.nan)
+        return Filtered(unknown, unknown, unknown)
 
     def _native_fit(self) -> _native.Fit:
         return self._search.restored(self._model._sample().native()) or super()._native_fit()
@@ -86,12 +90,12 @@ class ARCHModelResult(ARCHModelFixedResult):
     @property
     def fit_start(self) -> int:
         """The first row in the likelihood."""
-        return self._model._rows[0]
+        return self._model._rows.first
 
     @property
     def fit_stop(self) -> int:
         """The row that the likelihood stops before."""
-        return self._model._rows[1]
+        return self._model._rows.end
 
     @property
     def convergence_flag(self) -> int:
@@ -117,8 +121,9 @@ class ARCHModelResult(ARCHModelFixedResult):
 
     @cached_property
     def param_cov(self) -> pd.DataFrame:
-        """The covariance of all the estimates, those on a bound included."""
-        names, values = self._model._all_names(), np.full((self.num_params,) * 2, np.nan)
+        """The covariance of all the estimates, including any that lie on a bound."""
+        names = self._model._all_names()
+        values = np.full((self.num_params,) * 2, np.nan)
         if np.isfinite(self._values).all():
             values = self._model.compute_param_cov(self._values, robust=self.cov_type == "robust")
         return pd.DataFrame(values, names, names)
@@ -140,13 +145,13 @@ class ARCHModelResult(ARCHModelFixedResult):
         return self._by_name([math.erfc(abs(t) / math.sqrt(2)) for t in self.tvalues], "pvalues")
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """The intervals that miss with the probability `alpha`."""
+        """The confidence intervals at the level 1 − `alpha`."""
         level = number("alpha", alpha, "in (0, 1)", lambda x: 0 < x < 1)
         reach = NormalDist().inv_cdf(1 - level / 2) * self.std_err
         return pd.DataFrame({"lower": self.params - reach, "upper": self.params + reach})
 
     @cached_property
-    def _has_level(self) -> bool:
+    def _has_constant(self) -> bool:
         """Whether the mean has a constant, or regressors that add up to one."""
         x = self._model._x[self.fit_start : self.fit_stop]
         if self._model.constant or x.size == 0:
@@ -157,19 +162,21 @@ class ARCHModelResult(ARCHModelFixedResult):
 
     @cached_property
     def rsquared(self) -> float:
-        """The share of the squares that the mean explains, around their level if it has one."""
-        if self._has_level and self._model.num_params == 1:
+        """The share of the sum of squares that the mean explains, centred if it has a constant."""
+        if self._has_constant and self._model.num_params == 1:
             # A constant alone explains nothing, though its estimate is not the sample mean.
             return 0.0
         y = self._model._y[self.fit_start : self.fit_stop]
-        total = float(np.sum((y - y.mean() * self._has_level) ** 2))
-        return 1 - float(np.sum(self._path(0) ** 2)) / total if total > 0 else math.nan
+        total = float(np.sum((y - y.mean() * self._has_constant) ** 2))
+        return 1 - float(np.sum(self._filtered.errors**2)) / total if total > 0 else math.nan
 
     @property
     def rsquared_adj(self) -> float:
-        """The same, adjusted for the mean's parameters."""
+        """R², adjusted for the number of the mean's parameters."""
         free = self.nobs - self._model.num_params
-        return 1 - (1 - self.rsquared) * (self.nobs - self._has_level) / free if free else math.nan
+        return (
+            1 - (1 - self.rsquared) * (self.nobs - self._has_constant) / free if free else math.nan
+        )
 
     def _facts(self) -> tuple[str, list[str], list[tuple[str, str]]]:
         own = self._model.num_params

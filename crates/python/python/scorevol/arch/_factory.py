@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ._checks import choice
-from ._laws import Distribution, GeneralizedError, Normal, SkewStudent, StudentsT
+from ._distributions import Distribution, GeneralizedError, Normal, SkewStudent, StudentsT
 from ._long_memory import FIAPARCH, FIGARCH, HARCH
 from ._model import ARCHModel
 from ._moving_average import MAMean
@@ -12,7 +12,7 @@ from ._process import VolatilityProcess
 from ._processes import APARCH, ARCH, EGARCH, GARCH, NGARCH, ConstantVariance
 from ._regression import ARX, HARX, LS, ConstantMean, ZeroMean
 
-_LAWS: dict[str, type[Distribution]] = {
+_DISTRIBUTIONS: dict[str, type[Distribution]] = {
     "normal": Normal,
     "gaussian": Normal,
     "t": StudentsT,
@@ -47,7 +47,7 @@ def arch_model(
         "arx" and "harx" use the regressors `x`, which are of the same row.
     vol, p, o, q, power
         "garch", "arch", "egarch", "aparch", "ngarch", "figarch", "fiaparch", "harch" or
-        "constant", with p lags of news, o asymmetric lags and q own lags.
+        "constant", with the ARCH order p, the asymmetric order o and the GARCH order q.
     dist
         "normal", "t", "skewt" or "ged".
     hold_back
@@ -78,7 +78,7 @@ def arch_model(
     }
     return means[choice("mean", mean, list(means))](
         volatility=processes[choice("vol", vol, list(processes))](),
-        distribution=_LAWS[choice("dist", dist, list(_LAWS))](),
+        distribution=_DISTRIBUTIONS[choice("dist", dist, list(_DISTRIBUTIONS))](),
         hold_back=hold_back,
         rescale=rescale,
     )

@@ -13,8 +13,11 @@ from ._checks import floats
 from ._origins import Paths
 
 
-def coming_regressors(x: Any, names: list[str], rows: int, origins: int, horizon: int) -> Floats:
-    """The user's values by origin, step and regressor. They may have a row for each of all `rows`."""
+def future_regressors(x: Any, names: list[str], rows: int, origins: int, horizon: int) -> Floats:
+    """The regressors' future values, by origin, step and regressor.
+
+    `x` has a row for each of the `origins`, or for each of the data's `rows`.
+    """
     if x is None and names:
         raise TypeError("x is None but the model has regressors, whose coming values it needs")
     if x is None:
@@ -79,7 +82,9 @@ class ARCHModelForecast:
         self, index: "pd.Index[Any]", expected: Paths, drawn: Paths | None, is_by_target: bool
     ) -> None:
         """Rows of the index before the first origin get NaN."""
-        self._index, self._expected, self._drawn = index, expected, drawn
+        self._index = index
+        self._expected = expected
+        self._drawn = drawn
         self._is_by_target = is_by_target
 
     def _padded(self, values: Floats) -> Floats:

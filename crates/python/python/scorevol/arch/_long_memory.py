@@ -1,4 +1,4 @@
-"""The processes that weigh many lags."""
+"""The volatility processes that weigh many lags."""
 
 import math
 from typing import Any
@@ -38,7 +38,7 @@ class HARCH(VolatilityProcess):
     def _model(self) -> Plan:
         return Plan(model="harch", options={"horizons": tuple(self.lags.tolist())})
 
-    def _held(self) -> int:
+    def _initial_periods(self) -> int:
         return int(self.lags.max())
 
 
@@ -50,7 +50,8 @@ class MIDASHyperbolic(VolatilityProcess):
 
     def __init__(self, m: int = 22, asym: bool = False) -> None:
         super().__init__()
-        self.m, self._asym = integer("m", m, 1), bool(asym)
+        self.m = integer("m", m, 1)
+        self._asym = bool(asym)
 
     def _orders(self) -> dict[str, object]:
         return {"lags": self.m, "asym": self._asym}
@@ -64,7 +65,7 @@ class MIDASHyperbolic(VolatilityProcess):
             Parameter("theta", "theta1"),
         ]
 
-    def _joint_limits(self) -> list[tuple[dict[str, float], float]]:
+    def _linear_constraints(self) -> list[tuple[dict[str, float], float]]:
         return [({"alpha": 1.0, "gamma": 1.0}, 0.0)] * self._asym
 
     def _model(self) -> Plan:
@@ -76,7 +77,7 @@ class MIDASHyperbolic(VolatilityProcess):
             "gjr",
         )
 
-    def _held(self) -> int:
+    def _initial_periods(self) -> int:
         return self.m
 
     def _discarded(self, burn: int) -> int:
@@ -110,10 +111,10 @@ class RiskMetrics2006(VolatilityProcess):
     def _model(self) -> Plan:
         return Plan(model="ewma")
 
-    def _level(self, values: Floats) -> tuple[float, float]:
+    def _intercept_and_persistence(self, values: Floats) -> tuple[float, float]:
         return 1.0, 0.0
 
-    def _started(self, backcast: Any) -> dict[str, Any]:
+    def _start_up(self, backcast: Any) -> dict[str, Any]:
         scales = self._scales()
         weights = np.log(self.tau0 / scales)
         averages = np.column_stack([weights / weights.sum(), np.exp(-1 / scales), backcast])
@@ -123,8 +124,9 @@ class RiskMetrics2006(VolatilityProcess):
         }
 
     def backcast(self, resids: Any) -> Any:
-        """Each average's own weighted mean of the first squares, until its weights are under 1%."""
-        squares, found = np.ravel(resids) ** 2, []
+        """For each moving average, the weighted mean of the first squares with weights over 1%."""
+        squares = np.ravel(resids) ** 2
+        found = []
         for rank, scale in enumerate(self._scales()):
             first = squares[: max(int(scale * math.log(100)), rank, 1)]
             found.append(np.average(first, weights=np.exp(-np.arange(len(first)) / scale)))
@@ -143,31 +145,34 @@ class _Fractional(VolatilityProcess):
 
     def __init__(self, p: int, q: int, truncation: int) -> None:
         super().__init__()
-        self.p, self.q = integer("p", p, 0, 1), integer("q", q, 0, 1)
+        self.p = integer("p", p, 0, 1)
+        self.q = integer("q", q, 0, 1)
         self.truncation = integer("truncation", truncation, 1)
 
     def _orders(self) -> dict[str, object]:
         return {"p": self.p, "q": self.q}
 
     def _parameters(self) -> list[Parameter]:
-        phi, beta = [Parameter("phi", "phi1", 0.0, 0.5)], [Parameter("beta", "beta1")]
+        phi = [Parameter("phi", "phi1", 0.0, 0.5)]
+        beta = [Parameter("beta", "beta1")]
         return [OMEGA, *phi * self.p, Parameter("d", "d"), *beta * self.q]
 
-    def _joint_limits(self) -> list[tuple[dict[str, float], float]]:
+    def _linear_constraints(self) -> list[tuple[dict[str, float], float]]:
         return [({"phi": -2.0, "d": -1.0}, -1.0), ({"phi": 1.0, "d": 1.0, "beta": -1.0}, 0.0)]
 
-    def _ordered(self, model: str) -> Plan:
+    def _plan_with_orders(self, model: str) -> Plan:
         return Plan(model=model, options={"order": (self.p, self.q), "truncation": self.truncation})
 
-    def _held(self) -> int:
+    def _initial_periods(self) -> int:
         return self.truncation
 
     def _discarded(self, burn: int) -> int:
         return burn + self.truncation
 
-    def _level(self, values: Floats) -> tuple[float, float]:
+    def _intercept_and_persistence(self, values: Floats) -> tuple[float, float]:
         named = dict(zip(self.parameter_names(), values.tolist(), strict=True))
-        phi, beta = named.get("phi", 0.0), named.get("beta", 0.0)
+        phi = named.get("phi", 0.0)
+        beta = named.get("beta", 0.0)
         if beta >= 1:
             raise ValueError(must("beta", "below 1", beta))
         # One less the weights' sum is the sum of the coefficients of (1 − φL)(1 − L)^d / (1 − βL).
@@ -190,7 +195,7 @@ class FIGARCH(_Fractional):
         self._name = names.get(self.power, f"Power FI{plain} (power: {self.power:.1f})")
 
     def _model(self) -> Plan:
-        return self._ordered("figarch") + Plan(
+        return self._plan_with_orders("figarch") + Plan(
             options={} if self.power == 2 else {"power": self.power}
         )
 
@@ -204,7 +209,8 @@ class FIAPARCH(_Fractional):
         self, p: int = 1, o: int = 1, q: int = 1, delta: float | None = None, truncation: int = 1000
     ) -> None:
         super().__init__(p, q, truncation)
-        self.o, self._delta = integer("o", o, 0, 1), fixed_delta(delta)
+        self.o = integer("o", o, 0, 1)
+        self._delta = fixed_delta(delta)
         self.delta = math.nan if self._delta is None else self._delta
         self._name = "FIAPARCH" if self.o else "FI Power ARCH"
 
@@ -217,7 +223,7 @@ class FIAPARCH(_Fractional):
 
     def _model(self) -> Plan:
         fixed = {} if self._delta is None else {"delta": self._delta}
-        return self._ordered("fiaparch") + Plan([], {"asymmetric_lags": self.o}, fixed)
+        return self._plan_with_orders("fiaparch") + Plan([], {"asymmetric_lags": self.o}, fixed)
 
     def _variance(self, level: Floats, values: Floats) -> Floats:
         return np.asarray(level ** (2 / (self._delta or values[-1])))

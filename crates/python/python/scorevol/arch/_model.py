@@ -8,27 +8,32 @@ import pandas as pd
 from .._errors import DataError, UsageError, warn
 from .._table import Floats
 from ._checks import choice, floats, integer, must, number, vector
+from ._distributions import Distribution
 from ._estimated import ARCHModelResult, Search
-from ._laws import Distribution
 from ._process import VolatilityProcess
 from ._results import ARCHModelFixedResult
 from ._specification import Specification
 from .utility.exceptions import ConvergenceWarning, StartingValueWarning
 
 # `rescale=True` brings the errors' variance into this range, by powers of ten.
-_WELL_SCALED = (0.1, 10_000.0)
+_LEAST_VARIANCE = 0.1
+_MOST_VARIANCE = 10_000.0
+# Starting values may miss a constraint by this much, through rounding.
+_ROUNDING = 1e-12
 
 
 class ARCHModel(Specification):
-    """A mean with its data, a volatility process and a law."""
+    """A mean with its data, a volatility process and a distribution."""
 
     def _rescale(self) -> None:
-        variance, factor = float(np.var(self._first_errors())), 1.0
-        while 0 < variance * factor**2 < _WELL_SCALED[0]:
+        variance = float(np.var(self._first_errors()))
+        factor = 1.0
+        while 0 < variance * factor**2 < _LEAST_VARIANCE:
             factor *= 10
-        while variance * factor**2 >= _WELL_SCALED[1]:
+        while variance * factor**2 >= _MOST_VARIANCE:
             factor /= 10
-        self._y, self.scale = self._y * factor, self.scale * factor
+        self._y = self._y * factor
+        self.scale = self.scale * factor
 
     def _allowed_start(self, starting_values: Any) -> Floats | None:
         values = vector("starting_values", starting_values, len(self._all_names()))
@@ -36,7 +41,7 @@ class ARCHModel(Specification):
         parts: list[VolatilityProcess | Distribution] = [self.volatility, self.distribution]
         for part, own in zip(parts, self._split(values)[1:], strict=True):
             weights, least = part.constraints()
-            is_allowed &= bool((weights @ own >= least - 1e-12).all())
+            is_allowed &= bool((weights @ own >= least - _ROUNDING).all())
             is_allowed &= all(
                 low <= x <= high for x, (low, high) in zip(own, part.bounds(None), strict=True)
             )
@@ -61,7 +66,8 @@ class ARCHModel(Specification):
     def _search(self, start: Floats | None, most_steps: int | None) -> tuple[Floats, Search]:
         if most_steps == 0:
             return self._usual_start() if start is None else start, Search(None, 0, "maxiter is 0")
-        plan, sample = self._plan(self._backcast), self._sample()
+        plan = self._plan(self._backcast)
+        sample = self._sample()
         plan.conventions["most_steps"] = most_steps
         model = plan.native()
         if start is not None:
@@ -108,8 +114,8 @@ class ARCHModel(Specification):
         first_obs, last_obs
             Positions or dates. The row at `last_obs` is not used.
         tol, options
-            `options["maxiter"]` limits the steps of each search. Tolerances are always met, since
-            a search ends only where no step can gain 1e-11.
+            Only `options["maxiter"]`, which limits the steps of each search, and `options["disp"]`
+            have an effect. A search always goes on until no step can gain 1e-11.
         backcast
             The variance before the sample.
         """
@@ -118,7 +124,7 @@ class ARCHModel(Specification):
         if tol is not None:
             number("tol", tol, ">= 0", lambda x: x >= 0)
         most_steps = (options or {}).get("maxiter")
-        self._choose(first_obs, last_obs)
+        self._choose_rows(first_obs, last_obs)
         first, end = self._rows
         if end - first < self.num_params:
             raise ValueError(
@@ -151,14 +157,14 @@ class ARCHModel(Specification):
     def fix(self, params: Any, first_obs: Any = None, last_obs: Any = None) -> ARCHModelFixedResult:
         """The model at these parameters, whether they lie within the bounds or not."""
         values = np.concatenate(self._split(params))
-        self._choose(first_obs, last_obs)
+        self._choose_rows(first_obs, last_obs)
         self._backcast = self.volatility.backcast(self._first_errors())
         return ARCHModelFixedResult(self._snapshot(), values)
 
     def _observations(
         self, values: Floats, errors: Floats, variances: Floats, x: Floats, initial_value: Any
     ) -> Floats:
-        """The observations that errors give."""
+        """The observations that the mean equation makes from simulated errors."""
         raise NotImplementedError
 
     def _check_simulated(self, initial_value: Any, x: Any) -> None:
@@ -177,10 +183,10 @@ class ARCHModel(Specification):
         x: Any = None,
         initial_value_vol: Any = None,
     ) -> pd.DataFrame:
-        """A new sample with its volatility and its errors, drawn by the law's own generator.
+        """A new sample with its volatility and its errors, from the distribution's generator.
 
         `x` has `nobs + burn` rows. `initial_value` starts the mean's lags, and
-        `initial_value_vol` what the volatility equation moves.
+        `initial_value_vol` the volatility equation, in its own terms: σ², σ to its power, or ln σ².
         """
         self._check_simulated(initial_value, x)
         length = integer("nobs", nobs, 1) + integer("burn", burn)
@@ -225,5 +231,5 @@ class ARCHModel(Specification):
             raise ValueError(
                 must("x", f"{len(self._x_names)} finite values for each observation", x)
             )
-        self._take(whole, self.scale)
+        self._set_data(whole, self.scale)
         self._x = np.vstack([self._x, regressors])

@@ -9,17 +9,17 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .. import _native
 from .._table import Floats
 from ._checks import integer, vector
+from ._distributions import Distribution
 from ._engine import Plan
-from ._laws import Distribution
 from ._model import ARCHModel
 from ._process import VolatilityProcess
 
-# The largest inverse root of the starting values.
+# The starting values' inverse roots are at most this in size, a little inside the unit circle.
 _INVERTIBLE = 1 / 1.01
 
 
-def _on_past(target: Floats, source: Floats, lags: int) -> tuple[Floats, Floats]:
-    """The slopes and the errors of a regression on the lags of a series that ends with the target."""
+def _regress_on_lags(target: Floats, source: Floats, lags: int) -> tuple[Floats, Floats]:
+    """The slopes and the errors of `target` regressed on lags of `source`. Both end together."""
     past = sliding_window_view(source[:-1], lags)[:, ::-1]
     observed = target[len(target) - len(past) :]
     slopes = np.asarray(np.linalg.lstsq(past, observed, rcond=None)[0], dtype=np.float64)
@@ -27,7 +27,7 @@ def _on_past(target: Floats, source: Floats, lags: int) -> tuple[Floats, Floats]
 
 
 def _invertible(theta: Floats) -> Floats:
-    """The same autocorrelations, or nearly, with every inverse root inside the unit circle."""
+    """Invertible MA coefficients with the same autocorrelations as `theta`, or nearly the same."""
     roots = np.roots(np.append(1.0, theta))
     if np.abs(roots).max(initial=0) <= _INVERTIBLE:
         return theta
@@ -53,7 +53,8 @@ class MAMean(ARCHModel):
         rescale: bool | None = None,
     ) -> None:
         super().__init__(y, volatility, distribution, hold_back, rescale)
-        self.lags, self.constant = integer("lags", lags, 1), bool(constant)
+        self.lags = integer("lags", lags, 1)
+        self.constant = bool(constant)
 
     def _described(self) -> dict[str, object]:
         return super()._described() | {"lags": self.lags}
@@ -74,8 +75,9 @@ class MAMean(ARCHModel):
         order = min(max(2 * self.lags, round(10 * math.log10(len(y)))), len(y) // 4)
         if order == 0 or len(y) - order <= 2 * self.lags:
             return np.append(level, np.zeros(self.lags))
-        errors = _on_past(centred, centred, order)[1]
-        return np.append(level, _invertible(_on_past(centred, errors, self.lags)[0]))
+        _, errors = _regress_on_lags(centred, centred, order)
+        theta, _ = _regress_on_lags(centred, errors, self.lags)
+        return np.append(level, _invertible(theta))
 
     def resids(self, params: Any, y: Any = None, regressors: Any = None) -> Floats:
         """The errors at the mean's parameters, by default on the rows that were last fitted."""

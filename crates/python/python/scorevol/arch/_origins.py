@@ -8,15 +8,15 @@ import numpy as np
 from .. import _native
 from .._table import Floats
 from ._checks import choice, floats, instance, integer
-from ._laws import Draw
+from ._distributions import Draw
 
-# The residuals before its first origin that a bootstrap needs.
+# A bootstrap needs this many residuals before its first origin, as in arch.
 FEWEST_RESAMPLED = 100
 
 
 @dataclass
 class Request:
-    """What a forecast is asked for, but its origins."""
+    """The arguments of a forecast, apart from its origins."""
 
     horizon: int
     method: str
@@ -32,7 +32,7 @@ class Request:
 
 @dataclass
 class Paths:
-    """By origin, path and step."""
+    """Forecast paths. Each array runs over origins, paths and steps."""
 
     values: Floats
     errors: Floats

@@ -11,10 +11,11 @@ from .._errors import warn
 from .._table import Floats
 from . import _origins
 from ._checks import floats, integer, must, not_overridden, number, vector
+from ._distributions import Draw
 from ._engine import ZERO_MEAN, Plan
-from ._laws import Draw
 from .utility.exceptions import InitialValueWarning
 
+# arch's start-up rule: the first 75 errors, under RiskMetrics' decay.
 _BACKCAST_WEIGHTS = 0.94 ** np.arange(75)
 
 
@@ -25,7 +26,7 @@ class Parameter(NamedTuple):
     native: str
     lower: float = 0.0
     upper: float = 1.0
-    # Its weight in the persistence, which may be at most 1.
+    # The parameter's weight in the persistence, which is a sum that may be at most 1.
     persistence: float = 0.0
 
 
@@ -44,7 +45,7 @@ def lagged(
 
 @dataclass
 class VarianceForecast:
-    """Variances by origin and step, and if they were simulated, by origin, path and step."""
+    """Variance forecasts by origin and step, and any simulated paths by origin, path and step."""
 
     forecasts: Floats
     forecast_paths: Floats | None = None
@@ -52,7 +53,10 @@ class VarianceForecast:
 
 
 class VolatilityProcess:
-    """A volatility equation. The library runs it, so a subclass cannot bring one of its own."""
+    """A volatility equation. The library runs it, so a subclass cannot bring one of its own.
+
+    The *state* is what the equation is written in: σ², σ to a power, or ln σ².
+    """
 
     _name = ""
     # The power of |error| that the backcast averages.
@@ -63,7 +67,8 @@ class VolatilityProcess:
     _starts_unshocked = False
 
     def __init__(self) -> None:
-        self.start, self.stop = 0, -1
+        self.start = 0
+        self.stop = -1
 
     def _parameters(self) -> list[Parameter]:
         return []
@@ -75,35 +80,35 @@ class VolatilityProcess:
         )
 
     def _orders(self) -> dict[str, object]:
-        """What its text shows."""
+        """The orders and settings that `str` shows."""
         return {}
 
-    def _joint_limits(self) -> list[tuple[dict[str, float], float]]:
-        """Weights by name, each with the least that the weighted sum may be."""
+    def _linear_constraints(self) -> list[tuple[dict[str, float], float]]:
+        """The constraints on several parameters: weights by name, and the sum's lower bound."""
         return []
 
-    def _held(self) -> int:
-        """The first periods of a simulation, which stay at the initial value."""
+    def _initial_periods(self) -> int:
+        """The number of first periods of a simulation that stay at the initial value."""
         return 1
 
     def _discarded(self, burn: int) -> int:
-        """The periods that a simulation throws away."""
+        """The number of periods that a simulation throws away."""
         return burn
 
-    def _level(self, values: Floats) -> tuple[float, float]:
+    def _intercept_and_persistence(self, values: Floats) -> tuple[float, float]:
         """The intercept and the persistence, which give the level that a simulation starts at."""
         return values[0], float(values @ [one.persistence for one in self._parameters()])
 
     def _variance(self, level: Floats, values: Floats) -> Floats:
-        """The variance at a level of what the equation moves."""
+        """The variance at a value of the state."""
         return np.asarray(level ** (2 / self._power))
 
-    def _started(self, backcast: Any) -> dict[str, Any]:
+    def _start_up(self, backcast: Any) -> dict[str, Any]:
         """The conventions that start the library's model from a backcast of this process."""
         return {"backcast": float(backcast) ** (2 / self._power)}
 
     def _regressors(self, first: int, end: int) -> list[tuple[str, Floats]]:
-        """The variance regressors that it needs for some rows."""
+        """The variance regressors that the process needs, from row `first` to before `end`."""
         return []
 
     def _plan(self, backcast: Any) -> Plan:
@@ -113,7 +118,7 @@ class VolatilityProcess:
         if plan.model != "constant":
             plan.options["start"] = "backcast"
         return plan + Plan(
-            [one.native for one in self._parameters()], conventions=self._started(backcast)
+            [one.native for one in self._parameters()], conventions=self._start_up(backcast)
         )
 
     def _data(self, resids: Any) -> _native.Data:
@@ -140,32 +145,32 @@ class VolatilityProcess:
 
     @property
     def name(self) -> str:
-        """Its name in print."""
+        """The process's name in print."""
         return self._name
 
     @property
     def num_params(self) -> int:
-        """The number of its parameters."""
+        """The number of the process's parameters."""
         return len(self._parameters())
 
     @property
     def updateable(self) -> bool:
-        """Whether it can enter the mean."""
+        """Whether the volatility can enter the mean, as in `ARCHInMean`."""
         return True
 
     def parameter_names(self) -> list[str]:
-        """The names of its parameters."""
+        """The names of the process's parameters."""
         return [one.name for one in self._parameters()]
 
     def bounds(self, resids: Any) -> list[tuple[float, float]]:
-        """The least and the most of each parameter. None of them depends on the data's scale."""
+        """The lower and the upper bound of each parameter. No bound depends on the data's scale."""
         return [(one.lower, one.upper) for one in self._parameters()]
 
     def constraints(self) -> tuple[Floats, Floats]:
         """The limits as a and b, with a @ parameters >= b."""
         parameters = self._parameters()
         limits = [({one.name: 1.0}, one.lower) for one in parameters if one.lower > -math.inf]
-        limits += self._joint_limits()
+        limits += self._linear_constraints()
         if any(one.persistence for one in parameters):
             limits.append(({one.name: -one.persistence for one in parameters}, -1.0))
         rows = [[weights.get(one.name, 0.0) for one in parameters] for weights, _ in limits]
@@ -180,7 +185,7 @@ class VolatilityProcess:
         return np.array([starts[name] for name in plan.parameters])
 
     def backcast(self, resids: Any) -> Any:
-        """What the equation moves, before the sample: a weighted mean of the first 75 errors."""
+        """The state before the sample: a weighted mean of the first 75 errors' powers."""
         first = np.abs(np.ravel(resids)[: len(_BACKCAST_WEIGHTS)]) ** self._power
         weights = _BACKCAST_WEIGHTS[: len(first)]
         return float(first @ weights / weights.sum())
@@ -218,7 +223,7 @@ class VolatilityProcess:
         """Forecast the variance from each error, from `start` to the last."""
         if asym_weight != 0.5:
             raise NotImplementedError(
-                "asym_weight is not taken. A model's forecast() has its law's"
+                "asym_weight is not taken. A model's forecast() takes it from its distribution"
             )
         request = _origins.Request(horizon, method, simulations, rng, random_state)
         self._check_method(request)
@@ -232,13 +237,14 @@ class VolatilityProcess:
     def simulate(
         self, parameters: Any, nobs: int, rng: Draw, burn: int = 500, initial_value: Any = None
     ) -> tuple[Floats, Floats]:
-        """New errors and their variances. `initial_value` is of what the equation moves."""
+        """New errors and their variances. `initial_value` is a value of the state."""
         values = vector("parameters", parameters, self.num_params)
-        held, discarded = self._held(), self._discarded(integer("burn", burn))
+        held = self._initial_periods()
+        discarded = self._discarded(integer("burn", burn))
         length = integer("nobs", nobs, 1) + discarded
         shocks = vector("the result of rng", rng(length), length)
         if initial_value is None:
-            intercept, persistence = self._level(values)
+            intercept, persistence = self._intercept_and_persistence(values)
             if persistence >= 1:
                 warn(
                     InitialValueWarning(

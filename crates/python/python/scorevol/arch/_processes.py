@@ -1,4 +1,4 @@
-"""The processes with a few lags."""
+"""The volatility processes with a few lags: GARCH and its relatives."""
 
 import math
 from typing import Any
@@ -7,8 +7,8 @@ import numpy as np
 
 from .._table import Floats
 from ._checks import integer, number, vector
+from ._distributions import Draw
 from ._engine import Plan
-from ._laws import Draw
 from ._process import OMEGA, Parameter, VolatilityProcess, lagged
 
 # The bounds of APARCH's γ and δ.
@@ -17,12 +17,16 @@ DELTA = Parameter("delta", "delta", 0.05, 4.0)
 
 
 def fixed_delta(delta: float | None) -> float | None:
-    """A δ that is not estimated."""
-    return None if delta is None else number("delta", delta, "in (0.05, 4)", lambda x: 0.05 < x < 4)
+    """Check a δ that is given. None stands for one that is estimated."""
+    return (
+        None
+        if delta is None
+        else number("delta", delta, "in (0.05, 4)", lambda x: DELTA.lower < x < DELTA.upper)
+    )
 
 
 def fixed_power(power: float) -> float:
-    """The power of a GARCH or a FIGARCH."""
+    """Check the power of a GARCH or a FIGARCH."""
     return number("power", power, "> 0", lambda x: x > 0)
 
 
@@ -37,15 +41,15 @@ class ConstantVariance(VolatilityProcess):
     def _model(self) -> Plan:
         return Plan(model="constant")
 
-    def _held(self) -> int:
+    def _initial_periods(self) -> int:
         return 0
 
 
-class _Ordered(VolatilityProcess):
-    """A process with p lags of news, o asymmetric lags and q own lags."""
+class _WithOrders(VolatilityProcess):
+    """A process with the ARCH order p, the asymmetric order o and the GARCH order q."""
 
     def __init__(self, p: int, o: int, q: int, is_shifted: bool = False) -> None:
-        """If the asymmetry `is_shifted` into the news, each asymmetric lag needs a lag of that."""
+        """`is_shifted` says that the asymmetry is inside the ARCH terms, so that o is at most p."""
         super().__init__()
         self.p = integer("p", p, int(is_shifted))
         self.o = integer("o", o, 0, self.p if is_shifted else None)
@@ -58,14 +62,14 @@ class _Ordered(VolatilityProcess):
     def _orders(self) -> dict[str, object]:
         return {name: order for name in "poq" if (order := getattr(self, name))}
 
-    def _ordered(self, model: str) -> Plan:
+    def _plan_with_orders(self, model: str) -> Plan:
         return Plan(model=model, options={"order": (self.p, self.q), "asymmetric_lags": self.o})
 
-    def _held(self) -> int:
+    def _initial_periods(self) -> int:
         return max(self.p, self.o, self.q)
 
 
-class GARCH(_Ordered):
+class GARCH(_WithOrders):
     """GARCH in σ to a `power`, with o lags of GJR's term. At a power of 1 it is TARCH."""
 
     def __init__(self, p: int = 1, o: int = 0, q: int = 1, power: float = 2.0) -> None:
@@ -81,7 +85,8 @@ class GARCH(_Ordered):
             self._name = f"{'Asym. ' if self.o else ''}Power {plain} (power: {self.power:.1f})"
 
     def _parameters(self) -> list[Parameter]:
-        alpha, beta = lagged("alpha", self.p, persistence=1), lagged("beta", self.q, persistence=1)
+        alpha = lagged("alpha", self.p, persistence=1)
+        beta = lagged("beta", self.q, persistence=1)
         gamma = lagged("gamma", self.o, -1.0, 2.0, 0.5)
         return [
             OMEGA,
@@ -91,29 +96,29 @@ class GARCH(_Ordered):
             *beta,
         ]
 
-    def _joint_limits(self) -> list[tuple[dict[str, float], float]]:
+    def _linear_constraints(self) -> list[tuple[dict[str, float], float]]:
         lags = range(1, min(self.p, self.o) + 1)
         return [({f"alpha[{lag}]": 1.0, f"gamma[{lag}]": 1.0}, 0.0) for lag in lags]
 
     def _model(self) -> Plan:
         if self.power != 2:
-            return self._ordered("tarch") + Plan(options={"power": self.power})
+            return self._plan_with_orders("tarch") + Plan(options={"power": self.power})
         return (
-            self._ordered("gjr")
+            self._plan_with_orders("gjr")
             if self.o
             else Plan(model="garch", options={"order": (self.p, self.q)})
         )
 
 
 class ARCH(GARCH):
-    """GARCH without own lags."""
+    """GARCH without lags of the variance."""
 
     def __init__(self, p: int = 1) -> None:
         super().__init__(integer("p", p, 1), 0, 0)
 
 
-class EGARCH(_Ordered):
-    """Nelson's (1991) equation in ln σ². Neither the first alpha nor their sum is sought below 0."""
+class EGARCH(_WithOrders):
+    """Nelson's (1991) equation in ln σ². A fit keeps alpha[1] and the alphas' sum at 0 or above."""
 
     _is_analytic = False
 
@@ -123,16 +128,16 @@ class EGARCH(_Ordered):
 
     def _parameters(self) -> list[Parameter]:
         free = (-math.inf, math.inf)
-        news = lagged("alpha", self.p, *free) + lagged("gamma", self.o, *free)
-        return [Parameter("omega", "omega", *free), *news, *lagged("beta", self.q, persistence=1)]
+        shocks = lagged("alpha", self.p, *free) + lagged("gamma", self.o, *free)
+        return [Parameter("omega", "omega", *free), *shocks, *lagged("beta", self.q, persistence=1)]
 
     def _model(self) -> Plan:
-        return self._ordered("egarch")
+        return self._plan_with_orders("egarch")
 
     def _variance(self, level: Floats, values: Floats) -> Floats:
         return np.exp(level)
 
-    def _started(self, backcast: Any) -> dict[str, Any]:
+    def _start_up(self, backcast: Any) -> dict[str, Any]:
         return {"backcast": math.exp(backcast)}
 
     def backcast(self, resids: Any) -> Any:
@@ -144,7 +149,7 @@ class EGARCH(_Ordered):
         return math.log(super().backcast_transform(backcast))
 
 
-class APARCH(_Ordered):
+class APARCH(_WithOrders):
     """Ding, Granger and Engle's (1993) equation in σ^delta. `delta` is estimated unless given."""
 
     _is_analytic = False
@@ -169,12 +174,13 @@ class APARCH(_Ordered):
             if self.common_asym
             else lagged("gamma", self.o, *GAMMA)
         )
-        alpha, beta = lagged("alpha", self.p, persistence=1), lagged("beta", self.q, persistence=1)
+        alpha = lagged("alpha", self.p, persistence=1)
+        beta = lagged("beta", self.q, persistence=1)
         return [OMEGA, *alpha, *gamma, *beta] + [DELTA] * (self._delta is None)
 
     def _model(self) -> Plan:
         fixed = {} if self._delta is None else {"delta": self._delta}
-        return self._ordered("aparch") + Plan(
+        return self._plan_with_orders("aparch") + Plan(
             fixed=fixed, conventions={"shares_asymmetry": self.common_asym}
         )
 
@@ -182,8 +188,8 @@ class APARCH(_Ordered):
         return np.asarray(level ** (2 / (self._delta or values[-1])))
 
 
-class NGARCH(_Ordered):
-    """Engle and Ng's (1993) equation, whose first o lags of news are shifted by theta × σ."""
+class NGARCH(_WithOrders):
+    """Engle and Ng's (1993) equation, whose first o lagged errors are shifted by theta × σ."""
 
     _name = "NGARCH"
 
@@ -191,14 +197,15 @@ class NGARCH(_Ordered):
         super().__init__(p, o, q, is_shifted=True)
 
     def _parameters(self) -> list[Parameter]:
-        alpha, beta = lagged("alpha", self.p, persistence=1), lagged("beta", self.q, persistence=1)
+        alpha = lagged("alpha", self.p, persistence=1)
+        beta = lagged("beta", self.q, persistence=1)
         return [OMEGA, *alpha, *lagged("theta", self.o, -5.0, 5.0), *beta]
 
     def _model(self) -> Plan:
-        return self._ordered("nagarch")
+        return self._plan_with_orders("nagarch")
 
-    def _level(self, values: Floats) -> tuple[float, float]:
-        intercept, persistence = super()._level(values)
+    def _intercept_and_persistence(self, values: Floats) -> tuple[float, float]:
+        intercept, persistence = super()._intercept_and_persistence(values)
         return intercept, persistence + float(
             values[1:][: self.o] @ values[1 + self.p :][: self.o] ** 2
         )
@@ -223,7 +230,7 @@ class EWMAVariance(VolatilityProcess):
     def _model(self) -> Plan:
         return Plan(model="ewma", fixed={"lambda": self.lam} if self.lam else {})
 
-    def _level(self, values: Floats) -> tuple[float, float]:
+    def _intercept_and_persistence(self, values: Floats) -> tuple[float, float]:
         return 1.0, 0.0
 
 
@@ -232,14 +239,15 @@ class FixedVariance(VolatilityProcess):
 
     def __init__(self, variance: Any, unit_scale: bool = False) -> None:
         super().__init__()
-        self._given, self._has_unit_scale = vector("variance", variance), bool(unit_scale)
+        self._given = vector("variance", variance)
+        self._has_unit_scale = bool(unit_scale)
         if not (self._given > 0).all():
             raise ValueError("variance must be positive")
         self._name = "Fixed Variance" + " (Unit Scale)" * self._has_unit_scale
 
     @property
     def updateable(self) -> bool:
-        """It cannot enter the mean."""
+        """A given variance cannot enter the mean."""
         return False
 
     def _parameters(self) -> list[Parameter]:
@@ -262,4 +270,6 @@ class FixedVariance(VolatilityProcess):
         self, parameters: Any, nobs: int, rng: Draw, burn: int = 500, initial_value: Any = None
     ) -> tuple[Floats, Floats]:
         """Given variances have no equation to simulate."""
-        raise NotImplementedError("a given variance cannot be simulated. Scale a law's draws by it")
+        raise NotImplementedError(
+            "a given variance cannot be simulated. Scale a distribution's draws by it"
+        )

@@ -10,9 +10,9 @@ from .. import _native
 from .._errors import warn
 from .._table import Floats
 from ._checks import choice, floats, integer, must, number, vector
+from ._distributions import Distribution
 from ._engine import Plan
 from ._forecast import ARCHModelForecast
-from ._laws import Distribution
 from ._model import ARCHModel
 from ._process import VolatilityProcess
 
@@ -23,7 +23,7 @@ _LAGS = "an integer >= 0 or a non-empty list of positive integers"
 
 
 def _lag_list(lags: Any, what: str) -> list[int]:
-    """Lags from their number, or from a list of them."""
+    """The lags in rising order, given their number or a list of them."""
     if lags is None or np.ndim(lags) == 0:
         return list(range(1, integer("lags", 0 if lags is None else lags) + 1))
     if np.ndim(lags) > 1:
@@ -79,7 +79,8 @@ class HARX(ARCHModel):
         rescale: bool | None = None,
     ) -> None:
         super().__init__(y, volatility, distribution, hold_back, rescale)
-        self.constant, self.use_rotated = bool(constant), bool(use_rotated)
+        self.constant = bool(constant)
+        self.use_rotated = bool(use_rotated)
         self._spans = self._read_lags(lags)
         self.lags = lags if self._spans else None
         self._max_lags = max((last for _, last in self._spans), default=0)
@@ -108,7 +109,8 @@ class HARX(ARCHModel):
             if isinstance(x, pd.Series | pd.DataFrame)
             else [f"x{at}" for at in range(values.shape[1])]
         )
-        self._x, self._x_names = values, [str(label) for label in labels]
+        self._x = values
+        self._x_names = [str(label) for label in labels]
 
     @property
     def name(self) -> str:
@@ -184,7 +186,8 @@ class HARX(ARCHModel):
     def _observations(
         self, values: Floats, errors: Floats, variances: Floats, x: Floats, initial_value: Any
     ) -> Floats:
-        held, slopes = self._max_lags, values[int(self.constant) :]
+        held = self._max_lags
+        slopes = values[int(self.constant) :]
         given = 0.0 if initial_value is None else initial_value
         before = (
             np.full(held, given, dtype=float)
@@ -242,7 +245,7 @@ class LS(HARX):
         super().__init__(y, x, None, constant, False, hold_back, volatility, distribution, rescale)
 
 
-class _Level(HARX):
+class _FixedMean(HARX):
     """A mean that never moves, which needs no regression."""
 
     def __init__(
@@ -276,16 +279,17 @@ class _Level(HARX):
     _check_simulated = ARCHModel._check_simulated
 
 
-class ConstantMean(_Level):
+class ConstantMean(_FixedMean):
     """A constant mean, `mu`."""
 
     _name = "Constant Mean"
 
 
-class ZeroMean(_Level):
+class ZeroMean(_FixedMean):
     """A mean of zero."""
 
-    _name, constant = "Zero Mean", False
+    _name = "Zero Mean"
+    constant = False
 
 
 class ARCHInMean(ARX):

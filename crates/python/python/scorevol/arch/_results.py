@@ -15,10 +15,10 @@ from .._model import model_of
 from .._table import Floats
 from . import _tails
 from ._checks import choice, integer, number, position
+from ._distributions import Draw
 from ._forecast import ARCHModelForecast
-from ._laws import Draw
 from ._origins import FEWEST_RESAMPLED
-from ._specification import Replayed, Specification
+from ._specification import Filtered, Replayed, Specification
 from ._summary import Summary, Table, figure
 from .utility.testing import WaldTestStatistic
 
@@ -30,7 +30,8 @@ class ARCHModelFixedResult:
     """A model at given parameters. Paths have the data's length, with NaN outside the fit."""
 
     def __init__(self, model: Specification, values: Floats) -> None:
-        self._model, self._values = model, values
+        self._model = model
+        self._values = values
 
     def __getstate__(self) -> dict[str, Any]:
         return {
@@ -47,9 +48,9 @@ class ARCHModelFixedResult:
     def _replayed(self) -> Replayed:
         return self._model._replay(self._values, self._model._backcast)
 
-    def _path(self, which: int) -> Floats:
-        """The errors, their variances or their log densities."""
-        return self._replayed.paths[which]
+    @property
+    def _filtered(self) -> Filtered:
+        return self._replayed.paths
 
     def _on_all_rows(self, values: Floats, name: str) -> Any:
         whole = np.full(len(self._model._y), np.nan)
@@ -75,7 +76,7 @@ class ARCHModelFixedResult:
 
     @cached_property
     def params(self) -> "pd.Series[float]":
-        """The parameters of the mean, of the volatility and of the law."""
+        """The parameters of the mean, of the volatility and of the distribution."""
         return self._by_name(self._values, "params")
 
     @property
@@ -86,12 +87,12 @@ class ARCHModelFixedResult:
     @property
     def nobs(self) -> int:
         """The number of observations in the likelihood."""
-        return self._model._rows[1] - self._model._rows[0]
+        return self._model._rows.end - self._model._rows.first
 
     @cached_property
     def loglikelihood(self) -> float:
         """The log-likelihood, constants included."""
-        return float(self._path(2).sum())
+        return float(self._filtered.log_densities.sum())
 
     @property
     def aic(self) -> float:
@@ -106,21 +107,23 @@ class ARCHModelFixedResult:
     @cached_property
     def resid(self) -> Any:
         """The errors."""
-        return self._on_all_rows(self._path(0), "resid")
+        return self._on_all_rows(self._filtered.errors, "resid")
 
     @cached_property
     def conditional_volatility(self) -> Any:
         """The standard deviation of each error, as it was predicted."""
-        return self._on_all_rows(np.sqrt(self._path(1)), "cond_vol")
+        return self._on_all_rows(np.sqrt(self._filtered.variances), "cond_vol")
 
     @cached_property
     def std_resid(self) -> Any:
         """The errors over their standard deviations."""
-        return self._on_all_rows(self._path(0) / np.sqrt(self._path(1)), "std_resid")
+        return self._on_all_rows(
+            self._filtered.errors / np.sqrt(self._filtered.variances), "std_resid"
+        )
 
     @property
     def excess_kurtosis(self) -> float:
-        """That of the standardised residuals."""
+        """The excess kurtosis of the standardised residuals."""
         return _tails.excess_kurtosis(self.std_resid)
 
     def hill_estimator(self, k: int | None = None) -> float:
@@ -128,21 +131,24 @@ class ARCHModelFixedResult:
         return _tails.hill_estimator(self.std_resid, k)
 
     def var_ratio(self, p: float | None = None) -> float:
-        """The normal law's value at risk over that of the model's law."""
-        return _tails.var_ratio(p, self._model.distribution, self._model._split(self._values)[2])
+        """The normal distribution's value at risk over that of the model's distribution."""
+        return _tails.var_ratio(
+            p, self._model.distribution, self._model._split(self._values).distribution
+        )
 
     def arch_lm_test(
         self, lags: int | None = None, standardized: bool = False
     ) -> WaldTestStatistic:
         """Engle's test that the last squares do not predict the next."""
-        squares = self._path(0) ** 2 / (self._path(1) if standardized else 1.0)
+        squares = self._filtered.errors**2 / (self._filtered.variances if standardized else 1.0)
         usual = min(math.ceil(12 * (self.nobs / 100) ** 0.25), self.nobs // 2 - 1)
         count = integer("lags", usual if lags is None else lags, 1, or_none=True)
         if self.nobs - count <= count + 1:
             raise ValueError(f"{self.nobs} observations are too few for a test with {count} lags")
         windows = np.lib.stride_tricks.sliding_window_view(squares, count + 1)
         windows = windows - windows.mean(axis=0)
-        past, last = windows[:, :-1], windows[:, -1]
+        past = windows[:, :-1]
+        last = windows[:, -1]
         explained = past @ np.linalg.lstsq(past, last, rcond=None)[0]
         subject = "Standardized residuals" if standardized else "Residuals"
         return WaldTestStatistic(
@@ -215,11 +221,11 @@ class ARCHModelFixedResult:
         """Draw the volatility or the data, with a forecast from every `step` rows."""
         from . import _plots
 
-        model, is_mean = (
-            self._model,
-            choice("plot_type", plot_type, ("volatility", "mean")) == "mean",
+        model = self._model
+        is_mean = choice("plot_type", plot_type, ("volatility", "mean")) == "mean"
+        earliest = model._rows.first + (
+            FEWEST_RESAMPLED if str(method).lower() == "bootstrap" else -1
         )
-        earliest = model._rows[0] + (FEWEST_RESAMPLED if str(method).lower() == "bootstrap" else -1)
         first = position("start", start, model._index, max(earliest, 0))
         found = self.forecast(params, horizon, first, method=method, simulations=simulations)
         forecasts = found.mean.to_numpy() if is_mean else np.sqrt(found.variance.to_numpy())
@@ -231,7 +237,7 @@ class ARCHModelFixedResult:
         )
 
     def _facts(self) -> tuple[str, list[str], list[tuple[str, str]]]:
-        """The method, the two R², and the degrees of freedom."""
+        """For the summary: the method, the R² and the adjusted R², and the degrees of freedom."""
         return "User-specified Parameters", ["--", "--"], []
 
     def _columns(self) -> dict[str, list[str]]:
@@ -242,7 +248,8 @@ class ARCHModelFixedResult:
 
     def summary(self) -> Summary:
         """The facts of the fit, and a table of parameters for each part of the model."""
-        model, now = self._model, datetime.datetime.now().astimezone()
+        model = self._model
+        now = datetime.datetime.now().astimezone()
         method, (plain, adjusted), degrees = self._facts()
         left = [
             ("Dep. Variable:", str(model._label)),
@@ -274,6 +281,7 @@ class ARCHModelFixedResult:
             model._split(np.zeros(len(rows))),
             strict=True,
         ):
-            own, rows = rows[: len(part)], rows[len(part) :]
+            own = rows[: len(part)]
+            rows = rows[len(part) :]
             tables += [Table(title, [["", *columns], *own])] * bool(own)
         return Summary(tables, self._note())

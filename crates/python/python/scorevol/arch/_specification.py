@@ -1,9 +1,9 @@
-"""A mean with its data, its process and its law, and their translation for the library."""
+"""A mean with its data, volatility process and distribution, translated for the library."""
 
 import copy
 import html
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,9 +16,9 @@ from .._sample import Sample
 from .._table import Floats
 from . import _origins
 from ._checks import choice, instance, integer, not_overridden, position, vector
+from ._distributions import Distribution, Draw, Normal
 from ._engine import Plan
-from ._forecast import ARCHModelForecast, coming_regressors
-from ._laws import Distribution, Draw, Normal
+from ._forecast import ARCHModelForecast, future_regressors
 from ._process import VolatilityProcess
 from ._processes import ConstantVariance, FixedVariance
 
@@ -26,8 +26,31 @@ if TYPE_CHECKING:
     from typing_extensions import Self
 
 
+class Rows(NamedTuple):
+    """The rows from `first` to before `end`."""
+
+    first: int
+    end: int
+
+
+class Parts(NamedTuple):
+    """A model's parameter values, by the part that they belong to."""
+
+    mean: Floats
+    volatility: Floats
+    distribution: Floats
+
+
+class Filtered(NamedTuple):
+    """What a model gives for each observation."""
+
+    errors: Floats
+    variances: Floats
+    log_densities: Floats
+
+
 class Specification:
-    """All of a model that its results need. `ARCHModel` adds the ways to those."""
+    """The parts of a model that its results need. `ARCHModel` adds `fit`, `fix` and `simulate`."""
 
     _name = ""
     # The longest lag of the observations in the mean.
@@ -42,7 +65,7 @@ class Specification:
         hold_back: int | None = None,
         rescale: bool | None = None,
     ) -> None:
-        self._take(y)
+        self._set_data(y)
         self._x: Floats = np.empty((len(self._y), 0))
         self._x_names: list[str] = []
         self.volatility = ConstantVariance() if volatility is None else volatility
@@ -50,9 +73,10 @@ class Specification:
         self.hold_back = (
             None if hold_back is None else integer("hold_back", hold_back, or_none=True)
         )
-        self.rescale, self.scale = rescale, 1.0
+        self.rescale = rescale
+        self.scale = 1.0
 
-    def _take(self, y: Any, scale: float = 1.0) -> None:
+    def _set_data(self, y: Any, scale: float = 1.0) -> None:
         self._y = scale * vector("y", [] if y is None else y)
         self._given = y
         self._is_pandas = isinstance(y, pd.Series | pd.DataFrame)
@@ -85,7 +109,7 @@ class Specification:
 
     @property
     def distribution(self) -> Distribution:
-        """The law of the standardised errors."""
+        """The distribution of the standardised errors."""
         return self._distribution
 
     @distribution.setter
@@ -119,7 +143,7 @@ class Specification:
         return self.resids(self.starting_values())
 
     def _described(self) -> dict[str, object]:
-        """What its text shows of the mean."""
+        """The mean's settings that `str` shows."""
         return {"constant": "yes" if self.constant else "no"}
 
     def _parts(self) -> list[tuple[str, object]]:
@@ -147,12 +171,12 @@ class Specification:
         return max(self.hold_back or 0, self._max_lags)
 
     @property
-    def _rows(self) -> tuple[int, int]:
+    def _rows(self) -> Rows:
         """The first row in the likelihood, and the row that it stops before."""
         first, end = self._chosen
-        return first + self._held_back, end
+        return Rows(first + self._held_back, end)
 
-    def _choose(self, first_obs: Any, last_obs: Any) -> None:
+    def _choose_rows(self, first_obs: Any, last_obs: Any) -> None:
         if self._given is None:
             raise RuntimeError("Cannot estimate model without data")
         first = position("first_obs", first_obs, self._index, 0)
@@ -167,10 +191,8 @@ class Specification:
     def _snapshot(self) -> "Self":
         """A copy that later changes and draws do not reach. Arrays are never changed in place."""
         kept = copy.copy(self)
-        kept._volatility, kept._distribution = (
-            copy.copy(self.volatility),
-            self.distribution._copy(),
-        )
+        kept._volatility = copy.copy(self.volatility)
+        kept._distribution = self.distribution._copy()
         return kept
 
     def _all_names(self) -> list[str]:
@@ -180,11 +202,12 @@ class Specification:
             + self.distribution.parameter_names()
         )
 
-    def _split(self, params: Any) -> list[Floats]:
-        """The mean's values, the process's and the law's."""
+    def _split(self, params: Any) -> Parts:
+        """The values of the mean, of the volatility process and of the distribution."""
         values = vector("params", params, len(self._all_names()))
-        own, last = self.num_params, len(values) - self.distribution.num_params
-        return [values[:own], values[own:last], values[last:]]
+        own = self.num_params
+        last = len(values) - self.distribution.num_params
+        return Parts(values[:own], values[own:last], values[last:])
 
     def _plan(self, backcast: Any) -> Plan:
         not_overridden(self, ["resids", "parameter_names"], "See mean= of the library's models")
@@ -195,13 +218,14 @@ class Specification:
         return np.asarray(np.concatenate([*others, self.distribution._to_native(shapes)]))
 
     def _native_regressors(self) -> list[str]:
-        """The library needs names that differ."""
+        """The regressors' names for the library, which needs them to be distinct."""
         names = self._x_names
         return names if len(set(names)) == len(names) else [f"x{at}" for at in range(len(names))]
 
     def _sample(self, end: int | None = None) -> Sample:
-        """The rows in the likelihood and those that it conditions on, up to its end or another."""
-        first, end = self._rows[0] - self._max_lags, end or self._rows[1]
+        """The rows in the likelihood and the lags before them. `end` may lie beyond the fit."""
+        first = self._rows.first - self._max_lags
+        end = end or self._rows.end
         names = self._native_regressors()
         return Sample(
             [self._label],
@@ -221,7 +245,7 @@ class Specification:
         )
 
     def bounds(self) -> list[tuple[float, float]]:
-        """The least and the most of each of the mean's parameters."""
+        """The lower and the upper bound of each of the mean's parameters."""
         return [(-np.inf, np.inf)] * self.num_params
 
     def constraints(self) -> tuple[Floats, Floats]:
@@ -242,10 +266,8 @@ class Specification:
             return np.empty((0, 0))
         *others, shapes = self._split(params)
         slopes = np.concatenate([*map(np.ones_like, others), self.distribution._slopes(shapes)])
-        scores, hessian = (
-            scores[:, order] * slopes,
-            hessian[np.ix_(order, order)] * np.outer(slopes, slopes),
-        )
+        scores = scores[:, order] * slopes
+        hessian = hessian[np.ix_(order, order)] * np.outer(slopes, slopes)
         try:
             inverse = np.linalg.inv(-hessian)
         except np.linalg.LinAlgError:
@@ -277,7 +299,7 @@ class Specification:
         align
             "origin" puts each forecast on the row that it is made from, and "target" on its own.
         method
-            "analytic", "simulation" from `rng` or the law, or "bootstrap" by `random_state`.
+            "analytic", "simulation" from `rng` or the distribution, or "bootstrap" by `random_state`.
         reindex
             Keep a row for every observation.
         x
@@ -288,7 +310,8 @@ class Specification:
         if self._given is None:
             raise RuntimeError("Cannot forecast without data")
         own, _, shapes = self._split(params)
-        (first, end), count = self._rows, len(self._y)
+        (first, end) = self._rows
+        count = len(self._y)
         origin = position("start", start, self._index, end - 1)
         if origin < first - 1:
             raise ValueError(
@@ -297,9 +320,9 @@ class Specification:
         if origin == count:
             raise ValueError(f"start must be a row of the data, which end with row {count - 1}")
         self.volatility._check_method(request)
-        regressors = coming_regressors(x, self._x_names, count, count - origin, request.horizon)
+        regressors = future_regressors(x, self._x_names, count, count - origin, request.horizon)
         if isinstance(self.volatility, FixedVariance):
-            # Its variances end with the data.
+            # The given variances are a regressor, which has no values after the data.
             regressors = np.dstack([regressors, np.full(regressors.shape[:2], np.nan)])
         if request.method == "simulation" and rng is None:
             request.rng = self.distribution.simulate(shapes)
@@ -319,12 +342,13 @@ class Replayed:
     """The library's model at some values, on a sample."""
 
     def __init__(self, native: _native.Replay, sample: Sample) -> None:
-        self.native, self.sample = native, sample
+        self.native = native
+        self.sample = sample
 
     @cached_property
-    def paths(self) -> list[Floats]:
+    def paths(self) -> Filtered:
         """The errors, their variances and their log densities."""
         try:
-            return self.native.paths()
+            return Filtered(*self.native.paths())
         except DataError as error:
             raise self.sample.located(error) from None

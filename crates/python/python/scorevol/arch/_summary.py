@@ -7,7 +7,11 @@ import re
 from dataclasses import dataclass
 
 # The widths of the two halves of the first table.
-_HALVES = (44, 38)
+_LEFT_WIDTH = 44
+_RIGHT_WIDTH = 38
+# The least widths of the column of names, and of each column of numbers.
+_NAME_WIDTH = 10
+_NUMBER_WIDTH = 11
 
 
 def _is_number(text: str) -> bool:
@@ -55,16 +59,17 @@ class Table(list[Row]):
 
     def _lines(self) -> list[str]:
         if not self.has_header:
-            left = max(_HALVES[0], *(len(row[0] + row[1]) + 1 for row in self.data))
+            left = max(_LEFT_WIDTH, *(len(row[0] + row[1]) + 1 for row in self.data))
             return [
-                a + b.rjust(left - len(a)) + "   " + c + d.rjust(_HALVES[1] - len(c))
+                a + b.rjust(left - len(a)) + "   " + c + d.rjust(_RIGHT_WIDTH - len(c))
                 for a, b, c, d in self.data
             ]
         first, *widths = (max(map(len, column)) for column in zip(*self.data, strict=True))
         lines = [
-            name.ljust(max(first, 10))
+            name.ljust(max(first, _NAME_WIDTH))
             + "".join(
-                cell.rjust(max(width + 2, 11)) for cell, width in zip(cells, widths, strict=True)
+                cell.rjust(max(width + 2, _NUMBER_WIDTH))
+                for cell, width in zip(cells, widths, strict=True)
             )
             for name, *cells in self.data
         ]

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._table import Floats
 from ._checks import floats, instance, integer, number
-from ._laws import Distribution, Normal
+from ._distributions import Distribution, Normal
 
 
 def _finite(std_resid: Any) -> Floats:
@@ -18,13 +18,13 @@ def _finite(std_resid: Any) -> Floats:
 
 
 def excess_kurtosis(std_resid: Any) -> float:
-    """The kurtosis of the finite values, less the normal law's 3."""
+    """The kurtosis of the finite values, less the normal distribution's 3."""
     z = _finite(std_resid)
     return float(np.mean((z - z.mean()) ** 4) / z.var() ** 2 - 3) if z.var() > 0 else math.nan
 
 
 def hill_estimator(std_resid: Any, k: int | None = None) -> float:
-    """Hill's tail index from the k largest sizes. By default k is the root of their number."""
+    """Hill's tail index from the k largest absolute values. By default k is √n, for n values."""
     count = None if k is None else integer("k", k, 1, or_none=True)
     sizes = np.sort(np.abs(_finite(std_resid)))[::-1]
     sizes = sizes[sizes > 0]
@@ -38,14 +38,14 @@ def hill_estimator(std_resid: Any, k: int | None = None) -> float:
 def var_ratio(
     p: float | None = None, distribution: Distribution | None = None, parameters: Any = None
 ) -> float:
-    """The normal law's value at risk over another law's, at the level p, by default 0.001."""
+    """The normal value at risk over that of a `distribution`, at the level p, by default 0.001."""
     level = number("p", 0.001 if p is None else p, "in (0, 0.5)", lambda x: 0 < x < 0.5)
-    law = (
-        Normal()
-        if distribution is None
-        else instance("distribution", distribution, Distribution, or_none=True)
-    )
-    loss = -float(law.ppf(level, parameters))
+    if distribution is None:
+        distribution = Normal()
+    instance("distribution", distribution, Distribution, or_none=True)
+    loss = -float(distribution.ppf(level, parameters))
     if not 0 < loss < math.inf:
-        raise ValueError(f"the law's value at risk must be a positive finite number; got {loss}")
+        raise ValueError(
+            f"the distribution's value at risk must be a positive finite number; got {loss}"
+        )
     return -float(Normal().ppf(level)) / loss

@@ -1,4 +1,4 @@
-"""Means, volatility processes and laws, under arch's names."""
+"""Means, volatility processes and distributions, under arch's names."""
 
 from .._factory import arch_model
 from . import base as base

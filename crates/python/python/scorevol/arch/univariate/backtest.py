@@ -11,11 +11,12 @@ from .._checks import integer, must, number, vector
 from ..utility.testing import WaldTestStatistic
 
 # The Basel zones begin where so many exceptions or fewer have these probabilities.
-_YELLOW, _RED = 0.95, 0.9999
+_YELLOW = 0.95
+_RED = 0.9999
 
 
 def _aligned(returns: Any, var: Any) -> tuple[Any, Any]:
-    """Both on the labels that they share, in the order of the returns."""
+    """The returns and the values at risk on their shared labels, in the order of the returns."""
     if returns.index.equals(var.index):
         return returns, var
     for name, values in (("returns", returns), ("var", var)):
@@ -33,7 +34,8 @@ def var_exceptions(returns: Any, var: Any) -> Any:
     """Whether each loss exceeds its value at risk. Two pandas objects are aligned on their index."""
     if all(isinstance(one, pd.Series | pd.DataFrame) for one in (returns, var)):
         returns, var = _aligned(returns, var)
-    losses, limits = -vector("returns", returns), vector("var", var)
+    losses = -vector("returns", returns)
+    limits = vector("var", var)
     if len(losses) == 0:
         raise ValueError("returns must have at least 1 observation")
     if len(limits) != len(losses):
@@ -60,7 +62,7 @@ def _statistics(returns: Any, var: Any, p: float, fewest: int) -> list[float]:
 
 def kupiec_pof(returns: Any, var: Any, p: float = 0.05) -> WaldTestStatistic:
     """Kupiec's test that a share p of the losses exceed their value at risk."""
-    statistic = _statistics(returns, var, p, 1)[0]
+    statistic, _ = _statistics(returns, var, p, 1)
     return WaldTestStatistic(
         statistic,
         1,
@@ -72,7 +74,8 @@ def kupiec_pof(returns: Any, var: Any, p: float = 0.05) -> WaldTestStatistic:
 
 def christoffersen_independence(returns: Any, var: Any) -> WaldTestStatistic:
     """Christoffersen's test that an exception does not make the next more or less likely."""
-    statistic = _statistics(returns, var, 0.5, 2)[1]
+    # The test of independence does not use the level.
+    _, statistic = _statistics(returns, var, 0.5, 2)
     return WaldTestStatistic(
         statistic,
         1,
@@ -110,11 +113,9 @@ class TrafficLightResult:
 
 def traffic_light(returns: Any, var: Any, p: float = 0.01, window: int = 250) -> TrafficLightResult:
     """The Basel Committee's traffic light, on the last `window` observations."""
-    hits, level, days = (
-        var_exceptions(returns, var).tolist(),
-        _level(p),
-        integer("window", window, 1),
-    )
+    hits = var_exceptions(returns, var).tolist()
+    level = _level(p)
+    days = integer("window", window, 1)
     if days > len(hits):
         raise ValueError(
             must(
@@ -123,14 +124,16 @@ def traffic_light(returns: Any, var: Any, p: float = 0.01, window: int = 250) ->
                 days,
             )
         )
-    count, chances, ways = sum(hits[-days:]), [], 1
+    count = sum(hits[-days:])
+    probabilities = []
+    ways = 1
     for k in range(days + 1):
-        chances.append(
+        probabilities.append(
             math.exp(math.log(ways) + k * math.log(level) + (days - k) * math.log1p(-level))
         )
         ways = ways * (days - k) // (k + 1)
     at_most, at_least = (
-        min(math.fsum(part), 1.0) for part in (chances[: count + 1], chances[count:])
+        min(math.fsum(part), 1.0) for part in (probabilities[: count + 1], probabilities[count:])
     )
     zone = "green" if count == 0 or at_most < _YELLOW else "yellow" if at_most < _RED else "red"
     return TrafficLightResult(zone, count, at_most, at_least, days, level)

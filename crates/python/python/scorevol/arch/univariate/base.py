@@ -1,8 +1,8 @@
 """The common base of the models, their results, and the other names that arch has here."""
 
+from .._distributions import Distribution, Normal
 from .._estimated import ARCHModelResult
 from .._forecast import ARCHModelForecast, ARCHModelForecastSimulation
-from .._laws import Distribution, Normal
 from .._model import ARCHModel
 from .._process import VolatilityProcess
 from .._processes import ConstantVariance

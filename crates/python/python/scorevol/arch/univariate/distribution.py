@@ -1,5 +1,5 @@
-"""The laws."""
+"""The distributions."""
 
-from .._laws import Distribution, GeneralizedError, Normal, SkewStudent, StudentsT
+from .._distributions import Distribution, GeneralizedError, Normal, SkewStudent, StudentsT
 
 __all__ = ["Distribution", "GeneralizedError", "Normal", "SkewStudent", "StudentsT"]

@@ -1,6 +1,6 @@
 """The volatility processes."""
 
-from .._laws import Normal
+from .._distributions import Normal
 from .._long_memory import FIAPARCH, FIGARCH, HARCH, MIDASHyperbolic, RiskMetrics2006
 from .._process import VarianceForecast, VolatilityProcess
 from .._processes import (

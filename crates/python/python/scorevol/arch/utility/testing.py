@@ -9,8 +9,10 @@ class WaldTestStatistic:
     """A statistic that is χ² with `df` degrees of freedom under the `null`."""
 
     def __init__(self, stat: float, df: int, null: str, alternative: str, name: str = "") -> None:
-        self.stat, self.df = float(stat), df
-        self.null, self.alternative = null, alternative
+        self.stat = float(stat)
+        self.df = df
+        self.null = null
+        self.alternative = alternative
         self.dist_name = f"chi2({df})"
         self._name = name
 
@@ -34,7 +36,8 @@ class WaldTestStatistic:
         """The values that the statistic exceeds at the usual levels."""
         found = {}
         for percent in (10, 5, 1):
-            low, high = 0.0, 10.0 * (self.df + 1)
+            low = 0.0
+            high = 10.0 * (self.df + 1)
             while low < (middle := (low + high) / 2) < high:
                 low, high = (middle, high) if self._tail(middle) > percent / 100 else (low, middle)
             found[f"{percent}%"] = high

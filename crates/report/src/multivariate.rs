@@ -113,7 +113,7 @@ fn invertibility(subject: &Subject) -> Option<String> {
     );
     Some(section(
         "Invertibility",
-        "The filter forgets its start where blue, may not where red, and explodes where grey.",
+        "Small errors in the state fade where blue, and may not where red. The filter explodes where grey.",
         false,
         &chart.html(),
     ))

@@ -92,10 +92,18 @@ def test_a_day_without_a_forecast_is_an_exception_but_is_not_tested(capfd, tmp_p
     assert text in capfd.readouterr().err
 
 
+def test_few_paths_never_leave_a_value_at_risk_far_too_low():
+    values = {"mu": 0, "omega": 0.02, "alpha1": 0.02, "gamma1": 0.02, "beta1": 0.95, "nu": 3}
+    fit = sv.Gjr(dist="t", fixed=values).specify()
+    limits = [fit.forecast(2, seed=seed, paths=1000).value_at_risk[2] for seed in range(400)]
+    # The second variance is at least 97% of its mean on every path, so its root is within 2%.
+    assert min(limits) > 0.98 * np.median(limits)
+
+
 @pytest.mark.parametrize("model", [sv.Gjr(dist="skew-t"), sv.MsGarch()])
 def test_the_monte_carlo_error_is_the_spread_across_seeds(returns, model):
     fit = model.fit(returns["JPY"])
-    steps = pd.concat([fit.forecast(5, seed=seed, paths=10_000) for seed in range(100)])
+    steps = pd.concat([fit.forecast(5, seed=seed, paths=10_000) for seed in range(300)])
     for name in ("value_at_risk", "cumulative_value_at_risk"):
         assert (steps.loc[1, f"{name}_error"] == 0).all()
         for step in (2, 5):

@@ -7,8 +7,12 @@ use model_core::process::Process;
 
 /// The intervals in the table. Interpolation then moves a quantile by a few parts in 100,000.
 const INTERVALS: usize = 4096;
-/// Newton's steps from the sample's own quantile, which is close.
-const STEPS: usize = 3;
+/// Newton's steps from the sample's own quantile. A few are usually enough, but a quantile that is too far out in a fat
+/// tail makes the first step overshoot, and the way back is slow.
+const FEWEST_STEPS: usize = 3;
+const MOST_STEPS: usize = 20;
+/// The steps end once one is below this share of the Monte Carlo error.
+const NEGLIGIBLE_STEP: f64 = 0.1;
 
 /// Much of the error comes from rare paths with a high volatility, and a small sample that has none would understate it.
 /// So the error allows for one more path, whose probability of a larger loss is this many standard deviations from the
@@ -56,7 +60,7 @@ impl LastStep {
     /// The losses of the mixture of each path's law, given by its mean and its volatility.
     pub(super) fn losses(&self, paths: &[(f64, f64)], level: f64, drawn: Losses) -> Losses {
         let (count, mut found) = (paths.len() as f64, drawn);
-        for _ in 0..STEPS {
+        for steps in 1..=MOST_STEPS {
             let (mut beyond, mut squares, mut density, mut excess) = (0.0, 0.0, 0.0, 0.0);
             for &(mean, volatility) in paths {
                 let scale = volatility / self.spread;
@@ -69,11 +73,15 @@ impl LastStep {
             }
             let variation = (squares - beyond * beyond / count).max(0.0);
             let unseen = (UNSEEN_DEVIATIONS * (variation / count).sqrt()).min(UNSEEN_PROBABILITY);
+            let step = (beyond - level * count) / density;
             found = Losses {
-                value_at_risk: found.value_at_risk + (beyond - level * count) / density,
+                value_at_risk: found.value_at_risk + step,
                 shortfall: found.value_at_risk + excess / (level * count),
                 error: (variation + unseen * unseen).sqrt() / density,
             };
+            if steps >= FEWEST_STEPS && step.abs() <= NEGLIGIBLE_STEP * found.error {
+                break;
+            }
         }
         let is_close = (found.value_at_risk - drawn.value_at_risk).abs() <= 10.0 * drawn.error;
         if is_close && found.shortfall.is_finite() { found } else { drawn }

@@ -2,24 +2,27 @@
 
 use crate::columns::Columns;
 
-/// Up to this many rows of the less common kinds stay in cache together, as one block for each kind.
+/// Up to this many rows of the less common kinds fit in the cache together, as one block for each
+/// kind.
 const MOST_RARE_ROWS: usize = 4096;
 
 /// The observations that a [`Likelihood`](crate::Likelihood) sums over.
 ///
 /// ```
 /// use autodiff::Rows;
-/// let (returns, volume) = ([0.3, -1.1, 0.4], [5.0, 9.0, 6.0]);
+/// let returns = [0.3, -1.1, 0.4];
+/// let volume = [5.0, 9.0, 6.0];
 /// assert_eq!(Rows::new(&[returns, volume]).len(), 3);
 /// ```
 #[derive(Debug)]
 pub struct Rows {
+    /// The number of columns.
     pub(crate) width: usize,
     /// The rows of each kind, packed together so that they vectorise.
     pub(crate) tables: Vec<Table>,
-    /// In time order.
+    /// The runs of consecutive rows of one kind, in time order.
     pub(crate) runs: Vec<Stretch>,
-    /// If there are several kinds, and all but one have few rows.
+    /// It is set if there are several kinds of row, and all but one kind have few rows.
     pub(crate) rare: Option<Rare>,
 }
 
@@ -38,7 +41,7 @@ pub(crate) struct Rare {
     pub(crate) common: usize,
     /// For each rare row in time order, the number of common rows before it.
     pub(crate) positions: Vec<usize>,
-    /// For each table, where its rows are in that order.
+    /// For each table, the position of each of its rows among all the rare rows.
     pub(crate) ranks: Vec<Vec<usize>>,
 }
 
@@ -64,6 +67,7 @@ impl Rare {
     }
 }
 
+/// All the rows of one kind.
 #[derive(Debug)]
 pub(crate) struct Table {
     pub(crate) kind: usize,
@@ -71,18 +75,26 @@ pub(crate) struct Table {
     pub(crate) columns: Columns,
 }
 
+fn shortest(columns: &[&[f64]]) -> Option<usize> {
+    columns.iter().map(|column| column.len()).min()
+}
+
 impl Rows {
     /// Rows that are all of kind 0. There are as many as the shortest column has values.
     pub fn new<C: AsRef<[f64]>>(columns: &[C]) -> Self {
-        let length = columns.iter().map(|column| column.as_ref().len()).min().unwrap_or(0);
-        Self::from_runs(columns, &[(0, length)])
+        let columns: Vec<&[f64]> = columns.iter().map(C::as_ref).collect();
+        Self::from_runs(&columns, &[(0, shortest(&columns).unwrap_or(0))])
     }
 
     /// Rows that follow different formulas, such as returns over one day and over two. The step is
     /// traced once for each distinct kind, so it may branch and loop on the kind.
     pub fn with_kinds<C: AsRef<[f64]>>(columns: &[C], kinds: &[usize]) -> Self {
-        let length =
-            columns.iter().map(|column| column.as_ref().len()).fold(kinds.len(), usize::min);
+        let columns: Vec<&[f64]> = columns.iter().map(C::as_ref).collect();
+        Self::from_kinds(&columns, kinds)
+    }
+
+    fn from_kinds(columns: &[&[f64]], kinds: &[usize]) -> Self {
+        let length = shortest(columns).unwrap_or(usize::MAX).min(kinds.len());
         let runs = kinds[..length].chunk_by(|a, b| a == b).map(|run| (run[0], run.len()));
         Self::from_runs(columns, &runs.collect::<Vec<_>>())
     }
@@ -97,8 +109,8 @@ impl Rows {
         self.len() == 0
     }
 
-    /// From the kind and the length of each run of rows.
-    fn from_runs<C: AsRef<[f64]>>(columns: &[C], kinds: &[(usize, usize)]) -> Self {
+    /// `kinds` gives the kind and the length of each run of rows.
+    fn from_runs(columns: &[&[f64]], kinds: &[(usize, usize)]) -> Self {
         let mut lengths = std::collections::BTreeMap::new();
         for &(kind, length) in kinds {
             *lengths.entry(kind).or_insert(0) += length;
@@ -114,7 +126,7 @@ impl Rows {
             let first = filled[table];
             for (i, column) in columns.iter().enumerate() {
                 let cells = &mut tables[table].columns.column_mut(i)[first..];
-                for (cell, &x) in cells.iter_mut().zip(&column.as_ref()[time..time + length]) {
+                for (cell, &x) in cells.iter_mut().zip(&column[time..time + length]) {
                     *cell.get_mut() = x;
                 }
             }

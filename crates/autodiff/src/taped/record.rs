@@ -1,8 +1,9 @@
 //! A model's step and its adjoint, as one graph of scalars.
 
+use crate::erased::Recordable;
 use crate::slope::slope;
 use crate::trace::{Graph, Id, ONE, Op, Var, ZERO};
-use crate::{Function, Real, Recursion, Row, Rows, Step};
+use crate::{Function, Real, Row, Rows};
 
 /// The formulas for one kind of row.
 pub(super) struct Formulas {
@@ -11,7 +12,8 @@ pub(super) struct Formulas {
     /// The derivatives of this row's and all later terms, with respect to the state and to the data.
     pub(super) adjoints: Vec<Id>,
     pub(super) data_adjoints: Vec<Id>,
-    /// Each running total that this row adds to, and its new value.
+    /// For each running total that this row adds to, the total's node and the node of its new
+    /// value.
     pub(super) additions: Vec<(Id, Id)>,
 }
 
@@ -26,11 +28,13 @@ pub(super) struct Record {
     pub(super) totals: Vec<Id>,
     pub(super) start: Vec<Id>,
     pub(super) formulas: Vec<Formulas>,
-    /// With respect to the inputs, from the totals and the first state's adjoints.
+    /// The gradient with respect to the inputs, as a function of the totals and of the first
+    /// state's adjoints.
     pub(super) gradient: Vec<Id>,
 }
 
-/// Which nodes depend on any of some leaves. With `is_smooth`, only a slope that can differ from zero counts.
+/// For each node, whether it depends on any of the `leaves`. With `is_smooth`, dependence through a
+/// function whose derivative is always zero does not count.
 pub(super) fn dependents(graph: &Graph, leaves: &[Id], is_smooth: bool) -> Vec<bool> {
     let mut depends = vec![false; graph.len()];
     for &leaf in leaves {
@@ -49,7 +53,8 @@ pub(super) fn dependents(graph: &Graph, leaves: &[Id], is_smooth: bool) -> Vec<b
     depends
 }
 
-/// Reverse mode: each node's adjoint, from those of the `seeds`. It passes through the nodes that are `open`.
+/// Reverse mode: the adjoint of each node, given the adjoints in `seeds`. Adjoints are passed on
+/// only by the nodes that are `open`.
 fn reverse(graph: &Graph, seeds: &[(Id, Id)], open: &[bool]) -> Vec<Id> {
     let mut adjoints = vec![ZERO; open.len()];
     let credit = |adjoints: &mut [Id], id: Id, a: Id, b: Id| {
@@ -73,7 +78,7 @@ fn reverse(graph: &Graph, seeds: &[(Id, Id)], open: &[bool]) -> Vec<Id> {
                 credit(&mut adjoints, b, adjoint, a);
             }
             Op::Unary(function, a) => {
-                let rate = slope(function, Var::Node(graph, a), Var::Node(graph, id as Id));
+                let rate = slope(function, Var::node(graph, a), Var::node(graph, id as Id));
                 credit(&mut adjoints, a, adjoint, rate.id(graph));
             }
             _ => {}
@@ -83,33 +88,35 @@ fn reverse(graph: &Graph, seeds: &[(Id, Id)], open: &[bool]) -> Vec<Id> {
 }
 
 impl Record {
-    pub(super) fn new(model: &impl Recursion, statistics: usize, rows: &Rows) -> Self {
+    pub(super) fn new(model: &dyn Recordable, statistics: usize, rows: &Rows) -> Self {
         let graph = Graph::new(std::iter::empty());
         let mut count = 0;
         let mut leaves = |more: usize| -> Vec<Id> {
             count += more;
             (count - more..count).map(|i| graph.input(i)).collect()
         };
-        let inputs = leaves(model.parameters() + statistics);
-        let [states, data, adjoints] =
-            [model.states(), rows.width, model.states()].map(&mut leaves);
+        let inputs = leaves(model.parameter_count() + statistics);
+        let states = leaves(model.state_count());
+        let data = leaves(rows.width);
+        let adjoints = leaves(model.state_count());
 
-        let ids = |vars: &[Var]| vars.iter().map(|var| var.id(&graph)).collect::<Vec<Id>>();
-        let (parameters, statistics) = inputs.split_at(model.parameters());
-        let values = model.reparametrise(&Var::all(&graph, parameters));
+        let (parameters, statistics) = inputs.split_at(model.parameter_count());
+        let parameters = Var::all(&graph, parameters);
         let statistics = Var::all(&graph, statistics);
-        let step = model.step(&values, &statistics);
-        let (state, cells) = (Var::all(&graph, &states), Var::all(&graph, &data));
-        let mut next = vec![Var::zero(); state.len()];
-        step.start(&mut next);
-        let start = ids(&next);
+        let state = Var::all(&graph, &states);
+        let cells = Var::all(&graph, &data);
+        let mut start = Vec::new();
         let mut steps = Vec::new();
-        for table in &rows.tables {
-            let row = Row { kind: table.kind, values: &cells };
-            step.advance(&state, row, &mut next);
-            steps.push((ids(&next), step.log_density(&state, row).id(&graph)));
-        }
-        drop(step);
+        model.with_step(&parameters, &statistics, &mut |step| {
+            let mut next = vec![Var::zero(); state.len()];
+            step.start(&mut next);
+            start = Var::ids(&graph, &next);
+            for table in &rows.tables {
+                let row = Row { kind: table.kind, values: &cells };
+                step.advance(&state, row, &mut next);
+                steps.push((Var::ids(&graph, &next), step.log_density(&state, row).id(&graph)));
+            }
+        });
 
         let is_of_row = dependents(&graph, &[&states[..], &data].concat(), false);
         let has_slope = dependents(&graph, &inputs, true);
@@ -149,7 +156,8 @@ impl Record {
         Self { graph, inputs, states, data, adjoints, totals, start, formulas, gradient }
     }
 
-    /// Which nodes move with the first inputs, and which entries of the state do.
+    /// For each node, whether it depends on the first `parameters` inputs, and the entries of the
+    /// state that do.
     pub(super) fn activity(&self, parameters: usize) -> (Vec<bool>, Vec<usize>) {
         let mut leaves = [&self.inputs[..parameters], &self.adjoints, &self.totals].concat();
         let mut is_moving = vec![false; self.states.len()];
@@ -157,7 +165,7 @@ impl Record {
             let is_active = dependents(&self.graph, &leaves, true);
             let known = leaves.len();
             for (s, &state) in self.states.iter().enumerate() {
-                // An entry that only takes over another, as a lag does, is settled in the same round.
+                // An entry that only copies another, as a lag does, is decided in the same round.
                 let moves = |id: Id| is_active[id as usize] || leaves[known..].contains(&id);
                 if !is_moving[s]
                     && (moves(self.start[s])

@@ -1,10 +1,11 @@
 //! Univariate models at known parameters.
 
-pub mod combined;
-pub mod dynamics;
-pub mod expected_step;
+mod dynamics;
+mod equation;
+mod expected_step;
 pub mod moments;
-pub mod standalone;
+pub(crate) mod standalone;
 
-pub use combined::{OneSeries, Traits, common_paths, residual_tests};
 pub use dynamics::Dynamics;
+pub use equation::EquationProcess;
+pub(crate) use equation::{LN_LIMIT, Properties, common_paths, residual_tests};

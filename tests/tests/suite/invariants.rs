@@ -66,3 +66,42 @@ fn a_shift_of_a_regressor_moves_only_the_constant() {
         close(mu + 100.0 * slope, plain.parameter("mu").unwrap(), 1e-3);
     }
 }
+
+#[test]
+fn an_update_knows_the_slow_variable_beside_the_prices_that_were_missing_at_the_end() {
+    let dates: Vec<String> = (0..306)
+        .map(|t| format!("{}-{:02}-{:02}", 2000 + t / 120, t / 10 % 12 + 1, t % 10 + 1))
+        .collect();
+    let (prices, slow) = (&ending_in_gaps(true, 306)[0], &ecb("GBP")[..306]);
+    let data = |rows: usize| {
+        let series = Series::with_missing("USD", prices.values().take(rows));
+        Data::from_prices([series])
+            .unwrap()
+            .slow(Series::new("slow", &slow[..rows]), &dates[..rows])
+            .unwrap()
+    };
+    // Row 299 ends a month, and has no price.
+    let fit = GarchMidas::new().lags(3).set("theta", 0.5).fit(data(301)).unwrap();
+    let mut feed = fit.feed(None).unwrap();
+    for (row, price) in prices.values().enumerate().skip(301) {
+        feed.take(Some(&dates[row]), &[price, Some(slow[row])]).unwrap();
+    }
+    let batch = fit.apply(data(306)).unwrap();
+    close(feed.fit().next_volatility()[0], batch.next_volatility()[0], 1e-10);
+}
+
+#[test]
+fn a_negative_variance_after_the_last_observation_is_refused() {
+    // Each large return of the second series lowers the first one's variance.
+    let set = [("c[1]", 1.0), ("c[3]", 1.0), ("A[1,3]", -0.1)];
+    let model = Vech::new().form(Form::Full).mean(Mean::Zero);
+    let model = model.parameters_for(2).unwrap().into_iter().fold(model, |model, parameter| {
+        let value = set.iter().find(|set| set.0 == parameter.name).map_or(0.0, |set| set.1);
+        model.set(parameter.name, value)
+    });
+    let fit = model.specify(2).unwrap();
+    let ending_in = |last: f64| fit.apply(vec![vec![0.5, -0.3, 0.2], vec![0.1, 0.4, last]]);
+    close(ending_in(2.0).unwrap().next_volatility()[0], 0.6_f64.sqrt(), 1e-12);
+    let error = ending_in(4.0).unwrap_err().to_string();
+    assert!(error.contains("variance is not positive"), "{error}");
+}

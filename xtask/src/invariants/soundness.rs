@@ -73,7 +73,10 @@ pub(super) fn has_variance(fit: &Fit) -> bool {
 pub(super) fn check_covariances(fit: &Fit, findings: &mut Findings) {
     let verdict = || {
         let mut all = covariances(fit)?;
-        all.push(fit.filter().covariance());
+        // After a singular maximum the next covariance may be indefinite, and the forecast must then be refused.
+        if !fit.warning_codes().contains(&models::WarningCode::Singular) {
+            all.push(fit.filter().covariance());
+        }
         let first = all.iter().position(|covariance| !is_definite(covariance));
         first.map_or(Ok(()), |t| Err(format!("observation {t} has {:?}", all[t].as_slice()).into()))
     };

@@ -155,6 +155,10 @@ impl Fitted {
         warnings.extend(found.warnings);
         self.warnings = warnings;
         self.stepper = Stepper::new(found.state);
+        // No term of the likelihood sees the last state, and nothing else keeps a VEC's variances positive.
+        if has_law && self.marginals().iter().any(|(_, volatility)| volatility.is_nan()) {
+            return Err(data.breakdown(data.len() - 1, self.process.failure()));
+        }
         self.support = support;
         self.lyapunov_exponent = found.lyapunov_exponent;
         if data.names.realised.is_some() {
@@ -215,6 +219,11 @@ impl Fitted {
     /// Lets the state see what a row shows before its observation is made.
     pub(crate) fn meet(&mut self, row: Row<f64>) {
         self.process.meet(self.stepper.state_mut(), row);
+    }
+
+    /// Lets the state see the slow variable on a day without an observation.
+    pub(crate) fn meet_slow(&mut self, value: f64, day: f64) {
+        self.meet(Row { kind: 0, values: &[0.0, f64::NAN, f64::NAN, value, day] });
     }
 
     /// Moves the state past one more row. It says whether that worked. If not, the state has only

@@ -128,6 +128,18 @@ impl Data {
         Ok(self)
     }
 
+    /// The day and the value of the slow variable, wherever it was given beside the prices that were missing at the end.
+    pub(crate) fn slow_after_last_price(&self) -> Vec<(f64, f64)> {
+        let Some(Slow { points, days }) = self.slow.as_deref() else { return Vec::new() };
+        let Some(&last) = self.source_rows.last().filter(|_| self.treatment.takes_steps()) else {
+            return Vec::new();
+        };
+        let is_between = |point: &(f64, f64)| {
+            point.0 > days[last] && point.0 <= days[last + self.missing_at_end]
+        };
+        points.iter().copied().filter(is_between).collect()
+    }
+
     /// With the [`COLUMNS`] of the slow variable.
     pub(super) fn in_periods(mut self, period: Period) -> Result<Self> {
         let Some(Slow { points, days }) = self.slow.as_deref() else {

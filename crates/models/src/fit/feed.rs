@@ -2,7 +2,6 @@
 
 use std::cmp::Ordering;
 
-use filters::Row;
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime};
 
@@ -228,7 +227,7 @@ impl Live {
             }
             row = vec![row[0], value, day];
             if is_missing && treatment.takes_steps() {
-                self.fit.core.meet(Row { kind: 0, values: &[0.0, f64::NAN, f64::NAN, value, day] });
+                self.fit.core.meet_slow(value, day);
             }
         }
         let are_levels = treatment.takes_steps();

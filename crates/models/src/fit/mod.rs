@@ -36,7 +36,12 @@ pub struct Fit {
 const TEST_LAGS: usize = 10;
 
 impl Fit {
-    pub(crate) fn new(core: Fitted) -> Self {
+    pub(crate) fn new(mut core: Fitted) -> Self {
+        // An update goes on after these rows, so the state must have seen them.
+        for (day, value) in core.data.as_ref().map(Data::slow_after_last_price).unwrap_or_default()
+        {
+            core.meet_slow(value, day);
+        }
         Self {
             position: core.data.as_ref().map(Position::after).unwrap_or_default(),
             core,

@@ -126,6 +126,9 @@ impl Forecast {
             return Err(Error::Data("the variance of step 1 is not positive and finite".into()));
         }
         let (weights, first) = (self.portfolio()?, process.predict(state));
+        if ahead.warnings.has(WarningCode::Singular) && first.covariance.cholesky().is_none() {
+            return Err(Error::Data("the covariance of step 1 is not positive definite".into()));
+        }
         let next = moments(&first, &weights);
         let only_first =
             || (self.horizon == 1).then(|| Outlook::uncorrelated([first.clone()].into_iter()));

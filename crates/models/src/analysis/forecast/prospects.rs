@@ -128,6 +128,9 @@ impl Forecast {
         }
         let weights = self.portfolio()?;
         let first = process.predict(state);
+        if ahead.warnings.has(WarningCode::Singular) && first.covariance.cholesky().is_none() {
+            return Err(Error::Data("the covariance of step 1 is not positive definite".into()));
+        }
         let next = moments(&first, &weights);
         let only_first = || {
             (self.horizon == 1).then(|| ForecastMoments::uncorrelated([first.clone()].into_iter()))

@@ -1,4 +1,4 @@
-//! Comparisons with missing prices, and predictions that a regressor explains.
+//! Comparisons and slow variables with missing prices, and predictions that a regressor explains.
 
 use models::*;
 
@@ -61,4 +61,23 @@ fn a_margin_is_given_remedies_that_reach_a_margin() {
     let (series, _) = text.split_once(':').unwrap();
     assert!(text.contains(&format!("`set {series}.lambda=0.94`")), "{text}");
     assert_eq!(spell("`model=dcc composite`", Spelling::Keywords), "Dcc(composite=True)");
+}
+
+/// The long-run component follows the slow variable alone, so missing prices cannot change it.
+#[test]
+fn a_gap_over_several_periods_keeps_the_slow_variable_of_each() {
+    let dates: Vec<&str> = samples::ECB.lines().skip(1).take(300).map(|line| &line[..10]).collect();
+    let prices: Vec<Option<f64>> =
+        samples::ecb_prices(&["USD"]).unwrap()[0].values().take(300).collect();
+    let slow = Series::new("slow", &crate::ecb("JPY")[..300]);
+    let model = GarchMidas::new().period(Period::Week).lags(8);
+    let model = crate::at(model, "mu=0 alpha1=0.05 gamma1=0 beta1=0.9 m=-1 theta=0.8 w=1.5");
+    let last_long_run = |gap: std::ops::Range<usize>| {
+        let kept =
+            prices.iter().enumerate().map(|(row, price)| price.filter(|_| !gap.contains(&row)));
+        let data = Data::from_prices([Series::with_missing("USD", kept)]).unwrap();
+        let fit = model.fit(data.slow(slow.clone(), &dates).unwrap()).unwrap();
+        crate::column(&fit, "long_run").pop().unwrap()
+    };
+    crate::close(last_long_run(270..292), last_long_run(0..0), 1e-12);
 }

@@ -12,7 +12,8 @@ use crate::warning::{WarningCode, Warnings};
 use crate::{Error, Period, Result, limits};
 
 /// After the series' value, a row has the slow variable's value in that period so far and the row's day. Then come the
-/// value and the day with which an earlier period has ended since the last row. NaN stands for none.
+/// value and the day with which an earlier period has ended since the last row. NaN stands for none. Where a gap in the
+/// prices spans the ends of several periods, further such pairs of columns follow these four, in the order of time.
 pub const COLUMNS: usize = 4;
 
 const EPOCH: Date = date(1970, 1, 1);
@@ -157,12 +158,20 @@ impl Data {
             let earlier =
                 periods.partition_point(|&other| other < period_of(period, day)).min(known);
             let own = points[earlier..known].last().map_or(f64::NAN, |point| point.1);
-            let ended = points[..earlier]
-                .last()
-                .filter(|point| point.0 > last_day)
-                .unwrap_or(&(f64::NAN, f64::NAN));
-            for (column, value) in columns.iter_mut().zip([own, day, ended.1, ended.0]) {
-                column.push(value);
+            let unseen =
+                &points[points.partition_point(|point| point.0 <= last_day).min(earlier)..earlier];
+            let mut row = vec![own, day];
+            for in_period in
+                unseen.chunk_by(|a, b| period_of(period, a.0) == period_of(period, b.0))
+            {
+                let (end, value) = in_period[in_period.len() - 1];
+                row.extend([value, end]);
+            }
+            if row.len() > columns.len() {
+                columns.resize(row.len(), vec![f64::NAN; columns[0].len()]);
+            }
+            for (k, column) in columns.iter_mut().enumerate() {
+                column.push(row.get(k).copied().unwrap_or(f64::NAN));
             }
             last_day = day;
         }
@@ -179,13 +188,11 @@ impl Data {
         history: &mut [f64],
         mut visit: impl FnMut(f64, &History<&mut [f64]>),
     ) {
-        let [values, days, ended, ends] = self.slow_columns();
+        let [values, days, ..] = self.slow_columns();
         let mut history = History(history);
         let mut known = (f64::NAN, 0.0);
         for t in 0..self.len() {
-            if !ended[t].is_nan() {
-                history.record(period_of(period, ends[t]), ended[t]);
-            }
+            self.record_ended_periods(period, t, &mut history);
             if known.0 != days[t] {
                 known = (days[t], period_of(period, days[t]));
             }
@@ -194,8 +201,17 @@ impl Data {
         }
     }
 
+    /// Adds to a history the periods that have ended between an observation and the one before it.
+    fn record_ended_periods(&self, period: Period, t: usize, history: &mut History<&mut [f64]>) {
+        for pair in
+            self.columns[self.names.width() + 1..].chunks(2).filter(|pair| !pair[0][t].is_nan())
+        {
+            history.record(period_of(period, pair[1][t]), pair[0][t]);
+        }
+    }
+
     fn slow_columns(&self) -> [&[f64]; COLUMNS] {
-        std::array::from_fn(|k| &self.columns[self.columns.len() - COLUMNS + k][..])
+        std::array::from_fn(|k| &self.columns[self.names.width() - 1 + k][..])
     }
 
     /// The first observation whose period has `lags` periods with a value of the slow variable before it.
@@ -229,12 +245,10 @@ impl Data {
         }
         let first = self.first_with_lags((period, lags))?.max(first).min(self.len() - 1);
         let mut before = vec![0.0; lags + 3];
-        let [_, days, ended, ends] = self.slow_columns();
+        let [_, days, ..] = self.slow_columns();
         (before[0], before[1]) = (days[first], period_of(period, days[0]));
         self.select(0..first).follow_slow(period, &mut before[1..], |_, _| {});
-        if !ended[first].is_nan() {
-            History(&mut before[1..]).record(period_of(period, ends[first]), ended[first]);
-        }
+        self.record_ended_periods(period, first, &mut History(&mut before[1..]));
         Ok(Self { before: before.into(), ..self.select(first..self.len()) })
     }
 

@@ -273,8 +273,14 @@ impl Process for MidasProcess {
 
     fn meet(&self, state: &mut [f64], row: Row<f64>) {
         let known = |at: usize| row.values.get(at).copied().filter(|x| !x.is_nan());
-        if let Some((value, day)) = known(3).zip(known(4)) {
-            History(&mut state[3..]).record(period_of(self.period, day), value);
+        for ended in row
+            .values
+            .get(3..)
+            .unwrap_or_default()
+            .chunks(2)
+            .filter(|ended| ended.iter().all(|x| !x.is_nan()))
+        {
+            History(&mut state[3..]).record(period_of(self.period, ended[1]), ended[0]);
         }
         let day = known(2).unwrap_or(state[2]);
         if day != state[2] || known(3).is_some() {

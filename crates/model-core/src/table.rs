@@ -57,6 +57,12 @@ impl Table {
         &self.values
     }
 
+    /// The [values](Self::values), without a copy.
+    #[doc(hidden)]
+    pub fn into_values(self) -> Vec<f64> {
+        self.values
+    }
+
     /// One column.
     pub fn column(&self, name: &str) -> Result<Vec<Option<f64>>> {
         let unknown = || {

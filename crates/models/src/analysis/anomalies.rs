@@ -113,7 +113,7 @@ impl Fitted {
     }
 
     pub(crate) fn anomalies(&self, threshold: f64) -> Result<Vec<Anomaly>> {
-        let mut watch = Watch::new(threshold);
+        let mut watch = Watch::new(threshold)?;
         self.biplots(|_| true, |observation, biplot| watch.see(observation, biplot.scores))?;
         Ok(watch.ranked())
     }
@@ -127,8 +127,13 @@ pub(super) struct Watch {
 }
 
 impl Watch {
-    pub(super) fn new(threshold: f64) -> Self {
-        Self { threshold, recent: VecDeque::new(), found: Vec::new() }
+    pub(super) fn new(threshold: f64) -> Result<Self> {
+        if threshold.is_nan() || threshold < 0.0 {
+            return Err(Error::Usage(format!(
+                "`threshold=` must be a number that is not negative, not {threshold}"
+            )));
+        }
+        Ok(Self { threshold, recent: VecDeque::new(), found: Vec::new() })
     }
 
     pub(super) fn see(&mut self, observation: usize, scores: Vec<f64>) {

@@ -160,6 +160,7 @@ pub fn ellipsoid_anomalies(
         size + 2,
         LONGEST,
     )?;
+    let mut watch = Watch::new(threshold)?;
     let is_ordinary = |t: &usize| (0..size).all(|i| data.periods_of(i, *t) == 1);
     let places: Vec<usize> = (0..data.len()).filter(is_ordinary).collect();
     let dates: Vec<Vec<f64>> =
@@ -175,7 +176,7 @@ pub fn ellipsoid_anomalies(
             "no date follows {window} on which all series have a return and none is constant"
         )));
     }
-    let mut watch = Watch::new(threshold);
+
     for (observation, scores) in scored {
         watch.see(observation, scores);
     }

@@ -73,6 +73,9 @@ impl Fitted {
         let series = &self.names.series;
         let is_level = self.model.is_level();
         let kind = self.model.kind();
+        if !impulse.size.is_finite() {
+            return Err(Error::Usage("the size of the shock must be a finite number".into()));
+        }
         limits::check("the position of the shocked series", impulse.series, 0, series.len() - 1)?;
         let name =
             |(i, j)| if i == j { format!("{}.variance", series[i]) } else { entry("H", (i, j)) };

@@ -212,8 +212,10 @@ impl Live {
         if self.fit().keeps_every_row() {
             let origin = self.fit.position.origin.clone();
             self.update_each(treatment, series)?;
-            self.fit.position.origin = origin;
             let has_news = series.iter().any(Option::is_some) || !treatment.takes_steps();
+            if !has_news {
+                self.fit.position.origin = origin;
+            }
             return Ok(if has_news { Taken::Observed } else { Taken::Missing });
         }
         if is_missing && series.len() > 1 && self.fit().model().spec.gap_rule() == Gaps::Refuse {

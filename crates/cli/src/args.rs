@@ -1,24 +1,25 @@
-//! The options that several commands share.
+//! The options that choose a model.
 
 use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 use models::{Kind, Model, ModelOption, OptionType};
+use scorevol_api::data::ColumnNames;
+use scorevol_api::defaults;
 
 use crate::failure::Failure;
-pub(crate) use crate::input::DataArgs;
-use crate::input::{Request, read_groups};
+use crate::input::read_groups;
+
+/// The options that shape some models of a comparison, and that the others do not take.
+const SHAPING_OPTIONS: [&str; 3] = ["lags", "period", "regimes"];
 
 /// The model and its options. The flags come from the library's table of options.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct ModelArgs {
     pub(crate) model: Vec<Kind>,
-    /// The options that the library reads from text.
+    /// The name and the value of each option that the library reads from text.
     options: Vec<(&'static str, String)>,
-    regressor: Vec<String>,
-    variance_regressor: Vec<String>,
-    realised: Option<String>,
-    slow: Option<String>,
+    pub(crate) columns: ColumnNames,
     pub(crate) groups: Option<PathBuf>,
     pub(crate) set: Vec<(String, f64)>,
 }
@@ -64,7 +65,7 @@ impl Args for ModelArgs {
             .value_name("NAME")
             .value_parser(|name: &str| name.parse::<Kind>())
             .action(ArgAction::Append)
-            .help("The model: see `scorevol models` [default: beta-t-egarch]");
+            .help(format!("The model: see `scorevol models` [default: {}]", defaults::MODEL));
         let set = Arg::new("set")
             .long("set")
             .value_name("NAME=VALUE")
@@ -101,10 +102,12 @@ impl FromArgMatches for ModelArgs {
         Ok(Self {
             model: all(matches, "model"),
             options: ModelOption::all().into_iter().filter(is_text).filter_map(given).collect(),
-            regressor: all(matches, "regressor"),
-            variance_regressor: all(matches, "variance-regressor"),
-            realised: matches.get_one("realised").cloned(),
-            slow: matches.get_one("slow").cloned(),
+            columns: ColumnNames {
+                regressors: all(matches, "regressor"),
+                variance_regressors: all(matches, "variance-regressor"),
+                realised: matches.get_one("realised").cloned(),
+                slow: matches.get_one("slow").cloned(),
+            },
             groups: matches.get_one("groups").cloned(),
             set: all(matches, "set"),
         })
@@ -118,83 +121,63 @@ impl FromArgMatches for ModelArgs {
 
 fn assignment(text: &str) -> Result<(String, f64), &'static str> {
     let (name, value) = text.rsplit_once('=').ok_or("expected NAME=VALUE")?;
-    Ok((
-        name.trim().to_owned(),
-        value
-            .trim()
-            .parse()
-            .ok()
-            .filter(|x: &f64| x.is_finite())
-            .ok_or("the value is not a finite number")?,
-    ))
+    let value = value.trim().parse().ok().filter(|x: &f64| x.is_finite());
+    Ok((name.trim().to_owned(), value.ok_or("the value is not a finite number")?))
 }
 
 impl ModelArgs {
     /// The one model that is named, or the default.
     pub(crate) fn single(&self) -> Result<Model, Failure> {
         match self.model[..] {
-            [] => self.applied_to(Model::new(Kind::BetaTEgarch)),
+            [] => self.applied_to(Model::new(defaults::MODEL)),
             [kind] => self.applied_to(Model::new(kind)),
             _ => Err(Failure::Usage("only `scorevol compare` and `scorevol report --window` take --model more than once".into())),
         }
     }
 
-    pub(crate) fn applied_to(&self, mut model: Model) -> Result<Model, Failure> {
+    fn applied_to(&self, mut model: Model) -> Result<Model, Failure> {
         for (name, value) in &self.options {
             model = model.option(name, value)?;
         }
         if let Some(path) = &self.groups {
             model = model.groups(read_groups(path)?);
         }
-        Ok(self.set.iter().fold(model, |model, (name, value)| model.set(name, *value)))
+        for (name, value) in &self.set {
+            model = model.set(name, *value);
+        }
+        Ok(model)
     }
 
-    /// Those of one of several models. An option that shapes only some of them is kept from the others.
-    pub(crate) fn among(&self, own: Kind, rivals: &[Kind]) -> Self {
-        let takes = |kind: Kind, name: &str| kind.options().any(|own| own == name);
-        let is_foreign = |name: &str| {
-            ["lags", "period", "regimes"].contains(&name)
-                && !takes(own, name)
-                && rivals.iter().any(|&kind| takes(kind, name))
+    /// The models that are named, or else the usual candidates, each with the other options.
+    pub(crate) fn rivals(&self) -> Result<Vec<Model>, Failure> {
+        let bases = match self.model[..] {
+            [] => Model::candidates(),
+            _ => self.model.iter().copied().map(Model::new).collect(),
         };
-        let options = self.options.iter().filter(|option| !is_foreign(option.0)).cloned().collect();
-        Self { model: vec![own], options, ..self.clone() }
+        let mut models = Vec::new();
+        for base in bases {
+            models.push(self.for_rival(base.kind()).applied_to(base)?);
+        }
+        Ok(scorevol_api::compare::rivals(models)?)
     }
 
-    fn has(&self, name: &str) -> bool {
-        self.options.iter().any(|option| option.0 == name)
+    /// The arguments of one of several models. An option that only its rivals take is left out.
+    pub(crate) fn for_rival(&self, own: Kind) -> Self {
+        let takes = |kind: Kind, name: &str| kind.options().any(|option| option == name);
+        let is_for_others = |name: &str| {
+            SHAPING_OPTIONS.contains(&name)
+                && !takes(own, name)
+                && self.model.iter().any(|&rival| takes(rival, name))
+        };
+        let mut options = self.options.clone();
+        options.retain(|(name, _)| !is_for_others(name));
+        Self { model: vec![own], options, ..self.clone() }
     }
 
     /// Takes an option away from the model, for a command that gives it a meaning of its own.
     pub(crate) fn take(&mut self, name: &str) -> Option<String> {
-        let position = self.options.iter().position(|option| option.0 == name)?;
-        Some(self.options.remove(position).1)
-    }
-
-    /// The first option that means something only with data.
-    pub(crate) fn option_for_data(&self) -> Option<&'static str> {
-        let given = [
-            (!self.regressor.is_empty(), "--regressor"),
-            (!self.variance_regressor.is_empty(), "--variance-regressor"),
-            (self.realised.is_some(), "--realised"),
-            (self.slow.is_some(), "--slow"),
-            (self.has("gaps"), "--gaps"),
-            (self.has("start"), "--start"),
-            (self.has("covariance"), "--covariance"),
-        ];
-        given.into_iter().find(|option| option.0).map(|option| option.1)
-    }
-
-    pub(crate) fn request(&self, model: &Model) -> Request {
-        Request {
-            joint: model.takes_several().then(|| model.clone()),
-            is_level: model.is_level(),
-            saved: None,
-            built_in: if self.has("dynamic-correlation") { 2 } else { 3 },
-            regressors: self.regressor.clone(),
-            variance_regressors: self.variance_regressor.clone(),
-            realised: self.realised.clone(),
-            slow: self.slow.clone(),
-        }
+        let position = self.options.iter().position(|(given, _)| *given == name)?;
+        let (_, value) = self.options.remove(position);
+        Some(value)
     }
 }

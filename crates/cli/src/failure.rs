@@ -2,9 +2,9 @@
 
 #[derive(Debug)]
 pub(crate) enum Failure {
-    /// Status 1.
+    /// Status 1: the data cannot be used.
     Data(String),
-    /// Status 2.
+    /// Status 2: the options are wrong.
     Usage(String),
     /// Status 1, for a cause that has been printed already.
     Reported,
@@ -25,10 +25,7 @@ impl From<models::Error> for Failure {
 
 impl From<scorevol_io::Error> for Failure {
     fn from(error: scorevol_io::Error) -> Self {
-        match error {
-            scorevol_io::Error::Usage(text) => Self::Usage(text),
-            other => Self::Data(other.to_string()),
-        }
+        scorevol_api::file::from_reader(error).into()
     }
 }
 

@@ -1,15 +1,19 @@
-//! From the shared options to fitted models.
+//! From the shared options to fits, and from an analysis of each fit to the output.
 
 use std::path::PathBuf;
 
 use clap::Args;
-use models::{Data, Fit, Model};
-use rayon::prelude::*;
+use models::{Data, Fit, Kind, Model};
+use scorevol_api::analyses::Analysis;
+use scorevol_api::file::{FileDataset, Needs};
+use scorevol_api::threads::Task;
+use scorevol_api::{Answer, Fitted};
 
-use crate::args::{DataArgs, ModelArgs};
+use crate::args::ModelArgs;
+use crate::batch::{Batch, Done, Headings, review_fits};
 use crate::failure::{Failure, Result};
-use crate::input::{Job, Source};
-use crate::output::{note, print, tell};
+use crate::input::{DataArgs, datasets};
+use crate::output::{json_line, print, print_table, tell_warnings};
 
 #[derive(Args, Debug)]
 pub(crate) struct FitArgs {
@@ -22,179 +26,149 @@ pub(crate) struct FitArgs {
     pub(crate) load: Option<PathBuf>,
 }
 
-/// The outcome of some work on each column, or on all columns together.
-pub(crate) struct Batch<T> {
-    results: Vec<Result<(Job, T)>>,
+/// A fit, and what a command has computed from it.
+pub(crate) struct Analysed<T> {
+    pub(crate) fitted: Fitted,
+    pub(crate) found: T,
 }
 
-impl<T: Send> Batch<T> {
-    /// Works on the jobs in parallel. Wrong usage stops everything, unless some job succeeds with it.
-    pub(crate) fn run(
-        jobs: Vec<Result<Job>>,
-        work: impl Fn(&Job) -> models::Result<T> + Sync,
-    ) -> Result<Self> {
-        let run = |job: Result<Job>| {
-            job.and_then(|job| {
-                work(&job).map_err(|error| job.explain(error)).map(|result| (job, result))
-            })
-        };
-        let mut results: Vec<_> = jobs.into_par_iter().with_max_len(1).map(run).collect();
-        if results.iter().any(Result::is_ok) {
-            // What is wrong usage for some columns alone, such as a value that is set, comes from their data.
-            for result in &mut results {
-                if let Err(Failure::Usage(text)) = result {
-                    *result = Err(Failure::Data(std::mem::take(text)));
-                }
-            }
-        }
-        match results.iter().position(|result| matches!(result, Err(Failure::Usage(_)))) {
-            Some(index) => results.swap_remove(index).map(|_| Self { results }),
-            None => Ok(Self { results }),
-        }
-    }
-
-    /// Hands the successes to `show`, after printing the failures. Any failure is an exit status of 1.
-    /// Unless `show` prints the headings, they go to standard error.
-    pub(crate) fn finish(
+impl<T: Send> Batch<Analysed<T>> {
+    /// As [`Batch::finish`], followed by each fit's warnings.
+    pub(crate) fn show(
         self,
-        shows_headings: bool,
-        show: impl FnOnce(&[(Job, T)]) -> Result,
+        headings: Headings,
+        show: impl FnOnce(&[Done<Analysed<T>>]) -> Result,
     ) -> Result {
-        let (mut done, mut outcome) = (Vec::<(Job, T)>::new(), Ok(()));
-        for result in self.results {
-            match result {
-                Ok(pair) => {
-                    if !shows_headings
-                        && done.last().is_none_or(|last| last.0.heading != pair.0.heading)
-                    {
-                        note(&pair.0.heading);
-                    }
-                    done.push(pair);
-                }
-                Err(Failure::Data(text)) => {
-                    tell("error", text);
-                    outcome = Err(Failure::Reported);
-                }
-                Err(other) => return Err(other),
-            }
-        }
-        if done.is_empty() { outcome } else { show(&done).and(outcome) }
+        self.finish(headings, |all| {
+            show(all)?;
+            review_fits(all.iter().map(|done| done.result.fitted.fit()))
+        })
     }
 }
 
-/// Prints the fits' warnings. A fit that did not converge is an exit status of 1.
-pub(crate) fn review<'a>(fits: impl IntoIterator<Item = &'a Fit>) -> Result {
-    let mut outcome = Ok(());
-    for fit in fits {
-        let name = if let [name] = fit.series() { format!("{name}: ") } else { String::new() };
-        fit.warnings().iter().for_each(|warning| tell("warning", format_args!("{name}{warning}")));
-        if !fit.estimates().converged() {
-            outcome = Err(Failure::Reported);
-        }
-    }
-    outcome
+/// Prints an answer's warnings, and then its summary as JSON or its text.
+pub(crate) fn print_answer(answer: &Answer, is_json: bool) -> Result {
+    tell_warnings(&answer.warnings);
+    print(if is_json {
+        json_line(answer.summary.clone())
+    } else {
+        answer.text().unwrap_or_default()
+    })
 }
 
 impl FitArgs {
     /// Sets the model that a command uses when none is named.
-    pub(crate) fn default_to(&mut self, kind: models::Kind) {
+    pub(crate) fn default_to(&mut self, kind: Kind) {
         if self.model.model.is_empty() && self.load.is_none() {
             self.model.model.push(kind);
         }
     }
 
-    pub(crate) fn loaded(&self) -> Result<Option<Fit>> {
-        if self.load.is_some() && self.model != ModelArgs::default() {
-            return Err(Failure::Usage(
-                "--load brings its own model, so it takes no model options".into(),
-            ));
+    pub(crate) fn loaded(&self) -> Result<Option<Fitted>> {
+        let Some(path) = &self.load else { return Ok(None) };
+        if self.model != ModelArgs::default() {
+            let text = "--load brings its own model, so it takes no model options";
+            return Err(Failure::Usage(text.into()));
         }
-        Ok(self.load.as_ref().map(Fit::load).transpose()?)
+        Ok(Some(Fit::load(path)?.into()))
     }
 
-    /// Fits the model to each job, or applies the saved one, and derives something from each fit.
-    /// `single` names an option that takes only one fit. `check` refuses wrong options before any is made.
+    /// The model at its `--set` values, without data.
+    pub(crate) fn specify(&self, series: Option<usize>) -> Result<Fitted> {
+        Ok(Fitted::specify(&self.model.single()?, &self.model.columns, series)?)
+    }
+
+    /// Fits the model to the data of each fit, or applies the saved fit, and then runs `analyse` on each.
+    ///
+    /// `single` names an option that allows only one fit. `check` refuses wrong options before any fit is made.
     pub(crate) fn fit_and<T: Send>(
         &self,
         single: Option<&str>,
         check: impl FnOnce(&Model, &Data) -> models::Result<()>,
-        derive: impl Fn(&Fit) -> models::Result<T> + Sync,
-    ) -> Result<Batch<(Fit, T)>> {
+        analyse: impl Fn(&Fitted) -> models::Result<T> + Sync,
+    ) -> Result<Batch<Analysed<T>>> {
         let saved = self.loaded()?;
-        let model =
-            saved.as_ref().map_or_else(|| self.model.single(), |fit| Ok(fit.model().clone()))?;
-        let mut request = self.model.request(&model);
-        if let Some(fit) = &saved {
-            request.saved = Some(fit.clone());
-            request.regressors = fit.regressors().to_vec();
-            request.variance_regressors = fit.variance_regressors().to_vec();
-            (request.realised, request.slow) =
-                (fit.realised().map(Into::into), fit.slow().map(Into::into));
-        }
-        let jobs = Source::open(&self.data)?.jobs(&request)?;
-        if let Some(option) = single.filter(|_| jobs.len() > 1) {
+        let model = self.model.single()?;
+        let needs = match &saved {
+            Some(saved) => Needs::of_fit(saved.fit()),
+            None => Needs::of_model(&model, self.model.columns.clone()),
+        };
+        let datasets = datasets(&self.data.open()?, &needs)?;
+        if let Some(option) = single.filter(|_| datasets.len() > 1) {
             return Err(Failure::Usage(format!(
                 "{option} takes one fit, and there are {} columns. Choose one with --column",
-                jobs.len()
+                datasets.len()
             )));
         }
-        if let (Some(job), None) = (jobs.iter().flatten().next(), &saved) {
-            check(&model, &job.data)?;
+        if let (Some(first), None) = (datasets.iter().flatten().next(), &saved) {
+            check(&model, first.dataset.data())?;
         }
-        Batch::run(jobs, |job| {
-            let fit = match &saved {
-                Some(saved) => saved.renamed(job.data.series())?.apply(&job.data)?,
-                None => model.fit(&job.data)?,
+        Batch::run(datasets, |FileDataset { dataset, .. }| {
+            let fitted = match &saved {
+                Some(saved) => saved.apply(dataset)?,
+                None => Fitted::estimate(&model, dataset, &Task::default())?,
             };
-            let fit = job.dated(fit);
-            derive(&fit).map(|derived| (fit, derived))
+            let found = analyse(&fitted).map_err(|error| fitted.locate(error))?;
+            Ok(Analysed { fitted, found })
         })
     }
 
-    /// The saved fit, if it is to be used as it is, with no data.
-    pub(crate) fn saved_alone(&self) -> Result<Option<Fit>> {
-        if self.data == DataArgs::default() { self.loaded() } else { Ok(None) }
+    /// Runs an analysis that needs data on each fit.
+    pub(crate) fn analyse<A: Analysis>(mut self, request: &A) -> Result<Batch<Analysed<Answer>>> {
+        self.default_to(A::MODEL);
+        self.fit_and(None, |model, data| request.check(model, data), |fitted| request.run(fitted))
     }
 
-    /// Prints a text for each fit, under its heading unless the text is for programs.
-    pub(crate) fn print(
+    /// As [`Self::fit_and`], and then `show` prints each result. A saved fit needs no data here.
+    pub(crate) fn print_each<T: Send>(
         &self,
-        is_for_programs: bool,
+        headings: Headings,
         single: Option<&str>,
         check: impl FnOnce(&Model, &Data) -> models::Result<()>,
-        text: impl Fn(&Fit) -> models::Result<String> + Sync,
+        analyse: impl Fn(&Fitted) -> models::Result<T> + Sync,
+        mut show: impl FnMut(&Fitted, &T) -> Result,
     ) -> Result {
-        if let Some(fit) = self.saved_alone()? {
-            return print(text(&fit)?).and_then(|()| review([&fit]));
+        if self.data == DataArgs::default()
+            && let Some(saved) = self.loaded()?
+        {
+            show(&saved, &analyse(&saved)?)?;
+            return review_fits([saved.fit()]);
         }
-        self.fit_and(single, check, text)?.show(!is_for_programs, |done| {
-            done.iter().enumerate().try_for_each(|(i, (job, (_, text)))| match is_for_programs {
-                true => print(text),
-                false => {
-                    print(format_args!("{}{}\n{text}", if i > 0 { "\n" } else { "" }, job.heading))
+        self.fit_and(single, check, analyse)?.show(headings, |all| {
+            for (i, Done { input, result }) in all.iter().enumerate() {
+                if headings == Headings::InOutput {
+                    print(format_args!("{}{}", if i > 0 { "\n" } else { "" }, input.heading))?;
                 }
-            })
+                show(&result.fitted, &result.found)?;
+            }
+            Ok(())
         })
     }
 
-    /// The model at its `--set` values, without data.
-    pub(crate) fn specify(&self, series: usize) -> Result<Fit> {
-        if let Some(option) = self.model.option_for_data() {
-            return Err(Failure::Usage(format!("{option} means nothing without data")));
-        }
-        Ok(self.model.single()?.specify(series)?)
+    /// Prints an analysis of each fit: its summary as JSON, or its text.
+    pub(crate) fn print_summaries<A: Analysis>(mut self, request: &A, is_json: bool) -> Result {
+        self.default_to(A::MODEL);
+        self.print_each(
+            Headings::for_json(is_json),
+            None,
+            |model, data| request.check(model, data),
+            |fitted| request.run(fitted),
+            |_, answer| print_answer(answer, is_json),
+        )
     }
-}
 
-impl<T: Send> Batch<(Fit, T)> {
-    /// As [`Batch::finish`], followed by each fit's warnings.
-    pub(crate) fn show(
-        self,
-        shows_headings: bool,
-        show: impl FnOnce(&[(Job, (Fit, T))]) -> Result,
-    ) -> Result {
-        self.finish(shows_headings, |done| {
-            show(done).and_then(|()| review(done.iter().map(|(_, (fit, _))| fit)))
-        })
+    /// Prints the main table of an analysis of each fit, as CSV.
+    pub(crate) fn print_tables<A: Analysis>(mut self, request: &A) -> Result {
+        self.default_to(A::MODEL);
+        self.print_each(
+            Headings::AsNotes,
+            None,
+            |model, data| request.check(model, data),
+            |fitted| request.run(fitted),
+            |fitted, answer| {
+                tell_warnings(&answer.warnings);
+                print_table(&answer.tables[0], fitted)
+            },
+        )
     }
 }

@@ -1,17 +1,19 @@
 #![doc = include_str!("../README.md")]
 
 mod args;
+mod batch;
 mod commands;
 mod failure;
 mod fitting;
 mod input;
-mod json;
+mod options;
 mod output;
 
 use std::ffi::OsString;
 use std::io::Write;
 
 use clap::Parser;
+use scorevol_api::threads;
 
 use failure::{Failure, Result};
 
@@ -34,21 +36,15 @@ struct Cli {
     #[command(subcommand)]
     command: commands::Command,
     /// Threads to use. Results are the same for any number [default: one for each core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=threads::MOST as i64))]
     threads: Option<u16>,
 }
 
-/// The stack of a main thread, which the work is given whichever thread does it.
-const STACK_BYTES: usize = 8 << 20;
-
 fn execute(cli: Cli) -> Result {
-    let Some(threads) = cli.threads else { return cli.command.run() };
-    // A pool of its own leaves the caller's alone, and lets each call have another size.
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).stack_size(STACK_BYTES);
-    let pool = pool
-        .build()
-        .map_err(|error| Failure::Usage(format!("cannot start {threads} threads: {error}")))?;
-    pool.install(|| cli.command.run())
+    match cli.threads {
+        Some(count) => threads::run_on(count.into(), || cli.command.run())?,
+        None => cli.command.run(),
+    }
 }
 
 /// Runs the command line, and returns its exit status: 0, 1 for unusable data or 2 for wrong usage.

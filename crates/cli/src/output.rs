@@ -4,16 +4,56 @@ use std::fmt::{Display, Write as _};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use models::{Spelling, spell};
+use scorevol_api::Fitted;
+use scorevol_api::answer::{Labels, Table, Warning};
+use scorevol_api::data::Position;
+use scorevol_api::file::Remark;
+use scorevol_api::threads::Task;
+use serde_json::Value;
+
 use crate::failure::{Failure, Result};
 
 /// Writes to standard error. If that is closed, there is nobody left to tell.
 pub(crate) fn tell(kind: &str, text: impl Display) {
-    let text = models::spell(&text.to_string(), models::Spelling::Flags);
+    let text = spell(&text.to_string(), Spelling::Flags);
     _ = writeln!(std::io::stderr(), "{kind}: {text}");
 }
 
 pub(crate) fn note(text: impl Display) {
     tell("note", text);
+}
+
+pub(crate) fn tell_remarks(remarks: impl IntoIterator<Item = Remark>) {
+    for remark in remarks {
+        tell(if remark.is_warning { "warning" } else { "note" }, remark.text);
+    }
+}
+
+pub(crate) fn tell_warnings<'a>(warnings: impl IntoIterator<Item = &'a Warning>) {
+    for warning in warnings {
+        tell("warning", &warning.text);
+    }
+}
+
+/// A task whose fits show in a progress bar. The bar is cleared when the task is dropped.
+pub(crate) fn with_progress_bar() -> Task {
+    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} fits, {eta} left")
+        .unwrap_or(ProgressStyle::default_bar());
+    let bar = ProgressBar::new(0).with_style(style).with_finish(ProgressFinish::AndClear);
+    Task::reporting_to(move |progress| {
+        bar.set_length(progress.total as u64);
+        bar.set_position(progress.done as u64);
+    })
+}
+
+/// A summary as one line of JSON, in which the warnings name flags.
+pub(crate) fn json_line(mut summary: Value) -> String {
+    for warning in summary.get_mut("warnings").and_then(Value::as_array_mut).into_iter().flatten() {
+        *warning = spell(warning.as_str().unwrap_or_default(), Spelling::Flags).into();
+    }
+    summary.to_string()
 }
 
 pub(crate) fn print(text: impl Display) -> Result {
@@ -25,6 +65,9 @@ fn inert(text: &str) -> String {
     let is_formula = text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']);
     format!("{}{text}", if is_formula { "'" } else { "" })
 }
+
+/// The sizes of the numbers that are written without an exponent, which then need few zeros.
+const WITHOUT_EXPONENT: std::ops::Range<f64> = 1e-5..1e16;
 
 /// Rows of text followed by numbers, which are written at full precision.
 pub(crate) struct Csv<W: Write> {
@@ -54,14 +97,13 @@ impl<W: Write> Csv<W> {
         texts: impl IntoIterator<Item = S>,
         numbers: impl IntoIterator<Item = Option<f64>>,
     ) -> Result {
-        texts
-            .into_iter()
-            .try_for_each(|text| self.writer.write_field(inert(text.as_ref())))
-            .map_err(io)?;
+        for text in texts {
+            self.writer.write_field(inert(text.as_ref())).map_err(io)?;
+        }
         for number in numbers {
             self.number.clear();
             _ = match number {
-                Some(x) if x == 0.0 || (1e-5..1e16).contains(&x.abs()) => {
+                Some(x) if x == 0.0 || WITHOUT_EXPONENT.contains(&x.abs()) => {
                     write!(self.number, "{x}")
                 }
                 Some(x) => write!(self.number, "{x:e}"),
@@ -77,13 +119,53 @@ impl<W: Write> Csv<W> {
     }
 }
 
-/// A whole table as CSV.
-pub(crate) fn table_csv(table: &models::Table) -> String {
-    let mut bytes = Vec::new();
-    let write = |mut csv: Csv<_>| table.rows().try_for_each(|row| csv.row([""; 0], row));
-    // Writing to memory cannot fail.
-    _ = Csv::new(&mut bytes, table.names()).and_then(write);
-    String::from_utf8_lossy(&bytes).trim_end().to_owned()
+/// What the labels of a table refer to.
+pub(crate) struct Names<'a> {
+    position: Box<dyn Fn(usize) -> Position + 'a>,
+    series: &'a [String],
+}
+
+impl<'a> Names<'a> {
+    pub(crate) fn of_fit(fitted: &'a Fitted) -> Self {
+        Self { position: Box::new(|row| fitted.position(row)), series: fitted.fit().series() }
+    }
+
+    pub(crate) fn of_dataset(dataset: &'a scorevol_api::data::Dataset) -> Self {
+        let position = Box::new(|row| dataset.rows().position(row));
+        Self { position, series: dataset.data().series() }
+    }
+
+    /// The labels of one row of a table, as text.
+    pub(crate) fn labels(&self, table: &Table, row: usize) -> Vec<String> {
+        let text = |entries: &Labels| match entries {
+            Labels::Rows(rows) => (self.position)(rows[row]).to_string(),
+            Labels::Series(places) => self.series[places[row]].clone(),
+            Labels::Counts(counts) => counts[row].to_string(),
+            Labels::Flags(flags) => flags[row].to_string(),
+            Labels::Texts(texts) => texts[row].clone(),
+        };
+        table.labels.iter().map(|column| text(&column.entries)).collect()
+    }
+}
+
+/// A number of a table, unless it is absent or infinite. CSV leaves such a cell empty.
+pub(crate) fn cell(value: &f64) -> Option<f64> {
+    value.is_finite().then_some(*value)
+}
+
+/// Writes any table as CSV.
+pub(crate) fn write_table(sink: impl Write, table: &Table, names: &Names) -> Result {
+    let header = table.labels.iter().map(|column| &column.name).chain(&table.columns);
+    let mut csv = Csv::new(sink, header)?;
+    for row in 0..table.row_count() {
+        csv.row(names.labels(table, row), table.row(row).iter().map(cell))?;
+    }
+    csv.flush()
+}
+
+/// Prints a table about a fit as CSV.
+pub(crate) fn print_table(table: &Table, fitted: &Fitted) -> Result {
+    write_table(std::io::stdout().lock(), table, &Names::of_fit(fitted))
 }
 
 /// Writes a file whole or not at all.
@@ -129,7 +211,7 @@ pub(crate) fn check_output<'a>(
     if output.exists() && !output.is_file() {
         return Ok(());
     }
-    // The file is replaced by one that is made beside it, so making one is the test.
+    // The output is written to a new file beside it and then renamed, so try to make such a file.
     let target = output.canonicalize().unwrap_or_else(|_| output.clone());
     let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
     let trial = tempfile::tempfile_in(folder.unwrap_or(Path::new(".")));

@@ -2,29 +2,19 @@
 
 use std::path::PathBuf;
 
-use indicatif::{ProgressBar, ProgressStyle};
-use models::{Backtest, Backtested, Model, Tails};
+use models::Backtested;
+use scorevol_api::backtest::{self, Backtest};
+use scorevol_api::defaults;
+use scorevol_api::file::Needs;
 
-use super::forecast::{Holding, LEVEL, TAILS_HELP};
-use crate::args::{DataArgs, ModelArgs};
+use crate::args::ModelArgs;
+use crate::batch::{Batch, Done, Headings};
 use crate::failure::{Failure, Result};
-use crate::fitting::Batch;
-use crate::input::{Job, Source};
-use crate::json::line;
-use crate::output::{Csv, check_output, print, tell, write_file};
-
-/// The options that `compare --window` and `report --window` share.
-#[derive(clap::Args, Debug, Default, PartialEq)]
-pub(super) struct Rolling {
-    /// Observations between refits [default: 25]
-    #[arg(long, value_name = "K")]
-    refit_every: Option<usize>,
-    /// Keep the first observation in every window
-    #[arg(long)]
-    expanding: bool,
-    #[arg(long, value_name = "law|resample|evt", help = TAILS_HELP)]
-    pub(super) tails: Option<Tails>,
-}
+use crate::input::{DataArgs, datasets};
+use crate::options::{PortfolioArgs, RollingArgs};
+use crate::output::{
+    Names, check_output, json_line, print, tell, with_progress_bar, write_file, write_table,
+};
 
 const HELP: &str = "\
 Examples:
@@ -35,18 +25,18 @@ Examples:
 #[command(after_help = HELP)]
 pub(crate) struct Arguments {
     /// Observations in each fit
-    #[arg(long, value_name = "W", default_value_t = 1000)]
+    #[arg(long, value_name = "W", default_value_t = defaults::WINDOW)]
     window: usize,
     #[command(flatten)]
-    rolling: Rolling,
+    rolling: RollingArgs,
     /// The periods over which each loss is cumulated, without overlap
-    #[arg(long, value_name = "H", default_value_t = 1)]
+    #[arg(long, value_name = "H", default_value_t = defaults::HORIZON)]
     horizon: usize,
     /// The probability of a loss beyond the value at risk; repeatable, with one set of fits
-    #[arg(long, default_values_t = [LEVEL], value_delimiter = ',')]
+    #[arg(long, default_values_t = [defaults::LEVEL], value_delimiter = ',')]
     level: Vec<f64>,
     #[command(flatten)]
-    holding: Holding,
+    portfolio: PortfolioArgs,
     /// Write each forecast to a CSV file
     #[arg(long, value_name = "FILE.csv")]
     output: Option<PathBuf>,
@@ -59,99 +49,54 @@ pub(crate) struct Arguments {
     model: ModelArgs,
 }
 
-impl Rolling {
-    pub(super) fn has_schedule(&self) -> bool {
-        self.refit_every.is_some() || self.expanding
-    }
-
-    pub(super) fn plan(&self, model: &Model, window: usize, holding: &Holding) -> Backtest {
-        let mut plan =
-            model.backtest(window).seed(holding.seed()).tails(self.tails.unwrap_or(Tails::Law));
-        if let Some(count) = self.refit_every {
-            plan = plan.refit_every(count);
-        }
-        if !holding.weights.is_empty() {
-            plan = plan.weights(&holding.weights);
-        }
-        if self.expanding { plan.expanding() } else { plan }
-    }
-}
-
-/// A progress bar for the fits, which is cleared when it is dropped.
-pub(super) fn progress() -> impl Fn(usize, usize) + Sync {
-    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} fits, {eta} left")
-        .unwrap_or(ProgressStyle::default_bar());
-    let bar =
-        ProgressBar::new(0).with_style(style).with_finish(indicatif::ProgressFinish::AndClear);
-    move |done, total| {
-        bar.set_length(total as u64);
-        bar.set_position(done as u64);
-    }
-}
-
-/// Prints a backtest's warnings under a name. If no fit converged, the exit status is 1.
-pub(super) fn review(name: &str, tested: &Backtested) -> Result {
-    for warning in tested.warnings() {
-        tell("warning", format_args!("{name}: {warning}"));
-    }
-    if tested.has_converged_fit() { Ok(()) } else { Err(Failure::Reported) }
-}
-
-/// With several levels, each one's columns end in that level.
-fn days_csv(job: &Job, all: &[Backtested]) -> Result<Vec<u8>> {
-    let own = &["value_at_risk", "expected_shortfall", "value_at_risk_error"]
-        [..if all[0].horizon() > 1 { 3 } else { 2 }];
-    let mut names = Vec::from(["date", "return", "volatility"].map(String::from));
-    for tested in all {
-        let end = if all.len() > 1 { format!("_{}", tested.level()) } else { String::new() };
-        names.extend(own.iter().map(|name| format!("{name}{end}")));
-    }
-    let mut bytes = Vec::new();
-    let mut csv = Csv::new(&mut bytes, names)?;
-    for (t, day) in all[0].days().iter().enumerate() {
-        let mut numbers = vec![Some(day.realised), Some(day.volatility)];
-        for day in all.iter().map(|tested| &tested.days()[t]) {
-            numbers.extend(
-                &[Some(day.value_at_risk), day.expected_shortfall, Some(day.value_at_risk_error)]
-                    [..own.len()],
-            );
-        }
-        csv.row([job.date(all[0].data(), day.observation)], numbers)?;
-    }
-    drop(csv);
-    Ok(bytes)
-}
-
 impl Arguments {
+    /// Prints the backtests of one dataset, at each level.
+    fn print(&self, done: &Done<Vec<Backtested>>, is_first: bool) -> Result {
+        let Done { input, result: levels } = done;
+        if let Some(path) = &self.output {
+            let mut csv = Vec::new();
+            write_table(&mut csv, &backtest::days(levels), &Names::of_dataset(&input.dataset))?;
+            write_file(path, &csv)?;
+        }
+        let name = input.dataset.data().series().join(", ");
+        for (i, tested) in levels.iter().enumerate() {
+            if self.json {
+                print(json_line(tested.summary()))?;
+            } else {
+                let space = if is_first && i == 0 { "" } else { "\n" };
+                print(format_args!("{space}{}\n{name}: {tested}", input.heading))?;
+            }
+        }
+        // The levels share their fits, and so their warnings.
+        for warning in levels[0].warnings() {
+            tell("warning", format_args!("{name}: {warning}"));
+        }
+        Ok(())
+    }
+
     pub(crate) fn run(self) -> Result {
         check_output(self.output.as_ref(), [&self.data.file, &self.model.groups])?;
         let model = self.model.single()?;
-        let jobs = Source::open(&self.data)?.jobs(&self.model.request(&model))?;
-        if self.output.is_some() && jobs.len() > 1 {
-            return Err(Failure::Usage(
-                "--output takes one backtest. Choose one column with --column".into(),
-            ));
+        let needs = Needs::of_model(&model, self.model.columns.clone());
+        let datasets = datasets(&self.data.open()?, &needs)?;
+        if self.output.is_some() && datasets.len() > 1 {
+            let text = "--output takes one backtest. Choose one column with --column";
+            return Err(Failure::Usage(text.into()));
         }
-        let plan = self.rolling.plan(&model, self.window, &self.holding).horizon(self.horizon);
-        let batch = Batch::run(jobs, |job| plan.run_at_levels(&job.data, &self.level, progress()))?;
-        batch.finish(!self.json, |done| {
-            let (mut outcome, mut space) = (Ok(()), "");
-            for (job, all) in done {
-                if let Some(path) = &self.output {
-                    write_file(path, &days_csv(job, all)?)?;
-                }
-                let name = job.data.series().join(", ");
-                for tested in all {
-                    print(if self.json {
-                        line(tested.summary())
-                    } else {
-                        format!("{space}{}\n{name}: {tested}", job.heading)
-                    })?;
-                    space = "\n";
-                }
-                outcome = review(&name, &all[0]).and(outcome);
+        let request = Backtest {
+            schedule: self.rolling.request(Some(self.window), Some(self.horizon)),
+            risk: self.portfolio.request(self.rolling.tails),
+            levels: Some(self.level.clone()),
+        };
+        let batch = Batch::run(datasets, |input| {
+            request.run(&model, &input.dataset, &with_progress_bar())
+        })?;
+        batch.finish(Headings::for_json(self.json), |all| {
+            for (i, done) in all.iter().enumerate() {
+                self.print(done, i == 0)?;
             }
-            outcome
+            let has_converged = all.iter().all(|done| done.result[0].has_converged_fit());
+            if has_converged { Ok(()) } else { Err(Failure::Reported) }
         })
     }
 }

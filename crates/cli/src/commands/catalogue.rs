@@ -34,8 +34,13 @@ impl Arguments {
                 continue;
             }
             let row = |option: ModelOption| {
-                let (name, kind) = (option.name, option.value_type.to_string());
-                json!({"name": name, "type": kind, "choices": option.choices, "default": option.default, "help": option.help})
+                json!({
+                    "name": option.name,
+                    "type": option.value_type.to_string(),
+                    "choices": option.choices,
+                    "default": option.default,
+                    "help": option.help,
+                })
             };
             print(json!({
                 "model": kind.name(),

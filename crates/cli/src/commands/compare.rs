@@ -2,15 +2,16 @@
 
 use models::internal::p_value;
 use models::{BacktestRanking, LikelihoodRatio, Model, Ranking};
+use scorevol_api::compare::{Compare, Comparison, rivals};
+use scorevol_api::defaults;
+use scorevol_api::file::Needs;
 
-use super::forecast::Portfolio;
-use super::rivals::{Contest, review_failures, review_ranking, rivals};
-use crate::args::{DataArgs, ModelArgs};
+use crate::args::ModelArgs;
+use crate::batch::{Batch, Done, Headings, review_comparison};
 use crate::failure::{Failure, Result};
-use crate::fitting::Batch;
-use crate::input::{Job, Source};
-use crate::json::line;
-use crate::output::{print, tell};
+use crate::input::{DataArgs, datasets};
+use crate::options::{RankingArgs, RiskArgs, help};
+use crate::output::{json_line, print, with_progress_bar};
 
 const HELP: &str = "\
 Repeat --model to choose the models. The other options apply to each of them. Models that are
@@ -20,6 +21,8 @@ Examples:
   scorevol compare --column GBP
   scorevol compare --model garch --components 2 --leverage --without leverage
   scorevol compare --model garch --model gjr --dist t --window 6000";
+
+const HORIZON_HELP: &str = "The periods over which each loss is cumulated, without overlap";
 
 #[derive(clap::Args)]
 #[command(after_help = HELP)]
@@ -33,40 +36,35 @@ pub(crate) struct Arguments {
     /// Rank out of sample, by backtests with windows of this many observations
     #[arg(long, value_name = "W")]
     window: Option<usize>,
-    /// The periods over which each loss is cumulated, without overlap [default: 1]
-    #[arg(long, value_name = "H")]
+    #[arg(long, value_name = "H", help = help(HORIZON_HELP, defaults::HORIZON))]
     horizon: Option<usize>,
     #[command(flatten)]
-    contest: Contest,
+    ranking: RankingArgs,
     #[command(flatten)]
-    portfolio: Portfolio,
+    risk: RiskArgs,
     #[command(flatten)]
     data: DataArgs,
     #[command(flatten)]
     model: ModelArgs,
 }
 
-fn table(job: &Job, ranking: &Ranking) -> String {
-    let (best, width) =
-        (&ranking.fits[0], ranking.fits.iter().map(|fit| fit.title().len()).max().unwrap_or(0));
-    let mut text = format!(
-        "{}\n{}: {} observations\n\n",
-        job.heading,
-        best.series().join(", "),
-        best.observations()
-    );
+fn criteria_table(ranking: &Ranking) -> String {
+    let best = &ranking.fits[0];
+    let (_, _, best_bic) = best.returns_criteria();
+    let width = ranking.fits.iter().map(|fit| fit.title().len()).max().unwrap_or(0);
+    let mut text =
+        format!("{}: {} observations\n\n", best.series().join(", "), best.observations());
     text += &format!(
         "rank  {:width$}  {:>10}  {:>14}  {:>12}  {:>12}  {:>9}",
         "model", "parameters", "log-likelihood", "AIC", "BIC", "above best"
     );
     for (fit, rank) in ranking.fits.iter().zip(1..) {
-        let (title, value, (count, aic, bic)) =
-            (fit.title(), fit.returns_log_likelihood(), fit.returns_criteria());
+        let (count, aic, bic) = fit.returns_criteria();
         text += &format!(
-            "\n{rank:>4}  {title:width$}  {count:>10}  {value:>14.3}  {:>12.2}  {:>12.2}  {:>10.2}",
-            aic,
-            bic,
-            bic - best.returns_criteria().2
+            "\n{rank:>4}  {:width$}  {count:>10}  {:>14.3}  {aic:>12.2}  {bic:>12.2}  {:>10.2}",
+            fit.title(),
+            fit.returns_log_likelihood(),
+            bic - best_bic
         );
         text += if fit.realised().is_some() { "  of the returns alone" } else { "" };
         text += if fit.estimates().converged() { "" } else { "  did not converge" };
@@ -76,54 +74,35 @@ fn table(job: &Job, ranking: &Ranking) -> String {
         text += "\n\nlikelihood ratios of nested models\nrank  against  statistic  df   p-value";
     }
     for LikelihoodRatio { general, nested, test, .. } in ratios {
-        let (statistic, degrees, p) =
-            (test.statistic(), test.degrees_of_freedom(), p_value(test.p_value()));
         text += &format!(
-            "\n{:>4}  {:>7}  {statistic:>9.2}  {degrees:>2}  {p:>8}",
+            "\n{:>4}  {:>7}  {:>9.2}  {:>2}  {:>8}",
             general + 1,
-            nested + 1
+            nested + 1,
+            test.statistic(),
+            test.degrees_of_freedom(),
+            p_value(test.p_value())
         );
     }
     text
 }
 
-fn backtests_table(job: &Job, ranking: &BacktestRanking) -> String {
-    let (about, rows) = ranking.table();
+fn backtests_table(series: &[String], ranking: &BacktestRanking) -> String {
+    // The first row is the header.
+    let (caption, rows) = ranking.table();
     let width = |k: usize| rows.iter().map(|row| row[k].chars().count()).max().unwrap_or(0);
-    let mut text = format!("{}\n{}: {about}\n", job.heading, job.data.series().join(", "));
+    let mut text = format!("{}: {caption}\n", series.join(", "));
     for (rank, row) in rows.iter().enumerate() {
-        text += &format!(
-            "\n{:>4}  {:2$}",
-            if rank == 0 { "rank".into() } else { rank.to_string() },
-            row[0],
-            width(0)
-        );
+        let rank = if rank == 0 { "rank".into() } else { rank.to_string() };
+        text += &format!("\n{rank:>4}  {:1$}", row[0], width(0));
         text.extend((1..row.len()).map(|k| format!("  {:>1$}", row[k], width(k))));
     }
     text
 }
 
 impl Arguments {
-    fn rank_backtests(&self, models: &[Model], window: usize, jobs: Vec<Result<Job>>) -> Result {
-        let span = (window, self.horizon.unwrap_or(1));
-        let batch =
-            Batch::run(jobs, |job| self.contest.run(models, span, &self.portfolio, &job.data))?;
-        batch.finish(!self.json, |done| {
-            let mut outcome = Ok(());
-            for (job, ranking) in done {
-                if self.json {
-                    ranking.summaries().into_iter().try_for_each(|summary| print(line(summary)))?;
-                } else {
-                    print(backtests_table(job, ranking))?;
-                }
-                outcome = review_ranking(ranking).and(outcome);
-            }
-            outcome
-        })
-    }
-
-    pub(crate) fn run(self) -> Result {
-        let mut models = rivals(&self.model)?;
+    /// The models that are named, and each of them again without each option of `--without`.
+    fn models(&self) -> Result<Vec<Model>> {
+        let mut models = self.model.rivals()?;
         for option in &self.without {
             let mut fewer = self.model.clone();
             if fewer.take(option.trim_start_matches('-')).is_none() {
@@ -131,43 +110,49 @@ impl Arguments {
                     "--without takes one of the model options that are given, and {option} is none"
                 )));
             }
-            let more: Vec<Model> =
-                rivals(&fewer)?.into_iter().filter(|model| !models.contains(model)).collect();
-            models.extend(more);
+            models.extend(fewer.rivals()?);
         }
-        let jobs = Source::open(&self.data)?.jobs(&self.model.request(&models[0]))?;
-        if let Some(window) = self.window {
-            return self.rank_backtests(&models, window, jobs);
-        }
-        if self.contest != Contest::default()
-            || self.portfolio != Portfolio::default()
-            || self.horizon.is_some()
-        {
-            return Err(Failure::Usage("the options of a backtest need --window".into()));
-        }
-        Batch::run(jobs, |job| models::compare(&models, &job.data))?.finish(!self.json, |done| {
-            let mut outcome = Ok(());
-            for (i, (job, ranking)) in done.iter().enumerate() {
-                if self.json {
-                    ranking.summaries().into_iter().try_for_each(|summary| print(line(summary)))?;
-                } else {
-                    print(format_args!(
-                        "{}{}",
-                        if i > 0 { "\n" } else { "" },
-                        table(job, ranking)
-                    ))?;
-                }
-                for fit in &ranking.fits {
-                    fit.warnings().iter().for_each(|warning| {
-                        tell("warning", format_args!("{}: {warning}", fit.title()))
-                    });
-                }
-                outcome = review_failures(&ranking.failures).and(outcome);
-                if ranking.fits.iter().any(|fit| !fit.estimates().converged()) {
-                    outcome = Err(Failure::Reported);
-                }
+        Ok(rivals(models)?)
+    }
+
+    fn print(&self, done: &Done<Comparison>, is_first: bool) -> Result {
+        if self.json {
+            for summary in done.result.summaries() {
+                print(json_line(summary))?;
             }
-            outcome
+            return Ok(());
+        }
+        let table = match &done.result {
+            Comparison::InSample(ranking) => criteria_table(ranking),
+            Comparison::OutOfSample(ranking) => {
+                backtests_table(done.input.dataset.data().series(), ranking)
+            }
+        };
+        print(format_args!("{}{}\n{table}", if is_first { "" } else { "\n" }, done.input.heading))
+    }
+
+    pub(crate) fn run(self) -> Result {
+        let models = self.models()?;
+        let RankingArgs { rolling, loss, historical } = &self.ranking;
+        let request = Compare {
+            schedule: rolling.request(self.window, self.horizon),
+            risk: self.risk.request(rolling.tails),
+            loss: *loss,
+            historical: *historical,
+        };
+        let needs = Needs::of_model(&models[0], self.model.columns.clone());
+        let datasets = datasets(&self.data.open()?, &needs)?;
+        request.check()?;
+        let batch = Batch::run(datasets, |input| {
+            request.run(&models, &input.dataset, &with_progress_bar())
+        })?;
+        batch.finish(Headings::for_json(self.json), |all| {
+            let mut status = Ok(());
+            for (i, done) in all.iter().enumerate() {
+                self.print(done, i == 0)?;
+                status = review_comparison(&done.result).and(status);
+            }
+            status
         })
     }
 }

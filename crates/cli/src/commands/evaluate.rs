@@ -2,17 +2,18 @@
 
 use std::path::PathBuf;
 
-use models::Evaluation;
+use scorevol_api::defaults;
+use scorevol_api::evaluate::Evaluate;
+use scorevol_io::Source;
 
-use super::forecast::LEVEL;
 use crate::failure::Result;
-use crate::input::{ReadingArgs, read_forecasts};
-use crate::json::line;
-use crate::output::{print, tell};
+use crate::fitting::print_answer;
+use crate::input::ReadingArgs;
+use crate::output::tell_remarks;
 
 const HELP: &str = "\
 The file has the columns return and value_at_risk, which is a positive loss that was predicted for that row's return. It
-may have expected_shortfall, volatility, and probability: the predicted one of a return at most the observed.
+may have expected_shortfall, volatility, and probability: the predicted probability of a return at most as large as the observed.
 
 Example:
   scorevol backtest --model garch --window 6000 --level 0.025 --output days.csv
@@ -24,10 +25,10 @@ pub(crate) struct Arguments {
     /// The forecasts, in any format that `fit` reads; - for standard input
     file: PathBuf,
     /// The probability of a loss beyond the value at risk
-    #[arg(long, default_value_t = LEVEL)]
+    #[arg(long, default_value_t = defaults::LEVEL)]
     level: f64,
     /// The seed of simulated p-values
-    #[arg(long, default_value_t = 1)]
+    #[arg(long, default_value_t = defaults::SEED)]
     seed: u64,
     /// One JSON object on one line
     #[arg(long)]
@@ -38,25 +39,11 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub(crate) fn run(self) -> Result {
-        let tested: Evaluation =
-            read_forecasts(&self.file, &self.reading, self.level)?.seed(self.seed);
-        let mut summary = tested.summary();
-        if tested.unscored() > 0 {
-            let counted = match summary["missing_forecasts"].as_u64() {
-                Some(count @ 1..) => {
-                    format!(". The traffic lights count {count} of them as exceptions")
-                }
-                _ => String::new(),
-            };
-            tell(
-                "warning",
-                format_args!(
-                    "{} rows lack a return or a value at risk, and are left out of the tests{counted}",
-                    tested.unscored()
-                ),
-            );
-        }
-        summary["unscored"] = tested.unscored().into();
-        print(if self.json { line(summary) } else { tested.to_string() })
+        let request = Evaluate { level: self.level, seed: self.seed };
+        let file = Source::open(&self.file, &self.reading.request().options())?;
+        let mut remarks = Vec::new();
+        let forecasts = request.read(&file, &mut remarks);
+        tell_remarks(remarks);
+        print_answer(&request.run(&forecasts?)?, self.json)
     }
 }

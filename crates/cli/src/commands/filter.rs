@@ -1,10 +1,13 @@
 //! `scorevol filter`
 
-use models::{Data, Fit, Model, Table};
+use scorevol_api::Answer;
+use scorevol_api::analyses::Filter;
+use scorevol_api::data::Position;
 
+use crate::batch::{Done, Headings};
 use crate::failure::Result;
-use crate::fitting::FitArgs;
-use crate::output::Csv;
+use crate::fitting::{Analysed, FitArgs};
+use crate::output::{Csv, cell, print_table};
 
 const HELP: &str = "\
 Examples:
@@ -15,7 +18,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = HELP)]
 pub(crate) struct Arguments {
-    /// Only the mean correlation, or with --groups those within and between groups, in place of every pair's
+    /// Only the mean correlation in place of every pair's. With --groups, the means within and between groups
     #[arg(long)]
     mean_correlations: bool,
     /// Only the volatilities, when the first is multiplied by each of these factors
@@ -25,51 +28,44 @@ pub(crate) struct Arguments {
     fit: FitArgs,
 }
 
-impl Arguments {
-    fn table(&self, fit: &Fit) -> models::Result<Table> {
-        if self.mean_correlations {
-            fit.mean_correlations()
-        } else if self.first_volatility.is_empty() {
-            fit.paths()
-        } else {
-            fit.volatilities_from(&self.first_volatility)
-        }
+/// Prints the paths of columns that were fitted apart, side by side. Their dates may differ.
+fn print_merged(all: &[Done<Analysed<Answer>>]) -> Result {
+    let mut header = vec!["date".to_owned()];
+    let mut positions: Vec<Vec<Position>> = Vec::new();
+    for Analysed { fitted, found } in all.iter().map(|done| &done.result) {
+        let series = &fitted.fit().series()[0];
+        header.extend(found.tables[0].columns.iter().map(|name| format!("{series}.{name}")));
+        let rows = fitted.fit().data()?.source_rows();
+        positions.push(rows.iter().map(|&row| fitted.position(row)).collect());
     }
+    let mut csv = Csv::new(std::io::stdout().lock(), header)?;
+    let mut next_rows = vec![0; all.len()];
+    let mut numbers = Vec::new();
+    loop {
+        let upcoming = positions.iter().zip(&next_rows).filter_map(|(own, &row)| own.get(row));
+        let Some(&earliest) = upcoming.min() else { return csv.flush() };
+        for (i, done) in all.iter().enumerate() {
+            let table = &done.result.found.tables[0];
+            if positions[i].get(next_rows[i]) == Some(&earliest) {
+                numbers.extend(table.row(next_rows[i]).iter().map(cell));
+                next_rows[i] += 1;
+            } else {
+                numbers.extend(std::iter::repeat_n(None, table.columns.len()));
+            }
+        }
+        csv.row([earliest.to_string()], numbers.drain(..))?;
+    }
+}
 
+impl Arguments {
     pub(crate) fn run(self) -> Result {
-        let is_plain = !self.mean_correlations && self.first_volatility.is_empty();
-        let check = |model: &Model, data: &Data| {
-            if is_plain { Ok(()) } else { model.rehearse(data, |fit| self.table(fit)) }
+        let request = Filter {
+            mean_correlations: self.mean_correlations,
+            first_volatility: Some(self.first_volatility).filter(|factors| !factors.is_empty()),
         };
-        self.fit.fit_and(None, check, |fit| self.table(fit))?.show(false, |done| {
-            let mut header = vec!["date".to_owned()];
-            let mut sources = Vec::new();
-            for (job, (fit, table)) in done {
-                let prefix = if done.len() > 1 {
-                    format!("{}.", job.data.series()[0])
-                } else {
-                    String::new()
-                };
-                header.extend(table.names().iter().map(|name| format!("{prefix}{name}")));
-                sources.push((
-                    job.moments(fit.data()?).zip(table.rows()).peekable(),
-                    table.names().len(),
-                ));
-            }
-            // Columns that were fitted apart may have different dates.
-            let (mut csv, mut numbers) = (Csv::new(std::io::stdout().lock(), header)?, Vec::new());
-            while let Some(moment) =
-                sources.iter_mut().filter_map(|source| source.0.peek().map(|next| next.0)).min()
-            {
-                for (source, width) in &mut sources {
-                    match source.next_if(|next| next.0 == moment) {
-                        Some((_, values)) => numbers.extend(values),
-                        None => numbers.extend(std::iter::repeat_n(None, *width)),
-                    }
-                }
-                csv.row([moment.to_string()], numbers.drain(..))?;
-            }
-            csv.flush()
+        self.fit.analyse(&request)?.show(Headings::AsNotes, |all| match all {
+            [only] => print_table(&only.result.found.tables[0], &only.result.fitted),
+            _ => print_merged(all),
         })
     }
 }

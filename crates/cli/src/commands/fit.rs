@@ -1,15 +1,15 @@
 //! `scorevol fit`
 
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::path::Path;
 
-use models::internal::{p_value, test_json};
-use models::{Bootstrap, Data, Error, Fit, Model};
-use serde_json::json;
+use models::Fit;
+use scorevol_api::analyses::{SpilloverBootstrap, Summary};
+use scorevol_api::{Fitted, defaults};
 
+use crate::batch::{Headings, message_prefix};
 use crate::failure::{Failure, Result};
 use crate::fitting::FitArgs;
-use crate::json::line;
-use crate::output::{check_output, tell};
+use crate::output::{check_output, json_line, print, tell};
 
 const HELP: &str = "\
 Examples:
@@ -38,93 +38,74 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "B")]
     bootstrap: Option<usize>,
     /// The seed of the bootstrap
-    #[arg(long, default_value_t = 1, requires = "bootstrap")]
+    #[arg(long, default_value_t = defaults::SEED, requires = "bootstrap")]
     seed: u64,
     #[command(flatten)]
     fit: FitArgs,
 }
 
-impl Arguments {
-    fn restrictions(&self) -> Option<String> {
-        (!self.wald.is_empty()).then(|| self.wald.join(", "))
-    }
+/// What is printed about one fit.
+struct Printout {
+    text: String,
+    /// Why the Wald test is missing from the text, if it is.
+    wald_failure: Option<String>,
+}
 
-    /// A Wald test that these estimates do not allow is added to `untested`, and costs no other output.
-    fn text(&self, fit: &Fit, untested: &Mutex<Vec<String>>) -> models::Result<String> {
-        let lagged =
-            self.test_lags.map(|lags| fit.clone().with_test_lags(lags.into())).transpose()?;
-        let fit = lagged.as_ref().unwrap_or(fit);
-        let (mut object, mut table) =
-            if self.json { (fit.summary(), String::new()) } else { (json!({}), fit.to_string()) };
-        if let Some(restrictions) = self.restrictions() {
-            let test = match fit.wald(&restrictions) {
-                Ok(test) => Some(test),
-                Err(Error::Data(cause)) => {
-                    let name =
-                        if let [name] = fit.series() { format!("{name}: ") } else { String::new() };
-                    untested
-                        .lock()
-                        .unwrap_or_else(PoisonError::into_inner)
-                        .push(format!("{name}--wald: {cause}"));
-                    None
-                }
-                Err(error) => return Err(error),
-            };
-            object["tests"]["wald"] = test_json(test.as_ref());
-            if let Some(test) = test {
-                let (statistic, degrees, p) =
-                    (test.statistic(), test.degrees_of_freedom(), p_value(test.p_value()));
-                table += &format!(
-                    "\n\nWald test of {restrictions}: chi-squared({degrees}) = {statistic:.2}, p-value {p}"
-                );
-            }
+/// Saves a fit, unless that would replace a saved fit with one that did not converge.
+fn save(fit: &Fit, path: &Path) -> Result {
+    if !fit.estimates().converged() && path.is_file() {
+        let path = path.display();
+        tell("error", format_args!("{path} is left as it was, since this fit did not converge"));
+        return Err(Failure::Reported);
+    }
+    Ok(fit.save(path)?)
+}
+
+impl Arguments {
+    fn request(&self) -> Summary {
+        Summary {
+            test_lags: self.test_lags.map(Into::into),
+            wald: (!self.wald.is_empty()).then(|| self.wald.join(", ")),
+            bootstrap: self
+                .bootstrap
+                .map(|samples| SpilloverBootstrap { samples, seed: self.seed }),
         }
-        if let Some(samples) = self.bootstrap {
-            let Bootstrap { p_value, failed_fits, statistic, .. } =
-                fit.spillover_bootstrap(samples, self.seed)?;
-            object["tests"]["no_spillover"]["bootstrap"] = json!({"p_value": p_value, "samples": samples, "failed_fits": failed_fits, "statistic": statistic});
-            table += &format!(
-                "\nbootstrap p-value of no spillover: {p_value:.4}, for a statistic of {statistic:.2}, \
-                 from {samples} samples, of which {failed_fits} failed"
-            );
-        }
-        Ok(if self.json { line(object) } else { table })
     }
 
     pub(crate) fn run(self) -> Result {
         check_output(self.save.as_ref(), [&self.fit.data.file, &self.fit.model.groups])?;
-        let check = |model: &Model, data: &Data| {
-            self.restrictions().map_or(Ok(()), |text| model.check_wald(data, &text))?;
-            self.bootstrap.map_or(Ok(()), |samples| model.check_spillover_bootstrap(data, samples))
+        let request = self.request();
+        // The fit is kept as soon as it is made, since printing stops when the reader closes the pipe.
+        let made = std::sync::OnceLock::new();
+        let analyse = |fitted: &Fitted| {
+            let tested = request.run(fitted)?;
+            let text = if self.json { json_line(tested.summary()) } else { tested.to_string() };
+            made.get_or_init(|| fitted.clone());
+            Ok(Printout { text, wald_failure: tested.wald_failure().map(Into::into) })
         };
-        let (made, untested) = (OnceLock::new(), Mutex::default());
-        let mut outcome =
-            self.fit.print(self.json, self.save.as_ref().map(|_| "--save"), check, |fit| {
-                let text = self.text(fit, &untested)?;
-                made.get_or_init(|| fit.clone());
-                Ok(text)
-            });
-        let mut untested = untested.into_inner().unwrap_or_else(PoisonError::into_inner);
-        untested.sort();
-        for cause in untested {
-            tell("error", cause);
-            outcome = outcome.and(Err(Failure::Reported));
+        let mut wald_failures = Vec::new();
+        let mut status = self.fit.print_each(
+            Headings::for_json(self.json),
+            self.save.as_ref().map(|_| "--save"),
+            |model, data| request.check(model, data),
+            analyse,
+            |fitted, printout| {
+                if let Some(cause) = &printout.wald_failure {
+                    wald_failures.push(format!("{}--wald: {cause}", message_prefix(fitted.fit())));
+                }
+                print(&printout.text)
+            },
+        );
+        for failure in wald_failures {
+            tell("error", failure);
+            status = status.and(Err(Failure::Reported));
         }
-        let (Some(path), Some(fit)) = (&self.save, made.get()) else { return outcome };
-        if !fit.estimates().converged() && path.is_file() {
-            tell(
-                "error",
-                format_args!(
-                    "{} is left as it was, since this fit did not converge",
-                    path.display()
-                ),
-            );
-            return Err(Failure::Reported);
+        // A closed pipe or a failed test does not make the fit less worth saving.
+        if let (Some(path), Some(fitted)) = (&self.save, made.get())
+            && matches!(status, Ok(()) | Err(Failure::ClosedPipe | Failure::Reported))
+        {
+            save(fitted.fit(), path)?;
         }
-        // A reader who has seen enough still wants the fit, and so does one who has no better.
-        if matches!(outcome, Ok(()) | Err(Failure::ClosedPipe | Failure::Reported)) {
-            fit.save(path)?;
-        }
-        outcome
+        status
     }
 }

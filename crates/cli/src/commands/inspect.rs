@@ -1,13 +1,13 @@
 //! `scorevol inspect`
 
 use models::{Spelling, spell};
-use scorevol_io::{Column, Note};
+use scorevol_api::file::{FileDataset, Needs, describe_layout};
+use scorevol_io::{Column, Note, Source};
 use serde_json::{Value, json};
 
-use crate::args::DataArgs;
+use crate::batch::{Batch, Headings};
 use crate::failure::Result;
-use crate::fitting::Batch;
-use crate::input::{Job, Request, Source};
+use crate::input::{DataArgs, datasets};
 use crate::output::print;
 
 /// More series than this are only counted in the table. `--json` has them all.
@@ -29,15 +29,15 @@ pub(crate) struct Arguments {
     data: DataArgs,
 }
 
-fn inspection_json(file: &scorevol_io::Source, jobs: &[&Job]) -> Value {
+fn inspection_json(file: &Source, read: &[&FileDataset]) -> Value {
     let layout = file.layout();
     let column = |column: &Column| json!({"name": column.name(), "role": column.role().to_string(), "left_out": column.left_out()});
-    let series = |job: &&Job| {
+    let series = |&FileDataset { dataset, heading }: &&FileDataset| {
         json!({
-            "name": job.data.series()[0],
-            "observations": job.data.len(),
-            "gaps": job.data.gaps(),
-            "description": job.heading,
+            "name": dataset.data().series()[0],
+            "observations": dataset.data().len(),
+            "gaps": dataset.data().gaps(),
+            "description": heading,
         })
     };
     let dates = layout.span().zip(layout.direction()).map(|((first, last), direction)| {
@@ -54,14 +54,15 @@ fn inspection_json(file: &scorevol_io::Source, jobs: &[&Job]) -> Value {
         "dates": dates,
         "identifiers": layout.identifiers(),
         "columns": layout.columns().iter().map(column).collect::<Value>(),
-        "series": jobs.iter().map(series).collect::<Value>(),
+        "series": read.iter().map(series).collect::<Value>(),
         "notes": file.notes().iter().map(|note: &Note| spell(&note.to_string(), Spelling::Flags)).collect::<Value>(),
     })
 }
 
-fn inspection(file: &scorevol_io::Source, jobs: &[&Job]) -> String {
-    let mut text = format!("file      {}\n{}\n", file.name(), file.layout());
-    for Job { data, heading, .. } in jobs.iter().take(MOST_SERIES) {
+fn inspection(file: &Source, read: &[&FileDataset]) -> String {
+    let mut text = describe_layout(file) + "\n";
+    for FileDataset { dataset, heading } in read.iter().take(MOST_SERIES) {
+        let data = dataset.data();
         let about = heading.trim_start_matches(file.name()).trim_start_matches([',', ':', ' ']);
         text += &format!(
             "\n{}: {} observations, {} gaps, {about}",
@@ -70,22 +71,23 @@ fn inspection(file: &scorevol_io::Source, jobs: &[&Job]) -> String {
             data.gaps()
         );
     }
-    if jobs.len() > MOST_SERIES {
-        text += &format!("\nand {} more series", jobs.len() - MOST_SERIES);
+    if read.len() > MOST_SERIES {
+        text += &format!("\nand {} more series", read.len() - MOST_SERIES);
     }
     text
 }
 
 impl Arguments {
     pub(crate) fn run(self) -> Result {
-        let source = Source::open(&self.data)?;
-        let jobs = source.jobs(&Request::default())?;
-        let read: Vec<&Job> = jobs.iter().flatten().collect();
-        match self.json {
-            true => print(inspection_json(&source.file, &read))?,
-            false => print(inspection(&source.file, &read))?,
+        let file = self.data.open()?;
+        let datasets = datasets(&file, &Needs::default())?;
+        let read: Vec<&FileDataset> = datasets.iter().flatten().collect();
+        if self.json {
+            print(inspection_json(file.source(), &read))?;
+        } else {
+            print(inspection(file.source(), &read))?;
         }
         // This prints the errors of the series that cannot be read.
-        Batch::run(jobs, |_| Ok(()))?.finish(true, |_| Ok(()))
+        Batch::run(datasets, |_| Ok(()))?.finish(Headings::InOutput, |_| Ok(()))
     }
 }

@@ -14,7 +14,7 @@ mod inspect;
 mod invertibility;
 mod moments;
 mod report;
-mod rivals;
+
 mod simulate;
 mod update;
 

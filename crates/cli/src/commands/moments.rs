@@ -1,11 +1,12 @@
 //! `scorevol moments`
 
-use models::Fit;
+use scorevol_api::analyses::{Analysis, Moments};
+use scorevol_api::defaults;
 
-use crate::args::DataArgs;
+use crate::batch::review_fits;
 use crate::failure::{Failure, Result};
-use crate::fitting::{FitArgs, review};
-use crate::output::print;
+use crate::fitting::{FitArgs, print_answer};
+use crate::input::DataArgs;
 
 const HELP: &str = "\
 With --set and no data, the model is taken at those values. Otherwise it is fitted first.
@@ -19,10 +20,10 @@ Examples:
 #[command(after_help = HELP)]
 pub(crate) struct Arguments {
     /// The power c of the absolute errors whose autocorrelations are wanted
-    #[arg(long, value_name = "C", default_value_t = 2.0)]
+    #[arg(long, value_name = "C", default_value_t = defaults::MOMENTS_POWER)]
     power: f64,
     /// The seed, for moments without a closed form
-    #[arg(long, default_value_t = 1)]
+    #[arg(long, default_value_t = defaults::SEED)]
     seed: u64,
     /// One JSON object on one line for each fit
     #[arg(long)]
@@ -33,23 +34,18 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub(crate) fn run(mut self) -> Result {
-        let lags = self.fit.model.take("lags").map_or(Ok(10), |text| text.parse());
-        let lags = lags.map_err(|_| Failure::Usage("--lags takes a whole number".into()))?;
-        let text = |fit: &Fit| {
-            let moments = fit.moments(self.power, lags, self.seed)?;
-            Ok(if self.json {
-                fit.moments_summary(&moments).to_string()
-            } else {
-                format!("{}\n\n{moments}", fit.title())
-            })
-        };
-        if self.fit.data != DataArgs::default()
-            || self.fit.model.set.is_empty()
-            || self.fit.load.is_some()
-        {
-            return self.fit.print(self.json, None, |model, data| model.rehearse(data, text), text);
+        let mut request = Moments { power: self.power, seed: self.seed, ..Moments::default() };
+        if let Some(text) = self.fit.model.take("lags") {
+            let wrong = |_| Failure::Usage("--lags takes a whole number".into());
+            request.lags = text.parse().map_err(wrong)?;
         }
-        let fit = self.fit.specify(1)?;
-        print(text(&fit)?).and_then(|()| review([&fit]))
+        let FitArgs { data, model, load } = &self.fit;
+        let is_specified = *data == DataArgs::default() && load.is_none() && !model.set.is_empty();
+        if !is_specified {
+            return self.fit.print_summaries(&request, self.json);
+        }
+        let fitted = self.fit.specify(Some(1))?;
+        print_answer(&request.run(&fitted)?, self.json)?;
+        review_fits([fitted.fit()])
     }
 }

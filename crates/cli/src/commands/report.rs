@@ -2,14 +2,15 @@
 
 use std::path::PathBuf;
 
-use models::{Data, Forecast, Model};
-use scorevol_report::Report;
+use models::Model;
+use scorevol_api::defaults;
+use scorevol_api::report::Report;
 
-use super::forecast::Portfolio;
-use super::rivals::{Contest, review_ranking, rivals};
-use crate::failure::{Failure, Result};
+use crate::batch::{Done, Headings, review_comparison};
+use crate::failure::Result;
 use crate::fitting::FitArgs;
-use crate::output::{check_output, note, write_file};
+use crate::options::{RankingArgs, RiskArgs};
+use crate::output::{check_output, note, with_progress_bar};
 
 const HELP: &str = "\
 With --window, --model may be repeated. The page is about the first, and compares it with the others.
@@ -25,76 +26,56 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "FILE.html")]
     output: PathBuf,
     /// The periods of the forecast
-    #[arg(long, value_name = "H", default_value_t = 20)]
+    #[arg(long, value_name = "H", default_value_t = defaults::REPORT_HORIZON)]
     horizon: usize,
     /// Add a one-step backtest with windows of this many observations
     #[arg(long, value_name = "W")]
     window: Option<usize>,
     #[command(flatten)]
-    contest: Contest,
+    ranking: RankingArgs,
     #[command(flatten)]
-    portfolio: Portfolio,
+    risk: RiskArgs,
     #[command(flatten)]
     fit: FitArgs,
 }
 
 impl Arguments {
-    /// The models to compare, if there are several. The first is left as the one to fit.
+    /// Leaves the first model as the one to fit, and gives the others.
     fn take_rivals(&mut self) -> Result<Vec<Model>> {
-        let (Contest { rolling, loss, historical }, has_rivals) =
-            (&self.contest, self.fit.model.model.len() > 1);
-        if self.window.is_none()
-            && (has_rivals || *historical || loss.is_some() || rolling.has_schedule())
-        {
-            return Err(Failure::Usage(
-                "several models, and the options of a backtest, need --window".into(),
-            ));
-        }
-        if loss.is_some() && !has_rivals && !historical {
-            return Err(Failure::Usage("--loss needs another --model, or --historical".into()));
-        }
-        if !has_rivals {
+        let arguments = &mut self.fit.model;
+        if arguments.model.len() < 2 {
             return Ok(Vec::new());
         }
-        let models = rivals(&self.fit.model)?;
-        self.fit.model = self.fit.model.among(self.fit.model.model[0], &self.fit.model.model);
-        Ok(models)
+        let rivals = arguments.rivals()?.split_off(1);
+        *arguments = arguments.for_rival(arguments.model[0]);
+        Ok(rivals)
     }
 
     pub(crate) fn run(mut self) -> Result {
-        let mut models = self.take_rivals()?;
+        let RankingArgs { rolling, loss, historical } = &self.ranking;
+        let request = Report {
+            horizon: self.horizon,
+            risk: self.risk.request(rolling.tails),
+            schedule: rolling.request(self.window, None),
+            loss: *loss,
+            historical: *historical,
+        };
+        request.check_options(self.fit.model.model.len() > 1)?;
+        let rivals = self.take_rivals()?;
         let FitArgs { data, model, load } = &self.fit;
         check_output(Some(&self.output), [&data.file, &model.groups, load])?;
-        let level = self.portfolio.level();
-        let check = |model: &Model, data: &Data| {
-            self.portfolio.check(model, data.series().len(), self.horizon, None)
-        };
-        let fitted = self.fit.fit_and(Some("a report"), check, |fit| {
-            if !fit.model().has_law() {
-                self.portfolio.check_unused()?;
-            }
-            let forecast = self.portfolio.applied_to(fit.forecast(self.horizon)?);
-            Ok(self.contest.rolling.tails.into_iter().fold(forecast, Forecast::tails))
-        })?;
-        fitted.show(false, |done| {
-            let (job, (fit, forecast)) = &done[0];
-            if models.is_empty() {
-                models.push(fit.model().clone());
-            }
-            let contest =
-                |window| self.contest.run(&models, (window, 1), &self.portfolio, &job.data);
-            let ranking =
-                self.window.map(contest).transpose().map_err(|error| job.explain(error))?;
-            let data = fit.data()?;
-            let mut page =
-                Report::new(fit).heading(&job.heading).forecast(forecast.clone()).level(level);
-            if let Some(ranking) = &ranking {
-                page = page.backtests(ranking);
-            }
-            let page = page.dates(|observation| job.date(data, observation)).html();
-            write_file(&self.output, page.map_err(|error| job.explain(error))?.as_bytes())?;
+        let batch = self.fit.fit_and(
+            Some("a report"),
+            |model, data| request.check(model, data),
+            |_| Ok(()),
+        )?;
+        batch.show(Headings::AsNotes, |all| {
+            let Done { input, result } = &all[0];
+            let page =
+                request.run(&result.fitted, &rivals, Some(&input.heading), &with_progress_bar())?;
+            page.write(&self.output)?;
             note(format_args!("wrote {}", self.output.display()));
-            ranking.as_ref().map_or(Ok(()), review_ranking)
+            page.backtests.as_ref().map_or(Ok(()), review_comparison)
         })
     }
 }

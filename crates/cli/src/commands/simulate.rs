@@ -1,9 +1,14 @@
 //! `scorevol simulate`
 
-use crate::args::{DataArgs, ModelArgs};
+use scorevol_api::analyses::{Analysis, Simulate};
+use scorevol_api::defaults;
+
+use crate::args::ModelArgs;
+use crate::batch::review_fits;
 use crate::failure::Result;
-use crate::fitting::{FitArgs, review};
-use crate::output::Csv;
+use crate::fitting::FitArgs;
+use crate::input::DataArgs;
+use crate::output::print_table;
 
 const HELP: &str = "\
 Example:
@@ -13,12 +18,12 @@ Example:
 #[command(after_help = HELP)]
 pub(crate) struct Arguments {
     /// The number of observations
-    #[arg(long, value_name = "T", default_value_t = 1000)]
+    #[arg(long, value_name = "T", default_value_t = defaults::SIMULATED_LENGTH)]
     length: usize,
     /// The seed of the random numbers
-    #[arg(long, default_value_t = 1)]
+    #[arg(long, default_value_t = defaults::SEED)]
     seed: u64,
-    /// The number of series [default: 1, or 2 for a model of several]
+    /// The number of series [default: 1, or 2 for a multivariate model]
     #[arg(long, value_name = "N")]
     series: Option<usize>,
     /// Draw from a saved fit
@@ -31,14 +36,12 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub(crate) fn run(self) -> Result {
         let arguments = FitArgs { data: DataArgs::default(), model: self.model, load: self.load };
-        let usual = if arguments.model.single()?.kind().is_joint() { 2 } else { 1 };
-        let fit = arguments
-            .loaded()?
-            .map_or_else(|| arguments.specify(self.series.unwrap_or(usual)), Ok)?;
-        let table = fit.simulate_table(self.length, self.seed)?;
-        let mut csv = Csv::new(std::io::stdout().lock(), table.names())?;
-        table.rows().try_for_each(|row| csv.row([""; 0], row))?;
-        csv.flush()?;
-        review([&fit])
+        let fitted = match arguments.loaded()? {
+            Some(saved) => saved,
+            None => arguments.specify(self.series)?,
+        };
+        let answer = Simulate { length: self.length, seed: self.seed }.run(&fitted)?;
+        print_table(&answer.tables[0], &fitted)?;
+        review_fits([fitted.fit()])
     }
 }

@@ -3,12 +3,13 @@
 use std::io::Stdout;
 use std::path::PathBuf;
 
-use models::{Error, Feed, Fit, Taken, Treatment};
+use models::{Error, Fit, Taken};
+use scorevol_api::update::{Update, Updater, row_columns};
 use serde_json::json;
 
-use super::forecast::Portfolio;
 use crate::failure::{Failure, Result};
 use crate::input::{NewRows, ReadingArgs, TreatmentArgs};
+use crate::options::RiskArgs;
 use crate::output::{Csv, check_output, note, print, tell};
 
 const HELP: &str = "\
@@ -40,97 +41,70 @@ pub(crate) struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    portfolio: Portfolio,
+    risk: RiskArgs,
     #[command(flatten)]
     reading: ReadingArgs,
 }
 
-const COLUMNS: [&str; 6] =
-    ["origin", "step", "mean", "volatility", "value_at_risk", "expected_shortfall"];
+/// The figures of a forecast that only the JSON has.
+const ONLY_IN_JSON: [&str; 2] = ["variance", "value_at_risk_error"];
 
-/// The line of a model that has a state in place of a mean and a volatility.
-fn print_state(fit: &Fit, csv: &mut Option<Csv<Stdout>>) -> Result {
-    let (origin, state) = (fit.origin().unwrap_or_default(), fit.next_state());
-    let Some(csv) = csv else {
-        let mut object = json!({"origin": origin, "step": 1});
-        for (name, value) in state {
-            object[name] = value.into();
+/// Prints the forecast after each row.
+struct Printer {
+    names: Vec<String>,
+    /// Without it, each forecast is a JSON object.
+    csv: Option<Csv<Stdout>>,
+}
+
+fn is_in_csv(name: &str) -> bool {
+    !ONLY_IN_JSON.contains(&name)
+}
+
+impl Printer {
+    fn new(updater: &Updater, is_json: bool) -> Result<Self> {
+        let names = updater.figure_names();
+        let figures = names.iter().map(String::as_str).filter(|name| is_in_csv(name));
+        let header: Vec<&str> = ["origin", "step"].into_iter().chain(figures).collect();
+        let csv = if is_json { None } else { Some(Csv::new(std::io::stdout(), header)?) };
+        Ok(Self { names, csv })
+    }
+
+    fn print(&mut self, updater: &Updater) -> Result {
+        let origin = updater.fit().origin().unwrap_or_default();
+        let next = updater.next_period()?;
+        for warning in &next.warnings {
+            tell("warning", format_args!("{origin}: {}", warning.text));
         }
-        return print(object);
-    };
-    csv.row([origin], [1.0].into_iter().chain(state.iter().map(|entry| entry.1)).map(Some))?;
-    csv.flush()
+        let figures = self.names.iter().zip(next.figures);
+        let Some(csv) = &mut self.csv else {
+            let mut object = json!({"origin": origin, "step": 1});
+            for (name, value) in figures {
+                object[name] = value.into();
+            }
+            return print(object);
+        };
+        csv.row(
+            [origin, "1"],
+            figures.filter(|(name, _)| is_in_csv(name)).map(|(_, value)| value),
+        )?;
+        csv.flush()
+    }
 }
 
 impl Arguments {
-    /// The columns that a row needs: the series', then the regressors'.
-    fn columns(&self, fit: &Fit) -> Result<Vec<String>> {
-        let count = fit.series().len();
-        if !self.column.is_empty() && self.column.len() != count {
-            return Err(Failure::Usage(format!(
-                "the fit has {count} series, and --column names {}. Name one for each of {}",
-                self.column.len(),
-                fit.series().join(", ")
-            )));
-        }
-        let is_same_set = self.column.iter().all(|name| fit.series().contains(name));
-        let series = if is_same_set { fit.series() } else { &self.column };
-        let inputs: Vec<String> =
-            fit.realised().into_iter().chain(fit.slow()).map(Into::into).collect();
-        Ok([series, fit.regressors(), fit.variance_regressors(), &inputs].concat())
-    }
-
-    fn print_forecast(&self, fit: &Fit, csv: &mut Option<Csv<Stdout>>) -> Result {
-        if !fit.model().has_law() {
-            return print_state(fit, csv);
-        }
-        let origin = fit.origin().unwrap_or_default();
-        let mut found =
-            self.portfolio.applied_to(fit.forecast(1)?).prospects(self.portfolio.level())?;
-        for warning in &found.warnings {
-            tell("warning", format_args!("{origin}: {warning}"));
-        }
-        let step = found.steps.remove(0);
-        let volatility = step.variance.map(f64::sqrt);
-        let Some(csv) = csv else {
-            return print(json!({
-                "origin": origin,
-                "step": 1,
-                "mean": step.mean,
-                "variance": step.variance,
-                "volatility": volatility,
-                "value_at_risk": step.value_at_risk,
-            "value_at_risk_error": step.value_at_risk_error,
-                "expected_shortfall": step.expected_shortfall,
-            }));
-        };
-        let numbers = [
-            Some(1.0),
-            Some(step.mean),
-            volatility,
-            Some(step.value_at_risk),
-            step.expected_shortfall,
-        ];
-        csv.row([origin], numbers)?;
-        csv.flush()
-    }
-
     /// Takes every row. If the output is closed, it goes on in silence for the sake of `--save`.
-    fn follow(&self, feed: &mut Feed, rows: NewRows) -> Result {
-        let mut header = COLUMNS.map(str::to_owned).to_vec();
-        if !feed.fit().model().has_law() {
-            header.splice(2.., feed.fit().next_state().into_iter().map(|entry| entry.0));
-        }
-        let mut csv = (!self.json).then(|| Csv::new(std::io::stdout(), header)).transpose()?;
-        let (name, mut skipped, mut is_closed) = (rows.name().to_owned(), 0, false);
+    fn follow(&self, updater: &mut Updater, rows: NewRows) -> Result {
+        let mut printer = Printer::new(updater, self.json)?;
+        let name = rows.name().to_owned();
+        let mut skipped = 0;
+        let mut is_closed = false;
         rows.for_each(|line, date, values| {
-            let taken = feed.take(date.map(|date| date.to_iso()).as_deref(), values);
             let at_line = |error: Error| Failure::Data(format!("{name} line {line}: {error}"));
-            match taken.map_err(at_line)? {
+            match updater.take(date, values).map_err(at_line)? {
                 Taken::Seen => skipped += 1,
-                Taken::Observed if !is_closed => match self.print_forecast(feed.fit(), &mut csv) {
+                Taken::Observed if !is_closed => match printer.print(updater) {
                     Err(Failure::ClosedPipe) if self.save.is_some() => is_closed = true,
-                    outcome => outcome?,
+                    printed => printed?,
                 },
                 _ => {}
             }
@@ -146,21 +120,20 @@ impl Arguments {
         let input = self.file.clone().unwrap_or("-".into());
         check_output(self.save.as_ref(), [&Some(input.clone())])?;
         let fit = Fit::load(&self.fit)?;
-        self.portfolio.check(fit.model(), fit.series().len(), 1, None)?;
-        if !fit.model().has_law() {
-            self.portfolio.check_unused()?;
+        let request = Update { treatment: self.treatment.given(), risk: self.risk.request(None) };
+        let mut updater = request.start(&fit)?;
+        let options = self.reading.request().options().like(fit.reading());
+        let rows = NewRows::open(&input, &row_columns(&fit, &self.column)?, &options)?;
+        let values = updater.describe_values();
+        note(format_args!(
+            "{}: taken to be {values}. Forecasts are in {}",
+            rows.name(),
+            fit.unit()
+        ));
+        self.follow(&mut updater, rows)?;
+        if let Some(path) = &self.save {
+            updater.fit().save(path)?;
         }
-        let mut feed = fit.feed(self.treatment.given())?;
-        let options = self.reading.options().like(fit.reading());
-        let rows = NewRows::open(&input, &self.columns(&fit)?, &options)?;
-        let kind = match feed.treatment() {
-            Treatment::Prices => "prices",
-            Treatment::Differences => "levels, whose changes are modelled",
-            _ if fit.model().is_level() => "values as they are modelled",
-            _ => "returns",
-        };
-        note(format_args!("{}: taken to be {kind}. Forecasts are in {}", rows.name(), fit.unit()));
-        self.follow(&mut feed, rows)?;
-        Ok(self.save.iter().try_for_each(|path| feed.fit().save(path))?)
+        Ok(())
     }
 }

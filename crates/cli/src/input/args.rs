@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 use models::Treatment;
-use scorevol_io::{Decimal, Options};
+use scorevol_api::file::{OpenFile, Reading, Selection};
+use scorevol_io::Decimal;
 
 #[derive(Args, Clone, Debug, Default, PartialEq)]
 #[command(next_help_heading = "Data")]
@@ -26,6 +27,20 @@ pub(crate) struct DataArgs {
     pub(crate) reading: ReadingArgs,
 }
 
+impl DataArgs {
+    pub(crate) fn open(&self) -> models::Result<OpenFile> {
+        let selection = Selection {
+            file: self.file.clone(),
+            columns: self.column.clone(),
+            treatment: self.treatment.given(),
+            from: self.from.clone(),
+            to: self.to.clone(),
+            reading: self.reading.request(),
+        };
+        selection.open()
+    }
+}
+
 #[derive(Args, Clone, Debug, Default, PartialEq)]
 #[group(multiple = false)]
 pub(crate) struct TreatmentArgs {
@@ -42,12 +57,13 @@ pub(crate) struct TreatmentArgs {
 
 impl TreatmentArgs {
     pub(crate) fn given(&self) -> Option<Treatment> {
-        let flags = [
-            (self.prices, Treatment::Prices),
-            (self.returns, Treatment::Returns),
-            (self.differences, Treatment::Differences),
-        ];
-        flags.into_iter().find(|flag| flag.0).map(|flag| flag.1)
+        if self.prices {
+            Some(Treatment::Prices)
+        } else if self.differences {
+            Some(Treatment::Differences)
+        } else {
+            self.returns.then_some(Treatment::Returns)
+        }
     }
 }
 
@@ -87,16 +103,18 @@ pub(crate) struct ReadingArgs {
 }
 
 impl ReadingArgs {
-    pub(crate) fn options(&self) -> Options {
-        let mut options = self.missing.iter().fold(Options::new(), Options::missing);
-        options = self.date_format.iter().fold(options, Options::date_format);
-        options = self.date_column.iter().fold(options, Options::date_column);
-        options = self.id_column.iter().fold(options, Options::id_column);
-        options = self.value_column.iter().fold(options, Options::value_column);
-        options = self.sheet.iter().fold(options, Options::sheet);
-        options = self.encoding.iter().fold(options, Options::encoding);
-        options = self.skip.into_iter().fold(options, Options::skip);
-        options = self.decimal.into_iter().fold(options, Options::decimal);
-        if self.weekdays { options.weekdays() } else { options }
+    pub(crate) fn request(&self) -> Reading {
+        Reading {
+            missing: self.missing.clone(),
+            weekdays: self.weekdays,
+            date_format: self.date_format.clone(),
+            date_column: self.date_column.clone(),
+            id_column: self.id_column.clone(),
+            value_column: self.value_column.clone(),
+            sheet: self.sheet.clone(),
+            skip: self.skip,
+            decimal: self.decimal,
+            encoding: self.encoding.clone(),
+        }
     }
 }

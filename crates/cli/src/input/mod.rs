@@ -1,29 +1,29 @@
-//! From a user's file to the data of a model.
+//! The options that name the data, and the files that only the command line reads.
 
 mod args;
-mod built_in;
-mod forecasts;
-mod future;
-mod job;
 mod new_rows;
-mod remarks;
-mod request;
-mod select;
-mod treatment;
 
 use std::path::Path;
 
-pub(crate) use args::{DataArgs, ReadingArgs, TreatmentArgs};
-pub(crate) use forecasts::read_forecasts;
-pub(crate) use future::Future;
-pub(crate) use job::{Job, Moment};
-pub(crate) use new_rows::NewRows;
-use remarks::tell_note;
-pub(crate) use request::Request;
-pub(crate) use select::Source;
+use scorevol_api::file::{FileDataset, Needs, OpenFile, Remark};
 
-pub(crate) fn read_groups(path: &Path) -> crate::failure::Result<Vec<(String, String)>> {
+use crate::failure::Result;
+use crate::output::tell_remarks;
+
+pub(crate) use args::{DataArgs, ReadingArgs, TreatmentArgs};
+pub(crate) use new_rows::NewRows;
+
+/// The data of each fit, after printing what the user should know about them.
+pub(crate) fn datasets(file: &OpenFile, needs: &Needs) -> Result<Vec<models::Result<FileDataset>>> {
+    let mut remarks = Vec::new();
+    let datasets = file.datasets(needs, &mut remarks);
+    tell_remarks(remarks);
+    Ok(datasets?)
+}
+
+/// Each series with its group.
+pub(crate) fn read_groups(path: &Path) -> Result<Vec<(String, String)>> {
     let groups = scorevol_io::read_groups(path)?;
-    groups.notes.iter().for_each(tell_note);
+    tell_remarks(groups.notes.iter().map(Remark::from));
     Ok(groups.pairs)
 }

@@ -3,15 +3,16 @@
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
-use scorevol_io::{Column, Error, Frame, Options, Role, Source, Stamp, Stream, Topic};
+use scorevol_api::file::Remark;
+use scorevol_io::{Column, Error, Frame, Options, Role, Source, Stamp, Stream};
 
-use super::tell_note;
 use crate::failure::{Failure, Result};
+use crate::output::tell_remarks;
 
-/// A line of a stream that is longer than this has no end in sight.
+/// A line of more bytes than this is refused, so that a stream without line ends cannot fill the memory.
 const LONGEST_LINE: u64 = 1 << 24;
 
-/// In fewer rows without a header, nothing tells a date in figures from a value.
+/// A file without a header needs this many rows, or a date such as 20200131 cannot be told from a value.
 const FEWEST_ROWS: usize = 20;
 
 pub(crate) struct NewRows {
@@ -24,15 +25,17 @@ enum Rows {
     Lines(Box<Stream>, Box<dyn BufRead>),
 }
 
-/// Whether a file starts as text does that can be read a line at a time.
+/// Whether a file begins like plain text, which can be read a line at a time.
 fn is_plain_text(path: &Path) -> bool {
     let mut start = Vec::new();
     let read = std::fs::File::open(path).and_then(|file| file.take(512).read_to_end(&mut start));
     read.is_ok() && !start.contains(&0)
 }
 
-/// The columns of a file, read as for a fit. It gives nothing for text that shows too little to be
-/// read that way: no numbers under a name, or a few rows without a header.
+/// The columns of a file, read as for a fit.
+///
+/// It is `None` for plain text that is too short for the layout to be guessed: text with no numbers under a
+/// wanted name, or a few rows without a header. Such text is read a line at a time instead.
 fn whole(path: &Path, columns: &[String], options: &Options) -> Result<Option<Frame>> {
     let source = match Source::open(path, options) {
         Err(Error::Empty(_)) if is_plain_text(path) => return Ok(None),
@@ -52,8 +55,9 @@ fn whole(path: &Path, columns: &[String], options: &Options) -> Result<Option<Fr
     }
     let (series, renaming) = source.find_again(columns)?;
     let frame = source.read(&series)?;
-    let notes = source.notes().iter().chain(&renaming).chain(frame.notes());
-    notes.filter(|note| note.topic() != Topic::ColumnsLeftOut).for_each(tell_note);
+    let notes: Vec<_> =
+        source.notes().iter().chain(&renaming).chain(frame.notes()).cloned().collect();
+    tell_remarks(Remark::of_notes(&notes, true));
     Ok(Some(frame))
 }
 
@@ -121,7 +125,7 @@ impl NewRows {
                 Err(error) => return Err(fail(&error)),
             }
             if let Some(line) = stream.read(&bytes)? {
-                stream.take_notes().iter().for_each(tell_note);
+                tell_remarks(stream.take_notes().iter().map(Remark::from));
                 take(line.number, line.date, &line.values)?;
             }
         }

@@ -28,6 +28,20 @@ impl Stamp {
         }
     }
 
+    /// A stamp that comes from elsewhere than a file. The offset is in seconds ahead of UTC.
+    #[doc(hidden)]
+    #[inline]
+    pub fn from_parts(local: DateTime, offset: Option<i32>, has_time: bool) -> Self {
+        Self { is_day: !has_time, ..Self::new(local, offset) }
+    }
+
+    /// The date and the time on the local clock.
+    #[doc(hidden)]
+    #[inline]
+    pub fn local(&self) -> DateTime {
+        self.local
+    }
+
     /// Whether the time of day matters.
     pub fn has_time(&self) -> bool {
         !self.is_day
@@ -39,6 +53,7 @@ impl Stamp {
     }
 
     /// Whether the date is a Saturday or a Sunday.
+    #[inline]
     pub fn is_weekend(&self) -> bool {
         matches!(self.local.weekday(), Weekday::Saturday | Weekday::Sunday)
     }

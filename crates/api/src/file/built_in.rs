@@ -1,13 +1,19 @@
 //! The rates that stand in when no file is given.
 
-use models::{Fit, Series, samples};
-
-use crate::failure::{Failure, Result};
+use models::{Error, Fit, Model, Result, Series, samples};
 
 pub(super) const NAME: &str = "built-in euro rates (European Central Bank)";
 
-/// The first of these, or as many as a joint model takes.
-pub(super) const USUAL: [&str; 3] = ["USD", "JPY", "GBP"];
+/// The rates that a model takes if no column is named.
+pub(super) fn usual_columns(model: Option<&Model>) -> &'static [&'static str] {
+    let Some(model) = model.filter(|model| model.takes_several()) else { return &["USD"] };
+    // A score-driven correlation is of two series only.
+    if model.chosen_options().iter().any(|(name, _)| *name == "dynamic-correlation") {
+        &["USD", "JPY"]
+    } else {
+        &["USD", "JPY", "GBP"]
+    }
+}
 
 /// What a saved fit notes about where its data came from.
 pub(super) fn source_entry(is_built_in: bool) -> (String, String) {
@@ -26,13 +32,15 @@ fn ends_on_the_rates(fit: &Fit) -> bool {
         .any(|row| rates.iter().zip(last).all(|(rate, &price)| rate[row] == Some(price)))
 }
 
-/// Refuses to run a fit of other data over the rates. One that does not say where its data came from,
-/// as those of format 1 and of the library do not, is known by its last prices.
-pub(super) fn check_fitted_to(fit: &Fit) -> Result {
+/// Refuses to run a fit of other data over the built-in rates.
+///
+/// A fit that was saved in format 1, or by the library, does not say where its data came from. Such a fit is
+/// recognised by its last prices.
+pub(super) fn check_fitted_to(fit: &Fit) -> Result<()> {
     if fit.reading().contains(&source_entry(true)) || ends_on_the_rates(fit) {
         return Ok(());
     }
-    Err(Failure::Usage(format!(
+    Err(Error::Usage(format!(
         "this needs data, and the saved fit of {} is not one of the built-in rates. Name the FILE to run it over",
         fit.series().join(", ")
     )))

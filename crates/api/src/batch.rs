@@ -1,0 +1,46 @@
+//! The same work on many columns, of which some may fail.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use models::{Error, Result};
+use rayon::prelude::*;
+
+use crate::threads::Task;
+
+/// Does the work on each item in parallel, and [settles](settle) the outcomes. An item that is an error
+/// already stays one.
+pub fn run<Item: Send, T: Send>(
+    items: Vec<Result<Item>>,
+    task: &Task,
+    work: impl Fn(Item) -> Result<T> + Sync,
+) -> Result<Vec<Result<T>>> {
+    let total = items.len();
+    let done = AtomicUsize::new(0);
+    let attempt = |item: Result<Item>| {
+        if task.switch().is_cancelled() {
+            return Err(Error::Cancelled);
+        }
+        let outcome = item.and_then(&work);
+        task.report(done.fetch_add(1, Ordering::Relaxed) + 1, total);
+        outcome
+    };
+    settle(items.into_par_iter().with_max_len(1).map(attempt).collect())
+}
+
+/// Decides whether the failures of a batch belong to single columns or to the whole request.
+///
+/// Wrong usage fails the whole batch if no column succeeded. If some column did succeed, then the options
+/// are sound. A usage error then comes from one column's data, as when a fixed value is infeasible there.
+pub fn settle<T>(mut outcomes: Vec<Result<T>>) -> Result<Vec<Result<T>>> {
+    let has_success = outcomes.iter().any(Result::is_ok);
+    for outcome in &mut outcomes {
+        match outcome {
+            Err(Error::Usage(text)) if has_success => {
+                *outcome = Err(Error::Data(std::mem::take(text)));
+            }
+            Err(error @ (Error::Usage(_) | Error::Cancelled)) => return Err(error.clone()),
+            _ => {}
+        }
+    }
+    Ok(outcomes)
+}

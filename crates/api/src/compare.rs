@@ -163,15 +163,14 @@ impl Comparison {
         }
     }
 
-    /// The table `ranking`, and in sample also `likelihood_ratios`.
+    /// The table `ranking`, and in sample also `likelihood_ratios`. The [warnings](Self::warnings) are apart.
     pub fn answer(&self) -> Answer {
-        let answer = match self {
+        match self {
             Self::InSample(ranking) => {
                 Answer::from(criteria_table(ranking)).with_table(likelihood_ratios(ranking))
             }
             Self::OutOfSample(ranking) => losses_table(ranking).into(),
-        };
-        answer.with_warnings(self.warnings())
+        }
     }
 }
 

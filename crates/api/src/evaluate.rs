@@ -108,10 +108,14 @@ impl Evaluate {
         let mut summary = evaluation.summary();
         summary["unscored"] = unscored.into();
         let method = ("method", format!("{} forecasts", summary["forecasts"]));
-        let warning = (unscored > 0).then(|| Warning {
-            code: WarningCode::Unscored,
-            text: format!("{unscored} rows lack a return or a value at risk, and are left out"),
-        });
+        let mut text = format!(
+            "{unscored} rows lack a return or a value at risk, and are left out of the tests"
+        );
+        if let Some(count @ 1..) = summary.get("missing_forecasts").and_then(|count| count.as_u64())
+        {
+            text += &format!(". The traffic lights count {count} of them as exceptions");
+        }
+        let warning = (unscored > 0).then_some(Warning { code: WarningCode::Unscored, text });
         Ok(Answer::of_summary(summary)
             .with_table(Table::of_facts([method].into_iter().chain(evaluation.facts())))
             .with_warnings(warning)

@@ -45,6 +45,17 @@ impl Fitted {
         Ok(Self::new(fit.map_err(|error| dataset.rows().locate(error))?, dataset))
     }
 
+    /// A fit that has come from another process in its saved form, with the dataset that it had and the time
+    /// that it took. Nothing is computed anew, so every number stays as it was.
+    pub fn restore(saved: &str, dataset: Option<&Dataset>, seconds: f64) -> Result<Self> {
+        let fit: Fit =
+            serde_json::from_str(saved).map_err(|error| Error::Data(error.to_string()))?;
+        Ok(match dataset {
+            Some(dataset) => Self::new(fit.reunited(dataset.data(), seconds)?, dataset),
+            None => fit.into(),
+        })
+    }
+
     /// A model at its fixed values, without data. By default it has as few series as the model allows.
     pub fn specify(model: &Model, columns: &ColumnNames, series: Option<usize>) -> Result<Self> {
         let mut given: Vec<&str> = Vec::new();

@@ -3,39 +3,44 @@
 use models::internal::{self, Origins, Residual, Scale};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
+use scorevol_api::Fitted;
+use scorevol_api::data::Dataset;
 
+use crate::classes::{Data, Fit, Model};
 use crate::convert::Array;
-use crate::data::Data;
 use crate::error::OrRaise;
-use crate::fit::Fit;
-use crate::model::Model;
 
 type Floats<'py> = PyReadonlyArray1<'py, f64>;
 
 /// A model at given values, on some data.
 #[pyclass(frozen, module = "scorevol._native")]
-pub(crate) struct Replay(internal::Replay);
+pub(crate) struct Replay {
+    inner: internal::Replay,
+    dataset: Dataset,
+}
 
 #[pymethods]
 impl Replay {
     #[new]
     fn new(model: &Model, values: Vec<(String, f64)>, data: &Data) -> PyResult<Self> {
-        internal::Replay::new(&model.0, &values, &data.inner).map(Self).or_raise()
+        let inner = internal::Replay::new(&model.inner, &values, data.inner.data()).or_raise()?;
+        Ok(Self { inner, dataset: data.inner.clone() })
     }
 
     /// The errors, their variances and their log densities.
     fn paths(&self, py: Python) -> PyResult<[Array; 3]> {
-        Ok(py.detach(|| self.0.paths()).or_raise()?.map(Array::from))
+        Ok(py.detach(|| self.inner.paths()).or_raise()?.map(Array::from))
     }
 
     /// The parameters' names, the scores and the Hessian.
     fn derivatives(&self, py: Python) -> PyResult<(Vec<String>, Array, Array)> {
-        let (scores, hessian) = py.detach(|| self.0.derivatives()).or_raise()?;
-        Ok((self.0.names().to_vec(), (&scores).into(), (&hessian).into()))
+        let (scores, hessian) = py.detach(|| self.inner.derivatives()).or_raise()?;
+        Ok((self.inner.names().to_vec(), (&scores).into(), (&hessian).into()))
     }
 
     fn fit(&self, py: Python) -> PyResult<Fit> {
-        py.detach(|| self.0.fit()).map(Fit::from).or_raise()
+        let fit = py.detach(|| self.inner.fit()).or_raise()?;
+        Ok(Fitted::new(fit, &self.dataset).into())
     }
 
     /// The observations, the errors, the errors' variances and the observations'.
@@ -51,16 +56,16 @@ impl Replay {
         let copy = |values: Floats| values.as_slice().map(<[f64]>::to_vec);
         let (regressors, shocks) = (copy(regressors)?, shocks.map(copy).transpose()?);
         let origins = Origins { seen, horizon, regressors: &regressors };
-        let ahead = py.detach(|| self.0.forecast(origins, shocks.as_deref())).or_raise()?;
+        let ahead = py.detach(|| self.inner.forecast(origins, shocks.as_deref())).or_raise()?;
         Ok([ahead.values, ahead.errors, ahead.error_variances, ahead.variances].map(Array::from))
     }
 
     fn simulate(&self, first: Floats, shocks: Floats) -> PyResult<Array> {
-        Ok(self.0.simulate(first.as_slice()?, shocks.as_slice()?).into())
+        Ok(self.inner.simulate(first.as_slice()?, shocks.as_slice()?).into())
     }
 }
 
-/// A law with unit variance.
+/// A distribution with unit variance.
 #[pyclass(frozen, module = "scorevol._native")]
 pub(crate) struct Law(internal::Law);
 

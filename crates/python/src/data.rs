@@ -1,129 +1,140 @@
-//! Arrays as the library's data.
+//! Arrays and indexes as datasets.
 
 use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 
-use models::{Series, Treatment};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use models::{Error, Series, WarningCode};
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
+use scorevol_api::data::{self, Columns, Dataset, Labeller, Rows, SlowVariable, TimeUnit};
 
-use crate::convert::Array;
-use crate::error::{OrRaise, keywords};
-use crate::work::call_back;
+use crate::classes::{Calendar, Data};
+use crate::convert::{Array, Warnings, warning};
+use crate::error::OrRaise;
+use crate::work::{call_back, raising};
 
 /// A name, and values with NaN for each missing one.
-type Column<'py> = (String, PyReadonlyArray1<'py, f64>);
+pub(crate) type Column<'py> = (String, PyReadonlyArray1<'py, f64>);
 
-/// A slow variable, its dates, and those of the series.
-type Slow<'py> = (Column<'py>, Vec<String>, Vec<String>);
-
-pub(crate) fn series(name: &str, values: &[f64]) -> Series {
-    Series::with_missing(name, values.iter().map(|&x| (!x.is_nan()).then_some(x)))
+pub(crate) fn series((name, values): &Column) -> PyResult<Series> {
+    Ok(data::series(name, values.as_slice()?.iter().copied()))
 }
 
-fn all_series(columns: &[Column]) -> PyResult<Vec<Series>> {
-    columns.iter().map(|(name, values)| Ok(series(name, values.as_slice()?))).collect()
+pub(crate) fn all_series(columns: &[Column]) -> PyResult<Vec<Series>> {
+    columns.iter().map(series).collect()
 }
 
-/// `label(row)` is called only when a warning names that row, so most fits never pay for it.
-fn labelled(data: models::Data, label: Option<Py<PyAny>>) -> models::Data {
-    let Some(label) = label.map(AssertUnwindSafe) else { return data };
-    data.with_labels(move |row| {
+#[pymethods]
+impl Calendar {
+    /// From counts of one of NumPy's units since 1970, on the local clock.
+    #[staticmethod]
+    fn from_counts(
+        counts: PyReadonlyArray1<i64>,
+        unit: &str,
+        offsets: Option<PyReadonlyArray1<i64>>,
+    ) -> PyResult<Self> {
+        let unit = match unit {
+            "D" => TimeUnit::Day,
+            "s" => TimeUnit::Second,
+            "ms" => TimeUnit::Millisecond,
+            "us" => TimeUnit::Microsecond,
+            "ns" => TimeUnit::Nanosecond,
+            _ => return Err(Error::Data(format!("dates cannot be in the unit {unit}"))).or_raise(),
+        };
+        let offsets = offsets.as_ref().map(|offsets| offsets.as_slice()).transpose()?;
+        Ok(Self {
+            inner: data::Calendar::from_counts(counts.as_slice()?, unit, offsets).or_raise()?,
+        })
+    }
+
+    #[staticmethod]
+    fn from_texts(texts: Vec<String>) -> PyResult<Self> {
+        Ok(Self { inner: data::Calendar::from_texts(texts.iter().map(String::as_str)).or_raise()? })
+    }
+}
+
+/// What the rows of some data are called.
+#[derive(FromPyObject)]
+pub(crate) enum RowNames<'py> {
+    Dates(PyRef<'py, Calendar>),
+    /// A function from the position of a row to its label.
+    Labels(Py<PyAny>),
+}
+
+fn labeller(label: Py<PyAny>) -> Labeller {
+    let label = AssertUnwindSafe(label);
+    Arc::new(move |row| {
         let text = |py: Python| label.call1(py, (row,))?.extract::<String>(py);
         call_back(text).unwrap_or_else(|| format!("row {}", row + 1))
     })
 }
 
-/// The rows of the input that some observations stand on.
-pub(crate) fn source_rows<'py>(py: Python<'py>, data: &models::Data) -> Bound<'py, PyArray1<i64>> {
-    data.source_rows().iter().map(|&row| row as i64).collect::<Vec<_>>().into_pyarray(py)
-}
-
-#[pyclass(frozen, module = "scorevol._native")]
-pub(crate) struct Data {
-    pub(crate) inner: models::Data,
-    /// The series, the row and the text of each doubt about the values.
-    #[pyo3(get)]
-    doubts: Vec<(String, usize, String)>,
+pub(crate) fn rows(names: Option<RowNames>) -> Rows {
+    match names {
+        Some(RowNames::Dates(calendar)) => Rows::dated(calendar.inner.clone()),
+        Some(RowNames::Labels(label)) => Rows::labelled(labeller(label)),
+        None => Rows::default(),
+    }
 }
 
 #[pymethods]
 impl Data {
     #[new]
     fn new(
-        columns: Vec<Column>,
+        modelled: Vec<Column>,
         treatment: String,
         regressors: Vec<Column>,
         variance_regressors: Vec<Column>,
         realised: Option<Column>,
-        slow: Option<Slow>,
-        label: Option<Py<PyAny>>,
+        slow: Option<(Column, Option<PyRef<Calendar>>)>,
+        row_names: Option<RowNames>,
     ) -> PyResult<Self> {
-        let treatment: Treatment = serde_json::from_value(treatment.into()).or_raise()?;
-        let modelled = all_series(&columns)?;
-        let mut doubts = Vec::new();
-        for one in &modelled {
-            for doubt in one.suspicions(treatment, &[]) {
-                doubts.push((one.name().to_owned(), doubt.row(), keywords(&doubt.to_string())));
-            }
+        let treatment = serde_json::from_value(treatment.into()).or_raise()?;
+        let mut columns = Columns::new(all_series(&modelled)?, treatment);
+        columns.regressors = all_series(&regressors)?;
+        columns.variance_regressors = all_series(&variance_regressors)?;
+        columns.realised = realised.as_ref().map(series).transpose()?;
+        if let Some((column, calendar)) = slow {
+            let calendar = calendar.map(|calendar| calendar.inner.clone());
+            columns.slow = Some(SlowVariable { series: series(&column)?, calendar });
         }
-        let mut data = match treatment {
-            Treatment::Prices => models::Data::from_prices(modelled),
-            Treatment::Differences => models::Data::from_differences(modelled),
-            _ => models::Data::new(modelled),
-        };
-        for series in all_series(&regressors)? {
-            data = data.and_then(|data| data.regressor(series));
-        }
-        for series in all_series(&variance_regressors)? {
-            data = data.and_then(|data| data.variance_regressor(series));
-        }
-        for series in all_series(realised.as_slice())? {
-            data = data.and_then(|data| data.realised(series));
-        }
-        if let Some(((name, values), own_dates, dates)) = slow {
-            let series = series(&name, values.as_slice()?);
-            data = data.and_then(|data| data.slow_on_own_dates(series, &own_dates, &dates));
-        }
-        Ok(Self { inner: labelled(data.or_raise()?, label), doubts })
+        raising(Dataset::new(columns, rows(row_names))).map(Self::from)
+    }
+
+    /// Warnings that the values are not what they are modelled as.
+    fn doubts(&self) -> Warnings {
+        let doubts = self.inner.doubts().iter();
+        doubts.map(|doubt| warning(WarningCode::SuspectData, &doubt.to_string())).collect()
+    }
+
+    /// Where the user can find one value of a series.
+    fn place(&self, series: &str, row: usize) -> PyResult<String> {
+        raising(Ok(self.inner.rows().place(series, row)))
     }
 
     /// The observations from `first` to before `end`.
-    pub(crate) fn window(&self, first: usize, end: usize) -> Self {
+    fn window(&self, first: usize, end: usize) -> Self {
         self.inner.window(first..end).into()
     }
 
-    /// The data as text, and the first and the end of the rows whose labels should travel with it.
-    fn pack(&self) -> PyResult<(String, usize, usize)> {
+    /// The first and the end of the rows that a warning about these observations may name.
+    fn named_rows(&self) -> (usize, usize) {
         let rows = self.inner.named_rows();
-        Ok((self.inner.pack().or_raise()?, rows.start, rows.end))
+        (rows.start, rows.end)
+    }
+
+    fn pack(&self) -> PyResult<String> {
+        self.inner.pack().or_raise()
     }
 
     #[staticmethod]
     fn unpack(text: &str, label: Option<Py<PyAny>>) -> PyResult<Self> {
-        Ok(labelled(models::Data::unpack(text).or_raise()?, label).into())
-    }
-}
-
-impl From<models::Data> for Data {
-    fn from(inner: models::Data) -> Self {
-        Self { inner, doubts: Vec::new() }
+        Dataset::unpack(text, label.map(labeller)).map(Self::from).or_raise()
     }
 }
 
 /// The return into each row, or NaN if that row or the one before has no price.
 #[pyfunction]
-pub(crate) fn log_returns(name: &str, prices: PyReadonlyArray1<f64>) -> PyResult<Array> {
-    let prices = prices.as_slice()?;
-    let mut returns = vec![f64::NAN; prices.len()];
-    if prices.iter().any(|price| !price.is_nan()) {
-        let data = models::Data::from_prices([series(name, prices)]).or_raise()?;
-        for (t, (&row, &value)) in
-            data.source_rows().iter().zip(data.columns().flatten()).enumerate()
-        {
-            if data.periods(t) == 1 {
-                returns[row] = value;
-            }
-        }
-    }
-    Ok(returns.into())
+pub(crate) fn log_returns(prices: Column, row_names: Option<RowNames>) -> PyResult<Array> {
+    raising(data::log_returns(series(&prices)?, &rows(row_names))).map(Array::from)
 }

@@ -7,8 +7,9 @@ use pyo3::{PyErr, PyResult, import_exception};
 import_exception!(scorevol._errors, DataError);
 import_exception!(scorevol._errors, UsageError);
 
-/// The options that Python does not simply take as keywords of the same name.
-const RENAMED: [(&str, &str); 5] = [
+/// The options and the remedies that Python words in its own way.
+const RENAMED: [(&str, &str); 6] = [
+    ("Sort the rows by date", "Sort the rows with sort_index()"),
     ("`returns`", "prices=False"),
     ("`regressor=`", "regressors="),
     ("`variance-regressor=`", "variance_regressors="),
@@ -44,15 +45,6 @@ pub(crate) trait OrRaise<T> {
 impl<T> OrRaise<T> for models::Result<T> {
     fn or_raise(self) -> PyResult<T> {
         self.map_err(exception)
-    }
-}
-
-impl<T> OrRaise<T> for scorevol_io::Result<T> {
-    fn or_raise(self) -> PyResult<T> {
-        self.map_err(|error| match error {
-            scorevol_io::Error::Usage(text) => UsageError::new_err(keywords(&text)),
-            other => DataError::new_err(keywords(&other.to_string())),
-        })
     }
 }
 

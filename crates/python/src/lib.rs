@@ -1,9 +1,11 @@
-//! `scorevol._native`: conversions between Python and the library. The package's interface is in the
+//! `scorevol._native`: conversions between Python and `scorevol-api`. The package's interface is in the
 //! Python sources beside this crate, and `_native.pyi` there lists what this module gives them.
 #![cfg(feature = "extension")]
 
 mod arch;
 mod backtest;
+mod classes;
+mod compare;
 mod convert;
 mod data;
 mod error;
@@ -23,6 +25,12 @@ fn command(py: Python, arguments: Vec<OsString>) -> u8 {
     py.detach(|| scorevol::run(arguments))
 }
 
+/// The default of each option, as JSON.
+#[pyfunction]
+fn defaults() -> String {
+    scorevol_api::defaults::all().to_string()
+}
+
 #[pymodule]
 mod _native {
     #[pymodule_export]
@@ -35,12 +43,13 @@ mod _native {
     #[pymodule_export]
     use super::{
         arch::{Law, Replay, autoregression, coverage, gamma_tail},
-        backtest::{Plan, Ranking, evaluate},
+        backtest::{backtest, backtest_windows, evaluate},
+        classes::{Calendar, Data, Fit, Live, Model},
         command,
-        data::{Data, log_returns},
-        fit::Fit,
-        live::Live,
-        model::{Model, candidates, catalogue, compare},
+        compare::{check_rivals, compare},
+        data::log_returns,
+        defaults,
+        model::{candidates, catalogue, settle},
         reading::{built_in, inspect, read},
         work::set_threads,
     };

@@ -1,41 +1,48 @@
 //! The filter that takes one observation at a time.
 
-use models::Treatment;
+use models::Error;
 use pyo3::prelude::*;
+use scorevol_api::data::{Stamp, parse_date};
+use scorevol_api::{Fitted, update};
 
+use crate::classes::{Fit, Live};
 use crate::convert::Array;
 use crate::error::OrRaise;
-use crate::fit::Fit;
 
-#[pyclass(module = "scorevol._native")]
-pub(crate) struct Live(pub(crate) models::Live);
+fn stamp(date: Option<&str>) -> PyResult<Option<Stamp>> {
+    let Some(text) = date else { return Ok(None) };
+    let wrong = || Error::Data(format!("\"{text}\" is not a date such as 2020-01-31"));
+    parse_date(text).map(Some).ok_or_else(wrong).or_raise()
+}
 
 #[pymethods]
 impl Live {
-    fn update(&mut self, values: Vec<f64>, periods: usize) -> PyResult<()> {
-        self.0.update_row(&values, periods).or_raise()
+    /// The names of the values in a row.
+    fn columns(&self) -> PyResult<Vec<String>> {
+        update::row_columns(self.inner.fit(), &[]).or_raise()
     }
 
-    /// NaN is a missing value.
-    fn take(&mut self, values: Vec<f64>, are_prices: bool, date: Option<&str>) -> PyResult<()> {
-        let treatment = if are_prices { Treatment::Prices } else { Treatment::Returns };
-        let values: Vec<_> = values.into_iter().map(|x| (!x.is_nan()).then_some(x)).collect();
-        self.0.take(treatment, date, &values).map(drop).or_raise()
+    fn update(&mut self, row: Vec<f64>, periods: usize, date: Option<&str>) -> PyResult<()> {
+        update::observe(&mut self.inner, row, periods, stamp(date)?).or_raise()
+    }
+
+    fn update_prices(&mut self, row: Vec<f64>, date: Option<&str>) -> PyResult<()> {
+        update::observe_prices(&mut self.inner, row, stamp(date)?).or_raise()
     }
 
     fn volatility(&self) -> Vec<f64> {
-        self.0.fit().next_volatility()
+        self.inner.fit().next_volatility()
     }
 
     fn mean(&self) -> Vec<f64> {
-        self.0.mean()
+        self.inner.mean()
     }
 
     fn covariance(&self) -> Array {
-        Array::from(&self.0.covariance())
+        Array::from(&self.inner.covariance())
     }
 
     fn fit(&self) -> Fit {
-        self.0.fit().clone().into()
+        Fitted::from(self.inner.fit().clone()).into()
     }
 }

@@ -1,26 +1,14 @@
 //! The catalogue, and models with their options.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
-use models::{Kind, ModelOption};
+use models::{Error, Kind, ModelOption};
 use pyo3::prelude::*;
-use rayon::prelude::*;
+use scorevol_api::data::{ColumnNames, treatment};
+use scorevol_api::{Fitted, batch, threads};
 use serde_json::{Value, json};
 
-use crate::convert::{Tested, tested};
-use crate::data::Data;
-use crate::error::{OrRaise, exception, keywords};
-use crate::fit::Fit;
-use crate::work::{here, on_pool};
-
-/// Up to this many observations, one pass over a series takes milliseconds, unless its memory is long.
-const SHORT_SERIES: usize = 20_000;
-
-/// Whether a fit takes one thread and looks at its switch often, so that the caller's thread can do it.
-fn is_light(model: &models::Model, data: &models::Data) -> bool {
-    let has_long_memory = matches!(model.option_value("long-memory"), Ok(Some(_)));
-    !model.kind().is_joint() && !has_long_memory && data.len() <= SHORT_SERIES
-}
+use crate::classes::{Data, Fit, Model};
+use crate::error::{OrRaise, UsageError, exception};
+use crate::work::{on_pool, on_this_thread};
 
 /// Every model with its table of options, as JSON.
 #[pyfunction]
@@ -49,12 +37,10 @@ pub(crate) fn catalogue() -> String {
 
 #[pyfunction]
 pub(crate) fn candidates() -> Vec<Model> {
-    models::Model::candidates().into_iter().map(Model).collect()
+    models::Model::candidates().into_iter().map(Model::from).collect()
 }
 
-#[pyclass(frozen, module = "scorevol._native")]
-pub(crate) struct Model(pub(crate) models::Model);
-
+/// The outcome of one of many fits.
 #[derive(IntoPyObject)]
 enum Outcome {
     Fitted(Fit),
@@ -77,7 +63,7 @@ impl Model {
             None => models::Model::new(serde_json::from_value(name.into()).or_raise()?),
         };
         if let Some(margin) = margin {
-            model = model.margin(margin.0.clone());
+            model = model.margin(margin.inner.clone());
         }
         for (name, value) in options {
             model = model.option(&name, value).or_raise()?;
@@ -88,127 +74,115 @@ impl Model {
         for (name, value) in fixed {
             model = model.set(name, value);
         }
-        Ok(Self(model))
+        Ok(model.into())
     }
 
     fn starting_at(&self, values: Vec<(String, f64)>) -> Self {
-        let mut model = self.0.clone();
+        let mut model = self.inner.clone();
         for (name, value) in values {
             model = model.start_value(name, value);
         }
-        Self(model)
+        model.into()
     }
 
     /// `conventions` is JSON.
     fn like_arch(&self, conventions: &str) -> PyResult<Self> {
-        Ok(Self(self.0.clone().like_arch(serde_json::from_str(conventions).or_raise()?)))
+        Ok(self.inner.clone().like_arch(serde_json::from_str(conventions).or_raise()?).into())
     }
 
     /// The usual starting value of each parameter.
     fn starts(&self, data: &Data) -> PyResult<Vec<(String, f64)>> {
-        let parameters = self.0.parameters(&data.inner).or_raise()?;
+        let parameters = self.inner.parameters(data.inner.data()).or_raise()?;
         Ok(parameters.into_iter().map(|parameter| (parameter.name, parameter.start)).collect())
     }
 
     /// The name, the chosen options as text, the groups, any formulas and the fixed values, as JSON.
     fn describe(&self) -> PyResult<String> {
-        let written = serde_json::to_value(&self.0).or_raise()?;
+        let written = serde_json::to_value(&self.inner).or_raise()?;
         let description = json!({
-            "name": self.0.kind(),
-            "options": self.0.chosen_options(),
+            "name": self.inner.kind(),
+            "options": self.inner.chosen_options(),
             "groups": written["options"]["groups"],
             "definition": written["options"]["definition"],
-            "fixed": self.0.fixed(),
+            "fixed": self.inner.fixed(),
         });
         Ok(description.to_string())
     }
 
     fn margin(&self) -> Option<Self> {
-        self.0.margin_model().cloned().map(Self)
+        self.inner.margin_model().cloned().map(Self::from)
     }
 
     #[getter]
     fn is_level(&self) -> bool {
-        self.0.is_level()
+        self.inner.is_level()
     }
 
     #[getter]
-    fn has_law(&self) -> bool {
-        self.0.has_law()
+    fn has_distribution(&self) -> bool {
+        self.inner.has_law()
+    }
+
+    /// The library's name for how this model takes its series, given these keywords.
+    fn treatment(&self, prices: bool, differences: bool) -> PyResult<String> {
+        let name = json!(treatment(&self.inner, prices, differences).or_raise()?);
+        Ok(name.as_str().unwrap_or_default().to_owned())
     }
 
     fn specify(&self, py: Python, series: usize) -> PyResult<Fit> {
-        let model = self.0.clone();
-        on_pool(py, None, move |_| model.specify(series))?.map(Fit::from).or_raise()
+        let model = self.inner.clone();
+        on_pool(py, None, move |_| {
+            Fitted::specify(&model, &ColumnNames::default(), Some(series)).map(Fit::from)
+        })
     }
 
     fn fit(&self, py: Python, data: &Data) -> PyResult<Fit> {
-        let (model, data) = (self.0.clone(), data.inner.clone());
-        if is_light(&model, &data) {
-            return here(py, |cancel| model.cancellable(cancel).fit(data)).map(Fit::from);
+        if threads::is_light(&self.inner, data.inner.data()) {
+            let fitted =
+                on_this_thread(py, |task| Fitted::estimate(&self.inner, &data.inner, task));
+            return fitted.map(Fit::from);
         }
-        let fit = on_pool(py, None, move |task| model.cancellable(&task.cancel).fit(data))?;
-        fit.map(Fit::from).or_raise()
+        let model = self.inner.clone();
+        let dataset = data.inner.clone();
+        on_pool(py, None, move |task| Fitted::estimate(&model, &dataset, task).map(Fit::from))
     }
 
-    /// A fit or an exception for each sample.
+    /// A fit or an exception for each dataset.
     fn fit_each(
         &self,
         py: Python,
-        samples: Vec<PyRef<Data>>,
+        datasets: Vec<PyRef<Data>>,
         progress: &Bound<PyAny>,
     ) -> PyResult<Vec<Outcome>> {
-        let model = self.0.clone();
-        let samples: Vec<models::Data> = samples.iter().map(|data| data.inner.clone()).collect();
+        let model = self.inner.clone();
+        let datasets = datasets.iter().map(|data| Ok(data.inner.clone())).collect();
         let results = on_pool(py, Some(progress), move |task| {
-            let model = model.cancellable(&task.cancel);
-            let done = AtomicUsize::new(0);
-            let fit = |data: &models::Data| {
-                if task.cancel.is_cancelled() {
-                    return Err(models::Error::Cancelled);
-                }
-                let fit = model.fit(data);
-                task.report(done.fetch_add(1, Ordering::Relaxed) + 1, samples.len());
-                fit
-            };
-            samples.par_iter().with_max_len(1).map(fit).collect::<Vec<_>>()
+            batch::run(datasets, task, |dataset| Fitted::estimate(&model, &dataset, task))
         })?;
-        let outcome = |result: models::Result<models::Fit>| match result {
-            Ok(fit) => Outcome::Fitted(fit.into()),
+        let outcome = |result: models::Result<Fitted>| match result {
+            Ok(fitted) => Outcome::Fitted(fitted.into()),
             Err(error) => Outcome::Failed(exception(error).into_value(py).into_any()),
         };
         Ok(results.into_iter().map(outcome).collect())
     }
 }
 
-/// The models that a comparison had to leave out, each with the reason.
-pub(crate) type Failures = Vec<(Model, String)>;
-
-pub(crate) fn failures(failures: Vec<(models::Model, models::Error)>) -> Failures {
-    failures
-        .into_iter()
-        .map(|(model, error)| (Model(model), keywords(&error.to_string())))
-        .collect()
-}
-
-/// The positions of a model and of one that is nested in it, and their likelihood-ratio test.
-type Ratios = Vec<(usize, usize, Tested)>;
-
-/// The fits, the best first.
+/// Applies [`batch::settle`] to the outcomes of fits that an executor has made. A failure is an exception.
 #[pyfunction]
-pub(crate) fn compare(
-    py: Python,
-    rivals: Vec<PyRef<Model>>,
-    data: &Data,
-) -> PyResult<(Vec<Fit>, Ratios, Failures)> {
-    let rivals: Vec<models::Model> = rivals.iter().map(|model| model.0.clone()).collect();
-    let data = data.inner.clone();
-    let ranking = on_pool(py, None, move |task| {
-        let rivals = rivals.into_iter().map(|model| model.cancellable(&task.cancel));
-        models::compare(&rivals.collect::<Vec<_>>(), data)
-    })?;
-    let ranking = ranking.or_raise()?;
-    let ratios = ranking.likelihood_ratios().into_iter();
-    let ratios = ratios.map(|ratio| (ratio.general, ratio.nested, tested(ratio.test))).collect();
-    Ok((ranking.fits.into_iter().map(Fit::from).collect(), ratios, failures(ranking.failures)))
+pub(crate) fn settle<'py>(
+    py: Python<'py>,
+    outcomes: Vec<Bound<'py, PyAny>>,
+) -> PyResult<Vec<Bound<'py, PyAny>>> {
+    let as_result = |outcome: Bound<'py, PyAny>| {
+        if outcome.is_instance_of::<UsageError>() {
+            Err(Error::Usage(outcome.to_string()))
+        } else if outcome.is_instance_of::<pyo3::exceptions::PyException>() {
+            Err(Error::Data(outcome.to_string()))
+        } else {
+            Ok(outcome)
+        }
+    };
+    let settled = batch::settle(outcomes.into_iter().map(as_result).collect()).or_raise()?;
+    let as_object = |error| exception(error).into_value(py).into_bound(py).into_any();
+    Ok(settled.into_iter().map(|result| result.unwrap_or_else(as_object)).collect())
 }

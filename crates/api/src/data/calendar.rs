@@ -64,6 +64,12 @@ pub fn parse_date(text: &str) -> Option<Stamp> {
     Some(Stamp::from_parts(date.into(), None, true))
 }
 
+/// The microseconds from the start of 1970 to a stamp, on its local clock. A day counts from its midnight.
+pub fn local_microseconds(stamp: &Stamp) -> i64 {
+    let local = if stamp.has_time() { stamp.local() } else { stamp.local().start_of_day() };
+    local.duration_since(Date::constant(1970, 1, 1).into()).as_micros() as i64
+}
+
 fn missing(row: usize) -> Error {
     Error::Data(format!("the date of row {} is missing", row + 1))
 }

@@ -5,7 +5,7 @@ mod dataset;
 mod future;
 mod rows;
 
-pub use calendar::{Calendar, TimeUnit, parse_date};
+pub use calendar::{Calendar, TimeUnit, local_microseconds, parse_date};
 pub use dataset::{
     ColumnNames, Columns, Dataset, Doubt, SlowVariable, log_returns, series, treatment,
 };

@@ -1,9 +1,9 @@
-"""Arguments as the types that the library takes. Whether their values make sense is for it to say."""
+"""Arguments as the types that the library takes. The library checks their values."""
 
 import math
 import operator
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -45,7 +45,7 @@ def numbers(keyword: str, values: Any) -> list[float]:
 
 
 def flag(keyword: str, value: Any) -> bool:
-    """True or False, and nothing that only counts as one."""
+    """True or False. Other values are refused, even if Python would take them as true or false."""
     if not isinstance(value, bool | np.bool_):
         raise UsageError(f"{keyword}= takes True or False, not a {type(value).__name__}")
     return bool(value)
@@ -63,16 +63,9 @@ def name_of(label: object) -> str:
     return " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
 
 
-def portfolio(weights: Any, series: Sequence[str]) -> list[float] | None:
-    """Weights in the order of the series. A dict or a Series is matched by name."""
-    if weights is None:
-        return None
+def portfolio(weights: Any) -> list[float] | list[tuple[str, float]]:
+    """Weights in the order of the series, or from a dict or a Series each with its name."""
     is_positional = isinstance(weights, pd.Series) and isinstance(weights.index, pd.RangeIndex)
     if is_positional or not isinstance(weights, Mapping | pd.Series):
         return numbers("weights", weights)
-    given = {name_of(label): number("weights", value) for label, value in weights.items()}
-    if set(given) != set(series) or len(given) != len(weights):
-        raise UsageError(
-            f"weights= needs one for each of {', '.join(series)}, and has {', '.join(given)}"
-        )
-    return [given[name] for name in series]
+    return [(name_of(label), number("weights", value)) for label, value in weights.items()]

@@ -1,46 +1,39 @@
 """Rolling forecasts, and their tests."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from . import _html, _native
-from ._arguments import flag, number, portfolio, whole
-from ._errors import DataError, UsageError, warn_all
-from ._evaluation import Evaluation, Facts
+from ._answer import Answer
+from ._errors import DataError, warn_all
+from ._evaluation import Evaluation
 from ._executor import Executor, in_batches
 from ._progress import Progress
-from ._sample import Labels, Sample
-from ._table import Floats
+from ._sample import Labels, Sample, row_names
+from ._specification import Specification
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from ._model import Model
-
-_COLUMNS = ["return", "volatility", "value_at_risk", "expected_shortfall", "value_at_risk_error"]
 
 
 class Backtest(Evaluation):
     """Rolling forecasts of risk, with what happened. It comes from a model's `backtest`."""
 
-    def __init__(self, record: tuple[str, list[int], Floats, Facts], sample: Sample) -> None:
-        summary, rows, values, facts = record
-        super().__init__(summary, facts)
+    def __init__(self, answer: Answer) -> None:
+        super().__init__(answer)
         self._subtitle = f"{_html.listed(self._summary['series'])}: {self._subtitle}"
-        self._days = pd.DataFrame(values, sample.index_at(rows), _COLUMNS)
-        if not self._days["value_at_risk_error"].any():
-            del self._days["value_at_risk_error"]
+        self._days = answer.table("days")
 
     @property
     def days(self) -> pd.DataFrame:
         """Each day's return, volatility, value_at_risk and expected_shortfall, on the data's index.
 
-        Losses are positive, and simulated ones have a value_at_risk_error. A day that spans a gap
-        or has no sound forecast is left out. A stretch of several periods has the label of its last.
+        Losses are positive, and simulated losses have a value_at_risk_error. A day is left out if it
+        spans a gap or has no sound forecast. A loss over several periods has the label of the last.
         """
         return self._days.copy()
 
@@ -53,70 +46,16 @@ class Backtest(Evaluation):
         """Draw the returns against the value at risk, and the violations against those expected."""
         from . import _plot
 
-        return _plot.backtest(self)
-
-
-@dataclass(frozen=True)
-class Schedule:
-    """The keywords of a backtest, as the user gave them."""
-
-    window: Any
-    refit_every: int = 25
-    expanding: bool = False
-    level: Any = 0.01
-    weights: Any = None
-    seed: int = 1
-    horizon: int = 1
-    tails: str = "law"
-
-    @property
-    def has_several_levels(self) -> bool:
-        return np.ndim(self.level) == 1
-
-    def plan(self, model: "Model", given: Sample, historical: bool = False) -> _native.Plan:
-        """The library's plan."""
-        levels = list(self.level) if self.has_several_levels else [self.level]
-        if not levels:
-            raise UsageError("level= is empty")
-        options = {
-            "window": whole("window", self.window),
-            "refit_every": whole("refit_every", self.refit_every),
-            "expanding": flag("expanding", self.expanding),
-            "levels": [number("level", level) for level in levels],
-            "weights": portfolio(self.weights, given.names),
-            "seed": whole("seed", self.seed),
-            "horizon": whole("horizon", self.horizon),
-            "tails": str(self.tails),
-            "historical": historical,
-        }
-        return _native.Plan(model._native, options)
-
-    def ranking(
-        self,
-        models: "Sequence[Model]",
-        given: Sample,
-        loss: str | None,
-        historical: bool,
-        shows_progress: bool | None,
-    ) -> _native.Ranking:
-        """Backtest several models, and perhaps historical simulation."""
-        number("level", self.level)
-        plans = [self.plan(model, given) for model in models]
-        if flag("historical", historical):
-            plans.append(self.plan(models[0], given, historical=True))
-        try:
-            with Progress(shows_progress) as progress:
-                return _native.Ranking(plans, loss and str(loss), given.native(), progress)
-        except DataError as error:
-            raise given.located(error) from None
+        return _plot.backtest(self._days, self._summary)
 
 
 @dataclass
 class _Batch:
     """A worker's task: some windows, and only the observations that they cover."""
 
-    model: "Model"
+    model: Specification
     packed: str
+    # Dates are packed with the observations, and other labels are not.
     labels: Labels | None
     windows: list[tuple[int, int]]
 
@@ -127,23 +66,28 @@ class _Batch:
             try:
                 saved.append(self.model._native.fit(data.window(first, end)).saved())
             except DataError:
-                # The library tries this window again, and counts the refusal as it always does.
+                # The library tries this window again, and counts the failure as it always does.
                 saved.append(None)
         return saved
 
 
 def _fits_from(
-    executor: Executor, model: "Model", plan: _native.Plan, given: Sample, progress: Progress
+    executor: Executor,
+    model: Specification,
+    planned: dict[str, Any],
+    given: Sample,
+    progress: Progress,
 ) -> dict[int, str]:
-    """The saved fit of each window, by its end."""
-    data, windows = plan.windows(given.native())
-    labels = given.row_labels
+    """The saved fit of each planned window, by the window's end."""
+    windows = planned["ranges"]
+    names = row_names(given.index)
 
     def task(batch: Sequence[tuple[int, int]]) -> _Batch:
         start = batch[0][0]
-        packed, first_row, end_row = data.window(start, batch[-1][1]).pack()
+        covered = planned["data"].window(start, batch[-1][1])
+        labels = names.part(*covered.named_rows()) if isinstance(names, Labels) else None
         own = [(first - start, end - start) for first, end in batch]
-        return _Batch(model, packed, labels.part(first_row, end_row) if labels else None, own)
+        return _Batch(model, covered.pack(), labels, own)
 
     values = windows[-1][1] * len(given.columns)
     fits = in_batches(executor, windows, values, task, progress)
@@ -151,24 +95,24 @@ def _fits_from(
 
 
 def run(
-    model: "Model",
-    plan: _native.Plan,
+    model: Specification,
+    request: dict[str, Any],
     given: Sample,
     executor: Executor | None,
     shows_progress: bool | None,
 ) -> list[Backtest]:
     """Run a backtest at each of its levels, and raise its warnings."""
+    options = json.dumps(request)
     data = given.native()
-    warn_all(given.doubts(data))
-    try:
-        with Progress(shows_progress) as progress:
-            if executor is None:
-                records = plan.run(data, {}, progress)
-            else:
-                fits = _fits_from(executor, model, plan, given, progress)
-                records = plan.run(data, fits, Progress(False))
-    except DataError as error:
-        raise given.located(error) from None
-    tested = [Backtest(record, given) for record in records]
-    warn_all(zip(tested[0]._summary["warning_codes"], tested[0].warnings, strict=True))
-    return tested
+    warn_all(data.doubts())
+    with Progress(shows_progress) as progress:
+        if executor is None:
+            found = _native.backtest(model._native, data, options, {}, progress)
+        else:
+            planned = _native.backtest_windows(model._native, data, options)
+            fits = _fits_from(executor, model, planned, given, progress)
+            found = _native.backtest(model._native, data, options, fits, Progress(False))
+    answers = [Answer(native, given) for native in found]
+    # The levels share their fits, and so their warnings.
+    answers[0].warn()
+    return [Backtest(answer) for answer in answers]

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ._arguments import name_of
+from ._calendar import has_dates
 from ._errors import DataError, UsageError
-from ._table import Data, Floats, Table, has_dates, table
+from ._table import Data, Floats, Table, table
 
 Column = tuple[str, Floats]
 Columns = list[Column]
@@ -16,17 +17,17 @@ Columns = list[Column]
 
 @dataclass
 class Aligned:
-    """Copies of those columns, with a value for each row of the data."""
+    """Copies of the columns beside the series, with a value for each row of the data."""
 
     regressors: Columns = field(default_factory=list)
     variance_regressors: Columns = field(default_factory=list)
     realised: Column | None = None
-    # The slow variable has its own dates. Those of the data follow them.
-    slow: tuple[Column, list[str], list[str]] | None = None
+    # The slow variable, and its own dates if it has any.
+    slow: "tuple[Column, pd.Index[Any] | None] | None" = None
 
 
 class Beside(NamedTuple):
-    """Those columns as the user gave them."""
+    """The columns beside the series, as the user gave them."""
 
     regressors: Data = None
     variance_regressors: Data = None
@@ -41,7 +42,7 @@ class Beside(NamedTuple):
         if self.realised is not None:
             found.realised = column_on_rows("realised", self.realised, modelled)
         if self.slow is not None:
-            found.slow = _dated(_single("slow", self.slow), modelled)
+            found.slow = _with_dates(_single("slow", self.slow), modelled)
         return found
 
 
@@ -84,16 +85,7 @@ def column_on_rows(keyword: str, given: Data, modelled: Table) -> Column:
     return _on_rows(keyword, _single(keyword, given), modelled)[0]
 
 
-def _days(index: "pd.Index[Any]") -> list[str]:
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp(how="end")
-    return [str(label)[:10] for label in index.astype(str)]
-
-
-def _dated(slow: Table, modelled: Table) -> tuple[Column, list[str], list[str]]:
-    if modelled.index is None or not has_dates(modelled.index):
-        raise DataError("slow= needs data with dates, as the index or as a column")
-    dates = _days(modelled.index)
-    if slow.index is None or not has_dates(slow.index):
-        return _on_rows("slow", slow, modelled)[0], dates, dates
-    return (name_of(slow.labels[0]), slow.floats(0)), _days(slow.index), dates
+def _with_dates(slow: Table, modelled: Table) -> "tuple[Column, pd.Index[Any] | None]":
+    if has_dates(slow.index):
+        return (name_of(slow.labels[0]), slow.floats(0)), slow.index
+    return _on_rows("slow", slow, modelled)[0], None

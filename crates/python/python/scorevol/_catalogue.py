@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from ._custom import Recursion, ScoreDriven, Volatility
 from ._model import Model
 from ._options import KINDS, Kind, Option
 
@@ -41,7 +40,6 @@ def _class(kind: Kind) -> type[Model]:
 
 
 CLASSES = {kind.class_name: _class(kind) for kind in KINDS.values()}
-ALL_CLASSES = CLASSES | {own.__name__: own for own in (Recursion, ScoreDriven, Volatility)}
 
 
 def models() -> pd.DataFrame:

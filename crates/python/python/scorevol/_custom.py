@@ -29,7 +29,7 @@ _Declared = Mapping[str, Parameter | float]
 
 
 def _declared(name: str, parameter: Parameter | float) -> dict[str, Any]:
-    """As the library reads it. A number alone is a start without bounds."""
+    """A parameter as the library reads it. A number alone is a start without bounds."""
     own = parameter if isinstance(parameter, Parameter) else Parameter(parameter)
     entry: dict[str, Any] = {"name": str(name)}
     for key, absent in (("start", ()), ("lower", (None, -math.inf)), ("upper", (None, math.inf))):
@@ -43,7 +43,7 @@ def _declared(name: str, parameter: Parameter | float) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class _Code:
-    """What a user has given."""
+    """The functions and the parameters that a user has given."""
 
     form: str
     name: str
@@ -86,7 +86,7 @@ def _code(
 
 
 class Volatility(Model):
-    """A volatility equation. It combines with every mean and law, and does all that `Garch` does.
+    """A volatility equation. It takes any mean and distribution, and does all that `Garch` does.
 
     Parameters
     ----------
@@ -118,7 +118,7 @@ class _OfRows(Model):
     """A model whose functions take a row of the data."""
 
     __slots__ = ("_code",)
-    # It is kept only if the formulas wait for the number of columns.
+    # The functions are kept only while their formulas wait for the number of columns.
     _code: _Code
 
     def _take(self, code: _Code, options: dict[str, Any]) -> "Self":
@@ -138,7 +138,7 @@ class _OfRows(Model):
     def _identity(self) -> tuple[Any, ...]:
         return (*super()._identity(), getattr(self, "_code", None))
 
-    def _for_columns(self, count: int) -> Model:
+    def _for_columns(self, count: int) -> "Self":
         if self._definition is not None:
             return self
         model = object.__new__(type(self))

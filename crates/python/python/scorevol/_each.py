@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
 import pandas as pd
 
@@ -14,15 +14,13 @@ from ._executor import Executor, in_batches
 from ._fit import Fit
 from ._progress import Progress
 from ._sample import Sample
+from ._specification import Specification
 from ._table import Table
-
-if TYPE_CHECKING:
-    from ._model import Model
 
 
 @dataclass
 class _Fitted:
-    """A fit, with what is needed of it at once. It has no data yet, so a worker sends none back."""
+    """A fit with its estimates and warnings. It has no data yet, so a worker sends none back."""
 
     fit: Fit
     params: dict[str, float]
@@ -32,10 +30,15 @@ class _Fitted:
 _Outcome = _Fitted | Exception
 
 
+def _by_name(fit: _native.Fit, column: str) -> dict[str, Any]:
+    columns = fit.parameter_columns()
+    return dict(zip(columns["parameter"], columns[column], strict=True))
+
+
 class Fits(Mapping[Hashable, Fit]):
     """A mapping from each column that could be fitted to its `Fit`. It comes from `fit_each`."""
 
-    def __init__(self, model: "Model", outcomes: dict[Hashable, _Outcome]) -> None:
+    def __init__(self, model: Specification, outcomes: dict[Hashable, _Outcome]) -> None:
         self._model = model
         self._fitted = {key: one for key, one in outcomes.items() if isinstance(one, _Fitted)}
         self._errors = {key: one for key, one in outcomes.items() if isinstance(one, Exception)}
@@ -60,7 +63,7 @@ class Fits(Mapping[Hashable, Fit]):
     @property
     def std_errors(self) -> pd.DataFrame:
         """The standard errors, in the same form."""
-        rows = [{row[0]: row[2] for row in fit._native.parameters()} for fit in self.values()]
+        rows = [_by_name(fit._native, "std_error") for fit in self.values()]
         return pd.DataFrame(rows, pd.Index(list(self._fitted)), dtype=float)
 
     @property
@@ -110,22 +113,18 @@ def samples(found: Table, treatment: str, beside: Beside) -> dict[Hashable, Samp
     return made
 
 
-def _outcome(
-    model: "Model", given: Sample, data: _native.Data, result: _native.Fit | Exception
-) -> _Outcome:
-    if isinstance(result, DataError):
-        return given.located(result).with_traceback(None)
+def _outcome(model: Specification, data: _native.Data, result: _native.Fit | Exception) -> _Outcome:
     if isinstance(result, Exception):
-        return result.with_traceback(None)
-    params = {row[0]: row[1] for row in result.parameters()}
-    return _Fitted(Fit(result, model, None), params, given.doubts(data) + result.warnings())
+        return result
+    warnings = data.doubts() + result.warnings()
+    return _Fitted(Fit(result, model, None), _by_name(result, "estimate"), warnings)
 
 
 @dataclass
 class _Batch:
     """A worker's task. It takes one thread, since the executor decides how many tasks run at once."""
 
-    model: "Model"
+    model: Specification
     samples: Sequence[Sample]
 
     def __call__(self) -> list[_Outcome]:
@@ -133,15 +132,13 @@ class _Batch:
         for given in self.samples:
             try:
                 data = given.native()
-                outcomes.append(_outcome(self.model, given, data, self.model._native.fit(data)))
-            except DataError as error:
-                outcomes.append(given.located(error).with_traceback(None))
-            except (UsageError, RuntimeError) as error:
+                outcomes.append(_outcome(self.model, data, self.model._native.fit(data)))
+            except (DataError, UsageError) as error:
                 outcomes.append(error.with_traceback(None))
         return outcomes
 
 
-def _on_threads(model: "Model", usable: list[Sample], progress: Progress) -> list[_Outcome]:
+def _on_threads(model: Specification, usable: list[Sample], progress: Progress) -> list[_Outcome]:
     outcomes: dict[int, _Outcome] = {}
     prepared: dict[int, _native.Data] = {}
     for at, given in enumerate(usable):
@@ -151,12 +148,12 @@ def _on_threads(model: "Model", usable: list[Sample], progress: Progress) -> lis
             outcomes[at] = error.with_traceback(None)
     results = model._native.fit_each(list(prepared.values()), progress)
     for (at, data), result in zip(prepared.items(), results, strict=True):
-        outcomes[at] = _outcome(model, usable[at], data, result)
+        outcomes[at] = _outcome(model, data, result)
     return [outcomes[at] for at in range(len(usable))]
 
 
 def fit_each(
-    model: "Model",
+    model: Specification,
     columns: dict[Hashable, Sample | DataError],
     executor: Executor | None,
     shows_progress: bool | None,
@@ -168,11 +165,9 @@ def fit_each(
             results = _on_threads(model, usable, progress)
         else:
             values = sum(len(given.columns[0][1]) for given in usable)
-            results = in_batches(executor, usable, values, lambda b: _Batch(model, b), progress)
-    if not any(isinstance(result, _Fitted) for result in results):
-        for result in results:
-            if isinstance(result, UsageError):
-                raise result
+            results = _native.settle(
+                in_batches(executor, usable, values, lambda batch: _Batch(model, batch), progress)
+            )
     outcomes: dict[Hashable, _Outcome] = {}
     remaining = iter(results)
     for label, given in columns.items():

@@ -10,7 +10,7 @@ class DataError(ValueError):
 
     def __init__(self, message: str, place: tuple[str, int, str] | None = None) -> None:
         super().__init__(message)
-        # The series, the row and the problem, if one value is at fault.
+        # The series, the row and the problem, if one value is at fault and is not yet located.
         self._place = place
 
 

@@ -3,19 +3,18 @@
 import json
 from collections.abc import Hashable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from . import _html
+from ._answer import Answer
 from ._errors import UsageError
 from ._native import Fit as NativeFit
 from ._sample import Sample
+from ._specification import Specification
 from ._table import Floats
-
-if TYPE_CHECKING:
-    from ._model import Model
 
 
 class Estimates:
@@ -24,14 +23,14 @@ class Estimates:
     # What a pickle has in place of the library's fit: its saved form, and the time that it took.
     _saved: tuple[str, float]
 
-    def __init__(self, native: NativeFit, model: "Model", sample: Sample | None) -> None:
+    def __init__(self, native: NativeFit, model: Specification, sample: Sample | None) -> None:
         self._native = native
         self._model = model
         self._sample = sample
 
     @cached_property
     def _native(self) -> NativeFit:
-        """An unpickled fit is restored on first use, since most that executors send never are."""
+        """An unpickled fit is restored on first use, since most from an executor are never used."""
         saved, seconds = self._saved
         return NativeFit.restore(saved, self._sample.native() if self._sample else None, seconds)
 
@@ -66,52 +65,47 @@ class Estimates:
         labels = dict(own)
         return [labels.get(name, name) for name in self.series]
 
-    @cached_property
-    def _dated(self) -> NativeFit:
-        """The fit with the date of its last observation, which forecasts and saved fits name."""
-        if self._sample is None:
-            return self._native
-        last = int(self._native.rows()[-1])
-        return self._native.dated(self._sample.dates([last])[0], self._sample.last_row(last))
+    def _analyse(self, name: str, future: dict[str, Any] | None = None, **options: Any) -> Answer:
+        """Run one of the library's analyses, and raise its warnings."""
+        native = self._native.analyse(name, json.dumps(options), future)
+        answer = Answer(native, self._sample, self._labels)
+        answer.warn()
+        return answer
 
     @cached_property
     def _parameters(self) -> pd.DataFrame:
-        columns = ["parameter", "estimate", "std_error", "p_value", "fixed", "at_bound"]
-        frame = pd.DataFrame(self._native.parameters(), columns=columns).set_index("parameter")
+        frame = pd.DataFrame(self._native.parameter_columns()).set_index("parameter")
         return frame.astype({"std_error": float, "p_value": float})
 
-    def _by_parameter(self, position: int, name: str) -> "pd.Series[float]":
-        rows = self._native.parameters()
-        values = np.array([row[position] for row in rows], dtype=float)
-        return pd.Series(values, [row[0] for row in rows], name=name)
+    def _by_parameter(self, name: str) -> "pd.Series[float]":
+        columns = self._native.parameter_columns()
+        return pd.Series(np.array(columns[name], dtype=float), columns["parameter"], name=name)
 
     @cached_property
     def _paths(self) -> pd.DataFrame:
-        index = self._index
-        names, values = self._native.paths()
-        return pd.DataFrame(values, index, names)
+        return self._analyse("filter").table()
 
     def _by_series(self, values: Floats, index: "pd.Index[Any] | None", name: Hashable) -> Any:
-        """A Series from a model of one series, and otherwise a DataFrame."""
+        """A Series from a univariate model, and otherwise a DataFrame."""
         if self._model._kind.is_joint or len(self._labels) > 1:
             return pd.DataFrame(values, index, self._labels, copy=True)
         return pd.Series(values[:, 0], index, name=name, copy=True)
 
-    def _require_law(self, what: str) -> None:
-        if not self._model._native.has_law:
+    def _require_distribution(self, what: str) -> None:
+        if not self._model._native.has_distribution:
             raise UsageError(
                 f"{self._model._kind.class_name} has only a log density, and so no {what}. "
                 "`paths` and `next_state` have its states"
             )
 
     def _path(self, name: str) -> Any:
-        self._require_law(name)
+        self._require_distribution(name)
         columns = [name] if name in self._paths else [f"{one}.{name}" for one in self.series]
         return self._by_series(self._paths[columns].to_numpy(), self._index, name)
 
     @property
-    def model(self) -> "Model":
-        """The model that was fitted."""
+    def model(self) -> Any:
+        """The `Model` that was fitted."""
         return self._model
 
     @property
@@ -127,17 +121,17 @@ class Estimates:
     @property
     def params(self) -> "pd.Series[float]":
         """The estimates, by parameter name."""
-        return self._by_parameter(1, "estimate")
+        return self._by_parameter("estimate")
 
     @property
     def std_errors(self) -> "pd.Series[float]":
         """The standard errors: NaN for a parameter that is fixed, on a bound or not identified."""
-        return self._by_parameter(2, "std_error")
+        return self._by_parameter("std_error")
 
     @property
     def p_values(self) -> "pd.Series[float]":
         """The two-sided p-value that each parameter is zero, or NaN without a standard error."""
-        return self._by_parameter(3, "p_value")
+        return self._by_parameter("p_value")
 
     @property
     def parameters(self) -> pd.DataFrame:
@@ -155,14 +149,12 @@ class Estimates:
     @property
     def hessian(self) -> pd.DataFrame:
         """The derivatives of the summed scores. In a model with margins it is not symmetric."""
-        names = self.params.index
-        return pd.DataFrame(self._native.hessian(), names, names)
+        return self._analyse("hessian").table().rename_axis(None)
 
     @property
     def scores(self) -> pd.DataFrame:
         """The derivatives of each observation's log-likelihood, with a column for each parameter."""
-        index = self._index
-        return pd.DataFrame(self._native.scores(), index, self.params.index)
+        return self._analyse("scores").table()
 
     @property
     def log_likelihood(self) -> float:
@@ -171,9 +163,8 @@ class Estimates:
 
     @property
     def log_likelihoods(self) -> "pd.Series[float]":
-        """Each observation's term of the log-likelihood. That of a missing one is zero."""
-        index = self._index
-        return pd.Series(self._native.log_likelihoods(), index, name="log_likelihood")
+        """Each observation's term of the log-likelihood. It is zero for a missing observation."""
+        return self._analyse("log_likelihoods").table()["log_likelihood"]
 
     @property
     def returns_log_likelihood(self) -> float:
@@ -247,7 +238,7 @@ class Estimates:
     @property
     def next_volatility(self) -> Any:
         """The next period's standard deviation: a number, or a Series for several series."""
-        self._require_law("volatility")
+        self._require_distribution("volatility")
         values = self._native.next_volatility()
         return pd.Series(values, self._labels) if self._model._kind.is_joint else values[0]
 
@@ -279,18 +270,18 @@ class Estimates:
 
     @property
     def paths(self) -> pd.DataFrame:
-        """The columns of `scorevol filter`: those three, and the model's own paths."""
+        """The columns of `scorevol filter`: mean, volatility, residual and the model's own paths."""
         return self._paths.copy()
 
     @cached_property
     def covariances(self) -> Floats:
         """Each observation's predicted covariance matrix, as a read-only T × N × N array."""
-        return _read_only(self._native.covariances())
+        return _read_only(self._analyse("covariances").array("covariances"))
 
     @cached_property
     def correlations(self) -> Floats:
         """Each observation's predicted correlation matrix, as a read-only T × N × N array."""
-        return _read_only(self._native.correlations())
+        return _read_only(self._analyse("correlations").array("correlations"))
 
     def summary(self) -> dict[str, Any]:
         """The estimates, the tests and the warnings, as `scorevol fit --json` has them."""

@@ -7,14 +7,13 @@ from typing import Any
 import pandas as pd
 
 from . import _html, _native
+from ._answer import Answer
 from ._arguments import number, whole
 from ._beside import column_on_rows
-from ._errors import DataError, UsageError, warn_all
-from ._sample import sample
-from ._table import Data, Table, table
-
-# A line about the forecasts, and figures in print under their names.
-Facts = tuple[str, list[tuple[str, str]]]
+from ._errors import UsageError
+from ._requests import DEFAULTS
+from ._sample import row_names
+from ._table import Data, table
 
 _COLUMNS = ["return", "value_at_risk", "expected_shortfall", "volatility", "probability"]
 
@@ -22,9 +21,10 @@ _COLUMNS = ["return", "value_at_risk", "expected_shortfall", "volatility", "prob
 class Evaluation:
     """The violations, tests and losses of forecasts of risk. It comes from `evaluate`."""
 
-    def __init__(self, summary: str, facts: Facts) -> None:
-        self._summary: dict[str, Any] = json.loads(summary)
-        self._subtitle, self._facts = facts[0], dict(facts[1])
+    def __init__(self, answer: Answer) -> None:
+        self._summary: dict[str, Any] = answer.summary
+        self._facts = answer.facts()
+        self._subtitle = self._facts.pop("method")
         self._title: str = self._summary.get("description", "Forecasts of risk")
 
     @property
@@ -101,17 +101,17 @@ def evaluate(
     returns: Data,
     value_at_risk: Data = None,
     expected_shortfall: Data = None,
-    level: float = 0.01,
+    level: float = DEFAULTS.LEVEL,
     *,
     volatility: Data = None,
     probability: Data = None,
-    seed: int = 1,
+    seed: int = DEFAULTS.SEED,
 ) -> Evaluation:
     """A backtest's statistics for forecasts that were made elsewhere.
 
     Each forecast is a positive loss, for the return with the same label. `probability` is the
-    predicted one of a return at most the observed. `returns` may instead be a frame with the
-    column "return", and others that are named as these arguments are.
+    predicted probability of a return at most as large as the observed. `returns` may instead be a
+    frame with the column "return", and with other columns that are named as these arguments are.
     """
     found = table(returns, "return")
     given = [returns, value_at_risk, expected_shortfall, volatility, probability]
@@ -123,13 +123,7 @@ def evaluate(
     else:
         named = zip(_COLUMNS, given, strict=True)
         columns = [(name, column_on_rows(name, x, found)[1]) for name, x in named if x is not None]
-    try:
-        tested = Evaluation(*_native.evaluate(columns, number("level", level), whole("seed", seed)))
-    except DataError as error:
-        raise sample(Table([], [], found.index), "returns").located(error) from None
-    if unscored := len(columns[0][1]) - tested.forecasts:
-        text = f"{unscored} rows lack a return or a value at risk, and are left out of the tests"
-        if missing := tested._summary["missing_forecasts"]:
-            text += f". The traffic lights count {missing} of them as exceptions"
-        warn_all([("unscored", text)])
-    return tested
+    options = json.dumps({"level": number("level", level), "seed": whole("seed", seed)})
+    answer = Answer(_native.evaluate(columns, row_names(found.index), options))
+    answer.warn()
+    return Evaluation(answer)

@@ -1,6 +1,7 @@
 """Files of data, and saved fits."""
 
 import datetime
+import json
 import os
 from collections.abc import Iterable
 from typing import IO, Any
@@ -12,7 +13,7 @@ from . import _native
 from ._arguments import Path, flag, whole
 from ._errors import ReadWarning, UsageError, warn
 from ._fit import Fit
-from ._model import model_of
+from ._specification import model_of
 
 _TEXT_OPTIONS = (
     "date_format",
@@ -26,7 +27,7 @@ _TEXT_OPTIONS = (
 
 
 def _texts(values: Any) -> list[str]:
-    """Of nothing, one value or several."""
+    """The text of each value, given None, one value or several."""
     if values is None:
         return []
     is_several = isinstance(values, Iterable) and not isinstance(values, str)
@@ -51,7 +52,7 @@ def _request(
     if texts:
         raise UsageError(f"{next(iter(texts))}= is no option of reading")
     if isinstance(file, str | os.PathLike):
-        return {**request, "path": os.path.expanduser(file), "contents": None}
+        return {"path": os.path.expanduser(file), "contents": None, "options": json.dumps(request)}
     if not hasattr(file, "read"):
         raise UsageError(f"this takes a path or an open file, not a {type(file).__name__}")
     contents = file.read()
@@ -59,12 +60,13 @@ def _request(
         if request["encoding"] is not None:
             raise UsageError('encoding= needs a file that is opened with "rb"')
         contents = contents.encode()
-    return {**request, "path": str(getattr(file, "name", "the data")), "contents": contents}
+    name = str(getattr(file, "name", "the data"))
+    return {"path": name, "contents": contents, "options": json.dumps(request)}
 
 
-def _index(dates: list[str], offsets: list[int | None]) -> pd.DatetimeIndex:
+def _index(times: list[int], offsets: list[int | None]) -> pd.DatetimeIndex:
     """Times keep their offset from UTC if they all have the same, and otherwise are in UTC."""
-    local = np.array(dates, dtype="datetime64[us]")
+    local = np.array(times, dtype=np.int64).view("datetime64[us]")
     if not any(offset is not None for offset in offsets):
         return pd.DatetimeIndex(local, name="date")
     seconds = np.array([offset or 0 for offset in offsets], dtype="timedelta64[s]")
@@ -124,13 +126,13 @@ def read(
         encoding=encoding,
     )
     found = _native.read(request, _texts(column))
-    index = _index(found["dates"], found["offsets"]) if found["dates"] else None
+    index = _index(found["times"], found["offsets"]) if found["times"] else None
     frame = pd.DataFrame(found["values"].T, index, found["names"])
     if found["notes"]:
-        frame.attrs["notes"] = [text for _, text in found["notes"]]
-    for is_warning, text in found["notes"]:
-        if is_warning:
-            warn(ReadWarning(text))
+        frame.attrs["notes"] = [note["text"] for note in found["notes"]]
+    for note in found["notes"]:
+        if note["is_warning"]:
+            warn(ReadWarning(note["text"]))
     return frame
 
 

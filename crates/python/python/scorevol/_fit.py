@@ -1,5 +1,6 @@
 """What can be done with a fit."""
 
+import contextlib
 import datetime
 import json
 import os
@@ -10,22 +11,24 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from . import _forecast, _restrictions
-from ._arguments import Path, Weights, flag, name_of, number, numbers, portfolio, whole
-from ._backtest import Backtest, Schedule
+from . import _forecast, _requests, _restrictions
+from ._arguments import Path, Weights, flag, name_of, number, numbers, whole
+from ._backtest import Backtest
 from ._beside import Beside, Columns
+from ._calendar import calendar_of
 from ._errors import DataError, UsageError, warn_all
 from ._estimates import Estimates
 from ._forecast import Forecast
 from ._live import Live
-from ._results import Moments, Simulation, Test
-from ._sample import sample, treatment
+from ._progress import Progress
+from ._requests import DEFAULTS
+from ._results import Moments, Simulation, Test, as_simulation, as_test
+from ._sample import sample
+from ._specification import Specification, as_model, warn_of_rivals
 from ._table import Data, table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from ._model import Model
 
 _Restriction = str | tuple[Mapping[str, float], float]
 
@@ -37,64 +40,42 @@ def _in_order(columns: Columns, names: list[str]) -> Columns:
     return [(name, given[name]) for name in names] if is_known else columns
 
 
+def _coming(future: Data) -> dict[str, Any] | None:
+    """The regressors' coming values, as the library takes them."""
+    if future is None:
+        return None
+    found = table(future, "x")
+    columns = [(name_of(label), found.floats(at)) for at, label in enumerate(found.labels)]
+    return {"columns": columns, "are_named": found.is_named, "calendar": calendar_of(found.index)}
+
+
+def _ahead(horizon: int, risk: dict[str, Any], paths: int | None, resample: bool) -> dict[str, Any]:
+    """The options of a forecast."""
+    return {
+        "horizon": whole("horizon", horizon),
+        "risk": risk,
+        "paths": None if paths is None else whole("paths", paths),
+        "resample": flag("resample", resample),
+    }
+
+
 class Fit(Estimates):
     """A model with its parameters and its last state. It prints as a table.
 
     It comes from a model's `fit` or `specify`, or from `load`. A pickled fit keeps its data.
     """
 
-    def _ahead(
-        self,
-        horizon: int,
-        weights: Any,
-        seed: int,
-        paths: int | None,
-        resample: bool,
-        future: Data = None,
-        tails: str = "law",
-    ) -> dict[str, Any]:
-        if flag("resample", resample) and tails not in ("law", "resample"):
-            raise UsageError('resample=True is another spelling of tails="resample". Pass one')
-        return {
-            "horizon": whole("horizon", horizon),
-            "weights": portfolio(weights, self.series),
-            "seed": whole("seed", seed),
-            "paths": None if paths is None else whole("paths", paths),
-            "tails": "resample" if resample else str(tails),
-            "future": [] if future is None else self._coming(future),
-        }
-
-    def _coming(self, future: Data) -> Columns:
-        """The regressors' values after the last observation, by name or else in their order."""
-        names = list(dict.fromkeys(self._facts["regressors"] + self._facts["variance_regressors"]))
-        if not names:
-            raise UsageError("future= needs a model with regressors")
-        found = table(future, "x")
-        labels = [name_of(label) for label in found.labels]
-        if not found.is_named and len(labels) == len(names):
-            labels = names
-        first = 0
-        if (
-            self._sample
-            and isinstance(self._index, pd.DatetimeIndex)
-            and isinstance(found.index, pd.DatetimeIndex)
-        ):
-            first = int((found.index <= self._index[-1]).sum())
-        if absent := [name for name in names if name not in labels]:
-            raise DataError(f'future= has no column "{absent[0]}"')
-        return [(name, found.floats(labels.index(name))[first:]) for name in names]
-
     def forecast(
         self,
-        horizon: int = 1,
-        level: float = 0.01,
+        horizon: int = DEFAULTS.HORIZON,
+        level: float = DEFAULTS.LEVEL,
         weights: "Weights | None" = None,
-        seed: int = 1,
+        seed: int = DEFAULTS.SEED,
         *,
         paths: int | None = None,
         resample: bool = False,
         future: Data = None,
-        tails: str = "law",
+        tails: str = DEFAULTS.TAILS,
     ) -> Forecast:
         """The mean, volatility, value at risk and expected shortfall of each coming step.
 
@@ -109,48 +90,48 @@ class Fit(Estimates):
         seed, paths
             For the simulation that stands in where there is no closed form.
         tails, resample
-            The errors' law: the model's own, its residuals ("resample"), or those with an
-            extreme-value tail ("evt"). `resample=True` is another spelling of the second.
+            The distribution of the innovations: the model's own ("law"), its residuals
+            ("resample"), or the residuals with an extreme-value tail ("evt"). `resample=True` is
+            another spelling of `tails="resample"`.
         future
             The regressors' coming values, a column for each. Without it, they are held.
         """
-        options = self._ahead(horizon, weights, seed, paths, resample, future, tails)
-        if not self._model._native.has_law:
-            if (level, seed) != (0.01, 1):
-                self._require_law("sampler and no value at risk, for level= or seed=")
-            states = json.loads(self._dated.forecast_states(options))
-            return _forecast.forecast(states, self.description, None)
-        summary, warnings = self._dated.forecast(options, number("level", level))
-        warn_all(warnings)
-        observed = self._native.observed() if self._sample else None
-        return _forecast.forecast(json.loads(summary), self.description, observed)
+        options = _ahead(horizon, _requests.risk(level, weights, seed, tails), paths, resample)
+        summary = self._analyse("forecast", _coming(future), **options).summary
+        has_history = self._sample is not None and self._model._native.has_distribution
+        observed = self._native.observed() if has_history else None
+        return _forecast.forecast(summary, self.description, observed)
 
-    def simulate(self, length: int, seed: int = 1) -> Any:
+    def simulate(self, length: int, seed: int = DEFAULTS.SEED) -> Any:
         """A new sample: a Series, or a DataFrame for several series or with a realised variance."""
+        options: Any = {"length": whole("length", length), "seed": whole("seed", seed)}
+        drawn = self._analyse("simulate", **options).table()
         if self._facts["realised"]:
-            names, rows = self._native.simulate_table(whole("length", length), whole("seed", seed))
-            return pd.DataFrame(rows, columns=names)
-        values = self.simulate_paths(1, length, seed).values[0]
-        return self._by_series(values, None, self._labels[0])
+            return drawn
+        return self._by_series(drawn.to_numpy(), None, self._labels[0])
 
-    def simulate_paths(self, paths: int, length: int, seed: int = 1) -> Simulation:
+    def simulate_paths(self, paths: int, length: int, seed: int = DEFAULTS.SEED) -> Simulation:
         """Independent samples with their volatilities. The first is that of `simulate`."""
-        counts = whole("paths", paths), whole("length", length)
-        return Simulation(*self._native.simulate(*counts, whole("seed", seed)))
+        each = {"length": whole("length", length), "seed": whole("seed", seed)}
+        return as_simulation(
+            self._analyse("simulate_paths", paths=whole("paths", paths), sample=each)
+        )
 
     def simulate_ahead(
         self,
         paths: int,
         horizon: int,
-        seed: int = 1,
+        seed: int = DEFAULTS.SEED,
         *,
         resample: bool = False,
         future: Data = None,
-        tails: str = "law",
+        tails: str = DEFAULTS.TAILS,
     ) -> Simulation:
         """Paths that go on from the end of the data, as a forecast draws them."""
-        options = self._ahead(horizon, None, seed, paths, resample, future, tails)
-        return Simulation(*self._native.simulate_ahead(options))
+        options = _ahead(
+            horizon, _requests.risk(DEFAULTS.LEVEL, None, seed, tails), paths, resample
+        )
+        return as_simulation(self._analyse("simulate_ahead", _coming(future), forecast=options))
 
     def apply(
         self,
@@ -175,9 +156,10 @@ class Fit(Estimates):
             )
         if not found.is_named:
             found.labels = self._labels
-        how = treatment(prices, differences, self._model._native.is_level)
-        given = sample(found, how, Beside(regressors, variance_regressors, realised, slow))
-        beside, facts = given.beside, self._facts
+        treatment = self._model._treatment(prices, differences)
+        given = sample(found, treatment, Beside(regressors, variance_regressors, realised, slow))
+        beside = given.beside
+        facts = self._facts
         beside.regressors = _in_order(beside.regressors, facts["regressors"])
         beside.variance_regressors = _in_order(
             beside.variance_regressors, facts["variance_regressors"]
@@ -185,14 +167,11 @@ class Fit(Estimates):
         if beside.realised and facts["realised"]:
             beside.realised = facts["realised"], beside.realised[1]
         if beside.slow and facts["slow"]:
-            (_, values), own_dates, dates = beside.slow
-            beside.slow = (facts["slow"], values), own_dates, dates
-        observations = given.native()
-        try:
-            applied = self._native.apply(observations)
-        except DataError as error:
-            raise given.located(error) from None
-        warn_all(given.doubts(observations) + applied.warnings())
+            (_, values), dates = beside.slow
+            beside.slow = (facts["slow"], values), dates
+        dataset = given.native()
+        applied = self._native.apply(dataset)
+        warn_all(dataset.doubts() + applied.warnings())
         return Fit(applied, self._model, given)
 
     def with_covariance(self, covariance: str) -> "Fit":
@@ -207,17 +186,25 @@ class Fit(Estimates):
     def diagnostics(self, lags: int | None = None) -> pd.DataFrame:
         """Tests of the standardised residuals, with a row for each under its name in the JSON.
 
-        `lags` is that of the Ljung-Box and portmanteau tests, by default 10.
+        `lags` is the number of lags in the Ljung-Box and portmanteau tests, by default 10.
         """
-        found = self._native.diagnostics(None if lags is None else whole("lags", lags))
-        rows = {key: (*test, label) for key, label, test in found}
+        found = self._analyse("diagnostics", lags=None if lags is None else whole("lags", lags))
         columns = ["statistic", "degrees_of_freedom", "p_value", "description"]
-        return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("test")
+        return found.table().set_index("test")[columns]
 
-    def moments(self, power: float = 2.0, lags: int = 10, seed: int = 1) -> Moments:
+    def moments(
+        self,
+        power: float = DEFAULTS.MOMENTS_POWER,
+        lags: int = DEFAULTS.MOMENTS_LAGS,
+        seed: int = DEFAULTS.SEED,
+    ) -> Moments:
         """The variance and kurtosis of the errors, and the autocorrelations of |error|^power."""
-        arguments = number("power", power), whole("lags", lags), whole("seed", seed)
-        found = json.loads(self._native.moments(*arguments))
+        found = self._analyse(
+            "moments",
+            power=number("power", power),
+            lags=whole("lags", lags),
+            seed=whole("seed", seed),
+        ).summary
         lagged = found["autocorrelations"]
         if lagged is not None:
             index = pd.RangeIndex(1, len(lagged) + 1, name="lag")
@@ -229,14 +216,12 @@ class Fit(Estimates):
 
         The volatility before it is at its long-run level, or at its last if it has none.
         """
-        grid = numbers("residuals", np.arange(-50, 51) / 10 if residuals is None else residuals)
-        index = pd.Index(grid, name="residual")
-        return pd.Series(self._native.news_impact(grid), index, dtype=float, name="volatility")
+        options: Any = {} if residuals is None else {"residuals": numbers("residuals", residuals)}
+        return self._analyse("news_impact", **options).table().set_index("residual")["volatility"]
 
-    def quantile_pairs(self, count: int = 200) -> pd.DataFrame:
-        """For a QQ plot: the law's quantile and the residual, at ranks that are dense in the tails."""
-        pairs = self._native.quantile_pairs(whole("count", count))
-        return pd.DataFrame(pairs, columns=["quantile", "residual"])
+    def quantile_pairs(self, count: int = DEFAULTS.QUANTILE_PAIRS) -> pd.DataFrame:
+        """For a QQ plot: theoretical quantiles and residuals, at ranks that are dense in the tails."""
+        return self._analyse("quantile_pairs", count=whole("count", count)).table()
 
     def wald(self, *restrictions: _Restriction | Sequence[_Restriction]) -> Test:
         """The joint Wald test of linear restrictions.
@@ -244,57 +229,57 @@ class Fit(Estimates):
         Each is text, as in `wald("alpha1 + beta1 = 1")` and `wald("A[1,2]=0, A[2,1]=0")`, or a
         pair of weights and a value, as in `wald(({"alpha1": 1, "beta1": 1}, 1))`.
         """
-        parsed = _restrictions.restrictions(restrictions, self._native.restrictions)
-        return Test(*self._native.wald(parsed))
+        given = _restrictions.restrictions(restrictions)
+        return as_test(self._analyse("wald", restrictions=given).summary)
 
     def likelihood_ratio(self, nested: "Fit") -> Test:
         """The likelihood-ratio test against a fit of a nested model to the same data."""
         if not isinstance(nested, Fit):
             raise UsageError(f"nested= takes a Fit, not a {type(nested).__name__}")
-        return Test(*self._native.likelihood_ratio(nested._native))
+        return as_test(json.loads(self._native.likelihood_ratio(nested._native)["summary"]))
 
-    def in_sample(self, level: float = 0.01) -> Backtest:
-        """A backtest's statistics on the fit's own data. They flatter the model, which saw those."""
-        given = self._data
-        return Backtest(self._native.in_sample(number("level", level)), given)
+    def in_sample(self, level: float = DEFAULTS.LEVEL) -> Backtest:
+        """A backtest's statistics on the fit's own data. They flatter the model, which saw the data."""
+        return Backtest(self._analyse("in_sample", level=number("level", level)))
 
     def impulse_response(
-        self, shock: Hashable = None, horizon: int = 50, size: float = -3.0, seed: int = 1
+        self,
+        shock: Hashable = None,
+        horizon: int = DEFAULTS.IMPULSE_HORIZON,
+        size: float = DEFAULTS.IMPULSE_SIZE,
+        seed: int = DEFAULTS.SEED,
     ) -> pd.DataFrame:
         """The responses to a shock of `size` standard deviations, each with a 95% band.
 
         `shock` names the series, by default the first. Levels respond in `TLocation`, and
         otherwise variances and covariances.
         """
-        name = self.series[0] if shock is None else name_of(shock)
-        if name not in self.series:
-            known = ", ".join(self.series)
-            raise UsageError(f'there is no series "{name}" to shock. They are: {known}')
-        arguments = whole("horizon", horizon), number("size", size), whole("seed", seed)
-        names, values = self._native.impulse_response(self.series.index(name), *arguments)
-        steps = pd.Index(values[:, 0].astype(int), name=names[0])
-        return pd.DataFrame(values[:, 1:], steps, names[1:])
+        return self._analyse(
+            "impulse",
+            shock=None if shock is None else name_of(shock),
+            horizon=whole("horizon", horizon),
+            size=number("size", size),
+            seed=whole("seed", seed),
+        ).table()
 
     def anomalies(
-        self, threshold: float = 4.0, *, ellipsoid: int | None = None, seed: int = 1
+        self,
+        threshold: float = DEFAULTS.ANOMALY_THRESHOLD,
+        *,
+        ellipsoid: int | None = None,
+        seed: int = DEFAULTS.SEED,
     ) -> pd.DataFrame:
         """The dates on which one series stands apart from the others, the highest score first.
 
-        With `ellipsoid`, the covariance is not the model's but a robust one of so many earlier
-        dates, by their minimum-volume ellipsoid. The search for that takes the `seed`.
+        With `ellipsoid`, the model's covariance is replaced by a robust estimate: that of the
+        minimum-volume ellipsoid of so many earlier dates. The search for it takes the `seed`.
         """
-        if ellipsoid is None and seed != 1:
-            raise UsageError("seed= needs ellipsoid=")
-        if number("threshold", threshold) < 0:
-            raise UsageError(f"threshold= must not be negative, and is {threshold}")
-        rival = None if ellipsoid is None else (whole("ellipsoid", ellipsoid), whole("seed", seed))
-        found = self._native.anomalies(float(threshold), rival)
-        columns = {
-            "date": self._index.take([observation for observation, _, _ in found]),
-            "series": [self._labels[series] for _, series, _ in found],
-            "score": [score for _, _, score in found],
-        }
-        return pd.DataFrame(columns)
+        return self._analyse(
+            "anomalies",
+            threshold=number("threshold", threshold),
+            ellipsoid=None if ellipsoid is None else whole("ellipsoid", ellipsoid),
+            **_requests.chosen(seed=whole("seed", seed)),
+        ).table()
 
     def biplot(self, observation: Any = -1) -> pd.DataFrame:
         """Each series' coordinates and score in the covariance predicted for a date or a position."""
@@ -309,9 +294,9 @@ class Fit(Estimates):
             observation = int(places.iloc[-1])
         is_from_end = isinstance(observation, int) and -count <= observation < 0
         position = whole("observation", observation + count if is_from_end else observation)
-        coordinates, scores = self._native.biplot(position)
-        names = [f"component{at + 1}" for at in range(coordinates.shape[1])]
-        return pd.DataFrame(coordinates, self._labels, names).assign(score=scores)
+        found = self._analyse("biplot", observation=position).table()
+        # The score comes last.
+        return found.assign(score=found.pop("score"))
 
     def volatilities_from(self, first_volatility: npt.ArrayLike) -> pd.DataFrame:
         """The volatilities when the first is multiplied by each of these factors.
@@ -319,50 +304,42 @@ class Fit(Estimates):
         An invertible filter forgets them. A path on which it breaks down is NaN from there on.
         """
         factors = numbers("first_volatility", first_volatility)
-        names, values = self._native.volatilities_from(factors)
-        return pd.DataFrame(values, self._index, names)
+        return self._analyse("filter", first_volatility=factors).table()
 
     def invertibility_region(self, alphas: npt.ArrayLike, betas: npt.ArrayLike) -> pd.DataFrame:
         """The contraction of an `Egas` filter over a grid. A negative one suggests invertibility.
 
         It is NaN where the filter explodes.
         """
-        grid = numbers("alphas", alphas), numbers("betas", betas)
-        names, values = self._native.invertibility_region(*grid)
-        return pd.DataFrame(values, columns=names)
+        grid: Any = {"alphas": numbers("alphas", alphas), "betas": numbers("betas", betas)}
+        return self._analyse("invertibility", **grid).table()
 
     def spillover_test(self) -> Test:
         """The Wald test that all coefficient matrices of a full `Bekk` are diagonal."""
-        return Test(*self._native.spillover_test())
+        return as_test(self._analyse("spillover_test").summary)
 
-    def spillover_bootstrap(self, samples: int, seed: int = 1) -> dict[str, float]:
+    def spillover_bootstrap(self, samples: int, seed: int = DEFAULTS.SEED) -> dict[str, float]:
         """The bootstrap of `spillover_test`: its "p_value", "statistic", "samples" and "failed_fits"."""
-        arguments = whole("samples", samples), whole("seed", seed)
-        p_value, failed, statistic = self._native.spillover_bootstrap(*arguments)
-        return {
-            "p_value": p_value,
-            "samples": samples,
-            "failed_fits": failed,
-            "statistic": statistic,
-        }
+        options: Any = {"samples": whole("samples", samples), "seed": whole("seed", seed)}
+        return dict(self._analyse("spillover_bootstrap", **options).summary)
 
     def save(self, path: Path) -> None:
         """Write the fit without its data, for `load` and for the command's `--load` and `update`."""
-        self._dated.save(os.path.expanduser(path))
+        self._native.save(os.path.expanduser(path))
 
     def report(
         self,
         path: Path,
         *,
-        horizon: int = 20,
-        level: float = 0.01,
+        horizon: int = DEFAULTS.REPORT_HORIZON,
+        level: float = DEFAULTS.LEVEL,
         weights: "Weights | None" = None,
-        seed: int = 1,
-        tails: str = "law",
+        seed: int = DEFAULTS.SEED,
+        tails: str = DEFAULTS.TAILS,
         window: int | None = None,
-        refit_every: int = 25,
+        refit_every: int = DEFAULTS.REFIT_EVERY,
         expanding: bool = False,
-        models: "Sequence[Model | str]" = (),
+        models: Sequence[Specification | str] = (),
         loss: str | None = None,
         historical: bool = False,
     ) -> None:
@@ -370,32 +347,28 @@ class Fit(Estimates):
 
         `window` adds a one-step backtest, and `models` or `historical` a comparison, as in `compare`.
         """
-        from ._model import Model
-
-        dates = self._data.dates(self._native.rows())
-        options = self._ahead(horizon, weights, seed, None, False, None, tails)
-        ranking = None
-        if loss and not (models or historical):
-            raise UsageError("loss= needs models= or historical=True")
-        if window is not None:
-            rivals = [one if isinstance(one, Model) else Model(one) for one in models]
-            rivals = list(dict.fromkeys([self._model, *rivals]))
-            schedule = Schedule(window, refit_every, expanding, level, weights, seed, 1, tails)
-            ranking = schedule.ranking(rivals, self._data, loss, historical, None)
-        elif models or historical or expanding or refit_every != Schedule.refit_every:
-            raise UsageError("the keywords of a backtest need window=")
-        dated = f"{dates[0]} to {dates[-1]}", dates
-        self._dated.report(
-            os.path.expanduser(path), dated, options, number("level", level), ranking
-        )
+        request = {
+            "horizon": whole("horizon", horizon),
+            "risk": _requests.risk(level, weights, seed, tails),
+            "schedule": _requests.schedule(window, refit_every, expanding, DEFAULTS.HORIZON),
+            **_requests.ranking(loss, historical),
+        }
+        rivals = [as_model(model)._native for model in models]
+        with Progress(None) as bar:
+            review = self._native.report(os.path.expanduser(path), rivals, json.dumps(request), bar)
+        warn_of_rivals(review)
 
     def mean_correlations(self) -> pd.DataFrame:
-        """Each date's mean correlation. With groups, it is that within and between them."""
-        names, values = self._native.mean_correlations()
-        return pd.DataFrame(values, self._index, names)
+        """Each date's mean correlation. With groups, the means within and between the groups."""
+        return self._analyse("filter", mean_correlations=True).table()
 
     def plot(self) -> "Figure":
         """Draw the data and the volatility, and the residuals' quantiles or the correlations."""
         from . import _plot
 
-        return _plot.fit(self)
+        curves = None
+        if not self._model._kind.is_joint:
+            # A model whose volatility is no function of the last shock, such as `Sv`, has no curves.
+            with contextlib.suppress(UsageError):
+                curves = self.quantile_pairs(), self.news_impact()
+        return _plot.fit(self, curves)

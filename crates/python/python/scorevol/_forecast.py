@@ -14,7 +14,7 @@ _ARRAYS = ("means", "covariance")
 
 
 class _Plot(pd.plotting.PlotAccessor):
-    """Without arguments it draws the forecast, and with any it is that of pandas."""
+    """Draws the forecast when it is called without arguments, and is otherwise pandas' own plot."""
 
     def __init__(self, forecast: "Forecast") -> None:
         super().__init__(forecast)
@@ -25,7 +25,7 @@ class _Plot(pd.plotting.PlotAccessor):
             return super().__call__(*args, **kwargs)
         from . import _plot
 
-        return _plot.forecast(self._forecast)
+        return _plot.forecast(self._forecast, self._forecast._history)
 
 
 class Forecast(pd.DataFrame):
@@ -50,7 +50,7 @@ class Forecast(pd.DataFrame):
 
 
 def forecast(summary: dict[str, Any], description: str, observed: Floats | None) -> Forecast:
-    """From the command's JSON, and any observations with a row for each series."""
+    """A forecast from the command's JSON. `observed` has a row for each series, for the plot."""
     steps = summary.pop("steps")
     columns: dict[str, Any] = {}
     for key in steps[0]:

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ._arguments import name_of, whole
-from ._errors import DataError, UsageError
+from ._errors import DataError
+from ._estimates import Estimates
 from ._table import table
 
-if TYPE_CHECKING:
-    from ._fit import Fit
+
+def _text(date: Any) -> str | None:
+    return None if date is None else str(date)
 
 
 class Live:
@@ -21,7 +23,7 @@ class Live:
     It comes from `Fit.live`. An update takes constant time, and one that is refused changes nothing.
     """
 
-    def __init__(self, fit: "Fit", labels: list[Hashable]) -> None:
+    def __init__(self, fit: Estimates, labels: list[Hashable]) -> None:
         self._start = fit
         self._labels = labels
         self._native = fit._native.live()
@@ -32,28 +34,17 @@ class Live:
     def __repr__(self) -> str:
         return f"<Live {self._start.description} of {', '.join(self._start.series)}>"
 
-    @property
-    def _names(self) -> list[str]:
-        facts = self._start._facts
-        names: list[str] = facts["series"] + facts["regressors"] + facts["variance_regressors"]
-        return names + [name for name in (facts["realised"], facts["slow"]) if name]
-
     def _row(self, value: Any) -> list[float]:
         if isinstance(value, float):
             return [value]
         if isinstance(value, dict | pd.Series):
-            names = self._names
+            names = self._native.columns()
             given = {name_of(label): one for label, one in value.items()}
             if absent := [name for name in names if name not in given]:
                 raise DataError(f"the update has no value for {', '.join(absent)}")
             value = [given[name] for name in names]
         row: list[float] = table(np.ravel(np.asarray(value, dtype=object))).floats(0).tolist()
         return row
-
-    def _day(self, date: Any) -> str | None:
-        if date is not None and not self._start._facts["slow"]:
-            raise UsageError("date= is for a model with a slow variable")
-        return None if date is None else str(date)[:10]
 
     def update(self, value: Any, periods: int = 1, *, date: Any = None) -> None:
         """Take the next observation, in the unit that was modelled: a return, and not a price.
@@ -62,17 +53,7 @@ class Live:
         or slow variable. NaN or None is a missing value. A return may cover several `periods`.
         A `GarchMidas` takes the row's `date`, which is otherwise the next weekday.
         """
-        row, span, day = self._row(value), whole("periods", periods), self._day(date)
-        if row and math.isnan(row[0]) and len(self._labels) == 1 and not self._start._facts["slow"]:
-            row[0], span = 0.0, 0
-            if self._start._facts["realised"]:
-                row[1:] = [0.0 if math.isnan(value) else value for value in row[1:]]
-        if day is None and not any(map(math.isnan, row)):
-            self._native.update(row, span)
-        elif span == 1:
-            self._native.take(row, False, day)
-        else:
-            raise UsageError("periods= needs a row without NaN, and no date=")
+        self._native.update(self._row(value), whole("periods", periods), _text(date))
 
     def update_prices(self, price: Any, *, date: Any = None) -> None:
         """Take the next price of a fit that was made with `prices=True`. The rest is as in `update`.
@@ -80,9 +61,7 @@ class Live:
         After a price of NaN or None, the next return spans the gap.
         """
         row = [math.nan] if price is None else self._row(price)
-        if len(row) == 1 and math.isnan(row[0]):
-            row *= len(self._names)
-        self._native.take(row, True, self._day(date))
+        self._native.update_prices(row, _text(date))
 
     def _by_series(self, values: list[float]) -> Any:
         return pd.Series(values, self._labels) if self._start.model._kind.is_joint else values[0]
@@ -90,27 +69,28 @@ class Live:
     @property
     def volatility(self) -> Any:
         """The next period's standard deviation: a number, or a Series for several series."""
-        self._start._require_law("volatility")
+        self._start._require_distribution("volatility")
         return self._by_series(self._native.volatility())
 
     @property
     def mean(self) -> Any:
         """The next period's mean: a number, or a Series for several series."""
-        self._start._require_law("mean")
+        self._start._require_distribution("mean")
         return self._by_series(self._native.mean())
 
     @property
     def covariance(self) -> pd.DataFrame:
         """The next period's covariance matrix."""
-        self._start._require_law("covariance")
+        self._start._require_distribution("covariance")
         return pd.DataFrame(self._native.covariance(), self._labels, self._labels)
 
     @property
     def state(self) -> "pd.Series[float]":
         """The state of a `ScoreDriven` or a `Recursion` that meets the next observation."""
-        return self.fit.next_state
+        state: pd.Series[float] = self.fit.next_state
+        return state
 
     @property
-    def fit(self) -> "Fit":
-        """The fit at the current state, to forecast from or to save."""
+    def fit(self) -> Any:
+        """The `Fit` at the current state, to forecast from or to save."""
         return type(self._start)(self._native.fit(), self._start.model, None)

@@ -1,7 +1,6 @@
 """Figures. Only this module imports matplotlib, and it is itself imported on first use."""
 
-import contextlib
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,16 +14,15 @@ try:
 except ImportError as error:
     raise ImportError("plot() needs matplotlib: pip install 'scorevol[plot]'") from error
 
-from ._errors import UsageError
+from ._estimates import Estimates
 from ._html import listed
+from ._table import Floats
 
-if TYPE_CHECKING:
-    from ._backtest import Backtest
-    from ._fit import Fit
-    from ._forecast import Forecast
+# The points of a QQ plot, and the news impact curve.
+Curves = tuple[pd.DataFrame, "pd.Series[float]"]
 
 _DATA, _MODEL, _LOSS, _TAIL = "#8a8f98", "#1f5fa8", "#c8372d", "#e08a1e"
-# More lines than these cannot be told apart: so many series, and the six pairs of four.
+# More than six lines cannot be told apart. Four series have six correlations.
 _MOST_SERIES = 6
 _MOST_CORRELATED = 4
 
@@ -39,7 +37,7 @@ class _ShownOnce(Figure):
 
 
 def _literal(text: str) -> str:
-    """Two dollar signs would start mathtext."""
+    """Escape dollar signs, since two of them would start mathtext."""
     return text.replace("$", r"\$")
 
 
@@ -56,7 +54,7 @@ def _figure(title: str, layout: list[list[str]], height: float) -> tuple[Figure,
 
 
 def _legend(axes: Axes) -> None:
-    """Above the panel, where it hides nothing."""
+    """Put the legend above the panel, where it hides nothing."""
     axes.legend(
         loc="lower right",
         bbox_to_anchor=(1, 1),
@@ -84,14 +82,11 @@ def _lines(axes: Axes, frame: pd.DataFrame) -> None:
     _legend(axes)
 
 
-def _one_series(fit: "Fit", title: str) -> Figure:
+def _univariate(fit: Estimates, title: str, curves: Curves | None) -> Figure:
     data, mean, volatility = fit.data, fit.mean, fit.volatility
     layout = [["Observations"] * 2, ["Volatility"] * 2]
-    curves = None
-    # A model without an equation in the last error, such as `Sv`, has no such curves.
-    with contextlib.suppress(UsageError):
-        curves = fit.quantile_pairs(), fit.news_impact()
-        layout.append(["Residuals against their law", "News impact"])
+    if curves is not None:
+        layout.append(["Residuals against their distribution", "News impact"])
     figure, panels = _figure(title, layout, 2.6 * len(layout))
     times, top, middle = _times(data.index), panels["Observations"], panels["Volatility"]
     top.plot(times, data, color=_DATA, linewidth=0.5, label="observed")
@@ -105,17 +100,17 @@ def _one_series(fit: "Fit", title: str) -> Figure:
     middle.set_ylim(bottom=0)
     if curves is not None:
         pairs, impact = curves
-        left, right = panels["Residuals against their law"], panels["News impact"]
+        left, right = panels["Residuals against their distribution"], panels["News impact"]
         left.axline((0, 0), slope=1, color=_DATA, linewidth=0.8)
         left.plot(pairs["quantile"], pairs["residual"], ".", color=_MODEL, markersize=4)
-        left.set(xlabel="quantile of the law", ylabel="standardised residual")
+        left.set(xlabel="theoretical quantile", ylabel="standardised residual")
         left.margins(x=0.03)
         right.plot(impact.index, impact, color=_MODEL)
         right.set(xlabel="standardised residual", ylabel="next volatility")
     return figure
 
 
-def _several_series(fit: "Fit", title: str) -> Figure:
+def _multivariate(fit: Estimates, title: str) -> Figure:
     names, paths = fit.series, fit.paths
     shown = names[:_MOST_SERIES]
     if len(shown) < len(names):
@@ -139,7 +134,7 @@ def _several_series(fit: "Fit", title: str) -> Figure:
     return figure
 
 
-def _states(fit: "Fit", title: str) -> Figure:
+def _states(fit: Estimates, title: str) -> Figure:
     names = list(fit.next_state.index[:_MOST_SERIES])
     layout = [[name] for name in ["Observations", *names]]
     figure, panels = _figure(title, layout, 0.5 + 2.4 * len(layout))
@@ -149,17 +144,20 @@ def _states(fit: "Fit", title: str) -> Figure:
     return figure
 
 
-def fit(fit: "Fit") -> Figure:
+def fit(fit: Estimates, curves: Curves | None) -> Figure:
     """See `Fit.plot`."""
     title = f"{listed(fit.series)}: {fit.description}"
-    if not fit.model._native.has_law:
+    if not fit.model._native.has_distribution:
         return _states(fit, title)
-    return _several_series(fit, title) if fit.model._kind.is_joint else _one_series(fit, title)
+    if fit.model._kind.is_joint:
+        return _multivariate(fit, title)
+    return _univariate(fit, title, curves)
 
 
-def forecast(forecast: "Forecast") -> Figure:
+def forecast(forecast: pd.DataFrame, history: Floats) -> Figure:
     """See `Forecast.plot`."""
-    about, steps, history = forecast.attrs, forecast.index, forecast._history
+    about = forecast.attrs
+    steps = forecast.index
     losses = f"Losses at the {100 * about['level']:g}% level"
     layout = [[losses, losses], ["Volatility", "Cumulated losses"]]
     figure, panels = _figure(f"{listed(about['series'])}: {about['description']}", layout, 6)
@@ -184,11 +182,11 @@ def forecast(forecast: "Forecast") -> Figure:
     return figure
 
 
-def backtest(tested: "Backtest") -> Figure:
-    """See `Backtest.plot`."""
-    days, about = tested.days, tested.summary()
-    returns = f"Returns and the {100 * tested.level:g}% value at risk"
-    count = f"{tested.violations} violations, of {tested.level * len(days):.1f} expected"
+def backtest(days: pd.DataFrame, about: dict[str, Any]) -> Figure:
+    """See `Backtest.plot`. `about` is the backtest's summary."""
+    level = about["level"]
+    returns = f"Returns and the {100 * level:g}% value at risk"
+    count = f"{about['violations']} violations, of {level * len(days):.1f} expected"
     title = f"{listed(about['series'])}: {about['description']}"
     figure, panels = _figure(title, [[returns], [returns], [count]], 6)
     times, top, bottom = _times(days.index), panels[returns], panels[count]
@@ -198,7 +196,7 @@ def backtest(tested: "Backtest") -> Figure:
     top.plot(times[hits], days["return"][hits], "o", color=_LOSS, ms=3.5, label="violation")
     _legend(top)
     bottom.sharex(top)
-    expected = tested.level * np.arange(1, len(days) + 1)
+    expected = level * np.arange(1, len(days) + 1)
     bottom.plot(times, expected, color=_DATA, linestyle="--", label="expected")
     bottom.step(times, hits.cumsum(), where="post", color=_LOSS, label="so far")
     _legend(bottom)

@@ -1,22 +1,20 @@
 """Linear restrictions, as text or as weights."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
 from ._arguments import named_numbers, number
 from ._errors import UsageError
 
-# The weight of each parameter, and the value of their sum.
-Restriction = tuple[list[tuple[str, float]], float]
 
-
-def restrictions(given: Any, read: Callable[[str], list[Restriction]]) -> list[Restriction]:
+def restrictions(given: Any) -> list[str | dict[str, Any]]:
     """From text, from a pair of weights and a value, or from a sequence of either."""
     if isinstance(given, str):
-        return read(given)
+        return [given]
     if not isinstance(given, Sequence) or not given:
         raise UsageError("a restriction is text, or a pair such as ({'alpha1': 1, 'beta1': 1}, 1)")
     if len(given) == 2 and isinstance(given[1], Real):
-        return [(named_numbers("restrictions", given[0]), number("restrictions", given[1]))]
-    return [one for part in given for one in restrictions(part, read)]
+        weights = named_numbers("restrictions", given[0])
+        return [{"weights": weights, "value": number("restrictions", given[1])}]
+    return [one for part in given for one in restrictions(part)]

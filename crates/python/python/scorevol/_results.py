@@ -1,9 +1,11 @@
 """Small results."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
+from ._answer import Answer
 from ._table import Floats
 
 
@@ -42,3 +44,12 @@ class Simulation:
 
     values: Floats
     volatilities: Floats
+
+
+def as_test(record: Any) -> Test:
+    """A test from a record of the library's."""
+    return Test(record["statistic"], record["degrees_of_freedom"], record["p_value"])
+
+
+def as_simulation(answer: Answer) -> Simulation:
+    return Simulation(answer.array("values"), answer.array("volatilities"))

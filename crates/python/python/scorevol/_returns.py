@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from . import _native
-from ._errors import DataError
-from ._sample import sample
+from ._sample import row_names, sample
 from ._table import Data, table
 
 
@@ -21,10 +20,8 @@ def log_returns(prices: Data) -> Any:
     """
     found = table(prices)
     given = sample(found, "prices")
-    try:
-        columns = [_native.log_returns(name, values)[1:] for name, values in given.columns]
-    except DataError as error:
-        raise given.located(error) from None
+    names = row_names(found.index)
+    columns = [_native.log_returns(column, names)[1:] for column in given.columns]
     index = given.index_at(range(1, len(given.columns[0][1])))
     polars = sys.modules.get("polars")
     if isinstance(prices, pd.Series) or (polars and isinstance(prices, polars.Series)):

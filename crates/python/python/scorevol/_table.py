@@ -1,7 +1,5 @@
 """Whatever a user has, as columns of floats on an index."""
 
-import datetime
-import re
 import sys
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
@@ -12,13 +10,12 @@ import numpy.typing as npt
 import pandas as pd
 
 from ._arguments import name_of
+from ._calendar import calendar_of, has_dates
 from ._errors import DataError
 
 Floats: TypeAlias = npt.NDArray[np.float64]
 # A pandas or polars Series or DataFrame, an array, a list, or a dict of columns.
 Data: TypeAlias = Any
-
-_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 @dataclass
@@ -38,7 +35,7 @@ class Table:
         if column.dtype == np.float64:
             return np.array(column, dtype=np.float64)
         if column.dtype.kind in "fiub":
-            # What is too large becomes infinite, which the library refuses by its place.
+            # A value that is too large becomes infinite, and the library then names its row.
             with np.errstate(over="ignore"):
                 return np.array(column, dtype=np.float64)
         name = name_of(self.labels[position])
@@ -67,34 +64,6 @@ def _plain(column: "pd.Series[Any]") -> npt.NDArray[Any]:
     if column.dtype.kind in "fiu":
         return column.to_numpy(dtype=np.float64, na_value=np.nan)
     return column.to_numpy(dtype=object)
-
-
-def has_dates(index: "pd.Index[Any] | None") -> bool:
-    """Whether the labels are dates, or text that begins with one in ISO form."""
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
-        return True
-    if index is None or len(index) == 0 or isinstance(index, pd.RangeIndex):
-        return False
-    first = index[0]
-    if isinstance(first, str):
-        return _ISO_DATE.match(first) is not None
-    return isinstance(first, datetime.date)
-
-
-def _check_rising(index: "pd.Index[Any]") -> None:
-    # pandas remembers both answers, so that only the first fit on an index pays for them.
-    if (index.is_monotonic_increasing and index.is_unique) or not has_dates(index):
-        return
-    if index.hasnans:
-        raise DataError(f"the date of row {np.argmax(index.isna()) + 1} is missing")
-    try:
-        row = int(np.argmin(index[1:] > index[:-1])) + 1
-    except TypeError:
-        raise DataError("the index mixes dates with other labels") from None
-    remedy = "Drop one" if index[row] == index[row - 1] else "Sort the rows with sort_index()"
-    raise DataError(
-        f"the dates must rise, and {index[row]} in row {row + 1} follows {index[row - 1]}. {remedy}"
-    )
 
 
 def _from_frame(frame: pd.DataFrame) -> Table:
@@ -131,7 +100,7 @@ def _from_array(data: Any, stem: str) -> Table:
     try:
         array = np.asarray(data)
         if array.dtype.kind in "US":
-            # One word in a list would turn its numbers into text too, and take the blame off itself.
+            # One word in a list would turn the numbers into text too, and the error would name them.
             array = np.asarray(data, dtype=object)
     except ValueError:
         raise DataError("the rows of the data differ in length") from None
@@ -165,6 +134,6 @@ def table(data: Data, stem: str = "y") -> Table:
         found = _from_array(data, stem)
     if not found.columns:
         raise DataError("the data have no column of values")
-    if found.index is not None:
-        _check_rising(found.index)
+    # This refuses dates that do not rise.
+    calendar_of(found.index)
     return found

@@ -2,7 +2,6 @@
 
 use std::cmp::Ordering;
 
-use filters::Row;
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime};
 
@@ -212,8 +211,10 @@ impl Live {
         if self.fit().keeps_every_row() {
             let origin = self.fit.position.origin.clone();
             self.update_each(treatment, series)?;
-            self.fit.position.origin = origin;
             let has_news = series.iter().any(Option::is_some) || !treatment.takes_steps();
+            if !has_news {
+                self.fit.position.origin = origin;
+            }
             return Ok(if has_news { Taken::Observed } else { Taken::Missing });
         }
         if is_missing && series.len() > 1 && self.fit().model().spec.gap_rule() == Gaps::Refuse {
@@ -228,7 +229,7 @@ impl Live {
             }
             row = vec![row[0], value, day];
             if is_missing && treatment.takes_steps() {
-                self.fit.core.meet(Row { kind: 0, values: &[0.0, f64::NAN, f64::NAN, value, day] });
+                self.fit.core.meet_slow(value, day);
             }
         }
         let are_levels = treatment.takes_steps();

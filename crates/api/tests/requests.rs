@@ -12,7 +12,7 @@ use serde_json::json;
 const LAST_OF_JANUARY: i64 = 18_292;
 
 fn texts(calendar: &Calendar) -> Vec<String> {
-    calendar.stamps().iter().map(ToString::to_string).collect()
+    calendar.stamps().map(|stamp| stamp.to_string()).collect()
 }
 
 fn dollar() -> Result<Dataset> {
@@ -36,6 +36,12 @@ fn every_unit_counts_the_same_days() -> Result<()> {
         // The first is the last tick before 1970.
         let calendar = Calendar::from_counts(&[-1, LAST_OF_JANUARY * count], unit, None)?;
         assert_eq!(texts(&calendar), ["1969-12-31", "2020-01-31"]);
+        // A calendar with a weekend is kept in another form.
+        let counts = [LAST_OF_JANUARY * count, (LAST_OF_JANUARY + 1) * count];
+        assert_eq!(
+            texts(&Calendar::from_counts(&counts, unit, None)?),
+            ["2020-01-31", "2020-02-01"]
+        );
     }
     assert!(Calendar::from_counts(&[i64::MAX], TimeUnit::Day, None).is_err());
     Ok(())

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use models::{Error, Series, WarningCode};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedStr;
 use scorevol_api::data::{self, Columns, Dataset, Labeller, Rows, SlowVariable, TimeUnit};
 
 use crate::classes::{Calendar, Data};
@@ -48,8 +49,8 @@ impl Calendar {
     }
 
     #[staticmethod]
-    fn from_texts(texts: Vec<String>) -> PyResult<Self> {
-        Ok(Self { inner: data::Calendar::from_texts(texts.iter().map(String::as_str)).or_raise()? })
+    fn from_texts(texts: Vec<PyBackedStr>) -> PyResult<Self> {
+        Ok(Self { inner: data::Calendar::from_texts(texts.iter().map(|text| &**text)).or_raise()? })
     }
 }
 

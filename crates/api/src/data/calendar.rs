@@ -27,7 +27,6 @@ pub enum TimeUnit {
 
 impl TimeUnit {
     /// The instant of a count, if it lies within the years −9999 to 9999.
-    #[inline]
     fn timestamp(self, count: i64) -> Option<Timestamp> {
         let split = |per_second: i64| {
             let nanoseconds = count.rem_euclid(per_second) * (NANOSECONDS_IN_A_SECOND / per_second);
@@ -41,6 +40,51 @@ impl TimeUnit {
             Self::Nanosecond => split(NANOSECONDS_IN_A_SECOND),
         }
     }
+
+    /// The day of each count, from 0 for the first day of 1970.
+    fn days(self, counts: &[i64]) -> Vec<i64> {
+        // Dividing by a constant is several times as fast as dividing by a variable.
+        fn divided<const PER_DAY: i64>(counts: &[i64]) -> Vec<i64> {
+            counts.iter().map(|count| count.div_euclid(PER_DAY)).collect()
+        }
+        match self {
+            Self::Day => counts.to_vec(),
+            Self::Second => divided::<SECONDS_IN_A_DAY>(counts),
+            Self::Millisecond => divided::<{ SECONDS_IN_A_DAY * 1_000 }>(counts),
+            Self::Microsecond => divided::<{ SECONDS_IN_A_DAY * 1_000_000 }>(counts),
+            Self::Nanosecond => divided::<{ SECONDS_IN_A_DAY * NANOSECONDS_IN_A_SECOND }>(counts),
+        }
+    }
+}
+
+/// Dates as a front end counts them.
+#[derive(Debug)]
+struct Counts {
+    counts: Vec<i64>,
+    unit: TimeUnit,
+    offsets: Option<Vec<i64>>,
+}
+
+impl Counts {
+    fn stamp(&self, row: usize, has_time: bool) -> Result<Stamp> {
+        if self.counts[row] == Calendar::MISSING {
+            return Err(missing(row));
+        }
+        let Some(timestamp) = self.unit.timestamp(self.counts[row]) else {
+            let problem = "is outside the years -9999 to 9999";
+            return Err(Error::Data(format!("the date of row {} {problem}", row + 1)));
+        };
+        let offset = self.offsets.as_ref().map(|offsets| offsets[row] as i32);
+        Ok(Stamp::from_parts(Offset::UTC.to_datetime(timestamp), offset, has_time))
+    }
+}
+
+#[derive(Clone, Debug)]
+enum Dates {
+    Stamps(Arc<Vec<Stamp>>),
+    /// Valid counts, each on a later day than the one before, and none on a weekend. A fit asks for two or
+    /// three of its dates, and converting them all would add a fifth to the time of a GARCH fit.
+    Weekdays(Arc<Counts>),
 }
 
 /// Dates that rise strictly. Clones are cheap.
@@ -48,7 +92,7 @@ impl TimeUnit {
 /// As in a file, the time of day counts only if some day has rows at different times.
 #[derive(Clone, Debug)]
 pub struct Calendar {
-    stamps: Arc<Vec<Stamp>>,
+    dates: Dates,
 }
 
 /// Reads a date in ISO 8601 form, with any time and offset. Other text after the date is ignored.
@@ -84,19 +128,17 @@ impl Calendar {
         if offsets.is_some_and(|offsets| offsets.len() != counts.len()) {
             return Err(Error::Usage("each date needs one offset from UTC".into()));
         }
-        let mut stamps = Vec::with_capacity(counts.len());
-        for (row, &count) in counts.iter().enumerate() {
-            if count == Self::MISSING {
-                return Err(missing(row));
-            }
-            let Some(timestamp) = unit.timestamp(count) else {
-                let problem = "is outside the years -9999 to 9999";
-                return Err(Error::Data(format!("the date of row {} {problem}", row + 1)));
-            };
-            let offset = offsets.map(|offsets| offsets[row] as i32);
-            stamps.push(Stamp::from_parts(Offset::UTC.to_datetime(timestamp), offset, true));
+        let days = unit.days(counts);
+        let given = Counts { counts: counts.to_vec(), unit, offsets: offsets.map(<[i64]>::to_vec) };
+        // The first day of 1970 was a Thursday, so Saturdays and Sundays leave these remainders.
+        let is_weekend = |day: &i64| matches!(day.rem_euclid(7), 2 | 3);
+        if !days.is_empty() && days.is_sorted_by(|a, b| a < b) && !days.iter().any(is_weekend) {
+            // If the first and the last are valid, then so are all between them.
+            given.stamp(0, false)?;
+            given.stamp(days.len() - 1, false)?;
+            return Ok(Self { dates: Dates::Weekdays(given.into()) });
         }
-        Self::new(stamps)
+        Self::new((0..counts.len()).map(|row| given.stamp(row, true)).collect::<Result<_>>()?)
     }
 
     /// From dates that the user holds as text, as [`parse_date`] reads them. Empty text is a missing date.
@@ -135,16 +177,40 @@ impl Calendar {
                 row + 1
             )));
         }
-        Ok(Self { stamps: stamps.into() })
+        Ok(Self { dates: Dates::Stamps(stamps.into()) })
     }
 
     /// The dates of a file, which its reader has put in order. It is `None` if the file has none.
     pub(crate) fn of_file(frame: &scorevol_io::Frame) -> Option<Self> {
-        (!frame.dates().is_empty()).then(|| Self { stamps: frame.dates().clone() })
+        (!frame.dates().is_empty()).then(|| Self { dates: Dates::Stamps(frame.dates().clone()) })
+    }
+
+    /// The number of rows.
+    pub(super) fn len(&self) -> usize {
+        match &self.dates {
+            Dates::Stamps(stamps) => stamps.len(),
+            Dates::Weekdays(given) => given.counts.len(),
+        }
+    }
+
+    /// The date of one row.
+    pub(super) fn stamp(&self, row: usize) -> Stamp {
+        match &self.dates {
+            Dates::Stamps(stamps) => stamps[row],
+            Dates::Weekdays(given) => given.stamp(row, false).expect("the counts were checked"),
+        }
     }
 
     /// The date of each row.
-    pub fn stamps(&self) -> &[Stamp] {
-        &self.stamps
+    pub fn stamps(&self) -> impl Iterator<Item = Stamp> {
+        (0..self.len()).map(|row| self.stamp(row))
+    }
+
+    /// Whether any date is a Saturday or a Sunday.
+    pub(super) fn has_weekends(&self) -> bool {
+        match &self.dates {
+            Dates::Stamps(stamps) => stamps.iter().any(Stamp::is_weekend),
+            Dates::Weekdays(_) => false,
+        }
     }
 }

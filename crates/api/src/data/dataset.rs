@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use models::{Data, Error, Fit, Model, Result, Series, Suspect, Treatment};
-use scorevol_io::Stamp;
+
 use serde::{Deserialize, Serialize};
 
 use super::calendar::Calendar;
@@ -107,7 +107,7 @@ impl Columns {
             }
             let dates: Vec<String> = rows.stamps().map(|stamp| stamp.to_string()).collect();
             let own_dates: Option<Vec<String>> =
-                calendar.map(|own| own.stamps().iter().map(Stamp::to_string).collect());
+                calendar.map(|own| own.stamps().map(|stamp| stamp.to_string()).collect());
             // The row of an error here is one of the slow variable's own.
             data = data
                 .slow_on_own_dates(series, own_dates.as_ref().unwrap_or(&dates), &dates)
@@ -173,7 +173,7 @@ pub(crate) fn doubts(
     treatment: Treatment,
     rows: &Rows,
 ) -> impl Fn(&Series) -> Vec<Doubt> + Send + Sync {
-    let weekends: Vec<bool> = rows.stamps().map(|stamp| stamp.is_weekend()).collect();
+    let weekends = rows.weekends();
     move |series| {
         let mut found = Vec::new();
         for suspicion in series.suspicions(treatment, &weekends) {
@@ -189,7 +189,7 @@ pub(crate) fn doubts(
 
 /// The doubt about the first series whose weekends only repeat Friday's value.
 pub(crate) fn weekends_doubt(mut all: impl Iterator<Item = Series>, rows: &Rows) -> Option<Doubt> {
-    if !rows.stamps().any(|stamp| stamp.is_weekend()) {
+    if rows.weekends().is_empty() {
         return None;
     }
     let doubts_about = doubts(Treatment::Returns, rows);

@@ -41,7 +41,7 @@ impl Future {
         for (place, name) in names.iter().enumerate() {
             let (column, calendar) = self.column(name, place, names.len())?;
             let past = calendar.zip(origin).map_or(0, |(calendar, origin)| {
-                calendar.stamps().partition_point(|stamp| origin.place(stamp).is_le())
+                calendar.stamps().take_while(|stamp| origin.place(stamp).is_le()).count()
             });
             coming.push(Series::with_missing(*name, column.values().skip(past)));
         }

@@ -97,7 +97,7 @@ impl Rows {
 
     /// The number of rows, if they have dates.
     pub(super) fn dated_count(&self) -> Option<usize> {
-        let all = self.calendar.as_ref()?.stamps().len();
+        let all = self.calendar.as_ref()?.len();
         Some(self.file.as_ref().map_or(all, |file| file.selected.len()))
     }
 
@@ -107,15 +107,23 @@ impl Rows {
 
     /// The date of each row. There is none if the rows have no dates.
     pub(super) fn stamps(&self) -> impl Iterator<Item = Stamp> {
-        let all = self.calendar.as_ref().map_or(&[][..], Calendar::stamps);
-        (0..self.dated_count().unwrap_or(0)).map(move |row| all[self.row_in_table(row)])
+        let count = self.dated_count().unwrap_or(0);
+        (0..count).filter_map(|row| Some(self.calendar.as_ref()?.stamp(self.row_in_table(row))))
+    }
+
+    /// Whether each row is a Saturday or a Sunday. It is empty if the calendar has no such day.
+    pub(super) fn weekends(&self) -> Vec<bool> {
+        if !self.calendar.as_ref().is_some_and(Calendar::has_weekends) {
+            return Vec::new();
+        }
+        self.stamps().map(|stamp| stamp.is_weekend()).collect()
     }
 
     /// A row's date, or else its number.
     pub fn position(&self, row: usize) -> Position {
         let row = self.row_in_table(row);
         match &self.calendar {
-            Some(calendar) => Position::Date(calendar.stamps()[row]),
+            Some(calendar) => Position::Date(calendar.stamp(row)),
             None => Position::Number(row + 1),
         }
     }

@@ -55,6 +55,14 @@ def _text(label: Any) -> str:
     return "" if pd.isna(label) is True else str(label)
 
 
+def _of_labels(labels: list[Any]) -> Calendar:
+    try:
+        return Calendar.from_texts(labels)
+    except TypeError:
+        # Not every label is text.
+        return Calendar.from_texts([_text(label) for label in labels])
+
+
 def calendar_of(index: "pd.Index[Any] | None") -> Calendar | None:
     """The dates of an index, if it has dates. It is an error if they do not rise."""
     if index is None or not has_dates(index):
@@ -67,6 +75,6 @@ def calendar_of(index: "pd.Index[Any] | None") -> Calendar | None:
     elif isinstance(index, pd.PeriodIndex):
         calendar = _of_periods(index)
     else:
-        calendar = Calendar.from_texts([_text(label) for label in index.tolist()])
+        calendar = _of_labels(index.tolist())
     _recent.appendleft((index, calendar))
     return calendar

@@ -54,7 +54,8 @@ impl Replay {
     ) -> PyResult<[Array; 4]> {
         // Python may change its arrays once the GIL is released.
         let copy = |values: Floats| values.as_slice().map(<[f64]>::to_vec);
-        let (regressors, shocks) = (copy(regressors)?, shocks.map(copy).transpose()?);
+        let regressors = copy(regressors)?;
+        let shocks = shocks.map(copy).transpose()?;
         let origins = Origins { seen, horizon, regressors: &regressors };
         let ahead = py.detach(|| self.inner.forecast(origins, shocks.as_deref())).or_raise()?;
         Ok([ahead.values, ahead.errors, ahead.error_variances, ahead.variances].map(Array::from))

@@ -1,4 +1,4 @@
-"""Regimes, realised variance, a slow variable, copulas and holes, from Python."""
+"""Regimes, realised variance, a slow variable, copulas and missing observations, from Python."""
 
 import pickle
 
@@ -77,7 +77,7 @@ def test_regimes_have_probabilities_and_a_chart(dollar, tmp_path):
 
 
 @pytest.mark.parametrize("model", [sv.Dcc(), sv.Ccc(copula=True, dist="t", margin_dist="t")])
-def test_a_live_filter_takes_rows_with_holes(model):
+def test_a_live_filter_takes_rows_with_missing_observations(model):
     prices = sv.samples.ecb()[["USD", "JPY", "GBP"]].iloc[:900].copy()
     prices.iloc[850:854, 1] = np.nan
     fit = model.fit(prices[:800], prices=True)

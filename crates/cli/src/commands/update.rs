@@ -29,7 +29,7 @@ pub(crate) struct Arguments {
     fit: PathBuf,
     /// The new observations [default: standard input]
     file: Option<PathBuf>,
-    /// The column of each of the fit's series, in its order [default: those of the same names]
+    /// The column of each of the fit's series, in its order [default: the columns of the same names]
     #[arg(long, value_name = "NAME")]
     column: Vec<String>,
     #[command(flatten)]

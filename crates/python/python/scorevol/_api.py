@@ -50,7 +50,7 @@ __all__ = [
 globals().update(_catalogue.CLASSES)
 __all__ += list(_catalogue.CLASSES)
 
-# Tracebacks and pickles should name what users import, which will not move.
+# Tracebacks and pickles should use the public names, which will not move.
 for _name in __all__:
     if isinstance(globals()[_name], type):
         globals()[_name].__module__ = __package__

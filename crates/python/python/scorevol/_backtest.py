@@ -43,7 +43,7 @@ class Backtest(Evaluation):
         return int(self._summary["failed_fits"])
 
     def plot(self) -> "Figure":
-        """Draw the returns against the value at risk, and the violations against those expected."""
+        """Draw the returns against the value at risk, and actual against expected violations."""
         from . import _plot
 
         return _plot.backtest(self._days, self._summary)

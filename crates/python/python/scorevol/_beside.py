@@ -64,9 +64,11 @@ def _on_rows(keyword: str, found: Table | None, modelled: Table) -> Columns:
     if found is None:
         return []
     columns = [(name_of(label), found.floats(at)) for at, label in enumerate(found.labels)]
-    own, wanted = found.index, modelled.index
+    own = found.index
+    wanted = modelled.index
     if own is None or wanted is None or own.equals(wanted):
-        length, needed = len(found.columns[0]), len(modelled.columns[0])
+        length = len(found.columns[0])
+        needed = len(modelled.columns[0])
         if length != needed:
             raise DataError(f"{keyword}= has {length} rows, and the data have {needed}")
         return columns

@@ -30,7 +30,7 @@ def _rivals(models: Iterable[Model | str] | None) -> list[Model]:
 
 
 def _with_likelihood_ratios(ranking: pd.DataFrame, ratios: pd.DataFrame) -> pd.DataFrame:
-    """A ranking by BIC, with each model's tests against those that are nested in it."""
+    """A ranking by BIC, with each model's tests against the models nested in it."""
     tests: Any = [{} for _ in range(len(ranking))]
     for ratio in ratios.to_dict("records"):
         tests[ratio["general"]][ranking.index[ratio["nested"]]] = as_test(ratio)

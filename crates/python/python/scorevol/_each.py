@@ -92,7 +92,8 @@ class Fits(Mapping[Hashable, Fit]):
             for code, texts in kinds.items()
         ]
         if self._errors:
-            count, first = len(self._errors), next(iter(self._errors.values()))
+            count = len(self._errors)
+            first = next(iter(self._errors.values()))
             text = f"{count} of {count + len(self)} columns could not be fitted, and are in .errors"
             found.append(("failed-fits", f"{text}. The first: {first}"))
         return found

@@ -36,9 +36,11 @@ class ReadWarning(UserWarning):
 
 def warn(warning: Warning) -> None:
     """Raise a warning at the line that called into this package."""
-    frame, level = sys._getframe(), 1
+    frame = sys._getframe()
+    level = 1
     while frame.f_back and str(frame.f_globals.get("__package__")).split(".")[0] == __package__:
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(warning, stacklevel=level)
 
 

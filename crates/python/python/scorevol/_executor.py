@@ -17,7 +17,7 @@ _Result = TypeVar("_Result")
 _BATCHES_PER_THREAD = 8
 # 4 MB of values, well below the size of a task at which Dask warns.
 _MOST_VALUES = 500_000
-# Seconds between two looks at the progress bar, and on Windows at Ctrl-C.
+# Seconds between two updates of the progress bar. On Windows, Ctrl-C is noticed as often.
 _TICK = 0.1
 
 
@@ -61,7 +61,8 @@ def in_batches(
     try:
         for first in range(0, len(items), size):
             futures.append(pool.submit(_fit_batch, task(items[first : first + size])))
-        pending, done = set(futures), 0
+        pending = set(futures)
+        done = 0
         while pending:
             finished, pending = concurrent.futures.wait(pending, _TICK, "FIRST_EXCEPTION")
             done += sum(len(future.result()) for future in finished)
@@ -74,5 +75,5 @@ def in_batches(
 
 
 def _fit_batch(task: Callable[[], list[_Result]]) -> list[_Result]:
-    """Dask names tasks after their function, and would look for its own keys inside plain lists."""
+    """Run a task. Dask shows this function's name, and does not search a callable for its keys."""
     return task()

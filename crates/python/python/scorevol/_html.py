@@ -18,7 +18,7 @@ def shown(value: float | None, digits: int = 5) -> str:
 
 
 def listed(names: Sequence[str]) -> str:
-    """A few names, or their count."""
+    """The names of a few series, or the count of many."""
     return ", ".join(names) if len(names) <= _MOST_NAMES else f"{len(names)} series"
 
 
@@ -32,7 +32,7 @@ def tests_frame(tests: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
 
 
 def table(frame: pd.DataFrame, most_rows: int | None = None) -> str:
-    """A DataFrame, without the values that do not exist."""
+    """A DataFrame as HTML, with an empty cell for each value that does not exist."""
     return frame.to_html(
         formatters={name: _p_value for name in frame.columns if name.endswith("p_value")},
         float_format=shown,
@@ -68,8 +68,9 @@ def page(title: str, subtitle: str, tables: Sequence[str], warnings: Sequence[st
 
 
 def _by_series(estimates: pd.DataFrame, series: Sequence[str]) -> list[str]:
-    """The joint parameters, and then a row for each series."""
-    known, own = set(series), {}
+    """A table of the common parameters, and a table with a row for each series' own."""
+    known = set(series)
+    own = {}
     for name in estimates.index:
         owners = [
             name[:at] for at, letter in enumerate(name) if letter == "." and name[:at] in known

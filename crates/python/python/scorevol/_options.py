@@ -12,7 +12,7 @@ from ._errors import UsageError
 
 @dataclass(frozen=True)
 class Option:
-    """A row of the table of options."""
+    """A row of the library's table of options."""
 
     name: str
     type: str
@@ -21,7 +21,7 @@ class Option:
     help: str
 
     def value(self, text: str) -> Any:
-        """The value that some text of the library stands for."""
+        """This option's value in Python, from the text that the library writes."""
         if self.type == "count":
             return int(text)
         if self.type == "number":
@@ -51,7 +51,7 @@ def _kind(entry: dict[str, Any]) -> Kind:
 
 
 ALL_KINDS = {entry["name"]: _kind(entry) for entry in json.loads(_native.catalogue())}
-# Those that need no formulas from the user.
+# The models that need no formulas from the user.
 KINDS = {name: kind for name, kind in ALL_KINDS.items() if not kind.is_custom}
 
 
@@ -70,7 +70,7 @@ def check_keyword(kind: Kind, keyword: str) -> None:
 
 
 def frozen(value: Any) -> Any:
-    """An option's value in a form that its owner cannot change, and that compares plainly."""
+    """An option's value in an immutable form that can be compared with ==."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     return tuple(map(frozen, value)) if isinstance(value, list | tuple) else value

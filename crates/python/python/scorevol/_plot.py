@@ -21,7 +21,10 @@ from ._table import Floats
 # The points of a QQ plot, and the news impact curve.
 Curves = tuple[pd.DataFrame, "pd.Series[float]"]
 
-_DATA, _MODEL, _LOSS, _TAIL = "#8a8f98", "#1f5fa8", "#c8372d", "#e08a1e"
+_DATA = "#8a8f98"
+_MODEL = "#1f5fa8"
+_LOSS = "#c8372d"
+_TAIL = "#e08a1e"
 # More than six lines cannot be told apart. Four series have six correlations.
 _MOST_SERIES = 6
 _MOST_CORRELATED = 4
@@ -83,12 +86,16 @@ def _lines(axes: Axes, frame: pd.DataFrame) -> None:
 
 
 def _univariate(fit: Estimates, title: str, curves: Curves | None) -> Figure:
-    data, mean, volatility = fit.data, fit.mean, fit.volatility
+    data = fit.data
+    mean = fit.mean
+    volatility = fit.volatility
     layout = [["Observations"] * 2, ["Volatility"] * 2]
     if curves is not None:
         layout.append(["Residuals against their distribution", "News impact"])
     figure, panels = _figure(title, layout, 2.6 * len(layout))
-    times, top, middle = _times(data.index), panels["Observations"], panels["Volatility"]
+    times = _times(data.index)
+    top = panels["Observations"]
+    middle = panels["Volatility"]
     top.plot(times, data, color=_DATA, linewidth=0.5, label="observed")
     top.plot(
         times, mean + 2 * volatility, color=_MODEL, linewidth=0.7, label="mean ± 2 volatilities"
@@ -100,7 +107,8 @@ def _univariate(fit: Estimates, title: str, curves: Curves | None) -> Figure:
     middle.set_ylim(bottom=0)
     if curves is not None:
         pairs, impact = curves
-        left, right = panels["Residuals against their distribution"], panels["News impact"]
+        left = panels["Residuals against their distribution"]
+        right = panels["News impact"]
         left.axline((0, 0), slope=1, color=_DATA, linewidth=0.8)
         left.plot(pairs["quantile"], pairs["residual"], ".", color=_MODEL, markersize=4)
         left.set(xlabel="theoretical quantile", ylabel="standardised residual")
@@ -111,7 +119,8 @@ def _univariate(fit: Estimates, title: str, curves: Curves | None) -> Figure:
 
 
 def _multivariate(fit: Estimates, title: str) -> Figure:
-    names, paths = fit.series, fit.paths
+    names = fit.series
+    paths = fit.paths
     shown = names[:_MOST_SERIES]
     if len(shown) < len(names):
         title += f" (the first {len(shown)})"
@@ -166,7 +175,8 @@ def forecast(forecast: pd.DataFrame, history: Floats) -> Figure:
     if len(history):
         top.plot(np.arange(1 - len(history), 1), history, color=_DATA, lw=0.9, label="observed")
     for axes, prefix in ((top, ""), (panels["Cumulated losses"], "cumulative_")):
-        mean, limit = forecast[prefix + "mean"], forecast[prefix + "value_at_risk"]
+        mean = forecast[prefix + "mean"]
+        limit = forecast[prefix + "value_at_risk"]
         shortfall = forecast[prefix + "expected_shortfall"]
         axes.plot(steps, mean, marker=marker, color=_MODEL, label="mean")
         axes.plot(steps, -limit, marker=marker, color=_LOSS, label="value at risk")
@@ -189,7 +199,9 @@ def backtest(days: pd.DataFrame, about: dict[str, Any]) -> Figure:
     count = f"{about['violations']} violations, of {level * len(days):.1f} expected"
     title = f"{listed(about['series'])}: {about['description']}"
     figure, panels = _figure(title, [[returns], [returns], [count]], 6)
-    times, top, bottom = _times(days.index), panels[returns], panels[count]
+    times = _times(days.index)
+    top = panels[returns]
+    bottom = panels[count]
     hits = (-days["return"] > days["value_at_risk"]).to_numpy()
     top.plot(times, days["return"], color=_DATA, linewidth=0.5, label="return")
     top.plot(times, -days["value_at_risk"], color=_MODEL, linewidth=0.9, label="value at risk")

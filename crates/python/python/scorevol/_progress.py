@@ -1,4 +1,4 @@
-"""A progress bar for a notebook or a terminal, which appears only once the work has proved long."""
+"""A progress bar for a notebook or a terminal, which appears only if the work takes long."""
 
 import sys
 import time

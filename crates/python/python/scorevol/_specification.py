@@ -30,7 +30,8 @@ def _kept(keyword: str, value: Any) -> Any:
 
 def _native_model(name: str, definition: str | None, options: dict[str, Any]) -> NativeModel:
     rest = dict(options)
-    fixed, groups = rest.pop("fixed", {}), rest.pop("groups", None)
+    fixed = rest.pop("fixed", {})
+    groups = rest.pop("groups", None)
     margin = rest.pop("margin")._native if isinstance(rest.get("margin"), Specification) else None
     texts = [(keyword, text(value)) for keyword, value in rest.items()]
     pairs = None if groups is None else list(groups.items())

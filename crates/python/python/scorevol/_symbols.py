@@ -29,7 +29,7 @@ class Tape:
         return Symbol(self, position)
 
     def position(self, value: Any) -> int:
-        """That of a symbol or a number."""
+        """The position in the formula of a symbol or a number."""
         if isinstance(value, np.ndarray) and value.ndim == 0:
             value = value.item()
         if isinstance(value, Symbol):

@@ -65,7 +65,7 @@ class _OpenRow(Symbol):
         raise NeedsWidth
 
     def __iter__(self) -> Iterator[Symbol]:
-        # `y, x = row` says in its own instruction how many entries it takes.
+        # The bytecode of an unpacking, such as `y, x = row`, says how many entries it takes.
         caller = sys._getframe(1)
         operation, count = caller.f_code.co_code[caller.f_lasti : caller.f_lasti + 2]
         if dis.opname[operation] != "UNPACK_SEQUENCE":
@@ -96,14 +96,14 @@ class Tracer:
         return tape.formula(outputs), len(outputs)
 
     def row(self, is_tuple: bool) -> Callable[[Tape], Any]:
-        """What makes a row. A single column is a number, unless `is_tuple`."""
+        """A function that makes the symbols of a row. A single column is no tuple, unless `is_tuple`."""
         if self._columns is None:
             return _OpenRow
         return symbols("data", self._columns, is_tuple)
 
 
 def symbols(leaf: str, count: int, is_tuple: bool = False) -> Callable[[Tape], Any]:
-    """What makes a tuple of symbols, or the only one."""
+    """A function that makes a tuple of symbols. A single symbol is no tuple, unless `is_tuple`."""
 
     def make(tape: Tape) -> Any:
         made = tuple(tape.record(f"{leaf} {position}") for position in range(count))

@@ -1,5 +1,6 @@
 //! Rolling out-of-sample forecasts of risk, and their tests.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use models::{Backtested, Error, Fit, Model, Result};
@@ -71,6 +72,17 @@ pub fn warnings(tested: &Backtested) -> Vec<Warning> {
 ///
 /// Simulated forecasts also have the Monte Carlo error of their value at risk.
 pub fn days(levels: &[Backtested]) -> Table {
+    table_of_days(levels, &[])
+}
+
+/// As [`days`], with a row that holds only the return for each day that should have had a forecast and has none.
+/// An evaluation of this table gives the backtest's own traffic lights, which count such days as exceptions.
+pub fn days_with_missing_forecasts(levels: &[Backtested]) -> Table {
+    table_of_days(levels, &levels[0].without_forecast())
+}
+
+/// `without_forecast` holds observations, each with its return.
+fn table_of_days(levels: &[Backtested], without_forecast: &[(usize, f64)]) -> Table {
     let is_simulated = |tested: &Backtested| {
         tested.horizon() > 1 || tested.days().iter().any(|day| day.value_at_risk_error > 0.0)
     };
@@ -82,17 +94,24 @@ pub fn days(levels: &[Backtested]) -> Table {
         columns.push(format!("expected_shortfall{suffix}"));
         columns.extend(has_errors.then(|| format!("value_at_risk_error{suffix}")));
     }
-    let mut rows = Vec::new();
-    let mut values = Vec::new();
+    let mut by_observation = BTreeMap::new();
     for (t, day) in levels[0].days().iter().enumerate() {
-        rows.push(levels[0].data().source_rows()[day.observation]);
-        values.extend([day.realised, day.volatility]);
+        let mut row = vec![day.realised, day.volatility];
         for day in levels.iter().map(|tested| &tested.days()[t]) {
-            values.push(day.value_at_risk);
-            values.push(day.expected_shortfall.unwrap_or(f64::INFINITY));
-            values.extend(has_errors.then_some(day.value_at_risk_error));
+            row.push(day.value_at_risk);
+            row.push(day.expected_shortfall.unwrap_or(f64::INFINITY));
+            row.extend(has_errors.then_some(day.value_at_risk_error));
         }
+        by_observation.insert(day.observation, row);
     }
+    for &(observation, realised) in without_forecast {
+        let mut row = vec![realised];
+        row.resize(columns.len(), f64::NAN);
+        by_observation.insert(observation, row);
+    }
+    let source_rows = levels[0].data().source_rows();
+    let rows = by_observation.keys().map(|&observation| source_rows[observation]).collect();
+    let values = by_observation.into_values().flatten().collect();
     Table::new("days", columns, values).labelled("date", Labels::Rows(rows))
 }
 

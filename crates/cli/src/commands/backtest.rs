@@ -55,7 +55,8 @@ impl Arguments {
         let Done { input, result: levels } = done;
         if let Some(path) = &self.output {
             let mut csv = Vec::new();
-            write_table(&mut csv, &backtest::days(levels), &Names::of_dataset(&input.dataset))?;
+            let days = backtest::days_with_missing_forecasts(levels);
+            write_table(&mut csv, &days, &Names::of_dataset(&input.dataset))?;
             write_file(path, &csv)?;
         }
         let name = input.dataset.data().series().join(", ");

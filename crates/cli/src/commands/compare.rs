@@ -30,7 +30,7 @@ pub(crate) struct Arguments {
     /// One JSON object on one line for each fit, the best first
     #[arg(long)]
     json: bool,
-    /// Also fit each model without this option, such as leverage; repeatable
+    /// Also fit each model without this option or --set value, such as leverage; repeatable
     #[arg(long, value_name = "OPTION")]
     without: Vec<String>,
     /// Rank out of sample, by backtests with windows of this many observations
@@ -105,9 +105,12 @@ impl Arguments {
         let mut models = self.model.rivals()?;
         for option in &self.without {
             let mut fewer = self.model.clone();
-            if fewer.take(option.trim_start_matches('-')).is_none() {
+            let name = option.trim_start_matches('-');
+            fewer.set.retain(|(parameter, _)| parameter != name);
+            let frees_a_parameter = fewer.set.len() < self.model.set.len();
+            if !frees_a_parameter && fewer.take(name).is_none() {
                 return Err(Failure::Usage(format!(
-                    "--without takes one of the model options that are given, and {option} is none"
+                    "--without takes one of the model options or --set parameters that are given, and {option} is none"
                 )));
             }
             models.extend(fewer.rivals()?);

@@ -41,6 +41,17 @@ fn forecasts_and_backtests_do_not_depend_on_the_threads() {
 }
 
 #[test]
+fn a_fixed_parameter_is_compared_with_its_estimate() {
+    let compared = run("compare --model garch --column GBP --set mu=0 --without mu --json");
+    let mut counts: Vec<usize> = (compared.out.lines())
+        .map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap())
+        .map(|fit| fit["parameter_count"].as_u64().unwrap() as usize)
+        .collect();
+    counts.sort_unstable();
+    assert_eq!(counts, [3, 4], "{}", compared.err);
+}
+
+#[test]
 fn a_backtest_without_violations_has_statistics() {
     let tested = run("backtest --model garch --window 6880 --level 0.0001 --json").json();
     assert_eq!((tested["forecasts"].as_u64(), tested["violations"].as_u64()), (Some(32), Some(0)));

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::display::significant;
+use crate::number_text::significant;
 
 /// A bound with more characters was computed, not typed, so its last digits are noise.
 const LONGEST_EXACT: usize = 10;

@@ -9,6 +9,7 @@ mod estimates;
 pub mod hypothesis;
 pub mod monte_carlo;
 mod natural;
+mod number_text;
 mod objective;
 mod optimise;
 mod parts;
@@ -33,7 +34,7 @@ pub use space::{Constraint, Coordinate, Parameter, Space};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::active_bound::ActiveBound;
-    pub use crate::display::{p_value, significant};
+    pub use crate::number_text::{p_value, significant};
     pub use crate::parts::Part;
     pub use crate::problem::ProblemExt;
     pub use crate::taped::{CrossDerivatives, cross_derivatives};

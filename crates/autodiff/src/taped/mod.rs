@@ -6,6 +6,7 @@
 //! alone, such as R⁻¹, is computed once in each pass, and so is its part of the chain rule.
 
 mod compile;
+mod compiled;
 mod machine;
 mod passes;
 mod record;
@@ -16,56 +17,13 @@ use crate::erased::Recordable;
 use crate::trace::Id;
 use crate::{Recursion, Rows};
 use compile::Compiler;
-use machine::{Program, Slot};
-use passes::{Run, Vector};
+pub use compiled::{Curvature, Taped};
+use compiled::{Kind, Vector};
+use passes::Run;
 use record::Record;
 
 /// The most parameters in a block. Their running sums fill half of AVX2's registers.
 const WIDEST: usize = 32;
-
-/// The programs for one kind of row, and where they leave their results.
-struct Kind {
-    /// Computes the next state.
-    advance: Program,
-    /// Computes the next state and the log density.
-    forward: Program,
-    /// Computes the adjoints of the state and of the data, and adds to the running totals.
-    backward: Program,
-    next: Vector,
-    log_density: Slot,
-    adjoint: Vector,
-    data_adjoints: Vec<Slot>,
-}
-
-/// A log-likelihood that threads can share. Its inputs are the parameters, and then any statistics.
-pub struct Taped {
-    parameters: usize,
-    slots: usize,
-    numbers: Vec<(Slot, f64)>,
-    inputs: Vec<Slot>,
-    data: Vec<Slot>,
-    state: Vector,
-    adjoint: Vector,
-    start: Vector,
-    gradient: Vec<Slot>,
-    /// Computes what is the same for all rows, once before a pass.
-    preparation: Program,
-    kinds: Vec<Kind>,
-    /// Computes the gradient from the running totals, once after a pass.
-    conclusion: Program,
-    /// The data, row by row.
-    cells: Vec<f64>,
-    kind_of_row: Vec<usize>,
-}
-
-/// Derivatives with respect to a block of parameters. Each matrix is listed row by row, and has a
-/// column for each parameter of the block.
-pub struct Curvature {
-    /// The derivatives of the gradient, with a row for each input.
-    pub second: Vec<f64>,
-    /// The derivatives of the log densities, with a row for each observation.
-    pub scores: Vec<f64>,
-}
 
 fn chosen(ids: &[Id], positions: &[usize]) -> Vec<Id> {
     positions.iter().map(|&at| ids[at]).collect()

@@ -2,19 +2,12 @@
 
 use std::ops::Range;
 
-use super::machine::{Lanes, Program, Slot, Slots};
-use super::{Curvature, Taped};
+use super::compiled::{Curvature, Kind, Taped, Vector};
+use super::machine::{Lanes, Program, Slots};
 
 /// The most numbers that are stored for the states of one stretch of rows. The backward pass
 /// recomputes each stretch from a checkpoint, so memory stays bounded.
 const STORED: usize = 1 << 20;
-
-/// The slots of a state or of its adjoint.
-pub(super) struct Vector {
-    pub(super) values: Vec<Slot>,
-    /// The slots whose derivatives are needed.
-    pub(super) moving: Vec<Slot>,
-}
 
 pub(super) struct Run<'a, const W: usize> {
     tape: &'a Taped,
@@ -75,7 +68,7 @@ impl<'a, const W: usize> Run<'a, W> {
     }
 
     /// Puts row `t` in the slots of the data, and returns the programs for its kind.
-    fn load_row(&mut self, t: usize) -> &'a super::Kind {
+    fn load_row(&mut self, t: usize) -> &'a Kind {
         let Taped { data, cells, kinds, kind_of_row, .. } = self.tape;
         for (&slot, &value) in data.iter().zip(&cells[t * data.len()..]) {
             self.slots.values[slot as usize] = value;
@@ -102,7 +95,7 @@ impl<'a, const W: usize> Run<'a, W> {
 
     /// The backward pass, which leaves the gradient in its slots. `visit` is called for each row,
     /// from the last to the first, once the row's adjoints are known.
-    fn backwards(&mut self, mut visit: impl FnMut(usize, &super::Kind, &[Lanes<W>])) {
+    fn backwards(&mut self, mut visit: impl FnMut(usize, &Kind, &[Lanes<W>])) {
         let Taped { state, adjoint, kind_of_row, .. } = self.tape;
         let length = kind_of_row.len();
         let stretch =

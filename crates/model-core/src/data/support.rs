@@ -20,7 +20,7 @@ pub enum Fault {
     OneSided,
 }
 
-/// An [`Extent`] for each series. A model without data has none, and is not judged.
+/// An `Extent` for each series. A model without data has none, and is not judged.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Support(Vec<Extent>);
 

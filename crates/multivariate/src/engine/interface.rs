@@ -23,7 +23,7 @@ pub trait Parametrised: Shareable {
     /// Which of those statistics take the place of parameters.
     fn target(spec: &MultivariateSpec) -> Target;
 
-    /// The engines that the model can use, as changes to [`Engines::GENERIC`].
+    /// The engines that the model can use, as changes to `Engines::GENERIC`.
     fn engines(spec: &MultivariateSpec) -> Engines;
 }
 

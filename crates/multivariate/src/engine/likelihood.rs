@@ -81,7 +81,7 @@ pub(crate) fn cross_derivatives<D: Parametrised>(
     cross_derivatives_by::<D>(engine, spec, columns, values, slopes)
 }
 
-/// [`cross_derivatives`] by a given engine.
+/// `cross_derivatives` by a given engine.
 pub fn cross_derivatives_by<D: Parametrised>(
     engine: Engine,
     spec: &MultivariateSpec,

@@ -40,7 +40,7 @@ pub trait Dynamics: Sized + Send + Sync + 'static {
     /// The model's name in print, with the options that change its equation.
     fn title(spec: &MultivariateSpec) -> String;
 
-    /// What sets the model apart at these values of the parameters, as changes to [`Features::USUAL`].
+    /// What sets the model apart at these values of the parameters, as changes to `Features::USUAL`.
     fn features(spec: &MultivariateSpec, values: &[f64]) -> Features<Self>;
 }
 

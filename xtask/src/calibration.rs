@@ -10,7 +10,7 @@ use rand_distr::StandardNormal;
 use crate::shared;
 
 const LEVEL: f64 = 0.05;
-/// The normal law's 97.5% quantile.
+/// The normal distribution's 97.5% quantile.
 const CRITICAL: f64 = 1.959_964;
 const TESTS: [&str; 7] = [
     "kupiec",

@@ -1,7 +1,7 @@
 //! Backtests of every one-series model on every real series, in search of absurd numbers.
 
 use anyhow::{Result, ensure};
-use models::{Backtested, Data, Model};
+use models::{BacktestResult, Data, Model};
 use rayon::prelude::*;
 
 use crate::shared;
@@ -75,7 +75,7 @@ impl Counts {
 
 impl Arguments {
     /// Whether each checked refit date has the value at risk of a fit made apart.
-    fn agreement(&self, model: &Model, window: usize, tested: &Backtested) -> Vec<bool> {
+    fn agreement(&self, model: &Model, window: usize, tested: &BacktestResult) -> Vec<bool> {
         let step = self.refit_every * usize::from(self.check_every);
         let checked =
             tested.days().iter().filter(|day| (day.observation - window).is_multiple_of(step));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use models::{Backtested, Error, Fit, Model, Result};
+use models::{BacktestResult, Error, Fit, Model, Result};
 use serde::Deserialize;
 
 use crate::answer::{Answer, Labels, Table, Warning};
@@ -29,7 +29,12 @@ impl Backtest {
     }
 
     /// Gives a result for each level.
-    pub fn run(&self, model: &Model, dataset: &Dataset, task: &Task) -> Result<Vec<Backtested>> {
+    pub fn run(
+        &self,
+        model: &Model,
+        dataset: &Dataset,
+        task: &Task,
+    ) -> Result<Vec<BacktestResult>> {
         self.run_with_fits(model, dataset, |_| None, task)
     }
 
@@ -52,7 +57,7 @@ impl Backtest {
         dataset: &Dataset,
         known: impl Fn(usize) -> Option<Fit> + Sync,
         task: &Task,
-    ) -> Result<Vec<Backtested>> {
+    ) -> Result<Vec<BacktestResult>> {
         let levels = self.levels.clone().unwrap_or_else(|| vec![self.risk.level()]);
         if levels.is_empty() {
             return Err(Error::Usage("`level=` is empty".into()));
@@ -64,26 +69,26 @@ impl Backtest {
 }
 
 /// A backtest's warnings.
-pub fn warnings(tested: &Backtested) -> Vec<Warning> {
+pub fn warnings(tested: &BacktestResult) -> Vec<Warning> {
     Warning::all(tested.warning_codes(), tested.warnings())
 }
 
 /// The return and the forecasts of each scored day. With several levels, a level's columns end in that level.
 ///
 /// Simulated forecasts also have the Monte Carlo error of their value at risk.
-pub fn days(levels: &[Backtested]) -> Table {
+pub fn days(levels: &[BacktestResult]) -> Table {
     table_of_days(levels, &[])
 }
 
 /// As [`days`], with a row that holds only the return for each day that should have had a forecast and has none.
 /// An evaluation of this table gives the backtest's own traffic lights, which count such days as exceptions.
-pub fn days_with_missing_forecasts(levels: &[Backtested]) -> Table {
+pub fn days_with_missing_forecasts(levels: &[BacktestResult]) -> Table {
     table_of_days(levels, &levels[0].without_forecast())
 }
 
 /// `without_forecast` holds observations, each with its return.
-fn table_of_days(levels: &[Backtested], without_forecast: &[(usize, f64)]) -> Table {
-    let is_simulated = |tested: &Backtested| {
+fn table_of_days(levels: &[BacktestResult], without_forecast: &[(usize, f64)]) -> Table {
+    let is_simulated = |tested: &BacktestResult| {
         tested.horizon() > 1 || tested.days().iter().any(|day| day.value_at_risk_error > 0.0)
     };
     let has_errors = levels.iter().any(is_simulated);
@@ -116,7 +121,7 @@ fn table_of_days(levels: &[Backtested], without_forecast: &[(usize, f64)]) -> Ta
 }
 
 /// The statistics of one level, with the tables `days` and `facts`. The first fact describes the forecasts.
-pub fn answer(tested: Backtested) -> Answer {
+pub fn answer(tested: BacktestResult) -> Answer {
     let facts = [("method", tested.method())].into_iter().chain(tested.facts());
     Answer::of_summary(tested.summary())
         .with_table(days(std::slice::from_ref(&tested)))

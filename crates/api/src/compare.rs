@@ -22,7 +22,7 @@ pub fn rivals(models: impl IntoIterator<Item = Model>) -> Result<Vec<Model>> {
         return Err(Error::Usage("there is no model to compare".into()));
     }
     // A model that is only a user's log density may be of any data.
-    let mut known = rivals.iter().filter(|model| model.has_law());
+    let mut known = rivals.iter().filter(|model| model.has_distribution());
     let subject = |model: &Model| (model.kind().is_joint(), model.is_level());
     let first = known.next().map(subject);
     if known.any(|model| Some(subject(model)) != first) {

@@ -106,7 +106,7 @@ impl Risk {
     /// Refuses options for a model that has only a log density, and so no losses.
     fn check_is_used(&self, model: &Model) -> Result<()> {
         let is_given = self.level.is_some() || self.weights.is_some() || self.seed.is_some();
-        if is_given && !model.has_law() {
+        if is_given && !model.has_distribution() {
             let text = "this model has no sampler and no value at risk, so it takes none of `level=`, `weights=` and `seed=`";
             return Err(Error::Usage(text.into()));
         }

@@ -88,7 +88,7 @@ impl Updater {
 
     /// The names of the figures of each forecast. A model that is only a log density has its states there.
     pub fn figure_names(&self) -> Vec<String> {
-        if self.fit().model().has_law() {
+        if self.fit().model().has_distribution() {
             FORECAST_FIGURES.map(String::from).into()
         } else {
             self.fit().next_state().into_iter().map(|(name, _)| name).collect()
@@ -98,11 +98,11 @@ impl Updater {
     /// The forecast from the current state.
     pub fn next_period(&self) -> Result<NextPeriod> {
         let fit = self.fit();
-        if !fit.model().has_law() {
+        if !fit.model().has_distribution() {
             let figures = fit.next_state().into_iter().map(|(_, value)| Some(value)).collect();
             return Ok(NextPeriod { figures, warnings: Vec::new() });
         }
-        let found = self.risk.forecast(fit, 1)?.prospects(self.risk.level())?;
+        let found = self.risk.forecast(fit, 1)?.at_level(self.risk.level())?;
         let step = &found.steps[0];
         let figures = vec![
             Some(step.mean),

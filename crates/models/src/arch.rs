@@ -217,7 +217,7 @@ pub fn autoregression(weights: &[f64], before: &[f64], drive: &[f64]) -> Vec<f64
 }
 
 /// A distribution with unit variance.
-pub fn unit_law(dist: Dist, shapes: &[f64]) -> Result<Distribution> {
+pub fn unit_distribution(dist: Dist, shapes: &[f64]) -> Result<Distribution> {
     Ok(Distribution::new(dist.family(), Scaling::UnitVariance, shapes)?)
 }
 

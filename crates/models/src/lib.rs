@@ -17,10 +17,11 @@ mod arch;
 pub mod custom;
 
 pub use analysis::{
-    Anomaly, Backtest, BacktestRanking, Backtested, Biplot, Bootstrap, Contribution, Day,
-    Evaluation, Forecast, ForecastStep, Impulse, Loss, Moment, Moments, Prospects, Simulation,
+    Anomaly, Backtest, BacktestRanking, BacktestResult, Biplot, Bootstrap, Contribution, Day,
+    Evaluation, Forecast, ForecastResult, ForecastStep, Impulse, Loss, Moment, Moments, Simulation,
     Tails, compare_backtests, compare_backtests_by, ellipsoid_anomalies,
 };
+pub use analysis::{BacktestResult as Backtested, ForecastResult as Prospects};
 pub use catalogue::Kind;
 pub use catalogue::names::*;
 pub use estimation::hypothesis::{Test, autocorrelations};
@@ -43,10 +44,10 @@ pub use spelling::{Spelling, spell};
 /// What the front ends share with this crate. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::arch::{Ahead, Origins, Replay, autoregression, gamma_tail, unit_law};
+    pub use crate::arch::{Ahead, Origins, Replay, autoregression, gamma_tail, unit_distribution};
     pub use crate::files::write_whole;
     pub use autodiff::Formula;
-    pub use dists::{Law, Residual, Scale};
+    pub use dists::{Distribution, Law, Residual, Scale};
     pub use estimation::internal::{p_value, significant};
     pub use model_core::spec::{Conventions, OtherEquation};
     pub use model_core::table::{supported, test_json};

@@ -183,8 +183,8 @@ impl Model {
 
     /// Whether it predicts a mean, a volatility and a distribution. A user's score-driven model or recursion does not.
     #[doc(hidden)]
-    pub fn has_law(&self) -> bool {
-        self.spec.has_law()
+    pub fn has_distribution(&self) -> bool {
+        self.spec.has_distribution()
     }
 
     /// Whether one fit takes several columns together.

@@ -68,7 +68,7 @@ impl Replay {
 
 /// A distribution with unit variance.
 #[pyclass(frozen, module = "scorevol._native")]
-pub(crate) struct Law(internal::Law);
+pub(crate) struct UnitDistribution(internal::Distribution);
 
 fn each(values: &Floats, function: impl Fn(f64) -> f64) -> PyResult<Array> {
     let or_nan = |&x: &f64| if x.is_nan() { x } else { function(x) };
@@ -76,10 +76,12 @@ fn each(values: &Floats, function: impl Fn(f64) -> f64) -> PyResult<Array> {
 }
 
 #[pymethods]
-impl Law {
+impl UnitDistribution {
     #[new]
     fn new(name: &str, shapes: Vec<f64>) -> PyResult<Self> {
-        internal::unit_law(name.parse::<models::Dist>().or_raise()?, &shapes).map(Self).or_raise()
+        internal::unit_distribution(name.parse::<models::Dist>().or_raise()?, &shapes)
+            .map(Self)
+            .or_raise()
     }
 
     fn log_density(&self, z: Floats) -> PyResult<Array> {

@@ -42,7 +42,7 @@ mod _native {
 
     #[pymodule_export]
     use super::{
-        arch::{Law, Replay, autoregression, coverage, gamma_tail},
+        arch::{Replay, UnitDistribution, autoregression, coverage, gamma_tail},
         backtest::{backtest, backtest_windows, evaluate},
         classes::{Calendar, Data, Fit, Live, Model},
         command,

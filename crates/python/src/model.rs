@@ -120,7 +120,7 @@ impl Model {
 
     #[getter]
     fn has_distribution(&self) -> bool {
-        self.inner.has_law()
+        self.inner.has_distribution()
     }
 
     /// The library's name for how this model takes its series, given these keywords.

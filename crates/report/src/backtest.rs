@@ -1,6 +1,6 @@
 //! The backtest out of sample, and the comparison with other models.
 
-use models::{BacktestRanking, Backtested, Day, Result};
+use models::{BacktestRanking, BacktestResult, Day, Result};
 
 use super::chart::{COLOURS, Chart, GREY, RED};
 use super::html::{section, table, warning};
@@ -10,7 +10,7 @@ use super::tables::tests;
 /// Adds the value at risk and its violations. `place` gives a day's position on the axis.
 pub(super) fn with_value_at_risk<'a>(
     chart: Chart<'a>,
-    tested: &Backtested,
+    tested: &BacktestResult,
     place: impl Fn(&Day) -> f64,
 ) -> Chart<'a> {
     let days = tested.days().iter();
@@ -24,7 +24,7 @@ pub(super) fn with_value_at_risk<'a>(
     )
 }
 
-fn backtest(subject: &Subject, tested: &Backtested) -> Result<String> {
+fn backtest(subject: &Subject, tested: &BacktestResult) -> Result<String> {
     // The backtest may use other rows of the data than the fit does, and only the fit's
     // observations have dates. So each day is placed by its source row.
     let rows = subject.fit.data()?.source_rows();

@@ -1,7 +1,7 @@
 //! The forecast: its headline figures, its fan chart, and each asset's contribution to the risk.
 
 use models::internal::{significant, supported};
-use models::{Forecast, Prospects, Result};
+use models::{Forecast, ForecastResult, Result};
 
 use super::chart::{COLOURS, Chart, GREY};
 use super::contents::Figure;
@@ -14,7 +14,7 @@ const MOST_FAN_STEPS: usize = 400;
 pub(super) struct ForecastSummary {
     /// The forecast's moments and risk: at every step for one series, and at the first step alone
     /// for several.
-    pub(super) risk: Prospects,
+    pub(super) risk: ForecastResult,
     /// For each step, the loss at each of `levels`, and its error.
     fan: Vec<Vec<(f64, f64)>>,
     levels: [f64; 4],
@@ -36,9 +36,9 @@ impl ForecastSummary {
         let level = subject.level;
         // The moments of many series at every step would take far longer than all the rest.
         let risk = if subject.fit.series().len() > 1 {
-            forecast.first_step().prospects(level)
+            forecast.first_step().at_level(level)
         } else {
-            forecast.prospects(level)
+            forecast.at_level(level)
         }?;
         let levels = [level, 1.0 - level, 0.25, 0.75];
         Ok(Self { risk, fan: forecast.fan(&levels)?, levels })
@@ -100,7 +100,7 @@ impl ForecastSummary {
     /// The table of the largest contributions to the next period's value at risk.
     pub(super) fn contributions(&self, subject: &Subject) -> String {
         const SHOWN: usize = 10;
-        let Prospects { weights, contributions: parts, .. } = &self.risk;
+        let ForecastResult { weights, contributions: parts, .. } = &self.risk;
         let names = subject.fit.series();
         if names.len() < 2 || subject.fit.model().is_level() {
             return String::new();

@@ -133,7 +133,7 @@ fn page(report: &Report, forecast: &Forecast) -> Result<String> {
     let Report { fit, level, .. } = *report;
     let subject =
         Subject { fit, paths: fit.paths()?, dates: &report.dates, unit: fit.unit(), level };
-    let contents = match fit.model().has_law() {
+    let contents = match fit.model().has_distribution() {
         true => risk_contents(&subject, forecast)?,
         false => states::contents(&subject, forecast)?,
     };

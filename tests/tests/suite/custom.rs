@@ -51,7 +51,7 @@ fn assert_same_fit(ours: &Fit, theirs: &Fit) {
 }
 
 #[test]
-fn equations_give_the_built_in_fits_under_each_mean_and_law() {
+fn equations_give_the_built_in_fits_under_each_mean_and_distribution() {
     let choices =
         [(Mean::Constant, Dist::Normal), (Mean::Arma(1, 0), Dist::T), (Mean::InMean, Dist::SkewT)];
     for (own, built_in) in twins() {
@@ -98,7 +98,7 @@ fn equations_forecast_and_simulate_as_the_built_in_ones_do() {
         let [ours, theirs] =
             [&own, &built_in].map(|model| model.clone().dist(Dist::T).fit(&y).unwrap());
         let last = |fit: &Fit| {
-            fit.forecast(20).unwrap().paths(2000).prospects(0.05).unwrap().steps.remove(19)
+            fit.forecast(20).unwrap().paths(2000).at_level(0.05).unwrap().steps.remove(19)
         };
         assert_near(last(&ours).variance.unwrap(), last(&theirs).variance.unwrap(), 1e-5);
         assert_near(

@@ -130,7 +130,7 @@ fn a_saved_fit_goes_on_through_holes_as_the_batch_filter_does() {
 fn a_forecast_with_weight_on_an_ended_series_names_it() {
     let fit = Dcc::new().fit(data(holed(true), true)).unwrap();
     let warnings = |weights: &[f64]| {
-        fit.forecast(1).unwrap().weights(weights).prospects(0.01).unwrap().warnings
+        fit.forecast(1).unwrap().weights(weights).at_level(0.01).unwrap().warnings
     };
     assert!(warnings(&[0.5, 0.0, 0.5])[0].contains("\"GBP\" has had no value for 29 rows"));
     assert!(
@@ -161,7 +161,7 @@ fn thinned(returns: &[Vec<f64>], share: f64, seed: u64) -> Data {
         .unwrap()
         .simulate(returns.len() * returns[0].len(), seed)
         .unwrap();
-    let limit = internal::Law::normal().quantile(share).unwrap();
+    let limit = internal::Distribution::normal().quantile(share).unwrap();
     let series = returns.iter().zip(noise[0].chunks(returns[0].len())).enumerate().map(
         |(i, (returns, noise))| {
             let mut level = 0.0;

@@ -1,6 +1,6 @@
 //! Regimes, realised variance, a slow variable and copulas, against plain loops and reference fits.
 
-use dists::Law;
+use dists::Distribution;
 use models::*;
 
 use crate::real_data::{WHOLE, returns};
@@ -63,7 +63,7 @@ fn regimes_follow_a_plain_hamilton_filter_and_their_loss_is_the_mixtures_quantil
     close(fit.log_likelihood(), total, 1e-8);
     close(column(&fit, "smoothed_regime1")[799], filtered[799], 1e-12);
     let loss = fit.forecast(1).unwrap().value_at_risk(0.01).unwrap();
-    let below = |variance: f64| Law::normal().cdf((-loss - 0.02) / variance.sqrt());
+    let below = |variance: f64| Distribution::normal().cdf((-loss - 0.02) / variance.sqrt());
     close(calm * below(h[0]) + (1.0 - calm) * below(h[1]), 0.01, 1e-10);
 }
 
@@ -292,7 +292,7 @@ fn the_extreme_value_tail_is_the_reference() {
     .unwrap();
     let name = text.lines().next().unwrap().split(',').nth(1).unwrap();
     let fit = Garch::new().start(Start::Backcast).fit(returns("sp500", &[name], WHOLE)).unwrap();
-    let step = fit.forecast(1).unwrap().tails(Tails::Evt).prospects(0.01).unwrap().steps.remove(0);
+    let step = fit.forecast(1).unwrap().tails(Tails::Evt).at_level(0.01).unwrap().steps.remove(0);
     let standard = |loss: f64| (loss + step.mean) / step.variance.unwrap().sqrt();
     close(standard(step.value_at_risk), 2.73352, 1e-4);
     close(standard(step.expected_shortfall.unwrap()), 3.66841, 2e-4);

@@ -7,7 +7,7 @@ use rand::RngExt;
 use crate::{TWO_MARGINS, at, close, ecb, rates, warns};
 
 fn codes(forecast: Forecast) -> Vec<WarningCode> {
-    forecast.prospects(0.01).unwrap().warning_codes
+    forecast.at_level(0.01).unwrap().warning_codes
 }
 
 #[test]
@@ -23,7 +23,7 @@ fn resampled_and_extreme_tails_do_not_depend_on_the_order_of_the_series() {
             let [first, second] = fits.each_ref().map(|(fit, weights)| {
                 let forecast = fit.forecast(horizon).unwrap().weights(weights).tails(tails);
                 let forecast = if horizon > 1 { forecast.paths(2000) } else { forecast };
-                forecast.prospects(0.01).unwrap().steps.remove(horizon - 1)
+                forecast.at_level(0.01).unwrap().steps.remove(horizon - 1)
             });
             close(first.cumulative_value_at_risk / second.cumulative_value_at_risk, 1.0, 1e-4);
             let shortfalls =
@@ -52,7 +52,7 @@ fn prices(returns: &[Vec<f64>], mut is_missing: impl FnMut(usize, usize) -> bool
 
 /// Normal returns of unit variance, with a correlation of a half between any two series.
 fn one_factor(series: usize, length: usize) -> Vec<Vec<f64>> {
-    let (mut random, normal) = (stream(1, 0), dists::Law::normal().sampler());
+    let (mut random, normal) = (stream(1, 0), dists::Distribution::normal().sampler());
     let common: Vec<f64> = (0..length).map(|_| random.sample(normal)).collect();
     let mut own = |common: &f64| (common + random.sample(normal)) * 0.5_f64.sqrt();
     (0..series).map(|_| common.iter().map(&mut own).collect()).collect()
@@ -68,7 +68,7 @@ fn resampling_uses_the_dates_on_which_some_prices_are_missing() {
     assert!((0..seen.len()).filter(is_complete).count() < 20);
     let [found, expected] = [incomplete, prices(&returns, |_, _| false)].map(|data| {
         let fit = model.fit(data).unwrap();
-        fit.forecast(1).unwrap().tails(Tails::Resample).prospects(0.01).unwrap()
+        fit.forecast(1).unwrap().tails(Tails::Resample).at_level(0.01).unwrap()
     });
     close(found.steps[0].value_at_risk / expected.steps[0].value_at_risk, 1.0, 0.1);
     assert!(!found.warning_codes.contains(&WarningCode::ShortSample));
@@ -212,7 +212,7 @@ fn the_monte_carlo_error_of_a_later_step_holds_with_few_paths() {
         at(Gjr::new().dist(Dist::T), "mu=0 omega=0.02 alpha1=0.02 gamma1=0.1 beta1=0.9 nu=5");
     let forecast = model.fit(&ecb("USD")[..500]).unwrap().forecast(3).unwrap();
     let last = |paths, seed| {
-        forecast.clone().paths(paths).seed(seed).prospects(0.01).unwrap().steps.remove(2)
+        forecast.clone().paths(paths).seed(seed).at_level(0.01).unwrap().steps.remove(2)
     };
     let truth = last(400_000, 0).value_at_risk;
     let mut distances: Vec<f64> = (1..=400)

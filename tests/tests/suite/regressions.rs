@@ -45,7 +45,7 @@ fn a_regression_conditions_on_the_data_that_it_is_applied_to_and_saves_its_lags(
         close(mean, 0.1 + 0.4 * y[t - 1] - 0.2 * y[t - 3], 1e-12);
     }
     let loaded: Fit = serde_json::from_str(&serde_json::to_string(&later).unwrap()).unwrap();
-    let steps = loaded.forecast(2).unwrap().prospects(0.01).unwrap().steps;
+    let steps = loaded.forecast(2).unwrap().at_level(0.01).unwrap().steps;
     close(steps[0].mean, 0.1 + 0.4 * y[599] - 0.2 * y[597], 1e-12);
     close(steps[1].mean, 0.1 + 0.4 * steps[0].mean - 0.2 * y[598], 1e-12);
 }
@@ -108,11 +108,11 @@ fn a_forecast_takes_the_coming_values_or_says_that_they_are_held() {
     let (data, x) = with_regressors(400);
     for (lag, coming) in [(0, [1.0, 2.0, 3.0]), (1, [x[399], 1.0, 2.0])] {
         let fit = at(Garch::new().regressor_lag(lag), VALUES).fit(&data).unwrap();
-        let held = fit.forecast(3).unwrap().prospects(0.01).unwrap();
+        let held = fit.forecast(3).unwrap().at_level(0.01).unwrap();
         assert!(held.warning_codes.contains(&WarningCode::HeldRegressors));
         let given = |horizon| {
             let forecast = fit.forecast(horizon).unwrap().future(Series::new("x", [1.0, 2.0, 3.0]));
-            forecast.future(Series::new("v", [1.0, 4.0, 9.0])).prospects(0.01)
+            forecast.future(Series::new("v", [1.0, 4.0, 9.0])).at_level(0.01)
         };
         let found = given(3).unwrap();
         assert!(!found.warning_codes.contains(&WarningCode::HeldRegressors));
@@ -134,7 +134,7 @@ fn held_regressors_are_named_when_they_turn_the_variance_negative() {
     let data = Data::new([Series::new("y", &ecb("USD")[..300])]).unwrap().variance_regressor(dummy);
     let model = at(Garch::new(), "mu=0 omega=0.02 alpha1=0.05 beta1=0.9 variance[d]=-0.1");
     let refusal =
-        model.fit(data.unwrap()).unwrap().forecast(20).unwrap().prospects(0.01).unwrap_err();
+        model.fit(data.unwrap()).unwrap().forecast(20).unwrap().at_level(0.01).unwrap_err();
     assert!(refusal.to_string().contains("held at their last values"), "{refusal}");
 }
 

@@ -19,8 +19,8 @@ pub(crate) fn all() -> Vec<(Model, Model, usize)> {
 fn distant_forecasts_reach_the_law_of_the_models_own_long_simulation() {
     for (model, truth, series) in all() {
         let fit = truth.specify(series).unwrap();
-        let steps = fit.forecast(250).unwrap().paths(2000).prospects(0.05).unwrap().steps;
-        let near = fit.forecast(2).unwrap().paths(40_000).prospects(0.05).unwrap().steps;
+        let steps = fit.forecast(250).unwrap().paths(2000).at_level(0.05).unwrap().steps;
+        let near = fit.forecast(2).unwrap().paths(40_000).at_level(0.05).unwrap().steps;
         let label = fit.title();
         assert!(
             near[1].cumulative_value_at_risk + near[1].cumulative_mean
@@ -67,7 +67,7 @@ fn closed_forms_match_resampled_paths_at_horizons_one_and_two() {
         let fit = truth.fit(truth.specify(series).unwrap().simulate(length, 2).unwrap()).unwrap();
         let forecast = fit.forecast(2).unwrap().paths(40_000);
         let (exact, resampled) =
-            (forecast.prospects(0.05).unwrap(), forecast.resampled().prospects(0.05).unwrap());
+            (forecast.at_level(0.05).unwrap(), forecast.resampled().at_level(0.05).unwrap());
         for (a, b) in
             exact.steps.iter().zip(&resampled.steps).filter(|pair| pair.0.variance.is_some())
         {
@@ -91,7 +91,7 @@ fn closed_forms_match_resampled_paths_at_horizons_one_and_two() {
 fn garch_has_its_textbook_forecast_and_egarch_with_t_errors_has_none() {
     let fit = at(Garch::new(), "mu=0.1 omega=0.05 alpha1=0.1 beta1=0.85").fit(ecb("USD")).unwrap();
     let (steps, first) =
-        (fit.forecast(10).unwrap().prospects(0.01).unwrap().steps, fit.next_volatility()[0]);
+        (fit.forecast(10).unwrap().at_level(0.01).unwrap().steps, fit.next_volatility()[0]);
     close(steps[9].variance.unwrap(), 1.0 + 0.95_f64.powi(9) * (first * first - 1.0), 1e-12);
     close(steps[0].value_at_risk, 2.326_347_874 * first - 0.1, 1e-8);
     close(steps[0].expected_shortfall.unwrap(), 2.665_214_220 * first - 0.1, 1e-8);
@@ -107,7 +107,7 @@ fn garch_has_its_textbook_forecast_and_egarch_with_t_errors_has_none() {
         .unwrap()
         .forecast(2)
         .unwrap()
-        .prospects(0.01)
+        .at_level(0.01)
         .unwrap();
     assert!(
         found.steps[0].variance.is_some()

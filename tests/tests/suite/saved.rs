@@ -39,7 +39,7 @@ fn the_samples_forecast_as_they_did_when_they_were_saved() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("saved");
     for (name, [mean, variance, value_at_risk]) in released {
         let fit = Fit::load(folder.join(&name)).unwrap_or_else(|error| panic!("{error}"));
-        let step = fit.forecast(1).unwrap().prospects(0.01).unwrap().steps.remove(0);
+        let step = fit.forecast(1).unwrap().at_level(0.01).unwrap().steps.remove(0);
         crate::close(step.mean, mean, 1e-9);
         crate::close(step.variance.unwrap() / variance, 1.0, 1e-9);
         crate::close(step.value_at_risk, value_at_risk, 1e-9 + 4.0 * step.value_at_risk_error);
@@ -110,7 +110,7 @@ fn damage_gives_an_error_or_a_usable_fit_but_never_a_panic() {
             match serde_json::from_str::<Fit>(&parts.concat()) {
                 Ok(fit) => {
                     assert!(!fit.to_string().is_empty());
-                    _ = fit.forecast(2).and_then(|forecast| forecast.paths(40).prospects(0.25));
+                    _ = fit.forecast(2).and_then(|forecast| forecast.paths(40).at_level(0.25));
                 }
                 Err(_) => refused += 1,
             }

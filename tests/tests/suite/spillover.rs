@@ -106,7 +106,7 @@ fn a_targeted_intercept_is_positive_definite_in_short_windows() {
             .unwrap()
             .forecast(10)
             .unwrap()
-            .prospects(0.01)
+            .at_level(0.01)
             .unwrap();
     }
     assert!((1..6).contains(&restricted), "{restricted}");

@@ -1,6 +1,6 @@
 //! Every way to the same forecast gives the same numbers.
 
-use models::{Fit, Prospects, Treatment, WarningCode};
+use models::{Fit, ForecastResult, Treatment, WarningCode};
 
 use super::check::{Check, Findings, Verdict, require};
 use super::draw::Draw;
@@ -33,8 +33,8 @@ fn same_state(found: &Fit, expected: &Fit) -> Verdict {
     same("the next period", &next_period(found), &next_period(expected))
 }
 
-fn prospects(fit: &Fit, horizon: usize) -> models::Result<Prospects> {
-    fit.forecast(horizon)?.paths(PATHS).prospects(LEVEL)
+fn forecast_of(fit: &Fit, horizon: usize) -> models::Result<ForecastResult> {
+    fit.forecast(horizon)?.paths(PATHS).at_level(LEVEL)
 }
 
 /// Applied to its own data, in any order of the columns, a fit is itself.
@@ -65,7 +65,7 @@ fn save_and_load(fit: &Fit) -> Verdict {
     require(loaded.model().chosen_options() == fit.model().chosen_options(), || {
         format!("the options are {:?}", loaded.model().chosen_options())
     })?;
-    require(prospects(&loaded, 2) == prospects(fit, 2), || "the forecasts differ".into())
+    require(forecast_of(&loaded, 2) == forecast_of(fit, 2), || "the forecasts differ".into())
 }
 
 /// The saved fit is given the whole file, and is saved and loaded again after each new row.
@@ -107,8 +107,8 @@ fn live(sample: &Sample, fit: &Fit, extended: &Fit) -> Verdict {
 fn forecast(fit: &Fit) -> Verdict {
     let live = fit.filter();
     for horizon in [1, 5] {
-        let steps = match prospects(fit, horizon) {
-            Ok(prospects) => prospects.steps,
+        let steps = match forecast_of(fit, horizon) {
+            Ok(forecast) => forecast.steps,
             Err(error) => return names_its_cause(&error),
         };
         if let Some(covariance) = &steps[0].covariance {
@@ -144,7 +144,7 @@ fn backtest(draw: &Draw, fit: &Fit, extended: &Fit) -> Verdict {
         // A forecast cannot know the next row's regressors, nor that it begins a new period.
         let is_foreseen = !draw.specification.has("regressor-lag") && fit.slow().is_none();
         if row == sample.window() && is_foreseen && day.value_at_risk_error == 0.0 {
-            let step = prospects(fit, 1)?.steps.remove(0);
+            let step = forecast_of(fit, 1)?.steps.remove(0);
             let expected = [step.mean, step.value_at_risk];
             same("the mean and the value at risk", &[day.mean, day.value_at_risk], &expected)?;
         }

@@ -87,9 +87,13 @@ fn is_singular(fitted: &Fit) -> bool {
 
 fn replicate(stream: &mut Stream) -> Outcome {
     let mut outcome = Vec::new();
-    for law in [Ok(dists::Law::normal()), dists::Law::student_t(8.0)].into_iter().flatten() {
+    for distribution in [Ok(dists::Distribution::normal()), dists::Distribution::student_t(8.0)]
+        .into_iter()
+        .flatten()
+    {
         for length in LENGTHS {
-            let sample = plain_bekk::simulate(&truth(), length, || stream.sample(law.sampler()));
+            let sample =
+                plain_bekk::simulate(&truth(), length, || stream.sample(distribution.sampler()));
             let fitted = fit(&Bekk::new().mean(Mean::Zero).start(Start::First), &sample);
             let matrices =
                 fitted.as_ref().map(|fitted| covariances(fitted, &sample)).unwrap_or_default();

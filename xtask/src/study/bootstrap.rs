@@ -45,8 +45,11 @@ fn replicate(stream: &mut Stream) -> Outcome {
     for off_diagonal in [4, 5, 8, 9] {
         truth[off_diagonal] = 0.0;
     }
-    for law in [Ok(dists::Law::normal()), dists::Law::student_t(8.0)].into_iter().flatten() {
-        let sample = plain_bekk::simulate(&truth, LENGTH, || stream.sample(law.sampler()));
+    for distribution in [Ok(dists::Distribution::normal()), dists::Distribution::student_t(8.0)]
+        .into_iter()
+        .flatten()
+    {
+        let sample = plain_bekk::simulate(&truth, LENGTH, || stream.sample(distribution.sampler()));
         let seed = stream.random();
         outcome.extend(fit(&Bekk::new(), &sample).map_or([None; WIDTH], |fit| measure(&fit, seed)));
     }
@@ -64,11 +67,11 @@ fn page(results: &Results) -> Result<Page> {
     // A p-value that equals the level rejects.
     let size = |position, level: f64| results.rejection_rate(position, level + 1e-9);
     let mut cells = Vec::new();
-    for (first, law) in [(0, "normal"), (WIDTH, "t")] {
+    for (first, distribution) in [(0, "normal"), (WIDTH, "t")] {
         for level in [0.05, 0.1] {
             for (k, test) in TESTS.into_iter().enumerate() {
                 let cell = Cell::new(
-                    format!("{law} level={level} {test} size"),
+                    format!("{distribution} level={level} {test} size"),
                     size(first + k, level),
                     None,
                 );
@@ -78,7 +81,7 @@ fn page(results: &Results) -> Result<Page> {
         }
         for (k, what) in ["fits with a warning", "bootstrap samples lost"].into_iter().enumerate() {
             let share = results.mean(first + TESTS.len() + k);
-            cells.push(Cell::new(format!("{law} share of {what}"), share, None));
+            cells.push(Cell::new(format!("{distribution} share of {what}"), share, None));
         }
     }
     let [wald, without_warning, ratio, bootstrap] =

@@ -16,7 +16,7 @@ pub(super) const STUDY: Study = Study {
     page,
 };
 
-/// The law, α and β, and for each of them the printed truth less estimate and RMSE.
+/// The distribution, α and β, and for each of them the printed truth less estimate and RMSE.
 const DESIGNS: [(Dist, [f64; 2], [f64; 4]); 4] = [
     (Dist::Normal, [0.6, 0.3], [0.091, 0.099, -0.200, 0.226]),
     (Dist::Normal, [0.05, 0.95], [0.000, 0.003, 0.002, 0.007]),
@@ -104,7 +104,7 @@ fn page(results: &Results) -> Result<Page> {
         }
     }
     let verdict = "The rows with α = 0.05 reproduce. Those with α = 0.6 do not.\n\n\
-        - Under the normal law, the maximum is very narrow, and [the search with `--exhaustive`](../architecture.md#starting-points) reaches it in about \
+        - Under the normal distribution, the maximum is very narrow, and [the search with `--exhaustive`](../architecture.md#starting-points) reaches it in about \
         nine samples of ten. There β is found almost exactly, so its printed bias and error measure a search and not the \
         estimator, as does our own first column. Our error of α is above the printed one and far above its standard error, \
         because of a few samples whose estimate is much too high. The thesis blames a filter that is not invertible. Its Λ̂ is \
@@ -124,7 +124,7 @@ fn page(results: &Results) -> Result<Page> {
 }
 
 fn regions() -> Result<Section> {
-    let text = "Λ̂ on one sample from α = 0.05 and β = 0.95, under the normal law and then under the t. It is negative where blue and \
+    let text = "Λ̂ on one sample from α = 0.05 and β = 0.95, under the normal distribution and then under the t. It is negative where blue and \
                 positive where red. The filter explodes where grey.";
     let mut section = Section::new("Figures 4.3 and 4.4", text, Vec::new());
     let alphas: Vec<f64> = (0..25).map(|i| 0.02 + 0.04 * f64::from(i)).collect();

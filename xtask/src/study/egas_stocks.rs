@@ -100,7 +100,7 @@ fn tables() -> Result<Vec<Section>> {
 fn figures() -> Result<[Section; 2]> {
     let data = samples::ecb(&["USD", "GBP"])?;
     let (normal, fat) = (Egas::new().dist(Dist::Normal).fit(&data)?, Egas::new().fit(&data)?);
-    let laws = Chart::wide(&ecb_date)
+    let distributions = Chart::wide(&ecb_date)
         .line("normal", COLOURS[1], path(&normal, "GBP.volatility")?)
         .line("t", COLOURS[0], path(&fat, "GBP.volatility")?);
     let (starts, mut forgetting) =
@@ -111,8 +111,8 @@ fn figures() -> Result<[Section; 2]> {
             forgetting.line(&format!("× {factor}"), colour, over_time(volatility).take(250));
     }
     Ok([
-        Section::new("Figure 4.9", "The pound's volatility in percent under each law, from fits of the built-in dollar and pound.", Vec::new())
-            .figure("laws", "The volatility under each law", &laws),
+        Section::new("Figure 4.9", "The pound's volatility in percent under each distribution, from fits of the built-in dollar and pound.", Vec::new())
+            .figure("laws", "The volatility under each law", &distributions),
         Section::new("Figure 4.15", "The dollar's volatility under the t, from five first states. `filter --first-volatility` gives such paths.", Vec::new())
             .figure("first-states", "The volatility from five first states", &forgetting),
     ])

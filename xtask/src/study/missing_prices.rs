@@ -72,14 +72,17 @@ fn designs() -> impl Iterator<Item = (Dist, usize)> {
 /// sample those are any two days in a row.
 fn violations(fit: &Fit, data: &Data) -> Option<Vec<f64>> {
     let residuals = fit.paths().ok()?.column("residual").ok()?;
-    let law = fit.parameter("nu").map_or(Ok(dists::Law::normal()), dists::Law::student_t).ok()?;
+    let distribution = fit
+        .parameter("nu")
+        .map_or(Ok(dists::Distribution::normal()), dists::Distribution::student_t)
+        .ok()?;
     let mut places: Vec<usize> = gaps(data).map(|gap| gap.0).collect();
     if places.is_empty() {
         places = (0..data.len() - 1).collect();
     }
     let mut rates = Vec::new();
     for level in LEVELS {
-        let limit = Some(law.quantile(level).ok()?);
+        let limit = Some(distribution.quantile(level).ok()?);
         rates.extend(
             [0, 1]
                 .map(|shift| mean(places.iter().map(|t| f64::from(residuals[t + shift] < limit)))),
@@ -197,7 +200,7 @@ fn page(results: &Results) -> Result<Page> {
             }
         }
     }
-    let verdict = "The pattern reproduces at every length and under both laws: `quasi` stays near the complete sample, and `bind` inflates \
+    let verdict = "The pattern reproduces at every length and under both distributions: `quasi` stays near the complete sample, and `bind` inflates \
         ω and understates the risk across a gap. Two things do not.\n\n\
         - With two prices missing, our biases of α under `quasi` are 7 to 8 Monte Carlo errors above the paper's. The misprint \
         in its equation (10) seems to explain that. With it, what two missing prices change in α and β is about what the paper \

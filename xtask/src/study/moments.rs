@@ -49,7 +49,7 @@ fn page(_: &Results) -> Result<Page> {
     }
     let text = "θ = 0.06 and φ = 0.98. The kurtosis factor is the kurtosis of the returns over that of the errors, and the \
                 autocorrelations are those of the absolute returns to the power c.";
-    let verdict = "The kurtosis factors and the autocorrelations under the normal law reproduce. The two printed autocorrelations \
+    let verdict = "The kurtosis factors and the autocorrelations under the normal distribution reproduce. The two printed autocorrelations \
                    for ν = 5 do not: they are too high, and the paper's own formula gives ours.";
     Ok(Page {
         verdict: verdict.into(),

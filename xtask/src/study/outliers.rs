@@ -171,26 +171,25 @@ fn tables() -> Result<[Section; 2]> {
 
 fn impact() -> Result<Section> {
     let mut chart = Chart::half("standardised error z");
-    let laws = [
-        ("ν = 3", dists::Law::student_t(3.0)?),
-        ("ν = 10", dists::Law::student_t(10.0)?),
-        ("normal", dists::Law::normal()),
+    let distributions = [
+        ("ν = 3", dists::Distribution::student_t(3.0)?),
+        ("ν = 10", dists::Distribution::student_t(10.0)?),
+        ("normal", dists::Distribution::normal()),
     ];
-    for ((name, law), colour) in laws.into_iter().zip(COLOURS) {
+    for ((name, distribution), colour) in distributions.into_iter().zip(COLOURS) {
         let score = |z: f64| {
             (
                 z,
-                law.score_plus_one(dists::Residual { error: z, scale: dists::Scale::Squared(1.0) })
-                    - 1.0,
+                distribution.score_plus_one(dists::Residual {
+                    error: z,
+                    scale: dists::Scale::Squared(1.0),
+                }) - 1.0,
             )
         };
         chart = chart.line(name, colour, (-80..=80).map(|i| score(f64::from(i) / 20.0)));
     }
-    Ok(Section::new("Figure 1", "The score u, which the t law bounds by ν.", Vec::new()).figure(
-        "score",
-        "The score of three laws",
-        &chart,
-    ))
+    Ok(Section::new("Figure 1", "The score u, which the t distribution bounds by ν.", Vec::new())
+        .figure("score", "The score of three laws", &chart))
 }
 
 fn crash() -> Result<Section> {

@@ -64,7 +64,7 @@ fn page(results: &Results) -> Result<Page> {
     Ok(Page { verdict: verdict.into(), sections: vec![simulated, stocks()?, common_volatility()?] })
 }
 
-/// By law: the printed AIC of `gas-factor` without and with a factor, and the same of `score-factor`.
+/// By distribution: the printed AIC of `gas-factor` without and with a factor, and the same of `score-factor`.
 const PRINTED_AIC: [(Dist, [f64; 4]); 2] = [
     (Dist::Normal, [152_839.6, 150_649.6, 145_521.6, 137_220.7]),
     (Dist::T, [152_446.4, 150_232.5, 134_352.9, 134_121.4]),

@@ -1,7 +1,7 @@
 //! Ensor and Koev's application on simulated data: Tables 3 and 4, Figures 3 and 4, and the detection of an anomaly.
 
 use anyhow::{Context, Result};
-use dists::Law;
+use dists::Distribution;
 use estimation::monte_carlo::{Outcome, Results, Stream, stream};
 use models::{Anomaly, Aparch, Dist, Estimate, Fit, ellipsoid_anomalies};
 use rand::RngExt;
@@ -46,13 +46,14 @@ const ONSET: usize = WINDOW + CALM;
 /// The sample to fit, and the one to watch. Each normal error is mapped to the skewed t with the same probability.
 fn simulate(stream: &mut Stream) -> Option<[Vec<Vec<f64>>; 2]> {
     let [omega, alpha, gamma, beta, delta, xi, nu] = TABLE_4.map(|row| row.1);
-    let (law, (mut columns, _)) =
-        (Law::skew_t(nu, xi).ok()?, errors(LENGTH + CALM + DISTRESSED, stream)?);
+    let (distribution, (mut columns, _)) =
+        (Distribution::skew_t(nu, xi).ok()?, errors(LENGTH + CALM + DISTRESSED, stream)?);
     for column in &mut columns {
         // The mean of σ^δ, with the news at about its mean.
         let mut power = omega / (1.0 - 0.85 * alpha - beta);
         for value in column {
-            *value = power.powf(delta.recip()) * law.quantile(Law::normal().cdf(*value)).ok()?;
+            *value = power.powf(delta.recip())
+                * distribution.quantile(Distribution::normal().cdf(*value)).ok()?;
             power = omega + alpha * (value.abs() - gamma * *value).powf(delta) + beta * power;
         }
     }

@@ -58,12 +58,12 @@ impl Analysis for Forecast {
         let forecast = self.plan(fitted)?;
         let fit = fitted.fit();
         let subject = fitted.clone();
-        if !fit.model().has_law() {
+        if !fit.model().has_distribution() {
             let states = forecast.states()?;
             let answer = Answer::of_summary(fit.states_summary(&states));
             return Ok(answer.with_text(move || states_text(subject.fit(), &states)));
         }
-        let found = forecast.prospects(self.risk.level())?;
+        let found = forecast.at_level(self.risk.level())?;
         Ok(Answer::of_summary(fit.forecast_summary(&found))
             .with_warnings(Warning::all(&found.warning_codes, &found.warnings))
             .with_text(move || risk_text(subject.fit(), &found)))

@@ -1,7 +1,7 @@
 //! A forecast, laid out for people.
 
 use models::internal::{significant, supported};
-use models::{Fit, ForecastStep, Prospects, Table};
+use models::{Fit, ForecastResult, ForecastStep, Table};
 
 /// The most series of a portfolio that the heading names.
 const MOST_NAMED: usize = 8;
@@ -65,7 +65,7 @@ fn portfolio(fit: &Fit, weights: &[f64]) -> String {
     parts.join(", ") + if weights.len() > MOST_NAMED { ", ..." } else { "" }
 }
 
-pub(super) fn risk_text(fit: &Fit, found: &Prospects) -> String {
+pub(super) fn risk_text(fit: &Fit, found: &ForecastResult) -> String {
     let mut text = format!(
         "{}\n{}, in {}. VaR and ES are losses at the {}% level\n",
         fit.title(),
@@ -96,7 +96,7 @@ pub(super) fn risk_text(fit: &Fit, found: &Prospects) -> String {
 }
 
 /// Each series' part in the portfolio's volatility and value at risk of the first step.
-fn contributions(fit: &Fit, found: &Prospects) -> String {
+fn contributions(fit: &Fit, found: &ForecastResult) -> String {
     let title = "part in step 1";
     let width = fit.series().iter().map(|name| name.chars().count()).fold(title.len(), usize::max);
     let mut text = format!("\n\n{title:width$}{:>12}{:>12}{:>12}", "weight", "volatility", "VaR");

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use models::Backtested;
+use models::BacktestResult;
 use scorevol_api::backtest::{self, Backtest};
 use scorevol_api::defaults;
 use scorevol_api::file::Needs;
@@ -51,7 +51,7 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     /// Prints the backtests of one dataset, at each level.
-    fn print(&self, done: &Done<Vec<Backtested>>, is_first: bool) -> Result {
+    fn print(&self, done: &Done<Vec<BacktestResult>>, is_first: bool) -> Result {
         let Done { input, result: levels } = done;
         if let Some(path) = &self.output {
             let mut csv = Vec::new();

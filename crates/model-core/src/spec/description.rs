@@ -23,7 +23,7 @@ pub struct Description {
     /// Whether its likelihood is that of the observations themselves.
     pub is_comparable: bool,
     /// Whether it predicts a mean, a volatility and a distribution that can be drawn from.
-    pub has_law: bool,
+    pub has_distribution: bool,
 }
 
 impl Description {
@@ -38,7 +38,7 @@ impl Description {
         is_multivariate: false,
         is_level: false,
         is_comparable: true,
-        has_law: true,
+        has_distribution: true,
     };
     /// The usual description of a multivariate model.
     pub const MULTIVARIATE: Self = Self { is_multivariate: true, ..Self::UNIVARIATE };

@@ -209,8 +209,8 @@ impl Specification {
 
     /// Whether it predicts a mean, a volatility and a distribution. A user's score-driven model or recursion does not.
     #[doc(hidden)]
-    pub fn has_law(&self) -> bool {
-        self.description.has_law
+    pub fn has_distribution(&self) -> bool {
+        self.description.has_distribution
     }
 
     /// Whether it models the correlations of series that each have a model of their own.
@@ -228,7 +228,7 @@ impl Specification {
         let text = format!(
             "has only a log density, and no sampler, mean or volatility, which {what} needs. Its paths have its states"
         );
-        self.require(self.has_law(), &text)
+        self.require(self.has_distribution(), &text)
     }
 
     /// Whether one fit takes several columns together.

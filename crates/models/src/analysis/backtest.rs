@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use super::backtest_plan::Backtest;
-use super::backtested::Backtested;
+use super::backtest_result::BacktestResult;
 use super::day::Day;
 use super::fitted::Fitted;
 use super::forecast::{check_forecast, check_horizon};
@@ -23,7 +23,7 @@ use model_core::process::Stepper;
 const BATCH: usize = 64;
 
 impl Fitted {
-    pub(crate) fn in_sample(&self, level: f64) -> Result<Backtested> {
+    pub(crate) fn in_sample(&self, level: f64) -> Result<BacktestResult> {
         self.model.spec.require_distribution("a value at risk")?;
         check_level(level)?;
         let data = self.data()?;
@@ -49,7 +49,7 @@ impl Fitted {
             }
         }
         let tally = Tally { title: self.title(), fits: 1, periods: data.len(), ..Tally::default() };
-        Backtested::new(plan.clone(), data.clone(), days, tally)
+        BacktestResult::new(plan.clone(), data.clone(), days, tally)
     }
 }
 
@@ -60,12 +60,12 @@ impl Backtest {
         data: impl Input,
         levels: &[f64],
         progress: impl Fn(usize, usize) + Sync,
-    ) -> Result<Vec<Backtested>> {
+    ) -> Result<Vec<BacktestResult>> {
         self.run_reusing(data, levels, |_| None, progress)
     }
 
     /// Runs it, in parallel.
-    pub fn run(&self, data: impl Input) -> Result<Backtested> {
+    pub fn run(&self, data: impl Input) -> Result<BacktestResult> {
         self.run_with_progress(data, |_, _| {})
     }
 
@@ -74,7 +74,7 @@ impl Backtest {
         &self,
         data: impl Input,
         progress: impl Fn(usize, usize) + Sync,
-    ) -> Result<Backtested> {
+    ) -> Result<BacktestResult> {
         Ok(self.run_at_levels(data, &[self.level], progress)?.remove(0))
     }
 
@@ -122,7 +122,7 @@ impl Backtest {
         levels: &[f64],
         made: impl Fn(usize) -> Option<Fitted> + Sync,
         progress: impl Fn(usize, usize) + Sync,
-    ) -> Result<Vec<Backtested>> {
+    ) -> Result<Vec<BacktestResult>> {
         limits::check("the number of levels", levels.len(), 1, 100)?;
         for (k, &level) in levels.iter().enumerate() {
             if levels[..k].contains(&level) {
@@ -153,7 +153,7 @@ impl Backtest {
         };
         let at = |(k, &level): (usize, &f64)| {
             let days = days.iter().filter_map(|day| day.get(k).copied()).collect();
-            Backtested::new(self.clone().level(level), data.clone(), days, tally.clone())
+            BacktestResult::new(self.clone().level(level), data.clone(), days, tally.clone())
         };
         levels.iter().enumerate().map(at).collect()
     }

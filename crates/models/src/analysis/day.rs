@@ -6,7 +6,7 @@ use crate::Loss;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Day {
-    /// Its position in [`Backtested::data`](crate::Backtested::data). Over several periods, it is that of the last.
+    /// Its position in [`BacktestResult::data`](crate::BacktestResult::data). Over several periods, it is that of the last.
     pub observation: usize,
     /// The return of the series, or of the portfolio.
     pub realised: f64,

@@ -139,8 +139,8 @@ impl Fitted {
     /// Filters the data from the start, and notes what that shows.
     fn pass_over(&mut self, data: Data, known: Option<Path>) -> Result<()> {
         // Without a distribution there is no volatility to judge, nor any telling which values are usual.
-        let has_law = self.model.has_law();
-        let mut support = if has_law { data.support() } else { Support::default() };
+        let has_distribution = self.model.has_distribution();
+        let mut support = if has_distribution { data.support() } else { Support::default() };
         support.widen(&self.support);
         let process = self.process.as_ref();
         let found = match known.and_then(|path| path.check_stability(process, &data, &support)) {
@@ -149,7 +149,7 @@ impl Fitted {
         };
         let mut warnings = self.warnings.without(&OF_DATA);
         let mut of_data = data.warnings(&self.model.spec);
-        if !has_law {
+        if !has_distribution {
             of_data = of_data.without(&[WarningCode::Outlier]);
         }
         // One huge value hides any clustering, so it is the cause to name.
@@ -161,7 +161,7 @@ impl Fitted {
         self.warnings = warnings;
         self.stepper = Stepper::new(found.state);
         // No term of the likelihood sees the last state, and nothing else keeps a VEC's variances positive.
-        if has_law && self.marginals().iter().any(|(_, volatility)| volatility.is_nan()) {
+        if has_distribution && self.marginals().iter().any(|(_, volatility)| volatility.is_nan()) {
             return Err(data.breakdown(data.len() - 1, self.process.failure()));
         }
         self.support = support;

@@ -4,7 +4,7 @@ use estimation::internal::{p_value, significant};
 use serde_json::{Value, json};
 
 use super::backtest_plan::Backtest;
-use super::backtested::Backtested;
+use super::backtest_result::BacktestResult;
 use super::day::Day;
 use super::same_dates::{COMMON_DATES_ONLY, on_same_dates};
 use crate::{Error, Input, Loss, Model, Result, WarningCode};
@@ -21,7 +21,7 @@ const FEW_FORECASTS: usize = 30;
 #[non_exhaustive]
 pub struct BacktestRanking {
     /// The best first, and last any in which no fit converged. Each is scored on the days that all scored.
-    pub backtests: Vec<Backtested>,
+    pub backtests: Vec<BacktestResult>,
     /// The models that could not be tested, and why.
     pub failures: Vec<(Model, Error)>,
     /// The loss by which the backtests are ranked.
@@ -114,11 +114,11 @@ pub fn compare_backtests_by(
         is_full
     });
     // Models with different rules for gaps number their observations differently.
-    let row = |backtest: &Backtested, day: &Day| backtest.data().source_rows()[day.observation];
-    let has = |backtest: &Backtested, wanted: usize| {
+    let row = |backtest: &BacktestResult, day: &Day| backtest.data().source_rows()[day.observation];
+    let has = |backtest: &BacktestResult, wanted: usize| {
         backtest.days().binary_search_by_key(&wanted, |day| row(backtest, day)).is_ok()
     };
-    let on_common_days = |backtest: &Backtested| {
+    let on_common_days = |backtest: &BacktestResult| {
         backtest.only(|day| tested.iter().all(|other| has(other, row(backtest, day))))
     };
     let mut backtests = tested.iter().map(on_common_days).collect::<Result<Vec<_>>>()?;
@@ -145,9 +145,9 @@ pub fn compare_backtests_by(
     })
 }
 
-fn confidence_set(backtests: &[Backtested], loss: Loss) -> Vec<Option<f64>> {
-    let is_finite = |tested: &&Backtested| tested.loss(loss).is_finite();
-    let losses = |tested: &Backtested| {
+fn confidence_set(backtests: &[BacktestResult], loss: Loss) -> Vec<Option<f64>> {
+    let is_finite = |tested: &&BacktestResult| tested.loss(loss).is_finite();
+    let losses = |tested: &BacktestResult| {
         tested.days().iter().map(|day| day.loss(loss, tested.level())).collect()
     };
     let finite: Vec<Vec<f64>> = backtests.iter().filter(is_finite).map(losses).collect();
@@ -189,7 +189,7 @@ impl BacktestRanking {
             "violations",
             "last 250",
         ];
-        let row = |(tested, in_set): (&Backtested, &Option<f64>)| {
+        let row = |(tested, in_set): (&BacktestResult, &Option<f64>)| {
             let shown = |x: f64| if x.is_finite() { significant(x, 5) } else { String::new() };
             [
                 tested.title().to_owned()
@@ -217,9 +217,9 @@ impl BacktestRanking {
         (about, [header.map(String::from)].into_iter().chain(rows).collect())
     }
 
-    /// Each backtest's [summary](Backtested::summary), with its tests against the best.
+    /// Each backtest's [summary](BacktestResult::summary), with its tests against the best.
     pub fn summaries(&self) -> Vec<Value> {
-        let summary = |(tested, p_value): (&Backtested, &Option<f64>)| {
+        let summary = |(tested, p_value): (&BacktestResult, &Option<f64>)| {
             let against = |&loss: &Loss| {
                 (
                     loss.name().replace('-', "_"),

@@ -2,7 +2,7 @@
 
 use super::Fit;
 use crate::{
-    Anomaly, Backtested, Biplot, Error, Forecast, Impulse, Matrix, Moments, Result, Simulation,
+    Anomaly, BacktestResult, Biplot, Error, Forecast, Impulse, Matrix, Moments, Result, Simulation,
     Table,
 };
 use model_core::limits;
@@ -60,7 +60,7 @@ impl Fit {
     /// assert_eq!(fit.in_sample(0.01)?.days().len(), fit.observations());
     /// # Ok::<(), models::Error>(())
     /// ```
-    pub fn in_sample(&self, level: f64) -> Result<Backtested> {
+    pub fn in_sample(&self, level: f64) -> Result<BacktestResult> {
         self.core.in_sample(level)
     }
 

@@ -76,7 +76,7 @@ impl fmt::Display for Fit {
                 covariance.row(i).iter().map(|&x| format!("{:>12}", significant(x, 5))).collect();
             writeln!(f, "{:16}{row}", if i == 0 { "long-run cov." } else { "" })?;
         }
-        let (what, next) = match self.model().has_law() {
+        let (what, next) = match self.model().has_distribution() {
             true => (
                 "next volatility",
                 self.series().iter().cloned().zip(self.next_volatility()).collect(),

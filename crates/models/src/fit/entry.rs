@@ -43,7 +43,7 @@ impl Model {
     pub fn parameters(&self, data: impl Input) -> Result<Vec<ModelParameter>> {
         let data = data.to_data()?.modelled_by(&self.spec)?;
         let estimator = catalogue::estimator(&self.spec, &data.names)?;
-        if self.has_law() {
+        if self.has_distribution() {
             model_core::data::check_sample(&data, 1)?;
         }
         estimator.parameters(Some(&data))

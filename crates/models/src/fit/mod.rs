@@ -272,7 +272,8 @@ impl Fit {
 
     /// The next period's standard deviation of each series. A model with a [next state](Self::next_state) has none.
     pub fn next_volatility(&self) -> Vec<f64> {
-        let marginals = self.core.marginals().into_iter().filter(|_| self.model().has_law());
+        let marginals =
+            self.core.marginals().into_iter().filter(|_| self.model().has_distribution());
         marginals.map(|(_, volatility)| volatility).collect()
     }
 

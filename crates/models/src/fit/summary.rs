@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::Fit;
-use crate::{ForecastStep, Matrix, Moments, Prospects, Table};
+use crate::{ForecastResult, ForecastStep, Matrix, Moments, Table};
 use model_core::table::test_json;
 
 fn rows_json(matrix: &Matrix) -> Value {
@@ -67,7 +67,7 @@ impl Fit {
             object["regressor_lag"] =
                 usize::from(!self.model().spec.has_current_regressors()).into();
         }
-        if !self.model().has_law() {
+        if !self.model().has_distribution() {
             object["next_state"] = self.next_state().into_iter().collect();
         }
         if self.realised().is_some() {
@@ -88,7 +88,7 @@ impl Fit {
     }
 
     /// One of this fit's forecasts.
-    pub fn forecast_summary(&self, found: &Prospects) -> Value {
+    pub fn forecast_summary(&self, found: &ForecastResult) -> Value {
         let step = |step: &ForecastStep| {
             let mut object = json!({
                 "step": step.step,

@@ -1,7 +1,7 @@
 //! Fits that were made in another process, and came back in their saved form.
 
 use super::Fit;
-use crate::{Backtest, Backtested, Data, Result};
+use crate::{Backtest, BacktestResult, Data, Result};
 
 impl Fit {
     /// Gives a restored fit what saving leaves out: the very data that it had, and the time that it took.
@@ -24,7 +24,7 @@ impl Backtest {
         levels: &[f64],
         made: impl Fn(usize) -> Option<Fit> + Sync,
         progress: impl Fn(usize, usize) + Sync,
-    ) -> Result<Vec<Backtested>> {
+    ) -> Result<Vec<BacktestResult>> {
         self.run_reusing(data, levels, |origin| made(origin).map(|fit| fit.core), progress)
     }
 }

@@ -42,7 +42,7 @@ pub static VOLATILITY: Entry = Entry {
 const WITH_OWN_DENSITY: Description = Description {
     options: &[Key::Gaps],
     is_level: true,
-    has_law: false,
+    has_distribution: false,
     ..Description::UNIVARIATE
 };
 

@@ -1,6 +1,6 @@
 //! The two-step covariance under a t copula, with the quantiles computed afresh at every difference.
 
-use dists::Law;
+use dists::Distribution;
 use models::*;
 
 use super::equations::*;
@@ -13,23 +13,24 @@ const LENGTH: usize = 600;
 const TOLERANCE: f64 = 1e-3;
 
 /// Each series' residuals and their distribution, and each date's log density under the margins alone.
-fn margins(data: &[Vec<f64>], values: &Values) -> (Dates, [Law; 2], Vec<f64>) {
+fn margins(data: &[Vec<f64>], values: &Values) -> (Dates, [Distribution; 2], Vec<f64>) {
     let Margins { residuals, variances } = Margins::new(data, values);
-    let laws = ["y1.nu", "y2.nu"].map(|name| Law::student_t(values[name]).unwrap());
+    let distributions =
+        ["y1.nu", "y2.nu"].map(|name| Distribution::student_t(values[name]).unwrap());
     let of_date = |(z, h): (&Vec<f64>, &Vec<f64>)| {
-        (0..2).map(|i| laws[i].density(z[i]).ln() - 0.5 * h[i].ln()).sum()
+        (0..2).map(|i| distributions[i].density(z[i]).ln() - 0.5 * h[i].ln()).sum()
     };
     let terms = residuals.iter().zip(&variances).map(of_date).collect();
-    (residuals, laws, terms)
+    (residuals, distributions, terms)
 }
 
 /// Each date's log density of the copula: a bivariate t's over those of its two margins.
 fn copula(data: &[Vec<f64>], values: &Values) -> Vec<f64> {
-    let (residuals, laws, _) = margins(data, values);
+    let (residuals, distributions, _) = margins(data, values);
     let (nu, rho) = (values["nu"], values["R[2,1]"]);
-    let t = Law::student_t(nu).unwrap();
+    let t = Distribution::student_t(nu).unwrap();
     let of_date = |z: &Vec<f64>| {
-        let [x, y] = [0, 1].map(|i| t.quantile(laws[i].cdf(z[i])).unwrap());
+        let [x, y] = [0, 1].map(|i| t.quantile(distributions[i].cdf(z[i])).unwrap());
         let distance = (x * x - 2.0 * rho * x * y + y * y) / (1.0 - rho * rho);
         let constant = nu / (std::f64::consts::TAU * (nu - 2.0) * (1.0 - rho * rho).sqrt());
         constant.ln()

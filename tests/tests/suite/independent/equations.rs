@@ -64,7 +64,7 @@ fn ln_gamma(x: f64) -> f64 {
     }
 }
 
-/// The log density of the normal law with this covariance, or of the t if `nu` is among the values.
+/// The log density of the normal distribution with this covariance, or of the t if `nu` is among the values.
 pub(super) fn log_density(errors: &[f64], covariance: &Matrix, values: &Values) -> f64 {
     let size = errors.len() as f64;
     let root = covariance.cholesky().unwrap();

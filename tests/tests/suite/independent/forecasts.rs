@@ -69,7 +69,7 @@ fn describe([centre, variance, at_risk, shortfall]: [f64; 4], sample: &[f64], wh
 /// `draw` gives the next return of the equally weighted portfolio, and moves the state past it.
 #[track_caller]
 fn check<S: Clone>(fit: &Fit, state: S, draw: impl Fn(&mut S, &mut Stream) -> f64) {
-    let steps = fit.forecast(HORIZON).unwrap().paths(PATHS).prospects(LEVEL).unwrap().steps;
+    let steps = fit.forecast(HORIZON).unwrap().paths(PATHS).at_level(LEVEL).unwrap().steps;
     assert_eq!(steps.len(), HORIZON);
     let mut random = stream(7, 7);
     let mut states = vec![state; PATHS];
@@ -174,7 +174,7 @@ fn beta_t_egarch_with_leverage() {
     );
 }
 
-/// The hidden log variance starts from the Kalman filter's normal law, and then follows its AR(1).
+/// The hidden log variance starts from the Kalman filter's normal distribution, and then follows its AR(1).
 #[test]
 fn stochastic_volatility() {
     let y: Vec<f64> = returns().into_iter().filter(|&y| y != 0.0).collect();

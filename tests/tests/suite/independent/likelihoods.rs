@@ -51,8 +51,8 @@ fn check(model: Model, given: &str, data: &[Vec<f64>], plain: impl Fn(&Values) -
     maximises(&agrees(model, given, data, &plain), plain);
 }
 
-/// The model under the normal law, and under a t whose ν is set.
-fn under_both_laws(model: Model) -> [Model; 2] {
+/// The model under the normal distribution, and under a t whose ν is set.
+fn under_both_distributions(model: Model) -> [Model; 2] {
     [model.clone().dist(Dist::Normal), model.dist(Dist::T).set("nu", 7.0)]
 }
 
@@ -101,7 +101,7 @@ fn orthogonal_garch() {
     let errors = errors(&data);
     let rising = second_moments(&errors).symmetric_eigen().unwrap().vectors;
     let axes = Matrix::from_fn(3, 3, |i, k| rising[(i, 2 - k)]);
-    for model in under_both_laws(Ogarch::new().factors(2)) {
+    for model in under_both_distributions(Ogarch::new().factors(2)) {
         check(model, FACTORS, &data, |values| factor_likelihood(&errors, &axes, 2, values));
     }
 }
@@ -114,7 +114,7 @@ fn full_factor_garch() {
         "{FACTORS} factor3.omega=0.01 factor3.alpha1=0.05 factor3.beta1=0.88 \
         W[2,1]=0.7 W[3,1]=0.4 W[3,2]=0.15"
     );
-    for model in under_both_laws(FullFactor::new()) {
+    for model in under_both_distributions(FullFactor::new()) {
         check(model, &given, &data, |values| {
             let loadings = Matrix::from_fn(3, 3, |i, j| {
                 if i > j { values[&format!("W[{},{}]", i + 1, j + 1)] } else { f64::from(i == j) }
@@ -130,7 +130,7 @@ fn full_vec() {
     let given = "c[1]=0.1 c[2]=0.04 c[3]=0.12 \
                  A[1,1]=0.1 A[1,2]=0.02 A[1,3]=0.015 A[2,1]=0.012 A[2,2]=0.08 A[2,3]=0.008 A[3,1]=0.02 A[3,2]=0.01 A[3,3]=0.12 \
                  B[1,1]=0.75 B[1,2]=0.01 B[1,3]=0.02 B[2,1]=0.005 B[2,2]=0.76 B[2,3]=0.015 B[3,1]=0.03 B[3,2]=0.025 B[3,3]=0.7";
-    for model in under_both_laws(Vech::new().form(Form::Full)) {
+    for model in under_both_distributions(Vech::new().form(Form::Full)) {
         let data = at(model.clone(), given).specify(2).unwrap().simulate(4000, 1).unwrap();
         let errors = errors(&data);
         let vech = |x: &Matrix| [x[(0, 0)], x[(1, 0)], x[(1, 1)]];
@@ -154,7 +154,7 @@ fn full_vec() {
 }
 
 /// The scores of the state along some directions, times the inverse of their information. A score is a central
-/// difference of the density. The information is that of an elliptical law (Lange, Little and Taylor, 1989), from the
+/// difference of the density. The information is that of an elliptical distribution (Lange, Little and Taylor, 1989), from the
 /// traces of X = H⁻¹ ∂H/∂f.
 fn scaled_scores(
     error: &[f64],
@@ -199,7 +199,7 @@ fn gas_factor() {
     let errors = errors(&data);
     let given = "a[2]=0.2 a[3]=0.05 b[1]=0.45 b[2]=0.5 b[3]=0.15 phi=0.97 kappa=0.04 \
         R[2,1]=0.6 R[3,1]=0.65 R[3,2]=0.45";
-    for model in under_both_laws(GasFactor::new()) {
+    for model in under_both_distributions(GasFactor::new()) {
         check(model, given, &data, |values| {
             let intercepts = [0.0, values["a[2]"], values["a[3]"]];
             let loadings = [values["b[1]"], values["b[2]"], values["b[3]"]];
@@ -249,7 +249,7 @@ fn varying_correlations() {
     const LAGS: usize = 5;
     let data = rates(LENGTH);
     let given = format!("{MARGINS} R[2,1]=0.6 R[3,1]=0.65 R[3,2]=0.45 a=0.05 b=0.9");
-    for model in under_both_laws(Vcc::new().lags(LAGS)) {
+    for model in under_both_distributions(Vcc::new().lags(LAGS)) {
         check(model, &given, &data, |values| {
             let margins = Margins::new(&data, values);
             let (a, b) = (values["a"], values["b"]);
@@ -270,7 +270,7 @@ fn varying_correlations() {
 #[test]
 fn asymmetric_dcc() {
     let data = rates(LENGTH);
-    for model in under_both_laws(Dcc::new().leverage()) {
+    for model in under_both_distributions(Dcc::new().leverage()) {
         check(model, &format!("{MARGINS} a=0.02 b=0.93 g=0.03"), &data, |values| {
             let margins = Margins::new(&data, values);
             let z = &margins.residuals;
@@ -282,7 +282,7 @@ fn asymmetric_dcc() {
 #[test]
 fn corrected_dcc() {
     let data = rates(LENGTH);
-    for model in under_both_laws(Cdcc::new()) {
+    for model in under_both_distributions(Cdcc::new()) {
         check(model, &format!("{MARGINS} a=0.04 b=0.93"), &data, |values| {
             let margins = Margins::new(&data, values);
             let z = stretched(&margins.residuals, values);
@@ -299,7 +299,7 @@ fn composite_dcc_maximises_the_pairs_and_reports_the_whole() {
         let path = dcc(&margins.residuals, &shrunk_target(&margins.residuals), values);
         (margins, path)
     };
-    for model in under_both_laws(Dcc::new().composite()) {
+    for model in under_both_distributions(Dcc::new().composite()) {
         let fit = agrees(model, &format!("{MARGINS} a=0.04 b=0.93"), &data, |values| {
             let (margins, path) = filter(values);
             margins.joint(&path, values)

@@ -1,6 +1,6 @@
 //! A forecast's settings and their limits, and its simulated paths.
 
-mod prospects;
+mod result;
 
 use crate::analysis::fitted::Fitted;
 use crate::analysis::losses::{Losses, check_level, portfolio};
@@ -10,7 +10,7 @@ use crate::analysis::simulate::Simulation;
 use crate::{Error, Result, Series, Table, Tails};
 use model_core::limits;
 use model_core::process::ResidualPool;
-pub use prospects::{ForecastStep, Prospects};
+pub use result::{ForecastResult, ForecastStep};
 
 /// The paths for one series. With N series, a path costs N² and there are fewer.
 const USUAL_PATHS: usize = 100_000;
@@ -27,7 +27,7 @@ const FEWEST_IN_TAIL: f64 = 10.0;
 /// use models::{BetaTEgarch, samples};
 /// let forecast = BetaTEgarch::new().fit(samples::ecb(&["USD"])?)?.forecast(10)?;
 /// let ten_days = forecast.value_at_risk(0.01)?;
-/// assert!(ten_days > forecast.prospects(0.01)?.steps[0].value_at_risk);
+/// assert!(ten_days > forecast.at_level(0.01)?.steps[0].value_at_risk);
 /// # Ok::<(), models::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -124,13 +124,12 @@ impl Forecast {
 
     /// The loss over the whole horizon that is exceeded with probability `level`.
     pub fn value_at_risk(&self, level: f64) -> Result<f64> {
-        Ok(self.prospects(level)?.steps[self.horizon - 1].cumulative_value_at_risk)
+        Ok(self.at_level(level)?.steps[self.horizon - 1].cumulative_value_at_risk)
     }
 
     /// The mean loss over the whole horizon beyond the value at risk.
     pub fn expected_shortfall(&self, level: f64) -> Result<f64> {
-        let shortfall =
-            self.prospects(level)?.steps[self.horizon - 1].cumulative_expected_shortfall;
+        let shortfall = self.at_level(level)?.steps[self.horizon - 1].cumulative_expected_shortfall;
         shortfall.ok_or(Error::Data("the expected shortfall is infinite".into()))
     }
 

@@ -109,8 +109,8 @@ class Distribution:
                 raise ValueError(must(f"parameters[{at}] ({name})", what, float(values[at])))
         return values
 
-    def _native_distribution(self, values: Floats) -> _native.Law:
-        return _native.Law(self._dist, self._to_native(values).tolist())
+    def _native_distribution(self, values: Floats) -> _native.UnitDistribution:
+        return _native.UnitDistribution(self._dist, self._to_native(values).tolist())
 
     def parameter_names(self) -> list[str]:
         """The names of the distribution's parameters."""
@@ -187,7 +187,7 @@ def _ged_partial_moment(n: int, z: float, nu: float) -> float:
 
 def _student_moments(n: int, z: float, nu: float) -> list[float]:
     """The partial moments of orders 0 to n of the t with unit variance, by integration by parts."""
-    distribution = _native.Law("t", [nu])
+    distribution = _native.UnitDistribution("t", [nu])
     point = np.array([z])
     found = [float(distribution.cdf(point)[0])]
     for order in range(1, n + 1):
@@ -285,7 +285,7 @@ class SkewStudent(Distribution):
         # Each half is found from its own tail, which keeps the digits of levels near 1.
         is_low = (levels <= (1 - skew) / 2) & (skew < 1)
         stretch = np.where(is_low, 1 - skew, 1 + skew)
-        tail = _native.Law("t", [eta]).quantile(np.where(is_low, levels, 1 - levels) / stretch)
+        tail = _native.UnitDistribution("t", [eta]).quantile(np.where(is_low, levels, 1 - levels) / stretch)
         mean, deviation = self._mean_and_deviation(eta, skew)
         return np.asarray((np.where(is_low, tail, -tail) * stretch - mean) / deviation)
 

@@ -16,7 +16,7 @@ use model_core::warning::{WarningCode, Warnings};
 
 /// The result of a backtest. It prints as a table.
 #[derive(Clone, Debug)]
-pub struct Backtested {
+pub struct BacktestResult {
     pub(super) plan: Backtest,
     data: Data,
     days: Vec<Day>,
@@ -25,7 +25,7 @@ pub struct Backtested {
     evaluation: Evaluation,
 }
 
-impl Backtested {
+impl BacktestResult {
     pub(super) fn new(plan: Backtest, data: Data, days: Vec<Day>, tally: Tally) -> Result<Self> {
         let Ok(evaluation) =
             Evaluation::of_days(&days, &tally.without_forecast, plan.level, plan.seed)
@@ -277,7 +277,7 @@ impl Backtested {
     }
 }
 
-impl fmt::Display for Backtested {
+impl fmt::Display for BacktestResult {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         writeln!(f, "{}\n{}", self.title(), self.method())?;
         if self.breakdowns() + self.unscored() > 0 {

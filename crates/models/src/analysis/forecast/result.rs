@@ -15,7 +15,7 @@ use model_core::process::{ForecastMoments, Prediction, ResidualPool, Watch};
 use model_core::warning::{WarningCode, Warnings};
 
 /// A series has ended once it has lacked this many rows. Shorter runs are holidays.
-const ENDED: f64 = 5.0;
+const ROWS_UNTIL_ENDED: f64 = 5.0;
 
 /// One step of a forecast, in the unit of the data. Losses are positive, and `None` is infinite.
 #[derive(Clone, Debug, PartialEq)]
@@ -52,7 +52,7 @@ pub struct ForecastStep {
 /// Every step of a forecast, and how it was found.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Prospects {
+pub struct ForecastResult {
     /// The forecast of each step, from step 1.
     pub steps: Vec<ForecastStep>,
     /// The portfolio.
@@ -93,14 +93,19 @@ fn finite(x: f64) -> Option<f64> {
 }
 
 impl Forecast {
+    /// Another name for [`Self::at_level`].
+    pub fn prospects(&self, level: f64) -> Result<ForecastResult> {
+        self.at_level(level)
+    }
+
     /// Every step, with losses at this level.
-    pub fn prospects(&self, level: f64) -> Result<Prospects> {
+    pub fn at_level(&self, level: f64) -> Result<ForecastResult> {
         self.fit.model.spec.require_distribution("a forecast of the observations")?;
         check_level(level)?;
         check_tails(self.tails, level)?;
         self.fit.check_sound()?;
         let ahead = self.fit.looking_ahead(self.horizon, &self.future)?;
-        self.prospects_of(&ahead, level).map_err(|error| match (error, self.regressors_cause()) {
+        self.result_from(&ahead, level).map_err(|error| match (error, self.regressors_cause()) {
             (Error::Data(text), Some(cause)) => Error::Data(format!("{text}. {cause}")),
             (error, _) => error,
         })
@@ -248,7 +253,7 @@ impl Forecast {
         (of_moments, of_losses)
     }
 
-    fn prospects_of(&self, ahead: &Fitted, level: f64) -> Result<Prospects> {
+    fn result_from(&self, ahead: &Fitted, level: f64) -> Result<ForecastResult> {
         let plan = self.plan(ahead, level)?;
         let (steps, survivors) = self.steps(ahead, &plan, level)?;
         let (moments_method, risk_method) = self.methods(&plan);
@@ -266,7 +271,7 @@ impl Forecast {
             self.tails != Tails::Law,
         ));
         let closed_level = exact.filter(|_| self.tails == Tails::Law).map(|_| level);
-        Ok(Prospects {
+        Ok(ForecastResult {
             moments_method,
             risk_method,
             warnings: warnings.texts,
@@ -304,7 +309,7 @@ impl Forecast {
         for ((name, unseen), &weight) in
             names.series.iter().zip(process.unseen(ahead.state())).zip(weights)
         {
-            if *unseen >= ENDED && weight != 0.0 {
+            if *unseen >= ROWS_UNTIL_ENDED && weight != 0.0 {
                 let text = format!(
                     "\"{name}\" has had no value for {unseen} rows, yet has weight in this forecast, which only carries its \
 expected path on. `weights=` can leave it out"

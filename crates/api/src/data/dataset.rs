@@ -13,6 +13,11 @@ use super::rows::{Labeller, Rows};
 
 /// A column in which NaN stands for a missing value.
 pub fn series(name: &str, values: impl IntoIterator<Item = f64>) -> Series {
+    let values: Vec<f64> = values.into_iter().collect();
+    // Most columns are complete. A fold, unlike `all`, is vectorised.
+    if values.iter().fold(true, |are_finite, x| are_finite & x.is_finite()) {
+        return Series::new(name, values);
+    }
     Series::with_missing(name, values.into_iter().map(|x| (!x.is_nan()).then_some(x)))
 }
 

@@ -46,7 +46,7 @@ impl Run {
 
 /// The folder whose `data` holds the built-in files.
 fn built_in() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../models")
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../model-core")
 }
 
 /// The data that may not be redistributed.

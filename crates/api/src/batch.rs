@@ -30,15 +30,13 @@ pub fn run<Item: Send, T: Send>(
 /// Decides whether the failures of a batch belong to single columns or to the whole request.
 ///
 /// Wrong usage fails the whole batch if no column succeeded. If some column did succeed, then the options
-/// are sound. A usage error then comes from one column's data, as when a fixed value is infeasible there.
-pub fn settle<T>(mut outcomes: Vec<Result<T>>) -> Result<Vec<Result<T>>> {
+/// are sound, and a usage error is that column's alone, as when a fixed value is infeasible for its data.
+pub fn settle<T>(outcomes: Vec<Result<T>>) -> Result<Vec<Result<T>>> {
     let has_success = outcomes.iter().any(Result::is_ok);
-    for outcome in &mut outcomes {
+    for outcome in &outcomes {
         match outcome {
-            Err(Error::Usage(text)) if has_success => {
-                *outcome = Err(Error::Data(std::mem::take(text)));
-            }
-            Err(error @ (Error::Usage(_) | Error::Cancelled)) => return Err(error.clone()),
+            Err(error @ Error::Usage(_)) if !has_success => return Err(error.clone()),
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
             _ => {}
         }
     }

@@ -74,7 +74,7 @@ fn an_error_names_the_date_of_its_value() -> Result<()> {
 fn wrong_usage_fails_a_batch_only_if_no_column_succeeds() {
     let usage = || Err(Error::Usage("infeasible".into()));
     let data = |text: &str| Err::<(), _>(Error::Data(text.into()));
-    assert_eq!(batch::settle(vec![usage(), Ok(())]), Ok(vec![data("infeasible"), Ok(())]));
+    assert_eq!(batch::settle(vec![usage(), Ok(())]), Ok(vec![usage(), Ok(())]));
     assert_eq!(batch::settle(vec![data("constant"), usage()]).map(drop), usage());
     assert_eq!(batch::settle(vec![data("constant")]), Ok(vec![data("constant")]));
 }

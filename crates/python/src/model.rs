@@ -167,22 +167,17 @@ impl Model {
     }
 }
 
-/// Applies [`batch::settle`] to the outcomes of fits that an executor has made. A failure is an exception.
+/// Raises the error that fails a whole batch, given the outcomes of fits that an executor has made.
 #[pyfunction]
-pub(crate) fn settle<'py>(
-    py: Python<'py>,
-    outcomes: Vec<Bound<'py, PyAny>>,
-) -> PyResult<Vec<Bound<'py, PyAny>>> {
-    let as_result = |outcome: Bound<'py, PyAny>| {
+pub(crate) fn settle(outcomes: Vec<Bound<PyAny>>) -> PyResult<()> {
+    let as_result = |outcome: &Bound<PyAny>| {
         if outcome.is_instance_of::<UsageError>() {
             Err(Error::Usage(outcome.to_string()))
         } else if outcome.is_instance_of::<pyo3::exceptions::PyException>() {
             Err(Error::Data(outcome.to_string()))
         } else {
-            Ok(outcome)
+            Ok(())
         }
     };
-    let settled = batch::settle(outcomes.into_iter().map(as_result).collect()).or_raise()?;
-    let as_object = |error| exception(error).into_value(py).into_bound(py).into_any();
-    Ok(settled.into_iter().map(|result| result.unwrap_or_else(as_object)).collect())
+    batch::settle(outcomes.iter().map(as_result).collect()).map(drop).or_raise()
 }

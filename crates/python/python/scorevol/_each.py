@@ -166,9 +166,8 @@ def fit_each(
             results = _on_threads(model, usable, progress)
         else:
             values = sum(len(given.columns[0][1]) for given in usable)
-            results = _native.settle(
-                in_batches(executor, usable, values, lambda batch: _Batch(model, batch), progress)
-            )
+            results = in_batches(executor, usable, values, lambda b: _Batch(model, b), progress)
+            _native.settle(results)
     outcomes: dict[Hashable, _Outcome] = {}
     remaining = iter(results)
     for label, given in columns.items():

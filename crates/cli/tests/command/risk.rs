@@ -52,6 +52,26 @@ fn a_fixed_parameter_is_compared_with_its_estimate() {
 }
 
 #[test]
+fn a_backtests_file_keeps_the_days_without_a_forecast() {
+    // A twentyfold jump in the price, after which EGARCH's filter breaks down on some days.
+    let mut prices = String::from("date,USD\n");
+    for (row, line) in models::samples::ECB.lines().skip(1).take(900).enumerate() {
+        let cells: Vec<&str> = line.split(',').collect();
+        let factor = if row < 699 { 1.0 } else { 20.0 };
+        prices += &format!("{},{}\n", cells[0], factor * cells[1].parse::<f64>().unwrap());
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let command =
+        "backtest - --model egarch --window 250 --refit-every 50 --output days.csv --json";
+    let tested = run_in(folder.path(), command, prices.as_bytes()).json();
+    let evaluated = run_in(folder.path(), "evaluate days.csv --json", b"").json();
+    assert!(tested["missing_forecasts"].as_u64().unwrap() > 0);
+    for key in ["forecasts", "violations", "missing_forecasts", "traffic_light"] {
+        assert!(!tested[key].is_null() && evaluated[key] == tested[key], "{key}");
+    }
+}
+
+#[test]
 fn a_backtest_without_violations_has_statistics() {
     let tested = run("backtest --model garch --window 6880 --level 0.0001 --json").json();
     assert_eq!((tested["forecasts"].as_u64(), tested["violations"].as_u64()), (Some(32), Some(0)));

@@ -1,6 +1,6 @@
 //! Continuing a fit with new observations, one row at a time.
 
-use models::{Error, Feed, Fit, Live, Result, Taken, Treatment};
+use models::{Error, Feed, Fit, Live, Result, Series, Suspect, Taken, Treatment};
 use scorevol_io::Stamp;
 
 use crate::answer::Warning;
@@ -16,6 +16,9 @@ const FORECAST_FIGURES: [&str; 6] = [
     "value_at_risk_error",
     "expected_shortfall",
 ];
+
+/// The first so many values of each series are kept, to check that they are of the kind that the fit expects.
+const VALUES_CHECKED: usize = 1000;
 
 /// The columns that a new row needs, in order: the series, and then those beside them.
 ///
@@ -47,7 +50,13 @@ impl Update {
     /// Starts at the end of the fit's sample.
     pub fn start(&self, fit: &Fit) -> Result<Updater> {
         self.risk.check(fit.model(), fit.series(), 1, None)?;
-        Ok(Updater { feed: fit.feed(self.treatment)?, risk: self.risk.clone() })
+        Ok(Updater {
+            feed: fit.feed(self.treatment)?,
+            risk: self.risk.clone(),
+            first_values: vec![Vec::new(); fit.series().len()],
+            starts_without_origin: fit.origin().is_none(),
+            has_dated_rows: false,
+        })
     }
 }
 
@@ -55,6 +64,11 @@ impl Update {
 pub struct Updater {
     feed: Feed,
     risk: Risk,
+    /// The first values of each series.
+    first_values: Vec<Vec<f64>>,
+    /// Whether the fit did not know its last row, and so could not tell which rows it has seen.
+    starts_without_origin: bool,
+    has_dated_rows: bool,
 }
 
 /// The forecast of the period after the last row.
@@ -83,7 +97,43 @@ impl Updater {
 
     /// Takes a value for each of the [columns](row_columns). A row that is refused changes nothing.
     pub fn take(&mut self, date: Option<Stamp>, values: &[Option<f64>]) -> Result<Taken> {
-        self.feed.take(date.map(|date| date.to_iso()).as_deref(), values)
+        let taken = self.feed.take(date.map(|date| date.to_iso()).as_deref(), values)?;
+        self.has_dated_rows |= date.is_some();
+        for (kept, value) in self.first_values.iter_mut().zip(values) {
+            if kept.len() < VALUES_CHECKED {
+                kept.extend(value);
+            }
+        }
+        Ok(taken)
+    }
+
+    /// Reasons to doubt that the rows so far continue the fit's sample.
+    pub fn doubts(&self) -> Vec<String> {
+        let mut doubts = Vec::new();
+        if self.starts_without_origin && self.has_dated_rows {
+            doubts.push(
+                "the fit does not know the date of its last observation, so no row was skipped. \
+                 Give it only the rows that it has not seen"
+                    .to_owned(),
+            );
+        }
+        let model = self.fit().model();
+        if self.feed.treatment() != Treatment::Returns
+            || model.is_level()
+            || !model.has_distribution()
+        {
+            return doubts;
+        }
+        for (name, values) in self.fit().series().iter().zip(&self.first_values) {
+            let suspicions = Series::new(name, values.clone()).suspicions(Treatment::Returns, &[]);
+            if suspicions.iter().any(|suspicion| suspicion.suspect() == Suspect::Levels) {
+                doubts.push(format!(
+                    "the values of \"{name}\" move like prices or levels, and were taken as returns. \
+                     Give returns in the fit's unit, or fit the model to the prices"
+                ));
+            }
+        }
+        doubts
     }
 
     /// The names of the figures of each forecast. A model that is only a log density has its states there.

@@ -12,7 +12,7 @@ mod output;
 use std::ffi::OsString;
 use std::io::Write;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 use scorevol_api::threads;
 
 use failure::{Failure, Result};
@@ -47,6 +47,16 @@ fn execute(cli: Cli) -> Result {
     }
 }
 
+/// An option's value may be a negative number, so that a wrong one gets the library's own refusal.
+fn parse(arguments: impl IntoIterator<Item = OsString>) -> clap::error::Result<Cli> {
+    let allow_negative = |arg: clap::Arg| {
+        let is_valued_option = arg.get_action().takes_values() && !arg.is_positional();
+        if is_valued_option { arg.allow_negative_numbers(true) } else { arg }
+    };
+    let command = Cli::command().mut_subcommands(|command| command.mut_args(allow_negative));
+    Cli::from_arg_matches(&command.try_get_matches_from(arguments)?)
+}
+
 /// Runs the command line, and returns its exit status: 0, 1 for unusable data or 2 for wrong usage.
 ///
 /// The first argument is the program's name. Output goes to the standard streams of the process.
@@ -56,7 +66,7 @@ fn execute(cli: Cli) -> Result {
 /// assert_eq!(scorevol::run(["scorevol", "fit", "--model", "nonesuch"]), 2);
 /// ```
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
-    let status = match Cli::try_parse_from(arguments.into_iter().map(Into::into)).map(execute) {
+    let status = match parse(arguments.into_iter().map(Into::into)).map(execute) {
         Ok(Ok(()) | Err(Failure::ClosedPipe)) => 0,
         Ok(Err(Failure::Reported)) => 1,
         Ok(Err(Failure::Data(text))) => {

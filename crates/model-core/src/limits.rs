@@ -43,5 +43,8 @@ pub fn check(what: &str, value: usize, lowest: usize, highest: usize) -> Result<
     if (lowest..=highest).contains(&value) {
         return Ok(());
     }
+    if highest == usize::MAX {
+        return Err(Error::Usage(format!("{what} must be at least {lowest}, not {value}")));
+    }
     Err(Error::Usage(format!("{what} must be from {lowest} to {highest}, not {value}")))
 }

@@ -9,7 +9,7 @@ import_exception!(scorevol._errors, UsageError);
 
 /// The options and the remedies that Python words in its own way.
 const RENAMED: [(&str, &str); 7] = [
-    ("Apply it to some first", "Give it some with apply() first"),
+    ("Apply it to some first, as by naming a data file", "Give it some with apply() first"),
     ("Sort the rows by date", "Sort the rows with sort_index()"),
     ("`returns`", "prices=False"),
     ("`regressor=`", "regressors="),

@@ -110,6 +110,9 @@ impl Arguments {
             }
             Ok(())
         })?;
+        for doubt in updater.doubts() {
+            tell("warning", format_args!("{name}: {doubt}"));
+        }
         if skipped > 0 {
             note(format_args!("{skipped} lines were skipped, since the fit has seen their dates"));
         }

@@ -72,6 +72,33 @@ fn a_backtests_file_keeps_the_days_without_a_forecast() {
 }
 
 #[test]
+fn an_update_warns_of_rows_that_may_not_continue_the_sample() {
+    let folder = tempfile::tempdir().unwrap();
+    let fit = models::Garch::new().fit(models::samples::ecb(&["USD"]).unwrap()).unwrap();
+    let mut live = fit.filter();
+    live.update(0.1).unwrap();
+    live.fit().save(folder.path().join("fit.json")).unwrap();
+    let update =
+        |rows: String| run_in(folder.path(), "update fit.json --returns", rows.as_bytes()).err;
+
+    let rising = update((0..30).map(|t| format!("{}\n", 1.1 + 0.001 * f64::from(t))).collect());
+    assert!(
+        rising.contains("move like prices") && !rising.contains("no row was skipped"),
+        "{rising}"
+    );
+    let dated = update(
+        (1..30).map(|t| format!("2026-01-{t:02},{}\n", (7.3 * f64::from(t * t)).sin())).collect(),
+    );
+    assert!(dated.contains("no row was skipped") && !dated.contains("move like"), "{dated}");
+}
+
+#[test]
+fn a_negative_value_gets_the_librarys_refusal() {
+    run("anomalies --model ccc --threshold -1").fails(2, "threshold");
+    assert!(!run("forecast --model garch --level -1").err.contains("unexpected argument"));
+}
+
+#[test]
 fn a_backtest_without_violations_has_statistics() {
     let tested = run("backtest --model garch --window 6880 --level 0.0001 --json").json();
     assert_eq!((tested["forecasts"].as_u64(), tested["violations"].as_u64()), (Some(32), Some(0)));

@@ -84,7 +84,7 @@ impl Fitted {
     ) -> Result<()> {
         self.model.spec.require_distribution("a biplot")?;
         limits::check(
-            "for a biplot, the number of series",
+            "for a biplot or its anomalies, the number of series",
             self.names.series.len(),
             3,
             limits::SERIES,

@@ -253,9 +253,11 @@ impl Fitted {
     }
 
     pub(crate) fn data(&self) -> Result<&Data> {
-        self.data
-            .as_ref()
-            .ok_or_else(|| Error::Usage("this fit has no data. Apply it to some first".into()))
+        self.data.as_ref().ok_or_else(|| {
+            Error::Usage(
+                "this fit has no data. Apply it to some first, as by naming a data file".into(),
+            )
+        })
     }
 
     /// The fit's data, unless the fit has since been applied to other data.

@@ -117,7 +117,8 @@ fn a_saved_fit_goes_on_through_holes_as_the_batch_filter_does() {
             close(fit.apply(&early).unwrap().log_likelihood(), fit.log_likelihood(), 1e-7);
             let saved: Fit = serde_json::from_str(&serde_json::to_string(&fit).unwrap()).unwrap();
             let mut feed = saved.feed(None).unwrap();
-            for row in fit.data().unwrap().source_rows().last().unwrap() + 1..LENGTH {
+            // The fit has counted the rows at its end that lack a price, so they do not come again.
+            for row in 730..LENGTH {
                 feed.take(None, &[0, 1, 2].map(|i| rows[i][row])).unwrap();
             }
             let batch = fit.apply(data(all.clone(), as_prices)).unwrap();

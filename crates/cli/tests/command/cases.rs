@@ -113,9 +113,10 @@ fn real_series_raise_no_false_alarm() {
         let name = entry.unwrap().file_name().into_string().unwrap();
         if name.ends_with(".csv") && name != "stocks_groups.csv" {
             let run = run_in(&crate::shared().join("data"), &format!("inspect {name}"), b"");
-            // A month's growth of production, repeated on each of its days, is indeed no return.
-            let is_false =
-                |line: &&str| !line.starts_with("note") && !line.contains("\"production\"");
+            // A month's growth of production or of housing starts, repeated on each of its days, is indeed no return.
+            let is_monthly =
+                |line: &str| line.contains("\"production\"") || line.contains("\"housing\"");
+            let is_false = |line: &&str| !line.starts_with("note") && !is_monthly(line);
             assert_eq!((run.status, run.err.lines().find(is_false)), (0, None), "{name}");
         }
     }

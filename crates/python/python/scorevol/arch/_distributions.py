@@ -285,7 +285,9 @@ class SkewStudent(Distribution):
         # Each half is found from its own tail, which keeps the digits of levels near 1.
         is_low = (levels <= (1 - skew) / 2) & (skew < 1)
         stretch = np.where(is_low, 1 - skew, 1 + skew)
-        tail = _native.UnitDistribution("t", [eta]).quantile(np.where(is_low, levels, 1 - levels) / stretch)
+        tail = _native.UnitDistribution("t", [eta]).quantile(
+            np.where(is_low, levels, 1 - levels) / stretch
+        )
         mean, deviation = self._mean_and_deviation(eta, skew)
         return np.asarray((np.where(is_low, tail, -tail) * stretch - mean) / deviation)
 

@@ -91,6 +91,29 @@ fn an_update_knows_the_slow_variable_beside_the_prices_that_were_missing_at_the_
 }
 
 #[test]
+fn an_update_knows_the_slow_variable_beside_a_missing_return_that_is_dropped() {
+    let dates: Vec<String> = (0..306)
+        .map(|t| format!("{}-{:02}-{:02}", 2000 + t / 120, t / 10 % 12 + 1, t % 10 + 1))
+        .collect();
+    let slow = &ecb("GBP")[..306];
+    // Row 299 ends a month, and has no return.
+    let returns: Vec<Option<f64>> =
+        ecb("USD")[..306].iter().enumerate().map(|(t, &y)| (t != 299).then_some(y)).collect();
+    let data = |rows: usize| {
+        let series = Series::with_missing("USD", returns[..rows].iter().copied());
+        let slow = Series::new("slow", &slow[..rows]);
+        Data::new([series]).unwrap().slow(slow, &dates[..rows]).unwrap()
+    };
+    let fit = GarchMidas::new().lags(3).set("theta", 0.5).gaps(Gaps::Bind).fit(data(295)).unwrap();
+    let mut feed = fit.feed(None).unwrap();
+    for row in 295..306 {
+        feed.take(Some(&dates[row]), &[returns[row], Some(slow[row])]).unwrap();
+    }
+    let batch = fit.apply(data(306)).unwrap();
+    close(feed.fit().next_volatility()[0], batch.next_volatility()[0], 1e-10);
+}
+
+#[test]
 fn a_negative_variance_after_the_last_observation_is_refused() {
     // Each large return of the second series lowers the first one's variance.
     let set = [("c[1]", 1.0), ("c[3]", 1.0), ("A[1,3]", -0.1)];

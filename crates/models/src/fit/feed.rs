@@ -228,7 +228,10 @@ impl Live {
                 return Err(Error::Data(format!("{value} is not a finite number")));
             }
             row = vec![row[0], value, day];
-            if is_missing && treatment.takes_steps() {
+            // A row without a price, or one that is dropped, is no observation,
+            // but the slow variable's value on it still counts.
+            let drops_missing_rows = self.fit().model().spec.gap_rule() == Gaps::Bind;
+            if is_missing && (treatment.takes_steps() || drops_missing_rows) {
                 self.fit.core.meet_slow(value, day);
             }
         }

@@ -17,6 +17,12 @@ fn ending_in_gaps(are_prices: bool, rows: usize) -> Vec<Series> {
     [("USD", 296..302), ("JPY", 298..300)].map(series).into()
 }
 
+fn ten_days_a_month(rows: usize) -> Vec<String> {
+    (0..rows)
+        .map(|t| format!("{}-{:02}-{:02}", 2000 + t / 120, t / 10 % 12 + 1, t % 10 + 1))
+        .collect()
+}
+
 #[test]
 fn an_update_of_several_series_counts_the_rows_that_were_missing_at_the_end() {
     let bekk = Bekk::new().form(Form::Diagonal);
@@ -69,9 +75,7 @@ fn a_shift_of_a_regressor_moves_only_the_constant() {
 
 #[test]
 fn an_update_knows_the_slow_variable_beside_the_prices_that_were_missing_at_the_end() {
-    let dates: Vec<String> = (0..306)
-        .map(|t| format!("{}-{:02}-{:02}", 2000 + t / 120, t / 10 % 12 + 1, t % 10 + 1))
-        .collect();
+    let dates = ten_days_a_month(306);
     let (prices, slow) = (&ending_in_gaps(true, 306)[0], &ecb("GBP")[..306]);
     let data = |rows: usize| {
         let series = Series::with_missing("USD", prices.values().take(rows));
@@ -92,9 +96,7 @@ fn an_update_knows_the_slow_variable_beside_the_prices_that_were_missing_at_the_
 
 #[test]
 fn an_update_knows_the_slow_variable_beside_a_missing_return_that_is_dropped() {
-    let dates: Vec<String> = (0..306)
-        .map(|t| format!("{}-{:02}-{:02}", 2000 + t / 120, t / 10 % 12 + 1, t % 10 + 1))
-        .collect();
+    let dates = ten_days_a_month(306);
     let slow = &ecb("GBP")[..306];
     // Row 299 ends a month, and has no return.
     let returns: Vec<Option<f64>> =
